@@ -1,0 +1,23 @@
+//! The one place where canrig meets users' files.
+//!
+//! Text is decoded the same way for every format ([`text`], [`Lines`]), every mistake names its
+//! file, line and cause ([`Diagnostic`]), and every output appears whole or not at all
+//! ([`AtomicFile`]).
+//!
+//! This crate serves the `canrig` crate; only what that crate re-exports is a stable interface.
+
+mod atomic;
+mod diagnostic;
+mod lines;
+mod names;
+mod number;
+mod source;
+pub mod text;
+pub mod yaml;
+
+pub use atomic::{AtomicFile, write_atomically};
+pub use diagnostic::Diagnostic;
+pub use lines::{Line, Lines};
+pub use names::{closest, hint, same_name};
+pub use number::parse_integer;
+pub use source::{Source, Span};
