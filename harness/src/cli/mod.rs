@@ -1,0 +1,39 @@
+//! The command line: one file a command.
+
+mod completions;
+mod stdout;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::Error;
+
+/// Simulate and check motor drives on CAN.
+#[derive(Parser)]
+#[command(
+    name = "canrig",
+    version,
+    after_help = "\
+Exit status: 0 passed, 1 a check failed, 2 bad input or usage, 3 the rig or the file system failed."
+)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Completions(completions::Args),
+}
+
+/// Runs the command in the process's arguments.
+pub fn main() -> ExitCode {
+    let result: Result<ExitCode, Error> = match Cli::parse().command {
+        Command::Completions(args) => completions::run(args),
+    };
+    result.unwrap_or_else(|error| {
+        anstream::eprintln!("{}", error.render());
+        ExitCode::from(error.exit_code())
+    })
+}

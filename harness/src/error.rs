@@ -1,0 +1,52 @@
+//! What keeps canrig from reaching a verdict.
+
+use std::io;
+use std::path::Path;
+
+use canrig_input::Diagnostic;
+
+/// A run that could not be carried out. A failed check is a verdict, not an error.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A mistake in a user's file.
+    #[error(transparent)]
+    Input(#[from] Diagnostic),
+    /// A request that makes no sense.
+    #[error("{0}")]
+    Usage(String),
+    /// Trouble with the bus, the host or a program of the rig; never the device's fault.
+    #[error("{0}")]
+    Rig(String),
+    /// A file or stream could not be written.
+    #[error("cannot write {target}: {cause}")]
+    Write {
+        /// The file's name.
+        target: String,
+        /// What the system said.
+        cause: io::Error,
+    },
+}
+
+impl Error {
+    /// The exit status of the command line: 2 for bad input or usage, 3 for the rig or file system.
+    pub fn exit_code(&self) -> u8 {
+        match self {
+            Self::Input(_) | Self::Usage(_) => 2,
+            Self::Rig(_) | Self::Write { .. } => 3,
+        }
+    }
+
+    /// The message, with the excerpt of a user's file if there is one.
+    pub fn render(&self) -> String {
+        match self {
+            Self::Input(diagnostic) => diagnostic.render(),
+            other => format!("error: {other}"),
+        }
+    }
+
+    /// For `map_err` on writes to `path`.
+    pub(crate) fn writing(path: &Path) -> impl Fn(io::Error) -> Self + '_ {
+        |cause| Self::Write { target: path.display().to_string(), cause }
+    }
+}

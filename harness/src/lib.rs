@@ -1,0 +1,7 @@
+//! A simulation and conformance harness for motor drives on CAN.
+
+#[doc(hidden)]
+pub mod cli;
+mod error;
+
+pub use error::Error;

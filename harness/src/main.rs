@@ -1,0 +1,5 @@
+//! The `canrig` command.
+
+fn main() -> std::process::ExitCode {
+    canrig::cli::main()
+}

@@ -1,0 +1,17 @@
+//! CANopen (CiA 301) and its drive profile (CiA 402) on the wire.
+
+mod abort;
+mod cia402;
+mod emcy;
+mod ids;
+mod nmt;
+mod pdo;
+pub mod sdo;
+pub mod standard_names;
+
+pub use abort::AbortCode;
+pub use cia402::{DriveCommand, DriveState};
+pub use emcy::Emergency;
+pub use ids::{CobId, NodeId, Service};
+pub use nmt::{Nmt, NmtCommand, NmtState};
+pub use pdo::{Direction, Mapping, PdoSlot, Transmission};

@@ -1,0 +1,15 @@
+//! SDO frames (CiA 301, 7.2.4). Bits 5 to 7 of byte 0 say which kind a frame is.
+//!
+//! Reserved and unused bits are ignored when parsing and zero when emitting. The segments of a
+//! block carry no kind, so only whoever follows the transfer knows to use [`BlockSegment`].
+
+mod parts;
+mod request;
+mod response;
+
+pub use parts::{BlockEnd, BlockSegment, Chunk, Initiate, Segment, crc};
+pub use request::Request;
+pub use response::Response;
+
+#[cfg(test)]
+mod tests;

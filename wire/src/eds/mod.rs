@@ -1,0 +1,1 @@
+//! CANopen electronic data sheets (CiA 306).

@@ -1,0 +1,24 @@
+//! What travels on a CAN bus, and the interface of anything that sits on one.
+//!
+//! This crate does no I/O and keeps no protocol state: it holds time, frames, bit timing, typed
+//! codecs, the object dictionary and the [`Node`] trait.
+//!
+//! It serves the `canrig` crate; only what that crate re-exports is a stable interface.
+
+mod bitrate;
+pub mod bits;
+pub mod canopen;
+pub mod eds;
+mod error;
+mod frame;
+pub mod node;
+pub mod od;
+mod pattern;
+mod time;
+
+pub use bitrate::Bitrate;
+pub use error::ParseError;
+pub use frame::{CanId, Frame};
+pub use node::Node;
+pub use pattern::Pattern;
+pub use time::{Duration, Instant};

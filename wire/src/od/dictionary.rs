@@ -1,0 +1,136 @@
+//! All of a device's objects.
+
+use std::collections::BTreeMap;
+
+use canrig_input::same_name;
+
+use super::{Address, Entry};
+use crate::canopen::standard_names;
+use crate::node::Refusal;
+
+/// How an object's entries relate.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum ObjectKind {
+    /// One value, at sub-index 0.
+    Variable,
+    /// Values of one type.
+    Array,
+    /// Values of any types.
+    Record,
+}
+
+/// One index of the dictionary.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Object {
+    /// Its name in words.
+    pub name: String,
+    /// How its entries relate.
+    pub kind: ObjectKind,
+    /// Its entries by sub-index.
+    pub entries: BTreeMap<u8, Entry>,
+}
+
+/// A device's objects, in order of index.
+#[derive(Debug, Clone, PartialEq, Default)]
+pub struct Dictionary {
+    /// The objects by index.
+    pub objects: BTreeMap<u16, Object>,
+}
+
+impl Dictionary {
+    /// Adds or replaces an entry. A new object takes the entry's name, and becomes a record once it
+    /// has a sub-index above 0.
+    pub fn insert(&mut self, entry: Entry) {
+        let object = self.objects.entry(entry.address.index).or_insert_with(|| Object {
+            name: entry.name.clone(),
+            kind: ObjectKind::Variable,
+            entries: BTreeMap::new(),
+        });
+        if entry.address.sub > 0 && object.kind == ObjectKind::Variable {
+            object.kind = ObjectKind::Record;
+        }
+        object.entries.insert(entry.address.sub, entry);
+    }
+
+    /// The entry at `address`.
+    pub fn get(&self, address: Address) -> Option<&Entry> {
+        self.objects.get(&address.index)?.entries.get(&address.sub)
+    }
+
+    /// Every entry, in order of address.
+    pub fn entries(&self) -> impl Iterator<Item = &Entry> {
+        self.objects.values().flat_map(|object| object.entries.values())
+    }
+
+    /// The address that a user means by a manual's code, an address, a standard name such as
+    /// `statusword`, or an entry's name, tried in that order. An address need not exist.
+    pub fn resolve(&self, text: &str) -> Result<Address, Refusal> {
+        let has_code =
+            |entry: &&Entry| entry.code.as_deref().is_some_and(|code| same_name(code, text));
+        if let Some(entry) = self.entries().find(has_code) {
+            return Ok(entry.address);
+        }
+        let not_an_address = match text.parse() {
+            Ok(address) => return Ok(address),
+            Err(error) => error,
+        };
+        if let Some(standard) = standard_names::by_name(text) {
+            return Ok(standard.address);
+        }
+        let named: Vec<Address> = self
+            .entries()
+            .filter(|entry| same_name(&entry.name, text))
+            .map(|entry| entry.address)
+            .collect();
+        match named[..] {
+            [address] => Ok(address),
+            [first, second, ..] => Err(Refusal::new(format!(
+                "`{text}` names several objects, such as {first} and {second}: give the address"
+            ))),
+            [] if text.starts_with(|c: char| c.is_ascii_digit()) => {
+                Err(Refusal::new(not_an_address.to_string()))
+            }
+            [] => {
+                let own = self.entries().flat_map(|entry| [entry.label(), &entry.name]);
+                let standard = standard_names::ALL.iter().map(|standard| standard.name);
+                Err(Refusal::unknown("object", text, standard.chain(own)))
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::od::{Access, DataType};
+
+    fn dictionary() -> Dictionary {
+        let mut dictionary = Dictionary::default();
+        for (sub, name, code) in
+            [(2, "Ramp time", "ACC"), (3, "Ramp time", "dEC"), (4, "Rounding", "ADC0")]
+        {
+            let mut entry = Entry::new(
+                Address::new(0x203C, sub),
+                name,
+                DataType::Unsigned(2),
+                Access::ReadWrite,
+            );
+            entry.code = Some(code.to_owned());
+            dictionary.insert(entry);
+        }
+        dictionary
+    }
+
+    #[test]
+    fn objects_are_found_by_code_address_or_name() {
+        let found = ["dec", "ADC0", "rounding", "5FFF", "Status word"]
+            .map(|text| dictionary().resolve(text).unwrap().to_string());
+        assert_eq!(found, ["203C:03", "203C:04", "203C:04", "5FFF:00", "6041:00"]);
+    }
+
+    #[test]
+    fn an_ambiguous_or_misspelt_name_is_refused() {
+        assert!(dictionary().resolve("ramp time").unwrap_err().message.contains("several"));
+        assert_eq!(dictionary().resolve("ACX").unwrap_err().help.unwrap(), "did you mean `ACC`?");
+    }
+}
