@@ -8,6 +8,7 @@
 mod bitrate;
 pub mod bits;
 pub mod canopen;
+pub mod devicenet;
 pub mod eds;
 mod error;
 mod frame;
