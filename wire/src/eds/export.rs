@@ -1,0 +1,165 @@
+//! A dictionary as the text of an EDS.
+
+use std::fmt::{self, Display, Formatter};
+
+use canrig_input::text::printable;
+
+use super::DeviceInfo;
+use super::info::STANDARD_RATES;
+use crate::od::{Access, Address, DataType, Dictionary, Entry, Object, ObjectKind, Preset, Value};
+
+/// The EDS of a device. What `info` leaves open is taken from the dictionary, and commissioned
+/// values appear as `ParameterValue`. The text has no dates of its own, so it is reproducible.
+pub fn export(dictionary: &Dictionary, info: &DeviceInfo, file_name: &str) -> String {
+    Sheet { dictionary, info, file_name }.to_string()
+}
+
+struct Sheet<'a> {
+    dictionary: &'a Dictionary,
+    info: &'a DeviceInfo,
+    file_name: &'a str,
+}
+
+impl Display for Sheet<'_> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        self.file_info(f)?;
+        self.device_info(f)?;
+        for list in ["Mandatory", "Optional", "Manufacturer"] {
+            let listed = |(index, _): &(&u16, &Object)| list_of(**index) == list;
+            let objects: Vec<_> = self.dictionary.objects.iter().filter(listed).collect();
+            writeln!(f, "\n[{list}Objects]\nSupportedObjects={}", objects.len())?;
+            for ((index, _), number) in objects.iter().zip(1..) {
+                writeln!(f, "{number}=0x{index:04X}")?;
+            }
+            objects.into_iter().try_for_each(|(index, found)| object(f, *index, found))?;
+        }
+        Ok(())
+    }
+}
+
+impl Sheet<'_> {
+    fn file_info(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        writeln!(f, "[FileInfo]\nFileName={}", printable(self.file_name))?;
+        writeln!(f, "FileVersion=1\nFileRevision=0\nEDSVersion=4.0")?;
+        writeln!(f, "Description=Written by canrig, not by the vendor")?;
+        writeln!(f, "CreationTime=12:00AM\nCreationDate=01-01-2000\nCreatedBy=canrig")
+    }
+
+    fn device_info(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let Self { dictionary, info, .. } = self;
+        let text = |text: &Option<String>| printable(text.as_deref().unwrap_or("")).into_owned();
+        writeln!(f, "\n[DeviceInfo]\nVendorName={}", text(&info.vendor_name))?;
+        writeln!(
+            f,
+            "ProductName={}\nOrderCode={}",
+            text(&info.product_name),
+            text(&info.order_code)
+        )?;
+        let identity = [
+            ("Vendor", info.vendor_id),
+            ("Product", info.product_code),
+            ("Revision", info.revision),
+        ];
+        for ((key, claimed), sub) in identity.into_iter().zip(1..) {
+            let described = || match &dictionary.get(Address::new(0x1018, sub))?.default {
+                Some(Preset::Fixed(value)) => value.as_integer(),
+                _ => None,
+            };
+            let number = claimed.map(i128::from).or_else(described).unwrap_or(0);
+            writeln!(f, "{key}Number=0x{number:08X}")?;
+        }
+        let claimed: Vec<u32> = info.bitrates.iter().map(|rate| rate.per_second() / 1000).collect();
+        let further = claimed.iter().filter(|rate| !STANDARD_RATES.contains(rate));
+        for rate in STANDARD_RATES.iter().chain(further) {
+            writeln!(f, "BaudRate_{rate}={}", u8::from(claimed.contains(rate)))?;
+        }
+        let remappable = dictionary.entries().any(|entry| {
+            matches!(entry.address.index, 0x1600..=0x17FF | 0x1A00..=0x1BFF)
+                && entry.access.writable()
+        });
+        writeln!(f, "SimpleBootUpMaster=0\nSimpleBootUpSlave=1")?;
+        writeln!(f, "Granularity={}", info.granularity.unwrap_or(if remappable { 8 } else { 0 }))?;
+        writeln!(f, "DynamicChannelsSupported=0\nGroupMessaging=0")?;
+        for (key, first) in [("RX", 0x1400), ("TX", 0x1800)] {
+            writeln!(f, "NrOf{key}PDO={}", dictionary.objects.range(first..first + 0x200).count())?;
+        }
+        writeln!(f, "LSS_Supported={}\n\n[DummyUsage]", u8::from(info.lss))?;
+        (1..=7).try_for_each(|index| {
+            writeln!(f, "Dummy{index:04}={}", u8::from(info.dummies.contains(&index)))
+        })
+    }
+}
+
+fn list_of(index: u16) -> &'static str {
+    match index {
+        0x1000 | 0x1001 | 0x1018 => "Mandatory",
+        0x2000..=0x5FFF => "Manufacturer",
+        _ => "Optional",
+    }
+}
+
+fn object(f: &mut Formatter<'_>, index: u16, object: &Object) -> fmt::Result {
+    writeln!(f, "\n[{index:04X}]\nParameterName={}", printable(&object.name))?;
+    if let (ObjectKind::Variable, Some(only)) = (object.kind, object.entries.get(&0)) {
+        return entry(f, only);
+    }
+    let code = if object.kind == ObjectKind::Array { 8 } else { 9 };
+    writeln!(f, "ObjectType=0x{code}\nSubNumber={}", object.entries.len())?;
+    for (sub, member) in &object.entries {
+        writeln!(f, "\n[{index:04X}sub{sub:X}]\nParameterName={}", printable(&member.name))?;
+        entry(f, member)?;
+    }
+    Ok(())
+}
+
+fn entry(f: &mut Formatter<'_>, entry: &Entry) -> fmt::Result {
+    let access = match (entry.access, entry.mappable.receive, entry.mappable.transmit) {
+        (Access::ReadWrite, true, false) => "rww",
+        (Access::ReadWrite, false, true) => "rwr",
+        (access, ..) => access.name(),
+    };
+    writeln!(f, "ObjectType=0x7\nDataType=0x{:04X}\nAccessType={access}", entry.data_type.index())?;
+    let values = [
+        ("DefaultValue", &entry.default),
+        ("ParameterValue", &entry.configured),
+        ("LowLimit", &entry.low),
+        ("HighLimit", &entry.high),
+    ];
+    for (key, preset) in values {
+        if let Some(preset) = preset {
+            writeln!(f, "{key}={}", printable(&spell(preset, entry)))?;
+        }
+    }
+    writeln!(f, "PDOMapping={}", u8::from(entry.mappable.receive || entry.mappable.transmit))?;
+    // Not in CiA 306, but python canopen and others show these two.
+    for (key, text) in [("Description", &entry.code), ("Unit", &entry.unit)] {
+        text.iter().try_for_each(|text| writeln!(f, "{key}={}", printable(text)))?;
+    }
+    Ok(())
+}
+
+fn spell(preset: &Preset, entry: &Entry) -> String {
+    let bytes = match preset {
+        Preset::PlusNodeId(base @ 0..) => return format!("$NODEID+0x{base:X}"),
+        Preset::PlusNodeId(base) => return format!("$NODEID+{base}"),
+        Preset::Fixed(Value::Integer(number))
+            if entry.address.index < 0x2000 && entry.data_type == DataType::Unsigned(4) =>
+        {
+            return format!("0x{number:08X}");
+        }
+        Preset::Fixed(Value::Real(number)) => return format!("{number:?}"),
+        Preset::Fixed(Value::Integer(number)) => return number.to_string(),
+        Preset::Fixed(Value::Bytes(bytes)) => bytes,
+    };
+    match entry.data_type {
+        DataType::VisibleString => String::from_utf8_lossy(bytes).into_owned(),
+        DataType::UnicodeString => {
+            let units = bytes.as_chunks().0.iter().map(|unit| u16::from_le_bytes(*unit));
+            String::from_utf16_lossy(&units.collect::<Vec<_>>())
+        }
+        DataType::TimeOfDay | DataType::TimeDifference => {
+            DataType::Unsigned(6).decode(bytes).map(|value| value.to_string()).unwrap_or_default()
+        }
+        _ => bytes.iter().map(|byte| format!("{byte:02X}")).collect(),
+    }
+}
