@@ -1,0 +1,94 @@
+//! All that the master knows of a bus. Virtual and real time differ behind [`Bus`].
+
+mod event;
+mod fault;
+
+use canrig_wire::node::{ErrorState, Reading, Stimulus};
+use canrig_wire::{Bitrate, Duration, Frame, Instant};
+
+use crate::Error;
+pub(crate) use event::{ErrorCause, Event, EventKind, Loss};
+pub(crate) use fault::{Fault, FaultKind, Injection};
+
+/// A place on the bus.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Port(pub(crate) u16);
+
+impl Port {
+    pub(crate) const MASTER: Self = Self(0);
+    /// A sender that the scenario does not declare, such as a babbler.
+    pub(crate) const OTHER: Self = Self(1);
+
+    /// The port of the declared node with this index, counted from 0.
+    pub(crate) const fn node(index: usize) -> Self {
+        Self(index as u16 + 2)
+    }
+
+    /// The index that [`node`](Self::node) takes.
+    pub(crate) fn node_index(self) -> Option<usize> {
+        self.index().checked_sub(2)
+    }
+
+    #[inline]
+    pub(crate) const fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// The fault confinement of one controller.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+pub(crate) struct Counters {
+    pub(crate) state: ErrorState,
+    pub(crate) transmit: u16,
+    pub(crate) receive: u16,
+}
+
+/// Something that a run needs beyond sending and receiving.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) enum Need {
+    Inject(Injection),
+    Stimulate(Port, Stimulus),
+    Probe(Port, String),
+    Counters(Port),
+}
+
+/// A bus, seen from the master's port. Time passes only in [`next_event`](Self::next_event).
+pub(crate) trait Bus {
+    fn now(&self) -> Instant;
+
+    fn bitrate(&self) -> Bitrate;
+
+    /// Queues a frame from the master. Frames leave in order, and come back as events.
+    fn send(&mut self, frame: Frame) -> Result<(), Error>;
+
+    /// How many of the master's frames wait or are under way.
+    fn backlog(&self) -> usize;
+
+    /// The next event up to and including `until`. `None` says that `until` has come.
+    fn next_event(&mut self, until: Instant) -> Result<Option<Event>, Error>;
+
+    fn inject(&mut self, injection: &Injection) -> Result<(), Error>;
+
+    /// Ends the faults of this kind at `port`, or at every port.
+    fn clear(&mut self, kind: FaultKind, port: Option<Port>) -> Result<(), Error>;
+
+    fn stimulate(&mut self, port: Port, stimulus: &Stimulus) -> Result<(), Error>;
+
+    fn probe(&mut self, port: Port, name: &str) -> Result<Reading, Error>;
+
+    fn counters(&mut self, port: Port) -> Result<Counters, Error>;
+
+    /// Why this bus cannot meet the need, if it cannot. Such a run is skipped before it starts.
+    fn lacks(&self, _need: &Need) -> Option<String> {
+        None
+    }
+
+    /// How far the bus's timing may stray. Time bounds in expectations widen by this much.
+    fn tolerance(&self) -> Duration {
+        Duration::ZERO
+    }
+
+    /// Ends the run, whatever its verdict, and returns remarks for the report. Events that this
+    /// causes can still be fetched with `next_event(now)`.
+    fn finish(&mut self) -> Result<Vec<String>, Error>;
+}

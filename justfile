@@ -1,0 +1,50 @@
+set shell := ["bash", "-euo", "pipefail", "-c"]
+
+# List the recipes
+default:
+    @just --list
+
+# Run the Rust tests
+test:
+    cargo test --workspace
+
+# Run the shipped scenarios against their goldens
+conformance:
+    cargo run --release --quiet -- run scenarios/suite --require-golden --junit target/conformance.xml
+
+# Check formatting and lints
+lint: venv
+    cargo fmt --all --check
+    cargo clippy --workspace --all-targets -- -D warnings
+    target/venv/bin/ruff check .
+    target/venv/bin/ruff format --check .
+    target/venv/bin/mypy --strict --ignore-missing-imports $(git ls-files '*.py' | grep -v '/test_')
+
+# Test against other programs; arguments go to pytest
+interop *args: venv (apt `xargs < interop/apt-packages.txt`)
+    cargo build
+    target/venv/bin/pytest -ra -p no:cacheprovider interop {{ args }}
+
+# Install the Python packages under target/
+[private]
+venv:
+    #!/usr/bin/env bash
+    set -euo pipefail
+    cmp -s interop/requirements.txt target/venv/requirements.txt && exit
+    python3 -m venv target/venv
+    target/venv/bin/pip install --quiet --disable-pip-version-check -r interop/requirements.txt
+    cp interop/requirements.txt target/venv/
+
+# Install those of these Debian packages that are missing
+[private]
+apt +packages:
+    #!/usr/bin/env bash
+    set -euo pipefail
+    missing=()
+    for package in {{ packages }}; do
+        [[ $(dpkg-query -W -f '${Status}' "$package" 2>/dev/null) == *" installed" ]] || missing+=("$package")
+    done
+    [[ ${#missing[@]} == 0 ]] && exit
+    as_root=$([[ $EUID == 0 ]] || echo sudo)
+    $as_root apt-get update -qq
+    $as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}"
