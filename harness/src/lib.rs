@@ -1,6 +1,7 @@
 //! A simulation and conformance harness for motor drives on CAN.
 
 mod bus;
+mod capture;
 #[doc(hidden)]
 pub mod cli;
 mod error;

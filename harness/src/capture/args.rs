@@ -1,0 +1,50 @@
+//! The arguments of every command that reads a capture.
+
+use std::path::PathBuf;
+
+use canrig_wire::Duration;
+
+use super::stream::Times;
+use super::{Capture, Options};
+use crate::Error;
+
+#[derive(Debug, Clone, clap::Args)]
+pub(crate) struct CaptureArgs {
+    /// The capture, in any known format and perhaps gzipped; `-` is standard input
+    #[arg(value_name = "CAPTURE")]
+    pub(crate) path: PathBuf,
+    /// Take this channel only, by its name or number in the file
+    #[arg(long, value_name = "NAME")]
+    pub(crate) channel: Option<String>,
+    /// Start this long after the capture's first frame, for example 90s
+    #[arg(long, value_name = "TIME")]
+    pub(crate) from: Option<Duration>,
+    /// Stop this long after the capture's first frame
+    #[arg(long, value_name = "TIME")]
+    pub(crate) to: Option<Duration>,
+    /// What the times in candump's console output mean [default: told from the times]
+    #[arg(long, value_enum)]
+    times: Option<Times>,
+}
+
+impl CaptureArgs {
+    /// Opens the capture with all that the flags ask for, and a progress bar on a terminal.
+    pub(crate) fn open(&self) -> Result<Capture, Error> {
+        Ok(Capture::open(&self.path, self.options()?)?)
+    }
+
+    /// For a command that opens the capture in its own way, such as with the part before `--from`.
+    pub(crate) fn options(&self) -> Result<Options, Error> {
+        if let Some((from, to)) = self.from.zip(self.to).filter(|(from, to)| from > to) {
+            return Err(Error::Usage(format!("--from {from} lies after --to {to}")));
+        }
+        Ok(Options {
+            channel: self.channel.clone(),
+            from: self.from,
+            to: self.to,
+            times: self.times,
+            progress: true,
+            ..Options::default()
+        })
+    }
+}

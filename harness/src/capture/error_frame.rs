@@ -1,0 +1,180 @@
+//! Bus errors and controller states, in the layout of Linux's `can/error.h`.
+
+use std::fmt;
+
+use canrig_wire::node::ErrorState;
+
+/// A SocketCAN error frame. The errors of other formats are translated to it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct ErrorFrame {
+    /// The identifier without [`FLAG`](Self::FLAG): one bit for each class of error.
+    pub(crate) class: u32,
+    /// Byte 1 details the controller, 2 and 3 the protocol violation; 6 and 7 are the counters.
+    pub(crate) data: [u8; 8],
+}
+
+impl ErrorFrame {
+    /// Marks an identifier as that of an error frame.
+    pub(crate) const FLAG: u32 = 0x2000_0000;
+
+    const CONTROLLER: u32 = 0x004;
+    const PROTOCOL: u32 = 0x008;
+    const NO_ACK: u32 = 0x020;
+    const BUS_OFF: u32 = 0x040;
+    const BUS_ERROR: u32 = 0x080;
+    const RESTARTED: u32 = 0x100;
+    const COUNTERS: u32 = 0x200;
+
+    /// An error on the bus of which nothing more is known.
+    pub(crate) const UNSPECIFIED: Self = Self::of(Self::BUS_ERROR);
+    /// Nobody acknowledged a frame.
+    pub(crate) const UNACKNOWLEDGED: Self = Self::of(Self::BUS_ERROR | Self::NO_ACK);
+    pub(crate) const BIT: Self = Self::violation(0x01, 0);
+    pub(crate) const FORM: Self = Self::violation(0x02, 0);
+    pub(crate) const STUFF: Self = Self::violation(0x04, 0);
+    pub(crate) const CRC: Self = Self::violation(0, 0x08);
+    /// The controller lost a received frame.
+    pub(crate) const OVERRUN: Self = Self::controller(0x01);
+
+    const fn of(class: u32) -> Self {
+        Self { class, data: [0; 8] }
+    }
+
+    const fn violation(kind: u8, place: u8) -> Self {
+        Self { class: Self::BUS_ERROR | Self::PROTOCOL, data: [0, 0, kind, place, 0, 0, 0, 0] }
+    }
+
+    const fn controller(status: u8) -> Self {
+        Self { class: Self::CONTROLLER, data: [0, status, 0, 0, 0, 0, 0, 0] }
+    }
+
+    /// From an identifier, with or without the flag, and up to 8 bytes.
+    pub(crate) fn new(id: u32, bytes: &[u8]) -> Self {
+        let mut data = [0; 8];
+        data.iter_mut().zip(bytes).for_each(|(slot, byte)| *slot = *byte);
+        Self { class: id & (Self::FLAG - 1), data }
+    }
+
+    /// The controller entered `state`, with these transmit and receive error counters if known.
+    pub(crate) fn entering(state: ErrorState, counters: Option<(u8, u8)>) -> Self {
+        // Each level has a bit for receiving and, above it, one for sending.
+        let sides = counters.map_or(0b11, |(sent, received)| if sent >= received { 2 } else { 1 });
+        let frame = match state {
+            ErrorState::Active => Self::controller(0x40),
+            ErrorState::Warning => Self::controller(sides << 2),
+            ErrorState::Passive => Self::controller(sides << 4),
+            ErrorState::BusOff => Self::of(Self::BUS_OFF),
+        };
+        counters.map_or(frame, |(transmit, receive)| frame.with_counters(transmit, receive))
+    }
+
+    pub(crate) fn with_counters(mut self, transmit: u8, receive: u8) -> Self {
+        self.class |= Self::COUNTERS;
+        self.data[6..].copy_from_slice(&[transmit, receive]);
+        self
+    }
+
+    /// The state that the logger's controller reports, if it reports one.
+    pub(crate) fn state(&self) -> Option<ErrorState> {
+        match self.status() {
+            _ if self.has(Self::BUS_OFF) => Some(ErrorState::BusOff),
+            status if status & 0x30 != 0 => Some(ErrorState::Passive),
+            status if status & 0x0C != 0 => Some(ErrorState::Warning),
+            status if status & 0x40 != 0 || self.has(Self::RESTARTED) => Some(ErrorState::Active),
+            _ => None,
+        }
+    }
+
+    /// The transmit and receive error counters. Older kernels fill them in without saying so.
+    pub(crate) fn counters(&self) -> Option<(u8, u8)> {
+        let [.., transmit, receive] = self.data;
+        (self.has(Self::COUNTERS) || transmit != 0 || receive != 0).then_some((transmit, receive))
+    }
+
+    /// Whether a frame was destroyed on the bus, as opposed to a mere report of the controller.
+    pub(crate) fn is_bus_error(&self) -> bool {
+        self.has(Self::BUS_ERROR | Self::PROTOCOL | Self::NO_ACK)
+    }
+
+    pub(crate) fn is_unacknowledged(&self) -> bool {
+        self.has(Self::NO_ACK) || self.has(Self::PROTOCOL) && self.data[3] == 0x19
+    }
+
+    /// Whether the logger lost frames.
+    pub(crate) fn is_overrun(&self) -> bool {
+        self.status() & 0x03 != 0
+    }
+
+    fn has(&self, classes: u32) -> bool {
+        self.class & classes != 0
+    }
+
+    fn status(&self) -> u8 {
+        if self.has(Self::CONTROLLER) { self.data[1] } else { 0 }
+    }
+}
+
+/// In plain words, such as `error passive (transmit errors 133, receive errors 1)`.
+impl fmt::Display for ErrorFrame {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let [_, _, kind, place, ..] = if self.has(Self::PROTOCOL) { self.data } else { [0; 8] };
+        let state = self.state();
+        let facts = [
+            (self.has(0x001), "transmit timeout"),
+            (self.has(0x002), "arbitration lost"),
+            (self.has(0x010), "transceiver fault"),
+            (kind & 0x19 != 0, "bit error"),
+            (kind & 0x02 != 0, "form error"),
+            (kind & 0x04 != 0, "stuff error"),
+            (kind & 0x20 != 0, "overload"),
+            (place == 0x08, "CRC error"),
+            (self.is_unacknowledged(), "no acknowledge"),
+            (self.is_overrun(), "controller overrun"),
+            (self.has(Self::RESTARTED), "controller restarted"),
+            (state == Some(ErrorState::Active), "error active"),
+            (state == Some(ErrorState::Warning), "error warning"),
+            (state == Some(ErrorState::Passive), "error passive"),
+            (state == Some(ErrorState::BusOff), "bus-off"),
+        ];
+        let words: Vec<&str> = facts.iter().filter(|fact| fact.0).map(|fact| fact.1).collect();
+        match words.is_empty() {
+            true if self.has(Self::CONTROLLER) => f.write_str("controller problem")?,
+            true => f.write_str("bus error")?,
+            false => f.write_str(&words.join(", "))?,
+        }
+        self.counters().map_or(Ok(()), |(transmit, receive)| {
+            write!(f, " (transmit errors {transmit}, receive errors {receive})")
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn frames_from_linux_drivers_are_put_in_words() {
+        let words = |id, data: u64| ErrorFrame::new(id, &data.to_be_bytes()).to_string();
+        assert_eq!(
+            words(0x2000_0004, 0x0008_0000_0000_6501),
+            "error warning (transmit errors 101, receive errors 1)"
+        );
+        assert_eq!(
+            words(0x2000_0004, 0x0020_0000_0000_8800),
+            "error passive (transmit errors 136, receive errors 0)"
+        );
+        assert_eq!(words(0x2000_0040, 0), "bus-off");
+        assert_eq!(words(0x2000_0088, 0x0000_8019_0000_0000), "no acknowledge");
+    }
+
+    #[test]
+    fn a_state_survives_the_frame() {
+        use ErrorState::*;
+        for state in [Active, Warning, Passive, BusOff] {
+            for counters in [None, Some((130, 2)), Some((0, 130))] {
+                let frame = ErrorFrame::entering(state, counters);
+                assert_eq!((frame.state(), frame.counters()), (Some(state), counters));
+            }
+        }
+    }
+}

@@ -1,0 +1,18 @@
+//! Logs of CAN traffic, read as a stream whatever their format, and written in a few.
+
+mod args;
+mod calendar;
+mod channel;
+mod error_frame;
+mod read;
+mod record;
+mod stream;
+mod summary;
+pub(crate) mod write;
+
+pub(crate) use args::CaptureArgs;
+pub(crate) use channel::{Channel, Channels};
+pub(crate) use error_frame::ErrorFrame;
+pub(crate) use record::{Content, Direction, FdFrame, Record};
+pub(crate) use stream::{Capture, Options};
+pub(crate) use summary::Summary;

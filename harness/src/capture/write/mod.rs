@@ -1,0 +1,4 @@
+//! Writers of captures.
+
+pub(crate) mod candump;
+mod digits;
