@@ -5,5 +5,6 @@ mod capture;
 #[doc(hidden)]
 pub mod cli;
 mod error;
+mod sim;
 
 pub use error::Error;

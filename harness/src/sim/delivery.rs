@@ -1,0 +1,122 @@
+//! The end of a transmission: who receives it, and what becomes of its senders.
+
+use canrig_wire::node::ControllerEvent;
+use canrig_wire::{Frame, bits};
+
+use super::Sim;
+use super::wire::Transmission;
+use crate::bus::{ErrorCause, EventKind, Loss, Port};
+
+impl Sim {
+    #[inline]
+    pub(super) fn end_transmission(&mut self) {
+        let Some(sending) = self.on_wire.take() else { return };
+        self.free_at = self.now + self.bitrate.time(bits::INTERMISSION);
+        match sending.error {
+            None => self.deliver(&sending),
+            Some(cause) => self.destroy(&sending, cause),
+        }
+    }
+
+    #[inline]
+    fn deliver(&mut self, sending: &Transmission) {
+        let frame = sending.frame;
+        self.emit(sending.sender, EventKind::Frame(frame));
+        if self.census.ailing {
+            self.tend_ailing(sending);
+        }
+        self.confirm(sending.sender, frame);
+        for (port, own) in sending.rivals.iter().copied() {
+            match own == frame {
+                true => self.confirm(port, own),
+                false => self.count_failure(port, own, ErrorCause::Bit, true),
+            }
+        }
+        let (list, mut place) = (self.listeners.list_for(frame.id()), 0);
+        while let Some(port) = self.listeners.get(list, place) {
+            self.receive(port, sending);
+            place += 1;
+        }
+        for place in 0..self.listeners.everything.len() {
+            self.receive(self.listeners.everything[place], sending);
+        }
+    }
+
+    #[inline]
+    fn receive(&mut self, port: Port, sending: &Transmission) {
+        let station = &self.stations[port.index()];
+        let deaf =
+            station.condition.stalled || self.census.mistuned && station.mistuned(self.bitrate);
+        if station.hears_from <= sending.started && !deaf && !sending.is_sent_by(port) {
+            self.call(port, |node, now| node.handle_frame(now, &sending.frame));
+        }
+    }
+
+    #[inline]
+    fn confirm(&mut self, port: Port, frame: Frame) {
+        let controller = &mut self.stations[port.index()].controller;
+        let confirm = std::mem::take(&mut controller.sending) && controller.setup.confirm_sent;
+        let more = !controller.queue.is_empty();
+        if controller.counters != Default::default() {
+            self.count_success(port);
+        } else if more {
+            self.contend(port);
+        }
+        if !self.faults.is_empty() {
+            self.refill_babble(port);
+            self.contend(port);
+        }
+        if confirm {
+            self.notify(port, ControllerEvent::Sent(frame));
+        }
+    }
+
+    /// The stations that sampled the whole of a transmission.
+    pub(super) fn witnesses(&self, sending: &Transmission) -> Vec<Port> {
+        let heard = |port: &Port| self.stations[port.index()].hears_from <= sending.started;
+        self.ports().filter(heard).filter(|port| !sending.is_sent_by(*port)).collect()
+    }
+
+    /// What a good frame does for stations that are not simply well.
+    fn tend_ailing(&mut self, sending: &Transmission) {
+        self.resume_recoveries();
+        for port in self.witnesses(sending) {
+            let station = &mut self.stations[port.index()];
+            if station.mistuned(self.bitrate) {
+                self.count_receive_error(port);
+                continue;
+            }
+            station.controller.count_reception();
+            if station.condition.stalled {
+                self.store_unread(port, sending.frame);
+            }
+            self.announce_state(port);
+        }
+        self.census.ailing = self.census.mistuned
+            || self.stations.iter().any(|station| {
+                let controller = &station.controller;
+                station.condition.stalled
+                    || controller.recovery.is_some()
+                    || controller.counters.receive > 0 && station.on_bus()
+            });
+    }
+
+    fn store_unread(&mut self, port: Port, frame: Frame) {
+        let controller = &mut self.stations[port.index()].controller;
+        if controller.fifo.len() < controller.setup.receive_fifo.into() {
+            return controller.fifo.push_back(frame);
+        }
+        self.emit(port, EventKind::Lost(Loss::Overrun, frame));
+        self.notify(port, ControllerEvent::Overrun);
+        self.strike_overrun(port);
+    }
+
+    /// Hands a node that was stalled what its FIFO kept.
+    pub(super) fn read_fifo(&mut self, port: Port) {
+        while let Some(frame) = self.stations[port.index()].controller.fifo.pop_front() {
+            if self.listeners.hears(port, frame.id()) {
+                self.call(port, |node, now| node.handle_frame(now, &frame));
+            }
+        }
+    }
+}

@@ -1,0 +1,243 @@
+//! The virtual bus: classical CAN in simulated time.
+//!
+//! What falls on the same nanosecond happens in this order: the end of the frame on the wire, the
+//! faults' timers, the nodes' timers by port, the master's steps, and last the next arbitration.
+
+mod agenda;
+mod clock;
+mod confinement;
+mod controller;
+mod delivery;
+mod faults;
+mod listeners;
+mod station;
+mod tamper;
+#[cfg(test)]
+mod tests;
+mod tournament;
+mod wire;
+
+use std::collections::VecDeque;
+
+use canrig_wire::node::{Reading, Refusal, Stimulus};
+use canrig_wire::{Bitrate, Frame, Instant, Node};
+
+use crate::Error;
+use crate::bus::{Bus, Counters, Event, EventKind, FaultKind, Injection, Port};
+use agenda::{Action, Agenda};
+use faults::Active;
+use listeners::Listeners;
+use station::Station;
+use tournament::Tournament;
+use wire::{Census, Transmission};
+
+/// Frames, timers and faults after which a run is stopped, unless it sets its own limit.
+pub(crate) const DEFAULT_EVENT_LIMIT: u64 = 100_000_000;
+
+pub(crate) struct Sim {
+    now: Instant,
+    bitrate: Bitrate,
+    stations: Vec<Station>,
+    listeners: Listeners,
+    census: Census,
+    /// The nodes' deadlines.
+    timers: Tournament,
+    /// The frame at the head of each transmit queue, by priority and port.
+    contenders: Tournament,
+    on_wire: Option<Transmission>,
+    /// The end of the last intermission.
+    free_at: Instant,
+    agenda: Agenda,
+    faults: Vec<Active>,
+    injected: u32,
+    remarks: Vec<String>,
+    events: VecDeque<Event>,
+    event_limit: u64,
+    events_left: u64,
+    failure: Option<Error>,
+}
+
+impl Sim {
+    /// A bus with the master and these nodes, which take [`Port::node`] in order and power on.
+    pub(crate) fn new(bitrate: Bitrate, nodes: Vec<Box<dyn Node>>) -> Self {
+        let mut stations = vec![Station::without_node(), Station::without_node()];
+        stations.extend(nodes.into_iter().map(Station::with_node));
+        let mut sim = Self {
+            now: Instant::ZERO,
+            bitrate,
+            listeners: Listeners::default(),
+            census: Census::default(),
+            timers: Tournament::new(stations.len()),
+            contenders: Tournament::new(stations.len()),
+            stations,
+            on_wire: None,
+            free_at: Instant::ZERO,
+            agenda: Agenda::default(),
+            faults: Vec::new(),
+            injected: 0,
+            remarks: Vec::new(),
+            events: VecDeque::new(),
+            event_limit: DEFAULT_EVENT_LIMIT,
+            events_left: DEFAULT_EVENT_LIMIT,
+            failure: None,
+        };
+        sim.ports().for_each(|port| sim.power_on(port));
+        sim
+    }
+
+    pub(crate) fn with_event_limit(self, limit: u64) -> Self {
+        Self { event_limit: limit, events_left: limit, ..self }
+    }
+
+    /// When something next happens by itself.
+    pub(crate) fn next_activity(&self) -> Instant {
+        if !self.events.is_empty() {
+            return self.now;
+        }
+        let wire = self.on_wire.as_ref().map_or_else(|| self.next_start(), |sending| sending.ends);
+        wire.min(self.agenda.next()).min(Instant::from_nanos(self.timers.least()))
+    }
+
+    fn ports(&self) -> impl Iterator<Item = Port> + use<> {
+        (0..self.stations.len() as u16).map(Port)
+    }
+
+    #[inline]
+    fn emit(&mut self, source: Port, kind: EventKind) {
+        self.events.push_back(Event { time: self.now, source, kind });
+    }
+
+    /// Ends the run at the next chance.
+    #[cold]
+    fn fail(&mut self, error: Error) {
+        self.failure.get_or_insert(error);
+        self.events_left = 0;
+    }
+
+    #[cold]
+    fn stop_reason(&mut self) -> Error {
+        self.failure.take().unwrap_or_else(|| {
+            Error::Usage(format!(
+                "stopped at {} s after {} frames and timer events; \
+                 shorten the scenario, or raise `limit`",
+                self.now, self.event_limit
+            ))
+        })
+    }
+
+    /// Does the next thing that is due by `until`, and says whether there was one.
+    #[inline]
+    fn step(&mut self, until: Instant) -> bool {
+        let (planned, timeout) = (self.agenda.next(), Instant::from_nanos(self.timers.least()));
+        let timer = planned.min(timeout);
+        if self.on_wire.is_none() {
+            let start = self.next_start();
+            if start < timer && start < until {
+                self.now = start;
+                self.start_transmission();
+            }
+        }
+        if let Some(ends) = self.on_wire.as_ref().map(|sending| sending.ends)
+            && ends <= timer
+            && ends <= until
+        {
+            self.now = ends;
+            self.end_transmission();
+            return true;
+        }
+        if timer > until || timer == Instant::NEVER {
+            return false;
+        }
+        self.now = timer;
+        match self.agenda.pop_due(timer) {
+            Some(action) => self.perform(action),
+            None => self.time_out(Port(self.timers.winner() as u16)),
+        }
+        true
+    }
+
+    fn perform(&mut self, action: Action) {
+        match action {
+            Action::Resume(port) => self.contend(port),
+            Action::Recover(port) => self.complete_recovery(port),
+            Action::LoneAttempt(port) => self.end_lone_attempt(port),
+            Action::Release(port, frame) => self.slip_in(port, frame),
+            Action::Babble(serial) => self.babble(serial),
+            Action::Expire(serial) => self.end_fault(serial),
+        }
+    }
+}
+
+fn refused(refusal: Refusal) -> Error {
+    Error::Usage(refusal.message)
+}
+
+impl Bus for Sim {
+    fn now(&self) -> Instant {
+        self.now
+    }
+
+    fn bitrate(&self) -> Bitrate {
+        self.bitrate
+    }
+
+    fn send(&mut self, frame: Frame) -> Result<(), Error> {
+        self.submit(Port::MASTER, frame);
+        Ok(())
+    }
+
+    fn backlog(&self) -> usize {
+        let controller = &self.stations[Port::MASTER.index()].controller;
+        controller.queue.len() + usize::from(controller.sending)
+    }
+
+    fn next_event(&mut self, until: Instant) -> Result<Option<Event>, Error> {
+        loop {
+            if let Some(event) = self.events.pop_front() {
+                return Ok(Some(event));
+            }
+            if self.events_left == 0 {
+                return Err(self.stop_reason());
+            }
+            self.events_left -= 1;
+            if !self.step(until) {
+                self.now = self.now.max(until);
+                return Ok(None);
+            }
+        }
+    }
+
+    fn inject(&mut self, injection: &Injection) -> Result<(), Error> {
+        self.begin_fault(injection).map_err(refused)
+    }
+
+    fn clear(&mut self, kind: FaultKind, port: Option<Port>) -> Result<(), Error> {
+        self.clear_faults(kind, port);
+        Ok(())
+    }
+
+    fn stimulate(&mut self, port: Port, stimulus: &Stimulus) -> Result<(), Error> {
+        if let Stimulus::Set { input, value } = stimulus {
+            self.emit(port, EventKind::Input(format!("{input} {value}").into()));
+        }
+        self.stimulate_node(port, stimulus).map_err(refused)
+    }
+
+    fn probe(&mut self, port: Port, name: &str) -> Result<Reading, Error> {
+        let station = &self.stations[port.index()];
+        let node = station.node.as_ref().ok_or_else(|| refused(Station::no_node()))?;
+        node.probe(station.clock.local(self.now), name).map_err(refused)
+    }
+
+    fn counters(&mut self, port: Port) -> Result<Counters, Error> {
+        Ok(self.stations[port.index()].controller.counters)
+    }
+
+    fn finish(&mut self) -> Result<Vec<String>, Error> {
+        if let Some(failure) = self.failure.take() {
+            return Err(failure);
+        }
+        self.remarks.extend(self.faults.iter().filter_map(Active::remark));
+        Ok(std::mem::take(&mut self.remarks))
+    }
+}

@@ -1,0 +1,69 @@
+//! A frame's way from its sender into the transmit queue, past the faults that lie in wait.
+
+use canrig_wire::Frame;
+use canrig_wire::node::ControllerEvent;
+
+use super::Sim;
+use super::agenda::Action;
+use crate::bus::{EventKind, Fault, Loss, Port};
+
+impl Sim {
+    #[inline]
+    pub(super) fn submit(&mut self, port: Port, frame: Frame) {
+        if self.faults.is_empty() { self.enqueue(port, frame) } else { self.tamper(port, frame) }
+    }
+
+    /// The earliest injected fault that wants the frame takes it.
+    fn tamper(&mut self, port: Port, frame: Frame) {
+        let mut faults = self.faults.iter();
+        let Some(active) = faults.find(|it| it.covers(port) && it.fault().intercepts(&frame))
+        else {
+            return self.enqueue(port, frame);
+        };
+        let serial = active.serial;
+        match *active.fault() {
+            Fault::Drop(_) => self.emit(port, EventKind::Lost(Loss::Dropped, frame)),
+            Fault::Delay(_, by) => self.agenda.plan(self.now + by, Action::Release(port, frame)),
+            Fault::Alter { to, .. } => self.enqueue(port, to.overlay(&frame)),
+            Fault::Duplicate(_) => (0..2).for_each(|_| self.enqueue(port, frame)),
+            _ => {}
+        }
+        self.strike(serial);
+    }
+
+    /// Queues a frame while its node is not being polled.
+    pub(super) fn slip_in(&mut self, port: Port, frame: Frame) {
+        self.enqueue(port, frame);
+        self.call(port, |_, _| {});
+    }
+
+    #[inline]
+    fn enqueue(&mut self, port: Port, frame: Frame) {
+        let controller = &mut self.stations[port.index()].controller;
+        let waiting = controller.queue.len();
+        let full =
+            waiting + usize::from(controller.sending) >= controller.setup.transmit_queue.into();
+        if full || !controller.open || controller.is_bus_off() {
+            return self.refuse(port, frame);
+        }
+        controller.queue.push_back(frame);
+        if waiting == 0 {
+            self.contend(port);
+        }
+    }
+
+    #[cold]
+    fn refuse(&mut self, port: Port, frame: Frame) {
+        let station = &mut self.stations[port.index()];
+        if station.controller.is_bus_off() {
+            self.emit(port, EventKind::Lost(Loss::BusOff, frame));
+        } else if station.controller.open {
+            // The caller goes on to poll the node, so a node that answers with a frame cannot
+            // deepen the stack.
+            if let Some(node) = station.node.as_deref_mut() {
+                node.handle_event(station.clock.local(self.now), ControllerEvent::QueueFull(frame));
+            }
+            self.emit(port, EventKind::Lost(Loss::QueueFull, frame));
+        }
+    }
+}
