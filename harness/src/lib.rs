@@ -5,6 +5,7 @@ mod capture;
 #[doc(hidden)]
 pub mod cli;
 mod error;
+mod master;
 mod sim;
 
 pub use error::Error;
