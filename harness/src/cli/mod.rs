@@ -1,6 +1,7 @@
 //! The command line: one file a command.
 
 mod completions;
+mod eds;
 mod stdout;
 
 use std::process::ExitCode;
@@ -24,12 +25,14 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    Eds(eds::Args),
     Completions(completions::Args),
 }
 
 /// Runs the command in the process's arguments.
 pub fn main() -> ExitCode {
     let result: Result<ExitCode, Error> = match Cli::parse().command {
+        Command::Eds(args) => eds::run(args),
         Command::Completions(args) => completions::run(args),
     };
     result.unwrap_or_else(|error| {

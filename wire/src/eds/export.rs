@@ -138,7 +138,8 @@ fn entry(f: &mut Formatter<'_>, entry: &Entry) -> fmt::Result {
     Ok(())
 }
 
-fn spell(preset: &Preset, entry: &Entry) -> String {
+/// One of the values of `entry`, as an EDS writes it.
+pub fn spell(preset: &Preset, entry: &Entry) -> String {
     let bytes = match preset {
         Preset::PlusNodeId(base @ 0..) => return format!("$NODEID+0x{base:X}"),
         Preset::PlusNodeId(base) => return format!("$NODEID+{base}"),

@@ -68,6 +68,9 @@ pub(super) fn preset(
         }
         DataType::Real32 | DataType::Real64 => {
             let Read { value, remark } = real(bare(text), data_type)?;
+            if remark.is_some() && data_type == DataType::Real32 && (value as f32).is_subnormal() {
+                return Some(odd(None, "is no plausible f32; it is ignored".to_owned()));
+            }
             Read { value: fixed(Value::Real(value)), remark }
         }
         DataType::VisibleString => clean(fixed(Value::Bytes(text.into()))),

@@ -18,7 +18,7 @@ use std::path::Path;
 
 use canrig_input::{Diagnostic, Source};
 
-pub use export::export;
+pub use export::{export, spell};
 pub use info::{Commissioning, DeviceInfo, ObjectLists};
 pub use warning::{Rule, Warning};
 

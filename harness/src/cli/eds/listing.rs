@@ -1,0 +1,123 @@
+//! A dictionary for the terminal.
+
+use std::io::{self, Write};
+
+use anstyle::{AnsiColor, Style};
+use canrig_input::text::printable;
+use canrig_wire::eds::{self, Eds, Warning};
+use canrig_wire::od::{Dictionary, Entry, ObjectKind, Preset};
+
+const BOLD: Style = Style::new().bold();
+const WARNING: Style = AnsiColor::Yellow.on_default().bold();
+
+pub(super) fn device(out: &mut dyn Write, eds: &Eds) -> io::Result<()> {
+    let info = &eds.info;
+    let named = |name: &Option<String>, number: Option<u32>| {
+        let parts = [name.clone(), number.map(|number| format!("0x{number:08X}"))];
+        joined(parts.into_iter().flatten())
+    };
+    let pdos = [
+        info.rpdos.map(|count| format!("{count} receive")),
+        info.tpdos.map(|count| format!("{count} transmit")),
+        (info.granularity == Some(0)).then(|| "fixed mappings".to_owned()),
+    ];
+    let place = eds.commissioning.iter().flat_map(|place| {
+        [place.node.map(|id| format!("node {id}")), place.bitrate.map(|rate| rate.to_string())]
+    });
+    let rows = [
+        ("Product", named(&info.product_name, info.product_code)),
+        ("Vendor", named(&info.vendor_name, info.vendor_id)),
+        ("Bit rates", joined(info.bitrates.iter().map(ToString::to_string))),
+        ("PDOs", joined(pdos.into_iter().flatten())),
+        ("Set up as", joined(place.flatten())),
+    ];
+    for (label, text) in rows.iter().filter(|(_, text)| !text.is_empty()) {
+        writeln!(out, "{label:<10} {}", printable(text))?;
+    }
+    writeln!(out)
+}
+
+fn joined(parts: impl Iterator<Item = String>) -> String {
+    parts.collect::<Vec<_>>().join(", ")
+}
+
+pub(super) fn objects(out: &mut dyn Write, dictionary: &Dictionary) -> io::Result<()> {
+    writeln!(out, "{BOLD}Address  Type    Access PDO  Default             Name{BOLD:#}")?;
+    for (index, object) in &dictionary.objects {
+        let indent = if object.kind == ObjectKind::Variable { "" } else { "  " };
+        if !indent.is_empty() {
+            writeln!(out, "{index:04X}     {:<39} {}", kind(object.kind), printable(&object.name))?;
+        }
+        for entry in object.entries.values() {
+            let default = shown(&entry.default, entry).unwrap_or_default();
+            writeln!(
+                out,
+                "{}  {:<7} {:<6} {:<4} {default:<19} {indent}{}",
+                entry.address,
+                entry.data_type,
+                entry.access.name(),
+                pdos(entry),
+                printable(&description(entry)),
+            )?;
+        }
+    }
+    writeln!(out)
+}
+
+pub(super) fn kind(kind: ObjectKind) -> &'static str {
+    match kind {
+        ObjectKind::Variable => "variable",
+        ObjectKind::Array => "array",
+        ObjectKind::Record => "record",
+    }
+}
+
+fn pdos(entry: &Entry) -> &'static str {
+    match (entry.mappable.receive, entry.mappable.transmit) {
+        (true, true) => "RT",
+        (true, false) => "R",
+        (false, true) => "T",
+        (false, false) => "",
+    }
+}
+
+fn shown(preset: &Option<Preset>, entry: &Entry) -> Option<String> {
+    Some(printable(&eds::spell(preset.as_ref()?, entry)).into_owned())
+}
+
+/// The name, then in brackets what few entries have.
+fn description(entry: &Entry) -> String {
+    let limits = match (shown(&entry.low, entry), shown(&entry.high, entry)) {
+        (Some(low), Some(high)) => Some(format!("{low} to {high}")),
+        (Some(low), None) => Some(format!("from {low}")),
+        (None, high) => high.map(|high| format!("up to {high}")),
+    };
+    let configured = shown(&entry.configured, entry).filter(|_| entry.configured != entry.default);
+    let configured = configured.map(|value| format!("set to {value}"));
+    let details = [entry.code.clone(), entry.unit.clone(), limits, configured];
+    match joined(details.into_iter().flatten()) {
+        none if none.is_empty() => entry.name.clone(),
+        details => format!("{} [{details}]", entry.name),
+    }
+}
+
+/// The warnings in the form that editors jump to, and the totals.
+pub(super) fn verdict(
+    out: &mut dyn Write,
+    file: &str,
+    dictionary: &Dictionary,
+    warnings: &[Warning],
+) -> io::Result<()> {
+    let file = printable(file);
+    for Warning { line, rule, message } in warnings {
+        let (message, rule) = (printable(message), rule.name());
+        writeln!(out, "{file}:{line}: {WARNING}warning{WARNING:#}: {message} [{rule}]")?;
+    }
+    let counts = [
+        (dictionary.objects.len(), "object", "objects"),
+        (dictionary.entries().count(), "entry", "entries"),
+        (warnings.len(), "warning", "warnings"),
+    ];
+    let words = counts.map(|(n, one, many)| format!("{n} {}", if n == 1 { one } else { many }));
+    writeln!(out, "{file}: {}", words.join(", "))
+}

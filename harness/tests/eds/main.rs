@@ -1,0 +1,56 @@
+//! `canrig eds`.
+
+use canrig_test_support::{Sandbox, repository, sandbox};
+use serde_json::{Value, json};
+
+/// A folder with the example as `v.eds`, after one replacement.
+fn with_valve(right: &str, wrong: &str) -> Sandbox {
+    let text = std::fs::read_to_string(repository("examples/valve.eds")).unwrap();
+    let sandbox = sandbox!();
+    sandbox.write("v.eds", text.replacen(right, wrong, 1));
+    sandbox
+}
+
+#[test]
+fn a_clean_file_is_listed() {
+    let ran = with_valve("", "").run(["eds", "v.eds", "--strict"]).exits(0);
+    ran.says("Bit rates  125k, 250k, 500k")
+        .says("1800:01  u32     rw          $NODEID+0x180         COB-ID\n")
+        .says("2000:00  u16     rw     R    250                 Opening [0 to 1000]\n")
+        .says("v.eds: 10 objects, 17 entries, 0 warnings");
+}
+
+#[test]
+fn a_warning_names_its_line_and_fails_only_a_strict_run() {
+    let sandbox = with_valve("NrOfTXPDO=1", "NrOfTXPDO=2");
+    let report = "v.eds:7: warning: NrOfTXPDO is 2, but the file describes 1 [device-info]\n\
+                  v.eds: 10 objects, 17 entries, 1 warning\n";
+    assert_eq!(sandbox.run(["eds", "v.eds", "--lint"]).exits(0).stdout, report);
+    sandbox.run(["eds", "v.eds", "--strict"]).exits(1).says(report);
+}
+
+#[test]
+fn json_has_one_object_for_each_index() {
+    let ran = with_valve("NrOfTXPDO=1", "NrOfTXPDO=2").run(["eds", "v.eds", "--json"]).exits(0);
+    let document: Value = serde_json::from_str(&ran.stdout).unwrap();
+    let objects = document["objects"].as_array().unwrap();
+    assert_eq!((objects.len(), &objects[6]["index"]), (10, &json!(0x1800)));
+    assert_eq!(objects[6]["entries"][1]["default"], json!({ "plus_node_id": 0x180 }));
+    assert_eq!(objects[9]["entries"][0]["default"], -5);
+    assert_eq!(document["warnings"][0]["line"], 7);
+}
+
+#[test]
+fn names_cannot_steer_the_terminal() {
+    let sandbox = with_valve("=Opening", "=Open\x1B[2Jing");
+    let output =
+        sandbox.command().env("CLICOLOR_FORCE", "1").args(["eds", "v.eds"]).output().unwrap();
+    assert!(String::from_utf8_lossy(&output.stdout).contains("Open [2Jing"));
+}
+
+#[test]
+fn bad_input_exits_with_2() {
+    let sandbox = with_valve("AccessType=ro", "AccessType=read");
+    sandbox.run(["eds", "v.eds"]).exits(2).says("`read` is not an AccessType").says("v.eds:27");
+    sandbox.run(["eds", "absent.eds"]).exits(2).says("absent.eds: cannot read the file");
+}
