@@ -1,0 +1,36 @@
+//! The applications that a profile can choose from.
+
+use canrig_wire::node::Refusal;
+use serde::Deserialize;
+
+use super::Application;
+use super::passive::Passive;
+use crate::profile::Faults;
+use crate::store::Layout;
+
+/// A profile's `application`, with its options.
+#[derive(Debug, Default, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Kind {
+    /// Whatever the objects allow, as for a device known only by its EDS.
+    #[default]
+    Standard,
+}
+
+impl Kind {
+    /// The application that each node gets a clone of.
+    pub(crate) fn prepare(
+        self,
+        layout: &Layout,
+        faults: &Faults,
+    ) -> Result<Box<dyn Application>, Refusal> {
+        Ok(match self {
+            Self::Standard => for_data_sheet(layout, faults),
+        })
+    }
+}
+
+/// The application of a device that is known only by its objects.
+pub(crate) fn for_data_sheet(_layout: &Layout, faults: &Faults) -> Box<dyn Application> {
+    Box::new(Passive::new(faults.clone()))
+}

@@ -1,0 +1,70 @@
+//! What the CAN controller reports, and the LEDs of CiA 303-3.
+
+use canrig_input::same_name;
+use canrig_wire::Instant;
+use canrig_wire::canopen::NmtState;
+use canrig_wire::node::{ControllerEvent, ErrorState};
+
+use super::Slave;
+use crate::application::Trouble;
+use crate::store::Slot;
+
+pub(super) const PROBES: [&str; 3] = ["nmt", "run_led", "err_led"];
+
+impl Slave {
+    pub(super) fn controller_event(&mut self, now: Instant, event: ControllerEvent) {
+        match event {
+            ControllerEvent::State(state) => self.controller_state(now, state),
+            ControllerEvent::TransmitError => self.count_error(self.plan.transmit_errors),
+            ControllerEvent::ReceiveError => self.count_error(self.plan.receive_errors),
+            ControllerEvent::Overrun => {
+                self.errors.overran = true;
+                self.trouble_began(now, Trouble::Overrun);
+                self.trouble_ended(now, Trouble::Overrun);
+            }
+            _ => {}
+        }
+    }
+
+    fn count_error(&mut self, counter: Slot) {
+        let store = &mut self.device.store;
+        store.set(counter, (store.get(counter) + 1).min(0xFFFF));
+    }
+
+    fn controller_state(&mut self, now: Instant, state: ErrorState) {
+        self.controller = state;
+        match state {
+            ErrorState::BusOff => {
+                self.sdo.abandon();
+                self.forget_trouble(now, Trouble::Passive);
+                self.trouble_began(now, Trouble::BusOff);
+                self.apply_error_behaviour(now);
+            }
+            ErrorState::Passive => self.trouble_began(now, Trouble::Passive),
+            ErrorState::Active | ErrorState::Warning => self.trouble_ended(now, Trouble::Passive),
+        }
+        if state != ErrorState::BusOff && self.errors.has(Trouble::BusOff) {
+            self.trouble_ended(now, Trouble::BusOff);
+            // What was sent meanwhile is lost, so the master gets the present values anew.
+            self.restart_pdos();
+        }
+    }
+
+    pub(super) fn network_probe(&self, name: &str) -> Option<&'static str> {
+        let (nmt, run_led) = match self.state {
+            NmtState::BootUp => ("boot_up", "off"),
+            NmtState::Stopped => ("stopped", "single_flash"),
+            NmtState::PreOperational => ("pre_operational", "blinking"),
+            NmtState::Operational => ("operational", "on"),
+        };
+        let overran = self.errors.overran && self.plan.options.diagnostics.overrun_flashes;
+        let err_led = match self.controller {
+            ErrorState::BusOff => "on",
+            _ if self.errors.monitoring_failed() || overran => "double_flash",
+            ErrorState::Warning | ErrorState::Passive => "single_flash",
+            ErrorState::Active => "off",
+        };
+        let position = PROBES.iter().position(|probe| same_name(probe, name))?;
+        Some([nmt, run_led, err_led][position])
+    }
+}

@@ -1,0 +1,148 @@
+//! Error control: the heartbeat producer and consumers, and node and life guarding (CiA 301, 7.2.8).
+
+use canrig_wire::canopen::{AbortCode, NmtState, NodeId};
+use canrig_wire::{CanId, Duration, Frame, Instant};
+
+use super::Slave;
+use crate::application::Trouble;
+
+pub(super) struct Monitoring {
+    next_heartbeat: Instant,
+    life_ends: Instant,
+    toggle: bool,
+    consumers: Vec<Consumer>,
+}
+
+struct Consumer {
+    sub: u8,
+    id: CanId,
+    time: Duration,
+    /// Never, until the first heartbeat.
+    expires: Instant,
+}
+
+impl Default for Monitoring {
+    fn default() -> Self {
+        let never = Instant::NEVER;
+        Self { next_heartbeat: never, life_ends: never, toggle: false, consumers: Vec::new() }
+    }
+}
+
+impl Monitoring {
+    #[inline]
+    pub(super) fn deadline(&self) -> Instant {
+        let own = self.next_heartbeat.min(self.life_ends);
+        self.consumers.iter().fold(own, |deadline, consumer| deadline.min(consumer.expires))
+    }
+
+    pub(super) fn watched(&self) -> impl Iterator<Item = CanId> {
+        self.consumers.iter().map(|consumer| consumer.id)
+    }
+}
+
+/// An entry of 1016 that is in use: the producer in bits 16 to 23, the time in bits 0 to 15.
+fn consumer_entry(value: i64) -> Option<(NodeId, Duration)> {
+    let millis = value as u16;
+    let producer = NodeId::new((value >> 16) as u8).filter(|_| millis != 0)?;
+    Some((producer, Duration::from_millis(millis.into())))
+}
+
+impl Slave {
+    pub(super) fn start_monitoring(&mut self, now: Instant) {
+        self.configure_producer(now);
+        for position in 0..self.plan.consumers.len() {
+            self.configure_consumer(now, self.plan.consumers[position].0);
+        }
+    }
+
+    fn heartbeat_period(&self) -> Option<Duration> {
+        let millis = self.device.store.get(self.plan.producer);
+        (millis > 0).then(|| Duration::from_millis(millis as u64))
+    }
+
+    /// The heartbeat takes the place of guarding.
+    pub(super) fn configure_producer(&mut self, now: Instant) {
+        let period = self.heartbeat_period();
+        self.monitoring.next_heartbeat = period.map_or(Instant::NEVER, |period| now + period);
+        if period.is_some() {
+            self.configure_guarding(now);
+        }
+    }
+
+    /// Life guarding begins anew with the next request.
+    pub(super) fn configure_guarding(&mut self, now: Instant) {
+        self.monitoring.life_ends = Instant::NEVER;
+        self.trouble_ended(now, Trouble::Guarding);
+    }
+
+    /// No producer may be watched twice.
+    pub(super) fn check_consumer(&self, sub: u8, value: i64) -> Result<(), AbortCode> {
+        let Some((producer, _)) = consumer_entry(value) else { return Ok(()) };
+        let mut others = self.monitoring.consumers.iter().filter(|other| other.sub != sub);
+        match others.any(|other| other.id == producer.error_control()) {
+            true => Err(AbortCode::INCOMPATIBLE_PARAMETER),
+            false => Ok(()),
+        }
+    }
+
+    pub(super) fn configure_consumer(&mut self, now: Instant, sub: u8) {
+        let consumers = &mut self.monitoring.consumers;
+        consumers.retain(|consumer| consumer.sub != sub);
+        let value = self.device.store.get(self.layout.at(0x1016, sub));
+        consumers.extend(consumer_entry(value).map(|(producer, time)| Consumer {
+            sub,
+            id: producer.error_control(),
+            time,
+            expires: Instant::NEVER,
+        }));
+        self.trouble_ended(now, Trouble::Heartbeat(sub));
+    }
+
+    pub(super) fn heartbeat_frame(&mut self, now: Instant, frame: &Frame) {
+        let [state] = *frame.data() else { return };
+        let mut consumers = self.monitoring.consumers.iter_mut();
+        let Some(consumer) = consumers.find(|consumer| consumer.id == frame.id()) else { return };
+        // A boot-up is a sign of life, but promises no heartbeat, so it starts nothing.
+        if state == NmtState::BootUp as u8 && consumer.expires == Instant::NEVER {
+            return;
+        }
+        consumer.expires = now + consumer.time;
+        let trouble = Trouble::Heartbeat(consumer.sub);
+        self.trouble_ended(now, trouble);
+    }
+
+    pub(super) fn guard_request(&mut self, now: Instant) {
+        let offered = self.plan.guard_time.exists() || !self.plan.producer.exists();
+        if !offered || self.heartbeat_period().is_some() {
+            return;
+        }
+        let toggle = if self.monitoring.toggle { NmtState::TOGGLE } else { 0 };
+        self.monitoring.toggle ^= true;
+        self.send(Frame::with(self.node.error_control(), [self.state as u8 | toggle]));
+        let [time, factor] = [self.plan.guard_time, self.plan.life_time_factor]
+            .map(|slot| self.device.store.get(slot).max(0) as u64);
+        let life = Duration::from_millis(time) * factor;
+        self.monitoring.life_ends = if life > Duration::ZERO { now + life } else { Instant::NEVER };
+        self.trouble_ended(now, Trouble::Guarding);
+    }
+
+    pub(super) fn monitoring_timeout(&mut self, now: Instant) {
+        if self.monitoring.life_ends <= now {
+            self.monitoring.life_ends = Instant::NEVER;
+            self.trouble_began(now, Trouble::Guarding);
+            self.apply_error_behaviour(now);
+        }
+        while let Some(consumer) = self.monitoring.consumers.iter_mut().find(|c| c.expires <= now) {
+            consumer.expires = Instant::NEVER;
+            let trouble = Trouble::Heartbeat(consumer.sub);
+            self.trouble_began(now, trouble);
+            self.apply_error_behaviour(now);
+        }
+        let due = self.monitoring.next_heartbeat;
+        if due <= now {
+            self.send(self.state.heartbeat(self.node));
+            self.monitoring.next_heartbeat =
+                super::sync::next_cycle(due, self.heartbeat_period(), now);
+        }
+    }
+}

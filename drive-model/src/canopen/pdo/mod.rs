@@ -1,0 +1,119 @@
+//! Process data objects (CiA 301, 7.2.2). Mappings are resolved when they are configured, so that
+//! a frame costs no search.
+
+mod receive;
+mod rules;
+mod transmit;
+
+use std::sync::Arc;
+
+use canrig_wire::canopen::{CobId, Direction, Mapping, NmtState, PdoSlot, Transmission};
+use canrig_wire::{CanId, Duration, Instant};
+pub(super) use receive::Rpdo;
+pub(super) use transmit::Tpdo;
+
+use super::Slave;
+use super::plan::PdoObjects;
+use crate::store::{ParamId, Slot};
+
+/// A mapped value and its place in the frame.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+struct Field {
+    param: ParamId,
+    slot: Slot,
+    shift: u8,
+    bits: u8,
+}
+
+/// What the two directions have in common.
+struct Configuration {
+    pdo: PdoSlot,
+    id: CanId,
+    transmission: Transmission,
+    event_timer: Option<Duration>,
+    fields: Vec<Field>,
+    length: u8,
+}
+
+impl Slave {
+    /// `None` if the PDO is disabled or empty. A data sheet's own mapping is taken as it is, with
+    /// a gap for any object that is missing.
+    fn configuration(&self, objects: &PdoObjects) -> Option<Configuration> {
+        let store = &self.device.store;
+        let cob_id = CobId(store.get(objects.cob_id) as u32);
+        if !cob_id.enabled() || cob_id.can_id() == CanId::standard(0) {
+            return None;
+        }
+        let (mut fields, mut shift) = (Vec::new(), 0u8);
+        for entry in objects.entries.iter().take(store.get(objects.count) as usize) {
+            let Mapping { address, bits } = Mapping::parse(store.get(*entry) as u32);
+            let found = self.layout.find(address).ok();
+            let found =
+                found.filter(|param| bits > 0 && self.layout.param(*param).size().is_some());
+            if let Some(param) = found.filter(|_| address.index >= 0x1000) {
+                fields.push(Field { param, slot: self.layout.param(param).slot, shift, bits });
+            }
+            shift = shift.checked_add(bits).filter(|end| *end <= 64)?;
+        }
+        let millis = store.get(objects.event_timer);
+        Some(Configuration {
+            pdo: objects.pdo,
+            id: cob_id.can_id(),
+            transmission: Transmission::parse(store.get_or(objects.transmission, 255) as u8)?,
+            event_timer: (millis > 0).then(|| Duration::from_millis(millis as u64)),
+            fields,
+            length: Some(shift.div_ceil(8)).filter(|length| *length > 0)?,
+        })
+    }
+
+    pub(super) fn configure_pdos(&mut self) {
+        self.rpdos.clear();
+        self.tpdos.clear();
+        for objects in &Arc::clone(&self.plan).pdos {
+            self.add_pdo(objects);
+        }
+    }
+
+    fn add_pdo(&mut self, objects: &PdoObjects) {
+        let Some(configuration) = self.configuration(objects) else { return };
+        if objects.pdo.direction() == Direction::Receive {
+            let position = self.rpdos.partition_point(|other| other.pdo < objects.pdo);
+            self.rpdos.insert(position, Rpdo::new(configuration));
+        } else {
+            let position = self.tpdos.partition_point(|other| other.pdo < objects.pdo);
+            self.tpdos.insert(position, self.new_tpdo(configuration, objects));
+        }
+    }
+
+    /// A parameter of the PDO at `index` was written.
+    pub(super) fn reconfigure_pdo(&mut self, now: Instant, index: u16) {
+        let plan = Arc::clone(&self.plan);
+        let Some(objects) = plan.pdo_at(index) else { return };
+        self.rpdos.retain(|rpdo| rpdo.pdo != objects.pdo);
+        self.end_rpdo_troubles(now, objects.pdo);
+        let before = self.tpdos.extract_if(.., |tpdo| tpdo.pdo == objects.pdo).next();
+        self.add_pdo(objects);
+        let after = self.tpdos.iter_mut().find(|tpdo| tpdo.pdo == objects.pdo);
+        if let (Some(before), Some(after)) = (before, after) {
+            after.carry_on(now, &before);
+        }
+    }
+
+    /// Forgets what was waiting or counted. In Operational, event-driven PDOs then go out once.
+    pub(super) fn restart_pdos(&mut self) {
+        self.rpdos.iter_mut().for_each(Rpdo::restart);
+        self.tpdos.iter_mut().for_each(Tpdo::restart);
+    }
+
+    #[inline]
+    fn operational(&self) -> bool {
+        self.state == NmtState::Operational
+    }
+
+    /// Counts a PDO in a vendor's 16-bit counter.
+    #[inline]
+    fn count_pdo(&mut self, counter: Slot) {
+        let store = &mut self.device.store;
+        store.set(counter, (store.get(counter) + 1) & 0xFFFF);
+    }
+}

@@ -1,0 +1,167 @@
+//! Transmit PDOs.
+
+use canrig_wire::canopen::{CobId, PdoSlot, Transmission};
+use canrig_wire::{CanId, Duration, Frame, Instant};
+
+use super::{Configuration, Field, PdoObjects, Slave};
+use crate::device::Device;
+
+pub(in crate::canopen) struct Tpdo {
+    pub(super) pdo: PdoSlot,
+    pub(in crate::canopen) id: CanId,
+    /// Whether it answers remote requests.
+    pub(in crate::canopen) remote: bool,
+    transmission: Transmission,
+    length: u8,
+    fields: Vec<Field>,
+    inhibit: Duration,
+    event_timer: Option<Duration>,
+    /// The SYNC counter at which a cyclic PDO starts; 0 is any.
+    sync_start: u8,
+    /// What was last sent or, for type 252, sampled. `None` counts as a change.
+    data: Option<u64>,
+    /// SYNCs since it was last sent; `None` before it has started.
+    syncs: Option<u8>,
+    inhibited_until: Instant,
+    timer_expires: Instant,
+}
+
+impl Tpdo {
+    pub(super) fn restart(&mut self) {
+        (self.data, self.syncs, self.timer_expires) = (None, None, Instant::NEVER);
+    }
+
+    /// A new timer or type is no event, and does not cut an inhibit time short.
+    pub(super) fn carry_on(&mut self, now: Instant, before: &Self) {
+        self.inhibited_until = before.inhibited_until.min(now + self.inhibit);
+        if (self.id, &self.fields, self.transmission)
+            == (before.id, &before.fields, before.transmission)
+        {
+            (self.data, self.syncs) = (before.data, before.syncs);
+            self.timer_expires = self.event_timer.map_or(Instant::NEVER, |timer| now + timer);
+        }
+    }
+
+    #[inline]
+    fn sample(&self, now: Instant, device: &Device) -> u64 {
+        self.fields.iter().fold(0, |word, field| {
+            let value = device.read(now, field.slot) as u64 & u64::MAX >> (64 - field.bits);
+            word | value << field.shift
+        })
+    }
+
+    /// Counts a SYNC, and says whether it is this cyclic PDO's turn.
+    #[inline]
+    fn count_sync(&mut self, every: u8, counter: Option<u8>) -> bool {
+        let count = match (self.syncs, counter.filter(|_| self.sync_start > 0)) {
+            (None, Some(counter)) if counter == self.sync_start => every,
+            (None, Some(_)) => return false,
+            (syncs, _) => syncs.unwrap_or(0) + 1,
+        };
+        self.syncs = Some(if count >= every { 0 } else { count });
+        count >= every
+    }
+}
+
+impl Slave {
+    pub(super) fn new_tpdo(&self, configuration: Configuration, objects: &PdoObjects) -> Tpdo {
+        let Configuration { pdo, id, transmission, event_timer, fields, length } = configuration;
+        let store = &self.device.store;
+        let cob_id = CobId(store.get(objects.cob_id) as u32);
+        Tpdo {
+            pdo,
+            id,
+            remote: self.plan.options.pdo.remote && cob_id.remote_allowed(),
+            transmission,
+            length,
+            fields,
+            inhibit: Duration::from_micros(100) * store.get(objects.inhibit).max(0) as u64,
+            event_timer,
+            sync_start: store.get(objects.sync_start) as u8,
+            data: None,
+            syncs: None,
+            inhibited_until: Instant::ZERO,
+            timer_expires: Instant::NEVER,
+        }
+    }
+
+    #[inline]
+    fn transmit(&mut self, position: usize, data: u64) {
+        let tpdo = &self.tpdos[position];
+        self.send(Frame::from_word(tpdo.id, data, tpdo.length));
+        self.count_pdo(self.plan.transmitted_pdos);
+    }
+
+    #[inline]
+    pub(in crate::canopen) fn send_synchronous_pdos(&mut self, now: Instant, counter: Option<u8>) {
+        for position in 0..self.tpdos.len() {
+            let tpdo = &mut self.tpdos[position];
+            let transmission = tpdo.transmission;
+            match transmission {
+                Transmission::Cyclic(every) if !tpdo.count_sync(every, counter) => continue,
+                Transmission::Remote | Transmission::Event => continue,
+                _ => {}
+            }
+            let data = tpdo.sample(now, &self.device);
+            let changed = tpdo.data.replace(data) != Some(data);
+            match transmission {
+                Transmission::Cyclic(_) => self.transmit(position, data),
+                Transmission::Acyclic if changed => self.transmit(position, data),
+                _ => {}
+            }
+        }
+    }
+
+    /// Sends the event-driven PDOs that have changed or timed out, and says when to look again.
+    #[inline]
+    pub(in crate::canopen) fn send_event_pdos(&mut self, now: Instant) -> Instant {
+        let mut next = Instant::NEVER;
+        if self.operational() {
+            for position in 0..self.tpdos.len() {
+                if self.tpdos[position].transmission == Transmission::Event {
+                    next = next.min(self.send_event_pdo(now, position));
+                }
+            }
+        }
+        next
+    }
+
+    fn send_event_pdo(&mut self, now: Instant, position: usize) -> Instant {
+        let tpdo = &mut self.tpdos[position];
+        if now < tpdo.inhibited_until {
+            return tpdo.inhibited_until;
+        }
+        let data = tpdo.sample(now, &self.device);
+        if tpdo.data != Some(data) || tpdo.timer_expires <= now {
+            tpdo.data = Some(data);
+            tpdo.inhibited_until = now + tpdo.inhibit;
+            tpdo.timer_expires = tpdo.event_timer.map_or(Instant::NEVER, |timer| now + timer);
+            self.transmit(position, data);
+        }
+        let (tpdo, application) = (&self.tpdos[position], self.device.application());
+        let mut next = tpdo.timer_expires;
+        if tpdo.fields.iter().any(|field| application.varies(now, field.slot)) {
+            next = next.min(now + self.plan.options.pdo.sample_time);
+        }
+        next.max(tpdo.inhibited_until)
+    }
+
+    /// A remote request is an event to an event-driven PDO, so the inhibit time still holds.
+    pub(in crate::canopen) fn pdo_request(&mut self, now: Instant, id: CanId) {
+        let asked = self.tpdos.iter().position(|tpdo| tpdo.remote && tpdo.id == id);
+        let Some(position) = asked.filter(|_| self.operational()) else { return };
+        let tpdo = &mut self.tpdos[position];
+        let data = match tpdo.transmission {
+            Transmission::Remote => Some(tpdo.sample(now, &self.device)),
+            Transmission::RemoteSynchronous => tpdo.data,
+            Transmission::Cyclic(_) => None,
+            Transmission::Acyclic | Transmission::Event => {
+                tpdo.data = None;
+                None
+            }
+        };
+        if let Some(data) = data {
+            self.transmit(position, data);
+        }
+    }
+}

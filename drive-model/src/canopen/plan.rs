@@ -1,0 +1,141 @@
+//! The slave's options and the slots of its communication objects, looked up once per model.
+
+use canrig_input::{parse_integer, same_name};
+use canrig_wire::Bitrate;
+use canrig_wire::canopen::{AbortCode, NmtState, PdoSlot};
+use canrig_wire::node::Refusal;
+
+use super::Options;
+use crate::store::{Layout, Slot};
+
+pub(crate) struct Plan {
+    pub(super) options: Options,
+    aborts: Vec<(AbortCode, AbortCode)>,
+    pub(super) node_id: Slot,
+    pub(super) bitrate: Slot,
+    /// Each value of the bit rate parameter, with its rate.
+    pub(super) bitrates: Vec<(i64, Bitrate)>,
+    pub(super) error_register: Slot,
+    pub(super) error_count: Slot,
+    pub(super) error_history: Vec<Slot>,
+    pub(super) sync_id: Slot,
+    pub(super) sync_period: Slot,
+    pub(super) sync_overflow: Slot,
+    pub(super) guard_time: Slot,
+    pub(super) life_time_factor: Slot,
+    pub(super) emcy_id: Slot,
+    pub(super) emcy_inhibit: Slot,
+    /// The entries of 1016, with their sub-indices.
+    pub(super) consumers: Vec<(u8, Slot)>,
+    pub(super) producer: Slot,
+    pub(super) error_behaviour: Slot,
+    pub(super) pdos: Vec<PdoObjects>,
+    pub(super) nmt_state: Slot,
+    pub(super) nmt_values: Vec<(NmtState, i64)>,
+    pub(super) received_pdos: Slot,
+    pub(super) transmitted_pdos: Slot,
+    pub(super) receive_errors: Slot,
+    pub(super) transmit_errors: Slot,
+}
+
+/// Where one PDO's parameters are.
+pub(super) struct PdoObjects {
+    pub(super) pdo: PdoSlot,
+    pub(super) cob_id: Slot,
+    pub(super) transmission: Slot,
+    pub(super) inhibit: Slot,
+    pub(super) event_timer: Slot,
+    pub(super) sync_start: Slot,
+    pub(super) count: Slot,
+    pub(super) entries: Vec<Slot>,
+}
+
+impl Plan {
+    pub(crate) fn new(options: Options, layout: &Layout) -> Result<Self, Refusal> {
+        let named = |name: &Option<String>| match name {
+            Some(name) => layout.resolve(name).map(|param| layout.param(param).slot),
+            None => Ok(Slot::NONE),
+        };
+        let choices = |slot| layout.owner(slot).into_iter().flat_map(|param| &param.entry.choices);
+        let entries = |index| {
+            let all = layout.within(index..=index).iter();
+            all.map(|param| (param.entry.address.sub, param.slot)).filter(|(sub, _)| *sub > 0)
+        };
+
+        let (bitrate, nmt_state) =
+            (named(&options.bitrate)?, named(&options.diagnostics.nmt_state)?);
+        let bitrates = choices(bitrate).filter_map(|(name, value)| {
+            let rate = name.parse().or_else(|_| format!("{name}k").parse());
+            Some((*value as i64, rate.ok()?))
+        });
+        let nmt_values = choices(nmt_state).filter_map(|(name, value)| {
+            let states = [NmtState::Stopped, NmtState::Operational, NmtState::PreOperational];
+            let state = states.into_iter().find(|state| same_name(&state.to_string(), name));
+            Some((state.or((name == "boot").then_some(NmtState::BootUp))?, *value as i64))
+        });
+        let aborts = options.sdo.aborts.0.iter().map(|(standard, own)| {
+            let code = parse_integer(standard).and_then(|code| u32::try_from(code).ok());
+            let cause = || Refusal::new(format!("`{}` is not an abort code", **standard));
+            Ok((AbortCode(code.ok_or_else(cause)?), AbortCode(*own)))
+        });
+        if options.emcy.number_at.is_some_and(|byte| !(3..=6).contains(&byte)) {
+            return Err(Refusal::new("`number_at` must be a byte from 3 to 6"));
+        }
+        if options.pdo.sample_time.as_micros() < 100 {
+            return Err(Refusal::new("`sample_time` must be at least 100us"));
+        }
+        let pdos = layout.within(0x1400..=0x1BFF).iter().filter_map(|param| {
+            let pdo = PdoSlot::configured_by(param.entry.address.index)?;
+            let (communication, mapping) = (pdo.communication(0).index, pdo.mapping(0).index);
+            (param.entry.address == pdo.communication(1)).then(|| PdoObjects {
+                pdo,
+                cob_id: param.slot,
+                transmission: layout.at(communication, 2),
+                inhibit: layout.at(communication, 3),
+                event_timer: layout.at(communication, 5),
+                sync_start: layout.at(communication, 6),
+                count: layout.at(mapping, 0),
+                entries: entries(mapping).map(|(_, slot)| slot).collect(),
+            })
+        });
+
+        Ok(Self {
+            aborts: aborts.collect::<Result<_, Refusal>>()?,
+            node_id: named(&options.node_id)?,
+            bitrate,
+            bitrates: bitrates.collect(),
+            error_register: layout.at(0x1001, 0),
+            error_count: layout.at(0x1003, 0),
+            error_history: entries(0x1003).map(|(_, slot)| slot).collect(),
+            sync_id: layout.at(0x1005, 0),
+            sync_period: layout.at(0x1006, 0),
+            sync_overflow: layout.at(0x1019, 0),
+            guard_time: layout.at(0x100C, 0),
+            life_time_factor: layout.at(0x100D, 0),
+            emcy_id: layout.at(0x1014, 0),
+            emcy_inhibit: layout.at(0x1015, 0),
+            consumers: entries(0x1016).collect(),
+            producer: layout.at(0x1017, 0),
+            error_behaviour: layout.at(0x1029, 1),
+            pdos: pdos.collect(),
+            nmt_state,
+            nmt_values: nmt_values.collect(),
+            received_pdos: named(&options.diagnostics.received_pdos)?,
+            transmitted_pdos: named(&options.diagnostics.transmitted_pdos)?,
+            receive_errors: named(&options.diagnostics.receive_errors)?,
+            transmit_errors: named(&options.diagnostics.transmit_errors)?,
+            options,
+        })
+    }
+
+    /// The code that this device sends for `standard`.
+    pub(super) fn abort_code(&self, standard: AbortCode) -> AbortCode {
+        self.aborts.iter().find(|(code, _)| *code == standard).map_or(standard, |(_, own)| *own)
+    }
+
+    /// The PDO that the object at `index` configures.
+    pub(super) fn pdo_at(&self, index: u16) -> Option<&PdoObjects> {
+        let pdo = PdoSlot::configured_by(index)?;
+        self.pdos.iter().find(|objects| objects.pdo == pdo)
+    }
+}

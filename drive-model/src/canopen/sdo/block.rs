@@ -1,0 +1,159 @@
+//! SDO block transfer (CiA 301, 7.2.4.3.8 to 7.2.4.3.16).
+
+use canrig_wire::canopen::AbortCode;
+use canrig_wire::canopen::sdo::{self, BlockEnd, BlockSegment, Chunk, Request, Response};
+use canrig_wire::{Frame, Instant};
+
+use super::{Expected, Slave, Transfer};
+
+const BLOCK_SIZE: u8 = 127;
+/// Byte 0 of an abort, which no segment can have.
+const ABORT: u8 = 0x80;
+
+#[derive(Debug, Clone, Copy)]
+pub(super) enum Stage {
+    Receiving(Receiving),
+    Received {
+        crc: bool,
+        expected: Expected,
+    },
+    Offered {
+        crc: bool,
+        block_size: u8,
+    },
+    /// `count` segments are out, after `confirmed` that the client has.
+    Sending {
+        crc: bool,
+        confirmed: usize,
+        count: u8,
+    },
+    Sent,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Receiving {
+    crc: bool,
+    expected: Expected,
+    /// The last segment of this block that came in order.
+    sequence: u8,
+}
+
+fn checked_block_size(size: u8) -> Result<u8, AbortCode> {
+    if (1..=127).contains(&size) { Ok(size) } else { Err(AbortCode::BAD_BLOCK_SIZE) }
+}
+
+impl Slave {
+    pub(super) fn block_request(
+        &mut self,
+        now: Instant,
+        request: Request,
+        transfer: Transfer,
+    ) -> Result<Transfer, AbortCode> {
+        let stage = match (request, transfer) {
+            (Request::BlockDownload { address, .. } | Request::BlockUpload { address, .. }, _)
+                if !self.plan.options.sdo.block =>
+            {
+                self.begin(address);
+                return Err(AbortCode::BAD_COMMAND);
+            }
+            (Request::BlockDownload { address, crc, size }, _) => {
+                let expected = self.expect_download(address, size)?;
+                self.respond(Response::BlockDownload {
+                    address,
+                    crc: true,
+                    block_size: BLOCK_SIZE,
+                });
+                Stage::Receiving(Receiving { crc, expected, sequence: 0 })
+            }
+            (
+                Request::BlockDownloadEnd(end),
+                Transfer::Block(Stage::Received { crc, expected }),
+            ) => {
+                let data = &mut self.sdo.data;
+                data.truncate(data.len().saturating_sub(end.unused.into()));
+                if crc && sdo::crc(data) != end.crc {
+                    return Err(AbortCode::BAD_CRC);
+                }
+                self.finish_download(now, expected)?;
+                self.respond(Response::BlockDownloadEnd);
+                return Ok(Transfer::Idle);
+            }
+            (Request::BlockUpload { address, crc, block_size, threshold }, _) => {
+                self.fetch(now, address)?;
+                let (block_size, size) = (checked_block_size(block_size)?, self.sdo.data.len());
+                if threshold > 0 && size <= threshold.into() {
+                    return Ok(self.start_upload());
+                }
+                self.respond(Response::BlockUpload { address, crc: true, size: Some(size as u32) });
+                Stage::Offered { crc, block_size }
+            }
+            (Request::BlockUploadStart, Transfer::Block(Stage::Offered { crc, block_size })) => {
+                self.send_block(crc, 0, block_size)
+            }
+            (
+                Request::BlockUploadAck { sequence, block_size },
+                Transfer::Block(Stage::Sending { crc, confirmed, count }),
+            ) => {
+                if sequence > count {
+                    return Err(AbortCode::BAD_SEQUENCE);
+                }
+                let confirmed = confirmed + usize::from(sequence);
+                if confirmed < self.segments() {
+                    self.send_block(crc, confirmed, checked_block_size(block_size)?)
+                } else {
+                    self.respond(Response::BlockUploadEnd(BlockEnd::for_data(&self.sdo.data, crc)));
+                    Stage::Sent
+                }
+            }
+            (Request::BlockUploadEnd, Transfer::Block(Stage::Sent)) => return Ok(Transfer::Idle),
+            _ => return Err(AbortCode::BAD_COMMAND),
+        };
+        Ok(Transfer::Block(stage))
+    }
+
+    fn segments(&self) -> usize {
+        self.sdo.data.len().div_ceil(7).max(1)
+    }
+
+    fn send_block(&mut self, crc: bool, confirmed: usize, block_size: u8) -> Stage {
+        let total = self.segments();
+        let count = (total - confirmed).min(block_size.into()) as u8;
+        for (sequence, position) in (1..=count).zip(confirmed..) {
+            let data = Chunk::new(&self.sdo.data[7 * position..]);
+            let segment = BlockSegment { sequence, data, last: position + 1 == total };
+            self.send(Frame::with(self.node.sdo_response(), segment.emit()));
+        }
+        Stage::Sending { crc, confirmed, count }
+    }
+
+    /// A segment out of order is dropped; the confirmation then has the client repeat from there.
+    pub(super) fn block_segment(
+        &mut self,
+        mut receiving: Receiving,
+        bytes: &[u8; 8],
+    ) -> Result<Transfer, AbortCode> {
+        let segment = BlockSegment::parse(bytes);
+        match segment.sequence {
+            _ if bytes[0] == ABORT => return Ok(Transfer::Idle),
+            0 => return Err(AbortCode::BAD_SEQUENCE),
+            _ => {}
+        }
+        let in_order = segment.sequence == receiving.sequence + 1;
+        if in_order {
+            if self.sdo.data.len() > receiving.expected.room {
+                return Err(AbortCode::TOO_LONG);
+            }
+            self.sdo.data.extend(segment.data.bytes());
+            receiving.sequence = segment.sequence;
+        }
+        if segment.last || segment.sequence == BLOCK_SIZE {
+            let sequence = std::mem::take(&mut receiving.sequence);
+            self.respond(Response::BlockDownloadAck { sequence, block_size: BLOCK_SIZE });
+        }
+        let Receiving { crc, expected, .. } = receiving;
+        Ok(Transfer::Block(match in_order && segment.last {
+            true => Stage::Received { crc, expected },
+            false => Stage::Receiving(receiving),
+        }))
+    }
+}

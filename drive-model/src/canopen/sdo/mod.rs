@@ -1,0 +1,225 @@
+//! The SDO server (CiA 301, 7.2.4): expedited and segmented transfers here, blocks beside.
+
+mod block;
+
+use canrig_wire::canopen::AbortCode;
+use canrig_wire::canopen::sdo::{Chunk, Initiate, Request, Response, Segment};
+use canrig_wire::od::Address;
+use canrig_wire::{Duration, Frame, Instant};
+
+use super::Slave;
+
+pub(super) struct Server {
+    pub(super) deadline: Instant,
+    transfer: Transfer,
+    address: Address,
+    data: Vec<u8>,
+}
+
+#[derive(Debug, Clone, Copy)]
+enum Transfer {
+    Idle,
+    Download { toggle: bool, expected: Expected },
+    Upload { toggle: bool, sent: usize },
+    Block(block::Stage),
+}
+
+/// How long a download may be, and how long its client said that it is.
+#[derive(Debug, Clone, Copy)]
+struct Expected {
+    room: usize,
+    size: Option<usize>,
+}
+
+impl Default for Server {
+    fn default() -> Self {
+        let (deadline, transfer) = (Instant::NEVER, Transfer::Idle);
+        Self { deadline, transfer, address: Address::default(), data: Vec::new() }
+    }
+}
+
+impl Server {
+    pub(super) fn abandon(&mut self) {
+        (self.transfer, self.deadline) = (Transfer::Idle, Instant::NEVER);
+    }
+}
+
+impl Slave {
+    pub(super) fn sdo_frame(&mut self, now: Instant, frame: &Frame) {
+        let Ok(bytes) = <&[u8; 8]>::try_from(frame.data()) else { return };
+        if !self.communicates() {
+            return;
+        }
+        let queued = self.outputs.len();
+        match self.serve(now, bytes) {
+            Ok(Transfer::Idle) => self.sdo.abandon(),
+            Ok(transfer) => {
+                // The client cannot answer before a whole block has been on the wire.
+                let sending = self.bus_rate.time(135) * (self.outputs.len() - queued) as u64;
+                let timeout = self.plan.options.sdo.timeout;
+                let patient = timeout == Duration::ZERO;
+                self.sdo.deadline = if patient { Instant::NEVER } else { now + sending + timeout };
+                self.sdo.transfer = transfer;
+            }
+            Err(code) => self.abort(code),
+        }
+    }
+
+    pub(super) fn sdo_timeout(&mut self, now: Instant) {
+        if self.sdo.deadline <= now {
+            self.abort(AbortCode::TIMEOUT);
+        }
+    }
+
+    fn abort(&mut self, code: AbortCode) {
+        self.sdo.abandon();
+        self.respond(Response::Abort {
+            address: self.sdo.address,
+            code: self.plan.abort_code(code),
+        });
+    }
+
+    fn respond(&mut self, response: Response) {
+        self.send(Frame::with(self.node.sdo_response(), response.emit()));
+    }
+
+    /// A request that starts a transfer ends any other.
+    fn begin(&mut self, address: Address) {
+        self.sdo.address = address;
+        self.sdo.data.clear();
+    }
+
+    fn serve(&mut self, now: Instant, bytes: &[u8; 8]) -> Result<Transfer, AbortCode> {
+        if let Transfer::Block(block::Stage::Receiving(receiving)) = self.sdo.transfer {
+            return self.block_segment(receiving, bytes);
+        }
+        match (Request::parse(bytes), self.sdo.transfer) {
+            (Request::Abort { .. }, _) => Ok(Transfer::Idle),
+            (Request::Download { address, start }, _) => self.start_download(now, address, start),
+            (Request::Upload { address }, _) => {
+                self.fetch(now, address)?;
+                Ok(self.start_upload())
+            }
+            (Request::DownloadSegment(segment), Transfer::Download { toggle, expected }) => {
+                self.download_segment(now, segment, toggle, expected)
+            }
+            (Request::UploadSegment { toggle: asked }, Transfer::Upload { toggle, sent }) => {
+                if asked != toggle {
+                    return Err(AbortCode::TOGGLE);
+                }
+                let data = Chunk::new(&self.sdo.data[sent..]);
+                let sent = sent + data.bytes().len();
+                let last = sent == self.sdo.data.len();
+                self.respond(Response::UploadSegment(Segment { toggle, data, last }));
+                Ok(if last { Transfer::Idle } else { Transfer::Upload { toggle: !toggle, sent } })
+            }
+            (Request::Unknown { address }, _) => {
+                self.begin(address);
+                Err(AbortCode::BAD_COMMAND)
+            }
+            (request, transfer) => {
+                if matches!(transfer, Transfer::Idle) {
+                    self.begin(Address::default());
+                }
+                self.block_request(now, request, transfer)
+            }
+        }
+    }
+
+    fn fetch(&mut self, now: Instant, address: Address) -> Result<(), AbortCode> {
+        self.begin(address);
+        let mut data = std::mem::take(&mut self.sdo.data);
+        let result = self.upload(now, address, &mut data);
+        self.sdo.data = data;
+        result
+    }
+
+    fn start_upload(&mut self) -> Transfer {
+        let start = match (Initiate::for_data(&self.sdo.data), self.plan.options.sdo.sized_replies)
+        {
+            (start, true) => start,
+            (Initiate::Segmented(_), false) => Initiate::Segmented(None),
+            (_, false) => {
+                let mut bytes = [0; 4];
+                bytes[..self.sdo.data.len()].copy_from_slice(&self.sdo.data);
+                Initiate::ExpeditedUnsized(bytes)
+            }
+        };
+        self.respond(Response::Upload { address: self.sdo.address, start });
+        match start {
+            Initiate::Segmented(_) => Transfer::Upload { toggle: false, sent: 0 },
+            _ => Transfer::Idle,
+        }
+    }
+
+    fn expect_download(
+        &mut self,
+        address: Address,
+        size: Option<u32>,
+    ) -> Result<Expected, AbortCode> {
+        self.begin(address);
+        let size = size.map(|size| size as usize);
+        let room = self.download_room(address, size)?;
+        Ok(Expected { room: size.unwrap_or(room), size })
+    }
+
+    fn start_download(
+        &mut self,
+        now: Instant,
+        address: Address,
+        start: Initiate,
+    ) -> Result<Transfer, AbortCode> {
+        self.begin(address);
+        let transfer = match start {
+            Initiate::Expedited(data) => {
+                self.download(now, address, data.bytes(), true).map(|()| Transfer::Idle)
+            }
+            Initiate::ExpeditedUnsized(data) => {
+                self.download(now, address, &data, false).map(|()| Transfer::Idle)
+            }
+            Initiate::Segmented(size) => {
+                let expected = self.expect_download(address, size);
+                expected.map(|expected| Transfer::Download { toggle: false, expected })
+            }
+        }?;
+        self.respond(Response::Download { address });
+        Ok(transfer)
+    }
+
+    fn download_segment(
+        &mut self,
+        now: Instant,
+        segment: Segment,
+        toggle: bool,
+        expected: Expected,
+    ) -> Result<Transfer, AbortCode> {
+        if segment.toggle != toggle {
+            return Err(AbortCode::TOGGLE);
+        }
+        self.sdo.data.extend(segment.data.bytes());
+        if segment.last {
+            self.finish_download(now, expected)?;
+        } else if self.sdo.data.len() > expected.room {
+            return Err(AbortCode::TOO_LONG);
+        }
+        self.respond(Response::DownloadSegment { toggle });
+        Ok(if segment.last {
+            Transfer::Idle
+        } else {
+            Transfer::Download { toggle: !toggle, expected }
+        })
+    }
+
+    fn finish_download(&mut self, now: Instant, expected: Expected) -> Result<(), AbortCode> {
+        if self.sdo.data.len() > expected.room {
+            return Err(AbortCode::TOO_LONG);
+        }
+        if expected.size.is_some_and(|size| self.sdo.data.len() < size) {
+            return Err(AbortCode::TOO_SHORT);
+        }
+        let data = std::mem::take(&mut self.sdo.data);
+        let result = self.download(now, self.sdo.address, &data, true);
+        self.sdo.data = data;
+        result
+    }
+}

@@ -1,0 +1,184 @@
+//! The power drive state machine of CiA 402.
+//!
+//! It knows no motor. The application says what holds ([`Conditions`]), and asks what the motor
+//! should do ([`Machine::stopping`], [`Machine::energised`]).
+
+use canrig_wire::canopen::DriveCommand::{self, *};
+use canrig_wire::canopen::DriveState::{self, *};
+use canrig_wire::node::Milestone;
+
+use crate::application::Context;
+
+/// The drive's state of affairs and its option codes, as far as transitions depend on them.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Conditions {
+    /// Transition 3 may happen: the power section has its supply.
+    pub(crate) may_switch_on: bool,
+    /// Transitions 4 and 16 may happen.
+    pub(crate) may_enable: bool,
+    /// The motor is at rest, so a stop is complete.
+    pub(crate) at_rest: bool,
+    /// Transition 5 waits for the motor to stop (605C).
+    pub(crate) stop_before_disable: bool,
+    /// Transition 8 waits for the motor to stop (605B).
+    pub(crate) stop_before_shutdown: bool,
+    /// Quick stop active outlasts the stop (605A from 5 to 8).
+    pub(crate) hold_quick_stop: bool,
+    /// Transition 16 exists.
+    pub(crate) resume_quick_stop: bool,
+    /// Switch on and Enable operation also act in Switch on disabled.
+    pub(crate) skip_shutdown: bool,
+}
+
+impl Default for Conditions {
+    fn default() -> Self {
+        Self {
+            may_switch_on: true,
+            may_enable: true,
+            at_rest: true,
+            stop_before_disable: false,
+            stop_before_shutdown: false,
+            hold_quick_stop: false,
+            resume_quick_stop: false,
+            skip_shutdown: false,
+        }
+    }
+}
+
+/// Why the motor must be brought to rest while the power stage is still on.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Stopping {
+    DisableOperation,
+    Shutdown,
+    QuickStop,
+    Fault,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Machine {
+    state: DriveState,
+    leaving: Option<Stopping>,
+    reset_level: bool,
+}
+
+impl Default for Machine {
+    fn default() -> Self {
+        Self { state: NotReadyToSwitchOn, leaving: None, reset_level: false }
+    }
+}
+
+impl Machine {
+    #[inline]
+    pub(crate) fn state(&self) -> DriveState {
+        self.state
+    }
+
+    /// Bits 0 to 3, 5 and 6 of the status word.
+    #[inline]
+    pub(crate) fn status_bits(&self) -> u16 {
+        self.state.mask_and_bits().1
+    }
+
+    /// Whether the power stage is on.
+    #[inline]
+    pub(crate) fn energised(&self) -> bool {
+        matches!(self.state, OperationEnabled | QuickStopActive | FaultReactionActive)
+    }
+
+    #[inline]
+    pub(crate) fn faulted(&self) -> bool {
+        matches!(self.state, FaultReactionActive | Fault)
+    }
+
+    #[inline]
+    pub(crate) fn stopping(&self) -> Option<Stopping> {
+        match self.state {
+            OperationEnabled => self.leaving,
+            QuickStopActive => Some(Stopping::QuickStop),
+            FaultReactionActive => Some(Stopping::Fault),
+            _ => None,
+        }
+    }
+
+    /// Makes every transition that the command and the conditions allow, and says whether there
+    /// was one. If a stop begins and is over at once, call again with `at_rest`.
+    #[inline]
+    pub(crate) fn run(
+        &mut self,
+        cx: &mut Context<'_>,
+        command: DriveCommand,
+        conditions: &Conditions,
+    ) -> bool {
+        let before = self.state;
+        while let Some(next) = self.next(command, conditions) {
+            self.enter(cx, next);
+        }
+        self.state != before
+    }
+
+    #[inline]
+    fn next(&mut self, command: DriveCommand, is: &Conditions) -> Option<DriveState> {
+        self.leaving = None;
+        Some(match (self.state, command) {
+            (NotReadyToSwitchOn, _) => SwitchOnDisabled,
+            (SwitchOnDisabled | SwitchedOn, Shutdown) => ReadyToSwitchOn,
+            (SwitchOnDisabled, SwitchOn | EnableOperation) if is.skip_shutdown => ReadyToSwitchOn,
+            (ReadyToSwitchOn, SwitchOn | EnableOperation) if is.may_switch_on => SwitchedOn,
+            (ReadyToSwitchOn | SwitchedOn, DisableVoltage | QuickStop) => SwitchOnDisabled,
+            (SwitchedOn, _) if !is.may_switch_on => ReadyToSwitchOn,
+            (SwitchedOn, EnableOperation) if is.may_enable => OperationEnabled,
+            (OperationEnabled | QuickStopActive, DisableVoltage) => SwitchOnDisabled,
+            (OperationEnabled, QuickStop) => QuickStopActive,
+            (OperationEnabled, SwitchOn) if is.stop_before_disable && !is.at_rest => {
+                self.leaving = Some(Stopping::DisableOperation);
+                return None;
+            }
+            (OperationEnabled, SwitchOn) => SwitchedOn,
+            (OperationEnabled, Shutdown) if is.stop_before_shutdown && !is.at_rest => {
+                self.leaving = Some(Stopping::Shutdown);
+                return None;
+            }
+            (OperationEnabled, Shutdown) => ReadyToSwitchOn,
+            (QuickStopActive, EnableOperation)
+                if is.resume_quick_stop && is.hold_quick_stop && is.may_enable =>
+            {
+                OperationEnabled
+            }
+            (QuickStopActive, _) if is.at_rest && !is.hold_quick_stop => SwitchOnDisabled,
+            (FaultReactionActive, _) if is.at_rest => Fault,
+            _ => return None,
+        })
+    }
+
+    /// Transition 13. The next [`run`](Self::run) with the motor at rest makes 14.
+    pub(crate) fn trip(&mut self, cx: &mut Context<'_>) {
+        if !self.faulted() {
+            self.enter(cx, FaultReactionActive);
+        }
+    }
+
+    /// Follows the fault reset signal, and says whether it just rose.
+    #[inline]
+    pub(crate) fn reset_edge(&mut self, level: bool) -> bool {
+        !std::mem::replace(&mut self.reset_level, level) && level
+    }
+
+    /// Transition 15, if the drive is in Fault; says whether it was.
+    pub(crate) fn reset_fault(&mut self, cx: &mut Context<'_>) -> bool {
+        let in_fault = self.state == Fault;
+        if in_fault {
+            self.enter(cx, SwitchOnDisabled);
+        }
+        in_fault
+    }
+
+    fn enter(&mut self, cx: &mut Context<'_>, to: DriveState) {
+        cx.reached(Milestone::Transition { from: self.state, to });
+        (self.state, self.leaving) = (to, None);
+    }
+}
+
+/// A state as scenarios spell it, for the `state` probe.
+pub(crate) fn state_name(state: DriveState) -> String {
+    state.to_string().to_ascii_lowercase().replace(' ', "_")
+}

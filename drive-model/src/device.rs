@@ -1,0 +1,183 @@
+//! An application with its store: all of a node but the network front.
+
+use std::any::Any;
+use std::sync::Arc;
+
+use canrig_input::same_name;
+use canrig_wire::Instant;
+use canrig_wire::canopen::AbortCode;
+use canrig_wire::node::{Reading, Refusal, Stimulus};
+
+use crate::application::{Application, Context, Event, Link, Start};
+use crate::profile::Profile;
+use crate::store::{Layout, Param, Slot, Store};
+use crate::{Setup, SetupError};
+
+pub(crate) struct Device {
+    pub(crate) store: Store,
+    /// What the application has told; the front takes it after each call.
+    pub(crate) events: Vec<Event>,
+    application: Box<dyn Application>,
+    powered: bool,
+}
+
+impl Device {
+    /// `wired` holds the front's own settings, such as its address, which `params:` may override.
+    pub(crate) fn new(
+        profile: &Profile,
+        setup: &Setup,
+        wired: &[(Slot, i64)],
+    ) -> Result<Self, SetupError> {
+        let (layout, application) = (&profile.layout, profile.application.clone_application());
+        let mut store = Store::new(Arc::clone(layout), setup.id, setup.factory);
+        wired.iter().for_each(|(slot, value)| store.set(*slot, *value));
+        for (position, (name, text)) in setup.params.iter().enumerate() {
+            let slot = commission(layout, &mut store, name, text)
+                .map_err(|refusal| SetupError { param: Some(position), refusal })?;
+            application.commissioned(&mut store, slot);
+        }
+        store.commit();
+        Ok(Self { store, events: Vec::new(), application, powered: false })
+    }
+
+    /// Calls the application.
+    #[inline]
+    pub(crate) fn with<R>(
+        &mut self,
+        now: Instant,
+        call: impl FnOnce(&mut dyn Application, &mut Context<'_>) -> R,
+    ) -> R {
+        let mut cx = Context { now, store: &mut self.store, events: &mut self.events };
+        call(&mut *self.application, &mut cx)
+    }
+
+    #[inline]
+    pub(crate) fn application(&self) -> &dyn Application {
+        &*self.application
+    }
+
+    /// The application as its own type, for a front that needs more than the trait gives.
+    pub(crate) fn application_as<T: Application>(&self) -> Option<&T> {
+        (&*self.application as &dyn Any).downcast_ref()
+    }
+
+    pub(crate) fn power_on(&mut self, now: Instant) {
+        self.powered = true;
+        self.events.clear();
+        self.store.power_on();
+        self.start(now, Start::PowerOn);
+    }
+
+    pub(crate) fn start(&mut self, now: Instant, why: Start) {
+        self.with(now, |application, cx| application.start(cx, why));
+        self.update(now);
+    }
+
+    pub(crate) fn power_off(&mut self, now: Instant) {
+        self.powered = false;
+        self.with(now, |application, cx| application.power_off(cx));
+    }
+
+    #[inline]
+    pub(crate) fn read(&self, now: Instant, slot: Slot) -> i64 {
+        self.application.read(now, &self.store, slot)
+    }
+
+    /// Whether the network may write `value`, as far as access, limits and state go.
+    #[inline]
+    pub(crate) fn check(&self, param: &Param, value: i64) -> Result<(), AbortCode> {
+        if !param.entry.access.writable() {
+            return Err(AbortCode::READ_ONLY);
+        }
+        param.admits(value, self.store.id())?;
+        let changed = || value ^ self.store.get(param.slot);
+        if param.writable_bits.is_some_and(|bits| changed() & !i64::from(bits) != 0) {
+            return Err(AbortCode::INVALID_VALUE);
+        }
+        self.application.check(&self.store, param, value)
+    }
+
+    /// Writes a number from the network. The front calls [`update`](Self::update) once the whole
+    /// frame is written.
+    #[inline]
+    pub(crate) fn write(
+        &mut self,
+        now: Instant,
+        param: &Param,
+        value: i64,
+    ) -> Result<(), AbortCode> {
+        self.check(param, value)?;
+        let previous = self.store.get(param.slot);
+        self.store.set(param.slot, value);
+        self.with(now, |application, cx| application.written(cx, param, previous));
+        Ok(())
+    }
+
+    #[inline]
+    pub(crate) fn update(&mut self, now: Instant) {
+        self.with(now, |application, cx| application.update(cx));
+    }
+
+    pub(crate) fn link(&mut self, now: Instant, link: Link) {
+        self.with(now, |application, cx| application.link(cx, link));
+        self.update(now);
+    }
+
+    #[inline]
+    pub(crate) fn deadline(&self) -> Instant {
+        if self.powered { self.application.deadline() } else { Instant::NEVER }
+    }
+
+    pub(crate) fn stimulate(&mut self, now: Instant, stimulus: &Stimulus) -> Result<(), Refusal> {
+        self.with(now, |application, cx| application.stimulate(cx, stimulus))?;
+        if self.powered {
+            self.update(now);
+        }
+        Ok(())
+    }
+
+    /// One of the application's probes, or any parameter. `front` names the front's own probes,
+    /// for the did-you-mean.
+    pub(crate) fn probe(
+        &self,
+        now: Instant,
+        name: &str,
+        front: &[&str],
+    ) -> Result<Reading, Refusal> {
+        let probes = self.application.probes();
+        let known = probes.iter().find(|known| same_name(known, name));
+        if let Some(reading) = known.and_then(|name| self.application.probe(now, &self.store, name))
+        {
+            return Ok(reading);
+        }
+        let layout = self.store.layout();
+        let param = layout.param(layout.resolve(name).map_err(|refusal| {
+            let probes = front.iter().chain(probes).copied();
+            if refusal.help.is_some() && canrig_input::closest(name, probes.clone()).is_none() {
+                return refusal;
+            }
+            Refusal::unknown("probe or parameter", name, probes)
+        })?);
+        Ok(match param.size() {
+            Some(_) => Reading::Number(self.read(now, param.slot)),
+            None => Reading::Word(String::from_utf8_lossy(self.store.bytes(param.slot)).into()),
+        })
+    }
+}
+
+fn commission(layout: &Layout, store: &mut Store, name: &str, text: &str) -> Result<Slot, Refusal> {
+    let param = layout.param(layout.resolve(name)?);
+    let identifies = matches!(param.entry.address.index, 0x1008..=0x100A | 0x1018);
+    if !param.entry.access.writable() && !identifies {
+        return Err(Refusal::new(format!("{} is read-only", param.entry.label())));
+    }
+    match param.size() {
+        Some(_) => store.set(param.slot, param.parse(text, store.id())?),
+        None if text.len() <= param.capacity => store.set_bytes(param.slot, text.as_bytes()),
+        None => {
+            let (label, capacity) = (param.entry.label(), param.capacity);
+            return Err(Refusal::new(format!("{label} holds at most {capacity} bytes")));
+        }
+    }
+    Ok(param.slot)
+}

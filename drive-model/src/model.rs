@@ -1,0 +1,168 @@
+//! A kind of device, from which nodes are built.
+
+use std::fmt;
+use std::sync::Arc;
+
+use canrig_input::{Diagnostic, Source};
+use canrig_wire::Node;
+use canrig_wire::canopen::Emergency;
+use canrig_wire::node::Refusal;
+use canrig_wire::od::{Dictionary, Entry};
+
+use crate::profile::{Fact, Fault, Profile};
+use crate::{Setup, SetupError, builtin, canopen};
+
+/// The protocol that a model speaks.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Network {
+    /// CiA 301.
+    #[default]
+    Canopen,
+    /// A Group 2 Only slave.
+    DeviceNet,
+}
+
+/// Why there is no model.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+pub enum LoadError {
+    /// The name is unknown, or the parts do not go together.
+    #[error(transparent)]
+    Refused(#[from] Refusal),
+    /// A mistake in the profile or the EDS.
+    #[error(transparent)]
+    File(#[from] Diagnostic),
+}
+
+/// A value that `params:` can set or a probe can read.
+#[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
+pub struct Parameter<'a> {
+    /// Its description. The address means nothing unless it is `on_bus`.
+    pub entry: &'a Entry,
+    /// Whether it is in the dictionary, or only set at the device.
+    pub on_bus: bool,
+    /// What about it is assumed; all else is documented.
+    pub assumed: Option<&'a str>,
+}
+
+/// A kind of device. Clones share their data.
+#[derive(Clone)]
+pub struct Model(Arc<Profile>);
+
+impl Model {
+    /// The names of the built-in models.
+    pub fn names() -> impl Iterator<Item = &'static str> {
+        builtin::names()
+    }
+
+    /// The built-in model called `name`.
+    pub fn builtin(name: &str) -> Result<Self, Refusal> {
+        builtin::profile(name).map(Self)
+    }
+
+    /// The text of a built-in model's profile.
+    pub fn builtin_source(name: &str) -> Result<Source, Refusal> {
+        builtin::source(name)
+    }
+
+    /// A built-in model or a profile file, with the further objects of an EDS; or an EDS alone.
+    pub fn load(
+        model: Option<&str>,
+        profile: Option<&Source>,
+        eds: Option<&Source>,
+    ) -> Result<Self, LoadError> {
+        let profile = match (model, profile, eds) {
+            (Some(name), None, None) => return Ok(Self::builtin(name)?),
+            (Some(name), None, Some(_)) => Profile::read(&builtin::source(name)?, eds)?,
+            (None, Some(profile), _) => Profile::read(profile, eds)?,
+            (None, None, Some(eds)) => Profile::from_eds(eds)?,
+            (Some(_), Some(_), _) => {
+                let cause = "give a model or a profile, not both: a profile can extend a model";
+                return Err(Refusal::new(cause).into());
+            }
+            (None, None, None) => {
+                return Err(Refusal::new("a node needs a model, a profile or an EDS").into());
+            }
+        };
+        Ok(Self(Arc::new(profile)))
+    }
+
+    /// Its short name, such as `atv32`.
+    pub fn name(&self) -> &str {
+        &self.0.name
+    }
+
+    /// The product that it stands for.
+    pub fn title(&self) -> &str {
+        &self.0.title
+    }
+
+    /// The document that it follows.
+    pub fn source(&self) -> &str {
+        &self.0.source
+    }
+
+    /// The protocol that it speaks.
+    pub fn network(&self) -> Network {
+        self.0.network
+    }
+
+    /// Its objects, with their codes and defaults.
+    pub fn dictionary(&self) -> &Dictionary {
+        &self.0.layout.dictionary
+    }
+
+    /// Its objects in order of address, then the settings that are not on the bus.
+    pub fn parameters(&self) -> impl Iterator<Item = Parameter<'_>> {
+        self.0.layout.params().iter().map(|param| Parameter {
+            entry: &param.entry,
+            on_bus: param.on_bus,
+            assumed: param.assumed.as_deref(),
+        })
+    }
+
+    /// Its fault table.
+    pub fn faults(&self) -> &[Fault] {
+        self.0.faults.all()
+    }
+
+    /// The codes that a stimulus can trip it with.
+    pub fn fault_codes(&self) -> impl Iterator<Item = &str> {
+        self.faults().iter().map(|fault| fault.code.as_str())
+    }
+
+    /// What its manual calls the faults that send `emergency`.
+    pub fn emergency_text(&self, emergency: &Emergency) -> Option<String> {
+        self.0.faults.describe(emergency)
+    }
+
+    /// Its behaviour in words, each part documented or assumed.
+    pub fn facts(&self) -> &[Fact] {
+        &self.0.facts
+    }
+
+    /// The names of its inputs.
+    pub fn inputs(&self) -> &'static [&'static str] {
+        self.0.application.inputs()
+    }
+
+    /// The names of the probes of its application, beside its parameters and its network's LEDs.
+    pub fn probes(&self) -> &'static [&'static str] {
+        self.0.application.probes()
+    }
+
+    /// A node, still without power.
+    pub fn build(&self, setup: &Setup) -> Result<Box<dyn Node>, SetupError> {
+        match self.0.network {
+            Network::Canopen => canopen::build(&self.0, setup),
+            Network::DeviceNet => Err(Refusal::new("DeviceNet is not available").into()),
+        }
+    }
+}
+
+impl fmt::Debug for Model {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Model").field(&self.name()).finish()
+    }
+}

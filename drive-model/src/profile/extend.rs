@@ -1,0 +1,75 @@
+//! `extends: MODEL`: a profile that gives only its differences from a built-in one.
+
+use canrig_input::yaml::{self, Node, Value};
+use canrig_input::{Diagnostic, Source, Span};
+
+use super::placed;
+use crate::builtin;
+
+/// In place of a value, this takes the base's key away.
+const REMOVED: &str = "removed";
+
+/// The document in `source`, laid over the one that it extends.
+pub(super) fn resolved(source: &Source) -> Result<Node, Diagnostic> {
+    let mut document = yaml::parse(source)?;
+    let Value::Map(entries) = &mut document.value else { return Ok(document) };
+    let Some(position) = entries.iter().position(|(key, _)| **key == "extends") else {
+        return Ok(document);
+    };
+    for required in ["version", "name"] {
+        if !entries.iter().any(|(key, _)| **key == required) {
+            return Err(source.error(document.span, format!("missing key `{required}`")));
+        }
+    }
+    let (_, name) = entries.remove(position);
+    let base = builtin::source(&yaml::convert::<String>(source, &name)?);
+    let mut base = resolved(&base.map_err(|refusal| placed(source, name.span, refusal))?)?;
+    blame(&mut base, name.span);
+    overlay(source, &mut base, document, true)?;
+    Ok(base)
+}
+
+/// The base's lines are not in the user's file, so whatever goes wrong there points at `extends`.
+fn blame(node: &mut Node, span: Span) {
+    node.span = span;
+    match &mut node.value {
+        Value::List(items) => items.iter_mut().for_each(|item| blame(item, span)),
+        Value::Map(entries) => {
+            for (key, value) in entries {
+                key.span = span;
+                blame(value, span);
+            }
+        }
+        Value::Empty | Value::Text(_) => {}
+    }
+}
+
+/// Mappings merge key by key, and anything else replaces. So does each fact, whose key is its basis.
+fn overlay(source: &Source, base: &mut Node, over: Node, deep: bool) -> Result<(), Diagnostic> {
+    base.span = over.span;
+    let (known, entries) = match (&mut base.value, over.value) {
+        (Value::Map(known), Value::Map(entries)) => (known, entries),
+        (base, over) => {
+            *base = over;
+            return Ok(());
+        }
+    };
+    for (key, value) in entries {
+        let removed = matches!(&value.value, Value::Text(text) if text == REMOVED);
+        match known.iter().position(|(known, _)| known.eq_ignore_ascii_case(&key)) {
+            Some(position) if removed => drop(known.remove(position)),
+            Some(position) if deep => {
+                known[position].0.span = key.span;
+                overlay(source, &mut known[position].1, value, *key != "facts")?;
+            }
+            Some(position) => known[position] = (key, value),
+            None if removed => {
+                let help = canrig_input::hint(&key, known.iter().map(|(key, _)| key.as_str()));
+                let cause = format!("the extended model has no `{}` to remove", *key);
+                return Err(source.error(key.span, cause).help(help));
+            }
+            None => known.push((key, value)),
+        }
+    }
+    Ok(())
+}

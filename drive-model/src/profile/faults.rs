@@ -1,0 +1,146 @@
+//! A model's fault table.
+
+use std::sync::Arc;
+
+use canrig_input::yaml::Entries;
+use canrig_input::{Diagnostic, Source, parse_integer, same_name};
+use canrig_wire::canopen::Emergency;
+use canrig_wire::node::Refusal;
+use serde::Deserialize;
+
+/// A fault or a warning that a drive can report.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Fault {
+    /// The code on the drive's display, such as `OHF`.
+    pub code: String,
+    /// What it means.
+    pub text: String,
+    /// The emergency that reports it.
+    pub emergency: Emergency,
+    /// The vendor's number for it.
+    pub number: u16,
+    /// Whether a fault reset clears it.
+    pub resettable: bool,
+    /// Whether the drive goes on.
+    pub warning: bool,
+    /// What about it is assumed; all else is documented.
+    pub assumed: Option<String>,
+}
+
+/// A row of a profile's `faults`.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Row {
+    text: String,
+    emcy: u16,
+    register: Option<u8>,
+    #[serde(default)]
+    number: u16,
+    resettable: Option<bool>,
+    #[serde(default)]
+    warning: bool,
+    assumed: Option<String>,
+}
+
+/// Clones share the table.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Faults(Arc<[Fault]>);
+
+impl Faults {
+    /// `number_at` is the byte of an emergency at which a fault's number starts.
+    pub(super) fn read(
+        source: &Source,
+        rows: &Entries<Row>,
+        number_at: Option<u8>,
+    ) -> Result<Self, Diagnostic> {
+        let faults = rows.0.iter().map(|(code, row)| {
+            if row.emcy == 0 {
+                return Err(source.error(code.span, "the emergency code 0 means `no error`"));
+            }
+            let mut vendor = [0; 5];
+            if let Some(start @ 3..=6) = number_at.map(usize::from) {
+                vendor[start - 3..][..2].copy_from_slice(&row.number.to_le_bytes());
+            }
+            Ok(Fault {
+                code: code.value.clone(),
+                text: row.text.clone(),
+                emergency: Emergency {
+                    code: row.emcy,
+                    register: row.register.unwrap_or(1),
+                    vendor,
+                },
+                number: row.number,
+                resettable: row.resettable.unwrap_or(true),
+                warning: row.warning,
+                assumed: row.assumed.clone(),
+            })
+        });
+        faults.collect::<Result<_, _>>().map(Self)
+    }
+
+    pub(crate) fn all(&self) -> &[Fault] {
+        &self.0
+    }
+
+    /// Where the fault with this code stands in [`all`](Self::all).
+    pub(crate) fn position(&self, code: &str) -> Result<usize, Refusal> {
+        let codes = self.0.iter().map(|fault| fault.code.as_str());
+        let found = codes.clone().position(|known| same_name(known, code));
+        found.ok_or_else(|| Refusal::unknown("fault code", code, codes))
+    }
+
+    /// The fault with this code. A device with no table takes any emergency code, such as `0x4210`.
+    pub(crate) fn find_or_standard(&self, code: &str) -> Result<Fault, Refusal> {
+        if !self.0.is_empty() {
+            return Ok(self.0[self.position(code)?].clone());
+        }
+        let digits = code.trim().trim_start_matches("0x").trim_start_matches("0X");
+        let Some(number @ 0x0100..=0xFFFF) = parse_integer(&format!("0x{digits}")) else {
+            return Err(Refusal::new(format!(
+                "`{code}` is no emergency code: the device has no fault table, so give one in hex, \
+                 such as 0x4210"
+            )));
+        };
+        let code = number as u16;
+        let emergency = Emergency { code, register: standard_register(code), vendor: [0; 5] };
+        Ok(Fault {
+            code: format!("0x{code:04X}"),
+            text: emergency.standard_meaning().to_owned(),
+            emergency,
+            number: code,
+            resettable: true,
+            warning: false,
+            assumed: None,
+        })
+    }
+
+    pub(crate) fn describe(&self, emergency: &Emergency) -> Option<String> {
+        let sends = |fault: &&Fault| {
+            let Emergency { code, vendor, .. } = fault.emergency;
+            code == emergency.code && (vendor == [0; 5] || vendor == emergency.vendor)
+        };
+        let name = |fault: &Fault| format!("{} {}", fault.code, fault.text);
+        match self.0.iter().filter(sends).collect::<Vec<_>>()[..] {
+            [] => None,
+            [fault] => Some(name(fault)),
+            [first, second] => Some(format!("{} or {}", name(first), name(second))),
+            ref several => {
+                let codes: Vec<&str> = several.iter().map(|fault| fault.code.as_str()).collect();
+                Some(format!("one of {}", codes.join(", ")))
+            }
+        }
+    }
+}
+
+/// The bits of 1001 that CiA 301 gives an error of this class.
+fn standard_register(code: u16) -> u8 {
+    1 | match code >> 8 {
+        0x20..=0x2F => 0x02,
+        0x30..=0x3F => 0x04,
+        0x40..=0x4F => 0x08,
+        0x81 | 0x82 => 0x10,
+        0xFF => 0x80,
+        _ => 0,
+    }
+}

@@ -1,0 +1,159 @@
+//! A device as data: read from a profile file, an EDS, or both.
+
+mod data_sheet;
+mod extend;
+mod faults;
+mod objects;
+mod pdos;
+
+use std::sync::Arc;
+
+use canrig_input::yaml::{self, Entries, Spanned};
+use canrig_input::{Diagnostic, Source, Span};
+use canrig_wire::node::Refusal;
+pub use faults::Fault;
+pub(crate) use faults::Faults;
+use serde::Deserialize;
+
+use crate::application::{self, Application, Kind};
+use crate::store::Layout;
+use crate::{Network, canopen};
+
+/// The format that this crate reads.
+const VERSION: u32 = 1;
+
+/// What a fact rests on.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Basis {
+    /// The vendor's manual or EDS says so.
+    Documented,
+    /// The vendor is silent or unclear, and this is the model's choice.
+    Assumed,
+}
+
+/// One thing that a model does.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Fact {
+    /// What it is about.
+    pub topic: String,
+    /// What it rests on.
+    pub basis: Basis,
+    /// What holds.
+    pub text: String,
+}
+
+pub(crate) struct Profile {
+    pub(crate) name: String,
+    pub(crate) title: String,
+    pub(crate) source: String,
+    pub(crate) network: Network,
+    pub(crate) layout: Arc<Layout>,
+    pub(crate) faults: Faults,
+    pub(crate) facts: Vec<Fact>,
+    pub(crate) canopen: Arc<canopen::Plan>,
+    pub(crate) application: Box<dyn Application>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct File {
+    version: Spanned<u32>,
+    name: String,
+    #[serde(default)]
+    title: String,
+    #[serde(default)]
+    source: String,
+    #[serde(default)]
+    network: Network,
+    #[serde(default)]
+    canopen: Spanned<canopen::Options>,
+    #[serde(default)]
+    application: Spanned<Kind>,
+    #[serde(default)]
+    facts: Entries<FactText>,
+    #[serde(default)]
+    choices: Entries<objects::Choices>,
+    #[serde(default)]
+    groups: Entries<String>,
+    #[serde(default)]
+    pdos: Entries<pdos::Pdo>,
+    #[serde(default)]
+    objects: Entries<objects::Object>,
+    #[serde(default)]
+    settings: Entries<objects::Object>,
+    #[serde(default)]
+    faults: Entries<faults::Row>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "snake_case")]
+enum FactText {
+    Documented(String),
+    Assumed(String),
+}
+
+impl Profile {
+    /// Reads a profile file. `eds` adds the objects that the profile lacks.
+    pub(crate) fn read(source: &Source, eds: Option<&Source>) -> Result<Self, Diagnostic> {
+        let file: File = yaml::convert(source, &extend::resolved(source)?)?;
+        if *file.version != VERSION {
+            let cause = format!("this canrig reads profiles of version {VERSION} only");
+            return Err(source.error(file.version.span, cause));
+        }
+        let mut table = objects::Table::new(source, &file)?;
+        if let Some(eds) = eds {
+            table.add_missing(data_sheet::read(eds)?.dictionary);
+        }
+        let layout = table.finish();
+        let faults = Faults::read(source, &file.faults, file.canopen.emcy.number_at)?;
+        let (canopen, kind) = (file.canopen, file.application);
+        let application = kind.value.prepare(&layout, &faults);
+        let plan = canopen::Plan::new(canopen.value, &layout);
+        let facts = file.facts.0.into_iter().map(|(topic, fact)| {
+            let (basis, text) = match fact {
+                FactText::Documented(text) => (Basis::Documented, text),
+                FactText::Assumed(text) => (Basis::Assumed, text),
+            };
+            Fact { topic: topic.value, basis, text }
+        });
+        Ok(Self {
+            name: file.name,
+            title: file.title,
+            source: file.source,
+            network: file.network,
+            application: application.map_err(|refusal| placed(source, kind.span, refusal))?,
+            canopen: Arc::new(plan.map_err(|refusal| placed(source, canopen.span, refusal))?),
+            layout: Arc::new(layout),
+            faults,
+            facts: facts.collect(),
+        })
+    }
+
+    /// A device that does what CiA 301 and CiA 402 ask of the objects in its EDS.
+    pub(crate) fn from_eds(eds: &Source) -> Result<Self, Diagnostic> {
+        let sheet = data_sheet::read(eds)?;
+        let mut table = objects::Table::default();
+        table.add_missing(sheet.dictionary);
+        let (layout, faults) = (table.finish(), Faults::default());
+        let plan = canopen::Plan::new(sheet.options, &layout);
+        Ok(Self {
+            name: sheet.name,
+            title: sheet.title,
+            source: eds.name().to_owned(),
+            network: Network::Canopen,
+            application: application::for_data_sheet(&layout, &faults),
+            canopen: Arc::new(
+                plan.map_err(|refusal| Diagnostic::new(eds.name(), refusal.message))?,
+            ),
+            layout: Arc::new(layout),
+            faults,
+            facts: Vec::new(),
+        })
+    }
+}
+
+/// A refusal as a mistake at a place in a profile.
+fn placed(source: &Source, span: Span, refusal: Refusal) -> Diagnostic {
+    source.error(span, refusal.message).help(refusal.help)
+}

@@ -1,0 +1,3 @@
+//! The models, driven through the `Node` trait alone.
+
+mod profiles;
