@@ -1,6 +1,6 @@
 //! The arguments of every command that reads a capture.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use canrig_wire::Duration;
 
@@ -31,6 +31,18 @@ impl CaptureArgs {
     /// Opens the capture with all that the flags ask for, and a progress bar on a terminal.
     pub(crate) fn open(&self) -> Result<Capture, Error> {
         Ok(Capture::open(&self.path, self.options()?)?)
+    }
+
+    /// Fails if writing `output` would replace the capture.
+    pub(crate) fn refuse_to_overwrite(&self, output: &Path) -> Result<(), Error> {
+        let input = if self.path == Path::new("-") { Path::new("/dev/stdin") } else { &self.path };
+        match (input.canonicalize(), output.canonicalize()) {
+            (Ok(input), Ok(same)) if input == same && same.is_file() => Err(Error::Usage(format!(
+                "{} is the capture itself; write to another file",
+                output.display()
+            ))),
+            _ => Ok(()),
+        }
     }
 
     /// For a command that opens the capture in its own way, such as with the part before `--from`.

@@ -39,6 +39,13 @@ impl Channels {
         }
     }
 
+    pub(super) fn numbered(&mut self, number: u64, first: u32) -> Result<Channel, &'static str> {
+        match u8::try_from(number) {
+            Ok(digit @ 0..=9) => self.named(&[b'0' + digit], first),
+            _ => self.named(number.to_string().as_bytes(), first),
+        }
+    }
+
     #[cold]
     fn add(&mut self, name: &[u8], first: u32) -> Result<Channel, &'static str> {
         let index = u8::try_from(self.0.len()).map_err(|_| "there are more than 256 channels")?;

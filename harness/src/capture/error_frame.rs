@@ -55,6 +55,19 @@ impl ErrorFrame {
         Self { class: id & (Self::FLAG - 1), data }
     }
 
+    /// From the error code capture register of an SJA1000, which Vector's and PEAK's formats show.
+    pub(super) fn from_capture_code(code: u8) -> Self {
+        Self::violation([0x01, 0x02, 0x04, 0][usize::from(code >> 6)], code & 0x1F)
+    }
+
+    /// The reverse of [`from_capture_code`](Self::from_capture_code), if there is a detail to tell.
+    pub(super) fn capture_code(&self) -> Option<u8> {
+        let [_, _, kind, place, ..] = self.data;
+        let kind = [0x19, 0x02, 0x04].iter().position(|bits| kind & bits != 0).unwrap_or(3) as u8;
+        let place = if self.is_unacknowledged() { 0x19 } else { place & 0x1F };
+        self.has(Self::PROTOCOL | Self::NO_ACK).then_some(kind << 6 | place)
+    }
+
     /// The controller entered `state`, with these transmit and receive error counters if known.
     pub(crate) fn entering(state: ErrorState, counters: Option<(u8, u8)>) -> Self {
         // Each level has a bit for receiving and, above it, one for sending.
@@ -139,6 +152,7 @@ impl fmt::Display for ErrorFrame {
         let words: Vec<&str> = facts.iter().filter(|fact| fact.0).map(|fact| fact.1).collect();
         match words.is_empty() {
             true if self.has(Self::CONTROLLER) => f.write_str("controller problem")?,
+            true if self.class == Self::COUNTERS => f.write_str("error counters changed")?,
             true => f.write_str("bus error")?,
             false => f.write_str(&words.join(", "))?,
         }

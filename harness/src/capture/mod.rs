@@ -1,6 +1,7 @@
 //! Logs of CAN traffic, read as a stream whatever their format, and written in a few.
 
 mod args;
+mod base64;
 mod calendar;
 mod channel;
 mod error_frame;
@@ -8,6 +9,8 @@ mod read;
 mod record;
 mod stream;
 mod summary;
+#[cfg(test)]
+mod tests;
 pub(crate) mod write;
 
 pub(crate) use args::CaptureArgs;

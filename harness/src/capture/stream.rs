@@ -44,6 +44,7 @@ pub(crate) struct Capture {
     /// Sent frames whose echo is still to come.
     unechoed: Vec<(Channel, Frame)>,
     progress: Option<ProgressBar>,
+    any_record: bool,
     ended: bool,
 }
 
@@ -75,7 +76,16 @@ impl Capture {
         summary.file = name.to_owned();
         let reader = read::open(Box::new(source), options.times, &mut summary)?;
         let (wanted, unechoed) = (Vec::new(), Vec::new());
-        Ok(Self { reader, summary, options, wanted, unechoed, progress: None, ended: false })
+        Ok(Self {
+            reader,
+            summary,
+            options,
+            wanted,
+            unechoed,
+            progress: None,
+            any_record: false,
+            ended: false,
+        })
     }
 
     /// What is known so far. The format and a header's bit rate are known from the first record on.
@@ -92,6 +102,7 @@ impl Capture {
     #[inline]
     fn next_record(&mut self) -> Result<Option<Record>, Diagnostic> {
         while let Some(record) = self.reader.next(&mut self.summary)? {
+            self.any_record = true;
             self.summary.start = self.summary.start.or(record.time);
             if !self.on_wanted_channel(record.channel)
                 || !self.in_window(record.time)?
@@ -107,7 +118,13 @@ impl Capture {
             } += 1;
             return Ok(Some(record));
         }
+        let first_warning = || self.summary.warnings().into_iter().next();
         match &self.options.channel {
+            _ if !self.any_record && first_warning().is_some() => {
+                let cause =
+                    format!("no CAN frame is readable in this {} file", self.summary.format);
+                Err(Diagnostic::new(&self.summary.file, cause).help(first_warning()))
+            }
             Some(typed) if !self.wanted.contains(&Some(true)) => {
                 let help = format!("its channels are: {}", self.summary.channels.list());
                 let cause = format!("the capture has nothing on channel `{typed}`");

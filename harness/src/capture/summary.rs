@@ -26,6 +26,7 @@ pub(crate) struct Summary {
     pub(crate) skipped: u64,
     /// Whether the format shows a sent frame a second time, when it is looped back.
     pub(super) echoes: bool,
+    bitrates_differ: bool,
     warnings: Vec<Diagnostic>,
     unlisted_warnings: u64,
 }
@@ -47,11 +48,22 @@ impl Summary {
     }
 
     /// Notes a warning about the whole file, once.
-    pub(super) fn remark(&mut self, message: impl Into<String>) {
-        let remark = Diagnostic::new(&self.file, message);
-        if !self.warnings.contains(&remark) {
-            self.warnings.push(remark);
+    pub(super) fn remark(&mut self, message: &str) {
+        if !self.warnings.iter().any(|warning| warning.message() == message) {
+            self.warnings.push(Diagnostic::new(&self.file, message));
         }
+    }
+
+    /// Notes a packet of a binary file that cannot be read.
+    pub(super) fn skip_packet(&mut self, number: u64, flaw: &str) {
+        self.skipped += 1;
+        self.warn(|file| Diagnostic::new(file, format!("packet {number} skipped: {flaw}")));
+    }
+
+    /// Notes a bit rate from a header. Of several channels' rates, none is believed.
+    pub(super) fn state_bitrate(&mut self, bitrate: Bitrate) {
+        self.bitrates_differ |= self.bitrate.is_some_and(|earlier| earlier != bitrate);
+        self.bitrate = (!self.bitrates_differ).then_some(bitrate);
     }
 
     /// One line for each warning, as `file:line: cause`.

@@ -2,6 +2,7 @@
 
 mod completions;
 mod eds;
+mod convert;
 mod stdout;
 
 use std::process::ExitCode;
@@ -26,6 +27,7 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Eds(eds::Args),
+    Convert(convert::Args),
     Completions(completions::Args),
 }
 
@@ -33,6 +35,7 @@ enum Command {
 pub fn main() -> ExitCode {
     let result: Result<ExitCode, Error> = match Cli::parse().command {
         Command::Eds(args) => eds::run(args),
+        Command::Convert(args) => convert::run(args),
         Command::Completions(args) => completions::run(args),
     };
     result.unwrap_or_else(|error| {

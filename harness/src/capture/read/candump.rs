@@ -176,7 +176,7 @@ fn log_frame(id: &[u8], body: &[u8]) -> Result<Content, Flaw> {
     // `_D` gives a length code above 8, which still means 8 bytes.
     let body = fields::split_once(body, b'_').map_or(body, |(body, _)| body);
     let bytes = |digits: &[u8]| {
-        let mut data = Data::new();
+        let mut data = Data::default();
         digits.split(|byte| *byte == b'.').try_for_each(|group| data.push_hex(group))?;
         Ok(data)
     };
@@ -235,7 +235,7 @@ fn console_data(words: &mut Words<'_>, length: usize) -> Result<Data, Flaw> {
     };
     // `-S` prints the bytes last first, joined by backticks.
     if length > 1 && words.peek().contains(&b'`') {
-        let mut data = Data::new();
+        let mut data = Data::default();
         for word in words.word().split(|byte| *byte == b'`') {
             data.push(byte(word).ok_or(fields::BAD_DATA)?)?;
         }

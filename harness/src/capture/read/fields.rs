@@ -1,6 +1,6 @@
 //! Numbers, times and bytes in the lines of text formats.
 
-use canrig_wire::{CanId, Frame};
+use canrig_wire::{Bitrate, CanId, Frame};
 
 use super::Flaw;
 use crate::capture::calendar::{self, SECOND};
@@ -66,7 +66,7 @@ impl<'a> Words<'a> {
         count: usize,
         read: impl Fn(&[u8]) -> Option<u8>,
     ) -> Result<Data, Flaw> {
-        let mut data = Data::new();
+        let mut data = Data::default();
         for _ in 0..count {
             let word = self.word();
             data.push(read(word).ok_or(if word.is_empty() { WRONG_LENGTH } else { BAD_DATA })?)?;
@@ -81,10 +81,16 @@ pub(super) struct Data {
     length: usize,
 }
 
-impl Data {
+impl Default for Data {
     #[inline]
-    pub(super) fn new() -> Self {
+    fn default() -> Self {
         Self { bytes: [0; 64], length: 0 }
+    }
+}
+
+impl Data {
+    pub(super) fn truncate(&mut self, length: usize) {
+        self.length = self.length.min(length);
     }
 
     #[inline]
@@ -256,6 +262,14 @@ pub(super) fn date_and_clock(text: &[u8]) -> Option<u64> {
     let mut parts = date.splitn(3, |byte| matches!(byte, b'-' | b'/')).map(decimal);
     let midnight = calendar::midnight(parts.next()??, parts.next()??, parts.next()??)?;
     midnight.checked_add(clock(time.strip_suffix(b"Z").unwrap_or(time).trim_ascii())?)
+}
+
+/// The first rate such as `500 kbit/s` or `1 MBit/s` in a header line.
+pub(super) fn bitrate(line: &[u8]) -> Option<Bitrate> {
+    let before = &line[..line.len() - after(line, "bit/s")?.len() - "bit/s".len()];
+    let (prefix, number) = before.split_last()?;
+    let number = number.trim_ascii_end().rsplit(|byte| b" :\t".contains(byte)).next()?;
+    format!("{}{}", str::from_utf8(number).ok()?, char::from(*prefix)).parse().ok()
 }
 
 #[cfg(test)]

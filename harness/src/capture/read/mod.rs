@@ -1,9 +1,15 @@
 //! One reader a format, and the choice among them.
 
+mod asc;
+mod blf;
 mod candump;
+mod columns;
 mod fields;
+mod pcap;
 mod source;
+mod table;
 mod text;
+mod trc;
 
 use std::io::{self, Read};
 
@@ -33,6 +39,12 @@ pub(super) fn open(
     let (magic, source) =
         source::unpack(source).map_err(|error| unreadable(&summary.file, &error))?;
     match &magic {
+        b"LOGG" => blf::open(source, summary),
+        b"\n\r\r\n" => pcap::open_pcapng(source, summary),
+        [0xA1, 0xB2, 0xC3, 0xD4]
+        | [0xD4, 0xC3, 0xB2, 0xA1]
+        | [0xA1, 0xB2, 0x3C, 0x4D]
+        | [0x4D, 0x3C, 0xB2, 0xA1] => pcap::open_pcap(source, summary),
         b"PK\x03\x04" => Err(unknown_format(summary, "this is a zip archive or a workbook")),
         _ => text::open(source, times, summary),
     }
@@ -40,6 +52,15 @@ pub(super) fn open(
 
 pub(super) fn unreadable(file: &str, error: &io::Error) -> Diagnostic {
     Diagnostic::new(file, format!("cannot read the capture: {error}"))
+}
+
+/// What a failed read amounts to: the end, with a warning, if the file is merely cut off.
+fn end_or_error(error: &io::Error, summary: &mut Summary) -> Result<Option<Record>, Diagnostic> {
+    if error.kind() != io::ErrorKind::UnexpectedEof {
+        return Err(unreadable(&summary.file, error));
+    }
+    summary.remark("the file is cut off; its end is missing");
+    Ok(None)
 }
 
 fn unknown_format(summary: &Summary, cause: &str) -> Diagnostic {

@@ -6,8 +6,11 @@ use std::io::{ErrorKind, Read};
 use canrig_input::{Diagnostic, Line, Lines, Span};
 use canrig_wire::{Duration, Instant};
 
+use super::asc::{self, Asc};
 use super::candump::{self, Candump};
-use super::{Flaw, Reader, unknown_format, unreadable};
+use super::table::Table;
+use super::trc::{self, Trc};
+use super::{Flaw, Reader, end_or_error, unknown_format, unreadable};
 use crate::capture::stream::Times;
 use crate::capture::{Record, Summary};
 
@@ -70,7 +73,7 @@ pub(super) fn open(
         }
         match candump::command_line(text) {
             Some(stated) => times = times.or(stated),
-            None if text.starts_with(b"#") => {}
+            None if [&b"#"[..], b";", b"//", b"sep="].iter().any(|s| text.starts_with(s)) => {}
             None => skip(line, "it is not a frame", summary),
         }
     };
@@ -84,7 +87,13 @@ pub(super) fn open(
 }
 
 fn recognise(line: &[u8], summary: &mut Summary) -> Option<Box<dyn LineFormat>> {
-    let (name, format): (_, Box<dyn LineFormat>) = (candump::recognise(line)?, Box::new(Candump));
+    fn boxed<F: LineFormat + 'static>((name, format): (&str, F)) -> (&str, Box<dyn LineFormat>) {
+        (name, Box::new(format))
+    }
+    let (name, format) = (candump::recognise(line).map(|name| boxed((name, Candump))))
+        .or_else(|| Trc::recognise(line).map(|format| boxed((trc::NAME, format))))
+        .or_else(|| Table::recognise(line).map(boxed))
+        .or_else(|| Asc::recognise(line).map(|format| boxed((asc::NAME, format))))?;
     summary.format = name;
     Some(format)
 }
@@ -141,11 +150,7 @@ impl TextReader {
                     }
                 }
                 Ok(None) => return Ok(None),
-                Err(error) if error.kind() == ErrorKind::UnexpectedEof => {
-                    summary.remark("the gzip stream is cut off; its end is missing");
-                    return Ok(None);
-                }
-                Err(error) => return Err(unreadable(&summary.file, &error)),
+                Err(error) => return end_or_error(&error, summary),
             }
         }
     }

@@ -1,9 +1,33 @@
 //! The log form of `candump -L`.
 
+use std::io;
+
 use canrig_wire::Instant;
 
-use super::digits;
-use crate::capture::{Content, Direction, ErrorFrame};
+use super::{Encoder, Losses, digits};
+use crate::capture::{Channels, Content, Direction, ErrorFrame, Record};
+
+pub(super) struct Log;
+
+impl Encoder for Log {
+    fn record(
+        &mut self,
+        out: &mut Vec<u8>,
+        record: &Record,
+        channels: &Channels,
+        _: &mut Losses,
+    ) -> io::Result<()> {
+        // No direction letter: Wireshark takes a line with one for a broken file.
+        line(
+            out,
+            record.time.unwrap_or_default(),
+            channels.interface(record.channel),
+            &record.content,
+            None,
+        );
+        Ok(())
+    }
+}
 
 /// Appends a line such as `(0.250000) can0 704#05`. A status report becomes an error frame.
 #[inline]

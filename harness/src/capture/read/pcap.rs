@@ -1,0 +1,210 @@
+//! pcap and pcapng, with the SocketCAN link type or a Linux cooked one.
+
+use std::error::Error;
+use std::io::{self, Read};
+use std::time::Duration;
+
+use canrig_input::Diagnostic;
+use canrig_wire::Instant;
+use pcap_file::pcap::{PcapReader, PcapTsResolution};
+use pcap_file::pcapng::blocks::enhanced_packet::EnhancedPacketOption;
+use pcap_file::pcapng::blocks::interface_description::InterfaceDescriptionOption;
+use pcap_file::pcapng::{Block, PcapNgReader};
+use pcap_file::{DataLink, Endianness};
+
+use super::{Flaw, Reader, end_or_error, fields, unreadable};
+use crate::capture::{Content, Direction, ErrorFrame, FdFrame, Record, Summary};
+
+const SHORT: Flaw = "the packet is shorter than its frame";
+
+struct Packet<'a> {
+    link: DataLink,
+    byte_order: Endianness,
+    time: Option<Duration>,
+    interface: u32,
+    interface_name: Option<&'a str>,
+    direction: Option<Direction>,
+    bytes: &'a [u8],
+}
+
+struct Counted<R> {
+    reader: R,
+    packets: u64,
+}
+
+/// The I/O error behind one of the library's, or else its whole story as one.
+fn io_error(error: impl Error) -> io::Error {
+    let causes = std::iter::successors(error.source(), |cause| (*cause).source());
+    match causes.clone().find_map(|cause| cause.downcast_ref::<io::Error>()) {
+        Some(cause) => io::Error::new(cause.kind(), cause.to_string()),
+        None => {
+            io::Error::other(causes.fold(error.to_string(), |all, one| format!("{all}: {one}")))
+        }
+    }
+}
+
+pub(super) fn open_pcap(
+    source: Box<dyn Read>,
+    summary: &mut Summary,
+) -> Result<Box<dyn Reader>, Diagnostic> {
+    summary.format = "pcap";
+    let reader = PcapReader::new(source).map_err(|e| unreadable(&summary.file, &io_error(e)))?;
+    Ok(Box::new(Counted { reader, packets: 0 }))
+}
+
+pub(super) fn open_pcapng(
+    source: Box<dyn Read>,
+    summary: &mut Summary,
+) -> Result<Box<dyn Reader>, Diagnostic> {
+    summary.format = "pcapng";
+    let reader = PcapNgReader::new(source).map_err(|e| unreadable(&summary.file, &io_error(e)))?;
+    Ok(Box::new(Counted { reader, packets: 0 }))
+}
+
+impl Reader for Counted<PcapReader<Box<dyn Read>>> {
+    fn next(&mut self, summary: &mut Summary) -> Result<Option<Record>, Diagnostic> {
+        let header = self.reader.header();
+        let tick = if header.ts_resolution == PcapTsResolution::NanoSecond { 1 } else { 1000 };
+        while let Some(raw) = self.reader.next_raw_packet() {
+            let raw = match raw {
+                Ok(raw) => raw,
+                Err(error) => return end_or_error(&io_error(error), summary),
+            };
+            let fraction = Duration::from_nanos(u64::from(raw.ts_frac) * tick);
+            let packet = Packet {
+                link: header.datalink,
+                byte_order: header.endianness,
+                time: Some(Duration::from_secs(raw.ts_sec.into()) + fraction),
+                interface: 0,
+                interface_name: None,
+                direction: None,
+                bytes: &raw.data,
+            };
+            if let Some(record) = packet.take(&mut self.packets, summary) {
+                return Ok(Some(record));
+            }
+        }
+        Ok(None)
+    }
+}
+
+impl Reader for Counted<PcapNgReader<Box<dyn Read>>> {
+    fn next(&mut self, summary: &mut Summary) -> Result<Option<Record>, Diagnostic> {
+        while let Some(next) = self.reader.next_block() {
+            let (block, state) = match next {
+                Ok(next) => next,
+                Err(error) => return end_or_error(&io_error(error), summary),
+            };
+            let (interface, time, bytes, options) = match &block {
+                Block::EnhancedPacket(p) => {
+                    (p.interface_id, Some(p.timestamp), &p.data, &*p.options)
+                }
+                Block::Packet(p) => (p.interface_id.into(), Some(p.timestamp), &p.data, &[][..]),
+                Block::SimplePacket(p) => (0, None, &p.data, &[][..]),
+                _ => continue,
+            };
+            let Some(description) = state.interfaces().get(interface as usize) else {
+                self.packets += 1;
+                summary.skip_packet(self.packets, "its interface is not described");
+                continue;
+            };
+            let interface_name = description.options.iter().find_map(|option| match option {
+                InterfaceDescriptionOption::IfName(name) => Some(name.trim_end_matches('\0')),
+                _ => None,
+            });
+            let direction = options.iter().find_map(|option| match option {
+                EnhancedPacketOption::Flags(flags) if flags & 3 == 1 => Some(Direction::Received),
+                EnhancedPacketOption::Flags(flags) if flags & 3 == 2 => Some(Direction::Sent),
+                _ => None,
+            });
+            let (link, byte_order) = (description.linktype, state.endianness());
+            let packet =
+                Packet { link, byte_order, time, interface, interface_name, direction, bytes };
+            if let Some(record) = packet.take(&mut self.packets, summary) {
+                return Ok(Some(record));
+            }
+        }
+        Ok(None)
+    }
+}
+
+impl Packet<'_> {
+    fn take(self, count: &mut u64, summary: &mut Summary) -> Option<Record> {
+        *count += 1;
+        match self.record(summary) {
+            Ok(Some(record)) => return Some(Record { line: *count, ..record }),
+            Ok(None) => summary.remark("packets that are not CAN are left out"),
+            Err(flaw) => summary.skip_packet(*count, flaw),
+        }
+        None
+    }
+
+    fn record(mut self, summary: &mut Summary) -> Result<Option<Record>, Flaw> {
+        const CAN: u16 = 0x0C;
+        const CAN_FD: u16 = 0x0D;
+        const CAN_XL: u16 = 0x0E;
+        const OUTGOING: u8 = 4;
+        let (protocol, kind, frame) = match self.link {
+            DataLink::CAN_SOCKETCAN => {
+                self.byte_order = Endianness::Big;
+                (CAN, None, self.bytes)
+            }
+            DataLink::LINUX_SLL => {
+                let (header, frame) = self.bytes.split_first_chunk::<16>().ok_or(SHORT)?;
+                (u16::from_be_bytes([header[14], header[15]]), Some(header[1]), frame)
+            }
+            DataLink::LINUX_SLL2 => {
+                let (header, frame) = self.bytes.split_first_chunk::<20>().ok_or(SHORT)?;
+                self.interface = u32::from_be_bytes([header[4], header[5], header[6], header[7]]);
+                self.interface_name = self.interface_name.filter(|name| *name != "any");
+                (u16::from_be_bytes([header[0], header[1]]), Some(header[10]), frame)
+            }
+            _ => return Ok(None),
+        };
+        if !(CAN..=CAN_XL).contains(&protocol) {
+            return Ok(None);
+        }
+        if let Some(kind) = kind {
+            summary.echoes = true;
+            self.direction =
+                Some(if kind == OUTGOING { Direction::Sent } else { Direction::Received });
+        }
+        let content = socketcan_frame(frame, self.byte_order, protocol == CAN_FD)?;
+        let channel = match self.interface_name {
+            Some(name) => summary.channels.named(name.as_bytes(), 0)?,
+            None => summary.channels.numbered(self.interface.into(), 0)?,
+        };
+        let nanos = self.time.map(|time| time.as_nanos().try_into().unwrap_or(u64::MAX));
+        let record = Record::new(nanos.map(Instant::from_nanos), content);
+        Ok(Some(Record { channel, direction: self.direction, ..record }))
+    }
+}
+
+/// Linux's `can_frame` or `canfd_frame`.
+fn socketcan_frame(bytes: &[u8], byte_order: Endianness, fd: bool) -> Result<Content, Flaw> {
+    let (&[a, b, c, d, length, flags, reserved @ ..], rest) =
+        bytes.split_first_chunk::<8>().ok_or(SHORT)?;
+    let raw = match byte_order {
+        Endianness::Big => u32::from_be_bytes([a, b, c, d]),
+        Endianness::Little => u32::from_le_bytes([a, b, c, d]),
+    };
+    if length > 64 {
+        return Err(if length & 0x80 != 0 {
+            "CAN XL is not supported"
+        } else {
+            fields::BAD_LENGTH
+        });
+    }
+    let data = rest.get(..length.into()).ok_or(SHORT);
+    if raw & ErrorFrame::FLAG != 0 {
+        return Ok(Content::Error(ErrorFrame::new(raw, data?)));
+    }
+    let id = fields::id(raw & 0x1FFF_FFFF, raw >> 31 != 0)?;
+    // Old kernels leave rubbish in the flags of a classical frame.
+    let flagged_fd = flags & !3 == 4 && reserved == [0, 0];
+    Ok(match raw & 1 << 30 {
+        0 if fd || flagged_fd || bytes.len() == 72 => FdFrame::content(id, flags, data?),
+        0 => fields::data_frame(id, data?),
+        _ => fields::remote_frame(id, length.into()),
+    })
+}

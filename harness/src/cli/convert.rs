@@ -1,0 +1,137 @@
+//! `canrig convert`.
+
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use canrig_input::AtomicFile;
+use canrig_input::text::printable;
+use flate2::Compression;
+use flate2::write::GzEncoder;
+
+use super::stdout;
+use crate::Error;
+use crate::capture::write::{Format, Losses, Writer};
+use crate::capture::{Capture, CaptureArgs, Options, Summary};
+
+/// Rewrite a capture in another format
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  canrig convert field.blf -o field.log
+  canrig convert field.trc --channel 2 --from 90s --to 2min -o fault.pcapng
+  canrig convert field.log.gz --dry-run")]
+pub(super) struct Args {
+    #[command(flatten)]
+    capture: CaptureArgs,
+    /// The file to write: .log, .csv, .asc or .pcapng, perhaps with .gz; `-` is standard output
+    #[arg(short, long, value_name = "FILE", required_unless_present = "dry_run")]
+    output: Option<PathBuf>,
+    /// The format to write [default: by the extension; log on standard output]
+    #[arg(long, value_enum)]
+    format: Option<Format>,
+    /// Only read the capture, and say what it holds
+    #[arg(long, conflicts_with_all = ["output", "format"])]
+    dry_run: bool,
+}
+
+pub(super) fn run(args: Args) -> Result<ExitCode, Error> {
+    let options = Options { keep_echoes: true, ..args.capture.options()? };
+    let open = || Capture::open(&args.capture.path, options);
+    let Some(path) = &args.output else {
+        let mut capture = open()?;
+        capture.try_for_each(|record| record.map(drop))?;
+        let summary = capture.finish();
+        summary.print_warnings();
+        stdout::print(|out| writeln!(out, "{}", contents(&summary)))?;
+        return Ok(ExitCode::SUCCESS);
+    };
+    let gzip = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz"));
+    let to_stdout = path == Path::new("-");
+    let named = Format::of(&if gzip { path.with_extension("") } else { path.clone() });
+    let format = args.format.or(named).or(to_stdout.then_some(Format::Log)).ok_or_else(|| {
+        let name = path.display();
+        Error::Usage(format!(
+            "{name}: end the name in .log, .csv, .asc or .pcapng, or give --format"
+        ))
+    })?;
+    args.capture.refuse_to_overwrite(path)?;
+    let mut capture = open()?;
+    let losses = if to_stdout {
+        match copy(&mut capture, io::stdout().lock(), format, Path::new("standard output")) {
+            Err(Error::Write { cause, .. }) if cause.kind() == io::ErrorKind::BrokenPipe => {
+                Losses::new()
+            }
+            result => result?,
+        }
+    } else {
+        to_file(&mut capture, path, format, gzip)?
+    };
+    let summary = capture.finish();
+    summary.print_warnings();
+    losses.iter().for_each(|loss| anstream::eprintln!("warning: {loss}"));
+    anstream::eprintln!("{}", contents(&summary));
+    Ok(ExitCode::SUCCESS)
+}
+
+fn to_file(
+    capture: &mut Capture,
+    path: &Path,
+    format: Format,
+    gzip: bool,
+) -> Result<Losses, Error> {
+    let mut file = AtomicFile::create(path).map_err(Error::writing(path))?;
+    let losses = if gzip {
+        let mut packer = GzEncoder::new(&mut file, Compression::default());
+        let losses = copy(capture, &mut packer, format, path)?;
+        packer.finish().map_err(Error::writing(path))?;
+        losses
+    } else {
+        copy(capture, &mut file, format, path)?
+    };
+    file.commit().map_err(Error::writing(path))?;
+    Ok(losses)
+}
+
+fn copy(
+    capture: &mut Capture,
+    target: impl Write,
+    format: Format,
+    path: &Path,
+) -> Result<Losses, Error> {
+    let mut writer = Writer::new(target, format).map_err(Error::writing(path))?;
+    while let Some(record) = capture.next() {
+        writer.write(&record?, &capture.summary().channels).map_err(Error::writing(path))?;
+    }
+    writer.finish().map_err(Error::writing(path))
+}
+
+/// `field.asc: Vector ASC, 20 frames (2 CAN FD, 4 error), channels 1, 2`.
+fn contents(summary: &Summary) -> String {
+    let count =
+        |count: u64, noun: &str| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
+    let mut frames = count(summary.all_frames(), "frame");
+    let kinds = [(summary.fd_frames, "CAN FD"), (summary.error_frames, "error")];
+    let kinds: Vec<String> = kinds
+        .iter()
+        .filter(|kind| kind.0 > 0)
+        .map(|(count, kind)| format!("{count} {kind}"))
+        .collect();
+    if !kinds.is_empty() {
+        frames += &format!(" ({})", kinds.join(", "));
+    }
+    let parts = [
+        Some(summary.format.to_owned()),
+        summary.bitrate.map(|bitrate| format!("bit rate {bitrate}")),
+        Some(frames),
+        (summary.status_reports > 0).then(|| count(summary.status_reports, "status report")),
+        (summary.skipped > 0).then(|| format!("{} skipped", summary.skipped)),
+    ];
+    let parts: Vec<String> = parts.into_iter().flatten().collect();
+    format!(
+        "{}: {}; channels: {}",
+        printable(&summary.file),
+        parts.join(", "),
+        summary.channels.list()
+    )
+}
