@@ -39,7 +39,9 @@ def by_python_can(path):
 def by_tshark(path):
     fields = [word for field in TSHARK_FIELDS for word in ("-e", field)]
     frames = []
-    for line in run("tshark", "-n", "-r", path, "-T", "fields", *fields).splitlines():
+    # That dissector would claim the data of identifier 0.
+    plain = ["--disable-protocol", "autosar-nm"]
+    for line in run("tshark", "-n", *plain, "-r", path, "-T", "fields", *fields).splitlines():
         time, identifier, *flags, length, data = line.split("\t")
         extended, remote, error = (flag in ("1", "True") for flag in flags)
         body = int(length) if remote else bytes.fromhex(data)

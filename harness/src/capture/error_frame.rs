@@ -55,6 +55,14 @@ impl ErrorFrame {
         Self { class: id & (Self::FLAG - 1), data }
     }
 
+    /// As [`new`](Self::new), if the bytes are eight and detail only the classes that `id` names.
+    pub(super) fn if_plausible(id: u32, bytes: &[u8]) -> Option<Self> {
+        let frame = Self::new(id, bytes);
+        let owners = [0x002, Self::CONTROLLER, Self::PROTOCOL, Self::PROTOCOL, 0x010, 0];
+        let fits = bytes.iter().zip(owners).all(|(byte, class)| *byte == 0 || frame.has(class));
+        (fits && bytes.len() == 8 && (1..0x400).contains(&frame.class)).then_some(frame)
+    }
+
     /// From the error code capture register of an SJA1000, which Vector's and PEAK's formats show.
     pub(super) fn from_capture_code(code: u8) -> Self {
         Self::violation([0x01, 0x02, 0x04, 0][usize::from(code >> 6)], code & 0x1F)

@@ -1,8 +1,8 @@
 //! The command line: one file a command.
 
 mod completions;
-mod eds;
 mod convert;
+mod eds;
 mod stdout;
 
 use std::process::ExitCode;

@@ -160,12 +160,12 @@ impl<'a> Row<'a> {
         }
         let data = self.data(summary);
         if self.error {
-            // Taken from SocketCAN, an error frame has its class bits for an identifier.
-            let class = self.id.map_or(0, |id| id.0 & !ErrorFrame::FLAG);
-            return Ok(Content::Error(match data {
-                Ok(data) if (1..0x400).contains(&class) => ErrorFrame::new(class, data.get()),
-                _ => ErrorFrame::UNSPECIFIED,
-            }));
+            // The identifier is SocketCAN's class of error, or that of the destroyed frame.
+            let detailed = self
+                .id
+                .zip(data.ok())
+                .and_then(|(id, data)| ErrorFrame::if_plausible(id.0, data.get()));
+            return Ok(Content::Error(detailed.unwrap_or(ErrorFrame::UNSPECIFIED)));
         }
         let (value, eight_digits) = self.id.ok_or(BAD_ID)?;
         let id = fields::id(value, self.extended.unwrap_or(eight_digits))?;
