@@ -8,6 +8,7 @@ use crate::{convert, reads_as};
 #[case::decimal_comma("sep=;\nData;Time;ID (hex)\n\"27 06\";1,5;184\n;;")]
 #[case::decimal("time_us\tid (dec)\tdata (dec)\n1500000\t388\t39 6")]
 #[case::a_byte_a_cell("t,id,len,B0,B1,B2\n00:00:01.5,184h,2,0x27,6,0")]
+#[case::shuffled("D2,D1,len,id,t\n06,0x27,2.0,0x184,1.5")]
 #[case::bytes_under_one_heading("t,id (hex),data (hex)\n1.5,184,27,06")]
 #[case::savvycan(
     "Time Stamp,ID,Extended,Dir,Bus,LEN,D1,D2,D3\n1500000,00000184,FALSE,Rx,0,2,27,6,0,"

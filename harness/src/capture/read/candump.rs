@@ -175,7 +175,7 @@ fn log_frame(id: &[u8], body: &[u8]) -> Result<Content, Flaw> {
     let id = Identifier::parse(id, 3)?;
     // `_D` gives a length code above 8, which still means 8 bytes.
     let body = fields::split_once(body, b'_').map_or(body, |(body, _)| body);
-    let bytes = |digits: &[u8]| {
+    let bytes = |digits: &[u8]| -> Result<Data, Flaw> {
         let mut data = Data::default();
         digits.split(|byte| *byte == b'.').try_for_each(|group| data.push_hex(group))?;
         Ok(data)

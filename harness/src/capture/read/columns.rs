@@ -52,12 +52,14 @@ pub(super) struct Column {
     pub(super) role: Option<Role>,
     /// What the name says of the values: nanoseconds for a time, else the radix.
     pub(super) unit: Option<u64>,
+    /// Counted from 0.
+    pub(super) place: usize,
     /// As it was compared.
     pub(super) name: String,
 }
 
 impl Column {
-    fn named(cell: &[u8]) -> Self {
+    fn named((place, cell): (usize, &[u8])) -> Self {
         let name: String = canrig_input::text::decode(cell).to_lowercase().replace('μ', "µ");
         let name: String = name.chars().filter(|c| c.is_alphanumeric()).collect();
         let with_unit = UNITS.iter().find_map(|(suffix, unit)| {
@@ -66,7 +68,13 @@ impl Column {
         });
         let (role, unit) =
             role_of(&name).map(|role| (Some(role), None)).or(with_unit).unwrap_or_default();
-        Self { role, unit, name }
+        Self { role, unit, place, name }
+    }
+
+    /// The 3 of `D3`.
+    fn byte_number(&self) -> Option<u32> {
+        let digits = self.name.trim_matches(|c: char| !c.is_ascii_digit());
+        digits.parse().ok().filter(|_| self.role == Some(Role::Byte))
     }
 }
 
@@ -82,13 +90,16 @@ fn role_of(name: &str) -> Option<Role> {
 #[derive(Debug, Clone)]
 pub(super) struct Header {
     pub(super) separator: u8,
+    /// Those of single bytes come last, in the order of their numbers.
     pub(super) columns: Vec<Column>,
 }
 
 impl Header {
     pub(super) fn parse(line: &[u8]) -> Option<Self> {
         b",;\t|".iter().find_map(|separator| {
-            let columns = cells(line, *separator).map(Column::named).collect();
+            let mut columns: Vec<_> =
+                cells(line, *separator).enumerate().map(Column::named).collect();
+            columns.sort_by_key(Column::byte_number);
             let header = Self { separator: *separator, columns };
             let data = header.count(Role::Data) + header.count(Role::Byte);
             (header.count(Role::Id) > 0 && data > 0).then_some(header)

@@ -90,13 +90,14 @@ impl LineFormat for Table {
 
 fn record(header: &Header, line: &[u8], summary: &mut Summary) -> Result<Record, Flaw> {
     let mut row = Row::default();
-    let mut cells = cells(line, header.separator);
-    for (column, cell) in header.columns.iter().zip(cells.by_ref()) {
-        row.take(column, cell, summary)?;
+    let cells: Vec<&[u8]> = cells(line, header.separator).collect();
+    for column in &header.columns {
+        row.take(column, cells.get(column.place).copied().unwrap_or_default(), summary)?;
     }
     // Some loggers put each byte in a cell of its own under a single heading.
-    let last = header.columns.iter().rfind(|column| !column.name.is_empty());
-    for cell in cells.filter(|cell| !cell.is_empty()) {
+    let named = header.columns.iter().filter(|column| !column.name.is_empty());
+    let last = named.max_by_key(|column| column.place);
+    for cell in cells.iter().skip(header.columns.len()).filter(|cell| !cell.is_empty()) {
         let column = last.filter(|column| matches!(column.role, Some(Role::Data | Role::Byte)));
         let unit = column.ok_or("the row has more cells than the header")?.unit;
         if let Some((first, _)) = row.data.take() {
@@ -141,7 +142,7 @@ impl<'a> Row<'a> {
             Role::Channel => self.channel = cell,
             Role::Length if cell.is_empty() => {}
             Role::Length => {
-                let length = fields::decimal(cell).ok_or(BAD_LENGTH)? as usize;
+                let length = fields::decimal(whole(cell)).ok_or(BAD_LENGTH)? as usize;
                 self.length = self.length.max(Some(length));
             }
             Role::Data => self.data = Some((cell, column.unit)),
@@ -212,11 +213,17 @@ fn data_cell(cell: &[u8], radix: Option<u64>, summary: &mut Summary) -> Result<D
     Ok(data)
 }
 
+/// A data frame library writes `8.0` for 8 in a column with gaps.
+fn whole(cell: &[u8]) -> &[u8] {
+    cell.strip_suffix(b".0").unwrap_or(cell)
+}
+
 fn byte(cell: &[u8], radix: Option<u64>, summary: &mut Summary) -> Result<u8, Flaw> {
     number(cell, radix, summary).and_then(|value| value.try_into().ok()).ok_or(BAD_DATA)
 }
 
 fn number(cell: &[u8], radix: Option<u64>, summary: &mut Summary) -> Option<u32> {
+    let cell = whole(cell);
     let digits = fields::without_0x(cell);
     let digits = digits.strip_suffix(b"h").unwrap_or(digits);
     let radix = if digits.len() < cell.len() { Some(16) } else { radix };
@@ -243,7 +250,7 @@ fn time(cell: &[u8], unit: Option<u64>, summary: &mut Summary) -> Result<Instant
 }
 
 fn truth(cell: &[u8]) -> Result<bool, Flaw> {
-    let among = |words: &str| words.split(' ').any(|word| fields::is(cell, word));
+    let among = |words: &str| words.split(' ').any(|word| fields::is(whole(cell), word));
     match among("1 true yes y x wahr vrai") {
         true => Ok(true),
         false if cell.is_empty() || among("0 false no n - falsch faux") => Ok(false),
