@@ -15,6 +15,7 @@ macro_rules! profiles {
 
 const PROFILES: &[(&str, &str)] = profiles! {
     "atv32",
+    "lxm23a",
 };
 
 pub(crate) fn names() -> impl Iterator<Item = &'static str> {

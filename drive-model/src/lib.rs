@@ -17,6 +17,7 @@ mod cia402;
 mod device;
 mod model;
 mod profile;
+mod servo;
 mod setup;
 mod store;
 

@@ -6,6 +6,7 @@ use serde::Deserialize;
 use super::Application;
 use super::passive::Passive;
 use crate::profile::Faults;
+use crate::servo::{self, Servo};
 use crate::store::Layout;
 
 /// A profile's `application`, with its options.
@@ -15,6 +16,8 @@ pub(crate) enum Kind {
     /// Whatever the objects allow, as for a device known only by its EDS.
     #[default]
     Standard,
+    /// A servo axis in the standard modes of CiA 402.
+    Servo(servo::Options),
 }
 
 impl Kind {
@@ -26,11 +29,15 @@ impl Kind {
     ) -> Result<Box<dyn Application>, Refusal> {
         Ok(match self {
             Self::Standard => for_data_sheet(layout, faults),
+            Self::Servo(options) => Box::new(Servo::new(options, layout, faults)?),
         })
     }
 }
 
 /// The application of a device that is known only by its objects.
-pub(crate) fn for_data_sheet(_layout: &Layout, faults: &Faults) -> Box<dyn Application> {
-    Box::new(Passive::new(faults.clone()))
+pub(crate) fn for_data_sheet(layout: &Layout, faults: &Faults) -> Box<dyn Application> {
+    match Servo::new(servo::Options::default(), layout, faults) {
+        Ok(drive) => Box::new(drive),
+        Err(_) => Box::new(Passive::new(faults.clone())),
+    }
 }

@@ -68,6 +68,11 @@ pub(crate) enum Trouble {
     Passive,
     /// A frame was lost. It is over as soon as it is told.
     Overrun,
+    /// An SDO request came before the last was read. Like the next two, it is over at once.
+    SdoOverrun,
+    PdoOverrun,
+    /// A PDO held a value that its object refused.
+    PdoValue,
     PdoTooShort(PdoSlot),
     PdoTooLong(PdoSlot),
     PdoTimeout(PdoSlot),

@@ -19,8 +19,7 @@ impl Slave {
             ControllerEvent::ReceiveError => self.count_error(self.plan.receive_errors),
             ControllerEvent::Overrun => {
                 self.errors.overran = true;
-                self.trouble_began(now, Trouble::Overrun);
-                self.trouble_ended(now, Trouble::Overrun);
+                self.passing_trouble(now, Trouble::Overrun);
             }
             _ => {}
         }

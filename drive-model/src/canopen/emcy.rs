@@ -70,7 +70,7 @@ impl Slave {
             Trouble::Guarding => options.guarding,
             Trouble::BusOff => options.bus_off,
             Trouble::Passive => options.passive,
-            Trouble::Overrun => options.overrun,
+            Trouble::Overrun | Trouble::SdoOverrun | Trouble::PdoOverrun => options.overrun,
             Trouble::PdoTooShort(_) => options.pdo_too_short,
             Trouble::PdoTooLong(_) => options.pdo_too_long,
             Trouble::PdoTimeout(_) => options.pdo_timeout,
@@ -91,6 +91,12 @@ impl Slave {
         if self.errors.has(trouble) {
             self.end_trouble(now, trouble, true);
         }
+    }
+
+    /// A trouble that is over as soon as it is told.
+    pub(super) fn passing_trouble(&mut self, now: Instant, trouble: Trouble) {
+        self.trouble_began(now, trouble);
+        self.trouble_ended(now, trouble);
     }
 
     /// Ends a trouble without an emergency that says so.

@@ -2,6 +2,7 @@
 
 mod controller;
 mod emcy;
+mod mailbox;
 mod monitoring;
 mod nmt;
 mod objects;
@@ -17,7 +18,7 @@ use std::sync::Arc;
 
 use canrig_wire::canopen::{NmtState, NodeId, Service};
 use canrig_wire::node::{ControllerEvent, ErrorState, Output, Reading, Refusal, Stimulus};
-use canrig_wire::{Bitrate, CanId, Frame, Instant, Node};
+use canrig_wire::{Bitrate, CanId, Duration, Frame, Instant, Node};
 pub(crate) use options::Options;
 pub(crate) use plan::Plan;
 
@@ -40,6 +41,7 @@ struct Slave {
     listening: Vec<CanId>,
     deadline: Instant,
     errors: emcy::Errors,
+    mailboxes: mailbox::Mailboxes,
     monitoring: monitoring::Monitoring,
     sdo: sdo::Server,
     sync: sync::Sync,
@@ -69,6 +71,7 @@ pub(crate) fn build(profile: &Profile, setup: &Setup) -> Result<Box<dyn Node>, S
         listening: Vec::new(),
         deadline: Instant::NEVER,
         errors: emcy::Errors::default(),
+        mailboxes: mailbox::Mailboxes::default(),
         monitoring: monitoring::Monitoring::default(),
         sdo: sdo::Server::default(),
         sync: sync::Sync::default(),
@@ -147,6 +150,7 @@ impl Slave {
                 let emergencies = self.send_emergencies(now);
                 let pdos = self.send_event_pdos(now).min(self.rpdo_deadline());
                 let timers = self.monitoring.deadline().min(self.sdo.deadline).min(self.sync.next);
+                let timers = timers.min(self.mailboxes.deadline());
                 emergencies.min(pdos).min(timers).min(self.device.deadline())
             }
         };
@@ -179,6 +183,8 @@ impl Node for Slave {
             } else {
                 self.pdo_request(now, id);
             }
+        } else if self.plan.options.read_time > Duration::ZERO && self.post(now, frame) {
+            // It is read when its time has come.
         } else if id == Service::NMT_ID {
             self.nmt_frame(now, frame);
         } else if id == self.sync.id {
@@ -203,6 +209,7 @@ impl Node for Slave {
         self.catch_up(now);
         self.boot_timeout(now);
         if self.phase == nmt::Phase::Up {
+            self.read_mail(now, |due, _| due <= now);
             self.monitoring_timeout(now);
             self.sdo_timeout(now);
             self.rpdo_timeout(now);

@@ -45,6 +45,7 @@ impl Slave {
         (self.phase, self.state) = (Phase::Off, NmtState::BootUp);
         (self.controller, self.errors) = (ErrorState::Active, Errors::default());
         self.monitoring = Monitoring::default();
+        self.mailboxes.clear();
         self.listening.clear();
     }
 

@@ -3,6 +3,7 @@
 
 use canrig_input::yaml::Entries;
 use canrig_wire::Duration;
+use canrig_wire::od::Address;
 use serde::Deserialize;
 
 #[derive(Debug, Clone, Deserialize)]
@@ -22,6 +23,8 @@ pub(crate) struct Options {
     /// Whether the controller comes back from bus-off without a power cycle.
     pub(crate) recovers_from_bus_off: bool,
     pub(crate) receive_fifo: u16,
+    /// How long an SDO request or a PDO waits to be read. A second one in that time is an overrun.
+    pub(crate) read_time: Duration,
     /// What a communication error does to the NMT state of a device with no object 1029.
     pub(crate) on_error: ErrorBehaviour,
     pub(crate) sdo: SdoOptions,
@@ -40,6 +43,7 @@ impl Default for Options {
             bitrate: None,
             recovers_from_bus_off: true,
             receive_fifo: 8,
+            read_time: Duration::ZERO,
             on_error: ErrorBehaviour::PreOperational,
             sdo: SdoOptions::default(),
             pdo: PdoOptions::default(),
@@ -102,6 +106,11 @@ pub(crate) struct PdoOptions {
     pub(crate) dummies: Vec<u16>,
     /// How often a value that moves is looked at for an event-driven PDO.
     pub(crate) sample_time: Duration,
+    /// For each transmit PDO, the parameter with a bit for each mapped object that triggers it.
+    pub(crate) event_masks: Vec<String>,
+    /// The 16-bit entries that can be mapped with 32 bits, of which the next sub-index takes the
+    /// high word.
+    pub(crate) word_pairs: Vec<Address>,
 }
 
 impl Default for PdoOptions {
@@ -116,6 +125,8 @@ impl Default for PdoOptions {
             partial_objects: false,
             dummies: Vec::new(),
             sample_time: Duration::from_millis(10),
+            event_masks: Vec::new(),
+            word_pairs: Vec::new(),
         }
     }
 }

@@ -46,6 +46,7 @@ pub(super) struct PdoObjects {
     pub(super) inhibit: Slot,
     pub(super) event_timer: Slot,
     pub(super) sync_start: Slot,
+    pub(super) event_mask: Slot,
     pub(super) count: Slot,
     pub(super) entries: Vec<Slot>,
 }
@@ -84,6 +85,8 @@ impl Plan {
         if options.pdo.sample_time.as_micros() < 100 {
             return Err(Refusal::new("`sample_time` must be at least 100us"));
         }
+        let event_masks = options.pdo.event_masks.iter().map(|name| named(&Some(name.clone())));
+        let event_masks = event_masks.collect::<Result<Vec<_>, _>>()?;
         let pdos = layout.within(0x1400..=0x1BFF).iter().filter_map(|param| {
             let pdo = PdoSlot::configured_by(param.entry.address.index)?;
             let (communication, mapping) = (pdo.communication(0).index, pdo.mapping(0).index);
@@ -94,6 +97,10 @@ impl Plan {
                 inhibit: layout.at(communication, 3),
                 event_timer: layout.at(communication, 5),
                 sync_start: layout.at(communication, 6),
+                event_mask: event_masks
+                    .get(usize::from(pdo.number()) - 1)
+                    .copied()
+                    .unwrap_or_default(),
                 count: layout.at(mapping, 0),
                 entries: entries(mapping).map(|(_, slot)| slot).collect(),
             })

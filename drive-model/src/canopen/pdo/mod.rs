@@ -8,6 +8,7 @@ mod transmit;
 use std::sync::Arc;
 
 use canrig_wire::canopen::{CobId, Direction, Mapping, NmtState, PdoSlot, Transmission};
+use canrig_wire::od::Address;
 use canrig_wire::{CanId, Duration, Instant};
 pub(super) use receive::Rpdo;
 pub(super) use transmit::Tpdo;
@@ -47,13 +48,17 @@ impl Slave {
         let (mut fields, mut shift) = (Vec::new(), 0u8);
         for entry in objects.entries.iter().take(store.get(objects.count) as usize) {
             let Mapping { address, bits } = Mapping::parse(store.get(*entry) as u32);
-            let found = self.layout.find(address).ok();
-            let found =
-                found.filter(|param| bits > 0 && self.layout.param(*param).size().is_some());
-            if let Some(param) = found.filter(|_| address.index >= 0x1000) {
-                fields.push(Field { param, slot: self.layout.param(param).slot, shift, bits });
+            let parts = if self.is_word_pair(address, bits) { 2 } else { 1 };
+            for part in 0..parts {
+                let (sub, bits) = (address.sub.wrapping_add(part), bits / parts);
+                let found = self.layout.find(Address { sub, ..address }).ok();
+                let found =
+                    found.filter(|param| bits > 0 && self.layout.param(*param).size().is_some());
+                if let Some(param) = found.filter(|_| address.index >= 0x1000) {
+                    fields.push(Field { param, slot: self.layout.param(param).slot, shift, bits });
+                }
+                shift = shift.checked_add(bits).filter(|end| *end <= 64)?;
             }
-            shift = shift.checked_add(bits).filter(|end| *end <= 64)?;
         }
         let millis = store.get(objects.event_timer);
         Some(Configuration {
@@ -64,6 +69,10 @@ impl Slave {
             fields,
             length: Some(shift.div_ceil(8)).filter(|length| *length > 0)?,
         })
+    }
+
+    fn is_word_pair(&self, address: Address, bits: u8) -> bool {
+        bits == 32 && self.plan.options.pdo.word_pairs.contains(&address)
     }
 
     pub(super) fn configure_pdos(&mut self) {
@@ -106,7 +115,7 @@ impl Slave {
     }
 
     #[inline]
-    fn operational(&self) -> bool {
+    pub(super) fn operational(&self) -> bool {
         self.state == NmtState::Operational
     }
 

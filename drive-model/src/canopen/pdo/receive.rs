@@ -86,11 +86,15 @@ impl Slave {
 
     #[inline]
     fn write_fields(&mut self, now: Instant, position: usize, word: u64) {
+        let mut refused = false;
         for field in &self.rpdos[position].fields {
             let param = self.layout.param(field.param);
             let value = param.widen(word >> field.shift, field.bits.into());
             // A PDO has no way to refuse: the object keeps its value, and the others are written.
-            let _ = self.device.write(now, param, value);
+            refused |= self.device.write(now, param, value).is_err();
+        }
+        if refused {
+            self.passing_trouble(now, Trouble::PdoValue);
         }
     }
 

@@ -80,7 +80,9 @@ impl Slave {
             |(kind, whole)| {
                 let bits = usize::from(mapping.bits);
                 let partial = options.partial_objects || (kind == DataType::Boolean && bits == 1);
-                bits == whole || (partial && (1..whole).contains(&bits))
+                bits == whole
+                    || self.is_word_pair(address, mapping.bits)
+                    || (partial && (1..whole).contains(&bits))
             },
         );
         if fits { Ok(()) } else { Err(AbortCode::NOT_MAPPABLE) }

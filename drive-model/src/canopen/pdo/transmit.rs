@@ -5,6 +5,7 @@ use canrig_wire::{CanId, Duration, Frame, Instant};
 
 use super::{Configuration, Field, PdoObjects, Slave};
 use crate::device::Device;
+use crate::store::Slot;
 
 pub(in crate::canopen) struct Tpdo {
     pub(super) pdo: PdoSlot,
@@ -14,6 +15,8 @@ pub(in crate::canopen) struct Tpdo {
     transmission: Transmission,
     length: u8,
     fields: Vec<Field>,
+    /// The parameter that says which fields trigger it. Without one, all do.
+    event_mask: Slot,
     inhibit: Duration,
     event_timer: Option<Duration>,
     /// The SYNC counter at which a cyclic PDO starts; 0 is any.
@@ -50,6 +53,21 @@ impl Tpdo {
         })
     }
 
+    #[inline]
+    fn triggers(&self, device: &Device) -> impl Iterator<Item = &Field> {
+        let mask = device.store.get_or(self.event_mask, -1);
+        let fields = self.fields.iter().enumerate();
+        fields.filter_map(move |(position, field)| (mask >> position & 1 != 0).then_some(field))
+    }
+
+    /// Whether `data` differs, in a field that triggers, from what was last sent.
+    #[inline]
+    fn is_event(&self, data: u64, device: &Device) -> bool {
+        let differs =
+            |last: u64, field: &Field| (last ^ data) >> field.shift << (64 - field.bits) != 0;
+        self.data.is_none_or(|last| last != data && self.triggers(device).any(|f| differs(last, f)))
+    }
+
     /// Counts a SYNC, and says whether it is this cyclic PDO's turn.
     #[inline]
     fn count_sync(&mut self, every: u8, counter: Option<u8>) -> bool {
@@ -75,6 +93,7 @@ impl Slave {
             transmission,
             length,
             fields,
+            event_mask: objects.event_mask,
             inhibit: Duration::from_micros(100) * store.get(objects.inhibit).max(0) as u64,
             event_timer,
             sync_start: store.get(objects.sync_start) as u8,
@@ -103,7 +122,8 @@ impl Slave {
                 _ => {}
             }
             let data = tpdo.sample(now, &self.device);
-            let changed = tpdo.data.replace(data) != Some(data);
+            let changed = tpdo.is_event(data, &self.device);
+            tpdo.data = Some(data);
             match transmission {
                 Transmission::Cyclic(_) => self.transmit(position, data),
                 Transmission::Acyclic if changed => self.transmit(position, data),
@@ -132,7 +152,7 @@ impl Slave {
             return tpdo.inhibited_until;
         }
         let data = tpdo.sample(now, &self.device);
-        if tpdo.data != Some(data) || tpdo.timer_expires <= now {
+        if tpdo.is_event(data, &self.device) || tpdo.timer_expires <= now {
             tpdo.data = Some(data);
             tpdo.inhibited_until = now + tpdo.inhibit;
             tpdo.timer_expires = tpdo.event_timer.map_or(Instant::NEVER, |timer| now + timer);
@@ -140,7 +160,7 @@ impl Slave {
         }
         let (tpdo, application) = (&self.tpdos[position], self.device.application());
         let mut next = tpdo.timer_expires;
-        if tpdo.fields.iter().any(|field| application.varies(now, field.slot)) {
+        if tpdo.triggers(&self.device).any(|field| application.varies(now, field.slot)) {
             next = next.min(now + self.plan.options.pdo.sample_time);
         }
         next.max(tpdo.inhibited_until)

@@ -1,0 +1,193 @@
+//! The motion controller: it runs the chosen mode on the axis, from one event to the next.
+
+use canrig_wire::Instant;
+
+use super::axis::{Axis, Direction, Machinery};
+use super::context::{Context, INTERNAL_LIMIT, TARGET_REACHED, bits_if};
+use super::modes::{HomingOutcome, Mode};
+use super::options::{Alarm, Options};
+use super::settings::{Setting, Settings};
+use super::trajectory::{INCREMENT, STEP};
+
+const POSITIVE_LIMIT: u16 = 1 << 14;
+const NEGATIVE_LIMIT: u16 = 1 << 15;
+/// In interpolated position mode, this takes the place of [`POSITIVE_LIMIT`].
+const SYNC_OK: u16 = 1 << 14;
+
+/// What the state machine wants of the motor.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Power {
+    /// No current. A holding brake stops the shaft at once.
+    Off,
+    Run,
+    SlowDown,
+    QuickStop,
+    /// Stop at the current limit.
+    HardStop,
+}
+
+#[derive(Debug, Clone)]
+pub(super) struct Controller {
+    pub settings: Settings,
+    pub axis: Axis,
+    pub mode: Mode,
+    pub power: Power,
+    homed: HomingOutcome,
+    controlword: u16,
+    status: u16,
+    alarm: Option<Alarm>,
+    wake: Instant,
+    /// Whether something has changed that the last step did not see.
+    stale: bool,
+}
+
+impl Controller {
+    pub(super) fn new(options: Options) -> Self {
+        let mut axis = Axis::default();
+        axis.machinery.index_spacing = i128::from(options.increments_per_turn.max(1)) * INCREMENT;
+        Self {
+            settings: Settings::new(options),
+            axis,
+            mode: Mode::Idle,
+            power: Power::Off,
+            homed: HomingOutcome::None,
+            controlword: 0,
+            status: 0,
+            alarm: None,
+            wake: Instant::NEVER,
+            stale: true,
+        }
+    }
+
+    /// The drive starts anew, and counts from where the shaft stands.
+    pub(super) fn reset(&mut self, now: Instant) {
+        self.command(now, Power::Off, 0);
+        self.axis.origin = self.axis.actual(now).position;
+        (self.homed, self.alarm, self.stale) = (HomingOutcome::None, None, true);
+    }
+
+    /// Takes an object's value. It acts with the next command, so that all the objects of one
+    /// PDO act together.
+    pub(super) fn set(&mut self, now: Instant, setting: Setting, value: i64) {
+        self.advance(now);
+        if self.settings.set(setting, value) {
+            self.stale = true;
+            if setting == Setting::Mode {
+                self.restart_mode(now);
+            }
+        }
+    }
+
+    pub(super) fn command(&mut self, now: Instant, power: Power, controlword: u16) {
+        self.advance(now);
+        if !self.stale && (power, controlword) == (self.power, self.controlword) {
+            return;
+        }
+        if power != self.power {
+            self.power = power;
+            self.restart_mode(now);
+        }
+        let risen = controlword & !std::mem::replace(&mut self.controlword, controlword);
+        self.step(now, risen, false);
+    }
+
+    /// A SYNC came, and the PDOs that waited for it have been applied. Says whether it mattered.
+    pub(super) fn sync(&mut self, now: Instant) -> bool {
+        let matters = self.mode.follows_sync();
+        if matters {
+            self.advance(now);
+            self.step(now, 0, true);
+        }
+        matters
+    }
+
+    pub(super) fn rearrange(&mut self, now: Instant, machinery: Machinery) {
+        self.advance(now);
+        self.axis.machinery = machinery;
+        self.step(now, 0, false);
+    }
+
+    /// Takes every step that is due, each at its own time.
+    pub(super) fn advance(&mut self, now: Instant) {
+        while self.deadline().is_some_and(|due| due <= now) {
+            self.step(self.wake, 0, false);
+        }
+    }
+
+    pub(super) fn deadline(&self) -> Option<Instant> {
+        Some(self.wake).filter(|&wake| wake != Instant::NEVER)
+    }
+
+    /// Bits 10 to 15 of the status word.
+    pub(super) fn status(&self) -> u16 {
+        self.status
+    }
+
+    pub(super) fn has_alarm(&self) -> bool {
+        self.alarm.is_some()
+    }
+
+    pub(super) fn take_alarm(&mut self) -> Option<Alarm> {
+        self.alarm.take()
+    }
+
+    fn restart_mode(&mut self, now: Instant) {
+        self.mode = Mode::numbered(self.settings.get(Setting::Mode));
+        if self.power == Power::Off { self.axis.brake(now) } else { self.axis.align(now) }
+    }
+
+    fn step(&mut self, now: Instant, risen: u16, sync: bool) {
+        let Self { settings, axis, mode, homed, .. } = self;
+        let stalled = axis.machinery.load > settings.torque_limit();
+        axis.hold(now, axis.machinery.blocked || stalled);
+        let mut cx = Context {
+            now,
+            axis,
+            settings,
+            controlword: self.controlword,
+            risen,
+            sync,
+            wake: Instant::NEVER,
+            alarm: None,
+            limited: false,
+        };
+        let stop_rate = match self.power {
+            Power::Off | Power::Run => None,
+            Power::SlowDown => Some(settings.ramps().down),
+            Power::QuickStop => Some(settings.quick_stop_rate()),
+            Power::HardStop => Some(STEP),
+        };
+        let mut status = 0;
+        if let Some(rate) = stop_rate {
+            cx.stop(rate);
+            status = bits_if(cx.at_rest(), TARGET_REACHED);
+        }
+        status |= match self.power {
+            Power::Run => mode.step(&mut cx, homed),
+            _ => mode.passive_bits(&mut cx, *homed),
+        };
+        status |= watch_switches(&mut cx, mode);
+        cx.wake_at(cx.axis.demand().end());
+        (self.status, self.wake, self.stale) = (status, cx.wake, false);
+        self.alarm = self.alarm.or(cx.alarm);
+    }
+}
+
+/// Books a step for the next edge of any switch, and gives the status bits that tell of limits.
+fn watch_switches(cx: &mut Context, mode: &Mode) -> u16 {
+    let machinery = &cx.axis.machinery;
+    let limit = |side| machinery.limit(side);
+    let switches = [limit(Direction::Negative), limit(Direction::Positive), machinery.home_switch];
+    let [negative, positive, _] = switches.map(|switch| {
+        switch.is_some_and(|span| cx.actual_side(span, |sample| sample.position).is_none())
+    });
+    let options = &cx.settings.options;
+    let bit_14 = match mode.synchronised() {
+        Some(synchronised) if options.sync.is_some() => bits_if(synchronised, SYNC_OK),
+        _ => bits_if(options.limit_switch_bits && positive, POSITIVE_LIMIT),
+    };
+    let on_limit = (negative || positive) && !matches!(mode, Mode::Homing(_));
+    bit_14
+        | bits_if(options.limit_switch_bits && negative, NEGATIVE_LIMIT)
+        | bits_if(options.internal_limit_bit && (cx.limited || on_limit), INTERNAL_LIMIT)
+}

@@ -1,0 +1,86 @@
+//! What a scenario can do to the axis.
+
+use canrig_input::parse_integer;
+use canrig_wire::node::Refusal;
+
+use super::axis::{Machinery, Span};
+use super::trajectory::INCREMENT;
+use crate::application::parse_level;
+
+pub(super) const INPUTS: [&str; 8] = [
+    "mains",
+    "blocked",
+    "load",
+    "negative_limit",
+    "positive_limit",
+    "home_switch",
+    "index",
+    "index_spacing",
+];
+
+/// How far from the start anything can be placed, in increments.
+const REACH: i128 = 1_000_000_000_000_000;
+
+impl Machinery {
+    /// Changes the input of this name in [`INPUTS`], other than the mains.
+    pub(super) fn set(&mut self, input: &str, value: &str) -> Result<(), Refusal> {
+        let text = value.trim().to_ascii_lowercase();
+        let wants = |what| Refusal::new(format!("`{input}` takes {what}, not `{value}`"));
+        let limit = "a position in increments, `on` or `off`";
+        match input {
+            "blocked" => self.blocked = parse_level(input, value)?,
+            "load" => {
+                let what = "thousandths of the rated torque from 0 to 32767, or a share as `30%`";
+                self.load = torque(&text).ok_or_else(|| wants(what))?;
+            }
+            "negative_limit" => {
+                let span = |text: &str| Some(Span { low: None, high: Some(position(text)?) });
+                self.negative_limit = switch(&text, span).ok_or_else(|| wants(limit))?;
+            }
+            "positive_limit" => {
+                let span = |text: &str| Some(Span { low: Some(position(text)?), high: None });
+                self.positive_limit = switch(&text, span).ok_or_else(|| wants(limit))?;
+            }
+            "home_switch" => {
+                let what = "a range in increments as `100..200`, `100..` or `..200`, `on` or `off`";
+                self.home_switch = switch(&text, range).ok_or_else(|| wants(what))?;
+            }
+            "index" => {
+                self.index = position(&text).ok_or_else(|| wants("a position in increments"))?;
+            }
+            "index_spacing" => {
+                let spacing = position(&text).filter(|&spacing| spacing > 0);
+                self.index_spacing = spacing.ok_or_else(|| wants("increments above 0"))?;
+            }
+            _ => return Err(Refusal::unknown("input", input, INPUTS)),
+        }
+        Ok(())
+    }
+}
+
+fn torque(text: &str) -> Option<i128> {
+    let (number, scale) = text.strip_suffix('%').map_or((text, 1), |number| (number, 10));
+    parse_integer(number)?.checked_mul(scale).filter(|torque| (0..=32767).contains(torque))
+}
+
+fn position(text: &str) -> Option<i128> {
+    parse_integer(text).filter(|count| count.abs() <= REACH).map(|count| count * INCREMENT)
+}
+
+/// A switch that is placed, stuck on or absent. `0` and `1` are positions here.
+fn switch(text: &str, placed: impl Fn(&str) -> Option<Span>) -> Option<Option<Span>> {
+    if parse_integer(text).is_none()
+        && let Ok(on) = parse_level("a switch", text)
+    {
+        return Some(on.then_some(Span { low: None, high: None }));
+    }
+    placed(text).map(Some)
+}
+
+fn range(text: &str) -> Option<Span> {
+    let end =
+        |text: &str| if text.trim().is_empty() { Some(None) } else { position(text).map(Some) };
+    let (low, high) = text.split_once("..")?;
+    let (low, high) = (end(low)?, end(high)?);
+    low.zip(high).is_none_or(|(low, high)| low < high).then_some(Span { low, high })
+}

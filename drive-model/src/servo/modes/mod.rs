@@ -1,0 +1,118 @@
+//! The modes of operation. A mode's step may run at any time and as often as one likes: it states
+//! the goal that it has now, and gives its bits of the status word.
+
+mod homing;
+mod homing_method;
+mod interpolation;
+mod position;
+mod torque;
+mod velocity;
+
+use canrig_wire::Instant;
+
+pub(super) use homing::Outcome as HomingOutcome;
+
+use super::context::Context;
+
+/// Status bit 12 in the modes in which the master sets the pace.
+const FOLLOWS_COMMAND: u16 = 1 << 12;
+
+/// A mode of operation, and how far it has got.
+#[derive(Debug, Clone, Default)]
+pub(super) enum Mode {
+    #[default]
+    Idle,
+    ProfilePosition(position::ProfilePosition),
+    Velocity,
+    ProfileVelocity(velocity::ProfileVelocity),
+    ProfileTorque(torque::Torque),
+    Homing(homing::Homing),
+    InterpolatedPosition(interpolation::Interpolation),
+    CyclicPosition(interpolation::Interpolation),
+    CyclicVelocity,
+    CyclicTorque(torque::Torque),
+}
+
+impl Mode {
+    /// Each standard value of 6060, with the object without which it cannot work.
+    pub(super) const STANDARD: [(i8, u16); 9] = [
+        (1, 0x607A),
+        (2, 0x6042),
+        (3, 0x60FF),
+        (4, 0x6071),
+        (6, 0x6098),
+        (7, 0x60C1),
+        (8, 0x607A),
+        (9, 0x60FF),
+        (10, 0x6071),
+    ];
+
+    /// The mode with this value of 6060, at its start.
+    pub(super) fn numbered(number: i128) -> Self {
+        match number {
+            1 => Self::ProfilePosition(Default::default()),
+            2 => Self::Velocity,
+            3 => Self::ProfileVelocity(Default::default()),
+            4 => Self::ProfileTorque(Default::default()),
+            6 => Self::Homing(Default::default()),
+            7 => Self::InterpolatedPosition(Default::default()),
+            8 => Self::CyclicPosition(Default::default()),
+            9 => Self::CyclicVelocity,
+            10 => Self::CyclicTorque(Default::default()),
+            _ => Self::Idle,
+        }
+    }
+
+    /// A step in Operation enabled.
+    pub(super) fn step(&mut self, cx: &mut Context, homed: &mut HomingOutcome) -> u16 {
+        match self {
+            Self::Idle => {
+                cx.halt();
+                0
+            }
+            Self::ProfilePosition(mode) => mode.step(cx),
+            Self::Velocity => velocity::converter_step(cx),
+            Self::ProfileVelocity(mode) => mode.step(cx),
+            Self::ProfileTorque(mode) => mode.step(cx),
+            Self::Homing(mode) => mode.step(cx, homed),
+            Self::InterpolatedPosition(mode) => mode.step(cx),
+            Self::CyclicPosition(mode) => mode.cyclic_step(cx),
+            Self::CyclicVelocity => velocity::cyclic_step(cx),
+            Self::CyclicTorque(mode) => mode.cyclic_step(cx),
+        }
+    }
+
+    /// The status bits that keep their meaning in the other states.
+    pub(super) fn passive_bits(&mut self, cx: &mut Context, homed: HomingOutcome) -> u16 {
+        match self {
+            Self::ProfileVelocity(mode) => mode.zero_speed(cx),
+            Self::Homing(_) => homed.bits(),
+            _ => 0,
+        }
+    }
+
+    /// Whether a shaft that lags behind the demand has a following error.
+    pub(super) fn controls_position(&self) -> bool {
+        matches!(
+            self,
+            Self::ProfilePosition(_) | Self::InterpolatedPosition(_) | Self::CyclicPosition(_)
+        )
+    }
+
+    /// Whether a SYNC means anything to it.
+    pub(super) fn follows_sync(&self) -> bool {
+        matches!(self, Self::InterpolatedPosition(_) | Self::CyclicPosition(_))
+    }
+
+    /// In interpolated position mode, whether SYNC is coming as it should.
+    pub(super) fn synchronised(&self) -> Option<bool> {
+        let Self::InterpolatedPosition(mode) = self else { return None };
+        Some(mode.is_synchronised())
+    }
+
+    /// In the torque modes, the torque demand and whether it is changing.
+    pub(super) fn torque(&self, now: Instant) -> Option<(i128, bool)> {
+        let (Self::ProfileTorque(mode) | Self::CyclicTorque(mode)) = self else { return None };
+        Some((mode.at(now), mode.is_ramping(now)))
+    }
+}
