@@ -10,17 +10,20 @@
 //!
 //! This crate serves the `canrig` crate; only what that crate re-exports is a stable interface.
 
+mod act;
 mod application;
 mod builtin;
 mod canopen;
 mod cia402;
 mod device;
+mod effects;
 mod model;
 mod profile;
 mod servo;
 mod setup;
 mod store;
 
+pub use effects::WriteEffects;
 pub use model::{LoadError, Model, Network, Parameter};
 pub use profile::{Basis, Fact, Fault};
 pub use setup::{Setup, SetupError};

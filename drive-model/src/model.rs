@@ -7,10 +7,10 @@ use canrig_input::{Diagnostic, Source};
 use canrig_wire::Node;
 use canrig_wire::canopen::Emergency;
 use canrig_wire::node::Refusal;
-use canrig_wire::od::{Dictionary, Entry};
+use canrig_wire::od::{Address, Dictionary, Entry};
 
 use crate::profile::{Fact, Fault, Profile};
-use crate::{Setup, SetupError, builtin, canopen};
+use crate::{Setup, SetupError, WriteEffects, builtin, canopen};
 
 /// The protocol that a model speaks.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default, serde::Deserialize)]
@@ -150,6 +150,13 @@ impl Model {
     /// The names of the probes of its application, beside its parameters and its network's LEDs.
     pub fn probes(&self) -> &'static [&'static str] {
         self.0.application.probes()
+    }
+
+    /// What writing `data` to `address` may do to the real device, by SDO or PDO. `data` is `None`
+    /// while it is not yet known, as at the start of a segmented transfer.
+    pub fn write_effects(&self, address: Address, data: Option<&[u8]>) -> WriteEffects {
+        let Profile { layout, hazards, application, .. } = &*self.0;
+        hazards.of(layout, address, data) | application.write_effects(layout, address, data)
     }
 
     /// A node, still without power.

@@ -5,6 +5,7 @@ use serde::Deserialize;
 
 use super::Application;
 use super::passive::Passive;
+use crate::act;
 use crate::profile::Faults;
 use crate::servo::{self, Servo};
 use crate::store::Layout;
@@ -16,6 +17,8 @@ pub(crate) enum Kind {
     /// Whatever the objects allow, as for a device known only by its EDS.
     #[default]
     Standard,
+    /// The Bonfiglioli ACT.
+    Act(act::Options),
     /// A servo axis in the standard modes of CiA 402.
     Servo(servo::Options),
 }
@@ -28,6 +31,7 @@ impl Kind {
         faults: &Faults,
     ) -> Result<Box<dyn Application>, Refusal> {
         Ok(match self {
+            Self::Act(options) => Box::new(act::Act::new(options, layout, faults)?),
             Self::Standard => for_data_sheet(layout, faults),
             Self::Servo(options) => Box::new(Servo::new(options, layout, faults)?),
         })

@@ -15,7 +15,8 @@ use canrig_wire::node::{Milestone, Reading, Refusal, Stimulus};
 use canrig_wire::od::Address;
 pub(crate) use kinds::{Kind, for_data_sheet};
 
-use crate::store::{Param, Slot, Store};
+use crate::WriteEffects;
+use crate::store::{Layout, Param, Slot, Store};
 
 /// What an application may touch during a call.
 pub(crate) struct Context<'a> {
@@ -165,6 +166,11 @@ pub(crate) trait Application: Any + Send + Sync + CloneApplication {
     /// The probe called `name`, which is one of [`probes`](Self::probes) in that spelling.
     fn probe(&self, _now: Instant, _store: &Store, _name: &str) -> Option<Reading> {
         None
+    }
+
+    /// What a write does beyond what CiA 301, CiA 402 and the profile's `hazards` say.
+    fn write_effects(&self, _layout: &Layout, _at: Address, _data: Option<&[u8]>) -> WriteEffects {
+        WriteEffects::default()
     }
 
     fn probes(&self) -> &'static [&'static str] {

@@ -106,6 +106,8 @@ pub(crate) struct PdoOptions {
     pub(crate) dummies: Vec<u16>,
     /// How often a value that moves is looked at for an event-driven PDO.
     pub(crate) sample_time: Duration,
+    /// By transmit PDO, the time between two frames that no inhibit time can shorten.
+    pub(crate) min_interval: Entries<Duration>,
     /// For each transmit PDO, the parameter with a bit for each mapped object that triggers it.
     pub(crate) event_masks: Vec<String>,
     /// The 16-bit entries that can be mapped with 32 bits, of which the next sub-index takes the
@@ -124,6 +126,7 @@ impl Default for PdoOptions {
             ignores_high_id_bits: false,
             partial_objects: false,
             dummies: Vec::new(),
+            min_interval: Entries::default(),
             sample_time: Duration::from_millis(10),
             event_masks: Vec::new(),
             word_pairs: Vec::new(),

@@ -1,9 +1,11 @@
 //! The slave's options and the slots of its communication objects, looked up once per model.
 
+use std::collections::BTreeMap;
+
 use canrig_input::{parse_integer, same_name};
-use canrig_wire::Bitrate;
 use canrig_wire::canopen::{AbortCode, NmtState, PdoSlot};
 use canrig_wire::node::Refusal;
+use canrig_wire::{Bitrate, Duration, ParseError};
 
 use super::Options;
 use crate::store::{Layout, Slot};
@@ -44,6 +46,7 @@ pub(super) struct PdoObjects {
     pub(super) cob_id: Slot,
     pub(super) transmission: Slot,
     pub(super) inhibit: Slot,
+    pub(super) min_interval: Duration,
     pub(super) event_timer: Slot,
     pub(super) sync_start: Slot,
     pub(super) event_mask: Slot,
@@ -87,6 +90,9 @@ impl Plan {
         }
         let event_masks = options.pdo.event_masks.iter().map(|name| named(&Some(name.clone())));
         let event_masks = event_masks.collect::<Result<Vec<_>, _>>()?;
+        let floors = options.pdo.min_interval.0.iter().map(|(pdo, time)| Ok((pdo.parse()?, *time)));
+        let floors = floors.collect::<Result<BTreeMap<PdoSlot, Duration>, ParseError>>();
+        let floors = floors.map_err(|error| Refusal::new(error.to_string()))?;
         let pdos = layout.within(0x1400..=0x1BFF).iter().filter_map(|param| {
             let pdo = PdoSlot::configured_by(param.entry.address.index)?;
             let (communication, mapping) = (pdo.communication(0).index, pdo.mapping(0).index);
@@ -95,6 +101,7 @@ impl Plan {
                 cob_id: param.slot,
                 transmission: layout.at(communication, 2),
                 inhibit: layout.at(communication, 3),
+                min_interval: floors.get(&pdo).copied().unwrap_or(Duration::ZERO),
                 event_timer: layout.at(communication, 5),
                 sync_start: layout.at(communication, 6),
                 event_mask: event_masks

@@ -26,6 +26,15 @@ pub struct Fault {
     pub warning: bool,
     /// What about it is assumed; all else is documented.
     pub assumed: Option<String>,
+    /// Whether it stands for every number with the same high byte.
+    pub group: bool,
+}
+
+impl Fault {
+    /// Whether this is the fault with the vendor's `number`.
+    pub(crate) fn covers(&self, number: u16) -> bool {
+        self.number == if self.group { number & 0xFF00 } else { number }
+    }
 }
 
 /// A row of a profile's `faults`.
@@ -40,6 +49,8 @@ pub(super) struct Row {
     resettable: Option<bool>,
     #[serde(default)]
     warning: bool,
+    #[serde(default)]
+    group: bool,
     assumed: Option<String>,
 }
 
@@ -74,6 +85,7 @@ impl Faults {
                 resettable: row.resettable.unwrap_or(true),
                 warning: row.warning,
                 assumed: row.assumed.clone(),
+                group: row.group,
             })
         });
         faults.collect::<Result<_, _>>().map(Self)
@@ -112,13 +124,17 @@ impl Faults {
             resettable: true,
             warning: false,
             assumed: None,
+            group: false,
         })
     }
 
     pub(crate) fn describe(&self, emergency: &Emergency) -> Option<String> {
         let sends = |fault: &&Fault| {
             let Emergency { code, vendor, .. } = fault.emergency;
-            code == emergency.code && (vendor == [0; 5] || vendor == emergency.vendor)
+            // A group's own bytes are 0 wherever its members differ.
+            let fits = |(own, sent): (&u8, u8)| *own == sent || (fault.group && *own == 0);
+            code == emergency.code
+                && (vendor == [0; 5] || vendor.iter().zip(emergency.vendor).all(fits))
         };
         let name = |fault: &Fault| format!("{} {}", fault.code, fault.text);
         match self.0.iter().filter(sends).collect::<Vec<_>>()[..] {

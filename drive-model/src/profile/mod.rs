@@ -1,5 +1,6 @@
 //! A device as data: read from a profile file, an EDS, or both.
 
+mod data_sets;
 mod data_sheet;
 mod extend;
 mod faults;
@@ -16,6 +17,7 @@ pub(crate) use faults::Faults;
 use serde::Deserialize;
 
 use crate::application::{self, Application, Kind};
+use crate::effects::{HazardLists, Hazards};
 use crate::store::Layout;
 use crate::{Network, canopen};
 
@@ -51,6 +53,7 @@ pub(crate) struct Profile {
     pub(crate) layout: Arc<Layout>,
     pub(crate) faults: Faults,
     pub(crate) facts: Vec<Fact>,
+    pub(crate) hazards: Hazards,
     pub(crate) canopen: Arc<canopen::Plan>,
     pub(crate) application: Box<dyn Application>,
 }
@@ -84,6 +87,8 @@ struct File {
     settings: Entries<objects::Object>,
     #[serde(default)]
     faults: Entries<faults::Row>,
+    #[serde(default)]
+    hazards: HazardLists,
 }
 
 #[derive(Deserialize)]
@@ -122,6 +127,7 @@ impl Profile {
             title: file.title,
             source: file.source,
             network: file.network,
+            hazards: Hazards::read(source, &file.hazards, &layout)?,
             application: application.map_err(|refusal| placed(source, kind.span, refusal))?,
             canopen: Arc::new(plan.map_err(|refusal| placed(source, canopen.span, refusal))?),
             layout: Arc::new(layout),
@@ -149,6 +155,7 @@ impl Profile {
             layout: Arc::new(layout),
             faults,
             facts: Vec::new(),
+            hazards: Hazards::default(),
         })
     }
 }

@@ -10,6 +10,7 @@ use canrig_wire::od::{
 };
 use serde::Deserialize;
 
+use super::data_sets::DataSets;
 use super::{File, data_sheet, pdos, placed};
 use crate::store::{Layout, Param, written_value};
 
@@ -44,6 +45,7 @@ pub(super) struct Object {
     config: bool,
     writable_bits: Option<u32>,
     capacity: Option<u16>,
+    data_sets: Option<DataSets>,
     assumed: Option<String>,
 }
 
@@ -91,6 +93,11 @@ impl Table {
                 None => object.param(source, file, text, address)?,
             };
             table.claim_code(source, text, &param)?;
+            for (entry, shared) in object.data_sets.iter().flat_map(|sets| sets.entries(&param)) {
+                table.headings.entry(address.index).or_insert((param.entry.name.clone(), None));
+                table.aliases.extend(shared.map(|first| (entry.entry.address, first)));
+                table.objects.insert(entry.entry.address, entry);
+            }
             table.objects.insert(address, param);
         }
         for (code, setting) in &file.settings.0 {

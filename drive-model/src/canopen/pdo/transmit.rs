@@ -86,6 +86,7 @@ impl Slave {
         let Configuration { pdo, id, transmission, event_timer, fields, length } = configuration;
         let store = &self.device.store;
         let cob_id = CobId(store.get(objects.cob_id) as u32);
+        let inhibit = Duration::from_micros(100) * store.get(objects.inhibit).max(0) as u64;
         Tpdo {
             pdo,
             id,
@@ -94,7 +95,7 @@ impl Slave {
             length,
             fields,
             event_mask: objects.event_mask,
-            inhibit: Duration::from_micros(100) * store.get(objects.inhibit).max(0) as u64,
+            inhibit: inhibit.max(objects.min_interval),
             event_timer,
             sync_start: store.get(objects.sync_start) as u8,
             data: None,

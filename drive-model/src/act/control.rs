@@ -1,0 +1,232 @@
+//! From the control word and the terminals to the state and the output frequency (section 9).
+
+use canrig_wire::canopen::{DriveCommand, DriveState};
+use canrig_wire::{Duration, Instant};
+
+use super::motor::{CENTIHERTZ, Motor, RPM, rounded};
+use super::slots::{ByDirection, Sets, Slots};
+use super::terminals::{Contacts, Terminals};
+use super::trips::Trips;
+use crate::application::{Context, Start};
+use crate::cia402::{Conditions, Machine, Stopping};
+use crate::store::Store;
+
+const REMOTE: u16 = 1 << 9;
+const REFERENCE_REACHED: u16 = 1 << 10;
+
+/// Parameter 412. The settings above 2 add the keypad, which nobody presses.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+enum Mode {
+    #[default]
+    Contacts,
+    StateMachine,
+    RemoteContacts,
+}
+
+/// Parameter 392.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Transition5 {
+    Coast,
+    DcBrake,
+    Ramp,
+}
+
+/// The last phase of a stop, with its end.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Ending {
+    /// The frequency has fallen below the switch-off threshold.
+    Holding(Instant),
+    /// No new command counts until it is over.
+    Braking(Instant),
+}
+
+#[derive(Debug, Clone, Default)]
+pub(super) struct Control {
+    pub(super) machine: Machine,
+    pub(super) motor: Motor,
+    /// The active data set, from 0.
+    pub(super) data_set: usize,
+    /// Whether the control word was written since the last update.
+    pub(super) word_is_fresh: bool,
+    next_update: Option<Instant>,
+    mode: Mode,
+    ending: Option<Ending>,
+    /// Whether the start contacts have been off since power-on or the last fault.
+    may_start: bool,
+    was_released: bool,
+    /// The sign of the last reference from the bus that was not 0.
+    line_backwards: bool,
+}
+
+impl Control {
+    /// A fault outlasts a reset from the network, which would otherwise get round its lock.
+    pub(super) fn restart(&mut self, why: Start) {
+        let kept = why == Start::Reset && self.machine.faulted();
+        let machine = if kept { self.machine.clone() } else { Machine::default() };
+        *self = Self { machine, was_released: true, ..Self::default() };
+    }
+
+    #[inline]
+    pub(super) fn deadline(&self) -> Instant {
+        self.next_update.unwrap_or(Instant::NEVER)
+    }
+
+    /// Puts `command` in the place of a control word that would keep the motor running. Says
+    /// whether the state machine is in control, without which this does nothing.
+    pub(super) fn overrule(
+        &self,
+        cx: &mut Context<'_>,
+        slots: &Slots,
+        command: DriveCommand,
+    ) -> bool {
+        let word = cx.store.get(slots.controlword) as u16;
+        let enables = DriveCommand::from_controlword(word) == DriveCommand::EnableOperation;
+        let in_control = self.mode == Mode::StateMachine;
+        if in_control && (enables || self.machine.energised()) {
+            cx.store.set(slots.controlword, (word & !0x0F | command as u16).into());
+        }
+        in_control
+    }
+
+    pub(super) fn update(
+        &mut self,
+        cx: &mut Context<'_>,
+        slots: &Slots,
+        terminals: &Terminals,
+        trips: &mut Trips,
+    ) {
+        let word = cx.store.get(slots.controlword) as u16;
+        let contacts = self.select(cx.store, slots, terminals.contacts(), word);
+        let by_word = self.mode == Mode::StateMachine;
+        let release = contacts.released() && contacts.any_start();
+        let jump = std::mem::take(&mut self.word_is_fresh)
+            && self.machine.state() == DriveState::SwitchOnDisabled;
+
+        let reset_edge = self.machine.reset_edge(word & DriveCommand::FAULT_RESET != 0);
+        let release_edge = contacts.released() && !self.was_released;
+        self.was_released = contacts.released();
+        self.may_start =
+            !self.machine.faulted() && (self.may_start || by_word || !contacts.start());
+        trips.update(cx, slots, &mut self.machine, if by_word { reset_edge } else { release_edge });
+
+        let command = match DriveCommand::from_controlword(word) {
+            _ if !by_word && self.may_start && contacts.start() => DriveCommand::EnableOperation,
+            _ if !by_word => DriveCommand::SwitchOn,
+            DriveCommand::EnableOperation if !release => DriveCommand::SwitchOn,
+            command => command,
+        };
+        let skip_shutdown = !by_word || jump && command == DriveCommand::EnableOperation;
+        let transition_5 = match cx.store.get(slots.transition_5) {
+            0 if by_word => Transition5::Coast,
+            1 if by_word => Transition5::DcBrake,
+            _ => Transition5::Ramp,
+        };
+        let reference = self.reference(cx.store, slots, contacts);
+        let blocked = !contacts.released() || self.machine.faulted();
+        let reached = loop {
+            let braking = matches!(self.ending, Some(Ending::Braking(_)));
+            let conditions = Conditions {
+                at_rest: blocked || self.stop_ends() <= cx.now,
+                stop_before_disable: braking || transition_5 != Transition5::Coast,
+                skip_shutdown,
+                ..Conditions::default()
+            };
+            let command = if braking { DriveCommand::SwitchOn } else { command };
+            let moved = self.machine.run(cx, command, &conditions);
+            let reached = self.steer(cx, slots, reference, transition_5);
+            if !moved && self.stop_ends() > cx.now {
+                break reached;
+            }
+        };
+
+        let remote = match self.mode {
+            Mode::Contacts => false,
+            Mode::StateMachine => release,
+            Mode::RemoteContacts => terminals.contacts().released(),
+        };
+        let flags = u16::from(remote) * REMOTE + u16::from(reached) * REFERENCE_REACHED;
+        let status = self.machine.status_bits() | flags | terminals.status_bits();
+        cx.store.set(slots.statusword, status.into());
+        cx.store.set(slots.active_set, self.data_set as i64 + 1);
+        cx.store.set(slots.digital_inputs, contacts.0.into());
+        cx.store.set(slots.warnings, terminals.warnings().into());
+    }
+
+    /// Chooses the data set and the mode, and gives the contacts that count in that mode.
+    fn select(&mut self, store: &Store, slots: &Slots, wired: Contacts, word: u16) -> Contacts {
+        let data_set = |contacts: Contacts| match store.get(slots.set_selection) {
+            chosen @ 1..=4 => chosen as usize - 1,
+            _ => contacts.data_set(),
+        };
+        let mode = |set| match slots.local_remote.get(store, set) {
+            1 => Mode::StateMachine,
+            2 => Mode::RemoteContacts,
+            _ => Mode::Contacts,
+        };
+        let contacts = |mode| if mode == Mode::RemoteContacts { wired.remote(word) } else { wired };
+        self.data_set = data_set(contacts(mode(data_set(wired))));
+        self.mode = mode(self.data_set);
+        contacts(self.mode)
+    }
+
+    /// The frequency at the input of the ramp (section 9.4).
+    fn reference(&mut self, store: &mut Store, slots: &Slots, contacts: Contacts) -> i64 {
+        let get = |sets: Sets| sets.get(store, self.data_set);
+        let line = store.get(slots.target) * RPM * slots.pole_pairs(store);
+        let internal = get(slots.fixed_frequency) * CENTIHERTZ;
+        let line_backwards = line < 0 || line == 0 && self.line_backwards;
+        let (wanted, backwards) = match get(slots.ramp_source) {
+            1 => (internal, internal < 0),
+            2 => (line, line_backwards),
+            _ => (internal + line, internal + line < 0),
+        };
+        let [least, most] =
+            [slots.min_frequency, slots.max_frequency].map(|at| get(at) * CENTIHERTZ);
+        self.line_backwards = line_backwards;
+        store.set(slots.internal_reference, internal / CENTIHERTZ);
+        store.set(slots.bus_reference, rounded(line, CENTIHERTZ));
+        store.set(slots.ramp_reference, rounded(wanted, CENTIHERTZ));
+        let reversed = self.mode != Mode::StateMachine && contacts.direction() < 0;
+        wanted.abs().max(least).min(most) * if backwards == reversed { 1 } else { -1 }
+    }
+
+    fn stop_ends(&self) -> Instant {
+        self.ending.map_or(Instant::NEVER, |(Ending::Holding(end) | Ending::Braking(end))| end)
+    }
+
+    /// Points the motor where the state wants it, and says whether the reference is reached.
+    fn steer(&mut self, cx: &Context<'_>, slots: &Slots, reference: i64, how: Transition5) -> bool {
+        let (now, set, stopping) = (cx.now, self.data_set, self.machine.stopping());
+        let get = |sets: Sets| sets.get(cx.store, set);
+        let after = |tenths: Sets| now + Duration::from_millis(100) * get(tenths).unsigned_abs();
+        // An anticlockwise ramp that is not above 0 follows the clockwise one.
+        let gradient = |[clockwise, anticlockwise]: ByDirection, backwards: bool| {
+            get(if backwards && get(anticlockwise) > 0 { anticlockwise } else { clockwise })
+        };
+        let share =
+            |parts: Sets, whole| get(slots.max_frequency) * (CENTIHERTZ / whole) * get(parts);
+
+        if stopping.is_none() {
+            self.ending = None;
+        } else if stopping == Some(Stopping::DisableOperation) && how == Transition5::DcBrake {
+            self.ending.get_or_insert(Ending::Braking(after(slots.braking_time)));
+        }
+        if !self.machine.energised() || matches!(self.ending, Some(Ending::Braking(_))) {
+            (self.motor, self.next_update) = (Motor::default(), Some(self.stop_ends()));
+            return false;
+        }
+        let (target, slowing, tolerance) = match stopping {
+            None => (reference, slots.deceleration, share(slots.max_deviation, 10_000)),
+            Some(Stopping::QuickStop) => (0, slots.emergency_stop, share(slots.threshold, 1_000)),
+            Some(_) => (0, slots.deceleration, share(slots.threshold, 1_000)),
+        };
+        let slowing = gradient(slowing, self.motor.turns_backwards(now));
+        self.motor.aim(now, target, gradient(slots.acceleration, target < 0), slowing);
+        let within = self.motor.is_within(now, tolerance);
+        if within && stopping.is_some() {
+            self.ending.get_or_insert(Ending::Holding(after(slots.holding_time)));
+        }
+        self.next_update = Some(self.motor.next_event(now, tolerance).min(self.stop_ends()));
+        within && stopping.is_none()
+    }
+}

@@ -1,0 +1,238 @@
+//! The Bonfiglioli ACT frequency inverter with its CM-CAN module.
+//!
+//! Section numbers are those of the manual "ACTIVE CANopen Communication module CM-CAN".
+
+mod channel;
+mod control;
+mod effects;
+mod motor;
+mod parameters;
+mod slots;
+mod terminals;
+mod trips;
+mod velocity;
+
+use std::sync::Arc;
+
+use canrig_wire::canopen::AbortCode;
+use canrig_wire::node::{Reading, Refusal, Stimulus};
+use canrig_wire::od::Address;
+use canrig_wire::{Duration, Instant};
+use serde::Deserialize;
+
+use crate::WriteEffects;
+use crate::application::{Application, Context, Event, Link, Start};
+use crate::cia402::state_name;
+use crate::profile::Faults;
+use crate::store::{Layout, Param, Slot, Store};
+use channel::Channel;
+use control::Control;
+use parameters::Parameter;
+use slots::Slots;
+use terminals::Terminals;
+use trips::Trips;
+
+/// The options of `application: { act: ... }`.
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Options {
+    /// How long after a fault it cannot be acknowledged.
+    fault_lock: Duration,
+    /// From a write of the node number to the restart, which leaves time for the reply.
+    restart_delay: Duration,
+}
+
+#[derive(Clone)]
+pub(crate) struct Act {
+    slots: Arc<Slots>,
+    terminals: Terminals,
+    control: Control,
+    trips: Trips,
+    channel: Channel,
+    restart_delay: Duration,
+    restart_at: Instant,
+}
+
+impl Act {
+    pub(crate) fn new(options: Options, layout: &Layout, faults: &Faults) -> Result<Self, Refusal> {
+        Ok(Self {
+            slots: Arc::new(Slots::new(layout)?),
+            terminals: Terminals::default(),
+            control: Control::default(),
+            trips: Trips::new(faults.clone(), options.fault_lock),
+            channel: Channel::default(),
+            restart_delay: options.restart_delay,
+            restart_at: Instant::NEVER,
+        })
+    }
+
+    /// Section 6: a new node number resets the inverter.
+    fn note_write(&mut self, now: Instant, number: u16) {
+        if number == parameters::NODE_NUMBER {
+            self.restart_at = now + self.restart_delay;
+        }
+    }
+}
+
+impl Application for Act {
+    fn commissioned(&self, store: &mut Store, slot: Slot) {
+        parameters::spread(store, slot);
+        velocity::to_parameters(&self.slots, store, slot);
+        velocity::from_parameters(&self.slots, store);
+    }
+
+    fn start(&mut self, cx: &mut Context<'_>, why: Start) {
+        if why == Start::PowerOn {
+            self.trips.forget();
+        }
+        self.control.restart(why);
+        (self.channel, self.restart_at) = (Channel::default(), Instant::NEVER);
+        cx.store.set(self.slots.min_amount, 0);
+        velocity::from_parameters(&self.slots, cx.store);
+    }
+
+    fn power_off(&mut self, _cx: &mut Context<'_>) {
+        self.control.restart(Start::PowerOn);
+        self.trips.forget();
+    }
+
+    #[inline]
+    fn read(&self, now: Instant, store: &Store, slot: Slot) -> i64 {
+        let slots = &*self.slots;
+        if slots.speeds.contains(&slot) {
+            self.control.motor.rpm(now, slots.pole_pairs(store))
+        } else if slot == slots.poles {
+            2 * slots.pole_pairs(store)
+        } else if let Some(sets) = slots.spread.get(slot.index()).copied().flatten() {
+            sets.get(store, self.control.data_set)
+        } else {
+            store.get(slot)
+        }
+    }
+
+    #[inline]
+    fn varies(&self, now: Instant, slot: Slot) -> bool {
+        self.slots.speeds.contains(&slot) && self.control.motor.moving(now)
+    }
+
+    fn check(&self, _store: &Store, param: &Param, value: i64) -> Result<(), AbortCode> {
+        if param.slot == self.slots.poles && value % 2 != 0 {
+            Err(AbortCode::INVALID_VALUE)
+        } else if param.config && self.control.machine.energised() {
+            Err(AbortCode::LOCAL_CONTROL)
+        } else {
+            Ok(())
+        }
+    }
+
+    #[inline]
+    fn written(&mut self, cx: &mut Context<'_>, param: &Param, previous: i64) {
+        let (slots, slot) = (&*self.slots, param.slot);
+        if slot == slots.controlword {
+            self.control.word_is_fresh = true;
+        } else if slot == slots.mode {
+            // Section 8.4.1: other modes are ignored, not refused.
+            cx.store.set(slot, previous);
+        } else if slot == slots.error_behaviour {
+            cx.store.save_slot(slot);
+        } else if slot != slots.target {
+            velocity::to_parameters(slots, cx.store, slot);
+        }
+    }
+
+    fn upload(
+        &mut self,
+        cx: &mut Context<'_>,
+        address: Address,
+    ) -> Option<Result<Vec<u8>, AbortCode>> {
+        if let Some(width) = channel::Width::at(address) {
+            return Some(Ok(self.channel.reply(width)));
+        }
+        let number = parameters::number_at(address)?;
+        let found = Parameter::find(cx.store.layout(), number, address.sub.into());
+        Some(found.and_then(|found| found.upload(cx.store)).map_err(AbortCode::from))
+    }
+
+    fn claims(&self, address: Address) -> bool {
+        channel::Width::at(address).is_some() || parameters::number_at(address).is_some()
+    }
+
+    fn download(
+        &mut self,
+        cx: &mut Context<'_>,
+        address: Address,
+        data: &[u8],
+        sized: bool,
+    ) -> Result<(), AbortCode> {
+        let running = self.control.machine.energised();
+        let written = if let Some(number) = parameters::number_at(address) {
+            let layout = Arc::clone(cx.store.layout());
+            Parameter::find(&layout, number, address.sub.into())?
+                .download(cx.store, data, sized, running)?;
+            Some(number)
+        } else {
+            let width = channel::Width::at(address).ok_or(AbortCode::NO_OBJECT)?;
+            self.channel.request(cx.store, width, data, running)?
+        };
+        if let Some(number) = written {
+            self.note_write(cx.now, number);
+        }
+        Ok(())
+    }
+
+    fn link(&mut self, cx: &mut Context<'_>, link: Link) {
+        if let Link::Began(trouble) = link {
+            self.trips.bus_failed(cx, &self.slots, &mut self.control, trouble);
+        }
+    }
+
+    fn update(&mut self, cx: &mut Context<'_>) {
+        if cx.now >= self.restart_at {
+            self.restart_at = Instant::NEVER;
+            cx.emit(Event::Supplied(true));
+        }
+        self.control.update(cx, &self.slots, &self.terminals, &mut self.trips);
+    }
+
+    #[inline]
+    fn deadline(&self) -> Instant {
+        self.control.deadline().min(self.restart_at)
+    }
+
+    fn stimulate(&mut self, _cx: &mut Context<'_>, stimulus: &Stimulus) -> Result<(), Refusal> {
+        match stimulus {
+            Stimulus::Set { input, value } => self.terminals.set(input, value),
+            Stimulus::Cause { code, present } => self.trips.set_cause(code, *present),
+            _ => Err(Refusal::new("the drive does not take this stimulus")),
+        }
+    }
+
+    fn probe(&self, now: Instant, store: &Store, name: &str) -> Option<Reading> {
+        let Control { machine, motor, .. } = &self.control;
+        Some(match name {
+            "state" => Reading::Word(state_name(machine.state())),
+            "speed" => Reading::Number(motor.rpm(now, self.slots.pole_pairs(store))),
+            "frequency" => Reading::Number(motor.centihertz(now)),
+            "power_stage" => Reading::Word(if machine.energised() { "on" } else { "off" }.into()),
+            "fault" => Reading::Word(self.trips.displayed()),
+            _ => return None,
+        })
+    }
+
+    fn probes(&self) -> &'static [&'static str] {
+        &["state", "speed", "frequency", "power_stage", "fault"]
+    }
+
+    fn inputs(&self) -> &'static [&'static str] {
+        terminals::INPUTS
+    }
+
+    fn write_effects(
+        &self,
+        layout: &Layout,
+        address: Address,
+        data: Option<&[u8]>,
+    ) -> WriteEffects {
+        effects::of(layout, address, data)
+    }
+}

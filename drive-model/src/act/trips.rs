@@ -1,0 +1,130 @@
+//! Faults (sections 8.3.2 and 11.2), and the reactions to a failing bus (section 7).
+
+use canrig_wire::canopen::{DriveCommand, Emergency};
+use canrig_wire::node::{Milestone, Refusal};
+use canrig_wire::{Duration, Instant};
+
+use super::control::Control;
+use super::slots::Slots;
+use crate::application::{Context, Event, Trouble};
+use crate::cia402::Machine;
+use crate::profile::Faults;
+
+const BUS_OFF: u16 = 0x2021;
+const GUARDING: u16 = 0x2022;
+const ERROR_STATE: u16 = 0x2025;
+/// Its low byte is the node that fell silent.
+const HEARTBEAT: u16 = 0x2300;
+
+const GENERIC: Emergency = Emergency { code: 0x1000, register: 1, vendor: [0; 5] };
+
+#[derive(Debug, Clone, Copy)]
+struct Trip {
+    /// As on the display: the group in the high byte.
+    number: u16,
+    emergency: Emergency,
+    locked_until: Instant,
+}
+
+#[derive(Debug, Clone)]
+pub(super) struct Trips {
+    table: Faults,
+    lock: Duration,
+    causes: Vec<u16>,
+    present: Option<Trip>,
+}
+
+impl Trips {
+    pub(super) fn new(table: Faults, lock: Duration) -> Self {
+        Self { table, lock, causes: Vec::new(), present: None }
+    }
+
+    pub(super) fn forget(&mut self) {
+        self.present = None;
+    }
+
+    /// Takes a row of the table, or any code as the display shows it, such as `F0102`.
+    pub(super) fn set_cause(&mut self, code: &str, present: bool) -> Result<(), Refusal> {
+        let digits = code.trim().strip_prefix(['F', 'f']).filter(|digits| digits.len() == 4);
+        let number = match digits.and_then(|digits| u16::from_str_radix(digits, 16).ok()) {
+            Some(number @ 0x0100..) => number,
+            _ => self.table.all()[self.table.position(code)?].number,
+        };
+        self.causes.retain(|cause| *cause != number);
+        self.causes.extend(present.then_some(number));
+        Ok(())
+    }
+
+    pub(super) fn displayed(&self) -> String {
+        self.present.map_or_else(|| "none".to_owned(), |trip| format!("F{:04X}", trip.number))
+    }
+
+    /// Trips if there is a cause, or else takes an acknowledgement once the lock has run out.
+    #[inline]
+    pub(super) fn update(
+        &mut self,
+        cx: &mut Context<'_>,
+        slots: &Slots,
+        machine: &mut Machine,
+        acknowledged: bool,
+    ) {
+        if let Some(&number) = self.causes.first() {
+            self.trip(cx, machine, number);
+        } else if acknowledged
+            && self.present.is_some_and(|trip| cx.now >= trip.locked_until)
+            && machine.reset_fault(cx)
+        {
+            self.present = None;
+            cx.emit(Event::AllCleared);
+        }
+        let shown = self.present.map_or((0, 0), |trip| (trip.number, trip.emergency.code));
+        cx.store.set(slots.current_error, shown.0.into());
+        cx.store.set(slots.error_code, shown.1.into());
+    }
+
+    /// The first fault stays, except that bus-off replaces the error state that leads to it.
+    fn trip(&mut self, cx: &mut Context<'_>, machine: &mut Machine, number: u16) {
+        if self.present.is_some_and(|trip| (trip.number, number) != (ERROR_STATE, BUS_OFF)) {
+            return;
+        }
+        let row = self.table.all().iter().find(|row| row.covers(number));
+        let [low, high] = number.to_le_bytes();
+        let emergency =
+            Emergency { vendor: [0, 0, 0, low, high], ..row.map_or(GENERIC, |row| row.emergency) };
+        self.present = Some(Trip { number, emergency, locked_until: cx.now + self.lock });
+        machine.trip(cx);
+        cx.emit(Event::Raised(emergency));
+        cx.reached(Milestone::Trip(row.map_or_else(|| self.displayed(), |row| row.code.clone())));
+    }
+
+    /// Does what parameter 388 says.
+    pub(super) fn bus_failed(
+        &mut self,
+        cx: &mut Context<'_>,
+        slots: &Slots,
+        control: &mut Control,
+        trouble: Trouble,
+    ) {
+        let number = match trouble {
+            Trouble::BusOff => BUS_OFF,
+            Trouble::Guarding => GUARDING,
+            Trouble::Passive => ERROR_STATE,
+            Trouble::Heartbeat(sub) => {
+                HEARTBEAT | (cx.store.get(cx.store.layout().at(0x1016, sub)) >> 16) as u16 & 0xFF
+            }
+            _ => return,
+        };
+        let reaction = match cx.store.get(slots.error_behaviour) {
+            1 => {
+                self.trip(cx, &mut control.machine, number);
+                "error"
+            }
+            // The manual lists the error state among the faults, but not among the failures.
+            _ if number == ERROR_STATE => return,
+            2 if control.overrule(cx, slots, DriveCommand::SwitchOn) => "switch_off",
+            3 if control.overrule(cx, slots, DriveCommand::QuickStop) => "quick_stop",
+            _ => "no_reaction",
+        };
+        cx.reached(Milestone::Reaction(reaction.to_owned()));
+    }
+}
