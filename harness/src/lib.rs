@@ -4,6 +4,7 @@ mod bus;
 mod capture;
 #[doc(hidden)]
 pub mod cli;
+mod decode;
 mod error;
 mod master;
 mod sim;

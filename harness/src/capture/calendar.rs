@@ -1,7 +1,7 @@
 //! Dates of the Gregorian calendar. Loggers give no time zone, so all count as UTC.
 
 pub(super) const SECOND: u64 = 1_000_000_000;
-pub(super) const DAY: u64 = 86_400 * SECOND;
+pub(crate) const DAY: u64 = 86_400 * SECOND;
 
 fn month_lengths(year: u64) -> [u64; 12] {
     let leap = year.is_multiple_of(4) && (!year.is_multiple_of(100) || year.is_multiple_of(400));
@@ -9,7 +9,7 @@ fn month_lengths(year: u64) -> [u64; 12] {
 }
 
 /// Nanoseconds from 1970 to the start of a day, if there is such a day before the year 2500.
-pub(super) fn midnight(year: u64, month: u64, day: u64) -> Option<u64> {
+pub(crate) fn midnight(year: u64, month: u64, day: u64) -> Option<u64> {
     let lengths = month_lengths(year);
     let month = month.checked_sub(1)? as usize;
     if !(1970..2500).contains(&year) || !(1..=*lengths.get(month)?).contains(&day) {
@@ -21,7 +21,7 @@ pub(super) fn midnight(year: u64, month: u64, day: u64) -> Option<u64> {
 }
 
 /// The year, month and day in which a time since 1970 lies.
-pub(super) fn date(nanos: u64) -> (u64, u64, u64) {
+pub(crate) fn date(nanos: u64) -> (u64, u64, u64) {
     let (mut year, mut month, mut days) = (1970, 0, nanos / DAY);
     while days >= month_lengths(year)[month] {
         days -= month_lengths(year)[month];

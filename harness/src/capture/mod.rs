@@ -2,7 +2,7 @@
 
 mod args;
 mod base64;
-mod calendar;
+pub(crate) mod calendar;
 mod channel;
 mod error_frame;
 mod read;

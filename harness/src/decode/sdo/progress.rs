@@ -1,0 +1,131 @@
+//! How far one open transfer has come.
+
+use canrig_wire::canopen::sdo::{self, BlockEnd, BlockSegment, Initiate, Segment};
+use canrig_wire::od::Address;
+
+use super::{Mode, Oddity, Operation, Outcome, Transfer};
+
+/// Bytes beyond this are counted but not kept, so that a firmware download needs no more memory.
+const KEPT: usize = 1 << 20;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Phase {
+    /// The first request awaits its answer.
+    Requested,
+    Segments,
+    /// The last segment of a write awaits its answer.
+    LastSegment,
+    /// A read in blocks awaits the client's go-ahead.
+    BlocksOffered,
+    /// Frames from the sender of the data are segments of a block.
+    InBlock,
+    /// A block awaits its confirmation.
+    BlockSent,
+    /// All blocks are confirmed.
+    BlocksDone,
+    /// The end of the blocks awaits its answer.
+    Ending,
+}
+
+#[derive(Debug, Clone)]
+pub(super) struct Progress {
+    pub(super) transfer: Transfer,
+    pub(super) phase: Phase,
+    pub(super) announced: Option<u32>,
+    /// The toggle bit of the segment that is due.
+    pub(super) toggle: bool,
+    pub(super) with_crc: bool,
+    pub(super) block_size: u8,
+    /// Segments seen in order in this block, and whether the last of them ends the data.
+    in_order: u8,
+    complete: bool,
+    /// The receiver confirmed segments that were not seen, so the data is not all there.
+    holes: bool,
+}
+
+impl Progress {
+    pub(super) fn new(address: Address, operation: Operation, mode: Mode) -> Self {
+        let (data, outcome) = (Vec::new(), Outcome::Done);
+        Self {
+            transfer: Transfer { address, operation, mode, data, length: 0, sized: true, outcome },
+            phase: Phase::Requested,
+            announced: None,
+            toggle: false,
+            with_crc: false,
+            block_size: 127,
+            in_order: 0,
+            complete: false,
+            holes: false,
+        }
+    }
+
+    pub(super) fn initiate(&mut self, start: Initiate) {
+        self.transfer.mode = Mode::Expedited;
+        match start {
+            Initiate::Expedited(chunk) => self.append(chunk.bytes()),
+            Initiate::ExpeditedUnsized(bytes) => {
+                self.transfer.sized = false;
+                self.append(&bytes);
+            }
+            Initiate::Segmented(size) => {
+                (self.transfer.mode, self.announced) = (Mode::Segmented, size);
+            }
+        }
+    }
+
+    fn append(&mut self, bytes: &[u8]) {
+        if self.transfer.length + bytes.len() <= KEPT {
+            self.transfer.data.extend_from_slice(bytes);
+        }
+        self.transfer.length += bytes.len();
+    }
+
+    fn take_back(&mut self, count: usize) {
+        self.transfer.length = self.transfer.length.saturating_sub(count);
+        self.transfer.data.truncate(self.transfer.length);
+    }
+
+    fn wrong_size(&self) -> Option<Oddity> {
+        let carried = self.transfer.length;
+        let announced = self.announced.filter(|size| *size as usize != carried && !self.holes)?;
+        Some(Oddity::Size { announced, carried })
+    }
+
+    pub(super) fn check_toggle(&self, toggle: bool) -> Option<Oddity> {
+        (toggle != self.toggle).then_some(Oddity::Toggle)
+    }
+
+    pub(super) fn segment(&mut self, segment: Segment) -> Option<Oddity> {
+        self.append(segment.data.bytes());
+        self.check_toggle(segment.toggle).or(self.wrong_size().filter(|_| segment.last))
+    }
+
+    pub(super) fn block_segment(&mut self, segment: BlockSegment) -> Option<Oddity> {
+        if segment.last || segment.sequence >= self.block_size {
+            self.phase = Phase::BlockSent;
+        }
+        if segment.sequence != self.in_order + 1 {
+            return Some(Oddity::Sequence);
+        }
+        (self.in_order, self.complete) = (segment.sequence, segment.last);
+        self.append(segment.data.bytes());
+        None
+    }
+
+    /// Segments after `sequence` will be sent again.
+    pub(super) fn confirm_block(&mut self, sequence: u8, block_size: u8) {
+        self.holes |= sequence > self.in_order;
+        self.take_back(7 * usize::from(self.in_order.saturating_sub(sequence)));
+        let done = self.complete && sequence >= self.in_order;
+        self.phase = if done { Phase::BlocksDone } else { Phase::InBlock };
+        (self.in_order, self.complete, self.block_size) = (0, false, block_size);
+    }
+
+    pub(super) fn end_blocks(&mut self, end: BlockEnd) -> Option<Oddity> {
+        self.phase = Phase::Ending;
+        self.take_back(end.unused.into());
+        let Transfer { data, length, .. } = &self.transfer;
+        let checkable = self.with_crc && !self.holes && data.len() == *length;
+        self.wrong_size().or((checkable && sdo::crc(data) != end.crc).then_some(Oddity::Crc))
+    }
+}
