@@ -7,6 +7,7 @@ import re
 import subprocess
 
 import canopen
+import pytest
 from canopen.objectdictionary import ODVariable, datatypes
 
 NODE = 5
@@ -122,3 +123,20 @@ def test_vendor_files_read_the_same_entry_by_entry(canrig, shared):
     assert rejected == ["copley", "devicenet", "devicenet"]
     print(f"{total} entries compared")
     assert total > 10_000
+
+
+@pytest.mark.parametrize(
+    ("model", "device_type"),
+    [("atv32", 0x00410192), ("act", 0x00010192)],
+)
+def test_python_canopen_loads_a_models_export(canrig, tmp_path, model, device_type):
+    path = tmp_path / f"{model}.eds"
+    subprocess.run([canrig, "eds", "--model", model, "-o", path], check=True)
+    od = canopen.import_od(str(path), NODE)
+    assert od[0x1000].default == device_type
+    assert od[0x1800][1].default & 0x7FF == 0x180 + NODE
+    assert od[0x6040].pdo_mappable
+    assert 250_000 in od.device_information.allowed_baudrates
+    count, differences = compare(listed(canrig, path), od)
+    assert count > 20
+    assert differences == []

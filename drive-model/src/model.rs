@@ -6,6 +6,7 @@ use std::sync::Arc;
 use canrig_input::{Diagnostic, Source};
 use canrig_wire::Node;
 use canrig_wire::canopen::Emergency;
+use canrig_wire::eds::DeviceInfo;
 use canrig_wire::node::Refusal;
 use canrig_wire::od::{Address, Dictionary, Entry};
 
@@ -120,6 +121,13 @@ impl Model {
             on_bus: param.on_bus,
             assumed: param.assumed.as_deref(),
         })
+    }
+
+    /// What an EDS of it claims beside the objects. PDO counts and granularity follow from those.
+    pub fn device_info(&self) -> DeviceInfo {
+        let mut info = self.0.canopen.claims();
+        info.product_name = Some(self.title().to_owned());
+        info
     }
 
     /// Its fault table.

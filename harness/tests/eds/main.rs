@@ -54,3 +54,23 @@ fn bad_input_exits_with_2() {
     sandbox.run(["eds", "v.eds"]).exits(2).says("`read` is not an AccessType").says("v.eds:27");
     sandbox.run(["eds", "absent.eds"]).exits(2).says("absent.eds: cannot read the file");
 }
+
+#[test]
+fn a_model_is_exported_with_what_its_manual_says() {
+    let sandbox = sandbox!();
+    sandbox.run(["eds", "--model", "act", "-o", "act.eds"]).exits(0);
+    assert_eq!(sandbox.run(["eds", "--model", "act"]).exits(0).stdout, sandbox.read("act.eds"));
+    let ran = sandbox.run(["eds", "act.eds"]).exits(0);
+    ran.says("Vendor     0x000000D5")
+        .says("Bit rates  10k, 20k, 50k, 100k, 125k, 250k, 500k, 1M")
+        .says("PDOs       2 receive, 2 transmit, fixed mappings")
+        .says("1A01:02  u32     ro          0x60440010");
+}
+
+#[test]
+fn an_export_needs_a_known_model_and_no_input_file() {
+    let sandbox = with_valve("", "");
+    sandbox.run(["eds", "--model", "atv33"]).exits(2).says("did you mean `atv32`?");
+    sandbox.run(["eds", "v.eds", "-o", "v.eds"]).exits(2);
+    assert!(sandbox.read("v.eds").starts_with("; A made-up valve"));
+}

@@ -9,7 +9,7 @@ use crate::Bitrate;
 use crate::canopen::NodeId;
 
 /// The rates for which CiA 306 has a key, in kbit/s.
-pub(super) const STANDARD_RATES: [u32; 8] = [10, 20, 50, 125, 250, 500, 800, 1000];
+pub const STANDARD_RATES: [u32; 8] = [10, 20, 50, 125, 250, 500, 800, 1000];
 
 /// `[DeviceInfo]` and `[DummyUsage]`. What the file leaves out is `None` or empty.
 #[derive(Debug, Clone, PartialEq, Default)]

@@ -19,7 +19,7 @@ use std::path::Path;
 use canrig_input::{Diagnostic, Source};
 
 pub use export::{export, spell};
-pub use info::{Commissioning, DeviceInfo, ObjectLists};
+pub use info::{Commissioning, DeviceInfo, ObjectLists, STANDARD_RATES};
 pub use warning::{Rule, Warning};
 
 use crate::od::{Address, Dictionary};

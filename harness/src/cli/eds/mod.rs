@@ -3,10 +3,11 @@
 mod json;
 mod listing;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use canrig_wire::eds::Eds;
+use canrig_drive_model::{Model, Network};
+use canrig_wire::eds::{self, Eds};
 
 use super::stdout;
 use crate::Error;
@@ -20,7 +21,14 @@ Examples:
   canrig eds --model act -o act.eds")]
 pub(super) struct Args {
     /// The EDS or DCF
-    file: PathBuf,
+    #[arg(required_unless_present = "model")]
+    file: Option<PathBuf>,
+    /// Print the EDS of a built-in model instead
+    #[arg(long, value_name = "NAME", conflicts_with_all = ["file", "lint", "strict", "json"])]
+    model: Option<String>,
+    /// Write the model's EDS to this file
+    #[arg(short, long, value_name = "FILE", requires = "model", conflicts_with = "file")]
+    output: Option<PathBuf>,
     /// Show the warnings without the objects
     #[arg(long, conflicts_with = "json")]
     lint: bool,
@@ -33,7 +41,11 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: Args) -> Result<ExitCode, Error> {
-    let (name, eds) = (args.file.display().to_string(), Eds::read(&args.file)?);
+    let Some(file) = &args.file else {
+        export(args.model.as_deref().unwrap_or_default(), args.output.as_deref())?;
+        return Ok(ExitCode::SUCCESS);
+    };
+    let (name, eds) = (file.display().to_string(), Eds::read(file)?);
     let warnings = eds.lint();
     stdout::print(|out| {
         if args.json {
@@ -46,4 +58,25 @@ pub(super) fn run(args: Args) -> Result<ExitCode, Error> {
         listing::verdict(out, &name, &eds.dictionary, &warnings)
     })?;
     Ok(ExitCode::from(u8::from(args.strict && !warnings.is_empty())))
+}
+
+fn export(name: &str, output: Option<&Path>) -> Result<(), Error> {
+    let model = Model::builtin(name).map_err(|refusal| {
+        let help = refusal.help.map(|help| format!(": {help}")).unwrap_or_default();
+        Error::Usage(refusal.message + &help)
+    })?;
+    if model.network() != Network::Canopen {
+        return Err(Error::Usage(format!("{name} does not speak CANopen, so it has no such EDS")));
+    }
+    let file_name = match output.and_then(Path::file_name) {
+        Some(name) => name.to_string_lossy().into_owned(),
+        None => format!("{}.eds", model.name()),
+    };
+    let text = eds::export(model.dictionary(), &model.device_info(), &file_name);
+    match output {
+        Some(path) => {
+            canrig_input::write_atomically(path, text.as_bytes()).map_err(Error::writing(path))
+        }
+        None => stdout::print(|out| out.write_all(text.as_bytes())),
+    }
 }
