@@ -17,6 +17,7 @@ mod canopen;
 mod cia402;
 mod device;
 mod effects;
+mod inverter;
 mod model;
 mod profile;
 mod servo;

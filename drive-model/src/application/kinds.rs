@@ -6,6 +6,7 @@ use serde::Deserialize;
 use super::Application;
 use super::passive::Passive;
 use crate::act;
+use crate::inverter::{self, Inverter};
 use crate::profile::Faults;
 use crate::servo::{self, Servo};
 use crate::store::Layout;
@@ -19,6 +20,8 @@ pub(crate) enum Kind {
     Standard,
     /// The Bonfiglioli ACT.
     Act(act::Options),
+    /// A frequency inverter with the channels of an Altivar.
+    Inverter(inverter::Options),
     /// A servo axis in the standard modes of CiA 402.
     Servo(servo::Options),
 }
@@ -32,6 +35,7 @@ impl Kind {
     ) -> Result<Box<dyn Application>, Refusal> {
         Ok(match self {
             Self::Act(options) => Box::new(act::Act::new(options, layout, faults)?),
+            Self::Inverter(options) => Box::new(Inverter::new(options, layout, faults)?),
             Self::Standard => for_data_sheet(layout, faults),
             Self::Servo(options) => Box::new(Servo::new(options, layout, faults)?),
         })

@@ -23,6 +23,12 @@ pub(crate) struct Rate {
     nanos: u64,
 }
 
+impl Default for Rate {
+    fn default() -> Self {
+        Self::STEP
+    }
+}
+
 impl Rate {
     /// Any change takes no time.
     pub(crate) const STEP: Self = Self { change: 1, nanos: 0 };

@@ -1,0 +1,106 @@
+//! Tripping, and the fault reset.
+
+use canrig_wire::canopen::{DriveCommand, DriveState};
+use canrig_wire::node::{Milestone, Refusal};
+
+use super::motor::Stop;
+use super::{Inverter, Options};
+use crate::application::{Context, Event};
+use crate::profile::{Fault, Faults};
+
+/// The faults that the drive finds by itself, by position in the table.
+pub(super) struct OwnFaults {
+    pub(super) loss: usize,
+    undervoltage: usize,
+    pub(super) contactor: usize,
+    external: usize,
+}
+
+impl OwnFaults {
+    pub(super) fn new(faults: &Faults, options: &Options) -> Result<Self, Refusal> {
+        let find = |code: &str| {
+            let missing =
+                |_| Refusal::new(format!("an inverter needs a fault with the code {code}"));
+            faults.position(code).map_err(missing)
+        };
+        Ok(Self {
+            loss: find(&options.loss_fault)?,
+            undervoltage: find("USF")?,
+            contactor: find("LCF")?,
+            external: find("EPF1")?,
+        })
+    }
+}
+
+#[derive(Debug, Clone, Default)]
+pub(super) struct Trips {
+    /// The faults since the last reset, oldest first.
+    pub(super) active: Vec<usize>,
+    pub(super) stop: Stop,
+    pub(super) during_quick_stop: bool,
+    assigned_reset: bool,
+}
+
+impl Inverter {
+    pub(super) fn shown_fault(&self) -> Option<&Fault> {
+        self.trips.active.last().map(|fault| &self.shared.faults.all()[*fault])
+    }
+
+    pub(super) fn trip(&mut self, cx: &mut Context<'_>, position: usize, stop: Stop) {
+        if self.trips.active.contains(&position) {
+            return;
+        }
+        let (fault, slots) = (&self.shared.faults.all()[position], &self.shared.slots);
+        cx.store.set(slots.error_code, fault.emergency.code.into());
+        cx.store.set(slots.last_fault, fault.number.into());
+        cx.emit(Event::Raised(fault.emergency));
+        cx.reached(Milestone::Trip(fault.code.clone()));
+        if self.trips.active.is_empty() {
+            self.trips.during_quick_stop = self.state() == DriveState::QuickStopActive;
+        }
+        // A second fault never softens the stop.
+        if self.trips.active.is_empty() || stop == Stop::Freewheel {
+            self.trips.stop = stop;
+        }
+        self.trips.active.push(position);
+        self.machine.trip(cx);
+    }
+
+    #[inline]
+    pub(super) fn watch_for_faults(&mut self, cx: &mut Context<'_>) {
+        for position in 0..self.inputs.causes.len() {
+            self.trip(cx, self.inputs.causes[position], Stop::Freewheel);
+        }
+        if self.level(self.settings.external_fault) {
+            self.trip(cx, self.shared.own_faults.external, Stop::Freewheel);
+        }
+        if self.inputs.mains_absent && self.machine.energised() {
+            self.trip(cx, self.shared.own_faults.undervoltage, Stop::Freewheel);
+        }
+    }
+
+    #[inline]
+    pub(super) fn watch_for_reset(&mut self, cx: &mut Context<'_>) {
+        let bit = self.machine.reset_edge(self.channels.word & DriveCommand::FAULT_RESET != 0);
+        let level = self.level(self.settings.fault_reset);
+        let assigned = !std::mem::replace(&mut self.trips.assigned_reset, level) && level;
+        let asked = assigned || (bit && self.follows_state_chart() && self.command_from_port());
+        if asked && self.may_reset() && self.machine.reset_fault(cx) {
+            self.trips.active.clear();
+            self.loss.forget();
+            cx.store.set(self.shared.slots.error_code, 0);
+            cx.emit(Event::AllCleared);
+        }
+    }
+
+    fn may_reset(&self) -> bool {
+        let own = &self.shared.own_faults;
+        self.trips.active.iter().all(|fault| {
+            let persists = self.inputs.causes.contains(fault)
+                || (*fault == own.loss && self.loss.blocks_reset())
+                || (*fault == own.undervoltage && self.inputs.mains_absent)
+                || (*fault == own.external && self.level(self.settings.external_fault));
+            self.shared.faults.all()[*fault].resettable && !persists
+        })
+    }
+}
