@@ -7,6 +7,7 @@ pub mod cli;
 mod decode;
 mod error;
 mod master;
+mod network;
 mod sim;
 
 pub use error::Error;

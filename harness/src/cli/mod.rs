@@ -3,6 +3,9 @@
 mod completions;
 mod convert;
 mod eds;
+mod node_arg;
+mod outputs;
+mod report_args;
 mod stdout;
 
 use std::process::ExitCode;

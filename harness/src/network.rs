@@ -1,0 +1,86 @@
+//! The nodes of a run, by name.
+
+use std::path::Path;
+
+use canrig_drive_model::{Model, Network as Protocol, Setup};
+use canrig_input::{Diagnostic, Source};
+use canrig_wire::canopen::NodeId;
+use canrig_wire::{Bitrate, Node};
+
+use crate::Error;
+use crate::bus::Port;
+use crate::decode::Decoder;
+use crate::sim::Sim;
+
+/// The size of an EDS or a profile file, in MiB.
+const MAX_DESCRIPTION: u64 = 16;
+
+#[derive(Debug, Clone)]
+pub(crate) struct Network {
+    pub(crate) bitrate: Bitrate,
+    /// In the order of [`Port::node`].
+    pub(crate) members: Vec<Member>,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Member {
+    pub(crate) name: String,
+    pub(crate) model: Model,
+    pub(crate) setup: Setup,
+}
+
+/// Reads an EDS or a profile file.
+pub(crate) fn read_description(path: &Path) -> Result<Source, Diagnostic> {
+    Source::read(path, MAX_DESCRIPTION)
+}
+
+impl Member {
+    /// Its node id, if it speaks CANopen.
+    pub(crate) fn canopen_id(&self) -> Option<NodeId> {
+        NodeId::new(self.setup.id).filter(|_| self.model.network() == Protocol::Canopen)
+    }
+
+    pub(crate) fn build(&self) -> Result<Box<dyn Node>, Error> {
+        let refused = |error| Error::Usage(format!("{}: {error}", self.name));
+        self.model.build(&self.setup).map_err(refused)
+    }
+}
+
+impl Network {
+    pub(crate) const MASTER: &str = "master";
+    /// The brackets keep it apart from every declared name.
+    pub(crate) const OTHER: &str = "(other)";
+
+    pub(crate) fn member(&self, port: Port) -> Option<&Member> {
+        self.members.get(port.node_index()?)
+    }
+
+    pub(crate) fn ports(&self) -> impl Iterator<Item = (Port, &Member)> {
+        self.members.iter().enumerate().map(|(index, member)| (Port::node(index), member))
+    }
+
+    /// The sender's name in a trace.
+    #[inline]
+    pub(crate) fn name(&self, port: Port) -> &str {
+        match self.member(port) {
+            Some(member) => &member.name,
+            None if port == Port::MASTER => Self::MASTER,
+            None => Self::OTHER,
+        }
+    }
+
+    /// A decoder that knows the nodes as they start.
+    pub(crate) fn decoder(&self) -> Decoder {
+        let mut decoder = Decoder::new();
+        for member in &self.members {
+            member.canopen_id().into_iter().for_each(|id| decoder.add_node(id, &member.model));
+        }
+        decoder
+    }
+
+    /// A virtual bus with every node's model, just powered on.
+    pub(crate) fn simulate(&self) -> Result<Sim, Error> {
+        let nodes = self.members.iter().map(Member::build).collect::<Result<_, _>>()?;
+        Ok(Sim::new(self.bitrate, nodes))
+    }
+}
