@@ -18,6 +18,9 @@ pub enum Error {
     /// Trouble with the bus, the host or a program of the rig; never the device's fault.
     #[error("{0}")]
     Rig(String),
+    /// The rig cannot, or may not, do what a run needs. That run is skipped.
+    #[error("{0}")]
+    Unable(String),
     /// A file or stream could not be written.
     #[error("cannot write {target}: {cause}")]
     Write {
@@ -33,7 +36,7 @@ impl Error {
     pub fn exit_code(&self) -> u8 {
         match self {
             Self::Input(_) | Self::Usage(_) => 2,
-            Self::Rig(_) | Self::Write { .. } => 3,
+            Self::Rig(_) | Self::Unable(_) | Self::Write { .. } => 3,
         }
     }
 

@@ -6,8 +6,10 @@ mod capture;
 pub mod cli;
 mod decode;
 mod error;
+mod firmware;
 mod master;
 mod network;
+mod rig;
 mod sim;
 
 pub use error::Error;

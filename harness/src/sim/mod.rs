@@ -89,6 +89,11 @@ impl Sim {
         Self { event_limit: limit, events_left: limit, ..self }
     }
 
+    /// Queues a frame at a node's port, as if that node had sent it.
+    pub(crate) fn send_from(&mut self, port: Port, frame: Frame) {
+        self.slip_in(port, frame);
+    }
+
     /// When something next happens by itself.
     pub(crate) fn next_activity(&self) -> Instant {
         if !self.events.is_empty() {

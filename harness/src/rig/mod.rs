@@ -1,0 +1,55 @@
+//! Where a run takes place: on the virtual bus, with firmware in lock step, or on a real bus.
+//!
+//! On a real bus the master and the simulated nodes still sit on a virtual one, which follows the
+//! wall clock and applies their faults. Each frame that ends there goes out through the [`Gate`],
+//! and through nothing else.
+
+mod bench;
+mod file;
+mod gate;
+pub(crate) mod guard;
+mod hosted;
+pub(crate) mod interrupt;
+pub(crate) mod link;
+mod programs;
+mod real_bus;
+mod rehearsal;
+mod stand_in;
+mod target;
+mod watch;
+
+use crate::network::Member;
+pub(crate) use gate::Gate;
+pub(crate) use target::{Target, TargetArgs};
+
+/// Whether the user means this node by `word`, which is a name or an id.
+fn is_called(member: &Member, word: &str) -> bool {
+    member.name == word || canrig_input::parse_integer(word) == Some(member.setup.id.into())
+}
+
+/// The same length of time on the wall clock.
+pub(crate) fn wall(duration: canrig_wire::Duration) -> std::time::Duration {
+    std::time::Duration::from_nanos(duration.as_nanos())
+}
+
+/// The wall clock as a run's time.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct WallClock {
+    zero: std::time::Instant,
+}
+
+impl WallClock {
+    pub(crate) fn start() -> Self {
+        Self { zero: std::time::Instant::now() }
+    }
+
+    pub(crate) fn now(self) -> canrig_wire::Instant {
+        self.at(std::time::Instant::now())
+    }
+
+    pub(crate) fn at(self, moment: std::time::Instant) -> canrig_wire::Instant {
+        canrig_wire::Instant::from_nanos(
+            moment.saturating_duration_since(self.zero).as_nanos() as u64
+        )
+    }
+}

@@ -1,0 +1,95 @@
+//! A virtual bus that stands in for something with limits: firmware, or a real bus in a rehearsal.
+
+use canrig_wire::node::{Reading, Stimulus};
+use canrig_wire::{Bitrate, Frame, Instant};
+
+use crate::Error;
+use crate::bus::{Bus, Counters, Event, FaultKind, Injection, Need, Port};
+use crate::sim::Sim;
+
+/// What the thing that a [`StandIn`] stands for cannot do.
+pub(super) trait Limits {
+    fn lacks(&self, need: &Need) -> Option<String>;
+
+    /// Sees every event, and may end the run.
+    fn review(&mut self, _event: &Event) -> Result<(), Error> {
+        Ok(())
+    }
+}
+
+pub(super) struct StandIn<L> {
+    sim: Sim,
+    pub(super) limits: L,
+    /// The first limit that the run met.
+    pub(super) refusal: Option<String>,
+}
+
+impl<L: Limits> StandIn<L> {
+    pub(super) fn new(sim: Sim, limits: L) -> Self {
+        Self { sim, limits, refusal: None }
+    }
+
+    fn meeting(&mut self, need: Need) -> Result<&mut Sim, Error> {
+        match self.limits.lacks(&need) {
+            Some(reason) => Err(self.refuse(Error::Unable(reason))),
+            None => Ok(&mut self.sim),
+        }
+    }
+
+    fn refuse(&mut self, error: Error) -> Error {
+        self.refusal.get_or_insert_with(|| error.to_string());
+        error
+    }
+}
+
+impl<L: Limits> Bus for StandIn<L> {
+    fn now(&self) -> Instant {
+        self.sim.now()
+    }
+
+    fn bitrate(&self) -> Bitrate {
+        self.sim.bitrate()
+    }
+
+    fn send(&mut self, frame: Frame) -> Result<(), Error> {
+        self.sim.send(frame)
+    }
+
+    fn backlog(&self) -> usize {
+        self.sim.backlog()
+    }
+
+    fn next_event(&mut self, until: Instant) -> Result<Option<Event>, Error> {
+        let event = self.sim.next_event(until)?;
+        let reviewed = event.iter().try_for_each(|event| self.limits.review(event));
+        reviewed.map(|()| event).map_err(|error| self.refuse(error))
+    }
+
+    fn inject(&mut self, injection: &Injection) -> Result<(), Error> {
+        self.meeting(Need::Inject(injection.clone()))?.inject(injection)
+    }
+
+    fn clear(&mut self, kind: FaultKind, port: Option<Port>) -> Result<(), Error> {
+        self.sim.clear(kind, port)
+    }
+
+    fn stimulate(&mut self, port: Port, stimulus: &Stimulus) -> Result<(), Error> {
+        self.meeting(Need::Stimulate(port, stimulus.clone()))?.stimulate(port, stimulus)
+    }
+
+    fn probe(&mut self, port: Port, name: &str) -> Result<Reading, Error> {
+        self.meeting(Need::Probe(port, name.to_owned()))?.probe(port, name)
+    }
+
+    fn counters(&mut self, port: Port) -> Result<Counters, Error> {
+        self.meeting(Need::Counters(port))?.counters(port)
+    }
+
+    fn lacks(&self, need: &Need) -> Option<String> {
+        self.limits.lacks(need)
+    }
+
+    fn finish(&mut self) -> Result<Vec<String>, Error> {
+        self.sim.finish()
+    }
+}

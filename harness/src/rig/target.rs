@@ -1,0 +1,170 @@
+//! The flags that choose where a run takes place, and the bus that they give.
+
+use std::path::{Path, PathBuf};
+
+use canrig_wire::Duration;
+
+use super::bench::Bench;
+use super::file::RigFile;
+use super::guard::{Memory, Permissions};
+use super::hosted::{Hosted, Hosting};
+use super::link::BusAddress;
+use super::real_bus::{Placeholder, RealBus};
+use super::rehearsal::Rehearsal;
+use super::stand_in::StandIn;
+use super::{Gate, interrupt};
+use crate::Error;
+use crate::bus::Bus;
+use crate::firmware::Program;
+use crate::network::Network;
+use crate::sim::Sim;
+
+const FIRMWARE_TIMEOUT: Duration = Duration::from_secs(10);
+
+#[derive(Debug, Clone, Default, clap::Args)]
+#[command(next_help_heading = "Real bus and firmware")]
+pub(crate) struct TargetArgs {
+    /// Run in real time on socketcan:can0, slcan:/dev/ttyACM0, slcan:tcp://HOST:PORT or
+    /// socketcand:HOST:PORT/can0
+    #[arg(long, value_name = "BUS")]
+    on: Option<BusAddress>,
+    /// The rig file: real node ids, tolerances and the rig's own programs
+    #[arg(long, value_name = "FILE", requires = "on")]
+    rig: Option<PathBuf>,
+    #[command(flatten)]
+    permissions: Permissions,
+    /// List what would be sent on the real bus, and send nothing
+    #[arg(long, requires = "on")]
+    dry_run: bool,
+    /// Fail what the rig or the firmware cannot or may not run, instead of skipping it
+    #[arg(long)]
+    no_skip: bool,
+    /// Replace a node, by name or id, with a program that runs in lock step
+    #[arg(long, value_name = "NODE=PROGRAM")]
+    firmware: Vec<Program>,
+    /// The real time that a program may take for one answer [default: 10s]
+    #[arg(long, value_name = "DURATION", requires = "firmware")]
+    firmware_timeout: Option<Duration>,
+}
+
+/// Where runs take place. The default is the virtual bus with models alone.
+pub(crate) struct Target {
+    args: TargetArgs,
+    rig: RigFile,
+    hosting: Hosting,
+    memory: Memory,
+}
+
+impl TargetArgs {
+    /// Reads the rig file. With a real bus, Ctrl-C from now on ends a run instead of the process.
+    pub(crate) fn open(&self) -> Result<Target, Error> {
+        let rig = self.rig.as_deref().map(RigFile::read).transpose()?.unwrap_or_default();
+        if self.on.is_some() && !self.dry_run {
+            interrupt::catch()?;
+        }
+        Ok(Target::new(self.clone(), rig))
+    }
+
+    /// The file that is read, which no output may replace.
+    pub(crate) fn input(&self) -> Option<&Path> {
+        self.rig.as_deref()
+    }
+}
+
+impl Default for Target {
+    fn default() -> Self {
+        Self::new(TargetArgs::default(), RigFile::default())
+    }
+}
+
+impl Target {
+    fn new(args: TargetArgs, rig: RigFile) -> Self {
+        let patience = args.firmware_timeout.unwrap_or(FIRMWARE_TIMEOUT);
+        let hosting = Hosting { programs: args.firmware.clone(), patience };
+        Self { args, rig, hosting, memory: Memory::default() }
+    }
+
+    /// Whether runs share one real bus, and so must take turns.
+    pub(crate) fn is_real(&self) -> bool {
+        self.args.on.is_some()
+    }
+
+    pub(crate) fn dry_run(&self) -> bool {
+        self.args.dry_run
+    }
+
+    pub(crate) fn no_skip(&self) -> bool {
+        self.args.no_skip
+    }
+
+    /// The real bus and the firmware, for a report.
+    pub(crate) fn describe(&self) -> Option<String> {
+        let firmware = self.hosting.programs.iter().map(|program| format!("firmware {program}"));
+        let parts: Vec<_> =
+            self.args.on.iter().map(BusAddress::to_string).chain(firmware).collect();
+        (!parts.is_empty()).then(|| parts.join(", "))
+    }
+
+    /// A bus at time 0, with every node just reset. [`Error::Unable`], from this or from the bus,
+    /// says that the run is to be skipped.
+    pub(crate) fn bus(&self, network: &Network, event_limit: u64) -> Result<Box<dyn Bus>, Error> {
+        self.hosting.check(network)?;
+        let bench = self.args.on.as_ref().map(|_| self.bench(network)).transpose()?;
+        let mut hosted = Hosted::default();
+        let nodes = network.ports().map(|(port, member)| {
+            match bench.as_ref().and_then(|it| it.device(port)) {
+                Some(_) => Ok(Placeholder::boxed()),
+                None => self.hosting.build(port, member, &mut hosted),
+            }
+        });
+        let sim = Sim::new(network.bitrate, nodes.collect::<Result<_, _>>()?)
+            .with_event_limit(event_limit);
+        let Some((address, bench)) = self.args.on.as_ref().zip(bench) else {
+            let plain = self.hosting.programs.is_empty();
+            return Ok(if plain { Box::new(sim) } else { Box::new(StandIn::new(sim, hosted)) });
+        };
+        if self.args.dry_run {
+            return Err(Error::Unable("a dry run sends nothing".into()));
+        }
+        interrupt::check()?;
+        let (permissions, bitrate) =
+            (self.args.permissions, self.rig.bitrate.unwrap_or(network.bitrate));
+        let mut gate =
+            Gate::open(address, bitrate, bench.guard()?, permissions, self.rig.tolerance.time)?;
+        if !permissions.allow_motion {
+            gate.converse(|guard, line| guard.survey(line, self.rig.patience, &self.memory))?;
+        }
+        Ok(Box::new(RealBus::start(gate, sim, bench, hosted, &self.rig)?))
+    }
+
+    /// Before a run on a real bus, plays it on models with the guard and the rig's limits looking
+    /// on, so that [`Error::Unable`] comes before the first frame. `play` does the run and may
+    /// ignore its verdict. In a dry run, the result is the list to print.
+    pub(crate) fn rehearse(
+        &self,
+        network: &Network,
+        play: impl FnOnce(&mut dyn Bus),
+    ) -> Result<Vec<String>, Error> {
+        let Some(address) = &self.args.on else { return Ok(Vec::new()) };
+        self.hosting.check(network)?;
+        let bench = self.bench(network)?;
+        let resets = bench
+            .real()
+            .map(|(_, member, _)| format!("reset node {}", bench.wire_id(member.setup.id)));
+        let listing = self.args.dry_run.then(|| resets.collect());
+        let (permissions, link) = (self.args.permissions, address.abilities());
+        let rehearsal = Rehearsal { guard: bench.guard()?, bench, permissions, link, listing };
+        let mut bus = StandIn::new(network.simulate()?, rehearsal);
+        play(&mut bus);
+        if let Some(reason) = bus.refusal {
+            return Err(Error::Unable(reason));
+        }
+        let Rehearsal { listing, guard, .. } = bus.limits;
+        Ok(listing.map(|lines| [lines, guard.describe_stop()].concat()).unwrap_or_default())
+    }
+
+    fn bench(&self, network: &Network) -> Result<Bench, Error> {
+        let hosted = |member: &_| self.hosting.program(member).is_some();
+        Bench::new(&self.rig, &network.members, hosted, self.args.permissions)
+    }
+}
