@@ -73,6 +73,7 @@ facts:
   supply: { assumed: "The control section has its own supply unless `supply` says otherwise, and a line contactor takes 100 ms." }
   mains loss: { assumed: "Losing the mains while running trips USF." }
   faults: { documented: "Each fault sends the emergency code of the manual's table, once." }
+  fault numbers: { assumed: "The numbers in LFT are not in the manual." }
   fault reset: { assumed: "Every fault freewheels the motor, except COF, and can be reset once its cause has gone." }
 
 choices:

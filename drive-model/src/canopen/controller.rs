@@ -27,7 +27,7 @@ impl Slave {
 
     fn count_error(&mut self, counter: Slot) {
         let store = &mut self.device.store;
-        store.set(counter, (store.get(counter) + 1).min(0xFFFF));
+        store.set(counter, store.get(counter).min(0xFFFE) + 1);
     }
 
     fn controller_state(&mut self, now: Instant, state: ErrorState) {

@@ -151,6 +151,7 @@ impl Application for Inverter {
             Start::PowerOn => self.forget_everything(),
             Start::Reset => self.channels = channels::Channels::default(),
         }
+        self.shared.slots.align(cx.store);
         self.settings = settings::Settings::read(&self.shared.slots, cx.store);
         self.stirred = true;
     }

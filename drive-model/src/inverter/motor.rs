@@ -3,6 +3,7 @@
 use canrig_wire::Instant;
 
 use super::Inverter;
+use super::channels::Reference;
 use super::settings::word;
 use crate::cia402::{Ramp, Rate};
 use crate::store::Store;
@@ -85,11 +86,15 @@ impl Inverter {
 
         let controlled = stop.is_none() && self.level(settings.torque_switch);
         if controlled {
-            let from_port = settings.torque_reference.channel() == self.shared.options.port;
-            let target =
-                if from_port { store.get(self.shared.slots.torque_target) as i16 } else { 0 };
+            let target = match settings.torque_reference {
+                Reference::Analog(input) => self.inputs.analog[usize::from(input)],
+                Reference::From(channel) if channel == self.shared.options.port => {
+                    (store.get(self.shared.slots.torque_target) as i16).into()
+                }
+                _ => 0,
+            };
             let rate = settings.torque_rate;
-            self.motor.torque.aim(now, i64::from(target) * RPM, rate, rate);
+            self.motor.torque.aim(now, target * RPM, rate, rate);
         } else if self.motor.torque_controlled {
             self.motor.torque = Ramp::default();
         }

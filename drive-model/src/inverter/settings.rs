@@ -168,6 +168,23 @@ impl Slots {
         rounded(word(store, self.rated_frequency) * self.decihertz(store), RPM).clamp(1, 100_000)
     }
 
+    /// Where a profile's defaults for the two views disagree, the drive's own parameter wins.
+    pub(super) fn align(&self, store: &mut Store) {
+        for (own, view) in [
+            (self.low_speed, self.min_velocity),
+            (self.high_speed, self.max_velocity),
+            (self.acceleration, self.acceleration_speed),
+            (self.deceleration, self.deceleration_speed),
+        ] {
+            let value = store.get(own);
+            self.keep_linked(store, view);
+            if store.get(own) != value {
+                store.set(own, value);
+                self.keep_linked(store, own);
+            }
+        }
+    }
+
     pub(super) fn keep_linked(&self, store: &mut Store, written: Slot) {
         let rescaled =
             [self.rated_frequency, self.rated_speed, self.ramp_increment].contains(&written);

@@ -6,6 +6,8 @@ use canrig_input::{Diagnostic, Source, Span};
 use super::placed;
 use crate::builtin;
 
+/// The format that this crate reads.
+const VERSION: u32 = 1;
 /// In place of a value, this takes the base's key away.
 const REMOVED: &str = "removed";
 
@@ -13,6 +15,12 @@ const REMOVED: &str = "removed";
 pub(super) fn resolved(source: &Source) -> Result<Node, Diagnostic> {
     let mut document = yaml::parse(source)?;
     let Value::Map(entries) = &mut document.value else { return Ok(document) };
+    if let Some((_, version)) = entries.iter().find(|(key, _)| **key == "version")
+        && yaml::convert::<u32>(source, version)? != VERSION
+    {
+        let cause = format!("this canrig reads profiles of version {VERSION} only");
+        return Err(source.error(version.span, cause));
+    }
     let Some(position) = entries.iter().position(|(key, _)| **key == "extends") else {
         return Ok(document);
     };

@@ -6,6 +6,7 @@ mod extend;
 mod faults;
 mod objects;
 mod pdos;
+mod table;
 
 use std::sync::Arc;
 
@@ -20,9 +21,6 @@ use crate::application::{self, Application, Kind};
 use crate::effects::{HazardLists, Hazards};
 use crate::store::Layout;
 use crate::{Network, canopen};
-
-/// The format that this crate reads.
-const VERSION: u32 = 1;
 
 /// What a fact rests on.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -61,7 +59,10 @@ pub(crate) struct Profile {
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 struct File {
-    version: Spanned<u32>,
+    #[expect(dead_code, reason = "checked before the rest is read")]
+    version: u32,
+    #[expect(dead_code, reason = "resolved before the rest is read; here for the did-you-mean")]
+    extends: Option<String>,
     name: String,
     #[serde(default)]
     title: String,
@@ -102,11 +103,7 @@ impl Profile {
     /// Reads a profile file. `eds` adds the objects that the profile lacks.
     pub(crate) fn read(source: &Source, eds: Option<&Source>) -> Result<Self, Diagnostic> {
         let file: File = yaml::convert(source, &extend::resolved(source)?)?;
-        if *file.version != VERSION {
-            let cause = format!("this canrig reads profiles of version {VERSION} only");
-            return Err(source.error(file.version.span, cause));
-        }
-        let mut table = objects::Table::new(source, &file)?;
+        let mut table = table::Table::new(source, &file)?;
         if let Some(eds) = eds {
             table.add_missing(data_sheet::read(eds)?.dictionary);
         }
@@ -139,7 +136,7 @@ impl Profile {
     /// A device that does what CiA 301 and CiA 402 ask of the objects in its EDS.
     pub(crate) fn from_eds(eds: &Source) -> Result<Self, Diagnostic> {
         let sheet = data_sheet::read(eds)?;
-        let mut table = objects::Table::default();
+        let mut table = table::Table::default();
         table.add_missing(sheet.dictionary);
         let (layout, faults) = (table.finish(), Faults::default());
         let plan = canopen::Plan::new(sheet.options, &layout);

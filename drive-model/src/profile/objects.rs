@@ -1,22 +1,17 @@
-//! A profile's `objects` and `settings`, made into a layout.
-
-use std::collections::BTreeMap;
+//! One of a profile's `objects` or `settings`.
 
 use canrig_input::yaml::{Entries, Spanned};
-use canrig_input::{Diagnostic, Source, parse_integer, same_name};
+use canrig_input::{Diagnostic, Source, parse_integer};
 use canrig_wire::node::Refusal;
-use canrig_wire::od::{
-    Access, Address, DataType, Dictionary, Entry, Mappable, ObjectKind, Preset, Value,
-};
+use canrig_wire::od::{Access, Address, DataType, Entry, Mappable, Preset, Value};
 use serde::Deserialize;
 
 use super::data_sets::DataSets;
-use super::{File, data_sheet, pdos, placed};
-use crate::store::{Layout, Param, written_value};
+use super::{File, placed};
+use crate::store::{Param, written_value};
 
-/// The objects that CiA 301 and CiA 402 define as arrays.
-const ARRAYS: [u16; 10] =
-    [0x1003, 0x1010, 0x1011, 0x1016, 0x1029, 0x6046, 0x604B, 0x607D, 0x6099, 0x60FE];
+/// The most names in one list of choices.
+const MAX_CHOICES: usize = 1024;
 
 /// Names and their values. `LI1..LI6: 129` stands for six names with values from 129 up.
 pub(super) type Choices = Entries<i64>;
@@ -27,7 +22,7 @@ pub(super) struct Object {
     name: Option<String>,
     code: Option<String>,
     /// Makes this a second address of another object's value.
-    same_as: Option<Spanned<Address>>,
+    pub(super) same_as: Option<Spanned<Address>>,
     #[serde(rename = "type")]
     data_type: Option<DataType>,
     access: Option<Access>,
@@ -45,7 +40,7 @@ pub(super) struct Object {
     config: bool,
     writable_bits: Option<u32>,
     capacity: Option<u16>,
-    data_sets: Option<DataSets>,
+    pub(super) data_sets: Option<DataSets>,
     assumed: Option<String>,
 }
 
@@ -59,143 +54,6 @@ enum Pdo {
     Tx,
 }
 
-/// The parameters read so far.
-#[derive(Default)]
-pub(super) struct Table {
-    objects: BTreeMap<Address, Param>,
-    settings: Vec<Param>,
-    aliases: Vec<(Address, Address)>,
-    headings: BTreeMap<u16, (String, Option<ObjectKind>)>,
-}
-
-impl Table {
-    pub(super) fn new(source: &Source, file: &File) -> Result<Self, Diagnostic> {
-        let mut table = Self::default();
-        for (name, pdo) in &file.pdos.0 {
-            let params = pdo.params(key(source, name)?);
-            table.objects.extend(params.into_iter().map(|param| (param.entry.address, param)));
-        }
-        for (index, name) in &file.groups.0 {
-            table.headings.insert(key::<Address>(source, index)?.index, (name.clone(), None));
-        }
-        let mut seen: BTreeMap<Address, &str> = BTreeMap::new();
-        let mut objects: Vec<_> = file.objects.0.iter().collect();
-        objects.sort_by_key(|(_, object)| object.same_as.is_some());
-        for (text, object) in objects {
-            let address = key(source, text)?;
-            if let Some(other) = seen.insert(address, text) {
-                return Err(
-                    source.error(text.span, format!("{address} is also given as `{other}`"))
-                );
-            }
-            let param = match &object.same_as {
-                Some(first) => table.alias(source, address, first, object)?,
-                None => object.param(source, file, text, address)?,
-            };
-            table.claim_code(source, text, &param)?;
-            for (entry, shared) in object.data_sets.iter().flat_map(|sets| sets.entries(&param)) {
-                table.headings.entry(address.index).or_insert((param.entry.name.clone(), None));
-                table.aliases.extend(shared.map(|first| (entry.entry.address, first)));
-                table.objects.insert(entry.entry.address, entry);
-            }
-            table.objects.insert(address, param);
-        }
-        for (code, setting) in &file.settings.0 {
-            let mut param = setting.param(source, file, code, Address::default())?;
-            (param.on_bus, param.entry.code) = (false, Some(code.value.clone()));
-            table.claim_code(source, code, &param)?;
-            table.settings.push(param);
-        }
-        Ok(table)
-    }
-
-    fn claim_code(
-        &self,
-        source: &Source,
-        key: &Spanned<String>,
-        param: &Param,
-    ) -> Result<(), Diagnostic> {
-        let Some(code) = &param.entry.code else { return Ok(()) };
-        let mut codes = self.objects.values().chain(&self.settings).flat_map(|p| &p.entry.code);
-        if codes.any(|known| same_name(known, code)) {
-            return Err(source.error(key.span, format!("the code `{code}` is used twice")));
-        }
-        Ok(())
-    }
-
-    fn alias(
-        &mut self,
-        source: &Source,
-        address: Address,
-        first: &Spanned<Address>,
-        object: &Object,
-    ) -> Result<Param, Diagnostic> {
-        let is_alias = self.aliases.iter().any(|(second, _)| second == &**first);
-        let Some(mut param) = self.objects.get(first).filter(|_| !is_alias).cloned() else {
-            let cause = format!("{} is not an object with a value of its own", **first);
-            return Err(source.error(first.span, cause));
-        };
-        self.aliases.push((address, **first));
-        let entry = &mut param.entry;
-        entry.name = object.name.clone().unwrap_or_else(|| format!("{} (alias)", entry.name));
-        (entry.address, entry.code) = (address, object.code.clone());
-        entry.data_type = object.data_type.unwrap_or(entry.data_type);
-        entry.access = object.access.unwrap_or(entry.access);
-        entry.mappable = object.pdo.map_or(entry.mappable, |pdo| pdo.mappable(entry.access));
-        param.assumed = object.assumed.clone().or(param.assumed);
-        Ok(param)
-    }
-
-    /// Adds the entries of an EDS that are not there yet.
-    pub(super) fn add_missing(&mut self, dictionary: Dictionary) {
-        for (index, object) in dictionary.objects {
-            self.headings.entry(index).or_insert((object.name, Some(object.kind)));
-            for entry in object.entries.into_values() {
-                self.objects.entry(entry.address).or_insert_with(|| data_sheet::param(entry));
-            }
-        }
-    }
-
-    /// Completes each record and array with its sub-index 0.
-    pub(super) fn finish(mut self) -> Layout {
-        let highest: BTreeMap<u16, u8> = self.objects.keys().map(|at| (at.index, at.sub)).collect();
-        for (index, sub) in highest.into_iter().filter(|(_, sub)| *sub > 0) {
-            let address = Address::new(index, 0);
-            self.objects.entry(address).or_insert_with(|| {
-                let mut entry = Entry::new(
-                    address,
-                    "Highest sub-index",
-                    DataType::Unsigned(1),
-                    Access::ReadOnly,
-                );
-                entry.default = Some(Preset::Fixed(Value::Integer(sub.into())));
-                Param::new(entry)
-            });
-        }
-        let mut dictionary = Dictionary::default();
-        self.objects.values().for_each(|param| dictionary.insert(param.entry.clone()));
-        for (index, object) in &mut dictionary.objects {
-            let (name, kind) = self.headings.remove(index).unzip();
-            let structured = object.kind != ObjectKind::Variable;
-            let array = (structured && ARRAYS.contains(index)).then_some(ObjectKind::Array);
-            object.kind = kind.flatten().or(array).unwrap_or(object.kind);
-            let generic = structured.then(|| format!("Parameters {index:04X}"));
-            if let Some(name) = name.or_else(|| pdos::object_name(*index)).or(generic) {
-                object.name = name;
-            }
-        }
-        let params = self.objects.into_values().chain(self.settings).collect();
-        Layout::new(dictionary, params, &self.aliases)
-    }
-}
-
-fn key<T>(source: &Source, text: &Spanned<String>) -> Result<T, Diagnostic>
-where
-    T: std::str::FromStr<Err = canrig_wire::ParseError>,
-{
-    text.parse().map_err(|error: T::Err| source.error(text.span, error.to_string()))
-}
-
 impl Pdo {
     fn mappable(self, access: Access) -> Mappable {
         Mappable {
@@ -206,7 +64,18 @@ impl Pdo {
 }
 
 impl Object {
-    fn param(
+    /// Makes a copy of another object's parameter into this second address of its value.
+    pub(super) fn override_alias(&self, param: &mut Param, address: Address) {
+        let entry = &mut param.entry;
+        entry.name = self.name.clone().unwrap_or_else(|| format!("{} (alias)", entry.name));
+        (entry.address, entry.code) = (address, self.code.clone());
+        entry.data_type = self.data_type.unwrap_or(entry.data_type);
+        entry.access = self.access.unwrap_or(entry.access);
+        entry.mappable = self.pdo.map_or(entry.mappable, |pdo| pdo.mappable(entry.access));
+        param.assumed = self.assumed.clone().or(param.assumed.take());
+    }
+
+    pub(super) fn param(
         &self,
         source: &Source,
         file: &File,
@@ -232,14 +101,24 @@ impl Object {
         });
         (entry.default, entry.configured) = (default?, configured?);
         (entry.low, entry.high) = (low?, high?);
-        Ok(Param {
+        if let (Some(Preset::Fixed(low)), Some(Preset::Fixed(high))) = (&entry.low, &entry.high)
+            && low > high
+        {
+            return Err(source.error(key.span, "the low limit is above the high one"));
+        }
+        let param = Param {
             volatile: self.volatile,
             config: self.config,
             writable_bits: self.writable_bits,
             capacity: self.capacity.map_or(Param::MAX_CAPACITY, usize::from),
             assumed: self.assumed.clone(),
             ..Param::new(entry)
-        })
+        };
+        let initial = [&self.default, &self.commissioned].into_iter().flatten();
+        for text in initial.filter(|text| data_type.size().is_some() && !text.starts_with("node")) {
+            param.parse(text, 1).map_err(|refusal| placed(source, text.span, refusal))?;
+        }
+        Ok(param)
     }
 }
 
@@ -274,6 +153,11 @@ fn choices(
         let cause = "write a run of names as `LI1..LI6`, with at most 256 of them";
         let names = run_of_names(name).ok_or_else(|| source.error(name.span, cause))?;
         choices.extend(names.into_iter().zip(i128::from(*first)..));
+        if choices.len() > MAX_CHOICES {
+            return Err(
+                source.error(name.span, format!("a list has at most {MAX_CHOICES} choices"))
+            );
+        }
     }
     Ok(choices)
 }

@@ -1,6 +1,6 @@
 //! A profile's `pdos`: one line stands for a PDO's communication and mapping objects.
 
-use canrig_wire::canopen::{Direction, PdoSlot};
+use canrig_wire::canopen::{Direction, Mapping, PdoSlot};
 use canrig_wire::od::{Access, Address, DataType, Entry, Preset, Value};
 use serde::Deserialize;
 
@@ -33,6 +33,12 @@ pub(super) struct Pdo {
 }
 
 impl Pdo {
+    /// The objects in its default mapping, without the gaps.
+    pub(super) fn mapped(&self) -> impl Iterator<Item = Address> {
+        let addresses = self.map.iter().map(|entry| Mapping::parse(*entry).address);
+        addresses.filter(|address| address.index >= 0x1000)
+    }
+
     pub(super) fn params(&self, slot: PdoSlot) -> Vec<Param> {
         let fixed = |number: u32| Preset::Fixed(Value::Integer(number.into()));
         let param = |address: Address, name: &str, size: u8, default: u32| {

@@ -1,6 +1,8 @@
 //! One node, on a bus that takes no time.
 
 use canrig_drive_model::{Model, Setup};
+use canrig_input::Source;
+use canrig_test_support::repository;
 use canrig_wire::canopen::sdo::{Initiate, Request, Response};
 use canrig_wire::node::{ControllerEvent, Milestone, Output, Stimulus};
 use canrig_wire::od::Value;
@@ -20,9 +22,21 @@ pub(crate) fn setup(params: &[(&str, &str)]) -> Setup {
     Setup { params, ..Setup::new(4, Bitrate::DEFAULT) }
 }
 
+/// A device with every service of CiA 301, known only by its EDS.
+pub(crate) fn dosing_unit() -> Model {
+    let path = repository("scenarios/suite/eds-device/dosing-unit.eds");
+    Model::load(None, None, Some(&Source::read(&path, 1).unwrap())).unwrap()
+}
+
 impl Bench {
     /// Node 4, three seconds after power-on.
     pub(crate) fn new(model: &Model, params: &[(&str, &str)]) -> Self {
+        let mut bench = Self::powered(model, params);
+        assert_eq!(bench.wait(3000), ["704#00"]);
+        bench
+    }
+
+    pub(crate) fn powered(model: &Model, params: &[(&str, &str)]) -> Self {
         let mut bench = Self {
             node: model.build(&setup(params)).unwrap(),
             now: Instant::ZERO,
@@ -31,7 +45,7 @@ impl Bench {
             sent: Vec::new(),
             listening: None,
         };
-        assert_eq!(bench.power_cycle(), ["704#00"]);
+        bench.node.power_on(Instant::ZERO);
         bench
     }
 

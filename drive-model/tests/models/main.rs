@@ -1,5 +1,8 @@
 //! The models, driven through the `Node` trait alone.
 
+mod atv71_eds;
 mod bench;
+mod data_sheets;
 mod inverter;
 mod profiles;
+mod random;

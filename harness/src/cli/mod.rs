@@ -3,6 +3,7 @@
 mod completions;
 mod convert;
 mod eds;
+mod models;
 mod node_arg;
 mod outputs;
 mod report_args;
@@ -31,6 +32,7 @@ struct Cli {
 enum Command {
     Eds(eds::Args),
     Convert(convert::Args),
+    Models(models::Args),
     Completions(completions::Args),
 }
 
@@ -39,6 +41,7 @@ pub fn main() -> ExitCode {
     let result: Result<ExitCode, Error> = match Cli::parse().command {
         Command::Eds(args) => eds::run(args),
         Command::Convert(args) => convert::run(args),
+        Command::Models(args) => models::run(args),
         Command::Completions(args) => completions::run(args),
     };
     result.unwrap_or_else(|error| {

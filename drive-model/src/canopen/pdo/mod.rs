@@ -123,6 +123,6 @@ impl Slave {
     #[inline]
     fn count_pdo(&mut self, counter: Slot) {
         let store = &mut self.device.store;
-        store.set(counter, (store.get(counter) + 1) & 0xFFFF);
+        store.set(counter, store.get(counter).wrapping_add(1) & 0xFFFF);
     }
 }

@@ -56,7 +56,7 @@ fn object((index, object): (&u16, &Object)) -> Json {
     })
 }
 
-fn entry(entry: &Entry) -> Json {
+pub(in crate::cli) fn entry(entry: &Entry) -> Json {
     let value = |preset: &Option<Preset>| match preset {
         None => Json::Null,
         Some(Preset::PlusNodeId(base)) => json!({ "plus_node_id": base }),

@@ -1,6 +1,6 @@
 //! `canrig eds`.
 
-mod json;
+pub(super) mod json;
 mod listing;
 
 use std::path::{Path, PathBuf};

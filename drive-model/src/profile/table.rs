@@ -1,0 +1,155 @@
+//! All of a profile's parameters, made into a layout.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use canrig_input::yaml::Spanned;
+use canrig_input::{Diagnostic, Source};
+use canrig_wire::canopen::PdoSlot;
+use canrig_wire::od::{Access, Address, DataType, Dictionary, Entry, ObjectKind, Preset, Value};
+
+use super::objects::Object;
+use super::{File, data_sheet, pdos};
+use crate::store::{Layout, Param};
+
+/// The objects that CiA 301 and CiA 402 define as arrays.
+const ARRAYS: [u16; 10] =
+    [0x1003, 0x1010, 0x1011, 0x1016, 0x1029, 0x6046, 0x604B, 0x607D, 0x6099, 0x60FE];
+
+/// The parameters read so far.
+#[derive(Default)]
+pub(super) struct Table {
+    objects: BTreeMap<Address, Param>,
+    settings: Vec<Param>,
+    aliases: Vec<(Address, Address)>,
+    codes: BTreeSet<String>,
+    headings: BTreeMap<u16, (String, Option<ObjectKind>)>,
+}
+
+impl Table {
+    pub(super) fn new(source: &Source, file: &File) -> Result<Self, Diagnostic> {
+        let mut table = Self::default();
+        for (name, pdo) in &file.pdos.0 {
+            let params = pdo.params(key(source, name)?);
+            table.objects.extend(params.into_iter().map(|param| (param.entry.address, param)));
+        }
+        for (index, name) in &file.groups.0 {
+            table.headings.insert(key::<Address>(source, index)?.index, (name.clone(), None));
+        }
+        let mut seen: BTreeMap<Address, &str> = BTreeMap::new();
+        let mut objects: Vec<_> = file.objects.0.iter().collect();
+        objects.sort_by_key(|(_, object)| object.same_as.is_some());
+        for (text, object) in objects {
+            let address = key(source, text)?;
+            if let Some(other) = seen.insert(address, text) {
+                return Err(
+                    source.error(text.span, format!("{address} is also given as `{other}`"))
+                );
+            }
+            let param = match &object.same_as {
+                Some(first) => table.alias(source, address, first, object)?,
+                None => object.param(source, file, text, address)?,
+            };
+            table.claim_code(source, text, &param)?;
+            for (entry, shared) in object.data_sets.iter().flat_map(|sets| sets.entries(&param)) {
+                table.headings.entry(address.index).or_insert((param.entry.name.clone(), None));
+                table.aliases.extend(shared.map(|first| (entry.entry.address, first)));
+                table.objects.insert(entry.entry.address, entry);
+            }
+            table.objects.insert(address, param);
+        }
+        for (code, setting) in &file.settings.0 {
+            let mut param = setting.param(source, file, code, Address::default())?;
+            (param.on_bus, param.entry.code) = (false, Some(code.value.clone()));
+            table.claim_code(source, code, &param)?;
+            table.settings.push(param);
+        }
+        for (name, pdo) in &file.pdos.0 {
+            if let Some(missing) = pdo.mapped().find(|address| !table.objects.contains_key(address))
+            {
+                let slot: PdoSlot = key(source, name)?;
+                let cause = format!("{slot} maps {missing}, which is not among the objects");
+                return Err(source.error(name.span, cause));
+            }
+        }
+        Ok(table)
+    }
+
+    fn claim_code(
+        &mut self,
+        source: &Source,
+        key: &Spanned<String>,
+        param: &Param,
+    ) -> Result<(), Diagnostic> {
+        let Some(code) = &param.entry.code else { return Ok(()) };
+        if !self.codes.insert(code.to_ascii_lowercase().replace([' ', '_', '-'], "")) {
+            return Err(source.error(key.span, format!("the code `{code}` is used twice")));
+        }
+        Ok(())
+    }
+
+    fn alias(
+        &mut self,
+        source: &Source,
+        address: Address,
+        first: &Spanned<Address>,
+        object: &Object,
+    ) -> Result<Param, Diagnostic> {
+        let is_alias = self.aliases.iter().any(|(second, _)| second == &**first);
+        let Some(mut param) = self.objects.get(first).filter(|_| !is_alias).cloned() else {
+            let cause = format!("{} is not an object with a value of its own", **first);
+            return Err(source.error(first.span, cause));
+        };
+        self.aliases.push((address, **first));
+        object.override_alias(&mut param, address);
+        Ok(param)
+    }
+
+    /// Adds the entries of an EDS that are not there yet.
+    pub(super) fn add_missing(&mut self, dictionary: Dictionary) {
+        for (index, object) in dictionary.objects {
+            self.headings.entry(index).or_insert((object.name, Some(object.kind)));
+            for entry in object.entries.into_values() {
+                self.objects.entry(entry.address).or_insert_with(|| data_sheet::param(entry));
+            }
+        }
+    }
+
+    /// Completes each record and array with its sub-index 0.
+    pub(super) fn finish(mut self) -> Layout {
+        let highest: BTreeMap<u16, u8> = self.objects.keys().map(|at| (at.index, at.sub)).collect();
+        for (index, sub) in highest.into_iter().filter(|(_, sub)| *sub > 0) {
+            let address = Address::new(index, 0);
+            self.objects.entry(address).or_insert_with(|| {
+                let mut entry = Entry::new(
+                    address,
+                    "Highest sub-index",
+                    DataType::Unsigned(1),
+                    Access::ReadOnly,
+                );
+                entry.default = Some(Preset::Fixed(Value::Integer(sub.into())));
+                Param::new(entry)
+            });
+        }
+        let mut dictionary = Dictionary::default();
+        self.objects.values().for_each(|param| dictionary.insert(param.entry.clone()));
+        for (index, object) in &mut dictionary.objects {
+            let (name, kind) = self.headings.remove(index).unzip();
+            let structured = object.kind != ObjectKind::Variable;
+            let array = (structured && ARRAYS.contains(index)).then_some(ObjectKind::Array);
+            object.kind = kind.flatten().or(array).unwrap_or(object.kind);
+            let generic = structured.then(|| format!("Parameters {index:04X}"));
+            if let Some(name) = name.or_else(|| pdos::object_name(*index)).or(generic) {
+                object.name = name;
+            }
+        }
+        let params = self.objects.into_values().chain(self.settings).collect();
+        Layout::new(dictionary, params, &self.aliases)
+    }
+}
+
+fn key<T>(source: &Source, text: &Spanned<String>) -> Result<T, Diagnostic>
+where
+    T: std::str::FromStr<Err = canrig_wire::ParseError>,
+{
+    text.parse().map_err(|error: T::Err| source.error(text.span, error.to_string()))
+}
