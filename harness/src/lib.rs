@@ -9,6 +9,7 @@ mod error;
 mod firmware;
 mod master;
 mod network;
+mod record;
 mod rig;
 mod sim;
 

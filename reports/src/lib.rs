@@ -2,9 +2,16 @@
 //!
 //! This crate serves the `canrig` crate; only what that crate re-exports is a stable interface.
 
+pub mod coverage;
+pub mod csv;
+pub mod html;
 pub mod json;
 pub mod junit;
+mod markup;
+mod recording;
 mod result;
+pub mod svg;
 pub mod terminal;
 
+pub use recording::{Chart, Lane, Level, Mark, Mood, Phase, Recording, Row, Series};
 pub use result::{Case, Difference, Failure, Golden, Place, Report, Tally, TraceLine, Verdict};

@@ -1,6 +1,11 @@
 //! What a run found.
 
+use std::sync::Arc;
+
 use serde::Serialize;
+
+use crate::Recording;
+use crate::coverage::ModelCoverage;
 
 /// The result of one command.
 #[derive(Debug, Clone, Default, Serialize)]
@@ -13,6 +18,9 @@ pub struct Report {
     pub seed: Option<u64>,
     /// In a stable order.
     pub cases: Vec<Case>,
+    /// What the cases reached, if a report asked for that.
+    #[serde(skip)]
+    pub coverage: Vec<ModelCoverage>,
 }
 
 /// One scenario, one case of its matrix, or one conformance case.
@@ -40,6 +48,9 @@ pub struct Case {
     /// How long it took by the wall clock. Only JUnit shows it, so that all else is repeatable.
     #[serde(skip)]
     pub elapsed: std::time::Duration,
+    /// Its traffic, if a report asked for that.
+    #[serde(skip)]
+    pub recording: Option<Arc<Recording>>,
 }
 
 /// How a case ended.

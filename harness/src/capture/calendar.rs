@@ -1,6 +1,6 @@
 //! Dates of the Gregorian calendar. Loggers give no time zone, so all count as UTC.
 
-pub(super) const SECOND: u64 = 1_000_000_000;
+pub(crate) const SECOND: u64 = 1_000_000_000;
 pub(crate) const DAY: u64 = 86_400 * SECOND;
 
 fn month_lengths(year: u64) -> [u64; 12] {

@@ -2,7 +2,9 @@
 
 mod completions;
 mod convert;
+mod decode;
 mod eds;
+mod export_args;
 mod models;
 mod node_arg;
 mod outputs;
@@ -31,6 +33,7 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Eds(eds::Args),
+    Decode(decode::Args),
     Convert(convert::Args),
     Models(models::Args),
     Completions(completions::Args),
@@ -40,6 +43,7 @@ enum Command {
 pub fn main() -> ExitCode {
     let result: Result<ExitCode, Error> = match Cli::parse().command {
         Command::Eds(args) => eds::run(args),
+        Command::Decode(args) => decode::run(args),
         Command::Convert(args) => convert::run(args),
         Command::Models(args) => models::run(args),
         Command::Completions(args) => completions::run(args),

@@ -1,6 +1,6 @@
 //! What one frame means, as types.
 
-use canrig_wire::canopen::{Emergency, Nmt, NmtState, NodeId, PdoSlot, Service};
+use canrig_wire::canopen::{Emergency, Nmt, NmtCommand, NmtState, NodeId, PdoSlot, Service};
 
 use super::SdoStep;
 
@@ -171,5 +171,15 @@ impl Message {
             Self::Pdo { slot, .. } => slot.direction() == Transmit,
             _ => false,
         }
+    }
+}
+
+/// The state that a node enters on an NMT command.
+pub(crate) fn state_after(command: NmtCommand) -> NmtState {
+    match command {
+        NmtCommand::Start => NmtState::Operational,
+        NmtCommand::Stop => NmtState::Stopped,
+        NmtCommand::PreOperational => NmtState::PreOperational,
+        NmtCommand::ResetNode | NmtCommand::ResetCommunication => NmtState::BootUp,
     }
 }

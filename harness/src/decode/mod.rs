@@ -5,8 +5,10 @@
 //! [`Signal`]s, or as one line of text.
 #![allow(dead_code, unused_imports)]
 
+pub(crate) mod analysis;
 mod device;
 mod explain;
+mod load;
 mod message;
 mod names;
 mod pdo;
@@ -22,7 +24,8 @@ use canrig_wire::od::{Address, Value};
 use canrig_wire::{CanId, Frame};
 
 use device::Device;
-pub(crate) use message::{Kind, Message};
+pub(crate) use load::{LoadMeter, Window};
+pub(crate) use message::{Kind, Message, state_after};
 pub(crate) use names::Names;
 pub(crate) use pdo::{PdoSetup, Signal};
 pub(crate) use sdo::{Mode, Oddity, Operation, Outcome, SdoPart, SdoStep, Transfer};

@@ -68,6 +68,19 @@ fn segments_are_joined_and_their_toggle_is_checked() {
     );
 }
 
+#[test]
+fn the_announced_size_decides_if_the_last_segment_does_not_count_its_unused_bytes() {
+    says(
+        "601#213C200106000000
+         581#603C200100000000
+         601#013EC3AE00000000 SDO segment of 7 bytes, the last (padded beyond the announced size)
+         581#203EC3AE00000000 SDO 203C:01 written, 3EC3AE000000 (6 bytes)
+         601#213C200109000000
+         581#603C200100000000
+         601#013EC3AE00000000 SDO segment of 7 bytes, the last (7 bytes carried, 9 announced)",
+    );
+}
+
 /// 0x31C3 is the check value of CRC-16/XMODEM, for "123456789".
 #[test]
 fn a_block_write_survives_a_lost_segment() {

@@ -85,6 +85,8 @@ pub(crate) enum Oddity {
         announced: u32,
         carried: usize,
     },
+    /// The last segment claims all its seven bytes, although the announced size ends before.
+    Padded,
     /// An answer to nothing that was seen, or a segment outside a transfer.
     Stray,
     /// An answer that names another entry than the open request does.

@@ -97,7 +97,16 @@ impl Progress {
 
     pub(super) fn segment(&mut self, segment: Segment) -> Option<Oddity> {
         self.append(segment.data.bytes());
-        self.check_toggle(segment.toggle).or(self.wrong_size().filter(|_| segment.last))
+        let spare = self.announced.map(|size| self.transfer.length.saturating_sub(size as usize));
+        let size = match (segment.last, segment.data.bytes().len(), spare) {
+            (false, ..) => None,
+            (true, 7, Some(spare @ 1..7)) => {
+                self.take_back(spare);
+                Some(Oddity::Padded)
+            }
+            _ => self.wrong_size(),
+        };
+        self.check_toggle(segment.toggle).or(size)
     }
 
     pub(super) fn block_segment(&mut self, segment: BlockSegment) -> Option<Oddity> {

@@ -137,6 +137,7 @@ impl fmt::Display for Oddity {
             Self::Size { announced, carried } => {
                 write!(f, "{} carried, {announced} announced", bytes(*carried))
             }
+            Self::Padded => f.write_str("padded beyond the announced size"),
             Self::Stray => f.write_str("in no open transfer"),
             Self::WrongAddress { asked } => write!(f, "the request was for {asked}"),
             Self::Overlap { open } => write!(f, "while {open} is still open"),

@@ -1,0 +1,113 @@
+//! `canrig decode`.
+
+mod filter;
+mod json;
+mod page;
+mod reading;
+mod text;
+
+use std::io;
+use std::path::Path;
+use std::process::ExitCode;
+
+use canrig_reports::html;
+use canrig_wire::{Bitrate, Duration};
+
+use super::export_args::{ExportArgs, Named, save};
+use super::node_arg::NodeArg;
+use super::outputs::keep_apart;
+use super::stdout;
+use crate::Error;
+use crate::capture::CaptureArgs;
+use crate::decode::analysis::{Line, Severity};
+use filter::Filter;
+use reading::{Outcome, Reading};
+
+/// Tell in plain words what a capture shows
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  canrig decode field.log --node 4=atv32
+  canrig decode field.trc --node 1=device.eds --only 1 --service sdo,emcy --from 90s
+  canrig decode field.blf --summary --bitrate 250k --html field.html")]
+pub(super) struct Args {
+    #[command(flatten)]
+    capture: CaptureArgs,
+    /// What a node is, for its names, PDOs and fault codes: 4=atv32 or 4=device.eds
+    #[arg(long = "node", value_name = "ID=MODEL")]
+    nodes: Vec<NodeArg>,
+    /// The bit rate, for the bus load [default: the file's, if it has one]
+    #[arg(long, value_name = "RATE")]
+    bitrate: Option<Bitrate>,
+    /// An SDO answer that takes longer is late
+    #[arg(long, value_name = "TIME", default_value = "500ms")]
+    sdo_timeout: Duration,
+    #[command(flatten)]
+    filter: Filter,
+    /// Give every frame a line, not only whole transfers and changes
+    #[arg(long, conflicts_with = "summary")]
+    all: bool,
+    /// Print only the summary and the findings
+    #[arg(long, short)]
+    summary: bool,
+    /// Print one JSON object in place of the text
+    #[arg(long)]
+    json: bool,
+    /// Exit with 1 if there is a finding of this severity or worse
+    #[arg(long, value_enum, value_name = "SEVERITY")]
+    fail_on: Option<Severity>,
+    #[command(flatten)]
+    exports: ExportArgs,
+}
+
+/// A form of standard output.
+trait Form {
+    /// `channel` is the name of the line's channel, and whether there have been others so far.
+    fn line(
+        &mut self,
+        line: &Line,
+        channel: (&str, bool),
+        out: &mut dyn io::Write,
+    ) -> io::Result<()>;
+
+    fn end(&mut self, outcome: &Outcome, out: &mut dyn io::Write) -> io::Result<()>;
+}
+
+pub(super) fn run(args: Args) -> Result<ExitCode, Error> {
+    args.exports.outputs().try_for_each(|path| args.capture.refuse_to_overwrite(path))?;
+    let descriptions = args.nodes.iter().flat_map(|node| node.eds.iter().chain(&node.profile));
+    keep_apart(descriptions.map(Path::new), args.exports.outputs())?;
+    let mut reading = Reading::open(&args)?;
+    let mut form: Box<dyn Form> = match args.json {
+        true => Box::new(json::Json::default()),
+        false => Box::new(text::Text::new(args.all)),
+    };
+    let mut unread = Ok(());
+    stdout::print(|out| {
+        unread = reading.tell(&mut |line, channel| form.line(line, channel, out))?;
+        Ok(())
+    })?;
+    unread?;
+    // A closed pipe ends the story, but a file or a verdict needs the rest of the capture.
+    if !reading.ended() {
+        if args.fail_on.is_none() && !args.exports.wishes().any() {
+            return Ok(ExitCode::SUCCESS);
+        }
+        reading.tell(&mut |_, _| Ok(())).unwrap_or(Ok(()))?;
+    }
+    let outcome = reading.finish();
+    outcome.capture.print_warnings();
+    stdout::print(|out| form.end(&outcome, out))?;
+
+    let failed =
+        args.fail_on.is_some_and(|least| outcome.findings().any(|it| it.rule.severity >= least));
+    let page = page::page(outcome);
+    save(&args.exports.html, |out| html::write_capture(&page, out))?;
+    let named = page.buses.iter().map(|bus| Named {
+        name: &bus.name,
+        recording: &bus.recording,
+        failure: None,
+    });
+    args.exports.export("channel", &named.collect::<Vec<_>>())?;
+    Ok(ExitCode::from(u8::from(failed)))
+}

@@ -1,0 +1,177 @@
+//! One pass over a capture, with an analyst for each channel.
+
+use std::collections::BTreeMap;
+use std::io;
+
+use canrig_reports::Recording;
+use canrig_wire::{Bitrate, Instant};
+
+use super::Args;
+use crate::Error;
+use crate::capture::{Capture, Channel, Content, Options, Record, Summary};
+use crate::cli::node_arg::NodeArg;
+use crate::decode::analysis::{
+    Analyst, BusSummary, Finding, Line, Moment, Settings, Severity, Telling, counted,
+};
+use crate::decode::{Decoder, Kind};
+use crate::record::{CaptureRecorder, Wishes};
+
+/// Takes a line of the story, with its channel's name and whether there are other channels.
+pub(super) type Listener<'a> = dyn FnMut(&Line, (&str, bool)) -> io::Result<()> + 'a;
+
+struct Bus {
+    analyst: Analyst,
+    recorder: Option<CaptureRecorder>,
+}
+
+pub(super) struct Reading<'a> {
+    args: &'a Args,
+    wishes: Wishes,
+    capture: Capture,
+    decoder: Decoder,
+    buses: BTreeMap<Channel, Bus>,
+    lines: Vec<Line>,
+    last: Moment,
+    ended: bool,
+}
+
+/// All that was found.
+pub(super) struct Outcome {
+    pub(super) capture: Summary,
+    /// Each channel's name, analysis and recording.
+    pub(super) buses: Vec<(String, BusSummary, Option<Recording>)>,
+    /// Findings that the filters hide.
+    pub(super) hidden: usize,
+}
+
+impl<'a> Reading<'a> {
+    pub(super) fn open(args: &'a Args) -> Result<Self, Error> {
+        let decoder = NodeArg::network(&args.nodes, Bitrate::DEFAULT)?.decoder();
+        // What precedes --from tells the set-up. The story itself shows progress on a terminal.
+        let progress = args.summary || !io::IsTerminal::is_terminal(&io::stdout());
+        let options = args.capture.options()?;
+        let from = options.from.map(|_| canrig_wire::Duration::ZERO);
+        let capture = Capture::open(&args.capture.path, Options { from, progress, ..options })?;
+        let (wishes, buses, lines) = (args.exports.wishes(), BTreeMap::new(), Vec::new());
+        Ok(Self {
+            args,
+            wishes,
+            capture,
+            decoder,
+            buses,
+            lines,
+            last: Moment::default(),
+            ended: false,
+        })
+    }
+
+    pub(super) fn ended(&self) -> bool {
+        self.ended
+    }
+
+    /// Reads on until the capture ends or fails, or until `listener` does.
+    pub(super) fn tell(&mut self, listener: &mut Listener<'_>) -> io::Result<Result<(), Error>> {
+        while let Some(record) = self.capture.next() {
+            let record = match record {
+                Ok(record) => record,
+                Err(diagnostic) => return Ok(Err(diagnostic.into())),
+            };
+            self.take(&record);
+            let name = self.capture.summary().channels.name(record.channel);
+            for line in self.lines.drain(..).filter(|_| !self.args.summary) {
+                listener(&line, (name, self.buses.len() > 1))?;
+            }
+        }
+        self.ended = true;
+        Ok(Ok(()))
+    }
+
+    fn take(&mut self, record: &Record) {
+        let (args, summary) = (self.args, self.capture.summary());
+        let time =
+            record.time.zip(summary.start).map(|(time, start)| Instant::ZERO + (time - start));
+        let from = args.capture.from.map(|from| Instant::ZERO + from);
+        let bitrate = args.bitrate.or(summary.bitrate);
+        let Bus { analyst, recorder } = self.buses.entry(record.channel).or_insert_with(|| {
+            let telling = match (args.all, args.summary) {
+                (true, _) => Telling::Everything,
+                (_, true) => Telling::Nothing,
+                _ => Telling::News,
+            };
+            let settings = Settings { bitrate, sdo_timeout: args.sdo_timeout, from, telling };
+            Bus { analyst: Analyst::new(self.decoder.clone(), settings), recorder: None }
+        });
+        let message = analyst.record(Moment { time, line: record.line }, &record.content);
+        let (at, trouble) = (analyst.now(), analyst.trouble());
+        self.last = self.last.max(at);
+        self.lines
+            .extend(analyst.lines().filter(|line| args.filter.takes(line.node, line.service)));
+        if !self.wishes.any() || at.time < from {
+            return;
+        }
+        let start = Moment { time: from.or(at.time), ..at };
+        let recorder =
+            recorder.get_or_insert_with(|| CaptureRecorder::new(&self.wishes, start, bitrate));
+        let decoder = analyst.decoder();
+        let drawn = |line: &&Line| line.frame.is_none() && line.service != Kind::Error;
+        let conclude = |recorder: &mut CaptureRecorder, earlier: bool| {
+            let lines = self.lines.iter().filter(drawn).filter(|line| (line.at < at) == earlier);
+            lines.for_each(|line| recorder.conclusion(line, decoder));
+        };
+        conclude(recorder, true);
+        match (&record.content, &message) {
+            (Content::Frame(frame), Some(message))
+                if args.filter.takes(message.station(), message.kind()) =>
+            {
+                recorder.frame(at, (frame, message), decoder, trouble);
+            }
+            (Content::Error(error) | Content::Status(error), _)
+                if args.filter.takes(None, Kind::Error) =>
+            {
+                recorder.error(at, error, trouble);
+            }
+            (Content::Fd(frame), _) if args.filter.takes(None, Kind::Other) => {
+                recorder.fd_frame(at, frame)
+            }
+            _ => {}
+        }
+        conclude(recorder, false);
+    }
+
+    pub(super) fn finish(self) -> Outcome {
+        let (capture, filter) = (self.capture.finish(), &self.args.filter);
+        let mut hidden = 0;
+        let buses = self.buses.into_iter().map(|(channel, mut bus)| {
+            let mut summary = bus.analyst.finish(self.last);
+            let shown = |finding: &mut Finding| filter.takes(finding.node, finding.rule.service);
+            hidden += summary.findings.extract_if(.., |finding| !shown(finding)).count();
+            summary.nodes.retain(|node| filter.takes_node(node.id));
+            let recording = bus.recorder.map(|recorder| {
+                let mut recording = recorder.finish(self.last);
+                let filtered =
+                    "Only what --only and --service let through is shown, also in the load.";
+                recording.thinned.extend(filter.is_active().then(|| filtered.into()));
+                recording
+            });
+            (capture.channels.name(channel).to_owned(), summary, recording)
+        });
+        let buses = buses.collect();
+        Outcome { capture, buses, hidden }
+    }
+}
+
+impl Outcome {
+    pub(super) fn findings(&self) -> impl Iterator<Item = &Finding> {
+        self.buses.iter().flat_map(|(_, summary, _)| &summary.findings)
+    }
+
+    /// `2 errors, 1 warning, 0 notes`.
+    pub(super) fn headline(&self) -> String {
+        let counts = [Severity::Error, Severity::Warning, Severity::Note].map(|severity| {
+            let count = self.findings().filter(|finding| finding.rule.severity == severity).count();
+            counted(count as u64, severity.name())
+        });
+        let hidden = (self.hidden > 0).then(|| format!("; the filters hide {} more", self.hidden));
+        counts.join(", ") + &hidden.unwrap_or_default()
+    }
+}

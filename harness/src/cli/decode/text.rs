@@ -1,0 +1,114 @@
+//! The story, the summary and the findings for people.
+
+use std::io::{self, Write};
+
+use anstyle::{AnsiColor, Style};
+use canrig_input::text::printable;
+
+use super::{Form, Outcome};
+use crate::decode::analysis::{BusSummary, Finding, Line, Moment, Severity, counted};
+
+const BOLD: Style = Style::new().bold();
+const FAINT: Style = Style::new().dimmed();
+
+fn style(severity: Option<Severity>) -> Style {
+    match severity {
+        Some(Severity::Error) => AnsiColor::Red.on_default().bold(),
+        Some(Severity::Warning) => AnsiColor::Yellow.on_default(),
+        _ => Style::new(),
+    }
+}
+
+pub(super) struct Text {
+    /// The last line and its channel, with how often it came again, and when last.
+    previous: Option<(Line, String)>,
+    repeats: Option<(u64, Moment)>,
+    /// Each frame has its own line, with its bytes.
+    every_line: bool,
+}
+
+impl Text {
+    pub(super) fn new(every_line: bool) -> Self {
+        Self { previous: None, repeats: None, every_line }
+    }
+
+    fn flush_repeats(&mut self, out: &mut dyn Write) -> io::Result<()> {
+        self.repeats.take().map_or(Ok(()), |(count, last)| {
+            writeln!(out, "{:26}{FAINT}{} up to {last}{FAINT:#}", "", counted(count, "repetition"))
+        })
+    }
+}
+
+fn subject(node: Option<u8>) -> String {
+    node.map(|node| format!("node {node}")).unwrap_or_default()
+}
+
+impl Form for Text {
+    fn line(
+        &mut self,
+        line: &Line,
+        (channel, several): (&str, bool),
+        out: &mut dyn Write,
+    ) -> io::Result<()> {
+        let same = |(last, on): &(Line, String)| {
+            (&last.text, last.node, &**on) == (&line.text, line.node, channel)
+        };
+        if !self.every_line {
+            if self.previous.as_ref().is_some_and(same) {
+                self.repeats = Some((self.repeats.map_or(1, |(count, _)| count + 1), line.at));
+                return Ok(());
+            }
+            self.flush_repeats(out)?;
+            self.previous = Some((line.clone(), channel.to_owned()));
+        }
+        let (style, sign) = (style(line.severity), if line.severity.is_some() { '!' } else { ' ' });
+        write!(out, "{:>13}  {:8} {style}{sign} ", line.at, subject(line.node))?;
+        if several {
+            write!(out, "[{channel}] ")?;
+        }
+        match line.frame.filter(|_| self.every_line) {
+            Some(frame) => writeln!(out, "{frame:20}  {}{style:#}", line.text),
+            None => writeln!(out, "{}{style:#}", line.text),
+        }
+    }
+
+    fn end(&mut self, outcome: &Outcome, out: &mut dyn Write) -> io::Result<()> {
+        self.flush_repeats(out)?;
+        if self.previous.is_some() || self.every_line {
+            writeln!(out)?;
+        }
+        let capture = &outcome.capture;
+        writeln!(out, "{BOLD}{}{BOLD:#} ({})", printable(&capture.file), capture.format)?;
+        for (channel, summary, _) in &outcome.buses {
+            if outcome.buses.len() > 1 {
+                writeln!(out, "\n{BOLD}channel {channel}{BOLD:#}")?;
+            }
+            write_bus(summary, out)?;
+        }
+        let style = style(outcome.findings().map(|finding| finding.rule.severity).max());
+        writeln!(out, "\n{style}{}{style:#}", outcome.headline())
+    }
+}
+
+fn write_bus(summary: &BusSummary, out: &mut dyn Write) -> io::Result<()> {
+    let fact = |out: &mut dyn Write, label: &str, text: &str| writeln!(out, "  {label:11} {text}");
+    summary.facts().iter().try_for_each(|(label, text)| fact(out, label, text))?;
+    for node in &summary.nodes {
+        writeln!(out, "{BOLD}{}{BOLD:#}", node.title())?;
+        node.facts().iter().try_for_each(|(label, text)| fact(out, label, text))?;
+    }
+    if !summary.findings.is_empty() {
+        writeln!(out, "\n{BOLD}findings{BOLD:#}")?;
+    }
+    summary.findings.iter().try_for_each(|finding| write_finding(finding, out))
+}
+
+fn write_finding(finding: &Finding, out: &mut dyn Write) -> io::Result<()> {
+    let Finding { rule, node, message, count, first, last } = finding;
+    let (style, severity) = (style(Some(rule.severity)), rule.severity.name());
+    write!(out, "  {style}{severity:7}{style:#} {first:>13}  {:8}  {message}", subject(*node))?;
+    if *count > 1 {
+        write!(out, " {FAINT}({count} times, last at {last}){FAINT:#}")?;
+    }
+    writeln!(out)
+}

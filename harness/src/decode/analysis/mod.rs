@@ -1,0 +1,332 @@
+//! The story of a capture, a summary of each node, and findings, in constant memory.
+
+mod errors;
+mod exchanges;
+mod journal;
+mod life;
+mod node;
+mod rhythm;
+mod rules;
+mod summary;
+#[cfg(test)]
+mod tests;
+mod traffic;
+
+use std::collections::BTreeMap;
+
+use canrig_wire::canopen::{Direction, NodeId, Transmission};
+use canrig_wire::{Bitrate, Duration, Frame, Instant};
+
+use super::{Decoder, Kind, Message, Oddity, Sample};
+use crate::capture::Content;
+use errors::Errors;
+use journal::Journal;
+pub(crate) use journal::{Finding, Line, Moment, Severity};
+use node::NodeWatch;
+use rhythm::Rhythm;
+pub(crate) use summary::{BusSummary, NodeSummary, counted};
+use traffic::Traffic;
+
+/// From this many silent nodes on, unanswered requests are taken for a search of the network.
+const SCAN: usize = 8;
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Settings {
+    pub(crate) bitrate: Option<Bitrate>,
+    /// An SDO answer that takes longer is late.
+    pub(crate) sdo_timeout: Duration,
+    /// Earlier records only bring the state up to date.
+    pub(crate) from: Option<Instant>,
+    pub(crate) telling: Telling,
+}
+
+/// Which frames get a line in the story.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Telling {
+    Nothing,
+    /// Whole SDO transfers, and of periodic frames only those that bring a change.
+    News,
+    Everything,
+}
+
+/// Analyses the records of one bus.
+pub(crate) struct Analyst {
+    decoder: Decoder,
+    settings: Settings,
+    journal: Journal,
+    nodes: BTreeMap<NodeId, NodeWatch>,
+    sync: Rhythm,
+    syncs: u64,
+    errors: Errors,
+    traffic: Traffic,
+    /// Nothing is overdue before this.
+    deadline: Instant,
+}
+
+impl Analyst {
+    pub(crate) fn new(decoder: Decoder, settings: Settings) -> Self {
+        let mut journal = Journal::default();
+        journal.from = settings.from;
+        Self {
+            decoder,
+            settings,
+            journal,
+            nodes: BTreeMap::new(),
+            sync: Rhythm::new(rules::SYNC_GAP, None, "SYNC", 5),
+            syncs: 0,
+            errors: Errors::default(),
+            traffic: Traffic::new(settings.bitrate),
+            deadline: Instant::NEVER,
+        }
+    }
+
+    pub(crate) fn decoder(&self) -> &Decoder {
+        &self.decoder
+    }
+
+    /// The place of the last record, on a clock that never steps back.
+    pub(crate) fn now(&self) -> Moment {
+        self.journal.now
+    }
+
+    /// The worst trouble that the last record itself showed.
+    pub(crate) fn trouble(&self) -> Option<Severity> {
+        self.journal.trouble
+    }
+
+    /// The lines of the story since the last call.
+    pub(crate) fn lines(&mut self) -> impl Iterator<Item = Line> {
+        self.journal.lines.drain(..)
+    }
+
+    /// Takes the next record, and gives the meaning of a classical frame.
+    pub(crate) fn record(&mut self, at: Moment, content: &Content) -> Option<Message> {
+        self.advance(at);
+        let journal = &mut self.journal;
+        match content {
+            Content::Frame(frame) => return Some(self.frame(frame)),
+            Content::Fd(frame) => journal.flag(rules::CAN_FD, None, 0, || {
+                format!("CAN FD frames are counted but not decoded, first on {}", frame.id)
+            }),
+            Content::Error(error) | Content::Status(error) => {
+                self.errors.error(error, journal);
+                journal.tell_at(journal.now, Kind::Error, None, journal.trouble, error.to_string());
+            }
+        }
+        None
+    }
+
+    fn advance(&mut self, at: Moment) {
+        const HARMLESS_STEP: Duration = Duration::from_millis(10);
+        let (before, was_in_window) = (self.journal.now, self.journal.in_window());
+        self.journal.now = Moment { time: at.time.max(before.time), ..at };
+        self.journal.trouble = None;
+        if let Some(step) = before.since(at).filter(|step| *step > HARMLESS_STEP) {
+            self.journal.flag(rules::TIME_BACK, None, 0, || {
+                format!("the time steps back by {step}; it is held until it has caught up")
+            });
+        }
+        if self.journal.in_window() && !was_in_window {
+            self.nodes.values_mut().for_each(NodeWatch::forget_counts);
+        }
+        if self.journal.now.time > Some(self.deadline) {
+            let first_new = self.journal.lines.len();
+            self.sync.expire(&mut self.journal);
+            self.nodes.values_mut().for_each(|node| node.expire(&mut self.journal));
+            self.journal.lines[first_new..].sort_by_key(|line| line.at);
+            let deadlines = self.nodes.values_mut().filter_map(NodeWatch::deadline);
+            self.deadline = deadlines.chain(self.sync.deadline()).min().unwrap_or(Instant::NEVER);
+        }
+    }
+
+    fn frame(&mut self, frame: &Frame) -> Message {
+        let message = self.decoder.read(frame);
+        let place = self.journal.lines.len();
+        if self.journal.in_window() {
+            self.traffic.count(frame, &mut self.journal);
+        }
+        self.errors.good_frame();
+        let news = self.dispatch(frame, &message);
+        if matches!(message, Message::Pdo { .. } if news) || matches!(message, Message::Sdo { .. })
+        {
+            let samples: Vec<Sample> = self.decoder.values(frame, &message).collect();
+            samples.iter().for_each(|sample| self.value(sample, message.kind()));
+        }
+        let text = match (self.settings.telling, &message) {
+            _ if !self.journal.in_window() => None,
+            (Telling::Everything, _) => Some(self.decoder.describe(frame, &message)),
+            (Telling::News, _) if news => Some(self.narrate(frame, &message)),
+            _ => None,
+        };
+        if let Some(text) = text {
+            let (at, severity) = (self.journal.now, self.journal.trouble);
+            let (node, service) = (message.station(), message.kind());
+            let line = Line { at, node, service, severity, frame: Some(*frame), text };
+            self.journal.lines.insert(place, line);
+        }
+        message
+    }
+
+    /// Hands the frame to whoever watches its kind, and says whether it is news.
+    fn dispatch(&mut self, frame: &Frame, message: &Message) -> bool {
+        let journal = &mut self.journal;
+        match (message, message.node()) {
+            (Message::Nmt(nmt), target) => {
+                if let Some(id) = target {
+                    watch(&mut self.nodes, id, &self.settings).received += 1;
+                }
+                for node in self.nodes.values_mut().filter(|node| nmt.addresses(node.id)) {
+                    node.command(nmt.command, journal);
+                }
+                if target.is_none() && nmt.command != canrig_wire::canopen::NmtCommand::Start {
+                    self.sync.expect_anew(None, journal);
+                }
+                true
+            }
+            (Message::Sync { .. }, _) => {
+                self.sync.beat(journal);
+                self.deadline =
+                    self.sync.deadline().map_or(self.deadline, |d| d.min(self.deadline));
+                self.syncs += 1;
+                self.syncs == 1
+            }
+            (Message::Malformed(_), node) => {
+                let words = || format!("{}: {frame}", self.decoder.describe(frame, message));
+                let rule = journal::Rule { service: message.kind(), ..rules::MALFORMED };
+                journal.flag(rule, node.map(NodeId::get), frame.id().value().into(), words);
+                self.traffic.changed(frame)
+            }
+            (_, Some(id)) => {
+                let node = watch(&mut self.nodes, id, &self.settings);
+                let news = node.frame(frame, message, &self.decoder, journal);
+                self.deadline = node.deadline().map_or(self.deadline, |d| d.min(self.deadline));
+                news
+            }
+            (Message::Unknown, _) => {
+                let words =
+                    || format!("some identifiers belong to no CANopen service, first {frame}");
+                journal.flag(rules::FOREIGN, None, 0, words);
+                self.traffic.changed(frame)
+            }
+            (Message::DeviceNet { .. }, _) => self.traffic.changed(frame),
+            _ => true,
+        }
+    }
+
+    fn value(&mut self, sample: &Sample, service: Kind) {
+        watch(&mut self.nodes, sample.node, &self.settings).value(
+            sample,
+            service,
+            &mut self.journal,
+        );
+        let number = sample.value.as_integer().unwrap_or(0);
+        let millis = |time: u64| (time > 0).then(|| Duration::from_millis(time));
+        match (sample.address.index, sample.address.sub, NodeId::new((number >> 16) as u8)) {
+            (0x1016, 1.., Some(producer)) => {
+                let heartbeat =
+                    &mut watch(&mut self.nodes, producer, &self.settings).life.heartbeat;
+                heartbeat.watched = millis(number as u64 & 0xFFFF);
+            }
+            (0x100C | 0x100D, 0, _) => {
+                let setting = |index| {
+                    let address = canrig_wire::od::Address::new(index, 0);
+                    u64::from(self.decoder.setting(sample.node, address).unwrap_or(0))
+                };
+                let life_time = millis(setting(0x100C) * setting(0x100D));
+                watch(&mut self.nodes, sample.node, &self.settings).life.guarding.watched =
+                    life_time;
+            }
+            _ => {}
+        }
+    }
+
+    fn narrate(&self, frame: &Frame, message: &Message) -> String {
+        let words = self.decoder.describe(frame, message);
+        match message {
+            Message::Sdo { node, step } => match (&step.finished, step.oddity) {
+                (Some(transfer), None | Some(Oddity::Padded)) => {
+                    transfer.describe(self.decoder.names(*node))
+                }
+                _ => words,
+            },
+            Message::Pdo { .. } if self.decoder.signals(frame).next().is_some() => words,
+            Message::Pdo { .. } | Message::Emergency { .. } | Message::Unknown => {
+                format!("{words}: {frame}")
+            }
+            _ => words,
+        }
+    }
+
+    /// Ends the analysis at `end`, the last record of the capture on any channel.
+    pub(crate) fn finish(&mut self, end: Moment) -> BusSummary {
+        self.advance(end.max(self.journal.now));
+        let journal = &mut self.journal;
+        self.sync.close(journal, "up to the end of the capture");
+        self.errors.close(journal);
+        self.nodes.values_mut().for_each(|node| node.close(journal));
+        let load = self.traffic.close(journal);
+        self.missing_sync();
+        let mut findings = self.journal.take_findings();
+        let mut nodes: Vec<&NodeWatch> =
+            self.nodes.values().filter(|node| node.sent + node.received > 0).collect();
+        let absent = |node: &&NodeWatch| !node.life.heard && node.pdos.is_empty();
+        let absentees: Vec<u8> = nodes.iter().copied().filter(absent).map(|n| n.id.get()).collect();
+        if absentees.len() >= SCAN {
+            nodes.retain(|node| !absent(node));
+            fold_scan(&mut findings, &absentees);
+        }
+        BusSummary {
+            frames: self.traffic.frames,
+            bitrate: self.traffic.bitrate,
+            load,
+            sync_period: self.sync.period(),
+            nodes: nodes.into_iter().map(|node| NodeSummary::new(node, &self.decoder)).collect(),
+            findings,
+        }
+    }
+
+    fn missing_sync(&mut self) {
+        for node in self.nodes.values().filter(|_| self.syncs == 0) {
+            let mut taken = node.pdos.keys().filter(|slot| slot.direction() == Direction::Receive);
+            let waiting = taken.find(|slot| {
+                let kind = self.decoder.pdo(node.id, **slot).and_then(|pdo| pdo.transmission);
+                let kind = kind.and_then(Transmission::parse);
+                matches!(kind, Some(Transmission::Acyclic | Transmission::Cyclic(_)))
+            });
+            if let Some(slot) = waiting {
+                let message =
+                    || format!("{slot} takes effect on SYNC, and the capture has no SYNC");
+                let journal = &mut self.journal;
+                journal.find(journal.now, rules::SYNC_MISSING, Some(node.id.get()), 0, message);
+            }
+        }
+    }
+}
+
+fn watch<'a>(
+    nodes: &'a mut BTreeMap<NodeId, NodeWatch>,
+    id: NodeId,
+    settings: &Settings,
+) -> &'a mut NodeWatch {
+    nodes.entry(id).or_insert_with(|| NodeWatch::new(id, settings.sdo_timeout))
+}
+
+/// Puts one note in the place of the findings about nodes that a master only looked for.
+fn fold_scan(findings: &mut Vec<Finding>, absentees: &[u8]) {
+    let searched = |finding: &mut Finding| {
+        finding.rule.service == Kind::Sdo && finding.node.is_some_and(|id| absentees.contains(&id))
+    };
+    let folded: Vec<Finding> = findings.extract_if(.., searched).collect();
+    let first = folded.iter().map(|finding| finding.first).min();
+    if let Some((first, last)) = first.zip(folded.iter().map(|finding| finding.last).max()) {
+        let message = format!("{} silent node ids were asked, as in a scan", absentees.len());
+        findings.push(Finding {
+            rule: rules::SDO_SCAN,
+            node: None,
+            message,
+            count: 1,
+            first,
+            last,
+        });
+    }
+}

@@ -1,0 +1,200 @@
+//! One node's part of a recording.
+
+use std::ops::Range;
+
+use canrig_reports::{Chart, Lane, Mood, Phase, Series};
+use canrig_wire::canopen::{DriveState, NmtState};
+use canrig_wire::node::ErrorState;
+use canrig_wire::{Duration, Instant};
+
+use super::signals::Signals;
+use super::thin::{Activity, Curve, Marks};
+
+const MOST_FAULTS: usize = 200;
+
+/// Each band's states with their moods. Thinning keeps the first and the last of such a list.
+const NETWORK: [(&str, Mood); 5] = [
+    ("no power", Mood::Failed),
+    ("resetting", Mood::Idle),
+    ("pre-operational", Mood::Ready),
+    ("operational", Mood::Working),
+    ("stopped", Mood::Wary),
+];
+const CONTROLLER: [(&str, Mood); 4] = [
+    ("error active", Mood::Idle),
+    ("error warning", Mood::Wary),
+    ("error passive", Mood::Wary),
+    ("bus-off", Mood::Failed),
+];
+
+pub(super) struct LaneLog {
+    pub(super) name: String,
+    pub(super) detail: String,
+    pub(super) activity: Activity,
+    pub(super) marks: Marks,
+    pub(super) signals: Signals,
+    /// Whether it has sent anything since it last had no power.
+    pub(super) alive: bool,
+    /// The model tells its drive state, which is truer than a status word seen now and then.
+    pub(super) tells_state: bool,
+    network: Curve,
+    drive: Curve,
+    controller: Curve,
+    counters: [Curve; 2],
+    faults: Vec<(Range<Instant>, String)>,
+    unlisted_faults: bool,
+}
+
+/// Says whether the state is new.
+fn enter(curve: &mut Curve, time: Instant, state: usize) -> bool {
+    let changed = curve.last() != Some(state as f64);
+    if changed {
+        curve.push(time, state as f64);
+    }
+    changed
+}
+
+impl LaneLog {
+    pub(super) fn new(name: String, detail: String, start: Instant, finest: Duration) -> Self {
+        let (marks, signals, network, drive, controller, counters, faults) = Default::default();
+        Self {
+            name,
+            detail,
+            activity: Activity::new(start, finest),
+            marks,
+            signals,
+            alive: false,
+            tells_state: false,
+            network,
+            drive,
+            controller,
+            counters,
+            faults,
+            unlisted_faults: false,
+        }
+    }
+
+    /// `None` is without power.
+    pub(super) fn network_state(&mut self, time: Instant, state: Option<NmtState>) -> bool {
+        use NmtState::{BootUp, Operational, PreOperational, Stopped};
+        let order = [None, Some(BootUp), Some(PreOperational), Some(Operational), Some(Stopped)];
+        enter(&mut self.network, time, order.iter().position(|it| *it == state).unwrap_or(0))
+    }
+
+    pub(super) fn drive_state(&mut self, time: Instant, state: DriveState) -> bool {
+        enter(&mut self.drive, time, state as usize)
+    }
+
+    pub(super) fn controller_state(&mut self, time: Instant, state: ErrorState) {
+        if state != ErrorState::Active || self.controller.last().is_some() {
+            enter(&mut self.controller, time, state as usize);
+        }
+    }
+
+    pub(super) fn error_counters(&mut self, time: Instant, transmit: u16, receive: u16) {
+        for (curve, count) in self.counters.iter_mut().zip([transmit, receive]) {
+            curve.push(time, count.into());
+        }
+    }
+
+    /// A fault begins. It lasts to the end unless [`end_fault`](Self::end_fault) names it.
+    pub(super) fn begin_fault(&mut self, time: Instant, text: String) {
+        match self.faults.len() < MOST_FAULTS {
+            true => self.faults.push((time..Instant::NEVER, text)),
+            false => self.unlisted_faults = true,
+        }
+    }
+
+    /// Ends the oldest open fault whose text starts with `kind`.
+    pub(super) fn end_fault(&mut self, time: Instant, kind: &str) {
+        let open = |(span, text): &&mut (Range<Instant>, String)| {
+            span.end == Instant::NEVER && text.split(' ').next() == Some(kind)
+        };
+        self.faults.iter_mut().find(open).into_iter().for_each(|(span, _)| span.end = time);
+    }
+
+    pub(super) fn curves_thinned(&self) -> bool {
+        let states = [&self.network, &self.drive, &self.controller];
+        states.into_iter().chain(&self.counters).any(|curve| curve.thinned)
+            || self.signals.thinned()
+    }
+
+    pub(super) fn marks_thinned(&self) -> bool {
+        self.marks.thinned || self.unlisted_faults
+    }
+
+    /// The charts of motion, drive state and error counters.
+    pub(super) fn charts(&self) -> Vec<Chart> {
+        let mut charts = self.signals.motion(&self.name);
+        let series = |name: &str, held, curve: &Curve| Series {
+            name: name.into(),
+            held,
+            points: curve.points().to_vec(),
+        };
+        if self.drive.varies() {
+            // Only the states that occurred get a line of the chart.
+            let occurs = |state: &DriveState| {
+                self.drive.points().iter().any(|point| point.1 == f64::from(*state as u8))
+            };
+            let states: Vec<DriveState> = DriveState::ALL.into_iter().filter(occurs).collect();
+            let name = if self.tells_state { "in the model" } else { "by the status word" };
+            let mut curve = series(name, true, &self.drive);
+            for (_, value) in &mut curve.points {
+                *value = states.partition_point(|state| f64::from(*state as u8) < *value) as f64;
+            }
+            let states = states.iter().map(DriveState::to_string).collect();
+            charts.push(Chart {
+                title: format!("{}: drive state", self.name),
+                states,
+                series: vec![curve],
+            });
+        }
+        let [transmit, receive] = &self.counters;
+        if transmit.last().is_some() {
+            let series =
+                vec![series("transmit", false, transmit), series("receive", false, receive)];
+            let title = format!("{}: error counters, at each error", self.name);
+            charts.push(Chart { title, states: Vec::new(), series });
+        }
+        charts
+    }
+
+    pub(super) fn finish(mut self, end: Instant) -> Lane {
+        let band = |curve: &Curve, look: &dyn Fn(usize) -> (String, Mood)| {
+            let mut phases: Vec<Phase> = Vec::new();
+            for (from, state) in curve.points() {
+                let (name, mood) = look(*state as usize);
+                // A state that was passed through in no time has no width.
+                phases.pop_if(|last| last.from == *from && last.mood != Mood::Failed);
+                phases.push(Phase { from: *from, name, mood });
+            }
+            phases.dedup_by(|next, first| next.name == first.name);
+            phases
+        };
+        let bands = [
+            band(&self.network, &|state| (NETWORK[state].0.into(), NETWORK[state].1)),
+            band(&self.drive, &|state| drive_look(DriveState::ALL[state])),
+            band(&self.controller, &|state| (CONTROLLER[state].0.into(), CONTROLLER[state].1)),
+        ];
+        self.faults.iter_mut().for_each(|(span, _)| span.end = span.end.min(end));
+        Lane {
+            name: self.name,
+            detail: self.detail,
+            activity: self.activity.finish(end),
+            bands: bands.into_iter().filter(|band| !band.is_empty()).collect(),
+            faults: self.faults,
+            marks: self.marks.marks,
+        }
+    }
+}
+
+fn drive_look(state: DriveState) -> (String, Mood) {
+    let mood = match state {
+        DriveState::NotReadyToSwitchOn | DriveState::SwitchOnDisabled => Mood::Idle,
+        DriveState::ReadyToSwitchOn | DriveState::SwitchedOn => Mood::Ready,
+        DriveState::OperationEnabled => Mood::Working,
+        DriveState::QuickStopActive => Mood::Wary,
+        DriveState::FaultReactionActive | DriveState::Fault => Mood::Failed,
+    };
+    (state.to_string(), mood)
+}

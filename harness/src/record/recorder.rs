@@ -1,0 +1,279 @@
+//! Turns decoded traffic into a [`Recording`].
+
+use std::collections::BTreeMap;
+
+use canrig_reports::csv::{TableWriter, Tables};
+use canrig_reports::{Chart, Level, Mark, Recording, Row, Series};
+use canrig_wire::canopen::standard_names::{CONTROLWORD, STATUSWORD};
+use canrig_wire::canopen::{DriveState, NmtState};
+use canrig_wire::od::Value;
+use canrig_wire::{Bitrate, Duration, Frame, Instant};
+
+use super::Wishes;
+use super::lane::LaneLog;
+use super::rows::Rows;
+use super::thin::Curve;
+use crate::decode::{Decoder, Kind, LoadMeter, Message, Outcome, Sample, Window, state_after};
+
+/// Charts of nodes in one recording, and how many of them may show signals other than motion.
+const MOST_CHARTS: usize = 32;
+const MOST_OTHER_CHARTS: usize = 6;
+
+/// Names a lane, and gives its place among the others.
+pub(super) type LaneKey = usize;
+
+/// How a recording counts time.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Clock {
+    pub(super) start: Instant,
+    /// Each line of the capture stands for a second.
+    pub(super) untimed: bool,
+    pub(super) bitrate: Option<Bitrate>,
+    /// The time over which the load is averaged.
+    pub(super) window: Duration,
+}
+
+/// A frame with its meaning.
+pub(super) struct Seen<'a> {
+    pub(super) time: Instant,
+    pub(super) sender: LaneKey,
+    pub(super) frame: &'a Frame,
+    pub(super) message: &'a Message,
+    pub(super) decoder: &'a Decoder,
+    /// How much it matters, if someone has judged that already.
+    pub(super) level: Option<Level>,
+}
+
+pub(super) struct Recorder {
+    clock: Clock,
+    pictures: bool,
+    lanes: BTreeMap<LaneKey, LaneLog>,
+    /// The lane of each node id or MAC id.
+    stations: BTreeMap<u8, LaneKey>,
+    rows: Rows,
+    meter: LoadMeter,
+    load: Curve,
+    loaded_until: Instant,
+    frames: Option<TableWriter>,
+    signals: Option<TableWriter>,
+}
+
+impl Recorder {
+    /// `rows` events are kept at each end.
+    pub(super) fn new(wishes: &Wishes, clock: Clock, rows: usize) -> Self {
+        Self {
+            clock,
+            pictures: wishes.pictures,
+            lanes: BTreeMap::new(),
+            stations: BTreeMap::new(),
+            rows: Rows::new(rows),
+            meter: LoadMeter::new(clock.window),
+            load: Curve::default(),
+            loaded_until: clock.start,
+            frames: wishes.frames.then(TableWriter::default),
+            signals: wishes.signals.then(TableWriter::default),
+        }
+    }
+
+    /// The lane with this key. If it is new, `title` gives its name and the line under that.
+    pub(super) fn lane(
+        &mut self,
+        key: LaneKey,
+        station: Option<u8>,
+        title: impl FnOnce() -> (String, String),
+    ) -> &mut LaneLog {
+        self.lanes.entry(key).or_insert_with(|| {
+            self.stations.extend(station.map(|station| (station, key)));
+            let finest = Duration::from_micros(if self.clock.untimed { 1_000_000 } else { 10 });
+            let (name, detail) = title();
+            LaneLog::new(name, detail, self.clock.start, finest)
+        })
+    }
+
+    fn station(&mut self, id: u8) -> Option<&mut LaneLog> {
+        self.lanes.get_mut(self.stations.get(&id)?)
+    }
+
+    fn exported(&self, time: Instant) -> Option<Instant> {
+        (!self.clock.untimed).then_some(time)
+    }
+
+    /// Takes a frame whose sender has a lane.
+    pub(super) fn frame(&mut self, seen: &Seen<'_>) {
+        let Seen { time, sender, frame, message, decoder, .. } = *seen;
+        let mut changed = self.network_state(time, message);
+        for sample in decoder.values(frame, message) {
+            changed |= self.sample(time, &sample, decoder);
+        }
+        let meaning = decoder.describe(frame, message);
+        let (service, exported) = (message.kind().name(), self.exported(time));
+        let Some(lane) = self.lanes.get_mut(&sender) else { return };
+        lane.alive = true;
+        if let Some(table) = &mut self.frames {
+            table.frame(exported, (&lane.name, message.station()), service, Some(frame), &meaning);
+        }
+        if !self.pictures {
+            return;
+        }
+        lane.activity.count(time);
+        let own = level_of(message);
+        let level = seen.level.unwrap_or(own).max(own.min(Level::Change));
+        if level >= Level::Change {
+            lane.marks.push(Mark { time, level, text: meaning.clone() });
+        }
+        let level = if changed { level.max(Level::Change) } else { level };
+        let frame_text = frame.to_string();
+        self.rows.push(Row {
+            number: 0,
+            time,
+            lane: sender,
+            service,
+            frame: frame_text,
+            meaning,
+            level,
+        });
+        if let Some(window) = self.meter.count(time, frame) {
+            self.plot_load(window);
+        }
+    }
+
+    /// Takes something that happened on the bus other than a frame.
+    pub(super) fn event(&mut self, lane: LaneKey, service: &'static str, mark: Mark) {
+        let time = self.exported(mark.time);
+        if let Some((table, lane)) = self.frames.as_mut().zip(self.lanes.get(&lane)) {
+            table.frame(time, (&lane.name, None), service, None, &mark.text);
+        }
+        self.remark(lane, service, mark);
+    }
+
+    /// Takes a conclusion, which is shown but not exported.
+    pub(super) fn remark(&mut self, lane: LaneKey, service: &'static str, mark: Mark) {
+        let Some(log) = self.lanes.get_mut(&lane).filter(|_| self.pictures) else { return };
+        let (time, level, frame, meaning) =
+            (mark.time, mark.level, String::new(), mark.text.clone());
+        self.rows.push(Row { number: 0, time, lane, service, frame, meaning, level });
+        if level >= Level::Change {
+            log.marks.push(mark);
+        }
+    }
+
+    /// Says whether a node's state changed.
+    fn network_state(&mut self, time: Instant, message: &Message) -> bool {
+        let (node, state) = match *message {
+            Message::Nmt(nmt) => {
+                let obeys = |id: u8| nmt.node.is_none_or(|node| node.get() == id);
+                for (_, key) in self.stations.iter().filter(|(id, _)| obeys(**id)) {
+                    let lane = self.lanes.get_mut(key).filter(|lane| lane.alive);
+                    lane.map(|lane| lane.network_state(time, Some(state_after(nmt.command))));
+                }
+                return true;
+            }
+            Message::BootUp { node } => (node, NmtState::PreOperational),
+            Message::Heartbeat { node, state, .. } | Message::GuardReply { node, state, .. } => {
+                (node, state)
+            }
+            _ => return false,
+        };
+        self.station(node.get()).is_some_and(|lane| lane.network_state(time, Some(state)))
+    }
+
+    /// Says whether the drive's state changed.
+    fn sample(&mut self, time: Instant, sample: &Sample, decoder: &Decoder) -> bool {
+        let Sample { node, address, ref value, pdo } = *sample;
+        let (names, exported) = (decoder.names(node), self.exported(time));
+        let name = names.short(address);
+        if let Some(table) = &mut self.signals {
+            let unit = names.entry(address).and_then(|entry| entry.unit.as_deref()).unwrap_or("");
+            let carrier = pdo.map_or_else(|| "SDO".into(), |slot| slot.to_string());
+            table.signal(exported, (node.get(), Some(address)), (&name, unit), value, &carrier);
+        }
+        let number = match *value {
+            Value::Integer(number) => number as f64,
+            Value::Real(number) => number,
+            Value::Bytes(_) => return false,
+        };
+        let Some(lane) = self.station(node.get()) else { return false };
+        match address {
+            STATUSWORD if !lane.tells_state => DriveState::from_statusword(number as u16)
+                .is_some_and(|state| lane.drive_state(time, state)),
+            STATUSWORD | CONTROLWORD => false,
+            _ => {
+                lane.signals.push(&name, time, number, pdo.is_some());
+                false
+            }
+        }
+    }
+
+    fn plot_load(&mut self, window: Window) {
+        if window.start > self.loaded_until {
+            self.load.push(self.loaded_until, 0.0);
+        }
+        let load = match self.clock.bitrate {
+            Some(bitrate) => window.percent(bitrate),
+            None => window.bits_per_second() / 1e3,
+        };
+        self.load.push(window.start.max(self.clock.start), load);
+        self.loaded_until = window.end();
+    }
+
+    fn load_chart(&mut self, end: Instant) -> Option<Chart> {
+        let last = Some(self.meter.last()).filter(|last| last.bits > 0 && !self.clock.untimed)?;
+        self.plot_load(last);
+        if last.end() < end {
+            self.load.push(last.end(), 0.0);
+        }
+        let unit = self.clock.bitrate.map_or("kbit/s".into(), |rate| format!("% of {rate}bit/s"));
+        let name = format!("{unit}, over {}", self.clock.window);
+        let series = vec![Series { name, held: true, points: self.load.points().to_vec() }];
+        Some(Chart { title: "bus load".into(), states: Vec::new(), series })
+    }
+
+    pub(super) fn finish(mut self, end: Instant) -> Recording {
+        let mut charts: Vec<Chart> = self.lanes.values().flat_map(LaneLog::charts).collect();
+        let room = MOST_CHARTS.min(charts.len() + MOST_OTHER_CHARTS);
+        charts.extend(self.lanes.values().flat_map(|lane| lane.signals.others(&lane.name)));
+        let left_out = charts.drain(room.min(charts.len())..).count();
+        charts.extend(self.load_chart(end));
+        let thinned = [
+            (self.load.thinned || self.lanes.values().any(LaneLog::curves_thinned)).then(|| {
+                "Curves and states keep the lowest, highest and last value of each few pixels."
+                    .into()
+            }),
+            (self.lanes.values().any(LaneLog::marks_thinned))
+                .then(|| "Where events crowd, the timeline keeps the gravest.".into()),
+            (left_out > 0)
+                .then(|| format!("Charts left out: {left_out}; --signals exports every value.")),
+        ];
+        let keys: Vec<LaneKey> = self.lanes.keys().copied().collect();
+        let events = self.rows.count;
+        let mut rows = self.rows.finish();
+        rows.iter_mut().for_each(|row| row.lane = keys.partition_point(|key| *key < row.lane));
+        let (frames, signals) =
+            (self.frames.map(TableWriter::finish), self.signals.map(TableWriter::finish));
+        Recording {
+            span: self.clock.start..end.max(self.clock.start),
+            untimed: self.clock.untimed,
+            lanes: self.lanes.into_values().map(|lane| lane.finish(end)).collect(),
+            charts,
+            rows,
+            events,
+            thinned: thinned.into_iter().flatten().collect(),
+            tables: Tables { frames, signals },
+        }
+    }
+}
+
+/// How much a frame matters by itself.
+fn level_of(message: &Message) -> Level {
+    match message {
+        Message::Emergency { emergency, .. } if emergency.code != 0 => Level::Error,
+        Message::Nmt(_) | Message::BootUp { .. } | Message::Emergency { .. } => Level::Change,
+        Message::Sdo { step, .. } => {
+            let aborted = step.finished.as_ref().is_some_and(|it| it.outcome != Outcome::Done);
+            if aborted || step.oddity.is_some() { Level::Warning } else { Level::Dialogue }
+        }
+        Message::Malformed(_) => Level::Warning,
+        _ if message.kind() == Kind::Lss => Level::Dialogue,
+        _ => Level::Routine,
+    }
+}

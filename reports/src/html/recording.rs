@@ -1,0 +1,88 @@
+//! The timeline, the charts and the frames of one recording.
+
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+use std::io;
+
+use canrig_wire::Instant;
+use serde_json::json;
+
+use crate::markup::{Text, grouped, harmless, put};
+use crate::svg::{self, Axis};
+use crate::{Recording, Row};
+
+/// Writes an inert template, which the script brings to life when it comes into view.
+pub(super) fn write(
+    recording: &Recording,
+    failure: Option<Instant>,
+    most_rows: usize,
+    out: &mut String,
+) -> io::Result<()> {
+    let rows = fitting(&recording.rows, most_rows);
+    put!(out, "<div class=\"recording\"><template>\n<div class=\"plots\">\n");
+    out.push_str(&svg::timeline(recording, failure));
+    for chart in &recording.charts {
+        out.push_str(&svg::chart(chart, recording)?);
+    }
+    put!(out, "</div>\n");
+    let cut = (recording.events > rows.len() as u64).then(|| {
+        format!(
+            "The table holds {} of {} events: the first, the last, and those in and around trouble, \
+             changes and transfers. --csv exports them all.",
+            grouped(rows.len() as u64),
+            grouped(recording.events)
+        )
+    });
+    let thinned: Vec<&str> = cut.iter().chain(&recording.thinned).map(String::as_str).collect();
+    if !thinned.is_empty() {
+        put!(out, "<p class=\"thinned\"><b>Thinned.</b> {}</p>\n", Text(&thinned.join(" ")));
+    }
+    put!(
+        out,
+        "</template><script type=\"application/json\">{}</script></div>\n",
+        data(recording, &rows)
+    );
+    Ok(())
+}
+
+/// Both ends, and then what matters most.
+fn fitting(rows: &[Row], most: usize) -> Vec<&Row> {
+    let mut ranked: Vec<(usize, &Row)> = rows.iter().enumerate().collect();
+    ranked.sort_by_key(|(place, row)| {
+        let from_an_end = (*place).min(rows.len() - 1 - place);
+        (from_an_end >= most / 8, Reverse(row.level), from_an_end)
+    });
+    ranked.truncate(most);
+    ranked.sort_by_key(|(place, _)| *place);
+    ranked.into_iter().map(|(_, row)| row).collect()
+}
+
+/// Rows are arrays, and each text stands once.
+fn data(recording: &Recording, rows: &[&Row]) -> String {
+    let (mut texts, mut places) = (Vec::<String>::new(), BTreeMap::new());
+    let mut cells = Vec::with_capacity(rows.len());
+    for row in rows {
+        let sender = recording.lanes.get(row.lane).map_or("", |lane| &lane.name);
+        let [sender, service, frame, meaning] = [sender, row.service, &row.frame, &row.meaning]
+            .map(|text| {
+                *places.entry(text).or_insert_with(|| {
+                    texts.push(text.chars().map(harmless).collect());
+                    texts.len() as u64 - 1
+                })
+            });
+        let micros = row.time.as_nanos() / 1_000;
+        cells.push([row.number, micros, sender, service, frame, meaning, row.level as u64]);
+    }
+    let axis = Axis::of(recording).range;
+    let plot = [svg::LEFT, svg::WIDTH - svg::RIGHT].map(|x| f64::from(x) / f64::from(svg::WIDTH));
+    let data = json!({
+        "axis": [axis.start, axis.end],
+        "plot": plot,
+        "untimed": recording.untimed,
+        "events": recording.events,
+        "texts": texts,
+        "rows": cells,
+    });
+    // Within a script element, only `<` can start anything.
+    data.to_string().replace('<', "\\u003c")
+}
