@@ -11,6 +11,9 @@ mod master;
 mod network;
 mod record;
 mod rig;
+mod runner;
+mod scenario;
 mod sim;
+mod trace;
 
 pub use error::Error;

@@ -84,9 +84,11 @@ impl Frame {
 
     /// A data frame of the low `length` bytes (8 at most) of a little-endian word.
     #[inline]
-    pub fn from_word(id: CanId, word: u64, length: u8) -> Self {
-        let length = length.min(8);
-        let mask = u64::MAX.checked_shr(64 - 8 * u32::from(length)).unwrap_or(0);
+    pub const fn from_word(id: CanId, word: u64, length: u8) -> Self {
+        let (length, mask) = match length {
+            0..8 => (length, (1 << (8 * length)) - 1),
+            _ => (8, u64::MAX),
+        };
         Self { bytes: (word & mask).to_le_bytes(), id, length, remote: false }
     }
 

@@ -18,6 +18,15 @@ pub struct Pattern {
 }
 
 impl Pattern {
+    /// `???#*`.
+    pub const ANY_STANDARD: Self = Self::any_like(CanId::standard(0), u32::MAX << 12);
+    /// `????????#*`.
+    pub const ANY_EXTENDED: Self = Self::any_like(CanId::extended(0), 0);
+
+    const fn any_like(id: CanId, id_mask: u32) -> Self {
+        Self { fixed: Frame::from_word(id, 0, 0), id_mask, data_mask: 0, open_ended: true }
+    }
+
     /// Matches this frame alone.
     pub fn exactly(frame: Frame) -> Self {
         let data_mask = Frame::from_word(frame.id(), u64::MAX, frame.data().len() as u8).word();

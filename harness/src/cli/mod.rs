@@ -9,6 +9,7 @@ mod models;
 mod node_arg;
 mod outputs;
 mod report_args;
+mod run;
 mod stdout;
 
 use std::process::ExitCode;
@@ -32,6 +33,7 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    Run(run::Args),
     Eds(eds::Args),
     Decode(decode::Args),
     Convert(convert::Args),
@@ -42,6 +44,7 @@ enum Command {
 /// Runs the command in the process's arguments.
 pub fn main() -> ExitCode {
     let result: Result<ExitCode, Error> = match Cli::parse().command {
+        Command::Run(args) => run::run(args),
         Command::Eds(args) => eds::run(args),
         Command::Decode(args) => decode::run(args),
         Command::Convert(args) => convert::run(args),

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use canrig_wire::{CanId, Duration, Frame, Instant};
 
-use super::Master;
+use super::{Halt, Master};
 use crate::Error;
 
 struct Cyclic {
@@ -69,8 +69,36 @@ impl Master<'_> {
         cyclic.map(|cyclic| cyclic.frame = frame).is_some()
     }
 
+    /// As [`send`](Self::send), but a frame whose identifier is cyclic becomes the cyclic frame and
+    /// waits for its turn.
+    pub(crate) fn send_in_turn(&mut self, frame: Frame) -> Result<(), Halt> {
+        let find = |master: &Self| {
+            let cyclic = master.schedule.cyclics.iter().find(|it| it.frame.id() == frame.id());
+            cyclic.map(|cyclic| (cyclic.due, cyclic.ticket))
+        };
+        let Some((due, before)) = find(self) else { return self.send(&[frame]) };
+        self.update_cyclic(frame);
+        self.wait_until(due)?;
+        self.send_due()?;
+        match find(self) {
+            Some((_, ticket)) if ticket != before => self.see_off(&[frame], ticket, |_| {}),
+            _ => self.send(&[frame]),
+        }
+    }
+
+    pub(crate) fn cyclic_frames(&self) -> impl Iterator<Item = Frame> {
+        self.schedule.cyclics.iter().map(|cyclic| cyclic.frame)
+    }
+
     pub(crate) fn cyclic_frame(&self, id: CanId) -> Option<Frame> {
-        self.schedule.cyclics.iter().map(|cyclic| cyclic.frame).find(|frame| frame.id() == id)
+        self.cyclic_frames().find(|frame| frame.id() == id)
+    }
+
+    /// How many cyclic frames fall due in this time.
+    pub(crate) fn cyclic_frames_in(&self, duration: Duration) -> u64 {
+        let counts =
+            self.schedule.cyclics.iter().map(|it| duration.as_nanos() / it.every.as_nanos().max(1));
+        counts.fold(0, u64::saturating_add)
     }
 
     /// Says whether there was a cyclic frame with this identifier.

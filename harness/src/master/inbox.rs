@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use canrig_wire::{Frame, Instant, Pattern};
+use canrig_wire::{Duration, Frame, Instant, Pattern};
 
 use super::Master;
 use crate::Error;
@@ -54,8 +54,8 @@ impl Inbox {
     }
 
     #[inline]
-    pub(super) fn note(&mut self, event: &Event) -> Result<(), Error> {
-        if let Some(heard) = Heard::of(event).filter(|heard| self.wants(&heard.frame)) {
+    pub(super) fn note(&mut self, heard: Heard) -> Result<(), Error> {
+        if self.wants(&heard.frame) {
             if self.frames.len() == MAX_KEPT {
                 return Err(Error::Usage(format!(
                     "over {MAX_KEPT} frames wait for later expectations; move the mark with `wait: 0s`"
@@ -75,6 +75,15 @@ impl Master<'_> {
 
     pub(crate) fn set_mark(&mut self) {
         self.inbox.set_mark(self.bus.now());
+    }
+
+    /// Lets time pass and then sets the mark, keeping no frame on the way.
+    pub(crate) fn wait_and_mark(&mut self, duration: Duration) -> Result<(), Error> {
+        let wanted = std::mem::take(&mut self.inbox.wanted);
+        let waited = self.wait(duration);
+        self.inbox.wanted = wanted;
+        self.set_mark();
+        waited
     }
 
     /// From now on keeps the frames with these identifiers for [`take`](Self::take).

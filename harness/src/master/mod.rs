@@ -12,6 +12,7 @@ use canrig_wire::{Duration, Frame, Instant};
 
 use crate::Error;
 use crate::bus::{Bus, Event, EventKind, Fault, FaultKind, Injection, Loss, Port};
+use crate::decode::Decoder;
 use cyclic::Schedule;
 pub(crate) use drive_state::StateGoal;
 pub(crate) use inbox::Heard;
@@ -60,6 +61,8 @@ impl From<Error> for Halt {
 pub(crate) struct Master<'a> {
     bus: &'a mut dyn Bus,
     observer: &'a mut dyn Observer,
+    /// Follows the bus, and so knows how each PDO is set up. It starts with no nodes.
+    pub(crate) decoder: Decoder,
     schedule: Schedule,
     inbox: Inbox,
     /// How many frames were ever queued; a frame's number is its ticket.
@@ -74,6 +77,7 @@ impl<'a> Master<'a> {
         Self {
             bus,
             observer,
+            decoder: Decoder::new(),
             schedule: Schedule::default(),
             inbox: Inbox::default(),
             queued: 0,
@@ -98,7 +102,10 @@ impl<'a> Master<'a> {
             let due = self.schedule.next_due();
             if let Some(event) = self.bus.next_event(until.min(due))? {
                 self.observer.observe(&event)?;
-                self.inbox.note(&event)?;
+                if let Some(heard) = Heard::of(&event) {
+                    self.decoder.follow(&heard.frame);
+                    self.inbox.note(heard)?;
+                }
                 return Ok(Some(event));
             }
             // A cyclic frame that falls due with `until` waits, so that the next step may stop it.
@@ -152,13 +159,23 @@ impl<'a> Master<'a> {
     fn send_watching(
         &mut self,
         frames: &[Frame],
-        mut meanwhile: impl FnMut(&Frame),
+        meanwhile: impl FnMut(&Frame),
     ) -> Result<(), Halt> {
-        let Some(last) = frames.last() else { return Ok(()) };
         let mut ticket = 0;
         for frame in frames {
             ticket = self.queue(*frame)?;
         }
+        self.see_off(frames, ticket, meanwhile)
+    }
+
+    /// Waits until the last of `frames`, which has this ticket, is on the wire.
+    fn see_off(
+        &mut self,
+        frames: &[Frame],
+        ticket: u64,
+        mut meanwhile: impl FnMut(&Frame),
+    ) -> Result<(), Halt> {
+        let Some(last) = frames.last() else { return Ok(()) };
         let unsent = |why: &str| Halt::failed(format!("{last} on the wire"), why);
         let (mut deadline, mut ahead) = (self.now() + SEND_PATIENCE, self.bus.backlog());
         let mut end = self.now();

@@ -8,7 +8,7 @@ use serde::de::{
 use serde::forward_to_deserialize_any;
 
 use super::error::Error;
-use super::tree::{IS_LIST, IS_MAP, SPANNED};
+use super::tree::{IS_EMPTY, IS_LIST, IS_MAP, SPANNED};
 use super::{Node, Spanned, Value};
 use crate::{parse_integer, same_name};
 
@@ -119,10 +119,10 @@ impl<'de> Deserializer<'de> for Reader<'_> {
     ) -> Result<V::Value, Error> {
         match (name, &self.0.value) {
             (SPANNED, _) => visitor.visit_seq(SpanParts { node: self.0, next: 0 }),
-            (IS_LIST, Value::List(_)) | (IS_MAP, Value::Map(_)) => {
+            (IS_LIST, Value::List(_)) | (IS_MAP, Value::Map(_)) | (IS_EMPTY, Value::Empty) => {
                 visitor.visit_newtype_struct(self)
             }
-            (IS_LIST | IS_MAP, _) => visitor.visit_some(self),
+            (IS_LIST | IS_MAP | IS_EMPTY, _) => visitor.visit_some(self),
             _ => visitor.visit_newtype_struct(self),
         }
     }

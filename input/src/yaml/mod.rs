@@ -14,7 +14,7 @@ mod tree;
 use serde::de::DeserializeOwned;
 
 pub use parse::{MAX_DEPTH, MAX_NODES, parse};
-pub use shapes::{Entries, FromScalar, OneOrMany, Shorthand, from_text};
+pub use shapes::{Entries, FromScalar, OneOrMany, Shorthand, from_text, unless_empty};
 pub use tree::{Node, Spanned, Value};
 
 use crate::{Diagnostic, Source};

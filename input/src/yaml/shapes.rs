@@ -9,7 +9,7 @@ use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::de::{self, Deserialize, DeserializeOwned, Deserializer, MapAccess, Visitor};
 
 use super::Spanned;
-use super::tree::{IS_LIST, IS_MAP};
+use super::tree::{IS_EMPTY, IS_LIST, IS_MAP};
 
 /// Reads a scalar through `T`'s `FromStr`; `what` names it when something else stands there.
 pub fn from_text<'de, D, T>(reader: D, what: &'static str) -> Result<T, D::Error>
@@ -32,6 +32,15 @@ where
     }
 
     reader.deserialize_str(Scalar(what, PhantomData))
+}
+
+/// Reads `T`, unless nothing was written.
+pub fn unless_empty<'de, D, T>(reader: D) -> Result<Option<T>, D::Error>
+where
+    D: Deserializer<'de>,
+    T: Deserialize<'de>,
+{
+    reader.deserialize_newtype_struct(IS_EMPTY, Fork(|(): ()| None, Some, PhantomData))
 }
 
 /// Lets YAML files spell a type as its `FromStr` does. The text says what is expected.

@@ -70,6 +70,7 @@ impl<T> Deref for Spanned<T> {
 pub(super) const SPANNED: &str = "$canrig::Spanned";
 /// The names by which a type asks the reader about a node's shape.
 pub(super) const IS_LIST: &str = "$canrig::IsList";
+pub(super) const IS_EMPTY: &str = "$canrig::IsEmpty";
 pub(super) const IS_MAP: &str = "$canrig::IsMap";
 
 impl<'de, T: Deserialize<'de>> Deserialize<'de> for Spanned<T> {

@@ -90,9 +90,15 @@ impl<W: Write> Writer<W> {
 
     /// Ends the file, and says what was lost on the way.
     pub(crate) fn finish(mut self) -> io::Result<Losses> {
+        let losses = std::mem::take(&mut self.losses);
+        self.into_target().map(|_| losses)
+    }
+
+    /// Ends the file, and gives back what it was written to.
+    pub(crate) fn into_target(mut self) -> io::Result<W> {
         self.encoder.finish(&mut self.buffer);
         self.target.write_all(&self.buffer)?;
         self.target.flush()?;
-        Ok(self.losses)
+        Ok(self.target)
     }
 }

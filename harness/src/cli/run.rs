@@ -1,0 +1,146 @@
+//! `canrig run`.
+
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use canrig_input::Diagnostic;
+use canrig_reports::{Case, Report};
+use rayon::prelude::*;
+
+use super::outputs;
+use super::report_args::ReportArgs;
+use crate::Error;
+use crate::runner::{self, Runner, Selection};
+use crate::scenario::{Models, Plan, Scenario};
+use crate::trace::Export;
+
+/// Run scenarios, and judge them by their expectations and golden traces
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  canrig run scenarios/suite --require-golden --junit report.xml
+  canrig run my.yaml --bless
+  canrig run my.yaml --trace my.log")]
+pub(super) struct Args {
+    /// Scenario files, or folders to search
+    #[arg(required = true, value_name = "PATH")]
+    paths: Vec<PathBuf>,
+    /// Write the golden trace of each scenario that meets its expectations
+    #[arg(long, conflicts_with = "require_golden")]
+    bless: bool,
+    /// Fail a scenario that has no golden trace
+    #[arg(long)]
+    require_golden: bool,
+    /// Write one scenario's trace; .log, .asc, .csv and .pcapng give a capture
+    #[arg(long, value_name = "FILE")]
+    trace: Option<PathBuf>,
+    /// How many scenarios run at once [default: one for each core]
+    #[arg(long, short, value_name = "N")]
+    jobs: Option<NonZeroUsize>,
+    #[command(flatten)]
+    selection: Selection,
+    #[command(flatten)]
+    report: ReportArgs,
+}
+
+/// A file that was selected, or that is too broken to tell.
+struct Job {
+    path: PathBuf,
+    scenario: Result<Scenario, Diagnostic>,
+}
+
+pub(super) fn run(args: Args) -> Result<ExitCode, Error> {
+    let threads = args.jobs.map_or(0, |jobs| jobs.get().min(256));
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(16 << 20).build();
+    let pool = pool.map_err(|cause| Error::Rig(format!("cannot start threads: {cause}")))?;
+    let jobs = pool.install(|| args.load())?;
+    let runner = Runner {
+        connect: &runner::simulate,
+        bless: args.bless,
+        require_golden: args.require_golden,
+    };
+    let cases = match &args.trace {
+        Some(path) => args.run_traced(runner, &jobs, path)?,
+        None => pool.install(|| {
+            jobs.par_iter().flat_map_iter(|job| args.run_job(runner, job, None)).collect()
+        }),
+    };
+    args.report.publish(&Report { command: "run".into(), cases, ..Report::default() })
+}
+
+impl Args {
+    fn selected<'a>(&'a self, scenario: &'a Scenario) -> impl Iterator<Item = &'a Plan> {
+        scenario.plans.iter().filter(|plan| self.selection.wants(&scenario.path, plan))
+    }
+
+    fn load(&self) -> Result<Vec<Job>, Error> {
+        let (paths, models) = (runner::find_scenarios(&self.paths)?, Models::default());
+        let read = |path: PathBuf| Job { scenario: Scenario::read(&path, &models), path };
+        let mut jobs: Vec<Job> = paths.into_par_iter().map(read).collect();
+
+        let goldens: Vec<PathBuf> =
+            jobs.iter().map(|job| job.path.with_extension("trace")).collect();
+        let named = jobs
+            .iter()
+            .flat_map(|job| job.scenario.iter().flat_map(|it| &it.inputs).chain([&job.path]));
+        let outputs = self.report.outputs().chain(self.trace.as_deref());
+        outputs::keep_apart(named.chain(&goldens).map(PathBuf::as_path), outputs)?;
+        if let Some(shared) = goldens.windows(2).find(|pair| pair[0] == pair[1]) {
+            return Err(Error::Usage(format!(
+                "two scenarios share the golden {}; rename one",
+                shared[0].display()
+            )));
+        }
+
+        jobs.retain(|job| {
+            job.scenario.as_ref().map_or(true, |it| self.selected(it).next().is_some())
+        });
+        if jobs.is_empty() {
+            return Err(Error::Usage("no scenario fits the selection".into()));
+        }
+        let mut places = 0..;
+        jobs.retain(|_| {
+            self.selection.shard.zip(places.next()).is_none_or(|(shard, place)| shard.holds(place))
+        });
+        Ok(jobs)
+    }
+
+    fn run_job(&self, runner: Runner<'_>, job: &Job, export: Option<&mut Export>) -> Vec<Case> {
+        match &job.scenario {
+            Ok(scenario) => {
+                runner.run(scenario, &|plan| self.selection.wants(&job.path, plan), export)
+            }
+            Err(mistake) => {
+                vec![runner::broken_file(job.path.display().to_string(), &mistake.clone().into())]
+            }
+        }
+    }
+
+    fn run_traced(
+        &self,
+        runner: Runner<'_>,
+        jobs: &[Job],
+        path: &Path,
+    ) -> Result<Vec<Case>, Error> {
+        let [job] = jobs else {
+            return Err(Error::Usage(format!(
+                "--trace takes one scenario, and {} are selected",
+                jobs.len()
+            )));
+        };
+        let Ok(scenario) = &job.scenario else {
+            return Ok(self.run_job(runner, job, None));
+        };
+        let runs = if self.bless { scenario.plans.len() } else { self.selected(scenario).count() };
+        if runs > 1 && Export::is_capture(path) {
+            return Err(Error::Usage(
+                "a capture holds one run: pick a case of the matrix with --name".into(),
+            ));
+        }
+        let mut export = Export::create(path)?;
+        let cases = self.run_job(runner, job, Some(&mut export));
+        export.commit()?;
+        Ok(cases)
+    }
+}

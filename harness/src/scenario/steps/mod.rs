@@ -1,0 +1,175 @@
+//! The steps. Each file holds the syntax, the checks and the behaviour of a few that go together.
+
+mod drive;
+mod emergency;
+mod faults;
+mod frames;
+mod management;
+mod pdo;
+mod period;
+mod probes;
+mod raw;
+mod sampling;
+mod sdo;
+mod window;
+
+use canrig_input::Diagnostic;
+use canrig_input::yaml::{Entries, OneOrMany, Shorthand, Spanned, Value};
+use canrig_wire::{Duration, Frame};
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use super::compile::Compiler;
+use super::values::Text;
+
+/// One step.
+#[derive(Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub(super) enum Step {
+    /// Send frames in order, and go on when the last is on the wire.
+    Send(OneOrMany<Frame>),
+    /// Queue frames, and go on at once.
+    Queue(OneOrMany<Frame>),
+    /// Send a frame now and then periodically.
+    Cyclic(raw::Cyclic),
+    /// Stop cyclic frames.
+    Stop(Shorthand<raw::Stop>),
+    /// Let time pass.
+    Wait(Duration),
+    /// Send an NMT command.
+    Nmt(Shorthand<management::Nmt>),
+    /// Send SYNC, once or periodically.
+    Sync(Shorthand<management::Sync>),
+    /// Start the master's heartbeat.
+    Heartbeat(Shorthand<management::Heartbeat>),
+    /// Start guarding.
+    Guarding(Shorthand<management::Guarding>),
+    /// Read by SDO.
+    Read(Shorthand<sdo::Read>),
+    /// Write by SDO.
+    Write(sdo::Write),
+    /// Configure a PDO.
+    MapPdo(pdo::MapPdo),
+    /// Send values by PDO.
+    Pdo(pdo::SendPdo),
+    /// Bring a drive to a CiA 402 state.
+    State(Shorthand<drive::Reach>),
+    /// Change inputs of a node, such as terminals and mains. The key `node` names the node.
+    Set(Entries<Text>),
+    /// Inject a fault.
+    Inject(Shorthand<faults::Inject>),
+    /// End a fault.
+    Clear(Shorthand<faults::Clear>),
+    /// Expect a frame.
+    Expect(Shorthand<frames::Expect>),
+    /// Expect that no such frame comes.
+    ExpectNone(frames::ExpectNone),
+    /// Expect frames at a period.
+    ExpectPeriod(period::ExpectPeriod),
+    /// Expect the boot-up frame.
+    ExpectBoot(Shorthand<management::ExpectBoot>),
+    /// Expect a heartbeat or guarding reply with an NMT state.
+    ExpectNmt(Shorthand<management::ExpectNmt>),
+    /// Expect an emergency.
+    ExpectEmcy(Shorthand<emergency::ExpectEmcy>),
+    /// Expect a PDO with values.
+    ExpectPdo(pdo::ExpectPdo),
+    /// Expect a CiA 402 state, polling by SDO.
+    ExpectState(Shorthand<drive::ExpectState>),
+    /// Expect values, polling by SDO.
+    ExpectValue(sdo::ExpectValue),
+    /// Expect what one sees beside a node, such as an LED.
+    ExpectProbe(probes::ExpectProbe),
+    /// Expect an error state or error counters.
+    ExpectController(Shorthand<probes::ExpectController>),
+    /// Play steps several times.
+    Repeat(Repeat),
+    /// Play the steps of another file.
+    Include(Shorthand<Include>),
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Repeat {
+    pub(super) times: Spanned<u64>,
+    pub(super) steps: Vec<Spanned<Step>>,
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Include {
+    /// Relative to the file that includes it.
+    pub(super) file: Text,
+    /// Values for `$name` in that file.
+    #[serde(default)]
+    pub(super) with: Entries<Value>,
+}
+
+/// Lets a step be written as the value of its main key.
+macro_rules! shorthand {
+    ($step:ident { $main:ident: $kind:ty $(, $other:ident)* }) => {
+        impl canrig_input::yaml::FromScalar for $step {
+            type Scalar = $kind;
+            fn from_scalar(main: $kind) -> Self {
+                Self { $main: main.into(), $($other: Default::default()),* }
+            }
+        }
+    };
+}
+use shorthand;
+
+shorthand!(Include { file: Text, with });
+
+/// The main value of a step that may also stand alone, as in `- sync`.
+#[derive(JsonSchema)]
+#[schemars(transparent)]
+pub(super) struct Optional<T>(Option<T>);
+
+impl<'de, T: Deserialize<'de>> Deserialize<'de> for Optional<T> {
+    fn deserialize<D: serde::Deserializer<'de>>(reader: D) -> Result<Self, D::Error> {
+        canrig_input::yaml::unless_empty(reader).map(Self)
+    }
+}
+
+impl<T> From<Optional<T>> for Option<T> {
+    fn from(optional: Optional<T>) -> Self {
+        optional.0
+    }
+}
+
+impl Step {
+    pub(super) fn compile(self, plan: &mut Compiler<'_>) -> Result<(), Diagnostic> {
+        match self {
+            Self::Send(frames) => raw::send(plan, frames.0),
+            Self::Queue(frames) => raw::queue(plan, frames.0),
+            Self::Cyclic(step) => step.compile(plan),
+            Self::Stop(step) => step.0.compile(plan),
+            Self::Wait(duration) => raw::wait(plan, duration),
+            Self::Nmt(step) => step.0.compile(plan),
+            Self::Sync(step) => step.0.compile(plan),
+            Self::Heartbeat(step) => step.0.compile(plan),
+            Self::Guarding(step) => step.0.compile(plan),
+            Self::Read(step) => step.0.compile(plan),
+            Self::Write(step) => step.compile(plan),
+            Self::MapPdo(step) => step.compile(plan),
+            Self::Pdo(step) => step.compile(plan),
+            Self::State(step) => step.0.compile(plan),
+            Self::Set(inputs) => probes::set(plan, inputs),
+            Self::Inject(step) => step.0.compile(plan),
+            Self::Clear(step) => step.0.compile(plan),
+            Self::Expect(step) => step.0.compile(plan),
+            Self::ExpectNone(step) => step.compile(plan),
+            Self::ExpectPeriod(step) => step.compile(plan),
+            Self::ExpectBoot(step) => step.0.compile(plan),
+            Self::ExpectNmt(step) => step.0.compile(plan),
+            Self::ExpectEmcy(step) => step.0.compile(plan),
+            Self::ExpectPdo(step) => step.compile(plan),
+            Self::ExpectState(step) => step.0.compile(plan),
+            Self::ExpectValue(step) => step.compile(plan),
+            Self::ExpectProbe(step) => step.compile(plan),
+            Self::ExpectController(step) => step.0.compile(plan),
+            Self::Repeat(step) => plan.repeat(step),
+            Self::Include(step) => plan.include(step.0),
+        }
+    }
+}
