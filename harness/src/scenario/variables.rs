@@ -27,7 +27,9 @@ pub(super) fn matrix(source: &Source, document: &Node) -> Result<Vec<Variables>,
                 let values = match &axis.value {
                     Value::List(values) if !values.is_empty() => values,
                     _ => {
-                        return Err(source.error(axis.span, "expected a list of one or more values"));
+                        return Err(
+                            source.error(axis.span, "expected a list of one or more values")
+                        );
                     }
                 };
                 if cases.len() * values.len() > MAX_CASES || cases.len() * matrix.size() > 1 << 22 {
