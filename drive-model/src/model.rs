@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use canrig_input::{Diagnostic, Source};
 use canrig_wire::Node;
-use canrig_wire::canopen::Emergency;
+use canrig_wire::canopen::{AbortCode, Emergency};
 use canrig_wire::eds::DeviceInfo;
 use canrig_wire::node::Refusal;
 use canrig_wire::od::{Address, Dictionary, Entry};
@@ -138,6 +138,17 @@ impl Model {
     /// The codes that a stimulus can trip it with.
     pub fn fault_codes(&self) -> impl Iterator<Item = &str> {
         self.faults().iter().map(|fault| fault.code.as_str())
+    }
+
+    /// Its reactions to a loss of the bus, by the names that its milestones give them.
+    pub fn reactions(&self) -> &'static [&'static str] {
+        self.0.application.reactions()
+    }
+
+    /// The SDO abort codes with which it can answer.
+    pub fn abort_codes(&self) -> impl Iterator<Item = AbortCode> {
+        let further = self.0.application.refusals(&self.0.layout);
+        self.0.canopen.abort_codes(self.dictionary(), &further).into_iter()
     }
 
     /// What its manual calls the faults that send `emergency`.

@@ -5,7 +5,6 @@ use std::sync::Arc;
 use serde::Serialize;
 
 use crate::Recording;
-use crate::coverage::ModelCoverage;
 
 /// The result of one command.
 #[derive(Debug, Clone, Default, Serialize)]
@@ -18,9 +17,6 @@ pub struct Report {
     pub seed: Option<u64>,
     /// In a stable order.
     pub cases: Vec<Case>,
-    /// What the cases reached, if a report asked for that.
-    #[serde(skip)]
-    pub coverage: Vec<ModelCoverage>,
 }
 
 /// One scenario, one case of its matrix, or one conformance case.

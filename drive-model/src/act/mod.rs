@@ -219,6 +219,14 @@ impl Application for Act {
         })
     }
 
+    fn reactions(&self) -> &'static [&'static str] {
+        &["no_reaction", "error", "switch_off", "quick_stop"]
+    }
+
+    fn refusals(&self, _layout: &Layout) -> Vec<AbortCode> {
+        vec![AbortCode::LOCAL_CONTROL, AbortCode::INTERNAL_INCOMPATIBILITY]
+    }
+
     fn probes(&self) -> &'static [&'static str] {
         &["state", "speed", "frequency", "power_stage", "fault"]
     }

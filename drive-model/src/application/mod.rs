@@ -173,6 +173,16 @@ pub(crate) trait Application: Any + Send + Sync + CloneApplication {
         WriteEffects::default()
     }
 
+    /// The names that it can give in [`Milestone::Reaction`].
+    fn reactions(&self) -> &'static [&'static str] {
+        &[]
+    }
+
+    /// The abort codes that it can give beyond the front's own.
+    fn refusals(&self, _layout: &Layout) -> Vec<AbortCode> {
+        Vec::new()
+    }
+
     fn probes(&self) -> &'static [&'static str] {
         &[]
     }

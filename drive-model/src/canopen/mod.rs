@@ -1,5 +1,6 @@
 //! The one CANopen slave (CiA 301). Each service has a file; this one routes frames and time.
 
+mod aborts;
 mod claims;
 mod controller;
 mod emcy;

@@ -211,6 +211,10 @@ impl Application for Inverter {
         })
     }
 
+    fn reactions(&self) -> &'static [&'static str] {
+        &["nO", "YES", "Stt", "LFF", "rLS", "rMP", "FSt", "dCI"]
+    }
+
     fn probes(&self) -> &'static [&'static str] {
         &[
             "state",

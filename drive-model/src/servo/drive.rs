@@ -300,6 +300,17 @@ impl Application for Servo {
         }))
     }
 
+    fn reactions(&self) -> &'static [&'static str] {
+        let by_option = self.objects.abort_connection_option.exists()
+            && self.options().alarms.get(&Alarm::MasterLost).is_none();
+        if by_option { &["Disable voltage", "Quick stop"] } else { &[] }
+    }
+
+    fn refusals(&self, layout: &crate::store::Layout) -> Vec<AbortCode> {
+        let locked = layout.params().iter().any(|param| param.config && param.on_bus);
+        locked.then_some(AbortCode::DEVICE_STATE).into_iter().collect()
+    }
+
     fn probes(&self) -> &'static [&'static str] {
         &PROBES
     }

@@ -1,14 +1,14 @@
 //! The report flags of every command that gives a verdict.
 
-use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use canrig_input::AtomicFile;
-use canrig_reports::{Report, json, junit, terminal};
+use canrig_reports::{Report, coverage, html, json, junit, terminal};
 
+use super::export_args::{ExportArgs, Named, save};
 use super::stdout;
 use crate::Error;
+use crate::record::{Coverage, Wishes};
 
 #[derive(clap::Args, Default)]
 #[command(next_help_heading = "Reports")]
@@ -19,6 +19,13 @@ pub(crate) struct ReportArgs {
     /// Write JSON
     #[arg(long, value_name = "FILE")]
     json: Option<PathBuf>,
+    #[command(flatten)]
+    exports: ExportArgs,
+    /// Write what the runs reached in each model, as Markdown or, for .json, as JSON
+    #[arg(long, value_name = "FILE")]
+    coverage: Option<PathBuf>,
+    #[arg(skip)]
+    reached: Coverage,
     /// Print only what did not pass, and the totals
     #[arg(long, short)]
     pub(crate) quiet: bool,
@@ -27,7 +34,14 @@ pub(crate) struct ReportArgs {
 impl ReportArgs {
     /// The files that will be written.
     pub(crate) fn outputs(&self) -> impl Iterator<Item = &Path> {
-        [&self.junit, &self.json].into_iter().filter_map(Option::as_deref)
+        let own = [&self.junit, &self.json, &self.coverage];
+        own.into_iter().filter_map(Option::as_deref).chain(self.exports.outputs())
+    }
+
+    /// What has to be recorded of each case.
+    pub(crate) fn wishes(&self) -> Wishes {
+        let wanted = self.coverage.is_some() || self.exports.html.is_some();
+        Wishes { coverage: wanted.then(|| self.reached.clone()), ..self.exports.wishes() }
     }
 
     /// Prints the report, writes its files, and gives the exit status.
@@ -40,15 +54,20 @@ impl ReportArgs {
     pub(crate) fn save(&self, report: &Report) -> Result<ExitCode, Error> {
         save(&self.junit, |out| junit::write(report, out))?;
         save(&self.json, |out| json::write(report, out))?;
+        let models = self.reached.tables();
+        let extension = self.coverage.as_deref().and_then(Path::extension);
+        save(&self.coverage, |out| {
+            match extension.is_some_and(|it| it.eq_ignore_ascii_case("json")) {
+                true => coverage::write_json(&models, out),
+                false => coverage::write_markdown(&models, out),
+            }
+        })?;
+        save(&self.exports.html, |out| html::write(report, &models, out))?;
+        let recorded = report.cases.iter().filter_map(|case| {
+            let recording = case.recording.as_deref()?;
+            Some(Named { name: &case.name, recording, failure: case.failure_time() })
+        });
+        self.exports.export("case", &recorded.collect::<Vec<_>>())?;
         Ok(ExitCode::from(report.exit_code()))
     }
-}
-
-fn save(
-    path: &Option<PathBuf>,
-    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
-) -> Result<(), Error> {
-    let Some(path) = path else { return Ok(()) };
-    let written = AtomicFile::create(path).and_then(|mut file| write(&mut file).and(Ok(file)));
-    written.and_then(AtomicFile::commit).map_err(Error::writing(path))
 }

@@ -90,14 +90,19 @@ impl CaptureRecorder {
             lane.error_counters(time, transmit.into(), receive.into());
         }
         let level = trouble.map_or(Level::Change, Level::from);
-        self.0.event(LOGGER, Kind::Error.name(), Mark { time, level, text: error.to_string() });
+        self.0.event(
+            LOGGER,
+            Kind::Error.name(),
+            Mark { time, level, text: error.to_string() },
+            true,
+        );
     }
 
     pub(crate) fn fd_frame(&mut self, at: Moment, frame: &FdFrame) {
         let time = position(at);
         self.fixed_lane(OTHER).activity.count(time);
         let text = format!("CAN FD frame on {}, {} bytes", frame.id, frame.data.len());
-        self.0.event(OTHER, Kind::Other.name(), Mark { time, level: Level::Routine, text });
+        self.0.event(OTHER, Kind::Other.name(), Mark { time, level: Level::Routine, text }, false);
     }
 
     /// Takes a line of the story that no frame spells out.
@@ -109,7 +114,7 @@ impl CaptureRecorder {
         }
         let mark =
             Mark { time: position(line.at), level: severity.into(), text: line.text.clone() };
-        self.0.remark(lane, line.service.name(), mark);
+        self.0.remark(lane, line.service.name(), mark, true);
     }
 
     pub(crate) fn finish(self, end: Moment) -> Recording {

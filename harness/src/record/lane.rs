@@ -81,6 +81,13 @@ impl LaneLog {
         enter(&mut self.network, time, order.iter().position(|it| *it == state).unwrap_or(0))
     }
 
+    pub(super) fn power_off(&mut self, time: Instant) {
+        self.alive = false;
+        if self.network.last().is_some() {
+            self.network_state(time, None);
+        }
+    }
+
     pub(super) fn drive_state(&mut self, time: Instant, state: DriveState) -> bool {
         enter(&mut self.drive, time, state as usize)
     }

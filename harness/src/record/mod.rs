@@ -2,13 +2,17 @@
 //! recorded unless a report asks for it, and what is recorded stays within a fixed size.
 
 mod capture;
+mod coverage;
 mod lane;
 mod recorder;
 mod rows;
+mod run;
 mod signals;
 mod thin;
 
 pub(crate) use capture::{CaptureRecorder, position};
+pub(crate) use coverage::Coverage;
+pub(crate) use run::RunRecorder;
 
 /// What the reports need.
 #[derive(Debug, Clone, Default)]
@@ -17,9 +21,12 @@ pub(crate) struct Wishes {
     pub(crate) pictures: bool,
     pub(crate) frames: bool,
     pub(crate) signals: bool,
+    /// Where runs add what they reached.
+    pub(crate) coverage: Option<Coverage>,
 }
 
 impl Wishes {
+    /// Whether traffic has to be recorded.
     pub(crate) fn any(&self) -> bool {
         self.pictures || self.frames || self.signals
     }

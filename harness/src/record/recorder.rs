@@ -137,22 +137,29 @@ impl Recorder {
         }
     }
 
-    /// Takes something that happened on the bus other than a frame.
-    pub(super) fn event(&mut self, lane: LaneKey, service: &'static str, mark: Mark) {
+    /// Takes something that happened on the bus other than a frame. If `marked`, the timeline
+    /// shows it too.
+    pub(super) fn event(&mut self, lane: LaneKey, service: &'static str, mark: Mark, marked: bool) {
         let time = self.exported(mark.time);
         if let Some((table, lane)) = self.frames.as_mut().zip(self.lanes.get(&lane)) {
             table.frame(time, (&lane.name, None), service, None, &mark.text);
         }
-        self.remark(lane, service, mark);
+        self.remark(lane, service, mark, marked);
     }
 
     /// Takes a conclusion, which is shown but not exported.
-    pub(super) fn remark(&mut self, lane: LaneKey, service: &'static str, mark: Mark) {
+    pub(super) fn remark(
+        &mut self,
+        lane: LaneKey,
+        service: &'static str,
+        mark: Mark,
+        marked: bool,
+    ) {
         let Some(log) = self.lanes.get_mut(&lane).filter(|_| self.pictures) else { return };
         let (time, level, frame, meaning) =
             (mark.time, mark.level, String::new(), mark.text.clone());
         self.rows.push(Row { number: 0, time, lane, service, frame, meaning, level });
-        if level >= Level::Change {
+        if marked {
             log.marks.push(mark);
         }
     }

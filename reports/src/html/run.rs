@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use canrig_wire::{Duration, Instant};
 
 use super::{close, coverage, definitions, open, recording};
+use crate::coverage::ModelCoverage;
 use crate::markup::{Text, grouped, put};
 use crate::{Case, Difference, Failure, Golden, Report, TraceLine, Verdict};
 
@@ -33,7 +34,7 @@ fn rank(case: &Case) -> usize {
 }
 
 /// Writes the report as one HTML page, failures first.
-pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
+pub fn write(report: &Report, models: &[ModelCoverage], out: &mut dyn Write) -> io::Result<()> {
     let mut cases: Vec<(usize, &Case)> = report.cases.iter().enumerate().collect();
     cases.sort_by_key(|(_, case)| rank(case));
     let count = |wanted| cases.iter().filter(|(_, case)| rank(case) == wanted).count();
@@ -59,7 +60,7 @@ pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
             count(rank)
         );
     }
-    if !report.coverage.is_empty() {
+    if !models.is_empty() {
         put!(page_out, "<a href=\"#coverage\">Coverage</a>");
     }
     put!(page_out, "</nav>\n<section id=\"cases\">\n");
@@ -70,7 +71,7 @@ pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
         write_case(case, number + 1, unfolded, rows, page_out)?;
     }
     put!(page_out, "<p id=\"none\" hidden>No case matches.</p>\n</section>\n");
-    coverage::write(&report.coverage, page_out);
+    coverage::write(models, page_out);
     out.write_all(close(page).as_bytes())
 }
 
@@ -265,7 +266,7 @@ mod tests {
         let case = |name: &str, verdict| Case { name: name.into(), verdict, ..Case::default() };
         let page = |cases| {
             let mut out = Vec::new();
-            write(&Report { cases, ..Report::default() }, &mut out).unwrap();
+            write(&Report { cases, ..Report::default() }, &[], &mut out).unwrap();
             String::from_utf8(out).unwrap()
         };
         let mixed =
