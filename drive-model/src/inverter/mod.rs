@@ -211,6 +211,10 @@ impl Application for Inverter {
         })
     }
 
+    fn refusals(&self, _layout: &crate::store::Layout) -> Vec<AbortCode> {
+        vec![AbortCode::DEVICE_STATE]
+    }
+
     fn reactions(&self) -> &'static [&'static str] {
         &["nO", "YES", "Stt", "LFF", "rLS", "rMP", "FSt", "dCI"]
     }

@@ -59,6 +59,7 @@ pub(super) fn run(args: Args) -> Result<ExitCode, Error> {
         connect: &runner::simulate,
         bless: args.bless,
         require_golden: args.require_golden,
+        wishes: &args.report.wishes(),
     };
     let cases = match &args.trace {
         Some(path) => args.run_traced(runner, &jobs, path)?,

@@ -140,6 +140,7 @@ impl RunRecorder {
         if let Some((reach, coverage)) = self.reach.filter(|_| !skipped) {
             coverage.add(&self.network, reach);
         }
-        case.recording = self.recorder.map(|recorder| Arc::new(recorder.finish(end)));
+        let recording = self.recorder.map(|recorder| recorder.finish(end));
+        case.recording = recording.filter(|it| it.events > 0 || end > Instant::ZERO).map(Arc::new);
     }
 }

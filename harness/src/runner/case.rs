@@ -3,12 +3,14 @@
 use std::cell::Cell;
 
 use canrig_reports::{Case, Failure, Golden as GoldenUse, Verdict};
+use canrig_wire::Instant;
 
 use super::{Runner, verdict_of};
 use crate::Error;
 use crate::bus::Event;
 use crate::master::{Master, Observer};
 use crate::network::Network;
+use crate::record::RunRecorder;
 use crate::scenario::{Plan, Scenario, Stage, Stopped};
 use crate::trace::{Comparison, Export, Golden, Recent, TraceWriter};
 
@@ -32,6 +34,7 @@ struct Audience<'a> {
     comparison: Option<Comparison<'a>>,
     blessing: Option<&'a mut TraceWriter>,
     export: Option<&'a mut Export>,
+    recorder: Option<&'a mut RunRecorder>,
 }
 
 impl Observer for Audience<'_> {
@@ -42,6 +45,9 @@ impl Observer for Audience<'_> {
         }
         if self.over.get() {
             return Ok(());
+        }
+        if let Some(recorder) = &mut self.recorder {
+            recorder.event(event);
         }
         self.frames += u64::from(event.frame().is_some());
         if let Some(comparison) = &mut self.comparison {
@@ -80,9 +86,13 @@ impl Runner<'_> {
             tags: plan.tags.clone(),
             ..Case::default()
         };
+        let mut recorder = self.wishes.recorder(&plan.network);
         case.verdict = self
-            .judge(plan, reference, export, &mut case)
+            .judge(plan, reference, export, recorder.as_mut(), &mut case)
             .unwrap_or_else(|error| verdict_of(&error));
+        if let Some(recorder) = recorder {
+            recorder.finish(Instant::from_nanos(case.bus_time_ns), &mut case);
+        }
         case.elapsed = started.elapsed();
         case
     }
@@ -92,6 +102,7 @@ impl Runner<'_> {
         plan: &Plan,
         reference: Reference<'_>,
         export: Option<&mut Export>,
+        recorder: Option<&mut RunRecorder>,
         case: &mut Case,
     ) -> Result<Verdict, Error> {
         let mut bus = (self.connect)(plan)?;
@@ -110,6 +121,7 @@ impl Runner<'_> {
             comparison: None,
             blessing: None,
             export,
+            recorder,
         };
         let mut missing = None;
         match reference {

@@ -8,6 +8,7 @@ use canrig_reports::{Case, Golden as GoldenUse, Verdict};
 
 use crate::Error;
 use crate::bus::Bus;
+use crate::record::Wishes;
 use crate::scenario::{Plan, Scenario};
 use crate::trace::{Export, Golden, TraceWriter};
 use case::Reference;
@@ -22,6 +23,8 @@ pub(crate) struct Runner<'a> {
     /// Write goldens rather than compare them.
     pub(crate) bless: bool,
     pub(crate) require_golden: bool,
+    /// What the reports want recorded.
+    pub(crate) wishes: &'a Wishes,
 }
 
 /// The virtual bus, with every node's model.
