@@ -1,0 +1,13 @@
+version: 1
+name: Bus-off does not trip a drive that the bus never commanded
+source: ATV32 CANopen manual S1A28699, Monitoring of Communication Channels
+tags: [atv32, bus_off, loss, channels]
+nodes:
+  drive: { model: atv32, id: 4 }
+steps:
+  - expect_boot
+  - inject: bus_off
+  - expect_controller: bus_off
+  - expect_controller: active
+  - expect_none: { frame: "084#*", for: 200ms }
+  - read: { object: statusword, value: switch_on_disabled }

@@ -1,0 +1,16 @@
+version: 1
+name: Heartbeat loss trips a running drive
+source: ATV32 CANopen manual S1A28699, Heartbeat Service; Last CANopen Detected Fault
+tags: [atv32, heartbeat, loss]
+nodes:
+  drive: { model: atv32, id: 4, params: { ACC: 1 } }
+steps:
+  - expect_boot
+  - include: watched.steps.yaml
+  - include: { file: running.steps.yaml, with: { speed: 1200 } }
+  - expect_none: { frame: "084#*", for: 1s }
+  - stop: heartbeat
+  - send: "77F#05"
+  - expect: { frame: "084#0081010000000000", after: 299ms, within: 310ms }
+  - expect_pdo: { values: { statusword: fault, vl_velocity_actual: 0 }, within: 350ms }
+  - read: { values: { ErCO: 4, ERRD: 0x8100 } }

@@ -1,0 +1,7 @@
+# Starts a booted drive by RPDO1, and waits until it turns at $speed rpm.
+version: 1
+steps:
+  - nmt: start
+  - pdo: { values: { controlword: shutdown, vl_target_velocity: $speed } }
+  - pdo: { values: { controlword: enable_operation } }
+  - expect_pdo: { values: { statusword: operation_enabled, vl_velocity_actual: $speed } }

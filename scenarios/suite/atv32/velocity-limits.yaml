@@ -1,0 +1,15 @@
+version: 1
+name: A reference outside the limits is clamped and flagged
+source: ATV32 CANopen manual S1A28699, Status Word; Application Profile Area
+tags: [atv32, velocity]
+nodes:
+  drive: { model: atv32, id: 4, params: { ACC: 1, dEC: 1 } }
+steps:
+  - expect_boot
+  - write: { values: { vl_velocity_min: 300, vl_velocity_max: 900 } }
+  - include: { file: running.steps.yaml, with: { speed: 600 } }
+  - read: { object: statusword, value: 0, mask: 0x0800 }
+  - pdo: { values: { vl_target_velocity: 1200 } }
+  - expect_pdo: { values: { statusword: { value: 0x0800, mask: 0x0800 }, vl_velocity_actual: 900 } }
+  - pdo: { values: { vl_target_velocity: 100 } }
+  - expect_pdo: { values: { statusword: { value: 0x0800, mask: 0x0800 }, vl_velocity_actual: 300 } }
