@@ -18,6 +18,7 @@ facts:
   enabled channel: { assumed: "As on the Altivar 32, the drive starts only once the network has written the command and the reference." }
   NMT trip: { documented: "An NMT command that takes a service away counts as a loss at rest too." }
   ErCO: { documented: "ErCO keeps its value when the fault has gone." }
+  addresses: { documented: "Every address is in the EDS, also where a parameter inherits the mark `address` from the Altivar 32." }
   bus-off: { documented: "After bus-off the drive must be restarted." }
   overrun: { documented: "An overrun double-flashes the error LED and needs no special action." }
   overrun LED: { assumed: "That flashing lasts until an NMT reset." }
