@@ -127,7 +127,7 @@ def test_vendor_files_read_the_same_entry_by_entry(canrig, shared):
 
 @pytest.mark.parametrize(
     ("model", "device_type"),
-    [("atv32", 0x00410192), ("act", 0x00010192)],
+    [("atv32", 0x00410192), ("atv71", 0x00010192), ("lxm23a", 0x04020192), ("act", 0x00010192)],
 )
 def test_python_canopen_loads_a_models_export(canrig, tmp_path, model, device_type):
     path = tmp_path / f"{model}.eds"

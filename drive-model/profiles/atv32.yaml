@@ -41,6 +41,8 @@ application:
     contactor_time: 100ms
 
 hazards:
+  # SCS, FCS and CMI, which the model lacks: they save a configuration or restore the factory's.
+  non_volatile: ["2032:02", "2032:03", "2037:05"]
   may_enable: [CHCF, Fr1, Fr2, rFC, Cd1, Cd2, CCS, FLO, tCt, rrS, nSt, FSt, nC1, nC2, nC3, nC4, nC5, nC6, nC7, nC8]
 
 facts:

@@ -77,6 +77,10 @@ application:
       sync_lost: AL3E3
       sync_period: AL3E5
 
+hazards:
+  # The manual does not say which P-parameters the drive keeps by itself, so all of them count.
+  non_volatile: [2000..2FFF]
+
 facts:
   units: { documented: "A turn has 1,280,000 pulses, scaled by 6093. Ramps are in ms between 0 and 3000 rpm, velocities in 0.1 rpm, 6081 in pulses/s and homing speeds in rpm." }
   quick stop: { documented: "The drive stays in Quick stop active, and Enable operation leads back (transition 16)." }

@@ -1,15 +1,16 @@
 //! What a write can do to a real device beyond changing a value, for the guard of real buses.
 
-use std::ops::BitOr;
+use std::ops::{BitOr, RangeInclusive};
 
 use canrig_input::yaml::Spanned;
 use canrig_input::{Diagnostic, Source};
 use canrig_wire::canopen::DriveCommand;
 use canrig_wire::canopen::standard_names::CONTROLWORD;
+use canrig_wire::node::Refusal;
 use canrig_wire::od::Address;
 use serde::Deserialize;
 
-use crate::store::{Layout, Slot};
+use crate::store::Layout;
 
 /// What a write may do. When in doubt, it may.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -49,7 +50,8 @@ impl BitOr for WriteEffects {
     }
 }
 
-/// A profile's `hazards`: parameters by code, name or address.
+/// A profile's `hazards`. Each item is a code, a name, an address, or a run of indices such as
+/// `2000..27FF`. An address need not be in the model, since the real device has more.
 #[derive(Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct HazardLists {
@@ -57,11 +59,10 @@ pub(crate) struct HazardLists {
     may_enable: Vec<Spanned<String>>,
 }
 
-/// The values whose writes have effects, at whichever of their addresses.
 #[derive(Debug, Default)]
 pub(crate) struct Hazards {
-    non_volatile: Vec<Slot>,
-    may_enable: Vec<Slot>,
+    non_volatile: Vec<RangeInclusive<Address>>,
+    may_enable: Vec<RangeInclusive<Address>>,
 }
 
 impl Hazards {
@@ -70,14 +71,14 @@ impl Hazards {
         lists: &HazardLists,
         layout: &Layout,
     ) -> Result<Self, Diagnostic> {
-        let slot = |name: &Spanned<String>| match layout.resolve(name) {
-            Ok(id) => Ok(layout.param(id).slot),
-            Err(refusal) => Err(source.error(name.span, refusal.message).help(refusal.help)),
+        let read = |items: &[Spanned<String>]| {
+            items.iter().try_fold(Vec::new(), |mut all, item| {
+                let placed = |no: Refusal| source.error(item.span, no.message).help(no.help);
+                all.extend(addresses(layout, item).map_err(placed)?);
+                Ok::<_, Diagnostic>(all)
+            })
         };
-        Ok(Self {
-            non_volatile: lists.non_volatile.iter().map(slot).collect::<Result<_, _>>()?,
-            may_enable: lists.may_enable.iter().map(slot).collect::<Result<_, _>>()?,
-        })
+        Ok(Self { non_volatile: read(&lists.non_volatile)?, may_enable: read(&lists.may_enable)? })
     }
 
     pub(crate) fn of(
@@ -88,10 +89,32 @@ impl Hazards {
     ) -> WriteEffects {
         let slot = layout.at(address.index, address.sub);
         let is_controlword = slot.exists() && slot == layout.at(CONTROLWORD.index, 0);
+        let listed =
+            |list: &[RangeInclusive<Address>]| list.iter().any(|run| run.contains(&address));
         WriteEffects::standard(if is_controlword { CONTROLWORD } else { address }, data)
             | WriteEffects {
-                non_volatile: self.non_volatile.contains(&slot),
-                may_enable: self.may_enable.contains(&slot),
+                non_volatile: listed(&self.non_volatile),
+                may_enable: listed(&self.may_enable),
             }
+    }
+}
+
+/// A parameter of the model counts at each of its addresses.
+fn addresses(layout: &Layout, item: &str) -> Result<Vec<RangeInclusive<Address>>, Refusal> {
+    if let Some((first, last)) = item.split_once("..") {
+        return match (first.parse::<Address>(), last.parse::<Address>()) {
+            (Ok(first), Ok(last)) if first <= last => {
+                Ok(vec![first..=Address::new(last.index, 0xFF)])
+            }
+            _ => Err(Refusal::new("write a run of indices as `2000..27FF`")),
+        };
+    }
+    match layout.resolve(item) {
+        Ok(found) => {
+            let slot = layout.param(found).slot;
+            let sharing = layout.params().iter().filter(|param| param.on_bus && param.slot == slot);
+            Ok(sharing.map(|param| param.entry.address..=param.entry.address).collect())
+        }
+        Err(refusal) => item.parse().map(|address| vec![address..=address]).map_err(|_| refusal),
     }
 }

@@ -16,6 +16,11 @@ const BOTH: WriteEffects = WriteEffects { non_volatile: true, may_enable: true }
 #[case("atv32", "6040", Some(&[0x03, 0][..]), NONE)]
 #[case("atv32", "6040", None, ENABLES)]
 #[case("atv32", "6840", Some(&[0x0F, 0][..]), ENABLES)]
+#[case("atv32", "2037:02", Some(&[0x0F, 0][..]), ENABLES)] // CMD
+#[case("atv32", "2032:03", None, STORES)] // FCS
+#[case("atv71", "2037:05", None, STORES)] // CMI
+#[case("lxm23a", "2305", None, STORES)] // P3-05
+#[case("lxm23a", "607A", None, NONE)]
 #[case("act", "6040", Some(&[0x03, 0][..]), ENABLES)]
 #[case("act", "6040", Some(&[0x05, 0][..]), ENABLES)]
 #[case("act", "6040", Some(&[0x07, 0][..]), NONE)]

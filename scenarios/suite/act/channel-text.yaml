@@ -1,0 +1,15 @@
+version: 1
+name: The channel carries texts that end with 0
+source: ACT CM-CAN manual, 8.1.5 and 8.6.6; parameter 29 is assumed
+tags: [sdo, channel, assumed]
+nodes:
+  drive: { model: act, id: 4 }
+steps:
+  - expect_boot
+  - write: { object: "2000:03", value: "hex:0C0005000000000000000000000000000000000000000000000000000000000000000000" }
+  - read: { object: "2000:03", value: "hex:0C00060056342E302E310000000000000000000000000000000000000000000000000000" }
+  - write: { object: "2000:03", value: "hex:1D00020050756D7020370000000000000000000000000000000000000000000000000000" }
+  - inject: power_cycle
+  - expect_boot
+  - write: { object: "2000:03", value: "hex:1D0005000000000000000000000000000000000000000000000000000000000000000000" }
+  - read: { object: "2000:03", value: "hex:1D00060050756D7020370000000000000000000000000000000000000000000000000000" }

@@ -1,0 +1,11 @@
+version: 1
+name: Without S1IND the running drive falls back to Ready at once
+source: ACT CM-CAN manual, 9.2
+tags: [state, inputs]
+nodes:
+  drive: { model: act, id: 4, params: { 420: 4000 } }
+steps:
+  - include: run-up.steps.yaml
+  - set: { S1IND: off }
+  - expect: { frame: "184#2300", within: 10ms }
+  - expect_probe: { values: { power_stage: off }, for: 1s }
