@@ -2,6 +2,7 @@
 
 mod bus;
 mod capture;
+mod check;
 #[doc(hidden)]
 pub mod cli;
 mod decode;

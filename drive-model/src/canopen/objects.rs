@@ -101,6 +101,10 @@ impl Slave {
         match (address.index, address.sub) {
             (0x1003, 0) if value != 0 => Err(AbortCode::INVALID_VALUE),
             (0x1005, 0) => self.check_sync_id(value),
+            // Bits 30 and 31 make the device a producer and a consumer of TIME.
+            (0x1012, 0) => {
+                self.check_identifier(CobId(value as u32).with_enabled(value >> 30 != 0))
+            }
             (0x1014, 0) => {
                 let old = CobId(self.device.store.get(self.plan.emcy_id) as u32);
                 self.check_cob_id_change(old, CobId(value as u32))

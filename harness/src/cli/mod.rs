@@ -1,5 +1,6 @@
 //! The command line: one file a command.
 
+mod check;
 mod completions;
 mod convert;
 mod decode;
@@ -34,6 +35,7 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Run(run::Args),
+    Check(check::Args),
     Eds(eds::Args),
     Decode(decode::Args),
     Convert(convert::Args),
@@ -45,6 +47,7 @@ enum Command {
 pub fn main() -> ExitCode {
     let result: Result<ExitCode, Error> = match Cli::parse().command {
         Command::Run(args) => run::run(args),
+        Command::Check(args) => check::run(args),
         Command::Eds(args) => eds::run(args),
         Command::Decode(args) => decode::run(args),
         Command::Convert(args) => convert::run(args),

@@ -93,6 +93,14 @@ impl Target {
         self.args.dry_run
     }
 
+    pub(crate) fn allows_motion(&self) -> bool {
+        !self.is_real() || self.args.permissions.allow_motion
+    }
+
+    pub(crate) fn allows_store(&self) -> bool {
+        !self.is_real() || self.args.permissions.allow_store
+    }
+
     pub(crate) fn no_skip(&self) -> bool {
         self.args.no_skip
     }

@@ -1,0 +1,78 @@
+//! The description against the standard, and against the device's identity.
+
+use canrig_wire::eds::Rule;
+
+use super::prelude::*;
+
+pub(super) const CASES: &[Case] = &[
+    cia301(
+        "eds.file-format",
+        "The file is well-formed, and its lists and counts agree with its sections.",
+        "Stricter tools refuse it, or leave objects out.",
+        |t| {
+            if t.claims.file.is_none() {
+                skip!("a model has no EDS file");
+            }
+            lint(t, &[Rule::Syntax, Rule::Missing, Rule::Value, Rule::Lists, Rule::DeviceInfo])
+        },
+    ),
+    cia301(
+        "eds.standard-objects",
+        "The mandatory objects are there, and standard objects have their standard types.",
+        "Masters use them without looking at the EDS.",
+        |t| lint(t, &[Rule::Standard]),
+    ),
+    cia301(
+        "eds.structure",
+        "Arrays and records have the entries that their kind and sub-index 0 promise.",
+        "Tools walk them by these.",
+        |t| lint(t, &[Rule::Structure]),
+    ),
+    cia301(
+        "eds.limits",
+        "Limits are in order, and defaults lie within them.",
+        "A master that writes the defaults back would be refused.",
+        |t| lint(t, &[Rule::Limits]),
+    ),
+    cia301(
+        "eds.pdos",
+        "Each PDO has both its parameters, a usable identifier and a mapping that can work.",
+        "Configuration tools lay out the process image from them.",
+        |t| t.every_pdo().and_then(|_| lint(t, &[Rule::Pdo])),
+    ),
+    cia301(
+        "eds.identity",
+        "The vendor and product numbers in DeviceInfo are those in the device's 1018.",
+        "Masters refuse to start a device whose identity differs from its EDS.",
+        |t| {
+            let info = t.claims.file.as_ref().map(|_| &t.claims.info);
+            let (vendor, product) = info.map_or((None, None), |it| (it.vendor_id, it.product_code));
+            let stated = [(VENDOR_ID, vendor), (Address::new(0x1018, 2), product)];
+            let stated: Vec<_> = stated
+                .into_iter()
+                .filter_map(|(address, number)| Some((address, number.filter(|it| *it != 0)?)))
+                .filter(|(address, _)| t.claims.readable(*address))
+                .collect();
+            if stated.is_empty() {
+                skip!("the description has no DeviceInfo with a vendor or product number");
+            }
+            for (address, number) in stated {
+                let value = t.read(address)?;
+                if value != number.into() {
+                    t.note(format!("{address} is {value:#X}, but DeviceInfo says {number:#X}"));
+                }
+            }
+            Ok(())
+        },
+    ),
+];
+
+fn lint(t: &mut Tester, rules: &[Rule]) -> Step {
+    for flaw in t.claims.flaws.iter().filter(|flaw| rules.contains(&flaw.rule)) {
+        t.note(match &t.claims.file {
+            Some(file) => format!("{file}:{}: {}", flaw.line, flaw.message),
+            None => flaw.message.clone(),
+        });
+    }
+    Ok(())
+}

@@ -1,0 +1,277 @@
+//! SDO transfers in blocks, which a server need not offer.
+
+use canrig_wire::canopen::sdo::{BlockEnd, BlockSegment, Chunk, Request, Response, crc};
+
+use super::prelude::*;
+
+pub(super) const CASES: &[Case] = &[
+    cia301(
+        "sdo.block-offered-or-refused",
+        "A block transfer is either begun or aborted, and the server goes on working.",
+        "Clients try blocks first and fall back on the abort.",
+        |t| {
+            let (address, _) = t.claims.scratch()?;
+            let download = Request::BlockDownload { address, crc: false, size: Some(2) };
+            for request in [block_upload(address, false, 16, 0), download] {
+                match t.ask(request)? {
+                    Response::BlockUpload { .. } | Response::BlockDownload { .. } => {
+                        t.abort(address)?
+                    }
+                    Response::Abort { .. } => {}
+                    other => return Err(unexpected(other, "the start of a block transfer")),
+                }
+                t.read(DEVICE_TYPE)?;
+            }
+            Ok(())
+        },
+    ),
+    cia301(
+        "sdo.block-upload-short",
+        "Reading 1000 in a block gives what a plain read gives.",
+        "A client may use blocks for every entry.",
+        |t| {
+            let Upload { data, .. } = t.upload_or_fail(DEVICE_TYPE)?;
+            read_blocks(t, (DEVICE_TYPE, data), Reading::PLAIN)
+        },
+    ),
+    cia301(
+        "sdo.block-upload",
+        "Reading a long entry in blocks gives what a read in segments gives.",
+        "Logs and parameter sets are fetched this way.",
+        |t| read_long(t, 5, Reading::PLAIN),
+    ),
+    cia301(
+        "sdo.block-upload-crc",
+        "The CRC at the end of a read in blocks fits the data.",
+        "The client discards the data otherwise.",
+        |t| read_long(t, 5, Reading { crc: true, ..Reading::PLAIN }),
+    ),
+    cia301(
+        "sdo.block-upload-block-size",
+        "The server sends no more segments than the client asked for, numbered from 1.",
+        "The block size is the size of the client's buffer.",
+        |t| read_long(t, 8, Reading { block_size: 1, ..Reading::PLAIN }),
+    ),
+    cia301(
+        "sdo.block-upload-repeats",
+        "Segments that the client does not confirm are sent again.",
+        "That is how a block transfer survives a lost frame.",
+        |t| read_long(t, 8, Reading { confirm_first_only: true, ..Reading::PLAIN }),
+    ),
+    cia301(
+        "sdo.block-upload-threshold",
+        "Below the client's threshold, the server answers in blocks or as to a plain read.",
+        "The client is ready for those two only.",
+        |t| {
+            start_reading(t, DEVICE_TYPE, Reading::PLAIN)?;
+            t.abort(DEVICE_TYPE)?;
+            match t.ask(block_upload(DEVICE_TYPE, false, 16, 20))? {
+                Response::Upload { address: DEVICE_TYPE, .. }
+                | Response::BlockUpload { address: DEVICE_TYPE, .. } => Ok(()),
+                other => Err(unexpected(other, "a read in blocks with a threshold")),
+            }
+        },
+    ),
+    cia301(
+        "sdo.block-size-invalid",
+        "A block size of 0 or 128 is aborted with 0x05040002.",
+        "Sequence numbers only reach from 1 to 127.",
+        |t| {
+            start_reading(t, DEVICE_TYPE, Reading::PLAIN)?;
+            t.abort(DEVICE_TYPE)?;
+            [0, 128].into_iter().try_for_each(|size| {
+                let answer = t.ask(block_upload(DEVICE_TYPE, false, size, 0))?;
+                require_abort(answer, &[AbortCode::BAD_BLOCK_SIZE], &format!("block size {size}"))
+            })
+        },
+    ),
+    cia301(
+        "sdo.block-sequence-invalid",
+        "Confirming a segment that was never sent is aborted with 0x05040003.",
+        "The server would skip data that the client never got.",
+        |t| {
+            start_reading(t, DEVICE_TYPE, Reading::PLAIN)?;
+            t.ask_raw(Request::BlockUploadStart.emit())?;
+            let answer = t.ask(Request::BlockUploadAck { sequence: 128, block_size: 16 })?;
+            let codes = [AbortCode::BAD_SEQUENCE, AbortCode::BAD_COMMAND];
+            require_abort(answer, &codes, "the confirmation of segment 128")
+        },
+    ),
+    cia301(
+        "sdo.block-download-short",
+        "A 16-bit entry that was written in a block is read back.",
+        "A client may use blocks for every entry.",
+        |t| write_blocks(t, short(t)?, Writing::Plain),
+    ),
+    cia301(
+        "sdo.block-download",
+        "A long entry that was written in blocks is read back.",
+        "Firmware and parameter sets are loaded this way.",
+        |t| t.long_writable().and_then(|long| write_blocks(t, long, Writing::Plain)),
+    ),
+    cia301(
+        "sdo.block-download-crc",
+        "A write in blocks with the right CRC is taken.",
+        "A server with another polynomial or start value refuses good data.",
+        |t| write_blocks(t, short(t)?, Writing::Crc),
+    ),
+    cia301(
+        "sdo.block-download-wrong-crc",
+        "A write in blocks with a wrong CRC is aborted with 0x05040004.",
+        "The CRC is all that keeps corrupt firmware out.",
+        |t| write_blocks(t, short(t)?, Writing::WrongCrc),
+    ),
+    cia301(
+        "sdo.block-download-lost-segment",
+        "After a lost segment the server confirms only what came before it, or aborts.",
+        "It would otherwise store data with a gap.",
+        |t| {
+            let (address, data) = t.long_writable()?;
+            let (_, block_size) = start_writing(t, address, data.len(), false)?;
+            let count = data.len().div_ceil(7).min(block_size.into());
+            if count < 2 {
+                skip!("{address} or the server's block holds only one segment");
+            }
+            send_block(t, &data, 1..count)?;
+            match t.response("a block without its first segment")? {
+                Response::BlockDownloadAck { sequence: 0, .. } | Response::Abort { .. } => Ok(()),
+                other => Err(unexpected(other, "a block without its first segment")),
+            }
+        },
+    ),
+];
+
+#[derive(Clone, Copy)]
+struct Reading {
+    crc: bool,
+    block_size: u8,
+    confirm_first_only: bool,
+}
+
+impl Reading {
+    const PLAIN: Self = Self { crc: false, block_size: 16, confirm_first_only: false };
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Writing {
+    Plain,
+    Crc,
+    WrongCrc,
+}
+
+fn block_upload(address: Address, crc: bool, block_size: u8, threshold: u8) -> Request {
+    Request::BlockUpload { address, crc, block_size, threshold }
+}
+
+fn short(t: &Tester) -> Step<(Address, Vec<u8>)> {
+    let (address, [value, ..]) = t.claims.scratch()?;
+    Ok((address, t.encode(address, value)?))
+}
+
+/// Gives the size that the server states.
+fn start_reading(t: &mut Tester, address: Address, how: Reading) -> Step<Option<u32>> {
+    match t.ask(block_upload(address, how.crc, how.block_size, 0))? {
+        Response::BlockUpload { crc: false, .. } if how.crc => skip!("the server offers no CRC"),
+        Response::BlockUpload { address: named, size, .. } if named == address => Ok(size),
+        Response::Abort { code, .. } => skip!("the server refuses to read in blocks, with {code}"),
+        other => Err(unexpected(other, "the start of a read in blocks")),
+    }
+}
+
+fn read_long(t: &mut Tester, length: usize, how: Reading) -> Step {
+    t.long_readable(length).and_then(|long| read_blocks(t, long, how))
+}
+
+fn read_blocks(t: &mut Tester, (address, expected): (Address, Vec<u8>), how: Reading) -> Step {
+    let size = start_reading(t, address, how)?;
+    let length = expected.len();
+    require!(size.is_none_or(|it| it as usize == length), "the stated size is not {length}");
+    t.tell(Request::BlockUploadStart)?;
+    let (mut data, mut complete) = (Vec::new(), false);
+    while !complete {
+        require!(data.len() < length, "no segment is marked as the last after {length} bytes");
+        let mut block = read_block(t, how.block_size)?;
+        block.truncate(if how.confirm_first_only { 1 } else { block.len() });
+        complete = block.iter().any(|segment| segment.last);
+        data.extend(block.iter().flat_map(|segment| segment.data.bytes()));
+        t.tell(Request::BlockUploadAck {
+            sequence: block.len() as u8,
+            block_size: how.block_size,
+        })?;
+    }
+    let end = match t.response("the confirmation of the last block")? {
+        Response::BlockUploadEnd(end) => end,
+        other => return Err(unexpected(other, "the confirmation of the last block")),
+    };
+    t.tell(Request::BlockUploadEnd)?;
+    data.truncate(data.len() - usize::from(end.unused));
+    require!(data == expected, "{address} reads {data:02X?} in blocks, not {expected:02X?}");
+    let (stated, right) = (end.crc, crc(&data));
+    require!(!how.crc || stated == right, "the CRC is {stated:#06X}, not {right:#06X}");
+    t.read(DEVICE_TYPE).map(drop)
+}
+
+fn read_block(t: &mut Tester, block_size: u8) -> Step<Vec<BlockSegment>> {
+    let mut block: Vec<BlockSegment> = Vec::new();
+    for due in 1..=block_size {
+        let Some(frame) = t.answer()? else { fail!("segment {due} of a block does not come") };
+        let segment = BlockSegment::parse(&frame);
+        require!(segment.sequence == due, "segment {} comes where {due} is due", segment.sequence);
+        block.push(segment);
+        if segment.last {
+            break;
+        }
+    }
+    t.require_silence(t.node.sdo_response(), t.limits.reaction, "after the end of a block")?;
+    Ok(block)
+}
+
+/// Gives whether the server offers a CRC, and its block size.
+fn start_writing(t: &mut Tester, address: Address, size: usize, crc: bool) -> Step<(bool, u8)> {
+    match t.ask(Request::BlockDownload { address, crc, size: Some(size as u32) })? {
+        Response::BlockDownload { crc, block_size: size @ 1..=127, .. } => Ok((crc, size)),
+        Response::Abort { code, .. } => skip!("the server refuses to write in blocks, with {code}"),
+        other => Err(unexpected(other, "the start of a write in blocks")),
+    }
+}
+
+/// Sends those segments of `rest` whose places in the block, counted from 0, are in `places`.
+fn send_block(t: &mut Tester, rest: &[u8], places: std::ops::Range<usize>) -> Step {
+    for place in places {
+        let (data, last) = (Chunk::new(&rest[7 * place..]), rest.len() <= 7 * (place + 1));
+        t.tell_raw(BlockSegment { sequence: place as u8 + 1, data, last }.emit())?;
+    }
+    Ok(())
+}
+
+fn write_blocks(t: &mut Tester, (address, data): (Address, Vec<u8>), how: Writing) -> Step {
+    let with_crc = how != Writing::Plain;
+    let (offers_crc, mut block_size) = start_writing(t, address, data.len(), with_crc)?;
+    if with_crc && !offers_crc {
+        skip!("the server offers no CRC");
+    }
+    let mut rest = &data[..];
+    while !rest.is_empty() {
+        let count = rest.len().div_ceil(7).min(block_size.into());
+        send_block(t, rest, 0..count)?;
+        // A server that lost segments confirms fewer, and gets the others again.
+        match t.response("a block")? {
+            Response::BlockDownloadAck { sequence, block_size: next @ 1..=127 }
+                if (1..=count).contains(&sequence.into()) =>
+            {
+                rest = rest.get(7 * usize::from(sequence)..).unwrap_or_default();
+                block_size = next;
+            }
+            other => return Err(unexpected(other, &format!("a block of {count} segments"))),
+        }
+    }
+    let mut end = BlockEnd::for_data(&data, with_crc);
+    end.crc ^= u16::from(how == Writing::WrongCrc);
+    match t.ask(Request::BlockDownloadEnd(end))? {
+        answer if how == Writing::WrongCrc => {
+            require_abort(answer, &[AbortCode::BAD_CRC], "a wrong CRC")
+        }
+        Response::BlockDownloadEnd => t.require_bytes(address, &data, "after a write in blocks"),
+        other => Err(unexpected(other, "the end of a write in blocks")),
+    }
+}

@@ -1,0 +1,146 @@
+//! Which services work in which NMT state.
+
+use canrig_wire::canopen::sdo::Request;
+
+use super::prelude::*;
+
+const WHY_NO_RPDO: &str = "A master leaves Operational to stop the device from acting on PDOs.";
+const WHY_NO_TPDO: &str = "Consumers would act on data from a node that is not started.";
+
+pub(super) const CASES: &[Case] = &[
+    cia301(
+        "state.initial",
+        "After its boot-up the device is in Pre-operational.",
+        "It must not exchange process data before it is configured.",
+        |t| {
+            if t.claims.initial(NMT_STARTUP).is_some_and(|startup| startup & 0x04 == 0) {
+                skip!("1F80 lets the device start by itself");
+            }
+            t.show_state()?;
+            t.settle()?;
+            t.require_state(NmtState::PreOperational, "after the boot-up")
+        },
+    ),
+    cia301(
+        "state.pre-operational-no-tpdo",
+        "No TPDO is sent in Pre-operational, whether at a SYNC, by timer or on request.",
+        WHY_NO_TPDO,
+        |t| no_tpdo(t, NmtCommand::PreOperational),
+    ),
+    cia301(
+        "state.pre-operational-no-rpdo",
+        "No RPDO is processed in Pre-operational.",
+        WHY_NO_RPDO,
+        |t| no_rpdo(t, NmtCommand::PreOperational),
+    ),
+    cia301(
+        "state.pre-operational-emergency",
+        "Emergencies are sent in Pre-operational.",
+        "The master must learn of errors before it starts the device.",
+        |t| {
+            let trouble = silence_in(t, NmtCommand::PreOperational)?;
+            let raised = t.provoke(&trouble)?.is_some();
+            if !raised && t.read(ERROR_REGISTER)? == 0 {
+                skip!("the device does not watch its master in Pre-operational");
+            }
+            require!(raised, "1001 shows an error, but no emergency is sent");
+            Ok(())
+        },
+    ),
+    cia301(
+        "state.operational-sdo",
+        "SDO works in Operational.",
+        "Parameters and diagnostics are reached while the machine runs.",
+        |t| {
+            t.start()?;
+            t.read(DEVICE_TYPE).map(drop)
+        },
+    ),
+    cia301(
+        "state.stopped-no-sdo",
+        "SDO requests are not answered in Stopped, and are again afterwards.",
+        "A stopped node sends nothing but its heartbeat.",
+        |t| {
+            t.nmt(NmtCommand::Stop)?;
+            let since = t.now();
+            t.tell(Request::Upload { address: DEVICE_TYPE })?;
+            t.wait(t.limits.sdo)?;
+            t.require_none(t.node.sdo_response(), since, "in Stopped")?;
+            t.nmt(NmtCommand::PreOperational)?;
+            t.read(DEVICE_TYPE).map(drop)
+        },
+    ),
+    cia301(
+        "state.stopped-no-tpdo",
+        "No TPDO is sent in Stopped, whether at a SYNC, by timer or on request.",
+        WHY_NO_TPDO,
+        |t| no_tpdo(t, NmtCommand::Stop),
+    ),
+    cia301("state.stopped-no-rpdo", "No RPDO is processed in Stopped.", WHY_NO_RPDO, |t| {
+        no_rpdo(t, NmtCommand::Stop)
+    }),
+    cia301(
+        "state.stopped-no-emergency",
+        "No emergency is sent in Stopped.",
+        "Stop is how a master silences a node that floods the bus.",
+        |t| {
+            let trouble = silence_in(t, NmtCommand::Stop)?;
+            let since = t.now();
+            t.provoke(&trouble)?;
+            t.require_none(t.emcy_id, since, "in Stopped")
+        },
+    ),
+    cia301(
+        "state.restart-resumes-pdos",
+        "TPDOs are sent again when the device returns to Operational.",
+        "Masters stop and start a network without configuring it anew.",
+        |t| {
+            let pdo = t.working_tpdo()?;
+            [NmtCommand::PreOperational, NmtCommand::Stop].into_iter().try_for_each(|command| {
+                t.nmt(command)?;
+                t.sample(&pdo).map(drop)
+            })
+        },
+    ),
+];
+
+fn no_tpdo(t: &mut Tester, command: NmtCommand) -> Step {
+    let mut outcome = Err(String::new());
+    for setup in [Setup::kind(&[1]), Setup::TIMED, Setup::remote(&[253])] {
+        t.nmt(NmtCommand::PreOperational)?;
+        let pdo = match attempt(t.tpdo(setup))? {
+            Ok(pdo) => pdo,
+            Err(reason) => {
+                outcome = outcome.map_err(|_| reason);
+                continue;
+            }
+        };
+        t.start()?;
+        t.nmt(command)?;
+        let since = t.now();
+        t.prompt(&pdo)?;
+        t.require_none(pdo.id(), since, &format!("after the command `{command}`"))?;
+        outcome = Ok(());
+    }
+    outcome.map_err(Stop::Skip)
+}
+
+fn no_rpdo(t: &mut Tester, command: NmtCommand) -> Step {
+    let inlet = t.working_rpdo()?;
+    t.nmt(command)?;
+    t.put(&inlet, inlet.values[1])?;
+    t.nmt(NmtCommand::PreOperational)?;
+    let taken = t.read(inlet.target)? == inlet.values[1];
+    require!(!taken, "{} takes an RPDO's value after the command `{command}`", inlet.target);
+    Ok(())
+}
+
+/// A loss of the master that is known to raise an emergency, ready in the given state.
+fn silence_in(t: &mut Tester, command: NmtCommand) -> Step<Trouble> {
+    let trouble = t.rehearsed_trouble()?;
+    if trouble.cause() == Cause::ShortRpdo {
+        skip!("the only error that can be provoked needs Operational");
+    }
+    t.nmt(command)?;
+    Ok(trouble)
+}

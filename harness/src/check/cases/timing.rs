@@ -1,0 +1,199 @@
+//! Periods and timeouts. The standard sets no accuracy; [`Tester::margin`] is ours.
+
+use super::prelude::*;
+
+pub(super) const CASES: &[Case] = &[
+    cia301(
+        "timing.heartbeat-period",
+        "Heartbeats come at the period in 1017, for 50 ms and for 1 s.",
+        "Consumer times are set only a little above it.",
+        |t| {
+            [(50, 10), (1000, 3)].into_iter().try_for_each(|(period, count)| {
+                let sent = heartbeats(t, period, count)?;
+                require_period(t, &sent, ms(period.into()), "heartbeats")
+            })
+        },
+    ),
+    cia301(
+        "timing.heartbeat-from-boot-up",
+        "A device whose 1017 is not 0 at its start keeps that period from the boot-up on.",
+        "Masters that configure nothing rely on it.",
+        |t| {
+            let period = ms(t.read(t.claims.claimed(PRODUCER_HEARTBEAT)?.address)? as u64);
+            if period == Duration::ZERO {
+                skip!("{PRODUCER_HEARTBEAT} starts at 0");
+            }
+            let sent = t.listen(t.node.error_control(), period * 4)?;
+            require_period(t, &sent, period, "heartbeats")
+        },
+    ),
+    practice(
+        "timing.heartbeat-drift",
+        "Over 40 periods, heartbeats are within 2% of their period.",
+        "A larger error shows a wrong clock, which all of the device's times share.",
+        |t| {
+            let sent = heartbeats(t, 100, 41)?;
+            let [first, .., last] = sent[..] else { fail!("{} heartbeats come", sent.len()) };
+            let (taken, due) = (last.at - first.at, ms(100) * (sent.len() as u64 - 1));
+            let margin = due / 50 + t.limits.jitter;
+            let steady = taken <= due + margin && taken + margin >= due;
+            require!(steady, "{} periods of 100 ms take {taken}", sent.len() - 1);
+            Ok(())
+        },
+    ),
+    practice(
+        "timing.heartbeat-under-load",
+        "Heartbeats keep their period while the device serves SDO requests without pause.",
+        "A download must not make the master think that the device has gone.",
+        |t| {
+            heartbeats(t, 50, 0)?;
+            let since = t.now();
+            while t.now() < since + ms(500) {
+                t.read(DEVICE_TYPE)?;
+            }
+            require_period(t, &t.seen(t.node.error_control(), since), ms(50), "heartbeats")
+        },
+    ),
+    cia301(
+        "timing.consumer-time",
+        "A lost heartbeat is reported when the consumer time has passed since the last one.",
+        "Earlier is a false alarm, and later lets the machine run unguarded.",
+        |t| deadline(t, Supervision::Heartbeat),
+    ),
+    cia301(
+        "timing.life-time",
+        "Lost guarding is reported when the life time has passed since the last request.",
+        "Earlier is a false alarm, and later lets the machine run unguarded.",
+        |t| deadline(t, Supervision::Guarding),
+    ),
+    cia301(
+        "timing.event-timer",
+        "An event-driven TPDO is never silent for longer than its event timer, in ms.",
+        "Consumers set their timeouts by it.",
+        |t| {
+            let pdo = t.tpdo(Setup { timer: 200, ..Setup::EVENT })?;
+            t.start()?;
+            let sent = t.listen(pdo.id(), pdo.timer * 6)?;
+            if sent.windows(2).any(|pair| pair[0].frame != pair[1].frame) {
+                let longest = gaps(&sent).max().unwrap_or_default();
+                require!(longest <= pdo.timer + t.margin(pdo.timer), "it is silent for {longest}");
+                return Ok(());
+            }
+            require_period(t, &sent, pdo.timer.max(pdo.inhibit), "TPDOs")
+        },
+    ),
+    cia301(
+        "timing.inhibit-time-against-timer",
+        "An event timer shorter than the inhibit time does not get past it.",
+        "The inhibit time, in 100 µs, is the bound on the PDO's bus load.",
+        |t| {
+            let pdo = t.tpdo(Setup { inhibit: 200, timer: 50, ..Setup::EVENT })?;
+            t.start()?;
+            let sent = t.listen(pdo.id(), pdo.inhibit * 5)?;
+            require_inhibited(t, &sent, pdo.inhibit, "TPDOs")
+        },
+    ),
+    cia301(
+        "timing.inhibit-time",
+        "Changes that follow each other fast are not sent closer than the inhibit time.",
+        "A noisy input would otherwise take the whole bus.",
+        |t| {
+            let (pdo, _, sent) = flutter(t)?;
+            require_inhibited(t, &sent, pdo.inhibit, "TPDOs")
+        },
+    ),
+    cia301(
+        "timing.inhibit-time-keeps-change",
+        "A change during the inhibit time is sent when it ends.",
+        "The consumer would keep an outdated value for ever.",
+        |t| {
+            let (pdo, (knob, value), sent) = flutter(t)?;
+            let Some(Seen { frame, .. }) = sent.last() else { return Err(knob.no_event(&pdo)) };
+            let carried = pdo.field(knob.address, frame) & knob.mask;
+            require!(carried == value, "the last TPDO has {carried:#X}, not {value:#X}");
+            Ok(())
+        },
+    ),
+    cia301(
+        "timing.emcy-inhibit-time",
+        "Emergencies are not sent closer than the time in 1015.",
+        "It is the bound on their bus load.",
+        |t| {
+            t.claims.settable(EMCY_INHIBIT)?;
+            let trouble = t.rehearsed_trouble()?;
+            t.arrange(EMCY_INHIBIT, 30_000)?;
+            let since = t.now();
+            t.provoke(&trouble)?;
+            t.mend(&trouble)?;
+            t.provoke(&trouble)?;
+            t.wait(ms(3500))?;
+            require_inhibited(t, &t.seen(t.emcy_id, since), ms(3000), "emergencies")
+        },
+    ),
+    cia301(
+        "timing.sync-period",
+        "A SYNC producer keeps the period in 1006, in µs.",
+        "Drives interpolate their set-points over it.",
+        |t| {
+            let sent = super::sync::producing(t, 50)?;
+            require_period(t, &sent, ms(50), "SYNCs")
+        },
+    ),
+];
+
+/// The first heartbeat may come at any time, so it is left out.
+fn heartbeats(t: &mut Tester, period: u16, count: u64) -> Step<Vec<Seen>> {
+    t.produce_heartbeat(period)?;
+    t.settle()?;
+    t.listen(t.node.error_control(), ms(period.into()) * count)
+}
+
+fn gaps(sent: &[Seen]) -> impl Iterator<Item = Duration> + '_ {
+    sent.windows(2).map(|pair| pair[1].at - pair[0].at)
+}
+
+fn require_period(t: &Tester, sent: &[Seen], period: Duration, what: &str) -> Step {
+    require!(sent.len() >= 2, "{} {what} come where one every {period} is due", sent.len());
+    let margin = t.margin(period);
+    match gaps(sent).find(|gap| *gap > period + margin || *gap + margin < period) {
+        Some(gap) => fail!("two {what} are {gap} apart, not {period} ± {margin}"),
+        None => Ok(()),
+    }
+}
+
+fn require_inhibited(t: &Tester, sent: &[Seen], inhibit: Duration, what: &str) -> Step {
+    let Some(shortest) = gaps(sent).min() else { skip!("fewer than two {what} could be caused") };
+    let kept = shortest + t.limits.jitter >= inhibit;
+    require!(kept, "two {what} are {shortest} apart, with an inhibit time of {inhibit}");
+    Ok(())
+}
+
+/// Changes a TPDO's data four times within its inhibit time. Gives the last value and the frames.
+fn flutter(t: &mut Tester) -> Step<(Pdo, (Knob, u64), Vec<Seen>)> {
+    let (pdo, knob) = t.tpdo_with_knob(Setup { inhibit: 1000, ..Setup::EVENT })?;
+    t.start()?;
+    t.turn(&knob, 0)?;
+    t.wait(pdo.inhibit * 2)?;
+    let (since, mut value) = (t.now(), 0);
+    for position in [1, 0, 1, 0] {
+        value = t.turn(&knob, position)?;
+    }
+    t.wait(pdo.inhibit * 2)?;
+    let sent = t.seen(pdo.id(), since);
+    Ok((pdo, (knob, value), sent))
+}
+
+fn deadline(t: &mut Tester, supervision: Supervision) -> Step {
+    t.claims.claimed(EMCY_COB_ID)?;
+    let watch = t.supervised(supervision)?;
+    t.feed(&watch)?;
+    let (last, due) = (t.starve(&watch)?, watch.timeout);
+    let raised = |frame: &Frame| frame.word() as u16 > 0xFF;
+    let Some(Seen { at, .. }) = t.next(t.emcy_id, last, due * 5, raised)? else {
+        skip!("the loss raises no emergency to measure by");
+    };
+    let taken = at - last;
+    let on_time = taken + t.limits.jitter >= due && taken <= due + t.margin(due);
+    require!(on_time, "the emergency comes after {taken}, not {due}");
+    Ok(())
+}

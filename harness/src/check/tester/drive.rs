@@ -1,0 +1,151 @@
+//! Commanding and watching the CiA 402 state machine, by SDO.
+
+use canrig_wire::canopen::DriveState::{self, *};
+use canrig_wire::canopen::{AbortCode, DriveCommand};
+
+use super::{Tester, ms};
+use crate::check::case::{Step, Stop, fail, require, skip};
+use crate::check::objects::*;
+use crate::master::StateGoal;
+
+impl Tester<'_> {
+    pub(in crate::check) fn claim_drive(&self) -> Step {
+        if !self.claims.writable(CONTROLWORD) || !self.claims.readable(STATUSWORD) {
+            skip!("the EDS has no 6040 and 6041, so it describes no CiA 402 drive");
+        }
+        Ok(())
+    }
+
+    fn may_move(&self) -> Step {
+        let reason = || Stop::Unable("switching the drive on needs --allow-motion".into());
+        self.permissions.motion.then_some(()).ok_or_else(reason)
+    }
+
+    pub(in crate::check) fn try_control(&mut self, word: u16) -> Step<Result<(), AbortCode>> {
+        if word & 0x07 == 0x07 {
+            self.may_move()?;
+            if self.controlword & 0x07 != 0x07 {
+                self.neutral_set_points()?;
+            }
+        }
+        self.controlword = word;
+        self.try_write(CONTROLWORD, word.into())
+    }
+
+    pub(in crate::check) fn control(&mut self, word: u16) -> Step {
+        let taken = self.try_control(word)?;
+        taken.map_err(|code| Stop::Fail(format!("control word {word:#06X} is refused with {code}")))
+    }
+
+    /// Set-points with which an enabled drive stands still.
+    fn neutral_set_points(&mut self) -> Step {
+        for address in [VL_TARGET, TARGET_VELOCITY, TARGET_TORQUE] {
+            // Some drives wait for a set-point to be written, whatever it holds.
+            if self.claims.writable(address) {
+                let _ = self.try_write(address, 0)?;
+            }
+        }
+        if self.claims.readable(POSITION) {
+            let position = self.read(POSITION)?;
+            self.prefer(TARGET_POSITION, position)?;
+        }
+        Ok(())
+    }
+
+    pub(in crate::check) fn drive_state(&mut self) -> Step<DriveState> {
+        let word = self.read(STATUSWORD)? as u16;
+        let state = DriveState::from_statusword(word);
+        state.ok_or_else(|| Stop::Fail(format!("the status word {word:#06X} shows no state")))
+    }
+
+    pub(in crate::check) fn await_state(&mut self, states: &[DriveState], when: &str) -> Step {
+        if !self.poll(self.limits.motion, |t| Ok(states.contains(&t.drive_state()?)))? {
+            fail!("the drive is in {}, not {}, {when}", self.drive_state()?, states[0]);
+        }
+        Ok(())
+    }
+
+    pub(in crate::check) fn require_stays(&mut self, due: DriveState, when: &str) -> Step {
+        let mut state = due;
+        self.poll(self.limits.reaction * 3, |t| {
+            state = t.drive_state()?;
+            Ok(state != due)
+        })?;
+        require!(state == due, "the drive goes from {due} to {state} {when}");
+        Ok(())
+    }
+
+    pub(in crate::check) fn await_bit(&mut self, bit: u8, due: bool, when: &str) -> Step {
+        let right =
+            self.poll(self.limits.motion, |t| Ok((t.read(STATUSWORD)? >> bit & 1 == 1) == due))?;
+        require!(right, "bit {bit} of the status word stays {} {when}", u8::from(!due));
+        Ok(())
+    }
+
+    /// Gives rising edges of bit 7 on top of `word` until the fault is gone, and says whether it
+    /// is. Some drives lock the reset for a while.
+    pub(in crate::check) fn reset_fault(&mut self, word: u16) -> Step<bool> {
+        self.poll(self.limits.motion, |t| {
+            for word in [word, word | DriveCommand::FAULT_RESET] {
+                t.control(word)?;
+                t.settle()?;
+            }
+            t.poll(ms(500), |t| Ok(t.drive_state()? != Fault))
+        })
+    }
+
+    pub(super) fn leave_fault(&mut self) -> Step {
+        if matches!(self.drive_state()?, Fault | FaultReactionActive) {
+            self.reset_fault(0)?;
+            self.control(0)?;
+        }
+        Ok(())
+    }
+
+    /// Makes 605A one of these options.
+    pub(in crate::check) fn quick_stop_option(&mut self, options: &[i128]) -> Step {
+        self.claim_drive()?;
+        // Without the object a drive has the profile's default.
+        if !self.claims.has(QUICK_STOP_OPTION) && options.contains(&2) {
+            return Ok(());
+        }
+        self.first_of(options, |t, option| t.arrange(QUICK_STOP_OPTION, *option))
+    }
+
+    /// Takes the drive to `state` by the usual commands, or fails.
+    pub(in crate::check) fn climb_to(&mut self, state: DriveState) -> Step {
+        if state > ReadyToSwitchOn {
+            self.may_move()?;
+            if self.controlword & 0x07 != 0x07 {
+                self.neutral_set_points()?;
+            }
+        }
+        let goal = StateGoal { state, within: self.limits.motion, reset_fault: false };
+        let (node, options, last) = (self.node, self.sdo_options(), &mut self.controlword);
+        Ok(self.master.reach_state(node, goal, options, |master, word| {
+            *last = word;
+            master.write(node, CONTROLWORD, &word.to_le_bytes(), options)
+        })?)
+    }
+
+    /// Starts the device and takes the drive to the state in which a case begins. A drive that
+    /// does not get there fails the case on that transition, and not every other.
+    pub(in crate::check) fn drive_in(&mut self, state: DriveState) -> Step {
+        self.claim_drive()?;
+        if state == QuickStopActive {
+            self.quick_stop_option(&[6, 5])?;
+        }
+        if !self.started {
+            self.start()?;
+        }
+        if state > ReadyToSwitchOn {
+            self.ensure_a_mode()?;
+        }
+        match self.leave_fault().and_then(|()| self.climb_to(state)) {
+            Err(Stop::Fail(why)) => {
+                Err(Stop::Unable(format!("the drive does not get to {state}: {why}")))
+            }
+            other => other,
+        }
+    }
+}

@@ -1,0 +1,337 @@
+//! SDO: whole transfers through the master's client, and single frames for testing the server.
+
+use canrig_wire::Frame;
+use canrig_wire::canopen::sdo::{Chunk, Request, Response, Segment};
+use canrig_wire::canopen::{AbortCode, CobId, standard_names};
+use canrig_wire::od::{Access, Address, DataType, Entry, Value};
+
+use super::{Seen, Tester, Upload, from_device};
+use crate::check::case::{Step, Stop, attempt, fail, require, skip};
+use crate::check::claims::{APPLICATION, PROFILE};
+use crate::master::{Heard, SdoError, SdoOptions, SdoResult};
+
+pub(in crate::check) const OUT_OF_RANGE: &[AbortCode] =
+    &[AbortCode::INVALID_VALUE, AbortCode::TOO_HIGH, AbortCode::TOO_LOW];
+pub(in crate::check) const WRONG_LENGTH: &[AbortCode] =
+    &[AbortCode::WRONG_LENGTH, AbortCode::TOO_LONG, AbortCode::TOO_SHORT];
+/// For a value that is forbidden, now or always, where the standard names no one code.
+pub(in crate::check) const LOCKED: &[AbortCode] = &[
+    AbortCode::INVALID_VALUE,
+    AbortCode::TOO_HIGH,
+    AbortCode::TOO_LOW,
+    AbortCode::UNSUPPORTED_ACCESS,
+    AbortCode::INCOMPATIBLE_PARAMETER,
+    AbortCode::DEVICE_STATE,
+];
+
+type Refusable<T> = Step<Result<T, AbortCode>>;
+
+/// The general error 0x08000000 fits every refusal.
+pub(in crate::check) fn require_code(code: AbortCode, codes: &[AbortCode], what: &str) -> Step {
+    let fits = codes.contains(&code) || code == AbortCode::GENERAL;
+    require!(fits, "{what} is aborted with {code}");
+    Ok(())
+}
+
+pub(in crate::check) fn require_abort(answer: Response, codes: &[AbortCode], what: &str) -> Step {
+    match answer {
+        Response::Abort { code, .. } => require_code(code, codes, what),
+        _ => fail!("{what} is not aborted"),
+    }
+}
+
+pub(in crate::check) fn unexpected(answer: Response, what: &str) -> Stop {
+    Stop::Fail(match answer {
+        Response::Abort { code, .. } => format!("{what} is aborted with {code}"),
+        _ => format!("{what} is answered with {}", Value::Bytes(answer.emit().to_vec())),
+    })
+}
+
+fn eight_bytes(frame: &Frame) -> Step<[u8; 8]> {
+    frame.data().try_into().map_err(|_| Stop::Fail(format!("{frame} has fewer than 8 bytes")))
+}
+
+pub(in crate::check) fn response(seen: &Seen) -> Step<Response> {
+    Ok(Response::parse(&eight_bytes(&seen.frame)?))
+}
+
+fn refusable<T>(result: SdoResult<T>, verb: &str, address: Address) -> Refusable<T> {
+    match result? {
+        Ok(value) => Ok(Ok(value)),
+        Err(SdoError::Abort(code)) => Ok(Err(code)),
+        Err(other) => fail!("{verb} {address} ends with {other}"),
+    }
+}
+
+impl<'a> Tester<'a> {
+    pub(super) fn sdo_options(&self) -> SdoOptions {
+        SdoOptions { timeout: self.limits.sdo, ..SdoOptions::default() }
+    }
+
+    fn data_type(&self, address: Address) -> Option<DataType> {
+        let standard = || standard_names::by_address(address).map(|it| it.data_type);
+        self.claims.get(address).map(|entry| entry.data_type).or_else(standard)
+    }
+
+    pub(in crate::check) fn upload(&mut self, address: Address) -> Refusable<Upload> {
+        refusable(self.master.sdo_read(self.node, address, self.sdo_options()), "reading", address)
+    }
+
+    pub(in crate::check) fn upload_or_fail(&mut self, address: Address) -> Step<Upload> {
+        let upload = self.upload(address)?;
+        upload.map_err(|code| Stop::Fail(format!("reading {address} is refused with {code}")))
+    }
+
+    /// The entry's bytes. Surplus ones are dropped, so that only the cases on sizes fail for them.
+    pub(in crate::check) fn try_read(&mut self, address: Address) -> Refusable<Vec<u8>> {
+        let size = self.data_type(address).and_then(DataType::size).unwrap_or(usize::MAX);
+        Ok(self.upload(address)?.map(|upload| upload.data.into_iter().take(size).collect()))
+    }
+
+    pub(in crate::check) fn read(&mut self, address: Address) -> Step<i128> {
+        let mut data = self.upload_or_fail(address)?.data;
+        let data_type = self.data_type(address).unwrap_or(DataType::Unsigned(4));
+        data.resize(data_type.size().unwrap_or(0), 0);
+        let number = data_type.decode(&data).and_then(|value| value.as_integer());
+        number.ok_or_else(|| Stop::Skip(format!("{address} is no whole number in the EDS")))
+    }
+
+    pub(in crate::check) fn encode(&self, address: Address, value: i128) -> Step<Vec<u8>> {
+        let data_type = self.data_type(address).unwrap_or(DataType::Unsigned(4));
+        let bytes = data_type.encode(&Value::Integer(value));
+        bytes.ok_or_else(|| Stop::Skip(format!("{address} is {data_type} and cannot hold {value}")))
+    }
+
+    /// Nobody knows what a device does with its own objects, and some keep them in EEPROM.
+    pub(in crate::check) fn may_write(&self, address: Address) -> Step {
+        let Address { index, .. } = address;
+        let in_profile = PROFILE.contains(&index);
+        let unknown = APPLICATION.contains(&index) && !(in_profile && self.claims.is_drive());
+        let stores = matches!(index, 0x1010 | 0x1011 | 0x1F00..=0x1FFF) || unknown && !in_profile;
+        let flags = match (unknown && !self.permissions.motion, stores && !self.permissions.store) {
+            (false, false) => return Ok(()),
+            (true, false) => "--allow-motion",
+            (false, true) => "--allow-store",
+            (true, true) => "--allow-motion and --allow-store",
+        };
+        Err(Stop::Unable(format!("writing {address} on a real bus needs {flags}")))
+    }
+
+    pub(in crate::check) fn try_write_bytes(
+        &mut self,
+        address: Address,
+        data: &[u8],
+    ) -> Refusable<()> {
+        self.may_write(address)?;
+        let result = self.master.sdo_write(self.node, address, data, self.sdo_options());
+        refusable(result, "writing", address)
+    }
+
+    pub(in crate::check) fn try_write(&mut self, address: Address, value: i128) -> Refusable<()> {
+        self.try_write_bytes(address, &self.encode(address, value)?)
+    }
+
+    pub(in crate::check) fn write(&mut self, address: Address, value: i128) -> Step {
+        self.try_write(address, value)?.map_err(|code| {
+            Stop::Fail(format!("writing {} to {address} is refused with {code}", shown(value)))
+        })
+    }
+
+    /// Makes the entry hold `value`, or skips the case.
+    pub(in crate::check) fn arrange(&mut self, address: Address, value: i128) -> Step {
+        let readable = self.claims.claimed(address)?.access.readable();
+        if readable && self.try_read(address)? == Ok(self.encode(address, value)?) {
+            return Ok(());
+        }
+        self.claims.settable(address)?;
+        self.try_write(address, value)?.map_err(|code| {
+            Stop::Skip(format!("the device refuses {} in {address}, with {code}", shown(value)))
+        })
+    }
+
+    /// Makes the entry hold `value` if the device allows it.
+    pub(in crate::check) fn prefer(&mut self, address: Address, value: i128) -> Step {
+        attempt(self.arrange(address, value)).map(drop)
+    }
+
+    /// Enables or disables what the COB-ID at `address` stands for.
+    pub(in crate::check) fn switch(&mut self, address: Address, enabled: bool) -> Step<CobId> {
+        let cob = CobId(self.read(address)? as u32).with_enabled(enabled);
+        self.arrange(address, cob.0.into()).map(|()| cob)
+    }
+
+    pub(in crate::check) fn move_cob_id(
+        &mut self,
+        address: Address,
+        id: canrig_wire::CanId,
+    ) -> Step<CobId> {
+        let cob = self.switch(address, false)?.with_can_id(id).with_enabled(true);
+        self.arrange(address, cob.0.into()).map(|()| cob)
+    }
+
+    pub(in crate::check) fn require_value(
+        &mut self,
+        address: Address,
+        due: i128,
+        when: &str,
+    ) -> Step {
+        let value = self.read(address)?;
+        require!(value == due, "{address} is {}, not {}, {when}", shown(value), shown(due));
+        Ok(())
+    }
+
+    pub(in crate::check) fn require_bytes(
+        &mut self,
+        address: Address,
+        due: &[u8],
+        when: &str,
+    ) -> Step {
+        let data = self.upload_or_fail(address)?.data;
+        // Strings may be filled up with zeros, and a number may come without its size.
+        let sized = self.data_type(address).is_some_and(|it| it.size().is_some());
+        let rest = data.strip_prefix(due);
+        let equal = rest.is_some_and(|rest| sized || rest.iter().all(|byte| *byte == 0));
+        let [data, due] = [data, due.to_vec()].map(Value::Bytes);
+        require!(equal, "{address} is {data}, not {due}, {when}");
+        Ok(())
+    }
+
+    pub(in crate::check) fn refuses(
+        &mut self,
+        address: Address,
+        value: i128,
+        codes: &[AbortCode],
+    ) -> Step {
+        let what = format!("writing {} to {address}", shown(value));
+        require_refusal(self.try_write(address, value)?, codes, &what)
+    }
+
+    pub(in crate::check) fn refuses_bytes(
+        &mut self,
+        address: Address,
+        data: &[u8],
+        codes: &[AbortCode],
+    ) -> Step {
+        let what = format!("writing {} bytes to {address}", data.len());
+        require_refusal(self.try_write_bytes(address, data)?, codes, &what)
+    }
+
+    /// Sends one frame to the server.
+    pub(in crate::check) fn tell_raw(&mut self, data: [u8; 8]) -> Step {
+        self.sdo_cursor = self.log.borrow().len();
+        self.send(Frame::with(self.node.sdo_request(), data))
+    }
+
+    pub(in crate::check) fn tell(&mut self, request: Request) -> Step {
+        self.tell_raw(request.emit())
+    }
+
+    /// The server's next frame since the last [`tell`](Self::tell), if it comes in time.
+    pub(in crate::check) fn answer(&mut self) -> Step<Option<[u8; 8]>> {
+        let until = self.now() + self.limits.sdo + self.master.bus().tolerance();
+        loop {
+            let event = self.log.borrow().get(self.sdo_cursor).map(Heard::of);
+            match event {
+                Some(heard) => {
+                    self.sdo_cursor += 1;
+                    let id = self.node.sdo_response();
+                    if let Some(it) = heard.filter(|it| from_device(it) && it.frame.id() == id) {
+                        return eight_bytes(&it.frame).map(Some);
+                    }
+                }
+                None if self.master.next_event(until)?.is_none() => return Ok(None),
+                None => {}
+            }
+        }
+    }
+
+    pub(in crate::check) fn response(&mut self, to: &str) -> Step<Response> {
+        let Some(answer) = self.answer()? else { fail!("{to} is not answered") };
+        Ok(Response::parse(&answer))
+    }
+
+    pub(in crate::check) fn ask_raw(&mut self, data: [u8; 8]) -> Step<[u8; 8]> {
+        self.tell_raw(data)?;
+        let request = Frame::with(self.node.sdo_request(), data);
+        self.answer()?.ok_or_else(|| Stop::Fail(format!("{request} is not answered")))
+    }
+
+    pub(in crate::check) fn ask(&mut self, request: Request) -> Step<Response> {
+        Ok(Response::parse(&self.ask_raw(request.emit())?))
+    }
+
+    /// Gives up a transfer as a client does when it times out.
+    pub(in crate::check) fn abort(&mut self, address: Address) -> Step {
+        self.tell(Request::Abort { address, code: AbortCode::TIMEOUT })?;
+        self.settle()
+    }
+
+    /// Sends the segments of a write that the server has accepted.
+    pub(in crate::check) fn download_segments(&mut self, data: &[u8]) -> Step {
+        let count = data.len().div_ceil(7);
+        for (number, chunk) in data.chunks(7).enumerate() {
+            let (toggle, last) = (number % 2 == 1, number + 1 == count);
+            match self.ask(Request::DownloadSegment(Segment {
+                toggle,
+                data: Chunk::new(chunk),
+                last,
+            }))? {
+                Response::DownloadSegment { toggle: echoed } if echoed == toggle => {}
+                other => return Err(unexpected(other, &format!("segment {}", number + 1))),
+            }
+        }
+        Ok(())
+    }
+
+    /// The entry with the most bytes, at least `length`, among a few that do not change.
+    pub(in crate::check) fn long_readable(&mut self, length: usize) -> Step<(Address, Vec<u8>)> {
+        let steady = |entry: &Entry| !entry.mappable.transmit && !entry.mappable.receive;
+        self.longest(length, steady)?.ok_or_else(|| {
+            Stop::Skip(format!("the device has no readable entry of {length} bytes or more"))
+        })
+    }
+
+    /// An entry of more than four bytes, and new data of the length that it has now.
+    pub(in crate::check) fn long_writable(&mut self) -> Step<(Address, Vec<u8>)> {
+        let claims = self.claims;
+        let free = |entry: &Entry| {
+            let unlimited = entry.low.is_none() && entry.high.is_none();
+            let own = APPLICATION.contains(&entry.address.index) && claims.may_download(entry);
+            own && unlimited && entry.access == Access::ReadWrite
+        };
+        let Some((address, held)) = self.longest(5, free)? else {
+            skip!("the device has no writable entry that holds more than 4 bytes");
+        };
+        self.may_write(address)?;
+        let letters = (b'a'..=b'z').cycle().skip(usize::from(held[0] == b'a'));
+        Ok((address, letters.take(held.len()).collect()))
+    }
+
+    fn longest(
+        &mut self,
+        length: usize,
+        fit: impl Fn(&Entry) -> bool,
+    ) -> Step<Option<(Address, Vec<u8>)>> {
+        let long = |entry: &&Entry| fit(entry) && entry.data_type.size().is_none_or(|it| it > 4);
+        let mut best: Option<(Address, Vec<u8>)> = None;
+        for entry in self.claims.scannable().filter(long).take(16) {
+            let least = best.as_ref().map_or(length, |(_, data)| data.len() + 1);
+            if let Some(data) = self.try_read(entry.address)?.ok().filter(|it| it.len() >= least) {
+                best = Some((entry.address, data));
+            }
+        }
+        Ok(best)
+    }
+}
+
+fn require_refusal(outcome: Result<(), AbortCode>, codes: &[AbortCode], what: &str) -> Step {
+    match outcome {
+        Ok(()) => fail!("{what} is not aborted"),
+        Err(code) => require_code(code, codes, what),
+    }
+}
+
+/// Large numbers are mostly identifiers and bit fields.
+fn shown(value: i128) -> String {
+    if value > 255 { format!("{value:#X}") } else { value.to_string() }
+}

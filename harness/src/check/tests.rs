@@ -1,0 +1,85 @@
+use std::collections::BTreeSet;
+
+use canrig_planted::{Bug, NODE, Reference, catalogue};
+use canrig_wire::{Bitrate, Node};
+use rayon::prelude::*;
+
+use super::*;
+use crate::sim::Sim;
+
+fn suite(reference: Reference) -> Suite {
+    let claims = Claims::of_file(NODE, &reference.eds()).unwrap();
+    Suite {
+        claims,
+        limits: Limits::DEFAULT,
+        permissions: Permissions { motion: true, store: true },
+    }
+}
+
+fn run(suite: &Suite, case: &Case, device: Box<dyn Node>) -> Outcome {
+    suite.run(case, &mut Sim::new(Bitrate::DEFAULT, vec![device]).with_event_limit(EVENT_LIMIT))
+}
+
+fn case(id: &str) -> &'static Case {
+    cases::all().find(|case| case.id == id).unwrap_or_else(|| panic!("there is no case {id}"))
+}
+
+/// The cases that do not pass, each with what came of it.
+fn not_passed(
+    suite: &Suite,
+    device: impl Fn() -> Box<dyn Node> + Sync,
+) -> Vec<(&'static str, Outcome)> {
+    let cases: Vec<&Case> = cases::all().collect();
+    let outcomes = cases.into_par_iter().map(|case| (case.id, run(suite, case, device())));
+    outcomes.filter(|(_, it)| !it.findings.is_empty() || it.stop.is_some()).collect()
+}
+
+/// The ids of the skipped cases of a device that fails none.
+fn skipped_by(suite: &Suite, device: impl Fn() -> Box<dyn Node> + Sync) -> Vec<&'static str> {
+    let outcomes = not_passed(suite, device);
+    let failed = outcomes
+        .iter()
+        .filter(|(_, it)| !it.findings.is_empty() || !matches!(it.stop, Some(Stop::Skip(_))));
+    let failed: Vec<_> =
+        failed.map(|(id, it)| format!("{id}: {:?} {:?}", it.findings, it.stop)).collect();
+    assert!(failed.is_empty(), "{failed:#?}");
+    outcomes.into_iter().map(|(id, _)| id).collect()
+}
+
+#[test]
+fn the_correct_drive_passes_with_next_to_nothing_skipped() {
+    // Inside the shell that carries the bugs, so that the shell itself is shown to be harmless.
+    let skipped = skipped_by(&suite(Reference::Drive), || Bug::new("none").plant());
+    assert_eq!(skipped, ["sdo.second-server", "timing.heartbeat-from-boot-up"]);
+}
+
+#[test]
+fn the_correct_io_module_passes_and_skips_what_needs_a_drive() {
+    let mut skipped = skipped_by(&suite(Reference::Io), || Reference::Io.build());
+    assert!(skipped.contains(&"drive.transition-2"));
+    skipped.retain(|id| !["drive", "mode", "fault"].contains(&case(id).group()));
+    assert_eq!(skipped, ["sdo.second-server", "timing.heartbeat-from-boot-up"]);
+}
+
+#[test]
+fn every_planted_bug_fails_its_case() {
+    let (suite, bugs) = (suite(Reference::Drive), catalogue().collect::<Vec<_>>());
+    let missed = bugs.par_iter().filter_map(|(id, bug)| {
+        let Outcome { findings, stop, absent, .. } = run(&suite, case(id), bug.plant());
+        println!("{id}: {}: {:?}", bug.name, findings.first().map(|it| &it.text));
+        (findings.is_empty() || absent).then(|| format!("{id} misses `{}`: {stop:?}", bug.name))
+    });
+    let missed: Vec<String> = missed.collect();
+    assert!(missed.is_empty(), "{missed:#?}");
+    assert!(bugs.len() >= 50);
+}
+
+#[test]
+fn ids_are_unique_and_each_case_says_what_and_why() {
+    let mut ids = BTreeSet::new();
+    for case in cases::all() {
+        assert!(ids.insert(case.id), "{}", case.id);
+        assert!(case.id.bytes().all(|it| matches!(it, b'a'..=b'z' | b'0'..=b'9' | b'.' | b'-')));
+        assert!(case.requires.ends_with('.') && case.why.ends_with('.'), "{}", case.id);
+    }
+}

@@ -1,0 +1,140 @@
+//! `canrig check`.
+
+mod rerun;
+mod session;
+
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use canrig_reports::{Report, terminal};
+use canrig_wire::Bitrate;
+
+use self::session::Session;
+use super::node_arg::NodeArg;
+use super::report_args::ReportArgs;
+use super::{outputs, stdout};
+use crate::Error;
+use crate::check::{Case, Claims, Judge, Limits, Permissions, Selection, Suite, Waivers};
+use crate::network::{Member, read_description};
+use crate::rig::TargetArgs;
+
+/// Put a CANopen device through the conformance suite
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  canrig check --node 4=device.eds --firmware 4=./firmware
+  canrig check --node 4=device.eds --on socketcan:can0 --waivers device.waivers.yaml
+  canrig check --node 4=atv32 --case sdo
+
+This is not CiA certification.")]
+pub(super) struct Args {
+    /// The device's node id, and its EDS or model
+    #[arg(long, value_name = "ID=EDS", required_unless_present = "list")]
+    node: Option<NodeArg>,
+    /// The bus's bit rate
+    #[arg(long, value_name = "RATE", default_value_t = Bitrate::DEFAULT)]
+    bitrate: Bitrate,
+    /// List the cases with what each requires and why, and run none
+    #[arg(long)]
+    list: bool,
+    /// A file of accepted deviations
+    #[arg(long, value_name = "FILE")]
+    waivers: Vec<PathBuf>,
+    /// Do not apply the waivers that ship with a model
+    #[arg(long)]
+    no_built_in_waivers: bool,
+    /// Fail a case that has a waiver which it no longer needs
+    #[arg(long)]
+    deny_stale: bool,
+    #[command(flatten)]
+    selection: Selection,
+    #[command(flatten)]
+    limits: Limits,
+    #[command(flatten)]
+    target: TargetArgs,
+    #[command(flatten)]
+    report: ReportArgs,
+}
+
+pub(super) fn run(args: Args) -> Result<ExitCode, Error> {
+    let cases = args.selection.cases()?;
+    let Some(node) = args.node.as_ref().filter(|_| !args.list) else {
+        stdout::print(|out| list(&cases, out))?;
+        return Ok(ExitCode::SUCCESS);
+    };
+    let described = [&node.eds, &node.profile].into_iter().flatten().map(Path::new);
+    let inputs = described.chain(args.waivers.iter().map(PathBuf::as_path));
+    outputs::keep_apart(inputs.chain(args.target.input()), args.report.outputs())?;
+
+    let network = NodeArg::network(std::slice::from_ref(node), args.bitrate)?;
+    let (claims, waivers) = (claims(node, &network.members[0])?, args.waivers(node)?);
+    let target = args.target.open()?;
+    let permissions = Permissions { motion: target.allows_motion(), store: target.allows_store() };
+    let suite = Suite { claims, limits: args.limits, permissions };
+    let command = rerun::command(std::env::args_os().map(|it| it.to_string_lossy().into_owned()));
+    let (deny_stale, no_skip) = (args.deny_stale, target.no_skip());
+    let judge = Judge {
+        network: &network,
+        waivers: &waivers,
+        wishes: args.report.wishes(),
+        command: &command,
+        deny_stale,
+        no_skip,
+    };
+    let session = Session { suite, judge, target: &target, quiet: args.report.quiet };
+    if target.dry_run() {
+        return session.dry_run(&cases).map(|()| ExitCode::SUCCESS);
+    }
+
+    let (rig, cases) = (target.describe(), session.run(&cases)?);
+    let report = Report { command: "check".into(), rig, cases, ..Report::default() };
+    stdout::print(|out| conclude(&report, out))?;
+    args.report.save(&report)
+}
+
+impl Args {
+    fn waivers(&self, node: &NodeArg) -> Result<Waivers, Error> {
+        let mut waivers = Waivers::default();
+        self.waivers.iter().try_for_each(|path| waivers.add_file(path))?;
+        if let Some(model) = node.model.as_ref().filter(|_| !self.no_built_in_waivers) {
+            waivers.add_built_in(model)?;
+        }
+        Ok(waivers)
+    }
+}
+
+fn claims(node: &NodeArg, member: &Member) -> Result<Claims, Error> {
+    let Some(id) = member.canopen_id() else {
+        let model = member.model.name();
+        return Err(Error::Usage(format!(
+            "the suite is for CANopen devices, and {model} is not one"
+        )));
+    };
+    Ok(match node {
+        NodeArg { eds: Some(file), model: None, .. } => {
+            Claims::of_file(id, &read_description(file.as_ref())?)?
+        }
+        _ => Claims::of_model(id, &member.model)?,
+    })
+}
+
+fn list(cases: &[&Case], out: &mut dyn Write) -> io::Result<()> {
+    for Case { id, basis, requires, why, .. } in cases {
+        writeln!(out, "{id} [{basis}]\n    {requires}\n    {why}")?;
+    }
+    writeln!(out, "{} {}", cases.len(), if cases.len() == 1 { "case" } else { "cases" })
+}
+
+fn conclude(report: &Report, out: &mut dyn Write) -> io::Result<()> {
+    match report.cases.iter().map(Judge::stale_waivers).sum() {
+        0_usize => {}
+        1 => writeln!(out, "1 waiver is no longer needed.")?,
+        count => writeln!(out, "{count} waivers are no longer needed.")?,
+    }
+    if report.rig.is_none() {
+        writeln!(out, "The device was canrig's simulation; --firmware or --on tests your own.")?;
+    }
+    writeln!(out, "This is not CiA certification.")?;
+    terminal::write_summary(report, out)
+}
