@@ -14,6 +14,7 @@ mod record;
 mod rig;
 mod runner;
 mod scenario;
+mod serve;
 mod sim;
 mod trace;
 

@@ -11,6 +11,7 @@ mod node_arg;
 mod outputs;
 mod report_args;
 mod run;
+mod serve;
 mod stdout;
 
 use std::process::ExitCode;
@@ -40,6 +41,7 @@ enum Command {
     Decode(decode::Args),
     Convert(convert::Args),
     Models(models::Args),
+    Serve(serve::Args),
     Completions(completions::Args),
 }
 
@@ -52,6 +54,7 @@ pub fn main() -> ExitCode {
         Command::Decode(args) => decode::run(args),
         Command::Convert(args) => convert::run(args),
         Command::Models(args) => models::run(args),
+        Command::Serve(args) => serve::run(args),
         Command::Completions(args) => completions::run(args),
     };
     result.unwrap_or_else(|error| {

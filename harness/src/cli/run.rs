@@ -5,12 +5,14 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use canrig_input::Diagnostic;
+use canrig_input::text::printable;
 use canrig_reports::{Case, Report};
 use rayon::prelude::*;
 
-use super::outputs;
 use super::report_args::ReportArgs;
+use super::{outputs, stdout};
 use crate::Error;
+use crate::rig::TargetArgs;
 use crate::runner::{self, Runner, Selection};
 use crate::scenario::{Models, Plan, Scenario};
 use crate::trace::Export;
@@ -21,13 +23,15 @@ use crate::trace::Export;
 Examples:
   canrig run scenarios/suite --require-golden --junit report.xml
   canrig run my.yaml --bless
-  canrig run my.yaml --trace my.log")]
+  canrig run my.yaml --trace my.log
+  canrig run my.yaml --firmware drive=./build/firmware
+  canrig run my.yaml --on socketcan:can0 --rig bench.rig.yaml")]
 pub(super) struct Args {
     /// Scenario files, or folders to search
     #[arg(required = true, value_name = "PATH")]
     paths: Vec<PathBuf>,
     /// Write the golden trace of each scenario that meets its expectations
-    #[arg(long, conflicts_with = "require_golden")]
+    #[arg(long, conflicts_with_all = ["require_golden", "on"])]
     bless: bool,
     /// Fail a scenario that has no golden trace
     #[arg(long)]
@@ -40,6 +44,8 @@ pub(super) struct Args {
     jobs: Option<NonZeroUsize>,
     #[command(flatten)]
     selection: Selection,
+    #[command(flatten)]
+    target: TargetArgs,
     #[command(flatten)]
     report: ReportArgs,
 }
@@ -55,19 +61,31 @@ pub(super) fn run(args: Args) -> Result<ExitCode, Error> {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(16 << 20).build();
     let pool = pool.map_err(|cause| Error::Rig(format!("cannot start threads: {cause}")))?;
     let jobs = pool.install(|| args.load())?;
+    let target = args.target.open()?;
     let runner = Runner {
-        connect: &runner::simulate,
+        target: &target,
         bless: args.bless,
         require_golden: args.require_golden,
         wishes: &args.report.wishes(),
     };
+    if target.dry_run() {
+        return args.list(runner, &jobs);
+    }
     let cases = match &args.trace {
         Some(path) => args.run_traced(runner, &jobs, path)?,
+        None if target.is_real() => {
+            pool.install(|| jobs.iter().flat_map(|job| args.run_job(runner, job, None)).collect())
+        }
         None => pool.install(|| {
             jobs.par_iter().flat_map_iter(|job| args.run_job(runner, job, None)).collect()
         }),
     };
-    args.report.publish(&Report { command: "run".into(), cases, ..Report::default() })
+    args.report.publish(&Report {
+        command: "run".into(),
+        rig: target.describe(),
+        cases,
+        ..Report::default()
+    })
 }
 
 impl Args {
@@ -86,7 +104,10 @@ impl Args {
             .iter()
             .flat_map(|job| job.scenario.iter().flat_map(|it| &it.inputs).chain([&job.path]));
         let outputs = self.report.outputs().chain(self.trace.as_deref());
-        outputs::keep_apart(named.chain(&goldens).map(PathBuf::as_path), outputs)?;
+        outputs::keep_apart(
+            named.chain(&goldens).map(PathBuf::as_path).chain(self.target.input()),
+            outputs,
+        )?;
         if let Some(shared) = goldens.windows(2).find(|pair| pair[0] == pair[1]) {
             return Err(Error::Usage(format!(
                 "two scenarios share the golden {}; rename one",
@@ -105,6 +126,27 @@ impl Args {
             self.selection.shard.zip(places.next()).is_none_or(|(shard, place)| shard.holds(place))
         });
         Ok(jobs)
+    }
+
+    /// `--dry-run`.
+    fn list(&self, runner: Runner<'_>, jobs: &[Job]) -> Result<ExitCode, Error> {
+        for job in jobs {
+            for plan in self.selected(job.scenario.as_ref().map_err(Diagnostic::clone)?) {
+                let lines = match runner.rehearse(plan) {
+                    Err(Error::Unable(reason)) => vec![format!("would be skipped: {reason}")],
+                    lines => lines?,
+                };
+                stdout::print(|out| {
+                    writeln!(
+                        out,
+                        "{}",
+                        printable(&format!("{} ({})", plan.title(), job.path.display()))
+                    )?;
+                    lines.iter().try_for_each(|line| writeln!(out, "  {}", printable(line)))
+                })?;
+            }
+        }
+        Ok(ExitCode::SUCCESS)
     }
 
     fn run_job(&self, runner: Runner<'_>, job: &Job, export: Option<&mut Export>) -> Vec<Case> {

@@ -245,9 +245,8 @@ impl<'a> Master<'a> {
         self.inbox.keep(&[]);
         let pending = self.wait_until(self.now());
         let remarks = self.bus.finish();
-        pending?;
-        let remarks = remarks?;
-        self.wait_until(self.now())?;
-        Ok(remarks)
+        // A real bus's stop sequence belongs in the trace, however the run ended.
+        let last = self.wait_until(self.now());
+        remarks.and_then(|remarks| pending.and(last).map(|()| remarks))
     }
 }

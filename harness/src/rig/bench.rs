@@ -112,14 +112,16 @@ impl Bench {
         self.wire_ids[usize::from(id)]
     }
 
+    pub(super) fn scenario_id(&self, id: u8) -> u8 {
+        self.wire_ids.iter().position(|wire| *wire == id).map_or(id, |own| own as u8)
+    }
+
     pub(super) fn to_wire(&self, guard: &dyn Guard, frame: &Frame) -> Frame {
         guard.renumber(frame, &|id| self.wire_id(id))
     }
 
     pub(super) fn to_scenario(&self, guard: &dyn Guard, frame: &Frame) -> Frame {
-        guard.renumber(frame, &|id| {
-            self.wire_ids.iter().position(|wire| *wire == id).map_or(id, |own| own as u8)
-        })
+        guard.renumber(frame, &|id| self.scenario_id(id))
     }
 
     /// The real node that sent this frame of the real bus.

@@ -5,21 +5,25 @@
 //! and through nothing else.
 
 mod bench;
+mod compare;
 mod file;
 mod gate;
 pub(crate) mod guard;
 mod hosted;
 pub(crate) mod interrupt;
+mod latch;
 pub(crate) mod link;
 mod programs;
 mod real_bus;
 mod rehearsal;
-mod stand_in;
+pub(crate) mod stand_in;
 mod target;
 mod watch;
 
 use crate::network::Member;
+pub(crate) use compare::Relaxed;
 pub(crate) use gate::Gate;
+pub(crate) use real_bus::NO_START;
 pub(crate) use target::{Target, TargetArgs};
 
 /// Whether the user means this node by `word`, which is a name or an id.

@@ -15,6 +15,8 @@ pub(super) struct Rehearsal {
     pub(super) link: Abilities,
     /// What canrig would do, one line each, if that is wanted.
     pub(super) listing: Option<Vec<String>>,
+    /// The first frame that the guard refuses. A listing goes on past it.
+    pub(super) refusal: Option<String>,
 }
 
 impl Rehearsal {
@@ -41,8 +43,15 @@ impl Limits for Rehearsal {
                     self.guard.note_heard(&frame);
                     return Ok(());
                 }
-                admit(self.guard.as_mut(), self.permissions, self.link, &frame)?;
-                frame.to_string()
+                match admit(self.guard.as_mut(), self.permissions, self.link, &frame) {
+                    Ok(()) => frame.to_string(),
+                    Err(refusal) if self.listing.is_some() => {
+                        self.refusal.get_or_insert(refusal.to_string());
+                        self.guard.note_sent(&frame);
+                        format!("{frame} refused")
+                    }
+                    Err(refusal) => return Err(refusal),
+                }
             }
             EventKind::FaultBegan(_) | EventKind::FaultEnded(_) | EventKind::Input(_) => {
                 format!("{}{}", event.kind, self.program(event).unwrap_or_default())

@@ -8,24 +8,45 @@ use crate::bus::{Bus, Counters, Event, FaultKind, Injection, Need, Port};
 use crate::sim::Sim;
 
 /// What the thing that a [`StandIn`] stands for cannot do.
-pub(super) trait Limits {
+pub(crate) trait Limits {
     fn lacks(&self, need: &Need) -> Option<String>;
 
     /// Sees every event, and may end the run.
     fn review(&mut self, _event: &Event) -> Result<(), Error> {
         Ok(())
     }
+
+    /// Sees each fault and input.
+    fn note(&mut self, _time: Instant, _deed: &Deed) {}
 }
 
-pub(super) struct StandIn<L> {
+/// Something done to a bus other than sending.
+#[derive(Debug, Clone)]
+pub(crate) enum Deed {
+    Inject(Injection),
+    Clear(FaultKind, Option<Port>),
+    Stimulate(Port, Stimulus),
+}
+
+impl Deed {
+    pub(crate) fn perform(&self, sim: &mut Sim) -> Result<(), Error> {
+        match self {
+            Self::Inject(injection) => sim.inject(injection),
+            Self::Clear(kind, port) => sim.clear(*kind, *port),
+            Self::Stimulate(port, stimulus) => sim.stimulate(*port, stimulus),
+        }
+    }
+}
+
+pub(crate) struct StandIn<L> {
     sim: Sim,
-    pub(super) limits: L,
+    pub(crate) limits: L,
     /// The first limit that the run met.
-    pub(super) refusal: Option<String>,
+    pub(crate) refusal: Option<String>,
 }
 
 impl<L: Limits> StandIn<L> {
-    pub(super) fn new(sim: Sim, limits: L) -> Self {
+    pub(crate) fn new(sim: Sim, limits: L) -> Self {
         Self { sim, limits, refusal: None }
     }
 
@@ -34,6 +55,11 @@ impl<L: Limits> StandIn<L> {
             Some(reason) => Err(self.refuse(Error::Unable(reason))),
             None => Ok(&mut self.sim),
         }
+    }
+
+    fn perform(&mut self, deed: &Deed) -> Result<(), Error> {
+        self.limits.note(self.sim.now(), deed);
+        deed.perform(&mut self.sim)
     }
 
     fn refuse(&mut self, error: Error) -> Error {
@@ -66,15 +92,17 @@ impl<L: Limits> Bus for StandIn<L> {
     }
 
     fn inject(&mut self, injection: &Injection) -> Result<(), Error> {
-        self.meeting(Need::Inject(injection.clone()))?.inject(injection)
+        self.meeting(Need::Inject(injection.clone()))?;
+        self.perform(&Deed::Inject(injection.clone()))
     }
 
     fn clear(&mut self, kind: FaultKind, port: Option<Port>) -> Result<(), Error> {
-        self.sim.clear(kind, port)
+        self.perform(&Deed::Clear(kind, port))
     }
 
     fn stimulate(&mut self, port: Port, stimulus: &Stimulus) -> Result<(), Error> {
-        self.meeting(Need::Stimulate(port, stimulus.clone()))?.stimulate(port, stimulus)
+        self.meeting(Need::Stimulate(port, stimulus.clone()))?;
+        self.perform(&Deed::Stimulate(port, stimulus.clone()))
     }
 
     fn probe(&mut self, port: Port, name: &str) -> Result<Reading, Error> {

@@ -1,13 +1,17 @@
 //! The flags that choose where a run takes place, and the bus that they give.
 
+use std::collections::BTreeMap;
+use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 
 use canrig_wire::Duration;
 
 use super::bench::Bench;
+use super::compare::Allowances;
 use super::file::RigFile;
 use super::guard::{Memory, Permissions};
 use super::hosted::{Hosted, Hosting};
+use super::latch::Latch;
 use super::link::BusAddress;
 use super::real_bus::{Placeholder, RealBus};
 use super::rehearsal::Rehearsal;
@@ -53,6 +57,7 @@ pub(crate) struct Target {
     rig: RigFile,
     hosting: Hosting,
     memory: Memory,
+    latch: Latch,
 }
 
 impl TargetArgs {
@@ -81,7 +86,7 @@ impl Target {
     fn new(args: TargetArgs, rig: RigFile) -> Self {
         let patience = args.firmware_timeout.unwrap_or(FIRMWARE_TIMEOUT);
         let hosting = Hosting { programs: args.firmware.clone(), patience };
-        Self { args, rig, hosting, memory: Memory::default() }
+        Self { args, rig, hosting, memory: Memory::default(), latch: Latch::default() }
     }
 
     /// Whether runs share one real bus, and so must take turns.
@@ -134,15 +139,55 @@ impl Target {
         if self.args.dry_run {
             return Err(Error::Unable("a dry run sends nothing".into()));
         }
-        interrupt::check()?;
-        let (permissions, bitrate) =
-            (self.args.permissions, self.rig.bitrate.unwrap_or(network.bitrate));
-        let mut gate =
-            Gate::open(address, bitrate, bench.guard()?, permissions, self.rig.tolerance.time)?;
-        if !permissions.allow_motion {
-            gate.converse(|guard, line| guard.survey(line, self.rig.patience, &self.memory))?;
+        self.latch.check()?;
+        let connect = || {
+            interrupt::check()?;
+            let (permissions, bitrate) =
+                (self.args.permissions, self.rig.bitrate.unwrap_or(network.bitrate));
+            let mut gate =
+                Gate::open(address, bitrate, bench.guard()?, permissions, self.rig.tolerance.time)?;
+            if !permissions.allow_motion {
+                gate.converse(|guard, line| guard.survey(line, self.rig.patience, &self.memory))?;
+            }
+            RealBus::start(gate, sim, bench, hosted, &self.rig, self.latch.clone())
+        };
+        Ok(Box::new(connect().inspect_err(|error| {
+            if matches!(error, Error::Rig(_)) {
+                self.latch.trip();
+            }
+        })?))
+    }
+
+    /// Says on a terminal which run is next, since on a real bus each takes its time.
+    pub(crate) fn announce(&self, title: &str) {
+        if self.is_real() && std::io::stderr().is_terminal() && self.latch.check().is_ok() {
+            anstream::eprintln!("running {}", canrig_input::text::printable(title));
         }
-        Ok(Box::new(RealBus::start(gate, sim, bench, hosted, &self.rig)?))
+    }
+
+    /// What a comparison with a golden allows for on this rig.
+    pub(crate) fn allowances(&self, network: &Network) -> Result<Allowances, Error> {
+        let bench = self.bench(network)?;
+        let mut measured = BTreeMap::new();
+        for (_, member, device) in bench.real() {
+            for (name, margin) in &device.measured.0 {
+                let address =
+                    member.model.dictionary().resolve(&name.value).map_err(|refusal| {
+                        Error::Usage(format!(
+                            "`measured` on line {} of the rig file: {refusal}",
+                            name.span.line
+                        ))
+                    })?;
+                measured.insert((member.setup.id, address), *margin);
+            }
+        }
+        let bystanders = bench.bystanders.iter().map(|id| bench.scenario_id(*id)).collect();
+        Ok(Allowances {
+            tolerance: self.rig.tolerance,
+            ignore: self.rig.ignore.clone(),
+            bystanders,
+            measured,
+        })
     }
 
     /// Before a run on a real bus, plays it on models with the guard and the rig's limits looking
@@ -159,16 +204,23 @@ impl Target {
         let resets = bench
             .real()
             .map(|(_, member, _)| format!("reset node {}", bench.wire_id(member.setup.id)));
-        let listing = self.args.dry_run.then(|| resets.collect());
+        let survey = (!self.args.permissions.allow_motion)
+            .then(|| "reset each real node and read its PDO set-up, unless that is known".into());
+        let listing = self.args.dry_run.then(|| survey.into_iter().chain(resets).collect());
         let (permissions, link) = (self.args.permissions, address.abilities());
-        let rehearsal = Rehearsal { guard: bench.guard()?, bench, permissions, link, listing };
+        let rehearsal =
+            Rehearsal { guard: bench.guard()?, bench, permissions, link, listing, refusal: None };
         let mut bus = StandIn::new(network.simulate()?, rehearsal);
         play(&mut bus);
         if let Some(reason) = bus.refusal {
             return Err(Error::Unable(reason));
         }
-        let Rehearsal { listing, guard, .. } = bus.limits;
-        Ok(listing.map(|lines| [lines, guard.describe_stop()].concat()).unwrap_or_default())
+        let Rehearsal { listing, guard, refusal, .. } = bus.limits;
+        let skip =
+            refusal.map(|reason| format!("would be skipped, with none of this sent: {reason}"));
+        Ok(listing
+            .map(|lines| skip.into_iter().chain(lines).chain(guard.describe_stop()).collect())
+            .unwrap_or_default())
     }
 
     fn bench(&self, network: &Network) -> Result<Bench, Error> {

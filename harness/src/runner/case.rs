@@ -5,12 +5,13 @@ use std::cell::Cell;
 use canrig_reports::{Case, Failure, Golden as GoldenUse, Verdict};
 use canrig_wire::Instant;
 
-use super::{Runner, verdict_of};
+use super::{Runner, on_rig};
 use crate::Error;
 use crate::bus::Event;
 use crate::master::{Master, Observer};
 use crate::network::Network;
 use crate::record::RunRecorder;
+use crate::rig::Relaxed;
 use crate::scenario::{Plan, Scenario, Stage, Stopped};
 use crate::trace::{Comparison, Export, Golden, Recent, TraceWriter};
 
@@ -32,6 +33,7 @@ struct Audience<'a> {
     frames: u64,
     recent: Recent<'a>,
     comparison: Option<Comparison<'a>>,
+    relaxed: Option<Relaxed<'a>>,
     blessing: Option<&'a mut TraceWriter>,
     export: Option<&'a mut Export>,
     recorder: Option<&'a mut RunRecorder>,
@@ -52,6 +54,9 @@ impl Observer for Audience<'_> {
         self.frames += u64::from(event.frame().is_some());
         if let Some(comparison) = &mut self.comparison {
             comparison.event(event, &self.recent, self.step.get())?;
+        }
+        if let Some(relaxed) = &mut self.relaxed {
+            relaxed.event(event, self.step.get())?;
         }
         if let Some(writer) = &mut self.blessing {
             writer.event(event, self.network)?;
@@ -89,7 +94,7 @@ impl Runner<'_> {
         let mut recorder = self.wishes.recorder(&plan.network);
         case.verdict = self
             .judge(plan, reference, export, recorder.as_mut(), &mut case)
-            .unwrap_or_else(|error| verdict_of(&error));
+            .unwrap_or_else(|error| self.verdict_without_result(&error));
         if let Some(recorder) = recorder {
             recorder.finish(Instant::from_nanos(case.bus_time_ns), &mut case);
         }
@@ -105,10 +110,12 @@ impl Runner<'_> {
         recorder: Option<&mut RunRecorder>,
         case: &mut Case,
     ) -> Result<Verdict, Error> {
-        let mut bus = (self.connect)(plan)?;
+        self.rehearse(plan)?;
+        self.target.announce(&case.name);
+        let mut bus = self.target.bus(&plan.network, plan.event_limit)?;
         if let Some(reason) = plan.needs.iter().find_map(|need| bus.lacks(need)) {
             bus.finish()?;
-            return Ok(Verdict::Skipped { reason });
+            return Err(Error::Unable(reason));
         }
         let (network, step, over) = (&plan.network, Cell::new(0), Cell::new(false));
         let recent = Recent::new(network);
@@ -119,6 +126,7 @@ impl Runner<'_> {
             frames: 0,
             recent,
             comparison: None,
+            relaxed: None,
             blessing: None,
             export,
             recorder,
@@ -127,6 +135,10 @@ impl Runner<'_> {
         match reference {
             Reference::None => {}
             Reference::Missing(found) => missing = Some(no_golden(found)),
+            Reference::Golden(golden) if self.target.is_real() => {
+                audience.relaxed =
+                    Some(Relaxed::new(golden, network, self.target.allowances(network)?))
+            }
             Reference::Golden(golden) => {
                 audience.comparison = Some(Comparison::new(golden, network))
             }
@@ -139,19 +151,27 @@ impl Runner<'_> {
             .iter_mut()
             .try_for_each(|export| export.begin(plan.case.as_deref(), network))?;
 
+        let lingers = audience.relaxed.is_some();
         let mut stage = Stage::new(Master::new(&mut *bus, &mut audience), plan);
-        let played = plan.play(&mut stage, &step);
-        let end = stage.master.now();
+        let mut played = on_rig::play(plan, &mut stage, &step);
+        let (end, tolerance) = (stage.master.now(), stage.master.bus().tolerance());
+        if lingers && played.is_ok() {
+            // The golden's last frames may still be on their way.
+            played = stage.master.wait(tolerance).map_err(Stopped::Error);
+        }
         over.set(true);
         let finished = stage.master.finish();
         drop(stage);
 
-        let Audience { frames, recent, comparison, blessing, export, .. } = audience;
+        let Audience { frames, recent, comparison, relaxed, blessing, export, .. } = audience;
         (case.frames, case.bus_time_ns) = (frames, end.as_nanos());
         export.into_iter().try_for_each(|export| export.end(bus.now()))?;
         blessing.into_iter().try_for_each(|writer| writer.end(end))?;
         let failure = match played {
-            Err(Stopped::Error(error)) => return Err(error),
+            Err(Stopped::Error(error)) => {
+                let at_end = finished.map(|remarks| case.remarks = remarks).err();
+                return Err(on_rig::combined(error, at_end));
+            }
             Err(Stopped::Failed { place, expected, found }) => {
                 let earlier = comparison.and_then(Comparison::abandon);
                 let help =
@@ -165,9 +185,16 @@ impl Runner<'_> {
                     difference: None,
                 })
             }
-            Ok(()) => match comparison {
-                None => missing,
-                Some(comparison) => {
+            Ok(()) => match (comparison, relaxed) {
+                (None, None) => missing,
+                (None, Some(relaxed)) => {
+                    let mismatch;
+                    (mismatch, case.remarks) = relaxed.finish(end, tolerance)?;
+                    case.golden =
+                        if mismatch.is_some() { GoldenUse::Differed } else { GoldenUse::Matched };
+                    mismatch
+                }
+                (Some(comparison), _) => {
                     let mismatch = comparison.finish(end, &recent, step.get())?;
                     case.golden =
                         if mismatch.is_some() { GoldenUse::Differed } else { GoldenUse::Matched };
@@ -176,7 +203,9 @@ impl Runner<'_> {
             },
         };
         // Trouble with the rig outweighs the verdict, which it may have caused.
-        case.remarks = finished?;
-        Ok(failure.map_or(Verdict::Passed, Verdict::from))
+        case.remarks.splice(..0, finished?);
+        Ok(failure
+            .or_else(|| on_rig::unstarted(&case.remarks))
+            .map_or(Verdict::Passed, Verdict::from))
     }
 }

@@ -1,35 +1,28 @@
 //! Plays scenarios and judges them.
 
 mod case;
+mod on_rig;
 mod select;
 
 use canrig_input::Diagnostic;
 use canrig_reports::{Case, Golden as GoldenUse, Verdict};
 
 use crate::Error;
-use crate::bus::Bus;
 use crate::record::Wishes;
+use crate::rig::Target;
 use crate::scenario::{Plan, Scenario};
 use crate::trace::{Export, Golden, TraceWriter};
 use case::Reference;
 pub(crate) use select::{Selection, Shard, find_scenarios};
 
-/// Gives the bus on which a plan is to run, at time 0.
-pub(crate) type Connect<'a> = &'a (dyn Fn(&Plan) -> Result<Box<dyn Bus>, Error> + Sync);
-
 #[derive(Clone, Copy)]
 pub(crate) struct Runner<'a> {
-    pub(crate) connect: Connect<'a>,
+    pub(crate) target: &'a Target,
     /// Write goldens rather than compare them.
     pub(crate) bless: bool,
     pub(crate) require_golden: bool,
     /// What the reports want recorded.
     pub(crate) wishes: &'a Wishes,
-}
-
-/// The virtual bus, with every node's model.
-pub(crate) fn simulate(plan: &Plan) -> Result<Box<dyn Bus>, Error> {
-    Ok(Box::new(plan.network.simulate()?.with_event_limit(plan.event_limit)))
 }
 
 pub(crate) fn verdict_of(error: &Error) -> Verdict {

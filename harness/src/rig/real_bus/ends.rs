@@ -4,12 +4,13 @@ use std::collections::VecDeque;
 
 use canrig_wire::{Duration, Instant};
 
-use super::{RealBus, STOP_MARK};
+use super::{NO_START, RealBus};
 use crate::Error;
 use crate::bus::{Bus, EventKind, Port};
 use crate::rig::bench::Bench;
 use crate::rig::file::{Reset, RigFile};
 use crate::rig::hosted::Hosted;
+use crate::rig::latch::Latch;
 use crate::rig::link::Notice;
 use crate::rig::programs::Programs;
 use crate::rig::watch::{WIRING_REMEDY, Watch};
@@ -23,6 +24,7 @@ impl RealBus {
         bench: Bench,
         hosted: Hosted,
         rig: &RigFile,
+        latch: Latch,
     ) -> Result<Self, Error> {
         let other_rate = rig.bitrate.filter(|rate| *rate != sim.bitrate());
         let other_rate = other_rate
@@ -49,6 +51,7 @@ impl RealBus {
             bench,
             halted: false,
             stopped: false,
+            latch,
         };
         bus.reset_devices(rig)?;
         Ok(bus)
@@ -99,7 +102,7 @@ impl RealBus {
         let ended = self.clock.now();
         let on_time = if sound { self.watch.awake(ended, Instant::NEVER) } else { Ok(()) };
         let mut trouble = on_time.and(self.take_in_all());
-        self.record(ended, Port::OTHER, EventKind::Input(STOP_MARK.into()));
+        self.record(ended, Port::OTHER, EventKind::Input("rig stop".into()));
 
         // A stop cannot reach a drive whose cable is cut, so the rig is put back first.
         let restoring = !self.switched.is_empty() || !self.programs.is_idle();
@@ -110,7 +113,7 @@ impl RealBus {
         devices
             .filter_map(|device| device.restore_inputs.as_ref())
             .for_each(|program| self.programs.queue(program));
-        trouble = trouble.and(self.programs.complete());
+        trouble = trouble.and(self.programs.complete().inspect_err(|_| self.latch.trip()));
         if restoring {
             self.watch.excuse(self.clock.now());
         }
@@ -120,6 +123,9 @@ impl RealBus {
             trouble = self.confirm_start();
         }
         self.now = self.events.back().map_or(self.now, |last| last.time);
+        if stop.is_err() || !self.heard_anything {
+            self.latch.trip();
+        }
         let stopped = stop?;
         trouble?;
         let remarks = std::mem::take(&mut self.remarks).into_iter().chain(self.sim.finish()?);
@@ -151,9 +157,6 @@ impl RealBus {
         Ok(())
     }
 }
-
-/// Follows a node's name in a remark.
-pub(in crate::rig) const NO_START: &str = "sent no boot-up after its reset";
 
 /// The way out for a panic, or for a caller that returned early.
 impl Drop for RealBus {

@@ -13,6 +13,7 @@ use self::faults::Switched;
 use super::bench::Bench;
 use super::guard::Patience;
 use super::hosted::Hosted;
+use super::latch::Latch;
 use super::programs::Programs;
 use super::stand_in::Limits;
 use super::watch::Watch;
@@ -21,8 +22,8 @@ use crate::Error;
 use crate::bus::{Bus, Counters, Event, EventKind, FaultKind, Injection, Need, Port};
 use crate::sim::Sim;
 
-/// The event after which a trace holds only the stop sequence.
-pub(super) const STOP_MARK: &str = "rig stop";
+/// Follows a node's name in a remark.
+pub(crate) const NO_START: &str = "sent no boot-up after its reset";
 
 pub(super) struct RealBus {
     gate: Gate,
@@ -54,6 +55,7 @@ pub(super) struct RealBus {
     /// Once set, nothing leaves but the stop sequence.
     halted: bool,
     stopped: bool,
+    latch: Latch,
 }
 
 impl RealBus {

@@ -29,7 +29,7 @@ impl RealBus {
 
     /// Does all that is due, short of `until`, and gives the time that it has dealt with.
     pub(super) fn turn(&mut self, until: Instant) -> Result<Instant, Error> {
-        interrupt::check()?;
+        interrupt::check().inspect_err(|_| self.latch.trip())?;
         let now = self.clock.now();
         while let Some(arrival) = self.gate.next(Duration::ZERO) {
             self.take_in(arrival)?;
