@@ -4,7 +4,7 @@ use std::path::Path;
 
 use canrig_input::{Diagnostic, Source};
 use canrig_wire::eds::Eds;
-use canrig_wire::od::{DataType, Dictionary, Entry, Preset, Value};
+use canrig_wire::od::{Address, DataType, Dictionary, Entry, Preset, Value};
 
 use crate::canopen::Options;
 use crate::store::Param;
@@ -34,11 +34,11 @@ pub(super) fn read(source: &Source) -> Result<DataSheet, Diagnostic> {
     })
 }
 
-pub(super) fn param(mut entry: Entry) -> Param {
-    let (index, sub) = (entry.address.index, entry.address.sub);
-    if matches!(index, 0x1010 | 0x1011) && sub > 0 {
-        // Reads as "stores on command", and a DCF's signature is a command, not a value.
-        entry.default.get_or_insert(Preset::Fixed(Value::Integer(1)));
+/// `highest` is the last sub-index of the entry's object.
+pub(super) fn param(mut entry: Entry, highest: u8) -> Param {
+    let index = entry.address.index;
+    if matches!(index, 0x1010 | 0x1011) {
+        // A DCF's signature is a command, not a value.
         entry.configured = None;
     }
     let capacity = match &entry.default {
@@ -46,5 +46,27 @@ pub(super) fn param(mut entry: Entry) -> Param {
         Some(Preset::Fixed(Value::Bytes(bytes))) => bytes.len().max(STRING_CAPACITY),
         _ => STRING_CAPACITY,
     };
-    Param { volatile: PROCESS_DATA.contains(&index), capacity, ..Param::new(entry) }
+    let implied = implied(entry.address, highest);
+    Param { implied, volatile: PROCESS_DATA.contains(&index), capacity, ..Param::new(entry) }
+}
+
+/// What CiA 301 has an entry start with.
+fn implied(address: Address, highest: u8) -> Option<Preset> {
+    let fixed = |number: i128| Some(Preset::Fixed(Value::Integer(number)));
+    let per_node = |base: u16| Some(Preset::PlusNodeId(base.into()));
+    match (address.index, address.sub) {
+        (0x1003 | 0x1600..=0x17FF | 0x1A00..=0x1BFF, _) => None,
+        (_, 0) if highest > 0 => fixed(highest.into()),
+        (0x1005, 0) => fixed(0x80),
+        // Reads as "stores on command".
+        (0x1010 | 0x1011, _) => fixed(1),
+        (0x1014, 0) => per_node(0x80),
+        (0x1200, 1) => per_node(0x600),
+        (0x1200, 2) => per_node(0x580),
+        (index @ 0x1400..=0x1403, 1) => per_node(0x200 + 0x100 * (index - 0x1400)),
+        (index @ 0x1800..=0x1803, 1) => per_node(0x180 + 0x100 * (index - 0x1800)),
+        (0x1400..=0x19FF, 1) => fixed(0x8000_0000),
+        (0x1400..=0x19FF, 2) => fixed(255),
+        _ => None,
+    }
 }

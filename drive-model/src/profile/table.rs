@@ -108,8 +108,11 @@ impl Table {
     pub(super) fn add_missing(&mut self, dictionary: Dictionary) {
         for (index, object) in dictionary.objects {
             self.headings.entry(index).or_insert((object.name, Some(object.kind)));
+            let highest = object.entries.keys().last().copied().unwrap_or(0);
             for entry in object.entries.into_values() {
-                self.objects.entry(entry.address).or_insert_with(|| data_sheet::param(entry));
+                self.objects
+                    .entry(entry.address)
+                    .or_insert_with(|| data_sheet::param(entry, highest));
             }
         }
     }

@@ -39,8 +39,8 @@ impl Layout {
         let (mut factory, mut commissioned, mut by_node) = (vec![0], vec![0], Vec::new());
         for (position, param) in params.iter_mut().enumerate() {
             param.slot = Slot(position as u32 + 1);
-            let presets = [&param.entry.default, &param.entry.configured];
-            let [default, configured] = presets.map(|preset| Some(param.held(preset.as_ref()?, 0)));
+            let presets = [param.factory_value(), param.entry.configured.as_ref()];
+            let [default, configured] = presets.map(|preset| Some(param.held(preset?, 0)));
             factory.push(default.unwrap_or(0));
             commissioned.push(configured.or(default).unwrap_or(0));
             if presets.iter().any(|preset| matches!(preset, Some(Preset::PlusNodeId(_)))) {

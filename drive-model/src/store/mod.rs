@@ -51,7 +51,7 @@ impl Store {
         let mut live = Values { numbers: numbers.clone(), bytes: BTreeMap::new() };
         for param in layout.by_node.iter().map(|param| layout.param(*param)) {
             let configured = param.entry.configured.as_ref().filter(|_| !factory);
-            if let Some(preset) = configured.or(param.entry.default.as_ref()) {
+            if let Some(preset) = configured.or(param.factory_value()) {
                 live.numbers[param.slot.index()] = param.held(preset, id);
             }
         }
@@ -148,7 +148,7 @@ impl Store {
     /// Changes the node id. Values that are still at the old id's default follow it.
     pub(crate) fn renumber(&mut self, id: u8) {
         for param in self.layout.by_node.iter().map(|param| self.layout.param(*param)) {
-            let Some(default) = &param.entry.default else { continue };
+            let Some(default) = param.factory_value() else { continue };
             for values in [&mut self.live, &mut self.saved] {
                 let value = &mut values.numbers[param.slot.index()];
                 if *value == param.held(default, self.id) {

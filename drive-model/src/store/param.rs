@@ -39,6 +39,9 @@ pub(crate) struct Param {
     /// The most bytes that a string or a domain holds.
     pub(crate) capacity: usize,
     pub(crate) assumed: Option<String>,
+    /// The value that the standard gives an entry whose data sheet has no default. It stays out of
+    /// the dictionary, so that no real device is held to it.
+    pub(crate) implied: Option<Preset>,
 }
 
 impl Param {
@@ -54,7 +57,12 @@ impl Param {
             writable_bits: None,
             capacity: Self::MAX_CAPACITY,
             assumed: None,
+            implied: None,
         }
+    }
+
+    pub(super) fn factory_value(&self) -> Option<&Preset> {
+        self.entry.default.as_ref().or(self.implied.as_ref())
     }
 
     /// The size in bytes of a value that is held as a number; `None` for strings and domains.

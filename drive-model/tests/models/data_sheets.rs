@@ -2,7 +2,7 @@
 
 use canrig_drive_model::Model;
 use canrig_input::Source;
-use canrig_test_support::shared;
+use canrig_test_support::{repository, shared};
 use canrig_wire::canopen::sdo::Request;
 use canrig_wire::{CanId, Frame};
 
@@ -27,4 +27,19 @@ fn every_vendor_file_gives_a_node_that_boots_answers_and_starts() {
         device.send("000#0104 080#");
         assert_eq!(device.probe("nmt"), "operational", "{path:?}");
     }
+}
+
+#[test]
+fn missing_defaults_follow_the_standard_and_stay_out_of_the_dictionary() {
+    let path = repository("scenarios/suite/eds-device/dosing-unit.eds");
+    let full = Source::read(&path, 1).unwrap();
+    let kept = |line: &&str| !line.starts_with("DefaultValue");
+    let bare =
+        Source::new("bare.eds", full.text().lines().filter(kept).collect::<Vec<_>>().join("\n"));
+    let model = Model::load(None, None, Some(&bare)).unwrap();
+    let device = Bench::new(&model, &[]);
+    let values = ["1005", "1010:01", "1014", "1018:00", "1400:01", "1801:01", "1801:02", "1A00:00"]
+        .map(|address| format!("{:X}", device.probe(address).parse::<u32>().unwrap()));
+    assert_eq!(values, ["80", "1", "84", "3", "204", "284", "FF", "0"]);
+    assert!(model.dictionary().entries().all(|entry| entry.default.is_none()));
 }
