@@ -10,7 +10,8 @@ test:
 
 # Run the shipped scenarios against their goldens
 conformance:
-    cargo run --release --quiet -- run scenarios/suite --require-golden --junit target/conformance.xml
+    cargo run --release --quiet -- run scenarios/suite --require-golden \
+        --junit target/conformance.xml --html target/conformance.html --coverage target/coverage.md
 
 # Check formatting and lints
 lint: venv

@@ -11,6 +11,8 @@ use super::signals::Signals;
 use super::thin::{Activity, Curve, Marks};
 
 const MOST_FAULTS: usize = 200;
+/// The place after the last drive state.
+const UNKNOWN: usize = DriveState::ALL.len();
 
 /// Each band's states with their moods. Thinning keeps the first and the last of such a list.
 const NETWORK: [(&str, Mood); 5] = [
@@ -92,7 +94,18 @@ impl LaneLog {
         enter(&mut self.drive, time, state as usize)
     }
 
+    /// After a boot-up, an earlier status word says nothing.
+    pub(super) fn forget_drive_state(&mut self, time: Instant) {
+        if !self.tells_state && self.drive.last().is_some() {
+            enter(&mut self.drive, time, UNKNOWN);
+        }
+    }
+
     pub(super) fn controller_state(&mut self, time: Instant, state: ErrorState) {
+        let was_off = self.controller.last() == Some(f64::from(ErrorState::BusOff as u8));
+        if was_off && state == ErrorState::Active {
+            self.count_down(time, u16::MAX);
+        }
         if state != ErrorState::Active || self.controller.last().is_some() {
             enter(&mut self.controller, time, state as usize);
         }
@@ -101,6 +114,15 @@ impl LaneLog {
     pub(super) fn error_counters(&mut self, time: Instant, transmit: u16, receive: u16) {
         for (curve, count) in self.counters.iter_mut().zip([transmit, receive]) {
             curve.push(time, count.into());
+        }
+    }
+
+    /// Lowers the transmit error counter, which a bus reports only when it rises. By ISO 11898-1 a
+    /// frame that gets through takes 1 off, and a restart of the controller all.
+    pub(super) fn count_down(&mut self, time: Instant, by: u16) {
+        let [transmit, _] = &mut self.counters;
+        if let Some(count) = transmit.last().filter(|count| *count > 0.0) {
+            transmit.push(time, (count - f64::from(by)).max(0.0));
         }
     }
 
@@ -140,16 +162,14 @@ impl LaneLog {
         };
         if self.drive.varies() {
             // Only the states that occurred get a line of the chart.
-            let occurs = |state: &DriveState| {
-                self.drive.points().iter().any(|point| point.1 == f64::from(*state as u8))
-            };
-            let states: Vec<DriveState> = DriveState::ALL.into_iter().filter(occurs).collect();
+            let occurs = |state: &usize| self.drive.points().iter().any(|it| it.1 == *state as f64);
+            let states: Vec<usize> = (0..=UNKNOWN).filter(occurs).collect();
             let name = if self.tells_state { "in the model" } else { "by the status word" };
             let mut curve = series(name, true, &self.drive);
             for (_, value) in &mut curve.points {
-                *value = states.partition_point(|state| f64::from(*state as u8) < *value) as f64;
+                *value = states.partition_point(|state| (*state as f64) < *value) as f64;
             }
-            let states = states.iter().map(DriveState::to_string).collect();
+            let states = states.into_iter().map(|state| drive_look(state).0).collect();
             charts.push(Chart {
                 title: format!("{}: drive state", self.name),
                 states,
@@ -158,9 +178,11 @@ impl LaneLog {
         }
         let [transmit, receive] = &self.counters;
         if transmit.last().is_some() {
-            let series =
-                vec![series("transmit", false, transmit), series("receive", false, receive)];
-            let title = format!("{}: error counters, at each error", self.name);
+            let series = vec![
+                series("transmit", true, transmit),
+                series("receive, when reported", false, receive),
+            ];
+            let title = format!("{}: error counters", self.name);
             charts.push(Chart { title, states: Vec::new(), series });
         }
         charts
@@ -180,7 +202,7 @@ impl LaneLog {
         };
         let bands = [
             band(&self.network, &|state| (NETWORK[state].0.into(), NETWORK[state].1)),
-            band(&self.drive, &|state| drive_look(DriveState::ALL[state])),
+            band(&self.drive, &drive_look),
             band(&self.controller, &|state| (CONTROLLER[state].0.into(), CONTROLLER[state].1)),
         ];
         self.faults.iter_mut().for_each(|(span, _)| span.end = span.end.min(end));
@@ -195,7 +217,8 @@ impl LaneLog {
     }
 }
 
-fn drive_look(state: DriveState) -> (String, Mood) {
+fn drive_look(place: usize) -> (String, Mood) {
+    let Some(state) = DriveState::ALL.get(place) else { return ("not known".into(), Mood::Idle) };
     let mood = match state {
         DriveState::NotReadyToSwitchOn | DriveState::SwitchOnDisabled => Mood::Idle,
         DriveState::ReadyToSwitchOn | DriveState::SwitchedOn => Mood::Ready,

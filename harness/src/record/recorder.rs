@@ -175,7 +175,10 @@ impl Recorder {
                 }
                 return true;
             }
-            Message::BootUp { node } => (node, NmtState::PreOperational),
+            Message::BootUp { node } => {
+                self.station(node.get()).into_iter().for_each(|lane| lane.forget_drive_state(time));
+                (node, NmtState::PreOperational)
+            }
             Message::Heartbeat { node, state, .. } | Message::GuardReply { node, state, .. } => {
                 (node, state)
             }
@@ -189,8 +192,8 @@ impl Recorder {
         let Sample { node, address, ref value, pdo } = *sample;
         let (names, exported) = (decoder.names(node), self.exported(time));
         let name = names.short(address);
+        let unit = names.entry(address).and_then(|entry| entry.unit.as_deref()).unwrap_or("");
         if let Some(table) = &mut self.signals {
-            let unit = names.entry(address).and_then(|entry| entry.unit.as_deref()).unwrap_or("");
             let carrier = pdo.map_or_else(|| "SDO".into(), |slot| slot.to_string());
             table.signal(exported, (node.get(), Some(address)), (&name, unit), value, &carrier);
         }
@@ -205,7 +208,7 @@ impl Recorder {
                 .is_some_and(|state| lane.drive_state(time, state)),
             STATUSWORD | CONTROLWORD => false,
             _ => {
-                lane.signals.push(&name, time, number, pdo.is_some());
+                lane.signals.push((&name, unit), time, number, pdo.is_some());
                 false
             }
         }

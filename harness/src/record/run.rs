@@ -12,7 +12,7 @@ use super::lane::LaneLog;
 use super::recorder::{Clock, Recorder, Seen};
 use crate::Error;
 use crate::bus::{Event, EventKind, FaultKind, Port};
-use crate::decode::{Decoder, Kind};
+use crate::decode::{Decoder, Kind, Message};
 use crate::master::Observer;
 use crate::network::Network;
 
@@ -80,7 +80,10 @@ impl RunRecorder {
         if let Some((reach, _)) = &mut self.reach {
             reach.frame(source, frame, &message, &self.decoder);
         }
-        self.lane(source);
+        let booted = matches!(message, Message::BootUp { .. });
+        if let Some(lane) = self.lane(source) {
+            lane.count_down(time, if booted { u16::MAX } else { 1 });
+        }
         if let Some(recorder) = &mut self.recorder {
             let (sender, message, decoder) = (source.index(), &message, &self.decoder);
             recorder.frame(&Seen { time, sender, frame, message, decoder, level: None });

@@ -26,6 +26,7 @@ const MOTION: [(&str, &[&str], &[&str]); 5] = [
 
 struct Signal {
     curve: Curve,
+    unit: String,
     /// It came in a PDO, so that it was watched all the time.
     cyclic: bool,
 }
@@ -42,13 +43,22 @@ fn is_motion(name: &str) -> bool {
 }
 
 impl Signals {
-    pub(super) fn push(&mut self, name: &str, time: Instant, value: f64, cyclic: bool) {
+    pub(super) fn push(
+        &mut self,
+        (name, unit): (&str, &str),
+        time: Instant,
+        value: f64,
+        cyclic: bool,
+    ) {
         if let Some(signal) = self.0.get_mut(name) {
             signal.curve.push(time, value);
             signal.cyclic |= cyclic;
         } else if is_motion(name) || cyclic && self.0.len() < MOST {
-            self.0.insert(name.to_owned(), Signal { curve: Curve::default(), cyclic });
-            self.push(name, time, value, cyclic);
+            self.0.insert(
+                name.to_owned(),
+                Signal { curve: Curve::default(), unit: unit.into(), cyclic },
+            );
+            self.push((name, unit), time, value, cyclic);
         }
     }
 
@@ -81,7 +91,7 @@ impl Signals {
         let others =
             self.0.iter().filter(|(name, signal)| !is_motion(name) && signal.curve.varies());
         others.map(move |(name, signal)| Chart {
-            title: format!("{node}: signal"),
+            title: format!("{node}: {name}"),
             states: Vec::new(),
             series: vec![signal.series(name, false)],
         })
@@ -91,6 +101,10 @@ impl Signals {
 impl Signal {
     fn series(&self, name: &str, reference: bool) -> Series {
         let points = self.curve.points().to_vec();
-        Series { name: name.to_owned(), held: reference || self.cyclic, points }
+        let name = match self.unit.strip_prefix("1 ").unwrap_or(&self.unit) {
+            "" => name.to_owned(),
+            unit => format!("{name} ({unit})"),
+        };
+        Series { name, held: reference || self.cyclic, points }
     }
 }

@@ -108,10 +108,14 @@ class Frames {
   // Scrolls to the row nearest in time.
   seek(micros) {
     const distance = (row) => (row && !row.gap ? Math.abs(row.micros - micros) : Infinity);
-    this.sought = this.shown.reduce((best, row) => (distance(row) < distance(best) ? row : best), undefined);
+    this.sought = this.shown.reduce((best, row) => (!row.gap && distance(row) <= distance(best) ? row : best), undefined);
     this.view.scrollTop = (this.shown.indexOf(this.sought) - 8) * ROW_HEIGHT;
     this.detail.textContent = this.sought?.meaning ?? "";
     this.draw();
+  }
+
+  show(micros) {
+    this.seek(micros);
     this.view.scrollIntoView({ block: "nearest" });
   }
 
@@ -120,6 +124,10 @@ class Frames {
     this.rangeButton.hidden = !range;
     this.rangeButton.textContent = range ? `${range.map((micros) => this.time(micros)).join(" to ")} ✕` : "";
     this.filter();
+    if (range && this.view.closest(".bus") && !this.data.untimed) {
+      const [from, to] = range.map((micros) => this.time(micros));
+      this.detail.textContent = `For a page of this part alone, decode with --from ${from}s --to ${to}s`;
+    }
   }
 }
 
@@ -153,7 +161,7 @@ function linkPlots(plots, data, frames) {
   plots.onpointerup = (event) => {
     const at = share(event);
     if (dragged(at)) frames.limit([Math.min(at, start), Math.max(at, start)].map(micros));
-    else if (start !== null) frames.seek(micros(at));
+    else if (start !== null) frames.show(micros(at));
     start = null;
   };
   frames.rangeButton.onclick = () => {
@@ -177,6 +185,7 @@ function awaken(recording) {
   plots.after(key());
   recording.append(...recording.frames.elements);
   linkPlots(plots, data, recording.frames);
+  if (data.failure !== null) recording.frames.seek(data.failure);
 }
 
 function setUpCases() {
@@ -208,7 +217,7 @@ function setUpBuses() {
     const recording = bus.querySelector(".recording");
     awaken(recording);
     for (const button of bus.querySelectorAll("[data-micros]")) {
-      button.onclick = () => recording.frames.seek(Number(button.dataset.micros));
+      button.onclick = () => recording.frames.show(Number(button.dataset.micros));
     }
   }
 }

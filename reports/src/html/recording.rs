@@ -40,7 +40,7 @@ pub(super) fn write(
     put!(
         out,
         "</template><script type=\"application/json\">{}</script></div>\n",
-        data(recording, &rows)
+        data(recording, &rows, failure)
     );
     Ok(())
 }
@@ -58,7 +58,7 @@ fn fitting(rows: &[Row], most: usize) -> Vec<&Row> {
 }
 
 /// Rows are arrays, and each text stands once.
-fn data(recording: &Recording, rows: &[&Row]) -> String {
+fn data(recording: &Recording, rows: &[&Row], failure: Option<Instant>) -> String {
     let (mut texts, mut places) = (Vec::<String>::new(), BTreeMap::new());
     let mut cells = Vec::with_capacity(rows.len());
     for row in rows {
@@ -78,6 +78,7 @@ fn data(recording: &Recording, rows: &[&Row]) -> String {
     let data = json!({
         "axis": [axis.start, axis.end],
         "plot": plot,
+        "failure": failure.map(|time| time.as_nanos() / 1_000),
         "untimed": recording.untimed,
         "events": recording.events,
         "texts": texts,

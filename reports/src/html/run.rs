@@ -172,7 +172,7 @@ fn write_failure(failure: &Failure, out: &mut String) {
         let (file, line, excerpt) = (Text(&place.file), place.line, Text(place.excerpt.trim()));
         put!(out, "<p class=\"place\"><span>{file}:{line}</span><code>{excerpt}</code></p>\n");
     }
-    let help = failure.help.as_deref().map(|help| ("next", help));
+    let help = failure.help.as_deref().map(|help| ("help", help));
     let sides = [("expected", &*failure.expected), ("found", &failure.found)];
     definitions("pairs", sides.into_iter().chain(help), out);
     match &failure.difference {

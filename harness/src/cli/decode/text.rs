@@ -6,6 +6,7 @@ use anstyle::{AnsiColor, Style};
 use canrig_input::text::printable;
 
 use super::{Form, Outcome};
+use crate::decode::Kind;
 use crate::decode::analysis::{BusSummary, Finding, Line, Moment, Severity, counted};
 
 const BOLD: Style = Style::new().bold();
@@ -39,6 +40,12 @@ impl Text {
     }
 }
 
+/// Error frames that differ only in the counters, which end their text, count as repetitions.
+fn gist(line: &Line) -> &str {
+    let parts = line.text.split_once(" (").filter(|_| line.service == Kind::Error);
+    parts.map_or(&line.text, |(gist, _)| gist)
+}
+
 fn subject(node: Option<u8>) -> String {
     node.map(|node| format!("node {node}")).unwrap_or_default()
 }
@@ -51,7 +58,7 @@ impl Form for Text {
         out: &mut dyn Write,
     ) -> io::Result<()> {
         let same = |(last, on): &(Line, String)| {
-            (&last.text, last.node, &**on) == (&line.text, line.node, channel)
+            (gist(last), last.node, &**on) == (gist(line), line.node, channel)
         };
         if !self.every_line {
             if self.previous.as_ref().is_some_and(same) {

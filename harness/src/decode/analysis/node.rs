@@ -101,6 +101,9 @@ impl NodeWatch {
         let news = match *message {
             Message::BootUp { .. } => {
                 self.life.boot_up(journal);
+                // What the node showed before says nothing now.
+                self.drive = None;
+                self.pdos.values_mut().for_each(|pdo| pdo.last = Frame::remote(pdo.last.id(), 0));
                 self.sent += 1;
                 return true;
             }
