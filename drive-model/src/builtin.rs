@@ -15,6 +15,7 @@ macro_rules! profiles {
 
 const PROFILES: &[(&str, &str)] = profiles! {
     "atv32",
+    "atv32-devicenet",
     "atv71",
     "act",
     "lxm23a",

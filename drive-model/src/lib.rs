@@ -16,6 +16,7 @@ mod builtin;
 mod canopen;
 mod cia402;
 mod device;
+mod devicenet;
 mod effects;
 mod inverter;
 mod model;

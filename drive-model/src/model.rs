@@ -11,7 +11,7 @@ use canrig_wire::node::Refusal;
 use canrig_wire::od::{Address, Dictionary, Entry};
 
 use crate::profile::{Fact, Fault, Profile};
-use crate::{Setup, SetupError, WriteEffects, builtin, canopen};
+use crate::{Setup, SetupError, WriteEffects, builtin, canopen, devicenet};
 
 /// The protocol that a model speaks.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default, serde::Deserialize)]
@@ -178,11 +178,22 @@ impl Model {
         hazards.of(layout, address, data) | application.write_effects(layout, address, data)
     }
 
+    /// The logical (Modbus) address of an Altivar parameter, from which its DeviceNet path follows.
+    pub fn logical_address(&self, name: &str) -> Result<u16, Refusal> {
+        devicenet::logical_address(&self.0.layout, name)
+    }
+
+    /// The Altivar parameter at a logical address, under the description that has its code.
+    pub fn logical_parameter(&self, address: u16) -> Option<&Entry> {
+        let slot = devicenet::parameter_at(&self.0.layout, address)?.slot;
+        self.0.layout.owner(slot).map(|param| &param.entry)
+    }
+
     /// A node, still without power.
     pub fn build(&self, setup: &Setup) -> Result<Box<dyn Node>, SetupError> {
         match self.0.network {
             Network::Canopen => canopen::build(&self.0, setup),
-            Network::DeviceNet => Err(Refusal::new("DeviceNet is not available").into()),
+            Network::DeviceNet => devicenet::build(&self.0, setup),
         }
     }
 }

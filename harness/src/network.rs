@@ -5,7 +5,9 @@ use std::path::Path;
 use canrig_drive_model::{Model, Network as Protocol, Setup};
 use canrig_input::{Diagnostic, Source};
 use canrig_wire::canopen::NodeId;
-use canrig_wire::{Bitrate, Node};
+use canrig_wire::devicenet::{Assembly, MacId};
+use canrig_wire::node::Reading;
+use canrig_wire::{Bitrate, Instant, Node};
 
 use crate::Error;
 use crate::bus::Port;
@@ -38,6 +40,19 @@ impl Member {
     /// Its node id, if it speaks CANopen.
     pub(crate) fn canopen_id(&self) -> Option<NodeId> {
         NodeId::new(self.setup.id).filter(|_| self.model.network() == Protocol::Canopen)
+    }
+
+    /// Its MAC id, if it speaks DeviceNet.
+    pub(crate) fn mac_id(&self) -> Option<MacId> {
+        MacId::new(self.setup.id).filter(|_| self.model.network() == Protocol::DeviceNet)
+    }
+
+    /// The DeviceNet assemblies that it starts with.
+    pub(crate) fn assembly(&self) -> Option<Assembly> {
+        match self.build().ok()?.probe(Instant::ZERO, "CIOA") {
+            Ok(Reading::Number(output)) => Assembly::with_output(output.try_into().ok()?),
+            _ => None,
+        }
     }
 
     pub(crate) fn build(&self) -> Result<Box<dyn Node>, Error> {

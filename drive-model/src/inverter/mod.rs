@@ -15,7 +15,7 @@ mod trips;
 
 use std::sync::Arc;
 
-use canrig_wire::canopen::{AbortCode, DriveState};
+use canrig_wire::canopen::{AbortCode, DriveCommand, DriveState};
 use canrig_wire::node::{Reading, Refusal, Stimulus};
 use canrig_wire::od::Address;
 use canrig_wire::{Duration, Instant};
@@ -127,6 +127,21 @@ impl Inverter {
     /// In rpm.
     pub(crate) fn speed(&self, now: Instant) -> i64 {
         motor::rounded(self.motor.speed.at(now), motor::RPM)
+    }
+
+    /// Whether the power stage is on only to bring the motor to rest, or to hold it there.
+    pub(crate) fn is_stopping(&self) -> bool {
+        let halt = self.follows_state_chart() && self.channels.word & DriveCommand::HALT != 0;
+        self.machine.stopping().is_some() || halt && self.machine.energised()
+    }
+
+    pub(crate) fn has_mains(&self) -> bool {
+        !self.inputs.mains_absent
+    }
+
+    /// The code of the fault on the display.
+    pub(crate) fn fault_code(&self) -> Option<&str> {
+        self.shown_fault().map(|fault| fault.code.as_str())
     }
 
     /// Whether the network is the active command channel.

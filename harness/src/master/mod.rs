@@ -2,6 +2,7 @@
 //! go on and every event reaches the observer.
 
 mod cyclic;
+mod devicenet;
 mod drive_state;
 mod inbox;
 mod pdo;
@@ -14,6 +15,7 @@ use crate::Error;
 use crate::bus::{Bus, Event, EventKind, Fault, FaultKind, Injection, Loss, Port};
 use crate::decode::Decoder;
 use cyclic::Schedule;
+pub(crate) use devicenet::{Answer, Asking};
 pub(crate) use drive_state::StateGoal;
 pub(crate) use inbox::Heard;
 use inbox::Inbox;
@@ -70,6 +72,8 @@ pub(crate) struct Master<'a> {
     /// The least pause between an SDO reply and the next request.
     pub(crate) sdo_gap: Duration,
     last_sdo_reply: Option<Instant>,
+    /// There is none until a DeviceNet step runs.
+    scanner: Option<devicenet::Scanner>,
 }
 
 impl<'a> Master<'a> {
@@ -83,6 +87,7 @@ impl<'a> Master<'a> {
             queued: 0,
             sdo_gap: Duration::ZERO,
             last_sdo_reply: None,
+            scanner: None,
         }
     }
 
@@ -105,6 +110,7 @@ impl<'a> Master<'a> {
                 if let Some(heard) = Heard::of(&event) {
                     self.decoder.follow(&heard.frame);
                     self.inbox.note(heard)?;
+                    self.scan(&heard)?;
                 }
                 return Ok(Some(event));
             }

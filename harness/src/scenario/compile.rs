@@ -1,11 +1,13 @@
 //! Checks a scenario's steps and lays them out in one list.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use canrig_input::yaml::{self, Spanned};
 use canrig_input::{Diagnostic, Source, Span, same_name};
 use canrig_wire::canopen::NodeId;
+use canrig_wire::devicenet::{Assembly, MacId};
 use canrig_wire::node::Refusal;
 use canrig_wire::{Bitrate, Duration, Node, Pattern};
 
@@ -39,6 +41,8 @@ pub(super) struct Compiler<'a> {
     pub(super) network: Network,
     /// A copy of each node, to try inputs and probes on.
     pub(super) specimens: Vec<Box<dyn Node>>,
+    /// The DeviceNet assemblies that steps have named.
+    pub(super) assemblies: BTreeMap<MacId, Assembly>,
     pub(super) sdo: SdoOptions,
     pub(super) needs: Vec<Need>,
     /// The step being read.
@@ -67,6 +71,7 @@ impl<'a> Compiler<'a> {
             budget,
             network: Network { bitrate: Bitrate::DEFAULT, members: Vec::new() },
             specimens: Vec::new(),
+            assemblies: BTreeMap::new(),
             sdo: SdoOptions::default(),
             needs: Vec::new(),
             span: Span::default(),

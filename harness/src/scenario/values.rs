@@ -56,7 +56,7 @@ pub(super) struct Object {
     pub(super) label: String,
     /// `None` for an entry that nothing describes.
     pub(super) data_type: Option<DataType>,
-    choices: Vec<(String, i128)>,
+    pub(super) choices: Vec<(String, i128)>,
 }
 
 #[derive(Debug, Clone)]
@@ -78,7 +78,11 @@ impl Criteria {
 impl Object {
     /// Something that is a number, but in no dictionary.
     pub(super) fn quantity(label: &str) -> Self {
-        let data_type = Some(DataType::Signed(8));
+        Self::named(label, Some(DataType::Signed(8)))
+    }
+
+    /// Something that is in no dictionary.
+    pub(super) fn named(label: &str, data_type: Option<DataType>) -> Self {
         Self {
             address: Address::default(),
             label: label.to_owned(),

@@ -69,13 +69,6 @@ impl Signal {
         self.bits == 1
     }
 
-    /// Whether the field can hold `value`. A word may be written signed or unsigned, unless it is
-    /// known to be signed.
-    pub fn holds(self, value: i64) -> bool {
-        let low = if self.bits == 16 { i16::MIN.into() } else { 0 };
-        (low..=(self.mask() >> u8::from(self.signed)) as i64).contains(&value)
-    }
-
     /// The field's value in an assembly's data, taken as a little-endian word.
     pub const fn read(self, data: u64) -> i64 {
         let bits = data >> self.offset & self.mask();
@@ -226,10 +219,5 @@ impl SupervisorState {
     /// The name of the state with this number.
     pub fn name_of(number: i64) -> Option<&'static str> {
         Self::NAMES.get(usize::try_from(number).ok()?.checked_sub(1)?).copied()
-    }
-
-    /// The number of the state with this name.
-    pub fn number_of(name: &str) -> Option<i64> {
-        (1..).zip(Self::NAMES).find(|(_, known)| canrig_input::same_name(known, name)).map(|s| s.0)
     }
 }

@@ -57,8 +57,7 @@ pub mod attribute {
 }
 
 /// How an attribute's bytes are read.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Deserialize, schemars::JsonSchema)]
-#[serde(rename_all = "snake_case")]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum ValueKind {
     /// BOOL, BYTE or USINT.
     U8,
@@ -90,12 +89,6 @@ impl ValueKind {
         let bits = data.iter().take(4).rfold(0, |high, low| high << 8 | i64::from(*low));
         let value = if self == I16 { (bits as i16).into() } else { bits };
         (self.width() == Some(data.len())).then_some(value)
-    }
-
-    /// The bytes of `value`, if it fits.
-    pub fn encode(self, value: i64) -> Option<Vec<u8>> {
-        let bytes = value.to_le_bytes()[..self.width()?].to_vec();
-        (self.number(&bytes) == Some(value)).then_some(bytes)
     }
 
     /// `data` for people; what does not fit the kind is shown in hex.

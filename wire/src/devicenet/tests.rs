@@ -132,7 +132,6 @@ fn signals_lie_where_the_manual_puts_them() {
     assert_eq!(Signal::SPEED_REF.write(run, -1500), 0xFA24_0042);
     assert_eq!(Signal::SPEED_ACTUAL.read(0xFA24_04F8), -1500);
     assert_eq!(SupervisorState::name_of(Signal::STATE.read(0xFA24_04F8)), Some("enabled"));
-    assert!(!Signal::SPEED_REF.holds(32768) && !Signal::NET_REF.holds(2));
 }
 
 proptest! {

@@ -1,8 +1,8 @@
 //! `inject` and `clear`.
 
-use canrig_drive_model::Network as Protocol;
 use canrig_input::Diagnostic;
 use canrig_input::yaml::Spanned;
+use canrig_wire::devicenet::Purpose;
 use canrig_wire::node::Stimulus;
 use canrig_wire::{Bitrate, CanId, Duration, Frame, Pattern};
 use schemars::JsonSchema;
@@ -10,6 +10,7 @@ use serde::Deserialize;
 
 use super::shorthand;
 use crate::bus::{Fault, FaultKind, Injection, Need, Port};
+use crate::network::Member;
 use crate::scenario::compile::{Compiler, NodeName};
 use crate::scenario::values::Text;
 
@@ -195,11 +196,15 @@ impl Inject {
     }
 }
 
-/// On DeviceNet the master's sign of life is its polls: message 5 of group 2.
+/// On DeviceNet the signs of life are the I/O: the master's polls and acknowledgements, and a slave's
+/// inputs.
 fn polls(plan: &Compiler<'_>, port: Option<Port>) -> Vec<CanId> {
-    let slaves = plan.network.members.iter().filter(|it| it.model.network() == Protocol::DeviceNet);
-    let ids = slaves.map(|slave| CanId::standard(0x405 | u16::from(slave.setup.id) << 3));
-    ids.filter(|_| port == Some(Port::MASTER)).collect()
+    let purposes = match port {
+        Some(Port::MASTER) => [Purpose::Poll, Purpose::Acknowledge],
+        _ => [Purpose::PollResponse, Purpose::Production],
+    };
+    let slaves = plan.network.members.iter().filter_map(Member::mac_id);
+    slaves.flat_map(|mac| purposes.map(|purpose| mac.id(purpose))).collect()
 }
 
 impl Clear {

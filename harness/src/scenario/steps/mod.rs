@@ -1,5 +1,6 @@
 //! The steps. Each file holds the syntax, the checks and the behaviour of a few that go together.
 
+mod devicenet;
 mod drive;
 mod emergency;
 mod faults;
@@ -82,6 +83,26 @@ pub(super) enum Step {
     ExpectProbe(probes::ExpectProbe),
     /// Expect an error state or error counters.
     ExpectController(Shorthand<probes::ExpectController>),
+    /// DeviceNet: pass the duplicate MAC id check.
+    GoOnline(Shorthand<devicenet::GoOnline>),
+    /// DeviceNet: allocate a slave's connections.
+    Allocate(Shorthand<devicenet::Allocate>),
+    /// DeviceNet: release them.
+    Release(Shorthand<devicenet::Release>),
+    /// DeviceNet: read attributes.
+    GetAttribute(Shorthand<devicenet::GetAttribute>),
+    /// DeviceNet: write attributes.
+    SetAttribute(devicenet::SetAttribute),
+    /// DeviceNet: ask an object for another service.
+    Request(devicenet::Ask),
+    /// DeviceNet: start polling.
+    Poll(Shorthand<devicenet::Poll>),
+    /// DeviceNet: stop polling.
+    StopPolling(Shorthand<devicenet::StopPolling>),
+    /// DeviceNet: change outputs by name. The key `node` names the node.
+    SetOutputs(Entries<Text>),
+    /// DeviceNet: expect inputs by name.
+    ExpectInputs(devicenet::ExpectInputs),
     /// Play steps several times.
     Repeat(Repeat),
     /// Play the steps of another file.
@@ -168,6 +189,16 @@ impl Step {
             Self::ExpectValue(step) => step.compile(plan),
             Self::ExpectProbe(step) => step.compile(plan),
             Self::ExpectController(step) => step.0.compile(plan),
+            Self::GoOnline(step) => step.0.compile(plan),
+            Self::Allocate(step) => step.0.compile(plan),
+            Self::Release(step) => step.0.compile(plan),
+            Self::GetAttribute(step) => step.0.compile(plan),
+            Self::SetAttribute(step) => step.compile(plan),
+            Self::Request(step) => step.compile(plan),
+            Self::Poll(step) => step.0.compile(plan),
+            Self::StopPolling(step) => step.0.compile(plan),
+            Self::SetOutputs(outputs) => devicenet::set_outputs(plan, outputs),
+            Self::ExpectInputs(step) => step.compile(plan),
             Self::Repeat(step) => plan.repeat(step),
             Self::Include(step) => plan.include(step.0),
         }
