@@ -56,6 +56,7 @@ application:
     disable_operation_option: 0
     warning_time: 100ms
     history: [P4-00, P4-01, P4-02, P4-03, P4-04]
+    persistent: [P3-01, P3-05]
     alarms:
       undervoltage: AL003
       overspeed: AL007
@@ -78,7 +79,7 @@ application:
       sync_period: AL3E5
 
 hazards:
-  # The manual does not say which P-parameters the drive keeps by itself, so all of them count.
+  # The manual marks two P-parameters as persistent and is silent on the rest, so all of them count.
   non_volatile: [2000..2FFF]
 
 facts:
@@ -89,6 +90,7 @@ facts:
   overrun: { documented: "Two SDO requests within 1 ms raise AL111, and two PDOs of one identifier AL112." }
   bus errors: { documented: "An error counter of 128 raises AL185, which only an NMT reset of the node or a power cycle clears." }
   interpolation: { documented: "A late SYNC is bridged with the last acceleration. None for two periods raises AL3E3." }
+  store: { documented: "P3-01 and P3-05 are stored when written, and act at the next power-on. 1010:01 stores the rest." }
   warnings: { documented: "Status bit 7 stays for at least 100 ms." }
   read time: { assumed: "An SDO request or a PDO acts 1 ms after it arrives, or a PDO at an earlier SYNC. The frame that overruns is lost. A PDO may come 0.1 ms early." }
   boot time: { assumed: "1 s from power-on, and 100 ms from an NMT reset of the node." }
@@ -103,6 +105,7 @@ facts:
   nmt: { assumed: "The fault for an NMT stop or reset of the communication with the power stage on is AL180. No fault changes the NMT state." }
   bus-off: { assumed: "The controller rejoins the bus by itself. A full receive FIFO raises AL112." }
   emergency: { assumed: "Bytes 3 and 4 hold the alarm number. The error register has bit 4 for communication and bit 5 for motion." }
+  pdo changes: { assumed: "A PDO can be changed while it is on." }
   event time: { assumed: "A moving value that triggers a PDO is looked at every millisecond." }
 
 choices:

@@ -75,6 +75,23 @@ impl AlarmLog {
         }
     }
 
+    /// The fault of a drive that has no code of its own for a lost connection.
+    pub(super) fn raise_connection_fault(
+        &mut self,
+        cx: &mut Context<'_>,
+        objects: &Objects,
+        alarm: Alarm,
+    ) {
+        let code = match alarm {
+            Alarm::MasterLost => "8130",
+            Alarm::BusOff => "8140",
+            _ => "8100",
+        };
+        if let Ok(fault) = Faults::default().find_or_standard(code) {
+            self.report(cx, objects, &fault);
+        }
+    }
+
     fn report(&mut self, cx: &mut Context<'_>, objects: &Objects, fault: &Fault) {
         if self.reported.contains(fault) {
             return;

@@ -13,6 +13,8 @@ use super::trajectory::Sample;
 pub(super) const TARGET_REACHED: u16 = 1 << 10;
 /// Status bit 11.
 pub(super) const INTERNAL_LIMIT: u16 = 1 << 11;
+/// Status bit 13 in the position modes.
+pub(super) const FOLLOWING_ERROR: u16 = 1 << 13;
 
 /// `bits` if `condition` holds.
 pub(super) fn bits_if(condition: bool, bits: u16) -> u16 {

@@ -7,15 +7,16 @@ use canrig_wire::canopen::{AbortCode, DriveCommand, NmtCommand};
 use canrig_wire::node::{Milestone, Reading, Refusal, Stimulus};
 
 use super::alarms::AlarmLog;
-use super::context::bits_if;
+use super::context::{FOLLOWING_ERROR, bits_if};
 use super::controller::{Controller, Power};
 use super::inputs::INPUTS;
 use super::objects::{Objects, Role};
 use super::options::{Alarm, Options};
 use super::readings::PROBES;
 use super::settings::Setting;
+use super::stops::Stops;
 use crate::application::{Application, Context, Link, Start, Trouble, find_input, parse_level};
-use crate::cia402::{Conditions, Machine, Stopping, state_name};
+use crate::cia402::{Machine, state_name};
 use crate::profile::Faults;
 use crate::store::{Layout, Param, Slot, Store};
 
@@ -34,6 +35,8 @@ pub(crate) struct Servo {
     troubles: Vec<Trouble>,
     /// The command that 6007 has put in place of the control word, until the next one is written.
     overriding: Option<DriveCommand>,
+    /// Whether a following error is what holds the drive in Fault.
+    lagged: bool,
     sync_due: bool,
     deadline: Instant,
 }
@@ -48,6 +51,7 @@ impl Servo {
             mains: true,
             troubles: Vec::new(),
             overriding: None,
+            lagged: false,
             sync_due: false,
             deadline: Instant::NEVER,
         })
@@ -72,16 +76,7 @@ impl Servo {
             0 => return,
             2 => DriveCommand::DisableVoltage,
             3 => DriveCommand::QuickStop,
-            _ => {
-                let code = match alarm {
-                    Alarm::MasterLost => 0x8130,
-                    Alarm::BusOff => 0x8140,
-                    _ => 0x8100,
-                };
-                cx.store.set(self.objects.error_code, code);
-                cx.reached(Milestone::Trip(format!("0x{code:04X}")));
-                return self.machine.trip(cx);
-            }
+            _ => return self.alarms.raise_connection_fault(cx, &self.objects, alarm),
         };
         cx.reached(Milestone::Reaction(reaction.to_string()));
         self.overriding = Some(reaction);
@@ -105,53 +100,22 @@ impl Servo {
         }
     }
 
-    /// The option code for a stop: 0 cuts the power, and others choose a ramp.
-    fn stop_option(&self, store: &Store, stopping: Stopping) -> i64 {
-        let (objects, options) = (&self.objects, self.options());
-        let (slot, otherwise) = match stopping {
-            Stopping::QuickStop => (objects.quick_stop_option, options.quick_stop_option),
-            Stopping::Shutdown => (objects.shutdown_option, 0),
-            Stopping::Fault => (objects.fault_reaction_option, 2),
-            Stopping::DisableOperation => {
-                (objects.disable_operation_option, options.disable_operation_option)
-            }
-        };
-        store.get_or(slot, otherwise.into())
-    }
-
-    fn power(&self, store: &Store) -> Power {
-        match self.machine.stopping().map(|stopping| self.stop_option(store, stopping)) {
-            _ if !self.machine.energised() || !self.mains => Power::Off,
-            None => Power::Run,
-            Some(1 | 5) => Power::SlowDown,
-            Some(2 | 6) => Power::QuickStop,
-            Some(3 | 4 | 7 | 8) => Power::HardStop,
-            Some(_) => Power::Off,
-        }
-    }
-
     /// Runs the state machine and the motion until they agree.
     fn settle(&mut self, cx: &mut Context<'_>, controlword: u16) {
         let given = self.overriding.unwrap_or(DriveCommand::from_controlword(controlword));
         let command = if self.mains { given } else { DriveCommand::DisableVoltage };
-        let option = |stopping| self.stop_option(cx.store, stopping);
-        let mut conditions = Conditions {
-            stop_before_disable: option(Stopping::DisableOperation) > 0,
-            stop_before_shutdown: option(Stopping::Shutdown) > 0,
-            hold_quick_stop: (5..=8).contains(&option(Stopping::QuickStop)),
-            resume_quick_stop: true,
-            ..Conditions::default()
-        };
+        let stops = Stops::read(cx.store, &self.objects, self.options());
+        let mut conditions = stops.conditions();
         loop {
             if let Some(alarm) = self.controller.take_alarm() {
-                self.raise(cx, alarm);
+                self.lagged |= self.raise(cx, alarm) && alarm == Alarm::FollowingError;
             }
             if self.alarms.fault().is_some() {
                 self.machine.trip(cx);
             }
             conditions.at_rest = self.controller.axis.at_rest(cx.now);
             self.machine.run(cx, command, &conditions);
-            let power = self.power(cx.store);
+            let power = if self.mains { stops.power(&self.machine) } else { Power::Off };
             if self.controller.power == Power::Run && power != Power::Run {
                 self.clear_targets(cx);
             }
@@ -204,6 +168,9 @@ impl Application for Servo {
     }
 
     fn written(&mut self, cx: &mut Context<'_>, param: &Param, _previous: i64) {
+        if self.objects.persistent.contains(&param.slot) {
+            cx.store.save_slot(param.slot);
+        }
         let value = cx.store.get(param.slot);
         match self.objects.role(param.slot) {
             Role::Setting(Setting::Mode) => self.set_mode(cx, value as i8),
@@ -258,7 +225,9 @@ impl Application for Servo {
         if std::mem::take(&mut self.sync_due) && self.controller.sync(cx.now) {
             self.settle(cx, controlword);
         }
+        self.lagged &= self.machine.faulted();
         let status = self.machine.status_bits()
+            | bits_if(self.lagged, FOLLOWING_ERROR)
             | self.controller.status()
             | bits_if(self.mains, VOLTAGE_ENABLED)
             | bits_if(self.alarms.warns(cx.now), WARNING)
@@ -288,13 +257,10 @@ impl Application for Servo {
         Ok(())
     }
 
-    fn probe(&self, now: Instant, store: &Store, name: &str) -> Option<Reading> {
+    fn probe(&self, now: Instant, _store: &Store, name: &str) -> Option<Reading> {
         Some(Reading::Word(match (name, self.alarms.fault()) {
             ("state", _) => state_name(self.machine.state()),
             ("fault", Some(fault)) => fault.code.clone(),
-            ("fault", None) if self.machine.faulted() => {
-                format!("0x{:04X}", store.get_or(self.objects.error_code, 0x8100))
-            }
             ("fault", None) => "none".to_owned(),
             _ => return self.controller.probe(now, name),
         }))
@@ -302,7 +268,7 @@ impl Application for Servo {
 
     fn reactions(&self) -> &'static [&'static str] {
         let by_option = self.objects.abort_connection_option.exists()
-            && self.options().alarms.get(&Alarm::MasterLost).is_none();
+            && !self.options().alarms.contains_key(&Alarm::MasterLost);
         if by_option { &["Disable voltage", "Quick stop"] } else { &[] }
     }
 

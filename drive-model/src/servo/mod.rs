@@ -15,6 +15,7 @@ mod objects;
 mod options;
 mod readings;
 mod settings;
+mod stops;
 #[cfg(test)]
 mod tests;
 mod trajectory;

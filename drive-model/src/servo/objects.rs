@@ -30,6 +30,7 @@ pub(super) struct Objects {
     pub mode: Slot,
     pub mode_display: Slot,
     pub history: Vec<Slot>,
+    pub persistent: Vec<Slot>,
     pub settings: Vec<(Setting, Slot)>,
     /// The standard modes that work, with a bit for each as in 6502.
     modes: u32,
@@ -60,8 +61,9 @@ impl Objects {
             roles[slot.index()] = role;
         }
         let possible = Mode::STANDARD.iter().filter(|(_, index)| at(*index).exists());
-        let history =
-            options.history.iter().map(|name| Ok(layout.param(layout.resolve(name)?).slot));
+        let named = |names: &[String]| -> Result<Vec<Slot>, Refusal> {
+            names.iter().map(|name| Ok(layout.param(layout.resolve(name)?).slot)).collect()
+        };
         Ok(Self {
             cycle_period: at(0x1006),
             abort_connection_option: at(0x6007),
@@ -74,7 +76,8 @@ impl Objects {
             fault_reaction_option: at(0x605E),
             mode: at(0x6060),
             mode_display: at(0x6061),
-            history: history.collect::<Result<_, Refusal>>()?,
+            history: named(&options.history)?,
+            persistent: named(&options.persistent)?,
             settings,
             modes: possible.fold(0, |modes, (mode, _)| modes | 1 << (mode - 1)),
             supported_modes: at(0x6502),

@@ -45,6 +45,8 @@ pub(crate) struct Options {
     pub warning_time: Duration,
     /// The parameters that keep the numbers of the last faults, newest first.
     pub history: Vec<String>,
+    /// The parameters that are stored as soon as they are written.
+    pub persistent: Vec<String>,
     /// The faults that the drive raises by itself.
     pub alarms: Alarms,
 }
@@ -71,6 +73,7 @@ impl Default for Options {
             disable_operation_option: 1,
             warning_time: Duration::ZERO,
             history: Vec::new(),
+            persistent: Vec::new(),
             alarms: Alarms::default(),
         }
     }

@@ -6,3 +6,4 @@ mod data_sheets;
 mod inverter;
 mod profiles;
 mod random;
+mod servo;

@@ -4,14 +4,12 @@
 use canrig_wire::{Duration, Instant};
 
 use super::FOLLOWS_COMMAND;
-use crate::servo::context::{Context, Dwell, TARGET_REACHED, bits_if};
+use crate::servo::context::{Context, Dwell, FOLLOWING_ERROR, TARGET_REACHED, bits_if};
 use crate::servo::options::Alarm;
 use crate::servo::settings::Setting;
 use crate::servo::trajectory::{MAX_SPEED, Ramps, STEP, duration, nanos};
 
 const ENABLE: u16 = 1 << 4;
-
-const FOLLOWING_ERROR: u16 = 1 << 13;
 
 /// The value of 60C0 with which the master also sends the speed at each set-point.
 const WITH_DIFFERENCES: i128 = -1;
@@ -120,8 +118,12 @@ impl Interpolation {
             return;
         }
         let plan = cx.axis.replan(cx.now);
-        plan.line_to(target, period);
-        if cx.settings.options.sync.is_some() {
+        let extrapolates = cx.settings.options.sync.is_some() && (speed, speed_before) != (0, 0);
+        plan.jump_to(0);
+        if target != here || extrapolates {
+            plan.line_to(target, period);
+        }
+        if extrapolates {
             // Should the next SYNC be late, the last acceleration goes on.
             let change = speed - speed_before;
             let rate = (change.abs() / nanos(period)).clamp(1, STEP);

@@ -1,7 +1,7 @@
 //! Profile position mode, with one set-point in hand and one in the buffer.
 
 use crate::servo::axis::{Direction, Goal, Span};
-use crate::servo::context::{Context, Dwell, TARGET_REACHED, bits_if};
+use crate::servo::context::{Context, Dwell, FOLLOWING_ERROR, TARGET_REACHED, bits_if};
 use crate::servo::options::Alarm;
 use crate::servo::settings::Setting;
 use crate::servo::trajectory::Ramps;
@@ -12,7 +12,6 @@ const RELATIVE: u16 = 1 << 6;
 const CHANGE_ON_SETPOINT: u16 = 1 << 9;
 
 const ACKNOWLEDGE: u16 = 1 << 12;
-const FOLLOWING_ERROR: u16 = 1 << 13;
 
 /// A move, with the profile that was set when it was given.
 #[derive(Debug, Clone, Copy)]

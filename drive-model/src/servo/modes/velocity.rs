@@ -31,7 +31,11 @@ impl ProfileVelocity {
 
     /// Bit 12, which falls once the speed has been above 606F for 6070.
     pub(super) fn zero_speed(&mut self, cx: &mut Context) -> u16 {
-        let above = !within(cx, 0, Setting::VelocityThreshold);
+        let above = match cx.settings.get(Setting::VelocityThreshold) {
+            // Starting from rest, or passing through it, is no standstill.
+            0 => !cx.at_rest() && !cx.axis.is_held(),
+            _ => !within(cx, 0, Setting::VelocityThreshold),
+        };
         bits_if(!cx.lasted(&mut self.turning, above, Setting::ThresholdTime), ZERO_SPEED)
     }
 }
