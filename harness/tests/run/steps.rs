@@ -1,0 +1,185 @@
+//! What the named steps put on the wire. The bytes are worked out from CiA 301.
+
+use canrig_test_support::{Sandbox, sandbox};
+use rstest::rstest;
+
+use crate::booted;
+
+const DEVICE: &str = "\
+[DeviceInfo]\nProductName=Notebook\n\
+[1000]\nParameterName=Device type\nDataType=7\nAccessType=ro\nDefaultValue=0\n\
+[2000]\nParameterName=Page\nDataType=0xF\nAccessType=rw\n";
+
+fn sent(sandbox: &Sandbox, code: i32) -> Vec<String> {
+    sandbox.run(["run", "s.yaml", "--trace", "out.txt"]).exits(code);
+    let trace = sandbox.read("out.txt");
+    let lines = trace.lines().map(|line| line.split_whitespace().collect::<Vec<_>>());
+    let frames =
+        lines.filter(|words| words.len() > 2 && words[1] == "master" && words[2].contains('#'));
+    frames.map(|words| words[2].to_owned()).collect()
+}
+
+fn notebook(steps: &[&str]) -> Sandbox {
+    let sandbox = booted(steps);
+    let scenario = sandbox.read("s.yaml").replace("model: atv32", "eds: device.eds");
+    sandbox.write("s.yaml", scenario).write("device.eds", DEVICE);
+    sandbox
+}
+
+#[test]
+fn a_pdo_is_disabled_emptied_filled_counted_and_enabled() {
+    let step =
+        "map_pdo: { pdo: tpdo1, objects: [statusword], transmission: 2, inhibit: 1ms, id: 0x190 }";
+    let expected = [
+        "604#4000180100000000",
+        "604#2300180184010080",
+        "604#2F00180202000000",
+        "604#2B0018030A000000",
+        "604#2F001A0000000000",
+        "604#23001A0110004160",
+        "604#2F001A0001000000",
+        "604#2300180190010000",
+    ];
+    assert_eq!(sent(&booted(&[step]), 0), expected);
+}
+
+#[test]
+fn a_pdo_keeps_its_other_values_and_follows_a_remapping() {
+    let steps = [
+        "pdo: { values: { vl_target_velocity: -2 } }",
+        "pdo: { values: { controlword: shutdown } }",
+        r#"send: "604#2300160210023C20""#,
+        r#"expect: "584#60*""#,
+        "pdo: { values: { ACC: 0x1234 } }",
+    ];
+    let frames = sent(&booted(&steps), 0);
+    assert_eq!(
+        [&frames[0], &frames[1], &frames[3]],
+        ["204#0000FEFF", "204#0600FEFF", "204#06003412"]
+    );
+}
+
+#[test]
+fn a_cyclic_pdo_changes_in_its_turn_and_stops_when_told() {
+    let steps = [
+        "pdo: { values: { controlword: 0 }, every: 10ms }",
+        "wait: 15ms",
+        "pdo: { values: { controlword: 6 } }",
+        "stop: rpdo1",
+        "wait: 50ms",
+    ];
+    assert_eq!(sent(&booted(&steps), 0), ["204#00000000", "204#00000000", "204#06000000"]);
+}
+
+#[test]
+fn sync_heartbeat_and_guarding_start_and_stop_apart() {
+    let steps = [
+        "sync: 10ms",
+        "heartbeat: 10ms",
+        "guarding: 10ms",
+        "wait: 5ms",
+        "stop: heartbeat",
+        "wait: 10ms",
+        "stop: guarding",
+        "wait: 10ms",
+        "stop: sync",
+        "wait: 30ms",
+    ];
+    assert_eq!(sent(&booted(&steps), 0), ["080#", "77F#05", "704#R1", "080#", "704#R1", "080#"]);
+}
+
+#[test]
+fn a_timeout_is_followed_by_an_abort() {
+    let steps = ["nmt: stop", "read: { object: ACC, timeout: 20ms }"];
+    assert_eq!(
+        sent(&booted(&steps), 1),
+        ["000#0204", "604#403C200200000000", "604#803C200200000405"]
+    );
+}
+
+#[test]
+fn a_segmented_write_alternates_its_toggle() {
+    let frames = sent(&notebook(&["write: { object: Page, value: '123456789' }"]), 0);
+    assert_eq!(frames, ["604#2100200009000000", "604#0031323334353637", "604#1B38390000000000"]);
+}
+
+#[test]
+fn a_block_write_ends_with_the_crc_that_the_standard_gives_for_its_example() {
+    let frames = sent(&notebook(&["write: { object: Page, value: '123456789', mode: block }"]), 0);
+    let expected = [
+        "604#C600200009000000",
+        "604#0131323334353637",
+        "604#8238390000000000",
+        "604#D5C3310000000000",
+    ];
+    assert_eq!(frames, expected);
+}
+
+#[rstest]
+fn every_length_survives_every_mode(#[values("auto", "segmented", "block")] mode: &str) {
+    let mut steps = Vec::new();
+    for length in [1, 4, 5, 7, 8, 14, 888, 889, 890] {
+        let value: String = (0..length).map(|n| format!("{:02X}", n % 251)).collect();
+        steps.push(format!("write: {{ object: Page, value: 'hex:{value}', mode: {mode} }}"));
+        steps.push(format!("read: {{ object: Page, value: 'hex:{value}', mode: {mode} }}"));
+    }
+    notebook(&steps.iter().map(String::as_str).collect::<Vec<_>>()).run(["run", "s.yaml"]).exits(0);
+}
+
+#[test]
+fn a_block_with_a_lost_segment_is_sent_again() {
+    let steps = [
+        "inject: { fault: drop, frame: '604#02*', count: 1 }",
+        "write: { object: Page, value: abcdefghijklmnopqrstuvwxyz, mode: block }",
+        "inject: { fault: drop, frame: '584#02*', count: 1 }",
+        "read: { object: Page, value: abcdefghijklmnopqrstuvwxyz, mode: block }",
+    ];
+    let ran = notebook(&steps).run(["run", "s.yaml"]).exits(0);
+    assert!(!ran.stdout.contains("never struck"), "{}", ran.stdout);
+}
+
+#[rstest]
+#[case::toggle("584#00*", "584#10*", "auto", "the toggle bit")]
+#[case::other_object("584#41*", "584#??01*", "auto", "names 2001:00")]
+#[case::size("584#41*", "584#????????0A*", "auto", "10 bytes were announced and 9 came")]
+#[case::short("584#41*", "584#????????", "auto", "fewer than 8 bytes")]
+#[case::kind("584#41*", "584#60*", "auto", "does not answer the request")]
+#[case::crc("584#01*", "584#??00*", "block", "the CRC")]
+fn a_broken_reply_fails_the_read(
+    #[case] from: &str,
+    #[case] to: &str,
+    #[case] mode: &str,
+    #[case] how: &str,
+) {
+    let alter = format!("inject: {{ fault: alter, frame: '{from}', to: '{to}' }}");
+    let read = format!("read: {{ object: Page, mode: {mode} }}");
+    notebook(&["write: { object: Page, value: '123456789' }", &alter, &read])
+        .run(["run", "s.yaml"])
+        .exits(1)
+        .says(how);
+}
+
+#[test]
+fn includes_and_loops_nest_and_pass_values() {
+    let sandbox = booted(&[
+        "repeat: { times: 2, steps: [{ include: { file: parts/a.steps.yaml, with: { byte: AB } } }] }",
+    ]);
+    sandbox.write(
+        "parts/a.steps.yaml",
+        "version: 1\nsteps:\n  - send: '100#$byte'\n  - include: b.steps.yaml\n",
+    );
+    sandbox.write(
+        "parts/b.steps.yaml",
+        "steps:\n  - repeat: { times: 2, steps: [{ send: '101#${byte}00' }] }\n",
+    );
+    assert_eq!(sent(&sandbox, 0), ["100#AB", "101#AB00", "101#AB00"].repeat(2));
+}
+
+#[test]
+fn nmt_goes_to_each_declared_node_unless_broadcast() {
+    let sandbox = sandbox!();
+    let nodes = "nodes: { a: { model: atv32, id: 1 }, b: { model: atv32, id: 2 } }";
+    let steps = "steps: [expect_boot, nmt: stop, nmt: { command: stop, node: all }]";
+    sandbox.write("s.yaml", format!("version: 1\n{nodes}\n{steps}\n"));
+    assert_eq!(sent(&sandbox, 0), ["000#0201", "000#0202", "000#0200"]);
+}
