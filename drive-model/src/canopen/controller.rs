@@ -34,7 +34,7 @@ impl Slave {
         self.controller = state;
         match state {
             ErrorState::BusOff => {
-                self.sdo.abandon();
+                self.abandon_transfers();
                 self.forget_trouble(now, Trouble::Passive);
                 self.trouble_began(now, Trouble::BusOff);
                 self.apply_error_behaviour(now);

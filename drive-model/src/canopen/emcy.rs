@@ -174,6 +174,15 @@ impl Slave {
         store.set(self.plan.error_count, count.min(history.len() as i64));
     }
 
+    /// A reset empties the history, but an error that outlasts it belongs there.
+    pub(super) fn record_lasting_errors(&mut self) {
+        if self.device.store.get(self.plan.error_count) == 0 {
+            for position in 0..self.errors.active.len() {
+                self.record(self.errors.active[position].1);
+            }
+        }
+    }
+
     pub(super) fn forget_history(&mut self) {
         let store = &mut self.device.store;
         self.plan.error_history.iter().for_each(|slot| store.set(*slot, 0));

@@ -46,6 +46,7 @@ struct Slave {
     mailboxes: mailbox::Mailboxes,
     monitoring: monitoring::Monitoring,
     sdo: sdo::Server,
+    further_servers: Vec<sdo::FurtherServer>,
     sync: sync::Sync,
     /// The PDOs that are enabled and carry something, in order of number.
     rpdos: Vec<pdo::Rpdo>,
@@ -76,6 +77,7 @@ pub(crate) fn build(profile: &Profile, setup: &Setup) -> Result<Box<dyn Node>, S
         mailboxes: mailbox::Mailboxes::default(),
         monitoring: monitoring::Monitoring::default(),
         sdo: sdo::Server::default(),
+        further_servers: Vec::new(),
         sync: sync::Sync::default(),
         rpdos: Vec::new(),
         tpdos: Vec::new(),
@@ -99,6 +101,7 @@ impl Slave {
         let mut ids =
             vec![Service::NMT_ID, self.sync.id, self.node.sdo_request(), self.node.error_control()];
         ids.extend(self.monitoring.watched());
+        ids.extend(self.further_servers.iter().map(|server| server.request));
         ids.extend(self.rpdos.iter().map(|pdo| pdo.id));
         ids.extend(self.tpdos.iter().filter(|pdo| pdo.remote).map(|pdo| pdo.id));
         ids.sort_unstable_by_key(|id| (id.is_extended(), id.value()));
@@ -151,7 +154,8 @@ impl Slave {
             nmt::Phase::Up => {
                 let emergencies = self.send_emergencies(now);
                 let pdos = self.send_event_pdos(now).min(self.rpdo_deadline());
-                let timers = self.monitoring.deadline().min(self.sdo.deadline).min(self.sync.next);
+                let timers =
+                    self.monitoring.deadline().min(self.sdo_deadline()).min(self.sync.next);
                 let timers = timers.min(self.mailboxes.deadline());
                 emergencies.min(pdos).min(timers).min(self.device.deadline())
             }
@@ -195,6 +199,7 @@ impl Node for Slave {
             self.sdo_frame(now, frame);
         } else if !self.pdo_frame(now, frame) {
             self.heartbeat_frame(now, frame);
+            self.further_server_frame(now, frame);
         }
         self.settle(now);
     }
@@ -214,6 +219,7 @@ impl Node for Slave {
             self.read_mail(now, |due, _| due <= now);
             self.monitoring_timeout(now);
             self.sdo_timeout(now);
+            self.further_server_timeouts(now);
             self.rpdo_timeout(now);
             self.sync_timeout(now);
         }

@@ -59,6 +59,8 @@ impl Slave {
         self.start_monitoring(now);
         self.configure_sync(now);
         self.configure_pdos();
+        self.configure_servers();
+        self.record_lasting_errors();
         self.listen();
         self.send(NmtState::BootUp.heartbeat(self.node));
         self.enter(NmtState::PreOperational);
@@ -104,7 +106,7 @@ impl Slave {
         self.state = state;
         self.show_state();
         if !self.communicates() {
-            self.sdo.abandon();
+            self.abandon_transfers();
         }
         self.restart_pdos();
     }

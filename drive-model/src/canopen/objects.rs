@@ -9,6 +9,11 @@ use canrig_wire::od::Address;
 use super::Slave;
 use crate::store::Param;
 
+/// Whether an identifier changes while it stays enabled. A data sheet's 0 stands for none.
+pub(super) fn moves_in_use(old: CobId, new: CobId) -> bool {
+    old.enabled() && new.enabled() && old.can_id() != new.can_id() && old.0 != 0
+}
+
 impl Slave {
     /// Puts the value at `address` into the empty `data`.
     pub(super) fn upload(
@@ -112,6 +117,7 @@ impl Slave {
             (0x1016, sub @ 1..) => self.check_consumer(sub, value),
             (0x1019, 0) => self.check_sync_overflow(value),
             (0x1029, 1) if (3..0x80).contains(&value) => Err(AbortCode::INVALID_VALUE),
+            (0x1201..=0x127F, 1 | 2) => self.check_server_id(address, value),
             (0x1400..=0x1BFF, _) => self.check_pdo_parameter(address, value),
             _ => Ok(()),
         }
@@ -124,6 +130,7 @@ impl Slave {
             0x1017 => return self.configure_producer(now),
             0x1005 | 0x1006 | 0x1019 => self.configure_sync(now),
             0x1016 if address.sub > 0 => self.configure_consumer(now, address.sub),
+            0x1201..=0x127F => self.configure_server(address.index),
             0x1400..=0x1BFF => self.reconfigure_pdo(now, address.index),
             _ => return,
         }
@@ -132,8 +139,7 @@ impl Slave {
 
     /// An identifier may not move while it stays in use.
     pub(super) fn check_cob_id_change(&self, old: CobId, new: CobId) -> Result<(), AbortCode> {
-        let moves = old.enabled() && new.enabled() && old.can_id() != new.can_id() && old.0 != 0;
-        if moves && self.plan.options.pdo.change_needs_disabled {
+        if moves_in_use(old, new) && self.plan.options.pdo.change_needs_disabled {
             return Err(AbortCode::INVALID_VALUE);
         }
         self.check_identifier(new)

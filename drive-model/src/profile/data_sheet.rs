@@ -65,7 +65,7 @@ fn implied(address: Address, highest: u8) -> Option<Preset> {
         (0x1200, 2) => per_node(0x580),
         (index @ 0x1400..=0x1403, 1) => per_node(0x200 + 0x100 * (index - 0x1400)),
         (index @ 0x1800..=0x1803, 1) => per_node(0x180 + 0x100 * (index - 0x1800)),
-        (0x1400..=0x19FF, 1) => fixed(0x8000_0000),
+        (0x1201..=0x127F, 1 | 2) | (0x1400..=0x19FF, 1) => fixed(0x8000_0000),
         (0x1400..=0x19FF, 2) => fixed(255),
         _ => None,
     }

@@ -66,6 +66,7 @@ fn a_heartbeat_trip_is_reset_only_after_an_nmt_reset() {
     assert!(drive.send("77F#05 204#80000000").is_empty());
     drive.send("204#00000000 000#8204");
     assert_eq!(drive.wait(100), ["704#00"]);
+    assert_eq!(drive.probe("1003:01"), 0x8100.to_string());
     drive.write("CMD", 0x80).unwrap();
     assert_eq!(drive.wait(0), ["084#0000000000000000"]);
     assert_eq!([drive.probe("state"), drive.probe("ErCO")], ["switch_on_disabled", "0"]);

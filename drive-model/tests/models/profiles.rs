@@ -111,3 +111,21 @@ fn a_wrong_parameter_is_refused_with_help(
         (message, help)
     );
 }
+
+#[test]
+fn a_second_sdo_server_has_a_transfer_and_a_time_out_of_its_own() {
+    let model = load(
+        "objects:
+  1008: { name: Name, type: string, access: ro, default: Two servers }
+  1201:01: { name: Request, type: u32, default: 0x640 }
+  1201:02: { name: Response, type: u32, default: 0x80000000 }",
+    );
+    let mut device = Bench::new(&model.unwrap(), &[]);
+    assert!(device.send("640#4008100000000000").is_empty());
+    assert_eq!(device.write("Request", 0x641), Err(0x0609_0030));
+    device.write("Response", 0x5C0).unwrap();
+    assert_eq!(device.send("640#4008100000000000"), ["5C0#410810000B000000"]);
+    assert_eq!(device.send("604#4001120000000000"), ["584#4F01120002000000"]);
+    assert_eq!(device.send("640#6000000000000000"), ["5C0#0054776F20736572"]);
+    assert_eq!(device.watch(2000), [(1000, "5C0#8008100000000405".to_owned())]);
+}

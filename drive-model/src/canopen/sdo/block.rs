@@ -1,8 +1,8 @@
 //! SDO block transfer (CiA 301, 7.2.4.3.8 to 7.2.4.3.16).
 
+use canrig_wire::Instant;
 use canrig_wire::canopen::AbortCode;
 use canrig_wire::canopen::sdo::{self, BlockEnd, BlockSegment, Chunk, Request, Response};
-use canrig_wire::{Frame, Instant};
 
 use super::{Expected, Slave, Transfer};
 
@@ -121,7 +121,7 @@ impl Slave {
         for (sequence, position) in (1..=count).zip(confirmed..) {
             let data = Chunk::new(&self.sdo.data[7 * position..]);
             let segment = BlockSegment { sequence, data, last: position + 1 == total };
-            self.send(Frame::with(self.node.sdo_response(), segment.emit()));
+            self.answer(segment.emit());
         }
         Stage::Sending { crc, confirmed, count }
     }

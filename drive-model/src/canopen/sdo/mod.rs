@@ -1,16 +1,21 @@
 //! The SDO server (CiA 301, 7.2.4): expedited and segmented transfers here, blocks beside.
 
 mod block;
+mod further;
 
 use canrig_wire::canopen::AbortCode;
 use canrig_wire::canopen::sdo::{Chunk, Initiate, Request, Response, Segment};
 use canrig_wire::od::Address;
-use canrig_wire::{Duration, Frame, Instant};
+use canrig_wire::{CanId, Duration, Frame, Instant};
+
+pub(super) use further::FurtherServer;
 
 use super::Slave;
 
 pub(super) struct Server {
-    pub(super) deadline: Instant,
+    /// The identifier of its answers, unless it is the first server.
+    response: Option<CanId>,
+    deadline: Instant,
     transfer: Transfer,
     address: Address,
     data: Vec<u8>,
@@ -34,12 +39,12 @@ struct Expected {
 impl Default for Server {
     fn default() -> Self {
         let (deadline, transfer) = (Instant::NEVER, Transfer::Idle);
-        Self { deadline, transfer, address: Address::default(), data: Vec::new() }
+        Self { response: None, deadline, transfer, address: Address::default(), data: Vec::new() }
     }
 }
 
 impl Server {
-    pub(super) fn abandon(&mut self) {
+    fn abandon(&mut self) {
         (self.transfer, self.deadline) = (Transfer::Idle, Instant::NEVER);
     }
 }
@@ -80,7 +85,11 @@ impl Slave {
     }
 
     fn respond(&mut self, response: Response) {
-        self.send(Frame::with(self.node.sdo_response(), response.emit()));
+        self.answer(response.emit());
+    }
+
+    fn answer(&mut self, bytes: [u8; 8]) {
+        self.send(Frame::with(self.sdo.response.unwrap_or(self.node.sdo_response()), bytes));
     }
 
     /// A request that starts a transfer ends any other.
