@@ -11,6 +11,7 @@ mod firmware;
 mod master;
 mod network;
 mod record;
+mod replay;
 mod rig;
 mod runner;
 mod scenario;

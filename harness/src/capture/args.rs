@@ -33,16 +33,9 @@ impl CaptureArgs {
         Ok(Capture::open(&self.path, self.options()?)?)
     }
 
-    /// Fails if writing `output` would replace the capture.
-    pub(crate) fn refuse_to_overwrite(&self, output: &Path) -> Result<(), Error> {
-        let input = if self.path == Path::new("-") { Path::new("/dev/stdin") } else { &self.path };
-        match (input.canonicalize(), output.canonicalize()) {
-            (Ok(input), Ok(same)) if input == same && same.is_file() => Err(Error::Usage(format!(
-                "{} is the capture itself; write to another file",
-                output.display()
-            ))),
-            _ => Ok(()),
-        }
+    /// The file that is read, which no output may replace.
+    pub(crate) fn input(&self) -> &Path {
+        if self.path == Path::new("-") { Path::new("/dev/stdin") } else { &self.path }
     }
 
     /// For a command that opens the capture in its own way, such as with the part before `--from`.

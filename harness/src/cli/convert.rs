@@ -9,6 +9,7 @@ use canrig_input::text::printable;
 use flate2::Compression;
 use flate2::write::GzEncoder;
 
+use super::outputs::keep_apart;
 use super::stdout;
 use crate::Error;
 use crate::capture::write::{Format, Losses, Writer};
@@ -55,7 +56,7 @@ pub(super) fn run(args: Args) -> Result<ExitCode, Error> {
             "{name}: end the name in .log, .csv, .asc or .pcapng, or give --format"
         ))
     })?;
-    args.capture.refuse_to_overwrite(path)?;
+    keep_apart([args.capture.input()], (!to_stdout).then_some(&**path))?;
     let mut capture = open()?;
     let losses = if to_stdout {
         match copy(&mut capture, io::stdout().lock(), format, Path::new("standard output")) {

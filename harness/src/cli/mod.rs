@@ -9,6 +9,7 @@ mod export_args;
 mod models;
 mod node_arg;
 mod outputs;
+mod replay;
 mod report_args;
 mod run;
 mod serve;
@@ -39,6 +40,7 @@ enum Command {
     Check(check::Args),
     Eds(eds::Args),
     Decode(decode::Args),
+    Replay(replay::Args),
     Convert(convert::Args),
     Models(models::Args),
     Serve(serve::Args),
@@ -52,6 +54,7 @@ pub fn main() -> ExitCode {
         Command::Check(args) => check::run(args),
         Command::Eds(args) => eds::run(args),
         Command::Decode(args) => decode::run(args),
+        Command::Replay(args) => replay::run(args),
         Command::Convert(args) => convert::run(args),
         Command::Models(args) => models::run(args),
         Command::Serve(args) => serve::run(args),

@@ -37,7 +37,7 @@ pub(crate) struct Signal {
 }
 
 impl PdoSetup {
-    pub(super) fn new(
+    pub(crate) fn new(
         node: NodeId,
         slot: PdoSlot,
         names: Names<'_>,

@@ -25,6 +25,14 @@ pub(crate) struct Runner<'a> {
     pub(crate) wishes: &'a Wishes,
 }
 
+/// The first case of a scenario on the virtual bus, judged by its expectations alone.
+pub(crate) fn try_out(scenario: &Scenario) -> Case {
+    let (target, wishes) = (&Target::default(), &Wishes::default());
+    let runner = Runner { target, bless: false, require_golden: false, wishes };
+    let first = scenario.plans.first();
+    first.map(|plan| runner.play(scenario, plan, Reference::None, None)).unwrap_or_default()
+}
+
 pub(crate) fn verdict_of(error: &Error) -> Verdict {
     Verdict::Error { message: error.render(), exit_code: error.exit_code() }
 }

@@ -17,6 +17,7 @@ use compile::Compiler;
 pub(crate) use file::File;
 pub(crate) use nodes::Models;
 pub(crate) use plan::{Plan, Stage, Stopped};
+pub(crate) use values::COMMANDS;
 
 /// The size of a scenario or an included file, in MiB.
 const MAX_SIZE: u64 = 16;

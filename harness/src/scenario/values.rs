@@ -16,7 +16,7 @@ use crate::network::Member;
 
 pub(super) type Text = Spanned<String>;
 
-const COMMANDS: [(&str, u16); 7] = [
+pub(crate) const COMMANDS: [(&str, u16); 7] = [
     ("disable_voltage", DriveCommand::DisableVoltage as u16),
     ("quick_stop", DriveCommand::QuickStop as u16),
     ("shutdown", DriveCommand::Shutdown as u16),

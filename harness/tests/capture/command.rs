@@ -54,7 +54,7 @@ fn a_failure_leaves_the_old_output_and_the_input_alone() {
         .write("bad", "time,id,data\nx,y,z\n")
         .write("out.log", "old");
     folder.run(["convert", "bad", "-o", "out.log"]).exits(2).says("no CAN frame is readable");
-    folder.run(["convert", "in.log", "-o", "./in.log", "--to", "0s"]).exits(2).says("itself");
+    folder.run(["convert", "in.log", "-o", "./in.log", "--to", "0s"]).exits(2).says("is an input");
     folder.run(["convert", "in.log", "-o", "out.blf"]).exits(2).says(".pcapng");
     assert_eq!((folder.read("in.log"), folder.read("out.log")), (EVERY_KIND.into(), "old".into()));
 }

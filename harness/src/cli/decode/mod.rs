@@ -74,7 +74,7 @@ trait Form {
 }
 
 pub(super) fn run(args: Args) -> Result<ExitCode, Error> {
-    args.exports.outputs().try_for_each(|path| args.capture.refuse_to_overwrite(path))?;
+    super::outputs::keep_apart([args.capture.input()], args.exports.outputs())?;
     let descriptions = args.nodes.iter().flat_map(|node| node.eds.iter().chain(&node.profile));
     keep_apart(descriptions.map(Path::new), args.exports.outputs())?;
     let mut reading = Reading::open(&args)?;

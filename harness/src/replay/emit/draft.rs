@@ -1,0 +1,112 @@
+//! From the frames of a capture to steps.
+
+use std::collections::BTreeMap;
+
+use canrig_wire::canopen::{DriveState, NmtState, NodeId};
+use canrig_wire::{CanId, Duration, Frame, Instant};
+
+use super::periodic::{self, Beat};
+use super::step::{Kind, Step};
+use super::{beyond_bus, words};
+use crate::decode::{Decoder, Message};
+use crate::replay::timeline::Entry;
+use crate::replay::{Played, Role};
+
+/// An untimed capture's frames get this much room each, as a multiple of the replay's.
+pub(super) const UNTIMED_SPREAD: u64 = 10;
+
+/// What has been said of a node so far.
+#[derive(Default)]
+pub(super) struct Told {
+    pub(super) booted: bool,
+    pub(super) nmt: Option<NmtState>,
+    pub(super) drive: Option<DriveState>,
+    /// The client's frames of the SDO transfer under way.
+    pub(super) request: Vec<Entry>,
+    /// The step for the latest read of each object.
+    pub(super) reads: BTreeMap<canrig_wire::od::Address, String>,
+}
+
+pub(super) struct Draft<'p> {
+    pub(super) played: &'p Played,
+    pub(super) decoder: Decoder,
+    pub(super) steps: Vec<Step>,
+    pub(super) nodes: BTreeMap<NodeId, Told>,
+    /// The content of each cyclic frame.
+    pub(super) cyclic: BTreeMap<CanId, Frame>,
+    /// The longest period of a cyclic frame that has ended; its phase blurs what follows.
+    pub(super) blur: Duration,
+    /// Whether the frames of only one heartbeat or guarding come from the master.
+    pub(super) one_watch: bool,
+}
+
+pub(super) fn steps(played: &Played) -> Vec<Step> {
+    let spread = if played.timing.timed { 1 } else { UNTIMED_SPREAD };
+    let time =
+        |index: usize| Instant::ZERO + (played.frames[index].0.time - Instant::ZERO) * spread;
+    let beats = periodic::beats(played, time);
+    let heard = played.frames.iter().filter(|(_, role)| *role == Role::Heard);
+    let mut watches = heard.map(|(entry, _)| entry.frame.id()).filter(|id| id.value() >> 7 == 14);
+    let first_watch = watches.next();
+    let mut draft = Draft {
+        played,
+        decoder: played.decoder.clone(),
+        steps: Vec::new(),
+        nodes: BTreeMap::new(),
+        cyclic: BTreeMap::new(),
+        blur: Duration::ZERO,
+        one_watch: watches.all(|id| Some(id) == first_watch),
+    };
+    let prepared = beyond_bus::preparations(&mut draft);
+    for (index, (entry, role)) in played.frames.iter().enumerate() {
+        let entry = Entry { time: time(index), ..*entry };
+        let message = draft.decoder.read(&entry.frame);
+        match role {
+            Role::Own(member) if played.until.is_some() && index + 1 == played.frames.len() => {
+                draft.goal(&entry, &message, *member);
+            }
+            Role::Own(member) => draft.expect(&entry, &message, *member, beats[index]),
+            Role::Heard => draft.act(&entry, &message, beats[index]),
+            Role::Ignored => {}
+        }
+    }
+    let waiting: Vec<NodeId> = draft.nodes.keys().copied().collect();
+    waiting.into_iter().for_each(|node| draft.send_raw(node));
+    let end = played.frames.len().checked_sub(1).map_or(Instant::ZERO, time);
+    let mut steps = beyond_bus::happenings(played, end);
+    steps.append(&mut draft.steps);
+    steps.sort_by_key(|step| step.time);
+    // What the models did by the goal's time is all that can have led to it.
+    if let Some(goal) = steps.iter().position(|step| step.fixed) {
+        steps.truncate(goal + 1);
+    }
+    if let Some(first) = steps.first_mut().filter(|_| prepared.len() > 1) {
+        first.comment.get_or_insert("From here on, the capture.");
+    }
+    prepared.into_iter().chain(steps).collect()
+}
+
+impl Draft<'_> {
+    pub(super) fn push(&mut self, time: Instant, kind: Kind) -> &mut Step {
+        self.steps.push(Step::new(time, kind));
+        let last = self.steps.len() - 1;
+        &mut self.steps[last]
+    }
+
+    pub(super) fn told(&mut self, node: NodeId) -> &mut Told {
+        self.nodes.entry(node).or_default()
+    }
+
+    pub(super) fn node_key(&self, node: NodeId) -> String {
+        words::node_key(&self.played.network, node)
+    }
+
+    /// A frame that a model heard.
+    fn act(&mut self, entry: &Entry, message: &Message, beat: Option<Beat>) {
+        match message {
+            Message::Nmt(nmt) => self.command(entry, *nmt),
+            Message::Sdo { node, step } => self.request(entry, *node, step),
+            _ => self.send(entry, message, beat),
+        }
+    }
+}

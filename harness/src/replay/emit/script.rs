@@ -1,0 +1,143 @@
+//! Steps as text, with the waits between them.
+
+use std::collections::BTreeMap;
+
+use canrig_wire::{Bitrate, CanId, Duration, Frame, Instant, bits};
+
+use super::runs::tidy;
+use super::step::{Expectation, Form, Kind, Step};
+use super::words;
+use crate::replay::Played;
+
+/// A shorter gap is the master's own pace, and is not written.
+const SHORTEST_WAIT: Duration = Duration::from_millis(2);
+
+pub(super) struct Script {
+    pub(super) text: String,
+    /// The steps that were written, with the waits.
+    pub(super) count: usize,
+    /// The step that each line stands for.
+    lines: Vec<Option<usize>>,
+    bitrate: Bitrate,
+    /// Where the scenario has got to, and its mark, on the capture's clock.
+    clock: Instant,
+    mark: Instant,
+    cyclic: BTreeMap<CanId, Duration>,
+    /// What each PDO's objects were last set to.
+    values: BTreeMap<CanId, Vec<(String, String)>>,
+}
+
+impl Script {
+    pub(super) fn new(header: &str, steps: &[Step], played: &Played) -> Self {
+        let timed = steps.iter().find(|step| !matches!(step.kind, Kind::Prepare(_)));
+        let start = timed.map_or(Instant::ZERO, |step| step.time);
+        let mut script = Self {
+            text: header.to_owned(),
+            count: 0,
+            lines: vec![None; header.lines().count()],
+            bitrate: played.network.bitrate,
+            clock: start,
+            mark: start,
+            cyclic: BTreeMap::new(),
+            values: BTreeMap::new(),
+        };
+        steps.iter().enumerate().for_each(|(index, step)| script.add(index, step));
+        script
+    }
+
+    pub(super) fn step_at(&self, line: u64) -> Option<usize> {
+        *self.lines.get((line as usize).checked_sub(1)?)?
+    }
+
+    fn line(&mut self, index: Option<usize>, comment: Option<&str>, text: &str) {
+        if let Some(comment) = comment {
+            self.text += &format!("  # {comment}\n");
+            self.lines.push(None);
+        }
+        self.text += &format!("  - {text}\n");
+        self.lines.push(index);
+        self.count += 1;
+    }
+
+    fn wait_until(&mut self, time: Instant) {
+        if time - self.clock >= SHORTEST_WAIT {
+            let wait = tidy(Duration::from_millis((time - self.clock).as_millis()));
+            self.line(None, None, &format!("wait: {wait}"));
+            self.clock += wait;
+        }
+    }
+
+    fn add(&mut self, index: usize, step: &Step) {
+        let (text, takes) = match &step.kind {
+            Kind::Prepare(text) => return self.line(Some(index), step.comment, text),
+            Kind::Expect(expectation) => {
+                let text = self.expect(expectation, step.time);
+                return self.line(Some(index), step.comment, &text);
+            }
+            Kind::Stop { id, .. } if !self.cyclic.contains_key(id) => return,
+            Kind::Stop { id, text } => {
+                self.cyclic.remove(id);
+                (text.clone(), Duration::ZERO)
+            }
+            Kind::Act(text, takes) => (text.clone(), *takes),
+            Kind::Send { frame, form, every } => self.send(frame, form, *every),
+        };
+        // A recorded time is that of a frame's end.
+        let lead = if matches!(step.kind, Kind::Send { .. }) { takes } else { Duration::ZERO };
+        self.wait_until(step.time - lead);
+        self.line(Some(index), step.comment, &text);
+        self.clock += takes;
+        self.mark = self.clock;
+    }
+
+    fn send(&mut self, frame: &Frame, form: &Form, every: Option<Duration>) -> (String, Duration) {
+        let running = every.and_then(|every| self.cyclic.insert(frame.id(), every));
+        let once = self.bitrate.time(bits::length(frame) + bits::INTERMISSION);
+        let text = match (form, every) {
+            (Form::Pdo(keys, values), _) => {
+                let before = self.values.insert(frame.id(), values.clone()).unwrap_or_default();
+                let changed =
+                    |value: &&(String, String)| !before.contains(value) || before == *values;
+                let values: Vec<String> = values
+                    .iter()
+                    .filter(changed)
+                    .map(|(name, value)| format!("{name}: {value}"))
+                    .collect();
+                let starts = every.filter(|_| running != every).map(|it| format!(", every: {it}"));
+                let text = format!(
+                    "pdo: {{ values: {{ {} }}{keys}{} }}",
+                    values.join(", "),
+                    starts.clone().unwrap_or_default()
+                );
+                // A change goes out with the next copy.
+                let next_copy = every.filter(|_| starts.is_none()).map(|every| every / 2);
+                return (
+                    text,
+                    next_copy.unwrap_or(if every.is_some() { Duration::ZERO } else { once }),
+                );
+            }
+            (Form::Sync, None) => "sync".into(),
+            (_, None) => format!("send: \"{frame}\""),
+            (Form::Sync, Some(every)) => format!("sync: {every}"),
+            (Form::Heartbeat(keys), Some(every)) => words::step("heartbeat", "every", every, keys),
+            (Form::Guarding(keys), Some(every)) => words::step("guarding", "every", every, keys),
+            (Form::Raw, Some(every)) => format!("cyclic: {{ frame: \"{frame}\", every: {every} }}"),
+        };
+        (text, if every.is_some() { Duration::ZERO } else { once })
+    }
+
+    fn expect(&mut self, expectation: &Expectation, time: Instant) -> String {
+        let Expectation { verb, keys, late, early, .. } = expectation;
+        let elapsed = time - self.mark;
+        let whole = |bound: Duration| tidy(Duration::from_millis(bound.as_millis()));
+        let after = early.map(|early| whole(elapsed - elapsed / 10 - early));
+        let within = late.map(|late| whole(elapsed + elapsed / 10 + late));
+        let bounds = [("after", after.filter(|it| *it > Duration::ZERO)), ("within", within)];
+        let bounds =
+            bounds.into_iter().filter_map(|(key, bound)| Some(format!("{key}: {}", bound?)));
+        let keys: Vec<String> =
+            [keys.clone()].into_iter().filter(|it| !it.is_empty()).chain(bounds).collect();
+        self.clock = self.clock.max(time);
+        if keys.is_empty() { (*verb).into() } else { format!("{verb}: {{ {} }}", keys.join(", ")) }
+    }
+}

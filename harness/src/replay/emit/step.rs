@@ -1,0 +1,83 @@
+//! A step of the scenario, at the time of the capture at which it happened.
+
+use canrig_wire::{CanId, Duration, Frame, Instant};
+
+#[derive(Debug, Clone)]
+pub(super) struct Step {
+    pub(super) time: Instant,
+    pub(super) kind: Kind,
+    /// Shrinking keeps it.
+    pub(super) fixed: bool,
+    /// Written above it.
+    pub(super) comment: Option<&'static str>,
+}
+
+#[derive(Debug, Clone)]
+pub(super) enum Kind {
+    /// A step in its final words, and the time that it takes.
+    Act(String, Duration),
+    /// It comes before the capture's clock starts.
+    Prepare(String),
+    /// One frame, or with a period the start or the change of a cyclic one.
+    Send {
+        frame: Frame,
+        form: Form,
+        every: Option<Duration>,
+    },
+    /// The end of a cyclic frame.
+    Stop {
+        id: CanId,
+        text: String,
+    },
+    Expect(Expectation),
+}
+
+/// The named step that sends a frame.
+#[derive(Debug, Clone, PartialEq)]
+pub(super) enum Form {
+    Raw,
+    Sync,
+    /// With the keys that follow `every`.
+    Heartbeat(String),
+    Guarding(String),
+    /// The keys that name the PDO, and each object with its value.
+    Pdo(String, Vec<(String, String)>),
+}
+
+#[derive(Debug, Clone)]
+pub(super) struct Expectation {
+    pub(super) verb: &'static str,
+    pub(super) keys: String,
+    /// How much later than in the capture it may come; `None` leaves the default.
+    pub(super) late: Option<Duration>,
+    /// How much sooner; `None` is any.
+    pub(super) early: Option<Duration>,
+    /// It samples a state, which the model may pass at a slightly different point of the script.
+    pub(super) optional: bool,
+}
+
+impl Step {
+    pub(super) fn new(time: Instant, kind: Kind) -> Self {
+        Self { time, kind, fixed: false, comment: None }
+    }
+
+    pub(super) fn changes_something(&self) -> bool {
+        match &self.kind {
+            Kind::Expect(expectation) => expectation.verb == "expect_boot",
+            Kind::Act(text, _) => !text.starts_with("read"),
+            _ => true,
+        }
+    }
+
+    pub(super) fn is_optional(&self) -> bool {
+        matches!(&self.kind, Kind::Expect(expectation) if expectation.optional)
+    }
+
+    /// Drops the lower bound of an expectation, and says whether it had one.
+    pub(super) fn loosen(&mut self) -> bool {
+        match &mut self.kind {
+            Kind::Expect(expectation) => expectation.early.take().is_some(),
+            _ => false,
+        }
+    }
+}

@@ -1,0 +1,127 @@
+//! What the comparison of one node found.
+
+use std::collections::BTreeMap;
+
+use canrig_wire::{CanId, Frame, Instant};
+
+use super::timeline::Entry;
+
+/// A frame that the model sent.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Sent {
+    pub(super) time: Instant,
+    pub(super) frame: Frame,
+    /// The last line of the capture before it.
+    pub(super) line: u64,
+    /// The frame that it answers at once, if it does.
+    pub(super) cause: Option<Frame>,
+}
+
+/// A difference in protocol between the device and its model.
+#[derive(Debug, Clone)]
+pub(super) struct Divergence {
+    /// Its kind, as the summary words it.
+    pub(super) kind: &'static str,
+    pub(super) time: Instant,
+    pub(super) line: u64,
+    pub(super) device: Option<Entry>,
+    pub(super) model: Option<Sent>,
+    /// How the model stands, where its frame does not say it.
+    pub(super) detail: Option<String>,
+    pub(super) help: Option<String>,
+}
+
+impl Divergence {
+    /// At a frame of the device.
+    pub(super) fn at(device: Entry, kind: &'static str, model: Option<Sent>) -> Self {
+        let Entry { time, line, .. } = device;
+        Self { kind, time, line, device: Some(device), model, detail: None, help: None }
+    }
+
+    /// At a frame of the model that the device did not send.
+    pub(super) fn missing(model: Sent) -> Self {
+        let (Sent { time, line, .. }, kind) = (model, "only the model sent it");
+        Self { kind, time, line, device: None, model: Some(model), detail: None, help: None }
+    }
+
+    /// At a frame of the device that the model did not send.
+    pub(super) fn surplus(device: Entry) -> Self {
+        Self::at(device, "only the device sent it", None)
+    }
+
+    pub(super) fn detail(self, detail: String) -> Self {
+        Self { detail: Some(detail), ..self }
+    }
+
+    pub(super) fn help(self, help: impl Into<Option<String>>) -> Self {
+        Self { help: help.into(), ..self }
+    }
+
+    fn id(&self) -> Option<CanId> {
+        let frame = self.device.map(|entry| entry.frame).or(self.model.map(|sent| sent.frame));
+        frame.map(|frame| frame.id())
+    }
+}
+
+/// How often something was found, and where first.
+#[derive(Debug, Clone)]
+pub(super) struct Tally {
+    pub(super) count: u64,
+    pub(super) line: u64,
+    pub(super) example: String,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Findings {
+    /// Whether a value that differs is a divergence too.
+    pub(super) strict: bool,
+    /// The device's frames that were held against the model.
+    pub(super) compared: u64,
+    pub(super) first: Option<Divergence>,
+    /// Set when `first` changes, for whoever keeps its context.
+    pub(super) first_is_new: bool,
+    pub(super) divergences: BTreeMap<(Option<CanId>, &'static str), Tally>,
+    /// Values that differ and decide nothing, by name.
+    pub(super) apart: BTreeMap<String, Tally>,
+    /// What was taken from the capture rather than checked.
+    pub(super) inferred: Vec<String>,
+}
+
+impl Findings {
+    const MOST_INFERRED: usize = 200;
+
+    pub(super) fn diverge(&mut self, divergence: Divergence) {
+        let line = divergence.line;
+        let tally = self.divergences.entry((divergence.id(), divergence.kind));
+        let tally = tally.or_insert(Tally { count: 0, line, example: String::new() });
+        (tally.count, tally.line) = (tally.count + 1, tally.line.min(line));
+        let place = |it: &Divergence| (it.time, it.line);
+        if self.first.as_ref().is_none_or(|first| place(&divergence) < place(first)) {
+            (self.first, self.first_is_new) = (Some(divergence), true);
+        }
+    }
+
+    /// Notes that `name` differs in a way that a sound device may.
+    pub(super) fn set_apart(
+        &mut self,
+        name: String,
+        device: Entry,
+        model: Option<Sent>,
+        example: impl FnOnce() -> String,
+    ) {
+        if self.strict {
+            let detail = format!("{name}: {}", example());
+            return self.diverge(Divergence::at(device, "a value differs", model).detail(detail));
+        }
+        let first = || Tally { count: 0, line: device.line, example: example() };
+        self.apart.entry(name).or_insert_with(first).count += 1;
+    }
+
+    pub(super) fn infer(&mut self, what: String) {
+        match self.inferred.len().cmp(&Self::MOST_INFERRED) {
+            std::cmp::Ordering::Less => self.inferred.push(what),
+            std::cmp::Ordering::Equal => self.inferred.push("more than is listed".into()),
+            std::cmp::Ordering::Greater => {}
+        }
+    }
+}

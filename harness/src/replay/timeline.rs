@@ -1,0 +1,114 @@
+//! A capture's classical frames on one steady clock, with a view of what comes next.
+
+use std::collections::VecDeque;
+
+use canrig_input::Diagnostic;
+use canrig_wire::{Duration, Frame, Instant};
+
+use crate::capture::{Capture, Channel, Content, Summary};
+
+/// What stands for the time between frames in a capture that has no times.
+pub(super) const UNTIMED_STEP: Duration = Duration::from_micros(100);
+/// A longer gap is a step of the logger's clock more often than a silence.
+const LONGEST_GAP: Duration = Duration::from_secs(3600);
+
+/// A recorded frame.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Entry {
+    pub(crate) line: u64,
+    /// From the capture's first record. It never steps back.
+    pub(crate) time: Instant,
+    pub(crate) frame: Frame,
+}
+
+/// The frames that follow the present one, as far as they have been read.
+pub(super) type Ahead = VecDeque<Entry>;
+
+pub(super) struct Timeline {
+    capture: Capture,
+    pub(super) ahead: Ahead,
+    channel: Option<Channel>,
+    /// The latest time in the file, and what it is on our clock.
+    latest: Option<Instant>,
+    clock: Instant,
+    untimed: bool,
+    pub(super) remarks: Vec<String>,
+}
+
+impl Timeline {
+    pub(super) fn new(capture: Capture) -> Self {
+        let (ahead, remarks) = (Ahead::new(), Vec::new());
+        Self {
+            capture,
+            ahead,
+            channel: None,
+            latest: None,
+            clock: Instant::ZERO,
+            untimed: false,
+            remarks,
+        }
+    }
+
+    pub(super) fn summary(&self) -> &Summary {
+        self.capture.summary()
+    }
+
+    pub(super) fn finish(self) -> Summary {
+        self.capture.finish()
+    }
+
+    /// Reads until `count` frames lie ahead, or the capture ends.
+    pub(super) fn fill(&mut self, count: usize) -> Result<(), Diagnostic> {
+        while self.ahead.len() < count {
+            let Some(record) = self.capture.next().transpose()? else { break };
+            let time = match record.time {
+                _ if self.untimed => by_line(record.line),
+                Some(time) => self.tick(time, record.line),
+                None => self.clock,
+            };
+            let Content::Frame(frame) = record.content else { continue };
+            if *self.channel.get_or_insert(record.channel) != record.channel {
+                let Summary { file, channels, .. } = self.summary();
+                let help = format!("choose one of {} with --channel", channels.list());
+                return Err(Diagnostic::new(file, "the capture has several channels").help(help));
+            }
+            self.ahead.push_back(Entry { line: record.line, time, frame });
+        }
+        Ok(())
+    }
+
+    fn tick(&mut self, time: Instant, line: u64) -> Instant {
+        let latest = self.latest.unwrap_or(time);
+        // Jitter takes the time back a little; a new start or a clock step, by a lot.
+        let stepped = time - latest > LONGEST_GAP || latest - time > Duration::from_secs(1);
+        if stepped && self.remarks.is_empty() {
+            self.remarks.push(format!(
+                "the capture's clock jumps at line {line}; a jump back counts as no time, and a \
+                 gap as an hour at most"
+            ));
+        }
+        self.clock += (time - latest).min(LONGEST_GAP);
+        self.latest = Some(if stepped { time } else { time.max(latest) });
+        self.clock
+    }
+
+    /// Takes the next frame, and leaves `lookahead` more in view.
+    pub(super) fn next(&mut self, lookahead: usize) -> Result<Option<Entry>, Diagnostic> {
+        self.fill(lookahead + 1)?;
+        Ok(self.ahead.pop_front())
+    }
+
+    /// Says whether the frames read so far have times that advance. If not, their lines are the
+    /// clock.
+    pub(super) fn settle_clock(&mut self) -> bool {
+        self.untimed = self.clock == Instant::ZERO;
+        if self.untimed {
+            self.ahead.iter_mut().for_each(|entry| entry.time = by_line(entry.line));
+        }
+        !self.untimed
+    }
+}
+
+fn by_line(line: u64) -> Instant {
+    Instant::ZERO + UNTIMED_STEP * line
+}
