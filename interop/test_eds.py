@@ -26,7 +26,9 @@ TYPES = {
 
 
 def listed(canrig, *args):
-    done = subprocess.run([canrig, "eds", "--json", *args], capture_output=True, check=True)
+    done = subprocess.run(
+        [canrig, "eds", "--json", *args], capture_output=True, check=True
+    )
     return json.loads(done.stdout)
 
 
@@ -73,7 +75,9 @@ def fields(entry, variable):
 
 def compare(document, od, compact=()):
     """How many entries were compared, and each (address, field, ours, theirs) that differs."""
-    assert [found["index"] for found in document["objects"]] == sorted(i for i in od if i > 7)
+    assert [found["index"] for found in document["objects"]] == sorted(
+        i for i in od if i > 7
+    )
     count, differences = 0, []
     for found in document["objects"]:
         other = od[found["index"]]
@@ -83,7 +87,9 @@ def compare(document, od, compact=()):
         ignored = ()
         if found["index"] in compact:
             # python canopen makes up its own names and count, and skips [XXXXValue].
-            variables = {sub: variable for sub, variable in variables.items() if sub > 0}
+            variables = {
+                sub: variable for sub, variable in variables.items() if sub > 0
+            }
             ignored = ("name", "configured")
         else:
             assert entries.keys() == variables.keys()
@@ -110,10 +116,14 @@ def test_vendor_files_read_the_same_entry_by_entry(canrig, shared):
             rejected.append(path.name.split("_")[0])
             continue
         document = listed(canrig, path)
-        heads = re.findall(r"(?i)\[(\w{4})\][^[]*CompactSubObj=[1-9]", path.read_text("latin-1"))
+        heads = re.findall(
+            r"(?i)\[(\w{4})\][^[]*CompactSubObj=[1-9]", path.read_text("latin-1")
+        )
         count, differences = compare(document, od, {int(index, 16) for index in heads})
         total += count
-        warned = " ".join(w["message"] for w in document["warnings"] if w["rule"] in VALUE_RULES)
+        warned = " ".join(
+            w["message"] for w in document["warnings"] if w["rule"] in VALUE_RULES
+        )
         for address, field, left, right in differences:
             one_reader_gave_up = None in (left, right) and address in warned
             real_written_as_0x0 = isinstance(left, float) and (left, right) == (0, None)
@@ -127,7 +137,12 @@ def test_vendor_files_read_the_same_entry_by_entry(canrig, shared):
 
 @pytest.mark.parametrize(
     ("model", "device_type"),
-    [("atv32", 0x00410192), ("atv71", 0x00010192), ("lxm23a", 0x04020192), ("act", 0x00010192)],
+    [
+        ("atv32", 0x00410192),
+        ("atv71", 0x00010192),
+        ("lxm23a", 0x04020192),
+        ("act", 0x00010192),
+    ],
 )
 def test_python_canopen_loads_a_models_export(canrig, tmp_path, model, device_type):
     path = tmp_path / f"{model}.eds"

@@ -36,11 +36,12 @@ facts:
   timing: { assumed: "Boot-up comes 500 ms after power-on and 10 ms after a reset of the node. SDO replies take no time." }
   NAK: { assumed: "The manual's 15 is hex, as its neighbours are ASCII control codes." }
   segmented replies: { assumed: "They give no size either. Block transfer is refused." }
+  PDO changes: { assumed: "An identifier or an inhibit time can be changed while it is in use; the manual sets no condition." }
   jump: { assumed: "Only a control word that arrives in Switch-on inhibit makes the jump to Operation enabled." }
   reaction 2: { assumed: "Switch-off makes transition 5 as 392 says, and ends in Ready (23)." }
   reaction 3: { assumed: "Quick stop ends in Switch-on inhibit, as every quick stop does." }
   error state: { assumed: "F2025 is error passive. It trips when 388 is 1, and F2021 replaces it if bus-off follows." }
-  bus-off: { assumed: "The controller recovers by itself, and the emergencies follow then." }
+  bus-off: { assumed: "The controller recovers by itself, and the emergency follows then." }
   overrun: { assumed: "The FIFO holds 8 frames. A lost frame or a short PDO causes no emergency and no reaction." }
   NMT: { assumed: "Bus failures leave the NMT state alone. Only a reset of the node stops the motor, and a fault outlasts it." }
   error register: { assumed: "Bit 0 and the bit of the fault's class. An acknowledgement clears 1001, 603F and 260." }
@@ -112,7 +113,7 @@ objects:
   "2174": { code: "372", name: Rated speed, unit: 1 rpm, default: 1460, low: 96, high: 60000, data_sets: four, config: true, assumed: "default, limits, lock in operation" }
   "2175": { code: "373", name: Number of pole pairs, default: 2, low: 1, high: 24, data_sets: four, config: true, assumed: "default, lock in operation" }
   "2181": { code: "385", name: CAN baud rate, choices: bit rates, default: 6, data_sets: one, assumed: takes effect at the next power-on }
-  "2183": { code: "387", name: CAN node number, default: 0, high: 127, data_sets: one }
+  "2183": { code: "387", name: CAN node number, default: 0, commissioned: node, high: 127, data_sets: one }
   "2184": { code: "388", name: CAN error behaviour, choices: reactions, default: 1, data_sets: one, assumed: default }
   "2188": { code: "392", name: State transition 5, choices: transition 5, default: 2, data_sets: one }
   "2197": { code: "407", name: Warning limit Tk, type: i16, unit: 1 K, default: -5, low: -25, high: 0, data_sets: one, assumed: "default, limits, unit" }

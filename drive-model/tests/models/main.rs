@@ -1,5 +1,6 @@
 //! The models, driven through the `Node` trait alone.
 
+mod act;
 mod atv71_eds;
 mod bench;
 mod data_sheets;

@@ -1,7 +1,7 @@
 version: 1
 name: Each refusal has the abort code of the table
 source: ACT CM-CAN manual, 8.7
-tags: [sdo, parameters]
+tags: [act, sdo, parameters]
 nodes:
   drive: { model: act, id: 4 }
 steps:

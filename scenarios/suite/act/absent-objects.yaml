@@ -1,7 +1,7 @@
 version: 1
 name: Objects of the older version and the quick stop option do not exist
 source: ACT CM-CAN manual, 2 and 8.3.1
-tags: [sdo]
+tags: [act, sdo]
 nodes:
   drive: { model: act, id: 4 }
 steps:

@@ -1,7 +1,7 @@
 version: 1
 name: Bus-off leads to the other three reactions of 388
 source: ACT CM-CAN manual, 7 and 8.3.1
-tags: [bus_off]
+tags: [act, bus_off]
 matrix:
   - { reaction: 0, state: operation_enabled, speed: 1200 }
   - { reaction: 2, state: switched_on, speed: 0 }

@@ -1,7 +1,7 @@
 version: 1
 name: Bus-off trips the drive with F2021
 source: ACT CM-CAN manual, 7 and 11.2; the recovery of the controller is assumed
-tags: [bus_off, fault, assumed]
+tags: [act, bus_off, fault, assumed]
 nodes:
   drive: { model: act, id: 4, params: { 388: 1, 420: 4000 } }
 steps:

@@ -1,7 +1,7 @@
 version: 1
 name: The channel reports errors with NAK, not with an abort
 source: ACT CM-CAN manual, 8.6.2; NAK is taken as 0x15
-tags: [sdo, channel]
+tags: [act, sdo, channel]
 nodes:
   drive: { model: act, id: 4 }
 steps:

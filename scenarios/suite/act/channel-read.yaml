@@ -1,7 +1,7 @@
 version: 1
 name: The channel reads parameter 370 of data set 3 as number 3370
 source: ACT CM-CAN manual, 8.6.1 and 8.6.4
-tags: [sdo, channel, example]
+tags: [act, sdo, channel, example]
 nodes:
   drive: { model: act, id: 4, params: { "370.3": 2300 } }
 steps:

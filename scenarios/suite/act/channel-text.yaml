@@ -1,7 +1,7 @@
 version: 1
 name: The channel carries texts that end with 0
 source: ACT CM-CAN manual, 8.1.5 and 8.6.6; parameter 29 is assumed
-tags: [sdo, channel, assumed]
+tags: [act, sdo, channel, assumed]
 nodes:
   drive: { model: act, id: 4 }
 steps:

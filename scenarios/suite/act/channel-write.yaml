@@ -1,7 +1,7 @@
 version: 1
 name: The channel writes a long in two segments, and an int in one
 source: ACT CM-CAN manual, 8.6.1, 8.6.4 and 8.6.5
-tags: [sdo, channel]
+tags: [act, sdo, channel]
 nodes:
   drive: { model: act, id: 4 }
 steps:

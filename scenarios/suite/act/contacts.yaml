@@ -1,7 +1,7 @@
 version: 1
 name: Under contacts the control word does nothing and Remote stays 0
 source: ACT CM-CAN manual, 9.1; which contact starts which way is assumed
-tags: [state, inputs, assumed]
+tags: [act, cia402, terminals, assumed]
 nodes:
   drive:
     model: act

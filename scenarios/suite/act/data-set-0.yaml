@@ -1,7 +1,7 @@
 version: 1
 name: Data set 0 stands for all four, as long as they agree
 source: ACT CM-CAN manual, 8.6.3 and 8.7
-tags: [parameters]
+tags: [act, parameters]
 nodes:
   drive: { model: act, id: 4 }
 steps:

@@ -1,7 +1,7 @@
 version: 1
 name: The ramps of the selected data set apply
 source: ACT CM-CAN manual, 9 and 10.2
-tags: [parameters, motion]
+tags: [act, parameters, motion]
 nodes:
   drive: { model: act, id: 4, params: { 420: 100, "420.2": 10000 } }
 steps:

@@ -1,7 +1,7 @@
 version: 1
 name: 414 switches the data set, and with it the control mode
 source: ACT CM-CAN manual, 9
-tags: [parameters, state]
+tags: [act, parameters, cia402]
 nodes:
   drive: { model: act, id: 4, params: { "412.3": 0 } }
 steps:

@@ -1,7 +1,7 @@
 version: 1
 name: Only 0x0F skips the states between Switch-on inhibit and Operation enabled
 source: ACT CM-CAN manual, 9.2
-tags: [state]
+tags: [act, cia402]
 nodes:
   drive: { model: act, id: 4 }
 steps:

@@ -1,7 +1,7 @@
 version: 1
 name: 1014 moves or silences the emergency
 source: ACT CM-CAN manual, 8.1.8
-tags: [emcy]
+tags: [act, emcy]
 nodes:
   drive: { model: act, id: 4 }
 steps:

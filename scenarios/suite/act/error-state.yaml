@@ -1,7 +1,7 @@
 version: 1
 name: An error passive controller trips the drive with F2025
 source: ACT CM-CAN manual, 11.2; that the error state is error passive is assumed
-tags: [fault, assumed]
+tags: [act, fault, assumed]
 nodes:
   drive: { model: act, id: 4, params: { 388: 1 } }
 steps:

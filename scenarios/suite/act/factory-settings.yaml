@@ -1,7 +1,7 @@
 version: 1
 name: From the factory the drive does not obey the control word
 source: ACT CM-CAN manual, 5, 9 and 9.2.2
-tags: [parameters, state]
+tags: [act, parameters, cia402]
 nodes:
   drive: { model: act, id: 4, factory: true }
 steps:

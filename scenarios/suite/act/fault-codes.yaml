@@ -1,7 +1,7 @@
 version: 1
 name: Each fault group has its error code, and 260 has the number
 source: ACT CM-CAN manual, 8.1.12 and 8.3.2
-tags: [fault, emcy]
+tags: [act, fault, emcy]
 matrix:
   - { group: "01", code: 0x2310, bytes: "1023" }
   - { group: "02", code: 0x4210, bytes: "1042" }

@@ -1,7 +1,7 @@
 version: 1
 name: An acknowledgement counts as soon as the 15 s are over
 source: ACT CM-CAN manual, 9.2
-tags: [fault]
+tags: [act, fault]
 nodes:
   drive: { model: act, id: 4 }
 steps:

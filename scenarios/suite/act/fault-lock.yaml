@@ -1,7 +1,7 @@
 version: 1
 name: A fault cannot be acknowledged for 15 s
 source: ACT CM-CAN manual, 8.1.12 and 9.2
-tags: [fault, emcy]
+tags: [act, fault, emcy]
 nodes:
   drive: { model: act, id: 4, params: { 420: 4000 } }
 steps:

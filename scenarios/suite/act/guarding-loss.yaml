@@ -1,7 +1,7 @@
 version: 1
 name: Guard time times lifetime factor without a request trips the drive
 source: ACT CM-CAN manual, 7, 8.1.6 and 8.1.7
-tags: [guarding, fault, emcy]
+tags: [act, guarding, fault, emcy]
 nodes:
   drive: { model: act, id: 4, params: { 388: 1 } }
 steps:

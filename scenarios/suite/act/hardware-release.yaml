@@ -1,7 +1,7 @@
 version: 1
 name: Transition 4 needs S1IND and a start contact
 source: ACT CM-CAN manual, 9.2
-tags: [state, inputs]
+tags: [act, cia402, terminals]
 nodes:
   drive: { model: act, id: 4 }
 steps:

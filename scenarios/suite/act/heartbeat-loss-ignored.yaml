@@ -1,7 +1,7 @@
 version: 1
 name: With 388 = 0 the drive keeps its operating point
 source: ACT CM-CAN manual, 7
-tags: [heartbeat]
+tags: [act, heartbeat]
 nodes:
   drive: { model: act, id: 4, params: { 388: 0, 420: 4000 } }
 steps:

@@ -1,7 +1,7 @@
 version: 1
 name: With 6007 = 3 the drive stops on its emergency ramp without a fault
 source: ACT CM-CAN manual, 8.3.1 and 9.2.1
-tags: [heartbeat, motion]
+tags: [act, heartbeat, motion]
 nodes:
   drive: { model: act, id: 4, params: { 420: 4000, 421: 8000, 424: 16000, 637: 10, 638: 2 } }
 steps:

@@ -1,7 +1,7 @@
 version: 1
 name: Reactions 2 and 3 need control by the state machine
 source: ACT CM-CAN manual, 7
-tags: [heartbeat]
+tags: [act, heartbeat]
 matrix:
   reaction: [2, 3]
 nodes:

@@ -1,7 +1,7 @@
 version: 1
 name: With 388 = 2 the drive stops on its ramp without a fault
 source: ACT CM-CAN manual, 7 and 9.2.2
-tags: [heartbeat, motion]
+tags: [act, heartbeat, motion]
 nodes:
   drive:
     model: act

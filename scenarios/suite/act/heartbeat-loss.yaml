@@ -1,7 +1,7 @@
 version: 1
 name: A lost heartbeat trips the drive with the number of the silent node
 source: ACT CM-CAN manual, 7, 8.1.9 and 11.2
-tags: [heartbeat, fault, emcy]
+tags: [act, heartbeat, fault, emcy]
 nodes:
   drive: { model: act, id: 4, params: { 388: 1, 420: 4000 } }
 steps:

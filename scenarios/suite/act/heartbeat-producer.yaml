@@ -1,7 +1,7 @@
 version: 1
 name: The heartbeat follows 1017, and 0 ends it
 source: ACT CM-CAN manual, 8.1.10
-tags: [heartbeat]
+tags: [act, heartbeat]
 nodes:
   drive: { model: act, id: 4 }
 steps:

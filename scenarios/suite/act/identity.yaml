@@ -1,7 +1,7 @@
 version: 1
 name: The drive boots and names itself
 source: ACT CM-CAN manual, 2 and 8.1
-tags: [boot, sdo]
+tags: [act, boot, sdo]
 nodes:
   drive: { model: act, id: 4 }
 steps:

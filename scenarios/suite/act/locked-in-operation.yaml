@@ -1,7 +1,7 @@
 version: 1
 name: A motor parameter cannot be written while the drive runs
 source: ACT CM-CAN manual, 8.6.2 and 8.7; that 373 is such a parameter is assumed
-tags: [parameters, assumed]
+tags: [act, parameters, assumed]
 nodes:
   drive: { model: act, id: 4, params: { 420: 4000 } }
 steps:

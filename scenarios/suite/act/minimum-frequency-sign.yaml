@@ -1,7 +1,7 @@
 version: 1
 name: At a reference of 0 the minimum frequency keeps the last sign
 source: ACT CM-CAN manual, 9.4
-tags: [motion]
+tags: [act, motion]
 nodes:
   drive: { model: act, id: 4, params: { 418: 500, 420: 4000, 421: 4000, 434: 2 } }
 steps:

@@ -1,7 +1,7 @@
 version: 1
 name: Other modes than velocity are ignored
 source: ACT CM-CAN manual, 8.4.1 and 8.4.2
-tags: [sdo]
+tags: [act, sdo]
 nodes:
   drive: { model: act, id: 4 }
 steps:

@@ -1,7 +1,7 @@
 version: 1
 name: A new node number resets the drive, and 0 takes it off the bus
 source: ACT CM-CAN manual, 6
-tags: [boot, parameters]
+tags: [act, boot, parameters]
 nodes:
   drive: { model: act, id: 4 }
 steps:

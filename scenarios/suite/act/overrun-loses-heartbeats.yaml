@@ -1,7 +1,7 @@
 version: 1
 name: A drive that cannot read its frames misses the heartbeat
 source: ACT CM-CAN manual, 7 and 8.1.9
-tags: [overrun, heartbeat, fault]
+tags: [act, overrun, heartbeat, fault]
 nodes:
   drive: { model: act, id: 4, params: { 388: 1, 420: 4000 } }
 steps:

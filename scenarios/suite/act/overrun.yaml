@@ -1,7 +1,7 @@
 version: 1
 name: An overrun loses frames, but is none of the failures that the drive reacts to
 source: ACT CM-CAN manual, 7 and 11.2, which list no overrun; the silence is assumed
-tags: [overrun, assumed]
+tags: [act, overrun, assumed]
 nodes:
   drive: { model: act, id: 4, params: { 388: 1, 420: 4000 } }
 steps:

@@ -1,7 +1,7 @@
 version: 1
 name: The pole number converts between rpm and Hz
 source: ACT CM-CAN manual, 8.5.1 and 9.4
-tags: [motion, parameters]
+tags: [act, motion, parameters]
 nodes:
   drive: { model: act, id: 4, params: { 373: 2, 420: 4000 } }
 steps:

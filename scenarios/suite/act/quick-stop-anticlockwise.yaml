@@ -1,7 +1,7 @@
 version: 1
 name: The anticlockwise emergency ramp and a high threshold time a quick stop
 source: ACT CM-CAN manual, 9.2.1
-tags: [state, motion]
+tags: [act, cia402, motion]
 nodes:
   drive:
     model: act

@@ -1,7 +1,7 @@
 version: 1
 name: A quick stop takes the emergency ramp and the holding time, with no way back
 source: ACT CM-CAN manual, 8.4.3 and 9.2.1
-tags: [state, motion]
+tags: [act, cia402, motion]
 nodes:
   drive: { model: act, id: 4, params: { 420: 4000, 421: 8000, 424: 16000, 637: 10, 638: 2 } }
 steps:

@@ -1,7 +1,7 @@
 version: 1
 name: Data sets 5 to 9 do not outlast the supply
 source: ACT CM-CAN manual, 8.6.3
-tags: [parameters, store]
+tags: [act, parameters, store]
 nodes:
   drive: { model: act, id: 4, params: { 480: 50, 420: 700 } }
 steps:

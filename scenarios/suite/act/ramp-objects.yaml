@@ -1,7 +1,7 @@
 version: 1
 name: 6048 and 6049 set both ramps of data set 1
 source: ACT CM-CAN manual, 8.5.6 and 8.5.7
-tags: [motion, parameters]
+tags: [act, motion, parameters]
 nodes:
   drive: { model: act, id: 4, params: { 420: 700 } }
 steps:

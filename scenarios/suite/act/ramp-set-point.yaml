@@ -1,7 +1,7 @@
 version: 1
 name: 434 chooses the internal reference, that of the bus, or their sum
 source: ACT CM-CAN manual, 9.4; that 480 is the internal reference is assumed
-tags: [motion, assumed]
+tags: [act, motion, assumed]
 matrix:
   - { source: 1, rpm: 300 }
   - { source: 2, rpm: 600 }

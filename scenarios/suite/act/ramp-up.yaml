@@ -1,7 +1,7 @@
 version: 1
 name: The speed rises by 420, and bit 10 comes within 549 of the reference
 source: ACT CM-CAN manual, 8.5.2, 9.2 and 10.2
-tags: [motion]
+tags: [act, motion]
 nodes:
   drive: { model: act, id: 4, params: { 419: 5000, 420: 2000, 549: 200 } }
 steps:

@@ -1,7 +1,7 @@
 version: 1
 name: The four examples of reading a parameter, answered without a size
 source: ACT CM-CAN manual, 8.7; the reply is 42 as in the format table, not 60 as printed
-tags: [sdo, parameters, example]
+tags: [act, sdo, parameters, example]
 matrix:
   request: ["40", "42"]
 nodes:

@@ -1,7 +1,7 @@
 version: 1
 name: Without S1IND the running drive falls back to Ready at once
 source: ACT CM-CAN manual, 9.2
-tags: [state, inputs]
+tags: [act, cia402, terminals]
 nodes:
   drive: { model: act, id: 4, params: { 420: 4000 } }
 steps:

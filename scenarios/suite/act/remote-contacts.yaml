@@ -1,7 +1,7 @@
 version: 1
 name: Under remote contacts the control word stands in for the terminals
 source: ACT CM-CAN manual, 9.3; that S2IND starts clockwise is assumed
-tags: [state, inputs, assumed]
+tags: [act, cia402, terminals, assumed]
 nodes:
   drive: { model: act, id: 4, params: { 412: 2, 420: 4000 } }
 steps:

@@ -1,7 +1,7 @@
 version: 1
 name: Each direction has its own ramps
 source: ACT CM-CAN manual, 8.5.6, 8.5.7 and 10.2
-tags: [motion]
+tags: [act, motion]
 nodes:
   drive: { model: act, id: 4, params: { 420: 4000, 421: 8000, 422: 1000, 423: 2000 } }
 steps:

@@ -1,7 +1,7 @@
 version: 1
 name: 6046 limits the reference, and only its maximum is stored
 source: ACT CM-CAN manual, 8.5.5
-tags: [motion, parameters]
+tags: [act, motion, parameters]
 nodes:
   drive: { model: act, id: 4, params: { 420: 4000, 421: 4000 } }
 steps:

@@ -1,7 +1,7 @@
 version: 1
 name: The long way through the state machine
 source: ACT CM-CAN manual, 9.2
-tags: [state]
+tags: [act, cia402]
 nodes:
   drive: { model: act, id: 4 }
 steps:

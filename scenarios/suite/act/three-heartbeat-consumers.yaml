@@ -1,7 +1,7 @@
 version: 1
 name: Each of three producers is watched with its own time
 source: ACT CM-CAN manual, 8.1.9 and 11.2
-tags: [heartbeat, fault]
+tags: [act, heartbeat, fault]
 matrix:
   - { node: A, after: 150ms, within: 152ms }
   - { node: B, after: 250ms, within: 252ms }

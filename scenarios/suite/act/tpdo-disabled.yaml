@@ -1,7 +1,7 @@
 version: 1
 name: Bit 31 of its COB-ID silences a TPDO
 source: ACT CM-CAN manual, 8.2.1.3 and 8.2.1.4
-tags: [pdo]
+tags: [act, pdo]
 nodes:
   drive: { model: act, id: 4 }
 steps:

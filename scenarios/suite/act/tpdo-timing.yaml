@@ -1,7 +1,7 @@
 version: 1
 name: TPDO2 comes every second at rest and every 50 ms on a ramp; TPDO1 only on a change
 source: ACT CM-CAN manual, 8.2.1.3 and 8.2.1.4
-tags: [pdo]
+tags: [act, pdo]
 nodes:
   drive: { model: act, id: 4 }
 steps:

@@ -1,7 +1,7 @@
 version: 1
 name: TPDO2 keeps 20 ms between frames however short its inhibit time is
 source: ACT CM-CAN manual, 8.2.1.4
-tags: [pdo]
+tags: [act, pdo]
 matrix:
   - { inhibit: 0, period: 20ms }
   - { inhibit: 100, period: 20ms }

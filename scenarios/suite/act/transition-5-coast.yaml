@@ -1,7 +1,7 @@
 version: 1
 name: With 392 = 0 transition 5 is immediate
 source: ACT CM-CAN manual, 9.2.2
-tags: [state]
+tags: [act, cia402]
 nodes:
   drive: { model: act, id: 4, params: { 392: 0, 420: 4000 } }
 steps:

@@ -1,7 +1,7 @@
 version: 1
 name: With 392 = 1 no control word counts until the braking time is over
 source: ACT CM-CAN manual, 9.2.2
-tags: [state]
+tags: [act, cia402]
 nodes:
   drive: { model: act, id: 4, params: { 392: 1, 420: 4000, 632: 15 } }
 steps:

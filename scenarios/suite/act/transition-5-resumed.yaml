@@ -1,7 +1,7 @@
 version: 1
 name: 0x0F during the ramp takes the drive back up
 source: ACT CM-CAN manual, 9.2.2
-tags: [state, motion]
+tags: [act, cia402, motion]
 nodes:
   drive: { model: act, id: 4, params: { 420: 4000, 421: 8000, 424: 16000, 637: 10, 638: 2 } }
 steps:

@@ -1,7 +1,7 @@
 version: 1
 name: A warning sets bit 7, and one that soon leads to a fault bit 15 too
 source: ACT CM-CAN manual, 9.2 and 11.1
-tags: [warning, inputs]
+tags: [act, warning, terminals]
 nodes:
   drive: { model: act, id: 4 }
 steps:

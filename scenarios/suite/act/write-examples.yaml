@@ -1,7 +1,7 @@
 version: 1
 name: The four examples of writing a parameter
 source: ACT CM-CAN manual, 8.7; parameter 480 is at 21E0, not at 2174 as printed
-tags: [sdo, parameters, example]
+tags: [act, sdo, parameters, example]
 nodes:
   drive: { model: act, id: 4, params: { 480: 0 } }
 steps:

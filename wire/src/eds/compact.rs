@@ -10,6 +10,9 @@ use super::{Eds, entry, standard};
 use crate::canopen::{Direction, NodeId, PdoSlot};
 use crate::od::{Access, Address, DataType, Entry, Object, ObjectKind, Preset, Value};
 
+/// Each value of a compact array is copied up to 255 times.
+const COPIED_TEXT_LIMIT: usize = 512;
+
 /// The entries of an array with `CompactSubObj`: a count, then copies of the object's own section.
 pub(super) fn array(
     ini: &Ini,
@@ -18,12 +21,18 @@ pub(super) fn array(
     count: u8,
     flaws: &mut Flaws,
 ) -> Result<BTreeMap<u8, Entry>, Diagnostic> {
+    let copied = ["parametername", "defaultvalue", "parametervalue", "unit", "factor"];
+    let mut fields = copied.into_iter().filter_map(|key| head.get(key));
+    if let Some(field) = fields.find(|field| field.text.len() > COPIED_TEXT_LIMIT) {
+        let cause = format!("in a compact array, a value has at most {COPIED_TEXT_LIMIT} bytes");
+        return Err(flaws.error(field.line, cause));
+    }
     let template = entry::read(ini, head, Address::new(index, 1), None, flaws)?;
     let mut entries = BTreeMap::from([(0, count_entry(index, count))]);
     for sub in 1..=count {
         let mut entry = template.clone();
         entry.address.sub = sub;
-        entry.name = format!("{}{sub}", template.name.chars().take(240).collect::<String>());
+        entry.name = format!("{}{sub}", template.name);
         entries.insert(sub, entry);
     }
     for title in [Title::Names(index), Title::Values(index)] {

@@ -100,6 +100,12 @@ fn a_compact_array_takes_its_names_and_configured_values() {
 }
 
 #[test]
+fn a_compact_array_cannot_multiply_a_long_value() {
+    let text = format!("[3000]|CompactSubObj=255|DataType=9|DefaultValue={}", "a".repeat(513));
+    assert_eq!(parse(&text).unwrap_err().line(), Some(4));
+}
+
+#[test]
 fn compact_pdos_are_filled_in() {
     let eds =
         parse("[DeviceInfo]|CompactPDO=0x13|NrOfRXPDO=0|NrOfTXPDO=2|[1000]|DataType=7").unwrap();
