@@ -3,7 +3,6 @@
 //! A [`Decoder`] is shown every frame of a bus in order. It follows SDO transfers, and through them
 //! each node's PDO set-up, so that it can say what a frame means: as a typed [`Message`] with
 //! [`Signal`]s, or as one line of text.
-#![allow(dead_code, unused_imports)]
 
 pub(crate) mod analysis;
 mod device;

@@ -46,13 +46,15 @@ impl<'a> Names<'a> {
             return Some(format!("{slot} {}", parameter.name(address.sub)).into());
         }
         let (object, entry) = (self.dictionary?.objects.get(&address.index)?, self.entry(address)?);
-        // An array's entries are often called just "Channel 1".
-        let within = entry.code.is_none()
-            && object.kind == ObjectKind::Array
-            && !entry.name.contains(object.name.as_str());
+        // A code that is only a number would read as a value.
+        let code = entry.code.as_deref().filter(|code| !code.starts_with(char::is_numeric));
+        // An array's entries are often called just "Channel 1", and a record's first "Count".
+        let vague =
+            object.kind == ObjectKind::Array || object.entries.len() > 1 && address.sub == 0;
+        let within = vague && entry.code.is_none() && !entry.name.contains(object.name.as_str());
         Some(match within {
             true => printable(&format!("{}/{}", object.name, entry.name)).into_owned().into(),
-            false => printable(entry.label()),
+            false => printable(code.unwrap_or(&entry.name)),
         })
     }
 

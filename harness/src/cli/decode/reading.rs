@@ -88,8 +88,6 @@ impl<'a> Reading<'a> {
 
     fn take(&mut self, record: &Record) {
         let (args, summary) = (self.args, self.capture.summary());
-        let time =
-            record.time.zip(summary.start).map(|(time, start)| Instant::ZERO + (time - start));
         let from = args.capture.from.map(|from| Instant::ZERO + from);
         let bitrate = args.bitrate.or(summary.bitrate);
         let Bus { analyst, recorder } = self.buses.entry(record.channel).or_insert_with(|| {
@@ -98,10 +96,13 @@ impl<'a> Reading<'a> {
                 (_, true) => Telling::Nothing,
                 _ => Telling::News,
             };
-            let settings = Settings { bitrate, sdo_timeout: args.sdo_timeout, from, telling };
+            let start = summary.start.unwrap_or_default();
+            let settings =
+                Settings { start, bitrate, sdo_timeout: args.sdo_timeout, from, telling };
             Bus { analyst: Analyst::new(self.decoder.clone(), settings), recorder: None }
         });
-        let message = analyst.record(Moment { time, line: record.line }, &record.content);
+        let message =
+            analyst.record(Moment { time: record.time, line: record.line }, &record.content);
         let (at, trouble) = (analyst.now(), analyst.trouble());
         self.last = self.last.max(at);
         self.lines

@@ -2,12 +2,13 @@
 
 use std::collections::VecDeque;
 
-use canrig_wire::canopen::AbortCode;
 use canrig_wire::canopen::sdo::{Initiate, Request, Response};
+use canrig_wire::canopen::{AbortCode, NmtState};
 use canrig_wire::od::{Address, DataType};
 use canrig_wire::{Duration, Frame, Instant};
 
 use super::journal::{Journal, Moment, Severity, roughly};
+use super::life::Life;
 use super::rules;
 use crate::decode::{Kind, Mode, Names, Oddity, Operation, Outcome, SdoPart, SdoStep, Transfer};
 
@@ -21,7 +22,8 @@ struct Waiting {
     what: String,
     /// The node had not sent anything yet.
     unheard: bool,
-    /// The client aborted, or asked again.
+    stopped: bool,
+    /// The client aborted.
     given_up: bool,
     overdue: bool,
 }
@@ -66,13 +68,12 @@ impl Exchanges {
         }
     }
 
-    /// `heard` says whether the node has sent anything so far.
     pub(super) fn step(
         &mut self,
         frame: &Frame,
         step: &SdoStep,
         names: Names<'_>,
-        heard: bool,
+        life: &Life,
         journal: &mut Journal,
     ) {
         let mut late = false;
@@ -83,14 +84,15 @@ impl Exchanges {
             (SdoPart::Request(Request::BlockUploadEnd), _) | (_, None) => {}
             (SdoPart::Request(request), Some(address)) => {
                 if self.waiting.len() == MOST_WAITING {
-                    self.lose(1, heard, journal);
+                    self.lose(1, life.heard, journal);
                 }
                 self.begun = true;
                 self.waiting.push_back(Waiting {
                     at: journal.now,
                     address,
                     what: format!("SDO {} {}", verb(request), names.full(address)),
-                    unheard: !heard,
+                    unheard: !life.heard,
+                    stopped: life.state() == Some(NmtState::Stopped),
                     given_up: false,
                     overdue: false,
                 });
@@ -134,6 +136,9 @@ impl Exchanges {
             let (rule, variant, why) = match (request.unheard, heard) {
                 (true, false) => (rules::SDO_ABSENT, 0, "; the node had not been heard at all"),
                 (true, true) => (rules::SDO_ABSENT, 1, "; it was sent before the node was up"),
+                (false, _) if request.stopped => {
+                    (rules::SDO_UNANSWERED, 1 << 24, "; the node was stopped")
+                }
                 (false, _) => (rules::SDO_UNANSWERED, variant(request.address), ""),
             };
             let message = || format!("no answer to {}{why}", request.what);

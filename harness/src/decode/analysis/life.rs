@@ -3,7 +3,7 @@
 use canrig_wire::canopen::{NmtCommand, NmtState};
 use canrig_wire::{Duration, Instant};
 
-use super::journal::{Journal, Moment, Severity};
+use super::journal::{Journal, Moment, Severity, roughly};
 use super::rhythm::Rhythm;
 use super::rules;
 use crate::decode::{Kind, state_after};
@@ -101,6 +101,17 @@ impl Life {
         self.boot_ups += 1;
         (self.heard, self.fresh) = (true, Some(journal.now));
         (self.reported, self.commanded) = (Some(NmtState::PreOperational), None);
+    }
+
+    pub(super) fn heartbeat(&mut self, journal: &mut Journal) {
+        self.heartbeat.beat(journal);
+        let times = self.heartbeat.period().zip(self.heartbeat.watched);
+        if let Some((period, watched)) = times.filter(|(period, watched)| period > watched) {
+            journal.find(journal.now, rules::HEARTBEAT_SLOW, self.node, 0, || {
+                let (period, watched) = (roughly(period), roughly(watched));
+                format!("the heartbeat comes every {period}, but is monitored with {watched}")
+            });
+        }
     }
 
     /// Says whether the state is news.

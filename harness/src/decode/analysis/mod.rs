@@ -1,5 +1,7 @@
 //! The story of a capture, a summary of each node, and findings, in constant memory.
 
+mod clock;
+mod closing;
 mod errors;
 mod exchanges;
 mod journal;
@@ -14,11 +16,13 @@ mod traffic;
 
 use std::collections::BTreeMap;
 
-use canrig_wire::canopen::{Direction, NodeId, Transmission};
+use canrig_wire::canopen::{NmtCommand, NodeId};
+use canrig_wire::od::Address;
 use canrig_wire::{Bitrate, Duration, Frame, Instant};
 
 use super::{Decoder, Kind, Message, Oddity, Sample};
 use crate::capture::Content;
+use clock::Clock;
 use errors::Errors;
 use journal::Journal;
 pub(crate) use journal::{Finding, Line, Moment, Severity};
@@ -27,11 +31,10 @@ use rhythm::Rhythm;
 pub(crate) use summary::{BusSummary, NodeSummary, counted};
 use traffic::Traffic;
 
-/// From this many silent nodes on, unanswered requests are taken for a search of the network.
-const SCAN: usize = 8;
-
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Settings {
+    /// The first time in the file, from which all others count.
+    pub(crate) start: Instant,
     pub(crate) bitrate: Option<Bitrate>,
     /// An SDO answer that takes longer is late.
     pub(crate) sdo_timeout: Duration,
@@ -53,6 +56,7 @@ pub(crate) enum Telling {
 pub(crate) struct Analyst {
     decoder: Decoder,
     settings: Settings,
+    clock: Clock,
     journal: Journal,
     nodes: BTreeMap<NodeId, NodeWatch>,
     sync: Rhythm,
@@ -70,6 +74,7 @@ impl Analyst {
         Self {
             decoder,
             settings,
+            clock: Clock::new(settings.start),
             journal,
             nodes: BTreeMap::new(),
             sync: Rhythm::new(rules::SYNC_GAP, None, "SYNC", 5),
@@ -99,10 +104,13 @@ impl Analyst {
         self.journal.lines.drain(..)
     }
 
-    /// Takes the next record, and gives the meaning of a classical frame.
+    /// Takes the next record with its time as the file has it, and gives the meaning of a classical
+    /// frame.
     pub(crate) fn record(&mut self, at: Moment, content: &Content) -> Option<Message> {
-        self.advance(at);
+        let (time, step_back) = at.time.map(|time| self.clock.read(time)).unzip();
+        self.advance(Moment { time: time.or(self.journal.now.time), ..at });
         let journal = &mut self.journal;
+        clock::note_step_back(step_back.unwrap_or_default(), journal);
         match content {
             Content::Frame(frame) => return Some(self.frame(frame)),
             Content::Fd(frame) => journal.flag(rules::CAN_FD, None, 0, || {
@@ -117,15 +125,8 @@ impl Analyst {
     }
 
     fn advance(&mut self, at: Moment) {
-        const HARMLESS_STEP: Duration = Duration::from_millis(10);
-        let (before, was_in_window) = (self.journal.now, self.journal.in_window());
-        self.journal.now = Moment { time: at.time.max(before.time), ..at };
-        self.journal.trouble = None;
-        if let Some(step) = before.since(at).filter(|step| *step > HARMLESS_STEP) {
-            self.journal.flag(rules::TIME_BACK, None, 0, || {
-                format!("the time steps back by {step}; it is held until it has caught up")
-            });
-        }
+        let was_in_window = self.journal.in_window();
+        (self.journal.now, self.journal.trouble) = (at, None);
         if self.journal.in_window() && !was_in_window {
             self.nodes.values_mut().for_each(NodeWatch::forget_counts);
         }
@@ -178,7 +179,7 @@ impl Analyst {
                 for node in self.nodes.values_mut().filter(|node| nmt.addresses(node.id)) {
                     node.command(nmt.command, journal);
                 }
-                if target.is_none() && nmt.command != canrig_wire::canopen::NmtCommand::Start {
+                if target.is_none() && nmt.command != NmtCommand::Start {
                     self.sync.expect_anew(None, journal);
                 }
                 true
@@ -229,7 +230,7 @@ impl Analyst {
             }
             (0x100C | 0x100D, 0, _) => {
                 let setting = |index| {
-                    let address = canrig_wire::od::Address::new(index, 0);
+                    let address = Address::new(index, 0);
                     u64::from(self.decoder.setting(sample.node, address).unwrap_or(0))
                 };
                 let life_time = millis(setting(0x100C) * setting(0x100D));
@@ -256,51 +257,6 @@ impl Analyst {
             _ => words,
         }
     }
-
-    /// Ends the analysis at `end`, the last record of the capture on any channel.
-    pub(crate) fn finish(&mut self, end: Moment) -> BusSummary {
-        self.advance(end.max(self.journal.now));
-        let journal = &mut self.journal;
-        self.sync.close(journal, "up to the end of the capture");
-        self.errors.close(journal);
-        self.nodes.values_mut().for_each(|node| node.close(journal));
-        let load = self.traffic.close(journal);
-        self.missing_sync();
-        let mut findings = self.journal.take_findings();
-        let mut nodes: Vec<&NodeWatch> =
-            self.nodes.values().filter(|node| node.sent + node.received > 0).collect();
-        let absent = |node: &&NodeWatch| !node.life.heard && node.pdos.is_empty();
-        let absentees: Vec<u8> = nodes.iter().copied().filter(absent).map(|n| n.id.get()).collect();
-        if absentees.len() >= SCAN {
-            nodes.retain(|node| !absent(node));
-            fold_scan(&mut findings, &absentees);
-        }
-        BusSummary {
-            frames: self.traffic.frames,
-            bitrate: self.traffic.bitrate,
-            load,
-            sync_period: self.sync.period(),
-            nodes: nodes.into_iter().map(|node| NodeSummary::new(node, &self.decoder)).collect(),
-            findings,
-        }
-    }
-
-    fn missing_sync(&mut self) {
-        for node in self.nodes.values().filter(|_| self.syncs == 0) {
-            let mut taken = node.pdos.keys().filter(|slot| slot.direction() == Direction::Receive);
-            let waiting = taken.find(|slot| {
-                let kind = self.decoder.pdo(node.id, **slot).and_then(|pdo| pdo.transmission);
-                let kind = kind.and_then(Transmission::parse);
-                matches!(kind, Some(Transmission::Acyclic | Transmission::Cyclic(_)))
-            });
-            if let Some(slot) = waiting {
-                let message =
-                    || format!("{slot} takes effect on SYNC, and the capture has no SYNC");
-                let journal = &mut self.journal;
-                journal.find(journal.now, rules::SYNC_MISSING, Some(node.id.get()), 0, message);
-            }
-        }
-    }
 }
 
 fn watch<'a>(
@@ -309,24 +265,4 @@ fn watch<'a>(
     settings: &Settings,
 ) -> &'a mut NodeWatch {
     nodes.entry(id).or_insert_with(|| NodeWatch::new(id, settings.sdo_timeout))
-}
-
-/// Puts one note in the place of the findings about nodes that a master only looked for.
-fn fold_scan(findings: &mut Vec<Finding>, absentees: &[u8]) {
-    let searched = |finding: &mut Finding| {
-        finding.rule.service == Kind::Sdo && finding.node.is_some_and(|id| absentees.contains(&id))
-    };
-    let folded: Vec<Finding> = findings.extract_if(.., searched).collect();
-    let first = folded.iter().map(|finding| finding.first).min();
-    if let Some((first, last)) = first.zip(folded.iter().map(|finding| finding.last).max()) {
-        let message = format!("{} silent node ids were asked, as in a scan", absentees.len());
-        findings.push(Finding {
-            rule: rules::SDO_SCAN,
-            node: None,
-            message,
-            count: 1,
-            first,
-            last,
-        });
-    }
 }

@@ -112,7 +112,7 @@ impl NodeWatch {
                     let message = || "heartbeats have the toggle bit of guarding set".to_owned();
                     journal.flag(rules::HEARTBEAT_TOGGLE, node, 0, message);
                 }
-                self.life.heartbeat.beat(journal);
+                self.life.heartbeat(journal);
                 self.life.report(state, journal)
             }
             Message::GuardRequest { .. } => {
@@ -175,7 +175,7 @@ impl NodeWatch {
     ) -> bool {
         use canrig_wire::canopen::sdo::{Request, Response};
         let names = decoder.names(self.id);
-        self.sdo.step(frame, step, names, self.life.heard, journal);
+        self.sdo.step(frame, step, names, &self.life, journal);
         if let Some(transfer) = step.finished.as_ref().filter(|t| t.outcome == Outcome::Done) {
             let address = transfer.address;
             if matches!(

@@ -21,6 +21,7 @@ rules! {
     NO_BOOT: Warning Nmt "no-boot-up";
     NMT_DROP: Warning Nmt "nmt-drop";
     HEARTBEAT_GAP: Error Heartbeat "heartbeat-gap";
+    HEARTBEAT_SLOW: Error Heartbeat "heartbeat-too-slow";
     HEARTBEAT_TOGGLE: Note Heartbeat "heartbeat-toggle";
     GUARD_GAP: Error Guarding "guarding-gap";
     GUARD_UNANSWERED: Error Guarding "guarding-unanswered";

@@ -41,8 +41,10 @@ fn told_with(decoder: Decoder, from: Option<Instant>, script: &str) -> Told {
     }
     records.sort_by_key(|record| record.0);
     let (bitrate, sdo_timeout) = (Bitrate::new(125_000), Duration::from_millis(500));
-    let mut analyst =
-        Analyst::new(decoder, Settings { bitrate, sdo_timeout, from, telling: Telling::News });
+    let mut analyst = Analyst::new(
+        decoder,
+        Settings { start: Instant::ZERO, bitrate, sdo_timeout, from, telling: Telling::News },
+    );
     let mut story = Vec::new();
     for (line, (millis, content)) in (1..).zip(records) {
         analyst.record(
@@ -264,6 +266,27 @@ fn what_precedes_the_window_is_followed_but_not_told() {
     let told = told_with(Decoder::new(), Some(Instant::ZERO + Duration::from_secs(1)), script);
     assert_eq!(told.story, ["1.000000 s TPDO1 statusword = 0x0637 Operation enabled"]);
     assert_eq!((told.findings().len(), told.summary.frames, told.summary.nodes[0].sent), (0, 2, 2));
+}
+
+#[test]
+fn a_heartbeat_that_is_slower_than_its_consumer_allows_is_an_error() {
+    let told = told("0 604#2316100164007F00, 1 584#6016100100000000, 200..1000/200 77F#05");
+    assert_eq!(told.findings(), ["error heartbeat-too-slow 3"]);
+}
+
+#[test]
+fn a_request_to_a_stopped_node_says_why_it_has_no_answer() {
+    let told = told("0 704#04, 10 604#4041600000000000, 600 080#");
+    assert!(told.message(0).ends_with("; the node was stopped"), "{}", told.message(0));
+}
+
+#[test]
+fn time_goes_on_across_two_joined_logs() {
+    let mut clock = Clock::new(Instant::from_nanos(50_000_000_000));
+    let millis = [50_000, 52_000, 51_995, 52_010, 7_000, 7_500].map(|millis| {
+        clock.read(Instant::ZERO + Duration::from_millis(millis)).0.as_nanos() / 1_000_000
+    });
+    assert_eq!(millis, [0, 2_000, 2_000, 2_010, 2_010, 2_510]);
 }
 
 #[test]

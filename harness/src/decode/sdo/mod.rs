@@ -23,6 +23,7 @@ pub(crate) struct SdoStep {
 }
 
 impl SdoStep {
+    #[expect(clippy::wrong_self_convention, reason = "a direction, not a conversion")]
     pub(crate) fn from_server(&self) -> bool {
         matches!(self.part, SdoPart::Response(_) | SdoPart::Block { from_server: true, .. })
     }
