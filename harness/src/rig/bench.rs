@@ -1,6 +1,7 @@
 //! One run's nodes on the rig: which are real, under which ids, and what can be done to them.
 
 use canrig_wire::node::Stimulus;
+use canrig_wire::od::Value;
 use canrig_wire::{CanId, Frame, Pattern};
 
 use super::file::{Arguments, Device, Flood, RigFile, Switch, named};
@@ -64,8 +65,8 @@ impl Bench {
             check_setup(member, device)?;
             let id = device.id.as_ref().map_or(member.setup.id, |id| id.value);
             if taken.contains(&id) {
-                return Err(Error::Usage(format!(
-                    "two devices of the rig have the id {id}; give `{}` its own in the rig file",
+                return Err(Error::Unable(format!(
+                    "`{}` would be a second real device with the id {id}",
                     member.name
                 )));
             }
@@ -140,6 +141,33 @@ impl Bench {
             harmless: device.iter().flat_map(|device| device.harmless.clone()).collect(),
         };
         guard::for_stations(self.members.iter().zip(&self.devices).map(station).collect())
+    }
+
+    /// The node's `params` that the rig file does not list, each in words and as the frame that sets it.
+    pub(super) fn params_to_write(
+        &self,
+        guard: &dyn Guard,
+        port: Port,
+    ) -> Result<Vec<(String, Frame)>, Error> {
+        let Some((_, member, device)) = self.real().find(|(real, ..)| *real == port) else {
+            return Ok(Vec::new());
+        };
+        let dictionary = member.model.dictionary();
+        let request = |code: &str, value: &str| {
+            let entry =
+                dictionary.get(dictionary.resolve(code).ok()?).filter(|it| it.access.writable())?;
+            let number = entry.choice(value).or_else(|| canrig_input::parse_integer(value))?;
+            let data = entry.data_type.encode(&Value::Integer(number))?;
+            Some(self.to_wire(guard, &guard.write_request(member.setup.id, entry.address, &data)?))
+        };
+        let unlisted = member.setup.params.iter().filter(|(code, value)| {
+            named(&device.params, code).is_none_or(|own| !own.eq_ignore_ascii_case(value))
+        });
+        let write = |(code, value): &(String, String)| {
+            let param = format!("{code} = {value}");
+            request(code, value).ok_or_else(|| needs_stored(&param)).map(|frame| (param, frame))
+        };
+        unlisted.map(write).collect()
     }
 
     /// Which nodes are real, for the report.
@@ -249,26 +277,21 @@ impl Bench {
     }
 }
 
-/// A real device cannot be given a scenario's settings, so the rig file must say that it has them.
 fn check_setup(member: &Member, device: &Device) -> Result<(), Error> {
-    let (name, setup, same) = (&member.name, &member.setup, canrig_input::same_name);
-    let model = member.model.name();
-    let has = |(code, value): &&(String, String)| {
-        named(&device.params, code).is_some_and(|own| own.eq_ignore_ascii_case(value))
-    };
-    let reason = if let Some(real) = device.model.as_ref().filter(|real| !same(real, model)) {
-        format!("it is for the model {model}, and `{name}` on the rig is {real}")
-    } else if setup.factory != device.factory {
-        format!(
-            "needs `{name}` with `factory: {}`, in the device and in the rig file",
-            setup.factory
-        )
-    } else if let Some((code, value)) = setup.params.iter().find(|param| !has(param)) {
-        format!(
-            "needs {code} = {value} in `{name}`; set it there, and list it under `params` in the rig file"
-        )
-    } else {
-        return Ok(());
+    let (name, model, factory) = (&member.name, member.model.name(), member.setup.factory);
+    let reason = match device.model.as_ref().filter(|real| !canrig_input::same_name(real, model)) {
+        Some(real) => format!("it is for the model {model}, and `{name}` on the rig is {real}"),
+        None if factory == device.factory => return Ok(()),
+        None => {
+            format!("needs `{name}` with `factory: {factory}`, in the device and in the rig file")
+        }
     };
     Err(Error::Unable(reason))
+}
+
+/// The reason to skip a run that needs a parameter which canrig cannot write.
+pub(super) fn needs_stored(param: &str) -> Error {
+    Error::Unable(format!(
+        "needs {param} stored in the device, and listed under `params` in the rig file"
+    ))
 }

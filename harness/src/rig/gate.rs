@@ -31,6 +31,10 @@ struct Line {
     unconfirmed: VecDeque<Instant>,
     /// Whether the transmit queue stayed full the last time, so that waiting again is pointless.
     jammed: bool,
+    /// Whether an answer that was waited for stays out of the log.
+    discreet: bool,
+    /// Whether the link has failed, so that no answer can come.
+    broken: bool,
 }
 
 impl Gate {
@@ -59,6 +63,8 @@ impl Gate {
             log: VecDeque::new(),
             unconfirmed: VecDeque::new(),
             jammed: false,
+            discreet: false,
+            broken: false,
         };
         Self { guard, permissions, line }
     }
@@ -67,6 +73,19 @@ impl Gate {
     pub(crate) fn send(&mut self, frame: Frame) -> Result<(), Error> {
         admit(self.guard.as_mut(), self.permissions, self.line.abilities, &frame)?;
         self.line.say(frame)
+    }
+
+    /// Sets a parameter if the guard admits that, and gives the request that puts it back; `None` if
+    /// the device does not go along. The replies are not logged.
+    pub(super) fn set_parameter(&mut self, request: &Frame) -> Result<Option<Frame>, Error> {
+        admit(self.guard.as_mut(), self.permissions, self.line.abilities, request)?;
+        self.line.discreet = true;
+        let outcome = self.converse(|guard, line| match guard.undoing(line, request)? {
+            Some(undo) => Ok(guard.apply(line, request)?.then_some(undo)),
+            None => Ok(None),
+        });
+        self.line.discreet = false;
+        outcome
     }
 
     /// The next thing that happened on the bus, waiting up to `timeout`. Our own frames come back
@@ -137,6 +156,7 @@ impl Line {
             Notice::Echo(_) => self.unconfirmed.pop_front().and(None),
             _ => None,
         };
+        self.broken |= matches!(arrival.notice, Notice::Broken(_));
         self.log.push_back(arrival);
         frame
     }
@@ -174,12 +194,13 @@ impl Dialogue for Line {
             let (late, logged) = (began.elapsed() >= wall(time), self.log.len());
             let frame = self.receive(if late { Duration::ZERO } else { SLICE });
             if let Some(frame) = frame.filter(|frame| wanted(frame)) {
+                self.log.truncate(self.log.len() - usize::from(self.discreet));
                 return Some(frame);
             }
             // What arrived while the host was away is still looked at, unless it never ends.
             let drained = self.log.len() == logged
                 || self.log.back().is_some_and(|last| last.at > began + wall(time));
-            if late && drained {
+            if self.broken || late && drained {
                 return None;
             }
         }

@@ -90,6 +90,8 @@ fn attend(
     let gone = || io::Error::from(io::ErrorKind::BrokenPipe);
     let mut reader = Prompt::new(stream, Some(OPENING_TIME))?;
     stream.set_write_timeout(Some(OPENING_TIME))?;
+    // A large buffer would let a slow client fall many seconds behind.
+    socket2::SockRef::from(stream.as_ref()).set_send_buffer_size(1 << 16)?;
     // Probes find a client whose machine went away without a word.
     socket2::SockRef::from(stream.as_ref())
         .set_tcp_keepalive(&socket2::TcpKeepalive::new().with_time(OPENING_TIME))?;

@@ -3,6 +3,7 @@
 //! The virtual bus follows the wall clock. Every client, and the real bus if there is one, sends
 //! through the master's port and hears all frames but its own.
 
+mod acknowledger;
 mod bridge;
 mod client;
 pub(crate) mod dialect;
@@ -15,6 +16,7 @@ use std::sync::mpsc::{self, Receiver, SyncSender};
 
 use canrig_wire::{Duration, Frame, Instant};
 
+use self::acknowledger::Acknowledger;
 pub(crate) use self::bridge::Bridge;
 use self::client::{Client, News, Report};
 use self::dialect::{Dialect, Wish};
@@ -22,10 +24,12 @@ pub(crate) use self::schedule::Schedule;
 use crate::Error;
 use crate::bus::{Bus, Event, EventKind, Port};
 use crate::master::Observer;
-use crate::network::Network;
+use crate::network::{Member, Network};
 use crate::rig::{WallClock, interrupt, wall};
 use crate::sim::Sim;
 
+/// Every model has booted by then.
+const BOOT_TIME: Duration = Duration::from_secs(3);
 /// The longest sleep; with a real bus and clients at once, it is their added latency.
 const SLICE: Duration = Duration::from_millis(20);
 const SHARED_SLICE: Duration = Duration::from_micros(500);
@@ -66,9 +70,12 @@ impl<'a> Server<'a> {
         schedule: Schedule,
         bridge: Option<Bridge>,
     ) -> Result<Self, Error> {
+        let mut nodes = network.members.iter().map(Member::build).collect::<Result<Vec<_>, _>>()?;
+        let boot_time = if bridge.is_some() { Duration::ZERO } else { BOOT_TIME };
+        nodes.push(Box::new(Acknowledger::from(Instant::ZERO + boot_time)));
         Ok(Self {
             network,
-            sim: network.simulate()?.with_event_limit(u64::MAX),
+            sim: Sim::new(network.bitrate, nodes).with_event_limit(u64::MAX),
             schedule,
             bridge,
             reports: mpsc::sync_channel(MAX_BACKLOG),

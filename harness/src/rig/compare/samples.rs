@@ -5,7 +5,8 @@ use std::ops::RangeInclusive;
 
 use canrig_reports::TraceLine;
 use canrig_wire::canopen::sdo::{Initiate, Request, Response};
-use canrig_wire::canopen::{Direction, NmtState, NodeId, Service};
+use canrig_wire::canopen::standard_names::STATUSWORD;
+use canrig_wire::canopen::{Direction, DriveState, NmtState, NodeId, PdoSlot, Service};
 use canrig_wire::od::Address;
 use canrig_wire::{CanId, Frame, Instant};
 
@@ -47,6 +48,8 @@ pub(super) struct Sample {
     pub(super) own: bool,
     pub(super) is_sdo: bool,
     pub(super) is_boot_up: bool,
+    /// Whether it is a PDO that samples, and has caught a state on the way to Operation enabled.
+    pub(super) is_halfway: bool,
     /// The stream whose frames ask for it.
     pub(super) trigger: Option<StreamId>,
 }
@@ -144,6 +147,7 @@ impl Side {
                 own,
                 is_sdo: false,
                 is_boot_up: false,
+                is_halfway: false,
                 trigger: None,
             };
             reader.interpret(&mut sample, &message, &side);
@@ -189,19 +193,25 @@ impl Side {
         allowances: &Allowances,
     ) -> RangeInclusive<i128> {
         let Some((course, largest)) = self.values.get(&entry) else { return 0..=0 };
-        let window = allowances.tolerance.time;
-        let from = course.partition_point(|(time, _)| *time <= at - window);
-        let to = course.partition_point(|(time, _)| *time <= at + window);
-        let near =
-            || course[from.min(to.saturating_sub(1))..to.max(1)].iter().map(|(_, value)| *value);
-        let (low, high) = (near().min().unwrap_or(0), near().max().unwrap_or(0));
+        let (from, to) = (at - allowances.tolerance.time, at + allowances.tolerance.time);
+        let place = |time| course.partition_point(|(own, _)| *own <= time);
+        let value_at = |time: Instant| match (course[..place(time)].last(), course.get(place(time)))
+        {
+            (Some(&(then, old)), Some(&(next, new))) => {
+                old + (new - old) * i128::from((time - then).as_micros())
+                    / i128::from((next - then).as_micros().max(1))
+            }
+            (before, after) => before.or(after).map_or(0, |(_, value)| *value),
+        };
+        let near = || {
+            course[place(from)..place(to)]
+                .iter()
+                .map(|(_, value)| *value)
+                .chain([from, to].map(value_at))
+        };
         let share = allowances.tolerance.measured.of(*largest as u64);
         let margin = i128::from(allowances.measured.get(&entry).copied().unwrap_or(share));
-        // A value that is on its way when the trace stops looking goes on moving as it did.
-        let onward = course.get(to).is_none_or(|(next, _)| *next > at + window * 2);
-        let trend = near().next_back().zip(near().next()).map_or(0, |(last, first)| last - first);
-        let beyond = if onward { trend } else { 0 };
-        low - margin + beyond.min(0)..=high + margin + beyond.max(0)
+        near().min().unwrap_or(0) - margin..=near().max().unwrap_or(0) + margin
     }
 }
 
@@ -225,7 +235,7 @@ impl Reader<'_> {
     }
 
     fn interpret(&mut self, sample: &mut Sample, message: &Message, side: &Side) {
-        let (frame, id) = (sample.frame, sample.frame.id());
+        let id = sample.frame.id();
         match message {
             Message::Sync { .. } => sample.keep_bytes(0),
             Message::BootUp { .. } => {
@@ -241,30 +251,34 @@ impl Reader<'_> {
             Message::Pdo { node, slot, .. }
                 if slot.direction() == Direction::Transmit && !sample.own =>
             {
-                let signals = self
-                    .decoder
-                    .signals(&frame)
-                    .filter(|signal| signal.node == *node && signal.slot == *slot);
-                for signal in signals.filter(|signal| self.is_measured(*node, signal.address)) {
-                    let Some(value) = signal.value().as_integer() else { continue };
-                    sample.clear_bits(u64::MAX >> (64 - signal.bits) << signal.offset);
-                    sample.measured.push(((node.get(), signal.address), value));
-                }
-                if self
-                    .decoder
-                    .pdo(*node, *slot)
-                    .and_then(|pdo| pdo.transmission)
-                    .is_some_and(|kind| kind <= 240)
-                {
-                    self.answer(
-                        sample,
-                        StreamId { id: Service::SYNC_ID, remote: false, from_master: true },
-                        side,
-                    );
-                }
+                self.pdo(sample, *node, *slot, side);
             }
             Message::Sdo { node, step } => self.sdo(sample, *node, step),
             _ => {}
+        }
+    }
+
+    fn pdo(&mut self, sample: &mut Sample, node: NodeId, slot: PdoSlot, side: &Side) {
+        let Some(setup) = self.decoder.pdo(node, slot) else { return };
+        let synchronous = setup.transmission.is_some_and(|kind| kind <= 240);
+        let samples = synchronous || setup.inhibit_time.is_some_and(|time| time > 0);
+        for signal in setup.signals(node, slot, sample.frame) {
+            let Some(value) = signal.value().as_integer() else { continue };
+            if self.is_measured(node, signal.address) {
+                sample.clear_bits(u64::MAX >> (64 - signal.bits) << signal.offset);
+                sample.measured.push(((node.get(), signal.address), value));
+            }
+            let state =
+                DriveState::from_statusword(value as u16).filter(|_| signal.address == STATUSWORD);
+            sample.is_halfway |= samples
+                && matches!(state, Some(DriveState::ReadyToSwitchOn | DriveState::SwitchedOn));
+        }
+        if synchronous {
+            self.answer(
+                sample,
+                StreamId { id: Service::SYNC_ID, remote: false, from_master: true },
+                side,
+            );
         }
     }
 

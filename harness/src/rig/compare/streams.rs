@@ -60,6 +60,12 @@ impl<'a> Stretch<'a> {
             .filter(|_| !self.first().is_boot_up)
     }
 
+    /// Whether it shows a drive on its way to Operation enabled, and is over within `time`.
+    fn is_fleeting(self, time: Duration) -> bool {
+        self.first().is_halfway
+            && self.stream.get(self.end).is_some_and(|next| next.time - self.first().time <= time)
+    }
+
     fn is_moving(self) -> bool {
         self.frames().iter().any(|frame| frame.measured != self.first().measured)
     }
@@ -95,12 +101,22 @@ impl<'a> Comparer<'a> {
         expected: &'a [Sample],
         found: &'a [Sample],
     ) -> Result<(), Mismatch> {
-        let (wanted, seen) = (Stretch::all(expected), Stretch::all(found));
-        for (place, stretch) in wanted.iter().enumerate() {
-            let actual = seen.get(place).ok_or_else(|| Mismatch::missing(stretch.first()))?;
-            self.pair_stretch(*stretch, *actual)?;
+        let [mut wanted, mut seen] =
+            [expected, found].map(|stream| Stretch::all(stream).into_iter().peekable());
+        let tolerance = self.allowances.tolerance.time;
+        while let Some(&stretch) = wanted.peek() {
+            let actual = *seen.peek().ok_or_else(|| Mismatch::missing(stretch.first()))?;
+            let differ = stretch.first().content != actual.first().content;
+            let fleeting = |it: &Stretch<'_>| differ && it.is_fleeting(tolerance);
+            if seen.next_if(fleeting).or_else(|| wanted.next_if(fleeting)).is_some() {
+                self.liberties
+                    .take("fleeting states between two commands that only one side sampled", 1);
+                continue;
+            }
+            self.pair_stretch(stretch, actual)?;
+            (_, _) = (wanted.next(), seen.next());
         }
-        self.surplus.extend(seen.get(wanted.len()).map(|extra| extra.first()));
+        self.surplus.extend(seen.next().map(Stretch::first));
         self.check_answers(expected, found)
     }
 

@@ -64,6 +64,11 @@ const SYNCHRONOUS: &str = "0:604#2F00180201000000 1:584#6000180200000000 100-140
     "0-280/14:604#4041600000000000 4-270/14:584#4B41600037020000 284:584#4B41600037060000",
     "polled value"
 )]
+#[case::a_state_on_the_way(
+    "9:184#50020000 39:184#37020000",
+    "9:184#50020000 39:184#31020000 69:184#37020000",
+    "fleeting states"
+)]
 #[case::an_ignored_device(READ, &format!("{READ} 50:70A#05"), "other devices ignored (1)")]
 #[case::a_reply_after_the_end(
     "999:604#4060600000000000",
@@ -121,6 +126,16 @@ fn what_a_real_bus_changes_passes_and_is_reported(
     "9:184#3706DC05",
     "9:184#37067805",
     "6044:00 is 1400, outside 1425 to 1575"
+)]
+#[case::a_fleeting_fault(
+    "9:184#50020000 39:184#37020000",
+    "9:184#50020000 39:184#38020000 69:184#37020000",
+    "other bytes"
+)]
+#[case::an_overshoot(
+    "9:184#3702E803 39:184#3706DC05",
+    "9:184#3702E803 39:184#37064006",
+    "is 1600, outside"
 )]
 #[case::a_status_bit("9:184#3706DC05", "9:184#3702DC05", "other bytes")]
 #[case::an_unanswered_sync(&format!("{SYNCHRONOUS} 101-141/20:184#40020000"), &format!("{SYNCHRONOUS} 101-121/20:184#40020000"), "2 replies to 3 requests")]

@@ -107,6 +107,35 @@ pub(crate) trait Guard: Send {
         Ok(())
     }
 
+    /// Gives a device that may still be booting the time to get ready for its reset.
+    fn await_device(
+        &mut self,
+        _line: &mut dyn Dialogue,
+        _id: u8,
+        _patience: Patience,
+    ) -> Result<(), Error> {
+        Ok(())
+    }
+
+    /// The frame that sets a parameter, if one frame can.
+    fn write_request(&self, _id: u8, _address: Address, _data: &[u8]) -> Option<Frame> {
+        None
+    }
+
+    /// Reads the parameter of such a request, and gives the request that would put it back.
+    fn undoing(
+        &mut self,
+        _line: &mut dyn Dialogue,
+        _request: &Frame,
+    ) -> Result<Option<Frame>, Error> {
+        Ok(None)
+    }
+
+    /// Sends such a request, and says whether the device accepted it.
+    fn apply(&mut self, _line: &mut dyn Dialogue, _request: &Frame) -> Result<bool, Error> {
+        Ok(false)
+    }
+
     /// Makes the device `id` start anew. A run's time 0 is the moment at which this returns.
     fn reset(&mut self, line: &mut dyn Dialogue, id: u8) -> Result<(), Error>;
 

@@ -35,6 +35,8 @@ impl RealBus {
             hosted,
             clock: WallClock::start(),
             now: Instant::ZERO,
+            not_before: Instant::ZERO,
+            undo: Vec::new(),
             events: VecDeque::new(),
             under_way: VecDeque::new(),
             in_flight: 0,
@@ -58,6 +60,12 @@ impl RealBus {
     }
 
     fn reset_devices(&mut self, rig: &RigFile) -> Result<(), Error> {
+        for (_, member, _) in
+            self.bench.real().filter(|(.., device)| device.reset == Reset::Command)
+        {
+            let id = self.bench.wire_id(member.setup.id);
+            self.gate.converse(|guard, line| guard.await_device(line, id, rig.patience))?;
+        }
         let by_power = self.bench.real().filter(|(.., device)| device.reset == Reset::PowerCycle);
         let supplies: Vec<_> =
             by_power.filter_map(|(.., device)| device.power_cycle.as_ref()).collect();
@@ -73,6 +81,7 @@ impl RealBus {
             match self.gate.next(Duration::from_millis(waits.into())).map(|arrival| arrival.notice)
             {
                 Some(Notice::Broken(cause)) => broken = Err(Error::Rig(cause)),
+                Some(Notice::Frame(_)) => self.heard_anything = true,
                 Some(Notice::State(state)) => self.watch.state = state,
                 None if !waits => break,
                 _ => {}
@@ -118,6 +127,7 @@ impl RealBus {
             self.watch.excuse(self.clock.now());
         }
         let stop = self.gate.converse(|guard, line| guard.stop(line, self.patience));
+        trouble = trouble.and(self.restore_params());
         trouble = trouble.and(self.take_in_all());
         if sound && trouble.is_ok() && stop.is_ok() {
             trouble = self.confirm_start();

@@ -2,6 +2,7 @@
 
 mod ends;
 mod faults;
+mod params;
 mod pump;
 
 use std::collections::VecDeque;
@@ -34,6 +35,10 @@ pub(super) struct RealBus {
     clock: WallClock,
     /// The time of the last event given out. It trails the wall clock.
     now: Instant,
+    /// The end of the last writing of parameters, which the scenario is not to see.
+    not_before: Instant,
+    /// The writes that put those parameters back.
+    undo: Vec<Frame>,
     /// In order of time.
     events: VecDeque<Event>,
     /// The frames that have left, as on the wire, whose echo has not come.
@@ -60,7 +65,7 @@ pub(super) struct RealBus {
 
 impl RealBus {
     fn record(&mut self, time: Instant, source: Port, kind: EventKind) {
-        let time = time.max(self.now);
+        let time = time.max(self.now).max(self.not_before);
         let place = self.events.partition_point(|event| event.time <= time);
         self.events.insert(place, Event { time, source, kind });
     }

@@ -88,7 +88,7 @@ impl RealBus {
         let (time, state) = (self.clock.at(at), self.watch.state);
         let health = self.watch.note(time, &notice);
         match notice {
-            Notice::Frame(frame) => self.take_frame(time, &frame),
+            Notice::Frame(frame) => self.take_frame(time, &frame)?,
             Notice::Echo(frame) => {
                 if self.gate.echoes() {
                     self.watch.acknowledged();
@@ -118,24 +118,29 @@ impl RealBus {
         self.record(time, source, EventKind::Frame(frame));
     }
 
-    fn take_frame(&mut self, time: Instant, on_wire: &Frame) {
-        let guard = self.gate.guard();
-        let sender = self.bench.sender(guard, on_wire);
+    fn take_frame(&mut self, time: Instant, on_wire: &Frame) -> Result<(), Error> {
+        let sender = self.bench.sender(self.gate.guard(), on_wire);
         self.heard_anything = true;
-        if guard.announces_start(on_wire) {
+        if self.gate.guard().announces_start(on_wire) {
+            let first_start = sender.filter(|port| self.booting.contains(port) && !self.halted);
             self.booting.retain(|port| Some(*port) != sender);
+            first_start.map_or(Ok(()), |port| self.write_params(port))?;
         } else if time <= Instant::ZERO + self.tolerance
             && !self.has_sent
             && sender.is_some_and(|port| self.booting.contains(&port))
         {
             // It crossed the reset on the way, and belongs to the device's former life.
-            return;
+            return Ok(());
         }
         if let Some((first, ..)) =
             self.bench.real().next().filter(|_| self.bench.has_simulated_nodes() && !self.halted)
         {
-            self.sim.send_from(sender.unwrap_or(first), self.bench.to_scenario(guard, on_wire));
+            self.sim.send_from(
+                sender.unwrap_or(first),
+                self.bench.to_scenario(self.gate.guard(), on_wire),
+            );
         }
         self.record_frame(time, sender.unwrap_or(Port::OTHER), on_wire);
+        Ok(())
     }
 }

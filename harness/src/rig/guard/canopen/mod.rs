@@ -1,6 +1,7 @@
 //! The guard for CANopen.
 
 mod device;
+mod exchange;
 mod objects;
 mod renumber;
 mod stop;
@@ -251,6 +252,33 @@ impl Guard for Canopen {
         self.surveys = Some(memory.canopen.clone());
         let mut real = self.devices.values_mut().filter(|device| device.is_real());
         real.try_for_each(|device| memory.canopen.apply(device, line, patience))
+    }
+
+    fn await_device(
+        &mut self,
+        line: &mut dyn Dialogue,
+        id: u8,
+        patience: Patience,
+    ) -> Result<(), Error> {
+        NodeId::new(id).map_or(Ok(()), |id| exchange::await_device(line, id, patience))
+    }
+
+    fn write_request(&self, id: u8, address: Address, data: &[u8]) -> Option<Frame> {
+        let write = Request::Download { address, start: Initiate::for_data(data) };
+        Some(Frame::with(NodeId::new(id)?.sdo_request(), write.emit()))
+            .filter(|_| (1..=4).contains(&data.len()))
+    }
+
+    fn undoing(
+        &mut self,
+        line: &mut dyn Dialogue,
+        request: &Frame,
+    ) -> Result<Option<Frame>, Error> {
+        exchange::undoing(line, request)
+    }
+
+    fn apply(&mut self, line: &mut dyn Dialogue, request: &Frame) -> Result<bool, Error> {
+        exchange::apply(line, request)
     }
 
     fn reset(&mut self, line: &mut dyn Dialogue, id: u8) -> Result<(), Error> {

@@ -9,7 +9,7 @@ use canrig_wire::od::Address;
 use canrig_wire::{CanId, Duration, Frame};
 
 use super::device::Device;
-use super::survey::{exchange, number};
+use super::exchange::{exchange, number};
 use super::{Canopen, request, written};
 use crate::Error;
 use crate::rig::guard::{Dialogue, Hazard, Patience};

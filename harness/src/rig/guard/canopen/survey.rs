@@ -3,19 +3,15 @@
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use canrig_wire::canopen::sdo::{Initiate, Request, Response};
+use canrig_wire::canopen::sdo::{Request, Response};
 use canrig_wire::canopen::{Nmt, NmtCommand, NmtState, NodeId};
 use canrig_wire::od::Address;
-use canrig_wire::{Duration, Frame};
 
 use super::device::{Device, Settings};
+use super::exchange::{await_device, exchange, number};
 use crate::Error;
 use crate::rig::guard::{Dialogue, Patience};
 use crate::rig::interrupt;
-
-const REPLY_TIME: Duration = Duration::from_millis(250);
-/// Some drives report an overrun when a request follows a reply within a millisecond.
-const PAUSE: Duration = Duration::from_millis(2);
 
 /// The settings of each device after a reset; `None` if it would not tell.
 #[derive(Clone, Default)]
@@ -39,6 +35,7 @@ impl Surveys {
     ) -> Result<(), Error> {
         let mut surveys = self.lock();
         if !surveys.contains_key(&device.id) {
+            await_device(line, device.id, patience)?;
             line.say(Nmt { command: NmtCommand::ResetNode, node: Some(device.id) }.emit())?;
             let boot_up = NmtState::BootUp.heartbeat(device.id);
             line.hear(patience.boot + line.tolerance(), &mut |frame| *frame == boot_up);
@@ -61,35 +58,6 @@ enum Halt {
     /// The device gave no answer, or none that settles the matter.
     Silent,
     Rig(Error),
-}
-
-/// Sends one SDO request, and waits for the reply that names `address`.
-pub(super) fn exchange(
-    line: &mut dyn Dialogue,
-    id: NodeId,
-    address: Address,
-    request: Request,
-) -> Result<Option<Response>, Error> {
-    line.hear(PAUSE, &mut |_| false);
-    line.say(Frame::with(id.sdo_request(), request.emit()))?;
-    let response = |frame: &Frame| Response::parse(&frame.word().to_le_bytes());
-    let mut answers = |frame: &Frame| {
-        frame.id() == id.sdo_response() && response(frame).address() == Some(address)
-    };
-    Ok(line.hear(REPLY_TIME + line.tolerance(), &mut answers).as_ref().map(response))
-}
-
-/// The value in the reply to a read, if it is a short one.
-pub(super) fn number(response: Response) -> Option<u32> {
-    match response {
-        Response::Upload { start: Initiate::Expedited(value), .. } => {
-            Some(value.bytes().iter().rev().fold(0, |number, byte| number << 8 | u32::from(*byte)))
-        }
-        Response::Upload { start: Initiate::ExpeditedUnsized(bytes), .. } => {
-            Some(u32::from_le_bytes(bytes))
-        }
-        _ => None,
-    }
 }
 
 fn read_settings(device: &Device, line: &mut dyn Dialogue) -> Result<Settings, Halt> {

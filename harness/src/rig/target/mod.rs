@@ -1,6 +1,6 @@
 //! The flags that choose where a run takes place, and the bus that they give.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 
@@ -208,8 +208,15 @@ impl Target {
             .then(|| "reset each real node and read its PDO set-up, unless that is known".into());
         let listing = self.args.dry_run.then(|| survey.into_iter().chain(resets).collect());
         let (permissions, link) = (self.args.permissions, address.abilities());
-        let rehearsal =
-            Rehearsal { guard: bench.guard()?, bench, permissions, link, listing, refusal: None };
+        let rehearsal = Rehearsal {
+            guard: bench.guard()?,
+            bench,
+            permissions,
+            link,
+            listing,
+            refusal: None,
+            started: BTreeSet::new(),
+        };
         let mut bus = StandIn::new(network.simulate()?, rehearsal);
         play(&mut bus);
         if let Some(reason) = bus.refusal {
@@ -228,3 +235,6 @@ impl Target {
         Bench::new(&self.rig, &network.members, hosted, self.args.permissions)
     }
 }
+
+#[cfg(test)]
+mod tests;
