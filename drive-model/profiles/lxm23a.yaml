@@ -46,6 +46,7 @@ application:
     homing_speed_unit: rpm
     ramp_unit: ms_to_rated
     halt_ends_move: true
+    reached_before_homing: false
     change_on_setpoint: false
     clears_targets: true
     limit_switch_bits: true

@@ -25,6 +25,8 @@ pub(crate) struct Options {
     pub run_up: Duration,
     /// Whether a halt drops the move in hand, which otherwise resumes.
     pub halt_ends_move: bool,
+    /// Whether status bit 10 is set in homing mode before a homing has ended.
+    pub reached_before_homing: bool,
     /// Whether bit 9 of the control word blends two moves.
     pub change_on_setpoint: bool,
     /// Whether 60FF and 6071 go to zero on a change of mode and when operation ends.
@@ -63,6 +65,7 @@ impl Default for Options {
             peak_torque: 3000,
             run_up: Duration::from_millis(100),
             halt_ends_move: false,
+            reached_before_homing: true,
             change_on_setpoint: true,
             clears_targets: false,
             limit_switch_bits: false,

@@ -7,9 +7,12 @@ nodes:
 steps:
   - expect_boot
   - nmt: start
-  - send: "201#06"
-  - expect: { frame: "081#0082112301000000", within: 3ms }
-  - state: { to: switch_on_disabled, reset_fault: true }
+  - repeat:
+      times: 2
+      steps:
+        - send: "201#06"
+        - expect: { frame: "081#0082112301000000", within: 3ms }
+        - state: { to: switch_on_disabled, reset_fault: true }
   - map_pdo: { pdo: rpdo4, objects: [target_torque] }
   - pdo: { values: { target_torque: 3001 } }
   - expect: { frame: "081#0082112401000000", within: 3ms }

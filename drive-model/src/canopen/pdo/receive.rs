@@ -51,6 +51,10 @@ impl Slave {
         }
         let Rpdo { pdo, length, .. } = self.rpdos[position];
         if frame.dlc() < length {
+            if self.plan.options.emcy.pdo_too_short == 0 {
+                // The application reports it, and may have been reset since the last one.
+                self.forget_trouble(now, Trouble::PdoTooShort(pdo));
+            }
             self.trouble_began(now, Trouble::PdoTooShort(pdo));
             return true;
         }

@@ -75,7 +75,9 @@ impl Homing {
         }
         let rate = cx.settings.rate(Setting::HomingAcceleration);
         cx.stop(if cx.halted() { cx.settings.halt_rate(rate) } else { rate });
-        outcome.bits() | bits_if(cx.at_rest(), TARGET_REACHED)
+        let ended = *outcome != Outcome::None || cx.halted();
+        let shown = ended || cx.settings.options.reached_before_homing;
+        outcome.bits() | bits_if(shown && cx.at_rest(), TARGET_REACHED)
     }
 }
 
