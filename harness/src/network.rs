@@ -89,6 +89,9 @@ impl Network {
         let mut decoder = Decoder::new();
         for member in &self.members {
             member.canopen_id().into_iter().for_each(|id| decoder.add_node(id, &member.model));
+            if let Some(mac) = member.mac_id() {
+                decoder.devicenet.add(mac, &member.model, member.assembly());
+            }
         }
         decoder
     }

@@ -34,7 +34,7 @@ impl Decoder {
                 format!("LSS {}{}", lss(*command), if *request { "" } else { ", answer" })
             }
             Message::Malformed(service) => malformed(*service, frame),
-            Message::DeviceNet { text, .. } => text.clone(),
+            Message::DeviceNet(telegram) => self.devicenet.describe(frame, telegram),
             Message::Unknown => "no CANopen service".into(),
         }
     }

@@ -3,6 +3,7 @@
 use canrig_wire::canopen::{Emergency, Nmt, NmtCommand, NmtState, NodeId, PdoSlot, Service};
 
 use super::SdoStep;
+use super::devicenet::Telegram;
 
 /// The meaning of a frame, given all that came before it.
 #[derive(Debug, Clone, PartialEq)]
@@ -57,11 +58,7 @@ pub(crate) enum Message {
     },
     /// The identifier belongs to a service, but the data does not fit it.
     Malformed(Service),
-    /// A DeviceNet frame, already in words. `mac` is the slave that it concerns.
-    DeviceNet {
-        mac: Option<u8>,
-        text: String,
-    },
+    DeviceNet(Box<Telegram>),
     Unknown,
 }
 
@@ -129,7 +126,7 @@ impl Message {
             Self::Pdo { .. } | Self::PdoRequest { .. } => Kind::Pdo,
             Self::Lss { .. } => Kind::Lss,
             Self::Malformed(service) => Kind::of(*service),
-            Self::DeviceNet { .. } => Kind::Devicenet,
+            Self::DeviceNet(_) => Kind::Devicenet,
             Self::Unknown => Kind::Other,
         }
     }
@@ -154,7 +151,7 @@ impl Message {
     /// The node id or MAC id that the frame concerns.
     pub(crate) fn station(&self) -> Option<u8> {
         match self {
-            Self::DeviceNet { mac, .. } => *mac,
+            Self::DeviceNet(telegram) => telegram.mac.map(|mac| mac.get()),
             other => other.node().map(NodeId::get),
         }
     }
@@ -168,6 +165,7 @@ impl Message {
             | Self::Heartbeat { .. }
             | Self::GuardReply { .. } => true,
             Self::Sdo { step, .. } => step.from_server(),
+            Self::DeviceNet(telegram) => telegram.from_slave,
             Self::Pdo { slot, .. } => slot.direction() == Transmit,
             _ => false,
         }

@@ -6,6 +6,7 @@
 
 pub(crate) mod analysis;
 mod device;
+pub(crate) mod devicenet;
 mod explain;
 mod load;
 mod message;
@@ -53,6 +54,7 @@ pub(crate) struct Sample {
 pub(crate) struct Decoder {
     devices: BTreeMap<NodeId, Device>,
     routes: BTreeMap<CanId, BTreeSet<(Route, NodeId)>>,
+    pub(crate) devicenet: devicenet::Tracker,
 }
 
 impl Decoder {
@@ -75,13 +77,16 @@ impl Decoder {
     /// Takes in the next frame only to stay in step. PDOs, which change nothing, cost next to nothing.
     #[inline]
     pub(crate) fn follow(&mut self, frame: &Frame) {
-        if matches!(frame.id().value(), 0 | 0x580..) {
+        if matches!(frame.id().value(), 0 | 0x580..) || self.devicenet.is_active() {
             self.read(frame);
         }
     }
 
     /// Takes in the next frame, and gives its meaning.
     pub(crate) fn read(&mut self, frame: &Frame) -> Message {
+        if self.devicenet.claims(frame, || self.devices.values().any(|it| it.model.is_some())) {
+            return Message::DeviceNet(self.devicenet.read(frame).into());
+        }
         let routed = self.routes.get(&frame.id()).and_then(BTreeSet::first);
         let service = match routed {
             Some((Route::Sync, _)) => Some(Service::Sync),

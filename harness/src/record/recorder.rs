@@ -6,6 +6,7 @@ use canrig_reports::csv::{TableWriter, Tables};
 use canrig_reports::{Chart, Level, Mark, Recording, Row, Series};
 use canrig_wire::canopen::standard_names::{CONTROLWORD, STATUSWORD};
 use canrig_wire::canopen::{DriveState, NmtState};
+use canrig_wire::devicenet::{Response, Signal};
 use canrig_wire::od::Value;
 use canrig_wire::{Bitrate, Duration, Frame, Instant};
 
@@ -13,6 +14,7 @@ use super::Wishes;
 use super::lane::LaneLog;
 use super::rows::Rows;
 use super::thin::Curve;
+use crate::decode::devicenet::{Meaning, Telegram};
 use crate::decode::{Decoder, Kind, LoadMeter, Message, Outcome, Sample, Window, state_after};
 
 /// Charts of nodes in one recording, and how many of them may show signals other than motion.
@@ -104,6 +106,9 @@ impl Recorder {
         let mut changed = self.network_state(time, message);
         for sample in decoder.values(frame, message) {
             changed |= self.sample(time, &sample, decoder);
+        }
+        if let Message::DeviceNet(telegram) = message {
+            self.assembly(time, telegram, frame);
         }
         let meaning = decoder.describe(frame, message);
         let (service, exported) = (message.kind().name(), self.exported(time));
@@ -214,6 +219,21 @@ impl Recorder {
         }
     }
 
+    /// Takes the signals of a DeviceNet I/O frame.
+    fn assembly(&mut self, time: Instant, telegram: &Telegram, frame: &Frame) {
+        let (mac, exported) = (telegram.mac.unwrap_or_default().get(), self.exported(time));
+        for (signal, number) in telegram.signals(frame) {
+            let is_speed = matches!(signal, Signal::SPEED_REF | Signal::SPEED_ACTUAL);
+            let named = (signal.name, if is_speed { "1 rpm" } else { "" });
+            if let Some(table) = &mut self.signals {
+                table.signal(exported, (mac, None), named, &Value::Integer(number.into()), "I/O");
+            }
+            if let Some(lane) = self.station(mac).filter(|_| is_speed) {
+                lane.signals.push(named, time, number as f64, true);
+            }
+        }
+    }
+
     fn plot_load(&mut self, window: Window) {
         if window.start > self.loaded_until {
             self.load.push(self.loaded_until, 0.0);
@@ -283,6 +303,12 @@ fn level_of(message: &Message) -> Level {
             if aborted || step.oddity.is_some() { Level::Warning } else { Level::Dialogue }
         }
         Message::Malformed(_) => Level::Warning,
+        Message::DeviceNet(telegram) => match telegram.meaning {
+            Meaning::Check(_) | Meaning::Shutdown(_) => Level::Change,
+            Meaning::Reply(_, Response::Error(_)) | Meaning::Malformed(_) => Level::Warning,
+            Meaning::Request(_) | Meaning::Reply(..) => Level::Dialogue,
+            _ => Level::Routine,
+        },
         _ if message.kind() == Kind::Lss => Level::Dialogue,
         _ => Level::Routine,
     }

@@ -15,7 +15,7 @@ const MOST: usize = 48;
 const MOTION: [(&str, &[&str], &[&str]); 5] = [
     (
         "speed",
-        &["vl_target_velocity", "LFRD", "speed_reference"],
+        &["vl_target_velocity", "LFRD", "speed_ref"],
         &["vl_velocity_actual", "RFRD", "speed_actual", "vl_velocity_demand"],
     ),
     ("frequency", &["LFR"], &["RFR", "FRH"]),

@@ -32,13 +32,14 @@ pub(super) struct Link {
     pub(super) serial: u32,
     /// `None` detects the rate.
     pub(super) bitrate: Option<Bitrate>,
+    bus_rate: Option<Bitrate>,
     pub(super) timer: Option<Instant>,
     pub(super) outputs: VecDeque<Output>,
 }
 
 impl Link {
-    pub(super) fn new(serial: u32) -> Self {
-        Self { serial, ..Self::default() }
+    pub(super) fn new(serial: u32, bus_rate: Bitrate) -> Self {
+        Self { serial, bus_rate: Some(bus_rate), ..Self::default() }
     }
 
     pub(super) fn send(&mut self, frame: Frame) {
@@ -62,7 +63,7 @@ impl Link {
     /// Resets the controller and starts the check, once the bit rate is known.
     pub(super) fn join(&mut self) {
         let mut setup = ControllerSetup::default();
-        setup.bitrate = self.bitrate;
+        setup.bitrate = self.bitrate.filter(|_| self.bitrate != self.bus_rate);
         setup.transmit_queue = TRANSMIT_QUEUE;
         setup.auto_recover = false;
         setup.confirm_sent = true;
@@ -75,7 +76,13 @@ impl Link {
         self.outputs.push_back(Output::Listen(every_id.collect()));
     }
 
-    pub(super) fn begin_check(&mut self) {
+    /// Another node's frame has shown the bit rate.
+    pub(super) fn detect(&mut self) {
+        self.bitrate = self.bus_rate;
+        self.begin_check();
+    }
+
+    fn begin_check(&mut self) {
         use Purpose::{Acknowledge, DuplicateCheck, Poll, Request, Unconnected};
         let heard = [Acknowledge, Request, Poll, Unconnected, DuplicateCheck];
         self.outputs.push_back(Output::Listen(heard.map(|purpose| self.mac.id(purpose)).into()));

@@ -27,7 +27,6 @@ pub(super) struct Slave {
     link: Link,
     set: ConnectionSet,
     transport: Transport,
-    bus_rate: Bitrate,
     powered: bool,
     network_power: bool,
     /// An I/O connection timed out, and none has been allocated or heard from since.
@@ -42,10 +41,9 @@ pub(super) struct Slave {
 impl Slave {
     pub(super) fn new(bus_rate: Bitrate, mac: u8) -> Self {
         Self {
-            link: Link::new(identity::SERIAL_NUMBER + u32::from(mac)),
+            link: Link::new(identity::SERIAL_NUMBER + u32::from(mac), bus_rate),
             set: ConnectionSet::default(),
             transport: Transport::default(),
-            bus_rate,
             powered: false,
             network_power: true,
             timed_out: false,
@@ -57,8 +55,8 @@ impl Slave {
     }
 
     pub(super) fn power_on(&mut self, now: Instant, host: &mut Host) {
-        self.power_off();
         (self.powered, self.bus_offs) = (true, 0);
+        self.link.outputs.retain(|output| *output != Output::Close);
         self.restart(now, host);
     }
 
@@ -76,6 +74,8 @@ impl Slave {
         self.timed_out = false;
         if self.network_power {
             self.link.self_test(now);
+        } else {
+            self.link.leave(Access::Unpowered);
         }
     }
 
@@ -108,9 +108,8 @@ impl Slave {
 
     pub(super) fn handle_frame(&mut self, now: Instant, frame: &Frame, host: &mut Host) {
         if self.link.access == Access::Detecting {
-            self.link.bitrate = Some(self.bus_rate);
-            host.show_rate(self.link.bitrate);
-            return self.link.begin_check();
+            self.link.detect();
+            return host.show_rate(self.link.bitrate);
         }
         let own = |(_, mac): &(Purpose, MacId)| *mac == self.link.mac && !frame.is_remote();
         let Some((purpose, _)) = Identifier::reserved(frame.id()).filter(own) else { return };

@@ -17,6 +17,8 @@ impl Analyst {
         self.sync.close(journal, "up to the end of the capture");
         self.errors.close(journal);
         self.nodes.values_mut().for_each(|node| node.close(journal));
+        let slaves = self.slaves.values_mut().map(|it| it.close(&self.decoder.devicenet, journal));
+        let slaves: Vec<NodeSummary> = slaves.collect();
         let load = self.traffic.close(journal);
         self.missing_sync();
         let mut findings = self.journal.take_findings();
@@ -33,7 +35,7 @@ impl Analyst {
             bitrate: self.traffic.bitrate,
             load,
             sync_period: self.sync.period(),
-            nodes: nodes.into_iter().map(|node| NodeSummary::new(node, &self.decoder)).collect(),
+            nodes: nodes.into_iter().map(|node| NodeSummary::new(node, &self.decoder)).chain(slaves).collect(),
             findings,
         }
     }

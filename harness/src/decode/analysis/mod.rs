@@ -2,6 +2,7 @@
 
 mod clock;
 mod closing;
+mod devicenet;
 mod errors;
 mod exchanges;
 mod journal;
@@ -18,11 +19,13 @@ use std::collections::BTreeMap;
 
 use canrig_wire::canopen::{NmtCommand, NodeId};
 use canrig_wire::od::Address;
+use canrig_wire::devicenet::MacId;
 use canrig_wire::{Bitrate, Duration, Frame, Instant};
 
 use super::{Decoder, Kind, Message, Oddity, Sample};
 use crate::capture::Content;
 use clock::Clock;
+use devicenet::SlaveWatch;
 use errors::Errors;
 use journal::Journal;
 pub(crate) use journal::{Finding, Line, Moment, Severity};
@@ -59,6 +62,7 @@ pub(crate) struct Analyst {
     clock: Clock,
     journal: Journal,
     nodes: BTreeMap<NodeId, NodeWatch>,
+    slaves: BTreeMap<MacId, SlaveWatch>,
     sync: Rhythm,
     syncs: u64,
     errors: Errors,
@@ -77,6 +81,7 @@ impl Analyst {
             clock: Clock::new(settings.start),
             journal,
             nodes: BTreeMap::new(),
+            slaves: BTreeMap::new(),
             sync: Rhythm::new(rules::SYNC_GAP, None, "SYNC", 5),
             syncs: 0,
             errors: Errors::default(),
@@ -134,8 +139,10 @@ impl Analyst {
             let first_new = self.journal.lines.len();
             self.sync.expire(&mut self.journal);
             self.nodes.values_mut().for_each(|node| node.expire(&mut self.journal));
+            self.slaves.values_mut().for_each(|slave| slave.expire(&mut self.journal));
             self.journal.lines[first_new..].sort_by_key(|line| line.at);
             let deadlines = self.nodes.values_mut().filter_map(NodeWatch::deadline);
+            let deadlines = deadlines.chain(self.slaves.values().filter_map(SlaveWatch::deadline));
             self.deadline = deadlines.chain(self.sync.deadline()).min().unwrap_or(Instant::NEVER);
         }
     }
@@ -209,7 +216,13 @@ impl Analyst {
                 journal.flag(rules::FOREIGN, None, 0, words);
                 self.traffic.changed(frame)
             }
-            (Message::DeviceNet { .. }, _) => self.traffic.changed(frame),
+            (Message::DeviceNet(telegram), _) => {
+                let Some(mac) = telegram.mac else { return self.traffic.changed(frame) };
+                let slave = self.slaves.entry(mac).or_insert_with(|| SlaveWatch::new(mac));
+                let news = slave.frame(frame, telegram, &self.decoder.devicenet, journal);
+                self.deadline = slave.deadline().map_or(self.deadline, |d| d.min(self.deadline));
+                news
+            }
             _ => true,
         }
     }

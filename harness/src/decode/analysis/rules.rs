@@ -44,6 +44,12 @@ rules! {
     SDO_UNSIZED: Note Sdo "sdo-unsized";
     SDO_PADDED: Note Sdo "sdo-padded";
     SDO_STALE: Note Sdo "sdo-stale-bytes";
+    DUPLICATE_MAC: Error Devicenet "duplicate-mac-id";
+    DEVICENET_RESTART: Error Devicenet "slave-restart";
+    POLL_GAP: Error Devicenet "poll-gap";
+    POLL_UNANSWERED: Error Devicenet "poll-unanswered";
+    REQUEST_UNANSWERED: Warning Devicenet "request-unanswered";
+    ERROR_REPLY: Warning Devicenet "error-reply";
     SHORT_FRAME: Note Other "short-frame";
     MALFORMED: Warning Other "malformed";
     FOREIGN: Note Other "foreign-frames";

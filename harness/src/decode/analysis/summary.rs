@@ -18,6 +18,7 @@ pub(crate) struct BusSummary {
     pub(crate) findings: Vec<Finding>,
 }
 
+#[derive(Default)]
 pub(crate) struct NodeSummary {
     pub(crate) id: u8,
     pub(crate) model: Option<String>,
@@ -32,6 +33,8 @@ pub(crate) struct NodeSummary {
     pub(crate) sdo: SdoCounts,
     pub(crate) identity: Vec<(String, String)>,
     pub(crate) pdos: Vec<PdoSummary>,
+    /// What only a DeviceNet node has, as labels and values.
+    pub(super) devicenet: Vec<(&'static str, String)>,
 }
 
 pub(crate) struct PdoSummary {
@@ -101,6 +104,7 @@ impl NodeSummary {
             sdo: watch.sdo.counts.clone(),
             identity: watch.identity.values().cloned().collect(),
             pdos: pdos.collect(),
+            devicenet: Vec::new(),
         }
     }
 
@@ -141,6 +145,7 @@ impl NodeSummary {
                 ],
             ),
         ];
+        facts.extend(self.devicenet.iter().map(|(label, text)| ((*label).into(), vec![Some(text.clone())])));
         for pdo in &self.pdos {
             let traffic = [
                 Some(format!("{} on {}", counted(pdo.frames, "frame"), pdo.id)),
