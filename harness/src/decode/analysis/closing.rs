@@ -35,7 +35,11 @@ impl Analyst {
             bitrate: self.traffic.bitrate,
             load,
             sync_period: self.sync.period(),
-            nodes: nodes.into_iter().map(|node| NodeSummary::new(node, &self.decoder)).chain(slaves).collect(),
+            nodes: nodes
+                .into_iter()
+                .map(|node| NodeSummary::new(node, &self.decoder))
+                .chain(slaves)
+                .collect(),
             findings,
         }
     }

@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 
 use canrig_wire::devicenet::{
-    Attribute, Choice, MacId, Path, Purpose, Request, Response, Service, ValueKind, attribute, class,
-    instance,
+    Attribute, Choice, MacId, Path, Purpose, Request, Response, Service, ValueKind, attribute,
+    class, instance,
 };
 use canrig_wire::{Duration, Frame, Instant};
 
@@ -68,7 +68,13 @@ impl SlaveWatch {
     }
 
     /// Says whether the frame is news.
-    pub(super) fn frame(&mut self, frame: &Frame, telegram: &Telegram, tracker: &Tracker, journal: &mut Journal) -> bool {
+    pub(super) fn frame(
+        &mut self,
+        frame: &Frame,
+        telegram: &Telegram,
+        tracker: &Tracker,
+        journal: &mut Journal,
+    ) -> bool {
         if journal.in_window() {
             *if telegram.from_slave { &mut self.sent } else { &mut self.received } += 1;
         }
@@ -79,7 +85,10 @@ impl SlaveWatch {
         match &telegram.meaning {
             Meaning::Check(check) if check.response => flag(journal, rules::DUPLICATE_MAC, 0),
             Meaning::Check(_) if std::mem::take(&mut self.connected) => {
-                let words = || "a duplicate check on a MAC id in use: the node restarted, or has a double".into();
+                let words = || {
+                    "a duplicate check on a MAC id in use: the node restarted, or has a double"
+                        .into()
+                };
                 journal.flag(rules::DEVICENET_RESTART, node, 0, words);
             }
             Meaning::Request(request) => {
@@ -94,14 +103,20 @@ impl SlaveWatch {
                         self.errors += 1;
                         flag(journal, rules::ERROR_REPLY, error.status.0.into());
                     }
-                    (Some(request), Response::Success(_, data)) => self.learn(request, data, tracker, journal),
+                    (Some(request), Response::Success(_, data)) => {
+                        self.learn(request, data, tracker, journal)
+                    }
                     _ => {}
                 }
             }
             Meaning::Fragment(..) | Meaning::Receipt { accepted: true, .. } => return false,
             Meaning::Receipt { .. } => flag(journal, rules::ERROR_REPLY, 0),
             Meaning::Heartbeat(_) => return self.last_heartbeat.replace(*frame) != Some(*frame),
-            Meaning::Malformed(purpose) => flag(journal, Rule { service: Kind::Devicenet, ..rules::MALFORMED }, *purpose as u64),
+            Meaning::Malformed(purpose) => flag(
+                journal,
+                Rule { service: Kind::Devicenet, ..rules::MALFORMED },
+                *purpose as u64,
+            ),
             Meaning::Io(purpose, _) => {
                 self.io(*purpose, tracker, journal);
                 let faulted = telegram.shows_fault(frame).unwrap_or(self.faulted);
@@ -137,19 +152,23 @@ impl SlaveWatch {
 
     fn learn(&mut self, request: &Request, data: &[u8], tracker: &Tracker, journal: &mut Journal) {
         let is_identity = request.class == class::IDENTITY && request.instance == 1;
-        let renumbers = request.attribute().is_some_and(|(path, _)| path == Path::new(class::DEVICENET, 1, 1));
+        let renumbers =
+            request.attribute().is_some_and(|(path, _)| path == Path::new(class::DEVICENET, 1, 1));
         self.connected = match request.service {
             Service::RESET => !is_identity,
             Service::SET => !renumbers,
             _ => true,
         };
         match (request.service, request.attribute()) {
-            (Service::GET, Some((path, _))) if is_identity && matches!(path.attribute, 1..=4 | 6 | 7) => {
+            (Service::GET, Some((path, _)))
+                if is_identity && matches!(path.attribute, 1..=4 | 6 | 7) =>
+            {
                 self.identity.insert(path, tracker.value(self.mac, path, data));
             }
             (Service::SET, Some((POLL_RATE, _))) => {
                 let rate = ValueKind::U16.number(data).filter(|rate| *rate > 0);
-                self.polls.watched = rate.map(|rate| Duration::from_millis(rate as u64) * PACKETS_MISSED);
+                self.polls.watched =
+                    rate.map(|rate| Duration::from_millis(rate as u64) * PACKETS_MISSED);
             }
             (Service::RELEASE, _) if request.choice().is_some_and(|it| it.meets(Choice::POLL)) => {
                 self.polls.expect_anew(None, journal);
@@ -161,7 +180,13 @@ impl SlaveWatch {
     fn give_up(&mut self, tracker: &Tracker, journal: &mut Journal) {
         if let Some((at, request)) = self.open.take() {
             let words = || format!("no reply to {}", tracker.request(self.mac, &request));
-            journal.find(at, rules::REQUEST_UNANSWERED, Some(self.mac.get()), request.service.0.into(), words);
+            journal.find(
+                at,
+                rules::REQUEST_UNANSWERED,
+                Some(self.mac.get()),
+                request.service.0.into(),
+                words,
+            );
         }
     }
 
@@ -171,9 +196,13 @@ impl SlaveWatch {
             self.give_up(tracker, journal);
         }
         let slave = tracker.slave(self.mac);
-        let name = |path| Attribute::at(path).map_or("", |it| it.name.trim_start_matches("identity."));
+        let name =
+            |path| Attribute::at(path).map_or("", |it| it.name.trim_start_matches("identity."));
         let facts = [
-            ("allocated", slave.map(|it| it.choice).filter(|it| it.0 != 0).map(|it| it.to_string())),
+            (
+                "allocated",
+                slave.map(|it| it.choice).filter(|it| it.0 != 0).map(|it| it.to_string()),
+            ),
             ("polls", self.polls.period().map(|period| format!("every {}", roughly(period)))),
             ("explicit", (self.errors > 0).then(|| counted(self.errors, "error reply"))),
             ("last state", self.faulted.then(|| "faulted".to_owned())),
@@ -183,7 +212,11 @@ impl SlaveWatch {
             model: slave.and_then(|it| it.model.as_ref()).map(|model| model.name().to_owned()),
             sent: self.sent,
             received: self.received,
-            identity: self.identity.iter().map(|(path, value)| (name(*path).into(), value.clone())).collect(),
+            identity: self
+                .identity
+                .iter()
+                .map(|(path, value)| (name(*path).into(), value.clone()))
+                .collect(),
             devicenet: facts.into_iter().filter_map(|(label, text)| Some((label, text?))).collect(),
             ..NodeSummary::default()
         }

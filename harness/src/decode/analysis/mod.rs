@@ -18,8 +18,8 @@ mod traffic;
 use std::collections::BTreeMap;
 
 use canrig_wire::canopen::{NmtCommand, NodeId};
-use canrig_wire::od::Address;
 use canrig_wire::devicenet::MacId;
+use canrig_wire::od::Address;
 use canrig_wire::{Bitrate, Duration, Frame, Instant};
 
 use super::{Decoder, Kind, Message, Oddity, Sample};

@@ -145,7 +145,9 @@ impl NodeSummary {
                 ],
             ),
         ];
-        facts.extend(self.devicenet.iter().map(|(label, text)| ((*label).into(), vec![Some(text.clone())])));
+        facts.extend(
+            self.devicenet.iter().map(|(label, text)| ((*label).into(), vec![Some(text.clone())])),
+        );
         for pdo in &self.pdos {
             let traffic = [
                 Some(format!("{} on {}", counted(pdo.frames, "frame"), pdo.id)),

@@ -130,7 +130,8 @@ impl Tracker {
             return false;
         }
         if beside_canopen() {
-            return Identifier::reserved(frame.id()).is_some_and(|(_, mac)| self.slaves.contains_key(&mac));
+            return Identifier::reserved(frame.id())
+                .is_some_and(|(_, mac)| self.slaves.contains_key(&mac));
         }
         self.active = true;
         true
@@ -178,8 +179,12 @@ impl Slave {
         let (_, content) = Explicit::parse(frame.data())?;
         let is_response = purpose == Purpose::Response;
         let unsolicited = |body: &[u8]| match Response::parse(body).filter(|_| is_response)? {
-            Response::Success(Service::HEARTBEAT, data) => Heartbeat::parse(&data).map(Meaning::Heartbeat),
-            Response::Success(Service::SHUTDOWN, data) => Shutdown::parse(&data).map(Meaning::Shutdown),
+            Response::Success(Service::HEARTBEAT, data) => {
+                Heartbeat::parse(&data).map(Meaning::Heartbeat)
+            }
+            Response::Success(Service::SHUTDOWN, data) => {
+                Shutdown::parse(&data).map(Meaning::Shutdown)
+            }
             _ => None,
         };
         let count = match content {
@@ -218,7 +223,8 @@ impl Slave {
         match (request.service, request.choice()) {
             (Service::ALLOCATE, Some(choice)) => {
                 self.format = BodyFormat::parse(reply).unwrap_or_default();
-                self.choice = if choice.meets(Choice::EXPLICIT) { choice } else { self.choice | choice };
+                self.choice =
+                    if choice.meets(Choice::EXPLICIT) { choice } else { self.choice | choice };
             }
             (Service::RELEASE, Some(choice)) => self.choice = self.choice.without(choice),
             _ => {}
@@ -227,7 +233,9 @@ impl Slave {
             (Service::GET, Some((path, _))) if path.class == class::CONNECTION => {
                 self.assembly = assembly_in(path, reply).or(self.assembly);
             }
-            (Service::SET, Some((path, value))) => self.stored = assembly_in(path, value).or(self.stored),
+            (Service::SET, Some((path, value))) => {
+                self.stored = assembly_in(path, value).or(self.stored)
+            }
             _ => {}
         }
     }
@@ -236,7 +244,9 @@ impl Slave {
 /// The assemblies that an attribute's value chooses.
 fn assembly_in(path: Path, value: &[u8]) -> Option<Assembly> {
     match (path.class, path.instance, path.attribute) {
-        (class::CONNECTION, _, attribute::PRODUCED_PATH) => Assembly::with_input(Assembly::instance_in(value)?),
+        (class::CONNECTION, _, attribute::PRODUCED_PATH) => {
+            Assembly::with_input(Assembly::instance_in(value)?)
+        }
         (class::CONNECTION, instance::POLL, attribute::CONSUMED_PATH) => {
             Assembly::with_output(Assembly::instance_in(value)?)
         }

@@ -37,7 +37,10 @@ fn a_pdo_that_looks_like_a_duplicate_check_stays_canopen_unless_it_comes_first()
     let mut decoder = Decoder::new();
     let kinds = ["080#", "407#00F30001000000"].map(|it| decoder.read(&it.parse().unwrap()).kind());
     assert_eq!(kinds, [Kind::Sync, Kind::Pdo]);
-    explains(&mut Decoder::new(), "407#00F30001000000 MAC id 0 duplicate check, vendor 243, serial 0x00000001");
+    explains(
+        &mut Decoder::new(),
+        "407#00F30001000000 MAC id 0 duplicate check, vendor 243, serial 0x00000001",
+    );
 }
 
 #[test]

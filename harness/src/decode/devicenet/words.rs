@@ -58,7 +58,9 @@ impl Tracker {
             },
             Meaning::Receipt { count, accepted: true } => format!("fragment {count} acknowledged"),
             Meaning::Receipt { count, .. } => format!("fragment {count} refused, too much data"),
-            Meaning::Heartbeat(beat) if beat.flags == 0 => format!("heartbeat, {}", beat.state_name()),
+            Meaning::Heartbeat(beat) if beat.flags == 0 => {
+                format!("heartbeat, {}", beat.state_name())
+            }
             Meaning::Heartbeat(beat) => {
                 format!("heartbeat, {}, fault flags 0x{:02X}", beat.state_name(), beat.flags)
             }
@@ -66,9 +68,15 @@ impl Tracker {
                 format!("shutdown by {:02X}/{:02X}, code 0x{:04X}", it.class, it.instance, it.code)
             }
             Meaning::Io(purpose, _) => io(*purpose, frame, telegram),
-            Meaning::Malformed(_) if frame.is_remote() => "remote frame, which DeviceNet forbids".into(),
+            Meaning::Malformed(_) if frame.is_remote() => {
+                "remote frame, which DeviceNet forbids".into()
+            }
             Meaning::Malformed(purpose) => {
-                let what = if *purpose == Purpose::DuplicateCheck { "duplicate check" } else { "explicit message" };
+                let what = if *purpose == Purpose::DuplicateCheck {
+                    "duplicate check"
+                } else {
+                    "explicit message"
+                };
                 format!("malformed {what} of {}", bytes(frame.data().len()))
             }
             Meaning::Other(fields) => other(frame, *fields),
@@ -122,7 +130,9 @@ impl Tracker {
     pub(crate) fn request(&self, mac: MacId, request: &Request) -> String {
         let service = request.service;
         match (request.attribute(), request.choice()) {
-            (Some((path, [])), _) if service == Service::GET => format!("get {}", self.label(mac, path)),
+            (Some((path, [])), _) if service == Service::GET => {
+                format!("get {}", self.label(mac, path))
+            }
             (Some((path, value)), _) => {
                 format!("{service} {} = {}", self.label(mac, path), self.value(mac, path, value))
             }
@@ -145,7 +155,11 @@ impl Tracker {
                 format!("{} is {}", self.label(mac, path), self.value(mac, path, data))
             }
             (Response::Success(_, data), Some(request), Some(path)) if !data.is_empty() => {
-                format!("done: {}; it uses {}", self.request(mac, request), self.value(mac, path, data))
+                format!(
+                    "done: {}; it uses {}",
+                    self.request(mac, request),
+                    self.value(mac, path, data)
+                )
             }
             (_, Some(request), _) => format!("done: {}", self.request(mac, request)),
             (Response::Success(service, data), ..) => {
@@ -166,7 +180,9 @@ fn io(purpose: Purpose, frame: &Frame, telegram: &Telegram) -> String {
     };
     let word = |address, value: i64| Names::new(None).show(address, &Value::Integer(value.into()));
     let parts = telegram.signals(frame).filter_map(|(signal, value)| match signal {
-        Signal::STATE => Some(SupervisorState::name_of(value).map_or(format!("state = {value}"), String::from)),
+        Signal::STATE => {
+            Some(SupervisorState::name_of(value).map_or(format!("state = {value}"), String::from))
+        }
         Signal::CONTROLWORD => Some(format!("controlword = {}", word(CONTROLWORD, value))),
         Signal::STATUSWORD => Some(format!("statusword = {}", word(STATUSWORD, value))),
         Signal::SPEED_REF | Signal::SPEED_ACTUAL => Some(format!("{} = {value}", signal.name)),
