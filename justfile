@@ -49,3 +49,8 @@ apt +packages:
     as_root=$([[ $EUID == 0 ]] || echo sudo)
     $as_root apt-get update -qq
     $as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}"
+
+# Time `canrig decode` and its page on a million frames
+bench-decode: venv (apt "chromium")
+    cargo build --release
+    target/venv/bin/python interop/bench_decode.py target/release/canrig

@@ -58,6 +58,16 @@ impl Device {
         self.model.is_some() || self.seen.contains_key(&slot.communication(1))
     }
 
+    /// Enables a PDO on its default identifier, if only the model says otherwise and has its mapping.
+    pub(super) fn assume_in_use(&mut self, slot: PdoSlot) -> bool {
+        let mapped = self.pdos.get(&slot).is_some_and(|setup| !setup.mapping.is_empty());
+        let open = mapped && !self.seen.contains_key(&slot.communication(1));
+        let Some(id) = slot.default_id(self.id).filter(|_| open) else { return false };
+        self.seen.insert(slot.communication(1), id.value());
+        self.set_up_pdo(slot);
+        true
+    }
+
     /// Takes note of a transfer, and says whether identifiers may have changed.
     pub(super) fn learn(&mut self, transfer: &Transfer) -> bool {
         let address = transfer.address;

@@ -158,6 +158,16 @@ impl Decoder {
         })
     }
 
+    /// For a capture that may have begun after the set-up: a frame on a PDO's default identifier
+    /// outweighs a model that has the PDO disabled. Says whether that changed anything.
+    pub(crate) fn assume_in_use(&mut self, node: NodeId, slot: PdoSlot) -> bool {
+        let changed = self.device(node).assume_in_use(slot);
+        if changed {
+            self.reroute(node);
+        }
+        changed
+    }
+
     /// The model that was given for `node`.
     pub(crate) fn model(&self, node: NodeId) -> Option<&Model> {
         self.devices.get(&node)?.model.as_ref()

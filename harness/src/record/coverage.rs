@@ -13,7 +13,7 @@ use canrig_wire::od::Address;
 
 use crate::bus::{Event, EventKind, FaultKind, Port};
 use crate::decode::{Decoder, Message, Names, Outcome, SdoPart, state_after};
-use crate::network::Network;
+use crate::network::{Member, Network};
 
 /// Something to reach.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -96,8 +96,8 @@ fn transitions() -> impl Iterator<Item = (DriveState, DriveState)> {
     DriveState::ALL.into_iter().flat_map(|from| DriveState::ALL.map(|to| (from, to)))
 }
 
-#[derive(Default)]
 struct NodeReach {
+    model: Model,
     id: Option<NodeId>,
     /// As far as the bus tells; `None` while the node is not up.
     nmt: Option<NmtState>,
@@ -116,8 +116,13 @@ pub(super) struct Reach(Vec<NodeReach>);
 
 impl Reach {
     pub(super) fn new(network: &Network) -> Self {
-        let node = |id| NodeReach { id, ..NodeReach::default() };
-        Self(network.members.iter().map(|member| node(member.canopen_id())).collect())
+        let node = |member: &Member| NodeReach {
+            model: member.model.clone(),
+            id: member.canopen_id(),
+            nmt: None,
+            goals: BTreeSet::new(),
+        };
+        Self(network.members.iter().map(node).collect())
     }
 
     fn at(&mut self, port: Port) -> Option<&mut NodeReach> {
@@ -161,6 +166,14 @@ impl Reach {
                         node.enter(next);
                     }
                 }
+            }
+            // A warning is no trip, so only its emergency shows it.
+            (Message::Emergency { emergency, .. }, Some(node)) => {
+                let sent = node.model.faults().iter().filter(|fault| {
+                    let own = fault.emergency;
+                    fault.warning && (own.code, own.vendor) == (emergency.code, emergency.vendor)
+                });
+                node.goals.extend(sent.map(|fault| Goal::Fault(fault.code.clone())));
             }
             (Message::BootUp { .. }, Some(node)) => node.enter(NmtState::PreOperational),
             (Message::Heartbeat { state, .. } | Message::GuardReply { state, .. }, Some(node)) => {

@@ -4,6 +4,7 @@
 mod capture;
 mod coverage;
 mod lane;
+mod load;
 mod recorder;
 mod rows;
 mod run;

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use canrig_reports::csv::{TableWriter, Tables};
-use canrig_reports::{Chart, Level, Mark, Recording, Row, Series};
+use canrig_reports::{Chart, Level, Mark, Recording, Row};
 use canrig_wire::canopen::standard_names::{CONTROLWORD, STATUSWORD};
 use canrig_wire::canopen::{DriveState, NmtState};
 use canrig_wire::devicenet::{Response, Signal};
@@ -12,10 +12,10 @@ use canrig_wire::{Bitrate, Duration, Frame, Instant};
 
 use super::Wishes;
 use super::lane::LaneLog;
+use super::load::Load;
 use super::rows::Rows;
-use super::thin::Curve;
 use crate::decode::devicenet::{Meaning, Telegram};
-use crate::decode::{Decoder, Kind, LoadMeter, Message, Outcome, Sample, Window, state_after};
+use crate::decode::{Decoder, Kind, Message, Outcome, Sample, state_after};
 
 /// Charts of nodes in one recording, and how many of them may show signals other than motion.
 const MOST_CHARTS: usize = 32;
@@ -53,9 +53,7 @@ pub(super) struct Recorder {
     /// The lane of each node id or MAC id.
     stations: BTreeMap<u8, LaneKey>,
     rows: Rows,
-    meter: LoadMeter,
-    load: Curve,
-    loaded_until: Instant,
+    load: Load,
     frames: Option<TableWriter>,
     signals: Option<TableWriter>,
 }
@@ -69,9 +67,7 @@ impl Recorder {
             lanes: BTreeMap::new(),
             stations: BTreeMap::new(),
             rows: Rows::new(rows),
-            meter: LoadMeter::new(clock.window),
-            load: Curve::default(),
-            loaded_until: clock.start,
+            load: Load::new(clock),
             frames: wishes.frames.then(TableWriter::default),
             signals: wishes.signals.then(TableWriter::default),
         }
@@ -137,9 +133,7 @@ impl Recorder {
             meaning,
             level,
         });
-        if let Some(window) = self.meter.count(time, frame) {
-            self.plot_load(window);
-        }
+        self.load.count(time, frame);
     }
 
     /// Takes something that happened on the bus other than a frame. If `marked`, the timeline
@@ -234,41 +228,19 @@ impl Recorder {
         }
     }
 
-    fn plot_load(&mut self, window: Window) {
-        if window.start > self.loaded_until {
-            self.load.push(self.loaded_until, 0.0);
-        }
-        let load = match self.clock.bitrate {
-            Some(bitrate) => window.percent(bitrate),
-            None => window.bits_per_second() / 1e3,
-        };
-        self.load.push(window.start.max(self.clock.start), load);
-        self.loaded_until = window.end();
-    }
-
-    fn load_chart(&mut self, end: Instant) -> Option<Chart> {
-        let last = Some(self.meter.last()).filter(|last| last.bits > 0 && !self.clock.untimed)?;
-        self.plot_load(last);
-        if last.end() < end {
-            self.load.push(last.end(), 0.0);
-        }
-        let unit = self.clock.bitrate.map_or("kbit/s".into(), |rate| format!("% of {rate}bit/s"));
-        let name = format!("{unit}, over {}", self.clock.window);
-        let series = vec![Series { name, held: true, points: self.load.points().to_vec() }];
-        Some(Chart { title: "bus load".into(), states: Vec::new(), series })
-    }
-
     pub(super) fn finish(mut self, end: Instant) -> Recording {
         let mut charts: Vec<Chart> = self.lanes.values().flat_map(LaneLog::charts).collect();
         let room = MOST_CHARTS.min(charts.len() + MOST_OTHER_CHARTS);
         charts.extend(self.lanes.values().flat_map(|lane| lane.signals.others(&lane.name)));
         let left_out = charts.drain(room.min(charts.len())..).count();
-        charts.extend(self.load_chart(end));
+        charts.extend(self.load.chart(end));
         let thinned = [
-            (self.load.thinned || self.lanes.values().any(LaneLog::curves_thinned)).then(|| {
-                "Curves and states keep the lowest, highest and last value of each few pixels."
-                    .into()
-            }),
+            (self.load.curve.thinned || self.lanes.values().any(LaneLog::curves_thinned)).then(
+                || {
+                    "Curves and states keep the lowest, highest and last value of each few pixels."
+                        .into()
+                },
+            ),
             (self.lanes.values().any(LaneLog::marks_thinned))
                 .then(|| "Where events crowd, the timeline keeps the gravest.".into()),
             (left_out > 0)

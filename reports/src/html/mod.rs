@@ -3,6 +3,7 @@
 
 mod capture;
 mod coverage;
+mod failure;
 mod recording;
 mod run;
 

@@ -148,7 +148,16 @@ impl Analyst {
     }
 
     fn frame(&mut self, frame: &Frame) -> Message {
-        let message = self.decoder.read(frame);
+        let mut message = self.decoder.read(frame);
+        if let Message::Pdo { node, slot, in_use: ref mut in_use @ false } = message
+            && self.decoder.assume_in_use(node, slot)
+        {
+            *in_use = true;
+            let variant = slot.communication(0).index.into();
+            self.journal.flag(rules::PDO_ASSUMED, Some(node.get()), variant, || {
+                format!("{slot} is off in the node's description, but is taken to be enabled")
+            });
+        }
         let place = self.journal.lines.len();
         if self.journal.in_window() {
             self.traffic.count(frame, &mut self.journal);

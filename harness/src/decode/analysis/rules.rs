@@ -32,6 +32,7 @@ rules! {
     PDO_GAP: Warning Pdo "pdo-gap";
     PDO_SHORT: Warning Pdo "pdo-short";
     PDO_LONG: Note Pdo "pdo-long";
+    PDO_ASSUMED: Note Pdo "pdo-assumed";
     PDO_UNMAPPED: Note Pdo "pdo-unmapped";
     SDO_UNANSWERED: Error Sdo "sdo-unanswered";
     SDO_ABSENT: Warning Sdo "sdo-absent-node";

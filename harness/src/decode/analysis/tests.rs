@@ -253,6 +253,19 @@ fn a_model_gives_signals_drive_states_and_fault_codes() {
 }
 
 #[test]
+fn a_pdo_that_was_enabled_before_the_capture_has_signals_unless_it_was_seen_to_be_off() {
+    let told = told_with(with_atv32(), None, "0 384#0100020003000400");
+    assert_eq!(told.findings(), ["note pdo-assumed 1"]);
+    assert!(
+        told.story[0].ends_with("TPDO3 nM1 = 1, nM2 = 2, nM3 = 3, nM4 = 4"),
+        "{:?}",
+        told.story
+    );
+    let script = "0 604#4002180100000000, 1 584#4302180184030080, 2 384#0100020003000400";
+    assert_eq!(told_with(with_atv32(), None, script).findings(), ["note pdo-unmapped 1"]);
+}
+
+#[test]
 fn a_synchronous_pdo_without_sync_is_noticed() {
     let script = "0 604#2F00140201000000, 1 584#6000140200000000, 2 204#0F00B004";
     assert_eq!(told_with(with_atv32(), None, script).findings(), ["warning sync-missing 1"]);
