@@ -21,6 +21,10 @@ canopen:
 application:
   act: { fault_lock: 15s, restart_delay: 10ms }
 
+promises:
+  stops_on_loss: { parameter: ["6007", "2184"], values: [1] }
+  skips_shutdown: true
+
 hazards:
   non_volatile: ["6046:02", "6048:01", "6048:02", "6049:01", "6049:02", "604D"]
 

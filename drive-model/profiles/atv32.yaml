@@ -40,6 +40,9 @@ application:
     error_code_outlives_fault: false
     contactor_time: 100ms
 
+promises:
+  stops_on_loss: { parameter: [COL], values: [1, 6, 7, 8] }
+
 hazards:
   # SCS, FCS and CMI, which the model lacks: they save a configuration or restore the factory's.
   non_volatile: ["2032:02", "2032:03", "2037:05"]

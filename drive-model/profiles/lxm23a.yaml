@@ -79,6 +79,9 @@ application:
       sync_lost: AL3E3
       sync_period: AL3E5
 
+promises:
+  stops_on_loss: {}
+
 hazards:
   # The manual marks two P-parameters as persistent and is silent on the rest, so all of them count.
   non_volatile: [2000..2FFF]

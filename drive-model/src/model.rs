@@ -130,6 +130,11 @@ impl Model {
         info
     }
 
+    /// What it may be held to from the outside.
+    pub fn promises(&self) -> &crate::Promises {
+        &self.0.promises
+    }
+
     /// Its fault table.
     pub fn faults(&self) -> &[Fault] {
         self.0.faults.all()

@@ -5,9 +5,10 @@ use std::path::Path;
 use canrig_drive_model::{Model, Network as Protocol, Setup};
 use canrig_input::{Diagnostic, Source};
 use canrig_wire::canopen::NodeId;
+use canrig_wire::devicenet::Purpose;
 use canrig_wire::devicenet::{Assembly, MacId};
 use canrig_wire::node::Reading;
-use canrig_wire::{Bitrate, Instant, Node};
+use canrig_wire::{Bitrate, CanId, Instant, Node};
 
 use crate::Error;
 use crate::bus::Port;
@@ -84,14 +85,30 @@ impl Network {
         }
     }
 
+    /// The DeviceNet identifiers on which this sender gives its signs of life.
+    pub(crate) fn polls(&self, sender: Port) -> Vec<CanId> {
+        let purposes = match sender {
+            Port::MASTER => [Purpose::Poll, Purpose::Acknowledge],
+            _ => [Purpose::PollResponse, Purpose::Production],
+        };
+        let slaves = self.members.iter().filter_map(Member::mac_id);
+        slaves.flat_map(|mac| purposes.map(|purpose| mac.id(purpose))).collect()
+    }
+
     /// A decoder that knows the nodes as they start.
     pub(crate) fn decoder(&self) -> Decoder {
         let mut decoder = Decoder::new();
         for member in &self.members {
-            member.canopen_id().into_iter().for_each(|id| decoder.add_node(id, &member.model));
             if let Some(mac) = member.mac_id() {
                 decoder.devicenet.add(mac, &member.model, member.assembly());
             }
+            let Some(id) = member.canopen_id() else { continue };
+            decoder.add_node(id, &member.model);
+            let settings = member.setup.params.iter().filter_map(|(name, value)| {
+                let address = member.model.dictionary().resolve(name).ok()?;
+                Some((address, canrig_input::parse_integer(value)? as u32))
+            });
+            decoder.commission(id, settings);
         }
         decoder
     }

@@ -19,6 +19,7 @@ use serde::Deserialize;
 
 use crate::application::{self, Application, Kind};
 use crate::effects::{HazardLists, Hazards};
+use crate::promises::{PromiseText, Promises};
 use crate::store::Layout;
 use crate::{Network, canopen};
 
@@ -52,6 +53,7 @@ pub(crate) struct Profile {
     pub(crate) faults: Faults,
     pub(crate) facts: Vec<Fact>,
     pub(crate) hazards: Hazards,
+    pub(crate) promises: Promises,
     pub(crate) canopen: Arc<canopen::Plan>,
     pub(crate) application: Box<dyn Application>,
 }
@@ -90,6 +92,8 @@ struct File {
     faults: Entries<faults::Row>,
     #[serde(default)]
     hazards: HazardLists,
+    #[serde(default)]
+    promises: PromiseText,
 }
 
 #[derive(Deserialize)]
@@ -111,6 +115,8 @@ impl Profile {
         let faults = Faults::read(source, &file.faults, file.canopen.emcy.number_at)?;
         let (canopen, kind) = (file.canopen, file.application);
         let application = kind.value.prepare(&layout, &faults);
+        let mut promises = Promises::read(source, &file.promises, &layout.dictionary)?;
+        promises.recovers_from_bus_off = canopen.recovers_from_bus_off;
         let plan = canopen::Plan::new(canopen.value, &layout);
         let facts = file.facts.0.into_iter().map(|(topic, fact)| {
             let (basis, text) = match fact {
@@ -125,6 +131,7 @@ impl Profile {
             source: file.source,
             network: file.network,
             hazards: Hazards::read(source, &file.hazards, &layout)?,
+            promises,
             application: application.map_err(|refusal| placed(source, kind.span, refusal))?,
             canopen: Arc::new(plan.map_err(|refusal| placed(source, canopen.span, refusal))?),
             layout: Arc::new(layout),
@@ -149,6 +156,7 @@ impl Profile {
             canopen: Arc::new(
                 plan.map_err(|refusal| Diagnostic::new(eds.name(), refusal.message))?,
             ),
+            promises: Promises::standard(&layout.dictionary),
             layout: Arc::new(layout),
             faults,
             facts: Vec::new(),

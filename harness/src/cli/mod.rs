@@ -5,7 +5,9 @@ mod completions;
 mod convert;
 mod decode;
 mod eds;
+mod explore;
 mod export_args;
+mod jobs;
 mod models;
 mod node_arg;
 mod outputs;
@@ -38,6 +40,7 @@ struct Cli {
 enum Command {
     Run(run::Args),
     Check(check::Args),
+    Explore(explore::Args),
     Eds(eds::Args),
     Decode(decode::Args),
     Replay(replay::Args),
@@ -52,6 +55,7 @@ pub fn main() -> ExitCode {
     let result: Result<ExitCode, Error> = match Cli::parse().command {
         Command::Run(args) => run::run(args),
         Command::Check(args) => check::run(args),
+        Command::Explore(args) => explore::run(args),
         Command::Eds(args) => eds::run(args),
         Command::Decode(args) => decode::run(args),
         Command::Replay(args) => replay::run(args),

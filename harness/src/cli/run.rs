@@ -1,6 +1,5 @@
 //! `canrig run`.
 
-use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
@@ -9,6 +8,7 @@ use canrig_input::text::printable;
 use canrig_reports::{Case, Report};
 use rayon::prelude::*;
 
+use super::jobs::Jobs;
 use super::report_args::ReportArgs;
 use super::{outputs, stdout};
 use crate::Error;
@@ -39,9 +39,8 @@ pub(super) struct Args {
     /// Write one scenario's trace; .log, .asc, .csv and .pcapng give a capture
     #[arg(long, value_name = "FILE")]
     trace: Option<PathBuf>,
-    /// How many scenarios run at once [default: one for each core]
-    #[arg(long, short, value_name = "N")]
-    jobs: Option<NonZeroUsize>,
+    #[command(flatten)]
+    jobs: Jobs,
     #[command(flatten)]
     selection: Selection,
     #[command(flatten)]
@@ -57,9 +56,7 @@ struct Job {
 }
 
 pub(super) fn run(args: Args) -> Result<ExitCode, Error> {
-    let threads = args.jobs.map_or(0, |jobs| jobs.get().min(256));
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(16 << 20).build();
-    let pool = pool.map_err(|cause| Error::Rig(format!("cannot start threads: {cause}")))?;
+    let pool = args.jobs.pool()?;
     let jobs = pool.install(|| args.load())?;
     let target = args.target.open()?;
     let runner = Runner {

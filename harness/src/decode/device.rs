@@ -96,6 +96,12 @@ impl Device {
         [SYNC_ID, EMCY_ID].contains(&address)
     }
 
+    /// Takes these as stored. Says whether its set-up changed.
+    pub(super) fn commission(&mut self, settings: impl Iterator<Item = (Address, u32)>) -> bool {
+        self.stored.extend(settings.filter(|(address, _)| COMMUNICATION.contains(&address.index)));
+        self.restart()
+    }
+
     /// The node booted. Says whether its set-up changed.
     pub(super) fn restart(&mut self) -> bool {
         self.sdo = Channel::default();

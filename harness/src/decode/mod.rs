@@ -68,6 +68,17 @@ impl Decoder {
         self.reroute(id);
     }
 
+    /// Says with which stored values, other than its model's, node `id` starts.
+    pub(crate) fn commission(
+        &mut self,
+        id: NodeId,
+        settings: impl Iterator<Item = (canrig_wire::od::Address, u32)>,
+    ) {
+        if self.device(id).commission(settings) {
+            self.reroute(id);
+        }
+    }
+
     /// Takes in the next frame, and says in one short line what it means.
     pub(crate) fn explain(&mut self, frame: &Frame) -> String {
         let message = self.read(frame);

@@ -8,6 +8,8 @@ mod inbox;
 mod pdo;
 mod sdo;
 
+use std::collections::BTreeSet;
+
 use canrig_wire::canopen::{Nmt, NmtCommand, NodeId};
 use canrig_wire::{Duration, Frame, Instant};
 
@@ -67,6 +69,7 @@ pub(crate) struct Master<'a> {
     pub(crate) decoder: Decoder,
     schedule: Schedule,
     inbox: Inbox,
+    injected: BTreeSet<FaultKind>,
     /// How many frames were ever queued; a frame's number is its ticket.
     queued: u64,
     /// The least pause between an SDO reply and the next request.
@@ -84,6 +87,7 @@ impl<'a> Master<'a> {
             decoder: Decoder::new(),
             schedule: Schedule::default(),
             inbox: Inbox::default(),
+            injected: BTreeSet::new(),
             queued: 0,
             sdo_gap: Duration::ZERO,
             last_sdo_reply: None,
@@ -235,6 +239,7 @@ impl<'a> Master<'a> {
             let until = injection.duration.map_or(Instant::NEVER, |duration| self.now() + duration);
             self.schedule.drift(*ppm, until);
         }
+        self.injected.insert(injection.fault.kind());
         self.bus.inject(injection)
     }
 
@@ -243,6 +248,11 @@ impl<'a> Master<'a> {
             self.schedule.drift(0, Instant::ZERO);
         }
         self.bus.clear(kind, port)
+    }
+
+    /// Ends every fault that was injected.
+    pub(crate) fn clear_all(&mut self) -> Result<(), Error> {
+        std::mem::take(&mut self.injected).into_iter().try_for_each(|kind| self.clear(kind, None))
     }
 
     /// Ends the run on the bus, and returns the bus's remarks. Call it whatever the verdict.

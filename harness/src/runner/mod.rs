@@ -1,5 +1,6 @@
 //! Plays scenarios and judges them.
 
+mod audience;
 mod case;
 mod on_rig;
 mod select;
@@ -13,7 +14,7 @@ use crate::rig::Target;
 use crate::scenario::{Plan, Scenario};
 use crate::trace::{Export, Golden, TraceWriter};
 use case::Reference;
-pub(crate) use select::{Selection, Shard, find_scenarios};
+pub(crate) use select::{Selection, find_scenarios};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Runner<'a> {

@@ -20,7 +20,8 @@ impl Runner<'_> {
             lack = plan.needs.iter().find_map(|need| bus.lacks(need));
             let mut ignore = |_: &Event| {};
             // The verdict of the models says nothing about the real device.
-            let _ = plan.play(&mut Stage::new(Master::new(bus, &mut ignore), plan), &Cell::new(0));
+            let _ =
+                plan.play(&mut Stage::new(Master::new(bus, &mut ignore), plan), &Cell::default());
         });
         lack.map_or(listing, |reason| Err(Error::Unable(reason)))
     }
@@ -39,7 +40,11 @@ impl Runner<'_> {
 }
 
 /// Plays the steps. A panic ends only them, so that the drive is stopped and the trace is kept.
-pub(super) fn play(plan: &Plan, stage: &mut Stage<'_>, step: &Cell<usize>) -> Result<(), Stopped> {
+pub(super) fn play(
+    plan: &Plan,
+    stage: &mut Stage<'_>,
+    step: &Cell<Option<usize>>,
+) -> Result<(), Stopped> {
     let played = panic::catch_unwind(AssertUnwindSafe(|| plan.play(stage, step)));
     played.unwrap_or_else(|_| {
         Err(Stopped::Error(Error::Rig("canrig panicked; please report this bug".into())))

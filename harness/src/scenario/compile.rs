@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use canrig_input::yaml::{self, Spanned};
 use canrig_input::{Diagnostic, Source, Span, same_name};
+use canrig_reports::Place;
 use canrig_wire::canopen::NodeId;
 use canrig_wire::devicenet::{Assembly, MacId};
 use canrig_wire::node::Refusal;
@@ -13,7 +14,7 @@ use canrig_wire::{Bitrate, Duration, Node, Pattern};
 
 use super::file::{self, File, SharedSteps};
 use super::nodes::Models;
-use super::plan::{Op, OpKind, Plan, Stage, plan_keeping};
+use super::plan::{Op, OpKind, Plan, Stage, place, plan_keeping};
 use super::steps::{Include, Repeat, Step};
 use super::variables::Variables;
 use crate::bus::{Need, Port};
@@ -48,6 +49,8 @@ pub(super) struct Compiler<'a> {
     /// The step being read.
     pub(super) span: Span,
     ops: Vec<Op>,
+    /// How many ops there are after each of the scenario's own steps.
+    step_ends: Vec<usize>,
     asserts: bool,
     /// How often the step being read is played.
     rounds: u64,
@@ -76,6 +79,7 @@ impl<'a> Compiler<'a> {
             needs: Vec::new(),
             span: Span::default(),
             ops: Vec::new(),
+            step_ends: Vec::new(),
             asserts: false,
             rounds: 1,
             steps_played: 0,
@@ -97,6 +101,9 @@ impl<'a> Compiler<'a> {
         let nothing =
             self.mistake("the scenario asserts nothing: it has no expectation and no golden trace");
         self.steps(file.steps.value)?;
+        let invariants = file.invariants.into_iter().map(|text| self.invariant(text));
+        let invariants: Vec<_> = invariants.collect::<Result<_, _>>()?;
+        self.asserts |= !invariants.is_empty();
         plan_keeping(&mut self.ops);
         let stem = || self.files[0].file_stem().unwrap_or_default().to_string_lossy().into_owned();
         Ok(Plan {
@@ -110,6 +117,8 @@ impl<'a> Compiler<'a> {
             sdo_gap: file.sdo.gap.unwrap_or_default(),
             network: self.network,
             needs: self.needs,
+            invariants,
+            step_ends: self.step_ends,
             ops: self.ops,
         })
     }
@@ -124,7 +133,11 @@ impl<'a> Compiler<'a> {
             if self.steps_played > MAX_STEPS {
                 return Err(self.mistake(format!("the scenario would play over {MAX_STEPS} steps")));
             }
+            // The ends of the steps inside this one are not the scenario's own.
+            let own = self.step_ends.len();
             step.value.compile(self)?;
+            self.step_ends.truncate(own);
+            self.step_ends.push(self.ops.len());
         }
         Ok(())
     }
@@ -236,6 +249,11 @@ impl<'a> Compiler<'a> {
 
     pub(super) fn error(&self, span: Span, cause: impl Into<String>) -> Diagnostic {
         self.source.error(span, cause)
+    }
+
+    /// The line of the step being read.
+    pub(super) fn place(&self) -> Place {
+        place(&self.source, self.span)
     }
 
     /// An error in the step being read.

@@ -6,6 +6,7 @@ use canrig_wire::{Bitrate, Duration};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
+use super::invariants::InvariantText;
 use super::nodes::Declaration;
 use super::steps::Step;
 
@@ -38,6 +39,9 @@ pub(crate) struct File {
     pub(super) limit: Option<u64>,
     /// The nodes beside the master, by name.
     pub(super) nodes: Spanned<Entries<Spanned<Declaration>>>,
+    /// What must hold throughout the run.
+    #[serde(default)]
+    pub(super) invariants: Vec<Spanned<InvariantText>>,
     /// What happens, in order.
     pub(super) steps: Spanned<Vec<Spanned<Step>>>,
 }

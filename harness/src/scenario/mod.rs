@@ -2,8 +2,10 @@
 
 mod compile;
 mod file;
+mod invariants;
 mod nodes;
 mod plan;
+mod rewrite;
 mod steps;
 mod values;
 mod variables;
@@ -17,7 +19,8 @@ use compile::Compiler;
 pub(crate) use file::File;
 pub(crate) use nodes::Models;
 pub(crate) use plan::{Plan, Stage, Stopped};
-pub(crate) use values::COMMANDS;
+pub(crate) use rewrite::Sequel;
+pub(crate) use values::{COMMANDS, Check};
 
 /// The size of a scenario or an included file, in MiB.
 const MAX_SIZE: u64 = 16;
@@ -25,6 +28,7 @@ const MAX_SIZE: u64 = 16;
 /// A file's plans, one for each case of its matrix.
 pub(crate) struct Scenario {
     pub(crate) path: PathBuf,
+    source: Arc<Source>,
     pub(crate) plans: Vec<Plan>,
     /// The other files that it read.
     pub(crate) inputs: Vec<PathBuf>,
@@ -50,7 +54,7 @@ impl Scenario {
             let compiler = Compiler::new(path, &source, variables, &mut inputs, &mut budget);
             plans.push(compiler.plan(file, case.clone(), models).map_err(in_case)?);
         }
-        Ok(Self { path: path.to_owned(), plans, inputs })
+        Ok(Self { path: path.to_owned(), source, plans, inputs })
     }
 
     pub(crate) fn golden_path(&self) -> PathBuf {

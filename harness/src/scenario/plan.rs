@@ -2,14 +2,16 @@
 
 use std::cell::Cell;
 use std::collections::BTreeMap;
+use std::path::Path;
 use std::sync::Arc;
 
 use canrig_input::{Diagnostic, Source, Span};
-use canrig_reports::Place;
+use canrig_reports::{Case, Failure, Place};
 use canrig_wire::{CanId, Duration, Frame, Pattern};
 
 use crate::Error;
 use crate::bus::Need;
+use crate::invariants::Invariant;
 use crate::master::{Halt, Master};
 use crate::network::Network;
 
@@ -26,6 +28,9 @@ pub(crate) struct Plan {
     /// The error that says so, if no step can fail on what the device does.
     pub(crate) asserts_nothing: Option<Diagnostic>,
     pub(super) sdo_gap: Duration,
+    pub(crate) invariants: Vec<Invariant>,
+    /// How many ops there are after each of the scenario's own steps.
+    pub(super) step_ends: Vec<usize>,
     pub(super) ops: Vec<Op>,
 }
 
@@ -57,7 +62,7 @@ pub(crate) struct Stage<'a> {
 
 /// Why a plan did not get to its end.
 pub(crate) enum Stopped {
-    Failed { place: Place, expected: String, found: String },
+    Failed(Box<Failure>),
     Error(Error),
 }
 
@@ -75,11 +80,37 @@ impl Plan {
         self.case.iter().fold(self.name.clone(), |name, case| format!("{name} [{case}]"))
     }
 
+    /// Its entry in a report, still without a verdict.
+    pub(crate) fn as_case(&self, path: &Path) -> Case {
+        let (file, source, tags) =
+            (path.display().to_string(), self.source.clone(), self.tags.clone());
+        Case { name: self.title(), file, source, tags, ..Case::default() }
+    }
+
+    pub(crate) fn step_count(&self) -> usize {
+        self.step_ends.len()
+    }
+
     /// Plays every step. `current` tells an observer which is under way, for [`place`](Self::place).
-    pub(crate) fn play(&self, stage: &mut Stage<'_>, current: &Cell<usize>) -> Result<(), Stopped> {
+    pub(crate) fn play(
+        &self,
+        stage: &mut Stage<'_>,
+        current: &Cell<Option<usize>>,
+    ) -> Result<(), Stopped> {
+        self.play_first(self.step_count(), stage, current)
+    }
+
+    /// As [`play`](Self::play), up to and including the step with this number, counted from 1.
+    pub(crate) fn play_first(
+        &self,
+        steps: usize,
+        stage: &mut Stage<'_>,
+        current: &Cell<Option<usize>>,
+    ) -> Result<(), Stopped> {
+        let ops = &self.ops[..self.step_ends[..steps].last().copied().unwrap_or(0)];
         let mut rounds: Vec<(usize, u64)> = Vec::new();
         let mut next = 0;
-        while let Some(op) = self.ops.get(next) {
+        while let Some(op) = ops.get(next) {
             let at = next;
             next += 1;
             let outcome = match &op.kind {
@@ -92,7 +123,7 @@ impl Plan {
                     continue;
                 }
                 OpKind::Act(action) | OpKind::Expect(action, _) => {
-                    current.set(at);
+                    current.set(Some(at));
                     stage.master.keep(&op.keep);
                     if matches!(op.kind, OpKind::Act(_)) {
                         stage.master.set_mark();
@@ -102,16 +133,18 @@ impl Plan {
             };
             outcome.map_err(|halt| self.stopped(at, halt, &rounds))?;
         }
+        stage.master.keep(&[]);
         // What the last step caused at once belongs to the run.
         let now = stage.master.now();
-        stage.master.wait_until(now).map_err(|error| self.stopped(current.get(), error.into(), &[]))
+        stage
+            .master
+            .wait_until(now)
+            .map_err(|error| self.stopped(current.get().unwrap_or_default(), error.into(), &[]))
     }
 
     /// The line of the step with this number.
     pub(crate) fn place(&self, step: usize) -> Option<Place> {
-        let (source, span) = &self.ops.get(step)?.origin;
-        let excerpt = source.line(span.line).unwrap_or_default().to_owned();
-        Some(Place { file: source.name().to_owned(), line: span.line.into(), excerpt })
+        self.ops.get(step).map(|Op { origin: (source, span), .. }| place(source, *span))
     }
 
     fn stopped(&self, step: usize, halt: Halt, rounds: &[(usize, u64)]) -> Stopped {
@@ -121,12 +154,20 @@ impl Plan {
                 if let Some((_, done)) = rounds.last() {
                     found += &format!(" (after {done} rounds of `repeat`)");
                 }
-                Stopped::Failed { place: self.place(step).unwrap_or_default(), expected, found }
+                Stopped::Failed(
+                    Failure { place: self.place(step), expected, found, ..Failure::default() }
+                        .into(),
+                )
             }
             Halt::Error(Error::Usage(cause)) => Stopped::Error(source.error(*span, cause).into()),
             Halt::Error(error) => Stopped::Error(error),
         }
     }
+}
+
+pub(super) fn place(source: &Source, span: Span) -> Place {
+    let excerpt = source.line(span.line).unwrap_or_default().to_owned();
+    Place { file: source.name().to_owned(), line: span.line.into(), excerpt }
 }
 
 /// Fills in each op's `keep`.

@@ -60,7 +60,7 @@ pub(super) struct Object {
 }
 
 #[derive(Debug, Clone)]
-pub(super) struct Check {
+pub(crate) struct Check {
     pub(super) object: Object,
     equals: Option<Value>,
     mask: Option<i128>,
@@ -283,7 +283,11 @@ impl Compiler<'_> {
 }
 
 impl Check {
-    pub(super) fn holds(&self, found: &Value) -> bool {
+    pub(crate) fn address(&self) -> Address {
+        self.object.address
+    }
+
+    pub(crate) fn holds(&self, found: &Value) -> bool {
         let equal = |expected: &Value| match (expected, found, self.mask) {
             (Value::Integer(expected), Value::Integer(found), Some(mask)) => {
                 (expected ^ found) & mask == 0
@@ -298,7 +302,7 @@ impl Check {
     }
 
     /// `6041:00 statusword is 0x0637 Operation enabled`.
-    pub(super) fn show(&self, found: &Value) -> String {
+    pub(crate) fn show(&self, found: &Value) -> String {
         let shown = match found {
             Value::Integer(number) if *number >= 0 && self.wording.contains("0x") => {
                 let meaning = Names::new(None).show(self.object.address, found);

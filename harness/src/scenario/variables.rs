@@ -77,6 +77,10 @@ impl Variables {
         Self(self.0.iter().cloned().chain(more).collect())
     }
 
+    pub(super) fn iter(&self) -> impl Iterator<Item = &(String, Value)> {
+        self.0.iter()
+    }
+
     /// `model=atv32 speed=600`, if there are any.
     pub(super) fn label(&self) -> Option<String> {
         let parts = self.0.iter().map(|(name, value)| format!("{name}={}", flat(value)));

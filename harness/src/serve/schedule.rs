@@ -32,14 +32,17 @@ impl Schedule {
         );
         let mut ignore = |_: &Event| {};
         let played =
-            plan.play(&mut Stage::new(Master::new(&mut bus, &mut ignore), plan), &Cell::new(0));
+            plan.play(&mut Stage::new(Master::new(&mut bus, &mut ignore), plan), &Cell::default());
         match played {
             Ok(()) => Ok(bus.limits),
             Err(Stopped::Error(error)) => Err(error),
-            Err(Stopped::Failed { place, .. }) => Err(Error::Usage(format!(
-                "{}:{}: this step fails, so the faults after it have no time; `canrig run` shows why",
-                place.file, place.line
-            ))),
+            Err(Stopped::Failed(failure)) => {
+                let place = failure.place.unwrap_or_default();
+                Err(Error::Usage(format!(
+                    "{}:{}: this step fails, so the faults after it have no time; `canrig run` shows why",
+                    place.file, place.line
+                )))
+            }
         }
     }
 

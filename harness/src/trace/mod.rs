@@ -18,8 +18,8 @@ use canrig_wire::Instant;
 
 use crate::bus::{ErrorCause, Event, EventKind};
 use crate::decode::Decoder;
-pub(crate) use compare::{Comparison, Mismatch};
-pub(crate) use export::{Export, as_logged};
+pub(crate) use compare::Comparison;
+pub(crate) use export::Export;
 pub(crate) use golden::{Golden, GoldenLine};
 pub(crate) use recent::Recent;
 pub(crate) use write::TraceWriter;

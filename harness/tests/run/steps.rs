@@ -60,6 +60,14 @@ fn a_pdo_keeps_its_other_values_and_follows_a_remapping() {
 }
 
 #[test]
+fn a_pdo_that_params_set_up_can_be_used() {
+    let sandbox = booted(&["pdo: { values: { ACC: 7 } }"]);
+    let params = "id: 4, params: { '1401:01': 0x321, '1601:01': 0x203C0210, '1601:00': 1 }";
+    sandbox.write("s.yaml", sandbox.read("s.yaml").replace("id: 4", params));
+    assert_eq!(sent(&sandbox, 0), ["321#0700"]);
+}
+
+#[test]
 fn a_cyclic_pdo_changes_in_its_turn_and_stops_when_told() {
     let steps = [
         "pdo: { values: { controlword: 0 }, every: 10ms }",

@@ -1,7 +1,7 @@
 //! All of a scenario but its steps.
 
 use std::fmt::Write;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use super::words::quoted;
 use crate::Error;
@@ -36,7 +36,10 @@ pub(super) fn header(played: &Played, nodes: &[Description], path: &Path) -> Res
     {
         let file = |key, name: Option<&str>| {
             name.map(|name| {
-                format!("{key}: {}", quoted(&relative(name.as_ref(), &folder).to_string_lossy()))
+                format!(
+                    "{key}: {}",
+                    quoted(&canrig_input::relative_path(name.as_ref(), &folder).to_string_lossy())
+                )
             })
         };
         let mut params: Vec<&(String, String)> = Vec::new();
@@ -60,18 +63,4 @@ pub(super) fn header(played: &Played, nodes: &[Description], path: &Path) -> Res
         _ = writeln!(text, "  {}: {{ {} }}", member.name, keys.join(", "));
     }
     Ok(text + "steps:\n")
-}
-
-/// The way from `folder` to `file`, unless it leads through the root.
-fn relative(file: &Path, folder: &Path) -> PathBuf {
-    let file = file.canonicalize().unwrap_or_else(|_| file.to_owned());
-    let mut shared = folder.ancestors().filter(|it| it.parent().is_some()).enumerate();
-    let way = shared.find_map(|(up, shared)| {
-        Some(
-            std::iter::repeat_n("..", up)
-                .collect::<PathBuf>()
-                .join(file.strip_prefix(shared).ok()?),
-        )
-    });
-    way.unwrap_or(file)
 }

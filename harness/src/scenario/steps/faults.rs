@@ -2,7 +2,6 @@
 
 use canrig_input::Diagnostic;
 use canrig_input::yaml::Spanned;
-use canrig_wire::devicenet::Purpose;
 use canrig_wire::node::Stimulus;
 use canrig_wire::{Bitrate, CanId, Duration, Frame, Pattern};
 use schemars::JsonSchema;
@@ -10,7 +9,6 @@ use serde::Deserialize;
 
 use super::shorthand;
 use crate::bus::{Fault, FaultKind, Injection, Need, Port};
-use crate::network::Member;
 use crate::scenario::compile::{Compiler, NodeName};
 use crate::scenario::values::Text;
 
@@ -139,7 +137,9 @@ impl Inject {
         let mut pattern = || self.frame.take().ok_or_else(|| missing("frame"));
         Ok(match kind {
             FaultKind::BusOff => Fault::BusOff,
-            FaultKind::HeartbeatLoss => Fault::HeartbeatLoss { polls: polls(plan, port) },
+            FaultKind::HeartbeatLoss => {
+                Fault::HeartbeatLoss { polls: plan.network.polls(port.unwrap_or(Port::MASTER)) }
+            }
             FaultKind::Overrun => Fault::Overrun,
             FaultKind::Stall => Fault::Stall,
             FaultKind::Corrupt => Fault::Corrupt(pattern().ok()),
@@ -194,17 +194,6 @@ impl Inject {
             }
         })
     }
-}
-
-/// On DeviceNet the signs of life are the I/O: the master's polls and acknowledgements, and a slave's
-/// inputs.
-fn polls(plan: &Compiler<'_>, port: Option<Port>) -> Vec<CanId> {
-    let purposes = match port {
-        Some(Port::MASTER) => [Purpose::Poll, Purpose::Acknowledge],
-        _ => [Purpose::PollResponse, Purpose::Production],
-    };
-    let slaves = plan.network.members.iter().filter_map(Member::mac_id);
-    slaves.flat_map(|mac| purposes.map(|purpose| mac.id(purpose))).collect()
 }
 
 impl Clear {

@@ -103,6 +103,8 @@ pub(super) enum Step {
     SetOutputs(Entries<Text>),
     /// DeviceNet: expect inputs by name.
     ExpectInputs(devicenet::ExpectInputs),
+    /// End every fault; each CANopen node must then answer, beat and leave Fault.
+    Recover(super::invariants::Deadline),
     /// Play steps several times.
     Repeat(Repeat),
     /// Play the steps of another file.
@@ -199,6 +201,7 @@ impl Step {
             Self::StopPolling(step) => step.0.compile(plan),
             Self::SetOutputs(outputs) => devicenet::set_outputs(plan, outputs),
             Self::ExpectInputs(step) => step.compile(plan),
+            Self::Recover(deadline) => plan.recover(deadline),
             Self::Repeat(step) => plan.repeat(step),
             Self::Include(step) => plan.include(step.0),
         }

@@ -1,0 +1,76 @@
+//! What a device may be held to from the outside, whatever happens on the bus.
+
+use canrig_input::yaml::Spanned;
+use canrig_input::{Diagnostic, Source};
+use canrig_wire::od::{Address, Dictionary};
+use serde::Deserialize;
+
+const ABORT_CONNECTION_OPTION: Address = Address::new(0x6007, 0);
+
+/// How the invariants of an exploration apply to a device.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct Promises {
+    /// When losing the master takes it out of Operation enabled at once; `None` if that is not known.
+    pub stops_on_loss: Option<StopsOnLoss>,
+    /// Whether Switch on also acts in Switch on disabled.
+    pub skips_shutdown: bool,
+    /// Whether it comes back from bus-off without a restart.
+    pub recovers_from_bus_off: bool,
+}
+
+/// The settings under which a drive stops when it loses its master.
+#[derive(Debug, Clone, Default)]
+pub struct StopsOnLoss {
+    /// Every address of the parameter that decides. With none, it always stops.
+    pub parameter: Vec<Address>,
+    /// The values of that parameter with which it stops.
+    pub values: Vec<i128>,
+}
+
+/// A profile's `promises`.
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct PromiseText {
+    stops_on_loss: Option<StopsText>,
+    skips_shutdown: bool,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+struct StopsText {
+    parameter: Vec<Spanned<String>>,
+    values: Vec<i128>,
+}
+
+impl Promises {
+    /// What CiA 301 and CiA 402 promise of a device with this dictionary.
+    pub(crate) fn standard(dictionary: &Dictionary) -> Self {
+        let by_option =
+            StopsOnLoss { parameter: vec![ABORT_CONNECTION_OPTION], values: vec![1, 2, 3] };
+        Self {
+            stops_on_loss: dictionary.get(ABORT_CONNECTION_OPTION).map(|_| by_option),
+            skips_shutdown: false,
+            recovers_from_bus_off: true,
+        }
+    }
+
+    pub(crate) fn read(
+        source: &Source,
+        text: &PromiseText,
+        dictionary: &Dictionary,
+    ) -> Result<Self, Diagnostic> {
+        let mut promises =
+            Self { skips_shutdown: text.skips_shutdown, ..Self::standard(dictionary) };
+        if let Some(StopsText { parameter, values }) = &text.stops_on_loss {
+            let resolve = |name: &Spanned<String>| {
+                dictionary
+                    .resolve(name)
+                    .map_err(|it| source.error(name.span, it.message).help(it.help))
+            };
+            let parameter = parameter.iter().map(resolve).collect::<Result<_, _>>()?;
+            promises.stops_on_loss = Some(StopsOnLoss { parameter, values: values.clone() });
+        }
+        Ok(promises)
+    }
+}

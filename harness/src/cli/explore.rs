@@ -1,0 +1,202 @@
+//! `canrig explore`.
+
+use std::num::NonZeroU64;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use canrig_input::{same_name, write_atomically};
+use canrig_reports::{Case, Report, Verdict};
+use clap::ValueEnum;
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use rayon::prelude::*;
+
+use super::jobs::Jobs;
+use super::outputs;
+use super::report_args::ReportArgs;
+use crate::Error;
+use crate::bus::FaultKind;
+use crate::explore::{Explorer, Outcome, Repertoire};
+use crate::invariants::Standard;
+use crate::rig::{Target, TargetArgs};
+use crate::scenario::{Models, Scenario};
+
+/// Seeds tried between two looks at the results, which keeps those in the order of the seeds.
+const BATCH: u64 = 256;
+
+/// Search random faults and commands for a broken invariant
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  canrig explore my.yaml --seeds 10000
+  canrig explore my.yaml --firmware drive=./build/firmware --out found.yaml
+  canrig explore my.yaml --seed 4711 --seeds 1")]
+pub(super) struct Args {
+    /// The scenario that sets the nodes up
+    scenario: PathBuf,
+    /// How many seeds to try, for each case of a matrix
+    #[arg(long, value_name = "N", default_value = "1000")]
+    seeds: NonZeroU64,
+    /// The first seed
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+    /// Where to save a violation [default: NAME-seed-N.yaml in the current folder]
+    #[arg(long, short, value_name = "FILE")]
+    out: Option<PathBuf>,
+    /// Leave out a standard invariant
+    #[arg(long, value_name = "INVARIANT", value_delimiter = ',')]
+    without: Vec<Standard>,
+    /// Inject only these faults
+    #[arg(long, value_name = "FAULT", value_delimiter = ',', value_parser = fault_kind)]
+    faults: Vec<FaultKind>,
+    /// Send no commands but the scenario's own, and reads of the status word
+    #[arg(long)]
+    no_commands: bool,
+    #[command(flatten)]
+    jobs: Jobs,
+    #[command(flatten)]
+    target: TargetArgs,
+    #[command(flatten)]
+    report: ReportArgs,
+}
+
+fn fault_kind(text: &str) -> Result<FaultKind, String> {
+    let found = Repertoire::FAULTS.into_iter().find(|kind| same_name(&kind.to_string(), text));
+    found.ok_or_else(|| {
+        format!("use {}", Repertoire::FAULTS.map(|kind| kind.to_string()).join(", "))
+    })
+}
+
+pub(super) fn run(args: Args) -> Result<ExitCode, Error> {
+    let target = args.target.open()?;
+    if target.is_real() {
+        return Err(Error::Usage(
+            "random commands must not reach a real drive: explore runs on models and --firmware"
+                .into(),
+        ));
+    }
+    let scenario = Scenario::read(&args.scenario, &Models::default())?;
+    let golden = scenario.golden_path();
+    let inputs = scenario.inputs.iter().chain([&scenario.path, &golden]).map(PathBuf::as_path);
+    outputs::keep_apart(inputs, args.report.outputs().chain(args.out.as_deref()))?;
+    let mut report = Report {
+        command: "explore".into(),
+        rig: target.describe(),
+        seed: Some(args.seed),
+        ..Report::default()
+    };
+    let pool = args.jobs.pool()?;
+    for case in 0..scenario.plans.len() {
+        report.cases.push(pool.install(|| args.explore(&scenario, case, &target))?);
+        if report.exit_code() != 0 {
+            break;
+        }
+    }
+    args.report.publish(&report)
+}
+
+impl Args {
+    fn explore(&self, scenario: &Scenario, number: usize, target: &Target) -> Result<Case, Error> {
+        let (plan, started) = (&scenario.plans[number], std::time::Instant::now());
+        let mut case = plan.as_case(&scenario.path);
+        let faults = if self.faults.is_empty() { &Repertoire::FAULTS[..] } else { &self.faults };
+        let repertoire = Repertoire { faults: faults.to_vec(), commands: !self.no_commands };
+        let standard: Vec<_> = Standard::value_variants()
+            .iter()
+            .copied()
+            .filter(|it| !self.without.contains(it))
+            .collect();
+        let connect = || target.bus(&plan.network, plan.event_limit);
+        case.verdict = match Explorer::new(plan, &connect, &repertoire, &standard)? {
+            Err(failure) => failure.into(),
+            Ok(explorer) => match self.search(&explorer, &mut case)? {
+                Some((seed, outcome)) => self.save(&explorer, (scenario, number), seed, outcome)?,
+                None => Verdict::Passed,
+            },
+        };
+        case.elapsed = started.elapsed();
+        Ok(case)
+    }
+
+    /// The lowest seed that breaks an invariant.
+    fn search(
+        &self,
+        explorer: &Explorer<'_>,
+        case: &mut Case,
+    ) -> Result<Option<(u64, Outcome)>, Error> {
+        let style =
+            ProgressStyle::with_template("{wide_bar} {human_pos}/{human_len} seeds, {eta} left");
+        let style = style.unwrap_or_else(|_| ProgressStyle::default_bar());
+        let bar = ProgressBar::new(self.seeds.get())
+            .with_style(style)
+            .with_finish(ProgressFinish::AndClear);
+        let mut trials = vec![0; explorer.invariants.len()];
+        let mut done = 0;
+        while done < self.seeds.get() {
+            // Batches start small, since a bug is often found at once and a hung program is slow.
+            let batch = done..self.seeds.get().min(done.saturating_add(done.clamp(2, BATCH)));
+            done = batch.end;
+            let seeds = batch.into_par_iter().map(|offset| self.seed.wrapping_add(offset));
+            for (seed, outcome) in seeds
+                .map(|seed| (seed, explorer.explore(seed)))
+                .inspect(|_| bar.inc(1))
+                .collect::<Vec<_>>()
+            {
+                let outcome = outcome?;
+                case.frames += outcome.frames;
+                if outcome.breach.is_some() {
+                    return Ok(Some((seed, outcome)));
+                }
+                trials.iter_mut().zip(outcome.trials).for_each(|(sum, count)| *sum += count);
+            }
+        }
+        case.remarks.push(format!(
+            "{} seeds from {} broke nothing, in {} frames",
+            self.seeds, self.seed, case.frames
+        ));
+        case.remarks.extend(explorer.invariants.iter().zip(trials).map(|(invariant, count)| {
+            match count {
+                0 => format!("{} was never put to the test", invariant.rule.name()),
+                _ => format!("{} was put to the test {count} times", invariant.rule.name()),
+            }
+        }));
+        Ok(None)
+    }
+
+    fn save(
+        &self,
+        explorer: &Explorer<'_>,
+        origin: (&Scenario, usize),
+        seed: u64,
+        outcome: Outcome,
+    ) -> Result<Verdict, Error> {
+        let Outcome { trial, breach: Some(breach), .. } = outcome else {
+            return Ok(Verdict::default());
+        };
+        let found = trial.moves.len();
+        let (trial, breach) = explorer.shrink(trial, breach)?;
+        let stem = self.scenario.file_stem().unwrap_or_default().to_string_lossy();
+        let path = self.out.clone().unwrap_or_else(|| unused_name(&format!("{stem}-seed-{seed}")));
+        let name = format!("Seed {seed} of {stem}: {}", explorer.name(&breach));
+        let text = explorer.as_scenario(
+            origin,
+            (&trial, &breach),
+            &name,
+            path.parent().unwrap_or(Path::new("")),
+        )?;
+        write_atomically(&path, text.as_bytes()).map_err(Error::writing(&path))?;
+        let mut failure = breach.failure;
+        failure.help = Some(format!(
+            "seed {seed}, shrunk from {found} moves to {}, is saved as {}; --seed {seed} --seeds 1 finds it again",
+            trial.moves.len(),
+            path.display()
+        ));
+        Ok(failure.into())
+    }
+}
+
+/// The user may have edited an earlier finding.
+fn unused_name(stem: &str) -> PathBuf {
+    let numbered = (2..u32::MAX).map(|number| format!("{stem}-{number}.yaml"));
+    let mut names = std::iter::once(format!("{stem}.yaml")).chain(numbered).map(PathBuf::from);
+    names.find(|name| !name.exists()).unwrap_or_default()
+}

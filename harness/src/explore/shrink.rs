@@ -1,0 +1,114 @@
+//! Makes a failing trial as small and as plain as it can be while it breaks the same invariant.
+
+use canrig_wire::Duration;
+
+use super::moves::{Deed, Move};
+use super::{Breach, Explorer, Trial};
+use crate::Error;
+
+const MAX_ATTEMPTS: u32 = 3_000;
+/// A hung program costs seconds each time.
+const MAX_ATTEMPTS_AFTER_CRASH: u32 = 100;
+const ROUND_MICROS: [u64; 4] = [100_000, 10_000, 1_000, 100];
+
+struct Shrinker<'a> {
+    explorer: &'a Explorer<'a>,
+    trial: Trial,
+    breach: Breach,
+    attempts_left: u32,
+}
+
+impl Explorer<'_> {
+    pub(crate) fn shrink(&self, trial: Trial, breach: Breach) -> Result<(Trial, Breach), Error> {
+        let attempts_left =
+            if breach.invariant.is_some() { MAX_ATTEMPTS } else { MAX_ATTEMPTS_AFTER_CRASH };
+        let mut shrinker = Shrinker { explorer: self, trial, breach, attempts_left };
+        loop {
+            let before = shrinker.trial.clone();
+            shrinker.drop_moves()?;
+            shrinker.drop_steps()?;
+            shrinker.round_times()?;
+            if shrinker.trial == before {
+                return Ok((shrinker.trial, shrinker.breach));
+            }
+        }
+    }
+}
+
+impl Shrinker<'_> {
+    /// Keeps the change if the trial still fails in the same way.
+    fn attempt(&mut self, change: impl FnOnce(&mut Trial)) -> Result<bool, Error> {
+        let mut trial = self.trial.clone();
+        change(&mut trial);
+        if trial == self.trial || self.attempts_left == 0 {
+            return Ok(false);
+        }
+        self.attempts_left -= 1;
+        let Some(breach) =
+            self.explorer.replay(&trial)?.filter(|it| it.invariant == self.breach.invariant)
+        else {
+            return Ok(false);
+        };
+        let undisturbed = Trial { steps: trial.steps, moves: Vec::new() };
+        if self.explorer.is_recovery(&breach) && self.explorer.replay(&undisturbed)?.is_some() {
+            return Ok(false);
+        }
+        (self.trial, self.breach) = (trial, breach);
+        Ok(true)
+    }
+
+    fn drop_moves(&mut self) -> Result<(), Error> {
+        let mut length = self.trial.moves.len();
+        while length > 0 {
+            let mut start = 0;
+            while start < self.trial.moves.len() {
+                let end = self.trial.moves.len().min(start + length);
+                if !self.attempt(|trial| _ = trial.moves.drain(start..end))? {
+                    start = end;
+                }
+            }
+            length /= 2;
+        }
+        Ok(())
+    }
+
+    fn drop_steps(&mut self) -> Result<(), Error> {
+        for steps in 1..self.trial.steps {
+            if self.attempt(|trial| trial.steps = steps)? {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// Shortens each pause and each fault to nothing, to half, or to a round figure.
+    fn round_times(&mut self) -> Result<(), Error> {
+        let shorter = |time: Duration| {
+            let rounded =
+                ROUND_MICROS.map(|unit| Duration::from_micros(time.as_micros() / unit * unit));
+            let half = Duration::from_millis(time.as_millis() / 2);
+            [Duration::ZERO, half].into_iter().chain(rounded)
+        };
+        for place in 0..self.trial.moves.len() {
+            let earlier = place.checked_sub(1).map_or(Duration::ZERO, |it| self.trial.moves[it].at);
+            let pause = self.trial.moves[place].at - earlier;
+            for new in shorter(pause) {
+                let advance = |it: &mut Move| it.at = it.at - (pause - new);
+                if self.attempt(|trial| trial.moves[place..].iter_mut().for_each(advance))? {
+                    break;
+                }
+            }
+            let Deed::Inject(injection) = self.trial.moves[place].deed.clone() else { continue };
+            for new in
+                injection.duration.into_iter().flat_map(shorter).filter(|it| *it > Duration::ZERO)
+            {
+                if self.attempt(|trial| {
+                    trial.moves[place].deed = Deed::Inject(injection.clone().lasting(new))
+                })? {
+                    break;
+                }
+            }
+        }
+        Ok(())
+    }
+}

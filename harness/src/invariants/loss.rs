@@ -1,0 +1,294 @@
+//! `loss_reaction`: a node that watches its master says so when it loses it, and stops if it is set to.
+
+use canrig_drive_model::StopsOnLoss;
+use canrig_wire::canopen::sdo::Request;
+use canrig_wire::canopen::{CobId, DriveCommand, DriveState, NmtCommand};
+use canrig_wire::node::Reading;
+use canrig_wire::od::Address;
+use canrig_wire::{Duration, Instant};
+
+use super::{Finding, Sight, Subject, Watch};
+use crate::bus::{EventKind, Fault, FaultKind};
+use crate::decode::{Message, Operation, Outcome};
+
+/// How long after the watching time the reaction may come.
+pub(super) const GRACE: Duration = Duration::from_millis(50);
+const GUARD_TIME: Address = Address::new(0x100C, 0);
+const LIFE_TIME_FACTOR: Address = Address::new(0x100D, 0);
+const EMCY_COB_ID: Address = Address::new(0x1014, 0);
+const EMCY_INHIBIT: Address = Address::new(0x1015, 0);
+const CONSUMERS: u16 = 0x1016;
+const REMOTE: u16 = 0x0200;
+
+/// One kind of sign of life that the node has surely begun to watch.
+struct Vigil {
+    /// A heartbeat's producer, or 0 for guarding.
+    of: u8,
+    last: Instant,
+    patience: Duration,
+}
+
+/// A loss whose deadline has passed, and what is still owed for it.
+struct Loss {
+    deadline: Instant,
+    emergency: bool,
+    stop: bool,
+}
+
+pub(super) struct Reaction<'a> {
+    subject: Subject<'a>,
+    grace: Duration,
+    vigils: Vec<Vigil>,
+    loss: Option<Loss>,
+    /// False while the node boots, and while a change to its watching is unconfirmed.
+    settled: bool,
+    /// The node surely has no error that would make another emergency redundant.
+    faultless: bool,
+    maybe_stopped: bool,
+    /// The last status was Operation enabled, and no other command has followed.
+    enabled: bool,
+    /// The value of the parameter that chooses the reaction, if it is known.
+    option: Option<i128>,
+    option_written: bool,
+    slowest_ppm: u64,
+}
+
+impl<'a> Reaction<'a> {
+    pub(super) fn new(subject: Subject<'a>, grace: Duration) -> Self {
+        let mut reaction = Self {
+            subject,
+            grace,
+            vigils: Vec::new(),
+            loss: None,
+            settled: false,
+            faultless: true,
+            maybe_stopped: false,
+            enabled: false,
+            option: None,
+            option_written: false,
+            slowest_ppm: 0,
+        };
+        reaction.option = reaction.commissioned_option();
+        reaction
+    }
+
+    fn stops(&self) -> Option<&'a StopsOnLoss> {
+        self.subject.member.model.promises().stops_on_loss.as_ref()
+    }
+
+    fn commissioned_option(&self) -> Option<i128> {
+        let (address, Subject { id, member, .. }) =
+            (*self.stops()?.parameter.first()?, self.subject);
+        if member.setup.params.is_empty() && !member.setup.factory {
+            return member.model.dictionary().get(address)?.initial(id)?.as_integer();
+        }
+        let mut specimen = member.build().ok()?;
+        specimen.power_on(Instant::ZERO);
+        match specimen.probe(Instant::ZERO, &address.to_string()).ok()? {
+            Reading::Number(number) => Some(number.into()),
+            _ => None,
+        }
+    }
+
+    fn must_stop(&self) -> bool {
+        self.stops().is_some_and(|it| {
+            it.parameter.is_empty() || self.option.is_some_and(|value| it.values.contains(&value))
+        })
+    }
+
+    fn forget(&mut self) {
+        (self.settled, self.enabled, self.loss) = (false, false, None);
+        self.vigils.clear();
+    }
+
+    fn pass_time(&mut self, sight: &Sight<'_>) {
+        let (Subject { port, id, .. }, now) = (self.subject, sight.event.time);
+        // A stalled node gets its signs of life late.
+        if [FaultKind::Stall, FaultKind::Overrun]
+            .iter()
+            .any(|kind| sight.health.suffers(port, *kind))
+            || sight.event.source == port
+                && matches!(
+                    sight.event.kind,
+                    EventKind::FaultEnded(FaultKind::Stall | FaultKind::Overrun)
+                )
+        {
+            self.vigils.iter_mut().for_each(|vigil| vigil.last = now);
+        }
+        let deadline = |vigil: &Vigil| {
+            vigil.last + vigil.patience * 1_000_000 / (1_000_000 - self.slowest_ppm) + self.grace
+        };
+        let Some(deadline) =
+            self.vigils.iter().map(deadline).filter(|deadline| *deadline < now).min()
+        else {
+            return;
+        };
+        let setting = |address| sight.decoder.setting(id, address);
+        let can_report = setting(EMCY_COB_ID).is_some_and(|it| CobId(it).enabled())
+            && setting(EMCY_INHIBIT).unwrap_or(0) == 0;
+        let emergency = std::mem::take(&mut self.faultless) && can_report && !self.maybe_stopped;
+        self.loss = Some(Loss { deadline, emergency, stop: self.enabled && self.must_stop() });
+        self.vigils.clear();
+    }
+
+    fn sign_of_life(&mut self, sight: &Sight<'_>, of: u8) {
+        let Subject { port, id, member } = self.subject;
+        let setting = |address| sight.decoder.setting(id, address).map(u64::from);
+        let consumers = member
+            .model
+            .dictionary()
+            .objects
+            .get(&CONSUMERS)
+            .into_iter()
+            .flat_map(|it| it.entries.values());
+        let mut watched =
+            consumers.filter(|it| it.address.sub > 0).filter_map(|it| setting(it.address));
+        let millis = match of {
+            // A node that produces or consumes heartbeats need not guard.
+            0 if setting(Address::new(0x1017, 0)).unwrap_or(0) > 0
+                || watched.any(|it| it & 0xFFFF > 0) =>
+            {
+                None
+            }
+            0 => setting(GUARD_TIME)
+                .zip(setting(LIFE_TIME_FACTOR))
+                .map(|(time, factor)| time * factor),
+            _ if setting(GUARD_TIME).unwrap_or(0) > 0 => None,
+            _ => watched.find(|it| (it >> 16) as u8 == of).map(|it| it & 0xFFFF),
+        };
+        let last = sight.event.time;
+        match (self.vigils.iter_mut().find(|vigil| vigil.of == of), millis) {
+            (Some(vigil), _) if !sight.health.suffers(port, FaultKind::Disconnect) => {
+                vigil.last = last
+            }
+            (None, Some(millis @ 1..)) if self.settled && sight.health.heard(port) => {
+                self.vigils.push(Vigil { of, last, patience: Duration::from_millis(millis) });
+            }
+            _ => {}
+        }
+    }
+
+    fn follow_write(&mut self, address: Address, confirmed: Option<i128>) {
+        if matches!(address.index, 0x100C | 0x100D | 0x1010 | 0x1011 | CONSUMERS | 0x1017) {
+            self.vigils.clear();
+            self.settled = confirmed.is_some();
+        }
+        if self.stops().is_some_and(|it| {
+            it.parameter
+                .iter()
+                .any(|own| own.index == address.index && (own.sub == address.sub || own.sub == 0))
+        }) {
+            (self.option, self.option_written) = (confirmed, true);
+        }
+    }
+
+    fn follow(&mut self, sight: &Sight<'_>) {
+        let Subject { port, id, .. } = self.subject;
+        if sight.restarts(self.subject) {
+            self.forget();
+            self.option = self.option.filter(|_| !self.option_written);
+        }
+        if let EventKind::FaultBegan(injection) = &sight.event.kind {
+            match injection.fault {
+                _ if injection.port.is_some_and(|other| other != port) => {}
+                Fault::ClockDrift(ppm) => {
+                    self.slowest_ppm = self.slowest_ppm.max(ppm.min(0).unsigned_abs().into())
+                }
+                Fault::PowerCycle => self.forget(),
+                Fault::Babble { .. } | Fault::HeartbeatLoss { .. } => {}
+                _ => self.excuse_emergency(),
+            }
+        }
+        if sight.event.source == port
+            && matches!(sight.event.kind, EventKind::State(_) | EventKind::Lost(..))
+        {
+            self.excuse_emergency();
+        }
+        if sight.command(self.subject).is_some_and(|word| {
+            DriveCommand::from_controlword(word) != DriveCommand::EnableOperation
+        }) {
+            self.enabled = false;
+            self.loss.iter_mut().for_each(|loss| loss.stop = false);
+        }
+        let Some((frame, message)) = sight.frame else { return };
+        match message {
+            Message::BootUp { node } if *node == id => self.settled = true,
+            Message::Heartbeat { node, .. } if *node != id => self.sign_of_life(sight, node.get()),
+            Message::GuardRequest { node } if *node == id => self.sign_of_life(sight, 0),
+            Message::Nmt(nmt) if nmt.addresses(id) && nmt.command == NmtCommand::Stop => {
+                self.maybe_stopped = true
+            }
+            Message::Nmt(nmt)
+                if nmt.addresses(id) && sight.health.heard(port) && self.vigils.is_empty() =>
+            {
+                self.maybe_stopped = false
+            }
+            Message::Emergency { node, emergency } if *node == id => {
+                self.faultless =
+                    emergency.code == 0 && emergency.register == 0 && self.vigils.is_empty();
+            }
+            Message::Sdo { node, step } if *node == id => {
+                if let Request::Download { address, .. } =
+                    Request::parse(&frame.word().to_le_bytes())
+                    && frame.id() == id.sdo_request()
+                {
+                    self.follow_write(address, None);
+                }
+                if let Some(done) = step
+                    .finished
+                    .as_ref()
+                    .filter(|it| it.operation == Operation::Write && it.outcome == Outcome::Done)
+                {
+                    self.follow_write(
+                        done.address,
+                        sight.decoder.names(id).value_of(done).as_integer(),
+                    );
+                }
+            }
+            _ => {}
+        }
+    }
+
+    fn excuse_emergency(&mut self) {
+        self.faultless = false;
+        self.loss.iter_mut().for_each(|loss| loss.emergency = false);
+    }
+}
+
+impl Watch for Reaction<'_> {
+    fn see(&mut self, sight: &Sight<'_>) -> Finding {
+        let watching = !self.vigils.is_empty();
+        self.pass_time(sight);
+        let expired = watching && self.vigils.is_empty();
+        let Subject { port, member, .. } = self.subject;
+        let status = sight.status(self.subject);
+        let running = status.map(|word| {
+            DriveState::from_statusword(word) == Some(DriveState::OperationEnabled)
+                && word & REMOTE != 0
+        });
+        let reported = sight.event.source == port
+            && matches!(sight.frame, Some((_, Message::Emergency { .. })));
+        if let Some(loss) = &mut self.loss {
+            let overdue = sight.health.drained(port) > loss.deadline;
+            let found = match running {
+                _ if overdue && loss.emergency => {
+                    Some(if reported { "its emergency came later" } else { "it sent no emergency" })
+                }
+                Some(true) if overdue && loss.stop => Some("it is still in Operation enabled"),
+                _ => None,
+            };
+            if let Some(found) = found {
+                let expected = format!(
+                    "{} reacts to the loss of its master by {} s",
+                    member.name, loss.deadline
+                );
+                return Finding::Broken { expected, found: found.into() };
+            }
+            loss.emergency &= !reported;
+            loss.stop &= running != Some(false);
+        }
+        self.enabled = running.unwrap_or(self.enabled);
+        self.follow(sight);
+        if expired { Finding::Held } else { Finding::Nothing }
+    }
+}
