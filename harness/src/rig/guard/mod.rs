@@ -3,6 +3,7 @@
 //! This is no safety function: it is software on a host that can fail.
 
 mod canopen;
+mod devicenet;
 
 use canrig_drive_model::{Model, Network};
 use canrig_wire::od::Address;
@@ -159,5 +160,8 @@ pub(crate) fn for_stations(stations: Vec<Station>) -> Result<Box<dyn Guard>, Err
     if all(Network::Canopen) {
         return Ok(Box::new(canopen::Canopen::new(stations)?));
     }
-    Err(Error::Unable("the guard for a real bus knows only CANopen nodes".into()))
+    if all(Network::DeviceNet) {
+        return Ok(Box::new(devicenet::DeviceNet::new(stations)?));
+    }
+    Err(Error::Unable("a real bus speaks CANopen or DeviceNet, not both".into()))
 }

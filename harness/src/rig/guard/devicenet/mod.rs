@@ -1,0 +1,143 @@
+//! The guard of a DeviceNet bus.
+
+mod hazards;
+mod session;
+mod stop;
+#[cfg(test)]
+mod tests;
+
+use std::collections::BTreeMap;
+
+use canrig_wire::Frame;
+use canrig_wire::devicenet::{
+    Assembly, DuplicateCheck, Explicit, Header, Identifier, MacId, Purpose, Service,
+};
+
+use super::{Dialogue, Guard, Hazard, Patience, Station};
+use crate::Error;
+use crate::decode::devicenet::{Meaning, Tracker};
+
+pub(super) struct DeviceNet {
+    stations: BTreeMap<MacId, Station>,
+    tracker: Tracker,
+    histories: BTreeMap<MacId, History>,
+}
+
+/// What the frames of a run mean for stopping one slave.
+#[derive(Default)]
+struct History {
+    /// The masters in whose name it was allocated, the latest first.
+    masters: Vec<MacId>,
+    /// Whether it was sent something that can start a motor.
+    commanded: bool,
+    /// The size of the last outputs.
+    output_size: u8,
+}
+
+impl DeviceNet {
+    pub(super) fn new(stations: Vec<Station>) -> Result<Self, Error> {
+        let mut guard = Self {
+            stations: BTreeMap::new(),
+            tracker: Tracker::default(),
+            histories: BTreeMap::new(),
+        };
+        for station in stations {
+            let refused = || Error::Usage(format!("{} is not a MAC id: use 0 to 63", station.id));
+            let mac = MacId::new(station.id).ok_or_else(refused)?;
+            // What a real device's assemblies are is not taken from its model.
+            guard.tracker.add(mac, &station.model, None);
+            if station.real || !guard.stations.contains_key(&mac) {
+                guard.stations.insert(mac, station);
+            }
+        }
+        Ok(guard)
+    }
+
+    fn assembly(&self, mac: MacId) -> Option<Assembly> {
+        self.tracker.slave(mac)?.assembly
+    }
+}
+
+impl Guard for DeviceNet {
+    fn hazards(&self, frame: &Frame) -> Vec<Hazard> {
+        self.hazards_of(frame)
+    }
+
+    fn note_sent(&mut self, frame: &Frame) {
+        let moves = self.hazards_of(frame).iter().any(|it| matches!(it, Hazard::Motion(_)));
+        let telegram = self.tracker.read(frame);
+        let Some((_, mac)) = Identifier::reserved(frame.id()).filter(|_| !telegram.from_slave)
+        else {
+            return;
+        };
+        let history = self.histories.entry(mac).or_default();
+        history.commanded |= moves;
+        match telegram.meaning {
+            Meaning::Io(Purpose::Poll, _) if frame.dlc() > 0 => history.output_size = frame.dlc(),
+            Meaning::Request(request) if request.service == Service::ALLOCATE => {
+                if let Some(master) = request.data.get(1).copied().and_then(MacId::new) {
+                    history.masters.retain(|known| *known != master);
+                    history.masters.insert(0, master);
+                }
+            }
+            _ => {}
+        }
+    }
+
+    fn note_heard(&mut self, frame: &Frame) {
+        self.tracker.read(frame);
+    }
+
+    fn sender(&self, frame: &Frame) -> Option<u8> {
+        let (purpose, mac) = Identifier::reserved(frame.id())?;
+        (purpose.is_from_slave() || purpose == Purpose::DuplicateCheck).then_some(mac.get())
+    }
+
+    fn announces_start(&self, frame: &Frame) -> bool {
+        matches!(Identifier::reserved(frame.id()), Some((Purpose::DuplicateCheck, _)))
+            && DuplicateCheck::parse(frame.data()).is_some_and(|check| !check.response)
+    }
+
+    fn renumber(&self, frame: &Frame, id: &dyn Fn(u8) -> u8) -> Frame {
+        let Some((purpose, mac)) = Identifier::reserved(frame.id()) else { return *frame };
+        let new = MacId::new(id(mac.get())).unwrap_or(mac);
+        let frame = frame.with_id(new.id(purpose));
+        // A heartbeat also has its sender in the header.
+        match Explicit::parse(frame.data()) {
+            Some((Header { mac: named, .. }, _))
+                if purpose == Purpose::Response && named == mac =>
+            {
+                Frame::from_word(
+                    frame.id(),
+                    frame.word() ^ u64::from(mac.get() ^ new.get()),
+                    frame.dlc(),
+                )
+            }
+            _ => frame,
+        }
+    }
+
+    fn await_device(
+        &mut self,
+        line: &mut dyn Dialogue,
+        id: u8,
+        patience: Patience,
+    ) -> Result<(), Error> {
+        self.await_slave(line, MacId::from_low_bits(id), patience)
+    }
+
+    fn reset(&mut self, line: &mut dyn Dialogue, id: u8) -> Result<(), Error> {
+        self.reset_slave(line, MacId::from_low_bits(id))
+    }
+
+    fn stop(&mut self, line: &mut dyn Dialogue, patience: Patience) -> Result<Vec<String>, Error> {
+        self.stop_drives(line, patience)
+    }
+
+    fn describe_stop(&self) -> Vec<String> {
+        let words = |mac| {
+            format!("at the end, MAC id {mac}: run bits off, quick stop, disable voltage, release")
+        };
+        self.drives().map(words).collect()
+    }
+}
