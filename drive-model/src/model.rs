@@ -166,6 +166,12 @@ impl Model {
         &self.0.facts
     }
 
+    /// The parameters that hold its CANopen node id and bit rate, which follow the bus.
+    pub fn network_settings(&self) -> impl Iterator<Item = &str> {
+        let options = &self.0.canopen.options;
+        [&options.node_id, &options.bitrate].into_iter().filter_map(Option::as_deref)
+    }
+
     /// The names of its inputs.
     pub fn inputs(&self) -> &'static [&'static str] {
         self.0.application.inputs()

@@ -4,13 +4,19 @@ import itertools
 import os
 import sys
 import threading
+import types
 from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from durand import DatatypeEnum, MinimalNode, Variable, set_scheduler
-from durand.network import NetworkABC
-from durand.scheduler import AbstractScheduler
+# durand imports python-can for a network class that is not used here. That takes half the time of
+# a start, and `canrig check` starts this program for each case.
+sys.modules["can"] = types.ModuleType("can")
+vars(sys.modules["can"]).update(BusABC=object, Listener=object, Message=object)
+
+from durand import DatatypeEnum, MinimalNode, Variable, set_scheduler  # noqa: E402
+from durand.network import NetworkABC  # noqa: E402
+from durand.scheduler import AbstractScheduler  # noqa: E402
 
 
 class Scheduler(AbstractScheduler):

@@ -11,7 +11,7 @@ use super::Options;
 use crate::store::{Layout, Slot};
 
 pub(crate) struct Plan {
-    pub(super) options: Options,
+    pub(crate) options: Options,
     aborts: Vec<(AbortCode, AbortCode)>,
     pub(super) node_id: Slot,
     pub(super) bitrate: Slot,

@@ -44,7 +44,20 @@ impl Claims {
         let dictionary = model.dictionary().clone();
         let text = export(&dictionary, &DeviceInfo::default(), model.name());
         let exported = Self::of_file(node, &Source::new(model.name(), text))?;
-        Ok(Self { dictionary, file: None, ..exported })
+        let mut claims = Self { dictionary, file: None, ..exported };
+        // The node id and the bit rate follow the bus, and writing them may take the device off it.
+        let settings =
+            model.network_settings().filter_map(|name| claims.dictionary.resolve(name).ok());
+        let settings: Vec<Entry> = settings.filter_map(|it| claims.get(it).cloned()).collect();
+        for setting in settings {
+            let object = claims.dictionary.objects.get_mut(&setting.address.index);
+            let entries = object.into_iter().flat_map(|object| object.entries.values_mut());
+            for entry in entries.filter(|entry| entry.name.starts_with(&setting.name)) {
+                (entry.default, entry.configured) = (None, None);
+                claims.refuse_download.insert(entry.address);
+            }
+        }
+        Ok(claims)
     }
 
     pub(super) fn get(&self, address: Address) -> Option<&Entry> {
@@ -114,14 +127,36 @@ impl Claims {
         Ok(self.all(what, fit)?[0])
     }
 
-    /// A 16-bit communication parameter that takes any value without harm, and three values.
-    pub(super) fn scratch(&self) -> Step<(Address, [i128; 3])> {
-        [GUARD_TIME, PRODUCER_HEARTBEAT, EMCY_INHIBIT]
-            .into_iter()
-            .filter_map(|address| self.get(address))
-            .filter(|entry| entry.access == Access::ReadWrite && entry.data_type.size() == Some(2))
-            .find_map(|entry| Some((entry.address, self.samples(entry)?)))
-            .ok_or_else(|| Stop::Skip("the EDS has no writable 16-bit 100C, 1015 or 1017".into()))
+    /// The first of these 16-bit parameters that can be written, and three harmless values.
+    fn free_word(&self, choices: [Address; 3]) -> Step<(Address, [i128; 3])> {
+        let mut entries = choices.into_iter().filter_map(|address| self.get(address));
+        let found = entries.find_map(|entry| self.as_free_word(entry));
+        found.ok_or_else(|| Stop::Skip("the EDS has no writable 16-bit 100C, 1015 or 1017".into()))
+    }
+
+    fn as_free_word(&self, entry: &Entry) -> Option<(Address, [i128; 3])> {
+        let fits = entry.access == Access::ReadWrite && entry.data_type.size() == Some(2);
+        Some((entry.address, self.samples(entry).filter(|_| fits)?))
+    }
+
+    /// A communication parameter that a case may change, with three values.
+    pub(super) fn communication_word(&self) -> Step<(Address, [i128; 3])> {
+        self.free_word([GUARD_TIME, PRODUCER_HEARTBEAT, EMCY_INHIBIT])
+    }
+
+    /// Any 16-bit entry that a case may change, with three values.
+    pub(super) fn any_word(&self) -> Step<(Address, [i128; 3])> {
+        let mut plain =
+            self.entries().filter(|it| self.holds(it).is_some() && self.may_download(it));
+        self.communication_word()
+            .or_else(|none| plain.find_map(|it| self.as_free_word(it)).ok_or(none))
+    }
+
+    /// The parameter that a device is most likely to store, with three values.
+    pub(super) fn storable(&self) -> Step<(Address, [i128; 3])> {
+        let tpdo_type = Address::new(0x1800, sub::TYPE);
+        let word = self.free_word([PRODUCER_HEARTBEAT, GUARD_TIME, EMCY_INHIBIT]);
+        word.or_else(|none| self.writable(tpdo_type).then_some((tpdo_type, [2, 3, 4])).ok_or(none))
     }
 
     /// An index that the device does not have.

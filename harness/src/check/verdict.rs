@@ -1,6 +1,6 @@
 //! From a case's findings and the waivers to its line in the report.
 
-use canrig_reports::{self as reports, Failure, TraceLine, Verdict};
+use canrig_reports::{self as reports, Failure, Report, TraceLine, Verdict};
 use canrig_wire::Instant;
 
 use super::case::Stop;
@@ -33,6 +33,22 @@ impl Judge<'_> {
     /// How many waivers a judged case reports as no longer needed.
     pub(crate) fn stale_waivers(case: &reports::Case) -> usize {
         case.remarks.iter().filter(|remark| remark.starts_with(STALE)).count()
+    }
+
+    /// A failure for a run that would pass on its EDS alone, with every case on the device skipped.
+    pub(crate) fn untested_device(report: &Report) -> Option<reports::Case> {
+        let skipped = |case: &reports::Case| matches!(case.verdict, Verdict::Skipped { .. });
+        let meant = report.cases.iter().any(|case| skipped(case) && !case.name.starts_with("eds."));
+        let tested = report.cases.iter().any(|case| !skipped(case) && case.frames > 0);
+        let failure = Failure {
+            expected: "At least one case tests the device.".into(),
+            found: "every case that needs the device was skipped".into(),
+            ..Failure::default()
+        };
+        let (name, file) = ("device".into(), "device".into());
+        let case =
+            reports::Case { name, file, verdict: failure.into(), ..reports::Case::default() };
+        (meant && !tested && report.exit_code() == 0).then_some(case)
     }
 
     pub(crate) fn judge(&self, case: &Case, outcome: Outcome) -> reports::Case {

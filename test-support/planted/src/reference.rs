@@ -40,6 +40,8 @@ const COMMUNICATION: &str = "
     1029:1 u8 rw 0 On communication error
     1200:1 u32 ro +0x600 Request COB-ID
     1200:2 u32 ro +0x580 Response COB-ID
+    1201:1 u32 rw 0x80000000 Request COB-ID
+    1201:2 u32 rw 0x80000000 Response COB-ID
     2000 string rw the_axis_by_the_north_door Location
     2001 u16 rw 10..1000 100 Filter time
     2002 u16 wo 0 Password

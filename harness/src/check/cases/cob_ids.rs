@@ -81,6 +81,7 @@ pub(super) const CASES: &[Case] = &[
         "The standard has it disabled first, since the time may be running.",
         |t| {
             let pdo = t.tpdo(Setup { inhibit: 100, ..Setup::EVENT })?;
+            t.claims.settable(pdo.slot.communication(sub::COB_ID))?;
             t.refuses(pdo.slot.communication(sub::INHIBIT), 2000, LOCKED)
         },
     ),

@@ -6,6 +6,7 @@ use canrig_wire::canopen::PdoSlot;
 use canrig_wire::od::{ObjectKind, Value};
 
 use super::prelude::*;
+use crate::master::SdoMode;
 
 pub(super) const CASES: &[Case] = &[
     cia301(
@@ -56,13 +57,19 @@ pub(super) const CASES: &[Case] = &[
         "od.read-only",
         "No read-only communication object can be written.",
         "A stray write must not change a device's identity or fixed mapping.",
-        |t| read_only(t, COMMUNICATION),
+        |t| read_only(t, COMMUNICATION, SdoMode::Auto),
     ),
     cia301(
         "od.application-read-only",
         "No other read-only entry can be written.",
         "A stray write must not falsify a measured value or a state.",
-        |t| read_only(t, APPLICATION),
+        |t| read_only(t, APPLICATION, SdoMode::Auto),
+    ),
+    cia301(
+        "od.read-only-in-segments",
+        "No read-only entry can be written in segments.",
+        "Servers have a path of their own for these, which must check the access too.",
+        |t| read_only(t, 0x1000..=0xFFFF, SdoMode::Segmented),
     ),
     cia301(
         "od.writable",
@@ -185,7 +192,8 @@ fn varies(entry: &Entry) -> bool {
     let Address { index, sub } = entry.address;
     let status = matches!(index, 0x1001..=0x1003 | 0x1009 | 0x100A | 0x1010 | 0x1011 | 0x1013);
     let measured = entry.access == Access::ReadOnly && APPLICATION.contains(&index);
-    let process_data = entry.mappable.receive || entry.mappable.transmit;
+    // A drive may let its commands and set-points follow its state.
+    let process_data = matches!(index, 0x6040 | 0x6042 | 0x6071 | 0x607A | 0x60C1 | 0x60FF);
     status || measured || process_data || index == 0x1018 && sub > 2
 }
 
@@ -221,7 +229,7 @@ fn shown(entry: &Entry, bytes: &[u8]) -> String {
     }
 }
 
-fn read_only(t: &mut Tester, area: RangeInclusive<u16>) -> Step {
+fn read_only(t: &mut Tester, area: RangeInclusive<u16>, mode: SdoMode) -> Step {
     let fit = |it: &Entry| {
         area.contains(&it.address.index) && t.claims.may_scan(it) && !it.access.writable()
     };
@@ -231,7 +239,7 @@ fn read_only(t: &mut Tester, area: RangeInclusive<u16>) -> Step {
             continue;
         }
         let Ok(held) = t.try_read(entry.address)? else { continue };
-        if t.try_write_bytes(entry.address, &held)?.is_ok() {
+        if t.try_write_as(mode, entry.address, &held)?.is_ok() {
             t.note(format!("{} can be written", entry.address));
         }
     }

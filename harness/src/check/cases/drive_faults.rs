@@ -23,8 +23,7 @@ pub(super) const CASES: &[Case] = &[
         "A rising edge of bit 7 leads from Fault to Switch on disabled once the cause has gone.",
         "Otherwise only a power cycle brings the machine back.",
         |t| {
-            recovered(t, 0x0F)?;
-            require!(t.reset_fault(0x00)?, "the drive stays in Fault");
+            require!(way_out(t)?.is_some(), "the drive stays in Fault");
             t.await_state(&[SwitchOnDisabled], "after a fault reset")
         },
     ),
@@ -33,7 +32,7 @@ pub(super) const CASES: &[Case] = &[
         "The drive stays in Fault when the cause goes.",
         "A motor must not become ready without the master's acknowledgement.",
         |t| {
-            recovered(t, 0x0F)?;
+            resettable(t)?;
             t.wait(ms(1000))?;
             t.require_stays(Fault, "after the cause has gone")
         },
@@ -43,7 +42,7 @@ pub(super) const CASES: &[Case] = &[
         "No command but the fault reset does anything in Fault.",
         "The master's usual start sequence would clear a fault unseen.",
         |t| {
-            recovered(t, 0x0F)?;
+            resettable(t)?;
             [0x00, 0x02, 0x06, 0x07, 0x0F].into_iter().try_for_each(|word| {
                 let _ = t.try_control(word)?;
                 t.require_stays(Fault, &format!("after control word {word:#06X} in Fault"))
@@ -55,10 +54,8 @@ pub(super) const CASES: &[Case] = &[
         "Bit 7 that was already set before the fault does not reset it.",
         "A bit that is stuck would clear every fault at once.",
         |t| {
-            // First prove that the drive trips, so that a fault that vanishes is not taken for none.
-            recovered(t, 0x0F)?;
-            t.reset(NmtCommand::ResetNode)?;
-            match recovered(t, 0x8F) {
+            let way = rehearse(t)?;
+            match recovered(t, 0x8F, way) {
                 Err(Stop::Unable(reason)) if reason == NO_FAULT => {
                     fail!("the drive does not stay in Fault while bit 7 is held")
                 }
@@ -75,10 +72,8 @@ pub(super) const CASES: &[Case] = &[
         "A fault reset with bits 0 to 3 still set does not enable the drive.",
         "Acknowledging a fault must not start the motor.",
         |t| {
-            recovered(t, 0x0F)?;
-            if !t.reset_fault(0x0F)? {
-                return Err(Stop::Unable("the fault cannot be reset".into()));
-            }
+            resettable(t)?;
+            require!(t.reset_fault(0x0F)?, "a second fault cannot be reset");
             t.control(0x0F)?;
             t.require_stays(SwitchOnDisabled, "after a fault reset under Enable operation")
         },
@@ -107,10 +102,8 @@ pub(super) const CASES: &[Case] = &[
         "After a fault reset, the drive can be enabled again.",
         "Something that the fault left behind would keep the machine down.",
         |t| {
-            recovered(t, 0x0F)?;
-            if !t.reset_fault(0x00)? {
-                return Err(Stop::Unable("the fault cannot be reset".into()));
-            }
+            resettable(t)?;
+            require!(t.reset_fault(0x00)?, "a second fault cannot be reset");
             t.climb_to(OperationEnabled)
         },
     ),
@@ -136,10 +129,56 @@ fn tripped(t: &mut Tester, word: u16) -> Step<Watch> {
     Ok(watch)
 }
 
-/// In Fault, with the master back.
-fn recovered(t: &mut Tester, word: u16) -> Step<Watch> {
+/// What it took to reset a fault. The manufacturer decides that.
+#[derive(Clone, Copy)]
+struct WayOut {
+    remedy: Remedy,
+    /// How long the drive refused the reset after that.
+    lock: Duration,
+}
+
+#[derive(Clone, Copy)]
+enum Remedy {
+    MasterReturns,
+    ResetCommunication,
+}
+
+fn end_cause(t: &mut Tester, watch: &Watch, remedy: Remedy) -> Step {
+    match remedy {
+        Remedy::MasterReturns => t.feed(watch)?,
+        Remedy::ResetCommunication => t.reset(NmtCommand::ResetCommunication)?,
+    }
+    t.start()
+}
+
+/// Trips the drive and resets the fault, and gives what that took.
+fn way_out(t: &mut Tester) -> Step<Option<WayOut>> {
+    let watch = tripped(t, 0x0F)?;
+    for remedy in [Remedy::MasterReturns, Remedy::ResetCommunication] {
+        end_cause(t, &watch, remedy)?;
+        let since = t.now();
+        if t.reset_fault(0x00)? {
+            return Ok(Some(WayOut { remedy, lock: t.now() - since }));
+        }
+    }
+    Ok(None)
+}
+
+/// That a drive stays in Fault proves something only if it could have left.
+fn rehearse(t: &mut Tester) -> Step<WayOut> {
+    let way = way_out(t)?.ok_or_else(|| Stop::Unable("the fault cannot be reset".into()))?;
+    t.control(0x00)?;
+    t.reset(NmtCommand::ResetNode).map(|()| way)
+}
+
+/// In Fault, with its cause gone and any lock on the reset run out.
+fn recovered(t: &mut Tester, word: u16, way: WayOut) -> Step {
     let watch = tripped(t, word)?;
-    t.feed(&watch)?;
-    t.start()?;
-    Ok(watch)
+    end_cause(t, &watch, way.remedy)?;
+    t.wait(way.lock)
+}
+
+fn resettable(t: &mut Tester) -> Step {
+    let way = rehearse(t)?;
+    recovered(t, 0x0F, way)
 }

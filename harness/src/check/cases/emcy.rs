@@ -71,6 +71,9 @@ pub(super) const CASES: &[Case] = &[
         "The master would show the error for ever.",
         |t| {
             let (trouble, _) = t.any_emergency()?;
+            if t.read(ERROR_REGISTER)? == 0 {
+                skip!("1001 does not show the error, so its end cannot be seen");
+            }
             let since = t.now();
             if !t.mend(&trouble)? {
                 skip!("1001 does not return to 0 when the cause goes");

@@ -17,64 +17,64 @@ const BAD_MAPPING: &[AbortCode] = &[
 
 /// The same case for transmit and for receive PDOs.
 macro_rules! both_ways {
-    ($($name:literal, $requires:literal, $why:literal, $run:ident;)*) => {&[$(
-        cia301(concat!("pdo.tpdo-", $name), $requires, $why, |t| $run(t, Transmit)),
-        cia301(concat!("pdo.rpdo-", $name), $requires, $why, |t| $run(t, Receive)),
+    ($($basis:ident $name:literal, $requires:literal, $why:literal, $run:ident;)*) => {&[$(
+        $basis(concat!("pdo.tpdo-", $name), $requires, $why, |t| $run(t, Transmit)),
+        $basis(concat!("pdo.rpdo-", $name), $requires, $why, |t| $run(t, Receive)),
     )*]};
 }
 
 pub(super) const CASES: &[Case] = both_ways! {
-    "default-identifiers",
+    cia301 "default-identifiers",
     "Each of the first four PDOs that is enabled starts on its pre-defined identifier.",
     "Masters without an EDS look for it there, and no other node uses it.",
     default_identifiers;
 
-    "mapping-readable",
+    cia301 "mapping-readable",
     "Mapping entries hold index, sub-index and length, in that order, of mappable objects.",
     "Masters read them to decode the PDO.",
     mapping_readable;
 
-    "switch-off-and-on",
+    cia301 "switch-off-and-on",
     "A PDO can be disabled and enabled by bit 31 alone, and its other bits stay.",
     "Every change to a PDO starts and ends with it.",
     switch_off_and_on;
 
-    "reserved-types",
+    cia301 "reserved-types",
     "Reserved transmission types are aborted with 0x06090030.",
     "A PDO with such a type would silently never work.",
     reserved_types;
 
-    "remap",
+    cia301 "remap",
     "After the standard's five steps, the PDO carries the new objects in the new order.",
     "Nearly every master remaps PDOs at start-up.",
     remap;
 
-    "map-missing-object",
+    cia301 "map-missing-object",
     "Mapping an object that does not exist is aborted, at the entry or at the count.",
     "The PDO would read or write memory that belongs to something else.",
     map_missing;
 
-    "map-unmappable-object",
+    cia301 "map-unmappable-object",
     "Mapping an object that may not be mapped that way is aborted.",
     "A PDO would bypass the object's access rights.",
     map_unmappable;
 
-    "map-too-many-bits",
+    cia301 "map-too-many-bits",
     "Mapping more bits of an object than it has is aborted.",
     "The surplus would be read or written next to the object.",
     map_too_many_bits;
 
-    "map-too-long",
+    cia301 "map-too-long",
     "A mapping of more than 64 bits is aborted.",
     "It overruns the frame's buffer.",
     map_too_long;
 
-    "map-count-too-high",
+    cia301 "map-count-too-high",
     "A count above the number of mapping entries is aborted.",
     "The device would read entries past the end of the table.",
     map_count_too_high;
 
-    "map-while-in-use",
+    practice "map-while-in-use",
     "A change to a mapping whose count is not 0 is either aborted or takes effect.",
     "Otherwise the mapping that is read back is not the one in use.",
     map_while_in_use;
@@ -96,7 +96,9 @@ fn default_identifiers(t: &mut Tester, direction: Direction) -> Step {
 
 fn mapping_readable(t: &mut Tester, direction: Direction) -> Step {
     for slot in t.claims.pdos(direction)? {
-        let Pdo { entries, .. } = t.pdo(slot)?;
+        let Pdo { mut entries, cob, .. } = t.pdo(slot)?;
+        // A PDO that is not in use may have entries that are still empty.
+        entries.retain(|entry| cob.enabled() || entry.emit() != 0);
         t.note_mapping_flaws(slot, &entries);
     }
     Ok(())
@@ -211,7 +213,7 @@ fn map_count_too_high(t: &mut Tester, direction: Direction) -> Step {
 }
 
 /// Two mappable entries of which the second is one that the tester can set and see.
-fn pair(t: &mut Tester, direction: Direction) -> Step<[Mapping; 2]> {
+pub(super) fn pair(t: &mut Tester, direction: Direction) -> Step<[Mapping; 2]> {
     let steered = match direction {
         Transmit => whole(t.claims.claimed(t.knob()?.address)?),
         Receive => whole(t.sink()?),
@@ -250,12 +252,17 @@ fn remap(t: &mut Tester, direction: Direction) -> Step {
     install(t, slot, &pair[usize::from(capacity(t, slot) < 2)..])
 }
 
-/// Maps `entries` into an [`opened`] PDO, and checks that they are used.
-pub(super) fn install(t: &mut Tester, slot: PdoSlot, entries: &[Mapping]) -> Step {
+/// Maps `entries` into an [`opened`] PDO.
+pub(super) fn map(t: &mut Tester, slot: PdoSlot, entries: &[Mapping]) -> Step {
+    t.claims.settable(slot.mapping(entries.len() as u8))?;
     for (sub, entry) in (1..).zip(entries) {
         t.write(slot.mapping(sub), entry.emit().into())?;
     }
-    t.write(slot.mapping(0), entries.len() as i128)?;
+    t.write(slot.mapping(0), entries.len() as i128)
+}
+
+pub(super) fn install(t: &mut Tester, slot: PdoSlot, entries: &[Mapping]) -> Step {
+    map(t, slot, entries)?;
     require_in_use(t, slot, entries)
 }
 

@@ -73,7 +73,13 @@ pub(super) const CASES: &[Case] = &[
             }
             let since = t.now();
             t.send(Nmt { command: NmtCommand::ResetCommunication, node: None }.emit())?;
-            require_boot_up(t, since, "`reset communication` to all")
+            // A device that never sends a boot-up fails the cases about that.
+            if t.boot_up(since)?.is_none() {
+                t.reset(NmtCommand::ResetCommunication)?;
+                let boots = t.boot_up(since)?.is_some();
+                require!(!boots, "no boot-up comes after `reset communication` to all");
+            }
+            Ok(())
         },
     ),
     cia301(
@@ -102,7 +108,7 @@ pub(super) const CASES: &[Case] = &[
         "nmt.reset-communication-values",
         "Reset communication sets communication objects back to their power-on values.",
         "Masters use it to reach a known configuration.",
-        |t| forgets(t, t.claims.scratch()?, NmtCommand::ResetCommunication),
+        |t| forgets(t, t.claims.communication_word()?, NmtCommand::ResetCommunication),
     ),
     cia301(
         "nmt.reset-communication-pdos",
@@ -132,7 +138,7 @@ pub(super) const CASES: &[Case] = &[
         "nmt.reset-node-values",
         "Reset node sets communication objects back to their power-on values.",
         "It includes a reset of the communication.",
-        |t| forgets(t, t.claims.scratch()?, NmtCommand::ResetNode),
+        |t| forgets(t, t.claims.communication_word()?, NmtCommand::ResetNode),
     ),
     cia301(
         "nmt.reset-node-application",

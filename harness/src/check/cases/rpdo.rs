@@ -2,6 +2,7 @@
 
 use canrig_wire::canopen::Mapping;
 
+use super::mapping;
 use super::prelude::*;
 
 pub(super) const CASES: &[Case] = &[
@@ -59,6 +60,9 @@ pub(super) const CASES: &[Case] = &[
             t.put(&inlet, held)?;
             t.sync_and_settle()?;
             t.put(&inlet, stale)?;
+            if t.read(inlet.target)? == stale {
+                skip!("the RPDO does not wait for its SYNC");
+            }
             t.nmt(NmtCommand::PreOperational)?;
             t.start()?;
             t.sync_and_settle()?;
@@ -73,6 +77,24 @@ pub(super) const CASES: &[Case] = &[
         "The missing bytes would be made up.",
         |t| {
             ignored(t, "that is too short", |it| Frame::from_word(it.id(), it.word(), it.dlc() - 1))
+        },
+    ),
+    cia301(
+        "pdo.rpdo-too-short-in-part",
+        "Of an RPDO that is too short, not even the objects that fit are written.",
+        "A control word would act without the set-point that belongs to it.",
+        |t| {
+            let (slot, [second, first]) =
+                (mapping::opened(t, Receive)?, mapping::pair(t, Receive)?);
+            mapping::map(t, slot, &[first, second])?;
+            let inlet = t.set_up(slot, Setup::EVENT).and_then(|pdo| t.inlet(pdo, first.address))?;
+            t.start()?;
+            let part = t.carrying(&inlet, inlet.values[1]);
+            t.send(Frame::from_word(part.id(), part.word(), first.bits / 8))?;
+            t.settle()?;
+            let taken = t.read(first.address)? == inlet.values[1];
+            require!(!taken, "{} takes its value from an RPDO that is too short", first.address);
+            Ok(())
         },
     ),
     cia301(
@@ -150,9 +172,9 @@ pub(super) const CASES: &[Case] = &[
             else {
                 skip!("the EDS allows no dummy entry");
             };
-            let slot = super::mapping::opened(t, Receive)?;
-            t.claims.settable(slot.mapping(2))?;
-            super::mapping::install(t, slot, &[gap, target])
+            let slot = mapping::opened(t, Receive)?;
+
+            mapping::install(t, slot, &[gap, target])
         },
     ),
 ];

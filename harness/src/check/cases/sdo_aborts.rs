@@ -38,7 +38,7 @@ pub(super) const CASES: &[Case] = &[
         "Writing a sub-index that does not exist is aborted with 0x06090011.",
         "The write would otherwise land in another entry.",
         |t| {
-            let (Address { index, .. }, _) = t.claims.scratch()?;
+            let (Address { index, .. }, _) = t.scratch()?;
             t.refuses_bytes(Address::new(index, 0x20), &[0; 2], NO_SUB_INDEX)
         },
     ),
@@ -66,7 +66,7 @@ pub(super) const CASES: &[Case] = &[
         "Writing four bytes to a 16-bit entry is aborted with 0x06070010 or 0x06070012.",
         "The upper bytes would be lost without notice.",
         |t| {
-            let (address, [value, ..]) = t.claims.scratch()?;
+            let (address, [value, ..]) = t.scratch()?;
             let codes = [AbortCode::WRONG_LENGTH, AbortCode::TOO_LONG];
             t.refuses_bytes(address, &value.to_le_bytes()[..4], &codes)
         },
@@ -76,7 +76,7 @@ pub(super) const CASES: &[Case] = &[
         "Writing one byte to a 16-bit entry is aborted with 0x06070010 or 0x06070013.",
         "The missing byte would be made up.",
         |t| {
-            let (address, _) = t.claims.scratch()?;
+            let (address, _) = t.scratch()?;
             t.refuses_bytes(address, &[100], &[AbortCode::WRONG_LENGTH, AbortCode::TOO_SHORT])
         },
     ),
@@ -123,7 +123,7 @@ pub(super) const CASES: &[Case] = &[
         "An entry keeps its value when a write to it is aborted.",
         "The client believes that the old value still holds.",
         |t| {
-            let (address, [kept, other, _]) = t.claims.scratch()?;
+            let (address, [kept, other, _]) = t.scratch()?;
             t.write(address, kept)?;
             let mut refused = t.try_write_bytes(address, &other.to_le_bytes()[..4])?.is_err();
             if refused {
@@ -179,7 +179,8 @@ pub(super) const CASES: &[Case] = &[
             let since = t.now();
             t.abort(DEVICE_TYPE)?;
             t.wait(t.limits.sdo)?;
-            t.require_none(t.node.sdo_response(), since, "for the client's abort")
+            t.require_none(t.node.sdo_response(), since, "for the client's abort")?;
+            t.read(DEVICE_TYPE).map(drop)
         },
     ),
 ];
@@ -191,7 +192,7 @@ fn refuses_read(t: &mut Tester, address: Address, codes: &[AbortCode]) -> Step {
 /// Plain parameters with a limit at `edge`, each with the value next beyond it.
 fn limited<'a>(t: &Tester<'a>, edge: Edge) -> Step<Vec<(&'a Entry, i128)>> {
     let beyond = |entry: &Entry| {
-        let has_own_rules = matches!(entry.address.index, 0x1400..=0x1BFF | 0x6040 | 0x6060);
+        let has_own_rules = matches!(entry.address.index, 0x1005 | 0x1010..=0x1014 | 0x1016 | 0x1019 | 0x1200..=0x1FFF | 0x6040 | 0x6060);
         let plain = entry.address.sub > 0 || !t.claims.has(Address::new(entry.address.index, 1));
         edge.beyond(t.claims, entry).filter(|_| plain && !has_own_rules && entry.access.readable())
     };

@@ -10,7 +10,7 @@ pub(super) const CASES: &[Case] = &[
         "A block transfer is either begun or aborted, and the server goes on working.",
         "Clients try blocks first and fall back on the abort.",
         |t| {
-            let (address, _) = t.claims.scratch()?;
+            let (address, _) = t.scratch()?;
             let download = Request::BlockDownload { address, crc: false, size: Some(2) };
             for request in [block_upload(address, false, 16, 0), download] {
                 match t.ask(request)? {
@@ -59,6 +59,17 @@ pub(super) const CASES: &[Case] = &[
         |t| read_long(t, 8, Reading { confirm_first_only: true, ..Reading::PLAIN }),
     ),
     cia301(
+        "sdo.block-upload-end",
+        "The client's last frame of a read in blocks is not answered.",
+        "The client takes an answer for the answer to its next request.",
+        |t| {
+            let Upload { data, .. } = t.upload_or_fail(DEVICE_TYPE)?;
+            read_blocks(t, (DEVICE_TYPE, data), Reading::PLAIN)?;
+            let answer = t.answer()?.map(|it| Response::parse(&it));
+            answer.map_or(t.read(DEVICE_TYPE).map(drop), |it| Err(unexpected(it, "the last frame")))
+        },
+    ),
+    cia301(
         "sdo.block-upload-threshold",
         "Below the client's threshold, the server answers in blocks or as to a plain read.",
         "The client is ready for those two only.",
@@ -80,7 +91,11 @@ pub(super) const CASES: &[Case] = &[
             start_reading(t, DEVICE_TYPE, Reading::PLAIN)?;
             t.abort(DEVICE_TYPE)?;
             [0, 128].into_iter().try_for_each(|size| {
-                let answer = t.ask(block_upload(DEVICE_TYPE, false, size, 0))?;
+                let answer = match t.ask(block_upload(DEVICE_TYPE, false, size, 0))? {
+                    // The server may look at the size only when it has to send.
+                    Response::BlockUpload { .. } => amid_blocks(t, Request::BlockUploadStart)?,
+                    other => other,
+                };
                 require_abort(answer, &[AbortCode::BAD_BLOCK_SIZE], &format!("block size {size}"))
             })
         },
@@ -92,7 +107,7 @@ pub(super) const CASES: &[Case] = &[
         |t| {
             start_reading(t, DEVICE_TYPE, Reading::PLAIN)?;
             t.ask_raw(Request::BlockUploadStart.emit())?;
-            let answer = t.ask(Request::BlockUploadAck { sequence: 128, block_size: 16 })?;
+            let answer = amid_blocks(t, Request::BlockUploadAck { sequence: 128, block_size: 16 })?;
             let codes = [AbortCode::BAD_SEQUENCE, AbortCode::BAD_COMMAND];
             require_abort(answer, &codes, "the confirmation of segment 128")
         },
@@ -163,8 +178,14 @@ fn block_upload(address: Address, crc: bool, block_size: u8, threshold: u8) -> R
     Request::BlockUpload { address, crc, block_size, threshold }
 }
 
+/// The answer where a segment may come, whose first byte could pass for another kind's.
+fn amid_blocks(t: &mut Tester, request: Request) -> Step<Response> {
+    let answer = t.ask_raw(request.emit())?;
+    Ok(if answer[0] == 0x80 { Response::parse(&answer) } else { Response::Unknown })
+}
+
 fn short(t: &Tester) -> Step<(Address, Vec<u8>)> {
-    let (address, [value, ..]) = t.claims.scratch()?;
+    let (address, [value, ..]) = t.scratch()?;
     Ok((address, t.encode(address, value)?))
 }
 
@@ -208,7 +229,7 @@ fn read_blocks(t: &mut Tester, (address, expected): (Address, Vec<u8>), how: Rea
     require!(data == expected, "{address} reads {data:02X?} in blocks, not {expected:02X?}");
     let (stated, right) = (end.crc, crc(&data));
     require!(!how.crc || stated == right, "the CRC is {stated:#06X}, not {right:#06X}");
-    t.read(DEVICE_TYPE).map(drop)
+    Ok(())
 }
 
 fn read_block(t: &mut Tester, block_size: u8) -> Step<Vec<BlockSegment>> {
@@ -222,7 +243,9 @@ fn read_block(t: &mut Tester, block_size: u8) -> Step<Vec<BlockSegment>> {
             break;
         }
     }
-    t.require_silence(t.node.sdo_response(), t.limits.reaction, "after the end of a block")?;
+    // A surplus segment would follow at once, and servers time out within milliseconds.
+    let two_frames = t.bit_time() * 270;
+    t.require_silence(t.node.sdo_response(), two_frames, "after the end of a block")?;
     Ok(block)
 }
 

@@ -36,7 +36,7 @@ pub(super) const CASES: &[Case] = &[
         "A value that was written is read back.",
         "All configuration rests on it.",
         |t| {
-            let (address, values) = t.claims.scratch()?;
+            let (address, values) = t.scratch()?;
             values.into_iter().try_for_each(|value| {
                 t.write(address, value)?;
                 t.require_value(address, value, "after it was written")
@@ -64,7 +64,7 @@ pub(super) const CASES: &[Case] = &[
             let valid = matches!(command, 0x40..=0x43 | 0x47 | 0x4B | 0x4F);
             require!(valid, "a read is answered with the command byte {command:#04X}");
             t.abort(DEVICE_TYPE)?;
-            let (address, [value, ..]) = t.claims.scratch()?;
+            let (address, [value, ..]) = t.scratch()?;
             let start = Initiate::for_data(&t.encode(address, value)?);
             let answer = t.ask_raw(Request::Download { address, start }.emit())?;
             let clean = Response::Download { address }.emit();
@@ -77,7 +77,7 @@ pub(super) const CASES: &[Case] = &[
         "Each request gets exactly one answer.",
         "A client takes a second answer for the answer to its next request.",
         |t| {
-            let (address, [value, ..]) = t.claims.scratch()?;
+            let (address, [value, ..]) = t.scratch()?;
             let start = Initiate::for_data(&t.encode(address, value)?);
             let missing = Request::Upload { address: t.claims.missing_index() };
             for request in
@@ -101,7 +101,8 @@ pub(super) const CASES: &[Case] = &[
                 t.send(Frame::with(CanId::standard(0x600 + node), request))?;
             }
             t.wait(t.limits.sdo)?;
-            t.require_none(t.node.sdo_response(), since, "for a request to another node")
+            t.require_none(t.node.sdo_response(), since, "for a request to another node")?;
+            t.read(DEVICE_TYPE).map(drop)
         },
     ),
     cia301(
@@ -112,7 +113,8 @@ pub(super) const CASES: &[Case] = &[
             let (since, id) = (t.now(), CanId::extended(t.node.sdo_request().value()));
             t.send(Frame::with(id, Request::Upload { address: DEVICE_TYPE }.emit()))?;
             t.wait(t.limits.sdo)?;
-            t.require_none(t.node.sdo_response(), since, "for a 29-bit frame")
+            t.require_none(t.node.sdo_response(), since, "for a 29-bit frame")?;
+            t.read(DEVICE_TYPE).map(drop)
         },
     ),
     practice(
@@ -134,7 +136,7 @@ pub(super) const CASES: &[Case] = &[
         "300 requests, each sent as soon as the last was answered, are all served.",
         "That is how a master downloads a configuration.",
         |t| {
-            let (address, values) = t.claims.scratch()?;
+            let (address, values) = t.scratch()?;
             values.into_iter().cycle().take(150).try_for_each(|value| {
                 t.write(address, value)?;
                 t.require_value(address, value, "after it was written")
@@ -177,7 +179,7 @@ pub(super) const CASES: &[Case] = &[
 ];
 
 fn download_with_filler(t: &mut Tester, command: u8, filler: u8) -> Step {
-    let (address, [value, ..]) = t.claims.scratch()?;
+    let (address, [value, ..]) = t.scratch()?;
     let ([low, high], [first, second, ..]) = (address.index.to_le_bytes(), value.to_le_bytes());
     let answer = t.ask_raw([command, low, high, address.sub, first, second, filler, filler])?;
     match Response::parse(&answer) {

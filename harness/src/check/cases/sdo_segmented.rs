@@ -121,7 +121,7 @@ pub(super) const CASES: &[Case] = &[
         "A segment outside a transfer is not confirmed and changes nothing.",
         "It would land in the entry of the last transfer.",
         |t| {
-            let (address, [kept, other, _]) = t.claims.scratch()?;
+            let (address, [kept, other, _]) = t.scratch()?;
             t.write(address, kept)?;
             not_served(t, last_segment(false, &t.encode(address, other)?), "outside a transfer")?;
             t.require_value(address, kept, "after a stray segment")
@@ -143,7 +143,7 @@ pub(super) const CASES: &[Case] = &[
         "The client's abort ends a write, and the entry keeps its value.",
         "The client believes that nothing was written.",
         |t| {
-            let before = t.read(t.claims.scratch()?.0)?;
+            let before = t.read(t.scratch()?.0)?;
             let (address, data) = start_short_download(t)?;
             t.abort(address)?;
             not_served(t, last_segment(false, &data), "after an abort")?;
@@ -221,7 +221,7 @@ fn start_upload(t: &mut Tester, length: usize) -> Step<Address> {
 
 /// Opens a write in segments to a 16-bit entry, and gives data for it.
 fn start_short_download(t: &mut Tester) -> Step<(Address, Vec<u8>)> {
-    let (address, [value, ..]) = t.claims.scratch()?;
+    let (address, [value, ..]) = t.scratch()?;
     let long = |it: &Entry| it.access.writable() && it.data_type.size().is_none_or(|size| size > 4);
     match t.ask(Request::Download { address, start: Initiate::Segmented(Some(2)) })? {
         Response::Download { .. } => Ok((address, t.encode(address, value)?)),

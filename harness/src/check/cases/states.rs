@@ -38,8 +38,10 @@ pub(super) const CASES: &[Case] = &[
         "Emergencies are sent in Pre-operational.",
         "The master must learn of errors before it starts the device.",
         |t| {
-            let trouble = silence_in(t, NmtCommand::PreOperational)?;
-            let raised = t.provoke(&trouble)?.is_some();
+            // Leaving Operational may itself be the error, in a drive.
+            let (trouble, since) = silence_in(t, NmtCommand::PreOperational)?;
+            t.provoke(&trouble)?;
+            let raised = t.emergencies(since)?.iter().any(|it| it.code > 0xFF);
             if !raised && t.read(ERROR_REGISTER)? == 0 {
                 skip!("the device does not watch its master in Pre-operational");
             }
@@ -84,7 +86,7 @@ pub(super) const CASES: &[Case] = &[
         "No emergency is sent in Stopped.",
         "Stop is how a master silences a node that floods the bus.",
         |t| {
-            let trouble = silence_in(t, NmtCommand::Stop)?;
+            let (trouble, _) = silence_in(t, NmtCommand::Stop)?;
             let since = t.now();
             t.provoke(&trouble)?;
             t.require_none(t.emcy_id, since, "in Stopped")
@@ -135,12 +137,13 @@ fn no_rpdo(t: &mut Tester, command: NmtCommand) -> Step {
     Ok(())
 }
 
-/// A loss of the master that is known to raise an emergency, ready in the given state.
-fn silence_in(t: &mut Tester, command: NmtCommand) -> Step<Trouble> {
+/// A loss of the master that is known to raise an emergency, ready in the given state, and when
+/// the command for that state was given.
+fn silence_in(t: &mut Tester, command: NmtCommand) -> Step<(Trouble, Instant)> {
     let trouble = t.rehearsed_trouble()?;
     if trouble.cause() == Cause::ShortRpdo {
         skip!("the only error that can be provoked needs Operational");
     }
-    t.nmt(command)?;
-    Ok(trouble)
+    let since = t.now();
+    t.nmt(command).map(|()| (trouble, since))
 }

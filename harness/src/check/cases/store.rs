@@ -29,6 +29,18 @@ pub(super) const CASES: &[Case] = &[
         },
     ),
     cia301(
+        "store.advertised",
+        "A device that takes `save` has bit 0 of 1010:01 set.",
+        "Tools do not offer the command otherwise.",
+        |t| {
+            if !advertised(t, STORE_ALL)? {
+                let taken = t.command_memory(STORE_ALL, SAVE)?.is_ok();
+                require!(!taken, "{STORE_ALL} has bit 0 clear, but takes `save`");
+            }
+            Ok(())
+        },
+    ),
+    cia301(
         "store.wrong-signature",
         "Writing anything but `save` to 1010 is aborted.",
         "The signature keeps a stray write from changing the device for good.",
@@ -99,10 +111,10 @@ pub(super) const CASES: &[Case] = &[
         "After `load` to 1011:01, values stay as they are until the next reset.",
         "The running machine must not change under the master.",
         |t| {
-            offered(t, RESTORE_ALL)?;
-            let (address, [value, ..]) = t.claims.scratch()?;
+            advertised(t, RESTORE_ALL)?;
+            let (address, [value, ..]) = t.claims.storable()?;
             t.arrange(address, value)?;
-            t.command_memory(RESTORE_ALL, LOAD)?;
+            give(t, RESTORE_ALL, LOAD)?;
             t.require_value(address, value, "after `load` and before a reset")
         },
     ),
@@ -111,9 +123,9 @@ pub(super) const CASES: &[Case] = &[
         "After `load` to 1011:01 and a reset, a stored value is back at its default.",
         "It is the way out of a configuration that does not work.",
         |t| {
-            offered(t, RESTORE_ALL)?;
+            advertised(t, RESTORE_ALL)?;
             with_stored(t, STORE_ALL, |t, address, [stored, _]| {
-                t.command_memory(RESTORE_ALL, LOAD)?;
+                give(t, RESTORE_ALL, LOAD)?;
                 t.reset(NmtCommand::ResetNode)?;
                 let preset = t.claims.claimed(address)?.default.as_ref();
                 if let Some(default) = preset.and_then(|it| it.for_node(t.node).as_integer()) {
@@ -126,15 +138,23 @@ pub(super) const CASES: &[Case] = &[
     ),
 ];
 
-fn offered(t: &mut Tester, command: Address) -> Step {
-    if t.claims.settable(command)?.access.readable() && t.read(command)? & 1 == 0 {
-        skip!("{command} says that the device does not take the command");
+fn advertised(t: &mut Tester, command: Address) -> Step<bool> {
+    let readable = t.claims.settable(command)?.access.readable();
+    t.may_write(command)?;
+    Ok(!readable || t.read(command)? & 1 == 1)
+}
+
+/// Only a device that advertises the command has to take it.
+fn give(t: &mut Tester, command: Address, signature: i128) -> Step {
+    match (advertised(t, command)?, t.command_memory(command, signature)?) {
+        (_, Ok(())) => Ok(()),
+        (true, Err(code)) => fail!("{command} refuses its signature with {code}"),
+        (false, Err(_)) => skip!("{command} says that the device does not take the command"),
     }
-    t.may_write(command)
 }
 
 fn wrong_signature(t: &mut Tester, command: Address, other_signature: i128) -> Step {
-    offered(t, command)?;
+    t.claims.settable(command)?;
     [0, 1, other_signature].into_iter().try_for_each(|it| t.refuses(command, it, BAD_SIGNATURE))
 }
 
@@ -144,12 +164,12 @@ fn with_stored(
     command: Address,
     body: fn(&mut Tester, Address, [i128; 2]) -> Step,
 ) -> Step {
-    offered(t, command)?;
-    let (address, [first, second, third]) = t.claims.scratch()?;
+    advertised(t, command)?;
+    let (address, [first, second, third]) = t.claims.storable()?;
     let before = t.read(address)?;
     let values = if first == before { [second, third] } else { [first, second] };
     t.arrange(address, values[0])?;
-    let verdict = t.command_memory(command, SAVE).and_then(|()| body(t, address, values));
-    let undone = t.write(address, before).and_then(|()| t.command_memory(command, SAVE));
-    verdict.and(undone)
+    give(t, command, SAVE)?;
+    let verdict = body(t, address, values);
+    verdict.and(t.write(address, before).and_then(|()| give(t, command, SAVE)))
 }

@@ -93,8 +93,12 @@ pub(super) const CASES: &[Case] = &[
                 return Err(knob.no_event(&pdo));
             }
             let unchanged = frames.iter().all(|sent| *sent == frames[0]);
-            require!(!unchanged, "{} repeats the same data at every SYNC", pdo.slot);
-            Ok(())
+            match unchanged {
+                true => {
+                    Err(knob.objection(format!("{} repeats the same data at every SYNC", pdo.slot)))
+                }
+                false => Ok(()),
+            }
         },
     ),
     cia301(
@@ -197,6 +201,7 @@ pub(super) const CASES: &[Case] = &[
         "Each SYNC would add frames that nobody planned for.",
         |t| {
             let pdo = t.tpdo(Setup::EVENT)?;
+            t.take_over_sync()?;
             t.start()?;
             let sent = t.after_syncs(&pdo, 5, t.limits.reaction)?;
             let each_time = sent.iter().all(|frames| !frames.is_empty());

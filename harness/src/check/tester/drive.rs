@@ -16,17 +16,16 @@ impl Tester<'_> {
         Ok(())
     }
 
-    fn may_move(&self) -> Step {
-        let reason = || Stop::Unable("switching the drive on needs --allow-motion".into());
-        self.permissions.motion.then_some(()).ok_or_else(reason)
+    fn prepare_to_switch_on(&mut self) -> Step {
+        if !self.permissions.motion {
+            return Err(Stop::Unable("switching the drive on needs --allow-motion".into()));
+        }
+        if self.controlword & 0x07 == 0x07 { Ok(()) } else { self.neutral_set_points() }
     }
 
     pub(in crate::check) fn try_control(&mut self, word: u16) -> Step<Result<(), AbortCode>> {
         if word & 0x07 == 0x07 {
-            self.may_move()?;
-            if self.controlword & 0x07 != 0x07 {
-                self.neutral_set_points()?;
-            }
+            self.prepare_to_switch_on()?;
         }
         self.controlword = word;
         self.try_write(CONTROLWORD, word.into())
@@ -105,20 +104,24 @@ impl Tester<'_> {
     /// Makes 605A one of these options.
     pub(in crate::check) fn quick_stop_option(&mut self, options: &[i128]) -> Step {
         self.claim_drive()?;
-        // Without the object a drive has the profile's default.
-        if !self.claims.has(QUICK_STOP_OPTION) && options.contains(&2) {
-            return Ok(());
+        if self.claims.has(QUICK_STOP_OPTION) {
+            return self.first_of(options, |t, option| t.arrange(QUICK_STOP_OPTION, *option));
         }
-        self.first_of(options, |t, option| t.arrange(QUICK_STOP_OPTION, *option))
+        // Without the object, only a trial shows whether the drive holds (6) or not (2).
+        self.drive_in(OperationEnabled)?;
+        self.control(DriveCommand::QuickStop as u16)?;
+        self.poll(ms(5000), |t| Ok(t.drive_state()? == SwitchOnDisabled))?;
+        let state = self.drive_state()?;
+        if !options.contains(if state == QuickStopActive { &6 } else { &2 }) {
+            skip!("the EDS has no 605A, and the drive's quick stop ends in {state}");
+        }
+        Ok(())
     }
 
     /// Takes the drive to `state` by the usual commands, or fails.
     pub(in crate::check) fn climb_to(&mut self, state: DriveState) -> Step {
         if state > ReadyToSwitchOn {
-            self.may_move()?;
-            if self.controlword & 0x07 != 0x07 {
-                self.neutral_set_points()?;
-            }
+            self.prepare_to_switch_on()?;
         }
         let goal = StateGoal { state, within: self.limits.motion, reset_fault: false };
         let (node, options, last) = (self.node, self.sdo_options(), &mut self.controlword);

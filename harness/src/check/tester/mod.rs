@@ -10,6 +10,7 @@ mod nmt;
 mod pdo;
 mod process_data;
 mod sdo;
+mod sdo_frames;
 mod supervision;
 mod trouble;
 
@@ -19,7 +20,7 @@ use canrig_wire::canopen::{NodeId, Service};
 use canrig_wire::{CanId, Duration, Frame, Instant};
 
 use super::case::{Step, Stop, fail};
-use super::claims::Claims;
+use super::{Claims, Limits, Permissions};
 use crate::Error;
 use crate::bus::{Event, Port};
 pub(super) use crate::master::Upload;
@@ -28,9 +29,8 @@ pub(super) use motion::{CYCLE, MODE_BIT_12, MODE_BIT_13, Mode, Spin, TARGET_REAC
 pub(super) use nmt::COMMANDS;
 pub(super) use pdo::{Pdo, Setup};
 pub(super) use process_data::Knob;
-pub(super) use sdo::{
-    LOCKED, OUT_OF_RANGE, WRONG_LENGTH, require_abort, require_code, response, unexpected,
-};
+pub(super) use sdo::{LOCKED, OUT_OF_RANGE, WRONG_LENGTH, require_code};
+pub(super) use sdo_frames::{require_abort, response, unexpected};
 pub(super) use supervision::{Supervision, Watch};
 pub(super) use trouble::{Cause, Trouble};
 
@@ -39,44 +39,6 @@ const DEVICE: Port = Port::node(0);
 
 pub(super) const fn ms(millis: u64) -> Duration {
     Duration::from_millis(millis)
-}
-
-/// The times that the standards leave open.
-#[derive(Debug, Clone, Copy, clap::Args)]
-#[command(about = None, long_about = None, next_help_heading = "Time limits")]
-pub(crate) struct Limits {
-    /// For each SDO answer
-    #[arg(long = "sdo-timeout", value_name = "DURATION", default_value_t = Self::DEFAULT.sdo)]
-    pub(crate) sdo: Duration,
-    /// From power-on or a reset to the boot-up; also for storing and for coming back after a fault
-    #[arg(long = "boot-timeout", value_name = "DURATION", default_value_t = Self::DEFAULT.boot)]
-    pub(crate) boot: Duration,
-    /// For acting on an NMT command, a SYNC, a PDO or a remote request
-    #[arg(long = "reaction-time", value_name = "DURATION", default_value_t = Self::DEFAULT.reaction)]
-    pub(crate) reaction: Duration,
-    /// How far a frame that a timer sends may stray, beyond a tenth of its period
-    #[arg(long, value_name = "DURATION", default_value_t = Self::DEFAULT.jitter)]
-    pub(crate) jitter: Duration,
-    /// For a drive to reach a state, a mode, a speed or a position
-    #[arg(long = "motion-timeout", value_name = "DURATION", default_value_t = Self::DEFAULT.motion)]
-    pub(crate) motion: Duration,
-}
-
-impl Limits {
-    pub(crate) const DEFAULT: Self = Self {
-        sdo: ms(500),
-        boot: ms(10_000),
-        reaction: ms(100),
-        jitter: ms(5),
-        motion: ms(20_000),
-    };
-}
-
-/// What the user lets a case do to the device.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Permissions {
-    pub(crate) motion: bool,
-    pub(crate) store: bool,
 }
 
 /// A data frame from the device.

@@ -142,7 +142,11 @@ impl Tester<'_> {
     }
 
     pub(in crate::check) fn spin(&mut self) -> Step<Spin> {
-        self.first_of([Mode::Velocity, Mode::ProfileVelocity], Self::spin_in)
+        self.claim_drive()?;
+        let ways = [(Mode::Velocity, VL_TARGET), (Mode::ProfileVelocity, TARGET_VELOCITY)];
+        self.first_of(ways, |t, (mode, target)| {
+            t.claims.settable(target).and_then(|_| t.spin_in(mode))
+        })
     }
 
     /// Whether `holds` comes true and stays so, unlike for an axis that only passes through.
@@ -174,10 +178,11 @@ impl Tester<'_> {
 
     /// Tells the drive the SYNC period, and keeps to it.
     pub(in crate::check) fn run_cycle(&mut self) -> Step {
+        self.take_over_sync()?;
         self.prefer(SYNC_PERIOD, CYCLE.as_micros().into())?;
         self.prefer(Address::new(0x60C2, 1), CYCLE.as_millis().into())?;
         self.prefer(Address::new(0x60C2, 2), -3)?;
-        self.sync_id = self.learn_id(SYNC_COB_ID)?.unwrap_or(self.sync_id);
+
         self.repeat(Frame::with(self.sync_id, []), CYCLE)
     }
 

@@ -1,6 +1,6 @@
 //! Commanding the NMT state, and seeing it.
 
-use canrig_wire::canopen::{CobId, NmtCommand, NmtState, Service};
+use canrig_wire::canopen::{AbortCode, NmtCommand, NmtState, Service};
 use canrig_wire::od::Address;
 use canrig_wire::{Duration, Frame, Instant};
 
@@ -56,17 +56,16 @@ impl Tester<'_> {
     }
 
     /// Writes a signature to 1010 or 1011. Flash memory is slow.
-    pub(in crate::check) fn command_memory(&mut self, address: Address, signature: i128) -> Step {
+    pub(in crate::check) fn command_memory(
+        &mut self,
+        address: Address,
+        signature: i128,
+    ) -> Step<Result<(), AbortCode>> {
         let usual = self.limits.sdo;
         self.limits.sdo = usual.max(self.limits.boot);
-        let written = self.write(address, signature);
+        let written = self.try_write(address, signature);
         self.limits.sdo = usual;
-        written.and_then(|()| self.wait(ms(500)))
-    }
-
-    pub(super) fn learn_id(&mut self, address: Address) -> Step<Option<canrig_wire::CanId>> {
-        let readable = self.claims.readable(address);
-        readable.then(|| Ok(CobId(self.read(address)? as u32).can_id())).transpose()
+        written.and_then(|answer| self.wait(ms(500)).map(|()| answer))
     }
 
     pub(in crate::check) fn produce_heartbeat(&mut self, millis: u16) -> Step {

@@ -167,9 +167,25 @@ impl Tester<'_> {
             }
         }
         self.arrange(at(sub::COB_ID), self.usable_cob_id(&before, setup).0.into())?;
-        self.sync_id = self.learn_id(SYNC_COB_ID)?.unwrap_or(self.sync_id);
-        self.prefer(SYNC_OVERFLOW, 0)?;
+        if kind <= 252 {
+            self.take_over_sync()?;
+        }
         self.pdo(slot)
+    }
+
+    /// Makes the tester the only source of SYNC, with no counter.
+    pub(in crate::check) fn take_over_sync(&mut self) -> Step {
+        const PRODUCER: u32 = 1 << 30;
+        if self.claims.readable(SYNC_COB_ID) {
+            let cob = CobId(self.read(SYNC_COB_ID)? as u32 & !PRODUCER);
+            self.arrange(SYNC_COB_ID, cob.0.into())?;
+            self.sync_id = cob.can_id();
+        }
+        if self.read_or_zero(SYNC_OVERFLOW)? != 0 {
+            self.prefer(SYNC_PERIOD, 0)?;
+            self.arrange(SYNC_OVERFLOW, 0)?;
+        }
+        Ok(())
     }
 
     fn usable_cob_id(&self, pdo: &Pdo, setup: Setup) -> CobId {

@@ -19,12 +19,15 @@ pub(in crate::check) struct Knob {
 }
 
 impl Knob {
-    /// CiA 402 makes a new status word an event. Otherwise the manufacturer says what is one.
     pub(in crate::check) fn no_event(&self, pdo: &Pdo) -> Stop {
-        let message = format!("a change of {} does not send {}", self.address, pdo.slot);
+        self.objection(format!("a change of {} does not send {}", self.address, pdo.slot))
+    }
+
+    /// CiA 402 makes a new status word the event. Otherwise the manufacturer says what is one.
+    pub(in crate::check) fn objection(&self, message: String) -> Stop {
         match self.address {
             STATUSWORD => Stop::Fail(message),
-            _ => Stop::Skip(format!("{message}, and the standard does not say that it must")),
+            _ => Stop::Skip(format!("{message}, but the manufacturer decides what is an event")),
         }
     }
 }

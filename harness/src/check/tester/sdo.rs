@@ -1,14 +1,13 @@
-//! SDO: whole transfers through the master's client, and single frames for testing the server.
+//! Reading and writing entries, through the master's SDO client.
 
-use canrig_wire::Frame;
-use canrig_wire::canopen::sdo::{Chunk, Request, Response, Segment};
+use canrig_wire::CanId;
 use canrig_wire::canopen::{AbortCode, CobId, standard_names};
 use canrig_wire::od::{Access, Address, DataType, Entry, Value};
 
-use super::{Seen, Tester, Upload, from_device};
+use super::{Tester, Upload};
 use crate::check::case::{Step, Stop, attempt, fail, require, skip};
 use crate::check::claims::{APPLICATION, PROFILE};
-use crate::master::{Heard, SdoError, SdoOptions, SdoResult};
+use crate::master::{SdoError, SdoMode, SdoOptions, SdoResult};
 
 pub(in crate::check) const OUT_OF_RANGE: &[AbortCode] =
     &[AbortCode::INVALID_VALUE, AbortCode::TOO_HIGH, AbortCode::TOO_LOW];
@@ -31,28 +30,6 @@ pub(in crate::check) fn require_code(code: AbortCode, codes: &[AbortCode], what:
     let fits = codes.contains(&code) || code == AbortCode::GENERAL;
     require!(fits, "{what} is aborted with {code}");
     Ok(())
-}
-
-pub(in crate::check) fn require_abort(answer: Response, codes: &[AbortCode], what: &str) -> Step {
-    match answer {
-        Response::Abort { code, .. } => require_code(code, codes, what),
-        _ => fail!("{what} is not aborted"),
-    }
-}
-
-pub(in crate::check) fn unexpected(answer: Response, what: &str) -> Stop {
-    Stop::Fail(match answer {
-        Response::Abort { code, .. } => format!("{what} is aborted with {code}"),
-        _ => format!("{what} is answered with {}", Value::Bytes(answer.emit().to_vec())),
-    })
-}
-
-fn eight_bytes(frame: &Frame) -> Step<[u8; 8]> {
-    frame.data().try_into().map_err(|_| Stop::Fail(format!("{frame} has fewer than 8 bytes")))
-}
-
-pub(in crate::check) fn response(seen: &Seen) -> Step<Response> {
-    Ok(Response::parse(&eight_bytes(&seen.frame)?))
 }
 
 fn refusable<T>(result: SdoResult<T>, verb: &str, address: Address) -> Refusable<T> {
@@ -122,8 +99,18 @@ impl<'a> Tester<'a> {
         address: Address,
         data: &[u8],
     ) -> Refusable<()> {
+        self.try_write_as(SdoMode::Auto, address, data)
+    }
+
+    pub(in crate::check) fn try_write_as(
+        &mut self,
+        mode: SdoMode,
+        address: Address,
+        data: &[u8],
+    ) -> Refusable<()> {
         self.may_write(address)?;
-        let result = self.master.sdo_write(self.node, address, data, self.sdo_options());
+        let options = SdoOptions { mode, ..self.sdo_options() };
+        let result = self.master.sdo_write(self.node, address, data, options);
         refusable(result, "writing", address)
     }
 
@@ -132,6 +119,10 @@ impl<'a> Tester<'a> {
     }
 
     pub(in crate::check) fn write(&mut self, address: Address, value: i128) -> Step {
+        let limits = self.claims.get(address).and_then(|entry| self.claims.limits(entry));
+        if limits.is_some_and(|limits| !limits.contains(&value)) {
+            skip!("the limits of {address} leave out {}", shown(value));
+        }
         self.try_write(address, value)?.map_err(|code| {
             Stop::Fail(format!("writing {} to {address} is refused with {code}", shown(value)))
         })
@@ -160,11 +151,7 @@ impl<'a> Tester<'a> {
         self.arrange(address, cob.0.into()).map(|()| cob)
     }
 
-    pub(in crate::check) fn move_cob_id(
-        &mut self,
-        address: Address,
-        id: canrig_wire::CanId,
-    ) -> Step<CobId> {
+    pub(in crate::check) fn move_cob_id(&mut self, address: Address, id: CanId) -> Step<CobId> {
         let cob = self.switch(address, false)?.with_can_id(id).with_enabled(true);
         self.arrange(address, cob.0.into()).map(|()| cob)
     }
@@ -216,76 +203,15 @@ impl<'a> Tester<'a> {
         require_refusal(self.try_write_bytes(address, data)?, codes, &what)
     }
 
-    /// Sends one frame to the server.
-    pub(in crate::check) fn tell_raw(&mut self, data: [u8; 8]) -> Step {
-        self.sdo_cursor = self.log.borrow().len();
-        self.send(Frame::with(self.node.sdo_request(), data))
-    }
-
-    pub(in crate::check) fn tell(&mut self, request: Request) -> Step {
-        self.tell_raw(request.emit())
-    }
-
-    /// The server's next frame since the last [`tell`](Self::tell), if it comes in time.
-    pub(in crate::check) fn answer(&mut self) -> Step<Option<[u8; 8]>> {
-        let until = self.now() + self.limits.sdo + self.master.bus().tolerance();
-        loop {
-            let event = self.log.borrow().get(self.sdo_cursor).map(Heard::of);
-            match event {
-                Some(heard) => {
-                    self.sdo_cursor += 1;
-                    let id = self.node.sdo_response();
-                    if let Some(it) = heard.filter(|it| from_device(it) && it.frame.id() == id) {
-                        return eight_bytes(&it.frame).map(Some);
-                    }
-                }
-                None if self.master.next_event(until)?.is_none() => return Ok(None),
-                None => {}
-            }
-        }
-    }
-
-    pub(in crate::check) fn response(&mut self, to: &str) -> Step<Response> {
-        let Some(answer) = self.answer()? else { fail!("{to} is not answered") };
-        Ok(Response::parse(&answer))
-    }
-
-    pub(in crate::check) fn ask_raw(&mut self, data: [u8; 8]) -> Step<[u8; 8]> {
-        self.tell_raw(data)?;
-        let request = Frame::with(self.node.sdo_request(), data);
-        self.answer()?.ok_or_else(|| Stop::Fail(format!("{request} is not answered")))
-    }
-
-    pub(in crate::check) fn ask(&mut self, request: Request) -> Step<Response> {
-        Ok(Response::parse(&self.ask_raw(request.emit())?))
-    }
-
-    /// Gives up a transfer as a client does when it times out.
-    pub(in crate::check) fn abort(&mut self, address: Address) -> Step {
-        self.tell(Request::Abort { address, code: AbortCode::TIMEOUT })?;
-        self.settle()
-    }
-
-    /// Sends the segments of a write that the server has accepted.
-    pub(in crate::check) fn download_segments(&mut self, data: &[u8]) -> Step {
-        let count = data.len().div_ceil(7);
-        for (number, chunk) in data.chunks(7).enumerate() {
-            let (toggle, last) = (number % 2 == 1, number + 1 == count);
-            match self.ask(Request::DownloadSegment(Segment {
-                toggle,
-                data: Chunk::new(chunk),
-                last,
-            }))? {
-                Response::DownloadSegment { toggle: echoed } if echoed == toggle => {}
-                other => return Err(unexpected(other, &format!("segment {}", number + 1))),
-            }
-        }
-        Ok(())
+    /// A 16-bit entry to write in tests of the server, and three values for it.
+    pub(in crate::check) fn scratch(&self) -> Step<(Address, [i128; 3])> {
+        let (address, values) = self.claims.any_word()?;
+        self.may_write(address).map(|()| (address, values))
     }
 
     /// The entry with the most bytes, at least `length`, among a few that do not change.
     pub(in crate::check) fn long_readable(&mut self, length: usize) -> Step<(Address, Vec<u8>)> {
-        let steady = |entry: &Entry| !entry.mappable.transmit && !entry.mappable.receive;
+        let steady = |entry: &Entry| entry.access != Access::ReadOnly || !entry.mappable.transmit;
         self.longest(length, steady)?.ok_or_else(|| {
             Stop::Skip(format!("the device has no readable entry of {length} bytes or more"))
         })

@@ -56,7 +56,7 @@ impl Tester<'_> {
 
     fn begin_watch(&mut self, sign_of_life: Frame, state_visible: bool) -> Step<Watch> {
         self.prefer(ERROR_BEHAVIOUR, 0)?;
-        self.emcy_id = self.learn_id(EMCY_COB_ID)?.unwrap_or(self.emcy_id);
+        self.learn_emcy_id()?;
         self.start()?;
         if self.claim_drive().is_ok() {
             // Some drives watch only a master that has commanded them.

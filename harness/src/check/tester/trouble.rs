@@ -1,6 +1,6 @@
 //! Errors that can be provoked from the bus, and the emergencies that they raise.
 
-use canrig_wire::canopen::{Emergency, NmtCommand};
+use canrig_wire::canopen::{CobId, Emergency, NmtCommand};
 use canrig_wire::{Frame, Instant};
 
 use super::process_data::Inlet;
@@ -31,6 +31,13 @@ impl Trouble {
 }
 
 impl Tester<'_> {
+    pub(super) fn learn_emcy_id(&mut self) -> Step {
+        if self.claims.readable(EMCY_COB_ID) {
+            self.emcy_id = CobId(self.read(EMCY_COB_ID)? as u32).can_id();
+        }
+        Ok(())
+    }
+
     pub(in crate::check) fn emergencies(&self, since: Instant) -> Step<Vec<Emergency>> {
         let parse = |frame: Frame| {
             let emergency = Emergency::parse(frame.data());

@@ -88,7 +88,11 @@ pub(super) fn run(args: Args) -> Result<ExitCode, Error> {
     }
 
     let (rig, cases) = (target.describe(), session.run(&cases)?);
-    let report = Report { command: "check".into(), rig, cases, ..Report::default() };
+    let mut report = Report { command: "check".into(), rig, cases, ..Report::default() };
+    if let Some(untested) = Judge::untested_device(&report) {
+        stdout::print(|out| terminal::write_case(&untested, out))?;
+        report.cases.push(untested);
+    }
     stdout::print(|out| conclude(&report, out))?;
     args.report.save(&report)
 }

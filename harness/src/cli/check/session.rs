@@ -4,6 +4,7 @@ use canrig_reports::{self as reports, Verdict, terminal};
 use rayon::prelude::*;
 
 use crate::Error;
+use crate::bus::Bus;
 use crate::check::{Case, EVENT_LIMIT, Judge, Outcome, Suite};
 use crate::cli::stdout;
 use crate::rig::Target;
@@ -18,60 +19,83 @@ pub(super) struct Session<'a> {
     pub(super) quiet: bool,
 }
 
-/// A verdict, and why no further case is to be tried, if that is so.
-type Judged = (reports::Case, Option<&'static str>);
+struct Judged {
+    case: reports::Case,
+    /// Why no further case is to be tried, if that is so.
+    end: Option<&'static str>,
+}
 
 impl Session<'_> {
-    pub(super) fn run(&self, cases: &[&Case]) -> Result<Vec<reports::Case>, Error> {
-        // The first goes alone, so that a device or program that is not there is reported once.
-        let (first, rest) = cases.split_at(1);
-        let batches = rest.chunks(if self.target.is_real() { 1 } else { BATCH });
-        let (mut results, mut ended) = (Vec::new(), None);
-        for batch in [first].into_iter().chain(batches) {
-            if let Some(reason) = ended {
-                let skipped = |case| {
-                    self.judge.judge(case, Error::Unable(format!("not run: {reason}")).into())
-                };
-                results.extend(batch.iter().copied().map(skipped));
-                continue;
-            }
-            let alone = batch.len() == 1;
-            for (case, end) in batch.par_iter().map(|case| self.run_one(case)).collect::<Vec<_>>() {
+    pub(super) fn run(&self, mut cases: &[&Case]) -> Result<Vec<reports::Case>, Error> {
+        let mut results: Vec<reports::Case> = Vec::new();
+        while !cases.is_empty() {
+            // Cases go alone until the device has been heard, so that one that is not there, or a
+            // program that does not start, is reported once.
+            let alone = self.target.is_real() || results.iter().all(|case| case.frames == 0);
+            let batch;
+            (batch, cases) = cases.split_at(if alone { 1 } else { cases.len().min(BATCH) });
+            let judged: Vec<Judged> = batch.par_iter().map(|case| self.run_one(case)).collect();
+            for Judged { case, end } in judged {
                 if !self.quiet || case.verdict != Verdict::Passed || !case.remarks.is_empty() {
                     stdout::print(|out| terminal::write_case(&case, out))?;
                 }
-                ended = end.filter(|_| alone);
                 results.push(case);
+                if let Some(reason) = end.filter(|_| alone && !cases.is_empty()) {
+                    stdout::print(|out| writeln!(out, "The other cases are not run: {reason}."))?;
+                    let not_run = || Error::Unable(format!("not run: {reason}")).into();
+                    results.extend(cases.iter().map(|case| self.judge.judge(case, not_run())));
+                    return Ok(results);
+                }
             }
         }
         Ok(results)
     }
 
-    fn rehearse(&self, case: &Case) -> Result<Vec<String>, Error> {
-        self.target.rehearse(self.judge.network, |bus| drop(self.suite.run(case, bus)))
+    /// Every case has the same network, so one that cannot be set up is a mistake and no skip.
+    fn connect(&self) -> Result<Box<dyn Bus>, Error> {
+        self.target.bus(self.judge.network, EVENT_LIMIT).map_err(|error| match error {
+            Error::Unable(reason) => Error::Usage(reason),
+            other => other,
+        })
     }
 
     fn run_one(&self, case: &Case) -> Judged {
         let started = std::time::Instant::now();
-        let bus =
-            self.rehearse(case).and_then(|_| self.target.bus(self.judge.network, EVENT_LIMIT));
-        let outcome = bus.map_or_else(Outcome::from, |mut bus| self.suite.run(case, &mut *bus));
+        let outcome = self.suite.on_paper(case).unwrap_or_else(|| {
+            let network = self.judge.network;
+            let rehearsed = self.target.rehearse(network, |bus| drop(self.suite.run(case, bus)));
+            let bus = rehearsed.and_then(|_| self.connect());
+            bus.map_or_else(Outcome::from, |mut bus| self.suite.run(case, &mut *bus))
+        });
         let absent = outcome.absent;
         let judged =
             reports::Case { elapsed: started.elapsed(), ..self.judge.judge(case, outcome) };
         let end = match judged.verdict {
-            Verdict::Error { .. } => Some("an earlier case ended in an error"),
+            // A program that crashes in one case starts afresh for the next.
+            Verdict::Error { .. } if self.target.is_real() || judged.frames == 0 => {
+                Some("the device cannot be reached")
+            }
             _ => absent.then_some("the device does not answer"),
         };
-        (judged, end)
+        Judged { case: judged, end }
     }
 
     pub(super) fn dry_run(&self, cases: &[&Case]) -> Result<(), Error> {
         cases.iter().try_for_each(|case| {
-            let lines = match self.rehearse(case) {
-                Err(Error::Unable(reason)) => vec![format!("skipped: {reason}")],
-                other => other?,
+            let mut outcome = self.suite.on_paper(case);
+            let mut lines = match outcome {
+                Some(_) => Vec::new(),
+                None => match self
+                    .target
+                    .rehearse(self.judge.network, |bus| outcome = Some(self.suite.run(case, bus)))
+                {
+                    Err(Error::Unable(reason)) => vec![format!("skipped: {reason}")],
+                    other => other?,
+                },
             };
+            let reason = outcome.as_ref().and_then(Outcome::skipped_for);
+            let skipped = reason.map(|reason| format!("skipped: {reason}"));
+            lines.extend(skipped.filter(|line| lines.last() != Some(line)));
             stdout::print(|out| {
                 writeln!(out, "{}", case.id)?;
                 lines.iter().try_for_each(|line| {

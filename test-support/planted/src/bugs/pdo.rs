@@ -67,6 +67,8 @@ pub(super) const BUGS: Catalogue = &[
         })),
     ("pdo.rpdo-too-short", Bug::new("the length of an RPDO is not checked")
         .on_receive(|_, it| alter(it, "204#*", "204#????????*"))),
+    ("pdo.rpdo-too-short-in-part", Bug::new("objects are copied until the data runs out")
+        .on_receive(|_, it| alter(it, "204#????", "204#????00000000"))),
     ("pdo.rpdo-too-long", Bug::new("an RPDO must have exactly the mapped length")
         .on_receive(|_, it| lose(it, "204#??????????*"))),
     ("pdo.rpdo-remote-frame", Bug::new("a remote frame is taken for data")

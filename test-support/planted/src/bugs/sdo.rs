@@ -57,6 +57,8 @@ pub(super) const BUGS: Catalogue = &[
             shell.number += u64::from(is(&it, "604#*"));
             if shell.number > 255 { lose(it, "604#*") } else { Some(it) }
         })),
+    ("sdo.second-server", Bug::new("the second server answers on the first one's identifier")
+        .on_send(|_, it| alter(it, "4FE#*", "584#*"))),
     ("sdo.read-missing-sub-index", Bug::new("a missing sub-index gets the code of a missing object")
         .on_abort(|_, code| Some(if code == AbortCode::NO_SUB_INDEX { AbortCode::NO_OBJECT } else { code }))),
     ("sdo.write-missing-object", Bug::new("a write to nowhere is confirmed")
@@ -153,7 +155,7 @@ pub(super) const BUGS: Catalogue = &[
     ("store.restore-waits-for-reset", Bug::new("`load` overwrites the running values")
         .on_write(|shell, at, value| {
             if at.index == 0x1011 {
-                shell.write(0x100C, 0, 0);
+                shell.write(0x1017, 0, 0);
             }
             value
         })),

@@ -1,9 +1,14 @@
+mod freedoms;
+mod safety;
+mod waiving;
+
 use std::collections::BTreeSet;
 
 use canrig_planted::{Bug, NODE, Reference, catalogue};
 use canrig_wire::{Bitrate, Node};
 use rayon::prelude::*;
 
+use super::case::Basis;
 use super::*;
 use crate::sim::Sim;
 
@@ -17,7 +22,8 @@ fn suite(reference: Reference) -> Suite {
 }
 
 fn run(suite: &Suite, case: &Case, device: Box<dyn Node>) -> Outcome {
-    suite.run(case, &mut Sim::new(Bitrate::DEFAULT, vec![device]).with_event_limit(EVENT_LIMIT))
+    let mut bus = Sim::new(Bitrate::DEFAULT, vec![device]).with_event_limit(EVENT_LIMIT);
+    suite.on_paper(case).unwrap_or_else(|| suite.run(case, &mut bus))
 }
 
 fn case(id: &str) -> &'static Case {
@@ -50,7 +56,7 @@ fn skipped_by(suite: &Suite, device: impl Fn() -> Box<dyn Node> + Sync) -> Vec<&
 fn the_correct_drive_passes_with_next_to_nothing_skipped() {
     // Inside the shell that carries the bugs, so that the shell itself is shown to be harmless.
     let skipped = skipped_by(&suite(Reference::Drive), || Bug::new("none").plant());
-    assert_eq!(skipped, ["sdo.second-server", "timing.heartbeat-from-boot-up"]);
+    assert_eq!(skipped, ["timing.heartbeat-from-boot-up"]);
 }
 
 #[test]
@@ -58,7 +64,7 @@ fn the_correct_io_module_passes_and_skips_what_needs_a_drive() {
     let mut skipped = skipped_by(&suite(Reference::Io), || Reference::Io.build());
     assert!(skipped.contains(&"drive.transition-2"));
     skipped.retain(|id| !["drive", "mode", "fault"].contains(&case(id).group()));
-    assert_eq!(skipped, ["sdo.second-server", "timing.heartbeat-from-boot-up"]);
+    assert_eq!(skipped, ["timing.heartbeat-from-boot-up"]);
 }
 
 #[test]
@@ -82,4 +88,42 @@ fn ids_are_unique_and_each_case_says_what_and_why() {
         assert!(case.id.bytes().all(|it| matches!(it, b'a'..=b'z' | b'0'..=b'9' | b'.' | b'-')));
         assert!(case.requires.ends_with('.') && case.why.ends_with('.'), "{}", case.id);
     }
+}
+
+#[test]
+fn each_group_is_as_wide_as_that_of_the_cias_tool() {
+    let counts = [
+        ("eds", 1),
+        ("od", 9),
+        ("sdo", 30),
+        ("pdo", 33),
+        ("sync", 10),
+        ("emcy", 6),
+        ("guard", 6),
+        ("heartbeat", 7),
+        ("control", 7),
+        ("state", 4),
+        ("nmt", 4),
+        ("store cob-id", 10),
+    ];
+    for (groups, least) in counts {
+        let within = |case: &&Case| groups.split(' ').any(|group| group == case.group());
+        let count = cases::all().filter(within).filter(|it| it.basis == Basis::Cia301).count();
+        assert!(count >= least, "{groups}: {count}");
+    }
+}
+
+#[test]
+fn a_device_that_never_answers_passes_no_case_that_turns_to_it() {
+    const MUTE: Bug = Bug::new("sends nothing after its boot-up").on_send(|_, frame| {
+        (frame.id() == NODE.error_control() && frame.word() == 0).then_some(frame)
+    });
+    let suite = suite(Reference::Drive);
+    let not_passed: Vec<_> =
+        not_passed(&suite, || MUTE.plant()).into_iter().map(|it| it.0).collect();
+    let passed = cases::all()
+        .filter(|case| !not_passed.contains(&case.id) && suite.on_paper(case).is_none());
+    // These ask for nothing but the boot-up.
+    let expected = ["nmt.reset-node", "nmt.reset-communication", "nmt.boot-up-at-power-on"];
+    assert_eq!(passed.map(|case| case.id).collect::<Vec<_>>(), expected);
 }
