@@ -54,3 +54,8 @@ apt +packages:
 bench-decode: venv (apt "chromium")
     cargo build --release
     target/venv/bin/python interop/bench_decode.py target/release/canrig
+
+# Test on a real SocketCAN kernel in QEMU
+hil-vm: (apt "qemu-system-x86 busybox-static can-utils iproute2 binutils xz-utils")
+    cargo build
+    interop/vm/run.sh

@@ -1,7 +1,7 @@
 /* A very small CANopen node: boot-up, NMT, a heartbeat whose period (1017) can be read, written and
  * stored (1010:01), and an emergency after bus-off.
  *
- *     cc -o node node.c && canrig run bus-off.yaml --firmware device=./node
+ *     cc -o node node.c && canrig run recovery.yaml --firmware device=./node
  */
 #define CANRIG_IMPLEMENTATION
 #include "canrig_firmware.h"

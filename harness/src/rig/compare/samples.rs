@@ -8,7 +8,7 @@ use canrig_wire::canopen::sdo::{Initiate, Request, Response};
 use canrig_wire::canopen::standard_names::STATUSWORD;
 use canrig_wire::canopen::{Direction, DriveState, NmtState, NodeId, PdoSlot, Service};
 use canrig_wire::od::Address;
-use canrig_wire::{CanId, Frame, Instant};
+use canrig_wire::{CanId, Duration, Frame, Instant};
 
 use super::Allowances;
 use crate::decode::{Decoder, Message, SdoPart, SdoStep};
@@ -185,6 +185,17 @@ impl Side {
         }
     }
 
+    /// How far a value goes in `time` if the trace ends in the middle of its steady ramp.
+    fn onward(&self, course: &[(Instant, i128)], time: Duration) -> i128 {
+        let [.., (first, a), (second, b), (third, c)] = *course else { return 0 };
+        let [before, gap, time] =
+            [second - first, third - second, time].map(|it| i128::from(it.as_micros().max(1)));
+        let (earlier, later) = ((b - a) * time / before, (c - b) * time / gap);
+        let goes_on =
+            self.end - third <= third - second && (earlier - later).abs() <= later.abs() / 2;
+        if goes_on { later } else { 0 }
+    }
+
     /// What a measured entry may be at a time of this trace: what it is around then, and a margin.
     pub(super) fn range(
         &self,
@@ -201,6 +212,7 @@ impl Side {
                 old + (new - old) * i128::from((time - then).as_micros())
                     / i128::from((next - then).as_micros().max(1))
             }
+            (Some(&(then, old)), None) => old + self.onward(course, time - then),
             (before, after) => before.or(after).map_or(0, |(_, value)| *value),
         };
         let near = || {

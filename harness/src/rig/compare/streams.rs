@@ -51,13 +51,18 @@ impl<'a> Stretch<'a> {
         };
         let around =
             &self.stream[self.start.saturating_sub(2)..self.stream.len().min(self.end + 2)];
+        let of_neighbours = around.windows(3).find_map(even);
         let is_heartbeat = matches!(self.first().frame.id().as_standard(), Some(0x701..=0x77F));
-        let of_pair =
-            || (is_heartbeat && self.frames().len() == 2).then(|| mean_gap(self.frames()));
-        even(self.frames())
-            .or_else(|| around.windows(3).find_map(even))
-            .or_else(of_pair)
-            .filter(|_| !self.first().is_boot_up)
+        match self.frames() {
+            [only] => of_neighbours.filter(|_| !only.is_boot_up),
+            pair @ [_, _] => {
+                let gap = mean_gap(pair);
+                (is_heartbeat
+                    || of_neighbours.is_some_and(|theirs| distance(theirs, gap) <= gap / 10))
+                .then_some(gap)
+            }
+            frames => even(frames).or_else(|| even(&frames[frames.len() - 3..])),
+        }
     }
 
     /// Whether it shows a drive on its way to Operation enabled, and is over within `time`.

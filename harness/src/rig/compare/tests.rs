@@ -47,6 +47,7 @@ fn outcome(golden: &str, run: &str) -> (Option<String>, String) {
 const READ: &str = "10:604#4060600000000000 11:584#4F60600002000000";
 const POLL: &str =
     "0-300/11:604#4041600000000000 1-290/11:584#4B41600037020000 298:584#4B41600037060000";
+const RAMP: &str = "30:184#37020001 60:184#37020002 90:184#37060003 990:184#37060003";
 const SYNCHRONOUS: &str = "0:604#2F00180201000000 1:584#6000180200000000 100-140/20:080#";
 
 #[rstest]
@@ -68,6 +69,12 @@ const SYNCHRONOUS: &str = "0:604#2F00180201000000 1:584#6000180200000000 100-140
     "9:184#50020000 39:184#37020000",
     "9:184#50020000 39:184#31020000 69:184#37020000",
     "fleeting states"
+)]
+#[case::a_ramp_and_then_a_timer(RAMP, RAMP, "worst 0s")]
+#[case::a_ramp_cut_off(
+    "950:184#37020A00 970:184#37021400 990:184#37021E00",
+    "950:184#37020E00 970:184#37021800 990:184#37022200",
+    "measured values that differ"
 )]
 #[case::an_ignored_device(READ, &format!("{READ} 50:70A#05"), "other devices ignored (1)")]
 #[case::a_reply_after_the_end(

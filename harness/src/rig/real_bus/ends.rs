@@ -1,6 +1,6 @@
 //! How a run on a real bus begins, with a reset, and ends, with a stop.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
 
 use canrig_wire::{Duration, Instant};
 
@@ -46,6 +46,7 @@ impl RealBus {
             programs: Programs::new(&rig.folder, rig.patience.program),
             switched: Vec::new(),
             touched: Vec::new(),
+            readings: BTreeMap::new(),
             watch: Watch::new(rig.tolerance.time, rig.patience.boot),
             tolerance: rig.tolerance.time,
             patience: rig.patience,

@@ -9,6 +9,9 @@ use crate::bus::{Bus, EventKind, Fault, FaultKind, Injection, Need, Port};
 use crate::rig::bench::Means;
 use crate::rig::file::Arguments;
 
+/// A scenario samples a probe far more often than a program can run.
+const PROBE_PAUSE: Duration = Duration::from_millis(20);
+
 /// A fault that a program has begun.
 pub(super) struct Switched {
     pub(super) port: Port,
@@ -81,9 +84,16 @@ impl RealBus {
         else {
             return self.simulating(&need)?.probe(port, name);
         };
+        let key = (port, name.to_owned());
+        if let Some((reading, _)) = self.readings.get(&key).filter(|(_, until)| self.now < *until) {
+            return Ok(reading.clone());
+        }
         self.programs.queue(program);
         self.programs.complete()?;
         let word = canrig_input::text::printable(self.programs.output());
-        Ok(word.parse().map_or_else(|_| Reading::Word(word.to_string()), Reading::Number))
+        let reading =
+            word.parse().map_or_else(|_| Reading::Word(word.to_string()), Reading::Number);
+        self.readings.insert(key, (reading.clone(), self.clock.now() + PROBE_PAUSE));
+        Ok(reading)
     }
 }

@@ -5,7 +5,7 @@ mod faults;
 mod params;
 mod pump;
 
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
 
 use canrig_wire::node::{ControllerSetup, Output, Reading, Stimulus};
 use canrig_wire::{Bitrate, Duration, Frame, Instant, Node};
@@ -53,6 +53,8 @@ pub(super) struct RealBus {
     switched: Vec<Switched>,
     /// The real nodes whose inputs were set.
     touched: Vec<Port>,
+    /// What each probe last showed, and until when that stands.
+    readings: BTreeMap<(Port, String), (Reading, Instant)>,
     watch: Watch,
     tolerance: Duration,
     patience: Patience,

@@ -30,7 +30,7 @@ impl RealBus {
     pub(super) fn restore_params(&mut self) -> Result<(), Error> {
         while let Some(request) = self.undo.pop() {
             if !self.gate.converse(|guard, line| guard.apply(line, &request))? {
-                return Err(Error::Rig(format!("a parameter was not put back: {request} failed")));
+                self.remarks.push(format!("a parameter was not put back: {request} failed"));
             }
         }
         Ok(())

@@ -39,7 +39,8 @@ impl ExpectPeriod {
             let master = &mut stage.master;
             let fits = |heard: &Heard| pattern.matches(&heard.frame);
             let judge = |heard: &Heard| Fit::of(pattern.matches_id(heard.frame.id()), fits(heard));
-            let mut last = first.take(master, &wanted, judge)?.time;
+            let start = first.take(master, &wanted, judge)?.time;
+            let mut last = start;
             let slack = tolerance + master.bus().tolerance();
             for number in 1..=count {
                 last = match master.take(last + every + slack, fits)? {
@@ -55,6 +56,12 @@ impl ExpectPeriod {
                         ));
                     }
                 };
+            }
+            // A real bus's jitter may be larger than the period, but it does not add up.
+            let (total, due) = (last - start, every * count.into());
+            if (total - due).max(due - total) > tolerance * count.into() + master.bus().tolerance()
+            {
+                return Err(Halt::failed(&wanted, format!("{count} periods took {total}")));
             }
             Ok(())
         });

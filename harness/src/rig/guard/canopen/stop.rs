@@ -86,7 +86,8 @@ impl Canopen {
         line: &mut dyn Dialogue,
         patience: Patience,
     ) -> Result<Vec<String>, Error> {
-        let mut stop = Stop { line, history: &self.history, trouble: None };
+        let mut stop =
+            Stop { line, history: &self.history, trouble: None, tripped: BTreeSet::new() };
         let drives: Vec<_> = self.drives().collect();
         let stopping: Vec<_> = drives.iter().filter(|drive| stop.quick_stop(drive)).collect();
         let (began, mut hurried) = (std::time::Instant::now(), false);
@@ -114,6 +115,7 @@ impl Canopen {
                 _ => running.push(format!("node {id}")),
             }
         }
+        remarks.extend(stop.tripped.iter().map(|id| format!("node {id} is left in Fault; where an NMT reset does not clear that, use `reset: power_cycle`")));
         if running.is_empty() {
             return stop.trouble.map_or(Ok(remarks), Err);
         }
@@ -136,6 +138,7 @@ struct Stop<'a> {
     history: &'a History,
     /// The first failure of the link. The stop goes on regardless.
     trouble: Option<Error>,
+    tripped: BTreeSet<NodeId>,
 }
 
 impl Stop<'_> {
@@ -224,6 +227,7 @@ impl Stop<'_> {
             let word = self
                 .read(drive, Address::new(axis.index - CONTROLWORD.index + STATUSWORD.index, 0))?;
             let state = DriveState::from_statusword(word);
+            self.tripped.extend((state == Some(DriveState::Fault)).then_some(drive.id));
             Some(
                 driving
                     || matches!(
