@@ -32,9 +32,11 @@ def shared() -> Path:
 def stacks() -> dict[str, tuple[str, Path]]:
     """The independent CANopen stacks as lock-step firmware: each one's command and EDS."""
     folder = ROOT / "interop"
-    subprocess.run(["cargo", "build", "--quiet", "--locked"], cwd=folder / "zencan", check=True)
+    subprocess.run(
+        ["cargo", "build", "--quiet", "--locked"], cwd=folder / "zencan", check=True
+    )
     target = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target"))
-    commands = {
+    commands: dict[str, list[str | Path]] = {
         "zencan": [target / "debug/zencan-firmware"],
         "durand": [sys.executable, folder / "durand/firmware.py"],
     }

@@ -30,15 +30,33 @@ steps:
 
 
 def run(*command):
-    done = subprocess.run(command, capture_output=True, text=True, timeout=60, check=False)
+    done = subprocess.run(
+        command, capture_output=True, text=True, timeout=60, check=False
+    )
     assert done.returncode == 0, done.stdout + done.stderr
     return done.stdout
 
 
 def test_the_c_example_matches_its_golden(canrig, tmp_path):
     node = tmp_path / "node"
-    run("cc", "-std=c99", "-Wall", "-Wextra", "-pedantic", "-Werror", "-o", node, EXAMPLE / "node.c")
-    run(canrig, "run", EXAMPLE / "recovery.yaml", "--require-golden", f"--firmware=device={node}")
+    run(
+        "cc",
+        "-std=c99",
+        "-Wall",
+        "-Wextra",
+        "-pedantic",
+        "-Werror",
+        "-o",
+        node,
+        EXAMPLE / "node.c",
+    )
+    run(
+        canrig,
+        "run",
+        EXAMPLE / "recovery.yaml",
+        "--require-golden",
+        f"--firmware=device={node}",
+    )
 
 
 def test_the_c_adapter_passes_on_every_kind_of_request(canrig, tmp_path):
@@ -74,18 +92,35 @@ def test_the_c_adapter_passes_on_every_kind_of_request(canrig, tmp_path):
     """)
     run("cc", f"-I{EXAMPLE}", "-o", tmp_path / "echo", tmp_path / "echo.c")
     firmware = f"--firmware=drive={tmp_path / 'echo'}"
-    run(canrig, "run", tmp_path / "echo.yaml", firmware, "--no-skip", "--trace", tmp_path / "t.log")
+    run(
+        canrig,
+        "run",
+        tmp_path / "echo.yaml",
+        firmware,
+        "--no-skip",
+        "--trace",
+        tmp_path / "t.log",
+    )
     trace = (tmp_path / "t.log").read_text()
     assert "1ABCDEF1#0102030405060708" in trace and "705#R" in trace
 
 
 @pytest.mark.parametrize("name", ["zencan", "durand"])
-def test_an_independent_stack_gives_the_same_trace_twice(canrig, stacks, tmp_path, name):
+def test_an_independent_stack_gives_the_same_trace_twice(
+    canrig, stacks, tmp_path, name
+):
     command, eds = stacks[name]
     (tmp_path / "test.yaml").write_text(SCENARIO % eds)
     traces = [tmp_path / "first.trace", tmp_path / "second.trace"]
     for trace in traces:
-        run(canrig, "run", tmp_path / "test.yaml", f"--firmware=device={command}", "--trace", trace)
+        run(
+            canrig,
+            "run",
+            tmp_path / "test.yaml",
+            f"--firmware=device={command}",
+            "--trace",
+            trace,
+        )
     assert traces[0].read_bytes() == traces[1].read_bytes()
     assert "state bus_off" in traces[0].read_text()
 

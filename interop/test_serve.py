@@ -27,18 +27,30 @@ def serve(canrig, *flags):
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
     with subprocess.Popen([canrig, "serve", *ports, *flags], **pipes) as server:
         try:
-            yield (*(int(server.stdout.readline().split(":")[-1]) for _ in range(2)), server)
+            yield (
+                *(int(server.stdout.readline().split(":")[-1]) for _ in range(2)),
+                server,
+            )
         finally:
             server.terminate()
     assert server.returncode == 0
 
 
 def slcan(port):
-    return {"interface": "slcan", "channel": f"socket://127.0.0.1:{port}", "sleep_after_open": 0}
+    return {
+        "interface": "slcan",
+        "channel": f"socket://127.0.0.1:{port}",
+        "sleep_after_open": 0,
+    }
 
 
 def socketcand(port):
-    return {"interface": "socketcand", "channel": "can0", "host": "127.0.0.1", "port": port}
+    return {
+        "interface": "socketcand",
+        "channel": "can0",
+        "host": "127.0.0.1",
+        "port": port,
+    }
 
 
 def until(condition):
@@ -85,7 +97,10 @@ def test_canopen_maps_pdos_and_runs_the_drive(canrig, tmp_path, model, link):
 
         node.tpdo.read()
         node.rpdo.read()
-        for pdo, objects in [(node.rpdo[1], [0x6040, target]), (node.tpdo[1], [0x6041, actual])]:
+        for pdo, objects in [
+            (node.rpdo[1], [0x6040, target]),
+            (node.tpdo[1], [0x6041, actual]),
+        ]:
             pdo.clear()
             for index in objects:
                 pdo.add_variable(index)
@@ -152,7 +167,11 @@ def test_a_socketcand_client_sees_the_error_frames_of_a_fault(canrig, tmp_path):
         steps: [expect_boot, { inject: bus_off }]
     """)
     with (
-        serve(canrig, "--scenario", tmp_path / "fault.yaml", "--wait-for-client") as (_, port, _),
+        serve(canrig, "--scenario", tmp_path / "fault.yaml", "--wait-for-client") as (
+            _,
+            port,
+            _,
+        ),
         can.Bus(**socketcand(port)) as bus,
     ):
         assert bus.recv(PATIENCE).arbitration_id == 0x704
@@ -162,11 +181,24 @@ def test_a_socketcand_client_sees_the_error_frames_of_a_fault(canrig, tmp_path):
 def run_on(canrig, tmp_path, bus, scenario):
     rig = tmp_path / "bench.rig.yaml"
     rig.write_text("version: 1\ntolerance: { time: 1s }\n")
-    command = [canrig, "run", SUITE / scenario, "--on", bus, "--rig", rig, "--require-golden"]
-    return subprocess.run(command, capture_output=True, text=True, timeout=60, check=False)
+    command = [
+        canrig,
+        "run",
+        SUITE / scenario,
+        "--on",
+        bus,
+        "--rig",
+        rig,
+        "--require-golden",
+    ]
+    return subprocess.run(
+        command, capture_output=True, text=True, timeout=60, check=False
+    )
 
 
-def test_a_scenario_runs_over_socketcand_unless_it_needs_remote_frames(canrig, tmp_path):
+def test_a_scenario_runs_over_socketcand_unless_it_needs_remote_frames(
+    canrig, tmp_path
+):
     with serve(canrig, "--node", "4=atv32") as (_, port, _):
         bus = f"socketcand:127.0.0.1:{port}/can0"
         done = run_on(canrig, tmp_path, bus, "sdo-examples.yaml")
@@ -192,7 +224,9 @@ def test_a_scenario_runs_over_a_serial_port(canrig, tmp_path, model, status):
 
         thread = threading.Thread(target=relay)
         thread.start()
-        done = run_on(canrig, tmp_path, f"slcan:{os.ttyname(port)}", "sdo-segmented.yaml")
+        done = run_on(
+            canrig, tmp_path, f"slcan:{os.ttyname(port)}", "sdo-segmented.yaml"
+        )
         over.set()
         thread.join()
     assert done.returncode == status, done.stdout

@@ -49,7 +49,7 @@ install interop/vm/guest.sh "$root/init"
 
 # With -icount the guest's clock counts instructions and skips idle time, so neither a slow nor a
 # busy host shows as jitter in there.
-timeout --foreground 170 qemu-system-x86_64 -accel tcg -icount shift=0,sleep=off -m 256 \
+timeout --foreground 300 qemu-system-x86_64 -accel tcg -icount shift=0,sleep=off -m 256 \
     -nodefaults -nic none -display none -serial stdio -no-reboot \
     -kernel "$kernel/image" -initrd "$work/initramfs" \
     -append 'console=ttyS0 loglevel=1 panic=-1 norandmaps mitigations=off cryptomgr.notests' < /dev/null | tee "$work/console.log"

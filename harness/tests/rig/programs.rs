@@ -55,6 +55,7 @@ fn a_device_can_be_reset_by_its_supply() {
     );
     // This drive does not notice its supply, so the run does not start from a reset.
     let ran = run(&sandbox, &adapter, &["--allow-motion"]);
-    assert_eq!(sandbox.read("switched"), "off; $HOME\non\n");
-    assert!(ran.code != Some(0) && !adapter.frames().contains("000#81"), "{ran:?}");
+    assert_eq!(sandbox.read("switched"), "off; $HOME\non\n".repeat(2));
+    assert_ne!(ran.code, Some(0), "{ran:?}");
+    assert_eq!(adapter.frames().matches("000#8104").count(), 1, "only the survey resets by NMT");
 }

@@ -108,6 +108,11 @@ pub(crate) trait Guard: Send {
         Ok(())
     }
 
+    /// Whether [`survey`](Self::survey) has anything to ask.
+    fn needs_survey(&self, _memory: &Memory) -> bool {
+        false
+    }
+
     /// Gives a device that may still be booting the time to get ready for its reset.
     fn await_device(
         &mut self,

@@ -1,6 +1,6 @@
-//! How a run on a real bus begins, with a reset, and ends, with a stop.
+//! How a run on a real bus is set up, and how it ends: with a stop.
 
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 use canrig_wire::{Duration, Instant};
 
@@ -8,28 +8,27 @@ use super::{NO_START, RealBus};
 use crate::Error;
 use crate::bus::{Bus, EventKind, Port};
 use crate::rig::bench::Bench;
-use crate::rig::file::{Reset, RigFile};
+use crate::rig::file::RigFile;
 use crate::rig::hosted::Hosted;
 use crate::rig::latch::Latch;
-use crate::rig::link::Notice;
 use crate::rig::programs::Programs;
 use crate::rig::watch::{WIRING_REMEDY, Watch};
 use crate::rig::{Gate, WallClock, interrupt};
 use crate::sim::Sim;
 
 impl RealBus {
-    pub(in crate::rig) fn start(
+    pub(in crate::rig) fn new(
         gate: Gate,
         sim: Sim,
         bench: Bench,
         hosted: Hosted,
         rig: &RigFile,
         latch: Latch,
-    ) -> Result<Self, Error> {
+    ) -> Self {
         let other_rate = rig.bitrate.filter(|rate| *rate != sim.bitrate());
         let other_rate = other_rate
             .map(|rate| format!("the rig runs at {rate}, not at the scenario's {}", sim.bitrate()));
-        let mut bus = Self {
+        Self {
             gate,
             sim,
             hosted,
@@ -45,7 +44,7 @@ impl RealBus {
             heard_anything: false,
             programs: Programs::new(&rig.folder, rig.patience.program),
             switched: Vec::new(),
-            touched: Vec::new(),
+            touched: BTreeSet::new(),
             readings: BTreeMap::new(),
             watch: Watch::new(rig.tolerance.time, rig.patience.boot),
             tolerance: rig.tolerance.time,
@@ -55,52 +54,7 @@ impl RealBus {
             halted: false,
             stopped: false,
             latch,
-        };
-        bus.reset_devices(rig)?;
-        Ok(bus)
-    }
-
-    fn reset_devices(&mut self, rig: &RigFile) -> Result<(), Error> {
-        for (_, member, _) in
-            self.bench.real().filter(|(.., device)| device.reset == Reset::Command)
-        {
-            let id = self.bench.wire_id(member.setup.id);
-            self.gate.converse(|guard, line| guard.await_device(line, id, rig.patience))?;
         }
-        let by_power = self.bench.real().filter(|(.., device)| device.reset == Reset::PowerCycle);
-        let supplies: Vec<_> =
-            by_power.filter_map(|(.., device)| device.power_cycle.as_ref()).collect();
-        let mut programs = Programs::new(&rig.folder, rig.patience.program);
-        supplies.iter().for_each(|supply| programs.queue(&supply.begin));
-        let switched_off = programs.complete();
-        let off_until = self.clock.now()
-            + if supplies.is_empty() { Duration::ZERO } else { self.patience.power_off };
-        let mut broken = Ok(());
-        loop {
-            let waits =
-                switched_off.is_ok() && self.clock.now() < off_until && !interrupt::requested();
-            match self.gate.next(Duration::from_millis(waits.into())).map(|arrival| arrival.notice)
-            {
-                Some(Notice::Broken(cause)) => broken = Err(Error::Rig(cause)),
-                Some(Notice::Frame(_)) => self.heard_anything = true,
-                Some(Notice::State(state)) => self.watch.state = state,
-                None if !waits => break,
-                _ => {}
-            }
-        }
-        supplies.iter().for_each(|supply| programs.queue(&supply.end));
-        switched_off.and(programs.complete()).and(broken)?;
-        for (port, member, device) in self.bench.real() {
-            let (id, by_command) =
-                (self.bench.wire_id(member.setup.id), device.reset == Reset::Command);
-            if by_command {
-                self.gate.converse(|guard, line| guard.reset(line, id))?;
-            }
-            let kind = EventKind::Input(if by_command { "rig reset" } else { "rig power" }.into());
-            self.events.push_back(crate::bus::Event { time: Instant::ZERO, source: port, kind });
-        }
-        self.clock = WallClock::start();
-        Ok(())
     }
 
     /// Puts the rig back, stops the drives, and gives the remarks or the gravest trouble.
@@ -114,20 +68,23 @@ impl RealBus {
         let mut trouble = on_time.and(self.take_in_all());
         self.record(ended, Port::OTHER, EventKind::Input("rig stop".into()));
 
-        // A stop cannot reach a drive whose cable is cut, so the rig is put back first.
-        let restoring = !self.switched.is_empty() || !self.programs.is_idle();
+        // A stop cannot reach a drive whose cable is cut, so faults are undone first.
         self.end_faults(ended, |_| true);
-        self.touched.sort();
-        self.touched.dedup();
-        let devices = self.touched.iter().filter_map(|port| self.bench.device(*port));
-        devices
-            .filter_map(|device| device.restore_inputs.as_ref())
-            .for_each(|program| self.programs.queue(program));
-        trouble = trouble.and(self.programs.complete().inspect_err(|_| self.latch.trip()));
-        if restoring {
+        if !self.programs.is_idle() {
+            trouble = trouble.and(self.complete_programs());
             self.watch.excuse(self.clock.now());
         }
-        let stop = self.gate.converse(|guard, line| guard.stop(line, self.patience));
+        let mut stop = self.gate.converse(|guard, line| guard.stop(line, self.patience));
+        // Inputs come after it, since mains that return could start a drive that is still enabled.
+        // But an input may also be what kept the drive running, so the stop is repeated.
+        if !self.touched.is_empty() {
+            let devices = self.touched.iter().filter_map(|port| self.bench.device(*port));
+            devices
+                .filter_map(|device| device.restore_inputs.as_ref())
+                .for_each(|program| self.programs.queue(program));
+            trouble = trouble.and(self.complete_programs());
+            stop = self.gate.converse(|guard, line| guard.stop(line, self.patience));
+        }
         trouble = trouble.and(self.restore_params());
         trouble = trouble.and(self.take_in_all());
         if sound && trouble.is_ok() && stop.is_ok() {
@@ -141,6 +98,11 @@ impl RealBus {
         trouble?;
         let remarks = std::mem::take(&mut self.remarks).into_iter().chain(self.sim.finish()?);
         Ok(remarks.chain(self.watch.remarks()).chain(stopped).collect())
+    }
+
+    /// A rig that could not be put back is in no state for another run.
+    fn complete_programs(&mut self) -> Result<(), Error> {
+        self.programs.complete().inspect_err(|_| self.latch.trip())
     }
 
     fn take_in_all(&mut self) -> Result<(), Error> {

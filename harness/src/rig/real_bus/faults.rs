@@ -68,7 +68,7 @@ impl RealBus {
         match (self.bench.means(self.gate.guard(), &need).map_err(Error::Unable)?, stimulus) {
             (Means::Program(program), Stimulus::Set { input, value }) => {
                 self.programs.queue(program);
-                self.touched.push(port);
+                self.touched.insert(port);
                 self.record(self.now, port, EventKind::Input(format!("{input} {value}").into()));
                 Ok(())
             }

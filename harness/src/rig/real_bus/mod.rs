@@ -4,8 +4,9 @@ mod ends;
 mod faults;
 mod params;
 mod pump;
+mod reset;
 
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 use canrig_wire::node::{ControllerSetup, Output, Reading, Stimulus};
 use canrig_wire::{Bitrate, Duration, Frame, Instant, Node};
@@ -52,7 +53,7 @@ pub(super) struct RealBus {
     programs: Programs,
     switched: Vec<Switched>,
     /// The real nodes whose inputs were set.
-    touched: Vec<Port>,
+    touched: BTreeSet<Port>,
     /// What each probe last showed, and until when that stands.
     readings: BTreeMap<(Port, String), (Reading, Instant)>,
     watch: Watch,

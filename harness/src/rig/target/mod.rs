@@ -144,12 +144,10 @@ impl Target {
             interrupt::check()?;
             let (permissions, bitrate) =
                 (self.args.permissions, self.rig.bitrate.unwrap_or(network.bitrate));
-            let mut gate =
+            let gate =
                 Gate::open(address, bitrate, bench.guard()?, permissions, self.rig.tolerance.time)?;
-            if !permissions.allow_motion {
-                gate.converse(|guard, line| guard.survey(line, self.rig.patience, &self.memory))?;
-            }
-            RealBus::start(gate, sim, bench, hosted, &self.rig, self.latch.clone())
+            let mut bus = RealBus::new(gate, sim, bench, hosted, &self.rig, self.latch.clone());
+            bus.reset_devices(&self.rig, &self.memory).map(|()| bus)
         };
         Ok(Box::new(connect().inspect_err(|error| {
             if matches!(error, Error::Rig(_)) {
@@ -204,8 +202,7 @@ impl Target {
         let resets = bench
             .real()
             .map(|(_, member, _)| format!("reset node {}", bench.wire_id(member.setup.id)));
-        let survey = (!self.args.permissions.allow_motion)
-            .then(|| "reset each real node and read its PDO set-up, unless that is known".into());
+        let survey = ["reset each real node and read its set-up, unless that is known".into()];
         let listing = self.args.dry_run.then(|| survey.into_iter().chain(resets).collect());
         let (permissions, link) = (self.args.permissions, address.abilities());
         let rehearsal = Rehearsal {

@@ -41,6 +41,8 @@ pub(super) struct Device {
     possible: Possibilities,
     /// What a restart may bring back.
     ever: Possibilities,
+    /// What restoring the defaults brings back.
+    factory: Possibilities,
     confirmed: Settings,
     /// The writes since the last SDO reply.
     unanswered: Vec<(Address, u32)>,
@@ -61,10 +63,12 @@ impl Device {
             station,
             possible: Possibilities::new(),
             ever: Possibilities::new(),
+            factory: Possibilities::new(),
             confirmed: Settings::new(),
             unanswered: Vec::new(),
         };
         device.start_from(&presets);
+        device.factory = device.ever.clone();
         device
     }
 
@@ -110,6 +114,12 @@ impl Device {
         self.unanswered.truncate(1);
         self.unanswered.push((address, value.unwrap_or(0)));
         self.reconfigured |= matches!(address.index, 0x1010 | 0x1011);
+        if address.index == 0x1011 {
+            for (entry, values) in &self.factory {
+                self.ever.entry(*entry).or_default().extend(values);
+                self.possible.entry(*entry).or_default().extend(values);
+            }
+        }
         if !self.follows(address) {
             return;
         }

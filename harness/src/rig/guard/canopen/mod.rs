@@ -4,6 +4,7 @@ mod device;
 mod exchange;
 mod objects;
 mod renumber;
+mod requests;
 mod stop;
 mod survey;
 #[cfg(test)]
@@ -18,6 +19,7 @@ use canrig_wire::{CanId, Frame};
 
 use self::device::Device;
 use self::objects::Way;
+use self::requests::{both, lss_hazards, request, written};
 use self::stop::History;
 pub(super) use self::survey::Surveys;
 use super::{Dialogue, Guard, Hazard, Memory, Patience, Station};
@@ -131,41 +133,6 @@ impl Device {
     }
 }
 
-fn both(what: &str) -> Vec<Hazard> {
-    vec![Hazard::Motion(what.into()), Hazard::Store(what.into())]
-}
-
-fn request(frame: &Frame) -> Request {
-    Request::parse(&frame.word().to_le_bytes())
-}
-
-/// The entry whose write an SDO request starts, and the value if the request holds all of it.
-///
-/// A segment of a block can look like such a start, and a device that has lost track of the block
-/// would take it for one; so it counts as one.
-fn written(frame: &Frame) -> Option<(Address, Option<u32>)> {
-    let (address, size) = match request(frame) {
-        Request::Download { address, start: Initiate::Expedited(value) } => {
-            (address, value.bytes().len())
-        }
-        Request::Download { address, start: Initiate::ExpeditedUnsized(_) } => (address, 4),
-        Request::Download { address, .. } | Request::BlockDownload { address, .. } => {
-            return Some((address, None));
-        }
-        _ => return None,
-    };
-    // The unused bytes stay in, since a device may go by its own size.
-    Some((address, (frame.data().len() >= 4 + size).then_some((frame.word() >> 32) as u32)))
-}
-
-fn lss_hazards(frame: &Frame) -> Vec<Hazard> {
-    match frame.data().first() {
-        Some(0x04 | 0x40..=0x4F | 0x51 | 0x5A..=0x5E) | None => Vec::new(),
-        Some(0x17) => vec![Hazard::Store("stores the LSS configuration".into())],
-        Some(_) => both("changes a node's id or bit rate by LSS"),
-    }
-}
-
 impl Guard for Canopen {
     fn hazards(&self, frame: &Frame) -> Vec<Hazard> {
         if frame.is_remote() {
@@ -252,6 +219,10 @@ impl Guard for Canopen {
         self.surveys = Some(memory.canopen.clone());
         let mut real = self.devices.values_mut().filter(|device| device.is_real());
         real.try_for_each(|device| memory.canopen.apply(device, line, patience))
+    }
+
+    fn needs_survey(&self, memory: &Memory) -> bool {
+        self.real().any(|device| !memory.canopen.knows(device.id))
     }
 
     fn await_device(

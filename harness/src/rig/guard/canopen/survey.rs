@@ -22,6 +22,10 @@ impl Surveys {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    pub(super) fn knows(&self, id: NodeId) -> bool {
+        self.lock().contains_key(&id)
+    }
+
     pub(super) fn forget(&self, id: NodeId) {
         self.lock().remove(&id);
     }

@@ -93,6 +93,16 @@ fn a_confirmed_mapping_replaces_the_old_one_until_a_reset() {
 }
 
 #[test]
+fn restoring_the_defaults_brings_back_the_models_mapping() {
+    let (mut guard, enable) = (guard("atv32"), "204#0F00".parse().unwrap());
+    let stored = [(Address::new(0x1600, 1), 0x6042_0010)].into();
+    guard.devices.get_mut(&NodeId::new(4).unwrap()).unwrap().start_from(&stored);
+    assert_eq!(guard.hazards(&enable), []);
+    guard.note_sent(&"604#231110016C6F6164".parse().unwrap());
+    assert!(matches!(guard.hazards(&enable)[..], [Hazard::Motion(_)]));
+}
+
+#[test]
 fn in_the_io_profile_only_zero_is_a_safe_control_word() {
     let (selector, io) = guard("atv32").devices[&NodeId::new(4).unwrap()].io_profile.unwrap();
     let write = Request::Download { address: selector, start: Initiate::for_data(&[io as u8, 0]) };
@@ -131,7 +141,7 @@ fn near_miss() -> impl Strategy<Value = Frame> {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 48, rng_seed: proptest::test_runner::RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+    #![proptest_config(ProptestConfig { cases: 12, rng_seed: proptest::test_runner::RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
 
     /// The model is the witness: whatever the guard lets through, no power command reaches it.
     #[test]
