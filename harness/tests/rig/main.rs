@@ -1,6 +1,7 @@
 //! `--on`, `--firmware` and `serve`, against stand-ins on loopback.
 
 mod adapter;
+mod devicenet;
 #[cfg(unix)]
 mod firmware;
 mod guard;

@@ -10,11 +10,11 @@ use canrig_test_support::Sandbox;
 use crate::adapter::Adapter;
 use crate::{assert_in_order, bench, start};
 
-struct Server(Child);
+pub(crate) struct Server(Child);
 
 impl Server {
     /// Starts one, and gives the address of its last port.
-    fn start(sandbox: &Sandbox, flags: &[&str]) -> (Self, String) {
+    pub(crate) fn start(sandbox: &Sandbox, flags: &[&str]) -> (Self, String) {
         let mut server = Self(start(sandbox, &[&["serve"], flags].concat()));
         let mut lines = BufReader::new(server.0.stdout.take().unwrap()).lines().map(Result::unwrap);
         let line = lines.find(|line| line.contains(" on 127.")).expect("a port");
@@ -28,10 +28,10 @@ impl Drop for Server {
     }
 }
 
-struct Client(BufReader<TcpStream>);
+pub(crate) struct Client(BufReader<TcpStream>);
 
 impl Client {
-    fn open(address: &str) -> Self {
+    pub(crate) fn open(address: &str) -> Self {
         let stream = TcpStream::connect(address).unwrap();
         stream.set_read_timeout(Some(Duration::from_secs(60))).unwrap();
         let mut client = Self(BufReader::new(stream));
@@ -44,7 +44,7 @@ impl Client {
     }
 
     /// All that comes up to and including a line with this start.
-    fn hear_until(&mut self, start: &str) -> String {
+    pub(crate) fn hear_until(&mut self, start: &str) -> String {
         let mut heard = String::new();
         loop {
             let mut line = Vec::new();

@@ -1,5 +1,6 @@
 //! `canrig run`, as its users see it.
 
+mod devicenet;
 mod expectations;
 mod goldens;
 mod mistakes;

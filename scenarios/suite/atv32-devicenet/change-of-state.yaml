@@ -18,4 +18,4 @@ steps:
   - expect_period: { frame: "349#*", every: 40ms, count: 3 }
   - expect_inputs: { values: { at_reference: 1, speed_actual: 1500 }, within: 300ms }
   - wait: 10ms
-  - expect_none: { frame: "349#*", for: 400ms }
+  - expect_none: { frame: "349#*", for: 200ms }

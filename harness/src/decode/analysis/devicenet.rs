@@ -170,6 +170,7 @@ impl SlaveWatch {
                 self.polls.watched =
                     rate.map(|rate| Duration::from_millis(rate as u64) * PACKETS_MISSED);
             }
+            (Service::RESET, _) if is_identity => self.polls.expect_anew(None, journal),
             (Service::RELEASE, _) if request.choice().is_some_and(|it| it.meets(Choice::POLL)) => {
                 self.polls.expect_anew(None, journal);
             }

@@ -83,7 +83,7 @@ impl Tracker {
         }
     }
 
-    fn parameter(&self, mac: MacId, path: Path) -> Option<&Entry> {
+    pub(crate) fn parameter(&self, mac: MacId, path: Path) -> Option<&Entry> {
         self.slave(mac)?.model.as_ref()?.logical_parameter(path.parameter()?)
     }
 

@@ -4,6 +4,7 @@
 //! Frames are first paired by content, one identifier at a time ([`streams`], [`sdo`]); then the
 //! times of the pairs are judged against what the master did before them ([`timing`]).
 
+mod devicenet;
 mod samples;
 mod sdo;
 mod streams;

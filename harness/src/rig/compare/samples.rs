@@ -266,6 +266,16 @@ impl Reader<'_> {
                 self.pdo(sample, *node, *slot, side);
             }
             Message::Sdo { node, step } => self.sdo(sample, *node, step),
+            Message::DeviceNet(telegram) if !sample.own => {
+                let latitude =
+                    super::devicenet::latitude(&sample.frame, telegram, &self.decoder.devicenet);
+                sample.clear_bits(latitude.mask);
+                sample.measured.extend(latitude.measured);
+                sample.is_boot_up = latitude.is_boot_up;
+                if let Some(id) = latitude.trigger {
+                    self.answer(sample, StreamId { id, remote: false, from_master: true }, side);
+                }
+            }
             _ => {}
         }
     }
