@@ -59,3 +59,8 @@ bench-decode: venv (apt "chromium")
 hil-vm: (apt "qemu-system-x86 busybox-static can-utils iproute2 binutils xz-utils")
     cargo build
     interop/vm/run.sh
+
+# Measure reading a candump log beside python-can, and the memory for 1 GB
+bench-capture: venv
+    cargo build --release
+    target/venv/bin/python interop/bench_capture.py target/release/canrig

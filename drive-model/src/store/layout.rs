@@ -114,7 +114,9 @@ impl Layout {
 
     /// The parameter that a user means by a code, a name or an address.
     pub(crate) fn resolve(&self, text: &str) -> Result<ParamId, Refusal> {
-        if let Some(id) = self.with_code(text) {
+        // No code has a colon, so a full address is spared the search.
+        let addressed = text.contains(':').then(|| self.find(text.parse().ok()?).ok()).flatten();
+        if let Some(id) = addressed.or_else(|| self.with_code(text)) {
             return Ok(id);
         }
         let address = self.dictionary.resolve(text).map_err(|mut refusal| {

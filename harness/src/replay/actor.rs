@@ -19,6 +19,8 @@ pub(super) struct Actor {
     /// On the model's own.
     local: Instant,
     held_until: Instant,
+    /// How far the model was let ahead; its clock stands still until that is made up for.
+    lead: Duration,
     powered: bool,
     open: bool,
     confirms: bool,
@@ -38,9 +40,12 @@ impl Actor {
         mut agenda: Vec<Happening>,
         now: Instant,
     ) -> Result<Self, Error> {
-        let (mut node, mut spare) = (member.build()?, member.build()?);
+        let mut node = member.build()?;
+        let mut spare = (!agenda.is_empty()).then(|| member.build()).transpose()?;
         for happening in &agenda {
-            let Outside::Stimulus(stimulus) = &happening.what else { continue };
+            let (Outside::Stimulus(stimulus), Some(spare)) = (&happening.what, &mut spare) else {
+                continue;
+            };
             spare.stimulate(Instant::ZERO, stimulus).map_err(
                 |Refusal { message, help, .. }| {
                     let help = help.map(|help| format!("; {help}")).unwrap_or_default();
@@ -55,6 +60,7 @@ impl Actor {
             now,
             local: Instant::ZERO,
             held_until: Instant::ZERO,
+            lead: Duration::ZERO,
             powered: true,
             open: true,
             confirms: false,
@@ -93,6 +99,8 @@ impl Actor {
     pub(super) fn step(&mut self, until: Instant) -> bool {
         self.now = self.now.max(self.held_until.min(until));
         let planned = self.agenda.front().map_or(Instant::NEVER, |next| next.time);
+        let repaid = self.lead.min(until.min(planned) - self.now);
+        (self.now, self.lead) = (self.now + repaid, self.lead - repaid);
         let span = until.min(planned) - self.now;
         let before = self.local;
         let timed_out = self.now >= self.held_until && self.hurry(before + span);
@@ -115,6 +123,15 @@ impl Actor {
             self.drain();
         }
         due.is_some()
+    }
+
+    /// Lets the model run ahead to its next deadline, if that keeps it within `most` of the capture.
+    pub(super) fn run_ahead(&mut self, most: Duration) -> bool {
+        let before = self.local;
+        let due = self.node.poll_deadline().filter(|due| *due - before + self.lead <= most);
+        let ran = due.is_some_and(|due| self.hurry(due));
+        self.lead = self.lead + (self.local - before);
+        ran
     }
 
     /// Stops the model's clock and ears until then.

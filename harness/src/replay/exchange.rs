@@ -21,11 +21,19 @@ impl<T> Default for Exchange<T> {
 }
 
 impl<T> Exchange<T> {
-    /// Takes a frame of the model, and gives the recorded one that waited for it.
-    pub(super) fn offer(&mut self, sent: Sent, until: Instant) -> Option<(Entry, T)> {
+    /// Takes a frame of the model, and gives the recorded one that waited for it, of those
+    /// that are `alike`.
+    pub(super) fn offer(
+        &mut self,
+        sent: Sent,
+        until: Instant,
+        alike: impl Fn(&Frame) -> bool,
+    ) -> Option<(Entry, T)> {
         // A reply cannot be the counterpart of what came before its request.
         let fits = |waiting: &(Entry, T, Instant)| {
-            waiting.0.frame.id() == sent.frame.id() && sent.cause.is_none()
+            waiting.0.frame.id() == sent.frame.id()
+                && sent.cause.is_none()
+                && alike(&waiting.0.frame)
         };
         let found = self.device.iter().position(fits).and_then(|place| self.device.remove(place));
         if found.is_none() {

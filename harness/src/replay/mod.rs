@@ -11,13 +11,15 @@ mod findings;
 mod outside;
 mod report;
 mod settings;
+#[cfg(test)]
+mod suite_tests;
 mod timeline;
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use canrig_reports::{Case, Verdict};
-use canrig_wire::Instant;
 use canrig_wire::od::Address;
+use canrig_wire::{Bitrate, Instant};
 
 use crate::Error;
 use crate::bus::{Event, EventKind, Port};
@@ -105,14 +107,16 @@ pub(crate) struct Played {
 }
 
 impl Replay {
-    pub(crate) fn new(capture: Capture) -> Result<Self, Error> {
+    /// `bitrate` takes the place of the capture's own.
+    pub(crate) fn new(capture: Capture, bitrate: Option<Bitrate>) -> Result<Self, Error> {
         let mut timeline = Timeline::new(capture);
         timeline.fill(SURVEYED)?;
+        timeline.bitrate = bitrate.or(timeline.summary().bitrate);
         Ok(Self { timeline })
     }
 
-    pub(crate) fn summary(&self) -> &Summary {
-        self.timeline.summary()
+    pub(crate) fn bitrate(&self) -> Bitrate {
+        self.timeline.bitrate.unwrap_or(Bitrate::DEFAULT)
     }
 
     pub(crate) fn run(
@@ -202,7 +206,8 @@ impl Replay {
         while timeline.ahead.front().is_some_and(|entry| entry.time < from) {
             timeline.next(SURVEYED)?.inspect(|early| survey.observe(early));
         }
-        let decoder = survey.open_window();
+        let mut decoder =
+            survey.open_window(timeline.ahead.front().map_or(from, |entry| entry.time));
         timeline.ahead.iter().for_each(|entry| survey.observe(entry));
         let twins = network.members.iter().enumerate().map(|(index, member)| {
             match survey.evidence(index) {
@@ -210,6 +215,10 @@ impl Replay {
                 None => Err(Error::Usage(format!("{}: replay knows CANopen only", member.name))),
             }
         });
-        Ok((twins.collect::<Result<_, _>>()?, decoder))
+        let twins: Vec<_> = twins.collect::<Result<_, _>>()?;
+        for (member, twin) in network.members.iter().zip(&twins) {
+            twin.history().start.teach(&mut decoder, member);
+        }
+        Ok((twins, decoder))
     }
 }

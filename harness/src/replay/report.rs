@@ -156,7 +156,7 @@ fn summarise(findings: &Findings) -> Vec<String> {
     let total =
         format!("frames of the device compared: {}; divergences: {count}", findings.compared);
     let rows = inferred.chain(listed(divergences.collect(), "diverges"));
-    rows.chain(listed(apart.collect(), "differs harmlessly")).chain([total]).collect()
+    rows.chain(listed(apart.collect(), "not judged")).chain([total]).collect()
 }
 
 /// What of the capture took no part.

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use canrig_input::Diagnostic;
-use canrig_wire::{Duration, Frame, Instant};
+use canrig_wire::{Bitrate, Duration, Frame, Instant, bits};
 
 use crate::capture::{Capture, Channel, Content, Summary};
 
@@ -11,6 +11,8 @@ use crate::capture::{Capture, Channel, Content, Summary};
 pub(super) const UNTIMED_STEP: Duration = Duration::from_micros(100);
 /// A longer gap is a step of the logger's clock more often than a silence.
 const LONGEST_GAP: Duration = Duration::from_secs(3600);
+
+const LONGEST_BATCH: Duration = Duration::from_millis(10);
 
 /// A recorded frame.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -32,6 +34,10 @@ pub(super) struct Timeline {
     latest: Option<Instant>,
     clock: Instant,
     untimed: bool,
+    /// If it is known.
+    pub(super) bitrate: Option<Bitrate>,
+    /// The time of the frame that was taken last.
+    taken: Option<Instant>,
     pub(super) remarks: Vec<String>,
 }
 
@@ -45,6 +51,8 @@ impl Timeline {
             latest: None,
             clock: Instant::ZERO,
             untimed: false,
+            bitrate: None,
+            taken: None,
             remarks,
         }
     }
@@ -95,7 +103,15 @@ impl Timeline {
     /// Takes the next frame, and leaves `lookahead` more in view.
     pub(super) fn next(&mut self, lookahead: usize) -> Result<Option<Entry>, Diagnostic> {
         self.fill(lookahead + 1)?;
-        Ok(self.ahead.pop_front())
+        let Some(mut entry) = self.ahead.pop_front() else { return Ok(None) };
+        if let Some(bitrate) = self.bitrate.filter(|_| !self.untimed) {
+            // A logger that gets its frames in batches gives them times that no wire allows.
+            let soonest = self.taken.map(|last| last + bitrate.time(bits::length(&entry.frame)));
+            entry.time =
+                entry.time.max(soonest.unwrap_or_default().min(entry.time + LONGEST_BATCH));
+            self.taken = Some(entry.time);
+        }
+        Ok(Some(entry))
     }
 
     /// Says whether the frames read so far have times that advance. If not, their lines are the

@@ -59,9 +59,8 @@ pub(super) fn run(args: Args) -> Result<ExitCode, Error> {
     let inputs = files.map(Path::new).chain([args.capture.input()]);
     keep_apart(inputs, args.report.outputs().chain(args.emit.as_deref()))?;
     let options = Options { from: None, ..args.capture.options()? };
-    let replay = Replay::new(Capture::open(&args.capture.path, options)?)?;
-    let bitrate = args.bitrate.or(replay.summary().bitrate).unwrap_or(Bitrate::DEFAULT);
-    let mut network = NodeArg::network(&args.nodes, bitrate)?;
+    let replay = Replay::new(Capture::open(&args.capture.path, options)?, args.bitrate)?;
+    let mut network = NodeArg::network(&args.nodes, replay.bitrate())?;
     let settings = Settings {
         nodes: args.overrides.apply(&mut network)?,
         from: args.capture.from,

@@ -8,7 +8,8 @@ use canrig_wire::{Duration, Instant};
 
 use super::Preparation;
 use super::cadence::{self, Cadence};
-use super::evidence::{Evidence, Loss};
+use super::evidence::Evidence;
+use super::facts::{Loss, MODE};
 use super::wiring::{HEARTBEAT, Wiring};
 use crate::Error;
 use crate::decode::PdoSetup;
@@ -84,6 +85,11 @@ impl<'a> Changes<'a> {
             }
             self.monitoring();
         }
+        if let Some((mode, line)) =
+            evidence.facts.mode.filter(|_| settings.infers(Inference::State))
+        {
+            self.set(MODE, mode as u32, format!("from line {line}"));
+        }
         if settings.infers(Inference::Pdo) {
             for (slot, setup) in Wiring::read(&self.model, evidence.id, &self.member.model).pdos {
                 self.pdo(slot, &setup);
@@ -97,7 +103,11 @@ impl<'a> Changes<'a> {
             Some(period) if !is_near(period, present) => {
                 self.guess(HEARTBEAT, period, "from the device's heartbeats")
             }
-            None if beats.last().is_some() && present == 0 => {
+            // A guarding reply whose request is cut off looks like one.
+            None if beats.last().is_some()
+                && present == 0
+                && self.evidence.facts.toggle.is_none() =>
+            {
                 let reason =
                     "as the device sends a heartbeat whose period the capture does not show";
                 self.guess(HEARTBEAT, u16::MAX, reason);

@@ -1,6 +1,6 @@
 //! Boot-ups and emergencies.
 
-use canrig_drive_model::Model;
+use canrig_drive_model::{Fault, Model};
 use canrig_wire::canopen::sdo::Response;
 use canrig_wire::canopen::standard_names::STATUSWORD;
 use canrig_wire::canopen::{DriveState, Emergency, NmtState};
@@ -22,11 +22,18 @@ pub(super) struct Trips {
     /// The capture has nothing to say about them before this.
     lasting_until: Instant,
     guessed: bool,
+    any_reported: bool,
 }
 
 impl Trips {
     pub(super) fn new(allowed: bool) -> Self {
-        Self { allowed, present: Vec::new(), lasting_until: Instant::ZERO, guessed: false }
+        Self {
+            allowed,
+            present: Vec::new(),
+            lasting_until: Instant::ZERO,
+            guessed: false,
+            any_reported: false,
+        }
     }
 
     /// Whether the model had a fault that only stands in for the device's.
@@ -44,23 +51,51 @@ pub(super) fn emergency(frame: &Frame) -> Emergency {
     Emergency::parse(&frame.word().to_le_bytes()).unwrap_or_default()
 }
 
-/// The codes of the faults with a cause outside the bus that send `emergency`, the likeliest first.
-/// A model must find errors of communication by itself.
-pub(super) fn causes(model: &Model, emergency: Emergency) -> Vec<String> {
+/// Whether the emergency tells of trouble on the bus, which a model must find by itself.
+pub(super) fn is_about_the_bus(model: &Model, emergency: Emergency) -> bool {
+    const COMMUNICATION: u8 = 0x10;
+    let same = |fault: &&Fault| {
+        fault.emergency.code == emergency.code && fault.emergency.register == emergency.register
+    };
     match emergency.code {
-        0..=0xFF | 0x8100..=0x82FF => Vec::new(),
-        // Parameter and software errors may well come from what the master did.
-        0x6000..=0x6FFF if model.faults().is_empty() => Vec::new(),
-        code if model.faults().is_empty() => vec![format!("0x{code:04X}")],
-        code => {
-            let mut faults: Vec<_> =
-                model.faults().iter().filter(|it| it.emergency.code == code).collect();
-            let exact = faults.iter().any(|fault| fault.emergency == emergency);
-            faults.retain(|fault| !exact || fault.emergency == emergency);
-            faults.sort_by_key(|fault| !fault.resettable);
-            faults.into_iter().map(|fault| fault.code.clone()).collect()
+        0x8100..=0x82FF => true,
+        // The register also holds earlier errors, so it counts only if a fault of the table sets it.
+        0x1000 => {
+            emergency.register & COMMUNICATION != 0 && model.faults().iter().any(|it| same(&it))
         }
+        _ => false,
     }
+}
+
+/// The codes of the faults with a cause outside the bus that send `emergency`, the likeliest first.
+pub(super) fn causes(model: &Model, emergency: Emergency) -> Vec<String> {
+    let table = model.faults();
+    match emergency.code {
+        0..=0xFF => return Vec::new(),
+        _ if is_about_the_bus(model, emergency) => return Vec::new(),
+        // Parameter and software errors may well come from what the master did.
+        0x6000..=0x6FFF if table.is_empty() => return Vec::new(),
+        code if table.is_empty() => return vec![format!("0x{code:04X}")],
+        _ => {}
+    }
+    let mut faults: Vec<&Fault> =
+        table.iter().filter(|it| it.emergency.code == emergency.code).collect();
+    if faults.iter().any(|fault| fault.emergency.vendor == emergency.vendor) {
+        faults.retain(|fault| fault.emergency.vendor == emergency.vendor);
+    } else if let Some(code) = numbered(table, emergency) {
+        return vec![code];
+    }
+    faults.sort_by_key(|fault| (fault.emergency.register != emergency.register, !fault.resettable));
+    faults.into_iter().map(|fault| fault.code.clone()).collect()
+}
+
+/// A table that lists groups of faults takes any code, which is the number in the emergency.
+fn numbered(table: &[Fault], emergency: Emergency) -> Option<String> {
+    let group = table.iter().find(|fault| fault.group)?;
+    let at =
+        group.emergency.vendor.windows(2).position(|pair| pair == group.number.to_le_bytes())?;
+    let number = u16::from_le_bytes([emergency.vendor[at], emergency.vendor[at + 1]]);
+    Some(format!("{}{number:04X}", group.code.trim_end_matches(|c: char| c.is_ascii_digit())))
 }
 
 impl Device {
@@ -118,7 +153,8 @@ impl Device {
 
     pub(super) fn model_reported(&mut self, sent: Sent) {
         let sent = Sent { cause: None, ..sent };
-        if let Some((entry, _)) = self.exchange.offer(sent, sent.time + self.timing.report) {
+        let alike = |frame: &Frame| emergency(frame).code == emergency(&sent.frame).code;
+        if let Some((entry, _)) = self.exchange.offer(sent, sent.time + self.timing.report, alike) {
             self.compare_emergencies(&entry, sent);
         }
     }
@@ -132,8 +168,13 @@ impl Device {
         }
         match self.exchange.take(id, |frame| u8::from(emergency(frame).code == reported.code)) {
             Some(sent) => self.compare_emergencies(entry, sent),
+            None if reported.code == 0 && self.start.mid_run && !self.trips.any_reported => {
+                let cause = || "it ends an error from before the capture".into();
+                self.findings.set_apart("an error reset".into(), *entry, None, cause);
+            }
             None => self.exchange.wait(*entry, None, entry.time + self.timing.report),
         }
+        self.trips.any_reported = true;
     }
 
     /// Gives the model the cause of an emergency, if no model could come to it from the bus alone.
@@ -180,7 +221,11 @@ impl Device {
         let next = future.iter().find_map(|entry| {
             let frame = &entry.frame;
             let cleared = frame.id() == self.wiring.emcy && emergency(frame).code == 0;
-            if tripped && cleared || self.is_boot_up(frame) {
+            // A cause that outlasts a restart is reported again.
+            if self.is_boot_up(frame) {
+                return Some((now, true));
+            }
+            if tripped && cleared {
                 return Some((entry.time - self.timing.tolerance, true));
             }
             let state = self.shown_by_any(frame).filter(|_| tripped)?;

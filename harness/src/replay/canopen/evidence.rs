@@ -10,53 +10,23 @@ use canrig_wire::canopen::{
     Direction, DriveState, Emergency, NmtCommand, NmtState, NodeId, PdoSlot,
 };
 use canrig_wire::od::Address;
-use canrig_wire::{CanId, Duration, Frame, Instant};
+use canrig_wire::{Duration, Instant};
 
 use super::cadence::Cadence;
+use super::events::is_about_the_bus;
+use super::facts::{Facts, Loss, MODE, Opening, SPEED, Told};
+use super::states::MODE_DISPLAY;
 use crate::decode::{Decoder, Message, Mode, Operation, Outcome, Transfer};
 use crate::replay::settings::Timing;
 use crate::replay::timeline::Entry;
 
-/// A value and the line that tells it.
-pub(super) type Told<T> = Option<(T, u64)>;
-
-/// How the device is first heard of.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Opening {
-    PowerOn,
-    /// By the boot-up that this command asks for.
-    Reset(NmtCommand),
-    MidRun,
-}
-
-/// A silence of the master after which the device reported a loss of communication.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Loss {
-    /// The producer of the heartbeat, or none for guarding.
-    pub(super) producer: Option<NodeId>,
-    pub(super) period: Duration,
-    pub(super) silence: Duration,
-}
-
-#[derive(Default)]
-pub(super) struct Facts {
-    /// Values that were written before the window, or read from the communication area.
-    pub(super) settings: BTreeMap<Address, (u32, u64)>,
-    pub(super) nmt: Told<NmtState>,
-    pub(super) drive: Told<DriveState>,
-    pub(super) controlword: Told<u16>,
-    pub(super) emergency: Option<Emergency>,
-    pub(super) toggle: Option<bool>,
-    pub(super) heartbeats: Cadence,
-    pub(super) pdos: BTreeMap<PdoSlot, Cadence>,
-    /// The frames that carry the set-points.
-    pub(super) set_points: BTreeMap<CanId, Frame>,
-}
-
 pub(crate) struct Evidence {
     pub(super) id: NodeId,
     pub(super) timing: Timing,
-    pub(super) in_window: bool,
+    in_window: bool,
+    opened: Instant,
+    /// The nodes whose heartbeat breaks off before the window, and how long before.
+    pub(super) silent: BTreeMap<NodeId, Duration>,
     pub(super) opening: Option<Opening>,
     pub(super) facts: Facts,
     /// Those after a boot-up in the window, which come from a stored setting.
@@ -73,6 +43,9 @@ pub(crate) struct Evidence {
     restarted: bool,
     commanded: bool,
     steered: bool,
+    /// The window has had a guarding request, an SDO request.
+    asked_in_window: bool,
+    served_in_window: bool,
     operational: Option<(u64, Instant)>,
 }
 
@@ -82,6 +55,10 @@ impl Evidence {
             id,
             timing,
             in_window: false,
+            opened: Instant::ZERO,
+            silent: BTreeMap::new(),
+            asked_in_window: false,
+            served_in_window: false,
             opening: None,
             facts: Facts::default(),
             stored_heartbeats: Cadence::default(),
@@ -104,6 +81,19 @@ impl Evidence {
         decoder: &Decoder,
         syncs: u64,
     ) {
+        let from_server = match message {
+            Message::Sdo { node, step } if *node == self.id => Some(step.from_server()),
+            _ => None,
+        };
+        self.served_in_window |= self.in_window && from_server == Some(false);
+        // The model does not hear a request from before the window, so its answer belongs there.
+        let in_window = self.in_window;
+        self.in_window &= self.served_in_window || from_server.is_none();
+        self.take(entry, message, decoder, syncs);
+        self.in_window = in_window;
+    }
+
+    fn take(&mut self, entry: &Entry, message: &Message, decoder: &Decoder, syncs: u64) {
         let Entry { time, frame, line } = *entry;
         if let Some((first, since)) = self.operational.filter(|_| !self.restarted) {
             self.watched = self.watched.max((syncs - first, time - since));
@@ -123,8 +113,8 @@ impl Evidence {
         match *message {
             Message::GuardRequest { .. } => self.watch(None, time),
             Message::GuardReply { state, toggle, .. } => {
-                if !self.in_window || self.facts.toggle.is_none() && !self.restarted {
-                    self.facts.toggle = Some(toggle == self.in_window);
+                if !self.asked_in_window || self.facts.toggle.is_none() && !self.restarted {
+                    self.facts.toggle = Some(toggle == self.asked_in_window);
                 }
                 self.shows(state, entry, syncs);
             }
@@ -139,7 +129,14 @@ impl Evidence {
                 }
                 self.shows(state, entry, syncs);
             }
-            Message::Emergency { emergency, .. } => self.emergency(emergency, entry),
+            Message::Emergency { emergency, .. } => {
+                let bus = decoder.model(self.id).is_some_and(|it| is_about_the_bus(it, emergency));
+                self.emergency(
+                    emergency,
+                    bus && matches!(emergency.code, 0x1000 | 0x8100 | 0x8130),
+                    entry,
+                );
+            }
             Message::Sdo { ref step, .. } => {
                 let done = step.finished.as_ref().filter(|it| it.outcome == Outcome::Done);
                 done.into_iter().for_each(|transfer| self.transfer(transfer, line));
@@ -150,14 +147,46 @@ impl Evidence {
             Message::Pdo { slot, .. } => self.pdo(slot, entry, syncs),
             _ => {}
         }
-        for sample in decoder.values(&frame, message) {
-            let word = sample.value.as_integer().filter(|_| sample.node == self.id);
-            match word.map(|word| (sample.address, word as u16)) {
-                Some((STATUSWORD, word)) => self.status(word, line),
-                Some((CONTROLWORD, word)) => self.control(word, line),
-                _ => {}
-            }
+        let sampled = decoder.values(&frame, message).filter(|it| it.node == self.id);
+        let mut values: Vec<_> = sampled.map(|it| (it.address, it.value)).collect();
+        // A PDO that the model has switched off is taken to have the model's mapping.
+        if let Message::Pdo { slot, in_use: false, .. } = *message {
+            let signals = decoder
+                .pdo(self.id, slot)
+                .into_iter()
+                .flat_map(|it| it.signals(self.id, slot, frame));
+            values.extend(signals.map(|signal| (signal.address, signal.value())));
         }
+        for (address, value) in values {
+            value
+                .as_integer()
+                .into_iter()
+                .for_each(|value| self.value(address, value as u16, line));
+        }
+    }
+
+    fn value(&mut self, address: Address, word: u16, line: u64) {
+        let (facts, before) = (&mut self.facts, !self.in_window);
+        match address {
+            STATUSWORD => self.status(word, line),
+            CONTROLWORD => self.control(word, line),
+            MODE | MODE_DISPLAY if before => facts.mode = Some((word as i8, line)),
+            MODE_DISPLAY if !self.steered && !self.touched.contains(&MODE.index) => {
+                facts.mode.get_or_insert((word as i8, line));
+            }
+            SPEED if before || !self.steered && facts.speed.is_none() => {
+                facts.speed = Some(word as i16)
+            }
+            _ => {}
+        }
+    }
+
+    /// The window begins.
+    pub(super) fn open(&mut self, time: Instant) {
+        (self.in_window, self.opened) = (true, time);
+        let beats =
+            self.watchers.iter().filter_map(|(node, (last, _))| Some(((*node)?, time - *last)));
+        self.silent = beats.collect();
     }
 
     /// Whether the window configures the PDO, so that its frames say nothing of the time before.
@@ -203,17 +232,21 @@ impl Evidence {
     }
 
     fn watch(&mut self, producer: Option<NodeId>, time: Instant) {
+        let in_time = |(last, gap): &(Instant, Option<Duration>)| {
+            gap.is_none_or(|gap| time - *last < gap * 2)
+        };
+        if self.watchers.get(&producer).is_some_and(|it| in_time(it) && it.0 < self.opened) {
+            self.silent.retain(|node, _| Some(*node) != producer);
+        }
+        self.asked_in_window |= self.in_window && producer.is_none();
         let gap = self.watchers.get(&producer).map(|(last, _)| time - *last);
         self.watchers.insert(producer, (time, gap));
     }
 
-    fn emergency(&mut self, emergency: Emergency, entry: &Entry) {
+    fn emergency(&mut self, emergency: Emergency, may_be_loss: bool, entry: &Entry) {
         if !self.in_window {
             self.facts.emergency = Some(emergency);
-        } else if self.loss.is_none()
-            && self.timing.timed
-            && matches!(emergency.code, 0x8100 | 0x8130)
-        {
+        } else if self.loss.is_none() && self.timing.timed && may_be_loss {
             let silent = self.watchers.iter().filter_map(|(producer, (last, gap))| {
                 let loss =
                     Loss { producer: *producer, period: (*gap)?, silence: entry.time - *last };

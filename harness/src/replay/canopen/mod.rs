@@ -5,8 +5,10 @@
 
 mod cadence;
 mod changes;
+mod content;
 mod events;
 mod evidence;
+mod facts;
 mod rhythm;
 mod sdo;
 mod start;
@@ -20,7 +22,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use canrig_drive_model::Model;
 use canrig_wire::canopen::{NodeId, Service};
 use canrig_wire::od::Address;
-use canrig_wire::{CanId, Frame, Instant};
+use canrig_wire::{CanId, Duration, Frame, Instant};
 pub(super) use start::{Preparation, Start};
 use states::Shown;
 pub(super) use survey::Survey;
@@ -62,6 +64,8 @@ struct Device {
     trips: events::Trips,
     /// Whether the model may still be given time that an untimed capture does not show.
     stretches: bool,
+    /// When the model last got each identifier of such a capture, by its own clock.
+    paced: BTreeMap<CanId, Instant>,
     findings: Findings,
     /// Without the start and the happenings.
     history: History,
@@ -102,6 +106,7 @@ pub(super) fn twin(
         ignored: own.ignored.clone(),
         trips: events::Trips::new(settings.infers(Inference::Trips)),
         stretches: !timing.timed,
+        paced: BTreeMap::new(),
         findings,
         history: History::default(),
     };
@@ -122,6 +127,7 @@ impl<'a> Future<'a> {
 impl Twin for Device {
     fn play(&mut self, entry: &Entry, message: &Message, ahead: &Ahead) -> Role {
         let future = Future(Some(entry), ahead);
+        self.release_causes(future);
         while self.actor.step(entry.time) {
             self.collect(None, future);
         }
@@ -174,12 +180,31 @@ impl Device {
             return true;
         }
         self.release_causes(future);
+        if !self.timing.timed && matches!(message, Message::Pdo { .. } | Message::Sync { .. }) {
+            self.pace(entry.frame.id(), future);
+        }
         let heard = self.actor.hear(&entry.frame);
-        if self.disturbs(&entry.frame) {
-            self.rewire();
+        if !heard {
+            return false;
+        }
+        match message {
+            Message::Nmt(nmt) if !nmt.addresses(self.id) => return false,
+            Message::Nmt(_) => self.disturbed = entry.time,
+            _ if self.disturbs(&entry.frame) => self.rewire(),
+            _ => {}
         }
         self.collect(Some(entry.frame), future);
-        heard
+        true
+    }
+
+    /// Without times, takes a master to repeat a frame no faster than any drive can follow.
+    fn pace(&mut self, id: CanId, future: Future<'_>) {
+        const CYCLE: Duration = Duration::from_millis(1);
+        let due = self.paced.get(&id).map_or(Instant::ZERO, |last| *last + CYCLE);
+        while self.actor.hurry(due) {
+            self.collect(None, future);
+        }
+        self.paced.insert(id, self.actor.age());
     }
 
     /// Whether the frame may change what the device sends by itself, or when.
@@ -205,11 +230,16 @@ impl Device {
     fn collect(&mut self, cause: Option<Frame>, future: Future<'_>) {
         let mut time = self.actor.now();
         for frame in std::mem::take(&mut self.actor.sent) {
+            // It starts under a node id that it was given before.
+            if let (Some(Service::ErrorControl(id)), [0]) = (Service::of(frame.id()), frame.data())
+            {
+                self.id = id;
+            }
             let mut sent = Sent { time, frame, line: self.last.0, cause };
             if self.is_boot_up(&frame) {
                 time = self.await_boot_up(future);
                 sent.time = time;
-                self.exchange.offer(sent, time + self.timing.report);
+                self.exchange.offer(sent, time + self.timing.report, |_| false);
             } else if frame.id() == self.id.sdo_response() {
                 self.model_replied(sent);
             } else if frame.id() == self.wiring.emcy {

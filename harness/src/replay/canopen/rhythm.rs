@@ -2,12 +2,11 @@
 
 use std::collections::VecDeque;
 
-use canrig_wire::canopen::{Direction, NmtState, Transmission};
-use canrig_wire::{CanId, Duration, Frame};
+use canrig_wire::canopen::{Direction, Transmission};
+use canrig_wire::{CanId, Duration};
 
 use super::wiring::HEARTBEAT;
 use super::{Device, Future, Shown};
-use crate::decode::Names;
 use crate::replay::findings::{Divergence, Sent};
 use crate::replay::timeline::Entry;
 
@@ -15,7 +14,7 @@ use crate::replay::timeline::Entry;
 #[derive(Default)]
 pub(super) struct Stream {
     /// Several, as the device's frame may have waited for the bus.
-    model: VecDeque<Sent>,
+    pub(super) model: VecDeque<Sent>,
     device: Option<Entry>,
     /// Whether the model's latest frame was asked for.
     asked: bool,
@@ -67,6 +66,10 @@ impl Device {
         })
     }
 
+    fn is_acyclic(&self, id: CanId) -> bool {
+        self.wiring.pdo(Direction::Transmit, id).is_some_and(|(_, it)| it.transmission == Some(0))
+    }
+
     pub(super) fn model_sent(&mut self, sent: Sent, future: Future<'_>) {
         let id = sent.frame.id();
         let stream = self.streams.entry(id).or_default();
@@ -76,14 +79,18 @@ impl Device {
         stream.asked = sent.cause.is_some_and(|cause| cause.is_remote() && cause.id() == id);
         let asked = stream.asked;
         match self.trigger(id).unwrap_or(Trigger::Request) {
-            Trigger::Request => _ = self.exchange.offer(sent, sent.time + self.timing.report),
+            Trigger::Request => {
+                _ = self.exchange.offer(sent, sent.time + self.timing.report, |_| false)
+            }
             Trigger::Clock(period) => self.expect_beat(sent, period, future),
             Trigger::Change { inhibit, timer } => {
                 let (old, new) =
                     (before.map(|it| self.shown_by_pdo(&it.frame)), self.shown_by_pdo(&sent.frame));
                 let known = old.is_some() || !self.start.mid_run || self.disturbed > self.began;
+                // CiA 301 does not make the start of operation an event for an acyclic PDO.
+                let known = known && (old.is_some() || !self.is_acyclic(id));
                 if asked || known && old != Some(new) && new != Shown::default() {
-                    self.expect_news(sent, old.filter(|_| !asked), inhibit, future);
+                    self.expect_news(sent, before.filter(|_| !asked), inhibit, future);
                 } else {
                     self.expect_beat(
                         sent,
@@ -115,15 +122,16 @@ impl Device {
         }
     }
 
-    /// The model's PDO has left the state `old`, so the device's must too.
+    /// The model's PDO has left the state that it showed `before`, so the device's must too.
     fn expect_news(
         &mut self,
         sent: Sent,
-        old: Option<Shown>,
+        before: Option<Sent>,
         inhibit: Duration,
         future: Future<'_>,
     ) {
         let (id, Sent { time, .. }) = (sent.frame.id(), sent);
+        let old = before.map(|it| self.shown_by_pdo(&it.frame));
         let is_news = |entry: &Entry| Some(self.shown_by_pdo(&entry.frame)) != old;
         let last = self.streams.get(&id).and_then(|stream| stream.device);
         let told = |last: Entry| {
@@ -142,7 +150,9 @@ impl Device {
             || within().any(|entry| {
                 entry.time <= time + self.timing.tolerance && self.disturbs(&entry.frame)
             });
-        match own().next() {
+        // The frame before may still have been waiting for the bus.
+        let queued = before.filter(|it| last.is_none_or(|last| last.time < it.time)).is_some();
+        match own().nth(queued.into()) {
             Some(stale) => {
                 self.findings.diverge(Divergence::at(*stale, "the state differs", Some(sent)));
             }
@@ -194,74 +204,5 @@ impl Device {
                 .streams
                 .get(&entry.frame.id())
                 .is_some_and(|it| !it.asked && !it.model.is_empty())
-    }
-
-    fn compare_content(
-        &mut self,
-        entry: &Entry,
-        model: Option<Sent>,
-        paired: bool,
-        future: Future<'_>,
-    ) {
-        let frame = entry.frame;
-        let differs = |kind| Divergence::at(*entry, kind, model);
-        if frame.id() == self.id.error_control() {
-            let toggle = |frame: Frame| frame.word() as u8 & NmtState::TOGGLE;
-            let nmt = NmtState::parse(frame.word() as u8).filter(|_| frame.dlc() == 1);
-            let due = model.filter(|_| paired).map_or(0, |sent| toggle(sent.frame));
-            if nmt.is_none() {
-                self.findings.diverge(differs("the state differs"));
-            } else if toggle(frame) != due && !self.is_early(entry) {
-                self.findings.diverge(differs("the toggle bit differs"));
-            }
-            return self.require(entry, Shown { nmt, ..Shown::default() }, model, future);
-        }
-        let Some((_, setup)) = self.wiring.pdo(Direction::Transmit, frame.id()) else {
-            if model.is_some_and(|sent| {
-                if paired { sent.frame != frame } else { sent.frame.dlc() != frame.dlc() }
-            }) {
-                self.findings.diverge(differs("the content differs"));
-            }
-            return;
-        };
-        let (length, mapped) = (frame.data().len(), setup.length());
-        let lengths = || format!("{mapped} bytes where the device has {length}");
-        match length.cmp(&mapped) {
-            std::cmp::Ordering::Less => {
-                return self.findings.diverge(differs("the length differs").detail(lengths()));
-            }
-            std::cmp::Ordering::Greater => {
-                let name = format!("the padding of {}", frame.id());
-                self.findings
-                    .set_apart(name, *entry, model, || format!("the model maps {}", lengths()));
-            }
-            std::cmp::Ordering::Equal => {}
-        }
-        self.compare_signals(entry, model, paired);
-        let shown = Shown { nmt: Some(NmtState::Operational), ..self.shown_by_pdo(&frame) };
-        self.require(entry, shown, model, future);
-    }
-
-    fn compare_signals(&mut self, entry: &Entry, model: Option<Sent>, paired: bool) {
-        let id = entry.frame.id();
-        let Some(((slot, setup), sent)) = self.wiring.pdo(Direction::Transmit, id).zip(model)
-        else {
-            return;
-        };
-        let recent = self.streams.get(&id).into_iter().flat_map(|stream| &stream.model);
-        let mut recent =
-            recent.filter(|it| !paired && it.time + self.timing.tolerance >= entry.time);
-        if sent.frame == entry.frame || recent.any(|it| it.frame == entry.frame) {
-            return;
-        }
-        let names = Names::new(Some(self.model.dictionary()));
-        let ours = setup.signals(self.id, slot, sent.frame);
-        for (device, ours) in setup.signals(self.id, slot, entry.frame).zip(ours) {
-            let address = device.address;
-            if device.raw != ours.raw {
-                let values = || super::sdo::both(names, address, &device.value(), &ours.value());
-                self.findings.set_apart(names.full(address), *entry, model, values);
-            }
-        }
     }
 }

@@ -6,7 +6,7 @@ use canrig_wire::canopen::sdo::{Initiate, Request, Response};
 use canrig_wire::od::{Access, Address, Value};
 
 use super::{Device, Future, Shown};
-use crate::decode::{Message, Names, Operation, Outcome, SdoPart, SdoStep};
+use crate::decode::{Message, Names, Oddity, Operation, Outcome, SdoPart, SdoStep};
 use crate::replay::findings::{Divergence, Sent};
 use crate::replay::timeline::Entry;
 
@@ -96,7 +96,14 @@ impl Device {
     }
 
     pub(super) fn model_replied(&mut self, sent: Sent) {
-        if let Some((entry, step)) = self.exchange.offer(sent, sent.time + self.timing.reply) {
+        // A model that takes its time applies a write only now.
+        let written = matches!(response(&sent.frame), Response::Download { address } if address.index >> 12 == 1);
+        if written && sent.cause.is_none() {
+            self.rewire();
+        }
+        if let Some((entry, step)) =
+            self.exchange.offer(sent, sent.time + self.timing.reply, |_| true)
+        {
             self.compare_replies(&entry, step.as_ref(), sent);
         }
     }
@@ -111,7 +118,11 @@ impl Device {
         self.written
             .extend(done.filter(|it| it.operation == Operation::Write).map(|it| it.address));
         let (id, in_block) = (entry.frame.id(), is_block(step));
-        if self.stretches && !self.detached && !self.exchange.has(id) {
+        if !self.detached && !self.exchange.has(id) {
+            // The next request must not find the model still at work, where the device was done.
+            while !self.exchange.has(id) && self.actor.run_ahead(self.timing.tolerance / 2) {
+                self.collect(None, future);
+            }
             self.stretch(future, |device| device.exchange.has(id));
         }
         let rating = |frame: &Frame| match likeness(&entry.frame, frame, in_block) {
@@ -139,7 +150,16 @@ impl Device {
         let differs = |kind| Divergence::at(*entry, kind, Some(sent));
         let likeness = likeness(&entry.frame, &sent.frame, is_block(step));
         match (likeness, step.and_then(|step| step.address)) {
+            (Likeness::Same, _) if step.is_some_and(|it| it.oddity == Some(Oddity::Crc)) => {
+                self.findings.diverge(differs("the checksum does not fit the data"));
+            }
             (Likeness::Same, _) => return,
+            (Likeness::OtherValue(Some(_)), Some(address))
+                if self.is_judged_as_state(
+                    address,
+                    entry.frame.word() >> 32,
+                    sent.frame.word() >> 32,
+                ) => {}
             (Likeness::OtherValue(bytes), Some(address)) if self.may_differ(address) => {
                 self.history.own_values.insert(address);
                 let names = Names::new(Some(self.model.dictionary()));
@@ -153,6 +173,7 @@ impl Device {
                 let value =
                     bytes.and_then(|[device, _]| names.value(address, &device, true).as_integer());
                 let help = match value.filter(|_| self.is_setting(address)) {
+                    Some(value @ 0x1_0000..) => self.param_help(address, &format!("0x{value:08X}")),
                     Some(value) => self.param_help(address, &value.to_string()),
                     None => format!("if the difference is harmless, say --ignore {address}"),
                 };

@@ -2,18 +2,23 @@
 
 use std::collections::BTreeMap;
 
+use canrig_wire::canopen::sdo::{Initiate, Request, Response};
 use canrig_wire::canopen::{Direction, DriveCommand, DriveState, NmtCommand, NmtState};
 use canrig_wire::od::Address;
 use canrig_wire::{Duration, Frame};
 
 use super::changes::Changes;
 use super::events;
-use super::evidence::{Evidence, Opening};
+use super::evidence::Evidence;
+use super::facts::Opening;
+use super::states::LONGEST_STRETCH;
 use crate::Error;
-use crate::decode::Names;
+use crate::decode::{Decoder, Names};
 use crate::network::Member;
 use crate::replay::findings::Findings;
 use crate::replay::{Inference, NodeSettings, Settings};
+
+const TARGET_SPEED: Address = Address::new(0x6042, 0);
 
 /// One thing that a master, or the world, does to a booted model.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -23,7 +28,11 @@ pub(crate) enum Preparation {
     State(DriveState),
     Trip(String),
     Send(Frame),
+    /// The last heartbeat of a node that falls silent, and the time from it to what follows.
+    Beat(Frame, Duration),
     Wait(Duration),
+    /// Waits until the drive has reached its target.
+    Settle,
 }
 
 #[derive(Debug, Clone, Default)]
@@ -92,6 +101,21 @@ impl Start {
         Ok(start)
     }
 
+    /// Shows a decoder the writes, so that it knows the PDOs as the model has them.
+    pub(crate) fn teach(&self, decoder: &mut Decoder, member: &Member) {
+        let Some(node) = member.canopen_id() else { return };
+        for preparation in &self.preparations {
+            let Preparation::Write(address, value) = *preparation else { continue };
+            let request = Request::Download {
+                address,
+                start: Initiate::ExpeditedUnsized(value.to_le_bytes()),
+            };
+            decoder.follow(&Frame::with(node.sdo_request(), request.emit()));
+            decoder
+                .follow(&Frame::with(node.sdo_response(), Response::Download { address }.emit()));
+        }
+    }
+
     fn enter(
         &mut self,
         member: &Member,
@@ -103,6 +127,16 @@ impl Start {
         steps.extend(
             (nmt == Some(NmtState::Operational)).then_some(Preparation::Nmt(NmtCommand::Start)),
         );
+        // Some inverters wait for a reference before they enable the output.
+        let unlocked = DriveState::ReadyToSwitchOn..=DriveState::QuickStopActive;
+        if drive.is_some_and(|it| unlocked.contains(&it))
+            && member.model.dictionary().get(TARGET_SPEED).is_some()
+        {
+            let written = facts.settings.get(&TARGET_SPEED).map(|(value, _)| *value as u16);
+            let speed = written.or(facts.speed.map(|speed| speed as u16)).unwrap_or(0);
+            steps.retain(|step| !matches!(step, Preparation::Write(TARGET_SPEED, _)));
+            steps.push(Preparation::Write(TARGET_SPEED, speed.into()));
+        }
         match drive {
             None | Some(DriveState::NotReadyToSwitchOn | DriveState::SwitchOnDisabled) => {}
             Some(DriveState::Fault | DriveState::FaultReactionActive) => {
@@ -115,17 +149,25 @@ impl Start {
                 let any = any.map_or("0x1000".into(), |fault| fault.code.clone());
                 steps.push(Preparation::Trip(known.unwrap_or(any)));
             }
-            Some(DriveState::QuickStopActive) => {
-                steps.extend(
-                    [DriveState::OperationEnabled, DriveState::QuickStopActive]
-                        .map(Preparation::State),
-                );
+            Some(state @ (DriveState::OperationEnabled | DriveState::QuickStopActive)) => {
+                steps.push(Preparation::State(DriveState::OperationEnabled));
+                let running = state == DriveState::OperationEnabled;
+                let set_points = facts.set_points.values().filter(|_| running && self.mid_run);
+                steps.extend(set_points.copied().map(Preparation::Send));
+                steps.push(Preparation::Settle);
+                steps.extend((!running).then_some(Preparation::State(state)));
             }
             Some(state) => steps.push(Preparation::State(state)),
         }
-        if self.mid_run && drive == Some(DriveState::OperationEnabled) {
-            steps.extend(facts.set_points.values().copied().map(Preparation::Send));
-            steps.push(Preparation::Wait(Duration::ZERO));
+        let mut silent: Vec<_> =
+            evidence.silent.iter().map(|(node, since)| (*since, *node)).collect();
+        silent.sort_unstable();
+        while let Some((since, node)) = silent.pop().filter(|_| self.mid_run) {
+            let next = silent.last().map_or(Duration::ZERO, |next| next.0);
+            steps.push(Preparation::Beat(
+                NmtState::Operational.heartbeat(node),
+                (since - next).min(LONGEST_STRETCH * 2),
+            ));
         }
         if self.mid_run && facts.toggle == Some(true) {
             steps.push(Preparation::Send(Frame::remote(evidence.id.error_control(), 1)));

@@ -105,6 +105,12 @@ impl Device {
         signals.fold(Shown::default(), |shown, signal| shown.with(signal.address, signal.raw))
     }
 
+    /// Whether two values differ in a state, so that [`require`](Self::require) decides on them.
+    pub(super) fn is_judged_as_state(&self, address: Address, device: u64, model: u64) -> bool {
+        let shown = |raw| Shown::default().with(address, raw);
+        !self.findings.strict && shown(device) != shown(model)
+    }
+
     /// The device shows these states, so the model must be in them at about this time.
     pub(super) fn require(
         &mut self,
@@ -113,6 +119,12 @@ impl Device {
         model: Option<Sent>,
         future: Future<'_>,
     ) {
+        // The master may act on what it has seen, so the model must have come as far.
+        while self.find_state(entry, shown).is_none()
+            && self.actor.run_ahead(self.timing.tolerance / 2)
+        {
+            self.collect(None, future);
+        }
         if self.stretches && self.find_state(entry, shown).is_none() {
             self.stretch(future, |device| shown.fits(device.state()));
         }

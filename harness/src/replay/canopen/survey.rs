@@ -1,5 +1,7 @@
 //! A first look at a capture, for how its devices stand when it begins.
 
+use canrig_wire::Instant;
+
 use super::evidence::Evidence;
 use crate::decode::{Decoder, Message};
 use crate::network::Network;
@@ -30,8 +32,8 @@ impl Survey {
     }
 
     /// The frames from now on will be replayed. Gives a decoder that has followed all before.
-    pub(crate) fn open_window(&mut self) -> Decoder {
-        self.nodes.iter_mut().for_each(|(_, evidence)| evidence.in_window = true);
+    pub(crate) fn open_window(&mut self, time: Instant) -> Decoder {
+        self.nodes.iter_mut().for_each(|(_, evidence)| evidence.open(time));
         self.decoder.clone()
     }
 

@@ -53,7 +53,13 @@ impl Device {
                 });
             }
             Preparation::Send(frame) => _ = self.actor.hear(frame),
-            Preparation::Wait(_) => {
+            Preparation::Beat(frame, silence) => {
+                let heard = self.actor.hear(frame);
+                self.pass(if heard { *silence } else { Duration::ZERO });
+                return heard.then_some(preparation);
+            }
+            Preparation::Wait(time) => self.pass(*time),
+            Preparation::Settle => {
                 const TARGET_REACHED: i64 = 1 << 10;
                 let since = self.actor.age();
                 let settled = self.pass_until(|it| {
@@ -75,7 +81,9 @@ impl Device {
         self.actor.sent.clear();
         self.actor
             .hear(&Frame::with(self.id.sdo_request(), Request::Download { address, start }.emit()));
-        let reply = self.actor.sent.iter().find(|frame| frame.id() == self.id.sdo_response());
+        let (id, limit) = (self.id.sdo_response(), self.actor.age() + self.timing.reply);
+        while self.actor.sent.iter().all(|frame| frame.id() != id) && self.actor.hurry(limit) {}
+        let reply = self.actor.sent.iter().find(|frame| frame.id() == id);
         match reply.map(|frame| Response::parse(&frame.word().to_le_bytes())) {
             Some(Response::Abort { code, .. }) => Err(code),
             _ => Ok(()),
@@ -102,14 +110,18 @@ impl Device {
         is(self, goal)
     }
 
+    fn pass(&mut self, time: Duration) {
+        let until = self.actor.age() + time;
+        while self.actor.hurry(until) {}
+        self.actor.sent.clear();
+    }
+
     /// Lets a moment pass for the model, and more until `done`. Says whether it came to that.
     fn pass_until(&mut self, done: impl Fn(&Self) -> bool) -> bool {
         let limit = self.actor.age() + LONGEST_STRETCH;
         loop {
-            let until = self.actor.age() + MOMENT;
-            while self.actor.hurry(until) {}
-            self.actor.sent.clear();
-            if done(self) || until >= limit {
+            self.pass(MOMENT);
+            if done(self) || self.actor.age() >= limit {
                 return done(self);
             }
         }

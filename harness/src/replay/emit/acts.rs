@@ -28,8 +28,9 @@ impl Draft<'_> {
         }
         let to = nmt.node.map_or(", node: all".into(), |node| self.node_key(node));
         let text = words::step("nmt", "command", words::snake_case(nmt.command), &to);
-        if !addressed.is_empty() {
-            self.push(entry.time, Kind::Act(text, self.on_wire(&entry.frame)));
+        match addressed.is_empty() {
+            false => _ = self.push(entry.time, Kind::Act(text, self.on_wire(&entry.frame))),
+            true => self.send(entry, &Message::Unknown, None),
         }
     }
 
@@ -43,7 +44,10 @@ impl Draft<'_> {
             self.send_raw(node);
         }
         self.told(node).request.push(*entry);
-        self.transferred(node, step, entry);
+        match step.oddity {
+            Some(_) => self.send_raw(node),
+            None => self.transferred(node, step, entry),
+        }
     }
 
     pub(super) fn send_raw(&mut self, node: NodeId) {
@@ -72,7 +76,7 @@ impl Draft<'_> {
             self.push(end, stop);
             return;
         }
-        let fault = match self.one_watch {
+        let fault: String = match self.one_watch {
             true => "fault: heartbeat_loss, node: master".into(),
             false => format!(
                 "fault: drop, frame: \"{}#{}*\"",
@@ -80,11 +84,7 @@ impl Draft<'_> {
                 if frame.is_remote() { "R" } else { "" }
             ),
         };
-        // The fault must be over when the frames come again.
-        let lasting =
-            next.map(|next| format!(", for: {}", super::runs::tidy(next - end - every / 4)));
-        let text = format!("inject: {{ {fault}{} }}", lasting.unwrap_or_default());
-        self.push(end, Kind::Act(text, Duration::ZERO)).comment = Some("The master falls silent.");
+        self.silence(&fault, time, every, next).comment = Some("The master falls silent.");
         if let Some(next) = next {
             self.push(next - every / 2, stop);
         }

@@ -18,9 +18,13 @@ pub(super) fn preparations(draft: &mut Draft<'_>) -> Vec<Step> {
     for (member, history) in played.network.members.iter().zip(&played.histories) {
         let Some(node) = member.canopen_id() else { continue };
         draft.told(node).booted = history.start.awake;
+        draft.told(node).drive = history.start.preparations.iter().rev().find_map(|it| match it {
+            Preparation::State(state) => Some(*state),
+            _ => None,
+        });
         let (names, key) = (draft.decoder.names(node), draft.node_key(node));
-        steps.extend(history.start.preparations.iter().map(|preparation| {
-            prepare(match preparation {
+        steps.extend(history.start.preparations.iter().flat_map(|preparation| {
+            let text = match preparation {
                 Preparation::Write(address, value) => {
                     let value = names
                         .value(*address, &value.to_le_bytes(), true)
@@ -43,15 +47,25 @@ pub(super) fn preparations(draft: &mut Draft<'_>) -> Vec<Step> {
                         lasting(&history.happenings, &Outside::cause(code, false), start(played));
                     trip(code, &member.name, lasting)
                 }
-                Preparation::Send(frame) => format!("send: \"{frame}\""),
-                Preparation::Wait(time) => format!("wait: {}", tidy(*time)),
-            })
+                Preparation::Send(frame) | Preparation::Beat(frame, _) => {
+                    format!("send: \"{frame}\"")
+                }
+                Preparation::Wait(time) => wait(*time),
+                Preparation::Settle => wait(Duration::ZERO),
+            };
+            let silence =
+                if let Preparation::Beat(_, time) = preparation { Some(wait(*time)) } else { None };
+            [text].into_iter().chain(silence).map(prepare)
         }));
     }
     if let Some(first) = steps.get_mut(1) {
         first.comment = Some("The capture starts mid-run; this leads to where it starts.");
     }
     steps
+}
+
+fn wait(time: Duration) -> String {
+    format!("wait: {}", tidy(time))
 }
 
 fn start(played: &Played) -> Instant {
@@ -102,6 +116,9 @@ pub(super) fn happenings(played: &Played, end: Instant) -> Vec<Step> {
             };
             let spread = if played.timing.timed { 1 } else { super::draft::UNTIMED_SPREAD };
             let time = Instant::ZERO + (*time - Instant::ZERO) * spread;
+            // A restart that only its boot-up tells of must come before that.
+            let momentary = lasting(Outside::Power { on: true }) == Some(Duration::ZERO);
+            let time = time - Duration::from_nanos(momentary.into());
             steps.extend((time <= end).then(|| Step::new(time, Kind::Act(text, Duration::ZERO))));
         }
     }

@@ -6,6 +6,7 @@ use canrig_wire::canopen::{DriveState, NmtState, NodeId};
 use canrig_wire::{CanId, Duration, Frame, Instant};
 
 use super::periodic::{self, Beat};
+use super::runs::Precision;
 use super::step::{Kind, Step};
 use super::{beyond_bus, words};
 use crate::decode::{Decoder, Message};
@@ -29,6 +30,7 @@ pub(super) struct Told {
 
 pub(super) struct Draft<'p> {
     pub(super) played: &'p Played,
+    pub(super) precision: Precision,
     pub(super) decoder: Decoder,
     pub(super) steps: Vec<Step>,
     pub(super) nodes: BTreeMap<NodeId, Told>,
@@ -40,16 +42,17 @@ pub(super) struct Draft<'p> {
     pub(super) one_watch: bool,
 }
 
-pub(super) fn steps(played: &Played) -> Vec<Step> {
+pub(super) fn steps(played: &Played, precision: Precision) -> Vec<Step> {
     let spread = if played.timing.timed { 1 } else { UNTIMED_SPREAD };
     let time =
         |index: usize| Instant::ZERO + (played.frames[index].0.time - Instant::ZERO) * spread;
-    let beats = periodic::beats(played, time);
+    let beats = periodic::beats(played, precision, time);
     let heard = played.frames.iter().filter(|(_, role)| *role == Role::Heard);
     let mut watches = heard.map(|(entry, _)| entry.frame.id()).filter(|id| id.value() >> 7 == 14);
     let first_watch = watches.next();
     let mut draft = Draft {
         played,
+        precision,
         decoder: played.decoder.clone(),
         steps: Vec::new(),
         nodes: BTreeMap::new(),
@@ -75,7 +78,10 @@ pub(super) fn steps(played: &Played) -> Vec<Step> {
     let end = played.frames.len().checked_sub(1).map_or(Instant::ZERO, time);
     let mut steps = beyond_bus::happenings(played, end);
     steps.append(&mut draft.steps);
-    steps.sort_by_key(|step| step.time);
+    // Samples are traffic that the capture did not have.
+    steps.retain(|step| precision != Precision::Exact || !step.is_optional());
+    steps.sort_by_key(|step| (step.time, !step.is_boot_up()));
+    drop_needless_stops(&mut steps);
     // What the models did by the goal's time is all that can have led to it.
     if let Some(goal) = steps.iter().position(|step| step.fixed) {
         steps.truncate(goal + 1);
@@ -84,6 +90,23 @@ pub(super) fn steps(played: &Played) -> Vec<Step> {
         first.comment.get_or_insert("From here on, the capture.");
     }
     prepared.into_iter().chain(steps).collect()
+}
+
+/// A cyclic frame that starts anew at once takes the place of the old by itself.
+fn drop_needless_stops(steps: &mut Vec<Step>) {
+    let mut restarts: BTreeMap<CanId, Option<Instant>> = BTreeMap::new();
+    steps.reverse();
+    steps.retain(|step| match step.kind {
+        Kind::Send { frame, every, .. } => {
+            restarts.insert(frame.id(), every.map(|every| step.time - every * 3 / 4));
+            true
+        }
+        Kind::Stop { id, .. } => {
+            restarts.get(&id).copied().flatten().is_none_or(|soon| soon > step.time)
+        }
+        _ => true,
+    });
+    steps.reverse();
 }
 
 impl Draft<'_> {
@@ -99,6 +122,22 @@ impl Draft<'_> {
 
     pub(super) fn node_key(&self, node: NodeId) -> String {
         words::node_key(&self.played.network, node)
+    }
+
+    /// A fault from half a period after the last frame of a run until just before the `next`.
+    pub(super) fn silence(
+        &mut self,
+        fault: &str,
+        last: Instant,
+        every: Duration,
+        next: Option<Instant>,
+    ) -> &mut Step {
+        let start = last + every / 2;
+        let lasting =
+            next.map(|next| format!(", for: {}", self.precision.round(next - start - every / 4)));
+        self.blur = self.blur.max(every);
+        let text = format!("inject: {{ {fault}{} }}", lasting.unwrap_or_default());
+        self.push(start, Kind::Act(text, Duration::ZERO))
     }
 
     /// A frame that a model heard.

@@ -2,10 +2,11 @@
 
 use canrig_wire::canopen::standard_names::STATUSWORD;
 use canrig_wire::canopen::{DriveState, NodeId};
-use canrig_wire::{Duration, Instant, Pattern};
+use canrig_wire::{Instant, Pattern};
 
 use super::draft::Draft;
 use super::periodic::Beat;
+use super::runs::Precision;
 use super::step::{Expectation, Kind, Step};
 use super::words;
 use crate::decode::{Message, Mode, Operation, Outcome, SdoStep};
@@ -45,9 +46,17 @@ impl Draft<'_> {
         let Some(node) = self.played.network.members[member].canopen_id() else { return };
         let key = self.node_key(node);
         match *message {
+            Message::BootUp { node: other } if other != node => {
+                self.expectation(
+                    entry.time,
+                    "expect",
+                    format!("frame: \"{}\"", entry.frame),
+                    false,
+                );
+            }
             Message::BootUp { .. } => self.boot_up(entry, node),
             Message::Emergency { .. } => _ = self.emergency(entry, message, member),
-            Message::Sdo { ref step, .. } => self.transferred(node, step, entry),
+            Message::Sdo { node, ref step } => self.transferred(node, step, entry),
             Message::Heartbeat { state, .. } | Message::GuardReply { state, .. } => {
                 if self.told(node).nmt.replace(state).is_some_and(|before| before != state) {
                     let keys = format!("state: {}{key}", words::snake_case(state));
@@ -64,34 +73,28 @@ impl Draft<'_> {
                     .for_each(|signal| self.status(entry.time, node, signal.raw as u16));
             }
         }
-        let Some(beat) = beat.filter(|beat| beat.last && self.played.timing.timed) else { return };
+        let Some(beat) = beat.filter(|beat| beat.last) else { return };
         let silent = matches!(message, Message::Heartbeat { .. })
             && self.played.histories[member].fell_silent;
         if let Some(next) = beat.ends.filter(|_| silent) {
-            let (name, start) =
-                (&self.played.network.members[member].name, entry.time + beat.every / 2);
-            let lasting = next
-                .map(|next| format!(", for: {}", super::runs::tidy(next - start - beat.every / 4)));
-            let text = format!(
-                "inject: {{ fault: heartbeat_loss, node: {name}{} }}",
-                lasting.unwrap_or_default()
+            let fault = format!(
+                "fault: heartbeat_loss, node: {}",
+                self.played.network.members[member].name
             );
-            self.blur = self.blur.max(beat.every);
-            self.push(start, Kind::Act(text, Duration::ZERO)).comment =
+            self.silence(&fault, entry.time, beat.every, next).comment =
                 Some("The device falls silent.");
         } else if beat.ends.is_none() && self.played.until.is_none() {
-            let keys = format!(
-                "frame: \"{}\", every: {}, count: 2",
-                Pattern::any_data(entry.frame.id()),
-                beat.every
-            );
-            let lasting = Expectation {
-                verb: "expect_period",
-                keys,
-                late: None,
-                early: None,
-                optional: true,
+            let frames = format!("frame: \"{}\"", Pattern::any_data(entry.frame.id()));
+            let (verb, keys) = match *message {
+                _ if self.played.timing.timed => {
+                    ("expect_period", format!("{frames}, every: {}, count: 2", beat.every))
+                }
+                Message::Heartbeat { state, .. } => {
+                    ("expect_nmt", format!("state: {}{key}", words::snake_case(state)))
+                }
+                _ => ("expect", frames),
             };
+            let lasting = Expectation { verb, keys, late: None, early: None, optional: true };
             self.push(Instant::NEVER, Kind::Expect(lasting));
         }
     }
@@ -157,7 +160,12 @@ impl Draft<'_> {
             }
             Outcome::Cancelled(_) => false,
         };
-        if !plain || step.oddity.is_some() {
+        if self.precision == Precision::Exact && self.played.timing.timed {
+            // A named step would wait for the reply, which this master may not have done.
+            return self.send_raw(node);
+        }
+        // A node that took another id has no name in the scenario.
+        if !plain || self.decoder.model(node).is_none() || step.oddity.is_some() {
             self.send_raw(node);
             let keys = format!("frame: \"{}\"", last.frame);
             if step.from_server() {

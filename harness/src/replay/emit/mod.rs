@@ -22,6 +22,7 @@ use crate::Error;
 use crate::runner;
 use crate::scenario::{Models, Scenario};
 pub(crate) use header::Description;
+use runs::Precision;
 use script::Script;
 use step::Step;
 
@@ -39,6 +40,7 @@ struct Bench<'a> {
     path: &'a Path,
     played: &'a Played,
     header: String,
+    precision: Precision,
     models: Models,
     /// The frames and steps of all runs so far.
     effort: u64,
@@ -46,7 +48,7 @@ struct Bench<'a> {
 
 impl Bench<'_> {
     fn run(&mut self, steps: &[Step]) -> (Script, Case) {
-        let script = Script::new(&self.header, steps, self.played);
+        let script = Script::new(&self.header, steps, self.played.network.bitrate, self.precision);
         let source = Source::new(self.path.display().to_string(), &script.text);
         let case = match Scenario::parse(self.path, source, &self.models) {
             Ok(scenario) => runner::try_out(&scenario),
@@ -78,9 +80,23 @@ impl Bench<'_> {
 /// Writes the scenario that is to be saved at `path`, and tries it out.
 pub(crate) fn emit(played: &Played, nodes: &[Description], path: &Path) -> Result<Emitted, Error> {
     let header = header::header(played, nodes, path)?;
-    let mut bench = Bench { path, played, header, models: Models::default(), effort: 0 };
-    let mut steps = draft::steps(played);
-    let (mut script, mut case) = bench.relax(&mut steps);
+    let readable = if played.timing.timed { Precision::Tidy } else { Precision::Loose };
+    let mut bench =
+        Bench { path, played, header, precision: readable, models: Models::default(), effort: 0 };
+    let mut attempt = |precision| {
+        bench.precision = precision;
+        let mut steps = draft::steps(played, precision);
+        let (script, case) = bench.relax(&mut steps);
+        (precision, steps, script, case)
+    };
+    let mut best = attempt(readable);
+    if best.3.verdict != Verdict::Passed && played.agreed {
+        best = Some(attempt(Precision::Exact))
+            .filter(|it| it.3.verdict == Verdict::Passed)
+            .unwrap_or(best);
+    }
+    let (precision, steps, mut script, mut case) = best;
+    bench.precision = precision;
     let mut remark = format!("steps: {}", script.count);
     if played.until.is_some() {
         match shrink::shrink(&mut bench, &steps) {

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use canrig_wire::canopen::Service;
 use canrig_wire::{CanId, Duration, Frame, Instant};
 
-use super::runs::runs;
+use super::runs::{Precision, runs};
 use crate::replay::{Played, Role};
 
 /// A frame's place in a run of periodic ones.
@@ -19,7 +19,11 @@ pub(super) struct Beat {
 }
 
 /// The beat of each frame, if it has one. `time` gives a frame's time.
-pub(super) fn beats(played: &Played, time: impl Fn(usize) -> Instant) -> Vec<Option<Beat>> {
+pub(super) fn beats(
+    played: &Played,
+    precision: Precision,
+    time: impl Fn(usize) -> Instant,
+) -> Vec<Option<Beat>> {
     let mut streams: BTreeMap<(CanId, bool, bool), Vec<usize>> = BTreeMap::new();
     for (index, (entry, role)) in played.frames.iter().enumerate() {
         if *role != Role::Ignored && can_be_cyclic(&entry.frame) {
@@ -31,9 +35,10 @@ pub(super) fn beats(played: &Played, time: impl Fn(usize) -> Instant) -> Vec<Opt
     let end = played.frames.len().checked_sub(1).map_or(Instant::ZERO, &time);
     for stream in streams.values() {
         let times: Vec<Instant> = stream.iter().copied().map(&time).collect();
-        for (run, every) in runs(&times) {
+        for (run, every) in runs(&times, precision) {
             let next = times.get(run.end).copied();
-            let outlasted = next.is_some() || end - times[run.end - 1] > every * 3 / 2;
+            let grace = if precision == Precision::Loose { every * 5 } else { every * 3 / 2 };
+            let outlasted = next.is_some() || end - times[run.end - 1] > grace;
             for place in run.clone() {
                 let (first, last) = (place == run.start, place + 1 == run.end);
                 let ends = (last && outlasted).then_some(next);

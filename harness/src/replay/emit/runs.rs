@@ -9,21 +9,51 @@ const SHORTEST: usize = 3;
 /// Frames that are closer are a burst.
 const QUICKEST: Duration = Duration::from_micros(450);
 
+/// How closely a scenario follows the capture's times.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Precision {
+    /// The capture has none, so that only the order of the frames counts.
+    Loose,
+    /// Round numbers, and no jitter.
+    Tidy,
+    /// For an event that hangs on a millisecond.
+    Exact,
+}
+
+impl Precision {
+    pub(super) fn round(self, time: Duration) -> Duration {
+        match self {
+            Self::Exact => Duration::from_micros(time.as_micros()),
+            _ => tidy(time),
+        }
+    }
+
+    /// How far a gap may be from the period of a run of so many frames.
+    fn spread(self, period: Duration, frames: usize) -> Duration {
+        match self {
+            Self::Loose => period * 4,
+            // Once a rhythm is plain, a frame that is late but not lost belongs to it.
+            Self::Tidy if frames > 4 => period * 3 / 4,
+            Self::Tidy => period / 4,
+            Self::Exact => period / 200,
+        }
+    }
+}
+
 /// The runs among the times of one identifier's frames, each with its period.
-pub(super) fn runs(times: &[Instant]) -> Vec<(Range<usize>, Duration)> {
+pub(super) fn runs(times: &[Instant], precision: Precision) -> Vec<(Range<usize>, Duration)> {
     let mut runs = Vec::new();
     let mut first = 0;
     while first + SHORTEST <= times.len() {
         let mean = |end: usize| (times[end - 1] - times[first]) / (end - 1 - first) as u64;
         let fits = |next: &usize| {
             let (period, gap) = (mean(*next), times[*next] - times[*next - 1]);
-            // Once a rhythm is plain, a frame that is late but not lost belongs to it.
-            let spread = if next - first > 4 { period * 3 / 4 } else { period / 4 };
+            let spread = precision.spread(period, next - first);
             gap + spread >= period && gap <= period + spread
         };
         let end = (first + 2..times.len()).find(|next| !fits(next)).unwrap_or(times.len());
         if end - first >= SHORTEST && mean(end) >= QUICKEST {
-            runs.push((first..end, tidy(mean(end))));
+            runs.push((first..end, precision.round(mean(end))));
             first = end;
         } else {
             first += 1;
@@ -51,7 +81,10 @@ mod tests {
         let millis = [0, 101, 199, 300, 900, 1000, 1100, 1700, 1720, 1740, 1760];
         let times = millis.map(|millis| Instant::ZERO + Duration::from_millis(millis));
         let every = Duration::from_millis;
-        assert_eq!(runs(&times), [(0..4, every(100)), (4..7, every(100)), (7..11, every(20))]);
+        assert_eq!(
+            runs(&times, Precision::Tidy),
+            [(0..4, every(100)), (4..7, every(100)), (7..11, every(20))]
+        );
     }
 
     #[test]

@@ -4,10 +4,9 @@ use std::collections::BTreeMap;
 
 use canrig_wire::{Bitrate, CanId, Duration, Frame, Instant, bits};
 
-use super::runs::tidy;
+use super::runs::{Precision, tidy};
 use super::step::{Expectation, Form, Kind, Step};
 use super::words;
-use crate::replay::Played;
 
 /// A shorter gap is the master's own pace, and is not written.
 const SHORTEST_WAIT: Duration = Duration::from_millis(2);
@@ -19,6 +18,7 @@ pub(super) struct Script {
     /// The step that each line stands for.
     lines: Vec<Option<usize>>,
     bitrate: Bitrate,
+    precision: Precision,
     /// Where the scenario has got to, and its mark, on the capture's clock.
     clock: Instant,
     mark: Instant,
@@ -28,14 +28,20 @@ pub(super) struct Script {
 }
 
 impl Script {
-    pub(super) fn new(header: &str, steps: &[Step], played: &Played) -> Self {
+    pub(super) fn new(
+        header: &str,
+        steps: &[Step],
+        bitrate: Bitrate,
+        precision: Precision,
+    ) -> Self {
         let timed = steps.iter().find(|step| !matches!(step.kind, Kind::Prepare(_)));
         let start = timed.map_or(Instant::ZERO, |step| step.time);
         let mut script = Self {
             text: header.to_owned(),
             count: 0,
             lines: vec![None; header.lines().count()],
-            bitrate: played.network.bitrate,
+            bitrate,
+            precision,
             clock: start,
             mark: start,
             cyclic: BTreeMap::new(),
@@ -60,8 +66,13 @@ impl Script {
     }
 
     fn wait_until(&mut self, time: Instant) {
-        if time - self.clock >= SHORTEST_WAIT {
-            let wait = tidy(Duration::from_millis((time - self.clock).as_millis()));
+        let gap = time - self.clock;
+        let (shortest, gap) = match self.precision {
+            Precision::Exact => (Duration::from_micros(50), gap),
+            _ => (SHORTEST_WAIT, Duration::from_millis(gap.as_millis())),
+        };
+        if gap >= shortest {
+            let wait = self.precision.round(gap);
             self.line(None, None, &format!("wait: {wait}"));
             self.clock += wait;
         }

@@ -63,10 +63,14 @@ impl Step {
 
     pub(super) fn changes_something(&self) -> bool {
         match &self.kind {
-            Kind::Expect(expectation) => expectation.verb == "expect_boot",
+            Kind::Expect(_) => self.is_boot_up(),
             Kind::Act(text, _) => !text.starts_with("read"),
             _ => true,
         }
+    }
+
+    pub(super) fn is_boot_up(&self) -> bool {
+        matches!(&self.kind, Kind::Expect(expectation) if expectation.verb == "expect_boot")
     }
 
     pub(super) fn is_optional(&self) -> bool {

@@ -8,9 +8,9 @@ use crate::decode::{Mode, Names, Operation, Outcome, Transfer};
 use crate::network::Network;
 use crate::scenario::COMMANDS;
 
-/// Any text as a YAML string in which nothing is a variable.
+/// Any text as a YAML string.
 pub(super) fn quoted(text: &str) -> String {
-    serde_json::Value::from(text.replace('$', "$$")).to_string()
+    serde_json::Value::from(text).to_string()
 }
 
 /// `OperationEnabled` as `operation_enabled`.
