@@ -51,3 +51,28 @@ def test_a_crash_ends_its_own_case_only(canrig, stacks, tmp_path):
     for case in ZENCAN_PANICS:
         assert "attempt to subtract with overflow" in cases[case]["message"]
     assert cases["sdo.block-download"]["verdict"] == "passed"
+
+
+def test_the_suite_runs_on_a_real_time_bus_and_holds_back_motion(canrig, tmp_path):
+    serve = [canrig, "serve", "--node", "4=atv32", "--slcan", "127.0.0.1:0", "--for", "2min"]
+    rig = tmp_path / "rig.yaml"
+    rig.write_text("version: 1\ntolerance: { time: 500ms }\n")
+    with subprocess.Popen(
+        serve, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
+    ) as server:
+        try:
+            address = server.stdout.readline().split()[-1]
+            ran = subprocess.run(
+                [canrig, "check", "--node", "4=atv32", "--no-built-in-waivers"]
+                + ["--on", f"slcan:tcp://{address}", "--rig", rig]
+                + ["--case", "sdo.download,sdo.write-too-long,drive.transition-4"],
+                capture_output=True,
+                text=True,
+                check=False,
+            )
+        finally:
+            server.terminate()
+    assert ran.returncode == 1, ran.stdout + ran.stderr
+    assert "PASS  sdo.download" in ran.stdout
+    assert "is aborted with 0x06010000" in ran.stdout
+    assert "needs --allow-motion" in ran.stdout

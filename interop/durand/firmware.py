@@ -14,9 +14,9 @@ from typing import Any
 sys.modules["can"] = types.ModuleType("can")
 vars(sys.modules["can"]).update(BusABC=object, Listener=object, Message=object)
 
-from durand import DatatypeEnum, MinimalNode, Variable, set_scheduler  # noqa: E402
-from durand.network import NetworkABC  # noqa: E402
-from durand.scheduler import AbstractScheduler  # noqa: E402
+from durand import DatatypeEnum, MinimalNode, Variable, set_scheduler
+from durand.network import NetworkABC
+from durand.scheduler import AbstractScheduler
 
 
 class Scheduler(AbstractScheduler):

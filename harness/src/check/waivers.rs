@@ -48,8 +48,8 @@ pub(super) struct Waiver {
 
 impl Waiver {
     pub(super) fn covers(&self, finding: &str) -> bool {
-        let part = self.finding.as_deref().unwrap_or_default();
-        finding.to_lowercase().contains(&part.to_lowercase())
+        let part = single_spaced(self.finding.as_deref().unwrap_or_default());
+        single_spaced(finding).to_lowercase().contains(&part.to_lowercase())
     }
 }
 
@@ -84,7 +84,7 @@ impl Waivers {
             }
             let mut findings: Vec<_> = finding.0.into_iter().map(|it| Some(it.value)).collect();
             findings.resize(findings.len().max(1), None);
-            let reason = reason.value.split_whitespace().collect::<Vec<_>>().join(" ");
+            let reason = single_spaced(&reason.value);
             for id in case.0 {
                 let (case, place) =
                     (known_case(source, &id)?, format!("{}:{}", source.name(), id.span.line));
@@ -125,4 +125,8 @@ fn known_case(source: &Source, id: &Spanned<String>) -> Result<&'static str, Dia
         let help = hint(&id.value, ids()).unwrap_or("`canrig check --list` shows the cases".into());
         source.error(id.span, format!("there is no case `{}`", id.value)).help(help)
     })
+}
+
+fn single_spaced(text: &str) -> String {
+    text.split_whitespace().collect::<Vec<_>>().join(" ")
 }

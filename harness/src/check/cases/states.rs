@@ -13,11 +13,12 @@ pub(super) const CASES: &[Case] = &[
         "After its boot-up the device is in Pre-operational.",
         "It must not exchange process data before it is configured.",
         |t| {
-            if t.claims.initial(NMT_STARTUP).is_some_and(|startup| startup & 0x04 == 0) {
-                skip!("1F80 lets the device start by itself");
-            }
             t.show_state()?;
             t.settle()?;
+            let may_start = t.claims.initial(NMT_STARTUP).is_some_and(|bits| bits & 0x04 == 0);
+            if may_start && t.nmt_state()? == NmtState::Operational {
+                skip!("1F80 lets the device start by itself");
+            }
             t.require_state(NmtState::PreOperational, "after the boot-up")
         },
     ),

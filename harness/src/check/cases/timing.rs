@@ -5,13 +5,15 @@ use super::prelude::*;
 pub(super) const CASES: &[Case] = &[
     cia301(
         "timing.heartbeat-period",
-        "Heartbeats come at the period in 1017, for 50 ms and for 1 s.",
+        "Heartbeats come at the period in 1017, for a short and a long one.",
         "Consumer times are set only a little above it.",
         |t| {
-            [(50, 10), (1000, 3)].into_iter().try_for_each(|(period, count)| {
-                let sent = heartbeats(t, period, count)?;
-                require_period(t, &sent, ms(period.into()), "heartbeats")
-            })
+            [(measurable(t, 50), 10), (measurable(t, 1000), 3)].into_iter().try_for_each(
+                |(period, count)| {
+                    let sent = heartbeats(t, period, count)?;
+                    require_period(t, &sent, ms(period.into()), "heartbeats")
+                },
+            )
         },
     ),
     cia301(
@@ -32,6 +34,7 @@ pub(super) const CASES: &[Case] = &[
         "Over 40 periods, heartbeats are within 2% of their period.",
         "A larger error shows a wrong clock, which all of the device's times share.",
         |t| {
+            resolves(t, ms(160))?;
             let sent = heartbeats(t, 100, 41)?;
             let [first, .., last] = sent[..] else { fail!("{} heartbeats come", sent.len()) };
             let (taken, due) = (last.at - first.at, ms(100) * (sent.len() as u64 - 1));
@@ -46,12 +49,13 @@ pub(super) const CASES: &[Case] = &[
         "Heartbeats keep their period while the device serves SDO requests without pause.",
         "A download must not make the master think that the device has gone.",
         |t| {
-            heartbeats(t, 50, 0)?;
-            let since = t.now();
-            while t.now() < since + ms(500) {
+            let millis = measurable(t, 50);
+            heartbeats(t, millis, 0)?;
+            let (since, period) = (t.now(), ms(millis.into()));
+            while t.now() < since + period * 10 {
                 t.read(DEVICE_TYPE)?;
             }
-            require_period(t, &t.seen(t.node.error_control(), since), ms(50), "heartbeats")
+            require_period(t, &t.seen(t.node.error_control(), since), period, "heartbeats")
         },
     ),
     cia301(
@@ -71,7 +75,7 @@ pub(super) const CASES: &[Case] = &[
         "An event-driven TPDO is never silent for longer than its event timer, in ms.",
         "Consumers set their timeouts by it.",
         |t| {
-            let pdo = t.tpdo(Setup { timer: 200, ..Setup::EVENT })?;
+            let pdo = t.tpdo(Setup { timer: measurable(t, 200), ..Setup::EVENT })?;
             t.start()?;
             let sent = t.listen(pdo.id(), pdo.timer * 6)?;
             if sent.windows(2).any(|pair| pair[0].frame != pair[1].frame) {
@@ -87,7 +91,7 @@ pub(super) const CASES: &[Case] = &[
         "An event timer shorter than the inhibit time does not get past it.",
         "The inhibit time, in 100 µs, is the bound on the PDO's bus load.",
         |t| {
-            let pdo = t.tpdo(Setup { inhibit: 200, timer: 50, ..Setup::EVENT })?;
+            let pdo = t.tpdo(Setup { inhibit: measurable(t, 200), timer: 50, ..Setup::EVENT })?;
             t.start()?;
             let sent = t.listen(pdo.id(), pdo.inhibit * 5)?;
             require_inhibited(t, &sent, pdo.inhibit, "TPDOs")
@@ -135,11 +139,27 @@ pub(super) const CASES: &[Case] = &[
         "A SYNC producer keeps the period in 1006, in µs.",
         "Drives interpolate their set-points over it.",
         |t| {
-            let sent = super::sync::producing(t, 50)?;
-            require_period(t, &sent, ms(50), "SYNCs")
+            let millis = measurable(t, 50).into();
+            let sent = super::sync::producing(t, millis)?;
+            require_period(t, &sent, ms(millis), "SYNCs")
         },
     ),
 ];
+
+/// At least `millis`, and long enough to be measured through the jitter.
+fn measurable(t: &Tester, millis: u16) -> u16 {
+    (5 * t.limits.jitter.as_millis()).clamp(millis.into(), 6000) as u16
+}
+
+/// Through too much jitter, a wrong time would pass.
+fn resolves(t: &Tester, nominal: Duration) -> Step {
+    match t.limits.jitter {
+        jitter if jitter * 2 <= nominal => Ok(()),
+        jitter => {
+            Err(Stop::Unable(format!("a jitter of {jitter} is too much to measure {nominal}")))
+        }
+    }
+}
 
 /// The first heartbeat may come at any time, so it is left out.
 fn heartbeats(t: &mut Tester, period: u16, count: u64) -> Step<Vec<Seen>> {
@@ -153,6 +173,7 @@ fn gaps(sent: &[Seen]) -> impl Iterator<Item = Duration> + '_ {
 }
 
 fn require_period(t: &Tester, sent: &[Seen], period: Duration, what: &str) -> Step {
+    resolves(t, period)?;
     require!(sent.len() >= 2, "{} {what} come where one every {period} is due", sent.len());
     let margin = t.margin(period);
     match gaps(sent).find(|gap| *gap > period + margin || *gap + margin < period) {
@@ -162,6 +183,7 @@ fn require_period(t: &Tester, sent: &[Seen], period: Duration, what: &str) -> St
 }
 
 fn require_inhibited(t: &Tester, sent: &[Seen], inhibit: Duration, what: &str) -> Step {
+    resolves(t, inhibit)?;
     let Some(shortest) = gaps(sent).min() else { skip!("fewer than two {what} could be caused") };
     let kept = shortest + t.limits.jitter >= inhibit;
     require!(kept, "two {what} are {shortest} apart, with an inhibit time of {inhibit}");
@@ -170,7 +192,8 @@ fn require_inhibited(t: &Tester, sent: &[Seen], inhibit: Duration, what: &str) -
 
 /// Changes a TPDO's data four times within its inhibit time. Gives the last value and the frames.
 fn flutter(t: &mut Tester) -> Step<(Pdo, (Knob, u64), Vec<Seen>)> {
-    let (pdo, knob) = t.tpdo_with_knob(Setup { inhibit: 1000, ..Setup::EVENT })?;
+    let inhibit = (8 * t.limits.reaction.as_millis()).clamp(1000, 6000) as u16;
+    let (pdo, knob) = t.tpdo_with_knob(Setup { inhibit, ..Setup::EVENT })?;
     t.start()?;
     t.turn(&knob, 0)?;
     t.wait(pdo.inhibit * 2)?;
@@ -186,6 +209,7 @@ fn flutter(t: &mut Tester) -> Step<(Pdo, (Knob, u64), Vec<Seen>)> {
 fn deadline(t: &mut Tester, supervision: Supervision) -> Step {
     t.claims.claimed(EMCY_COB_ID)?;
     let watch = t.supervised(supervision)?;
+    resolves(t, watch.timeout)?;
     t.feed(&watch)?;
     let (last, due) = (t.starve(&watch)?, watch.timeout);
     let raised = |frame: &Frame| frame.word() as u16 > 0xFF;

@@ -127,3 +127,15 @@ fn a_device_that_never_answers_passes_no_case_that_turns_to_it() {
     let expected = ["nmt.reset-node", "nmt.reset-communication", "nmt.boot-up-at-power-on"];
     assert_eq!(passed.map(|case| case.id).collect::<Vec<_>>(), expected);
 }
+
+#[test]
+fn much_jitter_lets_no_wrong_time_pass() {
+    let limits = Limits { jitter: canrig_wire::Duration::from_millis(400), ..Limits::DEFAULT };
+    let suite = Suite { limits, ..suite(Reference::Drive) };
+    // The tick of 32 ms is a small error in a period that is long enough to be measured.
+    let timing = |(id, bug): &(&str, Bug)| id.starts_with("timing.") && !bug.name.contains("tick");
+    for (id, bug) in catalogue().filter(timing) {
+        let Outcome { findings, stop, .. } = run(&suite, case(id), bug.plant());
+        assert!(!findings.is_empty() || matches!(stop, Some(Stop::Unable(_))), "{}", bug.name);
+    }
+}

@@ -1,5 +1,7 @@
 //! Running the chosen cases where the user asked, and printing each verdict as it is known.
 
+use std::collections::BTreeSet;
+
 use canrig_reports::{self as reports, Verdict, terminal};
 use rayon::prelude::*;
 
@@ -28,6 +30,7 @@ struct Judged {
 impl Session<'_> {
     pub(super) fn run(&self, mut cases: &[&Case]) -> Result<Vec<reports::Case>, Error> {
         let mut results: Vec<reports::Case> = Vec::new();
+        let mut said = BTreeSet::new();
         while !cases.is_empty() {
             // Cases go alone until the device has been heard, so that one that is not there, or a
             // program that does not start, is reported once.
@@ -36,10 +39,13 @@ impl Session<'_> {
             (batch, cases) = cases.split_at(if alone { 1 } else { cases.len().min(BATCH) });
             let judged: Vec<Judged> = batch.par_iter().map(|case| self.run_one(case)).collect();
             for Judged { case, end } in judged {
-                if !self.quiet || case.verdict != Verdict::Passed || !case.remarks.is_empty() {
-                    stdout::print(|out| terminal::write_case(&case, out))?;
-                }
+                self.print(case.clone(), &mut said)?;
                 results.push(case);
+                // One crash or one hiccup of the host spoils only its own case.
+                let is_error = |case: &reports::Case| matches!(case.verdict, Verdict::Error { .. });
+                let broken =
+                    results.last_chunk::<3>().is_some_and(|last| last.iter().all(is_error));
+                let end = end.or(broken.then_some("three cases in a row ended in an error"));
                 if let Some(reason) = end.filter(|_| alone && !cases.is_empty()) {
                     stdout::print(|out| writeln!(out, "The other cases are not run: {reason}."))?;
                     let not_run = || Error::Unable(format!("not run: {reason}")).into();
@@ -49,6 +55,19 @@ impl Session<'_> {
             }
         }
         Ok(results)
+    }
+
+    /// A real bus says the same of every case, so each of its remarks is printed only once.
+    fn print(&self, mut case: reports::Case, said: &mut BTreeSet<String>) -> Result<(), Error> {
+        let uneventful = matches!(case.verdict, Verdict::Passed | Verdict::Skipped { .. });
+        if uneventful && Judge::stale_waivers(&case) == 0 {
+            let figure = |c: char| c.is_ascii_digit() || c == '.';
+            case.remarks.retain(|remark| said.insert(remark.replace(figure, "")));
+        }
+        if self.quiet && case.verdict == Verdict::Passed && case.remarks.is_empty() {
+            return Ok(());
+        }
+        stdout::print(|out| terminal::write_case(&case, out))
     }
 
     /// Every case has the same network, so one that cannot be set up is a mistake and no skip.
@@ -71,10 +90,7 @@ impl Session<'_> {
         let judged =
             reports::Case { elapsed: started.elapsed(), ..self.judge.judge(case, outcome) };
         let end = match judged.verdict {
-            // A program that crashes in one case starts afresh for the next.
-            Verdict::Error { .. } if self.target.is_real() || judged.frames == 0 => {
-                Some("the device cannot be reached")
-            }
+            Verdict::Error { .. } if judged.frames == 0 => Some("the device cannot be reached"),
             _ => absent.then_some("the device does not answer"),
         };
         Judged { case: judged, end }
