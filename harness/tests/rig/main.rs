@@ -4,6 +4,7 @@ mod adapter;
 mod devicenet;
 #[cfg(unix)]
 mod firmware;
+mod goldens;
 mod guard;
 #[cfg(unix)]
 mod programs;

@@ -55,6 +55,7 @@ pub(crate) struct Arrival {
 #[derive(Debug, PartialEq, Eq)]
 pub(crate) enum SendError {
     /// The transmit queue is full; it may work in a moment.
+    #[cfg_attr(not(target_os = "linux"), expect(dead_code, reason = "only SocketCAN tells"))]
     Full,
     /// Cause and remedy.
     Broken(String),

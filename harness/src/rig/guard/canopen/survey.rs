@@ -37,24 +37,31 @@ impl Surveys {
         line: &mut dyn Dialogue,
         patience: Patience,
     ) -> Result<(), Error> {
-        let mut surveys = self.lock();
-        if !surveys.contains_key(&device.id) {
-            await_device(line, device.id, patience)?;
-            line.say(Nmt { command: NmtCommand::ResetNode, node: Some(device.id) }.emit())?;
-            let boot_up = NmtState::BootUp.heartbeat(device.id);
-            line.hear(patience.boot + line.tolerance(), &mut |frame| *frame == boot_up);
-            let found = match read_settings(device, line) {
-                Ok(settings) => Some(settings),
-                Err(Halt::Silent) => None,
-                Err(Halt::Rig(error)) => return Err(error),
-            };
-            surveys.insert(device.id, found);
+        if !self.knows(device.id) {
+            let found = survey(device, line, patience)?;
+            self.lock().insert(device.id, found);
         }
-        match &surveys[&device.id] {
+        match &self.lock()[&device.id] {
             Some(settings) => device.start_from(settings),
             None => (device.mapping_known, device.identifiers_known) = (false, false),
         }
         Ok(())
+    }
+}
+
+fn survey(
+    device: &Device,
+    line: &mut dyn Dialogue,
+    patience: Patience,
+) -> Result<Option<Settings>, Error> {
+    await_device(line, device.id, patience)?;
+    line.say(Nmt { command: NmtCommand::ResetNode, node: Some(device.id) }.emit())?;
+    let boot_up = NmtState::BootUp.heartbeat(device.id);
+    line.hear(patience.boot + line.tolerance(), &mut |frame| *frame == boot_up);
+    match read_settings(device, line) {
+        Ok(settings) => Ok(Some(settings)),
+        Err(Halt::Silent) => Ok(None),
+        Err(Halt::Rig(error)) => Err(error),
     }
 }
 
