@@ -117,7 +117,7 @@ fn can_fd_frames_and_skipped_lines_are_reported() {
 #[test]
 fn bad_requests_are_refused_and_the_capture_is_kept() {
     let sandbox = with(TRIP);
-    sandbox.run(["decode", "c.log", "--csv", "c.log"]).exits(2).says("the capture itself");
+    sandbox.run(["decode", "c.log", "--csv", "c.log"]).exits(2).says("an input of this run");
     sandbox.run(["decode", "c.log", "--csv", "x", "--html", "x"]).exits(2).says("two outputs");
     sandbox.run(["decode", "c.log", "--node", "4=atv33"]).exits(2).says("did you mean `atv32`");
     sandbox.run(["decode", "absent.log"]).exits(2).says("absent.log");
