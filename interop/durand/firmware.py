@@ -14,12 +14,13 @@ from typing import Any
 sys.modules["can"] = types.ModuleType("can")
 vars(sys.modules["can"]).update(BusABC=object, Listener=object, Message=object)
 
-from durand import DatatypeEnum, MinimalNode, Variable, set_scheduler
-from durand.network import NetworkABC
-from durand.scheduler import AbstractScheduler
+from durand.datatypes import DatatypeEnum
+from durand.node import MinimalNode
+from durand.object_dictionary import Variable
+from durand.scheduler import set_scheduler
 
 
-class Scheduler(AbstractScheduler):
+class Scheduler:
     """Timers in canrig's nanoseconds; durand's virtual scheduler does not tell its next deadline."""
 
     def __init__(self) -> None:
@@ -51,14 +52,16 @@ class Scheduler(AbstractScheduler):
             self.timers.pop(min(self.timers))()
 
 
-class Network(NetworkABC):
+class Network:
     """Behaves as durand's python-can network does, on standard input and output."""
 
     def __init__(self, output: Callable[[str], None]) -> None:
         self._output = output
-        self._subscriptions: dict[int, Callable[[int, bytes], None]] = {}
+        self._subscriptions: dict[int, Callable[[int, bytearray], None]] = {}
 
-    def add_subscription(self, cob_id: int, callback: Callable[[int, bytes], None]) -> None:
+    def add_subscription(
+        self, cob_id: int, callback: Callable[[int, bytearray], None]
+    ) -> None:
         self._subscriptions[cob_id] = callback
 
     def remove_subscription(self, cob_id: int) -> None:
@@ -83,9 +86,13 @@ def build(network: Network, node_id: int) -> MinimalNode:
     od = node.object_dictionary
     od[0x2000] = Variable(DatatypeEnum.UNSIGNED32, "rw", 0, name="Process value")
     od[0x2001] = Variable(DatatypeEnum.UNSIGNED16, "rw", 0, name="Process word")
-    od[0x2002] = Variable(DatatypeEnum.UNSIGNED8, "rw", 7, minimum=1, maximum=100, name="Setting")
+    od[0x2002] = Variable(
+        DatatypeEnum.UNSIGNED8, "rw", 7, minimum=1, maximum=100, name="Setting"
+    )
     od[0x2003] = Variable(DatatypeEnum.UNSIGNED32, "ro", 0x12345678, name="Fixed value")
-    od[0x2004] = Variable(DatatypeEnum.VISIBLE_STRING, "rw", b"longer than one segment", name="Label")
+    od[0x2004] = Variable(
+        DatatypeEnum.VISIBLE_STRING, "rw", b"longer than one segment", name="Label"
+    )
     node.rpdo[0].mapping = [(0x2000, 0)]
     node.tpdo[0].mapping = [(0x2000, 0)]
     node.tpdo[0].transmission_type = 1
@@ -108,7 +115,12 @@ def main() -> None:
         elif kind == "frame":
             network.receive(rest[0])
         scheduler.run_due()
-        print("done", now, min(scheduler.timers)[0] if scheduler.timers else "", flush=True)
+        print(
+            "done",
+            now,
+            min(scheduler.timers)[0] if scheduler.timers else "",
+            flush=True,
+        )
 
 
 if __name__ == "__main__":
