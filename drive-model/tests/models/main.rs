@@ -4,6 +4,7 @@ mod act;
 mod atv71_eds;
 mod bench;
 mod data_sheets;
+mod devicenet;
 mod inverter;
 mod profiles;
 mod random;
