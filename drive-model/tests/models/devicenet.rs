@@ -18,11 +18,18 @@ enum Blow {
 
 fn blow() -> impl Strategy<Value = Blow> {
     let byte = || prop_oneof![0..4u8, any::<u8>()];
-    let parameters = [6601, 6603, 6667, 8401, 8501, 8602, 9001, 15401, 15421].map(Path::of_parameter);
-    let paths: Vec<Path> = Attribute::all().iter().map(|it| it.path).chain(parameters.into_iter().flatten()).collect();
-    let request = (select(vec![0x0E, 0x10, 0x10]), select(paths), prop::collection::vec(byte(), 0..3));
+    let parameters =
+        [6601, 6603, 6667, 8401, 8501, 8602, 9001, 15401, 15421].map(Path::of_parameter);
+    let paths: Vec<Path> =
+        Attribute::all().iter().map(|it| it.path).chain(parameters.into_iter().flatten()).collect();
+    let request =
+        (select(vec![0x0E, 0x10, 0x10]), select(paths), prop::collection::vec(byte(), 0..3));
     let choices = select(vec![0x01, 0x02, 0x03, 0x10, 0x11, 0x13, 0x23, 0x61]);
-    let events = vec![ControllerEvent::Overrun, ControllerEvent::State(ErrorState::Passive), ControllerEvent::State(ErrorState::BusOff)];
+    let events = vec![
+        ControllerEvent::Overrun,
+        ControllerEvent::State(ErrorState::Passive),
+        ControllerEvent::State(ErrorState::BusOff),
+    ];
     prop_oneof![
         30 => request.prop_map(|(service, at, value)| {
             Blow::Frame(0x44C, [&[0, service, at.class as u8, at.instance as u8, at.attribute], &value[..]].concat())

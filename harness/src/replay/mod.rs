@@ -5,6 +5,7 @@
 
 mod actor;
 mod canopen;
+mod devicenet;
 mod emit;
 mod exchange;
 mod findings;
@@ -74,6 +75,10 @@ struct History {
     own_values: BTreeSet<Address>,
     /// Whether the device left out heartbeats.
     fell_silent: bool,
+    /// For a DeviceNet slave, the steps that lead from online to where the capture starts.
+    prelude: Vec<String>,
+    /// The lines of its replies whose values are its own affair.
+    own_replies: BTreeSet<u64>,
 }
 
 /// A capture whose first frames have been read.
@@ -212,7 +217,7 @@ impl Replay {
         let twins = network.members.iter().enumerate().map(|(index, member)| {
             match survey.evidence(index) {
                 Some(evidence) => canopen::twin(member, index, evidence, settings, &timeline.ahead),
-                None => Err(Error::Usage(format!("{}: replay knows CANopen only", member.name))),
+                None => devicenet::twin(member, index, (settings, timing), &timeline.ahead),
             }
         });
         let twins: Vec<_> = twins.collect::<Result<_, _>>()?;

@@ -15,16 +15,17 @@ use crate::bus::{Fault, FaultKind};
 use crate::capture::write::candump;
 use crate::capture::{Content, Options};
 use crate::master::{Master, Observer};
+use crate::network::Member;
 use crate::runner::find_scenarios;
 use crate::scenario::{Models, Plan, Scenario, Stage};
 
 /// One case of a scenario, as a logger and someone beside the machine saw it.
 #[derive(Clone)]
-struct Export {
-    name: String,
-    network: Network,
-    frames: Vec<(Instant, Port, Frame)>,
-    happenings: Vec<(Port, Happening)>,
+pub(super) struct Export {
+    pub(super) name: String,
+    pub(super) network: Network,
+    pub(super) frames: Vec<(Instant, Port, Frame)>,
+    pub(super) happenings: Vec<(Port, Happening)>,
     /// The codes that are tripped, so that their end can be told.
     trips: Vec<(Port, String)>,
     bus_fault: bool,
@@ -83,7 +84,7 @@ impl Export {
     }
 
     /// Replays it, knowing of those happenings that `told` lets through.
-    fn replay(&self, told: impl Fn(&Outside) -> bool, settings: Settings) -> Outcome {
+    pub(super) fn replay(&self, told: impl Fn(&Outside) -> bool, settings: Settings) -> Outcome {
         let mut log = Vec::new();
         for (time, _, frame) in &self.frames {
             candump::line(&mut log, *time, "can0", &Content::Frame(*frame), None);
@@ -107,23 +108,26 @@ impl Export {
     }
 }
 
-/// Every CANopen case without a fault on the bus.
-static EXPORTS: LazyLock<Vec<Export>> = LazyLock::new(|| {
+/// The cases in a folder whose nodes are all `wanted`, and that have no fault on the bus.
+pub(super) fn exports(folder: &str, wanted: fn(&Member) -> bool) -> Vec<Export> {
     let (models, mut exports) = (Models::default(), Vec::new());
-    for path in find_scenarios(&[repository("scenarios/suite")]).unwrap() {
+    for path in find_scenarios(&[repository(folder)]).unwrap() {
         let scenario = Scenario::read(&path, &models).unwrap();
-        let canopen =
-            |plan: &&Plan| plan.network.members.iter().all(|it| it.canopen_id().is_some());
-        exports
-            .extend(scenario.plans.iter().filter(canopen).map(|plan| Export::of(&scenario, plan)));
+        let plans = scenario.plans.iter().filter(|plan| plan.network.members.iter().all(wanted));
+        exports.extend(plans.map(|plan| Export::of(&scenario, plan)));
     }
     exports.retain(|export| !export.bus_fault && !export.frames.is_empty());
+    exports
+}
+
+static EXPORTS: LazyLock<Vec<Export>> = LazyLock::new(|| {
+    let exports = exports("scenarios/suite", |member| member.canopen_id().is_some());
     assert!(exports.len() > 200, "only {} cases", exports.len());
     exports
 });
 
 #[track_caller]
-fn assert_all_pass(cases: impl Iterator<Item = Case>) {
+pub(super) fn assert_all_pass(cases: impl Iterator<Item = Case>) {
     let failed = cases.filter(|case| case.verdict != Verdict::Passed);
     let failed: Vec<String> =
         failed.map(|it| format!("{}\n{}", it.file, terminal::details(&it))).collect();

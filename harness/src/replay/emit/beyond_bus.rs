@@ -14,8 +14,9 @@ use crate::replay::{Happening, Outside, Played};
 pub(super) fn preparations(draft: &mut Draft<'_>) -> Vec<Step> {
     let played = draft.played;
     let prepare = |text: String| Step::new(Instant::ZERO, Kind::Prepare(text));
-    let mut steps = vec![Step { fixed: true, ..prepare("expect_boot".into()) }];
+    let mut steps = vec![Step { fixed: true, ..prepare(super::devicenet::boot_step(played)) }];
     for (member, history) in played.network.members.iter().zip(&played.histories) {
+        steps.extend(history.prelude.iter().cloned().map(prepare));
         let Some(node) = member.canopen_id() else { continue };
         draft.told(node).booted = history.start.awake;
         draft.told(node).drive = history.start.preparations.iter().rev().find_map(|it| match it {
@@ -96,6 +97,7 @@ pub(super) fn happenings(played: &Played, end: Instant) -> Vec<Step> {
                 Outside::Stimulus(Stimulus::Set { input, value }) => {
                     let key =
                         member.canopen_id().map(|node| words::node_key(&played.network, node));
+                    let key = key.or_else(|| Some(format!(", node: {}", member.name)));
                     format!(
                         "set: {{ {}: {}{} }}",
                         quoted(input),

@@ -40,6 +40,8 @@ pub(super) struct Draft<'p> {
     pub(super) blur: Duration,
     /// Whether the frames of only one heartbeat or guarding come from the master.
     pub(super) one_watch: bool,
+    /// The state that each DeviceNet member was last expected in.
+    pub(super) inputs: BTreeMap<usize, String>,
 }
 
 pub(super) fn steps(played: &Played, precision: Precision) -> Vec<Step> {
@@ -58,6 +60,7 @@ pub(super) fn steps(played: &Played, precision: Precision) -> Vec<Step> {
         nodes: BTreeMap::new(),
         cyclic: BTreeMap::new(),
         blur: Duration::ZERO,
+        inputs: BTreeMap::new(),
         one_watch: watches.all(|id| Some(id) == first_watch),
     };
     let prepared = beyond_bus::preparations(&mut draft);
@@ -145,6 +148,7 @@ impl Draft<'_> {
         match message {
             Message::Nmt(nmt) => self.command(entry, *nmt),
             Message::Sdo { node, step } => self.request(entry, *node, step),
+            Message::DeviceNet(telegram) => self.act_on_slave(entry, (message, telegram), beat),
             _ => self.send(entry, message, beat),
         }
     }

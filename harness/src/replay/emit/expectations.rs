@@ -22,7 +22,7 @@ impl Draft<'_> {
         self.played.histories.get(members.position(|it| it.canopen_id() == Some(node))?)
     }
 
-    fn expectation(
+    pub(super) fn expectation(
         &mut self,
         time: Instant,
         verb: &'static str,
@@ -43,6 +43,9 @@ impl Draft<'_> {
         member: usize,
         beat: Option<Beat>,
     ) {
+        if let Message::DeviceNet(telegram) = message {
+            return self.expect_of_slave(entry, telegram, member);
+        }
         let Some(node) = self.played.network.members[member].canopen_id() else { return };
         let key = self.node_key(node);
         match *message {

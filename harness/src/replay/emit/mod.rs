@@ -2,6 +2,7 @@
 
 mod acts;
 mod beyond_bus;
+mod devicenet;
 mod draft;
 mod expectations;
 mod header;
