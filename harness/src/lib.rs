@@ -8,7 +8,10 @@ pub mod cli;
 mod decode;
 mod error;
 mod explore;
+mod files;
 mod firmware;
+#[doc(hidden)]
+pub mod fuzzing;
 mod invariants;
 mod master;
 mod network;

@@ -34,7 +34,7 @@ pub(crate) struct Member {
 
 /// Reads an EDS or a profile file.
 pub(crate) fn read_description(path: &Path) -> Result<Source, Diagnostic> {
-    Source::read(path, MAX_DESCRIPTION)
+    crate::files::read(path, MAX_DESCRIPTION)
 }
 
 impl Member {

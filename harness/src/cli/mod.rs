@@ -52,7 +52,20 @@ enum Command {
 
 /// Runs the command in the process's arguments.
 pub fn main() -> ExitCode {
-    let result: Result<ExitCode, Error> = match Cli::parse().command {
+    dispatch(Cli::parse()).unwrap_or_else(|error| {
+        anstream::eprintln!("{}", error.render());
+        ExitCode::from(error.exit_code())
+    })
+}
+
+/// Runs a command line, given without the program's name.
+pub(crate) fn run_words(words: &[&str]) -> Result<ExitCode, Error> {
+    let cli = Cli::try_parse_from(["canrig"].iter().chain(words));
+    dispatch(cli.map_err(|error| Error::Usage(error.to_string()))?)
+}
+
+fn dispatch(cli: Cli) -> Result<ExitCode, Error> {
+    match cli.command {
         Command::Run(args) => run::run(args),
         Command::Check(args) => check::run(args),
         Command::Explore(args) => explore::run(args),
@@ -63,9 +76,5 @@ pub fn main() -> ExitCode {
         Command::Models(args) => models::run(args),
         Command::Serve(args) => serve::run(args),
         Command::Completions(args) => completions::run(args),
-    };
-    result.unwrap_or_else(|error| {
-        anstream::eprintln!("{}", error.render());
-        ExitCode::from(error.exit_code())
-    })
+    }
 }

@@ -22,12 +22,13 @@ use crate::trace::Export;
 #[command(after_help = "\
 Examples:
   canrig run scenarios/suite --require-golden --junit report.xml
+  canrig run builtin:atv32 --html report.html
   canrig run my.yaml --bless
   canrig run my.yaml --trace my.log
   canrig run my.yaml --firmware drive=./build/firmware
   canrig run my.yaml --on socketcan:can0 --rig bench.rig.yaml")]
 pub(super) struct Args {
-    /// Scenario files, or folders to search
+    /// Scenario files, or folders to search; `builtin:` is the suite that ships with canrig
     #[arg(required = true, value_name = "PATH")]
     paths: Vec<PathBuf>,
     /// Write the golden trace of each scenario that meets its expectations
@@ -91,6 +92,10 @@ impl Args {
     }
 
     fn load(&self) -> Result<Vec<Job>, Error> {
+        if self.bless && self.paths.iter().any(|path| crate::files::builtin_name(path).is_some()) {
+            let cause = "built-in goldens cannot be blessed; `canrig new --suite DIR` makes a copy";
+            return Err(Error::Usage(cause.into()));
+        }
         let (paths, models) = (runner::find_scenarios(&self.paths)?, Models::default());
         let read = |path: PathBuf| Job { scenario: Scenario::read(&path, &models), path };
         let mut jobs: Vec<Job> = paths.into_par_iter().map(read).collect();

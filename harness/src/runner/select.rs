@@ -7,6 +7,7 @@ use std::str::FromStr;
 use canrig_input::{Diagnostic, same_name};
 use walkdir::WalkDir;
 
+use crate::files;
 use crate::scenario::Plan;
 
 /// YAML files in a folder that are something other than scenarios, by their last name but one.
@@ -77,7 +78,12 @@ pub(crate) fn find_scenarios(paths: &[PathBuf]) -> Result<Vec<PathBuf>, Diagnost
     for path in paths {
         let error = |cause: String| Diagnostic::new(path.display().to_string(), cause);
         let mut files = Vec::new();
-        if path.is_dir() {
+        if files::builtin_name(path).is_some() {
+            files.extend(files::builtin_files(path)?.into_iter().filter(|it| is_scenario(it)));
+            if files.is_empty() {
+                return Err(error("this built-in file is not a scenario".into()));
+            }
+        } else if path.is_dir() {
             let walk = WalkDir::new(path).follow_links(true).sort_by_file_name().into_iter();
             for entry in walk.filter_entry(|it| {
                 it.depth() == 0 || !it.file_name().as_encoded_bytes().starts_with(b".")

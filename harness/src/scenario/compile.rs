@@ -18,6 +18,7 @@ use super::plan::{Op, OpKind, Plan, Stage, place, plan_keeping};
 use super::steps::{Include, Repeat, Step};
 use super::variables::Variables;
 use crate::bus::{Need, Port};
+use crate::files;
 use crate::master::{Halt, SdoOptions};
 use crate::network::{Member, Network};
 use crate::sim::DEFAULT_EVENT_LIMIT;
@@ -156,8 +157,7 @@ impl<'a> Compiler<'a> {
 
     pub(super) fn include(&mut self, Include { file, with }: Include) -> Result<(), Diagnostic> {
         let path = self.locate(&file)?;
-        let same = |other: &PathBuf| other.canonicalize().ok() == path.canonicalize().ok();
-        if let Some(first) = self.files.iter().position(same) {
+        if let Some(first) = self.files.iter().position(|other| files::same(other, &path)) {
             let chain: Vec<_> = self.files[first..]
                 .iter()
                 .chain([&path])
@@ -171,7 +171,7 @@ impl<'a> Compiler<'a> {
             );
         }
         let origin = format!("included from {}:{}", self.source.name(), file.span.line);
-        let source = Arc::new(Source::read(&path, super::MAX_SIZE)?);
+        let source = Arc::new(files::read(&path, super::MAX_SIZE)?);
         // Reading a file costs even when it holds little.
         *self.budget = self.budget.saturating_sub(100 + source.text().len() / 64);
         let variables =
@@ -197,10 +197,8 @@ impl<'a> Compiler<'a> {
 
     /// The file that the one being read means by this name.
     pub(super) fn locate(&mut self, name: &Spanned<String>) -> Result<PathBuf, Diagnostic> {
-        let folder = self.files.last().and_then(|file| file.parent()).unwrap_or(Path::new(""));
-        // A scenario written on Windows should run anywhere.
-        let path = folder.join(name.replace('\\', "/"));
-        if !path.is_file() {
+        let path = files::beside(self.files.last().map_or(Path::new(""), PathBuf::as_path), name);
+        if !files::exists(&path) {
             return Err(self.error(name.span, format!("there is no file {}", path.display())));
         }
         self.inputs.push(path.clone());

@@ -36,7 +36,7 @@ pub(crate) struct Scenario {
 
 impl Scenario {
     pub(crate) fn read(path: &Path, models: &Models) -> Result<Self, Diagnostic> {
-        Self::parse(path, Source::read(path, MAX_SIZE)?, models)
+        Self::parse(path, crate::files::read(path, MAX_SIZE)?, models)
     }
 
     /// `path` is where its golden and the files that it names are looked for.

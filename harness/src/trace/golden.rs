@@ -1,6 +1,5 @@
 //! Reads a golden trace as a stream.
 
-use std::fs::File;
 use std::io;
 use std::path::Path;
 
@@ -40,7 +39,7 @@ impl Golden {
     /// The golden at `path`, if there is one. A file that is there and cannot be read is an error.
     pub(crate) fn open(path: &Path) -> Result<Option<Self>, Diagnostic> {
         let name = path.display().to_string();
-        let lines = match File::open(path).and_then(Lines::new) {
+        let lines = match crate::files::open(path).and_then(Lines::new) {
             Err(error) if error.kind() == io::ErrorKind::NotFound && !path.is_symlink() => {
                 return Ok(None);
             }
