@@ -64,3 +64,16 @@ hil-vm: (apt "qemu-system-x86 busybox-static can-utils iproute2 binutils xz-util
 bench-capture: venv
     cargo build --release
     target/venv/bin/python interop/bench_capture.py target/release/canrig
+
+# Fuzz each target, or the named ones, for this many seconds
+fuzz seconds="180" *targets:
+    fuzz/run {{ seconds }} {{ targets }}
+
+# Check that the fuzz targets compile
+fuzz-build:
+    cargo fmt --manifest-path fuzz/Cargo.toml --check
+    cargo check --manifest-path fuzz/Cargo.toml --target-dir target
+
+# Install from the packaged crates, and use that binary outside the checkout
+install-check:
+    .ci/install-check

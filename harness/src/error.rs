@@ -7,8 +7,7 @@ use canrig_input::Diagnostic;
 
 /// A run that could not be carried out. A failed check is a verdict, not an error.
 #[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
-pub enum Error {
+pub(crate) enum Error {
     /// A mistake in a user's file.
     #[error(transparent)]
     Input(#[from] Diagnostic),
@@ -33,7 +32,7 @@ pub enum Error {
 
 impl Error {
     /// The exit status of the command line: 2 for bad input or usage, 3 for the rig or file system.
-    pub fn exit_code(&self) -> u8 {
+    pub(crate) fn exit_code(&self) -> u8 {
         match self {
             Self::Input(_) | Self::Usage(_) => 2,
             Self::Rig(_) | Self::Unable(_) | Self::Write { .. } => 3,
@@ -41,7 +40,7 @@ impl Error {
     }
 
     /// The message, with the excerpt of a user's file if there is one.
-    pub fn render(&self) -> String {
+    pub(crate) fn render(&self) -> String {
         match self {
             Self::Input(diagnostic) => diagnostic.render(),
             other => format!("error: {other}"),

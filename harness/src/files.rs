@@ -36,6 +36,9 @@ pub(crate) fn beside(file: &Path, name: &str) -> PathBuf {
     // A scenario written on Windows should run anywhere.
     let name = name.replace('\\', "/");
     let Some(own) = builtin_name(file) else {
+        if name.starts_with(BUILTIN) {
+            return name.into();
+        }
         return file.parent().unwrap_or(Path::new("")).join(name);
     };
     let mut parts = Vec::new();

@@ -1,6 +1,7 @@
 //! The nodes of a run, by name.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use canrig_drive_model::{Model, Network as Protocol, Setup};
 use canrig_input::{Diagnostic, Source};
@@ -30,6 +31,20 @@ pub(crate) struct Member {
     pub(crate) name: String,
     pub(crate) model: Model,
     pub(crate) setup: Setup,
+}
+
+/// Builds a node for an id.
+type Builder = Arc<dyn Fn(u8) -> Box<dyn Node> + Send + Sync>;
+
+/// The nodes that a Rust user puts in place of declared ones, by name.
+#[derive(Clone, Default)]
+pub(crate) struct OwnNodes(pub(crate) Vec<(String, Builder)>);
+
+impl OwnNodes {
+    pub(crate) fn build(&self, name: &str, id: u8) -> Option<Box<dyn Node>> {
+        let found = self.0.iter().rfind(|(own, _)| canrig_input::same_name(own, name));
+        found.map(|(_, build)| build(id))
+    }
 }
 
 /// Reads an EDS or a profile file.

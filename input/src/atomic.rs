@@ -12,8 +12,25 @@ use tempfile::TempPath;
 /// symbolic link keeps pointing at the file that it names.
 #[derive(Debug)]
 pub struct AtomicFile {
-    writer: BufWriter<File>,
+    writer: BufWriter<Sink>,
     rename: Option<(TempPath, PathBuf)>,
+}
+
+/// Discards what a closed pipe no longer takes, so that `| head` never changes a verdict.
+#[derive(Debug)]
+struct Sink(File);
+
+impl Write for Sink {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        match self.0.write(bytes) {
+            Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(bytes.len()),
+            result => result,
+        }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()
+    }
 }
 
 impl AtomicFile {
@@ -42,13 +59,13 @@ impl AtomicFile {
     }
 
     fn buffered(file: File, rename: Option<(TempPath, PathBuf)>) -> Self {
-        let writer = BufWriter::with_capacity(1 << 16, file);
+        let writer = BufWriter::with_capacity(1 << 16, Sink(file));
         Self { writer, rename }
     }
 
     /// Puts the finished file in place. Without this call the destination stays as it was.
     pub fn commit(self) -> io::Result<()> {
-        let file = self.writer.into_inner()?;
+        let Sink(file) = self.writer.into_inner()?;
         if let Some((temporary, destination)) = self.rename {
             file.sync_data()?;
             drop(file);

@@ -32,7 +32,13 @@ pub(crate) fn utf16(head: &[u8]) -> Option<&'static Encoding> {
 pub(crate) fn utf8_or_legacy(bytes: &[u8]) -> Cow<'_, str> {
     match str::from_utf8(bytes) {
         Ok(text) => Cow::Borrowed(text),
-        Err(_) => WINDOWS_1252.decode_without_bom_handling(bytes).0,
+        // Line by line, since a file that two editors have touched may hold both.
+        Err(_) => {
+            let lines = bytes.split_inclusive(|byte| matches!(byte, b'\n' | b'\r'));
+            let legacy = |line| WINDOWS_1252.decode_without_bom_handling(line).0;
+            let decoded = |line| str::from_utf8(line).map_or_else(|_| legacy(line), Cow::from);
+            Cow::Owned(lines.map(decoded).collect())
+        }
     }
 }
 
@@ -59,5 +65,10 @@ mod tests {
     #[case(b"\xFE\xFF\0a\0 \0\xE9\0\n")]
     fn every_way_of_saving_gives_the_same_text(#[case] bytes: &[u8]) {
         assert_eq!(decode(bytes), "a é\n");
+    }
+
+    #[test]
+    fn lines_may_differ_in_their_encoding() {
+        assert_eq!(decode(b"\xC3\xA9\r\n\xE9\n\xC3\xA9"), "é\né\né");
     }
 }

@@ -66,6 +66,7 @@ pub enum Output {
     /// Start the recovery from bus-off, for a controller that does not by itself.
     Recover,
     /// Something happened inside that coverage and invariants care about.
+    #[doc(hidden)]
     Reached(Milestone),
     /// The node cannot go on, for example because the program behind it died. The run ends.
     Failed(String),

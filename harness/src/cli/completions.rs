@@ -9,9 +9,10 @@ use crate::Error;
 
 /// Print a shell's completion script
 #[derive(clap::Args)]
-#[command(
-    after_help = "Example:\n  canrig completions bash > ~/.local/share/bash-completion/completions/canrig"
-)]
+#[command(after_help = "\
+Examples:
+  canrig completions bash > ~/.local/share/bash-completion/completions/canrig
+  canrig completions fish > ~/.config/fish/completions/canrig.fish")]
 pub(super) struct Args {
     /// The shell
     shell: clap_complete::Shell,

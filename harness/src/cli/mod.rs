@@ -9,11 +9,13 @@ mod explore;
 mod export_args;
 mod jobs;
 mod models;
+mod new;
 mod node_arg;
 mod outputs;
 mod replay;
 mod report_args;
 mod run;
+mod schema;
 mod serve;
 mod stdout;
 
@@ -29,6 +31,13 @@ use crate::Error;
     name = "canrig",
     version,
     after_help = "\
+Examples:
+  canrig new first.yaml
+  canrig run first.yaml --html report.html
+  canrig run builtin:atv32
+  canrig decode field.log --node 4=atv32
+
+Colour is used on a terminal, unless NO_COLOR is set.
 Exit status: 0 passed, 1 a check failed, 2 bad input or usage, 3 the rig or the file system failed."
 )]
 struct Cli {
@@ -38,6 +47,7 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    New(new::Args),
     Run(run::Args),
     Check(check::Args),
     Explore(explore::Args),
@@ -47,6 +57,7 @@ enum Command {
     Convert(convert::Args),
     Models(models::Args),
     Serve(serve::Args),
+    Schema(schema::Args),
     Completions(completions::Args),
 }
 
@@ -66,6 +77,7 @@ pub(crate) fn run_words(words: &[&str]) -> Result<ExitCode, Error> {
 
 fn dispatch(cli: Cli) -> Result<ExitCode, Error> {
     match cli.command {
+        Command::New(args) => new::run(args),
         Command::Run(args) => run::run(args),
         Command::Check(args) => check::run(args),
         Command::Explore(args) => explore::run(args),
@@ -75,6 +87,7 @@ fn dispatch(cli: Cli) -> Result<ExitCode, Error> {
         Command::Convert(args) => convert::run(args),
         Command::Models(args) => models::run(args),
         Command::Serve(args) => serve::run(args),
+        Command::Schema(args) => schema::run(args),
         Command::Completions(args) => completions::run(args),
     }
 }

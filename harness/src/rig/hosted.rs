@@ -8,12 +8,13 @@ use crate::Error;
 use crate::bus::{Fault, Injection, Need, Port};
 use crate::firmware::protocol::Greeting;
 use crate::firmware::{Firmware, Program};
-use crate::network::{Member, Network};
+use crate::network::{Member, Network, OwnNodes};
 
 /// The programs of a command line.
 pub(super) struct Hosting {
     pub(super) programs: Vec<Program>,
     pub(super) patience: Duration,
+    pub(super) own: OwnNodes,
 }
 
 /// What the programs of one run said that they can do.
@@ -47,6 +48,9 @@ impl Hosting {
         member: &Member,
         hosted: &mut Hosted,
     ) -> Result<Box<dyn Node>, Error> {
+        if let Some(node) = self.own.build(&member.name, member.setup.id) {
+            return Ok(node);
+        }
         let Some(program) = self.program(member) else { return member.build() };
         let firmware = Firmware::start(program, &member.name, &member.setup, self.patience)?;
         hosted.0.push((port, member.name.clone(), firmware.abilities()));

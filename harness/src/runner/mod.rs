@@ -14,7 +14,8 @@ use crate::rig::Target;
 use crate::scenario::{Plan, Scenario};
 use crate::trace::{Export, Golden, TraceWriter};
 use case::Reference;
-pub(crate) use select::{Selection, find_scenarios};
+pub(crate) use on_rig::PANICKED;
+pub(crate) use select::{Selection, find_scenarios, is_scenario};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Runner<'a> {

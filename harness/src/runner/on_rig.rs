@@ -12,6 +12,8 @@ use crate::master::Master;
 use crate::rig::NO_START;
 use crate::scenario::{Plan, Stage, Stopped};
 
+pub(crate) const PANICKED: &str = "canrig panicked; please report this bug";
+
 impl Runner<'_> {
     /// Refuses a plan that the rig cannot or may not run. In a dry run, lists what it would do.
     pub(crate) fn rehearse(&self, plan: &Plan) -> Result<Vec<String>, Error> {
@@ -47,7 +49,7 @@ pub(super) fn play(
 ) -> Result<(), Stopped> {
     let played = panic::catch_unwind(AssertUnwindSafe(|| plan.play(stage, step)));
     played.unwrap_or_else(|_| {
-        Err(Stopped::Error(Error::Rig("canrig panicked; please report this bug".into())))
+        Err(Stopped::Error(Error::Rig(PANICKED.into())))
     })
 }
 

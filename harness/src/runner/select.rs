@@ -112,7 +112,7 @@ pub(crate) fn find_scenarios(paths: &[PathBuf]) -> Result<Vec<PathBuf>, Diagnost
     Ok(found)
 }
 
-fn is_scenario(path: &Path) -> bool {
+pub(crate) fn is_scenario(path: &Path) -> bool {
     let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
     let mut parts = name.rsplit('.');
     let (extension, kind, more) = (parts.next(), parts.next().unwrap_or_default(), parts.next());

@@ -6,6 +6,7 @@ mod invariants;
 mod nodes;
 mod plan;
 mod rewrite;
+mod schema;
 mod steps;
 mod values;
 mod variables;
@@ -20,6 +21,7 @@ pub(crate) use file::File;
 pub(crate) use nodes::Models;
 pub(crate) use plan::{Plan, Stage, Stopped};
 pub(crate) use rewrite::Sequel;
+pub(crate) use schema::schema;
 pub(crate) use values::{COMMANDS, Check};
 
 /// The size of a scenario or an included file, in MiB.

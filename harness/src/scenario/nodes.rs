@@ -12,7 +12,7 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::compile::Compiler;
-use crate::network::{Member, Network, read_description};
+use crate::network::{Member, Network, OwnNodes, read_description};
 
 const MAX_NODES: usize = 255;
 
@@ -40,11 +40,19 @@ type Parts = (Option<String>, Option<PathBuf>, Option<PathBuf>);
 
 /// The models that were loaded from files, so that a suite reads each EDS once.
 #[derive(Default)]
-pub(crate) struct Models(Mutex<BTreeMap<Parts, Model>>);
+pub(crate) struct Models {
+    loaded: Mutex<BTreeMap<Parts, Model>>,
+    /// These, not the models, say which inputs and probes there are.
+    own: OwnNodes,
+}
 
 impl Models {
+    pub(crate) fn with_nodes(own: OwnNodes) -> Self {
+        Self { own, ..Self::default() }
+    }
+
     fn load(&self, parts: Parts) -> Result<Model, LoadError> {
-        let loaded = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let loaded = || self.loaded.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(model) = loaded().get(&parts) {
             return Ok(model.clone());
         }
@@ -113,7 +121,7 @@ impl Compiler<'_> {
             let param = error.param.and_then(|place| params.0.get(place));
             self.refused(param.map_or(declaration.span, |(code, _)| code.span), error.refusal)
         })?;
-        self.specimens.push(specimen);
+        self.specimens.push(models.own.build(name, id.value).unwrap_or(specimen));
         Ok(Member { name: name.to_owned(), model, setup })
     }
 }

@@ -20,7 +20,7 @@ use super::{Gate, interrupt};
 use crate::Error;
 use crate::bus::Bus;
 use crate::firmware::Program;
-use crate::network::Network;
+use crate::network::{Network, OwnNodes};
 use crate::sim::Sim;
 
 const FIRMWARE_TIMEOUT: Duration = Duration::from_secs(10);
@@ -85,8 +85,15 @@ impl Default for Target {
 impl Target {
     fn new(args: TargetArgs, rig: RigFile) -> Self {
         let patience = args.firmware_timeout.unwrap_or(FIRMWARE_TIMEOUT);
-        let hosting = Hosting { programs: args.firmware.clone(), patience };
+        let hosting = Hosting { programs: args.firmware.clone(), patience, own: OwnNodes::default() };
         Self { args, rig, hosting, memory: Memory::default(), latch: Latch::default() }
+    }
+
+    /// The virtual bus, with a Rust user's nodes.
+    pub(crate) fn with_nodes(own: OwnNodes) -> Self {
+        let mut target = Self::default();
+        target.hosting.own = own;
+        target
     }
 
     /// Whether runs share one real bus, and so must take turns.

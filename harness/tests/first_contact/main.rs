@@ -1,0 +1,6 @@
+//! What a new user meets first.
+
+mod builtin;
+mod library;
+mod new;
+mod terminal;

@@ -1,0 +1,23 @@
+//! The fuzz targets, on the inputs that they start from and on those that once broke canrig.
+
+use std::fs;
+use std::path::Path;
+
+use canrig_test_support::repository;
+
+/// Gives each `FOLDER/TARGET/FILE` to its target.
+fn feed(folder: &str) {
+    let entries = walkdir::WalkDir::new(repository(folder)).min_depth(2);
+    let paths: Vec<_> = entries.into_iter().map(|entry| entry.unwrap().into_path()).collect();
+    assert!(!paths.is_empty());
+    for path in paths {
+        println!("{}", path.display());
+        let target = path.parent().and_then(Path::file_name).unwrap().to_str().unwrap();
+        canrig::fuzzing::reader(target).expect(target)(&fs::read(&path).unwrap());
+    }
+}
+
+#[test]
+fn the_seeds_break_nothing() {
+    feed("fuzz/seeds");
+}
