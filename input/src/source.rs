@@ -69,6 +69,9 @@ impl Source {
 
     /// An error at `span`, with its excerpt.
     pub fn error(&self, span: Span, message: impl Into<String>) -> Diagnostic {
-        Diagnostic::new(&self.name, message).at(span, self.line(span.line).unwrap_or_default())
+        let line = self.line(span.line).unwrap_or_default();
+        // It comes with text from a web page, and cannot be seen in the excerpt.
+        let help = line.contains('\u{A0}').then(|| "this line holds a no-break space".to_owned());
+        Diagnostic::new(&self.name, message).at(span, line).help(help)
     }
 }

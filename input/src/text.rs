@@ -35,11 +35,19 @@ pub(crate) fn utf8_or_legacy(bytes: &[u8]) -> Cow<'_, str> {
         // Line by line, since a file that two editors have touched may hold both.
         Err(_) => {
             let lines = bytes.split_inclusive(|byte| matches!(byte, b'\n' | b'\r'));
-            let legacy = |line| WINDOWS_1252.decode_without_bom_handling(line).0;
-            let decoded = |line| str::from_utf8(line).map_or_else(|_| legacy(line), Cow::from);
-            Cow::Owned(lines.map(decoded).collect())
+            Cow::Owned(lines.map(mixed_line).collect())
         }
     }
+}
+
+/// Windows-1252 is UTF-8 only by rare chance, so the majority of a line decides how it is read.
+fn mixed_line(line: &[u8]) -> Cow<'_, str> {
+    let legacy = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;
+    let wide = line.utf8_chunks().flat_map(|it| it.valid().chars()).filter(|it| !it.is_ascii());
+    if wide.count() <= line.utf8_chunks().map(|it| it.invalid().len()).sum() {
+        return legacy(line);
+    }
+    Cow::Owned(line.utf8_chunks().flat_map(|it| [it.valid().into(), legacy(it.invalid())]).collect())
 }
 
 /// Replaces control characters, so that users' text cannot break a line or steer a terminal.
@@ -70,5 +78,7 @@ mod tests {
     #[test]
     fn lines_may_differ_in_their_encoding() {
         assert_eq!(decode(b"\xC3\xA9\r\n\xE9\n\xC3\xA9"), "é\né\né");
+        assert_eq!(decode(b"No\xEB N\xC3\xA4g\xC3\xBC"), "Noë Nägü");
+        assert_eq!(decode(b"\xABCAF\xC9\xBB"), "«CAFÉ»");
     }
 }

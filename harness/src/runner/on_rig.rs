@@ -48,9 +48,7 @@ pub(super) fn play(
     step: &Cell<Option<usize>>,
 ) -> Result<(), Stopped> {
     let played = panic::catch_unwind(AssertUnwindSafe(|| plan.play(stage, step)));
-    played.unwrap_or_else(|_| {
-        Err(Stopped::Error(Error::Rig(PANICKED.into())))
-    })
+    played.unwrap_or_else(|_| Err(Stopped::Error(Error::Rig(PANICKED.into()))))
 }
 
 /// Both reasons for which a run has no verdict; that of its end may be a drive that did not stop.

@@ -31,7 +31,9 @@ impl Scenario {
         let document = yaml::parse(&self.source)?;
         let variables = variables::matrix(&self.source, &document)?.swap_remove(case);
         let document = variables.apply(&self.source, &document, &mut { compile::MAX_SIZE })?;
-        let way = relative_path(self.path.parent().unwrap_or(Path::new("")), sequel.folder);
+        let home = self.path.parent().unwrap_or(Path::new(""));
+        let builtin = crate::files::builtin_name(home).map(|_| home.to_owned());
+        let way = builtin.unwrap_or_else(|| relative_path(home, sequel.folder));
         let way = way.to_string_lossy().replace('\\', "/");
         let speller = Speller { way, has_variables: variables.label().is_some() };
         let key = |name| super::file::top_level(&document, name);

@@ -74,8 +74,10 @@ fn every_link_leads_somewhere() {
     for page in pages() {
         for link in page.links() {
             let (file, anchor) = link.split_once('#').unwrap_or((link, ""));
-            let path = if file.is_empty() { page.path.clone() } else { page.path.with_file_name(file) };
-            let anchored = || anchor.is_empty() || Page::read(&path).anchors().any(|it| it == anchor);
+            let path =
+                if file.is_empty() { page.path.clone() } else { page.path.with_file_name(file) };
+            let anchored =
+                || anchor.is_empty() || Page::read(&path).anchors().any(|it| it == anchor);
             tried += 1;
             if !(path.exists() && anchored()) {
                 mistakes.push(format!("{}: {link}", page.path.display()));

@@ -44,6 +44,7 @@ fn a_failure_panics_with_its_line() {
 #[test]
 fn a_mistake_is_no_pass() {
     fails(text("expect_bot"), "did you mean `expect_boot`");
+    fails(text("expect_boot, wait:\u{A0}1s"), "no-break space");
     fails(text("wait: 1s"), "asserts nothing");
     fails(Scenario::file("no-such.yaml"), "cannot read");
     fails(text("expect_boot").bless(true), "can be blessed");

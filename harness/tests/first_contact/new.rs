@@ -33,7 +33,9 @@ fn an_eds_is_named_from_the_new_files_folder() {
 #[test]
 fn vendors_files_give_scenarios_that_pass() {
     for name in ["maxon_epos2.eds", "systec_iox1.eds", "elmo_simpliq.dcf"] {
-        let (Some(eds), sandbox) = (shared(&format!("data/eds/{name}")), sandbox!()) else { return };
+        let (Some(eds), sandbox) = (shared(&format!("data/eds/{name}")), sandbox!()) else {
+            return;
+        };
         sandbox.run(["new", "--node", &format!("3={}", eds.display())]).exits(0);
         sandbox.run(["run", "."]).exits(0);
     }

@@ -54,7 +54,9 @@ fn write_starter(mut path: PathBuf, node: &NodeArg) -> Result<PathBuf, Error> {
     refuse_existing(&path)?;
     if !crate::runner::is_scenario(&path) {
         let name = path.display();
-        return Err(Error::Usage(format!("{name} would not be found as a scenario: use NAME.yaml")));
+        return Err(Error::Usage(format!(
+            "{name} would not be found as a scenario: use NAME.yaml"
+        )));
     }
     // The new scenario would be compared with it.
     refuse_existing(&path.with_extension("trace"))?;
@@ -73,7 +75,9 @@ fn copy_suite(folder: &Path) -> Result<(), Error> {
     FILES.iter().try_for_each(|(name, content)| {
         let path = folder.join(name);
         let created = make_folder(&path).and_then(|()| File::create_new(&path));
-        created.and_then(|mut file| io::Write::write_all(&mut file, content)).map_err(Error::writing(&path))
+        created
+            .and_then(|mut file| io::Write::write_all(&mut file, content))
+            .map_err(Error::writing(&path))
     })
 }
 
@@ -83,7 +87,9 @@ fn make_folder(file: &Path) -> io::Result<()> {
 
 fn refuse_existing(path: &Path) -> Result<(), Error> {
     match path.symlink_metadata() {
-        Ok(_) => Err(Error::Usage(format!("{} is already there; give another name", path.display()))),
+        Ok(_) => {
+            Err(Error::Usage(format!("{} is already there; give another name", path.display())))
+        }
         Err(_) => Ok(()),
     }
 }

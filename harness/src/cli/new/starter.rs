@@ -27,15 +27,25 @@ const CANOPEN: &[&str] = &[
   - expect_nmt: { state: operational, within: 150ms }
 ",
     "  # Lead the CiA 402 state machine up and down again. On a real bus this needs --allow-motion.
+  - write: { object: vl_target_velocity, value: 300 }
   - state: operation_enabled
-  - read: { values: { statusword: operation_enabled } }
+  - expect_value: { object: vl_velocity_actual, min: 295, max: 305, within: 5s }
   - state: switch_on_disabled
 ",
+    STANDSTILL,
     "  # Inject a fault. Time counts from the last step that was not an expectation.
   - inject: { fault: power_cycle, node: device, for: 100ms }
   - expect_boot: { after: 100ms, within: 4s }
 ",
 ];
+
+/// For a drive that does not start in velocity mode.
+const STANDSTILL: &str =
+    "  # Lead the CiA 402 state machine up and down again. On a real bus this needs --allow-motion.
+  - state: operation_enabled
+  - read: { values: { statusword: operation_enabled } }
+  - state: switch_on_disabled
+";
 
 const DEVICENET: &[&str] = &[
     "  # Pass the duplicate MAC id check, and open the slave's connections.
@@ -47,7 +57,7 @@ const DEVICENET: &[&str] = &[
 ",
     "  # Poll, and expect an answer `within` a time.
   - poll: 50ms
-  - expect_inputs: { values: { statusword: switch_on_disabled }, within: 100ms }
+  - expect_inputs: { values: { speed_actual: 0 }, within: 100ms }
 ",
 ];
 
@@ -69,6 +79,9 @@ pub(super) fn write(path: &Path, node: &NodeArg, model: &Model) -> Result<String
         return Err(Error::Usage(format!("this node does not start:\n{details}")));
     }
     for group in &groups[1..] {
+        if *group == STANDSTILL && text.contains("operation_enabled") {
+            continue;
+        }
         let longer = format!("{text}\n{group}");
         if try_out(&longer).is_ok_and(|case| case.verdict == Verdict::Passed) {
             text = longer;

@@ -85,7 +85,8 @@ impl Default for Target {
 impl Target {
     fn new(args: TargetArgs, rig: RigFile) -> Self {
         let patience = args.firmware_timeout.unwrap_or(FIRMWARE_TIMEOUT);
-        let hosting = Hosting { programs: args.firmware.clone(), patience, own: OwnNodes::default() };
+        let hosting =
+            Hosting { programs: args.firmware.clone(), patience, own: OwnNodes::default() };
         Self { args, rig, hosting, memory: Memory::default(), latch: Latch::default() }
     }
 
