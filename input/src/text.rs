@@ -47,7 +47,9 @@ fn mixed_line(line: &[u8]) -> Cow<'_, str> {
     if wide.count() <= line.utf8_chunks().map(|it| it.invalid().len()).sum() {
         return legacy(line);
     }
-    Cow::Owned(line.utf8_chunks().flat_map(|it| [it.valid().into(), legacy(it.invalid())]).collect())
+    Cow::Owned(
+        line.utf8_chunks().flat_map(|it| [it.valid().into(), legacy(it.invalid())]).collect(),
+    )
 }
 
 /// Replaces control characters, so that users' text cannot break a line or steer a terminal.

@@ -40,11 +40,12 @@ impl Page {
         self.blocks.iter().filter(move |(own, _)| own == language).map(|(_, text)| text.as_str())
     }
 
+    /// Rig files have no `steps`, and included files no `nodes`.
     pub(crate) fn scenarios(&self) -> impl Iterator<Item = &str> {
         self.blocks("yaml").filter(|text| {
             let mut lines = text.lines().filter(|line| !line.starts_with('#'));
             lines.next().is_some_and(|first| first.starts_with("version:"))
-                && lines.any(|line| line.starts_with("nodes:"))
+                && ["\nnodes:", "\nsteps:"].iter().all(|key| text.contains(key))
         })
     }
 
