@@ -47,7 +47,9 @@ def time_python_can(log: Path) -> float:
 def peak_megabytes(canrig: str, log: bytes, copies: int) -> float:
     """The most memory that a conversion holds while `copies` of the log flow through it."""
     command = [canrig, "convert", "-", "-o", os.devnull, "--format", "log"]
-    with subprocess.Popen(command, stdin=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
+    with subprocess.Popen(
+        command, stdin=subprocess.PIPE, stderr=subprocess.DEVNULL
+    ) as process:
         assert process.stdin
         for _ in range(copies):
             process.stdin.write(log)
@@ -63,12 +65,17 @@ def main(canrig: str) -> None:
         log.write_bytes(content)
         ours = min(time_canrig(canrig, log) for _ in range(ROUNDS))
         theirs = min(time_python_can(log) for _ in range(ROUNDS))
-    print(f"{FRAMES} frames, {len(content) / 1e6:.0f} MB; processor time, best of {ROUNDS}")
+    print(
+        f"{FRAMES} frames, {len(content) / 1e6:.0f} MB; processor time, best of {ROUNDS}"
+    )
     for name, seconds in [("canrig", ours), (f"python-can {can.__version__}", theirs)]:
         print(f"{name:18}{seconds:7.3f} s {FRAMES / seconds / 1e6:6.2f} M frames/s")
     print(f"canrig is {theirs / ours:.0f} times as fast")
     for copies in (1, 1 + 10**9 // len(content)):
-        size, peak = copies * len(content) / 1e6, peak_megabytes(canrig, content, copies)
+        size, peak = (
+            copies * len(content) / 1e6,
+            peak_megabytes(canrig, content, copies),
+        )
         print(f"peak memory on {size:.0f} MB: {peak:.1f} MB")
 
 

@@ -8,7 +8,13 @@ import can
 import pytest
 
 ERROR = "error"
-TSHARK_FIELDS = ["frame.time_epoch", "can.id", "can.flags.xtd", "can.flags.rtr", "can.flags.err"]
+TSHARK_FIELDS = [
+    "frame.time_epoch",
+    "can.id",
+    "can.flags.xtd",
+    "can.flags.rtr",
+    "can.flags.err",
+]
 TSHARK_FIELDS += ["can.len", "data.data"]
 
 
@@ -41,11 +47,15 @@ def by_tshark(path):
     frames = []
     # That dissector would claim the data of identifier 0.
     plain = ["--disable-protocol", "autosar-nm"]
-    for line in run("tshark", "-n", *plain, "-r", path, "-T", "fields", *fields).splitlines():
+    for line in run(
+        "tshark", "-n", *plain, "-r", path, "-T", "fields", *fields
+    ).splitlines():
         time, identifier, *flags, length, data = line.split("\t")
         extended, remote, error = (flag in ("1", "True") for flag in flags)
         body = int(length) if remote else bytes.fromhex(data)
-        frames.append((float(time), ERROR if error else (int(identifier, 0), extended, body)))
+        frames.append(
+            (float(time), ERROR if error else (int(identifier, 0), extended, body))
+        )
     return frames
 
 
@@ -110,25 +120,36 @@ def test_python_can_reads_what_we_write(canrig, tmp_path, extension):
     messages = traffic(ALL_KINDS)
     source = write(tmp_path / "theirs.blf", messages)
     back = by_python_can(convert(canrig, source, tmp_path / f"ours.{extension}"))
-    assert_same(from_zero([*map(essence, back)]), from_zero([*map(essence, messages)]), extension)
+    assert_same(
+        from_zero([*map(essence, back)]),
+        from_zero([*map(essence, messages)]),
+        extension,
+    )
     if extension != "csv":
         for ours, theirs in zip(back, messages, strict=True):
             if not theirs.is_error_frame:
-                assert (ours.is_fd, ours.bitrate_switch) == (theirs.is_fd, theirs.bitrate_switch)
+                assert (ours.is_fd, ours.bitrate_switch) == (
+                    theirs.is_fd,
+                    theirs.bitrate_switch,
+                )
                 assert str(ours.channel).removeprefix("can") == str(theirs.channel)
 
 
 @pytest.mark.parametrize("extension", ["log", "pcapng"])
 def test_tshark_reads_what_we_write(canrig, tmp_path, extension):
     messages = traffic(ALL_KINDS)
-    ours = convert(canrig, write(tmp_path / "in.blf", messages), tmp_path / f"ours.{extension}")
+    ours = convert(
+        canrig, write(tmp_path / "in.blf", messages), tmp_path / f"ours.{extension}"
+    )
     assert_same(by_tshark(ours), [*map(essence, messages)], extension)
 
 
 @pytest.mark.parametrize("kind", ["pcap", "nsecpcap", "pcapng"])
 def test_we_read_what_tshark_writes(canrig, tmp_path, kind):
     messages = traffic(ALL_KINDS)
-    source = convert(canrig, write(tmp_path / "in.blf", messages), tmp_path / "in.pcapng")
+    source = convert(
+        canrig, write(tmp_path / "in.blf", messages), tmp_path / "in.pcapng"
+    )
     run("tshark", "-r", source, "-F", kind, "-w", tmp_path / "theirs")
     ours = by_python_can(convert(canrig, tmp_path / "theirs", tmp_path / "ours.log"))
     assert_same([*map(essence, ours)], [*map(essence, messages)], kind)
@@ -137,24 +158,35 @@ def test_we_read_what_tshark_writes(canrig, tmp_path, kind):
 def test_we_read_what_can_utils_write(canrig, tmp_path):
     messages = traffic(["data", "remote", "fd"])
     log = convert(canrig, write(tmp_path / "in.blf", messages), tmp_path / "in.log")
-    console = subprocess.run("log2long", input=log.read_bytes(), check=True, capture_output=True)
+    console = subprocess.run(
+        "log2long", input=log.read_bytes(), check=True, capture_output=True
+    )
     (tmp_path / "console").write_bytes(console.stdout)
     run("log2asc", "-I", log, "-O", tmp_path / "asc", "can0", "can1")
     for name in ["console", "asc"]:
         ours = by_python_can(convert(canrig, tmp_path / name, tmp_path / "ours.log"))
-        assert_same(from_zero([*map(essence, ours)]), from_zero([*map(essence, messages)]), name)
+        assert_same(
+            from_zero([*map(essence, ours)]), from_zero([*map(essence, messages)]), name
+        )
 
 
 def test_published_captures_read_as_in_python_can(canrig, shared, tmp_path):
-    rows = [row.split("\t") for row in (shared / "data/expected.tsv").read_text().splitlines()]
-    files = [shared / "data" / row[0] for row in rows if row[1].startswith("python-can")]
+    rows = [
+        row.split("\t")
+        for row in (shared / "data/expected.tsv").read_text().splitlines()
+    ]
+    files = [
+        shared / "data" / row[0] for row in rows if row[1].startswith("python-can")
+    ]
     assert len(files) >= 28
     for file in files:
         ours = by_python_can(convert(canrig, file, tmp_path / "ours.log"))
         assert_same([*map(essence, ours)], [*map(essence, by_python_can(file))], file)
 
 
-@pytest.mark.parametrize("name", ["formats/linux_cooked_simnode.pcapng", "canopen/axiomatic_io.log"])
+@pytest.mark.parametrize(
+    "name", ["formats/linux_cooked_simnode.pcapng", "canopen/axiomatic_io.log"]
+)
 def test_published_captures_read_as_in_tshark(canrig, shared, tmp_path, name):
     file = Path(shared, "data/captures", name)
     ours = by_python_can(convert(canrig, file, tmp_path / "ours.log"))

@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 
 use canrig_wire::Duration;
 
+use super::Options;
 use super::stream::Times;
-use super::{Capture, Options};
 use crate::Error;
 
 #[derive(Debug, Clone, clap::Args)]
@@ -28,17 +28,12 @@ pub(crate) struct CaptureArgs {
 }
 
 impl CaptureArgs {
-    /// Opens the capture with all that the flags ask for, and a progress bar on a terminal.
-    pub(crate) fn open(&self) -> Result<Capture, Error> {
-        Ok(Capture::open(&self.path, self.options()?)?)
-    }
-
     /// The file that is read, which no output may replace.
     pub(crate) fn input(&self) -> &Path {
         if self.path == Path::new("-") { Path::new("/dev/stdin") } else { &self.path }
     }
 
-    /// For a command that opens the capture in its own way, such as with the part before `--from`.
+    /// All that the flags ask for, and a progress bar on a terminal.
     pub(crate) fn options(&self) -> Result<Options, Error> {
         if let Some((from, to)) = self.from.zip(self.to).filter(|(from, to)| from > to) {
             return Err(Error::Usage(format!("--from {from} lies after --to {to}")));

@@ -87,7 +87,7 @@ impl Export {
     pub(super) fn replay(&self, told: impl Fn(&Outside) -> bool, settings: Settings) -> Outcome {
         let mut log = Vec::new();
         for (time, _, frame) in &self.frames {
-            candump::line(&mut log, *time, "can0", &Content::Frame(*frame), None);
+            candump::line(&mut log, *time, "can0", &Content::Frame(*frame));
         }
         // What happens at the end of a frame comes after it, also once the log has rounded its time.
         let start = self.frames[0].0 - Instant::ZERO - Duration::from_micros(1);

@@ -76,6 +76,7 @@ fn a_setting_can_be_stated_or_let_be() {
 #[case::a_pdo_before_the_start("100 184#50020000", "the state differs, at line 2")]
 #[case::no_pdo_after_the_start("10 000#0104", "184, only the model sent it, 3 times from line 2")]
 #[case::a_short_pdo("10 000#0104\n11 184#5002", "the length differs, at line 3")]
+#[case::a_long_pdo("10 000#0104\n11 184#5002000000", "the length differs, at line 3")]
 #[case::a_loss_of_nothing("10 084#0081010000000000", "only the device sent it, at line 2")]
 #[case::a_restart("900 704#00", "only the device restarted, at line 2")]
 #[case::no_boot_up_after_a_reset("10 000#8104", "704, only the model sent it")]

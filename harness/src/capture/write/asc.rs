@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use canrig_wire::node::ErrorState;
 use canrig_wire::{CanId, Duration, Instant};
 
-use super::{Encoder, Losses, digits};
+use super::{Encoder, Output, digits};
 use crate::capture::calendar::{self, DAY, SECOND};
 use crate::capture::{Channel, Channels, Content, Direction, ErrorFrame, Record};
 
@@ -48,13 +48,8 @@ impl Asc {
 }
 
 impl Encoder for Asc {
-    fn record(
-        &mut self,
-        out: &mut Vec<u8>,
-        record: &Record,
-        channels: &Channels,
-        losses: &mut Losses,
-    ) -> io::Result<()> {
+    fn put(&mut self, out: &mut Output, record: &Record, channels: &Channels) -> io::Result<()> {
+        let Output { bytes: out, losses } = out;
         let time = record.time.unwrap_or_default();
         let origin = self.begin(out, time);
         if time < Instant::ZERO + origin {

@@ -4,40 +4,27 @@ use std::io;
 
 use canrig_wire::Instant;
 
-use super::{Encoder, Losses, digits};
-use crate::capture::{Channels, Content, Direction, ErrorFrame, Record};
+use super::{Encoder, Output, digits};
+use crate::capture::{Channels, Content, ErrorFrame, Record};
 
 pub(super) struct Log;
 
 impl Encoder for Log {
-    fn record(
-        &mut self,
-        out: &mut Vec<u8>,
-        record: &Record,
-        channels: &Channels,
-        _: &mut Losses,
-    ) -> io::Result<()> {
-        // No direction letter: Wireshark takes a line with one for a broken file.
+    fn put(&mut self, out: &mut Output, record: &Record, channels: &Channels) -> io::Result<()> {
         line(
-            out,
+            &mut out.bytes,
             record.time.unwrap_or_default(),
             channels.interface(record.channel),
             &record.content,
-            None,
         );
         Ok(())
     }
 }
 
-/// Appends a line such as `(0.250000) can0 704#05`. A status report becomes an error frame.
+/// Appends a line such as `(0.250000) can0 704#05`. It has no direction letter, for which
+/// Wireshark would refuse the file.
 #[inline]
-pub(crate) fn line(
-    out: &mut Vec<u8>,
-    time: Instant,
-    interface: &str,
-    content: &Content,
-    direction: Option<Direction>,
-) {
+pub(crate) fn line(out: &mut Vec<u8>, time: Instant, interface: &str, content: &Content) {
     out.push(b'(');
     digits::seconds(out, time);
     out.extend_from_slice(b") ");
@@ -55,9 +42,5 @@ pub(crate) fn line(
             digits::hex(out, &error.data, b"");
         }
     }
-    out.extend_from_slice(match direction {
-        None => b"\n",
-        Some(Direction::Received) => b" R\n",
-        Some(Direction::Sent) => b" T\n",
-    });
+    out.push(b'\n');
 }

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::{Encoder, Losses, digits};
+use super::{Encoder, Output, digits};
 use crate::capture::{Channel, Channels, Content, Record, base64};
 
 pub(super) struct Csv {
@@ -17,13 +17,8 @@ impl Csv {
 }
 
 impl Encoder for Csv {
-    fn record(
-        &mut self,
-        out: &mut Vec<u8>,
-        record: &Record,
-        _: &Channels,
-        losses: &mut Losses,
-    ) -> io::Result<()> {
+    fn put(&mut self, out: &mut Output, record: &Record, _: &Channels) -> io::Result<()> {
+        let Output { bytes: out, losses } = out;
         if *self.channel.get_or_insert(record.channel) != record.channel {
             losses.insert(
                 "CSV has no column for the channel, so all are merged; --channel takes one",

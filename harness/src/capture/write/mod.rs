@@ -35,16 +35,17 @@ impl Format {
 /// What a format could not hold, in words for the user.
 pub(crate) type Losses = BTreeSet<&'static str>;
 
+#[derive(Default)]
+struct Output {
+    /// Not yet written.
+    bytes: Vec<u8>,
+    losses: Losses,
+}
+
 /// Turns records into one format's bytes.
 trait Encoder {
     /// Appends the record. Its time is zero if it has none.
-    fn record(
-        &mut self,
-        out: &mut Vec<u8>,
-        record: &Record,
-        channels: &Channels,
-        losses: &mut Losses,
-    ) -> io::Result<()>;
+    fn put(&mut self, out: &mut Output, record: &Record, channels: &Channels) -> io::Result<()>;
 
     fn finish(&mut self, _out: &mut Vec<u8>) {}
 }
@@ -54,50 +55,50 @@ pub(crate) struct Writer<W> {
     target: W,
     format: Format,
     encoder: Box<dyn Encoder>,
-    buffer: Vec<u8>,
-    losses: Losses,
+    out: Output,
 }
 
 impl<W: Write> Writer<W> {
     pub(crate) fn new(target: W, format: Format) -> io::Result<Self> {
-        let mut buffer = Vec::new();
+        let mut out = Output::default();
         let encoder: Box<dyn Encoder> = match format {
             Format::Log => Box::new(candump::Log),
-            Format::Csv => Box::new(csv::Csv::new(&mut buffer)),
+            Format::Csv => Box::new(csv::Csv::new(&mut out.bytes)),
             Format::Asc => Box::new(asc::Asc::default()),
             Format::Pcapng => Box::new(pcapng::Pcapng::new()?),
         };
-        Ok(Self { target, format, encoder, buffer, losses: Losses::new() })
+        Ok(Self { target, format, encoder, out })
     }
 
     #[inline]
     pub(crate) fn write(&mut self, record: &Record, channels: &Channels) -> io::Result<()> {
         if matches!(record.content, Content::Status(_)) && self.format != Format::Asc {
-            self.losses
+            self.out
+                .losses
                 .insert("the controller's status reports are left out; only .asc holds them");
             return Ok(());
         }
         if record.time.is_none() {
-            self.losses.insert("the capture has no times, so zero is written for each");
+            self.out.losses.insert("the capture has no times, so zero is written for each");
         }
-        self.encoder.record(&mut self.buffer, record, channels, &mut self.losses)?;
-        if self.buffer.len() >= 1 << 16 {
-            self.target.write_all(&self.buffer)?;
-            self.buffer.clear();
+        self.encoder.put(&mut self.out, record, channels)?;
+        if self.out.bytes.len() >= 1 << 16 {
+            self.target.write_all(&self.out.bytes)?;
+            self.out.bytes.clear();
         }
         Ok(())
     }
 
     /// Ends the file, and says what was lost on the way.
     pub(crate) fn finish(mut self) -> io::Result<Losses> {
-        let losses = std::mem::take(&mut self.losses);
+        let losses = std::mem::take(&mut self.out.losses);
         self.into_target().map(|_| losses)
     }
 
     /// Ends the file, and gives back what it was written to.
     pub(crate) fn into_target(mut self) -> io::Result<W> {
-        self.encoder.finish(&mut self.buffer);
-        self.target.write_all(&self.buffer)?;
+        self.encoder.finish(&mut self.out.bytes);
+        self.target.write_all(&self.out.bytes)?;
         self.target.flush()?;
         Ok(self.target)
     }

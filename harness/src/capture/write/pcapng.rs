@@ -11,7 +11,7 @@ use pcap_file::pcapng::blocks::interface_description::{
 };
 use pcap_file::{DataLink, Endianness};
 
-use super::{Encoder, Losses};
+use super::{Encoder, Output};
 use crate::capture::{Channel, Channels, Content, Direction, ErrorFrame, Record};
 
 /// The sizes of Linux's `can_frame` and `canfd_frame`.
@@ -46,13 +46,7 @@ impl Pcapng {
 }
 
 impl Encoder for Pcapng {
-    fn record(
-        &mut self,
-        out: &mut Vec<u8>,
-        record: &Record,
-        channels: &Channels,
-        _: &mut Losses,
-    ) -> io::Result<()> {
+    fn put(&mut self, out: &mut Output, record: &Record, channels: &Channels) -> io::Result<()> {
         let flagged = |id: CanId| id.value() | u32::from(id.is_extended()) << 31;
         let (id, length, flags, data) = match &record.content {
             Content::Frame(frame) => (
@@ -85,7 +79,7 @@ impl Encoder for Pcapng {
             options: direction.into_iter().collect(),
         };
         self.writer.write_pcapng_block(packet).map_err(io::Error::other)?;
-        self.finish(out);
+        self.finish(&mut out.bytes);
         Ok(())
     }
 

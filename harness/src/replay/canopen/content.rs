@@ -40,16 +40,17 @@ impl Device {
         };
         let (length, mapped) = (frame.data().len(), setup.length());
         let lengths = || format!("{mapped} bytes where the device has {length}");
-        match length.cmp(&mapped) {
-            std::cmp::Ordering::Less => {
+        match length {
+            _ if length == mapped => {}
+            ..8 => {
                 return self.findings.diverge(differs("the length differs").detail(lengths()));
             }
-            std::cmp::Ordering::Greater => {
+            // Some devices fill every frame up to eight bytes.
+            _ => {
                 let name = format!("the padding of {}", frame.id());
                 self.findings
                     .set_apart(name, *entry, model, || format!("the model maps {}", lengths()));
             }
-            std::cmp::Ordering::Equal => {}
         }
         self.compare_signals(entry, model, paired);
         let shown = Shown { nmt: Some(NmtState::Operational), ..self.shown_by_pdo(&frame) };

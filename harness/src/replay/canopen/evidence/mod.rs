@@ -3,19 +3,18 @@
 //! Before the window the latest word counts. In it the first does, unless the master has changed
 //! the matter by then.
 
+mod drive;
+
 use std::collections::{BTreeMap, BTreeSet};
 
-use canrig_wire::canopen::standard_names::{CONTROLWORD, STATUSWORD};
-use canrig_wire::canopen::{
-    Direction, DriveState, Emergency, NmtCommand, NmtState, NodeId, PdoSlot,
-};
+use canrig_wire::canopen::standard_names::CONTROLWORD;
+use canrig_wire::canopen::{Direction, Emergency, NmtCommand, NmtState, NodeId, PdoSlot};
 use canrig_wire::od::Address;
 use canrig_wire::{Duration, Instant};
 
 use super::cadence::Cadence;
 use super::events::is_about_the_bus;
-use super::facts::{Facts, Loss, MODE, Opening, SPEED, Told};
-use super::states::MODE_DISPLAY;
+use super::facts::{Facts, Loss, Opening, Told};
 use crate::decode::{Decoder, Message, Mode, Operation, Outcome, Transfer};
 use crate::replay::settings::Timing;
 use crate::replay::timeline::Entry;
@@ -165,22 +164,6 @@ impl Evidence {
         }
     }
 
-    fn value(&mut self, address: Address, word: u16, line: u64) {
-        let (facts, before) = (&mut self.facts, !self.in_window);
-        match address {
-            STATUSWORD => self.status(word, line),
-            CONTROLWORD => self.control(word, line),
-            MODE | MODE_DISPLAY if before => facts.mode = Some((word as i8, line)),
-            MODE_DISPLAY if !self.steered && !self.touched.contains(&MODE.index) => {
-                facts.mode.get_or_insert((word as i8, line));
-            }
-            SPEED if before || !self.steered && facts.speed.is_none() => {
-                facts.speed = Some(word as i16)
-            }
-            _ => {}
-        }
-    }
-
     /// The window begins.
     pub(super) fn open(&mut self, time: Instant) {
         (self.in_window, self.opened) = (true, time);
@@ -297,23 +280,6 @@ impl Evidence {
             self.facts.set_points.insert(entry.frame.id(), entry.frame);
         } else if repeated && !self.steered {
             self.facts.set_points.entry(entry.frame.id()).or_insert(entry.frame);
-        }
-    }
-
-    fn status(&mut self, word: u16, line: u64) {
-        if !self.in_window || !self.steered && self.facts.drive.is_none() {
-            self.facts.drive = DriveState::from_statusword(word).map(|state| (state, line));
-        }
-    }
-
-    fn control(&mut self, word: u16, line: u64) {
-        let changes = self.facts.controlword.is_some_and(|(before, _)| before != word);
-        if !self.in_window {
-            self.facts.drive = self.facts.drive.filter(|_| !changes);
-            self.facts.controlword = Some((word, line));
-        } else if !self.steered {
-            self.steered = changes;
-            self.facts.controlword.get_or_insert((word, line));
         }
     }
 }
