@@ -47,6 +47,9 @@ pub(super) struct Reaction<'a> {
     maybe_stopped: bool,
     /// The last status was Operation enabled, and no other command has followed.
     enabled: bool,
+    /// Since the watching time ran out, the drive has not surely been running. It may have been
+    /// enabled again before the deadline.
+    stopped_in_grace: bool,
     /// The value of the parameter that chooses the reaction, if it is known.
     option: Option<i128>,
     option_written: bool,
@@ -64,6 +67,7 @@ impl<'a> Reaction<'a> {
             faultless: true,
             maybe_stopped: false,
             enabled: false,
+            stopped_in_grace: false,
             option: None,
             option_written: false,
             slowest_ppm: 0,
@@ -127,7 +131,8 @@ impl<'a> Reaction<'a> {
         let can_report = setting(EMCY_COB_ID).is_some_and(|it| CobId(it).enabled())
             && setting(EMCY_INHIBIT).unwrap_or(0) == 0;
         let emergency = std::mem::take(&mut self.faultless) && can_report && !self.maybe_stopped;
-        self.loss = Some(Loss { deadline, emergency, stop: self.enabled && self.must_stop() });
+        let stop = self.enabled && !self.stopped_in_grace && self.must_stop();
+        self.loss = Some(Loss { deadline, emergency, stop });
         self.vigils.clear();
     }
 
@@ -287,8 +292,12 @@ impl Watch for Reaction<'_> {
             loss.emergency &= !reported;
             loss.stop &= running != Some(false);
         }
+        let was_enabled = self.enabled;
         self.enabled = running.unwrap_or(self.enabled);
         self.follow(sight);
+        let stopped = !(was_enabled && self.enabled);
+        let lapsed = self.vigils.iter().any(|it| it.last + it.patience <= sight.event.time);
+        self.stopped_in_grace = lapsed && (self.stopped_in_grace || stopped);
         if expired { Finding::Held } else { Finding::Nothing }
     }
 }

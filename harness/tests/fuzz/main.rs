@@ -21,3 +21,14 @@ fn feed(folder: &str) {
 fn the_seeds_break_nothing() {
     feed("fuzz/seeds");
 }
+
+#[test]
+fn the_findings_break_nothing() {
+    feed("fuzz/findings");
+}
+
+#[test]
+fn a_drive_may_be_enabled_again_before_the_deadline_of_its_reaction() {
+    let finding = repository("fuzz/findings/scenario/enabled-again-after-a-loss.yaml");
+    canrig::Scenario::file(finding).assert_passes();
+}
