@@ -31,7 +31,9 @@ def scenario(canrig):
 def test_every_shipped_scenario_is_valid(canrig, scenario):
     steps = validator(canrig, "--steps")
     files = [*ROOT.glob("scenarios/suite/**/*.yaml"), *ROOT.glob("examples/**/*.yaml")]
-    files = [it for it in files if not {".rig", ".profile", ".waivers"} & {*it.suffixes}]
+    files = [
+        it for it in files if not {".rig", ".profile", ".waivers"} & {*it.suffixes}
+    ]
     assert len(files) > 300
     invalid = [
         f"{file.relative_to(ROOT)}: {error.json_path}"
@@ -48,9 +50,21 @@ def test_every_shipped_scenario_is_valid(canrig, scenario):
     [
         (HEAD + "steps: [expect_boot, sync]", True),
         (HEAD + "steps:\n  - expect_boot:\n", True),
-        (HEAD + "invariants: [legal_transitions, loss_reaction]\nsteps: [expect_boot]", True),
-        (HEAD + "matrix: { s: [sync], t: [1] }\nsteps: [expect_boot, $s, wait: '${t}ms']", True),
-        (HEAD + "steps: [expect_boot, read: { object: 1000, mask: 16#FF, value: 0x92 }]", True),
+        (
+            HEAD
+            + "invariants: [legal_transitions, loss_reaction]\nsteps: [expect_boot]",
+            True,
+        ),
+        (
+            HEAD
+            + "matrix: { s: [sync], t: [1] }\nsteps: [expect_boot, $s, wait: '${t}ms']",
+            True,
+        ),
+        (
+            HEAD
+            + "steps: [expect_boot, read: { object: 1000, mask: 16#FF, value: 0x92 }]",
+            True,
+        ),
         (HEAD + "step: [expect_boot]", False),
         (HEAD + "steps: [expect_bot]", False),
         (HEAD + "steps: [expect_boot, wait]", False),
@@ -69,6 +83,8 @@ def test_every_shipped_scenario_is_valid(canrig, scenario):
 )
 def test_the_schema_and_the_reader_agree(canrig, scenario, tmp_path, text, valid):
     (tmp_path / "a.yaml").write_text(text)
-    ran = subprocess.run([canrig, "run", tmp_path], capture_output=True, text=True, check=False)
+    ran = subprocess.run(
+        [canrig, "run", tmp_path], capture_output=True, text=True, check=False
+    )
     assert ran.returncode == (0 if valid else 2), ran.stdout
     assert scenario.is_valid(read(text)) == valid

@@ -16,6 +16,7 @@
 //!   drive: { model: atv32, id: 4 }
 //! steps:
 //!   - expect_boot
+//!   - write: { object: vl_target_velocity, value: 300 }
 //!   - state: operation_enabled
 //! ",
 //! )
