@@ -13,6 +13,16 @@ conformance:
     cargo run --release --quiet -- run scenarios/suite --require-golden \
         --junit target/conformance.xml --html target/conformance.html --coverage target/coverage.md
 
+# Search the built-in drives for broken invariants
+explore seeds="100000":
+    cargo run --release --quiet -- explore examples/explore.yaml --seeds {{ seeds }} --out target/explore.yaml
+
+# Time the simulation beside zencan-node and python canopen
+bench: venv (apt "time")
+    cargo build --release --quiet
+    cd interop/zencan && cargo build --release --quiet --features bench --bin zencan-bench
+    target/venv/bin/python bench/run.py
+
 # Check formatting and lints
 lint: venv
     cargo fmt --all --check

@@ -176,6 +176,7 @@ impl<'a> Explorer<'a> {
         };
         let played = played.and_then(|()| Ok(stage.master.finish().map(drop)?));
         drop(stage);
+        audience.monitor.finish(bus.now());
         let Audience { monitor: Monitor { violation, mut trials, .. }, recent, frames } = audience;
         let breach = match (violation, played) {
             (Some(violation), _) => {

@@ -24,7 +24,9 @@ const REMOTE: u16 = 0x0200;
 struct Vigil {
     /// A heartbeat's producer, or 0 for guarding.
     of: u8,
+    /// The last that it may have heard, and the last that it surely has.
     last: Instant,
+    last_sure: Instant,
     patience: Duration,
 }
 
@@ -45,11 +47,8 @@ pub(super) struct Reaction<'a> {
     /// The node surely has no error that would make another emergency redundant.
     faultless: bool,
     maybe_stopped: bool,
-    /// The last status was Operation enabled, and no other command has followed.
-    enabled: bool,
-    /// Since the watching time ran out, the drive has not surely been running. It may have been
-    /// enabled again before the deadline.
-    stopped_in_grace: bool,
+    /// Since when every status has been Operation enabled, with no other command given.
+    enabled: Option<Instant>,
     /// The value of the parameter that chooses the reaction, if it is known.
     option: Option<i128>,
     option_written: bool,
@@ -66,8 +65,7 @@ impl<'a> Reaction<'a> {
             settled: false,
             faultless: true,
             maybe_stopped: false,
-            enabled: false,
-            stopped_in_grace: false,
+            enabled: None,
             option: None,
             option_written: false,
             slowest_ppm: 0,
@@ -101,7 +99,7 @@ impl<'a> Reaction<'a> {
     }
 
     fn forget(&mut self) {
-        (self.settled, self.enabled, self.loss) = (false, false, None);
+        (self.settled, self.enabled, self.loss) = (false, None, None);
         self.vigils.clear();
     }
 
@@ -131,7 +129,9 @@ impl<'a> Reaction<'a> {
         let can_report = setting(EMCY_COB_ID).is_some_and(|it| CobId(it).enabled())
             && setting(EMCY_INHIBIT).unwrap_or(0) == 0;
         let emergency = std::mem::take(&mut self.faultless) && can_report && !self.maybe_stopped;
-        let stop = self.enabled && !self.stopped_in_grace && self.must_stop();
+        // A drive that was enabled only after the loss was told to run.
+        let ran = |vigil: &Vigil| self.enabled.is_some_and(|since| since <= vigil.last_sure + vigil.patience / 2);
+        let stop = self.vigils.iter().all(ran) && self.must_stop();
         self.loss = Some(Loss { deadline, emergency, stop });
         self.vigils.clear();
     }
@@ -163,11 +163,12 @@ impl<'a> Reaction<'a> {
         };
         let last = sight.event.time;
         match (self.vigils.iter_mut().find(|vigil| vigil.of == of), millis) {
+            (Some(vigil), _) if sight.health.heard(port) => (vigil.last, vigil.last_sure) = (last, last),
             (Some(vigil), _) if !sight.health.suffers(port, FaultKind::Disconnect) => {
                 vigil.last = last
             }
             (None, Some(millis @ 1..)) if self.settled && sight.health.heard(port) => {
-                self.vigils.push(Vigil { of, last, patience: Duration::from_millis(millis) });
+                self.vigils.push(Vigil { of, last, last_sure: last, patience: Duration::from_millis(millis) });
             }
             _ => {}
         }
@@ -212,7 +213,7 @@ impl<'a> Reaction<'a> {
         if sight.command(self.subject).is_some_and(|word| {
             DriveCommand::from_controlword(word) != DriveCommand::EnableOperation
         }) {
-            self.enabled = false;
+            self.enabled = None;
             self.loss.iter_mut().for_each(|loss| loss.stop = false);
         }
         let Some((frame, message)) = sight.frame else { return };
@@ -292,12 +293,10 @@ impl Watch for Reaction<'_> {
             loss.emergency &= !reported;
             loss.stop &= running != Some(false);
         }
-        let was_enabled = self.enabled;
-        self.enabled = running.unwrap_or(self.enabled);
+        if let Some(running) = running {
+            self.enabled = running.then(|| self.enabled.unwrap_or(sight.event.time));
+        }
         self.follow(sight);
-        let stopped = !(was_enabled && self.enabled);
-        let lapsed = self.vigils.iter().any(|it| it.last + it.patience <= sight.event.time);
-        self.stopped_in_grace = lapsed && (self.stopped_in_grace || stopped);
         if expired { Finding::Held } else { Finding::Nothing }
     }
 }

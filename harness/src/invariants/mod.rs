@@ -13,9 +13,9 @@ mod states;
 
 use canrig_reports::Place;
 use canrig_wire::canopen::NodeId;
-use canrig_wire::{Duration, Frame, Pattern};
+use canrig_wire::{Duration, Frame, Instant, Pattern};
 
-use crate::bus::{Event, Port};
+use crate::bus::{Event, EventKind, Port};
 use crate::decode::{Decoder, Message};
 use crate::network::{Member, Network};
 use crate::scenario::Check;
@@ -164,6 +164,11 @@ impl<'a> Monitor<'a> {
             trials: vec![0; invariants.len()],
             violation: None,
         }
+    }
+
+    /// Says whether the end of the run, with something still owed, is the first to break an invariant.
+    pub(crate) fn finish(&mut self, time: Instant) -> bool {
+        self.observe(&Event { time, source: Port::MASTER, kind: EventKind::Input("".into()) })
     }
 
     /// Says whether this event is the first to break an invariant.

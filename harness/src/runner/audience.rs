@@ -57,13 +57,8 @@ impl Observer for Audience<'_> {
             GoldenWork::Bless(writer) => writer.event(event, network)?,
         }
         self.recent.observe(event)?;
-        if let Some(monitor) = &mut self.monitor
-            && monitor.observe(event)
-            && let Some(Violation { invariant, expected, found }) = monitor.violation.clone()
-        {
-            let (place, context) =
-                (self.plan.invariants[invariant].place.clone(), self.recent.lines());
-            self.breach = Some(Failure { place, expected, found, context, ..Failure::default() });
+        if self.monitor.as_mut().is_some_and(|monitor| monitor.observe(event)) {
+            self.note_breach();
         }
         Ok(())
     }
@@ -98,6 +93,14 @@ impl<'a> Audience<'a> {
         })
     }
 
+    fn note_breach(&mut self) {
+        let violation = self.monitor.as_ref().and_then(|monitor| monitor.violation.clone());
+        self.breach = violation.map(|Violation { invariant, expected, found }| {
+            let place = self.plan.invariants[invariant].place.clone();
+            Failure { place, expected, found, context: self.recent.lines(), ..Failure::default() }
+        });
+    }
+
     /// Ends the traces: the steps were over at `end`, and the bus was left at `left`.
     pub(super) fn close(
         &mut self,
@@ -106,6 +109,9 @@ impl<'a> Audience<'a> {
         case: &mut Case,
     ) -> Result<(), Error> {
         (case.frames, case.bus_time_ns) = (self.frames, end.as_nanos());
+        if self.monitor.as_mut().is_some_and(|monitor| monitor.finish(end)) {
+            self.note_breach();
+        }
         let trials =
             self.monitor.iter().filter(|_| self.breach.is_none()).flat_map(|it| &it.trials);
         let untried = self.plan.invariants.iter().zip(trials).filter(|(_, count)| **count == 0);

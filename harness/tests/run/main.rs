@@ -3,6 +3,7 @@
 mod devicenet;
 mod expectations;
 mod goldens;
+mod invariants;
 mod mistakes;
 mod reports;
 mod selection;

@@ -17,6 +17,6 @@ mod reference;
 mod shell;
 
 pub use bug::Bug;
-pub use bugs::catalogue;
+pub use bugs::{catalogue, races};
 pub use reference::{NODE, Reference};
 pub use shell::Shell;

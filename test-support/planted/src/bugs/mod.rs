@@ -3,6 +3,7 @@
 mod drive;
 mod network;
 mod pdo;
+mod races;
 mod sdo;
 
 use crate::Bug;
@@ -12,6 +13,11 @@ type Catalogue = &'static [(&'static str, Bug)];
 /// Every bug, after the id of the case that must find it.
 pub fn catalogue() -> impl Iterator<Item = (&'static str, Bug)> {
     [sdo::BUGS, pdo::BUGS, network::BUGS, drive::BUGS].into_iter().flatten().copied()
+}
+
+/// Bugs that take an unlucky timing, each after the invariant of `canrig explore` that must find it.
+pub fn races() -> impl Iterator<Item = (&'static str, Bug)> {
+    races::BUGS.iter().copied()
 }
 
 /// Words for writing hooks.
