@@ -1,6 +1,7 @@
 //! Classical CAN frames, and their `cansend` spelling.
 
 use std::fmt;
+use std::num::NonZeroU64;
 use std::str::FromStr;
 
 use crate::ParseError;
@@ -55,22 +56,36 @@ impl CanId {
 }
 
 /// A data or remote frame.
+// Two whole words travel in registers, where separate fields stalled the processor on each copy.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Frame {
-    /// Zero past `length`, so that equal frames compare equal.
-    bytes: [u8; 8],
-    id: CanId,
-    length: u8,
-    remote: bool,
+    /// The bytes in their order, and zero past the length so that equal frames compare equal.
+    bytes: u64,
+    /// The identifier, with the length above it and then the remote flag.
+    head: NonZeroU64,
 }
 
 impl Frame {
+    const REMOTE: u64 = 1 << 40;
+    /// Keeps `head` from being zero, so that an `Option` costs nothing.
+    const PRESENT: NonZeroU64 = NonZeroU64::new(1 << 63).unwrap();
+
+    #[inline]
+    const fn assemble(id: CanId, word: u64, length: u8, flags: u64) -> Self {
+        let head = Self::PRESENT.get() | flags | (length as u64) << 32 | id.0 as u64;
+        let head = match NonZeroU64::new(head) {
+            Some(head) => head,
+            None => Self::PRESENT,
+        };
+        Self { bytes: word.to_le(), head }
+    }
+
     /// A data frame, if there are at most 8 bytes.
     #[inline]
     pub fn new(id: CanId, data: &[u8]) -> Option<Self> {
         let mut bytes = [0; 8];
         bytes.get_mut(..data.len())?.copy_from_slice(data);
-        Some(Self { bytes, id, length: data.len() as u8, remote: false })
+        Some(Self::assemble(id, u64::from_le_bytes(bytes), data.len() as u8, 0))
     }
 
     /// A data frame of a length that the compiler checks.
@@ -79,58 +94,57 @@ impl Frame {
         const { assert!(N <= 8) };
         let mut bytes = [0; 8];
         bytes[..N].copy_from_slice(&data);
-        Self { bytes, id, length: N as u8, remote: false }
+        Self::assemble(id, u64::from_le_bytes(bytes), N as u8, 0)
     }
 
     /// A data frame of the low `length` bytes (8 at most) of a little-endian word.
     #[inline]
     pub const fn from_word(id: CanId, word: u64, length: u8) -> Self {
-        let (length, mask) = match length {
-            0..8 => (length, (1 << (8 * length)) - 1),
-            _ => (8, u64::MAX),
-        };
-        Self { bytes: (word & mask).to_le_bytes(), id, length, remote: false }
+        match length {
+            0..8 => Self::assemble(id, word & ((1 << (8 * length)) - 1), length, 0),
+            _ => Self::assemble(id, word, 8, 0),
+        }
     }
 
     /// A remote frame that asks for `length` bytes (8 at most).
     pub fn remote(id: CanId, length: u8) -> Self {
-        Self { bytes: [0; 8], id, length: length.min(8), remote: true }
+        Self::assemble(id, 0, length.min(8), Self::REMOTE)
     }
 
     /// The identifier.
     #[inline]
     pub const fn id(&self) -> CanId {
-        self.id
+        CanId(self.head.get() as u32)
     }
 
     /// The same frame under another identifier.
     pub const fn with_id(self, id: CanId) -> Self {
-        Self { id, ..self }
+        Self::assemble(id, self.word(), self.dlc(), self.head.get() & Self::REMOTE)
     }
 
     /// The data; a remote frame has none.
     #[inline]
     pub fn data(&self) -> &[u8] {
-        let length = if self.remote { 0 } else { self.length.min(8) };
-        &self.bytes[..usize::from(length)]
+        let length = if self.is_remote() { 0 } else { self.dlc().min(8) };
+        &bytemuck::bytes_of(&self.bytes)[..usize::from(length)]
     }
 
     /// The data as a little-endian word, filled up with zeros.
     #[inline]
     pub const fn word(&self) -> u64 {
-        u64::from_le_bytes(self.bytes)
+        u64::from_le(self.bytes)
     }
 
     /// The data length code.
     #[inline]
     pub const fn dlc(&self) -> u8 {
-        self.length
+        (self.head.get() >> 32) as u8
     }
 
     /// Whether it is a remote request.
     #[inline]
     pub const fn is_remote(&self) -> bool {
-        self.remote
+        self.head.get() & Self::REMOTE != 0
     }
 
     /// Appends the `cansend` spelling, faster than `Display` does.
@@ -143,14 +157,14 @@ impl Frame {
     fn text(&self) -> ([u8; 25], usize) {
         let digit = |value: u32| b"0123456789ABCDEF"[value as usize & 15];
         let mut text = [b'#'; 25];
-        let digits = self.id.digits();
+        let digits = self.id().digits();
         for (place, slot) in text[..digits].iter_mut().rev().enumerate() {
-            *slot = digit(self.id.value() >> (4 * place));
+            *slot = digit(self.id().value() >> (4 * place));
         }
         let body = &mut text[digits + 1..];
-        if self.remote {
-            body[..2].copy_from_slice(&[b'R', digit(self.length.into())]);
-            return (text, digits + 2 + usize::from(self.length > 0));
+        if self.is_remote() {
+            body[..2].copy_from_slice(&[b'R', digit(self.dlc().into())]);
+            return (text, digits + 2 + usize::from(self.dlc() > 0));
         }
         for (pair, byte) in body.chunks_exact_mut(2).zip(self.data()) {
             pair.copy_from_slice(&[digit(u32::from(byte >> 4)), digit(u32::from(*byte))]);

@@ -67,6 +67,13 @@ pub(crate) trait Bus {
     /// The next event up to and including `until`. `None` says that `until` has come.
     fn next_event(&mut self, until: Instant) -> Result<Option<Event>, Error>;
 
+    /// As [`next_event`](Self::next_event), for a caller that reacts to nothing: fills the empty
+    /// `events` with some of the next, and says whether `until` has come.
+    fn next_events(&mut self, until: Instant, events: &mut Vec<Event>) -> Result<bool, Error> {
+        events.extend(self.next_event(until)?);
+        Ok(events.is_empty())
+    }
+
     fn inject(&mut self, injection: &Injection) -> Result<(), Error>;
 
     /// Ends the faults of this kind at `port`, or at every port.

@@ -54,14 +54,14 @@ impl Inbox {
     }
 
     #[inline]
-    pub(super) fn note(&mut self, heard: Heard) -> Result<(), Error> {
-        if self.wants(&heard.frame) {
+    pub(super) fn note(&mut self, event: &Event, frame: &Frame) -> Result<(), Error> {
+        if self.wants(frame) {
             if self.frames.len() == MAX_KEPT {
                 return Err(Error::Usage(format!(
                     "over {MAX_KEPT} frames wait for later expectations; move the mark with `wait: 0s`"
                 )));
             }
-            self.frames.push_back(heard);
+            self.frames.extend(Heard::of(event));
         }
         Ok(())
     }

@@ -30,6 +30,10 @@ const SEND_PATIENCE: Duration = Duration::from_secs(5);
 /// Sees every event of a run, in order.
 pub(crate) trait Observer {
     fn observe(&mut self, event: &Event) -> Result<(), Error>;
+
+    fn observe_all(&mut self, events: &[Event]) -> Result<(), Error> {
+        events.iter().try_for_each(|event| self.observe(event))
+    }
 }
 
 impl<F: FnMut(&Event)> Observer for F {
@@ -69,6 +73,8 @@ pub(crate) struct Master<'a> {
     pub(crate) decoder: Decoder,
     schedule: Schedule,
     inbox: Inbox,
+    /// Kept for its memory.
+    batch: Vec<Event>,
     injected: BTreeSet<FaultKind>,
     /// How many frames were ever queued; a frame's number is its ticket.
     queued: u64,
@@ -87,6 +93,7 @@ impl<'a> Master<'a> {
             decoder: Decoder::new(),
             schedule: Schedule::default(),
             inbox: Inbox::default(),
+            batch: Vec::new(),
             injected: BTreeSet::new(),
             queued: 0,
             sdo_gap: Duration::ZERO,
@@ -113,7 +120,7 @@ impl<'a> Master<'a> {
                 self.observer.observe(&event)?;
                 if let Some(heard) = Heard::of(&event) {
                     self.decoder.follow(&heard.frame);
-                    self.inbox.note(heard)?;
+                    self.inbox.note(&event, &heard.frame)?;
                     self.scan(&heard)?;
                 }
                 return Ok(Some(event));
@@ -141,8 +148,28 @@ impl<'a> Master<'a> {
     }
 
     pub(crate) fn wait_until(&mut self, until: Instant) -> Result<(), Error> {
-        while self.next_event(until)?.is_some() {}
-        Ok(())
+        // A scanner answers some frames, so it must see each before time goes on.
+        if self.scanner.is_some() {
+            while self.next_event(until)?.is_some() {}
+            return Ok(());
+        }
+        loop {
+            let due = self.schedule.next_due();
+            self.batch.clear();
+            let reached = self.bus.next_events(until.min(due), &mut self.batch)?;
+            self.observer.observe_all(&self.batch)?;
+            for event in &self.batch {
+                if let Some(frame) = event.frame() {
+                    self.decoder.follow(frame);
+                    self.inbox.note(event, frame)?;
+                }
+            }
+            if reached && due >= until {
+                return Ok(());
+            } else if reached {
+                self.send_due()?;
+            }
+        }
     }
 
     pub(crate) fn wait(&mut self, duration: Duration) -> Result<(), Error> {

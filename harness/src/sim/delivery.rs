@@ -9,12 +9,12 @@ use crate::bus::{ErrorCause, EventKind, Loss, Port};
 
 impl Sim {
     #[inline]
-    pub(super) fn end_transmission(&mut self) {
-        let Some(sending) = self.on_wire.take() else { return };
+    pub(super) fn end_transmission(&mut self, sending: &Transmission) {
+        self.now = sending.ends;
         self.free_at = self.now + self.bitrate.time(bits::INTERMISSION);
         match sending.error {
-            None => self.deliver(&sending),
-            Some(cause) => self.destroy(&sending, cause),
+            None => self.deliver(sending),
+            Some(cause) => self.destroy(sending, cause),
         }
     }
 

@@ -9,6 +9,7 @@ mod confinement;
 mod controller;
 mod delivery;
 mod faults;
+mod lengths;
 mod listeners;
 mod station;
 mod tamper;
@@ -26,6 +27,7 @@ use crate::Error;
 use crate::bus::{Bus, Counters, Event, EventKind, FaultKind, Injection, Port};
 use agenda::{Action, Agenda};
 use faults::Active;
+use lengths::Lengths;
 use listeners::Listeners;
 use station::Station;
 use tournament::Tournament;
@@ -34,12 +36,16 @@ use wire::{Census, Transmission};
 /// Frames, timers and faults after which a run is stopped, unless it sets its own limit.
 pub(crate) const DEFAULT_EVENT_LIMIT: u64 = 100_000_000;
 
+/// Events that are handed over at once.
+const BATCH: usize = 256;
+
 pub(crate) struct Sim {
     now: Instant,
     bitrate: Bitrate,
     stations: Vec<Station>,
     listeners: Listeners,
     census: Census,
+    lengths: Lengths,
     /// The nodes' deadlines.
     timers: Tournament,
     /// The frame at the head of each transmit queue, by priority and port.
@@ -67,6 +73,7 @@ impl Sim {
             bitrate,
             listeners: Listeners::default(),
             census: Census::default(),
+            lengths: Lengths::default(),
             timers: Tournament::new(stations.len()),
             contenders: Tournament::new(stations.len()),
             stations,
@@ -135,19 +142,19 @@ impl Sim {
     fn step(&mut self, until: Instant) -> bool {
         let (planned, timeout) = (self.agenda.next(), Instant::from_nanos(self.timers.least()));
         let timer = planned.min(timeout);
-        if self.on_wire.is_none() {
-            let start = self.next_start();
-            if start < timer && start < until {
-                self.now = start;
-                self.start_transmission();
-            }
+        let horizon = timer.min(until);
+        if let Some(sending) = self.on_wire.take_if(|sending| sending.ends <= horizon) {
+            self.end_transmission(&sending);
+            return true;
         }
-        if let Some(ends) = self.on_wire.as_ref().map(|sending| sending.ends)
-            && ends <= timer
-            && ends <= until
-        {
-            self.now = ends;
-            self.end_transmission();
+        if self.on_wire.is_none() && self.next_start() < horizon {
+            let sending = self.start_transmission();
+            // Starting a frame may end a fault, which is due before the frame is.
+            if sending.ends <= horizon.min(self.agenda.next()) {
+                self.end_transmission(&sending);
+            } else {
+                self.on_wire = Some(sending);
+            }
             return true;
         }
         if timer > until || timer == Instant::NEVER {
@@ -210,6 +217,23 @@ impl Bus for Sim {
                 return Ok(None);
             }
         }
+    }
+
+    fn next_events(&mut self, until: Instant, events: &mut Vec<Event>) -> Result<bool, Error> {
+        let mut reached = false;
+        while self.events.len() < BATCH && self.events_left > 0 && !reached {
+            self.events_left -= 1;
+            reached = !self.step(until);
+        }
+        if reached {
+            self.now = self.now.max(until);
+        } else if self.events.is_empty() {
+            return Err(self.stop_reason());
+        }
+        // The two buffers change places, so no event is moved.
+        let spare = std::mem::take(events).into();
+        *events = std::mem::replace(&mut self.events, spare).into();
+        Ok(reached)
     }
 
     fn inject(&mut self, injection: &Injection) -> Result<(), Error> {

@@ -279,3 +279,29 @@ fn a_node_whose_deadline_stands_still_and_a_run_past_its_limit_are_stopped() {
         assert!(results.find_map(Result::err).unwrap().to_string().contains(cause));
     }
 }
+
+#[test]
+fn a_fault_that_ends_within_a_frame_is_reported_before_that_frame() {
+    let mut sim = bus([sending(&["000#"])]);
+    sim.inject(&Injection { count: Some(1), ..Injection::at(A, Fault::Corrupt(None)) }).unwrap();
+    // The fault is spent as the frame starts; 41 bits and an error frame follow, and then the frame again.
+    assert_eq!(run(&mut sim, 1).iter().map(micros).collect::<Vec<_>>(), [0, 0, 55, 108]);
+}
+
+#[test]
+fn events_are_the_same_one_by_one_or_in_batches() {
+    let busy = || {
+        let mut sim = bus([beating(1), sending(&["181#01"]), sending(&["181#02"])]);
+        sim.inject(&Injection::at(B, Fault::Babble { frame: frame("710#"), every: None })).unwrap();
+        sim.inject(&Injection::at(A, Fault::BusOff)).unwrap();
+        sim
+    };
+    let (mut sim, mut all, mut reached) = (busy(), Vec::new(), false);
+    while !reached {
+        let mut batch = Vec::new();
+        reached = sim.next_events(Instant::ZERO + Duration::from_millis(50), &mut batch).unwrap();
+        all.extend(batch);
+    }
+    assert!(all.len() > 2 * BATCH && all.is_sorted_by_key(|event| event.time));
+    assert_eq!(all, run(&mut busy(), 50));
+}

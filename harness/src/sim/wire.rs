@@ -108,7 +108,8 @@ impl Sim {
     }
 
     #[inline]
-    pub(super) fn start_transmission(&mut self) {
+    pub(super) fn start_transmission(&mut self) -> Transmission {
+        self.now = self.next_start();
         let priority = self.contenders.least() >> 16;
         let (sender, frame) = self.take_winner();
         let (started, rivals) = (self.now, Vec::new());
@@ -120,14 +121,14 @@ impl Sim {
         let untroubled =
             self.faults.is_empty() && sending.rivals.is_empty() && !self.census.mistuned;
         let length = match untroubled && self.census.acknowledgers > 1 {
-            true => bits::length(&frame),
+            true => self.lengths.of(&frame),
             false => self.judge(&mut sending),
         };
         if self.census.ailing {
             self.interrupt_recoveries();
         }
         sending.ends = started + self.bitrate.time(length);
-        self.on_wire = Some(sending);
+        sending
     }
 
     /// Decides how a transmission fares, and returns the bits that it takes.

@@ -55,6 +55,19 @@ impl Observer for Recent<'_> {
         }
         Ok(())
     }
+
+    /// Events that the ring would drop at once are only followed.
+    fn observe_all(&mut self, events: &[Event]) -> Result<(), Error> {
+        let mut traced = (0..events.len()).rev().filter(|place| is_traced(&events[*place]));
+        let Some(first_kept) = traced.nth(self.depth - 1) else {
+            return events.iter().try_for_each(|event| self.observe(event));
+        };
+        let passed = self.events.iter().chain(&events[..first_kept]);
+        passed.filter_map(Event::frame).for_each(|frame| self.decoder.follow(frame));
+        self.events.clear();
+        self.events.extend(events[first_kept..].iter().filter(|it| is_traced(it)).cloned());
+        Ok(())
+    }
 }
 
 pub(super) fn line(network: &Network, decoder: &mut Decoder, event: &Event) -> TraceLine {
