@@ -130,7 +130,9 @@ impl<'a> Reaction<'a> {
             && setting(EMCY_INHIBIT).unwrap_or(0) == 0;
         let emergency = std::mem::take(&mut self.faultless) && can_report && !self.maybe_stopped;
         // A drive that was enabled only after the loss was told to run.
-        let ran = |vigil: &Vigil| self.enabled.is_some_and(|since| since <= vigil.last_sure + vigil.patience / 2);
+        let ran = |vigil: &Vigil| {
+            self.enabled.is_some_and(|since| since <= vigil.last_sure + vigil.patience / 2)
+        };
         let stop = self.vigils.iter().all(ran) && self.must_stop();
         self.loss = Some(Loss { deadline, emergency, stop });
         self.vigils.clear();
@@ -163,12 +165,19 @@ impl<'a> Reaction<'a> {
         };
         let last = sight.event.time;
         match (self.vigils.iter_mut().find(|vigil| vigil.of == of), millis) {
-            (Some(vigil), _) if sight.health.heard(port) => (vigil.last, vigil.last_sure) = (last, last),
+            (Some(vigil), _) if sight.health.heard(port) => {
+                (vigil.last, vigil.last_sure) = (last, last)
+            }
             (Some(vigil), _) if !sight.health.suffers(port, FaultKind::Disconnect) => {
                 vigil.last = last
             }
             (None, Some(millis @ 1..)) if self.settled && sight.health.heard(port) => {
-                self.vigils.push(Vigil { of, last, last_sure: last, patience: Duration::from_millis(millis) });
+                self.vigils.push(Vigil {
+                    of,
+                    last,
+                    last_sure: last,
+                    patience: Duration::from_millis(millis),
+                });
             }
             _ => {}
         }

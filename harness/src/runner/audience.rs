@@ -65,7 +65,11 @@ impl Observer for Audience<'_> {
 
     fn observe_all(&mut self, events: &[Event]) -> Result<(), Error> {
         let only_counting = matches!(self.golden, GoldenWork::None(_)) && self.step.get().is_some();
-        if !only_counting || self.export.is_some() || self.recorder.is_some() || self.monitor.is_some() {
+        if !only_counting
+            || self.export.is_some()
+            || self.recorder.is_some()
+            || self.monitor.is_some()
+        {
             return events.iter().try_for_each(|event| self.observe(event));
         }
         self.frames += events.iter().filter_map(Event::frame).count() as u64;

@@ -12,10 +12,26 @@ fn watched(invariant: &str, steps: &[&str]) -> Sandbox {
 }
 
 #[rstest]
-#[case("never: '084#1042*'", "inject: { fault: trip, code: OLF }", "inject: { fault: trip, code: OHF }")]
-#[case("whenever: { frame: '604#*', expect: '584#4B*', within: 5ms }", "read: ACC", "read: device_type")]
-#[case("always: { values: { ACC: { max: 50 } } }", "write: { object: ACC, value: 50 }", "write: { object: ACC, value: 51 }")]
-fn an_invariant_holds_or_fails_the_run(#[case] invariant: &str, #[case] fine: &str, #[case] broken: &str) {
+#[case(
+    "never: '084#1042*'",
+    "inject: { fault: trip, code: OLF }",
+    "inject: { fault: trip, code: OHF }"
+)]
+#[case(
+    "whenever: { frame: '604#*', expect: '584#4B*', within: 5ms }",
+    "read: ACC",
+    "read: device_type"
+)]
+#[case(
+    "always: { values: { ACC: { max: 50 } } }",
+    "write: { object: ACC, value: 50 }",
+    "write: { object: ACC, value: 51 }"
+)]
+fn an_invariant_holds_or_fails_the_run(
+    #[case] invariant: &str,
+    #[case] fine: &str,
+    #[case] broken: &str,
+) {
     let run = |step| watched(invariant, &[step, "wait: 10ms", "sync"]).run(["run", "s.yaml"]);
     assert!(!run(fine).exits(0).stdout.contains("never put to the test"));
     run(broken).exits(1).says("s.yaml:2:");
@@ -24,12 +40,18 @@ fn an_invariant_holds_or_fails_the_run(#[case] invariant: &str, #[case] fine: &s
 #[test]
 fn an_answer_that_is_still_owed_when_the_run_ends_is_missed() {
     let invariant = "whenever: { frame: '080#', expect: '184#*', within: 5ms }";
-    watched(invariant, &["sync", "wait: 6ms"]).run(["run", "s.yaml"]).exits(1).says("none followed");
+    watched(invariant, &["sync", "wait: 6ms"])
+        .run(["run", "s.yaml"])
+        .exits(1)
+        .says("none followed");
 }
 
 #[test]
 fn an_invariant_that_nothing_tried_is_remarked_on() {
-    watched("loss_reaction", &[]).run(["run", "s.yaml"]).exits(0).says("loss_reaction was never put to the test");
+    watched("loss_reaction", &[])
+        .run(["run", "s.yaml"])
+        .exits(0)
+        .says("loss_reaction was never put to the test");
 }
 
 #[test]
@@ -37,8 +59,13 @@ fn a_violation_is_saved_as_a_scenario_that_fails_from_anywhere() {
     let sandbox = sandbox!();
     let scenario = "version: 1\nmatrix: { id: [4] }\nnodes: { drive: { model: atv32, id: $id } }\n\
                     invariants: [never: '084#0081*']\nsteps: [expect_boot, include: start.steps.yaml]\n";
-    sandbox.write("in/s.yaml", scenario).write("in/start.steps.yaml", "steps: [send: '000#010$id']");
-    let first = sandbox.run(["explore", "in/s.yaml", "-o", "out/found.yaml"]).exits(1).says("never 084#0081*");
+    sandbox
+        .write("in/s.yaml", scenario)
+        .write("in/start.steps.yaml", "steps: [send: '000#010$id']");
+    let first = sandbox
+        .run(["explore", "in/s.yaml", "-o", "out/found.yaml"])
+        .exits(1)
+        .says("never 084#0081*");
     let saved = sandbox.read("out/found.yaml");
     assert!(saved.lines().count() < 20, "{saved}");
     sandbox.run(["run", "out/found.yaml"]).exits(1).says("never 084#0081*");
@@ -51,14 +78,23 @@ fn a_violation_is_saved_as_a_scenario_that_fails_from_anywhere() {
 #[test]
 fn the_built_in_drives_come_out_clean() {
     let example = repository("examples/explore.yaml");
-    let ran = sandbox!().run(["explore", example.to_str().unwrap(), "--seeds", "100"]).exits(0).says("4 passed");
+    let ran = sandbox!()
+        .run(["explore", example.to_str().unwrap(), "--seeds", "100"])
+        .exits(0)
+        .says("4 passed");
     assert!(!ran.stdout.contains("never put to the test"), "{}", ran.stdout);
 }
 
 #[test]
 fn exploration_needs_a_passing_scenario_and_no_real_bus() {
-    booted(&["read: { object: ACC, value: 1 }"]).run(["explore", "s.yaml"]).exits(1).says("must pass undisturbed");
-    booted(&[]).run(["explore", "s.yaml", "--on", "slcan:absent"]).exits(2).says("must not reach a real drive");
+    booted(&["read: { object: ACC, value: 1 }"])
+        .run(["explore", "s.yaml"])
+        .exits(1)
+        .says("must pass undisturbed");
+    booted(&[])
+        .run(["explore", "s.yaml", "--on", "slcan:absent"])
+        .exits(2)
+        .says("must not reach a real drive");
     booted(&[]).run(["explore", "s.yaml", "--seeds", "0"]).exits(2);
     booted(&[]).run(["explore", "s.yaml", "--out", "s.yaml"]).exits(2).says("is an input");
 }
