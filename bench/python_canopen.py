@@ -9,7 +9,7 @@ CYCLES = 5_000
 FRAMES_A_CYCLE = 17
 
 
-class Loop(canopen.Network):  # type: ignore[misc]
+class Loop(canopen.Network):
     """Hands each frame straight to its subscribers."""
 
     frames = 0
@@ -26,7 +26,7 @@ def variable(index: int, sub: int) -> ODVariable:
 
 
 def dictionary() -> ObjectDictionary:
-    objects = ObjectDictionary()
+    objects = ObjectDictionary()  # type: ignore[no-untyped-call]
     objects.add_object(variable(0x2000, 0))
     for index in (0x1400, 0x1600, 0x1800, 0x1A00):
         array = ODArray(f"{index:X}", index)

@@ -37,7 +37,18 @@ def run(folder: Path, *arguments: str | Path) -> Cost:
     times, peaks = [], []
     for _ in range(ROUNDS):
         # GNU time is small, so unlike Python it does not lend the child its own peak.
-        command = ["time", "-f", "%M", "-o", memory, CANRIG, "run", *arguments, "--json", report]
+        command = [
+            "time",
+            "-f",
+            "%M",
+            "-o",
+            memory,
+            CANRIG,
+            "run",
+            *arguments,
+            "--json",
+            report,
+        ]
         started = time.perf_counter()
         subprocess.run(list(map(str, command)), check=True, stdout=subprocess.DEVNULL)
         times.append(time.perf_counter() - started)
@@ -52,7 +63,9 @@ def scenario(folder: Path, text: str, *flags: str) -> Cost:
 
 
 def zencan(*flags: str) -> float:
-    rates = (float(subprocess.check_output([str(ZENCAN), *flags])) for _ in range(ROUNDS))
+    rates = (
+        float(subprocess.check_output([str(ZENCAN), *flags])) for _ in range(ROUNDS)
+    )
     return statistics.median(rates)
 
 
@@ -73,11 +86,18 @@ def throughput(folder: Path) -> None:
         "python canopen": python_canopen.frames_a_second(),
     }
     for what, rate in rates.items():
-        show(what, f"{rate / 1e6:6.2f} M frames/s; canrig is {eight.rate / rate:.2f} times that")
+        show(
+            what,
+            f"{rate / 1e6:6.2f} M frames/s; canrig is {eight.rate / rate:.2f} times that",
+        )
 
 
 def scaling(folder: Path) -> None:
-    costs: dict[str, list[Cost]] = {"no trace": [], "writing a trace": [], "comparing a trace": []}
+    costs: dict[str, list[Cost]] = {
+        "no trace": [],
+        "writing a trace": [],
+        "comparing a trace": [],
+    }
     for cycles in (CYCLES // 20, CYCLES // 2):
         text = workload.synchronous(8, cycles)
         costs["no trace"].append(scenario(folder, text))
@@ -87,7 +107,9 @@ def scaling(folder: Path) -> None:
     for what, (short, long) in costs.items():
         memory = f"{short.mebibytes:.1f} to {long.mebibytes:.1f} MiB"
         figure = f"{long.seconds / short.seconds:.1f} times as long, {memory}"
-        show(f"ten times the time, {what}", f"{figure}, {long.rate / 1e6:.2f} M frames/s")
+        show(
+            f"ten times the time, {what}", f"{figure}, {long.rate / 1e6:.2f} M frames/s"
+        )
 
 
 def main() -> None:
@@ -97,7 +119,10 @@ def main() -> None:
         show(f"the shipped suite, on {os.cpu_count()} cores", f"{suite.seconds:.2f} s")
         if sys.platform == "linux":
             os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
-        show("an idle day", f"{scenario(folder, workload.IDLE_DAY).seconds * 1000:.1f} ms")
+        show(
+            "an idle day",
+            f"{scenario(folder, workload.IDLE_DAY).seconds * 1000:.1f} ms",
+        )
         throughput(folder)
         scaling(folder)
 

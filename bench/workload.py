@@ -21,7 +21,8 @@ def synchronous(drives: int, cycles: int, ramping: bool = False) -> str:
     ramp = 9999 if ramping else 1
     lines = ["version: 1", "bus: { bitrate: 1M }", "limit: 10000000000", "nodes:"]
     lines += [
-        f"  {name}: {{ model: atv32, id: {name[1:]}, params: {{ ACC: {ramp} }} }}" for name in names
+        f"  {name}: {{ model: atv32, id: {name[1:]}, params: {{ ACC: {ramp} }} }}"
+        for name in names
     ]
     steps = ["expect_boot"]
     for name in names:

@@ -46,16 +46,22 @@ def measure(label: str, command: list[str]) -> None:
                     peak_kilobytes = int(line.split()[1])
             time.sleep(0.01)
     assert status == 0
-    print(f"{label:32} {usage.ru_utime + usage.ru_stime:5.2f} s {peak_kilobytes / 1000:5.1f} MB")
+    print(
+        f"{label:32} {usage.ru_utime + usage.ru_stime:5.2f} s {peak_kilobytes / 1000:5.1f} MB"
+    )
 
 
 def time_browser(page_file: Path) -> None:
     with sync_playwright() as playwright:
         quiet = ["--disable-background-networking", "--disable-component-update"]
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=quiet)
+        browser = playwright.chromium.launch(
+            executable_path=shutil.which("chromium"), args=quiet
+        )
         page = browser.new_page()
         page.goto(page_file.as_uri())
-        loaded = page.evaluate("performance.getEntriesByType('navigation')[0].loadEventEnd")
+        loaded = page.evaluate(
+            "performance.getEntriesByType('navigation')[0].loadEventEnd"
+        )
         filtered = page.evaluate("""() => {
             const search = document.querySelector(".tools input"), start = performance.now();
             search.value = "tpdo1 -node";
@@ -63,18 +69,28 @@ def time_browser(page_file: Path) -> None:
             return performance.now() - start;
         }""")
     megabytes = page_file.stat().st_size / 1e6
-    print(f"the page: {megabytes:.1f} MB, loads in {loaded:.0f} ms, filters in {filtered:.0f} ms")
+    print(
+        f"the page: {megabytes:.1f} MB, loads in {loaded:.0f} ms, filters in {filtered:.0f} ms"
+    )
 
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         log, page = Path(folder, "drives.log"), Path(folder, "page.html")
-        decode = [sys.argv[1], "decode", str(log), *(f"--node={id}=atv32" for id in DRIVES)]
+        decode = [
+            sys.argv[1],
+            "decode",
+            str(log),
+            *(f"--node={id}=atv32" for id in DRIVES),
+        ]
         for millions in (4, 1):
             write_log(log, millions * FRAMES)
             measure(f"{millions}M frames, --summary", [*decode, "--summary"])
             measure(f"{millions}M frames, the story", decode)
-            measure(f"{millions}M frames, --summary --html", [*decode, "-s", "--html", str(page)])
+            measure(
+                f"{millions}M frames, --summary --html",
+                [*decode, "-s", "--html", str(page)],
+            )
         time_browser(page)
 
 

@@ -17,7 +17,13 @@ def check(canrig, stack, report, *arguments):
     command, eds = stack
     ran = subprocess.run(
         [canrig, "check", "--node", f"4={eds}", "--firmware", f"4={command}", "--quiet"]
-        + ["--waivers", eds.with_suffix(".waivers.yaml"), "--deny-stale", "--json", report]
+        + [
+            "--waivers",
+            eds.with_suffix(".waivers.yaml"),
+            "--deny-stale",
+            "--json",
+            report,
+        ]
         # zencan never sends a boot-up, and each case would wait for it.
         + ["--boot-timeout", "300ms", *arguments],
         capture_output=True,
@@ -29,7 +35,10 @@ def check(canrig, stack, report, *arguments):
 
 @pytest.mark.parametrize(
     ("name", "arguments", "passed", "waived"),
-    [("zencan", ["--exclude", ",".join(ZENCAN_PANICS)], 130, 32), ("durand", [], 145, 47)],
+    [
+        ("zencan", ["--exclude", ",".join(ZENCAN_PANICS)], 130, 32),
+        ("durand", [], 145, 47),
+    ],
 )
 def test_the_findings_are_the_confirmed_ones(
     canrig, stacks, tmp_path, name, arguments, passed, waived
@@ -46,7 +55,9 @@ def test_the_findings_are_the_confirmed_ones(
 
 def test_a_crash_ends_its_own_case_only(canrig, stacks, tmp_path):
     selection = ",".join([*ZENCAN_PANICS, "sdo.block-download"])
-    ran, cases = check(canrig, stacks["zencan"], tmp_path / "report.json", "--case", selection)
+    ran, cases = check(
+        canrig, stacks["zencan"], tmp_path / "report.json", "--case", selection
+    )
     assert ran.returncode == 3, ran.stdout
     for case in ZENCAN_PANICS:
         assert "attempt to subtract with overflow" in cases[case]["message"]
@@ -54,7 +65,16 @@ def test_a_crash_ends_its_own_case_only(canrig, stacks, tmp_path):
 
 
 def test_the_suite_runs_on_a_real_time_bus_and_holds_back_motion(canrig, tmp_path):
-    serve = [canrig, "serve", "--node", "4=atv32", "--slcan", "127.0.0.1:0", "--for", "2min"]
+    serve = [
+        canrig,
+        "serve",
+        "--node",
+        "4=atv32",
+        "--slcan",
+        "127.0.0.1:0",
+        "--for",
+        "2min",
+    ]
     rig = tmp_path / "rig.yaml"
     rig.write_text("version: 1\ntolerance: { time: 500ms }\n")
     with subprocess.Popen(

@@ -40,11 +40,28 @@ def output(*command):
 
 
 def by_tshark(pcapng):
-    fields = [word for field in ["_ws.col.Info", *FIELDS.values()] for word in ("-e", field)]
-    options = ["-n", "-d", "can.subdissector,canopen", "--disable-protocol", "autosar-nm"]
-    for line in output("tshark", *options, "-r", pcapng, "-T", "fields", *fields).splitlines():
+    fields = [
+        word for field in ["_ws.col.Info", *FIELDS.values()] for word in ("-e", field)
+    ]
+    options = [
+        "-n",
+        "-d",
+        "can.subdissector,canopen",
+        "--disable-protocol",
+        "autosar-nm",
+    ]
+    for line in output(
+        "tshark", *options, "-r", pcapng, "-T", "fields", *fields
+    ).splitlines():
         info, *cells = line.split("\t")
-        yield info, {name: int(cell, 0) for name, cell in zip(FIELDS, cells, strict=True) if cell}
+        yield (
+            info,
+            {
+                name: int(cell, 0)
+                for name, cell in zip(FIELDS, cells, strict=True)
+                if cell
+            },
+        )
 
 
 def compare(canrig, capture, tmp_path, default_pdos):
@@ -65,7 +82,9 @@ def compare(canrig, capture, tmp_path, default_pdos):
         ):
             assert ours["service"] == "other", context
             continue
-        services = next(names for word, names in SERVICES if word.lower() in info.lower())
+        services = next(
+            names for word, names in SERVICES if word.lower() in info.lower()
+        )
         assert ours["service"] in services, context
         if ours["service"] in ("emcy", "sdo", "pdo", "heartbeat", "guarding"):
             assert ours["node"] == theirs["node"], context
@@ -98,7 +117,9 @@ def payload(identifier, rng):
     if function in (11, 12):
         # Request and answer name one object, outside the communication area.
         address = bytes([identifier & 0x7F, 0x20, 1])
-        commands = [0x43, 0x4B, 0x60, 0x80] if function == 11 else [0x40, 0x2B, 0x23, 0x80]
+        commands = (
+            [0x43, 0x4B, 0x60, 0x80] if function == 11 else [0x40, 0x2B, 0x23, 0x80]
+        )
         return bytes([rng.choice(commands)]) + address + rng.randbytes(4)
     return rng.randbytes(8)
 
@@ -108,14 +129,30 @@ def test_every_identifier(canrig, tmp_path):
     identifiers = [*range(0x800), *[0] * 40]
     log = tmp_path / "all.log"
     frames = (f"{id:03X}#{payload(id, rng).hex()}" for id in identifiers)
-    log.write_text("".join(f"({n / 1000:.3f}) can0 {frame}\n" for n, frame in enumerate(frames)))
+    log.write_text(
+        "".join(f"({n / 1000:.3f}) can0 {frame}\n" for n, frame in enumerate(frames))
+    )
     services = set(compare(canrig, log, tmp_path, default_pdos=True))
-    assert services == {"nmt", "sync", "emcy", "time", "pdo", "sdo", "heartbeat", "lss", "other"}
+    assert services == {
+        "nmt",
+        "sync",
+        "emcy",
+        "time",
+        "pdo",
+        "sdo",
+        "heartbeat",
+        "lss",
+        "other",
+    }
 
 
 @pytest.mark.parametrize(
-    "name", ["amc_left_1.trc", "trinamic_tmcm1636.candump.txt", "roboteq_node12.candump.txt"]
+    "name",
+    ["amc_left_1.trc", "trinamic_tmcm1636.candump.txt", "roboteq_node12.candump.txt"],
 )
 def test_real_captures(canrig, shared, tmp_path, name):
     capture = shared / "data/captures/canopen" / name
-    assert len(list(compare(canrig, capture, tmp_path, default_pdos="amc" not in name))) > 100
+    assert (
+        len(list(compare(canrig, capture, tmp_path, default_pdos="amc" not in name)))
+        > 100
+    )

@@ -17,7 +17,11 @@ MARKUP = "</script></template><img src=x onerror=window.ran=1>\"'&amp;<!--"
 def browser():
     chromium = shutil.which("chromium") or shutil.which("chromium-browser")
     assert chromium, "Chromium is missing: run `just interop`"
-    quiet = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+    quiet = [
+        "--disable-background-networking",
+        "--disable-component-update",
+        "--disable-quic",
+    ]
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=chromium, args=quiet)
 
@@ -25,11 +29,15 @@ def browser():
 @pytest.fixture
 def visit(browser):
     """Opens a page offline. It may not ask for any other file, nor report an error."""
-    context = browser.new_context(offline=True, viewport={"width": 1280, "height": 1600})
+    context = browser.new_context(
+        offline=True, viewport={"width": 1280, "height": 1600}
+    )
     page, complaints = context.new_page(), []
     page.on("pageerror", complaints.append)
     page.on("console", lambda message: complaints.append(message.text))
-    page.on("request", lambda it: it.is_navigation_request() or complaints.append(it.url))
+    page.on(
+        "request", lambda it: it.is_navigation_request() or complaints.append(it.url)
+    )
 
     def visit(path):
         page.goto(path.as_uri())
@@ -41,7 +49,9 @@ def visit(browser):
 
 
 def run(canrig, folder, *args, status=0):
-    ran = subprocess.run([canrig, *args], cwd=folder, capture_output=True, text=True, check=False)
+    ran = subprocess.run(
+        [canrig, *args], cwd=folder, capture_output=True, text=True, check=False
+    )
     assert ran.returncode == status, ran.stdout + ran.stderr
 
 
@@ -130,7 +140,9 @@ def test_users_text_stays_text(canrig, visit, tmp_path):
         assert page.locator("img").count() == 0
         assert page.evaluate("window.ran") is None
     expect(page.locator(".name")).to_have_text(MARKUP)
-    charts = [ElementTree.parse(path).getroot() for path in (tmp_path / "svg").iterdir()]
+    charts = [
+        ElementTree.parse(path).getroot() for path in (tmp_path / "svg").iterdir()
+    ]
     assert any(MARKUP[:20] in "".join(chart.itertext()) for chart in charts)
 
 
@@ -139,7 +151,17 @@ def test_a_long_capture_is_thinned_around_what_matters(canrig, visit, tmp_path):
     frames[70_000] = "084#1042010000000000"
     lines = (f"({n / 1000:.3f}) can0 {frame}\n" for n, frame in enumerate(frames))
     (tmp_path / "long.log").write_text("".join(lines))
-    run(canrig, tmp_path, "decode", "long.log", "-s", "--node", "4=atv32", "--html", "d.html")
+    run(
+        canrig,
+        tmp_path,
+        "decode",
+        "long.log",
+        "-s",
+        "--node",
+        "4=atv32",
+        "--html",
+        "d.html",
+    )
     assert (tmp_path / "d.html").stat().st_size < 2_000_000
     page = visit(tmp_path / "d.html")
     expect(page.locator(".thinned")).to_contain_text("of 150,000 events")

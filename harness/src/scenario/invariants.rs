@@ -6,8 +6,8 @@ use canrig_wire::{Duration, Pattern};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
+use super::checks::{Criteria, CriteriaByName};
 use super::compile::{Compiler, NodeName};
-use super::values::{Criteria, CriteriaByName};
 use crate::invariants::{Invariant, Rule, Standard, recovery};
 
 /// What must hold throughout the run.

@@ -1,5 +1,6 @@
 //! Scenario files: from text to a checked plan.
 
+mod checks;
 mod compile;
 mod file;
 mod invariants;
@@ -16,13 +17,14 @@ use std::sync::Arc;
 
 use canrig_input::{Diagnostic, Source, yaml};
 
+pub(crate) use checks::Check;
 use compile::Compiler;
 pub(crate) use file::File;
 pub(crate) use nodes::Models;
 pub(crate) use plan::{Plan, Stage, Stopped};
 pub(crate) use rewrite::Sequel;
 pub(crate) use schema::schema;
-pub(crate) use values::{COMMANDS, Check};
+pub(crate) use values::COMMANDS;
 
 /// The size of a scenario or an included file, in MiB.
 const MAX_SIZE: u64 = 16;

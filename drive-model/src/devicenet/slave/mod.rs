@@ -114,13 +114,12 @@ impl Slave {
         let own = |(_, mac): &(Purpose, MacId)| *mac == self.link.mac && !frame.is_remote();
         let Some((purpose, _)) = Identifier::reserved(frame.id()).filter(own) else { return };
         match (purpose, self.link.access) {
-            (Purpose::DuplicateCheck, Access::Checking(_) | Access::Online) => {
+            (Purpose::DuplicateCheck, Access::Checking(_) | Access::Online)
                 if DuplicateCheck::parse(frame.data())
-                    .is_some_and(|it| self.link.is_outranked_by(it))
-                {
-                    self.link.leave(Access::Faulted);
-                    self.disconnect(now, Cause::DuplicateMac, host);
-                }
+                    .is_some_and(|it| self.link.is_outranked_by(it)) =>
+            {
+                self.link.leave(Access::Faulted);
+                self.disconnect(now, Cause::DuplicateMac, host);
             }
             (Purpose::Unconnected, Access::Online) => self.unconnected(now, frame, host),
             (Purpose::Request, Access::Online) => self.connected(now, frame, host),

@@ -126,7 +126,7 @@ impl Tracker {
             }
             _ => false,
         };
-        if !self.active && !(matches!(frame.dlc(), 6 | 7) && telling()) {
+        if !(self.active || matches!(frame.dlc(), 6 | 7) && telling()) {
             return false;
         }
         if beside_canopen() {

@@ -15,9 +15,10 @@ use crate::bus::Port;
 use crate::decode::PdoSetup;
 use crate::master::{Halt, Heard, PdoConfig};
 use crate::scenario::Stage;
+use crate::scenario::checks::{Criteria, CriteriaByName, all_of};
 use crate::scenario::compile::{Compiler, NodeName};
 use crate::scenario::plan::every_identifier;
-use crate::scenario::values::{Criteria, CriteriaByName, Object, Text, all_of};
+use crate::scenario::values::{Object, Text};
 
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]

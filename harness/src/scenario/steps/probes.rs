@@ -11,8 +11,9 @@ use serde::Deserialize;
 use super::sampling::Sample;
 use super::shorthand;
 use crate::bus::{Need, Port};
+use crate::scenario::checks::{Check, Criteria, CriteriaByName, all_of};
 use crate::scenario::compile::{Compiler, NodeName};
-use crate::scenario::values::{Check, Criteria, CriteriaByName, Object, Text, all_of};
+use crate::scenario::values::{Object, Text};
 
 /// Between two looks, which cost the bus nothing.
 const GLANCE: Duration = Duration::from_millis(1);

@@ -11,8 +11,9 @@ use serde::Deserialize;
 use super::sampling::{POLL, Sample};
 use super::shorthand;
 use crate::master::{Halt, Master, SdoError, SdoMode, SdoOptions};
+use crate::scenario::checks::{Check, Criteria, CriteriaByName, all_of};
 use crate::scenario::compile::{Compiler, NodeName};
-use crate::scenario::values::{Check, Criteria, CriteriaByName, Object, Text, all_of};
+use crate::scenario::values::{Object, Text};
 
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]

@@ -10,9 +10,10 @@ use serde::Deserialize;
 
 use crate::master::Halt;
 use crate::network::Member;
+use crate::scenario::checks::{Check, Criteria, CriteriaByName};
 use crate::scenario::compile::{Compiler, NodeName};
 use crate::scenario::steps::shorthand;
-use crate::scenario::values::{Check, Criteria, CriteriaByName, Object, Text};
+use crate::scenario::values::{Object, Text};
 
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]

@@ -12,10 +12,11 @@ use serde::Deserialize;
 
 use crate::bus::Port;
 use crate::master::{Halt, Master};
+use crate::scenario::checks::{Check, CriteriaByName, all_of};
 use crate::scenario::compile::{Compiler, NodeName};
 use crate::scenario::steps::window::{Fit, describe};
 use crate::scenario::steps::{Optional, shorthand};
-use crate::scenario::values::{Check, CriteriaByName, Object, Text, all_of};
+use crate::scenario::values::{Object, Text};
 
 /// While inputs must hold, this many polls in a row may go without an answer.
 const UNANSWERED_POLLS: u32 = 2;
