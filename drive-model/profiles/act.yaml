@@ -22,7 +22,7 @@ application:
   act: { fault_lock: 15s, restart_delay: 10ms }
 
 promises:
-  stops_on_loss: { parameter: ["6007", "2184"], values: [1] }
+  stops_on_loss: { parameter: ["6007", "2184"], values: [1], otherwise_silent: true }
   skips_shutdown: true
 
 hazards:

@@ -26,6 +26,8 @@ pub struct StopsOnLoss {
     pub parameter: Vec<Address>,
     /// The values of that parameter with which it stops.
     pub values: Vec<i128>,
+    /// Whether it sends no emergency with the other values.
+    pub otherwise_silent: bool,
 }
 
 /// A profile's `promises`.
@@ -41,13 +43,17 @@ pub(crate) struct PromiseText {
 struct StopsText {
     parameter: Vec<Spanned<String>>,
     values: Vec<i128>,
+    otherwise_silent: bool,
 }
 
 impl Promises {
     /// What CiA 301 and CiA 402 promise of a device with this dictionary.
     pub(crate) fn standard(dictionary: &Dictionary) -> Self {
-        let by_option =
-            StopsOnLoss { parameter: vec![ABORT_CONNECTION_OPTION], values: vec![1, 2, 3] };
+        let by_option = StopsOnLoss {
+            parameter: vec![ABORT_CONNECTION_OPTION],
+            values: vec![1, 2, 3],
+            otherwise_silent: false,
+        };
         Self {
             stops_on_loss: dictionary.get(ABORT_CONNECTION_OPTION).map(|_| by_option),
             skips_shutdown: false,
@@ -62,14 +68,18 @@ impl Promises {
     ) -> Result<Self, Diagnostic> {
         let mut promises =
             Self { skips_shutdown: text.skips_shutdown, ..Self::standard(dictionary) };
-        if let Some(StopsText { parameter, values }) = &text.stops_on_loss {
+        if let Some(StopsText { parameter, values, otherwise_silent }) = &text.stops_on_loss {
             let resolve = |name: &Spanned<String>| {
                 dictionary
                     .resolve(name)
                     .map_err(|it| source.error(name.span, it.message).help(it.help))
             };
             let parameter = parameter.iter().map(resolve).collect::<Result<_, _>>()?;
-            promises.stops_on_loss = Some(StopsOnLoss { parameter, values: values.clone() });
+            promises.stops_on_loss = Some(StopsOnLoss {
+                parameter,
+                values: values.clone(),
+                otherwise_silent: *otherwise_silent,
+            });
         }
         Ok(promises)
     }

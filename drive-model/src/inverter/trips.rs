@@ -74,7 +74,11 @@ impl Inverter {
         if self.level(self.settings.external_fault) {
             self.trip(cx, self.shared.own_faults.external, Stop::Freewheel);
         }
-        if self.inputs.mains_absent && self.machine.energised() {
+        // A drive at rest passes through Fault reaction active too, but needs no mains for that.
+        if self.inputs.mains_absent
+            && self.machine.energised()
+            && (!self.machine.faulted() || self.speed(cx.now) != 0)
+        {
             self.trip(cx, self.shared.own_faults.undervoltage, Stop::Freewheel);
         }
     }

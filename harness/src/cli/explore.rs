@@ -74,6 +74,11 @@ pub(super) fn run(args: Args) -> Result<ExitCode, Error> {
                 .into(),
         ));
     }
+    if args.report.needs_traffic() {
+        let cause = "explore keeps no traffic, so it writes only --junit and --json; \
+                     for the other reports, run the scenario that it saves";
+        return Err(Error::Usage(cause.into()));
+    }
     let scenario = Scenario::read(&args.scenario, &Models::default())?;
     let golden = scenario.golden_path();
     let inputs = scenario.inputs.iter().chain([&scenario.path, &golden]).map(PathBuf::as_path);

@@ -38,6 +38,12 @@ impl ReportArgs {
         own.into_iter().filter_map(Option::as_deref).chain(self.exports.outputs())
     }
 
+    /// Whether a report is wanted that is made of recorded traffic.
+    pub(crate) fn needs_traffic(&self) -> bool {
+        let Wishes { pictures, frames, signals, coverage, .. } = self.wishes();
+        pictures || frames || signals || coverage.is_some()
+    }
+
     /// What has to be recorded of each case.
     pub(crate) fn wishes(&self) -> Wishes {
         let wanted = self.coverage.is_some() || self.exports.html.is_some();

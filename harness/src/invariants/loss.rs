@@ -127,7 +127,8 @@ impl<'a> Reaction<'a> {
         };
         let setting = |address| sight.decoder.setting(id, address);
         let can_report = setting(EMCY_COB_ID).is_some_and(|it| CobId(it).enabled())
-            && setting(EMCY_INHIBIT).unwrap_or(0) == 0;
+            && setting(EMCY_INHIBIT).unwrap_or(0) == 0
+            && (self.must_stop() || !self.stops().is_some_and(|it| it.otherwise_silent));
         let emergency = std::mem::take(&mut self.faultless) && can_report && !self.maybe_stopped;
         // A drive that was enabled only after the loss was told to run.
         let ran = |vigil: &Vigil| {

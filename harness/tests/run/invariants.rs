@@ -86,6 +86,13 @@ fn the_built_in_drives_come_out_clean() {
 }
 
 #[test]
+fn no_emergency_is_asked_of_an_act_that_is_set_to_ignore_the_loss() {
+    let scenario = repository("scenarios/suite/act/heartbeat-loss-ignored.yaml");
+    let ran = sandbox!().run(["explore", scenario.to_str().unwrap(), "--seeds", "60"]).exits(0);
+    ran.says("loss_reaction was put to the test");
+}
+
+#[test]
 fn exploration_needs_a_passing_scenario_and_no_real_bus() {
     booted(&["read: { object: ACC, value: 1 }"])
         .run(["explore", "s.yaml"])
@@ -96,5 +103,6 @@ fn exploration_needs_a_passing_scenario_and_no_real_bus() {
         .exits(2)
         .says("must not reach a real drive");
     booted(&[]).run(["explore", "s.yaml", "--seeds", "0"]).exits(2);
+    booted(&[]).run(["explore", "s.yaml", "--csv", "s.csv"]).exits(2).says("keeps no traffic");
     booted(&[]).run(["explore", "s.yaml", "--out", "s.yaml"]).exits(2).says("is an input");
 }
