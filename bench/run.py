@@ -62,6 +62,19 @@ def scenario(folder: Path, text: str, *flags: str) -> Cost:
     return run(folder, folder / "s.yaml", *flags)
 
 
+def idle_day(folder: Path) -> float:
+    """The median seconds of the bare process, since writing a report would take as long."""
+    (folder / "idle.yaml").write_text(workload.IDLE_DAY)
+    times = []
+    for _ in range(10 * ROUNDS):
+        started = time.perf_counter()
+        subprocess.run(
+            [CANRIG, "run", folder / "idle.yaml"], check=True, stdout=subprocess.DEVNULL
+        )
+        times.append(time.perf_counter() - started)
+    return statistics.median(times)
+
+
 def zencan(*flags: str) -> float:
     rates = (
         float(subprocess.check_output([str(ZENCAN), *flags])) for _ in range(ROUNDS)
@@ -121,7 +134,7 @@ def main() -> None:
             os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
         show(
             "an idle day",
-            f"{scenario(folder, workload.IDLE_DAY).seconds * 1000:.1f} ms",
+            f"{idle_day(folder) * 1000:.1f} ms",
         )
         throughput(folder)
         scaling(folder)

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 
 use canrig_drive_model::Model;
 use canrig_wire::CanId;
-use canrig_wire::canopen::{CobId, Direction, NodeId, PdoSlot};
+use canrig_wire::canopen::{CobId, Direction, NmtCommand, NodeId, PdoSlot};
 use canrig_wire::od::Address;
 
 use super::sdo::Channel;
@@ -22,6 +22,7 @@ pub(super) struct Device {
     pub(super) sdo: Channel,
     /// A guarding request awaits its answer.
     pub(super) guarded: bool,
+    stopped: bool,
     pub(super) pdos: BTreeMap<PdoSlot, PdoSetup>,
     /// Communication entries as seen on the bus.
     seen: BTreeMap<Address, u32>,
@@ -37,6 +38,7 @@ impl Device {
             model,
             sdo: Channel::default(),
             guarded: false,
+            stopped: false,
             pdos: BTreeMap::new(),
             seen: BTreeMap::new(),
             stored: BTreeMap::new(),
@@ -94,6 +96,13 @@ impl Device {
             return before != self.pdos.get(&slot).and_then(PdoSetup::id);
         }
         [SYNC_ID, EMCY_ID].contains(&address)
+    }
+
+    /// What a stopped node was asked, it never answers, so no later answer belongs to that.
+    pub(super) fn obey(&mut self, command: NmtCommand) {
+        if std::mem::replace(&mut self.stopped, command == NmtCommand::Stop) {
+            self.sdo = Channel::default();
+        }
     }
 
     /// Takes these as stored. Says whether its set-up changed.

@@ -124,7 +124,12 @@ impl Decoder {
                 let unknown = self.devices.get(&node).is_none_or(|device| !device.knows_id(slot));
                 Message::Pdo { node, slot, in_use: routed || unknown }
             }
-            Service::Nmt => Message::Nmt(Nmt::parse(data)?),
+            Service::Nmt => {
+                let nmt = Nmt::parse(data)?;
+                let addressed = self.devices.iter_mut().filter(|(id, _)| nmt.addresses(**id));
+                addressed.for_each(|(_, device)| device.obey(nmt.command));
+                Message::Nmt(nmt)
+            }
             Service::Sync if data.len() <= 1 => Message::Sync { counter: data.first().copied() },
             Service::Time if data.len() == 6 => Message::Time {
                 days: (frame.word() >> 32) as u16,

@@ -1,15 +1,13 @@
 //! `loss_reaction`: a node that watches its master says so when it loses it, and stops if it is set to.
 
-use canrig_drive_model::StopsOnLoss;
-use canrig_wire::canopen::sdo::Request;
 use canrig_wire::canopen::{CobId, DriveCommand, DriveState, NmtCommand};
-use canrig_wire::node::Reading;
 use canrig_wire::od::Address;
 use canrig_wire::{Duration, Instant};
 
+use super::settings::Settings;
 use super::{Finding, Sight, Subject, Watch};
 use crate::bus::{EventKind, Fault, FaultKind};
-use crate::decode::{Message, Operation, Outcome};
+use crate::decode::Message;
 
 /// How long after the watching time the reaction may come.
 pub(super) const GRACE: Duration = Duration::from_millis(50);
@@ -42,64 +40,33 @@ pub(super) struct Reaction<'a> {
     grace: Duration,
     vigils: Vec<Vigil>,
     loss: Option<Loss>,
-    /// False while the node boots, and while a change to its watching is unconfirmed.
-    settled: bool,
+    settings: Settings<'a>,
     /// The node surely has no error that would make another emergency redundant.
     faultless: bool,
     maybe_stopped: bool,
     /// Since when every status has been Operation enabled, with no other command given.
     enabled: Option<Instant>,
-    /// The value of the parameter that chooses the reaction, if it is known.
-    option: Option<i128>,
-    option_written: bool,
     slowest_ppm: u64,
 }
 
 impl<'a> Reaction<'a> {
     pub(super) fn new(subject: Subject<'a>, grace: Duration) -> Self {
-        let mut reaction = Self {
+        Self {
             subject,
             grace,
             vigils: Vec::new(),
             loss: None,
-            settled: false,
+            settings: Settings::new(subject),
             faultless: true,
             maybe_stopped: false,
             enabled: None,
-            option: None,
-            option_written: false,
             slowest_ppm: 0,
-        };
-        reaction.option = reaction.commissioned_option();
-        reaction
-    }
-
-    fn stops(&self) -> Option<&'a StopsOnLoss> {
-        self.subject.member.model.promises().stops_on_loss.as_ref()
-    }
-
-    fn commissioned_option(&self) -> Option<i128> {
-        let (address, Subject { id, member, .. }) =
-            (*self.stops()?.parameter.first()?, self.subject);
-        if member.setup.params.is_empty() && !member.setup.factory {
-            return member.model.dictionary().get(address)?.initial(id)?.as_integer();
         }
-        let mut specimen = member.build().ok()?;
-        specimen.power_on(Instant::ZERO);
-        match specimen.probe(Instant::ZERO, &address.to_string()).ok()? {
-            Reading::Number(number) => Some(number.into()),
-            _ => None,
-        }
-    }
-
-    fn must_stop(&self) -> bool {
-        self.stops().is_some_and(|it| {
-            it.parameter.is_empty() || self.option.is_some_and(|value| it.values.contains(&value))
-        })
     }
 
     fn forget(&mut self) {
-        (self.settled, self.enabled, self.loss) = (false, None, None);
+        (self.enabled, self.loss) = (None, None);
+        self.settings.forget();
         self.vigils.clear();
     }
 
@@ -128,13 +95,13 @@ impl<'a> Reaction<'a> {
         let setting = |address| sight.decoder.setting(id, address);
         let can_report = setting(EMCY_COB_ID).is_some_and(|it| CobId(it).enabled())
             && setting(EMCY_INHIBIT).unwrap_or(0) == 0
-            && (self.must_stop() || !self.stops().is_some_and(|it| it.otherwise_silent));
+            && self.settings.must_report();
         let emergency = std::mem::take(&mut self.faultless) && can_report && !self.maybe_stopped;
         // A drive that was enabled only after the loss was told to run.
         let ran = |vigil: &Vigil| {
             self.enabled.is_some_and(|since| since <= vigil.last_sure + vigil.patience / 2)
         };
-        let stop = self.vigils.iter().all(ran) && self.must_stop();
+        let stop = self.vigils.iter().all(ran) && self.settings.must_stop();
         self.loss = Some(Loss { deadline, emergency, stop });
         self.vigils.clear();
     }
@@ -172,7 +139,7 @@ impl<'a> Reaction<'a> {
             (Some(vigil), _) if !sight.health.suffers(port, FaultKind::Disconnect) => {
                 vigil.last = last
             }
-            (None, Some(millis @ 1..)) if self.settled && sight.health.heard(port) => {
+            (None, Some(millis @ 1..)) if self.settings.are_sure() && sight.health.heard(port) => {
                 self.vigils.push(Vigil {
                     of,
                     last,
@@ -184,25 +151,13 @@ impl<'a> Reaction<'a> {
         }
     }
 
-    fn follow_write(&mut self, address: Address, confirmed: Option<i128>) {
-        if matches!(address.index, 0x100C | 0x100D | 0x1010 | 0x1011 | CONSUMERS | 0x1017) {
-            self.vigils.clear();
-            self.settled = confirmed.is_some();
-        }
-        if self.stops().is_some_and(|it| {
-            it.parameter
-                .iter()
-                .any(|own| own.index == address.index && (own.sub == address.sub || own.sub == 0))
-        }) {
-            (self.option, self.option_written) = (confirmed, true);
-        }
-    }
-
     fn follow(&mut self, sight: &Sight<'_>) {
         let Subject { port, id, .. } = self.subject;
         if sight.restarts(self.subject) {
             self.forget();
-            self.option = self.option.filter(|_| !self.option_written);
+        }
+        if self.settings.follow(sight) {
+            self.vigils.clear();
         }
         if let EventKind::FaultBegan(injection) = &sight.event.kind {
             match injection.fault {
@@ -226,9 +181,8 @@ impl<'a> Reaction<'a> {
             self.enabled = None;
             self.loss.iter_mut().for_each(|loss| loss.stop = false);
         }
-        let Some((frame, message)) = sight.frame else { return };
+        let Some((_, message)) = sight.frame else { return };
         match message {
-            Message::BootUp { node } if *node == id => self.settled = true,
             Message::Heartbeat { node, .. } if *node != id => self.sign_of_life(sight, node.get()),
             Message::GuardRequest { node } if *node == id => self.sign_of_life(sight, 0),
             Message::Nmt(nmt) if nmt.addresses(id) && nmt.command == NmtCommand::Stop => {
@@ -242,24 +196,6 @@ impl<'a> Reaction<'a> {
             Message::Emergency { node, emergency } if *node == id => {
                 self.faultless =
                     emergency.code == 0 && emergency.register == 0 && self.vigils.is_empty();
-            }
-            Message::Sdo { node, step } if *node == id => {
-                if let Request::Download { address, .. } =
-                    Request::parse(&frame.word().to_le_bytes())
-                    && frame.id() == id.sdo_request()
-                {
-                    self.follow_write(address, None);
-                }
-                if let Some(done) = step
-                    .finished
-                    .as_ref()
-                    .filter(|it| it.operation == Operation::Write && it.outcome == Outcome::Done)
-                {
-                    self.follow_write(
-                        done.address,
-                        sight.decoder.names(id).value_of(done).as_integer(),
-                    );
-                }
             }
             _ => {}
         }

@@ -9,6 +9,7 @@ mod loss;
 mod pdo;
 pub(crate) mod recovery;
 mod sdo;
+mod settings;
 mod states;
 
 use canrig_reports::Place;

@@ -32,3 +32,9 @@ fn a_drive_may_be_enabled_again_before_the_deadline_of_its_reaction() {
     let finding = repository("fuzz/findings/scenario/enabled-again-after-a-loss.yaml");
     canrig::Scenario::file(finding).assert_passes();
 }
+
+#[test]
+fn an_answer_that_may_belong_to_a_lost_write_settles_no_watching_time() {
+    let finding = repository("fuzz/findings/scenario/write-lost-while-stopped.yaml");
+    canrig::Scenario::file(finding).assert_passes();
+}

@@ -68,6 +68,18 @@ fn a_pdo_that_params_set_up_can_be_used() {
 }
 
 #[test]
+fn a_remapping_that_a_stopped_drive_ignored_is_not_followed() {
+    let steps = [
+        "nmt: stop",
+        r#"send: "604#2300160210033C20""#,
+        "nmt: pre_operational",
+        r#"write: { object: "1600:02", value: 0x203C0210 }"#,
+        "pdo: { values: { ACC: 7 } }",
+    ];
+    assert_eq!(sent(&booted(&steps), 0).last().unwrap(), "204#00000700");
+}
+
+#[test]
 fn a_cyclic_pdo_changes_in_its_turn_and_stops_when_told() {
     let steps = [
         "pdo: { values: { controlword: 0 }, every: 10ms }",
