@@ -1,6 +1,6 @@
 //! `loss_reaction`: a node that watches its master says so when it loses it, and stops if it is set to.
 
-use canrig_wire::canopen::{CobId, DriveCommand, DriveState, NmtCommand};
+use canrig_wire::canopen::{CobId, DriveCommand, DriveState, NmtCommand, Service};
 use canrig_wire::od::Address;
 use canrig_wire::{Duration, Instant};
 
@@ -106,7 +106,8 @@ impl<'a> Reaction<'a> {
         self.vigils.clear();
     }
 
-    fn sign_of_life(&mut self, sight: &Sight<'_>, of: u8) {
+    /// A node may or may not count one that is not `well_formed`.
+    fn sign_of_life(&mut self, sight: &Sight<'_>, of: u8, well_formed: bool) {
         let Subject { port, id, member } = self.subject;
         let setting = |address| sight.decoder.setting(id, address).map(u64::from);
         let consumers = member
@@ -131,15 +132,13 @@ impl<'a> Reaction<'a> {
             _ if setting(GUARD_TIME).unwrap_or(0) > 0 => None,
             _ => watched.find(|it| (it >> 16) as u8 == of).map(|it| it & 0xFFFF),
         };
-        let last = sight.event.time;
+        let (last, sure) = (sight.event.time, well_formed && sight.health.heard(port));
         match (self.vigils.iter_mut().find(|vigil| vigil.of == of), millis) {
-            (Some(vigil), _) if sight.health.heard(port) => {
-                (vigil.last, vigil.last_sure) = (last, last)
-            }
+            (Some(vigil), _) if sure => (vigil.last, vigil.last_sure) = (last, last),
             (Some(vigil), _) if !sight.health.suffers(port, FaultKind::Disconnect) => {
                 vigil.last = last
             }
-            (None, Some(millis @ 1..)) if self.settings.are_sure() && sight.health.heard(port) => {
+            (None, Some(millis @ 1..)) if sure && self.settings.are_sure() => {
                 self.vigils.push(Vigil {
                     of,
                     last,
@@ -181,10 +180,19 @@ impl<'a> Reaction<'a> {
             self.enabled = None;
             self.loss.iter_mut().for_each(|loss| loss.stop = false);
         }
-        let Some((_, message)) = sight.frame else { return };
+        let Some((frame, message)) = sight.frame else { return };
+        if let Some(Service::ErrorControl(node)) = Service::of(frame.id()) {
+            match (node == id, frame.is_remote(), frame.data()) {
+                (true, true, _) => self.sign_of_life(sight, 0, frame.dlc() == 1),
+                // A consumer may stop watching a producer that boots.
+                (false, false, [0, ..]) => self.vigils.retain(|vigil| vigil.of != node.get()),
+                (false, false, data) => {
+                    self.sign_of_life(sight, node.get(), matches!(data, [0x04 | 0x05 | 0x7F]))
+                }
+                _ => {}
+            }
+        }
         match message {
-            Message::Heartbeat { node, .. } if *node != id => self.sign_of_life(sight, node.get()),
-            Message::GuardRequest { node } if *node == id => self.sign_of_life(sight, 0),
             Message::Nmt(nmt) if nmt.addresses(id) && nmt.command == NmtCommand::Stop => {
                 self.maybe_stopped = true
             }

@@ -38,3 +38,9 @@ fn an_answer_that_may_belong_to_a_lost_write_settles_no_watching_time() {
     let finding = repository("fuzz/findings/scenario/write-lost-while-stopped.yaml");
     canrig::Scenario::file(finding).assert_passes();
 }
+
+#[test]
+fn a_malformed_heartbeat_may_count_as_one() {
+    let finding = repository("fuzz/findings/scenario/malformed-heartbeat.yaml");
+    canrig::Scenario::file(finding).assert_passes();
+}
