@@ -50,7 +50,10 @@ impl Sight<'_> {
             (EventKind::FaultEnded(FaultKind::PowerCycle) | EventKind::Input(_), _) => {
                 self.event.source == subject.port
             }
-            (_, Some((_, Message::BootUp { node }))) => *node == subject.id,
+            // A node that was given another id boots under that one.
+            (_, Some((_, Message::BootUp { node }))) => {
+                *node == subject.id || self.event.source == subject.port
+            }
             (_, Some((_, Message::Nmt(nmt)))) => {
                 nmt.addresses(subject.id)
                     && matches!(nmt.command, NmtCommand::ResetNode | NmtCommand::ResetCommunication)

@@ -44,3 +44,9 @@ fn a_malformed_heartbeat_may_count_as_one() {
     let finding = repository("fuzz/findings/scenario/malformed-heartbeat.yaml");
     canrig::Scenario::file(finding).assert_passes();
 }
+
+#[test]
+fn a_node_that_boots_under_another_id_watches_nothing() {
+    let finding = repository("fuzz/findings/scenario/new-node-id.yaml");
+    canrig::Scenario::file(finding).assert_passes();
+}
