@@ -74,34 +74,22 @@
 //! What this page lists is the whole interface. The other `canrig-*` crates may change in any
 //! release.
 
-mod api;
-mod bus;
+mod base;
 mod capture;
-mod check;
 #[doc(hidden)]
 pub mod cli;
-mod decode;
-mod error;
-mod explore;
-mod files;
-mod firmware;
+mod engine;
 #[doc(hidden)]
 pub mod fuzzing;
-mod invariants;
-mod master;
-mod network;
-mod record;
-mod replay;
+mod observe;
 mod rig;
-mod runner;
-mod scenario;
-mod serve;
+mod run;
 mod sim;
-mod trace;
+mod tools;
 
-pub use api::{Outcome, Scenario};
+use base::error::Error;
 pub use canrig_wire::node::{
     ControllerEvent, ControllerSetup, ErrorState, Output, Reading, Refusal, Stimulus,
 };
 pub use canrig_wire::{Bitrate, CanId, Duration, Frame, Instant, Node};
-use error::Error;
+pub use run::api::{Outcome, Scenario};

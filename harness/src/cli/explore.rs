@@ -14,11 +14,11 @@ use super::jobs::Jobs;
 use super::outputs;
 use super::report_args::ReportArgs;
 use crate::Error;
-use crate::bus::FaultKind;
-use crate::explore::{Explorer, Outcome, Repertoire};
-use crate::invariants::Standard;
+use crate::base::bus::FaultKind;
+use crate::engine::invariants::Standard;
+use crate::engine::scenario::{Models, Scenario};
 use crate::rig::{Target, TargetArgs};
-use crate::scenario::{Models, Scenario};
+use crate::tools::explore::{Explorer, FaultSet, Outcome};
 
 /// Seeds tried between two looks at the results, which keeps those in the order of the seeds.
 const BATCH: u64 = 256;
@@ -60,10 +60,8 @@ pub(super) struct Args {
 }
 
 fn fault_kind(text: &str) -> Result<FaultKind, String> {
-    let found = Repertoire::FAULTS.into_iter().find(|kind| same_name(&kind.to_string(), text));
-    found.ok_or_else(|| {
-        format!("use {}", Repertoire::FAULTS.map(|kind| kind.to_string()).join(", "))
-    })
+    let found = FaultSet::FAULTS.into_iter().find(|kind| same_name(&kind.to_string(), text));
+    found.ok_or_else(|| format!("use {}", FaultSet::FAULTS.map(|kind| kind.to_string()).join(", ")))
 }
 
 pub(super) fn run(args: Args) -> Result<ExitCode, Error> {
@@ -103,8 +101,8 @@ impl Args {
     fn explore(&self, scenario: &Scenario, number: usize, target: &Target) -> Result<Case, Error> {
         let (plan, started) = (&scenario.plans[number], std::time::Instant::now());
         let mut case = plan.as_case(&scenario.path);
-        let faults = if self.faults.is_empty() { &Repertoire::FAULTS[..] } else { &self.faults };
-        let repertoire = Repertoire { faults: faults.to_vec(), commands: !self.no_commands };
+        let faults = if self.faults.is_empty() { &FaultSet::FAULTS[..] } else { &self.faults };
+        let repertoire = FaultSet { faults: faults.to_vec(), commands: !self.no_commands };
         let standard: Vec<_> = Standard::value_variants()
             .iter()
             .copied()

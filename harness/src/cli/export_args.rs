@@ -10,7 +10,7 @@ use canrig_reports::{Recording, svg};
 use canrig_wire::Instant;
 
 use crate::Error;
-use crate::record::Wishes;
+use crate::observe::record::RecordOptions;
 
 #[derive(clap::Args, Default)]
 #[command(next_help_heading = "Reports")]
@@ -38,12 +38,12 @@ pub(super) struct Named<'a> {
 }
 
 impl ExportArgs {
-    pub(super) fn wishes(&self) -> Wishes {
-        Wishes {
+    pub(super) fn record_options(&self) -> RecordOptions {
+        RecordOptions {
             pictures: self.html.is_some() || self.svg.is_some(),
             frames: self.csv.is_some(),
             signals: self.signals.is_some(),
-            ..Wishes::default()
+            ..RecordOptions::default()
         }
     }
 

@@ -9,7 +9,7 @@ use canrig_wire::Bitrate;
 use canrig_wire::node::Refusal;
 
 use crate::Error;
-use crate::network::{Member, Network, read_description};
+use crate::observe::network::{Member, Network, read_description};
 
 /// `4=atv32`, `4=device.eds`, `4=my.profile.yaml` or `4=atv71+device.eds`.
 #[derive(Debug, Clone, PartialEq, Eq)]

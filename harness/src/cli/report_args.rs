@@ -8,7 +8,7 @@ use canrig_reports::{Report, coverage, html, json, junit, terminal};
 use super::export_args::{ExportArgs, Named, save};
 use super::stdout;
 use crate::Error;
-use crate::record::{Coverage, Wishes};
+use crate::observe::record::{Coverage, RecordOptions};
 
 #[derive(clap::Args, Default)]
 #[command(next_help_heading = "Reports")]
@@ -40,14 +40,17 @@ impl ReportArgs {
 
     /// Whether a report is wanted that is made of recorded traffic.
     pub(crate) fn needs_traffic(&self) -> bool {
-        let Wishes { pictures, frames, signals, coverage, .. } = self.wishes();
+        let RecordOptions { pictures, frames, signals, coverage, .. } = self.record_options();
         pictures || frames || signals || coverage.is_some()
     }
 
     /// What has to be recorded of each case.
-    pub(crate) fn wishes(&self) -> Wishes {
+    pub(crate) fn record_options(&self) -> RecordOptions {
         let wanted = self.coverage.is_some() || self.exports.html.is_some();
-        Wishes { coverage: wanted.then(|| self.reached.clone()), ..self.exports.wishes() }
+        RecordOptions {
+            coverage: wanted.then(|| self.reached.clone()),
+            ..self.exports.record_options()
+        }
     }
 
     /// Prints the report, writes its files, and gives the exit status.

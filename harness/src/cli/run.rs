@@ -12,10 +12,10 @@ use super::jobs::Jobs;
 use super::report_args::ReportArgs;
 use super::{outputs, stdout};
 use crate::Error;
+use crate::engine::scenario::{Models, Plan, Scenario};
+use crate::observe::trace::Export;
 use crate::rig::TargetArgs;
-use crate::runner::{self, Runner, Selection};
-use crate::scenario::{Models, Plan, Scenario};
-use crate::trace::Export;
+use crate::run::{self, Runner, Selection};
 
 /// Run scenarios, and judge them by their expectations and golden traces
 #[derive(clap::Args)]
@@ -64,7 +64,7 @@ pub(super) fn run(args: Args) -> Result<ExitCode, Error> {
         target: &target,
         bless: args.bless,
         require_golden: args.require_golden,
-        wishes: &args.report.wishes(),
+        record_options: &args.report.record_options(),
     };
     if target.dry_run() {
         return args.list(runner, &jobs);
@@ -92,11 +92,13 @@ impl Args {
     }
 
     fn load(&self) -> Result<Vec<Job>, Error> {
-        if self.bless && self.paths.iter().any(|path| crate::files::builtin_name(path).is_some()) {
+        if self.bless
+            && self.paths.iter().any(|path| crate::base::files::builtin_name(path).is_some())
+        {
             let cause = "built-in goldens cannot be blessed; `canrig new --suite DIR` makes a copy";
             return Err(Error::Usage(cause.into()));
         }
-        let (paths, models) = (runner::find_scenarios(&self.paths)?, Models::default());
+        let (paths, models) = (run::find_scenarios(&self.paths)?, Models::default());
         let read = |path: PathBuf| Job { scenario: Scenario::read(&path, &models), path };
         let mut jobs: Vec<Job> = paths.into_par_iter().map(read).collect();
 
@@ -157,7 +159,7 @@ impl Args {
                 runner.run(scenario, &|plan| self.selection.wants(&job.path, plan), export)
             }
             Err(mistake) => {
-                vec![runner::broken_file(job.path.display().to_string(), &mistake.clone().into())]
+                vec![run::broken_file(job.path.display().to_string(), &mistake.clone().into())]
             }
         }
     }

@@ -3,7 +3,8 @@
 use std::process::ExitCode;
 
 use super::stdout;
-use crate::{Error, scenario};
+use crate::Error;
+use crate::engine::scenario;
 
 /// Print the JSON Schema of scenario files, for editors
 #[derive(clap::Args)]

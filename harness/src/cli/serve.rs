@@ -9,16 +9,16 @@ use canrig_wire::{Bitrate, Duration, Instant};
 use super::node_arg::NodeArg;
 use super::{outputs, stdout};
 use crate::Error;
-use crate::bus::Event;
-use crate::master::Observer;
-use crate::network::Network;
+use crate::base::bus::Event;
+use crate::engine::master::Observer;
+use crate::engine::scenario::{Models, Scenario};
+use crate::observe::network::Network;
+use crate::observe::trace::Export;
 use crate::rig::guard::Permissions;
 use crate::rig::interrupt;
 use crate::rig::link::BusAddress;
-use crate::scenario::{Models, Scenario};
-use crate::serve::dialect::Dialect;
-use crate::serve::{Bridge, Schedule, Server};
-use crate::trace::Export;
+use crate::tools::serve::dialect::Dialect;
+use crate::tools::serve::{Bridge, Schedule, Server};
 
 /// Offer simulated nodes in real time to other software
 #[derive(clap::Args)]

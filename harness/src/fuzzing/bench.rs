@@ -7,9 +7,9 @@ use canrig_wire::od::Address;
 use canrig_wire::{Bitrate, CanId, Duration, Frame};
 
 use crate::Error;
-use crate::bus::{Bus, Event, Port};
-use crate::invariants::{Invariant, Monitor, Rule, Standard};
-use crate::network::{Member, Network};
+use crate::base::bus::{Bus, Event, Port};
+use crate::engine::invariants::{Invariant, Monitor, Rule, Standard};
+use crate::observe::network::{Member, Network};
 use crate::sim::Sim;
 
 const ID: u8 = 4;

@@ -7,8 +7,8 @@ use canrig_wire::{Bitrate, Duration};
 
 use crate::capture::write::{Format, Writer};
 use crate::capture::{Capture, Options};
-use crate::decode::analysis::{Analyst, Moment, Settings, Telling};
-use crate::network::{Member, Network};
+use crate::observe::decode::analysis::{Analyzer, Moment, Settings, Verbosity};
+use crate::observe::network::{Member, Network};
 
 /// Reads a capture, decodes it, and writes it in every format.
 pub(super) fn read(bytes: &[u8]) {
@@ -19,28 +19,28 @@ pub(super) fn read(bytes: &[u8]) {
     };
     let formats = <Format as clap::ValueEnum>::value_variants().iter();
     let mut writers: Vec<_> = formats.flat_map(|it| Writer::new(io::sink(), *it)).collect();
-    let (mut analyst, mut last) = (None, Moment::default());
+    let (mut analyzer, mut last) = (None, Moment::default());
     // A few bytes of a compressed file can hold any number of frames.
     for _ in 0..super::EVENT_LIMIT {
         let Some(Ok(record)) = capture.next() else { break };
         let summary = capture.summary();
         writers.iter_mut().for_each(|it| _ = it.write(&record, &summary.channels));
-        let analyst = analyst.get_or_insert_with(|| {
+        let analyzer = analyzer.get_or_insert_with(|| {
             let settings = Settings {
                 start: summary.start.unwrap_or_default(),
                 bitrate: Some(summary.bitrate.unwrap_or(Bitrate::DEFAULT)),
                 sdo_timeout: Duration::from_millis(500),
                 from: None,
-                telling: Telling::Everything,
+                telling: Verbosity::Everything,
             };
-            Analyst::new(network().decoder(), settings)
+            Analyzer::new(network().decoder(), settings)
         });
-        analyst.record(Moment { time: record.time, line: record.line }, &record.content);
-        last = last.max(analyst.now());
-        analyst.lines().for_each(drop);
+        analyzer.record(Moment { time: record.time, line: record.line }, &record.content);
+        last = last.max(analyzer.now());
+        analyzer.lines().for_each(drop);
     }
     writers.into_iter().for_each(|it| _ = it.finish());
-    analyst.into_iter().for_each(|mut it| _ = it.finish(last).facts());
+    analyzer.into_iter().for_each(|mut it| _ = it.finish(last).facts());
     capture.finish().warnings();
 }
 

@@ -8,10 +8,10 @@ use canrig_reports::{Verdict, terminal};
 use canrig_wire::eds::Eds;
 
 use super::{Bench, EVENT_LIMIT};
-use crate::record::Wishes;
+use crate::engine::scenario::{Models, Scenario};
+use crate::observe::record::RecordOptions;
 use crate::rig::Target;
-use crate::runner::Runner;
-use crate::scenario::{Models, Scenario};
+use crate::run::Runner;
 
 const GOLDEN_SCENARIO: &str = "\
 version: 1
@@ -41,8 +41,8 @@ fn run(path: &Path, source: Source) {
     };
     scenario.plans.truncate(2);
     scenario.plans.iter_mut().for_each(|it| it.event_limit = it.event_limit.min(EVENT_LIMIT));
-    let (target, wishes) = (&Target::default(), &Wishes::default());
-    let runner = Runner { target, bless: false, require_golden: false, wishes };
+    let (target, record_options) = (&Target::default(), &RecordOptions::default());
+    let runner = Runner { target, bless: false, require_golden: false, record_options };
     for case in runner.run(&scenario, &|_| true, None) {
         let details = terminal::details(&case);
         // Status 3 blames the rig, and there is none: the runner has caught a panic or a stuck model.

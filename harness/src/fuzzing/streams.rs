@@ -2,9 +2,9 @@
 
 use canrig_wire::Instant;
 
-use crate::firmware::protocol::Reply;
 use crate::rig::link::{slcan, socketcand};
-use crate::serve::dialect::{Dialect, Session, Wish};
+use crate::sim::firmware::protocol::Reply;
+use crate::tools::serve::dialect::{Dialect, Session, Wish};
 
 /// The messages in `bytes`, which must not depend on how the bytes arrive.
 fn messages(dialect: Dialect, bytes: &[u8]) -> Vec<Vec<u8>> {

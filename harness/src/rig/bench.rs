@@ -8,8 +8,8 @@ use super::file::{Arguments, Device, Flood, RigFile, Switch, named};
 use super::guard::{self, Guard, Permissions, Station};
 use super::is_called;
 use crate::Error;
-use crate::bus::{Fault, Injection, Need, Port};
-use crate::network::Member;
+use crate::base::bus::{Fault, Injection, Need, Port};
+use crate::observe::network::Member;
 
 #[derive(Clone)]
 pub(super) struct Bench {

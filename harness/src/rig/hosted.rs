@@ -5,10 +5,10 @@ use canrig_wire::{Duration, Node};
 use super::is_called;
 use super::stand_in::Limits;
 use crate::Error;
-use crate::bus::{Fault, Injection, Need, Port};
-use crate::firmware::protocol::Greeting;
-use crate::firmware::{Firmware, Program};
-use crate::network::{Member, Network, OwnNodes};
+use crate::base::bus::{Fault, Injection, Need, Port};
+use crate::observe::network::{Member, Network, OwnNodes};
+use crate::sim::firmware::protocol::Greeting;
+use crate::sim::firmware::{Firmware, Program};
 
 /// The programs of a command line.
 pub(super) struct Hosting {

@@ -20,7 +20,7 @@ pub(crate) mod stand_in;
 mod target;
 mod watch;
 
-use crate::network::Member;
+use crate::observe::network::Member;
 pub(crate) use compare::Relaxed;
 pub(crate) use gate::Gate;
 pub(crate) use real_bus::NO_START;

@@ -11,7 +11,7 @@ use super::guard::{Guard, Permissions};
 use super::link::Abilities;
 use super::stand_in::Limits;
 use crate::Error;
-use crate::bus::{Event, EventKind, Need, Port};
+use crate::base::bus::{Event, EventKind, Need, Port};
 
 pub(super) struct Rehearsal {
     pub(super) bench: Bench,

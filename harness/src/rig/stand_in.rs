@@ -4,7 +4,7 @@ use canrig_wire::node::{Reading, Stimulus};
 use canrig_wire::{Bitrate, Frame, Instant};
 
 use crate::Error;
-use crate::bus::{Bus, Counters, Event, FaultKind, Injection, Need, Port};
+use crate::base::bus::{Bus, Counters, Event, FaultKind, Injection, Need, Port};
 use crate::sim::Sim;
 
 /// What the thing that a [`StandIn`] stands for cannot do.

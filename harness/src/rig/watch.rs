@@ -1,11 +1,11 @@
-//! Telling the rig's own trouble from what the device does.
+//! Verbosity the rig's own trouble from what the device does.
 
 use canrig_wire::node::ErrorState;
 use canrig_wire::{Duration, Instant};
 
 use super::link::Notice;
 use crate::Error;
-use crate::bus::ErrorCause;
+use crate::base::bus::ErrorCause;
 
 pub(crate) const WIRING_REMEDY: &str = "check the device's power and node id, the bit rate, the wiring, and the 120 ohm termination at both ends";
 

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use canrig_wire::{Frame, Instant};
 
-use crate::bus::Port;
+use crate::base::bus::Port;
 
 pub(super) enum Action {
     /// An error-passive sender may compete again.

@@ -7,7 +7,7 @@ use super::Sim;
 use super::agenda::Action;
 use super::controller::Recovery;
 use super::wire::{ERROR_FRAME, Transmission, filler_attempt};
-use crate::bus::{ErrorCause, EventKind, Loss, Port};
+use crate::base::bus::{ErrorCause, EventKind, Loss, Port};
 
 /// The pause of an error-passive node after each of its transmissions.
 const SUSPEND: u32 = 8;

@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use canrig_wire::node::{ControllerSetup, ErrorState};
 use canrig_wire::{Frame, Instant};
 
-use crate::bus::Counters;
+use crate::base::bus::Counters;
 
 #[derive(Default)]
 pub(super) struct Controller {

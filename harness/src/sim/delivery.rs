@@ -5,7 +5,7 @@ use canrig_wire::{Frame, bits};
 
 use super::Sim;
 use super::wire::Transmission;
-use crate::bus::{ErrorCause, EventKind, Loss, Port};
+use crate::base::bus::{ErrorCause, EventKind, Loss, Port};
 
 impl Sim {
     #[inline]

@@ -6,7 +6,7 @@ use canrig_wire::{CanId, Duration, Frame};
 use super::Sim;
 use super::agenda::Action;
 use super::station::Condition;
-use crate::bus::{EventKind, Fault, FaultKind, Injection, Port};
+use crate::base::bus::{EventKind, Fault, FaultKind, Injection, Port};
 
 /// The identifier of the burst that overfills a FIFO. No CANopen service uses it.
 const BURST_ID: CanId = CanId::standard(0x7E0);

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use canrig_wire::CanId;
 
-use crate::bus::Port;
+use crate::base::bus::Port;
 
 #[derive(Default)]
 pub(super) struct Listeners {

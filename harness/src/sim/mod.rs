@@ -9,6 +9,7 @@ mod confinement;
 mod controller;
 mod delivery;
 mod faults;
+pub(crate) mod firmware;
 mod lengths;
 mod listeners;
 mod station;
@@ -24,7 +25,7 @@ use canrig_wire::node::{Reading, Refusal, Stimulus};
 use canrig_wire::{Bitrate, Frame, Instant, Node};
 
 use crate::Error;
-use crate::bus::{Bus, Counters, Event, EventKind, FaultKind, Injection, Port};
+use crate::base::bus::{Bus, Counters, Event, EventKind, FaultKind, Injection, Port};
 use agenda::{Action, Agenda};
 use faults::Active;
 use lengths::Lengths;

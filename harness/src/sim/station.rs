@@ -8,7 +8,7 @@ use super::clock::Clock;
 use super::controller::Controller;
 use super::tournament::Tournament;
 use crate::Error;
-use crate::bus::{EventKind, Port};
+use crate::base::bus::{EventKind, Port};
 
 /// Outputs in a row after which a node counts as stuck.
 const MAX_OUTPUTS: u32 = 100_000;

@@ -5,7 +5,7 @@ use canrig_wire::node::ControllerEvent;
 
 use super::Sim;
 use super::agenda::Action;
-use crate::bus::{EventKind, Fault, Loss, Port};
+use crate::base::bus::{EventKind, Fault, Loss, Port};
 
 impl Sim {
     #[inline]

@@ -7,7 +7,7 @@ use canrig_wire::node::{ControllerEvent, ControllerSetup, ErrorState, Output};
 use canrig_wire::{Duration, bits};
 
 use super::*;
-use crate::bus::{Fault, Loss};
+use crate::base::bus::{Fault, Loss};
 
 const A: Port = Port::node(0);
 const B: Port = Port::node(1);

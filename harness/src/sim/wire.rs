@@ -4,7 +4,7 @@ use canrig_wire::{CanId, Frame, Instant, bits};
 
 use super::Sim;
 use super::tournament::Tournament;
-use crate::bus::{ErrorCause, Port};
+use crate::base::bus::{ErrorCause, Port};
 
 /// An error flag and its delimiter, when all nodes see the error at once.
 pub(super) const ERROR_FRAME: u32 = 6 + 8;

@@ -15,9 +15,9 @@ use super::node_arg::NodeArg;
 use super::report_args::ReportArgs;
 use super::{outputs, stdout};
 use crate::Error;
-use crate::check::{Case, Claims, Judge, Limits, Permissions, Selection, Suite, Waivers};
-use crate::network::{Member, read_description};
+use crate::observe::network::{Member, read_description};
 use crate::rig::TargetArgs;
+use crate::tools::check::{Case, Claims, Judge, Limits, Permissions, Selection, Suite, Waivers};
 
 /// Put a CANopen device through the conformance suite
 #[derive(clap::Args)]
@@ -77,7 +77,7 @@ pub(super) fn run(args: Args) -> Result<ExitCode, Error> {
     let judge = Judge {
         network: &network,
         waivers: &waivers,
-        wishes: args.report.wishes(),
+        record_options: args.report.record_options(),
         command: &command,
         deny_stale,
         no_skip,

@@ -6,10 +6,10 @@ use canrig_reports::{self as reports, Verdict, terminal};
 use rayon::prelude::*;
 
 use crate::Error;
-use crate::bus::Bus;
-use crate::check::{Case, EVENT_LIMIT, Judge, Outcome, Suite};
+use crate::base::bus::Bus;
 use crate::cli::stdout;
 use crate::rig::Target;
+use crate::tools::check::{Case, EVENT_LIMIT, Judge, Outcome, Suite};
 
 /// How many cases run side by side on virtual buses before their verdicts are printed.
 const BATCH: usize = 32;

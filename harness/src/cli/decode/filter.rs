@@ -1,6 +1,6 @@
 //! The part of the traffic that the user wants to see.
 
-use crate::decode::Kind;
+use crate::observe::decode::Kind;
 
 #[derive(clap::Args)]
 pub(super) struct Filter {

@@ -6,7 +6,7 @@ use canrig_wire::{Duration, Instant};
 use serde_json::{Value, json};
 
 use super::{Form, Outcome};
-use crate::decode::analysis::{BusSummary, Finding, Line, Moment, NodeSummary, Severity};
+use crate::observe::decode::analysis::{BusSummary, Finding, Line, Moment, NodeSummary, Severity};
 
 const OPENING: &str = "{\"version\":1,\"story\":[";
 

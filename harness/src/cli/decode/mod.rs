@@ -19,7 +19,7 @@ use super::outputs::keep_apart;
 use super::stdout;
 use crate::Error;
 use crate::capture::CaptureArgs;
-use crate::decode::analysis::{Line, Severity};
+use crate::observe::decode::analysis::{Line, Severity};
 use filter::Filter;
 use reading::{Outcome, Reading};
 
@@ -90,7 +90,7 @@ pub(super) fn run(args: Args) -> Result<ExitCode, Error> {
     unread?;
     // A closed pipe ends the story, but a file or a verdict needs the rest of the capture.
     if !reading.ended() {
-        if args.fail_on.is_none() && !args.exports.wishes().any() {
+        if args.fail_on.is_none() && !args.exports.record_options().any() {
             return Ok(ExitCode::SUCCESS);
         }
         reading.tell(&mut |_, _| Ok(())).unwrap_or(Ok(()))?;

@@ -4,7 +4,7 @@ use canrig_reports::html::{Bus, CapturePage, Finding};
 
 use super::Outcome;
 use crate::capture::calendar::{self, DAY, SECOND};
-use crate::record::position;
+use crate::observe::record::position;
 
 pub(super) fn page(outcome: Outcome) -> CapturePage {
     let (headline, capture) = (outcome.headline(), &outcome.capture);

@@ -1,4 +1,4 @@
-//! One pass over a capture, with an analyst for each channel.
+//! One pass over a capture, with an analyzer for each channel.
 
 use std::collections::BTreeMap;
 use std::io;
@@ -10,23 +10,23 @@ use super::Args;
 use crate::Error;
 use crate::capture::{Capture, Channel, Content, Options, Record, Summary};
 use crate::cli::node_arg::NodeArg;
-use crate::decode::analysis::{
-    Analyst, BusSummary, Finding, Line, Moment, Settings, Severity, Telling, counted,
+use crate::observe::decode::analysis::{
+    Analyzer, BusSummary, Finding, Line, Moment, Settings, Severity, Verbosity, counted,
 };
-use crate::decode::{Decoder, Kind};
-use crate::record::{CaptureRecorder, Wishes};
+use crate::observe::decode::{Decoder, Kind};
+use crate::observe::record::{CaptureRecorder, RecordOptions};
 
 /// Takes a line of the story, with its channel's name and whether there are other channels.
 pub(super) type Listener<'a> = dyn FnMut(&Line, (&str, bool)) -> io::Result<()> + 'a;
 
 struct Bus {
-    analyst: Analyst,
+    analyzer: Analyzer,
     recorder: Option<CaptureRecorder>,
 }
 
 pub(super) struct Reading<'a> {
     args: &'a Args,
-    wishes: Wishes,
+    record_options: RecordOptions,
     capture: Capture,
     decoder: Decoder,
     buses: BTreeMap<Channel, Bus>,
@@ -52,10 +52,11 @@ impl<'a> Reading<'a> {
         let options = args.capture.options()?;
         let from = options.from.map(|_| canrig_wire::Duration::ZERO);
         let capture = Capture::open(&args.capture.path, Options { from, progress, ..options })?;
-        let (wishes, buses, lines) = (args.exports.wishes(), BTreeMap::new(), Vec::new());
+        let (record_options, buses, lines) =
+            (args.exports.record_options(), BTreeMap::new(), Vec::new());
         Ok(Self {
             args,
-            wishes,
+            record_options,
             capture,
             decoder,
             buses,
@@ -90,30 +91,30 @@ impl<'a> Reading<'a> {
         let (args, summary) = (self.args, self.capture.summary());
         let from = args.capture.from.map(|from| Instant::ZERO + from);
         let bitrate = args.bitrate.or(summary.bitrate);
-        let Bus { analyst, recorder } = self.buses.entry(record.channel).or_insert_with(|| {
+        let Bus { analyzer, recorder } = self.buses.entry(record.channel).or_insert_with(|| {
             let telling = match (args.all, args.summary) {
-                (true, _) => Telling::Everything,
-                (_, true) => Telling::Nothing,
-                _ => Telling::News,
+                (true, _) => Verbosity::Everything,
+                (_, true) => Verbosity::Nothing,
+                _ => Verbosity::News,
             };
             let start = summary.start.unwrap_or_default();
             let settings =
                 Settings { start, bitrate, sdo_timeout: args.sdo_timeout, from, telling };
-            Bus { analyst: Analyst::new(self.decoder.clone(), settings), recorder: None }
+            Bus { analyzer: Analyzer::new(self.decoder.clone(), settings), recorder: None }
         });
         let message =
-            analyst.record(Moment { time: record.time, line: record.line }, &record.content);
-        let (at, trouble) = (analyst.now(), analyst.trouble());
+            analyzer.record(Moment { time: record.time, line: record.line }, &record.content);
+        let (at, trouble) = (analyzer.now(), analyzer.trouble());
         self.last = self.last.max(at);
         self.lines
-            .extend(analyst.lines().filter(|line| args.filter.takes(line.node, line.service)));
-        if !self.wishes.any() || at.time < from {
+            .extend(analyzer.lines().filter(|line| args.filter.takes(line.node, line.service)));
+        if !self.record_options.any() || at.time < from {
             return;
         }
         let start = Moment { time: from.or(at.time), ..at };
-        let recorder =
-            recorder.get_or_insert_with(|| CaptureRecorder::new(&self.wishes, start, bitrate));
-        let decoder = analyst.decoder();
+        let recorder = recorder
+            .get_or_insert_with(|| CaptureRecorder::new(&self.record_options, start, bitrate));
+        let decoder = analyzer.decoder();
         let drawn = |line: &&Line| line.frame.is_none() && line.service != Kind::Error;
         let conclude = |recorder: &mut CaptureRecorder, earlier: bool| {
             let lines = self.lines.iter().filter(drawn).filter(|line| (line.at < at) == earlier);
@@ -143,7 +144,7 @@ impl<'a> Reading<'a> {
         let (capture, filter) = (self.capture.finish(), &self.args.filter);
         let mut hidden = 0;
         let buses = self.buses.into_iter().map(|(channel, mut bus)| {
-            let mut summary = bus.analyst.finish(self.last);
+            let mut summary = bus.analyzer.finish(self.last);
             let shown = |finding: &mut Finding| filter.takes(finding.node, finding.rule.service);
             hidden += summary.findings.extract_if(.., |finding| !shown(finding)).count();
             summary.nodes.retain(|node| filter.takes_node(node.id));

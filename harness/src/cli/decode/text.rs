@@ -6,8 +6,8 @@ use anstyle::{AnsiColor, Style};
 use canrig_input::text::printable;
 
 use super::{Form, Outcome};
-use crate::decode::Kind;
-use crate::decode::analysis::{BusSummary, Finding, Line, Moment, Severity, counted};
+use crate::observe::decode::Kind;
+use crate::observe::decode::analysis::{BusSummary, Finding, Line, Moment, Severity, counted};
 
 const BOLD: Style = Style::new().bold();
 const FAINT: Style = Style::new().dimmed();

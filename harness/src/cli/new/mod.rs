@@ -52,7 +52,7 @@ fn write_starter(mut path: PathBuf, node: &NodeArg) -> Result<PathBuf, Error> {
         path.set_extension("yaml");
     }
     refuse_existing(&path)?;
-    if !crate::runner::is_scenario(&path) {
+    if !crate::run::is_scenario(&path) {
         let name = path.display();
         return Err(Error::Usage(format!(
             "{name} would not be found as a scenario: use NAME.yaml"

@@ -6,9 +6,11 @@ use canrig_drive_model::{Model, Network};
 use canrig_input::{Source, relative_path};
 use canrig_reports::{Verdict, terminal};
 
+use crate::Error;
+use crate::base::files;
 use crate::cli::node_arg::NodeArg;
-use crate::scenario::{Models, Scenario};
-use crate::{Error, files, runner};
+use crate::engine::scenario::{Models, Scenario};
+use crate::run;
 
 const CANOPEN: &[&str] = &[
     "  # Nodes power on at time 0. An expectation fails unless it is met `within` its time.
@@ -70,7 +72,7 @@ pub(super) fn write(path: &Path, node: &NodeArg, model: &Model) -> Result<String
     let models = Models::default();
     let try_out = |text: &str| {
         let source = Source::new(path.display().to_string(), text);
-        Scenario::parse(path, source, &models).map(|scenario| runner::try_out(&scenario))
+        Scenario::parse(path, source, &models).map(|scenario| run::try_out(&scenario))
     };
     let mut text = head(path, node, model) + groups[0];
     let first = try_out(&text)?;

@@ -13,7 +13,7 @@ use super::outputs::keep_apart;
 use super::report_args::ReportArgs;
 use crate::Error;
 use crate::capture::{Capture, CaptureArgs, Options};
-use crate::replay::{self, Description, Inference, Replay, Settings, Until};
+use crate::tools::replay::{self, Description, Inference, Replay, Settings, Until};
 use overrides::Overrides;
 
 /// Play a capture against models, and find where the devices depart from them
@@ -71,7 +71,7 @@ pub(super) fn run(args: Args) -> Result<ExitCode, Error> {
         keep: args.emit.is_some(),
     };
     let replay::Outcome { mut cases, summary, played } =
-        replay.run(&network, &settings, &args.report.wishes())?;
+        replay.run(&network, &settings, &args.report.record_options())?;
     summary.print_warnings();
     if let Some(path) = &args.emit {
         let nodes = args.nodes.iter().map(|node| Description {

@@ -8,8 +8,8 @@ use canrig_wire::node::Stimulus;
 use canrig_wire::{Duration, Instant};
 
 use crate::Error;
-use crate::network::{Member, Network};
-use crate::replay::{Happening, NodeSettings, Outside};
+use crate::observe::network::{Member, Network};
+use crate::tools::replay::{ExternalAction, NodeSettings, Outside};
 
 #[derive(clap::Args)]
 #[command(
@@ -114,17 +114,17 @@ fn moment(text: &str) -> Result<Instant, String> {
     text.parse::<Duration>().map(|time| Instant::ZERO + time).map_err(|error| error.to_string())
 }
 
-fn input(text: &str) -> Result<Happening, String> {
+fn input(text: &str) -> Result<ExternalAction, String> {
     let (change, time) = text.split_once('@').unwrap_or((text, "0s"));
     let (input, value) = assignment(change)?;
     let what = match (&*input.to_lowercase(), &*value.to_lowercase()) {
         ("power", supply @ ("on" | "off")) => Outside::Power { on: supply == "on" },
         _ => Outside::Stimulus(Stimulus::Set { input, value }),
     };
-    Ok(Happening { time: moment(time)?, what })
+    Ok(ExternalAction { time: moment(time)?, what })
 }
 
-fn trip(text: &str) -> Result<[Happening; 2], String> {
+fn trip(text: &str) -> Result<[ExternalAction; 2], String> {
     let (code, span) = text.split_once('@').ok_or("write it as OHF@2s or OHF@2s..5s")?;
     let (from, to) = span.split_once("..").unwrap_or((span, span));
     let (from, to) = (moment(from)?, if to.is_empty() { Instant::NEVER } else { moment(to)? });
@@ -132,5 +132,5 @@ fn trip(text: &str) -> Result<[Happening; 2], String> {
         return Err("it ends before it begins".into());
     }
     Ok([(from, true), (to, false)]
-        .map(|(time, present)| Happening { time, what: Outside::cause(code, present) }))
+        .map(|(time, present)| ExternalAction { time, what: Outside::cause(code, present) }))
 }

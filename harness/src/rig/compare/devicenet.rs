@@ -5,7 +5,7 @@ use canrig_wire::od::Address;
 use canrig_wire::{CanId, Frame};
 
 use super::samples::Entry;
-use crate::decode::devicenet::{Meaning, Telegram, Tracker};
+use crate::observe::decode::devicenet::{DeviceNetMessage, Meaning, Tracker};
 
 /// Where the Altivar's dictionary has the speed, so that a rig file can give it a margin.
 const SPEED: Address = Address::new(0x6044, 0);
@@ -20,7 +20,7 @@ pub(super) struct Latitude {
     pub(super) is_boot_up: bool,
 }
 
-pub(super) fn latitude(frame: &Frame, telegram: &Telegram, tracker: &Tracker) -> Latitude {
+pub(super) fn latitude(frame: &Frame, telegram: &DeviceNetMessage, tracker: &Tracker) -> Latitude {
     let mut latitude = Latitude::default();
     let Some(mac) = telegram.mac else { return latitude };
     match &telegram.meaning {

@@ -24,9 +24,9 @@ use self::samples::{Sample, Side};
 use self::timing::Pair;
 use super::file::Tolerance;
 use super::watch::rounded;
-use crate::bus::{Event, EventKind};
-use crate::network::Network;
-use crate::trace::Golden;
+use crate::base::bus::{Event, EventKind};
+use crate::observe::network::Network;
+use crate::observe::trace::Golden;
 
 /// Both traces are held in memory.
 const MAX_LINES: usize = 2_000_000;
@@ -34,7 +34,7 @@ const CONTEXT: usize = 8;
 
 /// What a rig allows for.
 #[derive(Debug, Clone, Default)]
-pub(crate) struct Allowances {
+pub(crate) struct Tolerances {
     pub(super) tolerance: Tolerance,
     pub(super) ignore: Vec<Pattern>,
     /// The ids of the rig's devices that the run does not declare.
@@ -47,7 +47,7 @@ pub(crate) struct Allowances {
 pub(crate) struct Relaxed<'a> {
     golden: &'a mut Golden,
     network: &'a Network,
-    allowances: Allowances,
+    allowances: Tolerances,
     run: Vec<TraceLine>,
     /// For each line of the run, the step that was under way.
     steps: Vec<usize>,
@@ -67,7 +67,7 @@ struct Liberties(BTreeMap<&'static str, usize>);
 
 /// One comparison under way.
 struct Comparer<'a> {
-    allowances: &'a Allowances,
+    allowances: &'a Tolerances,
     golden: &'a Side,
     run: &'a Side,
     steps: &'a [usize],
@@ -78,7 +78,7 @@ struct Comparer<'a> {
     liberties: Liberties,
 }
 
-impl Allowances {
+impl Tolerances {
     fn ignores(&self, frame: &Frame) -> bool {
         let node = Service::of(frame.id()).and_then(Service::node);
         self.ignore.iter().any(|pattern| pattern.matches(frame))
@@ -103,7 +103,7 @@ impl<'a> Relaxed<'a> {
     pub(crate) fn new(
         golden: &'a mut Golden,
         network: &'a Network,
-        allowances: Allowances,
+        allowances: Tolerances,
     ) -> Self {
         Self { golden, network, allowances, run: Vec::new(), steps: Vec::new() }
     }
@@ -194,7 +194,7 @@ fn compare(
     golden: &Side,
     run: &Side,
     steps: &[usize],
-    allowances: &Allowances,
+    allowances: &Tolerances,
 ) -> (Option<Mismatch>, Vec<String>) {
     let mut comparer = Comparer {
         allowances,

@@ -3,10 +3,10 @@ use canrig_wire::Bitrate;
 use rstest::rstest;
 
 use super::*;
-use crate::network::Member;
+use crate::observe::network::Member;
 
 /// Frames as `MILLISECONDS:FRAME`, where `FROM-TO/STEP:FRAME` repeats one; the run ends at 1 s.
-fn side(frames: &str, allowances: &Allowances) -> Side {
+fn side(frames: &str, allowances: &Tolerances) -> Side {
     let member = Member {
         name: "drive".into(),
         model: Model::builtin("atv32").unwrap(),
@@ -38,7 +38,7 @@ fn side(frames: &str, allowances: &Allowances) -> Side {
 }
 
 fn outcome(golden: &str, run: &str) -> (Option<String>, String) {
-    let allowances = Allowances { ignore: vec!["70A#*".parse().unwrap()], ..Allowances::default() };
+    let allowances = Tolerances { ignore: vec!["70A#*".parse().unwrap()], ..Tolerances::default() };
     let (golden, run) = (side(golden, &allowances), side(run, &allowances));
     let (mismatch, remarks) = compare(&golden, &run, &vec![0; run.lines.len()], &allowances);
     (mismatch.map(|it| it.how), remarks.join("\n"))

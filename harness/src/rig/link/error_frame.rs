@@ -1,7 +1,7 @@
 //! What a Linux error frame tells a run.
 
 use super::Notice;
-use crate::bus::ErrorCause;
+use crate::base::bus::ErrorCause;
 use crate::capture::ErrorFrame;
 
 pub(super) fn notices(frame: ErrorFrame) -> Vec<Notice> {

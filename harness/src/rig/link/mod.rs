@@ -20,7 +20,7 @@ use canrig_wire::node::ErrorState;
 use canrig_wire::{Bitrate, Frame};
 
 pub(crate) use self::address::BusAddress;
-use crate::bus::ErrorCause;
+use crate::base::bus::ErrorCause;
 
 /// The longest that a reading thread waits before it looks whether it is still wanted.
 const POLL: Duration = Duration::from_millis(50);

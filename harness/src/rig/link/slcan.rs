@@ -5,7 +5,7 @@ use canrig_wire::{Bitrate, CanId, Frame};
 
 use super::stream::{Splitter, hex, hex_bytes, spell_bytes};
 use super::{Notice, error_frame};
-use crate::bus::ErrorCause;
+use crate::base::bus::ErrorCause;
 
 /// The answer to a command that failed.
 pub(crate) const BELL: u8 = 0x07;

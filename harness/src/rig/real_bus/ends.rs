@@ -6,7 +6,7 @@ use canrig_wire::{Duration, Instant};
 
 use super::{NO_START, RealBus};
 use crate::Error;
-use crate::bus::{Bus, EventKind, Port};
+use crate::base::bus::{Bus, EventKind, Port};
 use crate::rig::bench::Bench;
 use crate::rig::file::RigFile;
 use crate::rig::hosted::Hosted;

@@ -5,7 +5,7 @@ use canrig_wire::{Duration, Instant};
 
 use super::RealBus;
 use crate::Error;
-use crate::bus::{Bus, EventKind, Fault, FaultKind, Injection, Need, Port};
+use crate::base::bus::{Bus, EventKind, Fault, FaultKind, Injection, Need, Port};
 use crate::rig::bench::Means;
 use crate::rig::file::Arguments;
 

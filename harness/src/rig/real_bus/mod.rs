@@ -21,7 +21,7 @@ use super::stand_in::Limits;
 use super::watch::Watch;
 use super::{Gate, WallClock};
 use crate::Error;
-use crate::bus::{Bus, Counters, Event, EventKind, FaultKind, Injection, Need, Port};
+use crate::base::bus::{Bus, Counters, Event, EventKind, FaultKind, Injection, Need, Port};
 use crate::sim::Sim;
 
 /// Follows a node's name in a remark.

@@ -3,7 +3,7 @@
 
 use super::RealBus;
 use crate::Error;
-use crate::bus::{EventKind, Port};
+use crate::base::bus::{EventKind, Port};
 use crate::rig::bench::needs_stored;
 
 impl RealBus {

@@ -4,7 +4,7 @@ use canrig_wire::{Duration, Frame, Instant};
 
 use super::RealBus;
 use crate::Error;
-use crate::bus::{Bus, Counters, EventKind, Loss, Port};
+use crate::base::bus::{Bus, Counters, EventKind, Loss, Port};
 use crate::rig::interrupt;
 use crate::rig::link::{Arrival, Notice};
 

@@ -4,7 +4,7 @@ use canrig_wire::{Duration, Instant};
 
 use super::RealBus;
 use crate::Error;
-use crate::bus::{Event, EventKind};
+use crate::base::bus::{Event, EventKind};
 use crate::rig::file::{Reset, RigFile};
 use crate::rig::guard::Memory;
 use crate::rig::link::Notice;

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use canrig_wire::Duration;
 
 use super::bench::Bench;
-use super::compare::Allowances;
+use super::compare::Tolerances;
 use super::file::RigFile;
 use super::guard::{Memory, Permissions};
 use super::hosted::{Hosted, Hosting};
@@ -18,10 +18,10 @@ use super::rehearsal::Rehearsal;
 use super::stand_in::StandIn;
 use super::{Gate, interrupt};
 use crate::Error;
-use crate::bus::Bus;
-use crate::firmware::Program;
-use crate::network::{Network, OwnNodes};
+use crate::base::bus::Bus;
+use crate::observe::network::{Network, OwnNodes};
 use crate::sim::Sim;
+use crate::sim::firmware::Program;
 
 const FIRMWARE_TIMEOUT: Duration = Duration::from_secs(10);
 
@@ -172,7 +172,7 @@ impl Target {
     }
 
     /// What a comparison with a golden allows for on this rig.
-    pub(crate) fn allowances(&self, network: &Network) -> Result<Allowances, Error> {
+    pub(crate) fn allowances(&self, network: &Network) -> Result<Tolerances, Error> {
         let bench = self.bench(network)?;
         let mut measured = BTreeMap::new();
         for (_, member, device) in bench.real() {
@@ -188,7 +188,7 @@ impl Target {
             }
         }
         let bystanders = bench.bystanders.iter().map(|id| bench.scenario_id(*id)).collect();
-        Ok(Allowances {
+        Ok(Tolerances {
             tolerance: self.rig.tolerance,
             ignore: self.rig.ignore.clone(),
             bystanders,

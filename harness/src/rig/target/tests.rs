@@ -6,7 +6,7 @@ use canrig_drive_model::{Model, Setup};
 use canrig_wire::Bitrate;
 
 use super::*;
-use crate::network::Member;
+use crate::observe::network::Member;
 
 /// An adapter whose drive refuses every SDO. Gives the lines that it got.
 fn refuse_everything(listener: &TcpListener) -> Vec<String> {

@@ -12,9 +12,9 @@ use canrig_wire::od::Address;
 use canrig_wire::{CanId, Duration, Frame, Instant};
 
 use self::reader::Reader;
-use super::Allowances;
-use crate::decode::{Message, SdoPart};
-use crate::network::Network;
+use super::Tolerances;
+use crate::observe::decode::{Message, SdoPart};
+use crate::observe::network::Network;
 
 /// A node id and one of its entries.
 pub(super) type Entry = (u8, Address);
@@ -93,7 +93,7 @@ impl Side {
         mut lines: Vec<TraceLine>,
         end: Instant,
         network: &Network,
-        allowances: &Allowances,
+        allowances: &Tolerances,
     ) -> Self {
         let mut side = Self { end, ..Self::default() };
         let mut reader = Reader::new(network, allowances);
@@ -182,7 +182,7 @@ impl Side {
         &self,
         entry: Entry,
         at: Instant,
-        allowances: &Allowances,
+        allowances: &Tolerances,
     ) -> RangeInclusive<i128> {
         let Some((course, largest)) = self.values.get(&entry) else { return 0..=0 };
         let (from, to) = (at - allowances.tolerance.time, at + allowances.tolerance.time);

@@ -8,9 +8,9 @@ use canrig_wire::canopen::{Direction, DriveState, NmtState, NodeId, PdoSlot, Ser
 use canrig_wire::od::Address;
 use canrig_wire::{CanId, Frame};
 
-use super::{Allowances, Sample, Side, StreamId};
-use crate::decode::{Decoder, Message, SdoPart, SdoStep};
-use crate::network::Network;
+use super::{Sample, Side, StreamId, Tolerances};
+use crate::observe::decode::{Decoder, Message, SdoPart, SdoStep};
+use crate::observe::network::Network;
 
 /// The demand and actual values of CiA 402.
 const MEASURED: [u16; 17] = [
@@ -22,14 +22,14 @@ const MAX_PENDING: u8 = 4;
 
 pub(super) struct Reader<'a> {
     pub(super) decoder: Decoder,
-    allowances: &'a Allowances,
+    allowances: &'a Tolerances,
     /// For each stream of replies, the requests seen so far and those still open.
     requests: BTreeMap<CanId, (usize, u8)>,
     toggles: BTreeMap<CanId, bool>,
 }
 
 impl<'a> Reader<'a> {
-    pub(super) fn new(network: &Network, allowances: &'a Allowances) -> Self {
+    pub(super) fn new(network: &Network, allowances: &'a Tolerances) -> Self {
         Self {
             decoder: network.decoder(),
             allowances,

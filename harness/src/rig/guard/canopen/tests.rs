@@ -147,7 +147,7 @@ proptest! {
     #[test]
     fn admitted_frames_never_give_a_drive_a_power_command(frames in proptest::collection::vec(near_miss(), 150)) {
         use canrig_wire::{Bitrate, Duration};
-        use crate::bus::{Bus, Port};
+        use crate::base::bus::{Bus, Port};
 
         let setup = canrig_drive_model::Setup::new(4, Bitrate::DEFAULT);
         let drive = Model::builtin("atv32").unwrap().build(&setup).unwrap();

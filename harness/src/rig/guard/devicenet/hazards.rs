@@ -12,7 +12,7 @@ use canrig_wire::devicenet::{
 };
 
 use super::DeviceNet;
-use crate::decode::devicenet::Meaning;
+use crate::observe::decode::devicenet::Meaning;
 use crate::rig::guard::Hazard;
 
 /// The watchdog action that restarts the drive by itself.

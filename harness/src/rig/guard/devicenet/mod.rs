@@ -15,7 +15,7 @@ use canrig_wire::devicenet::{
 
 use super::{Dialogue, Guard, Hazard, Patience, Station};
 use crate::Error;
-use crate::decode::devicenet::{Meaning, Tracker};
+use crate::observe::decode::devicenet::{Meaning, Tracker};
 
 pub(super) struct DeviceNet {
     stations: BTreeMap<MacId, Station>,

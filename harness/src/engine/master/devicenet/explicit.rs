@@ -1,0 +1,227 @@
+//! The scanner's explicit messages.
+
+use std::fmt;
+
+use canrig_wire::devicenet::{
+    BodyFormat, Choice, ErrorReply, Explicit, Header, MacId, Outgoing, Progress, Purpose,
+    Reassembly, Request, Response, Service,
+};
+use canrig_wire::{Duration, Frame};
+
+use crate::Error;
+use crate::engine::master::{Master, StepError};
+
+/// An Allocate that gets no reply is sent this many times, as a scanner would look for its slave.
+const ALLOCATE_TRIES: u32 = 4;
+
+/// How a request is made.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Asking {
+    pub(crate) slave: MacId,
+    /// For each reply.
+    pub(crate) timeout: Duration,
+    /// The MAC id of another master to pose as.
+    pub(crate) posing_as: Option<MacId>,
+    /// Whether silence is what the step expects, so that nothing is waited for or tried again.
+    pub(crate) expects_silence: bool,
+}
+
+/// How a request ended.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) enum Answer {
+    Done(Vec<u8>),
+    Refused(ErrorReply),
+    /// The slave gave up on the request's fragments.
+    TooLong,
+    Silent(Duration),
+    /// The slave broke the protocol in this way.
+    Broken(String),
+}
+
+impl fmt::Display for Answer {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Done(_) => f.write_str("a successful reply"),
+            Self::Refused(error) => write!(f, "error {error}"),
+            Self::TooLong => f.write_str("a fragment refused as too much data"),
+            Self::Silent(timeout) => write!(f, "no reply in {timeout}"),
+            Self::Broken(how) => write!(f, "a broken reply: {how}"),
+        }
+    }
+}
+
+/// The request that awaits its reply.
+pub(super) struct Transaction {
+    slave: MacId,
+    header: Header,
+    service: Service,
+    incoming: Reassembly,
+    /// The count of the last fragment that the slave accepted.
+    receipt: Option<u8>,
+    answer: Option<Answer>,
+    /// How many of the slave's frames moved the exchange on.
+    progress: usize,
+}
+
+impl Transaction {
+    /// Takes a frame on a response identifier, and gives the acknowledgement that it needs.
+    pub(super) fn hear(&mut self, from: MacId, frame: &Frame) -> Option<Frame> {
+        let (header, content) = Explicit::parse(frame.data())?;
+        // The slave's heartbeat has its own MAC id in the header.
+        if from != self.slave || header.mac != self.header.mac || self.answer.is_some() {
+            return None;
+        }
+        let progress = self.incoming.push(content, Reassembly::GENEROUS);
+        self.progress += usize::from(matches!(progress, Progress::Partial));
+        self.answer = match (&progress, content) {
+            _ if header != self.header => {
+                Some(Answer::Broken(format!("{frame} has the wrong XID")))
+            }
+            (_, Explicit::Acknowledge { count, accepted }) => {
+                self.receipt = Some(count);
+                (!accepted).then_some(Answer::TooLong)
+            }
+            (Progress::Complete(body), _) => Some(match Response::parse(body) {
+                Some(Response::Success(service, data)) if service == self.service => {
+                    Answer::Done(data)
+                }
+                Some(Response::Error(error)) => Answer::Refused(error),
+                _ => Answer::Broken(format!("{frame} does not answer a {}", self.service)),
+            }),
+            (Progress::Broken, _) => Some(Answer::Broken(format!("{frame} is out of order"))),
+            (Progress::TooLong, _) => Some(Answer::Broken("its fragments do not end".into())),
+            _ => None,
+        };
+        let Explicit::Fragment { count, .. } = content else { return None };
+        Some(Explicit::acknowledge(from.id(Purpose::Request), header, count, progress.receipt()?))
+    }
+}
+
+impl Master<'_> {
+    /// Makes a request on the explicit connection.
+    pub(crate) fn explicit(
+        &mut self,
+        asking: Asking,
+        request: &Request,
+    ) -> Result<Answer, StepError> {
+        let format = self.scanner().slave(asking.slave).format;
+        self.transact(asking, Purpose::Request, format, request)
+    }
+
+    /// Waits for the end of a duplicate check that the slave was heard to begin, and allocates it.
+    pub(crate) fn allocate(&mut self, asking: Asking, choice: Choice) -> Result<Answer, StepError> {
+        let request = Request::allocate(choice, asking.posing_as.unwrap_or(self.scanner().mac));
+        let mut answer = Answer::Silent(asking.timeout);
+        for _ in 0..if asking.expects_silence { 1 } else { ALLOCATE_TRIES } {
+            // A slave that checks for ever is not waited for.
+            for _ in 0..if asking.expects_silence { 0 } else { ALLOCATE_TRIES } {
+                let until = self.scanner().slave(asking.slave).checking_until;
+                self.wait_until(until.max(self.now()))?;
+            }
+            answer = self.transact(asking, Purpose::Unconnected, BodyFormat::Narrow, &request)?;
+            if !matches!(answer, Answer::Silent(_)) {
+                break;
+            }
+        }
+        if let Answer::Done(data) = &answer {
+            let Some(format) = BodyFormat::parse(data) else {
+                return Ok(Answer::Broken("it names no body format from 0 to 3".into()));
+            };
+            let slave = self.scanner().slave(asking.slave);
+            if choice.meets(Choice::EXPLICIT) {
+                slave.choice = Choice(0);
+            }
+            (slave.format, slave.choice) = (format, slave.choice | choice);
+        }
+        Ok(answer)
+    }
+
+    /// Releases these connections, or all that the scanner allocated, and stops polling them.
+    pub(crate) fn release(
+        &mut self,
+        asking: Asking,
+        choice: Option<Choice>,
+    ) -> Result<Answer, StepError> {
+        let held = self.scanner().slave(asking.slave).choice;
+        let choice = choice.unwrap_or(held.without(Choice::NO_ACK));
+        if choice.meets(Choice::POLL) && asking.posing_as.is_none() {
+            self.stop_cyclic(asking.slave.id(Purpose::Poll));
+        }
+        let request = Request::release(choice);
+        let answer = self.transact(asking, Purpose::Unconnected, BodyFormat::Narrow, &request)?;
+        if matches!(answer, Answer::Done(_)) {
+            let slave = self.scanner().slave(asking.slave);
+            let with_flag = if choice.produces() { choice | Choice::NO_ACK } else { choice };
+            slave.choice = held.without(with_flag);
+        }
+        Ok(answer)
+    }
+
+    fn transact(
+        &mut self,
+        asking: Asking,
+        purpose: Purpose,
+        format: BodyFormat,
+        request: &Request,
+    ) -> Result<Answer, StepError> {
+        let body = request.emit(format).ok_or_else(|| {
+            let Request { class, instance, .. } = request;
+            Error::Usage(format!(
+                "class 0x{class:X}, instance 0x{instance:X} does not fit the body format of MAC id {}",
+                asking.slave
+            ))
+        })?;
+        let header = Header { xid: false, mac: asking.posing_as.unwrap_or(self.scanner().mac) };
+        self.scanner().transaction = Some(Transaction {
+            slave: asking.slave,
+            header,
+            service: request.service,
+            incoming: Reassembly::default(),
+            receipt: None,
+            answer: None,
+            progress: 0,
+        });
+        let answer =
+            self.converse(Outgoing::new(asking.slave.id(purpose), header, body), asking.timeout);
+        self.scanner().transaction = None;
+        answer
+    }
+
+    fn converse(&mut self, mut message: Outgoing, timeout: Duration) -> Result<Answer, StepError> {
+        loop {
+            self.send(&[message.frame()])?;
+            let count = Some(message.count());
+            let accepted = message.is_fragmented()
+                && self
+                    .await_transaction(timeout, |it| it.receipt == count && it.answer.is_none())?;
+            if !accepted || !message.advance() {
+                break;
+            }
+        }
+        // Each fragment of the reply renews the time.
+        let mut seen = 0;
+        while self.await_transaction(timeout, |it| it.progress > seen)? {
+            seen += 1;
+        }
+        let answer = self.scanner().transaction.as_mut().and_then(|it| it.answer.take());
+        Ok(answer.unwrap_or(Answer::Silent(timeout)))
+    }
+
+    /// Says whether the condition came to hold before an answer or the timeout did.
+    fn await_transaction(
+        &mut self,
+        timeout: Duration,
+        holds: impl Fn(&Transaction) -> bool,
+    ) -> Result<bool, Error> {
+        let until = self.now() + timeout + self.bus.tolerance();
+        while let Some(transaction) = &self.scanner().transaction {
+            if holds(transaction) {
+                return Ok(true);
+            }
+            if transaction.answer.is_some() || self.next_event(until)?.is_none() {
+                break;
+            }
+        }
+        Ok(false)
+    }
+}

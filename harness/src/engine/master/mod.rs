@@ -1,0 +1,299 @@
+//! A CANopen master over any [`Bus`]. Its calls block in the bus's time, while its cyclic frames
+//! go on and every event reaches the observer.
+
+mod cyclic;
+mod devicenet;
+mod drive_state;
+mod inbox;
+mod pdo;
+mod sdo;
+
+use std::collections::BTreeSet;
+
+use canrig_wire::canopen::{Nmt, NmtCommand, NodeId};
+use canrig_wire::{Duration, Frame, Instant};
+
+use crate::Error;
+use crate::base::bus::{Bus, Event, EventKind, Fault, FaultKind, Injection, Loss, Port};
+use crate::observe::decode::Decoder;
+use cyclic::Schedule;
+pub(crate) use devicenet::{Answer, Asking};
+pub(crate) use drive_state::StateGoal;
+pub(crate) use inbox::BusFrame;
+use inbox::Inbox;
+pub(crate) use pdo::PdoConfig;
+pub(crate) use sdo::{SdoError, SdoMode, SdoOptions, SdoResult, Upload};
+
+/// How long the master's frames may fail to get on the wire.
+const SEND_PATIENCE: Duration = Duration::from_secs(5);
+
+/// Sees every event of a run, in order.
+pub(crate) trait Observer {
+    fn observe(&mut self, event: &Event) -> Result<(), Error>;
+
+    fn observe_all(&mut self, events: &[Event]) -> Result<(), Error> {
+        events.iter().try_for_each(|event| self.observe(event))
+    }
+}
+
+impl<F: FnMut(&Event)> Observer for F {
+    fn observe(&mut self, event: &Event) -> Result<(), Error> {
+        self(event);
+        Ok(())
+    }
+}
+
+/// Why a run cannot go on.
+#[derive(Debug)]
+pub(crate) enum StepError {
+    /// The device did not do what it had to. This is a verdict.
+    Failed {
+        expected: String,
+        found: String,
+    },
+    Error(Error),
+}
+
+impl StepError {
+    pub(crate) fn failed(expected: impl Into<String>, found: impl Into<String>) -> Self {
+        Self::Failed { expected: expected.into(), found: found.into() }
+    }
+}
+
+impl From<Error> for StepError {
+    fn from(error: Error) -> Self {
+        Self::Error(error)
+    }
+}
+
+pub(crate) struct Master<'a> {
+    bus: &'a mut dyn Bus,
+    observer: &'a mut dyn Observer,
+    /// Follows the bus, and so knows how each PDO is set up. It starts with no nodes.
+    pub(crate) decoder: Decoder,
+    schedule: Schedule,
+    inbox: Inbox,
+    /// Kept for its memory.
+    batch: Vec<Event>,
+    injected: BTreeSet<FaultKind>,
+    /// How many frames were ever queued; a frame's number is its ticket.
+    queued: u64,
+    /// The least pause between an SDO reply and the next request.
+    pub(crate) sdo_gap: Duration,
+    last_sdo_reply: Option<Instant>,
+    /// There is none until a DeviceNet step runs.
+    scanner: Option<devicenet::Scanner>,
+}
+
+impl<'a> Master<'a> {
+    pub(crate) fn new(bus: &'a mut dyn Bus, observer: &'a mut dyn Observer) -> Self {
+        Self {
+            bus,
+            observer,
+            decoder: Decoder::new(),
+            schedule: Schedule::default(),
+            inbox: Inbox::default(),
+            batch: Vec::new(),
+            injected: BTreeSet::new(),
+            queued: 0,
+            sdo_gap: Duration::ZERO,
+            last_sdo_reply: None,
+            scanner: None,
+        }
+    }
+
+    pub(crate) fn now(&self) -> Instant {
+        self.bus.now()
+    }
+
+    /// For inputs, probes and counters. Frames and faults go through the master.
+    pub(crate) fn bus(&mut self) -> &mut dyn Bus {
+        self.bus
+    }
+
+    /// The next event up to and including `until`; `None` says that `until` has come.
+    #[inline]
+    pub(crate) fn next_event(&mut self, until: Instant) -> Result<Option<Event>, Error> {
+        loop {
+            let due = self.schedule.next_due();
+            if let Some(event) = self.bus.next_event(until.min(due))? {
+                self.observer.observe(&event)?;
+                if let Some(heard) = BusFrame::of(&event) {
+                    self.decoder.follow(&heard.frame);
+                    self.inbox.note(&event, &heard.frame)?;
+                    self.scan(&heard)?;
+                }
+                return Ok(Some(event));
+            }
+            // A cyclic frame that falls due with `until` waits, so that the next step may stop it.
+            if due >= until {
+                return Ok(None);
+            }
+            self.send_due()?;
+        }
+    }
+
+    /// The next frame by `until` that is `wanted`, from any sender.
+    pub(crate) fn next_frame(
+        &mut self,
+        until: Instant,
+        mut wanted: impl FnMut(&BusFrame) -> bool,
+    ) -> Result<Option<BusFrame>, Error> {
+        while let Some(event) = self.next_event(until)? {
+            if let Some(heard) = BusFrame::of(&event).filter(&mut wanted) {
+                return Ok(Some(heard));
+            }
+        }
+        Ok(None)
+    }
+
+    pub(crate) fn wait_until(&mut self, until: Instant) -> Result<(), Error> {
+        // A scanner answers some frames, so it must see each before time goes on.
+        if self.scanner.is_some() {
+            while self.next_event(until)?.is_some() {}
+            return Ok(());
+        }
+        loop {
+            let due = self.schedule.next_due();
+            self.batch.clear();
+            let reached = self.bus.next_events(until.min(due), &mut self.batch)?;
+            self.observer.observe_all(&self.batch)?;
+            for event in &self.batch {
+                if let Some(frame) = event.frame() {
+                    self.decoder.follow(frame);
+                    self.inbox.note(event, frame)?;
+                }
+            }
+            if reached && due >= until {
+                return Ok(());
+            } else if reached {
+                self.send_due()?;
+            }
+        }
+    }
+
+    pub(crate) fn wait(&mut self, duration: Duration) -> Result<(), Error> {
+        self.wait_until(self.now() + duration)
+    }
+
+    /// Queues a frame and returns its ticket, without waiting.
+    pub(crate) fn queue(&mut self, frame: Frame) -> Result<u64, Error> {
+        self.bus.send(frame)?;
+        self.queued += 1;
+        Ok(self.queued)
+    }
+
+    fn has_left(&self, ticket: u64) -> bool {
+        self.queued.saturating_sub(self.bus.backlog() as u64) >= ticket
+    }
+
+    /// Sends the frames in order, and sets the mark when the last is on the wire.
+    pub(crate) fn send(&mut self, frames: &[Frame]) -> Result<(), StepError> {
+        self.send_watching(frames, |_| {})
+    }
+
+    /// As [`send`](Self::send); `meanwhile` sees the other nodes' frames until then.
+    fn send_watching(
+        &mut self,
+        frames: &[Frame],
+        meanwhile: impl FnMut(&Frame),
+    ) -> Result<(), StepError> {
+        let mut ticket = 0;
+        for frame in frames {
+            ticket = self.queue(*frame)?;
+        }
+        self.see_off(frames, ticket, meanwhile)
+    }
+
+    /// Waits until the last of `frames`, which has this ticket, is on the wire.
+    fn see_off(
+        &mut self,
+        frames: &[Frame],
+        ticket: u64,
+        mut meanwhile: impl FnMut(&Frame),
+    ) -> Result<(), StepError> {
+        let Some(last) = frames.last() else { return Ok(()) };
+        let unsent = |why: &str| StepError::failed(format!("{last} on the wire"), why);
+        let (mut deadline, mut ahead) = (self.now() + SEND_PATIENCE, self.bus.backlog());
+        let mut end = self.now();
+        loop {
+            // A frame that a fault took has left already.
+            let until = if self.has_left(ticket) { self.now() } else { deadline };
+            let Some(event) = self.next_event(until)? else {
+                match self.has_left(ticket) {
+                    true => break,
+                    false => return Err(unsent(&self.why_unsent())),
+                }
+            };
+            match event.kind {
+                EventKind::Frame(frame) if event.source != Port::MASTER => meanwhile(&frame),
+                EventKind::Frame(_) if self.has_left(ticket) => {
+                    end = event.time;
+                    break;
+                }
+                EventKind::Frame(_) if ahead > 0 => {
+                    (deadline, ahead) = (event.time + SEND_PATIENCE, ahead - 1);
+                }
+                EventKind::Lost(loss, frame) if event.source == Port::MASTER => match loss {
+                    Loss::BusOff if frames.contains(&frame) => {
+                        return Err(unsent("the master is bus-off"));
+                    }
+                    Loss::QueueFull if frames.contains(&frame) => {
+                        return Err(unsent("the master's transmit queue is full"));
+                    }
+                    _ => end = event.time,
+                },
+                _ => {}
+            }
+        }
+        self.inbox.set_mark(end);
+        Ok(())
+    }
+
+    fn why_unsent(&mut self) -> String {
+        let unacknowledged = self.bus.counters(Port::MASTER).is_ok_and(|it| it.transmit >= 128);
+        let cause = if unacknowledged { "no node acknowledged it" } else { "it never got the bus" };
+        format!("{cause} in {SEND_PATIENCE}")
+    }
+
+    /// Commands one node, or all.
+    pub(crate) fn nmt(
+        &mut self,
+        command: NmtCommand,
+        node: Option<NodeId>,
+    ) -> Result<(), StepError> {
+        self.send(&[Nmt { command, node }.emit()])
+    }
+
+    pub(crate) fn inject(&mut self, injection: &Injection) -> Result<(), Error> {
+        if let (Some(Port::MASTER), Fault::ClockDrift(ppm)) = (injection.port, &injection.fault) {
+            let until = injection.duration.map_or(Instant::NEVER, |duration| self.now() + duration);
+            self.schedule.drift(*ppm, until);
+        }
+        self.injected.insert(injection.fault.kind());
+        self.bus.inject(injection)
+    }
+
+    pub(crate) fn clear(&mut self, kind: FaultKind, port: Option<Port>) -> Result<(), Error> {
+        if kind == FaultKind::ClockDrift && port.is_none_or(|port| port == Port::MASTER) {
+            self.schedule.drift(0, Instant::ZERO);
+        }
+        self.bus.clear(kind, port)
+    }
+
+    /// Ends every fault that was injected.
+    pub(crate) fn clear_all(&mut self) -> Result<(), Error> {
+        std::mem::take(&mut self.injected).into_iter().try_for_each(|kind| self.clear(kind, None))
+    }
+
+    /// Ends the run on the bus, and returns the bus's remarks. Call it whatever the verdict.
+    pub(crate) fn finish(&mut self) -> Result<Vec<String>, Error> {
+        self.schedule = Schedule::default();
+        self.inbox.keep(&[]);
+        let pending = self.wait_until(self.now());
+        let remarks = self.bus.finish();
+        // A real bus's stop sequence belongs in the trace, however the run ended.
+        let last = self.wait_until(self.now());
+        remarks.and_then(|remarks| pending.and(last).map(|()| remarks))
+    }
+}

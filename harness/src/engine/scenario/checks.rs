@@ -1,0 +1,174 @@
+//! What a value must be.
+
+use std::fmt;
+
+use canrig_input::yaml::{Entries, FromScalar, Shorthand, Spanned};
+use canrig_input::{Diagnostic, same_name};
+use canrig_wire::canopen::DriveState;
+use canrig_wire::canopen::standard_names::STATUSWORD;
+use canrig_wire::od::{Address, DataType, Value};
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use super::compile::Compiler;
+use super::values::{Object, Text};
+use crate::observe::decode::Names;
+use crate::observe::network::Member;
+
+/// What a value must be.
+#[derive(Default, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Criteria {
+    /// It equals this.
+    pub(super) value: Option<Text>,
+    /// Only these bits are compared with `value`.
+    pub(super) mask: Option<Spanned<u64>>,
+    /// It is at least this.
+    pub(super) min: Option<Text>,
+    /// It is at most this.
+    pub(super) max: Option<Text>,
+}
+
+impl FromScalar for Criteria {
+    type Scalar = Text;
+    fn from_scalar(value: Text) -> Self {
+        Self { value: Some(value), ..Self::default() }
+    }
+}
+
+pub(super) type CriteriaByName = Entries<Shorthand<Criteria>>;
+
+#[derive(Debug, Clone)]
+pub(crate) struct Check {
+    pub(super) object: Object,
+    equals: Option<Value>,
+    mask: Option<i128>,
+    min: Option<Value>,
+    max: Option<Value>,
+    wording: String,
+}
+
+impl Criteria {
+    pub(super) fn is_empty(&self) -> bool {
+        self.value.is_none() && self.mask.is_none() && self.min.is_none() && self.max.is_none()
+    }
+}
+
+impl Compiler<'_> {
+    pub(super) fn check(&self, object: Object, criteria: &Criteria) -> Result<Check, Diagnostic> {
+        let Criteria { value, mask, min, max } = criteria;
+        let named = |state: &DriveState| {
+            value.as_ref().is_some_and(|text| same_name(&state.to_string(), text))
+        };
+        let state = DriveState::ALL
+            .into_iter()
+            .find(named)
+            .filter(|_| object.address == STATUSWORD && mask.is_none());
+        let parse =
+            |text: &Option<Text>| text.as_ref().map(|text| self.value(&object, text)).transpose();
+        let (equals, bits) = match state.map(DriveState::mask_and_bits) {
+            Some((mask, bits)) => (Some(Value::Integer(bits.into())), Some(mask.into())),
+            None => (parse(value)?, mask.as_ref().map(|mask| i128::from(mask.value))),
+        };
+        let (low, high) = (parse(min)?, parse(max)?);
+        let width =
+            object.data_type.and_then(DataType::size).map_or(-1, |size| (1 << (8 * size)) - 1);
+        let cause = match (&equals, bits, &low, &high) {
+            (None, None, None, None) => {
+                Some("say what the value must be, with `value`, `min` or `max`")
+            }
+            (Some(Value::Integer(_)), Some(bits), ..) if bits & width == 0 => {
+                Some("this mask compares no bit")
+            }
+            (Some(Value::Integer(number)), Some(bits), ..) if number & width & !bits != 0 => {
+                Some("the value has bits outside the mask, so it can never match")
+            }
+            (None | Some(Value::Real(_) | Value::Bytes(_)), Some(_), ..) => {
+                Some("a mask needs a whole `value`")
+            }
+            (.., Some(Value::Bytes(_)), _) | (.., Some(Value::Bytes(_))) => {
+                Some("`min` and `max` are for numbers")
+            }
+            (.., Some(low), Some(high)) if low > high => Some("`min` is above `max`"),
+            _ => None,
+        };
+        if let Some(cause) = cause {
+            return Err(self.mistake(cause));
+        }
+        let parts = [
+            value.as_ref().map(|text| format!("is {}", text.value)),
+            mask.as_ref().map(|mask| format!("under the mask 0x{:X}", mask.value)),
+            min.as_ref().map(|text| format!("at least {}", text.value)),
+            max.as_ref().map(|text| format!("at most {}", text.value)),
+        ];
+        let wording = parts.into_iter().flatten().collect::<Vec<_>>().join(", ");
+        Ok(Check { object, equals, mask: bits, min: low, max: high, wording })
+    }
+
+    /// The checks of a step that has `values`, or else one `object` with criteria of its own.
+    pub(super) fn checks(
+        &self,
+        member: &Member,
+        (object, data_type, criteria): (&Option<Text>, Option<DataType>, &Criteria),
+        values: &CriteriaByName,
+    ) -> Result<Vec<Check>, Diagnostic> {
+        match (object, &values.0[..]) {
+            (Some(name), []) => {
+                Ok(vec![self.check(self.object(member, name, data_type)?, criteria)?])
+            }
+            (None, [_, ..]) if criteria.is_empty() => {
+                let check = |(name, it): &(Text, Shorthand<Criteria>)| {
+                    self.check(self.object(member, name, data_type)?, &it.0)
+                };
+                values.0.iter().map(check).collect()
+            }
+            _ => Err(self.mistake("give either `object` with its value, or `values`")),
+        }
+    }
+}
+
+impl Check {
+    pub(crate) fn address(&self) -> Address {
+        self.object.address
+    }
+
+    pub(crate) fn holds(&self, found: &Value) -> bool {
+        let equal = |expected: &Value| match (expected, found, self.mask) {
+            (Value::Integer(expected), Value::Integer(found), Some(mask)) => {
+                (expected ^ found) & mask == 0
+            }
+            _ => expected == found,
+        };
+        let comparable =
+            |bound: &Value| std::mem::discriminant(bound) == std::mem::discriminant(found);
+        self.equals.as_ref().is_none_or(equal)
+            && self.min.as_ref().is_none_or(|min| comparable(min) && min <= found)
+            && self.max.as_ref().is_none_or(|max| comparable(max) && found <= max)
+    }
+
+    /// `6041:00 statusword is 0x0637 Operation enabled`.
+    pub(crate) fn show(&self, found: &Value) -> String {
+        let shown = match found {
+            Value::Integer(number) if *number >= 0 && self.wording.contains("0x") => {
+                let meaning = Names::new(None).show(self.object.address, found);
+                if meaning.starts_with("0x") { meaning } else { format!("0x{number:X} ({number})") }
+            }
+            Value::Bytes(_) => found.to_string(),
+            _ => Names::new(None).show(self.object.address, found),
+        };
+        let choice =
+            self.object.choices.iter().find(|(_, value)| Some(*value) == found.as_integer());
+        let choice = choice.map(|(name, _)| format!(" ({name})")).unwrap_or_default();
+        format!("{} is {shown}{choice}", self.object.label)
+    }
+}
+
+impl fmt::Display for Check {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} {}", self.object.label, self.wording)
+    }
+}
+
+pub(super) fn all_of(parts: &[impl fmt::Display]) -> String {
+    parts.iter().map(ToString::to_string).collect::<Vec<_>>().join(" and ")
+}

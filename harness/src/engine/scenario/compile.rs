@@ -1,0 +1,306 @@
+//! Checks a scenario's steps and lays them out in one list.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use canrig_input::yaml::{self, Spanned};
+use canrig_input::{Diagnostic, Source, Span, same_name};
+use canrig_reports::Place;
+use canrig_wire::canopen::NodeId;
+use canrig_wire::devicenet::{Assembly, MacId};
+use canrig_wire::node::Refusal;
+use canrig_wire::{Bitrate, Duration, Node, Pattern};
+
+use super::file::{self, File, SharedSteps};
+use super::nodes::Models;
+use super::plan::{Op, OpKind, Plan, Stage, place, plan_keeping};
+use super::steps::{Include, Repeat, Step};
+use super::variables::Variables;
+use crate::base::bus::{Need, Port};
+use crate::base::files;
+use crate::engine::master::{SdoOptions, StepError};
+use crate::observe::network::{Member, Network};
+use crate::sim::DEFAULT_EVENT_LIMIT;
+
+/// The values in a scenario, with all its cases and includes.
+pub(super) const MAX_SIZE: usize = 4_000_000;
+const MAX_INCLUDE_DEPTH: usize = 16;
+/// Steps that one run may play.
+const MAX_STEPS: u64 = 100_000_000;
+/// The time that one run may ask for.
+const MAX_TIME: Duration = Duration::from_secs(100 * 365 * 24 * 3600);
+
+pub(super) type NodeName = Option<Spanned<String>>;
+
+pub(super) struct Compiler<'a> {
+    /// The file being read, after those that include it.
+    files: Vec<PathBuf>,
+    source: Arc<Source>,
+    variables: Variables,
+    inputs: &'a mut Vec<PathBuf>,
+    budget: &'a mut usize,
+    pub(super) network: Network,
+    /// A copy of each node, to try inputs and probes on.
+    pub(super) specimens: Vec<Box<dyn Node>>,
+    /// The DeviceNet assemblies that steps have named.
+    pub(super) assemblies: BTreeMap<MacId, Assembly>,
+    pub(super) sdo: SdoOptions,
+    pub(super) needs: Vec<Need>,
+    /// The step being read.
+    pub(super) span: Span,
+    ops: Vec<Op>,
+    /// How many ops there are after each of the scenario's own steps.
+    step_ends: Vec<usize>,
+    asserts: bool,
+    /// How often the step being read is played.
+    rounds: u64,
+    steps_played: u64,
+    time_asked: Duration,
+}
+
+impl<'a> Compiler<'a> {
+    pub(super) fn new(
+        path: &Path,
+        source: &Arc<Source>,
+        variables: Variables,
+        inputs: &'a mut Vec<PathBuf>,
+        budget: &'a mut usize,
+    ) -> Self {
+        Self {
+            files: vec![path.to_owned()],
+            source: source.clone(),
+            variables,
+            inputs,
+            budget,
+            network: Network { bitrate: Bitrate::DEFAULT, members: Vec::new() },
+            specimens: Vec::new(),
+            assemblies: BTreeMap::new(),
+            sdo: SdoOptions::default(),
+            needs: Vec::new(),
+            span: Span::default(),
+            ops: Vec::new(),
+            step_ends: Vec::new(),
+            asserts: false,
+            rounds: 1,
+            steps_played: 0,
+            time_asked: Duration::ZERO,
+        }
+    }
+
+    pub(super) fn plan(
+        mut self,
+        file: File,
+        case: Option<String>,
+        models: &Models,
+    ) -> Result<Plan, Diagnostic> {
+        self.network =
+            self.declare(&file.nodes, file.bus.bitrate.unwrap_or(Bitrate::DEFAULT), models)?;
+        self.sdo.timeout = file.sdo.timeout.unwrap_or(self.sdo.timeout);
+        self.span = file.steps.span;
+        self.ask_for(self.sdo.timeout + file.sdo.gap.unwrap_or_default())?;
+        let nothing =
+            self.mistake("the scenario asserts nothing: it has no expectation and no golden trace");
+        self.steps(file.steps.value)?;
+        let invariants = file.invariants.into_iter().map(|text| self.invariant(text));
+        let invariants: Vec<_> = invariants.collect::<Result<_, _>>()?;
+        self.asserts |= !invariants.is_empty();
+        plan_keeping(&mut self.ops);
+        let stem = || self.files[0].file_stem().unwrap_or_default().to_string_lossy().into_owned();
+        Ok(Plan {
+            name: file.name.unwrap_or_else(stem),
+            case,
+            source: file.source,
+            tags: file.tags.0,
+            event_limit: file.limit.unwrap_or(DEFAULT_EVENT_LIMIT),
+            asserts_nothing: (!self.asserts)
+                .then(|| nothing.help("add an `expect` step, or run with --bless".to_owned())),
+            sdo_gap: file.sdo.gap.unwrap_or_default(),
+            network: self.network,
+            needs: self.needs,
+            invariants,
+            step_ends: self.step_ends,
+            ops: self.ops,
+        })
+    }
+
+    fn steps(&mut self, steps: Vec<Spanned<Step>>) -> Result<(), Diagnostic> {
+        if steps.is_empty() {
+            return Err(self.mistake("there are no steps"));
+        }
+        for step in steps {
+            self.span = step.span;
+            self.steps_played = self.steps_played.saturating_add(self.rounds);
+            if self.steps_played > MAX_STEPS {
+                return Err(self.mistake(format!("the scenario would play over {MAX_STEPS} steps")));
+            }
+            // The ends of the steps inside this one are not the scenario's own.
+            let own = self.step_ends.len();
+            step.value.compile(self)?;
+            self.step_ends.truncate(own);
+            self.step_ends.push(self.ops.len());
+        }
+        Ok(())
+    }
+
+    pub(super) fn repeat(&mut self, Repeat { times, steps }: Repeat) -> Result<(), Diagnostic> {
+        if times.value == 0 {
+            return Err(self.error(times.span, "steps that run 0 times check nothing"));
+        }
+        let (start, span, outer) = (self.ops.len(), self.span, self.rounds);
+        self.rounds = outer.saturating_mul(times.value);
+        self.steps(steps)?;
+        (self.rounds, self.span) = (outer, span);
+        self.push(OpKind::Repeat { start, times: times.value });
+        Ok(())
+    }
+
+    pub(super) fn include(&mut self, Include { file, with }: Include) -> Result<(), Diagnostic> {
+        let path = self.locate(&file)?;
+        if let Some(first) = self.files.iter().position(|other| files::same(other, &path)) {
+            let chain: Vec<_> = self.files[first..]
+                .iter()
+                .chain([&path])
+                .map(|it| it.display().to_string())
+                .collect();
+            return Err(self.error(file.span, format!("an include cycle: {}", chain.join(" -> "))));
+        }
+        if self.files.len() > MAX_INCLUDE_DEPTH {
+            return Err(
+                self.error(file.span, format!("includes nest {MAX_INCLUDE_DEPTH} deep at most"))
+            );
+        }
+        let origin = format!("included from {}:{}", self.source.name(), file.span.line);
+        let source = Arc::new(files::read(&path, super::MAX_SIZE)?);
+        // Reading a file costs even when it holds little.
+        *self.budget = self.budget.saturating_sub(100 + source.text().len() / 64);
+        let variables =
+            self.variables.with(with.0.into_iter().map(|(name, value)| (name.value, value)));
+        let outer = (
+            std::mem::replace(&mut self.source, source),
+            std::mem::replace(&mut self.variables, variables),
+        );
+        self.files.push(path);
+        self.included_steps().map_err(|error| error.help(origin))?;
+        self.files.pop();
+        (self.source, self.variables) = outer;
+        Ok(())
+    }
+
+    fn included_steps(&mut self) -> Result<(), Diagnostic> {
+        let document = yaml::parse(&self.source)?;
+        file::check_version(&self.source, &document)?;
+        let document = self.variables.apply(&self.source, &document, self.budget)?;
+        self.span = document.span;
+        self.steps(yaml::convert::<SharedSteps>(&self.source, &document)?.steps)
+    }
+
+    /// The file that the one being read means by this name.
+    pub(super) fn locate(&mut self, name: &Spanned<String>) -> Result<PathBuf, Diagnostic> {
+        let path = files::beside(self.files.last().map_or(Path::new(""), PathBuf::as_path), name);
+        if !files::exists(&path) {
+            return Err(self.error(name.span, format!("there is no file {}", path.display())));
+        }
+        self.inputs.push(path.clone());
+        Ok(path)
+    }
+
+    fn push(&mut self, kind: OpKind) {
+        self.ops.push(Op { origin: (self.source.clone(), self.span), kind, keep: Vec::new() });
+    }
+
+    /// Adds a step that moves the mark.
+    pub(super) fn act(
+        &mut self,
+        action: impl Fn(&mut Stage<'_>) -> Result<(), StepError> + Send + Sync + 'static,
+    ) {
+        self.push(OpKind::Act(Box::new(action)));
+    }
+
+    /// Adds a step that moves the mark, and fails unless the device answers as it should.
+    pub(super) fn demand(
+        &mut self,
+        action: impl Fn(&mut Stage<'_>) -> Result<(), StepError> + Send + Sync + 'static,
+    ) {
+        self.asserts = true;
+        self.act(action);
+    }
+
+    /// Adds an expectation that looks back at the frames with these identifiers.
+    pub(super) fn expect(
+        &mut self,
+        identifiers: &[Pattern],
+        action: impl Fn(&mut Stage<'_>) -> Result<(), StepError> + Send + Sync + 'static,
+    ) {
+        self.asserts = true;
+        self.push(OpKind::Expect(Box::new(action), identifiers.to_vec()));
+    }
+
+    /// Counts time that the step may take.
+    pub(super) fn ask_for(&mut self, time: Duration) -> Result<Duration, Diagnostic> {
+        self.time_asked = self.time_asked + time * self.rounds;
+        match self.time_asked > MAX_TIME {
+            true => Err(self.mistake("the scenario could last over 100 years")),
+            false => Ok(time),
+        }
+    }
+
+    pub(super) fn error(&self, span: Span, cause: impl Into<String>) -> Diagnostic {
+        self.source.error(span, cause)
+    }
+
+    /// The line of the step being read.
+    pub(super) fn place(&self) -> Place {
+        place(&self.source, self.span)
+    }
+
+    /// An error in the step being read.
+    pub(super) fn mistake(&self, cause: impl Into<String>) -> Diagnostic {
+        self.error(self.span, cause)
+    }
+
+    pub(super) fn refused(&self, span: Span, refusal: Refusal) -> Diagnostic {
+        self.error(span, refusal.message).help(refusal.help)
+    }
+
+    /// The master, or a declared node.
+    pub(super) fn port(&self, name: &Spanned<String>) -> Result<Port, Diagnostic> {
+        let ports = || self.network.ports().map(|(port, _)| port).chain([Port::MASTER]);
+        ports().find(|port| same_name(self.network.name(*port), name)).ok_or_else(|| {
+            self.refused(
+                name.span,
+                Refusal::unknown("node", name, ports().map(|it| self.network.name(it))),
+            )
+        })
+    }
+
+    /// The declared node that a step names, or the only one.
+    pub(super) fn node(&self, name: &NodeName) -> Result<(Port, &Member), Diagnostic> {
+        let port = match (name, self.network.members.len()) {
+            (Some(name), _) => self.port(name)?,
+            (None, 1) => Port::node(0),
+            (None, 0) => return Err(self.mistake("this step needs a node, and none is declared")),
+            (None, _) => return Err(self.mistake("there are several nodes: say which with `node`")),
+        };
+        let member = self.network.member(port);
+        member
+            .map(|member| (port, member))
+            .ok_or_else(|| self.mistake("this step is not for the master"))
+    }
+
+    /// As [`node`](Self::node), for a step that speaks CANopen.
+    pub(super) fn canopen_node(&self, name: &NodeName) -> Result<(NodeId, &Member), Diagnostic> {
+        let (_, member) = self.node(name)?;
+        let refused = || self.mistake(format!("`{}` does not speak CANopen", member.name));
+        Ok((member.canopen_id().ok_or_else(refused)?, member))
+    }
+
+    /// The CANopen node that a step names, or else all of them.
+    pub(super) fn canopen_ids(&self, name: &NodeName) -> Result<Vec<NodeId>, Diagnostic> {
+        let all: Vec<_> = self.network.members.iter().filter_map(Member::canopen_id).collect();
+        match name.is_none() && !all.is_empty() {
+            true => Ok(all),
+            false => Ok(vec![self.canopen_node(name)?.0]),
+        }
+    }
+}

@@ -1,0 +1,127 @@
+//! A scenario's `nodes`.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+use std::sync::{Mutex, PoisonError};
+
+use canrig_drive_model::{LoadError, Model, Network as Protocol, Setup};
+use canrig_input::yaml::{Entries, Spanned};
+use canrig_input::{Diagnostic, same_name};
+use canrig_wire::Bitrate;
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use super::compile::Compiler;
+use crate::observe::network::{Member, Network, OwnNodes, read_description};
+
+const MAX_NODES: usize = 255;
+
+/// A node.
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Declaration {
+    /// A built-in model; `canrig models` lists them.
+    model: Option<Spanned<String>>,
+    /// An EDS or DCF file: the whole device, or further objects for the model.
+    eds: Option<Spanned<String>>,
+    /// A profile file, in place of a built-in model.
+    profile: Option<Spanned<String>>,
+    /// The CANopen node id or the DeviceNet MAC id.
+    id: Spanned<u8>,
+    /// Stored parameter values, by the manual's codes.
+    #[serde(default)]
+    params: Entries<Spanned<String>>,
+    /// Start from factory settings, not commissioned for the bus.
+    #[serde(default)]
+    factory: bool,
+}
+
+type Parts = (Option<String>, Option<PathBuf>, Option<PathBuf>);
+
+/// The models that were loaded from files, so that a suite reads each EDS once.
+#[derive(Default)]
+pub(crate) struct Models {
+    loaded: Mutex<BTreeMap<Parts, Model>>,
+    /// These, not the models, say which inputs and probes there are.
+    own: OwnNodes,
+}
+
+impl Models {
+    pub(crate) fn with_nodes(own: OwnNodes) -> Self {
+        Self { own, ..Self::default() }
+    }
+
+    fn load(&self, parts: Parts) -> Result<Model, LoadError> {
+        let loaded = || self.loaded.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(model) = loaded().get(&parts) {
+            return Ok(model.clone());
+        }
+        let read = |path: &Option<PathBuf>| path.as_deref().map(read_description).transpose();
+        let model =
+            Model::load(parts.0.as_deref(), read(&parts.1)?.as_ref(), read(&parts.2)?.as_ref())?;
+        loaded().insert(parts, model.clone());
+        Ok(model)
+    }
+}
+
+impl Compiler<'_> {
+    pub(super) fn declare(
+        &mut self,
+        nodes: &Spanned<Entries<Spanned<Declaration>>>,
+        bitrate: Bitrate,
+        models: &Models,
+    ) -> Result<Network, Diagnostic> {
+        if nodes.0.len() > MAX_NODES {
+            return Err(self.error(nodes.span, format!("a bus has {MAX_NODES} nodes at most")));
+        }
+        let mut members: Vec<Member> = Vec::new();
+        for (name, declaration) in &nodes.0 {
+            let plain = name.chars().all(|c| c.is_alphanumeric() || "_-.".contains(c));
+            let cause = if same_name(name, Network::MASTER) {
+                "`master` is reserved, and is always there"
+            } else if !plain || name.is_empty() || name.len() > 64 {
+                "a node's name is 1 to 64 letters, digits, `_`, `-` and `.`"
+            } else if members.iter().any(|member| same_name(&member.name, name)) {
+                "another node has this name"
+            } else {
+                members.push(self.member(name, declaration, bitrate, models)?);
+                continue;
+            };
+            return Err(self.error(name.span, cause));
+        }
+        Ok(Network { bitrate, members })
+    }
+
+    fn member(
+        &mut self,
+        name: &str,
+        declaration: &Spanned<Declaration>,
+        bitrate: Bitrate,
+        models: &Models,
+    ) -> Result<Member, Diagnostic> {
+        let Declaration { model, eds, profile, id, params, factory } = &declaration.value;
+        let mut locate =
+            |file: &Option<Spanned<String>>| file.as_ref().map(|it| self.locate(it)).transpose();
+        let parts = (model.as_ref().map(|name| name.value.clone()), locate(profile)?, locate(eds)?);
+        let span = model.as_ref().map_or(declaration.span, |model| model.span);
+        let model = models.load(parts).map_err(|error| match error {
+            LoadError::File(diagnostic) => diagnostic,
+            LoadError::Refused(refusal) => self.refused(span, refusal),
+        })?;
+        match (model.network(), id.value) {
+            (Protocol::Canopen, 0 | 128..) => {
+                return Err(self.error(id.span, "a CANopen node id is 1 to 127"));
+            }
+            (Protocol::DeviceNet, 64..) => return Err(self.error(id.span, "a MAC id is 0 to 63")),
+            _ => {}
+        }
+        let values = params.0.iter().map(|(code, value)| (code.value.clone(), value.value.clone()));
+        let setup = Setup { id: id.value, bitrate, factory: *factory, params: values.collect() };
+        let specimen = model.build(&setup).map_err(|error| {
+            let param = error.param.and_then(|place| params.0.get(place));
+            self.refused(param.map_or(declaration.span, |(code, _)| code.span), error.refusal)
+        })?;
+        self.specimens.push(models.own.build(name, id.value).unwrap_or(specimen));
+        Ok(Member { name: name.to_owned(), model, setup })
+    }
+}

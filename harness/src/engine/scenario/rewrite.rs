@@ -1,0 +1,130 @@
+//! A scenario that begins like another, for saving what an exploration found.
+
+use std::path::Path;
+
+use canrig_input::yaml::{self, Node, Value};
+use canrig_input::{Diagnostic, relative_path, same_name};
+
+use super::{Scenario, compile, variables};
+
+/// What the new scenario has of its own.
+pub(crate) struct DerivedScenario<'a> {
+    pub(crate) name: &'a str,
+    /// How many of the old steps it keeps.
+    pub(crate) kept_steps: usize,
+    /// Further steps and invariants, each as one line of YAML.
+    pub(crate) steps: &'a [String],
+    pub(crate) invariants: &'a [String],
+    /// Where it will lie.
+    pub(crate) folder: &'a Path,
+}
+
+struct Speller {
+    /// From the new folder to the old.
+    way: String,
+    has_variables: bool,
+}
+
+impl Scenario {
+    /// The text of a sequel to the case with this number.
+    pub(crate) fn rewrite(
+        &self,
+        case: usize,
+        sequel: &DerivedScenario<'_>,
+    ) -> Result<String, Diagnostic> {
+        let document = yaml::parse(&self.source)?;
+        let variables = variables::matrix(&self.source, &document)?.swap_remove(case);
+        let document = variables.apply(&self.source, &document, &mut { compile::MAX_SIZE })?;
+        let home = self.path.parent().unwrap_or(Path::new(""));
+        let builtin = crate::base::files::builtin_name(home).map(|_| home.to_owned());
+        let way = builtin.unwrap_or_else(|| relative_path(home, sequel.folder));
+        let way = way.to_string_lossy().replace('\\', "/");
+        let speller = Speller { way, has_variables: variables.label().is_some() };
+        let key = |name| super::file::top_level(&document, name);
+
+        let mut text = format!("version: 1\nname: {}\n", speller.scalar(sequel.name));
+        if speller.has_variables {
+            // Included files may use the variables.
+            let plain = Speller { way: String::new(), has_variables: false };
+            let values = variables
+                .iter()
+                .map(|(name, value)| format!("{}: {}", plain.scalar(name), plain.flow(value, &[])));
+            text += &format!("matrix: [{{ {} }}]\n", values.collect::<Vec<_>>().join(", "));
+        }
+        for name in ["bus", "sdo", "limit"] {
+            text.extend(key(name).map(|value| format!("{name}: {}\n", speller.flow(value, &[]))));
+        }
+        text += "nodes:\n";
+        if let Some(Value::Map(nodes)) = key("nodes").map(|it| &it.value) {
+            text.extend(nodes.iter().map(|(name, it)| {
+                format!("  {}: {}\n", speller.scalar(name), speller.flow(it, &["node"]))
+            }));
+        }
+        for (name, kept, more) in [
+            ("invariants", usize::MAX, sequel.invariants),
+            ("steps", sequel.kept_steps, sequel.steps),
+        ] {
+            let old = items(key(name)).iter().take(kept).map(|item| speller.item(item));
+            let lines: String =
+                old.chain(more.iter().cloned()).map(|line| format!("  - {line}\n")).collect();
+            text.extend((!lines.is_empty()).then(|| format!("{name}:\n{lines}")));
+        }
+        Ok(text)
+    }
+}
+
+fn items(list: Option<&Node>) -> &[Node] {
+    match list.map(|list| &list.value) {
+        Some(Value::List(items)) => items,
+        _ => &[],
+    }
+}
+
+impl Speller {
+    fn item(&self, item: &Value) -> String {
+        match item {
+            Value::Map(entries) if entries.len() == 1 => {
+                let (key, value) = &entries[0];
+                format!("{}: {}", self.scalar(key), self.flow(value, &[key])).trim_end().to_owned()
+            }
+            other => self.flow(other, &[]),
+        }
+    }
+
+    /// `keys` lead to the value, and tell whether it names a file.
+    fn flow(&self, value: &Value, keys: &[&str]) -> String {
+        let ends_in = |tail: &[&str]| {
+            keys.len() >= tail.len()
+                && keys.iter().rev().zip(tail.iter().rev()).all(|(a, b)| same_name(a, b))
+        };
+        let files: [&[&str]; 4] =
+            [&["include"], &["include", "file"], &["node", "eds"], &["node", "profile"]];
+        match value {
+            Value::Empty => String::new(),
+            Value::Text(text) if files.into_iter().any(ends_in) => {
+                self.scalar(&Path::new(&self.way).join(text).to_string_lossy())
+            }
+            Value::Text(text) => self.scalar(text),
+            Value::List(items) => format!(
+                "[{}]",
+                items.iter().map(|it| self.flow(it, &[])).collect::<Vec<_>>().join(", ")
+            ),
+            Value::Map(entries) => {
+                let entry = |(key, value): &(yaml::Spanned<String>, Node)| {
+                    format!("{}: {}", self.scalar(key), self.flow(value, &[keys, &[key]].concat()))
+                };
+                format!("{{ {} }}", entries.iter().map(entry).collect::<Vec<_>>().join(", "))
+            }
+        }
+    }
+
+    fn scalar(&self, text: &str) -> String {
+        let simple = text.chars().all(|c| c.is_ascii_alphanumeric() || "_-./".contains(c));
+        match text {
+            "" | "-" | "null" | "Null" | "NULL" => format!("\"{text}\""),
+            _ if simple => text.to_owned(),
+            _ if self.has_variables => serde_json::Value::from(text.replace('$', "$$")).to_string(),
+            _ => serde_json::Value::from(text).to_string(),
+        }
+    }
+}

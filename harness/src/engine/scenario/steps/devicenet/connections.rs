@@ -1,0 +1,141 @@
+//! `go_online`, `allocate` and `release`.
+
+use canrig_input::Diagnostic;
+use canrig_input::yaml::{OneOrMany, Spanned};
+use canrig_wire::Duration;
+use canrig_wire::devicenet::{Assembly, Choice, MacId, Path, Request, attribute, class, instance};
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use crate::engine::scenario::compile::{Compiler, NodeName};
+use crate::engine::scenario::steps::{Optional, shorthand};
+use crate::engine::scenario::values::Text;
+
+#[derive(Clone, Copy, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub(in crate::engine::scenario) enum Connection {
+    Explicit,
+    Poll,
+    Strobe,
+    Multicast,
+    Cos,
+    Cyclic,
+    /// Change-of-state or cyclic data goes unacknowledged.
+    NoAck,
+}
+
+fn choice_of(connections: &OneOrMany<Connection>) -> Choice {
+    Choice(connections.0.iter().fold(0, |bits, connection| bits | 1 << *connection as u8))
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(in crate::engine::scenario) struct GoOnline {
+    /// The scanner's MAC id. The default is 0.
+    mac: Option<MacId>,
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(in crate::engine::scenario) struct Allocate {
+    connections: OneOrMany<Connection>,
+    /// The expected packet rate, which establishes the I/O connections.
+    packet_rate: Option<Spanned<Duration>>,
+    /// The assemblies that later steps use. The default is the node's parameter CIOA.
+    assembly: Option<Assembly>,
+    /// Ask as another master, with this MAC id.
+    master: Option<MacId>,
+    /// The request must fail with one of these errors; `any` is any error, `timeout` is no reply.
+    error: Option<OneOrMany<Text>>,
+    timeout: Option<Duration>,
+    node: NodeName,
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(in crate::engine::scenario) struct Release {
+    /// The default is all that the scanner has allocated.
+    connections: Option<OneOrMany<Connection>>,
+    /// Ask as another master, with this MAC id.
+    master: Option<MacId>,
+    /// The request must fail with one of these errors; `any` is any error, `timeout` is no reply.
+    error: Option<OneOrMany<Text>>,
+    timeout: Option<Duration>,
+    node: NodeName,
+}
+
+shorthand!(GoOnline { mac: Optional<MacId> });
+shorthand!(Allocate { connections: OneOrMany<Connection>, packet_rate, assembly, master, error, timeout, node });
+shorthand!(Release { connections: Optional<OneOrMany<Connection>>, master, error, timeout, node });
+
+impl GoOnline {
+    pub(in crate::engine::scenario) fn compile(
+        self,
+        plan: &mut Compiler<'_>,
+    ) -> Result<(), Diagnostic> {
+        if let Some(member) = plan.network.members.iter().find(|member| member.mac_id().is_none()) {
+            return Err(plan.mistake(format!("`{}` does not speak DeviceNet", member.name)));
+        }
+        let mac = self.mac.unwrap_or_default();
+        plan.act(move |stage| stage.master.go_online(mac));
+        Ok(())
+    }
+}
+
+impl Allocate {
+    pub(in crate::engine::scenario) fn compile(
+        self,
+        plan: &mut Compiler<'_>,
+    ) -> Result<(), Diagnostic> {
+        let mut exchange = plan.exchange(&self.node, self.error, self.timeout)?;
+        exchange.asking.posing_as = self.master;
+        let choice = choice_of(&self.connections);
+        plan.assemblies.extend(self.assembly.map(|assembly| (exchange.asking.slave, assembly)));
+        let io = [(instance::POLL, choice.meets(Choice::POLL)), (instance::COS, choice.produces())];
+        let mut rates = Vec::new();
+        if let Some(rate) = self.packet_rate {
+            let millis = u16::try_from(rate.as_millis()).ok();
+            let millis =
+                millis.filter(|millis| Duration::from_millis((*millis).into()) == rate.value);
+            let millis = millis
+                .ok_or_else(|| plan.error(rate.span, "expected whole milliseconds, up to 65535"))?;
+            for (instance, _) in io.into_iter().filter(|(_, chosen)| *chosen) {
+                let path = Path::new(class::CONNECTION, instance, attribute::PACKET_RATE);
+                rates.push(Request::set(path, &millis.to_le_bytes()));
+            }
+            if rates.is_empty() || !exchange.failures.is_empty() {
+                return Err(plan.error(
+                    rate.span,
+                    "a packet rate is for `poll`, `cos` or `cyclic`, without `error`",
+                ));
+            }
+        }
+        let what = format!("the allocation of {choice}");
+        plan.demand(move |stage| {
+            exchange.judge(&what, stage.master.allocate(exchange.asking, choice)?)?;
+            for rate in &rates {
+                exchange.judge(
+                    "setting the packet rate",
+                    stage.master.explicit(exchange.asking, rate)?,
+                )?;
+            }
+            Ok(())
+        });
+        Ok(())
+    }
+}
+
+impl Release {
+    pub(in crate::engine::scenario) fn compile(
+        self,
+        plan: &mut Compiler<'_>,
+    ) -> Result<(), Diagnostic> {
+        let mut exchange = plan.exchange(&self.node, self.error, self.timeout)?;
+        exchange.asking.posing_as = self.master;
+        let choice = self.connections.as_ref().map(choice_of);
+        plan.demand(move |stage| {
+            exchange.judge("the release", stage.master.release(exchange.asking, choice)?).map(drop)
+        });
+        Ok(())
+    }
+}

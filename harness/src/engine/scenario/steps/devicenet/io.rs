@@ -1,0 +1,228 @@
+//! `poll`, `stop_polling`, `set_outputs` and `expect_inputs`.
+
+use canrig_input::yaml::{Entries, Shorthand};
+use canrig_input::{Diagnostic, same_name};
+use canrig_wire::canopen::standard_names::{CONTROLWORD, STATUSWORD};
+use canrig_wire::devicenet::{Assembly, MacId, Purpose, Signal, SupervisorState};
+use canrig_wire::node::Refusal;
+use canrig_wire::od::{DataType, Value};
+use canrig_wire::{Duration, Frame, Pattern};
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use crate::base::bus::Port;
+use crate::engine::master::{Master, StepError};
+use crate::engine::scenario::checks::{Check, CriteriaByName, all_of};
+use crate::engine::scenario::compile::{Compiler, NodeName};
+use crate::engine::scenario::steps::window::{Fit, describe};
+use crate::engine::scenario::steps::{Optional, shorthand};
+use crate::engine::scenario::values::{Object, Text};
+
+/// While inputs must hold, this many polls in a row may go without an answer.
+const UNANSWERED_POLLS: u32 = 2;
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(in crate::engine::scenario) struct Poll {
+    every: Duration,
+    /// Poll without data, as a scanner does whose program is stopped.
+    #[serde(default)]
+    idle: bool,
+    node: NodeName,
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(in crate::engine::scenario) struct StopPolling {
+    node: NodeName,
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(in crate::engine::scenario) struct ExpectInputs {
+    /// Inputs, each with its value or with `value`, `mask`, `min` and `max`.
+    values: CriteriaByName,
+    node: NodeName,
+    after: Option<Duration>,
+    within: Option<Duration>,
+    /// All inputs from now until this long after the mark must be so.
+    #[serde(rename = "for")]
+    lasting: Option<Duration>,
+}
+
+shorthand!(Poll { every: Duration, idle, node });
+shorthand!(StopPolling { node: Optional<Text> });
+
+pub(super) fn supervisor_states() -> Vec<(String, i128)> {
+    SupervisorState::NAMES.into_iter().map(String::from).zip(1..).collect()
+}
+
+impl Compiler<'_> {
+    fn signal(
+        &self,
+        among: &[Signal],
+        kind: &str,
+        name: &Text,
+    ) -> Result<(Signal, Object), Diagnostic> {
+        let Some(&signal) = among.iter().find(|signal| same_name(signal.name, name)) else {
+            let refusal = Refusal::unknown(kind, name, among.iter().map(|signal| signal.name));
+            return Err(self.refused(name.span, refusal));
+        };
+        let mut object = Object::named(signal.name, Some(DataType::Unsigned(2)));
+        match signal {
+            Signal::CONTROLWORD => object.address = CONTROLWORD,
+            Signal::STATUSWORD => object.address = STATUSWORD,
+            Signal::STATE => object.choices = supervisor_states(),
+            Signal::SPEED_REF | Signal::SPEED_ACTUAL => {
+                object.data_type = Some(DataType::Signed(2))
+            }
+            _ if signal.is_flag() => {
+                object.data_type = Some(DataType::Boolean);
+                let levels = [("off", 0), ("on", 1), ("false", 0), ("true", 1)];
+                object.choices = levels.map(|(name, level)| (name.to_owned(), level)).into();
+            }
+            _ => {}
+        }
+        Ok((signal, object))
+    }
+}
+
+impl Poll {
+    pub(in crate::engine::scenario) fn compile(
+        self,
+        plan: &mut Compiler<'_>,
+    ) -> Result<(), Diagnostic> {
+        let ((slave, assembly), every) = (plan.slave_io(&self.node)?, plan.period(self.every)?);
+        let size = if self.idle { 0 } else { assembly.size() };
+        plan.demand(move |stage| stage.master.start_polling(slave, size, every));
+        Ok(())
+    }
+}
+
+impl StopPolling {
+    pub(in crate::engine::scenario) fn compile(
+        self,
+        plan: &mut Compiler<'_>,
+    ) -> Result<(), Diagnostic> {
+        let (slave, _) = plan.slave(&self.node)?;
+        plan.act(move |stage| {
+            stage.master.stop_cyclic(slave.id(Purpose::Poll));
+            Ok(())
+        });
+        Ok(())
+    }
+}
+
+pub(in crate::engine::scenario) fn set_outputs(
+    plan: &mut Compiler<'_>,
+    Entries(entries): Entries<Text>,
+) -> Result<(), Diagnostic> {
+    let (node, outputs): (Vec<_>, Vec<_>) =
+        entries.into_iter().partition(|(key, _)| same_name(key, "node"));
+    let (slave, assembly) = plan.slave_io(&node.into_iter().next().map(|(_, name)| name))?;
+    let mut values = Vec::new();
+    for (name, text) in &outputs {
+        let (signal, object) = plan.signal(
+            assembly.outputs(),
+            &format!("assembly {} output", assembly.output()),
+            name,
+        )?;
+        values.push((signal, plan.value(&object, text)?.as_integer().unwrap_or_default() as i64));
+    }
+    if values.is_empty() {
+        return Err(plan.mistake("there is no output to set"));
+    }
+    plan.act(move |stage| stage.master.set_outputs(slave, assembly.size(), &values));
+    Ok(())
+}
+
+struct Inputs {
+    slave: MacId,
+    assembly: Assembly,
+    checks: Vec<(Signal, Check)>,
+    wording: String,
+}
+
+impl Inputs {
+    fn carried_by(&self, frame: &Frame) -> bool {
+        let ids =
+            [Purpose::PollResponse, Purpose::Production].map(|purpose| self.slave.id(purpose));
+        ids.contains(&frame.id()) && !frame.data().is_empty()
+    }
+
+    fn hold_in(&self, frame: &Frame) -> bool {
+        let holds = |(signal, check): &(Signal, Check)| {
+            check.holds(&Value::Integer(signal.read(frame.word()).into()))
+        };
+        frame.dlc() == self.assembly.size() && self.checks.iter().all(holds)
+    }
+
+    /// A slave that falls silent shows nothing, so that fails too.
+    fn watch(&self, master: &mut Master<'_>, lasting: Duration) -> Result<(), StepError> {
+        let failed = |found: String| {
+            Err(StepError::failed(format!("{}, for {lasting}", self.wording), found))
+        };
+        let (until, mut seen, mut unanswered) = (master.mark() + lasting, false, 0);
+        while let Some(heard) = master.next_frame(until, |_| true)? {
+            if heard.source != Port::MASTER && self.carried_by(&heard.frame) {
+                if !self.hold_in(&heard.frame) {
+                    return failed(describe(master, &heard));
+                }
+                (seen, unanswered) = (true, 0);
+            } else if heard.frame.id() == self.slave.id(Purpose::Poll) {
+                unanswered += 1;
+                if unanswered > UNANSWERED_POLLS {
+                    return failed(format!("no more answers after {}", heard.time - master.mark()));
+                }
+            }
+        }
+        if seen { Ok(()) } else { failed("no inputs in that time".to_owned()) }
+    }
+}
+
+impl ExpectInputs {
+    pub(in crate::engine::scenario) fn compile(
+        self,
+        plan: &mut Compiler<'_>,
+    ) -> Result<(), Diagnostic> {
+        let (slave, assembly) = plan.slave_io(&self.node)?;
+        let mut checks = Vec::new();
+        for (name, Shorthand(criteria)) in &self.values.0 {
+            let (signal, object) = plan.signal(
+                assembly.inputs(),
+                &format!("assembly {} input", assembly.input()),
+                name,
+            )?;
+            checks.push((signal, plan.check(object, criteria)?));
+        }
+        if checks.is_empty() {
+            return Err(plan.mistake("there are no values to expect"));
+        }
+        let wording = format!(
+            "inputs in which {}",
+            all_of(&checks.iter().map(|it| &it.1).collect::<Vec<_>>())
+        );
+        let inputs = Inputs { slave, assembly, checks, wording };
+        if let Some(lasting) = self.lasting {
+            if self.after.or(self.within).is_some() {
+                return Err(
+                    plan.mistake("`for` does not go with `after` or `within`; use two steps")
+                );
+            }
+            plan.ask_for(lasting)?;
+            plan.expect(&[], move |stage| inputs.watch(&mut stage.master, lasting));
+            return Ok(());
+        }
+        let window = plan.window(self.after, self.within)?;
+        let ids =
+            [Purpose::PollResponse, Purpose::Production].map(|it| Pattern::any_data(slave.id(it)));
+        plan.expect(&ids, move |stage| {
+            let found = window.take(&mut stage.master, &inputs.wording, |heard| {
+                let related = heard.source != Port::MASTER && inputs.carried_by(&heard.frame);
+                Fit::of(related, inputs.hold_in(&heard.frame))
+            });
+            found.map(drop)
+        });
+        Ok(())
+    }
+}

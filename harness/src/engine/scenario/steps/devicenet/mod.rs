@@ -1,0 +1,111 @@
+//! The steps of the DeviceNet scanner, and what they share: a slave, and the reply that is wanted.
+
+mod attributes;
+mod connections;
+mod io;
+
+pub(in crate::engine::scenario) use attributes::{Ask, GetAttribute, SetAttribute};
+use canrig_input::yaml::OneOrMany;
+use canrig_input::{Diagnostic, same_name};
+use canrig_wire::Duration;
+use canrig_wire::devicenet::{Assembly, MacId, Status};
+pub(in crate::engine::scenario) use connections::{Allocate, GoOnline, Release};
+pub(in crate::engine::scenario) use io::{ExpectInputs, Poll, StopPolling, set_outputs};
+
+use crate::engine::master::{Answer, Asking, StepError};
+use crate::engine::scenario::compile::{Compiler, NodeName};
+use crate::engine::scenario::values::Text;
+use crate::observe::network::Member;
+
+const REPLY_TIMEOUT: Duration = Duration::from_secs(1);
+
+/// One way in which a step wants its request to fail.
+#[derive(Clone, Copy, PartialEq)]
+enum Failure {
+    Status(Status),
+    AnyStatus,
+    Timeout,
+}
+
+/// A step's requests, and how they must end.
+#[derive(Clone)]
+struct Exchange {
+    asking: Asking,
+    /// Empty if they must succeed.
+    failures: Vec<Failure>,
+    wording: String,
+}
+
+impl Compiler<'_> {
+    fn slave(&self, name: &NodeName) -> Result<(MacId, &Member), Diagnostic> {
+        let (_, member) = self.node(name)?;
+        let refused = || self.mistake(format!("`{}` does not speak DeviceNet", member.name));
+        Ok((member.mac_id().ok_or_else(refused)?, member))
+    }
+
+    /// The slave with the assemblies that an `allocate` named last, or else those it starts with.
+    fn slave_io(&self, name: &NodeName) -> Result<(MacId, Assembly), Diagnostic> {
+        let (mac, member) = self.slave(name)?;
+        let assembly = self.assemblies.get(&mac).copied().or_else(|| member.assembly());
+        let unknown =
+            || self.mistake("the node has no assemblies; name them with `assembly` in `allocate`");
+        Ok((mac, assembly.ok_or_else(unknown)?))
+    }
+
+    fn exchange(
+        &mut self,
+        node: &NodeName,
+        error: Option<OneOrMany<Text>>,
+        timeout: Option<Duration>,
+    ) -> Result<Exchange, Diagnostic> {
+        if error.as_ref().is_some_and(|list| list.0.is_empty()) {
+            return Err(self.mistake("`error` lists nothing"));
+        }
+        let (mut failures, mut words) = (Vec::new(), Vec::new());
+        for text in error.unwrap_or_default().0 {
+            let (failure, word) = if same_name(&text, "any") {
+                (Failure::AnyStatus, "an error reply".to_owned())
+            } else if same_name(&text, "timeout") {
+                (Failure::Timeout, "no reply".to_owned())
+            } else {
+                let status = text
+                    .parse::<Status>()
+                    .map_err(|error| self.error(text.span, error.to_string()))?;
+                (Failure::Status(status), format!("error {status}"))
+            };
+            failures.push(failure);
+            words.push(word);
+        }
+        let asking = Asking {
+            slave: self.slave(node)?.0,
+            timeout: self.ask_for(timeout.unwrap_or(REPLY_TIMEOUT))?,
+            posing_as: None,
+            expects_silence: failures.contains(&Failure::Timeout),
+        };
+        Ok(Exchange { asking, failures, wording: words.join(" or ") })
+    }
+}
+
+impl Exchange {
+    /// The data of a reply that was to succeed; `None` after a failure that was wanted.
+    fn judge(&self, what: &str, answer: Answer) -> Result<Option<Vec<u8>>, StepError> {
+        let wanted = |failure: &Failure| match (failure, &answer) {
+            (Failure::Status(status), Answer::Refused(error)) => error.status == *status,
+            (Failure::Status(status), Answer::TooLong) => *status == Status::TOO_MUCH_DATA,
+            (Failure::AnyStatus, Answer::Refused(_) | Answer::TooLong) => true,
+            (Failure::Timeout, Answer::Silent(_)) => true,
+            _ => false,
+        };
+        match answer {
+            _ if self.failures.iter().any(wanted) => Ok(None),
+            Answer::Done(data) if self.failures.is_empty() => Ok(Some(data)),
+            _ if self.failures.is_empty() => {
+                Err(StepError::failed(format!("{what} to succeed"), answer.to_string()))
+            }
+            _ => Err(StepError::failed(
+                format!("{what} to end in {}", self.wording),
+                answer.to_string(),
+            )),
+        }
+    }
+}

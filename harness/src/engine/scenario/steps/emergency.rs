@@ -1,0 +1,86 @@
+//! `expect_emcy`.
+
+use canrig_input::{Diagnostic, parse_integer, same_name};
+use canrig_wire::canopen::{CobId, Emergency};
+use canrig_wire::node::Refusal;
+use canrig_wire::od::Address;
+use canrig_wire::{Duration, Pattern};
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use super::shorthand;
+use super::window::Fit;
+use crate::base::bus::Port;
+use crate::engine::master::BusFrame;
+use crate::engine::scenario::compile::{Compiler, NodeName};
+use crate::engine::scenario::plan::every_identifier;
+use crate::engine::scenario::values::Text;
+
+const EMCY_COB_ID: Address = Address::new(0x1014, 0);
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(in crate::engine::scenario) struct ExpectEmcy {
+    /// An error code such as 0x8130, or a fault's code in the manual such as OHF.
+    code: Text,
+    /// The error register.
+    register: Option<u8>,
+    node: NodeName,
+    after: Option<Duration>,
+    within: Option<Duration>,
+}
+
+shorthand!(ExpectEmcy { code: Text, register, node, after, within });
+
+impl ExpectEmcy {
+    pub(super) fn compile(self, plan: &mut Compiler<'_>) -> Result<(), Diagnostic> {
+        let window = plan.window(self.after, self.within)?;
+        let (node, member) = plan.canopen_node(&self.node)?;
+        let fault = member.model.faults().iter().find(|fault| same_name(&fault.code, &self.code));
+        let number = parse_integer(&self.code).and_then(|number| u16::try_from(number).ok());
+        let (code, vendor) = match (fault, number) {
+            (Some(fault), _) => (fault.emergency.code, fault.emergency.vendor),
+            (None, Some(code)) => (code, [0; 5]),
+            (None, None) => {
+                let refusal = Refusal::unknown("fault", &self.code, member.model.fault_codes());
+                return Err(plan.refused(self.code.span, refusal));
+            }
+        };
+        // Faults that share an error code differ in the vendor's bytes.
+        let telling: Vec<usize> = (0..5)
+            .filter(|place| {
+                fault.is_some()
+                    && member.model.faults().iter().any(|it| it.emergency.vendor[*place] != 0)
+            })
+            .collect();
+        let register = self.register;
+        let mut wanted = format!("EMCY 0x{code:04X}");
+        wanted.extend(fault.map(|fault| format!(" ({})", fault.code)));
+        wanted
+            .extend(register.map(|register| format!(" with the error register 0x{register:02X}")));
+        wanted += &format!(" from {}", member.name);
+        let movable =
+            member.model.dictionary().get(EMCY_COB_ID).is_some_and(|it| it.access.writable());
+        let identifiers = if movable {
+            every_identifier().to_vec()
+        } else {
+            vec![Pattern::any_data(node.emcy())]
+        };
+        plan.expect(&identifiers, move |stage| {
+            let set = stage.master.decoder.setting(node, EMCY_COB_ID).map(|it| CobId(it).can_id());
+            // Some EDS files leave the node id out of the default.
+            let id = set.filter(|id| movable && id.value() != 0x80).unwrap_or(node.emcy());
+            let fits = |found: Emergency| {
+                found.code == code
+                    && register.is_none_or(|register| register == found.register)
+                    && telling.iter().all(|place| found.vendor[*place] == vendor[*place])
+            };
+            let judge = |heard: &BusFrame| {
+                let related = heard.frame.id() == id && heard.source != Port::MASTER;
+                Fit::of(related, Emergency::parse(heard.frame.data()).is_some_and(fits))
+            };
+            window.take(&mut stage.master, &wanted, judge).map(drop)
+        });
+        Ok(())
+    }
+}

@@ -1,0 +1,148 @@
+//! NMT, SYNC, heartbeat and guarding.
+
+use canrig_input::{Diagnostic, same_name};
+use canrig_wire::canopen::{self, NmtCommand, NmtState, NodeId, Service};
+use canrig_wire::{Duration, Frame, Pattern};
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use super::window::{Fit, Window};
+use super::{Optional, raw, shorthand};
+use crate::base::bus::Port;
+use crate::engine::master::BusFrame;
+use crate::engine::scenario::compile::{Compiler, NodeName};
+use crate::engine::scenario::values::Text;
+
+const MASTER_ID: NodeId = NodeId::new(127).unwrap();
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(in crate::engine::scenario) struct Nmt {
+    command: NmtCommand,
+    /// `all` broadcasts. The default is each declared node in turn.
+    node: NodeName,
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(in crate::engine::scenario) struct Sync {
+    /// Without it, one SYNC is sent.
+    every: Option<Duration>,
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(in crate::engine::scenario) struct Heartbeat {
+    every: Duration,
+    /// The master's node id. The default is 127.
+    id: Option<NodeId>,
+    /// The default is `operational`.
+    state: Option<NmtState>,
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(in crate::engine::scenario) struct Guarding {
+    every: Duration,
+    /// The default is every declared node.
+    node: NodeName,
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(in crate::engine::scenario) struct ExpectBoot {
+    /// The default is every declared node.
+    node: NodeName,
+    after: Option<Duration>,
+    within: Option<Duration>,
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(in crate::engine::scenario) struct ExpectNmt {
+    state: NmtState,
+    /// The default is every declared node.
+    node: NodeName,
+    after: Option<Duration>,
+    within: Option<Duration>,
+}
+
+shorthand!(Nmt { command: NmtCommand, node });
+shorthand!(Sync { every: Optional<Duration> });
+shorthand!(Heartbeat { every: Duration, id, state });
+shorthand!(Guarding { every: Duration, node });
+shorthand!(ExpectBoot { node: Optional<Text>, after, within });
+shorthand!(ExpectNmt { state: NmtState, node, after, within });
+
+impl Nmt {
+    pub(super) fn compile(self, plan: &mut Compiler<'_>) -> Result<(), Diagnostic> {
+        let broadcast =
+            self.node.as_ref().is_some_and(|it| same_name(it, "all") && plan.port(it).is_err());
+        let nodes = match broadcast {
+            true => vec![None],
+            false => plan.canopen_ids(&self.node)?.into_iter().map(Some).collect(),
+        };
+        raw::send(
+            plan,
+            nodes
+                .into_iter()
+                .map(|node| canopen::Nmt { command: self.command, node }.emit())
+                .collect(),
+        )
+    }
+}
+
+impl Sync {
+    pub(super) fn compile(self, plan: &mut Compiler<'_>) -> Result<(), Diagnostic> {
+        let frames = vec![Frame::with(Service::SYNC_ID, [])];
+        match self.every {
+            Some(every) => plan.start_cyclic(frames, every),
+            None => raw::send(plan, frames),
+        }
+    }
+}
+
+impl Heartbeat {
+    pub(super) fn compile(self, plan: &mut Compiler<'_>) -> Result<(), Diagnostic> {
+        let frame =
+            self.state.unwrap_or(NmtState::Operational).heartbeat(self.id.unwrap_or(MASTER_ID));
+        plan.start_cyclic(vec![frame], self.every)
+    }
+}
+
+impl Guarding {
+    pub(super) fn compile(self, plan: &mut Compiler<'_>) -> Result<(), Diagnostic> {
+        let nodes = plan.canopen_ids(&self.node)?.into_iter();
+        plan.start_cyclic(
+            nodes.map(|node| Frame::remote(node.error_control(), 1)).collect(),
+            self.every,
+        )
+    }
+}
+
+impl ExpectBoot {
+    pub(super) fn compile(self, plan: &mut Compiler<'_>) -> Result<(), Diagnostic> {
+        let Self { node, after, within } = self;
+        ExpectNmt { state: NmtState::BootUp, node, after, within }.compile(plan)
+    }
+}
+
+impl ExpectNmt {
+    pub(super) fn compile(self, plan: &mut Compiler<'_>) -> Result<(), Diagnostic> {
+        let (window, state): (Window, _) = (plan.window(self.after, self.within)?, self.state);
+        let toggle = if state == NmtState::BootUp { 0 } else { NmtState::TOGGLE };
+        for node in plan.canopen_ids(&self.node)? {
+            let pattern = Pattern::any_data(node.error_control());
+            let wanted = format!("node {node} reports {state}");
+            plan.expect(&[pattern], move |stage| {
+                let judge = |heard: &BusFrame| {
+                    let shown =
+                        matches!(heard.frame.data(), [byte] if byte & !toggle == state as u8);
+                    Fit::of(pattern.matches(&heard.frame) && heard.source != Port::MASTER, shown)
+                };
+                window.take(&mut stage.master, &wanted, judge).map(drop)
+            });
+        }
+        Ok(())
+    }
+}

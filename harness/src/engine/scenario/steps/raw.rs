@@ -1,0 +1,170 @@
+//! `send`, `queue`, `cyclic`, `stop` and `wait`.
+
+use canrig_input::{Diagnostic, hint, same_name};
+use canrig_wire::canopen::{Direction, NodeId, PdoSlot, Service};
+use canrig_wire::{CanId, Duration, Frame, Pattern};
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use super::shorthand;
+use crate::Error;
+use crate::engine::master::StepError;
+use crate::engine::scenario::Stage;
+use crate::engine::scenario::compile::{Compiler, NodeName};
+use crate::engine::scenario::values::Text;
+
+/// Shorter than any frame at any bit rate.
+const MIN_PERIOD: Duration = Duration::from_micros(10);
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(in crate::engine::scenario) struct Cyclic {
+    frame: Frame,
+    every: Duration,
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(in crate::engine::scenario) struct Stop {
+    /// `sync`, `heartbeat`, `guarding`, a PDO such as `rpdo1`, an identifier such as `77F`, or `all`.
+    cyclic: Text,
+    node: NodeName,
+}
+
+shorthand!(Stop { cyclic: Text, node });
+
+impl Compiler<'_> {
+    pub(super) fn period(&self, every: Duration) -> Result<Duration, Diagnostic> {
+        match every < MIN_PERIOD {
+            true => Err(self.mistake(format!("a period is at least {MIN_PERIOD}"))),
+            false => Ok(every),
+        }
+    }
+
+    pub(super) fn start_cyclic(
+        &mut self,
+        frames: Vec<Frame>,
+        every: Duration,
+    ) -> Result<(), Diagnostic> {
+        let every = self.period(every)?;
+        self.act(move |stage| {
+            stage.remember(&frames);
+            Ok(frames.iter().try_for_each(|frame| stage.master.start_cyclic(*frame, every))?)
+        });
+        Ok(())
+    }
+}
+
+impl Stage<'_> {
+    pub(super) fn remember(&mut self, frames: &[Frame]) {
+        self.last_sent.extend(frames.iter().filter(|it| !it.is_remote()).map(|it| (it.id(), *it)));
+    }
+
+    /// Refuses at once what the limit would stop only after a long time.
+    pub(super) fn afford(&self, duration: Duration) -> Result<(), StepError> {
+        match self.master.cyclic_frames_in(duration) {
+            frames if frames > self.event_limit => Err(StepError::Error(Error::Usage(format!(
+                "the cyclic frames alone would be {frames}, and the limit is {}; \
+                 shorten the scenario, or raise `limit`",
+                self.event_limit
+            )))),
+            _ => Ok(()),
+        }
+    }
+}
+
+pub(super) fn send(plan: &mut Compiler<'_>, frames: Vec<Frame>) -> Result<(), Diagnostic> {
+    if frames.is_empty() {
+        return Err(plan.mistake("there is no frame to send"));
+    }
+    plan.act(move |stage| {
+        stage.remember(&frames);
+        stage.master.send(&frames)
+    });
+    Ok(())
+}
+
+pub(super) fn queue(plan: &mut Compiler<'_>, frames: Vec<Frame>) -> Result<(), Diagnostic> {
+    if frames.is_empty() {
+        return Err(plan.mistake("there is no frame to queue"));
+    }
+    plan.act(move |stage| {
+        stage.remember(&frames);
+        Ok(frames.iter().try_for_each(|frame| stage.master.queue(*frame).map(drop))?)
+    });
+    Ok(())
+}
+
+pub(super) fn wait(plan: &mut Compiler<'_>, duration: Duration) -> Result<(), Diagnostic> {
+    plan.ask_for(duration)?;
+    plan.act(move |stage| {
+        stage.afford(duration)?;
+        Ok(stage.master.wait_and_mark(duration)?)
+    });
+    Ok(())
+}
+
+impl Cyclic {
+    pub(super) fn compile(self, plan: &mut Compiler<'_>) -> Result<(), Diagnostic> {
+        plan.start_cyclic(vec![self.frame], self.every)
+    }
+}
+
+enum Which {
+    All,
+    Heartbeat,
+    Guarding(Vec<NodeId>),
+    Pdo(Vec<NodeId>, PdoSlot),
+    Id(CanId),
+}
+
+impl Stop {
+    pub(super) fn compile(self, plan: &mut Compiler<'_>) -> Result<(), Diagnostic> {
+        let Self { cyclic, node } = self;
+        let id = format!("{}#", cyclic.value).parse().or(cyclic.parse::<Pattern>());
+        let which = match (cyclic.parse::<PdoSlot>(), id.ok().and_then(|pattern| pattern.id())) {
+            _ if same_name(&cyclic, "guarding") => Which::Guarding(plan.canopen_ids(&node)?),
+            (Ok(slot), _) if slot.direction() == Direction::Receive => {
+                Which::Pdo(plan.canopen_ids(&node)?, slot)
+            }
+            _ if node.is_some() => {
+                return Err(plan.mistake("`node` goes only with `guarding` or an RPDO"));
+            }
+            _ if same_name(&cyclic, "all") => Which::All,
+            _ if same_name(&cyclic, "heartbeat") => Which::Heartbeat,
+            _ if same_name(&cyclic, "sync") => Which::Id(Service::SYNC_ID),
+            (_, Some(id)) => Which::Id(id),
+            _ => {
+                let error =
+                    plan.error(cyclic.span, format!("`{}` names no cyclic frame", cyclic.value));
+                return Err(error.help(hint(
+                    &cyclic,
+                    ["sync", "heartbeat", "guarding", "rpdo1", "77F", "all"],
+                )));
+            }
+        };
+        plan.act(move |Stage { master, .. }| {
+            let chosen = |frame: &Frame| match (&which, Service::of(frame.id())) {
+                (Which::All, _) => true,
+                (Which::Heartbeat, Some(Service::ErrorControl(_))) => !frame.is_remote(),
+                (Which::Guarding(nodes), Some(Service::ErrorControl(node))) => {
+                    frame.is_remote() && nodes.contains(&node)
+                }
+                (Which::Pdo(nodes, slot), _) => nodes.iter().any(|node| {
+                    let cob_id = master.decoder.pdo(*node, *slot).and_then(|setup| setup.cob_id);
+                    cob_id.is_some_and(|cob_id| cob_id.can_id() == frame.id())
+                }),
+                (Which::Id(id), _) => *id == frame.id(),
+                _ => false,
+            };
+            let ids: Vec<CanId> =
+                master.cyclic_frames().filter(chosen).map(|frame| frame.id()).collect();
+            if ids.is_empty() && !matches!(which, Which::All) {
+                return Err(Error::Usage(format!("`{}` is not being sent", cyclic.value)).into());
+            }
+            ids.into_iter().for_each(|id| _ = master.stop_cyclic(id));
+            Ok(())
+        });
+        Ok(())
+    }
+}

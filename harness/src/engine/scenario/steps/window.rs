@@ -1,0 +1,106 @@
+//! `after` and `within`, and the search for a frame between them.
+
+use std::fmt;
+
+use canrig_input::Diagnostic;
+use canrig_wire::{Duration, Instant};
+
+use crate::engine::master::{BusFrame, Master, StepError};
+use crate::engine::scenario::compile::Compiler;
+
+/// How long an expectation with no `within` waits.
+pub(super) const PATIENCE: Duration = Duration::from_secs(5);
+
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Window {
+    pub(super) after: Option<Duration>,
+    pub(super) within: Option<Duration>,
+}
+
+/// How a frame relates to what an expectation wants.
+pub(super) enum Fit {
+    Unrelated,
+    /// Of the right kind, but not the one; a failure shows it.
+    Near,
+    Wanted,
+}
+
+impl Fit {
+    pub(super) fn of(related: bool, wanted: bool) -> Self {
+        match (related, wanted) {
+            (true, true) => Self::Wanted,
+            (true, false) => Self::Near,
+            (false, _) => Self::Unrelated,
+        }
+    }
+}
+
+impl Compiler<'_> {
+    pub(super) fn window(
+        &mut self,
+        after: Option<Duration>,
+        within: Option<Duration>,
+    ) -> Result<Window, Diagnostic> {
+        if after.zip(within).is_some_and(|(after, within)| after > within) {
+            return Err(self.mistake("`after` is later than `within`; both count from the mark"));
+        }
+        self.ask_for(within.or(after).unwrap_or_default())?;
+        Ok(Window { after, within })
+    }
+}
+
+impl Window {
+    pub(super) fn opens(&self, master: &mut Master<'_>) -> Instant {
+        master.mark() + (self.after.unwrap_or_default() - master.bus().tolerance())
+    }
+
+    pub(super) fn closes(&self, master: &mut Master<'_>) -> Instant {
+        let end = match self.within {
+            Some(within) => master.mark() + within,
+            None => master.now().max(self.opens(master)) + PATIENCE,
+        };
+        end + master.bus().tolerance()
+    }
+
+    /// Takes the first wanted frame since the mark, which must lie in the window.
+    pub(super) fn take(
+        &self,
+        master: &mut Master<'_>,
+        wanted: &dyn fmt::Display,
+        mut judge: impl FnMut(&BusFrame) -> Fit,
+    ) -> Result<BusFrame, StepError> {
+        let (opens, closes) = (self.opens(master), self.closes(master));
+        let (mut near, mut misses) = (None, 0_u64);
+        let found = master.take(closes, |heard| match judge(heard) {
+            Fit::Near => {
+                (near, misses) = (Some(*heard), misses + 1);
+                false
+            }
+            fit => matches!(fit, Fit::Wanted),
+        })?;
+        let found = match (found, near) {
+            (Some(heard), _) if heard.time >= opens => return Ok(heard),
+            (Some(heard), _) => format!("too early: {}", describe(master, &heard)),
+            (None, Some(heard)) if misses == 1 => describe(master, &heard),
+            (None, Some(heard)) => {
+                format!("{misses} others, the last being {}", describe(master, &heard))
+            }
+            (None, None) => format!("no such frame in {}", closes - master.mark()),
+        };
+        Err(StepError::failed(format!("{wanted}{self}"), found))
+    }
+}
+
+/// `084#0081010000000000 (EMCY 0x8100) after 200ms`.
+pub(super) fn describe(master: &Master<'_>, heard: &BusFrame) -> String {
+    let meaning = master.decoder.clone().explain(&heard.frame);
+    let meaning = if meaning.is_empty() { meaning } else { format!(" ({meaning})") };
+    format!("{}{meaning} after {}", heard.frame, heard.time - master.mark())
+}
+
+impl fmt::Display for Window {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.after.iter().try_for_each(|after| write!(f, ", not before {after}"))?;
+        self.within.iter().try_for_each(|within| write!(f, ", within {within}"))
+    }
+}

@@ -1,0 +1,181 @@
+//! Objects and values, as steps spell them.
+
+use canrig_input::yaml::Spanned;
+use canrig_input::{Diagnostic, hint, parse_integer, same_name};
+use canrig_wire::canopen::DriveCommand;
+use canrig_wire::canopen::standard_names::CONTROLWORD;
+use canrig_wire::od::{Address, DataType, Value};
+
+use super::compile::Compiler;
+use crate::observe::decode::Names;
+use crate::observe::network::Member;
+
+pub(super) type Text = Spanned<String>;
+
+pub(crate) const COMMANDS: [(&str, u16); 7] = [
+    ("disable_voltage", DriveCommand::DisableVoltage as u16),
+    ("quick_stop", DriveCommand::QuickStop as u16),
+    ("shutdown", DriveCommand::Shutdown as u16),
+    ("switch_on", DriveCommand::SwitchOn as u16),
+    ("disable_operation", DriveCommand::SwitchOn as u16),
+    ("enable_operation", DriveCommand::EnableOperation as u16),
+    ("fault_reset", DriveCommand::FAULT_RESET),
+];
+
+/// An entry of a node's dictionary, or a probe.
+#[derive(Debug, Clone)]
+pub(super) struct Object {
+    pub(super) address: Address,
+    pub(super) label: String,
+    /// `None` for an entry that nothing describes.
+    pub(super) data_type: Option<DataType>,
+    pub(super) choices: Vec<(String, i128)>,
+}
+
+impl Object {
+    /// Something that is a number, but in no dictionary.
+    pub(super) fn quantity(label: &str) -> Self {
+        Self::named(label, Some(DataType::Signed(8)))
+    }
+
+    /// Something that is in no dictionary.
+    pub(super) fn named(label: &str, data_type: Option<DataType>) -> Self {
+        Self {
+            address: Address::default(),
+            label: label.to_owned(),
+            data_type,
+            choices: Vec::new(),
+        }
+    }
+
+    /// The value that `bytes` spell, if there are as many as the type has.
+    pub(super) fn decode(&self, bytes: &[u8]) -> Option<Value> {
+        match self.data_type {
+            // Devices pad text to a fixed length.
+            Some(DataType::VisibleString) => {
+                let end = bytes.iter().rposition(|byte| *byte != 0).map_or(0, |last| last + 1);
+                Some(Value::Bytes(bytes[..end].to_vec()))
+            }
+            Some(data_type) => data_type.decode(bytes),
+            None if (1..=4).contains(&bytes.len()) => {
+                DataType::Unsigned(bytes.len() as u8).decode(bytes)
+            }
+            None => Some(Value::Bytes(bytes.to_vec())),
+        }
+    }
+
+    fn number(&self, text: &str) -> Option<i128> {
+        let command =
+            COMMANDS.iter().find(|(name, _)| self.address == CONTROLWORD && same_name(name, text));
+        let choice = self.choices.iter().find(|(name, _)| same_name(name, text));
+        let named = choice.map(|(_, value)| *value).or(command.map(|(_, word)| (*word).into()));
+        let number = parse_integer(text).or(named)?;
+        // Hex spells a bit pattern, so 0xFFFF is -1 in sixteen signed bits.
+        Some(match self.data_type {
+            Some(DataType::Signed(size))
+                if number >> (8 * size - 1) == 1 && text.contains(['x', 'X', '#']) =>
+            {
+                number - (1 << (8 * size))
+            }
+            _ => number,
+        })
+    }
+}
+
+impl Compiler<'_> {
+    pub(super) fn object(
+        &self,
+        member: &Member,
+        name: &Text,
+        data_type: Option<DataType>,
+    ) -> Result<Object, Diagnostic> {
+        let dictionary = member.model.dictionary();
+        let address =
+            dictionary.resolve(name).map_err(|refusal| self.refused(name.span, refusal))?;
+        let names = Names::new(Some(dictionary));
+        Ok(Object {
+            address,
+            label: names.full(address),
+            data_type: data_type.or(names.data_type(address)),
+            choices: dictionary.get(address).map(|entry| entry.choices.clone()).unwrap_or_default(),
+        })
+    }
+
+    pub(super) fn value(&self, object: &Object, text: &Text) -> Result<Value, Diagnostic> {
+        let error = |cause: String| self.error(text.span, cause);
+        if let Some(digits) = text.strip_prefix("hex:") {
+            let bytes =
+                hex_bytes(digits).ok_or_else(|| error("each byte needs two hex digits".into()))?;
+            let size = bytes.len();
+            return object
+                .decode(&bytes)
+                .ok_or_else(|| error(format!("{} does not have {size} bytes", object.label)));
+        }
+        let value = match object.data_type {
+            None => object
+                .number(text)
+                .map_or_else(|| Value::Bytes(text.as_bytes().into()), Value::Integer),
+            Some(DataType::Real32 | DataType::Real64) => {
+                match text.replace(',', ".").parse::<f64>() {
+                    Ok(real)
+                        if object.data_type == Some(DataType::Real32)
+                            && (real as f32).is_finite() =>
+                    {
+                        Value::Real((real as f32).into())
+                    }
+                    Ok(real) if object.data_type == Some(DataType::Real64) && real.is_finite() => {
+                        Value::Real(real)
+                    }
+                    _ => return Err(error(format!("`{}` is not a number", text.value))),
+                }
+            }
+            Some(DataType::UnicodeString) => {
+                Value::Bytes(text.encode_utf16().flat_map(u16::to_le_bytes).collect())
+            }
+            Some(data_type) if data_type.range().is_none() => Value::Bytes(text.as_bytes().into()),
+            // The signatures of store and restore are four letters.
+            Some(DataType::Unsigned(4)) if ["save", "load"].contains(&text.as_str()) => {
+                Value::Integer(
+                    text.bytes().rev().fold(0, |word, byte| word << 8 | i128::from(byte)),
+                )
+            }
+            Some(_) => Value::Integer(object.number(text).ok_or_else(|| {
+                let commands =
+                    COMMANDS.iter().filter(|_| object.address == CONTROLWORD).map(|it| it.0);
+                let known = object.choices.iter().map(|(name, _)| name.as_str()).chain(commands);
+                error(format!("`{}` is no value of {}", text.value, object.label))
+                    .help(hint(text, known))
+            })?),
+        };
+        match object.data_type.filter(|data_type| data_type.encode(&value).is_none()) {
+            Some(data_type) => {
+                Err(error(format!("{value} does not fit {}, which is {data_type}", object.label)))
+            }
+            None => Ok(value),
+        }
+    }
+
+    /// The bytes that a write of `text` sends. `hex:` sends any bytes, whatever the type.
+    pub(super) fn bytes(&self, object: &Object, text: &Text) -> Result<Vec<u8>, Diagnostic> {
+        if let Some(bytes) = text.strip_prefix("hex:").and_then(hex_bytes) {
+            return Ok(bytes);
+        }
+        let value = self.value(object, text)?;
+        object.data_type.and_then(|data_type| data_type.encode(&value)).ok_or_else(|| {
+            let cause = format!("the type of {} is not known", object.label);
+            self.error(text.span, cause).help("give it, as in `type: u16`".to_owned())
+        })
+    }
+}
+
+fn hex_bytes(digits: &str) -> Option<Vec<u8>> {
+    let digits: Vec<u32> = digits
+        .chars()
+        .filter(|c| !" .".contains(*c))
+        .map(|c| c.to_digit(16))
+        .collect::<Option<_>>()?;
+    digits
+        .len()
+        .is_multiple_of(2)
+        .then(|| digits.chunks(2).map(|pair| (pair[0] << 4 | pair[1]) as u8).collect())
+}

@@ -1,0 +1,274 @@
+//! All that the analysis keeps of one CANopen node.
+
+use std::collections::BTreeMap;
+
+use canrig_wire::canopen::standard_names::STATUSWORD;
+use canrig_wire::canopen::{Direction, DriveState, Emergency, NmtCommand, NodeId, PdoSlot};
+use canrig_wire::od::Address;
+use canrig_wire::{Duration, Frame, Instant};
+
+use super::exchanges::Exchanges;
+use super::journal::{Journal, Rule, Severity};
+use super::life::Life;
+use super::rhythm::Rhythm;
+use super::rules;
+use crate::observe::decode::{Decoder, Kind, Message, Outcome, Sample, SdoPart, SdoStep};
+
+pub(super) struct PdoWatch {
+    pub(super) frames: u64,
+    pub(super) last: Frame,
+    pub(super) rhythm: Rhythm,
+}
+
+pub(super) struct NodeWatch {
+    pub(super) id: NodeId,
+    pub(super) life: Life,
+    pub(super) sdo: Exchanges,
+    pub(super) pdos: BTreeMap<PdoSlot, PdoWatch>,
+    pub(super) drive: Option<DriveState>,
+    pub(super) sent: u64,
+    pub(super) received: u64,
+    pub(super) emergencies: u64,
+    /// What the node answered about itself, as name and value.
+    pub(super) identity: BTreeMap<Address, (String, String)>,
+}
+
+impl NodeWatch {
+    pub(super) fn new(id: NodeId, sdo_timeout: Duration) -> Self {
+        Self {
+            id,
+            life: Life::new(id.get()),
+            sdo: Exchanges::new(id.get(), sdo_timeout),
+            pdos: BTreeMap::new(),
+            drive: None,
+            sent: 0,
+            received: 0,
+            emergencies: 0,
+            identity: BTreeMap::new(),
+        }
+    }
+
+    fn number(&self) -> Option<u8> {
+        Some(self.id.get())
+    }
+
+    /// The rhythms of the PDOs that the node takes. Its own may rightly pause when nothing changes.
+    fn commands(&mut self) -> impl Iterator<Item = &mut Rhythm> {
+        let taken = self.pdos.iter_mut().filter(|(slot, _)| slot.direction() == Direction::Receive);
+        taken.map(|(_, pdo)| &mut pdo.rhythm)
+    }
+
+    pub(super) fn deadline(&mut self) -> Option<Instant> {
+        let own = self.life.deadline().into_iter().chain(self.sdo.deadline());
+        own.chain(self.commands().filter_map(|rhythm| rhythm.deadline())).min()
+    }
+
+    pub(super) fn expire(&mut self, journal: &mut Journal) {
+        self.life.expire(journal);
+        self.sdo.expire(journal);
+        self.commands().for_each(|rhythm| rhythm.expire(journal));
+    }
+
+    pub(super) fn close(&mut self, journal: &mut Journal) {
+        self.life.close(journal);
+        self.sdo.close(self.life.heard, journal);
+        self.commands().for_each(|rhythm| rhythm.close(journal, "up to the end of the capture"));
+    }
+
+    /// What was counted before the window does not belong in its summary.
+    pub(super) fn forget_counts(&mut self) {
+        (self.sent, self.received, self.emergencies, self.life.boot_ups) = (0, 0, 0, 0);
+        self.sdo.counts = Default::default();
+        self.pdos.values_mut().for_each(|pdo| pdo.frames = 0);
+    }
+
+    pub(super) fn command(&mut self, command: NmtCommand, journal: &mut Journal) {
+        self.life.command(command, journal);
+        if command != NmtCommand::Start {
+            self.commands().for_each(|rhythm| rhythm.expect_anew(None, journal));
+        }
+    }
+
+    /// Takes a frame from or to the node, and says whether it is news for the story.
+    pub(super) fn frame(
+        &mut self,
+        frame: &Frame,
+        message: &Message,
+        decoder: &Decoder,
+        journal: &mut Journal,
+    ) -> bool {
+        let node = self.number();
+        let news = match *message {
+            Message::BootUp { .. } => {
+                self.life.boot_up(journal);
+                // What the node showed before says nothing now.
+                self.drive = None;
+                self.pdos.values_mut().for_each(|pdo| pdo.last = Frame::remote(pdo.last.id(), 0));
+                self.sent += 1;
+                return true;
+            }
+            Message::Heartbeat { state, toggle, .. } => {
+                if toggle {
+                    let message = || "heartbeats have the toggle bit of guarding set".to_owned();
+                    journal.flag(rules::HEARTBEAT_TOGGLE, node, 0, message);
+                }
+                self.life.heartbeat(journal);
+                self.life.report(state, journal)
+            }
+            Message::GuardRequest { .. } => {
+                if !frame.is_remote() {
+                    journal.flag(rules::GUARD_NOT_REMOTE, node, 0, || {
+                        "guarding requests are logged as data frames with no bytes".into()
+                    });
+                }
+                self.life.guard_request(journal)
+            }
+            Message::GuardReply { state, toggle, .. } => {
+                self.life.guard_reply(toggle, journal);
+                self.life.report(state, journal)
+            }
+            Message::Emergency { emergency, .. } => {
+                self.emergency(frame, emergency, || decoder.describe(frame, message), journal);
+                true
+            }
+            Message::Sdo { ref step, .. } => self.sdo_step(frame, step, decoder, journal),
+            Message::Pdo { slot, in_use, .. } => self.pdo(frame, slot, in_use, decoder, journal),
+            _ => true,
+        };
+        if message.sent_by_node() {
+            self.life.sent();
+            self.sent += 1;
+        } else {
+            self.received += 1;
+        }
+        news
+    }
+
+    fn emergency(
+        &mut self,
+        frame: &Frame,
+        emergency: Emergency,
+        words: impl Fn() -> String,
+        journal: &mut Journal,
+    ) {
+        let node = self.number();
+        self.emergencies += u64::from(emergency.code != 0);
+        match emergency.code {
+            0 => {}
+            0x8140 => journal.flag(rules::BUS_OFF, node, 0, || {
+                format!("{}: the node was bus-off, which it can only report afterwards", words())
+            }),
+            code => journal.flag(rules::EMERGENCY, node, code.into(), words),
+        }
+        if frame.dlc() < 8 {
+            let message = || format!("emergencies have fewer than 8 bytes, first {frame}");
+            journal.flag(rules::SHORT_FRAME, node, 1, message);
+        }
+    }
+
+    fn sdo_step(
+        &mut self,
+        frame: &Frame,
+        step: &SdoStep,
+        decoder: &Decoder,
+        journal: &mut Journal,
+    ) -> bool {
+        use canrig_wire::canopen::sdo::{Request, Response};
+        let names = decoder.names(self.id);
+        self.sdo.step(frame, step, names, &self.life, journal);
+        if let Some(transfer) = step.finished.as_ref().filter(|t| t.outcome == Outcome::Done) {
+            let address = transfer.address;
+            if matches!(
+                (address.index, address.sub),
+                (0x1000 | 0x1008..=0x100A, 0) | (0x1018, 1..=4)
+            ) {
+                let value = names.show(address, &names.value_of(transfer));
+                self.identity.insert(address, (names.short(address).into_owned(), value));
+            }
+        }
+        let abort = matches!(
+            step.part,
+            SdoPart::Request(Request::Abort { .. }) | SdoPart::Response(Response::Abort { .. })
+        );
+        step.finished.is_some() || abort || journal.trouble.is_some()
+    }
+
+    fn pdo(
+        &mut self,
+        frame: &Frame,
+        slot: PdoSlot,
+        in_use: bool,
+        decoder: &Decoder,
+        journal: &mut Journal,
+    ) -> bool {
+        let (node, length) = (self.number(), frame.data().len());
+        let variant = u64::from(slot.communication(0).index);
+        let setup = decoder.pdo(self.id, slot).filter(|setup| in_use && !setup.mapping.is_empty());
+        let misfit = |mapped| format!("{slot} has {length} bytes, and its mapping {mapped}");
+        let news = self.pdos.get(&slot).is_none_or(|pdo| pdo.last != *frame || pdo.frames == 0);
+        match setup.map(|setup| (setup.length(), setup.complete)) {
+            Some((mapped, _)) if length < mapped => {
+                journal.flag(rules::PDO_SHORT, node, variant, || misfit(mapped));
+            }
+            Some((mapped, true)) if length > mapped => {
+                journal.flag(rules::PDO_LONG, node, variant, || misfit(mapped));
+            }
+            Some(_) => {}
+            None => journal.flag(rules::PDO_UNMAPPED, node, 0, || match decoder.model(self.id) {
+                None => format!(
+                    "PDOs are shown as bytes, since the capture lacks their mapping: \
+                     name the device with --node {}=MODEL or FILE.eds",
+                    self.id
+                ),
+                Some(_) => format!(
+                    "{slot} is disabled or empty in the set-up that is known, so it is shown as \
+                     bytes: a DCF of the commissioned device would tell its mapping"
+                ),
+            }),
+        }
+        let pdo = self.pdos.entry(slot).or_insert_with(|| {
+            let rhythm = Rhythm::new(rules::PDO_GAP, node, slot.to_string(), 7);
+            PdoWatch { frames: 0, last: *frame, rhythm }
+        });
+        (pdo.frames, pdo.last) = (pdo.frames + 1, *frame);
+        pdo.rhythm.beat(journal);
+        news
+    }
+
+    /// Takes a value of one of the node's objects, carried by `service`.
+    pub(super) fn value(&mut self, sample: &Sample, service: Kind, journal: &mut Journal) {
+        let Some(number) = sample.value.as_integer() else { return };
+        match sample.address {
+            STATUSWORD => self.status(number as u16, service, journal),
+            Address { index: 0x1017, sub: 0 } => {
+                let period = (number > 0).then(|| Duration::from_millis(number as u64));
+                self.life.heartbeat.expect_anew(period, journal);
+            }
+            Address { index: 0x100C | 0x100D, sub: 0 } if number == 0 => {
+                self.life.guarding.expect_anew(None, journal);
+            }
+            _ => {}
+        }
+    }
+
+    fn status(&mut self, word: u16, service: Kind, journal: &mut Journal) {
+        let Some(state) = DriveState::from_statusword(word) else { return };
+        let before = self.drive.replace(state);
+        let faulty = |state| matches!(state, DriveState::Fault | DriveState::FaultReactionActive);
+        match before {
+            Some(before) if before == state => {}
+            Some(before) if faulty(state) && !faulty(before) => {
+                let rule = Rule { service, ..rules::DRIVE_FAULT };
+                journal.raise(rule, self.number(), 0, format!("drive: {before} -> {state}"));
+            }
+            Some(before) => {
+                journal.tell(service, self.number(), format!("drive: {before} -> {state}"))
+            }
+            None if faulty(state) => {
+                let rule = Rule { service, ..rules::DRIVE_FAULT.at_level(Severity::Warning) };
+                journal.raise(rule, self.number(), 0, format!("drive: in {state} when first seen"));
+            }
+            None => journal.tell(service, self.number(), format!("drive: in {state}")),
+        }
+    }
+}

@@ -1,0 +1,167 @@
+//! What the analysis of one bus comes to.
+
+use canrig_wire::canopen::{DriveState, NmtState, PdoSlot};
+use canrig_wire::{Bitrate, CanId, Duration};
+
+use super::exchanges::SdoCounts;
+use super::journal::{Finding, roughly};
+use super::node::NodeWatch;
+use crate::observe::decode::{Decoder, Window};
+
+pub(crate) struct BusSummary {
+    pub(crate) frames: u64,
+    pub(crate) bitrate: Option<Bitrate>,
+    /// The whole time covered, and the busiest part of it, if the capture has times.
+    pub(crate) load: Option<(Window, Window)>,
+    pub(crate) sync_period: Option<Duration>,
+    pub(crate) nodes: Vec<NodeSummary>,
+    pub(crate) findings: Vec<Finding>,
+}
+
+#[derive(Default)]
+pub(crate) struct NodeSummary {
+    pub(crate) id: u8,
+    pub(crate) model: Option<String>,
+    pub(crate) sent: u64,
+    pub(crate) received: u64,
+    pub(crate) nmt: Option<NmtState>,
+    pub(crate) drive: Option<DriveState>,
+    pub(crate) boot_ups: u64,
+    pub(crate) emergencies: u64,
+    pub(crate) heartbeat: Option<Duration>,
+    pub(crate) guarding: Option<Duration>,
+    pub(crate) sdo: SdoCounts,
+    pub(crate) identity: Vec<(String, String)>,
+    pub(crate) pdos: Vec<PdoSummary>,
+    /// What only a DeviceNet node has, as labels and values.
+    pub(super) devicenet: Vec<(&'static str, String)>,
+}
+
+pub(crate) struct PdoSummary {
+    pub(crate) slot: PdoSlot,
+    pub(crate) id: CanId,
+    pub(crate) frames: u64,
+    pub(crate) period: Option<Duration>,
+    pub(crate) signals: Vec<String>,
+}
+
+/// `1 frame`, `2 frames`.
+pub(crate) fn counted(count: u64, noun: &str) -> String {
+    match (count, noun.strip_suffix('y')) {
+        (1, _) => format!("1 {noun}"),
+        (_, Some(stem)) => format!("{count} {stem}ies"),
+        _ => format!("{count} {noun}s"),
+    }
+}
+
+impl BusSummary {
+    /// The bus in words, as labels and values.
+    pub(crate) fn facts(&self) -> Vec<(&'static str, String)> {
+        let mut facts = vec![("traffic", counted(self.frames, "frame"))];
+        if let Some((whole, peak)) = self.load {
+            facts[0].1 += &format!(" in {}", roughly(whole.length));
+            let amount = |window: Window| match self.bitrate {
+                Some(bitrate) => format!("{:.1} %", window.percent(bitrate)),
+                None => format!("{:.1} kbit/s", window.bits_per_second() / 1e3),
+            };
+            let at = peak.start.as_nanos() as f64 / 1e9;
+            let basis = match self.bitrate {
+                Some(bitrate) => format!("of {bitrate}bit/s"),
+                None => "--bitrate gives per cent".into(),
+            };
+            let (mean, peak) = (amount(whole), amount(peak));
+            facts.push(("load", format!("mean {mean}, peak {peak} at {at:.1} s ({basis})")));
+        }
+        facts.extend(self.sync_period.map(|period| ("SYNC", format!("every {}", roughly(period)))));
+        facts
+    }
+}
+
+impl NodeSummary {
+    pub(super) fn new(watch: &NodeWatch, decoder: &Decoder) -> Self {
+        let names = decoder.names(watch.id);
+        let pdos = watch.pdos.iter().filter(|(_, pdo)| pdo.frames > 0).map(|(slot, pdo)| {
+            let mapping = decoder.pdo(watch.id, *slot).map_or(&[][..], |setup| &setup.mapping);
+            PdoSummary {
+                slot: *slot,
+                id: pdo.last.id(),
+                frames: pdo.frames,
+                period: pdo.rhythm.period(),
+                signals: mapping.iter().map(|entry| names.short(entry.address).into()).collect(),
+            }
+        });
+        Self {
+            id: watch.id.get(),
+            model: decoder.model(watch.id).map(|model| model.name().to_owned()),
+            sent: watch.sent,
+            received: watch.received,
+            nmt: watch.life.state().filter(|_| watch.life.heard),
+            drive: watch.drive,
+            boot_ups: watch.life.boot_ups,
+            emergencies: watch.emergencies,
+            heartbeat: watch.life.heartbeat.period(),
+            guarding: watch.life.guarding.period(),
+            sdo: watch.sdo.counts.clone(),
+            identity: watch.identity.values().cloned().collect(),
+            pdos: pdos.collect(),
+            devicenet: Vec::new(),
+        }
+    }
+
+    /// `node 4 (atv32)`.
+    pub(crate) fn title(&self) -> String {
+        let model = self.model.as_deref().map(canrig_input::text::printable);
+        format!("node {}{}", self.id, model.map(|model| format!(" ({model})")).unwrap_or_default())
+    }
+
+    /// The node in words, as labels and values.
+    pub(crate) fn facts(&self) -> Vec<(String, String)> {
+        let every =
+            |period: Option<Duration>| period.map(|time| format!("every {}", roughly(time)));
+        let some = |count, noun| (count > 0).then(|| counted(count, noun));
+        let SdoCounts { reads, writes, aborts, unanswered, slowest } = self.sdo;
+        let identity = self.identity.iter().map(|(name, value)| Some(format!("{name} {value}")));
+        let mut facts: Vec<(String, Vec<Option<String>>)> = vec![
+            ("frames".into(), vec![Some(format!("{} sent, {} to it", self.sent, self.received))]),
+            ("identity".into(), identity.collect()),
+            (
+                "last state".into(),
+                vec![self.nmt.map(|state| state.to_string()), self.drive.map(|s| s.to_string())],
+            ),
+            (
+                "events".into(),
+                vec![some(self.boot_ups, "boot-up"), some(self.emergencies, "emergency")],
+            ),
+            ("heartbeat".into(), vec![every(self.heartbeat)]),
+            ("guarding".into(), vec![every(self.guarding)]),
+            (
+                "SDO".into(),
+                vec![
+                    some(reads, "read"),
+                    some(writes, "write"),
+                    some(aborts, "abort"),
+                    (unanswered > 0).then(|| format!("{unanswered} unanswered")),
+                    slowest.map(|time| format!("slowest answer {}", roughly(time))),
+                ],
+            ),
+        ];
+        facts.extend(
+            self.devicenet.iter().map(|(label, text)| ((*label).into(), vec![Some(text.clone())])),
+        );
+        for pdo in &self.pdos {
+            let traffic = [
+                Some(format!("{} on {}", counted(pdo.frames, "frame"), pdo.id)),
+                every(pdo.period),
+            ];
+            let mut text = traffic.into_iter().flatten().collect::<Vec<_>>().join(", ");
+            if !pdo.signals.is_empty() {
+                text = format!("{text}: {}", pdo.signals.join(", "));
+            }
+            facts.push((pdo.slot.to_string(), vec![Some(text)]));
+        }
+        let facts = facts.into_iter().map(|(label, parts)| {
+            (label, parts.into_iter().flatten().collect::<Vec<_>>().join(", "))
+        });
+        facts.filter(|(_, text)| !text.is_empty()).collect()
+    }
+}

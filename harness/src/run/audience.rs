@@ -1,0 +1,173 @@
+//! Everything that watches a run, and what it finds.
+
+use std::cell::Cell;
+
+use canrig_reports::{Case, Failure, Golden as GoldenUse};
+use canrig_wire::{Duration, Instant};
+
+use crate::Error;
+use crate::base::bus::Event;
+use crate::engine::invariants::{Monitor, Violation};
+use crate::engine::master::Observer;
+use crate::engine::scenario::Plan;
+use crate::observe::record::RunRecorder;
+use crate::observe::trace::{Comparison, Export, Recent, TraceWriter};
+use crate::rig::Relaxed;
+
+/// What becomes of the events with regard to a golden.
+pub(super) enum GoldenWork<'a> {
+    /// With the failure, if there should have been a golden.
+    None(Option<Failure>),
+    Exact(Comparison<'a>),
+    Relaxed(Relaxed<'a>),
+    Bless(&'a mut TraceWriter),
+}
+
+pub(super) struct Audience<'a> {
+    plan: &'a Plan,
+    /// The step under way, or `None` once the steps are over: what the bus then does to end the
+    /// run is only exported.
+    step: &'a Cell<Option<usize>>,
+    frames: u64,
+    recent: Recent<'a>,
+    golden: GoldenWork<'a>,
+    monitor: Option<Monitor<'a>>,
+    /// The first broken invariant.
+    breach: Option<Failure>,
+    export: Option<&'a mut Export>,
+    recorder: Option<&'a mut RunRecorder>,
+}
+
+impl Observer for Audience<'_> {
+    #[inline]
+    fn observe(&mut self, event: &Event) -> Result<(), Error> {
+        let network = &self.plan.network;
+        if let Some(export) = &mut self.export {
+            export.event(event, network)?;
+        }
+        let Some(step) = self.step.get() else { return Ok(()) };
+        if let Some(recorder) = &mut self.recorder {
+            recorder.event(event);
+        }
+        self.frames += u64::from(event.frame().is_some());
+        match &mut self.golden {
+            GoldenWork::None(_) => {}
+            GoldenWork::Exact(comparison) => comparison.event(event, &self.recent, step)?,
+            GoldenWork::Relaxed(relaxed) => relaxed.event(event, step)?,
+            GoldenWork::Bless(writer) => writer.event(event, network)?,
+        }
+        self.recent.observe(event)?;
+        if self.monitor.as_mut().is_some_and(|monitor| monitor.observe(event)) {
+            self.note_breach();
+        }
+        Ok(())
+    }
+
+    fn observe_all(&mut self, events: &[Event]) -> Result<(), Error> {
+        let only_counting = matches!(self.golden, GoldenWork::None(_)) && self.step.get().is_some();
+        if !only_counting
+            || self.export.is_some()
+            || self.recorder.is_some()
+            || self.monitor.is_some()
+        {
+            return events.iter().try_for_each(|event| self.observe(event));
+        }
+        self.frames += events.iter().filter_map(Event::frame).count() as u64;
+        self.recent.observe_all(events)
+    }
+}
+
+impl<'a> Audience<'a> {
+    /// `tolerance` is that of the bus.
+    pub(super) fn new(
+        plan: &'a Plan,
+        step: &'a Cell<Option<usize>>,
+        tolerance: Duration,
+        mut golden: GoldenWork<'a>,
+        (mut export, recorder): (Option<&'a mut Export>, Option<&'a mut RunRecorder>),
+    ) -> Result<Self, Error> {
+        let (case, network) = (plan.case.as_deref(), &plan.network);
+        if let GoldenWork::Bless(writer) = &mut golden {
+            writer.begin(case, network)?;
+        }
+        export.iter_mut().try_for_each(|export| export.begin(case, network))?;
+        let monitor = (!plan.invariants.is_empty())
+            .then(|| Monitor::new(&plan.invariants, network, tolerance));
+        Ok(Self {
+            plan,
+            step,
+            frames: 0,
+            recent: Recent::new(network),
+            golden,
+            monitor,
+            breach: None,
+            export,
+            recorder,
+        })
+    }
+
+    fn note_breach(&mut self) {
+        let violation = self.monitor.as_ref().and_then(|monitor| monitor.violation.clone());
+        self.breach = violation.map(|Violation { invariant, expected, found }| {
+            let place = self.plan.invariants[invariant].place.clone();
+            Failure { place, expected, found, context: self.recent.lines(), ..Failure::default() }
+        });
+    }
+
+    /// Ends the traces: the steps were over at `end`, and the bus was left at `left`.
+    pub(super) fn close(
+        &mut self,
+        end: Instant,
+        left: Instant,
+        case: &mut Case,
+    ) -> Result<(), Error> {
+        (case.frames, case.bus_time_ns) = (self.frames, end.as_nanos());
+        if self.monitor.as_mut().is_some_and(|monitor| monitor.finish(end)) {
+            self.note_breach();
+        }
+        let trials =
+            self.monitor.iter().filter(|_| self.breach.is_none()).flat_map(|it| &it.trials);
+        let untried = self.plan.invariants.iter().zip(trials).filter(|(_, count)| **count == 0);
+        case.remarks
+            .extend(untried.map(|(it, _)| format!("{} was never put to the test", it.rule.name())));
+        if let GoldenWork::Bless(writer) = &mut self.golden {
+            writer.end(end)?;
+        }
+        self.export.iter_mut().try_for_each(|export| export.end(left))
+    }
+
+    /// The failure to report when a step failed. A broken invariant came earlier.
+    pub(super) fn explain(self, failure: Failure) -> Failure {
+        let help = match self.golden {
+            GoldenWork::Exact(comparison) => comparison
+                .abandon()
+                .map(|it| format!("the run first left its golden at {}", it.location())),
+            _ => None,
+        };
+        self.breach.unwrap_or(Failure { context: self.recent.lines(), help, ..failure })
+    }
+
+    /// The failure, if there is one, of a run whose steps all passed.
+    pub(super) fn judge(
+        self,
+        last_step: usize,
+        (end, tolerance): (Instant, Duration),
+        case: &mut Case,
+    ) -> Result<Option<Failure>, Error> {
+        let mismatch = match self.golden {
+            GoldenWork::None(missing) => return Ok(self.breach.or(missing)),
+            GoldenWork::Bless(_) => return Ok(self.breach),
+            GoldenWork::Exact(comparison) => {
+                let mismatch = comparison.finish(end, &self.recent, last_step)?;
+                mismatch.map(|it| Failure { place: self.plan.place(it.step), ..it.into_failure() })
+            }
+            GoldenWork::Relaxed(relaxed) => {
+                let (mismatch, relaxations) = relaxed.finish(end, tolerance)?;
+                case.remarks.extend(relaxations);
+                mismatch
+            }
+        };
+        case.golden = if mismatch.is_some() { GoldenUse::Differed } else { GoldenUse::Matched };
+        Ok(self.breach.or(mismatch))
+    }
+}

@@ -1,0 +1,111 @@
+//! One plan on one bus, from the first step to the verdict.
+
+use std::cell::Cell;
+
+use canrig_reports::{Case, Failure, Verdict};
+use canrig_wire::Instant;
+
+use super::audience::{Audience, GoldenWork};
+use super::{Runner, on_rig};
+use crate::Error;
+use crate::engine::master::Master;
+use crate::engine::scenario::{Plan, Scenario, Stage, Stopped};
+use crate::observe::record::RunRecorder;
+use crate::observe::trace::{Comparison, Export, Golden, TraceWriter};
+use crate::rig::Relaxed;
+
+/// What a run has to do with a golden.
+pub(super) enum Reference<'a> {
+    None,
+    /// There should be one, but this is what is there.
+    Missing(String),
+    Golden(&'a mut Golden),
+    Bless(&'a mut TraceWriter),
+}
+
+pub(super) fn no_golden(found: String) -> Failure {
+    let help = Some("run with --bless, and read the golden before you keep it".into());
+    Failure {
+        expected: "a golden trace that fits the scenario".into(),
+        found,
+        help,
+        ..Failure::default()
+    }
+}
+
+impl Runner<'_> {
+    pub(super) fn play(
+        &self,
+        scenario: &Scenario,
+        plan: &Plan,
+        reference: Reference<'_>,
+        export: Option<&mut Export>,
+    ) -> Case {
+        let started = std::time::Instant::now();
+        let mut case = plan.as_case(&scenario.path);
+        let mut recorder = self.record_options.recorder(&plan.network);
+        case.verdict = self
+            .judge(plan, reference, export, recorder.as_mut(), &mut case)
+            .unwrap_or_else(|error| self.verdict_without_result(&error));
+        if let Some(recorder) = recorder {
+            recorder.finish(Instant::from_nanos(case.bus_time_ns), &mut case);
+        }
+        case.elapsed = started.elapsed();
+        case
+    }
+
+    fn judge(
+        &self,
+        plan: &Plan,
+        reference: Reference<'_>,
+        export: Option<&mut Export>,
+        recorder: Option<&mut RunRecorder>,
+        case: &mut Case,
+    ) -> Result<Verdict, Error> {
+        self.rehearse(plan)?;
+        self.target.announce(&case.name);
+        let mut bus = self.target.bus(&plan.network, plan.event_limit)?;
+        if let Some(reason) = plan.needs.iter().find_map(|need| bus.lacks(need)) {
+            bus.finish()?;
+            return Err(Error::Unable(reason));
+        }
+        let (network, tolerance) = (&plan.network, bus.tolerance());
+        let golden = match reference {
+            Reference::None => GoldenWork::None(None),
+            Reference::Missing(found) => GoldenWork::None(Some(no_golden(found))),
+            Reference::Golden(golden) if self.target.is_real() => {
+                GoldenWork::Relaxed(Relaxed::new(golden, network, self.target.allowances(network)?))
+            }
+            Reference::Golden(golden) => GoldenWork::Exact(Comparison::new(golden, network)),
+            Reference::Bless(writer) => GoldenWork::Bless(writer),
+        };
+        let (lingers, step) = (matches!(golden, GoldenWork::Relaxed(_)), Cell::new(Some(0)));
+        let mut audience = Audience::new(plan, &step, tolerance, golden, (export, recorder))?;
+
+        let mut stage = Stage::new(Master::new(&mut *bus, &mut audience), plan);
+        let mut played = on_rig::play(plan, &mut stage, &step);
+        let end = stage.master.now();
+        if lingers && played.is_ok() {
+            // The golden's last frames may still be on their way.
+            played = stage.master.wait(tolerance).map_err(Stopped::Error);
+        }
+        let last_step = step.take().unwrap_or_default();
+        let finished = stage.master.finish();
+        drop(stage);
+
+        audience.close(end, bus.now(), case)?;
+        let failure = match played {
+            Ok(()) => audience.judge(last_step, (end, tolerance), case)?,
+            Err(Stopped::Failed(failure)) => Some(audience.explain(*failure)),
+            Err(Stopped::Error(error)) => {
+                let at_end = finished.map(|remarks| case.remarks = remarks).err();
+                return Err(on_rig::combined(error, at_end));
+            }
+        };
+        // Trouble with the rig outweighs the verdict, which it may have caused.
+        case.remarks.splice(..0, finished?);
+        Ok(failure
+            .or_else(|| on_rig::unstarted(&case.remarks))
+            .map_or(Verdict::Passed, Verdict::from))
+    }
+}

@@ -1,0 +1,144 @@
+//! Plays scenarios and judges them.
+
+pub(crate) mod api;
+mod audience;
+mod case;
+mod on_rig;
+mod select;
+
+use canrig_input::Diagnostic;
+use canrig_reports::{Case, Golden as GoldenUse, Verdict};
+
+use crate::Error;
+use crate::engine::scenario::{Plan, Scenario};
+use crate::observe::record::RecordOptions;
+use crate::observe::trace::{Export, Golden, TraceWriter};
+use crate::rig::Target;
+use case::Reference;
+pub(crate) use on_rig::PANICKED;
+pub(crate) use select::{Selection, find_scenarios, is_scenario};
+
+#[derive(Clone, Copy)]
+pub(crate) struct Runner<'a> {
+    pub(crate) target: &'a Target,
+    /// Write goldens rather than compare them.
+    pub(crate) bless: bool,
+    pub(crate) require_golden: bool,
+    /// What the reports want recorded.
+    pub(crate) record_options: &'a RecordOptions,
+}
+
+/// The first case of a scenario on the virtual bus, judged by its expectations alone.
+pub(crate) fn try_out(scenario: &Scenario) -> Case {
+    let (target, record_options) = (&Target::default(), &RecordOptions::default());
+    let runner = Runner { target, bless: false, require_golden: false, record_options };
+    let first = scenario.plans.first();
+    first.map(|plan| runner.play(scenario, plan, Reference::None, None)).unwrap_or_default()
+}
+
+pub(crate) fn verdict_of(error: &Error) -> Verdict {
+    Verdict::Error { message: error.render(), exit_code: error.exit_code() }
+}
+
+/// The case that stands for a file which could not be run.
+pub(crate) fn broken_file(file: String, error: &Error) -> Case {
+    Case { name: file.clone(), file, verdict: verdict_of(error), ..Case::default() }
+}
+
+impl Runner<'_> {
+    /// Runs the plans that are `wanted`; blessing runs all, since they share one golden.
+    pub(crate) fn run(
+        &self,
+        scenario: &Scenario,
+        wanted: &dyn Fn(&Plan) -> bool,
+        export: Option<&mut Export>,
+    ) -> Vec<Case> {
+        let mut cases = Vec::new();
+        let outcome = match self.bless {
+            true => self.bless(scenario, export, &mut cases),
+            false => self.compare(scenario, wanted, export, &mut cases),
+        };
+        cases.extend(
+            outcome.err().map(|error| broken_file(scenario.path.display().to_string(), &error)),
+        );
+        cases
+    }
+
+    /// The golden is replaced only if every case passes its expectations.
+    fn bless(
+        &self,
+        scenario: &Scenario,
+        mut export: Option<&mut Export>,
+        cases: &mut Vec<Case>,
+    ) -> Result<(), Error> {
+        let mut writer = TraceWriter::create(&scenario.golden_path())?;
+        for plan in &scenario.plans {
+            cases.push(self.play(
+                scenario,
+                plan,
+                Reference::Bless(&mut writer),
+                export.as_deref_mut(),
+            ));
+        }
+        let passed = cases.iter().all(|case| case.verdict == Verdict::Passed);
+        if passed {
+            writer.commit()?;
+        }
+        for case in cases {
+            match passed {
+                true => case.golden = GoldenUse::Blessed,
+                false => case.remarks.push("the golden was not written".into()),
+            }
+        }
+        Ok(())
+    }
+
+    fn compare(
+        &self,
+        scenario: &Scenario,
+        wanted: &dyn Fn(&Plan) -> bool,
+        mut export: Option<&mut Export>,
+        cases: &mut Vec<Case>,
+    ) -> Result<(), Error> {
+        let mut golden = Golden::open(&scenario.golden_path())?;
+        if golden.is_none()
+            && let Some(mistake) =
+                scenario.plans.iter().find_map(|plan| plan.asserts_nothing.clone())
+        {
+            return Err(mistake.into());
+        }
+        for plan in &scenario.plans {
+            let reference = match &mut golden {
+                Some(golden) => find_case(golden, plan.case.as_deref())?,
+                None if self.require_golden => {
+                    let path = scenario.golden_path();
+                    Reference::Missing(format!("there is no {}", path.display()))
+                }
+                None => Reference::None,
+            };
+            if wanted(plan) {
+                cases.push(self.play(scenario, plan, reference, export.as_deref_mut()));
+            }
+        }
+        // A case that was dropped from the matrix must not go unnoticed.
+        if let Some(golden) = &mut golden
+            && let Some(case) = cases.last_mut().filter(|case| case.verdict == Verdict::Passed)
+            && let Some(extra) = golden.next_case()?
+        {
+            let found = format!("{} also has the case {extra}", golden.name());
+            (case.verdict, case.golden) = (case::no_golden(found).into(), GoldenUse::Differed);
+        }
+        Ok(())
+    }
+}
+
+fn find_case<'a>(golden: &'a mut Golden, case: Option<&str>) -> Result<Reference<'a>, Diagnostic> {
+    let Some(case) = case else { return Ok(Reference::Golden(golden)) };
+    Ok(match golden.next_case()? {
+        Some(next) if next.eq_ignore_ascii_case(case) => Reference::Golden(golden),
+        Some(next) => {
+            Reference::Missing(format!("{} has the case {next} in its place", golden.name()))
+        }
+        None => Reference::Missing(format!("{} does not have the case {case}", golden.name())),
+    })
+}

@@ -1,0 +1,120 @@
+//! Which scenarios a run takes.
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+use std::str::FromStr;
+
+use canrig_input::{Diagnostic, same_name};
+use walkdir::WalkDir;
+
+use crate::base::files;
+use crate::engine::scenario::Plan;
+
+/// YAML files in a folder that are something other than scenarios, by their last name but one.
+const COMPANIONS: [&str; 4] = ["steps", "profile", "rig", "waivers"];
+
+#[derive(clap::Args, Default)]
+#[command(next_help_heading = "Selection")]
+pub(crate) struct Selection {
+    /// Run only scenarios with this tag; given several times, with any of them
+    #[arg(long, value_name = "TAG", value_delimiter = ',')]
+    tag: Vec<String>,
+    /// Leave out scenarios with this tag
+    #[arg(long, value_name = "TAG", value_delimiter = ',')]
+    skip_tag: Vec<String>,
+    /// Run only scenarios whose name or file name holds this text
+    #[arg(long, value_name = "TEXT")]
+    name: Vec<String>,
+    /// Run part I of N of the selected files
+    #[arg(long, value_name = "I/N")]
+    pub(crate) shard: Option<Shard>,
+}
+
+impl Selection {
+    pub(crate) fn wants(&self, path: &Path, plan: &Plan) -> bool {
+        let tagged = |tag: &String| plan.tags.iter().any(|own| same_name(own, tag));
+        let file = path.file_name().unwrap_or_default().to_string_lossy();
+        let named = |text: &String| {
+            [plan.title().as_str(), &file]
+                .iter()
+                .any(|it| it.to_lowercase().contains(&text.to_lowercase()))
+        };
+        (self.tag.is_empty() || self.tag.iter().any(tagged))
+            && !self.skip_tag.iter().any(tagged)
+            && (self.name.is_empty() || self.name.iter().any(named))
+    }
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Shard {
+    /// Counted from 1.
+    index: usize,
+    count: usize,
+}
+
+impl Shard {
+    pub(crate) fn holds(self, place: usize) -> bool {
+        place % self.count + 1 == self.index
+    }
+}
+
+impl FromStr for Shard {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let parts = text
+            .split_once('/')
+            .and_then(|(index, count)| index.parse().ok().zip(count.parse().ok()));
+        let shard = parts.map(|(index, count)| Self { index, count });
+        shard
+            .filter(|it| (1..=it.count).contains(&it.index))
+            .ok_or("write it as 1/4, 2/4, 3/4 or 4/4")
+    }
+}
+
+/// The given files and the scenarios in the given folders, each once, folders in order of name.
+pub(crate) fn find_scenarios(paths: &[PathBuf]) -> Result<Vec<PathBuf>, Diagnostic> {
+    let (mut found, mut seen) = (Vec::new(), BTreeSet::new());
+    for path in paths {
+        let error = |cause: String| Diagnostic::new(path.display().to_string(), cause);
+        let mut files = Vec::new();
+        if files::builtin_name(path).is_some() {
+            files.extend(files::builtin_files(path)?.into_iter().filter(|it| is_scenario(it)));
+            if files.is_empty() {
+                return Err(error("this built-in file is not a scenario".into()));
+            }
+        } else if path.is_dir() {
+            let walk = WalkDir::new(path).follow_links(true).sort_by_file_name().into_iter();
+            for entry in walk.filter_entry(|it| {
+                it.depth() == 0 || !it.file_name().as_encoded_bytes().starts_with(b".")
+            }) {
+                let entry =
+                    entry.map_err(|cause| error(format!("cannot read the folder: {cause}")))?;
+                files.extend(
+                    (!entry.file_type().is_dir() && is_scenario(entry.path()))
+                        .then(|| entry.into_path()),
+                );
+            }
+            if files.is_empty() {
+                return Err(error("the folder holds no scenario (*.yaml or *.yml)".into()));
+            }
+        } else if path.extension().is_some_and(|it| it.eq_ignore_ascii_case("trace")) {
+            return Err(error("this is a trace; give the scenario beside it".into()));
+        } else {
+            files.push(path.clone());
+        }
+        let real = |file: &PathBuf| {
+            let folder = file.parent().and_then(|it| Path::new(".").join(it).canonicalize().ok());
+            (folder.unwrap_or_else(|| file.clone()), file.file_name().map(ToOwned::to_owned))
+        };
+        found.extend(files.into_iter().filter(|file| seen.insert(real(file))));
+    }
+    Ok(found)
+}
+
+pub(crate) fn is_scenario(path: &Path) -> bool {
+    let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+    let mut parts = name.rsplit('.');
+    let (extension, kind, more) = (parts.next(), parts.next().unwrap_or_default(), parts.next());
+    matches!(extension, Some("yaml" | "yml")) && !(more.is_some() && COMPANIONS.contains(&kind))
+}

@@ -1,0 +1,285 @@
+//! What a capture tells of how one device stands at the start of the window.
+//!
+//! Before the window the latest word counts. In it the first does, unless the master has changed
+//! the matter by then.
+
+mod drive;
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use canrig_wire::canopen::standard_names::CONTROLWORD;
+use canrig_wire::canopen::{Direction, Emergency, NmtCommand, NmtState, NodeId, PdoSlot};
+use canrig_wire::od::Address;
+use canrig_wire::{Duration, Instant};
+
+use super::cadence::Cadence;
+use super::events::is_about_the_bus;
+use super::facts::{Facts, Loss, Opening, Told};
+use crate::observe::decode::{Decoder, Message, Mode, Operation, Outcome, Transfer};
+use crate::tools::replay::settings::Timing;
+use crate::tools::replay::timeline::Entry;
+
+pub(crate) struct Evidence {
+    pub(super) id: NodeId,
+    pub(super) timing: Timing,
+    in_window: bool,
+    opened: Instant,
+    /// The nodes whose heartbeat breaks off before the window, and how long before.
+    pub(super) silent: BTreeMap<NodeId, Duration>,
+    pub(super) opening: Option<Opening>,
+    pub(super) facts: Facts,
+    /// Those after a boot-up in the window, which come from a stored setting.
+    pub(super) stored_heartbeats: Cadence,
+    pub(super) loss: Told<Loss>,
+    /// The SYNCs and the time for which the device was watched while operational.
+    pub(super) watched: (u64, Duration),
+    /// The indices that the window writes, up to the latest boot-up.
+    touched: BTreeSet<u16>,
+    /// The latest heartbeat of each other node, or guarding request, and the gap before it.
+    watchers: BTreeMap<Option<NodeId>, (Instant, Option<Duration>)>,
+    reset: Option<NmtCommand>,
+    /// The window has had a reset or a boot-up, an NMT command, a second control word.
+    restarted: bool,
+    commanded: bool,
+    steered: bool,
+    /// The window has had a guarding request, an SDO request.
+    asked_in_window: bool,
+    served_in_window: bool,
+    operational: Option<(u64, Instant)>,
+}
+
+impl Evidence {
+    pub(super) fn new(id: NodeId, timing: Timing) -> Self {
+        Self {
+            id,
+            timing,
+            in_window: false,
+            opened: Instant::ZERO,
+            silent: BTreeMap::new(),
+            asked_in_window: false,
+            served_in_window: false,
+            opening: None,
+            facts: Facts::default(),
+            stored_heartbeats: Cadence::default(),
+            loss: None,
+            watched: (0, Duration::ZERO),
+            touched: BTreeSet::new(),
+            watchers: BTreeMap::new(),
+            reset: None,
+            restarted: false,
+            commanded: false,
+            steered: false,
+            operational: None,
+        }
+    }
+
+    pub(super) fn observe(
+        &mut self,
+        entry: &Entry,
+        message: &Message,
+        decoder: &Decoder,
+        syncs: u64,
+    ) {
+        let from_server = match message {
+            Message::Sdo { node, step } if *node == self.id => Some(step.from_server()),
+            _ => None,
+        };
+        self.served_in_window |= self.in_window && from_server == Some(false);
+        // The model does not hear a request from before the window, so its answer belongs there.
+        let in_window = self.in_window;
+        self.in_window &= self.served_in_window || from_server.is_none();
+        self.take(entry, message, decoder, syncs);
+        self.in_window = in_window;
+    }
+
+    fn take(&mut self, entry: &Entry, message: &Message, decoder: &Decoder, syncs: u64) {
+        let Entry { time, frame, line } = *entry;
+        if let Some((first, since)) = self.operational.filter(|_| !self.restarted) {
+            self.watched = self.watched.max((syncs - first, time - since));
+        }
+        match *message {
+            Message::Nmt(nmt) if nmt.addresses(self.id) => {
+                return self.command(nmt.command, entry, syncs);
+            }
+            Message::Heartbeat { node, .. } if node != self.id => {
+                return self.watch(Some(node), time);
+            }
+            _ if message.node() != Some(self.id) => return,
+            Message::BootUp { .. } => return self.boot_up(line),
+            _ if message.sent_by_node() => _ = self.opening.get_or_insert(Opening::MidRun),
+            _ => {}
+        }
+        match *message {
+            Message::GuardRequest { .. } => self.watch(None, time),
+            Message::GuardReply { state, toggle, .. } => {
+                if !self.asked_in_window || self.facts.toggle.is_none() && !self.restarted {
+                    self.facts.toggle = Some(toggle == self.asked_in_window);
+                }
+                self.shows(state, entry, syncs);
+            }
+            Message::Heartbeat { state, .. } => {
+                let beats = if self.restarted {
+                    &mut self.stored_heartbeats
+                } else {
+                    &mut self.facts.heartbeats
+                };
+                if !self.touched.contains(&0x1017) {
+                    beats.push(time, syncs, frame, self.in_window);
+                }
+                self.shows(state, entry, syncs);
+            }
+            Message::Emergency { emergency, .. } => {
+                let bus = decoder.model(self.id).is_some_and(|it| is_about_the_bus(it, emergency));
+                self.emergency(
+                    emergency,
+                    bus && matches!(emergency.code, 0x1000 | 0x8100 | 0x8130),
+                    entry,
+                );
+            }
+            Message::Sdo { ref step, .. } => {
+                let done = step.finished.as_ref().filter(|it| it.outcome == Outcome::Done);
+                done.into_iter().for_each(|transfer| self.transfer(transfer, line));
+            }
+            Message::PdoRequest { slot, .. } => {
+                self.facts.pdos.entry(slot).or_default().requested = true
+            }
+            Message::Pdo { slot, .. } => self.pdo(slot, entry, syncs),
+            _ => {}
+        }
+        let sampled = decoder.values(&frame, message).filter(|it| it.node == self.id);
+        let mut values: Vec<_> = sampled.map(|it| (it.address, it.value)).collect();
+        // A PDO that the model has switched off is taken to have the model's mapping.
+        if let Message::Pdo { slot, in_use: false, .. } = *message {
+            let signals = decoder
+                .pdo(self.id, slot)
+                .into_iter()
+                .flat_map(|it| it.signals(self.id, slot, frame));
+            values.extend(signals.map(|signal| (signal.address, signal.value())));
+        }
+        for (address, value) in values {
+            value
+                .as_integer()
+                .into_iter()
+                .for_each(|value| self.value(address, value as u16, line));
+        }
+    }
+
+    /// The window begins.
+    pub(super) fn open(&mut self, time: Instant) {
+        (self.in_window, self.opened) = (true, time);
+        let beats =
+            self.watchers.iter().filter_map(|(node, (last, _))| Some(((*node)?, time - *last)));
+        self.silent = beats.collect();
+    }
+
+    /// Whether the window configures the PDO, so that its frames say nothing of the time before.
+    pub(super) fn sets_up(&self, slot: PdoSlot) -> bool {
+        [slot.communication(0), slot.mapping(0)].iter().any(|at| self.touched.contains(&at.index))
+    }
+
+    fn command(&mut self, command: NmtCommand, entry: &Entry, syncs: u64) {
+        self.commanded = self.in_window;
+        match command {
+            NmtCommand::Start => self.shows(NmtState::Operational, entry, syncs),
+            NmtCommand::Stop => self.shows(NmtState::Stopped, entry, syncs),
+            NmtCommand::PreOperational => self.shows(NmtState::PreOperational, entry, syncs),
+            NmtCommand::ResetNode | NmtCommand::ResetCommunication => self.reset = Some(command),
+        }
+    }
+
+    fn boot_up(&mut self, line: u64) {
+        let reset = self.reset.take();
+        self.operational = None;
+        if self.in_window {
+            self.opening.get_or_insert(reset.map_or(Opening::PowerOn, Opening::Reset));
+            (self.restarted, self.commanded) = (true, true);
+            self.steered |= reset != Some(NmtCommand::ResetCommunication);
+            self.touched.clear();
+            return;
+        }
+        let before = std::mem::take(&mut self.facts);
+        if reset == Some(NmtCommand::ResetCommunication) {
+            self.facts.settings.extend(before.settings.range(Address::new(0x2000, 0)..));
+            self.facts.drive = before.drive;
+        }
+        (self.opening, self.facts.nmt) =
+            (Some(Opening::MidRun), Some((NmtState::PreOperational, line)));
+    }
+
+    fn shows(&mut self, state: NmtState, entry: &Entry, syncs: u64) {
+        if !self.in_window || !self.commanded && self.facts.nmt.is_none() {
+            self.facts.nmt = Some((state, entry.line));
+        }
+        let since = self.operational.unwrap_or((syncs, entry.time));
+        self.operational = (state == NmtState::Operational).then_some(since);
+    }
+
+    fn watch(&mut self, producer: Option<NodeId>, time: Instant) {
+        let in_time = |(last, gap): &(Instant, Option<Duration>)| {
+            gap.is_none_or(|gap| time - *last < gap * 2)
+        };
+        if self.watchers.get(&producer).is_some_and(|it| in_time(it) && it.0 < self.opened) {
+            self.silent.retain(|node, _| Some(*node) != producer);
+        }
+        self.asked_in_window |= self.in_window && producer.is_none();
+        let gap = self.watchers.get(&producer).map(|(last, _)| time - *last);
+        self.watchers.insert(producer, (time, gap));
+    }
+
+    fn emergency(&mut self, emergency: Emergency, may_be_loss: bool, entry: &Entry) {
+        if !self.in_window {
+            self.facts.emergency = Some(emergency);
+        } else if self.loss.is_none() && self.timing.timed && may_be_loss {
+            let silent = self.watchers.iter().filter_map(|(producer, (last, gap))| {
+                let loss =
+                    Loss { producer: *producer, period: (*gap)?, silence: entry.time - *last };
+                (loss.silence > loss.period + loss.period / 4).then_some(loss)
+            });
+            let set_up = [0x1016, 0x100C, 0x100D].iter().any(|index| self.touched.contains(index));
+            self.loss =
+                silent.min_by_key(|it| it.silence).filter(|_| !set_up).map(|it| (it, entry.line));
+        }
+        // From here on the states may be the emergency's doing.
+        self.steered |=
+            self.in_window && emergency.code != 0 && self.opening == Some(Opening::MidRun);
+    }
+
+    fn transfer(&mut self, transfer: &Transfer, line: u64) {
+        let Transfer { address, operation, mode, ref data, .. } = *transfer;
+        let communication = matches!(address.index, 0x1005..=0x1007 | 0x100C | 0x100D | 0x1014..=0x1017 | 0x1019 | 0x1029 | 0x1400..=0x1BFF);
+        let wanted = match operation {
+            Operation::Write if self.in_window => {
+                self.touched.insert(address.index);
+                false
+            }
+            Operation::Write => communication || address.index >= 0x2000 && address != CONTROLWORD,
+            Operation::Read if self.in_window => {
+                communication
+                    && !self.restarted
+                    && !self.touched.contains(&address.index)
+                    && !self.facts.settings.contains_key(&address)
+            }
+            Operation::Read => communication,
+        };
+        if wanted && mode == Mode::Expedited {
+            let value = data.iter().rev().fold(0, |value, byte| value << 8 | u32::from(*byte));
+            self.facts.settings.insert(address, (value, line));
+        }
+    }
+
+    fn pdo(&mut self, slot: PdoSlot, entry: &Entry, syncs: u64) {
+        if self.restarted || self.sets_up(slot) {
+            return;
+        }
+        let cadence = self.facts.pdos.entry(slot).or_default();
+        let repeated = cadence.last().is_some_and(|(_, last)| last == entry.frame);
+        cadence.push(entry.time, syncs, entry.frame, self.in_window);
+        if slot.direction() == Direction::Transmit {
+            self.shows(NmtState::Operational, entry, syncs);
+        } else if !self.in_window {
+            self.facts.set_points.insert(entry.frame.id(), entry.frame);
+        } else if repeated && !self.steered {
+            self.facts.set_points.entry(entry.frame.id()).or_insert(entry.frame);
+        }
+    }
+}

@@ -1,0 +1,43 @@
+//! A first look at a capture, for how its devices stand when it begins.
+
+use canrig_wire::Instant;
+
+use super::evidence::Evidence;
+use crate::observe::decode::{Decoder, Message};
+use crate::observe::network::Network;
+use crate::tools::replay::settings::Timing;
+use crate::tools::replay::timeline::Entry;
+
+pub(crate) struct Survey {
+    decoder: Decoder,
+    /// For each member that speaks CANopen, with its place in the network.
+    nodes: Vec<(usize, Evidence)>,
+    syncs: u64,
+}
+
+impl Survey {
+    pub(in crate::tools::replay) fn new(network: &Network, timing: Timing) -> Self {
+        let members = network.members.iter().enumerate();
+        let nodes = members
+            .filter_map(|(index, it)| Some((index, Evidence::new(it.canopen_id()?, timing))));
+        Self { decoder: network.decoder(), nodes: nodes.collect(), syncs: 0 }
+    }
+
+    pub(crate) fn observe(&mut self, entry: &Entry) {
+        let message = self.decoder.read(&entry.frame);
+        self.syncs += u64::from(matches!(message, Message::Sync { .. }));
+        for (_, evidence) in &mut self.nodes {
+            evidence.observe(entry, &message, &self.decoder, self.syncs);
+        }
+    }
+
+    /// The frames from now on will be replayed. Gives a decoder that has followed all before.
+    pub(crate) fn open_window(&mut self, time: Instant) -> Decoder {
+        self.nodes.iter_mut().for_each(|(_, evidence)| evidence.open(time));
+        self.decoder.clone()
+    }
+
+    pub(crate) fn evidence(&self, member: usize) -> Option<&Evidence> {
+        self.nodes.iter().find(|(index, _)| *index == member).map(|(_, evidence)| evidence)
+    }
+}

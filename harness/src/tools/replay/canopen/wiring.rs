@@ -1,0 +1,66 @@
+//! How a model's communication is set up at present.
+
+use canrig_drive_model::Model;
+use canrig_wire::canopen::{CobId, Direction, NodeId, PdoSlot, Service};
+use canrig_wire::od::Address;
+use canrig_wire::{CanId, Duration};
+
+use crate::observe::decode::{Names, PdoSetup};
+use crate::tools::replay::actor::Actor;
+
+pub(super) const HEARTBEAT: Address = Address::new(0x1017, 0);
+
+pub(super) struct Wiring {
+    pub(super) emcy: CanId,
+    sdo: CanId,
+    /// Zero if there is none.
+    pub(super) heartbeat: Duration,
+    /// The identifier and the period of the SYNC, if the model produces it.
+    pub(super) sync: Option<(CanId, Duration)>,
+    pub(super) pdos: Vec<(PdoSlot, PdoSetup)>,
+}
+
+impl Wiring {
+    pub(super) fn read(actor: &Actor, id: NodeId, model: &Model) -> Self {
+        let dictionary = model.dictionary();
+        let setting = |address: Address| {
+            dictionary.get(address)?;
+            actor.number(&address.to_string()).map(|value| value as u32)
+        };
+        let plain = |index| setting(Address::new(index, 0));
+        let slots = dictionary.objects.keys().filter_map(|index| {
+            PdoSlot::configured_by(*index).filter(|slot| slot.communication(0).index == *index)
+        });
+        let names = Names::new(Some(dictionary));
+        let emcy = plain(0x1014).map(|value| CobId(value).can_id());
+        let sync = plain(0x1005).filter(|value| value & 1 << 30 != 0).zip(plain(0x1006));
+        Self {
+            emcy: emcy
+                .filter(|id| ![Service::NMT_ID, Service::SYNC_ID].contains(id))
+                .unwrap_or(id.emcy()),
+            sdo: id.sdo_response(),
+            heartbeat: Duration::from_millis(setting(HEARTBEAT).unwrap_or(0).into()),
+            sync: (sync.filter(|(_, micros)| *micros > 0))
+                .map(|(id, micros)| (CobId(id).can_id(), Duration::from_micros(micros.into()))),
+            pdos: slots.map(|slot| (slot, PdoSetup::new(id, slot, names, setting))).collect(),
+        }
+    }
+
+    /// The enabled PDO with this identifier that carries something.
+    pub(super) fn pdo(&self, direction: Direction, id: CanId) -> Option<(PdoSlot, &PdoSetup)> {
+        let mut pdos = self.pdos.iter().map(|(slot, setup)| (*slot, setup));
+        pdos.find(|(slot, setup)| {
+            slot.direction() == direction && setup.id() == Some(id) && !setup.mapping.is_empty()
+        })
+    }
+
+    pub(super) fn sends(&self, id: CanId) -> bool {
+        [self.emcy, self.sdo].contains(&id)
+            || self.sync.is_some_and(|(sync, _)| sync == id)
+            || self.pdo(Direction::Transmit, id).is_some()
+    }
+
+    pub(super) fn takes(&self, id: CanId) -> bool {
+        self.pdo(Direction::Receive, id).is_some()
+    }
+}

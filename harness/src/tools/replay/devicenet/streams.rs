@@ -1,0 +1,152 @@
+//! What a slave shows again and again: its state in the inputs, and that it is there at all.
+
+use canrig_wire::{Duration, Instant};
+
+use crate::tools::replay::findings::{Divergence, Findings, Sent};
+use crate::tools::replay::timeline::Entry;
+
+/// From this many frames of one side with none of the other on, the other is silent.
+const UNMATCHED: u32 = 3;
+
+/// Frames that each side sends by its own clock.
+pub(super) struct Liveness {
+    patience: Duration,
+    /// The first frame of either side since the other's last, and how many there have been.
+    model: Option<(Sent, u32)>,
+    device: Option<(Entry, u32)>,
+}
+
+impl Liveness {
+    pub(super) fn new(patience: Duration) -> Self {
+        Self { patience, model: None, device: None }
+    }
+
+    pub(super) fn model_sent(&mut self, sent: Sent, findings: &mut Findings) {
+        self.device = None;
+        let (first, count) = self.model.get_or_insert((sent, 0));
+        *count += 1;
+        if *count >= UNMATCHED && sent.time - first.time > self.patience {
+            findings.diverge(Divergence::missing(*first));
+            self.model = None;
+        }
+    }
+
+    pub(super) fn device_sent(&mut self, entry: Entry, findings: &mut Findings) {
+        self.model = None;
+        let (first, count) = self.device.get_or_insert((entry, 0));
+        *count += 1;
+        if *count >= UNMATCHED && entry.time - first.time > self.patience {
+            findings.diverge(Divergence::surplus(*first));
+            self.device = None;
+        }
+    }
+}
+
+/// The states that one side has shown lately.
+struct Side<T> {
+    /// Each with the time at which it was replaced, if it was.
+    shown: Vec<(u64, Instant)>,
+    /// Changes that the other side has yet to show, and by when.
+    unmatched: Vec<(u64, T, Instant)>,
+}
+
+impl<T> Default for Side<T> {
+    fn default() -> Self {
+        Self { shown: Vec::new(), unmatched: Vec::new() }
+    }
+}
+
+impl<T> Side<T> {
+    fn show<U>(
+        &mut self,
+        other: &mut Side<U>,
+        (state, by): (u64, T),
+        now: Instant,
+        slack: Duration,
+    ) {
+        other.unmatched.retain(|(wanted, ..)| *wanted != state);
+        self.shown.retain(|(_, until)| *until + slack >= now);
+        match self.shown.last_mut() {
+            Some((last, _)) if *last == state => return,
+            Some((_, until)) => *until = now,
+            None => {}
+        }
+        self.shown.push((state, Instant::NEVER));
+        if !other.shown.iter().any(|(known, until)| *known == state && *until + slack >= now) {
+            self.unmatched.push((state, by, now + slack));
+        }
+    }
+}
+
+/// The discrete bits of the inputs. Each state of the device must also be the model's at about that
+/// time. A state that only the model passes through may have fallen between two frames, so it
+/// counts only if it lasts.
+pub(super) struct States {
+    slack: Duration,
+    tolerance: Duration,
+    last_of_device: Option<Instant>,
+    latest: Option<Sent>,
+    model: Side<Sent>,
+    device: Side<Entry>,
+}
+
+impl States {
+    pub(super) fn new(tolerance: Duration) -> Self {
+        let (model, device) = (Side::default(), Side::default());
+        Self { slack: tolerance, tolerance, last_of_device: None, latest: None, model, device }
+    }
+
+    /// The model showed this before the capture.
+    pub(super) fn start_in(&mut self, state: Option<u64>) {
+        self.model.shown = state.map(|state| (state, Instant::NEVER)).into_iter().collect();
+    }
+
+    pub(super) fn model_showed(&mut self, state: Option<u64>, sent: Sent) {
+        if let Some(state) = state {
+            self.latest = Some(sent);
+            self.model.unmatched.retain(|(passing, ..)| *passing == state);
+            self.model.show(&mut self.device, (state, sent), sent.time, self.slack);
+        }
+    }
+
+    pub(super) fn device_showed(&mut self, state: Option<u64>, entry: Entry) {
+        if let Some(state) = state {
+            // A change that just misses one poll is seen a period later.
+            let period = self.last_of_device.replace(entry.time).map(|last| entry.time - last);
+            self.slack = self.tolerance + period.unwrap_or_default().min(Duration::from_secs(1));
+            self.device.show(&mut self.model, (state, entry), entry.time, self.slack);
+        }
+    }
+
+    /// The model shows this state just after the capture's end.
+    pub(super) fn excuse(&mut self, state: Option<u64>) {
+        self.device.unmatched.retain(|(wanted, ..)| Some(*wanted) != state);
+    }
+
+    pub(super) fn expire(&mut self, now: Instant, findings: &mut Findings) {
+        let overdue = |(_, _, by): &mut (u64, Entry, Instant)| *by < now;
+        let mut reported = false;
+        for (_, entry, _) in self.device.unmatched.extract_if(.., overdue) {
+            let help = "a trip or an input that no frame shows can be given with --trip or --set, and a ramp with --param";
+            findings.diverge(
+                Divergence::at(entry, "the state differs", self.latest).help(help.to_owned()),
+            );
+            reported = true;
+        }
+        // Where the device shows another state, that frame is the better witness.
+        let witnessed = reported || !self.device.unmatched.is_empty();
+        for (_, sent, _) in self.model.unmatched.extract_if(.., |(.., by)| *by < now || witnessed) {
+            if !witnessed {
+                findings.diverge(Divergence {
+                    kind: "the device does not show this state",
+                    ..Divergence::missing(sent)
+                });
+            }
+        }
+    }
+
+    pub(super) fn close(&mut self, end: Instant, findings: &mut Findings) {
+        self.model.unmatched.retain(|(.., by)| *by < end);
+        self.expire(Instant::NEVER, findings);
+    }
+}

@@ -1,0 +1,116 @@
+//! A scenario that does to the models what the capture's master did to the devices.
+
+mod acts;
+mod beyond_bus;
+mod devicenet;
+mod draft;
+mod expectations;
+mod header;
+mod periodic;
+mod runs;
+mod script;
+mod shrink;
+mod step;
+mod words;
+
+use std::path::Path;
+
+use canrig_input::Source;
+use canrig_reports::{Case, Verdict};
+
+use super::Played;
+use crate::Error;
+use crate::engine::scenario::{Models, Scenario};
+use crate::run;
+pub(crate) use header::Description;
+use runs::Precision;
+use script::Script;
+use step::Step;
+
+/// How many expectations may be given up before the scenario is left as it is.
+const MOST_RELAXED: usize = 100;
+
+/// A scenario's text, and what running it gave.
+pub(crate) struct Emitted {
+    pub(crate) text: String,
+    pub(crate) case: Case,
+}
+
+/// Runs drafts of the scenario.
+struct Bench<'a> {
+    path: &'a Path,
+    played: &'a Played,
+    header: String,
+    precision: Precision,
+    models: Models,
+    /// The frames and steps of all runs so far.
+    effort: u64,
+}
+
+impl Bench<'_> {
+    fn run(&mut self, steps: &[Step]) -> (Script, Case) {
+        let script = Script::new(&self.header, steps, self.played.network.bitrate, self.precision);
+        let source = Source::new(self.path.display().to_string(), &script.text);
+        let case = match Scenario::parse(self.path, source, &self.models) {
+            Ok(scenario) => run::try_out(&scenario),
+            Err(mistake) => run::broken_file(self.path.display().to_string(), &mistake.into()),
+        };
+        self.effort += case.frames + 20 * steps.len() as u64;
+        (script, case)
+    }
+
+    /// Gives up the expectations that only guess at the timing, one by one, while they fail.
+    fn relax(&mut self, steps: &mut Vec<Step>) -> (Script, Case) {
+        let mut round = 0;
+        loop {
+            let (script, case) = self.run(steps);
+            let Verdict::Failed { failure } = &case.verdict else { return (script, case) };
+            let failed = failure.place.as_ref().and_then(|place| script.step_at(place.line));
+            round += 1;
+            match failed.filter(|_| round <= MOST_RELAXED) {
+                Some(index) if steps[index].loosen() => {}
+                Some(index) if steps[index].is_optional() && self.played.agreed => {
+                    _ = steps.remove(index)
+                }
+                _ => return (script, case),
+            }
+        }
+    }
+}
+
+/// Writes the scenario that is to be saved at `path`, and tries it out.
+pub(crate) fn emit(played: &Played, nodes: &[Description], path: &Path) -> Result<Emitted, Error> {
+    let header = header::header(played, nodes, path)?;
+    let readable = if played.timing.timed { Precision::Tidy } else { Precision::Loose };
+    let mut bench =
+        Bench { path, played, header, precision: readable, models: Models::default(), effort: 0 };
+    let mut attempt = |precision| {
+        bench.precision = precision;
+        let mut steps = draft::steps(played, precision);
+        let (script, case) = bench.relax(&mut steps);
+        (precision, steps, script, case)
+    };
+    let mut best = attempt(readable);
+    if best.3.verdict != Verdict::Passed && played.agreed {
+        best = Some(attempt(Precision::Exact))
+            .filter(|it| it.3.verdict == Verdict::Passed)
+            .unwrap_or(best);
+    }
+    let (precision, steps, mut script, mut case) = best;
+    bench.precision = precision;
+    let mut remark = format!("steps: {}", script.count);
+    if played.until.is_some() {
+        match shrink::shrink(&mut bench, &steps) {
+            Some((needed, complete)) => {
+                let before = script.count;
+                (script, case) = bench.run(&needed);
+                remark = format!("steps: {}, shrunk from {before}", script.count);
+                remark += if complete { "" } else { "; the search was cut short" };
+            }
+            None => remark += "; not shrunk, as the models do not come to that frame",
+        }
+    }
+    case.name = "the emitted scenario".into();
+    case.remarks.push(remark);
+    Ok(Emitted { text: script.text, case })
+}

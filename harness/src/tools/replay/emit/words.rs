@@ -1,0 +1,100 @@
+//! Objects, values and nodes as a scenario spells them.
+
+use canrig_wire::canopen::NodeId;
+use canrig_wire::canopen::standard_names::{self, CONTROLWORD};
+use canrig_wire::od::{Address, Value};
+
+use crate::engine::scenario::COMMANDS;
+use crate::observe::decode::{Mode, Names, Operation, Outcome, Transfer};
+use crate::observe::network::Network;
+
+/// Any text as a YAML string.
+pub(super) fn quoted(text: &str) -> String {
+    serde_json::Value::from(text).to_string()
+}
+
+/// `OperationEnabled` as `operation_enabled`.
+pub(super) fn snake_case(variant: impl std::fmt::Debug) -> String {
+    let name = format!("{variant:?}");
+    let words = name.char_indices().flat_map(|(at, letter)| {
+        [(at > 0 && letter.is_uppercase()).then_some('_'), Some(letter.to_ascii_lowercase())]
+    });
+    words.flatten().collect()
+}
+
+/// `, node: node4`, which a scenario with one node leaves out.
+pub(super) fn node_key(network: &Network, node: NodeId) -> String {
+    let member = network.members.iter().find(|it| it.canopen_id() == Some(node));
+    let named = member.filter(|_| network.members.len() > 1);
+    named.map(|member| format!(", node: {}", member.name)).unwrap_or_default()
+}
+
+/// `verb: value`, or with more keys `verb: { key: value, ... }`.
+pub(super) fn step(verb: &str, key: &str, value: impl std::fmt::Display, more: &str) -> String {
+    match more.is_empty() {
+        true => format!("{verb}: {value}"),
+        false => format!("{verb}: {{ {key}: {value}{more} }}"),
+    }
+}
+
+pub(super) fn object(names: Names<'_>, address: Address) -> String {
+    let plain = |code: &&str| {
+        let word = code.starts_with(char::is_alphabetic) && code.chars().all(char::is_alphanumeric);
+        // A word that YAML 1.1 takes for a boolean, or that reads as an address.
+        let special = ["y", "n", "yes", "no", "on", "off", "true", "false", "null"];
+        word && code.parse::<Address>().is_err() && !special.contains(&&*code.to_lowercase())
+    };
+    let standard = standard_names::by_address(address).map(|standard| standard.name);
+    let code = names.entry(address).and_then(|entry| entry.code.as_deref()).filter(plain);
+    standard.or(code).map_or_else(|| format!("\"{address}\""), str::to_owned)
+}
+
+/// A value that is a number by the dictionary.
+pub(super) fn number(address: Address, value: i128) -> String {
+    let command = COMMANDS.iter().find(|(_, word)| i128::from(*word) == value);
+    match (address.index, address.sub) {
+        _ if value < 0 => value.to_string(),
+        (0x6040, 0) => command.map_or(format!("0x{value:04X}"), |(name, _)| (*name).into()),
+        (0x1000 | 0x1005 | 0x1014, _)
+        | (0x1003 | 0x1010 | 0x1011 | 0x1016 | 0x1018, 1..)
+        | (0x1400..=0x15FF | 0x1800..=0x19FF, 1)
+        | (0x1600..=0x17FF | 0x1A00..=0x1BFF, 1..) => format!("0x{value:08X}"),
+        (0x603F | 0x6041, 0) => format!("0x{value:04X}"),
+        _ => value.to_string(),
+    }
+}
+
+fn value(names: Names<'_>, transfer: &Transfer) -> String {
+    let size = names.entry(transfer.address).and_then(|entry| entry.data_type.size());
+    let whole = !transfer.sized || size == Some(transfer.data.len());
+    match names.value_of(transfer) {
+        Value::Integer(value) if whole && size.is_some() => number(transfer.address, value),
+        _ => {
+            let digits = transfer.data.iter().map(|byte| format!("{byte:02X}"));
+            format!("\"hex:{}\"", digits.collect::<String>())
+        }
+    }
+}
+
+/// A `read` or `write` step. The value of a read is expected only if it is `checked`.
+pub(super) fn transfer(names: Names<'_>, transfer: &Transfer, checked: bool, node: &str) -> String {
+    let (write, address) = (transfer.operation == Operation::Write, transfer.address);
+    let mut keys = String::new();
+    if write || checked && transfer.outcome == Outcome::Done {
+        keys += &format!(", value: {}", value(names, transfer));
+    }
+    keys += match transfer.mode {
+        Mode::Block => ", mode: block",
+        Mode::Segmented if write && (1..=4).contains(&transfer.data.len()) => ", mode: segmented",
+        _ => "",
+    };
+    if let Outcome::Refused(code) = transfer.outcome {
+        keys += &format!(", abort: 0x{:08X}", code.0);
+    }
+    step(if write { "write" } else { "read" }, "object", object(names, address), &(keys + node))
+}
+
+/// Whether writing it twice in a row is no different from once.
+pub(super) fn is_level(address: Address) -> bool {
+    address == CONTROLWORD || address.index >= 0x2000
+}

@@ -1,0 +1,173 @@
+//! The findings as the result of a run: one case a node.
+
+use std::collections::VecDeque;
+
+use canrig_reports::{Case, Difference, Failure, TraceLine, Verdict};
+use canrig_wire::Instant;
+
+use super::Twin;
+use super::findings::{Divergence, Findings, Sent, Tally};
+use super::settings::Timing;
+use super::timeline::Entry;
+use crate::capture::Summary;
+use crate::observe::decode::{Decoder, Message};
+use crate::observe::network::Network;
+
+/// A divergence may show only a second after its frame.
+const REMEMBERED: usize = 16_384;
+const CONTEXT: usize = 8;
+const LISTED: usize = 20;
+
+/// The latest frames, and the first divergence of each node with those that led to it.
+pub(super) struct Recent<'n> {
+    network: &'n Network,
+    frames: VecDeque<(Entry, Message, Option<usize>)>,
+    failures: Vec<Option<Failure>>,
+    start: Option<Instant>,
+    count: u64,
+}
+
+impl<'n> Recent<'n> {
+    pub(super) fn new(network: &'n Network) -> Self {
+        let failures = vec![None; network.members.len()];
+        Self { network, frames: VecDeque::new(), failures, start: None, count: 0 }
+    }
+
+    pub(super) fn push(&mut self, entry: Entry, message: Message, sender: Option<usize>) {
+        if self.frames.len() == REMEMBERED {
+            self.frames.pop_front();
+        }
+        self.start.get_or_insert(entry.time);
+        self.count += 1;
+        self.frames.push_back((entry, message, sender));
+    }
+
+    pub(super) fn keep_contexts(&mut self, twins: &mut [Box<dyn Twin>], decoder: &Decoder) {
+        for (index, twin) in twins.iter_mut().enumerate() {
+            let findings = twin.findings();
+            if std::mem::take(&mut findings.first_is_new) {
+                self.failures[index] =
+                    findings.first.as_ref().map(|it| self.failure(it, index, decoder));
+            }
+        }
+    }
+
+    fn failure(&self, divergence: &Divergence, member: usize, decoder: &Decoder) -> Failure {
+        let Divergence { kind, line, device, model, detail, help, .. } = divergence;
+        let recorded = |(entry, message, sender): &(Entry, Message, Option<usize>)| TraceLine {
+            time_ns: entry.time.as_nanos(),
+            sender: sender.map_or("bus", |index| &self.network.members[index].name).to_owned(),
+            event: entry.frame.to_string(),
+            meaning: decoder.describe(&entry.frame, message),
+        };
+        let end = self
+            .frames
+            .partition_point(|(entry, ..)| entry.line < line + u64::from(device.is_none()));
+        let context = self.frames.range(end.saturating_sub(CONTEXT)..end).map(recorded).collect();
+        let expected =
+            device.map(|entry| match self.frames.get(end).filter(|kept| kept.0 == entry) {
+                Some(kept) => recorded(kept),
+                None => recorded(&(entry, decoder.clone().read(&entry.frame), Some(member))),
+            });
+        let found = model.map(|Sent { time, frame, cause, .. }| {
+            let mut decoder = decoder.clone();
+            cause.inspect(|cause| decoder.follow(cause));
+            let (event, meaning) = (frame.to_string(), decoder.explain(&frame));
+            TraceLine { time_ns: time.as_nanos(), sender: "model".into(), event, meaning }
+        });
+        let words = |line: &Option<TraceLine>| {
+            line.as_ref()
+                .map_or("no such frame".into(), |line| format!("{} {}", line.event, line.meaning))
+        };
+        Failure {
+            place: None,
+            expected: format!("from the device, {}", words(&expected)),
+            found: format!(
+                "from the model, {} ({kind})",
+                detail.clone().unwrap_or_else(|| words(&found))
+            ),
+            context,
+            difference: Some(Difference {
+                file: String::new(),
+                line: *line,
+                expected: expected.into_iter().collect(),
+                found: found.into_iter().collect(),
+            }),
+            help: help.clone(),
+        }
+    }
+
+    pub(super) fn cases(
+        self,
+        twins: &mut [Box<dyn Twin>],
+        summary: &Summary,
+        timing: Timing,
+        remarks: &[String],
+    ) -> Vec<Case> {
+        let span = self.frames.back().zip(self.start).map(|(last, start)| last.0.time - start);
+        let members = self.network.members.iter().zip(twins).zip(self.failures);
+        let cases = members.map(|((member, twin), mut failure)| {
+            let findings = twin.findings();
+            if let Some(difference) = failure.as_mut().and_then(|it| it.difference.as_mut()) {
+                difference.file.clone_from(&summary.file);
+            }
+            let nothing = (findings.compared == 0).then(|| Failure {
+                expected: format!("frames of node {} in the capture", member.setup.id),
+                found: "none that could be compared".into(),
+                help: Some("`canrig decode` lists the nodes of a capture".into()),
+                ..Failure::default()
+            });
+            let general = remarks.iter().cloned().chain(left_out(summary, timing));
+            Case {
+                name: format!("node {} as {}", member.setup.id, member.model.name()),
+                file: summary.file.clone(),
+                verdict: nothing.or(failure).map_or(Verdict::Passed, Verdict::from),
+                remarks: summarise(findings).into_iter().chain(general).collect(),
+                frames: self.count,
+                bus_time_ns: span.filter(|_| timing.timed).unwrap_or_default().as_nanos(),
+                ..Case::default()
+            }
+        });
+        cases.collect()
+    }
+}
+
+fn summarise(findings: &Findings) -> Vec<String> {
+    let place = |tally: &Tally| match tally.count {
+        1 => format!("at line {}", tally.line),
+        count => format!("{count} times from line {}", tally.line),
+    };
+    let listed = |mut rows: Vec<(u64, String)>, kind: &str| {
+        rows.sort();
+        let more = (rows.len() > LISTED).then(|| format!("and {} more", rows.len() - LISTED));
+        let rows = rows.into_iter().take(LISTED).map(|row| row.1).chain(more);
+        rows.map(|row| format!("{kind}: {row}")).collect::<Vec<_>>()
+    };
+    let divergences = findings.divergences.iter().map(|((id, kind), tally)| {
+        let id = id.map(|id| id.to_string()).unwrap_or_default();
+        (tally.line, format!("{id}, {kind}, {}", place(tally)))
+    });
+    let apart = findings
+        .apart
+        .iter()
+        .map(|(name, tally)| (tally.line, format!("{name}, {}: {}", place(tally), tally.example)));
+    let count: u64 = findings.divergences.values().map(|tally| tally.count).sum();
+    let inferred = findings.inferred.iter().map(|what| format!("inferred: {what}"));
+    let total =
+        format!("frames of the device compared: {}; divergences: {count}", findings.compared);
+    let rows = inferred.chain(listed(divergences.collect(), "diverges"));
+    rows.chain(listed(apart.collect(), "not judged")).chain([total]).collect()
+}
+
+/// What of the capture took no part.
+fn left_out(summary: &Summary, timing: Timing) -> impl Iterator<Item = String> {
+    let counts = [
+        (summary.fd_frames, "CAN FD frames"),
+        (summary.error_frames + summary.status_reports, "error frames and status reports"),
+        (summary.skipped, "unreadable lines"),
+    ];
+    let counts = counts.into_iter().filter(|(count, _)| *count > 0);
+    let untimed = "the capture has no times, so only order and content were compared";
+    let counts = counts.map(|(count, what)| format!("{what} not played: {count}"));
+    counts.chain((!timing.timed).then(|| untimed.to_owned()))
+}

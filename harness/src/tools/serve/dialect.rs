@@ -1,0 +1,151 @@
+//! The server's side of slcan and socketcand, without I/O.
+
+use canrig_wire::{Bitrate, Frame, Instant};
+
+use crate::rig::link::stream::Splitter;
+use crate::rig::link::{slcan, socketcand};
+
+/// The protocol of a port.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Dialect {
+    Slcan,
+    Socketcand,
+}
+
+/// What a client's message asks for, beyond its reply.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Wish {
+    Join,
+    Leave,
+    Send(Frame),
+    /// It believes the bus to run at this rate.
+    Bitrate(Bitrate),
+}
+
+/// One client's place in its protocol.
+#[derive(Debug)]
+pub(crate) struct Session {
+    dialect: Dialect,
+    stage: Stage,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Stage {
+    Closed,
+    /// It may listen (slcan), or has named its bus (socketcand).
+    HalfOpen,
+    Open,
+}
+
+impl Dialect {
+    pub(super) fn name(self) -> &'static str {
+        match self {
+            Self::Slcan => "slcan",
+            Self::Socketcand => "socketcand",
+        }
+    }
+
+    pub(crate) fn splitter(self) -> Splitter {
+        match self {
+            Self::Slcan => slcan::splitter(),
+            Self::Socketcand => socketcand::splitter(),
+        }
+    }
+
+    pub(super) fn greeting(self) -> Option<&'static str> {
+        (self == Self::Socketcand).then_some("< hi >")
+    }
+
+    /// How a frame reaches a client; socketcand has no way for a remote one.
+    pub(super) fn frame(self, frame: &Frame, at: Instant) -> Option<String> {
+        match self {
+            Self::Slcan => Some(slcan::emit(frame)),
+            Self::Socketcand => (!frame.is_remote()).then(|| socketcand::emit_frame(frame, at)),
+        }
+    }
+
+    pub(super) fn error_frame(self, at: Instant) -> Option<String> {
+        (self == Self::Socketcand).then(|| socketcand::emit_error_frame(at))
+    }
+}
+
+impl Session {
+    pub(crate) fn new(dialect: Dialect) -> Self {
+        Self { dialect, stage: Stage::Closed }
+    }
+
+    /// The reply to one message, which may be empty, and what else it asks for.
+    pub(crate) fn answer(&mut self, message: &[u8]) -> (&'static str, Option<Wish>) {
+        match self.dialect {
+            Dialect::Slcan => self.slcan(slcan::parse(message)),
+            Dialect::Socketcand => self.socketcand(&socketcand::parse(message)),
+        }
+    }
+
+    fn enter(&mut self, stage: Stage, wish: Wish) -> Option<Wish> {
+        (std::mem::replace(&mut self.stage, stage) != stage).then_some(wish)
+    }
+
+    fn slcan(&mut self, message: slcan::Message) -> (&'static str, Option<Wish>) {
+        use slcan::Message::*;
+        match message {
+            // Like most adapters of today, and unlike Lawicel's, this one does not confirm a frame.
+            Frame(frame) if self.stage == Stage::Open => ("", Some(Wish::Send(frame))),
+            Open => ("\r", self.enter(Stage::Open, Wish::Join)),
+            ListenOnly => ("\r", self.enter(Stage::HalfOpen, Wish::Join)),
+            Close => ("\r", self.enter(Stage::Closed, Wish::Leave)),
+            SetBitrate(bitrate) => ("\r", Some(Wish::Bitrate(bitrate))),
+            Accepted | Setting => ("\r", None),
+            Version => ("V0101\r", None),
+            SerialNumber => ("NCRIG\r", None),
+            AskFlags => ("F00\r", None),
+            Frame(_) | Refused | Report(_) | BrokenFrame | Unknown => ("\x07", None),
+        }
+    }
+
+    fn socketcand(&mut self, message: &socketcand::Message) -> (&'static str, Option<Wish>) {
+        use socketcand::Message::*;
+        match (message, self.stage) {
+            (Echo, _) => ("< echo >", None),
+            (Open, Stage::Closed) => {
+                self.stage = Stage::HalfOpen;
+                ("< ok >", None)
+            }
+            (RawMode, Stage::HalfOpen | Stage::Open) => {
+                ("< ok >", self.enter(Stage::Open, Wish::Join))
+            }
+            (Send(frame), Stage::HalfOpen | Stage::Open) => ("", Some(Wish::Send(*frame))),
+            _ => ("< error unknown command >", None),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn talk(dialect: Dialect, input: &str) -> (String, Vec<Wish>) {
+        let mut session = Session::new(dialect);
+        let messages = dialect.splitter().feed(input.as_bytes());
+        let (replies, record_options): (String, Vec<_>) =
+            messages.iter().map(|it| session.answer(it)).unzip();
+        (replies, record_options.into_iter().flatten().collect())
+    }
+
+    #[test]
+    fn an_slcan_channel_sends_only_while_it_is_open() {
+        let (replies, record_options) = talk(Dialect::Slcan, "t0800\rO\rO\rt0800\rL\rt0800\r");
+        assert_eq!(replies, "\x07\r\r\r\x07");
+        assert_eq!(record_options, [Wish::Join, Wish::Send("080#".parse().unwrap()), Wish::Join]);
+    }
+
+    #[test]
+    fn a_socketcand_client_names_its_bus_first() {
+        let (replies, record_options) =
+            talk(Dialect::Socketcand, "< rawmode >< open can0 >< rawmode >");
+        assert_eq!(
+            (replies.as_str(), record_options),
+            ("< error unknown command >< ok >< ok >", vec![Wish::Join])
+        );
+    }
+}
