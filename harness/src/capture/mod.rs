@@ -1,6 +1,5 @@
 //! Logs of CAN traffic, read as a stream whatever their format, and written in a few.
 
-mod args;
 mod base64;
 pub(crate) mod calendar;
 mod channel;
@@ -13,9 +12,8 @@ mod summary;
 mod tests;
 pub(crate) mod write;
 
-pub(crate) use args::CaptureArgs;
 pub(crate) use channel::{Channel, Channels};
 pub(crate) use error_frame::ErrorFrame;
 pub(crate) use record::{Content, Direction, FdFrame, Record};
-pub(crate) use stream::{Capture, Options};
+pub(crate) use stream::{Capture, Options, Times};
 pub(crate) use summary::Summary;

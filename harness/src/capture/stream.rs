@@ -26,7 +26,7 @@ pub(crate) struct Options {
 }
 
 /// What the times in candump's console output mean.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Times {
     /// All count from the same moment (-ta, -tA, -tz)
     Absolute,

@@ -9,11 +9,12 @@ use canrig_input::text::printable;
 use flate2::Compression;
 use flate2::write::GzEncoder;
 
+use super::capture_args::CaptureArgs;
 use super::outputs::keep_apart;
 use super::stdout;
 use crate::Error;
 use crate::capture::write::{Format, Losses, Writer};
-use crate::capture::{Capture, CaptureArgs, Options, Summary};
+use crate::capture::{Capture, Options, Summary};
 
 /// Rewrite a capture in another format
 #[derive(clap::Args)]

@@ -6,18 +6,18 @@ use std::process::ExitCode;
 
 use canrig_input::{same_name, write_atomically};
 use canrig_reports::{Case, Report, Verdict};
-use clap::ValueEnum;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use rayon::prelude::*;
 
 use super::jobs::Jobs;
 use super::outputs;
 use super::report_args::ReportArgs;
+use super::target_args::TargetArgs;
 use crate::Error;
 use crate::base::bus::FaultKind;
 use crate::engine::invariants::Standard;
 use crate::engine::scenario::{Models, Scenario};
-use crate::rig::{Target, TargetArgs};
+use crate::rig::Target;
 use crate::tools::explore::{Explorer, FaultSet, Outcome};
 
 /// Seeds tried between two looks at the results, which keeps those in the order of the seeds.
@@ -103,11 +103,8 @@ impl Args {
         let mut case = plan.as_case(&scenario.path);
         let faults = if self.faults.is_empty() { &FaultSet::FAULTS[..] } else { &self.faults };
         let repertoire = FaultSet { faults: faults.to_vec(), commands: !self.no_commands };
-        let standard: Vec<_> = Standard::value_variants()
-            .iter()
-            .copied()
-            .filter(|it| !self.without.contains(it))
-            .collect();
+        let standard: Vec<_> =
+            Standard::ALL.into_iter().filter(|it| !self.without.contains(it)).collect();
         let connect = || target.bus(&plan.network, plan.event_limit);
         case.verdict = match Explorer::new(plan, &connect, &repertoire, &standard)? {
             Err(failure) => failure.into(),

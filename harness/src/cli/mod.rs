@@ -1,6 +1,8 @@
 //! The command line: one file a command.
 
+mod capture_args;
 mod check;
+mod choices;
 mod completions;
 mod convert;
 mod decode;
@@ -16,8 +18,10 @@ mod replay;
 mod report_args;
 mod run;
 mod schema;
+mod select;
 mod serve;
 mod stdout;
+mod target_args;
 
 use std::process::ExitCode;
 

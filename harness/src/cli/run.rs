@@ -10,12 +10,13 @@ use rayon::prelude::*;
 
 use super::jobs::Jobs;
 use super::report_args::ReportArgs;
+use super::select::Selection;
+use super::target_args::TargetArgs;
 use super::{outputs, stdout};
 use crate::Error;
 use crate::engine::scenario::{Models, Plan, Scenario};
 use crate::observe::trace::Export;
-use crate::rig::TargetArgs;
-use crate::run::{self, Runner, Selection};
+use crate::run::{self, Runner};
 
 /// Run scenarios, and judge them by their expectations and golden traces
 #[derive(clap::Args)]

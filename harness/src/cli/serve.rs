@@ -7,14 +7,13 @@ use std::process::ExitCode;
 use canrig_wire::{Bitrate, Duration, Instant};
 
 use super::node_arg::NodeArg;
+use super::target_args::PermissionArgs;
 use super::{outputs, stdout};
 use crate::Error;
-use crate::base::bus::Event;
-use crate::engine::master::Observer;
+use crate::base::bus::{Event, Observer};
 use crate::engine::scenario::{Models, Scenario};
 use crate::observe::network::Network;
 use crate::observe::trace::Export;
-use crate::rig::guard::Permissions;
 use crate::rig::interrupt;
 use crate::rig::link::BusAddress;
 use crate::tools::serve::dialect::Dialect;
@@ -51,7 +50,7 @@ pub(super) struct Args {
     #[arg(long, value_name = "BUS", group = "where")]
     on: Option<BusAddress>,
     #[command(flatten)]
-    permissions: Permissions,
+    permissions: PermissionArgs,
     /// Keep the nodes off until the first client is there, so that it sees them boot
     #[arg(long, conflicts_with = "on")]
     wait_for_client: bool,
@@ -85,8 +84,11 @@ pub(super) fn run(args: Args) -> Result<ExitCode, Error> {
     let mut recorder =
         Recorder(args.trace.as_deref().map(Export::create).transpose()?, &network, Instant::ZERO);
     recorder.0.iter_mut().try_for_each(|export| export.begin(None, &network))?;
-    let bridge =
-        args.on.as_ref().map(|bus| Bridge::open(bus, &network, args.permissions)).transpose()?;
+    let bridge = args
+        .on
+        .as_ref()
+        .map(|bus| Bridge::open(bus, &network, args.permissions.into()))
+        .transpose()?;
     let mut server = Server::new(&network, schedule, bridge)?;
     let mut places: Vec<_> = args.on.iter().map(|bus| format!("on {bus}")).collect();
     for (dialect, addresses) in

@@ -51,7 +51,8 @@ impl Bench {
         let (bitrate, name) = (Bitrate::DEFAULT, "drive".into());
         let member = Member { name, model, setup: Setup::new(ID, bitrate) };
         let network = Network { bitrate, members: vec![member] };
-        let sim = network.simulate().ok()?.with_event_limit(super::EVENT_LIMIT);
+        let sim = Sim::new(network.bitrate, network.build_nodes().ok()?)
+            .with_event_limit(super::EVENT_LIMIT);
         let (events, steps) = (Vec::new(), Vec::new());
         let mut bench = Self { network, watched, sim, events, steps, cut_short: false };
         bench.wait(3_000_000);

@@ -17,8 +17,8 @@ pub(super) fn read(bytes: &[u8]) {
         Ok(capture) => capture,
         Err(mistake) => return drop(mistake.render()),
     };
-    let formats = <Format as clap::ValueEnum>::value_variants().iter();
-    let mut writers: Vec<_> = formats.flat_map(|it| Writer::new(io::sink(), *it)).collect();
+    let mut writers: Vec<_> =
+        Format::ALL.iter().flat_map(|it| Writer::new(io::sink(), it.1)).collect();
     let (mut analyzer, mut last) = (None, Moment::default());
     // A few bytes of a compressed file can hold any number of frames.
     for _ in 0..super::EVENT_LIMIT {

@@ -14,7 +14,6 @@ use canrig_wire::{Bitrate, CanId, Instant, Node};
 use crate::Error;
 use crate::base::bus::Port;
 use crate::observe::decode::Decoder;
-use crate::sim::Sim;
 
 /// The size of an EDS or a profile file, in MiB.
 const MAX_DESCRIPTION: u64 = 16;
@@ -128,9 +127,8 @@ impl Network {
         decoder
     }
 
-    /// A virtual bus with every node's model, just powered on.
-    pub(crate) fn simulate(&self) -> Result<Sim, Error> {
-        let nodes = self.members.iter().map(Member::build).collect::<Result<_, _>>()?;
-        Ok(Sim::new(self.bitrate, nodes))
+    /// Every node's model, in the order of the ports.
+    pub(crate) fn build_nodes(&self) -> Result<Vec<Box<dyn Node>>, Error> {
+        self.members.iter().map(Member::build).collect()
     }
 }

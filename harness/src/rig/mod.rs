@@ -24,7 +24,7 @@ use crate::observe::network::Member;
 pub(crate) use compare::Relaxed;
 pub(crate) use gate::Gate;
 pub(crate) use real_bus::NO_START;
-pub(crate) use target::{Target, TargetArgs};
+pub(crate) use target::{Target, TargetConfig};
 
 /// Whether the user means this node by `word`, which is a name or an id.
 fn is_called(member: &Member, word: &str) -> bool {

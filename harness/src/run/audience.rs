@@ -6,9 +6,8 @@ use canrig_reports::{Case, Failure, Golden as GoldenUse};
 use canrig_wire::{Duration, Instant};
 
 use crate::Error;
-use crate::base::bus::Event;
+use crate::base::bus::{Event, Observer};
 use crate::engine::invariants::{Monitor, Violation};
-use crate::engine::master::Observer;
 use crate::engine::scenario::Plan;
 use crate::observe::record::RunRecorder;
 use crate::observe::trace::{Comparison, Export, Recent, TraceWriter};

@@ -3,8 +3,8 @@
 pub(crate) mod api;
 mod audience;
 mod case;
+mod discover;
 mod on_rig;
-mod select;
 
 use canrig_input::Diagnostic;
 use canrig_reports::{Case, Golden as GoldenUse, Verdict};
@@ -15,8 +15,8 @@ use crate::observe::record::RecordOptions;
 use crate::observe::trace::{Export, Golden, TraceWriter};
 use crate::rig::Target;
 use case::Reference;
+pub(crate) use discover::{find_scenarios, is_scenario};
 pub(crate) use on_rig::PANICKED;
-pub(crate) use select::{Selection, find_scenarios, is_scenario};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Runner<'a> {

@@ -25,7 +25,9 @@ use canrig_wire::node::{Reading, Refusal, Stimulus};
 use canrig_wire::{Bitrate, Frame, Instant, Node};
 
 use crate::Error;
-use crate::base::bus::{Bus, Counters, Event, EventKind, FaultKind, Injection, Port};
+use crate::base::bus::{
+    Bus, Counters, DEFAULT_EVENT_LIMIT, Event, EventKind, FaultKind, Injection, Port,
+};
 use agenda::{Action, Agenda};
 use faults::Active;
 use lengths::Lengths;
@@ -33,9 +35,6 @@ use listeners::Listeners;
 use station::Station;
 use tournament::Tournament;
 use wire::{Census, Transmission};
-
-/// Frames, timers and faults after which a run is stopped, unless it sets its own limit.
-pub(crate) const DEFAULT_EVENT_LIMIT: u64 = 100_000_000;
 
 /// Events that are handed over at once.
 const BATCH: usize = 256;

@@ -10,6 +10,9 @@ use crate::Error;
 pub(crate) use event::{ErrorCause, Event, EventKind, Loss};
 pub(crate) use fault::{Fault, FaultKind, Injection};
 
+/// Frames, timers and faults after which a run is stopped, unless it sets its own limit.
+pub(crate) const DEFAULT_EVENT_LIMIT: u64 = 100_000_000;
+
 /// A place on the bus.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Port(pub(crate) u16);
@@ -98,4 +101,20 @@ pub(crate) trait Bus {
     /// Ends the run, whatever its verdict, and returns remarks for the report. Events that this
     /// causes can still be fetched with `next_event(now)`.
     fn finish(&mut self) -> Result<Vec<String>, Error>;
+}
+
+/// Sees every event of a run, in order.
+pub(crate) trait Observer {
+    fn observe(&mut self, event: &Event) -> Result<(), Error>;
+
+    fn observe_all(&mut self, events: &[Event]) -> Result<(), Error> {
+        events.iter().try_for_each(|event| self.observe(event))
+    }
+}
+
+impl<F: FnMut(&Event)> Observer for F {
+    fn observe(&mut self, event: &Event) -> Result<(), Error> {
+        self(event);
+        Ok(())
+    }
 }

@@ -13,7 +13,7 @@ use std::path::Path;
 use super::{Channels, Content, Record};
 
 /// A format that can be written.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Format {
     /// candump -L
     Log,
@@ -26,9 +26,13 @@ pub(crate) enum Format {
 }
 
 impl Format {
+    pub(crate) const ALL: [(&str, Self); 4] =
+        [("log", Self::Log), ("csv", Self::Csv), ("asc", Self::Asc), ("pcapng", Self::Pcapng)];
+
     /// The format that a file's extension asks for.
     pub(crate) fn of(path: &Path) -> Option<Self> {
-        clap::ValueEnum::from_str(path.extension()?.to_str()?, true).ok()
+        let extension = path.extension()?;
+        Self::ALL.into_iter().find(|(name, _)| extension.eq_ignore_ascii_case(name)).map(|it| it.1)
     }
 }
 

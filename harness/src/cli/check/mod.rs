@@ -1,6 +1,8 @@
 //! `canrig check`.
 
+mod limits;
 mod rerun;
+mod selection;
 mod session;
 
 use std::io::{self, Write};
@@ -10,14 +12,16 @@ use std::process::ExitCode;
 use canrig_reports::{Report, terminal};
 use canrig_wire::Bitrate;
 
+use self::limits::LimitArgs;
+use self::selection::Selection;
 use self::session::Session;
 use super::node_arg::NodeArg;
 use super::report_args::ReportArgs;
+use super::target_args::TargetArgs;
 use super::{outputs, stdout};
 use crate::Error;
 use crate::observe::network::{Member, read_description};
-use crate::rig::TargetArgs;
-use crate::tools::check::{Case, Claims, Judge, Limits, Permissions, Selection, Suite, Waivers};
+use crate::tools::check::{Case, Claims, Judge, Permissions, Suite, Waivers};
 
 /// Put a CANopen device through the conformance suite
 #[derive(clap::Args)]
@@ -50,7 +54,7 @@ pub(super) struct Args {
     #[command(flatten)]
     selection: Selection,
     #[command(flatten)]
-    limits: Limits,
+    limits: LimitArgs,
     #[command(flatten)]
     target: TargetArgs,
     #[command(flatten)]
@@ -71,7 +75,7 @@ pub(super) fn run(args: Args) -> Result<ExitCode, Error> {
     let (claims, waivers) = (claims(node, &network.members[0])?, args.waivers(node)?);
     let target = args.target.open()?;
     let permissions = Permissions { motion: target.allows_motion(), store: target.allows_store() };
-    let suite = Suite { claims, limits: args.limits, permissions };
+    let suite = Suite { claims, limits: args.limits.into(), permissions };
     let command = rerun::command(std::env::args_os().map(|it| it.to_string_lossy().into_owned()));
     let (deny_stale, no_skip) = (args.deny_stale, target.no_skip());
     let judge = Judge {

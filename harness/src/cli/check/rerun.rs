@@ -2,8 +2,8 @@
 
 use clap::Args as _;
 
+use super::selection::Selection;
 use crate::cli::report_args::ReportArgs;
-use crate::tools::check::Selection;
 
 /// The given arguments, fit for a shell, without those that select cases or write reports.
 pub(super) fn command(arguments: impl IntoIterator<Item = String>) -> String {

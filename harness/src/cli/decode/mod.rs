@@ -13,12 +13,12 @@ use std::process::ExitCode;
 use canrig_reports::html;
 use canrig_wire::{Bitrate, Duration};
 
+use super::capture_args::CaptureArgs;
 use super::export_args::{ExportArgs, Named, save};
 use super::node_arg::NodeArg;
 use super::outputs::keep_apart;
 use super::stdout;
 use crate::Error;
-use crate::capture::CaptureArgs;
 use crate::observe::decode::analysis::{Line, Severity};
 use filter::Filter;
 use reading::{Outcome, Reading};

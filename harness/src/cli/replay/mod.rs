@@ -8,11 +8,12 @@ use std::process::ExitCode;
 use canrig_reports::Report;
 use canrig_wire::{Bitrate, Duration};
 
+use super::capture_args::CaptureArgs;
 use super::node_arg::NodeArg;
 use super::outputs::keep_apart;
 use super::report_args::ReportArgs;
 use crate::Error;
-use crate::capture::{Capture, CaptureArgs, Options};
+use crate::capture::{Capture, Options};
 use crate::tools::replay::{self, Description, Inference, Replay, Settings, Until};
 use overrides::Overrides;
 

@@ -23,8 +23,7 @@ use crate::observe::network::{Member, Network};
 use health::Health;
 
 /// The rules that every exploration watches.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, clap::ValueEnum)]
-#[value(rename_all = "snake_case")]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Standard {
     LegalTransitions,
     PdoOnlyOperational,
@@ -34,6 +33,14 @@ pub(crate) enum Standard {
 }
 
 impl Standard {
+    pub(crate) const ALL: [Self; 5] = [
+        Self::LegalTransitions,
+        Self::PdoOnlyOperational,
+        Self::SdoAnsweredOnce,
+        Self::LossReaction,
+        Self::Recovery,
+    ];
+
     pub(crate) fn name(self) -> &'static str {
         match self {
             Self::LegalTransitions => "legal_transitions",

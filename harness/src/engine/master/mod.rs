@@ -14,7 +14,7 @@ use canrig_wire::canopen::{Nmt, NmtCommand, NodeId};
 use canrig_wire::{Duration, Frame, Instant};
 
 use crate::Error;
-use crate::base::bus::{Bus, Event, EventKind, Fault, FaultKind, Injection, Loss, Port};
+use crate::base::bus::{Bus, Event, EventKind, Fault, FaultKind, Injection, Loss, Observer, Port};
 use crate::observe::decode::Decoder;
 use cyclic::Schedule;
 pub(crate) use devicenet::{Answer, Asking};
@@ -26,22 +26,6 @@ pub(crate) use sdo::{SdoError, SdoMode, SdoOptions, SdoResult, Upload};
 
 /// How long the master's frames may fail to get on the wire.
 const SEND_PATIENCE: Duration = Duration::from_secs(5);
-
-/// Sees every event of a run, in order.
-pub(crate) trait Observer {
-    fn observe(&mut self, event: &Event) -> Result<(), Error>;
-
-    fn observe_all(&mut self, events: &[Event]) -> Result<(), Error> {
-        events.iter().try_for_each(|event| self.observe(event))
-    }
-}
-
-impl<F: FnMut(&Event)> Observer for F {
-    fn observe(&mut self, event: &Event) -> Result<(), Error> {
-        self(event);
-        Ok(())
-    }
-}
 
 /// Why a run cannot go on.
 #[derive(Debug)]

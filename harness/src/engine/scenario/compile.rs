@@ -17,11 +17,11 @@ use super::nodes::Models;
 use super::plan::{Op, OpKind, Plan, Stage, place, plan_keeping};
 use super::steps::{Include, Repeat, Step};
 use super::variables::Variables;
+use crate::base::bus::DEFAULT_EVENT_LIMIT;
 use crate::base::bus::{Need, Port};
 use crate::base::files;
 use crate::engine::master::{SdoOptions, StepError};
 use crate::observe::network::{Member, Network};
-use crate::sim::DEFAULT_EVENT_LIMIT;
 
 /// The values in a scenario, with all its cases and includes.
 pub(super) const MAX_SIZE: usize = 4_000_000;

@@ -63,7 +63,7 @@ pub(crate) enum Message {
 }
 
 /// The services by which users sort and filter traffic.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, clap::ValueEnum)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Kind {
     Nmt,
     Sync,

@@ -11,8 +11,7 @@ use super::coverage::{Coverage, Reach};
 use super::lane::LaneLog;
 use super::recorder::{Clock, Recorder, Seen};
 use crate::Error;
-use crate::base::bus::{Event, EventKind, FaultKind, Port};
-use crate::engine::master::Observer;
+use crate::base::bus::{Event, EventKind, FaultKind, Observer, Port};
 use crate::observe::decode::{Decoder, Kind, Message};
 use crate::observe::network::Network;
 

@@ -6,8 +6,7 @@ use canrig_reports::TraceLine;
 
 use super::{explain, is_traced};
 use crate::Error;
-use crate::base::bus::Event;
-use crate::engine::master::Observer;
+use crate::base::bus::{Event, Observer};
 use crate::observe::decode::Decoder;
 use crate::observe::network::Network;
 

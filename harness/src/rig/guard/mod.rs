@@ -13,13 +13,11 @@ pub(crate) use super::file::Patience;
 use crate::Error;
 
 /// What the user has allowed.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, clap::Args)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub(crate) struct Permissions {
-    /// Allow frames that can enable a power stage on the real bus
-    #[arg(long, requires = "on")]
+    /// Frames that can enable a power stage.
     pub(crate) allow_motion: bool,
-    /// Allow frames that can write a real device's non-volatile memory
-    #[arg(long, requires = "on")]
+    /// Frames that can write a device's non-volatile memory.
     pub(crate) allow_store: bool,
 }
 

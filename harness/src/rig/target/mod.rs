@@ -1,8 +1,8 @@
-//! The flags that choose where a run takes place, and the bus that they give.
+//! Where a run takes place, and the bus that this gives.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::io::IsTerminal;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use canrig_wire::Duration;
 
@@ -25,69 +25,50 @@ use crate::sim::firmware::Program;
 
 const FIRMWARE_TIMEOUT: Duration = Duration::from_secs(10);
 
-#[derive(Debug, Clone, Default, clap::Args)]
-#[command(next_help_heading = "Real bus and firmware")]
-pub(crate) struct TargetArgs {
-    /// Run in real time on socketcan:can0, slcan:/dev/ttyACM0, slcan:tcp://HOST:PORT or
-    /// socketcand:HOST:PORT/can0
-    #[arg(long, value_name = "BUS")]
-    on: Option<BusAddress>,
-    /// The rig file: real node ids, tolerances and the rig's own programs
-    #[arg(long, value_name = "FILE", requires = "on")]
-    rig: Option<PathBuf>,
-    #[command(flatten)]
-    permissions: Permissions,
-    /// List what would be sent on the real bus, and send nothing
-    #[arg(long, requires = "on")]
-    dry_run: bool,
-    /// Fail what the rig or the firmware cannot or may not run, instead of skipping it
-    #[arg(long)]
-    no_skip: bool,
-    /// Replace a node, by name or id, with a program that runs in lock step
-    #[arg(long, value_name = "NODE=PROGRAM")]
-    firmware: Vec<Program>,
-    /// The real time that a program may take for one answer [default: 10s]
-    #[arg(long, value_name = "DURATION", requires = "firmware")]
-    firmware_timeout: Option<Duration>,
+/// The user's choice of bus and firmware.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct TargetConfig {
+    /// `None` is the virtual bus.
+    pub(crate) on: Option<BusAddress>,
+    pub(crate) permissions: Permissions,
+    /// List what would be sent, and send nothing.
+    pub(crate) dry_run: bool,
+    /// Fail what cannot run here, in place of skipping it.
+    pub(crate) no_skip: bool,
+    pub(crate) firmware: Vec<Program>,
+    pub(crate) firmware_timeout: Option<Duration>,
 }
 
 /// Where runs take place. The default is the virtual bus with models alone.
 pub(crate) struct Target {
-    args: TargetArgs,
+    config: TargetConfig,
     rig: RigFile,
     hosting: Hosting,
     memory: Memory,
     latch: Latch,
 }
 
-impl TargetArgs {
-    /// Reads the rig file. With a real bus, Ctrl-C from now on ends a run instead of the process.
-    pub(crate) fn open(&self) -> Result<Target, Error> {
-        let rig = self.rig.as_deref().map(RigFile::read).transpose()?.unwrap_or_default();
-        if self.on.is_some() && !self.dry_run {
-            interrupt::catch()?;
-        }
-        Ok(Target::new(self.clone(), rig))
-    }
-
-    /// The file that is read, which no output may replace.
-    pub(crate) fn input(&self) -> Option<&Path> {
-        self.rig.as_deref()
-    }
-}
-
 impl Default for Target {
     fn default() -> Self {
-        Self::new(TargetArgs::default(), RigFile::default())
+        Self::new(TargetConfig::default(), RigFile::default())
     }
 }
 
 impl Target {
-    fn new(args: TargetArgs, rig: RigFile) -> Self {
-        let patience = args.firmware_timeout.unwrap_or(FIRMWARE_TIMEOUT);
+    /// Reads the rig file. With a real bus, Ctrl-C from now on ends a run instead of the process.
+    pub(crate) fn open(config: TargetConfig, rig_file: Option<&Path>) -> Result<Self, Error> {
+        let rig = rig_file.map(RigFile::read).transpose()?.unwrap_or_default();
+        if config.on.is_some() && !config.dry_run {
+            interrupt::catch()?;
+        }
+        Ok(Self::new(config, rig))
+    }
+
+    fn new(config: TargetConfig, rig: RigFile) -> Self {
+        let patience = config.firmware_timeout.unwrap_or(FIRMWARE_TIMEOUT);
         let hosting =
-            Hosting { programs: args.firmware.clone(), patience, own: OwnNodes::default() };
-        Self { args, rig, hosting, memory: Memory::default(), latch: Latch::default() }
+            Hosting { programs: config.firmware.clone(), patience, own: OwnNodes::default() };
+        Self { config, rig, hosting, memory: Memory::default(), latch: Latch::default() }
     }
 
     /// The virtual bus, with a Rust user's nodes.
@@ -99,30 +80,30 @@ impl Target {
 
     /// Whether runs share one real bus, and so must take turns.
     pub(crate) fn is_real(&self) -> bool {
-        self.args.on.is_some()
+        self.config.on.is_some()
     }
 
     pub(crate) fn dry_run(&self) -> bool {
-        self.args.dry_run
+        self.config.dry_run
     }
 
     pub(crate) fn allows_motion(&self) -> bool {
-        !self.is_real() || self.args.permissions.allow_motion
+        !self.is_real() || self.config.permissions.allow_motion
     }
 
     pub(crate) fn allows_store(&self) -> bool {
-        !self.is_real() || self.args.permissions.allow_store
+        !self.is_real() || self.config.permissions.allow_store
     }
 
     pub(crate) fn no_skip(&self) -> bool {
-        self.args.no_skip
+        self.config.no_skip
     }
 
     /// The real bus and the firmware, for a report.
     pub(crate) fn describe(&self) -> Option<String> {
         let firmware = self.hosting.programs.iter().map(|program| format!("firmware {program}"));
         let parts: Vec<_> =
-            self.args.on.iter().map(BusAddress::to_string).chain(firmware).collect();
+            self.config.on.iter().map(BusAddress::to_string).chain(firmware).collect();
         (!parts.is_empty()).then(|| parts.join(", "))
     }
 
@@ -130,7 +111,7 @@ impl Target {
     /// says that the run is to be skipped.
     pub(crate) fn bus(&self, network: &Network, event_limit: u64) -> Result<Box<dyn Bus>, Error> {
         self.hosting.check(network)?;
-        let bench = self.args.on.as_ref().map(|_| self.bench(network)).transpose()?;
+        let bench = self.config.on.as_ref().map(|_| self.bench(network)).transpose()?;
         let mut hosted = Hosted::default();
         let nodes = network.ports().map(|(port, member)| {
             match bench.as_ref().and_then(|it| it.device(port)) {
@@ -140,18 +121,18 @@ impl Target {
         });
         let sim = Sim::new(network.bitrate, nodes.collect::<Result<_, _>>()?)
             .with_event_limit(event_limit);
-        let Some((address, bench)) = self.args.on.as_ref().zip(bench) else {
+        let Some((address, bench)) = self.config.on.as_ref().zip(bench) else {
             let plain = self.hosting.programs.is_empty();
             return Ok(if plain { Box::new(sim) } else { Box::new(StandIn::new(sim, hosted)) });
         };
-        if self.args.dry_run {
+        if self.config.dry_run {
             return Err(Error::Unable("a dry run sends nothing".into()));
         }
         self.latch.check()?;
         let connect = || {
             interrupt::check()?;
             let (permissions, bitrate) =
-                (self.args.permissions, self.rig.bitrate.unwrap_or(network.bitrate));
+                (self.config.permissions, self.rig.bitrate.unwrap_or(network.bitrate));
             let gate =
                 Gate::open(address, bitrate, bench.guard()?, permissions, self.rig.tolerance.time)?;
             let mut bus = RealBus::new(gate, sim, bench, hosted, &self.rig, self.latch.clone());
@@ -204,15 +185,15 @@ impl Target {
         network: &Network,
         play: impl FnOnce(&mut dyn Bus),
     ) -> Result<Vec<String>, Error> {
-        let Some(address) = &self.args.on else { return Ok(Vec::new()) };
+        let Some(address) = &self.config.on else { return Ok(Vec::new()) };
         self.hosting.check(network)?;
         let bench = self.bench(network)?;
         let resets = bench
             .real()
             .map(|(_, member, _)| format!("reset node {}", bench.wire_id(member.setup.id)));
         let survey = ["reset each real node and read its set-up, unless that is known".into()];
-        let listing = self.args.dry_run.then(|| survey.into_iter().chain(resets).collect());
-        let (permissions, link) = (self.args.permissions, address.abilities());
+        let listing = self.config.dry_run.then(|| survey.into_iter().chain(resets).collect());
+        let (permissions, link) = (self.config.permissions, address.abilities());
         let rehearsal = Rehearsal {
             guard: bench.guard()?,
             bench,
@@ -222,7 +203,7 @@ impl Target {
             refusal: None,
             started: BTreeSet::new(),
         };
-        let mut bus = StandIn::new(network.simulate()?, rehearsal);
+        let mut bus = StandIn::new(Sim::new(network.bitrate, network.build_nodes()?), rehearsal);
         play(&mut bus);
         if let Some(reason) = bus.refusal {
             return Err(Error::Unable(reason));
@@ -237,7 +218,7 @@ impl Target {
 
     fn bench(&self, network: &Network) -> Result<Bench, Error> {
         let hosted = |member: &_| self.hosting.program(member).is_some();
-        Bench::new(&self.rig, &network.members, hosted, self.args.permissions)
+        Bench::new(&self.rig, &network.members, hosted, self.config.permissions)
     }
 }
 

@@ -28,7 +28,7 @@ fn a_panic_stops_the_drive() {
     let permissions = Permissions { allow_motion: true, allow_store: false };
     let mut rig = RigFile::default();
     rig.tolerance.time = Duration::from_secs(20);
-    let target = Target::new(TargetArgs { on, permissions, ..TargetArgs::default() }, rig);
+    let target = Target::new(TargetConfig { on, permissions, ..TargetConfig::default() }, rig);
     let (model, setup) = (Model::builtin("atv32").unwrap(), Setup::new(4, Bitrate::DEFAULT));
     let network = Network {
         bitrate: setup.bitrate,

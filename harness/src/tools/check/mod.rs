@@ -4,10 +4,9 @@
 //! objects from the device's [`Claims`], and ends with findings or with a reason to skip.
 
 mod case;
-mod cases;
+pub(crate) mod cases;
 mod claims;
 mod objects;
-mod selection;
 mod terms;
 mod tester;
 #[cfg(test)]
@@ -28,7 +27,6 @@ use crate::base::bus::{Bus, Event};
 use crate::engine::master::Master;
 pub(crate) use case::Case;
 pub(crate) use claims::Claims;
-pub(crate) use selection::Selection;
 pub(crate) use terms::{Limits, Permissions};
 pub(crate) use verdict::Judge;
 pub(crate) use waivers::Waivers;

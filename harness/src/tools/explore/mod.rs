@@ -17,9 +17,9 @@ use canrig_reports::Failure;
 use canrig_wire::{Duration, Frame, Instant};
 
 use crate::Error;
-use crate::base::bus::{Bus, Event, Port};
+use crate::base::bus::{Bus, Event, Observer, Port};
 use crate::engine::invariants::{Invariant, Monitor, Rule, Standard, recovery};
-use crate::engine::master::{Master, Observer, StepError};
+use crate::engine::master::{Master, StepError};
 use crate::engine::scenario::{DerivedScenario, Plan, Scenario, Stage, Stopped};
 use crate::observe::trace::Recent;
 use dice::Dice;

@@ -2,7 +2,6 @@ use std::path::PathBuf;
 
 use canrig_input::Source;
 use canrig_planted::{Bug, Reference};
-use clap::ValueEnum;
 use rstest::rstest;
 use tempfile::TempDir;
 
@@ -75,10 +74,9 @@ fn a_race_is_found_shrunk_and_saved(#[values(0, 1, 2, 3, 4, 5)] number: usize) {
     let bench = Bench::new(bug);
     let scenario = bench.scenario("s.yaml".into(), SCENARIO);
     let connect = || bench.bus(&scenario.plans[0]);
-    let explorer =
-        Explorer::new(&scenario.plans[0], &connect, &bench.repertoire, Standard::value_variants())
-            .unwrap()
-            .unwrap();
+    let explorer = Explorer::new(&scenario.plans[0], &connect, &bench.repertoire, &Standard::ALL)
+        .unwrap()
+        .unwrap();
     let outcomes =
         |seeds: std::ops::Range<u64>| seeds.map(|seed| (seed, explorer.explore(seed).unwrap()));
     assert!(outcomes(0..40).filter(|(_, it)| it.breach.is_some()).count() < 8, "it takes bad luck");
@@ -103,10 +101,9 @@ fn the_correct_device_comes_out_clean_though_every_invariant_is_tried() {
     let bench = Bench::new(Bug::new("none"));
     let scenario = bench.scenario("s.yaml".into(), SCENARIO);
     let connect = || bench.bus(&scenario.plans[0]);
-    let explorer =
-        Explorer::new(&scenario.plans[0], &connect, &bench.repertoire, Standard::value_variants())
-            .unwrap()
-            .unwrap();
+    let explorer = Explorer::new(&scenario.plans[0], &connect, &bench.repertoire, &Standard::ALL)
+        .unwrap()
+        .unwrap();
     let mut tried = [false; 5];
     for seed in 0..300 {
         let outcome = explorer.explore(seed).unwrap();

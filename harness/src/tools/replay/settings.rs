@@ -74,7 +74,7 @@ impl fmt::Display for Until {
 }
 
 /// What can be taken from a capture.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Inference {
     /// The NMT state at the start
     Nmt,

@@ -11,10 +11,10 @@ use canrig_wire::node::Stimulus;
 use canrig_wire::{Duration, Frame, Instant};
 
 use super::*;
-use crate::base::bus::{Fault, FaultKind};
+use crate::base::bus::{Fault, FaultKind, Observer};
 use crate::capture::write::candump;
 use crate::capture::{Content, Options};
-use crate::engine::master::{Master, Observer};
+use crate::engine::master::Master;
 use crate::engine::scenario::{Models, Plan, Scenario, Stage};
 use crate::observe::network::Member;
 use crate::run::find_scenarios;
@@ -76,7 +76,8 @@ impl Export {
             trips: Vec::new(),
             bus_fault: false,
         };
-        let mut bus = plan.network.simulate().unwrap();
+        let mut bus =
+            crate::sim::Sim::new(plan.network.bitrate, plan.network.build_nodes().unwrap());
         let played =
             plan.play(&mut Stage::new(Master::new(&mut bus, &mut export), plan), &Cell::default());
         assert!(played.is_ok(), "{} fails", export.name);

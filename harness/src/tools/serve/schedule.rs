@@ -10,6 +10,7 @@ use crate::base::bus::{Event, Need};
 use crate::engine::master::Master;
 use crate::engine::scenario::{Plan, Stage, Stopped};
 use crate::rig::stand_in::{Deed, Limits, StandIn};
+use crate::sim::Sim;
 
 #[derive(Default)]
 pub(crate) struct Schedule(VecDeque<(Instant, Deed)>);
@@ -27,7 +28,8 @@ impl Limits for Schedule {
 impl Schedule {
     pub(crate) fn of(plan: &Plan) -> Result<Self, Error> {
         let mut bus = StandIn::new(
-            plan.network.simulate()?.with_event_limit(plan.event_limit),
+            Sim::new(plan.network.bitrate, plan.network.build_nodes()?)
+                .with_event_limit(plan.event_limit),
             Self::default(),
         );
         let mut ignore = |_: &Event| {};

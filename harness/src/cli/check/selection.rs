@@ -2,12 +2,12 @@
 
 use canrig_input::hint;
 
-use super::{Case, cases};
 use crate::Error;
+use crate::tools::check::{Case, cases};
 
 #[derive(Debug, Default, clap::Args)]
 #[command(next_help_heading = "Selection")]
-pub(crate) struct Selection {
+pub(super) struct Selection {
     /// Run only these: an id, a pattern with *, a group such as sdo, or cia301, cia402 or practice
     #[arg(long = "case", value_name = "CASES", value_delimiter = ',')]
     wanted: Vec<String>,
@@ -18,7 +18,7 @@ pub(crate) struct Selection {
 
 impl Selection {
     /// A name that fits no case is refused, so that a slip cannot pass for a clean run.
-    pub(crate) fn cases(&self) -> Result<Vec<&'static Case>, Error> {
+    pub(super) fn cases(&self) -> Result<Vec<&'static Case>, Error> {
         for name in self.wanted.iter().chain(&self.excluded) {
             if !cases::all().any(|case| fits(name, case)) {
                 let known = cases::all().flat_map(|case| [case.group(), case.id, case.basis.tag()]);

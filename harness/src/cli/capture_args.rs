@@ -4,24 +4,23 @@ use std::path::{Path, PathBuf};
 
 use canrig_wire::Duration;
 
-use super::Options;
-use super::stream::Times;
 use crate::Error;
+use crate::capture::{Options, Times};
 
 #[derive(Debug, Clone, clap::Args)]
-pub(crate) struct CaptureArgs {
+pub(super) struct CaptureArgs {
     /// The capture, in any known format and perhaps gzipped; `-` is standard input
     #[arg(value_name = "CAPTURE")]
-    pub(crate) path: PathBuf,
+    pub(super) path: PathBuf,
     /// Take this channel only, by its name or number in the file
     #[arg(long, value_name = "NAME")]
-    pub(crate) channel: Option<String>,
+    pub(super) channel: Option<String>,
     /// Start this long after the capture's first frame, for example 90s
     #[arg(long, value_name = "TIME")]
-    pub(crate) from: Option<Duration>,
+    pub(super) from: Option<Duration>,
     /// Stop this long after the capture's first frame
     #[arg(long, value_name = "TIME")]
-    pub(crate) to: Option<Duration>,
+    pub(super) to: Option<Duration>,
     /// What the times in candump's console output mean [default: told from the times]
     #[arg(long, value_enum)]
     times: Option<Times>,
@@ -29,12 +28,12 @@ pub(crate) struct CaptureArgs {
 
 impl CaptureArgs {
     /// The file that is read, which no output may replace.
-    pub(crate) fn input(&self) -> &Path {
+    pub(super) fn input(&self) -> &Path {
         if self.path == Path::new("-") { Path::new("/dev/stdin") } else { &self.path }
     }
 
     /// All that the flags ask for, and a progress bar on a terminal.
-    pub(crate) fn options(&self) -> Result<Options, Error> {
+    pub(super) fn options(&self) -> Result<Options, Error> {
         if let Some((from, to)) = self.from.zip(self.to).filter(|(from, to)| from > to) {
             return Err(Error::Usage(format!("--from {from} lies after --to {to}")));
         }
