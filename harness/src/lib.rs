@@ -69,22 +69,33 @@
 //! .assert_passes();
 //! ```
 //!
+//! # Features
+//!
+//! With `default-features = false` the crate leaves out the command (`cli`) and the libraries for
+//! real buses (`real-bus`). Everything on this page works without them.
+//!
 //! # Stability
 //!
 //! What this page lists is the whole interface. The other `canrig-*` crates may change in any
 //! release.
 
+// The lower layers hold much that only the commands call.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+
 mod base;
 mod capture;
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
 mod engine;
+#[cfg(feature = "fuzzing")]
 #[doc(hidden)]
 pub mod fuzzing;
 mod observe;
 mod rig;
 mod run;
 mod sim;
+#[cfg(feature = "cli")]
 mod tools;
 
 use base::error::Error;

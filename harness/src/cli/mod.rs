@@ -47,6 +47,9 @@ Exit status: 0 passed, 1 a check failed, 2 bad input or usage, 3 the rig or the 
 struct Cli {
     #[command(subcommand)]
     command: Command,
+    /// Show what happens on a real bus and in firmware; -vv also shows each frame
+    #[arg(long, short, action = clap::ArgAction::Count, global = true, help_heading = "Diagnostics")]
+    verbose: u8,
 }
 
 #[derive(Subcommand)]
@@ -67,13 +70,28 @@ enum Command {
 
 /// Runs the command in the process's arguments.
 pub fn main() -> ExitCode {
-    dispatch(Cli::parse()).unwrap_or_else(|error| {
+    let cli = Cli::parse();
+    show_diagnostics(cli.verbose);
+    dispatch(cli).unwrap_or_else(|error| {
         anstream::eprintln!("{}", error.render());
         ExitCode::from(error.exit_code())
     })
 }
 
+/// Diagnostics go to standard error, so that they never mix with a report.
+fn show_diagnostics(verbose: u8) {
+    let level = match verbose {
+        0 => return,
+        1 => tracing::Level::DEBUG,
+        _ => tracing::Level::TRACE,
+    };
+    let uptime = tracing_subscriber::fmt::time::uptime();
+    let lines = tracing_subscriber::fmt().with_max_level(level).with_timer(uptime).with_target(false);
+    lines.with_writer(std::io::stderr).log_internal_errors(false).init();
+}
+
 /// Runs a command line, given without the program's name.
+#[cfg(feature = "fuzzing")]
 pub(crate) fn run_words(words: &[&str]) -> Result<ExitCode, Error> {
     let cli = Cli::try_parse_from(["canrig"].iter().chain(words));
     dispatch(cli.map_err(|error| Error::Usage(error.to_string()))?)
