@@ -1,7 +1,7 @@
 //! Sequences of frames into a model. Most are nearly right, since noise is refused at the door.
 
 use arbitrary::{Arbitrary, Unstructured};
-use canrig::fuzzing::Bench;
+use canrig::fuzzing::ModelUnderTest;
 
 /// What node 4 hears on CANopen, then on DeviceNet: explicit, poll, unconnected, duplicate MAC id.
 const HEARD: [u16; 14] = [
@@ -60,50 +60,49 @@ pub(crate) fn play(target: &str, bytes: &[u8]) {
         "eds-device" => "eds-device/dosing-unit.eds",
         model => model,
     };
-    let mut bench = Bench::new(model).expect("the name of a target");
+    let mut node = ModelUnderTest::new(model).expect("the name of a target");
     let mut bytes = Unstructured::new(bytes);
     while !bytes.is_empty() {
         let Ok(next) = Move::arbitrary(&mut bytes) else { break };
-        next.play(&mut bench);
+        next.play(&mut node);
     }
-    bench.wait(500_000);
-    bench.judge();
+    node.wait(500_000);
+    node.judge();
 }
 
 impl Move<'_> {
-    fn play(self, bench: &mut Bench) {
+    fn play(self, node: &mut ModelUnderTest) {
         match self {
-            Self::Noise { id, data } => bench.send(id, data),
+            Self::Noise { id, data } => node.send(id, data),
             Self::Frame { id, length, data } => {
-                bench.send(pick(&HEARD, id), &data[..usize::from(length % 16).min(8)]);
+                node.send(pick(&HEARD, id), &data[..usize::from(length % 16).min(8)]);
             }
-            Self::Remote { id, length } => bench.ask(id & 0x780 | 4, length),
-            Self::Nmt(command) => bench.send(0, &[pick(&[1, 2, 0x80, 0x81, 0x82], command), 4]),
-            Self::Sync => bench.send(0x080, &[]),
-            Self::Heartbeat => bench.send(0x77F, &[5]),
-            Self::WatchMaster { millis } => {
-                bench.write_at(0x1016, 1, 0x7F_0000 | u32::from(millis))
-            }
-            Self::Enable => bench.enable(),
-            Self::Control(word) => bench.write_at(0x6040, 0, word.into()),
-            Self::Mode(mode) => bench.write_at(0x6060, 0, u32::from(mode % 11)),
-            Self::ReadStatus => bench.send(0x604, &[0x40, 0x41, 0x60, 0, 0, 0, 0, 0]),
-            Self::Sdo { command, object, value } => bench.sdo(command, object.into(), value.bits()),
-            Self::Write { object, value } => bench.write(object.into(), value.bits()),
+            Self::Remote { id, length } => node.ask(id & 0x780 | 4, length),
+            Self::Nmt(command) => node.send(0, &[pick(&[1, 2, 0x80, 0x81, 0x82], command), 4]),
+            Self::Sync => node.send(0x080, &[]),
+            Self::Heartbeat => node.send(0x77F, &[5]),
+            Self::WatchMaster { millis } => node.write_at(0x1016, 1, 0x7F_0000 | u32::from(millis)),
+            Self::Enable => node.enable(),
+            Self::Control(word) => node.write_at(0x6040, 0, word.into()),
+            Self::Mode(mode) => node.write_at(0x6060, 0, u32::from(mode % 11)),
+            Self::ReadStatus => node.send(0x604, &[0x40, 0x41, 0x60, 0, 0, 0, 0, 0]),
+            Self::Sdo { command, object, value } => node.sdo(command, object.into(), value.bits()),
+            Self::Write { object, value } => node.write(object.into(), value.bits()),
             Self::WriteDriveProfile { offset, sub, value } => {
-                bench.write_at(0x6000 + u16::from(offset), sub % 3, value.bits());
+                node.write_at(0x6000 + u16::from(offset), sub % 3, value.bits());
             }
-            Self::Allocate(choice) => bench.send(0x426, &[0, 0x4B, 3, 1, choice, 0]),
+            Self::Allocate(choice) => node.send(0x426, &[0, 0x4B, 3, 1, choice, 0]),
             Self::Explicit { set, class, instance, attribute, value, length } => {
                 let head = [0, if set { 0x10 } else { 0x0E }, class, instance % 5, attribute];
                 let value = &value.bits().to_le_bytes()[..usize::from(length % 4)];
-                bench.send(0x424, &[&head[..], value].concat());
+                node.send(0x424, &[&head[..], value].concat());
             }
             Self::Set { input, word, number } => {
-                let (plain, percent) = (number.to_string(), format!("{number}%"));
-                bench.set(input.into(), pick(&["on", "off", &plain, &percent], word));
+                let plain = number.to_string();
+                let percent = format!("{number}%");
+                node.set(input.into(), pick(&["on", "off", &plain, &percent], word));
             }
-            Self::Wait { micros, shift } => bench.wait(u64::from(micros) << (shift % 18)),
+            Self::Wait { micros, shift } => node.wait(u64::from(micros) << (shift % 18)),
         }
     }
 }

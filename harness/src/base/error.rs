@@ -20,6 +20,9 @@ pub(crate) enum Error {
     /// The rig cannot, or may not, do what a run needs. That run is skipped.
     #[error("{0}")]
     Unable(String),
+    /// A step panicked: a bug in canrig, or in a Rust user's node if the run has one.
+    #[error("{}", if *.own_nodes { "a node panicked; see its message" } else { "canrig panicked; please report this bug" })]
+    Panicked { own_nodes: bool },
     /// A file or stream could not be written.
     #[error("cannot write {target}: {cause}")]
     Write {
@@ -35,7 +38,7 @@ impl Error {
     pub(crate) fn exit_code(&self) -> u8 {
         match self {
             Self::Input(_) | Self::Usage(_) => 2,
-            Self::Rig(_) | Self::Unable(_) | Self::Write { .. } => 3,
+            Self::Rig(_) | Self::Unable(_) | Self::Panicked { .. } | Self::Write { .. } => 3,
         }
     }
 

@@ -15,6 +15,7 @@ use super::stdout;
 use crate::Error;
 use crate::capture::write::{Format, Losses, Writer};
 use crate::capture::{Capture, Options, Summary};
+use crate::observe::decode::analysis::counted;
 
 /// Rewrite a capture in another format
 #[derive(clap::Args)]
@@ -110,9 +111,7 @@ fn copy(
 
 /// `field.asc: Vector ASC, 20 frames (2 CAN FD, 4 error), channels 1, 2`.
 fn contents(summary: &Summary) -> String {
-    let count =
-        |count: u64, noun: &str| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
-    let mut frames = count(summary.all_frames(), "frame");
+    let mut frames = counted(summary.all_frames(), "frame");
     let kinds = [(summary.fd_frames, "CAN FD"), (summary.error_frames, "error")];
     let kinds: Vec<String> = kinds
         .iter()
@@ -126,7 +125,7 @@ fn contents(summary: &Summary) -> String {
         Some(summary.format.to_owned()),
         summary.bitrate.map(|bitrate| format!("bit rate {bitrate}")),
         Some(frames),
-        (summary.status_reports > 0).then(|| count(summary.status_reports, "status report")),
+        (summary.status_reports > 0).then(|| counted(summary.status_reports, "status report")),
         (summary.skipped > 0).then(|| format!("{} skipped", summary.skipped)),
     ];
     let parts: Vec<String> = parts.into_iter().flatten().collect();

@@ -78,9 +78,10 @@ pub(super) fn run(args: Args) -> Result<ExitCode, Error> {
         return Err(Error::Usage(cause.into()));
     }
     let scenario = Scenario::read(&args.scenario, &Models::default())?;
-    let golden = scenario.golden_path();
-    let inputs = scenario.inputs.iter().chain([&scenario.path, &golden]).map(PathBuf::as_path);
-    outputs::keep_apart(inputs, args.report.outputs().chain(args.out.as_deref()))?;
+    outputs::keep_apart(
+        outputs::files_of(&scenario),
+        args.report.outputs().chain(args.out.as_deref()),
+    )?;
     let mut report = Report {
         command: "explore".into(),
         rig: target.describe(),
@@ -99,14 +100,15 @@ pub(super) fn run(args: Args) -> Result<ExitCode, Error> {
 
 impl Args {
     fn explore(&self, scenario: &Scenario, number: usize, target: &Target) -> Result<Case, Error> {
-        let (plan, started) = (&scenario.plans[number], std::time::Instant::now());
+        let plan = &scenario.plans[number];
+        let started = std::time::Instant::now();
         let mut case = plan.as_case(&scenario.path);
         let faults = if self.faults.is_empty() { &FaultSet::FAULTS[..] } else { &self.faults };
-        let repertoire = FaultSet { faults: faults.to_vec(), commands: !self.no_commands };
+        let fault_set = FaultSet { faults: faults.to_vec(), commands: !self.no_commands };
         let standard: Vec<_> =
             Standard::ALL.into_iter().filter(|it| !self.without.contains(it)).collect();
         let connect = || target.bus(&plan.network, plan.event_limit);
-        case.verdict = match Explorer::new(plan, &connect, &repertoire, &standard)? {
+        case.verdict = match Explorer::new(plan, &connect, &fault_set, &standard)? {
             Err(failure) => failure.into(),
             Ok(explorer) => match self.search(&explorer, &mut case)? {
                 Some((seed, outcome)) => self.save(&explorer, (scenario, number), seed, outcome)?,

@@ -86,7 +86,8 @@ fn show_diagnostics(verbose: u8) {
         _ => tracing::Level::TRACE,
     };
     let uptime = tracing_subscriber::fmt::time::uptime();
-    let lines = tracing_subscriber::fmt().with_max_level(level).with_timer(uptime).with_target(false);
+    let lines =
+        tracing_subscriber::fmt().with_max_level(level).with_timer(uptime).with_target(false);
     lines.with_writer(std::io::stderr).log_internal_errors(false).init();
 }
 

@@ -32,7 +32,8 @@ impl FromStr for NodeArg {
             |name: &str| Model::names().any(|known| canrig_input::same_name(known, name));
         let mut file = what;
         if let Some((model, eds)) = what.split_once('+').filter(|(model, _)| is_model(model)) {
-            (node.model, file) = (Some(model.to_owned()), eds);
+            node.model = Some(model.to_owned());
+            file = eds;
         }
         let extension = Path::new(file).extension().map(|it| it.to_ascii_lowercase());
         *match extension.as_ref().and_then(|extension| extension.to_str()) {
@@ -47,12 +48,20 @@ impl FromStr for NodeArg {
 }
 
 impl NodeArg {
+    /// The files that describe the node.
+    pub(crate) fn files(&self) -> impl Iterator<Item = &Path> {
+        self.profile.iter().chain(&self.eds).map(Path::new)
+    }
+
     pub(crate) fn load(&self) -> Result<Model, Error> {
         let read = |path: &Option<String>| {
             path.as_ref().map(|it| read_description(it.as_ref())).transpose()
         };
-        let (profile, eds) = (read(&self.profile)?, read(&self.eds)?);
-        let model = Model::load(self.model.as_deref(), profile.as_ref(), eds.as_ref());
+        let model = Model::load(
+            self.model.as_deref(),
+            read(&self.profile)?.as_ref(),
+            read(&self.eds)?.as_ref(),
+        );
         let model = model.map_err(|error| match error {
             LoadError::File(diagnostic) => Error::Input(diagnostic),
             LoadError::Refused(Refusal { message, help, .. }) => {
@@ -73,8 +82,8 @@ impl NodeArg {
             if nodes[..place].iter().any(|earlier| earlier.id == node.id) {
                 return Err(Error::Usage(format!("node {} is given twice", node.id)));
             }
-            let (name, setup) = (format!("node{}", node.id), Setup::new(node.id, bitrate));
-            members.push(Member { name, model: node.load()?, setup });
+            let name = format!("node{}", node.id);
+            members.push(Member { name, model: node.load()?, setup: Setup::new(node.id, bitrate) });
         }
         Ok(Network { bitrate, members })
     }

@@ -3,10 +3,16 @@
 use std::path::{Path, PathBuf};
 
 use crate::Error;
+use crate::engine::scenario::Scenario;
+
+/// A scenario's own file, its golden, and the files that it names.
+pub(crate) fn files_of(scenario: &Scenario) -> impl Iterator<Item = PathBuf> {
+    scenario.inputs.iter().cloned().chain([scenario.path.clone(), scenario.golden_path()])
+}
 
 /// Refuses outputs that name an input or each other.
 pub(crate) fn keep_apart<'a>(
-    inputs: impl IntoIterator<Item = &'a Path>,
+    inputs: impl IntoIterator<Item = impl AsRef<Path>>,
     outputs: impl IntoIterator<Item = &'a Path>,
 ) -> Result<(), Error> {
     let mut taken: Vec<(PathBuf, &Path)> = Vec::new();
@@ -21,7 +27,7 @@ pub(crate) fn keep_apart<'a>(
     if taken.is_empty() {
         return Ok(());
     }
-    for input in inputs.into_iter().map(resolved) {
+    for input in inputs.into_iter().map(|input| resolved(input.as_ref())) {
         if let Some((_, output)) = taken.iter().find(|(real, _)| *real == input) {
             let name = output.display();
             return Err(Error::Usage(format!(

@@ -65,6 +65,7 @@ pub(super) fn run(args: Args) -> Result<ExitCode, Error> {
         target: &target,
         bless: args.bless,
         require_golden: args.require_golden,
+        own_nodes: false,
         record_options: &args.report.record_options(),
     };
     if target.dry_run() {
@@ -99,7 +100,8 @@ impl Args {
             let cause = "built-in goldens cannot be blessed; `canrig new --suite DIR` makes a copy";
             return Err(Error::Usage(cause.into()));
         }
-        let (paths, models) = (run::find_scenarios(&self.paths)?, Models::default());
+        let paths = run::find_scenarios(&self.paths)?;
+        let models = Models::default();
         let read = |path: PathBuf| Job { scenario: Scenario::read(&path, &models), path };
         let mut jobs: Vec<Job> = paths.into_par_iter().map(read).collect();
 

@@ -1,7 +1,7 @@
 //! `canrig serve`.
 
 use std::net::{SocketAddr, ToSocketAddrs};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use canrig_wire::{Bitrate, Duration, Instant};
@@ -41,10 +41,10 @@ pub(super) struct Args {
     #[arg(long, value_name = "RATE", conflicts_with = "scenario")]
     bitrate: Option<Bitrate>,
     /// Listen for slcan clients; port 0 takes a free one
-    #[arg(long, value_name = "HOST:PORT", group = "where", value_parser = place)]
+    #[arg(long, value_name = "HOST:PORT", group = "where", value_parser = socket_address)]
     slcan: Vec<SocketAddr>,
     /// Listen for socketcand clients
-    #[arg(long, value_name = "HOST:PORT", group = "where", value_parser = place)]
+    #[arg(long, value_name = "HOST:PORT", group = "where", value_parser = socket_address)]
     socketcand: Vec<SocketAddr>,
     /// Put the nodes on a real bus, such as socketcan:can0
     #[arg(long, value_name = "BUS", group = "where")]
@@ -63,27 +63,31 @@ pub(super) struct Args {
 }
 
 /// A name with several addresses, such as `localhost`, means its IPv4 one.
-fn place(text: &str) -> Result<SocketAddr, String> {
+fn socket_address(text: &str) -> Result<SocketAddr, String> {
     let addresses =
         text.to_socket_addrs().map_err(|cause| format!("{cause}; write it as 127.0.0.1:5000"))?;
     addresses.min_by_key(SocketAddr::is_ipv6).ok_or_else(|| "the name has no address".into())
 }
 
-struct Recorder<'a>(Option<Export>, &'a Network, Instant);
+struct Recorder<'a> {
+    trace: Option<Export>,
+    network: &'a Network,
+    last_event: Instant,
+}
 
 impl Observer for Recorder<'_> {
     fn observe(&mut self, event: &Event) -> Result<(), Error> {
-        self.2 = event.time;
-        self.0.iter_mut().try_for_each(|export| export.event(event, self.1))
+        self.last_event = event.time;
+        self.trace.iter_mut().try_for_each(|export| export.event(event, self.network))
     }
 }
 
 pub(super) fn run(args: Args) -> Result<ExitCode, Error> {
     let (network, schedule) = args.load()?;
     interrupt::catch()?;
-    let mut recorder =
-        Recorder(args.trace.as_deref().map(Export::create).transpose()?, &network, Instant::ZERO);
-    recorder.0.iter_mut().try_for_each(|export| export.begin(None, &network))?;
+    let mut trace = args.trace.as_deref().map(Export::create).transpose()?;
+    trace.iter_mut().try_for_each(|export| export.begin(None, &network))?;
+    let mut recorder = Recorder { trace, network: &network, last_event: Instant::ZERO };
     let bridge = args
         .on
         .as_ref()
@@ -104,8 +108,8 @@ pub(super) fn run(args: Args) -> Result<ExitCode, Error> {
     }
     let served =
         server.run(args.duration.map_or(Instant::NEVER, |it| Instant::ZERO + it), &mut recorder);
-    if let Some(mut export) = recorder.0 {
-        export.end(recorder.2)?;
+    if let Some(mut export) = recorder.trace {
+        export.end(recorder.last_event)?;
         export.commit()?;
     }
     served.map(|()| ExitCode::SUCCESS)
@@ -114,15 +118,12 @@ pub(super) fn run(args: Args) -> Result<ExitCode, Error> {
 impl Args {
     fn load(&self) -> Result<(Network, Schedule), Error> {
         let Some(path) = &self.scenario else {
-            let files = self.node.iter().flat_map(|node| node.profile.iter().chain(&node.eds));
-            outputs::keep_apart(files.map(Path::new), self.trace.as_deref())?;
+            outputs::keep_apart(self.node.iter().flat_map(NodeArg::files), self.trace.as_deref())?;
             let network = NodeArg::network(&self.node, self.bitrate.unwrap_or(Bitrate::DEFAULT))?;
             return Ok((network, Schedule::default()));
         };
         let scenario = Scenario::read(path, &Models::default())?;
-        let golden = scenario.golden_path();
-        let inputs = scenario.inputs.iter().chain([path, &golden]);
-        outputs::keep_apart(inputs.map(PathBuf::as_path), self.trace.as_deref())?;
+        outputs::keep_apart(outputs::files_of(&scenario), self.trace.as_deref())?;
         match &scenario.plans[..] {
             [plan] => Ok((plan.network.clone(), Schedule::of(plan)?)),
             _ => Err(Error::Usage(format!(

@@ -19,7 +19,8 @@ pub(super) fn read(bytes: &[u8]) {
     };
     let mut writers: Vec<_> =
         Format::ALL.iter().flat_map(|it| Writer::new(io::sink(), it.1)).collect();
-    let (mut analyzer, mut last) = (None, Moment::default());
+    let mut analyzer = None;
+    let mut last = Moment::default();
     // A few bytes of a compressed file can hold any number of frames.
     for _ in 0..super::EVENT_LIMIT {
         let Some(Ok(record)) = capture.next() else { break };

@@ -7,7 +7,7 @@ use canrig_input::Source;
 use canrig_reports::{Verdict, terminal};
 use canrig_wire::eds::Eds;
 
-use super::{Bench, EVENT_LIMIT};
+use super::{EVENT_LIMIT, ModelUnderTest};
 use crate::engine::scenario::{Models, Scenario};
 use crate::observe::record::RecordOptions;
 use crate::rig::Target;
@@ -41,9 +41,9 @@ fn run(path: &Path, source: Source) {
     };
     scenario.plans.truncate(2);
     scenario.plans.iter_mut().for_each(|it| it.event_limit = it.event_limit.min(EVENT_LIMIT));
-    let (target, record_options) = (&Target::default(), &RecordOptions::default());
-    let runner = Runner { target, bless: false, require_golden: false, record_options };
-    for case in runner.run(&scenario, &|_| true, None) {
+    for case in
+        Runner::new(&Target::default(), &RecordOptions::default()).run(&scenario, &|_| true, None)
+    {
         let details = terminal::details(&case);
         // Status 3 blames the rig, and there is none: the runner has caught a panic or a stuck model.
         assert!(!matches!(case.verdict, Verdict::Error { exit_code: 3, .. }), "{details}");
@@ -64,13 +64,13 @@ pub(super) fn profile(bytes: &[u8]) {
 
 /// Boots the device, reads and writes its first objects, and tries to make it move.
 fn try_out(model: Option<Model>) {
-    let Some(mut bench) = model.and_then(|model| Bench::of(model, &[])) else { return };
+    let Some(mut node) = model.and_then(|model| ModelUnderTest::of(model, &[])) else { return };
     for object in 0..32 {
-        bench.read(object * 7);
-        bench.write(object * 7, 1);
+        node.read(object * 7);
+        node.write(object * 7, 1);
     }
-    bench.enable();
-    bench.wait(300_000);
-    bench.send(0x080, &[]);
-    bench.wait(300_000);
+    node.enable();
+    node.wait(300_000);
+    node.send(0x080, &[]);
+    node.wait(300_000);
 }

@@ -2,12 +2,12 @@
 //!
 //! Each target takes any bytes, and panics only if it has found a bug.
 
-mod bench;
 mod captures;
 mod documents;
+mod model_under_test;
 mod streams;
 
-pub use bench::Bench;
+pub use model_under_test::ModelUnderTest;
 
 /// A target that reads bytes.
 pub type Reader = fn(&[u8]);

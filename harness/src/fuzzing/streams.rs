@@ -8,7 +8,8 @@ use crate::tools::serve::dialect::{Dialect, Session, Wish};
 
 /// The messages in `bytes`, which must not depend on how the bytes arrive.
 fn messages(dialect: Dialect, bytes: &[u8]) -> Vec<Vec<u8>> {
-    let (whole, mut splitter) = (dialect.splitter().feed(bytes), dialect.splitter());
+    let whole = dialect.splitter().feed(bytes);
+    let mut splitter = dialect.splitter();
     assert_eq!(whole, bytes.chunks(3).flat_map(|it| splitter.feed(it)).collect::<Vec<_>>());
     whole
 }

@@ -6,8 +6,7 @@ use std::sync::Arc;
 use canrig_drive_model::{Model, Network as Protocol, Setup};
 use canrig_input::{Diagnostic, Source};
 use canrig_wire::canopen::NodeId;
-use canrig_wire::devicenet::Purpose;
-use canrig_wire::devicenet::{Assembly, MacId};
+use canrig_wire::devicenet::{Assembly, MacId, Purpose};
 use canrig_wire::node::Reading;
 use canrig_wire::{Bitrate, CanId, Instant, Node};
 
@@ -54,12 +53,18 @@ pub(crate) fn read_description(path: &Path) -> Result<Source, Diagnostic> {
 impl Member {
     /// Its node id, if it speaks CANopen.
     pub(crate) fn canopen_id(&self) -> Option<NodeId> {
-        NodeId::new(self.setup.id).filter(|_| self.model.network() == Protocol::Canopen)
+        match self.model.network() {
+            Protocol::Canopen => NodeId::new(self.setup.id),
+            Protocol::DeviceNet => None,
+        }
     }
 
     /// Its MAC id, if it speaks DeviceNet.
     pub(crate) fn mac_id(&self) -> Option<MacId> {
-        MacId::new(self.setup.id).filter(|_| self.model.network() == Protocol::DeviceNet)
+        match self.model.network() {
+            Protocol::Canopen => None,
+            Protocol::DeviceNet => MacId::new(self.setup.id),
+        }
     }
 
     /// The DeviceNet assemblies that it starts with.

@@ -39,8 +39,13 @@ impl Scenario {
     /// The scenario in a file, with the golden trace beside it if there is one. A name such as
     /// `builtin:atv32/NAME.yaml` is a file of the suite that ships with canrig.
     pub fn file(path: impl AsRef<Path>) -> Self {
-        let (path, own) = (path.as_ref().to_owned(), OwnNodes::default());
-        Self { path, text: None, own, bless: false, require_golden: false }
+        Self {
+            path: path.as_ref().to_owned(),
+            text: None,
+            own: OwnNodes::default(),
+            bless: false,
+            require_golden: false,
+        }
     }
 
     /// The scenario in this YAML. It has no golden, and names files from the current folder.
@@ -73,24 +78,19 @@ impl Scenario {
 
     /// Runs every case. A mistake in the scenario is an outcome that has not passed.
     pub fn run(&self) -> Outcome {
-        let mut cases = match self.load() {
+        let cases = match self.load() {
             Ok(scenario) => {
-                let (target, record_options) =
-                    (&Target::with_nodes(self.own.clone()), &RecordOptions::default());
-                let Self { bless, require_golden, .. } = *self;
-                Runner { target, bless, require_golden, record_options }.run(
-                    &scenario,
-                    &|_| true,
-                    None,
-                )
+                let runner = Runner {
+                    target: &Target::with_nodes(self.own.clone()),
+                    bless: self.bless,
+                    require_golden: self.require_golden,
+                    own_nodes: !self.own.0.is_empty(),
+                    record_options: &RecordOptions::default(),
+                };
+                runner.run(&scenario, &|_| true, None)
             }
             Err(error) => vec![run::broken_file(self.path.display().to_string(), &error)],
         };
-        for case in cases.iter_mut().filter(|_| !self.own.0.is_empty()) {
-            if let Verdict::Error { message, .. } = &mut case.verdict {
-                *message = message.replace(run::PANICKED, "a node panicked; see its message");
-            }
-        }
         Outcome(Report { command: "run".into(), cases, ..Report::default() })
     }
 

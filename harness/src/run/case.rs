@@ -5,7 +5,7 @@ use std::cell::Cell;
 use canrig_reports::{Case, Failure, Verdict};
 use canrig_wire::Instant;
 
-use super::audience::{Audience, GoldenWork};
+use super::observers::{GoldenCheck, Observers};
 use super::{Runner, on_rig};
 use crate::Error;
 use crate::engine::master::Master;
@@ -69,23 +69,25 @@ impl Runner<'_> {
             bus.finish()?;
             return Err(Error::Unable(reason));
         }
-        let (network, tolerance) = (&plan.network, bus.tolerance());
+        let network = &plan.network;
+        let tolerance = bus.tolerance();
         let golden = match reference {
-            Reference::None => GoldenWork::None(None),
-            Reference::Missing(found) => GoldenWork::None(Some(no_golden(found))),
-            Reference::Golden(golden) if self.target.is_real() => {
-                GoldenWork::Relaxed(Relaxed::new(golden, network, self.target.allowances(network)?))
-            }
-            Reference::Golden(golden) => GoldenWork::Exact(Comparison::new(golden, network)),
-            Reference::Bless(writer) => GoldenWork::Bless(writer),
+            Reference::None => GoldenCheck::None(None),
+            Reference::Missing(found) => GoldenCheck::None(Some(no_golden(found))),
+            Reference::Golden(golden) if self.target.is_real() => GoldenCheck::Relaxed(
+                Relaxed::new(golden, network, self.target.allowances(network)?),
+            ),
+            Reference::Golden(golden) => GoldenCheck::Exact(Comparison::new(golden, network)),
+            Reference::Bless(writer) => GoldenCheck::Bless(writer),
         };
-        let (lingers, step) = (matches!(golden, GoldenWork::Relaxed(_)), Cell::new(Some(0)));
-        let mut audience = Audience::new(plan, &step, tolerance, golden, (export, recorder))?;
+        let waits_for_late_frames = matches!(golden, GoldenCheck::Relaxed(_));
+        let step = Cell::new(Some(0));
+        let mut observers = Observers::new(plan, &step, tolerance, golden, (export, recorder))?;
 
-        let mut stage = Stage::new(Master::new(&mut *bus, &mut audience), plan);
-        let mut played = on_rig::play(plan, &mut stage, &step);
+        let mut stage = Stage::new(Master::new(&mut *bus, &mut observers), plan);
+        let mut played = on_rig::play(plan, &mut stage, &step, self.own_nodes);
         let end = stage.master.now();
-        if lingers && played.is_ok() {
+        if waits_for_late_frames && played.is_ok() {
             // The golden's last frames may still be on their way.
             played = stage.master.wait(tolerance).map_err(Stopped::Error);
         }
@@ -93,16 +95,16 @@ impl Runner<'_> {
         let finished = stage.master.finish();
         drop(stage);
 
-        audience.close(end, bus.now(), case)?;
+        observers.close(end, bus.now(), case)?;
         let failure = match played {
-            Ok(()) => audience.judge(last_step, (end, tolerance), case)?,
-            Err(Stopped::Failed(failure)) => Some(audience.explain(*failure)),
+            Ok(()) => observers.judge(last_step, (end, tolerance), case)?,
+            Err(Stopped::Failed(failure)) => Some(observers.explain(*failure)),
             Err(Stopped::Error(error)) => {
                 let at_end = finished.map(|remarks| case.remarks = remarks).err();
                 return Err(on_rig::combined(error, at_end));
             }
         };
-        // Trouble with the rig outweighs the verdict, which it may have caused.
+        // An error of the rig comes before the verdict, because it may have caused it.
         case.remarks.splice(..0, finished?);
         Ok(failure
             .or_else(|| on_rig::unstarted(&case.remarks))

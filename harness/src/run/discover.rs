@@ -13,7 +13,8 @@ const COMPANIONS: [&str; 4] = ["steps", "profile", "rig", "waivers"];
 
 /// The given files and the scenarios in the given folders, each once, folders in order of name.
 pub(crate) fn find_scenarios(paths: &[PathBuf]) -> Result<Vec<PathBuf>, Diagnostic> {
-    let (mut found, mut seen) = (Vec::new(), BTreeSet::new());
+    let mut found = Vec::new();
+    let mut seen = BTreeSet::new();
     for path in paths {
         let error = |cause: String| Diagnostic::new(path.display().to_string(), cause);
         let mut files = Vec::new();
@@ -54,6 +55,8 @@ pub(crate) fn find_scenarios(paths: &[PathBuf]) -> Result<Vec<PathBuf>, Diagnost
 pub(crate) fn is_scenario(path: &Path) -> bool {
     let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
     let mut parts = name.rsplit('.');
-    let (extension, kind, more) = (parts.next(), parts.next().unwrap_or_default(), parts.next());
+    let extension = parts.next();
+    let kind = parts.next().unwrap_or_default();
+    let more = parts.next();
     matches!(extension, Some("yaml" | "yml")) && !(more.is_some() && COMPANIONS.contains(&kind))
 }

@@ -1,9 +1,9 @@
 //! Plays scenarios and judges them.
 
 pub(crate) mod api;
-mod audience;
 mod case;
 mod discover;
+mod observers;
 mod on_rig;
 
 use canrig_input::Diagnostic;
@@ -16,7 +16,6 @@ use crate::observe::trace::{Export, Golden, TraceWriter};
 use crate::rig::Target;
 use case::Reference;
 pub(crate) use discover::{find_scenarios, is_scenario};
-pub(crate) use on_rig::PANICKED;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Runner<'a> {
@@ -24,14 +23,17 @@ pub(crate) struct Runner<'a> {
     /// Write goldens rather than compare them.
     pub(crate) bless: bool,
     pub(crate) require_golden: bool,
+    /// Whether a Rust user's nodes take part.
+    pub(crate) own_nodes: bool,
     /// What the reports want recorded.
     pub(crate) record_options: &'a RecordOptions,
 }
 
 /// The first case of a scenario on the virtual bus, judged by its expectations alone.
 pub(crate) fn try_out(scenario: &Scenario) -> Case {
-    let (target, record_options) = (&Target::default(), &RecordOptions::default());
-    let runner = Runner { target, bless: false, require_golden: false, record_options };
+    let target = Target::default();
+    let record_options = RecordOptions::default();
+    let runner = Runner::new(&target, &record_options);
     let first = scenario.plans.first();
     first.map(|plan| runner.play(scenario, plan, Reference::None, None)).unwrap_or_default()
 }
@@ -45,7 +47,12 @@ pub(crate) fn broken_file(file: String, error: &Error) -> Case {
     Case { name: file.clone(), file, verdict: verdict_of(error), ..Case::default() }
 }
 
-impl Runner<'_> {
+impl<'a> Runner<'a> {
+    /// A runner that compares a golden if there is one.
+    pub(crate) fn new(target: &'a Target, record_options: &'a RecordOptions) -> Self {
+        Self { target, bless: false, require_golden: false, own_nodes: false, record_options }
+    }
+
     /// Runs the plans that are `wanted`; blessing runs all, since they share one golden.
     pub(crate) fn run(
         &self,
@@ -126,7 +133,8 @@ impl Runner<'_> {
             && let Some(extra) = golden.next_case()?
         {
             let found = format!("{} also has the case {extra}", golden.name());
-            (case.verdict, case.golden) = (case::no_golden(found).into(), GoldenUse::Differed);
+            case.verdict = case::no_golden(found).into();
+            case.golden = GoldenUse::Differed;
         }
         Ok(())
     }

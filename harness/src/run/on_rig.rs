@@ -12,8 +12,6 @@ use crate::engine::master::Master;
 use crate::engine::scenario::{Plan, Stage, Stopped};
 use crate::rig::NO_START;
 
-pub(crate) const PANICKED: &str = "canrig panicked; please report this bug";
-
 impl Runner<'_> {
     /// Refuses a plan that the rig cannot or may not run. In a dry run, lists what it would do.
     pub(crate) fn rehearse(&self, plan: &Plan) -> Result<Vec<String>, Error> {
@@ -46,9 +44,10 @@ pub(super) fn play(
     plan: &Plan,
     stage: &mut Stage<'_>,
     step: &Cell<Option<usize>>,
+    own_nodes: bool,
 ) -> Result<(), Stopped> {
     let played = panic::catch_unwind(AssertUnwindSafe(|| plan.play(stage, step)));
-    played.unwrap_or_else(|_| Err(Stopped::Error(Error::Rig(PANICKED.into()))))
+    played.unwrap_or_else(|_| Err(Stopped::Error(Error::Panicked { own_nodes })))
 }
 
 /// Both reasons for which a run has no verdict; that of its end may be a drive that did not stop.

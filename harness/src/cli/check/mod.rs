@@ -6,7 +6,7 @@ mod selection;
 mod session;
 
 use std::io::{self, Write};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use canrig_reports::{Report, terminal};
@@ -20,6 +20,7 @@ use super::report_args::ReportArgs;
 use super::target_args::TargetArgs;
 use super::{outputs, stdout};
 use crate::Error;
+use crate::observe::decode::analysis::counted;
 use crate::observe::network::{Member, read_description};
 use crate::tools::check::{Case, Claims, Judge, Permissions, Suite, Waivers};
 
@@ -63,36 +64,36 @@ pub(super) struct Args {
 
 pub(super) fn run(args: Args) -> Result<ExitCode, Error> {
     let cases = args.selection.cases()?;
-    let Some(node) = args.node.as_ref().filter(|_| !args.list) else {
+    let (Some(node), false) = (&args.node, args.list) else {
         stdout::print(|out| list(&cases, out))?;
         return Ok(ExitCode::SUCCESS);
     };
-    let described = [&node.eds, &node.profile].into_iter().flatten().map(Path::new);
-    let inputs = described.chain(args.waivers.iter().map(PathBuf::as_path));
+    let inputs = node.files().chain(args.waivers.iter().map(PathBuf::as_path));
     outputs::keep_apart(inputs.chain(args.target.input()), args.report.outputs())?;
 
     let network = NodeArg::network(std::slice::from_ref(node), args.bitrate)?;
-    let (claims, waivers) = (claims(node, &network.members[0])?, args.waivers(node)?);
+    let claims = claims(node, &network.members[0])?;
+    let waivers = args.waivers(node)?;
     let target = args.target.open()?;
     let permissions = Permissions { motion: target.allows_motion(), store: target.allows_store() };
     let suite = Suite { claims, limits: args.limits.into(), permissions };
     let command = rerun::command(std::env::args_os().map(|it| it.to_string_lossy().into_owned()));
-    let (deny_stale, no_skip) = (args.deny_stale, target.no_skip());
     let judge = Judge {
         network: &network,
         waivers: &waivers,
         record_options: args.report.record_options(),
         command: &command,
-        deny_stale,
-        no_skip,
+        deny_stale: args.deny_stale,
+        no_skip: target.no_skip(),
     };
     let session = Session { suite, judge, target: &target, quiet: args.report.quiet };
     if target.dry_run() {
         return session.dry_run(&cases).map(|()| ExitCode::SUCCESS);
     }
 
-    let (rig, cases) = (target.describe(), session.run(&cases)?);
-    let mut report = Report { command: "check".into(), rig, cases, ..Report::default() };
+    let cases = session.run(&cases)?;
+    let mut report =
+        Report { command: "check".into(), rig: target.describe(), cases, ..Report::default() };
     if let Some(untested) = Judge::untested_device(&report) {
         stdout::print(|out| terminal::write_case(&untested, out))?;
         report.cases.push(untested);
@@ -105,7 +106,9 @@ impl Args {
     fn waivers(&self, node: &NodeArg) -> Result<Waivers, Error> {
         let mut waivers = Waivers::default();
         self.waivers.iter().try_for_each(|path| waivers.add_file(path))?;
-        if let Some(model) = node.model.as_ref().filter(|_| !self.no_built_in_waivers) {
+        if let Some(model) = &node.model
+            && !self.no_built_in_waivers
+        {
             waivers.add_built_in(model)?;
         }
         Ok(waivers)
@@ -131,7 +134,7 @@ fn list(cases: &[&Case], out: &mut dyn Write) -> io::Result<()> {
     for Case { id, basis, requires, why, .. } in cases {
         writeln!(out, "{id} [{basis}]\n    {requires}\n    {why}")?;
     }
-    writeln!(out, "{} {}", cases.len(), if cases.len() == 1 { "case" } else { "cases" })
+    writeln!(out, "{}", counted(cases.len() as u64, "case"))
 }
 
 fn conclude(report: &Report, out: &mut dyn Write) -> io::Result<()> {

@@ -8,7 +8,8 @@ use crate::cli::report_args::ReportArgs;
 /// The given arguments, fit for a shell, without those that select cases or write reports.
 pub(super) fn command(arguments: impl IntoIterator<Item = String>) -> String {
     let dropped = Selection::augment_args(ReportArgs::augment_args(clap::Command::new("dropped")));
-    let (mut arguments, mut words) = (arguments.into_iter().skip(1), vec!["canrig".to_owned()]);
+    let mut arguments = arguments.into_iter().skip(1);
+    let mut words = vec!["canrig".to_owned()];
     while let Some(argument) = arguments.next() {
         let name = argument.strip_prefix("--").map(|flag| flag.split('=').next().unwrap_or(flag));
         match dropped.get_arguments().find(|flag| name.is_some() && flag.get_long() == name) {

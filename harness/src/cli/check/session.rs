@@ -46,7 +46,10 @@ impl Session<'_> {
                 let broken =
                     results.last_chunk::<3>().is_some_and(|last| last.iter().all(is_error));
                 let end = end.or(broken.then_some("three cases in a row ended in an error"));
-                if let Some(reason) = end.filter(|_| alone && !cases.is_empty()) {
+                if let Some(reason) = end
+                    && alone
+                    && !cases.is_empty()
+                {
                     stdout::print(|out| writeln!(out, "The other cases are not run: {reason}."))?;
                     let not_run = || Error::Unable(format!("not run: {reason}")).into();
                     results.extend(cases.iter().map(|case| self.judge.judge(case, not_run())));

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use canrig_wire::{Duration, Instant};
 use serde_json::{Value, json};
 
-use super::{Form, Outcome};
+use super::{Decoded, Printer};
 use crate::observe::decode::analysis::{BusSummary, Finding, Line, Moment, NodeSummary, Severity};
 
 const OPENING: &str = "{\"version\":1,\"story\":[";
@@ -27,7 +27,7 @@ struct StoryLine<'a> {
     text: &'a str,
 }
 
-impl Form for Json {
+impl Printer for Json {
     fn line(
         &mut self,
         line: &Line,
@@ -48,8 +48,8 @@ impl Form for Json {
         Ok(serde_json::to_writer(out, &line)?)
     }
 
-    fn end(&mut self, outcome: &Outcome, out: &mut dyn Write) -> io::Result<()> {
-        let summary = &outcome.capture;
+    fn end(&mut self, decoded: &Decoded, out: &mut dyn Write) -> io::Result<()> {
+        let summary = &decoded.capture;
         let capture = json!({
             "file": summary.file,
             "format": summary.format,
@@ -60,7 +60,7 @@ impl Form for Json {
             "warnings": summary.warnings(),
         });
         let buses: Value =
-            outcome.buses.iter().map(|(name, summary, _)| bus(name, summary)).collect();
+            decoded.buses.iter().map(|(name, summary, _)| bus(name, summary)).collect();
         let opening = if self.begun { "" } else { OPENING };
         writeln!(out, "{opening}\n],\n\"capture\":{capture:#},\n\"channels\":{buses:#}}}")
     }

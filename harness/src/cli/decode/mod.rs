@@ -3,11 +3,10 @@
 mod filter;
 mod json;
 mod page;
-mod reading;
+mod pass;
 mod text;
 
 use std::io;
-use std::path::Path;
 use std::process::ExitCode;
 
 use canrig_reports::html;
@@ -21,7 +20,7 @@ use super::stdout;
 use crate::Error;
 use crate::observe::decode::analysis::{Line, Severity};
 use filter::Filter;
-use reading::{Outcome, Reading};
+use pass::{Decoded, Pass};
 
 /// Tell in plain words what a capture shows
 #[derive(clap::Args)]
@@ -61,7 +60,7 @@ pub(super) struct Args {
 }
 
 /// A form of standard output.
-trait Form {
+trait Printer {
     /// `channel` is the name of the line's channel, and whether there have been others so far.
     fn line(
         &mut self,
@@ -70,38 +69,32 @@ trait Form {
         out: &mut dyn io::Write,
     ) -> io::Result<()>;
 
-    fn end(&mut self, outcome: &Outcome, out: &mut dyn io::Write) -> io::Result<()>;
+    fn end(&mut self, decoded: &Decoded, out: &mut dyn io::Write) -> io::Result<()>;
 }
 
 pub(super) fn run(args: Args) -> Result<ExitCode, Error> {
-    super::outputs::keep_apart([args.capture.input()], args.exports.outputs())?;
-    let descriptions = args.nodes.iter().flat_map(|node| node.eds.iter().chain(&node.profile));
-    keep_apart(descriptions.map(Path::new), args.exports.outputs())?;
-    let mut reading = Reading::open(&args)?;
-    let mut form: Box<dyn Form> = match args.json {
+    let inputs = args.nodes.iter().flat_map(NodeArg::files).chain([args.capture.input()]);
+    keep_apart(inputs, args.exports.outputs())?;
+    let mut pass = Pass::open(&args)?;
+    let mut printer: Box<dyn Printer> = match args.json {
         true => Box::new(json::Json::default()),
         false => Box::new(text::Text::new(args.all)),
     };
-    let mut unread = Ok(());
-    stdout::print(|out| {
-        unread = reading.tell(&mut |line, channel| form.line(line, channel, out))?;
-        Ok(())
-    })?;
-    unread?;
+    stdout::print(|out| pass.read(&mut |line, channel| printer.line(line, channel, out)))?;
     // A closed pipe ends the story, but a file or a verdict needs the rest of the capture.
-    if !reading.ended() {
+    if !pass.ended() {
         if args.fail_on.is_none() && !args.exports.record_options().any() {
             return Ok(ExitCode::SUCCESS);
         }
-        reading.tell(&mut |_, _| Ok(())).unwrap_or(Ok(()))?;
+        stdout::print(|_| pass.read(&mut |_, _| Ok(())))?;
     }
-    let outcome = reading.finish();
-    outcome.capture.print_warnings();
-    stdout::print(|out| form.end(&outcome, out))?;
+    let decoded = pass.finish()?;
+    decoded.capture.print_warnings();
+    stdout::print(|out| printer.end(&decoded, out))?;
 
     let failed =
-        args.fail_on.is_some_and(|least| outcome.findings().any(|it| it.rule.severity >= least));
-    let page = page::page(outcome);
+        args.fail_on.is_some_and(|least| decoded.findings().any(|it| it.rule.severity >= least));
+    let page = page::page(decoded);
     save(&args.exports.html, |out| html::write_capture(&page, out))?;
     let named = page.buses.iter().map(|bus| Named {
         name: &bus.name,

@@ -2,22 +2,26 @@
 
 use canrig_reports::html::{Bus, CapturePage, Finding};
 
-use super::Outcome;
+use super::Decoded;
 use crate::capture::calendar::{self, DAY, SECOND};
 use crate::observe::record::position;
 
-pub(super) fn page(outcome: Outcome) -> CapturePage {
-    let (headline, capture) = (outcome.headline(), &outcome.capture);
+pub(super) fn page(decoded: Decoded) -> CapturePage {
+    let headline = decoded.headline();
+    let capture = &decoded.capture;
     let mut facts = vec![("format", capture.format.to_owned())];
     // Smaller times count from the start of the measurement.
     let dated = capture.start.map(|start| start.as_nanos()).filter(|nanos| *nanos > 3650 * DAY);
     facts.extend(dated.map(|nanos| {
-        let ((year, month, day), seconds) = (calendar::date(nanos), nanos % DAY / SECOND);
-        let (hour, minute, second) = (seconds / 3600, seconds / 60 % 60, seconds % 60);
+        let (year, month, day) = calendar::date(nanos);
+        let seconds = nanos % DAY / SECOND;
+        let hour = seconds / 3600;
+        let minute = seconds / 60 % 60;
+        let second = seconds % 60;
         ("begins", format!("{year}-{month:02}-{day:02} {hour:02}:{minute:02}:{second:02}"))
     }));
-    let several = outcome.buses.len() > 1;
-    let buses = outcome.buses.into_iter().map(|(name, summary, recording)| {
+    let several = decoded.buses.len() > 1;
+    let buses = decoded.buses.into_iter().map(|(name, summary, recording)| {
         let mut summaries: Vec<_> =
             summary.nodes.iter().map(|node| (node.title(), node.facts())).collect();
         if several {

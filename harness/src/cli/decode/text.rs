@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use anstyle::{AnsiColor, Style};
 use canrig_input::text::printable;
 
-use super::{Form, Outcome};
+use super::{Decoded, Printer};
 use crate::observe::decode::Kind;
 use crate::observe::decode::analysis::{BusSummary, Finding, Line, Moment, Severity, counted};
 
@@ -42,15 +42,17 @@ impl Text {
 
 /// Error frames that differ only in the counters, which end their text, count as repetitions.
 fn gist(line: &Line) -> &str {
-    let parts = line.text.split_once(" (").filter(|_| line.service == Kind::Error);
-    parts.map_or(&line.text, |(gist, _)| gist)
+    match line.text.split_once(" (") {
+        Some((gist, _)) if line.service == Kind::Error => gist,
+        _ => &line.text,
+    }
 }
 
 fn subject(node: Option<u8>) -> String {
     node.map(|node| format!("node {node}")).unwrap_or_default()
 }
 
-impl Form for Text {
+impl Printer for Text {
     fn line(
         &mut self,
         line: &Line,
@@ -68,32 +70,33 @@ impl Form for Text {
             self.flush_repeats(out)?;
             self.previous = Some((line.clone(), channel.to_owned()));
         }
-        let (style, sign) = (style(line.severity), if line.severity.is_some() { '!' } else { ' ' });
+        let style = style(line.severity);
+        let sign = if line.severity.is_some() { '!' } else { ' ' };
         write!(out, "{:>13}  {:8} {style}{sign} ", line.at, subject(line.node))?;
         if several {
             write!(out, "[{channel}] ")?;
         }
-        match line.frame.filter(|_| self.every_line) {
-            Some(frame) => writeln!(out, "{frame:20}  {}{style:#}", line.text),
-            None => writeln!(out, "{}{style:#}", line.text),
+        match line.frame {
+            Some(frame) if self.every_line => writeln!(out, "{frame:20}  {}{style:#}", line.text),
+            _ => writeln!(out, "{}{style:#}", line.text),
         }
     }
 
-    fn end(&mut self, outcome: &Outcome, out: &mut dyn Write) -> io::Result<()> {
+    fn end(&mut self, decoded: &Decoded, out: &mut dyn Write) -> io::Result<()> {
         self.flush_repeats(out)?;
         if self.previous.is_some() || self.every_line {
             writeln!(out)?;
         }
-        let capture = &outcome.capture;
+        let capture = &decoded.capture;
         writeln!(out, "{BOLD}{}{BOLD:#} ({})", printable(&capture.file), capture.format)?;
-        for (channel, summary, _) in &outcome.buses {
-            if outcome.buses.len() > 1 {
+        for (channel, summary, _) in &decoded.buses {
+            if decoded.buses.len() > 1 {
                 writeln!(out, "\n{BOLD}channel {channel}{BOLD:#}")?;
             }
             write_bus(summary, out)?;
         }
-        let style = style(outcome.findings().map(|finding| finding.rule.severity).max());
-        writeln!(out, "\n{style}{}{style:#}", outcome.headline())
+        let style = style(decoded.findings().map(|finding| finding.rule.severity).max());
+        writeln!(out, "\n{style}{}{style:#}", decoded.headline())
     }
 }
 
@@ -112,7 +115,8 @@ fn write_bus(summary: &BusSummary, out: &mut dyn Write) -> io::Result<()> {
 
 fn write_finding(finding: &Finding, out: &mut dyn Write) -> io::Result<()> {
     let Finding { rule, node, message, count, first, last } = finding;
-    let (style, severity) = (style(Some(rule.severity)), rule.severity.name());
+    let style = style(Some(rule.severity));
+    let severity = rule.severity.name();
     write!(out, "  {style}{severity:7}{style:#} {first:>13}  {:8}  {message}", subject(*node))?;
     if *count > 1 {
         write!(out, " {FAINT}({count} times, last at {last}){FAINT:#}")?;

@@ -92,7 +92,8 @@ fn description(entry: &Entry) -> String {
         (Some(low), None) => Some(format!("from {low}")),
         (None, high) => high.map(|high| format!("up to {high}")),
     };
-    let configured = shown(&entry.configured, entry).filter(|_| entry.configured != entry.default);
+    let configured =
+        if entry.configured == entry.default { None } else { shown(&entry.configured, entry) };
     let configured = configured.map(|value| format!("set to {value}"));
     let details = [entry.code.clone(), entry.unit.clone(), limits, configured];
     match joined(details.into_iter().flatten()) {
@@ -110,7 +111,8 @@ pub(super) fn verdict(
 ) -> io::Result<()> {
     let file = printable(file);
     for Warning { line, rule, message } in warnings {
-        let (message, rule) = (printable(message), rule.name());
+        let message = printable(message);
+        let rule = rule.name();
         writeln!(out, "{file}:{line}: {WARNING}warning{WARNING:#}: {message} [{rule}]")?;
     }
     let counts = [

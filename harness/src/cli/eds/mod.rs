@@ -45,7 +45,8 @@ pub(super) fn run(args: Args) -> Result<ExitCode, Error> {
         export(args.model.as_deref().unwrap_or_default(), args.output.as_deref())?;
         return Ok(ExitCode::SUCCESS);
     };
-    let (name, eds) = (file.display().to_string(), Eds::read(file)?);
+    let name = file.display().to_string();
+    let eds = Eds::read(file)?;
     let warnings = eds.lint();
     stdout::print(|out| {
         if args.json {

@@ -31,13 +31,15 @@ fn model(model: &Model) -> Json {
         })
     };
     let parameter = |param: Parameter<'_>| {
-        let (entry, mut fields) = (param.entry, eds::json::entry(param.entry));
+        let entry = param.entry;
+        let mut fields = eds::json::entry(param.entry);
         let choices = entry
             .choices
             .iter()
             .map(|(name, value)| json!({ "name": name, "value": *value as i64 }));
         if !param.on_bus {
-            (fields["address"], fields["sub"]) = (Json::Null, Json::Null);
+            fields["address"] = Json::Null;
+            fields["sub"] = Json::Null;
         }
         fields["code"] = json!(entry.code);
         fields["unit"] = json!(entry.unit);

@@ -45,7 +45,8 @@ pub(super) fn list(out: &mut dyn Write, models: &[Model]) -> io::Result<()> {
 }
 
 pub(super) fn describe(out: &mut dyn Write, model: &Model, only_assumed: bool) -> io::Result<()> {
-    let (inputs, probes) = (model.inputs().join(" "), model.probes().join(" "));
+    let inputs = model.inputs().join(" ");
+    let probes = model.probes().join(" ");
     let about = [
         ("Model", model.name()),
         ("Drive", model.title()),
@@ -128,6 +129,7 @@ fn fault_row(fault: &Fault) -> [String; 4] {
         (_, false) => " (a fault reset does not clear it)",
         _ => "",
     };
-    let (code, assumed) = (fault.emergency.code, fault.assumed.clone().unwrap_or_default());
+    let code = fault.emergency.code;
+    let assumed = fault.assumed.clone().unwrap_or_default();
     [fault.code.clone(), format!("{code:#06X}"), format!("{}{note}", fault.text), assumed]
 }

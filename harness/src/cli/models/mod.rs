@@ -39,7 +39,9 @@ pub(super) fn run(args: Args) -> Result<ExitCode, Error> {
         Some(name) => vec![load(name)?],
         None => Model::names().map(load).collect::<Result<_, _>>()?,
     };
-    if let Some(name) = args.model.as_ref().filter(|_| args.profile) {
+    if let Some(name) = &args.model
+        && args.profile
+    {
         let source = Model::builtin_source(name)
             .map_err(|_| Error::Usage("--profile takes the name of a built-in model".into()))?;
         stdout::print(|out| out.write_all(source.text().as_bytes()))?;

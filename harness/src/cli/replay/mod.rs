@@ -2,7 +2,7 @@
 
 mod overrides;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use canrig_reports::Report;
@@ -56,8 +56,7 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: Args) -> Result<ExitCode, Error> {
-    let files = args.nodes.iter().flat_map(|node| [&node.eds, &node.profile]).flatten();
-    let inputs = files.map(Path::new).chain([args.capture.input()]);
+    let inputs = args.nodes.iter().flat_map(NodeArg::files).chain([args.capture.input()]);
     keep_apart(inputs, args.report.outputs().chain(args.emit.as_deref()))?;
     let options = Options { from: None, ..args.capture.options()? };
     let replay = Replay::new(Capture::open(&args.capture.path, options)?, args.bitrate)?;

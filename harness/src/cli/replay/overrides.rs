@@ -127,7 +127,8 @@ fn input(text: &str) -> Result<ExternalAction, String> {
 fn trip(text: &str) -> Result<[ExternalAction; 2], String> {
     let (code, span) = text.split_once('@').ok_or("write it as OHF@2s or OHF@2s..5s")?;
     let (from, to) = span.split_once("..").unwrap_or((span, span));
-    let (from, to) = (moment(from)?, if to.is_empty() { Instant::NEVER } else { moment(to)? });
+    let from = moment(from)?;
+    let to = if to.is_empty() { Instant::NEVER } else { moment(to)? };
     if to < from {
         return Err("it ends before it begins".into());
     }

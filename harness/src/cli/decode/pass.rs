@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::io;
 
+use canrig_input::Diagnostic;
 use canrig_reports::Recording;
 use canrig_wire::{Bitrate, Instant};
 
@@ -24,7 +25,7 @@ struct Bus {
     recorder: Option<CaptureRecorder>,
 }
 
-pub(super) struct Reading<'a> {
+pub(super) struct Pass<'a> {
     args: &'a Args,
     record_options: RecordOptions,
     capture: Capture,
@@ -33,10 +34,11 @@ pub(super) struct Reading<'a> {
     lines: Vec<Line>,
     last: Moment,
     ended: bool,
+    mistake: Option<Diagnostic>,
 }
 
 /// All that was found.
-pub(super) struct Outcome {
+pub(super) struct Decoded {
     pub(super) capture: Summary,
     /// Each channel's name, analysis and recording.
     pub(super) buses: Vec<(String, BusSummary, Option<Recording>)>,
@@ -44,7 +46,7 @@ pub(super) struct Outcome {
     pub(super) hidden: usize,
 }
 
-impl<'a> Reading<'a> {
+impl<'a> Pass<'a> {
     pub(super) fn open(args: &'a Args) -> Result<Self, Error> {
         let decoder = NodeArg::network(&args.nodes, Bitrate::DEFAULT)?.decoder();
         // What precedes --from tells the set-up. The story itself shows progress on a terminal.
@@ -52,15 +54,14 @@ impl<'a> Reading<'a> {
         let options = args.capture.options()?;
         let from = options.from.map(|_| canrig_wire::Duration::ZERO);
         let capture = Capture::open(&args.capture.path, Options { from, progress, ..options })?;
-        let (record_options, buses, lines) =
-            (args.exports.record_options(), BTreeMap::new(), Vec::new());
         Ok(Self {
             args,
-            record_options,
+            record_options: args.exports.record_options(),
             capture,
             decoder,
-            buses,
-            lines,
+            buses: BTreeMap::new(),
+            lines: Vec::new(),
+            mistake: None,
             last: Moment::default(),
             ended: false,
         })
@@ -70,25 +71,32 @@ impl<'a> Reading<'a> {
         self.ended
     }
 
-    /// Reads on until the capture ends or fails, or until `listener` does.
-    pub(super) fn tell(&mut self, listener: &mut Listener<'_>) -> io::Result<Result<(), Error>> {
-        while let Some(record) = self.capture.next() {
-            let record = match record {
-                Ok(record) => record,
-                Err(diagnostic) => return Ok(Err(diagnostic.into())),
-            };
-            self.take(&record);
-            let name = self.capture.summary().channels.name(record.channel);
-            for line in self.lines.drain(..).filter(|_| !self.args.summary) {
-                listener(&line, (name, self.buses.len() > 1))?;
+    /// Reads on until the capture ends or `listener` fails. A mistake in the capture ends it too,
+    /// and [`finish`](Self::finish) reports that.
+    pub(super) fn read(&mut self, listener: &mut Listener<'_>) -> io::Result<()> {
+        while !self.ended {
+            match self.capture.next().transpose() {
+                Ok(Some(record)) => {
+                    self.take(&record);
+                    let name = self.capture.summary().channels.name(record.channel);
+                    let several = self.buses.len() > 1;
+                    let mut lines = self.lines.drain(..);
+                    if !self.args.summary {
+                        lines.try_for_each(|line| listener(&line, (name, several)))?;
+                    }
+                }
+                end => {
+                    self.mistake = end.err();
+                    self.ended = true;
+                }
             }
         }
-        self.ended = true;
-        Ok(Ok(()))
+        Ok(())
     }
 
     fn take(&mut self, record: &Record) {
-        let (args, summary) = (self.args, self.capture.summary());
+        let args = self.args;
+        let summary = self.capture.summary();
         let from = args.capture.from.map(|from| Instant::ZERO + from);
         let bitrate = args.bitrate.or(summary.bitrate);
         let Bus { analyzer, recorder } = self.buses.entry(record.channel).or_insert_with(|| {
@@ -104,7 +112,8 @@ impl<'a> Reading<'a> {
         });
         let message =
             analyzer.record(Moment { time: record.time, line: record.line }, &record.content);
-        let (at, trouble) = (analyzer.now(), analyzer.trouble());
+        let at = analyzer.now();
+        let trouble = analyzer.trouble();
         self.last = self.last.max(at);
         self.lines
             .extend(analyzer.lines().filter(|line| args.filter.takes(line.node, line.service)));
@@ -140,8 +149,10 @@ impl<'a> Reading<'a> {
         conclude(recorder, false);
     }
 
-    pub(super) fn finish(self) -> Outcome {
-        let (capture, filter) = (self.capture.finish(), &self.args.filter);
+    pub(super) fn finish(self) -> Result<Decoded, Diagnostic> {
+        self.mistake.map_or(Ok(()), Err)?;
+        let capture = self.capture.finish();
+        let filter = &self.args.filter;
         let mut hidden = 0;
         let buses = self.buses.into_iter().map(|(channel, mut bus)| {
             let mut summary = bus.analyzer.finish(self.last);
@@ -158,11 +169,11 @@ impl<'a> Reading<'a> {
             (capture.channels.name(channel).to_owned(), summary, recording)
         });
         let buses = buses.collect();
-        Outcome { capture, buses, hidden }
+        Ok(Decoded { capture, buses, hidden })
     }
 }
 
-impl Outcome {
+impl Decoded {
     pub(super) fn findings(&self) -> impl Iterator<Item = &Finding> {
         self.buses.iter().flat_map(|(_, summary, _)| &summary.findings)
     }

@@ -14,7 +14,7 @@ use crate::observe::trace::{Comparison, Export, Recent, TraceWriter};
 use crate::rig::Relaxed;
 
 /// What becomes of the events with regard to a golden.
-pub(super) enum GoldenWork<'a> {
+pub(super) enum GoldenCheck<'a> {
     /// With the failure, if there should have been a golden.
     None(Option<Failure>),
     Exact(Comparison<'a>),
@@ -22,22 +22,22 @@ pub(super) enum GoldenWork<'a> {
     Bless(&'a mut TraceWriter),
 }
 
-pub(super) struct Audience<'a> {
+pub(super) struct Observers<'a> {
     plan: &'a Plan,
     /// The step under way, or `None` once the steps are over: what the bus then does to end the
     /// run is only exported.
     step: &'a Cell<Option<usize>>,
     frames: u64,
     recent: Recent<'a>,
-    golden: GoldenWork<'a>,
+    golden: GoldenCheck<'a>,
     monitor: Option<Monitor<'a>>,
     /// The first broken invariant.
-    breach: Option<Failure>,
+    violation: Option<Failure>,
     export: Option<&'a mut Export>,
     recorder: Option<&'a mut RunRecorder>,
 }
 
-impl Observer for Audience<'_> {
+impl Observer for Observers<'_> {
     #[inline]
     fn observe(&mut self, event: &Event) -> Result<(), Error> {
         let network = &self.plan.network;
@@ -50,20 +50,21 @@ impl Observer for Audience<'_> {
         }
         self.frames += u64::from(event.frame().is_some());
         match &mut self.golden {
-            GoldenWork::None(_) => {}
-            GoldenWork::Exact(comparison) => comparison.event(event, &self.recent, step)?,
-            GoldenWork::Relaxed(relaxed) => relaxed.event(event, step)?,
-            GoldenWork::Bless(writer) => writer.event(event, network)?,
+            GoldenCheck::None(_) => {}
+            GoldenCheck::Exact(comparison) => comparison.event(event, &self.recent, step)?,
+            GoldenCheck::Relaxed(relaxed) => relaxed.event(event, step)?,
+            GoldenCheck::Bless(writer) => writer.event(event, network)?,
         }
         self.recent.observe(event)?;
         if self.monitor.as_mut().is_some_and(|monitor| monitor.observe(event)) {
-            self.note_breach();
+            self.note_violation();
         }
         Ok(())
     }
 
     fn observe_all(&mut self, events: &[Event]) -> Result<(), Error> {
-        let only_counting = matches!(self.golden, GoldenWork::None(_)) && self.step.get().is_some();
+        let only_counting =
+            matches!(self.golden, GoldenCheck::None(_)) && self.step.get().is_some();
         if !only_counting
             || self.export.is_some()
             || self.recorder.is_some()
@@ -76,17 +77,18 @@ impl Observer for Audience<'_> {
     }
 }
 
-impl<'a> Audience<'a> {
+impl<'a> Observers<'a> {
     /// `tolerance` is that of the bus.
     pub(super) fn new(
         plan: &'a Plan,
         step: &'a Cell<Option<usize>>,
         tolerance: Duration,
-        mut golden: GoldenWork<'a>,
+        mut golden: GoldenCheck<'a>,
         (mut export, recorder): (Option<&'a mut Export>, Option<&'a mut RunRecorder>),
     ) -> Result<Self, Error> {
-        let (case, network) = (plan.case.as_deref(), &plan.network);
-        if let GoldenWork::Bless(writer) = &mut golden {
+        let case = plan.case.as_deref();
+        let network = &plan.network;
+        if let GoldenCheck::Bless(writer) = &mut golden {
             writer.begin(case, network)?;
         }
         export.iter_mut().try_for_each(|export| export.begin(case, network))?;
@@ -99,15 +101,15 @@ impl<'a> Audience<'a> {
             recent: Recent::new(network),
             golden,
             monitor,
-            breach: None,
+            violation: None,
             export,
             recorder,
         })
     }
 
-    fn note_breach(&mut self) {
+    fn note_violation(&mut self) {
         let violation = self.monitor.as_ref().and_then(|monitor| monitor.violation.clone());
-        self.breach = violation.map(|Violation { invariant, expected, found }| {
+        self.violation = violation.map(|Violation { invariant, expected, found }| {
             let place = self.plan.invariants[invariant].place.clone();
             Failure { place, expected, found, context: self.recent.lines(), ..Failure::default() }
         });
@@ -120,16 +122,19 @@ impl<'a> Audience<'a> {
         left: Instant,
         case: &mut Case,
     ) -> Result<(), Error> {
-        (case.frames, case.bus_time_ns) = (self.frames, end.as_nanos());
+        case.frames = self.frames;
+        case.bus_time_ns = end.as_nanos();
         if self.monitor.as_mut().is_some_and(|monitor| monitor.finish(end)) {
-            self.note_breach();
+            self.note_violation();
         }
-        let trials =
-            self.monitor.iter().filter(|_| self.breach.is_none()).flat_map(|it| &it.trials);
+        let trials = self.monitor.iter().flat_map(|it| &it.trials);
         let untried = self.plan.invariants.iter().zip(trials).filter(|(_, count)| **count == 0);
-        case.remarks
-            .extend(untried.map(|(it, _)| format!("{} was never put to the test", it.rule.name())));
-        if let GoldenWork::Bless(writer) = &mut self.golden {
+        if self.violation.is_none() {
+            let remarks =
+                untried.map(|(it, _)| format!("{} was never put to the test", it.rule.name()));
+            case.remarks.extend(remarks);
+        }
+        if let GoldenCheck::Bless(writer) = &mut self.golden {
             writer.end(end)?;
         }
         self.export.iter_mut().try_for_each(|export| export.end(left))
@@ -138,12 +143,12 @@ impl<'a> Audience<'a> {
     /// The failure to report when a step failed. A broken invariant came earlier.
     pub(super) fn explain(self, failure: Failure) -> Failure {
         let help = match self.golden {
-            GoldenWork::Exact(comparison) => comparison
+            GoldenCheck::Exact(comparison) => comparison
                 .abandon()
                 .map(|it| format!("the run first left its golden at {}", it.location())),
             _ => None,
         };
-        self.breach.unwrap_or(Failure { context: self.recent.lines(), help, ..failure })
+        self.violation.unwrap_or(Failure { context: self.recent.lines(), help, ..failure })
     }
 
     /// The failure, if there is one, of a run whose steps all passed.
@@ -154,19 +159,19 @@ impl<'a> Audience<'a> {
         case: &mut Case,
     ) -> Result<Option<Failure>, Error> {
         let mismatch = match self.golden {
-            GoldenWork::None(missing) => return Ok(self.breach.or(missing)),
-            GoldenWork::Bless(_) => return Ok(self.breach),
-            GoldenWork::Exact(comparison) => {
+            GoldenCheck::None(missing) => return Ok(self.violation.or(missing)),
+            GoldenCheck::Bless(_) => return Ok(self.violation),
+            GoldenCheck::Exact(comparison) => {
                 let mismatch = comparison.finish(end, &self.recent, last_step)?;
                 mismatch.map(|it| Failure { place: self.plan.place(it.step), ..it.into_failure() })
             }
-            GoldenWork::Relaxed(relaxed) => {
+            GoldenCheck::Relaxed(relaxed) => {
                 let (mismatch, relaxations) = relaxed.finish(end, tolerance)?;
                 case.remarks.extend(relaxations);
                 mismatch
             }
         };
         case.golden = if mismatch.is_some() { GoldenUse::Differed } else { GoldenUse::Matched };
-        Ok(self.breach.or(mismatch))
+        Ok(self.violation.or(mismatch))
     }
 }

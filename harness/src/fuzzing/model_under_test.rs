@@ -21,7 +21,7 @@ const WATCHED: [Standard; 4] = [
 ];
 
 /// Node 4, booted. A number that picks an object or an input is taken modulo their count.
-pub struct Bench {
+pub struct ModelUnderTest {
     network: Network,
     watched: &'static [Standard],
     sim: Sim,
@@ -37,7 +37,7 @@ enum Step {
     Set(&'static str, String),
 }
 
-impl Bench {
+impl ModelUnderTest {
     /// A built-in model, or the device of an EDS in the built-in suite.
     pub fn new(name: &str) -> Option<Self> {
         let model = match canrig_scenarios::FILES.get(name) {
@@ -48,15 +48,15 @@ impl Bench {
     }
 
     pub(super) fn of(model: Model, watched: &'static [Standard]) -> Option<Self> {
-        let (bitrate, name) = (Bitrate::DEFAULT, "drive".into());
-        let member = Member { name, model, setup: Setup::new(ID, bitrate) };
+        let bitrate = Bitrate::DEFAULT;
+        let member = Member { name: "drive".into(), model, setup: Setup::new(ID, bitrate) };
         let network = Network { bitrate, members: vec![member] };
         let sim = Sim::new(network.bitrate, network.build_nodes().ok()?)
             .with_event_limit(super::EVENT_LIMIT);
-        let (events, steps) = (Vec::new(), Vec::new());
-        let mut bench = Self { network, watched, sim, events, steps, cut_short: false };
-        bench.wait(3_000_000);
-        Some(bench)
+        let mut node =
+            Self { network, watched, sim, events: Vec::new(), steps: Vec::new(), cut_short: false };
+        node.wait(3_000_000);
+        Some(node)
     }
 
     fn model(&self) -> &Model {
