@@ -8,6 +8,7 @@
 
 mod atomic;
 mod diagnostic;
+pub mod hex;
 mod lines;
 mod names;
 mod number;

@@ -11,6 +11,8 @@ pub mod canopen;
 pub mod devicenet;
 pub mod eds;
 mod error;
+mod error_frame;
+mod fd_frame;
 mod frame;
 pub mod node;
 pub mod od;
@@ -19,6 +21,8 @@ mod time;
 
 pub use bitrate::Bitrate;
 pub use error::ParseError;
+pub use error_frame::{ErrorCause, ErrorFrame};
+pub use fd_frame::FdFrame;
 pub use frame::{CanId, Frame};
 pub use node::Node;
 pub use pattern::Pattern;

@@ -3,7 +3,6 @@
 mod base64;
 pub(crate) mod calendar;
 mod channel;
-mod error_frame;
 mod read;
 mod record;
 mod stream;
@@ -12,8 +11,8 @@ mod summary;
 mod tests;
 pub(crate) mod write;
 
+pub(crate) use canrig_wire::{ErrorFrame, FdFrame};
 pub(crate) use channel::{Channel, Channels};
-pub(crate) use error_frame::ErrorFrame;
-pub(crate) use record::{Content, Direction, FdFrame, Record};
+pub(crate) use record::{Content, Direction, Record};
 pub(crate) use stream::{Capture, Options, Times};
 pub(crate) use summary::Summary;

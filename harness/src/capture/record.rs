@@ -1,8 +1,8 @@
 //! One entry of a capture.
 
-use canrig_wire::{CanId, Frame, Instant};
+use canrig_wire::{CanId, ErrorFrame, FdFrame, Frame, Instant};
 
-use super::{Channel, ErrorFrame};
+use super::Channel;
 
 /// What a logger noted at one moment.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -35,38 +35,15 @@ pub(crate) enum Content {
     Status(ErrorFrame),
 }
 
+impl Content {
+    pub(crate) fn fd(id: CanId, flags: u8, data: &[u8]) -> Self {
+        Self::Fd(Box::new(FdFrame::new(id, flags, data)))
+    }
+}
+
 /// Which way a frame went, seen from the logger.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Direction {
     Received,
     Sent,
-}
-
-/// A CAN FD frame. It is only ever counted or copied.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) struct FdFrame {
-    pub(crate) id: CanId,
-    pub(crate) bitrate_switch: bool,
-    pub(crate) error_passive: bool,
-    /// 64 bytes at most.
-    pub(crate) data: Vec<u8>,
-}
-
-impl FdFrame {
-    /// The number of bytes for each data length code.
-    pub(crate) const LENGTHS: [u8; 16] = [0, 1, 2, 3, 4, 5, 6, 7, 8, 12, 16, 20, 24, 32, 48, 64];
-
-    /// `flags` are as SocketCAN has them: bit 0 is the bit rate switch, bit 1 the error state.
-    pub(crate) fn content(id: CanId, flags: u8, data: &[u8]) -> Content {
-        let (bitrate_switch, error_passive) = (flags & 1 != 0, flags & 2 != 0);
-        Content::Fd(Box::new(Self { id, bitrate_switch, error_passive, data: data.to_vec() }))
-    }
-
-    pub(crate) fn flags(&self) -> u8 {
-        u8::from(self.bitrate_switch) | u8::from(self.error_passive) << 1
-    }
-
-    pub(crate) fn dlc(&self) -> usize {
-        Self::LENGTHS.partition_point(|length| usize::from(*length) < self.data.len())
-    }
 }

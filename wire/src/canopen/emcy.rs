@@ -1,5 +1,6 @@
 //! Emergency messages.
 
+use super::{CobId, NodeId, Service};
 use crate::{CanId, Frame};
 
 /// An emergency: the code in bytes 0 and 1, the error register in byte 2, then the vendor's five.
@@ -14,6 +15,15 @@ pub struct Emergency {
 }
 
 impl Emergency {
+    /// The identifier of a node's emergencies, given its object 1014 if that is known. Some EDS
+    /// files give 0 there, or 0x80 without the node id; the default identifier holds then.
+    pub fn id(node: NodeId, setting: Option<u32>) -> CanId {
+        match setting.map(|value| CobId(value).can_id()) {
+            Some(id) if id != Service::NMT_ID && id != Service::SYNC_ID => id,
+            _ => node.emcy(),
+        }
+    }
+
     /// Reads the eight bytes of an emergency.
     pub fn parse(data: &[u8]) -> Option<Self> {
         let [low, high, register, vendor @ ..] = <[u8; 8]>::try_from(data).ok()?;

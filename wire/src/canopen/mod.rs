@@ -5,13 +5,16 @@ mod cia402;
 mod emcy;
 mod ids;
 mod nmt;
+pub mod objects;
 mod pdo;
+mod pdo_layout;
 pub mod sdo;
 pub mod standard_names;
 
 pub use abort::AbortCode;
-pub use cia402::{DriveCommand, DriveState};
+pub use cia402::{Controlword, DriveCommand, DriveState, Statusword};
 pub use emcy::Emergency;
 pub use ids::{CobId, NodeId, Service};
 pub use nmt::{Nmt, NmtCommand, NmtState};
-pub use pdo::{Direction, Mapping, PdoSlot, Transmission};
+pub use pdo::{Direction, Mapping, PdoParameter, PdoSlot, Transmission};
+pub use pdo_layout::{PdoField, PdoLayout};

@@ -3,7 +3,8 @@
 use std::fmt;
 use std::str::FromStr;
 
-use super::NodeId;
+use super::objects::{self, pdo_sub};
+use super::{CobId, NodeId};
 use crate::od::Address;
 use crate::{CanId, ParseError};
 
@@ -66,6 +67,86 @@ impl PdoSlot {
         let base = if self.direction == Direction::Receive { 0x100 } else { 0x080 };
         (self.number <= 4).then(|| node.offset(base + 0x100 * self.number))
     }
+
+    /// The SDO writes that make `changes` to this PDO and take its COB-ID from `before` to `after`,
+    /// in the order of CiA 301: disable, set the communication parameter, empty the mapping, fill
+    /// it, count it, enable.
+    ///
+    /// Changes to mapping entries need the new count among them. [`PdoParameter::size`] tells how
+    /// many bytes each write has.
+    pub fn remap_writes(
+        self,
+        before: CobId,
+        changes: &[(Address, u32)],
+        after: CobId,
+    ) -> Vec<(Address, u32)> {
+        let cob_id = self.communication(pdo_sub::COB_ID);
+        let count = self.mapping(0);
+        let disabled = before.with_enabled(false);
+        let new_count = changes.iter().find(|(address, _)| *address == count);
+
+        let mut writes = Vec::new();
+        if before.enabled() {
+            writes.push((cob_id, disabled.0));
+        }
+        writes.extend(changes.iter().filter(|(at, _)| at.index == cob_id.index && *at != cob_id));
+        writes.extend(new_count.map(|_| (count, 0)));
+        writes.extend(changes.iter().filter(|(at, _)| at.index == count.index && *at != count));
+        writes.extend(new_count);
+        if after != disabled {
+            writes.push((cob_id, after.0));
+        }
+        writes
+    }
+}
+
+/// What an entry of a PDO's communication or mapping parameter holds.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum PdoParameter {
+    /// The highest sub-index of the communication parameter.
+    HighestSub,
+    /// The identifier and its flags.
+    CobId,
+    /// The transmission type.
+    TransmissionType,
+    /// In units of 100 µs.
+    InhibitTime,
+    /// In milliseconds.
+    EventTimer,
+    /// The value of the SYNC counter at which the PDO starts.
+    SyncStart,
+    /// The number of mapping entries in use.
+    MappingCount,
+    /// A [`Mapping`].
+    MappingEntry,
+}
+
+impl PdoParameter {
+    /// The parameter at `address`, of whichever PDO.
+    pub fn at(address: Address) -> Option<Self> {
+        let slot = PdoSlot::configured_by(address.index)?;
+        let is_mapping = address.index == slot.mapping(0).index;
+        Some(match address.sub {
+            0 if is_mapping => Self::MappingCount,
+            _ if is_mapping => Self::MappingEntry,
+            0 => Self::HighestSub,
+            pdo_sub::COB_ID => Self::CobId,
+            pdo_sub::TRANSMISSION_TYPE => Self::TransmissionType,
+            pdo_sub::INHIBIT_TIME => Self::InhibitTime,
+            pdo_sub::EVENT_TIMER => Self::EventTimer,
+            pdo_sub::SYNC_START => Self::SyncStart,
+            _ => return None,
+        })
+    }
+
+    /// Its size in bytes. All are unsigned.
+    pub const fn size(self) -> u8 {
+        match self {
+            Self::CobId | Self::MappingEntry => 4,
+            Self::InhibitTime | Self::EventTimer => 2,
+            _ => 1,
+        }
+    }
 }
 
 impl FromStr for PdoSlot {
@@ -107,6 +188,11 @@ impl Mapping {
     /// Reads the value of a mapping entry.
     pub const fn parse(value: u32) -> Self {
         Self { address: Address::new((value >> 16) as u16, (value >> 8) as u8), bits: value as u8 }
+    }
+
+    /// Whether it only fills a gap, by naming a data type in place of an object.
+    pub const fn is_dummy(self) -> bool {
+        self.address.index < *objects::COMMUNICATION_AREA.start()
     }
 
     /// The value of the mapping entry.
@@ -155,5 +241,18 @@ mod tests {
         assert_eq!(slot.mapping(0).to_string(), "1A02:00");
         assert_eq!(slot.default_id(NodeId::new(4).unwrap()), Some(CanId::standard(0x384)));
         assert_eq!(PdoSlot::configured_by(0x1A02), Some(slot));
+    }
+
+    #[test]
+    fn a_remapping_follows_the_order_of_cia_301() {
+        let slot: PdoSlot = "TPDO1".parse().unwrap();
+        let changes =
+            [(slot.mapping(0), 1), (slot.mapping(1), 0x6041_0010), (slot.communication(2), 1)];
+        let writes = slot.remap_writes(CobId(0x184), &changes, CobId(0x184));
+        let writes: Vec<_> = writes.iter().map(|(at, value)| format!("{at}={value:X}")).collect();
+        assert_eq!(
+            writes.join(" "),
+            "1800:01=80000184 1800:02=1 1A00:00=0 1A00:01=60410010 1A00:00=1 1800:01=184"
+        );
     }
 }

@@ -19,6 +19,11 @@ impl Address {
     pub const fn new(index: u16, sub: u8) -> Self {
         Self { index, sub }
     }
+
+    /// Another entry of the same object.
+    pub const fn with_sub(self, sub: u8) -> Self {
+        Self::new(self.index, sub)
+    }
 }
 
 /// Takes `6040`, `0x6040`, `6046:2`, `6046/02` and `6046sub2`. Both parts are always hex.

@@ -7,7 +7,7 @@ use super::Flaw;
 use super::fields::{self, BAD_ID, BAD_LENGTH, BAD_TIME, Data, Words, after, is, starts_with};
 use super::text::{LineFormat, Parsed};
 use crate::capture::calendar::SECOND;
-use crate::capture::{Content, Direction, ErrorFrame, FdFrame, Record, Summary};
+use crate::capture::{Content, Direction, ErrorFrame, Record, Summary};
 
 pub(super) const NAME: &str = "Vector ASC";
 
@@ -117,7 +117,7 @@ impl Asc {
                 fields::remote_frame(id, code as usize)
             }
             flags if flags & FD_FLAG == 0 && length <= 8 => fields::data_frame(id, data.get()),
-            _ => FdFrame::content(id, (switch & 1 | (passive & 1) << 1) as u8, data.get()),
+            _ => Content::fd(id, (switch & 1 | (passive & 1) << 1) as u8, data.get()),
         };
         Ok(Some((content, direction)))
     }

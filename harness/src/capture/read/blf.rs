@@ -9,7 +9,7 @@ use flate2::read::ZlibDecoder;
 use super::asc::{FD_FLAG, REMOTE_FLAG};
 use super::{Flaw, Reader, end_or_error, fields, unreadable};
 use crate::capture::calendar::{self, SECOND};
-use crate::capture::{Content, Direction, ErrorFrame, FdFrame, Record, Summary};
+use crate::capture::{Content, Direction, ErrorFrame, Record, Summary};
 
 /// Loggers write containers of 128 KiB.
 const LARGEST_OBJECT: usize = 32 << 20;
@@ -180,9 +180,7 @@ fn message(body: &[u8], flexible: bool) -> Result<(Content, Option<bool>), Flaw>
     let data = |at: usize, length: u8| body.get(at..at + usize::from(length)).ok_or(SHORT);
     let (flags, code, id) = (byte(2)?, byte(3)?, id(body)?);
     let content = match flexible {
-        true if byte(13)? & 1 != 0 => {
-            FdFrame::content(id, byte(13)? >> 1, data(20, byte(14)?.min(64))?)
-        }
+        true if byte(13)? & 1 != 0 => Content::fd(id, byte(13)? >> 1, data(20, byte(14)?.min(64))?),
         _ if flags & 0x80 != 0 => fields::remote_frame(id, code.into()),
         _ => fields::data_frame(id, data(if flexible { 20 } else { 8 }, code.min(8))?),
     };
@@ -198,7 +196,7 @@ fn message_64(body: &[u8], header: usize) -> Result<(Content, Option<bool>), Fla
     data.resize(byte(2)?.min(64), 0);
     let content = match flags {
         _ if flags & REMOTE_FLAG != 0 => fields::remote_frame(id, byte(1)?),
-        _ if flags & FD_FLAG != 0 => FdFrame::content(id, (flags >> 13) as u8, &data),
+        _ if flags & FD_FLAG != 0 => Content::fd(id, (flags >> 13) as u8, &data),
         _ => fields::data_frame(id, &data),
     };
     Ok((content, Some(byte(34)? != 0)))

@@ -7,7 +7,7 @@ use super::fields::{self, BAD_LENGTH, BAD_TIME, DIGITS, Data, Identifier, WRONG_
 use super::text::{LineFormat, Parsed};
 use crate::capture::calendar::SECOND;
 use crate::capture::stream::Times;
-use crate::capture::{Channels, Content, Direction, FdFrame, Record, Summary};
+use crate::capture::{Channels, Content, Direction, Record, Summary};
 
 const LOG: &str = "candump log";
 pub(super) const CONSOLE: &str = "candump console output";
@@ -188,7 +188,7 @@ fn log_frame(id: &[u8], body: &[u8]) -> Result<Content, Flaw> {
         }
         [b'#', flags, digits @ ..] => {
             let flags = fields::hex(&[*flags]).ok_or("the CAN FD flags are not readable")?;
-            Ok(FdFrame::content(id.of_frame()?, flags as u8, bytes(digits)?.get()))
+            Ok(Content::fd(id.of_frame()?, flags as u8, bytes(digits)?.get()))
         }
         _ if body.contains(&b':') => Err("CAN XL is not supported"),
         _ => match bytes(body)? {
@@ -221,7 +221,7 @@ fn console_frame(mut words: Words<'_>) -> Result<(Content, Option<Direction>), F
     }
     let data = console_data(&mut words, length)?;
     let content = match fd {
-        true => FdFrame::content(id.of_frame()?, flags, data.get()),
+        true => Content::fd(id.of_frame()?, flags, data.get()),
         false => id.with_data(data.get()),
     };
     Ok((content, direction))

@@ -4,7 +4,7 @@ use canrig_wire::{Bitrate, CanId, Frame};
 
 use super::Flaw;
 use crate::capture::calendar::{self, SECOND};
-use crate::capture::{Content, Direction, ErrorFrame, FdFrame};
+use crate::capture::{Content, Direction, ErrorFrame};
 
 pub(super) const BAD_TIME: Flaw = "the time is not readable";
 pub(super) const BAD_ID: Flaw = "the identifier is not readable";
@@ -157,7 +157,7 @@ pub(super) fn id(value: u32, extended: bool) -> Result<CanId, Flaw> {
 /// More than 8 bytes make it a CAN FD frame.
 #[inline]
 pub(super) fn data_frame(id: CanId, data: &[u8]) -> Content {
-    Frame::new(id, data).map_or_else(|| FdFrame::content(id, 0, data), Content::Frame)
+    Frame::new(id, data).map_or_else(|| Content::fd(id, 0, data), Content::Frame)
 }
 
 pub(super) fn remote_frame(id: CanId, length: usize) -> Content {

@@ -13,7 +13,7 @@ use pcap_file::pcapng::{Block, PcapNgReader};
 use pcap_file::{DataLink, Endianness};
 
 use super::{Flaw, Reader, end_or_error, fields, unreadable};
-use crate::capture::{Content, Direction, ErrorFrame, FdFrame, Record, Summary};
+use crate::capture::{Content, Direction, ErrorFrame, Record, Summary};
 
 const SHORT: Flaw = "the packet is shorter than its frame";
 
@@ -203,7 +203,7 @@ fn socketcan_frame(bytes: &[u8], byte_order: Endianness, fd: bool) -> Result<Con
     // Old kernels leave rubbish in the flags of a classical frame.
     let flagged_fd = flags & !3 == 4 && reserved == [0, 0];
     Ok(match raw & 1 << 30 {
-        0 if fd || flagged_fd || bytes.len() == 72 => FdFrame::content(id, flags, data?),
+        0 if fd || flagged_fd || bytes.len() == 72 => Content::fd(id, flags, data?),
         0 => fields::data_frame(id, data?),
         _ => fields::remote_frame(id, length.into()),
     })

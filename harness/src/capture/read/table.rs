@@ -172,7 +172,7 @@ impl<'a> Row<'a> {
         let id = fields::id(value, self.extended.unwrap_or(eight_digits))?;
         match self.remote {
             true => Ok(fields::remote_frame(id, self.length.unwrap_or(0))),
-            false if self.fd => Ok(FdFrame::content(id, 0, data?.get())),
+            false if self.fd => Ok(Content::fd(id, 0, data?.get())),
             false => Ok(fields::data_frame(id, data?.get())),
         }
     }

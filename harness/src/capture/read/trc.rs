@@ -163,7 +163,7 @@ fn content(row: &Row<'_>, mut words: Words<'_>) -> Result<Option<Content>, Flaw>
     let data = words.bytes(length, fields::hex_byte)?;
     Ok(Some(match fd_flags {
         _ if fields::hex_byte(words.word()).is_some() => return Err(fields::WRONG_LENGTH),
-        Some(flags) => FdFrame::content(id, flags, data.get()),
+        Some(flags) => Content::fd(id, flags, data.get()),
         None => fields::data_frame(id, data.get()),
     }))
 }

@@ -2,20 +2,61 @@
 
 use std::fmt;
 
-use canrig_wire::node::ErrorState;
+use crate::node::ErrorState;
+
+/// Why a transmission failed.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum ErrorCause {
+    /// Nobody acknowledged.
+    Ack,
+    /// Another sender drove a different bit.
+    Bit,
+    /// A fixed bit had the wrong level.
+    Form,
+    /// Six equal bits.
+    Stuff,
+    /// The checksum was wrong.
+    Crc,
+    /// A real controller did not say.
+    Unknown,
+}
+
+impl fmt::Display for ErrorCause {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Ack => "ack",
+            Self::Bit => "bit",
+            Self::Form => "form",
+            Self::Stuff => "stuff",
+            Self::Crc => "crc",
+            Self::Unknown => "unknown",
+        })
+    }
+}
+
+// The kinds of protocol violation, in byte 2.
+const BIT_ERROR: u8 = 0x01;
+/// A bit error, or a dominant or a recessive bit that could not be sent.
+const ANY_BIT_ERROR: u8 = 0x19;
+const FORM_ERROR: u8 = 0x02;
+const STUFF_ERROR: u8 = 0x04;
+const OVERLOAD: u8 = 0x20;
+// The places of a violation, in byte 3.
+const CRC_SEQUENCE: u8 = 0x08;
+const ACK_SLOT: u8 = 0x19;
 
 /// A SocketCAN error frame. The errors of other formats are translated to it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) struct ErrorFrame {
+pub struct ErrorFrame {
     /// The identifier without [`FLAG`](Self::FLAG): one bit for each class of error.
-    pub(crate) class: u32,
+    pub class: u32,
     /// Byte 1 details the controller, 2 and 3 the protocol violation; 6 and 7 are the counters.
-    pub(crate) data: [u8; 8],
+    pub data: [u8; 8],
 }
 
 impl ErrorFrame {
     /// Marks an identifier as that of an error frame.
-    pub(crate) const FLAG: u32 = 0x2000_0000;
+    pub const FLAG: u32 = 0x2000_0000;
 
     const CONTROLLER: u32 = 0x004;
     const PROTOCOL: u32 = 0x008;
@@ -26,15 +67,19 @@ impl ErrorFrame {
     const COUNTERS: u32 = 0x200;
 
     /// An error on the bus of which nothing more is known.
-    pub(crate) const UNSPECIFIED: Self = Self::of(Self::BUS_ERROR);
+    pub const UNSPECIFIED: Self = Self::of(Self::BUS_ERROR);
     /// Nobody acknowledged a frame.
-    pub(crate) const UNACKNOWLEDGED: Self = Self::of(Self::BUS_ERROR | Self::NO_ACK);
-    pub(crate) const BIT: Self = Self::violation(0x01, 0);
-    pub(crate) const FORM: Self = Self::violation(0x02, 0);
-    pub(crate) const STUFF: Self = Self::violation(0x04, 0);
-    pub(crate) const CRC: Self = Self::violation(0, 0x08);
+    pub const UNACKNOWLEDGED: Self = Self::of(Self::BUS_ERROR | Self::NO_ACK);
+    /// A bit error.
+    pub const BIT: Self = Self::violation(BIT_ERROR, 0);
+    /// A form error.
+    pub const FORM: Self = Self::violation(FORM_ERROR, 0);
+    /// A stuff error.
+    pub const STUFF: Self = Self::violation(STUFF_ERROR, 0);
+    /// A CRC error.
+    pub const CRC: Self = Self::violation(0, CRC_SEQUENCE);
     /// The controller lost a received frame.
-    pub(crate) const OVERRUN: Self = Self::controller(0x01);
+    pub const OVERRUN: Self = Self::controller(0x01);
 
     const fn of(class: u32) -> Self {
         Self { class, data: [0; 8] }
@@ -49,14 +94,14 @@ impl ErrorFrame {
     }
 
     /// From an identifier, with or without the flag, and up to 8 bytes.
-    pub(crate) fn new(id: u32, bytes: &[u8]) -> Self {
+    pub fn new(id: u32, bytes: &[u8]) -> Self {
         let mut data = [0; 8];
         data.iter_mut().zip(bytes).for_each(|(slot, byte)| *slot = *byte);
         Self { class: id & (Self::FLAG - 1), data }
     }
 
     /// As [`new`](Self::new), if the bytes are eight and detail only the classes that `id` names.
-    pub(super) fn if_plausible(id: u32, bytes: &[u8]) -> Option<Self> {
+    pub fn if_plausible(id: u32, bytes: &[u8]) -> Option<Self> {
         let frame = Self::new(id, bytes);
         let owners = [0x002, Self::CONTROLLER, Self::PROTOCOL, Self::PROTOCOL, 0x010, 0];
         let fits = bytes.iter().zip(owners).all(|(byte, class)| *byte == 0 || frame.has(class));
@@ -64,20 +109,26 @@ impl ErrorFrame {
     }
 
     /// From the error code capture register of an SJA1000, which Vector's and PEAK's formats show.
-    pub(super) fn from_capture_code(code: u8) -> Self {
-        Self::violation([0x01, 0x02, 0x04, 0][usize::from(code >> 6)], code & 0x1F)
+    pub fn from_capture_code(code: u8) -> Self {
+        Self::violation(
+            [BIT_ERROR, FORM_ERROR, STUFF_ERROR, 0][usize::from(code >> 6)],
+            code & 0x1F,
+        )
     }
 
     /// The reverse of [`from_capture_code`](Self::from_capture_code), if there is a detail to tell.
-    pub(super) fn capture_code(&self) -> Option<u8> {
+    pub fn capture_code(&self) -> Option<u8> {
         let [_, _, kind, place, ..] = self.data;
-        let kind = [0x19, 0x02, 0x04].iter().position(|bits| kind & bits != 0).unwrap_or(3) as u8;
-        let place = if self.is_unacknowledged() { 0x19 } else { place & 0x1F };
+        let kind = [ANY_BIT_ERROR, FORM_ERROR, STUFF_ERROR]
+            .iter()
+            .position(|bits| kind & bits != 0)
+            .unwrap_or(3) as u8;
+        let place = if self.is_unacknowledged() { ACK_SLOT } else { place & 0x1F };
         self.has(Self::PROTOCOL | Self::NO_ACK).then_some(kind << 6 | place)
     }
 
     /// The controller entered `state`, with these transmit and receive error counters if known.
-    pub(crate) fn entering(state: ErrorState, counters: Option<(u8, u8)>) -> Self {
+    pub fn entering(state: ErrorState, counters: Option<(u8, u8)>) -> Self {
         // Each level has a bit for receiving and, above it, one for sending.
         let sides = counters.map_or(0b11, |(sent, received)| if sent >= received { 2 } else { 1 });
         let frame = match state {
@@ -89,14 +140,15 @@ impl ErrorFrame {
         counters.map_or(frame, |(transmit, receive)| frame.with_counters(transmit, receive))
     }
 
-    pub(crate) fn with_counters(mut self, transmit: u8, receive: u8) -> Self {
+    /// The same report with the error counters.
+    pub fn with_counters(mut self, transmit: u8, receive: u8) -> Self {
         self.class |= Self::COUNTERS;
         self.data[6..].copy_from_slice(&[transmit, receive]);
         self
     }
 
     /// The state that the logger's controller reports, if it reports one.
-    pub(crate) fn state(&self) -> Option<ErrorState> {
+    pub fn state(&self) -> Option<ErrorState> {
         match self.status() {
             _ if self.has(Self::BUS_OFF) => Some(ErrorState::BusOff),
             status if status & 0x30 != 0 => Some(ErrorState::Passive),
@@ -107,22 +159,37 @@ impl ErrorFrame {
     }
 
     /// The transmit and receive error counters. Older kernels fill them in without saying so.
-    pub(crate) fn counters(&self) -> Option<(u8, u8)> {
+    pub fn counters(&self) -> Option<(u8, u8)> {
         let [.., transmit, receive] = self.data;
         (self.has(Self::COUNTERS) || transmit != 0 || receive != 0).then_some((transmit, receive))
     }
 
     /// Whether a frame was destroyed on the bus, as opposed to a mere report of the controller.
-    pub(crate) fn is_bus_error(&self) -> bool {
+    pub fn is_bus_error(&self) -> bool {
         self.has(Self::BUS_ERROR | Self::PROTOCOL | Self::NO_ACK)
     }
 
-    pub(crate) fn is_unacknowledged(&self) -> bool {
-        self.has(Self::NO_ACK) || self.has(Self::PROTOCOL) && self.data[3] == 0x19
+    /// What destroyed the frame, if this is a bus error. Bytes 2 and 3 count only in a frame that
+    /// is marked as a protocol violation.
+    pub fn cause(&self) -> Option<ErrorCause> {
+        let (kind, place) = self.kind_and_place();
+        self.is_bus_error().then_some(match kind {
+            _ if self.is_unacknowledged() => ErrorCause::Ack,
+            _ if kind & ANY_BIT_ERROR != 0 => ErrorCause::Bit,
+            _ if kind & FORM_ERROR != 0 => ErrorCause::Form,
+            _ if kind & STUFF_ERROR != 0 => ErrorCause::Stuff,
+            _ if place == CRC_SEQUENCE => ErrorCause::Crc,
+            _ => ErrorCause::Unknown,
+        })
+    }
+
+    /// Whether nobody acknowledged the frame.
+    pub fn is_unacknowledged(&self) -> bool {
+        self.has(Self::NO_ACK) || self.kind_and_place().1 == ACK_SLOT
     }
 
     /// Whether the logger lost frames.
-    pub(crate) fn is_overrun(&self) -> bool {
+    pub fn is_overrun(&self) -> bool {
         self.status() & 0x03 != 0
     }
 
@@ -130,25 +197,42 @@ impl ErrorFrame {
         self.class & classes != 0
     }
 
+    fn kind_and_place(&self) -> (u8, u8) {
+        if self.has(Self::PROTOCOL) { (self.data[2], self.data[3]) } else { (0, 0) }
+    }
+
     fn status(&self) -> u8 {
         if self.has(Self::CONTROLLER) { self.data[1] } else { 0 }
+    }
+}
+
+impl From<ErrorCause> for ErrorFrame {
+    fn from(cause: ErrorCause) -> Self {
+        match cause {
+            ErrorCause::Ack => Self::UNACKNOWLEDGED,
+            ErrorCause::Bit => Self::BIT,
+            ErrorCause::Form => Self::FORM,
+            ErrorCause::Stuff => Self::STUFF,
+            ErrorCause::Crc => Self::CRC,
+            ErrorCause::Unknown => Self::UNSPECIFIED,
+        }
     }
 }
 
 /// In plain words, such as `error passive (transmit errors 133, receive errors 1)`.
 impl fmt::Display for ErrorFrame {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let [_, _, kind, place, ..] = if self.has(Self::PROTOCOL) { self.data } else { [0; 8] };
+        let (kind, place) = self.kind_and_place();
         let state = self.state();
         let facts = [
             (self.has(0x001), "transmit timeout"),
             (self.has(0x002), "arbitration lost"),
             (self.has(0x010), "transceiver fault"),
-            (kind & 0x19 != 0, "bit error"),
-            (kind & 0x02 != 0, "form error"),
-            (kind & 0x04 != 0, "stuff error"),
-            (kind & 0x20 != 0, "overload"),
-            (place == 0x08, "CRC error"),
+            (kind & ANY_BIT_ERROR != 0, "bit error"),
+            (kind & FORM_ERROR != 0, "form error"),
+            (kind & STUFF_ERROR != 0, "stuff error"),
+            (kind & OVERLOAD != 0, "overload"),
+            (place == CRC_SEQUENCE, "CRC error"),
             (self.is_unacknowledged(), "no acknowledge"),
             (self.is_overrun(), "controller overrun"),
             (self.has(Self::RESTARTED), "controller restarted"),
