@@ -10,6 +10,7 @@ mod sdo;
 
 use std::collections::BTreeSet;
 
+pub(crate) use canrig_wire::canopen::sdo::client::{SdoError, SdoMode, SdoOptions, Upload};
 use canrig_wire::canopen::{Nmt, NmtCommand, NodeId};
 use canrig_wire::{Duration, Frame, Instant};
 
@@ -22,7 +23,7 @@ pub(crate) use drive_state::StateGoal;
 pub(crate) use inbox::BusFrame;
 use inbox::Inbox;
 pub(crate) use pdo::PdoConfig;
-pub(crate) use sdo::{SdoError, SdoMode, SdoOptions, SdoResult, Upload};
+pub(crate) use sdo::{SdoResult, TransferError};
 
 /// How long the master's frames may fail to get on the wire.
 const SEND_PATIENCE: Duration = Duration::from_secs(5);

@@ -3,6 +3,7 @@
 //! Reserved and unused bits are ignored when parsing and zero when emitting. The segments of a
 //! block carry no kind, so only whoever follows the transfer knows to use [`BlockSegment`].
 
+pub mod client;
 mod parts;
 mod request;
 mod response;
