@@ -3,3 +3,4 @@
 pub(crate) mod invariants;
 pub(crate) mod master;
 pub(crate) mod scenario;
+mod value_check;

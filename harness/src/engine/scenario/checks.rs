@@ -6,13 +6,13 @@ use canrig_input::yaml::{Entries, FromScalar, Shorthand, Spanned};
 use canrig_input::{Diagnostic, same_name};
 use canrig_wire::canopen::DriveState;
 use canrig_wire::canopen::standard_names::STATUSWORD;
-use canrig_wire::od::{Address, DataType, Value};
+use canrig_wire::od::{DataType, Value};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::compile::Compiler;
 use super::values::{Object, Text};
-use crate::observe::decode::Names;
+pub(super) use crate::engine::value_check::Check;
 use crate::observe::network::Member;
 
 /// What a value must be.
@@ -37,16 +37,6 @@ impl FromScalar for Criteria {
 }
 
 pub(super) type CriteriaByName = Entries<Shorthand<Criteria>>;
-
-#[derive(Debug, Clone)]
-pub(crate) struct Check {
-    pub(super) object: Object,
-    equals: Option<Value>,
-    mask: Option<i128>,
-    min: Option<Value>,
-    max: Option<Value>,
-    wording: String,
-}
 
 impl Criteria {
     pub(super) fn is_empty(&self) -> bool {
@@ -124,48 +114,6 @@ impl Compiler<'_> {
             }
             _ => Err(self.mistake("give either `object` with its value, or `values`")),
         }
-    }
-}
-
-impl Check {
-    pub(crate) fn address(&self) -> Address {
-        self.object.address
-    }
-
-    pub(crate) fn holds(&self, found: &Value) -> bool {
-        let equal = |expected: &Value| match (expected, found, self.mask) {
-            (Value::Integer(expected), Value::Integer(found), Some(mask)) => {
-                (expected ^ found) & mask == 0
-            }
-            _ => expected == found,
-        };
-        let comparable =
-            |bound: &Value| std::mem::discriminant(bound) == std::mem::discriminant(found);
-        self.equals.as_ref().is_none_or(equal)
-            && self.min.as_ref().is_none_or(|min| comparable(min) && min <= found)
-            && self.max.as_ref().is_none_or(|max| comparable(max) && found <= max)
-    }
-
-    /// `6041:00 statusword is 0x0637 Operation enabled`.
-    pub(crate) fn show(&self, found: &Value) -> String {
-        let shown = match found {
-            Value::Integer(number) if *number >= 0 && self.wording.contains("0x") => {
-                let meaning = Names::new(None).show(self.object.address, found);
-                if meaning.starts_with("0x") { meaning } else { format!("0x{number:X} ({number})") }
-            }
-            Value::Bytes(_) => found.to_string(),
-            _ => Names::new(None).show(self.object.address, found),
-        };
-        let choice =
-            self.object.choices.iter().find(|(_, value)| Some(*value) == found.as_integer());
-        let choice = choice.map(|(name, _)| format!(" ({name})")).unwrap_or_default();
-        format!("{} is {shown}{choice}", self.object.label)
-    }
-}
-
-impl fmt::Display for Check {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} {}", self.object.label, self.wording)
     }
 }
 

@@ -4,9 +4,10 @@ use canrig_input::yaml::Spanned;
 use canrig_input::{Diagnostic, hint, parse_integer, same_name};
 use canrig_wire::canopen::DriveCommand;
 use canrig_wire::canopen::standard_names::CONTROLWORD;
-use canrig_wire::od::{Address, DataType, Value};
+use canrig_wire::od::{DataType, Value};
 
 use super::compile::Compiler;
+pub(super) use crate::engine::value_check::Object;
 use crate::observe::decode::Names;
 use crate::observe::network::Member;
 
@@ -22,48 +23,7 @@ pub(crate) const COMMANDS: [(&str, u16); 7] = [
     ("fault_reset", DriveCommand::FAULT_RESET),
 ];
 
-/// An entry of a node's dictionary, or a probe.
-#[derive(Debug, Clone)]
-pub(super) struct Object {
-    pub(super) address: Address,
-    pub(super) label: String,
-    /// `None` for an entry that nothing describes.
-    pub(super) data_type: Option<DataType>,
-    pub(super) choices: Vec<(String, i128)>,
-}
-
 impl Object {
-    /// Something that is a number, but in no dictionary.
-    pub(super) fn quantity(label: &str) -> Self {
-        Self::named(label, Some(DataType::Signed(8)))
-    }
-
-    /// Something that is in no dictionary.
-    pub(super) fn named(label: &str, data_type: Option<DataType>) -> Self {
-        Self {
-            address: Address::default(),
-            label: label.to_owned(),
-            data_type,
-            choices: Vec::new(),
-        }
-    }
-
-    /// The value that `bytes` spell, if there are as many as the type has.
-    pub(super) fn decode(&self, bytes: &[u8]) -> Option<Value> {
-        match self.data_type {
-            // Devices pad text to a fixed length.
-            Some(DataType::VisibleString) => {
-                let end = bytes.iter().rposition(|byte| *byte != 0).map_or(0, |last| last + 1);
-                Some(Value::Bytes(bytes[..end].to_vec()))
-            }
-            Some(data_type) => data_type.decode(bytes),
-            None if (1..=4).contains(&bytes.len()) => {
-                DataType::Unsigned(bytes.len() as u8).decode(bytes)
-            }
-            None => Some(Value::Bytes(bytes.to_vec())),
-        }
-    }
-
     fn number(&self, text: &str) -> Option<i128> {
         let command =
             COMMANDS.iter().find(|(name, _)| self.address == CONTROLWORD && same_name(name, text));
