@@ -24,6 +24,7 @@ application:
 promises:
   stops_on_loss: { parameter: ["6007", "2184"], values: [1], otherwise_silent: true }
   skips_shutdown: true
+  reports_transitions: true
 
 hazards:
   non_volatile: ["6046:02", "6048:01", "6048:02", "6049:01", "6049:02", "604D"]

@@ -11,6 +11,9 @@ pdos: removed
 application:
   inverter: { port: card, loss_fault: CnF, loss_reaction: CLL }
 
+promises:
+  reports_transitions: true
+
 hazards:
   non_volatile: [AdrC, bdr, CIOA]
 

@@ -42,6 +42,16 @@ application:
 
 promises:
   stops_on_loss: { parameter: [COL], values: [1, 6, 7, 8] }
+  reports_transitions: true
+
+control:
+  # Each output of the communication scanner can be set up to write the control word.
+  control_words: [CMD, nC1, nC2, nC3, nC4, nC5, nC6, nC7, nC8]
+  io_profile: { parameter: CHCF, values: [IO], cia402_values: [SIM, SEP] }
+
+charts:
+  speed: { references: [LFRD], actuals: [RFRD] }
+  frequency: { references: [LFR], actuals: [RFR, FRH] }
 
 hazards:
   # SCS, FCS and CMI, which the model lacks: they save a configuration or restore the factory's.

@@ -13,6 +13,9 @@ application:
     nmt_trips_only_running: false
     error_code_outlives_fault: true
 
+promises:
+  reports_transitions: true
+
 facts:
   monitored channel: { documented: "A loss of communication counts only once the network has written a command or a reference." }
   enabled channel: { assumed: "As on the Altivar 32, the drive starts only once the network has written the command and the reference." }

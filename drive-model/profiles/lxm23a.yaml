@@ -81,6 +81,7 @@ application:
 
 promises:
   stops_on_loss: {}
+  reports_transitions: true
 
 hazards:
   # The manual marks two P-parameters as persistent and is silent on the rest, so all of them count.

@@ -26,8 +26,9 @@ mod servo;
 mod setup;
 mod store;
 
+pub use devicenet::DeviceNetCard;
 pub use effects::WriteEffects;
 pub use model::{LoadError, Model, Network, Parameter};
-pub use profile::{Basis, Fact, Fault};
+pub use profile::{Basis, ChartSignals, Control, Fact, Fault, IoProfile};
 pub use promises::{Promises, StopsOnLoss};
 pub use setup::{Setup, SetupError};

@@ -6,12 +6,13 @@ use std::sync::Arc;
 use canrig_input::{Diagnostic, Source};
 use canrig_wire::Node;
 use canrig_wire::canopen::{AbortCode, Emergency};
+use canrig_wire::devicenet::Path;
 use canrig_wire::eds::DeviceInfo;
 use canrig_wire::node::Refusal;
 use canrig_wire::od::{Address, Dictionary, Entry};
 
-use crate::profile::{Fact, Fault, Profile};
-use crate::{Setup, SetupError, WriteEffects, builtin, canopen, devicenet};
+use crate::profile::{ChartSignals, Control, Fact, Fault, Profile};
+use crate::{DeviceNetCard, Setup, SetupError, WriteEffects, builtin, canopen, devicenet};
 
 /// The protocol that a model speaks.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default, serde::Deserialize)]
@@ -135,6 +136,26 @@ impl Model {
         &self.0.promises
     }
 
+    /// Its further control words and its I/O profile, for the guard of a real bus.
+    pub fn control(&self) -> &Control {
+        &self.0.control
+    }
+
+    /// The vendor's parameters that a report charts, beside the standard objects.
+    pub fn charts(&self) -> &[ChartSignals] {
+        &self.0.charts
+    }
+
+    /// Its DeviceNet card, if it speaks DeviceNet.
+    pub fn devicenet_card(&self) -> Option<&'static DeviceNetCard> {
+        (self.network() == Network::DeviceNet).then_some(&devicenet::CARD)
+    }
+
+    /// The DeviceNet path of a parameter, which is given by its code, name or address.
+    pub fn devicenet_path(&self, name: &str) -> Option<Path> {
+        Path::of_parameter(self.logical_address(name).ok()?)
+    }
+
     /// Its fault table.
     pub fn faults(&self) -> &[Fault] {
         self.0.faults.all()
@@ -186,7 +207,12 @@ impl Model {
     /// while it is not yet known, as at the start of a segmented transfer.
     pub fn write_effects(&self, address: Address, data: Option<&[u8]>) -> WriteEffects {
         let Profile { layout, hazards, application, .. } = &*self.0;
-        hazards.of(layout, address, data) | application.write_effects(layout, address, data)
+        let mut effects =
+            hazards.of(layout, address, data) | application.write_effects(layout, address, data);
+        if self.network() == Network::DeviceNet {
+            effects = effects | devicenet::write_effects(layout, address);
+        }
+        effects
     }
 
     /// The logical (Modbus) address of an Altivar parameter, from which its DeviceNet path follows.

@@ -1,11 +1,13 @@
 //! What a device may be held to from the outside, whatever happens on the bus.
 
 use canrig_input::yaml::Spanned;
-use canrig_input::{Diagnostic, Source};
+use canrig_input::{Diagnostic, Source, Span};
 use canrig_wire::od::{Address, Dictionary};
 use serde::Deserialize;
 
 const ABORT_CONNECTION_OPTION: Address = Address::new(0x6007, 0);
+/// The first release had no key `reports_transitions`, and took it as given for these names.
+const REPORTING_BY_DEFAULT: [&str; 5] = ["atv32", "atv32-devicenet", "atv71", "act", "lxm23a"];
 
 /// How the invariants of an exploration apply to a device.
 #[derive(Debug, Clone, Default)]
@@ -17,6 +19,9 @@ pub struct Promises {
     pub skips_shutdown: bool,
     /// Whether it comes back from bus-off without a restart.
     pub recovers_from_bus_off: bool,
+    /// Whether it also obeys terminals or a vendor's profile. The transitions that its model reports
+    /// are then judged by the state chart alone, and not against the control words on the bus.
+    pub reports_transitions: bool,
 }
 
 /// The settings under which a drive stops when it loses its master.
@@ -36,6 +41,17 @@ pub struct StopsOnLoss {
 pub(crate) struct PromiseText {
     stops_on_loss: Option<StopsText>,
     skips_shutdown: bool,
+    reports_transitions: Option<Spanned<bool>>,
+}
+
+impl PromiseText {
+    /// This key weakens an invariant, so a profile does not inherit it through `extends`.
+    pub(crate) fn reports_transitions(&self, model: &str, extends: Option<Span>) -> bool {
+        match &self.reports_transitions {
+            Some(key) if Some(key.span) != extends => key.value,
+            _ => REPORTING_BY_DEFAULT.contains(&model),
+        }
+    }
 }
 
 #[derive(Default, Deserialize)]
@@ -58,6 +74,7 @@ impl Promises {
             stops_on_loss: dictionary.get(ABORT_CONNECTION_OPTION).map(|_| by_option),
             skips_shutdown: false,
             recovers_from_bus_off: true,
+            reports_transitions: false,
         }
     }
 

@@ -19,6 +19,8 @@ const BOTH: WriteEffects = WriteEffects { non_volatile: true, may_enable: true }
 #[case("atv32", "2037:02", Some(&[0x0F, 0][..]), ENABLES)] // CMD
 #[case("atv32", "2032:03", None, STORES)] // FCS
 #[case("atv71", "2037:05", None, STORES)] // CMI
+#[case("atv32-devicenet", "207C:16", None, BOTH)] // OCA1
+#[case("atv32-devicenet", "207C:02", None, NONE)] // OMA1
 #[case("lxm23a", "2305", None, STORES)] // P3-05
 #[case("lxm23a", "607A", None, NONE)]
 #[case("act", "6040", Some(&[0x03, 0][..]), ENABLES)]

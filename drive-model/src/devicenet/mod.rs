@@ -1,6 +1,7 @@
 //! The Altivar's DeviceNet card: a Group 2 Only `slave` in front of a `host` drive.
 
 mod addresses;
+mod card;
 mod cause;
 mod host;
 mod slave;
@@ -10,6 +11,8 @@ pub(crate) use addresses::{logical_address, parameter_at};
 use canrig_input::same_name;
 use canrig_wire::node::{ControllerEvent, Output, Reading, Refusal, Stimulus};
 use canrig_wire::{Frame, Instant, Node};
+pub use card::DeviceNetCard;
+pub(crate) use card::{CARD, write_effects};
 use host::Host;
 use slave::Slave;
 

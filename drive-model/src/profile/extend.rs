@@ -11,10 +11,11 @@ const VERSION: u32 = 1;
 /// In place of a value, this takes the base's key away.
 const REMOVED: &str = "removed";
 
-/// The document in `source`, laid over the one that it extends.
-pub(super) fn resolved(source: &Source) -> Result<Node, Diagnostic> {
+/// The document in `source`, laid over the one that it extends. With it comes the span of
+/// `extends`, which is also the span of everything inherited.
+pub(super) fn resolved(source: &Source) -> Result<(Node, Option<Span>), Diagnostic> {
     let mut document = yaml::parse(source)?;
-    let Value::Map(entries) = &mut document.value else { return Ok(document) };
+    let Value::Map(entries) = &mut document.value else { return Ok((document, None)) };
     if let Some((_, version)) = entries.iter().find(|(key, _)| **key == "version")
         && yaml::convert::<u32>(source, version)? != VERSION
     {
@@ -22,7 +23,7 @@ pub(super) fn resolved(source: &Source) -> Result<Node, Diagnostic> {
         return Err(source.error(version.span, cause));
     }
     let Some(position) = entries.iter().position(|(key, _)| **key == "extends") else {
-        return Ok(document);
+        return Ok((document, None));
     };
     for required in ["version", "name"] {
         if !entries.iter().any(|(key, _)| **key == required) {
@@ -31,10 +32,10 @@ pub(super) fn resolved(source: &Source) -> Result<Node, Diagnostic> {
     }
     let (_, name) = entries.remove(position);
     let base = builtin::source(&yaml::convert::<String>(source, &name)?);
-    let mut base = resolved(&base.map_err(|refusal| placed(source, name.span, refusal))?)?;
+    let (mut base, _) = resolved(&base.map_err(|refusal| placed(source, name.span, refusal))?)?;
     blame(&mut base, name.span);
     overlay(source, &mut base, document, true)?;
-    Ok(base)
+    Ok((base, Some(name.span)))
 }
 
 /// The base's lines are not in the user's file, so whatever goes wrong there points at `extends`.

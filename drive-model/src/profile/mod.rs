@@ -6,6 +6,7 @@ mod extend;
 mod faults;
 mod objects;
 mod pdos;
+mod roles;
 mod table;
 
 use std::sync::Arc;
@@ -15,6 +16,7 @@ use canrig_input::{Diagnostic, Source, Span};
 use canrig_wire::node::Refusal;
 pub use faults::Fault;
 pub(crate) use faults::Faults;
+pub use roles::{ChartSignals, Control, IoProfile};
 use serde::Deserialize;
 
 use crate::application::{self, Application, Kind};
@@ -54,6 +56,8 @@ pub(crate) struct Profile {
     pub(crate) facts: Vec<Fact>,
     pub(crate) hazards: Hazards,
     pub(crate) promises: Promises,
+    pub(crate) control: Control,
+    pub(crate) charts: Vec<ChartSignals>,
     pub(crate) canopen: Arc<canopen::Plan>,
     pub(crate) application: Box<dyn Application>,
 }
@@ -94,6 +98,10 @@ struct File {
     hazards: HazardLists,
     #[serde(default)]
     promises: PromiseText,
+    #[serde(default)]
+    control: roles::ControlText,
+    #[serde(default)]
+    charts: Entries<roles::ChartText>,
 }
 
 #[derive(Deserialize)]
@@ -106,7 +114,8 @@ enum FactText {
 impl Profile {
     /// Reads a profile file. `eds` adds the objects that the profile lacks.
     pub(crate) fn read(source: &Source, eds: Option<&Source>) -> Result<Self, Diagnostic> {
-        let file: File = yaml::convert(source, &extend::resolved(source)?)?;
+        let (document, extends) = extend::resolved(source)?;
+        let file: File = yaml::convert(source, &document)?;
         let mut table = table::Table::new(source, &file)?;
         if let Some(eds) = eds {
             table.add_missing(data_sheet::read(eds)?.dictionary);
@@ -117,6 +126,8 @@ impl Profile {
         let application = kind.value.prepare(&layout, &faults);
         let mut promises = Promises::read(source, &file.promises, &layout.dictionary)?;
         promises.recovers_from_bus_off = canopen.recovers_from_bus_off;
+        promises.reports_transitions = file.promises.reports_transitions(&file.name, extends);
+        let resolver = roles::Resolver { source, layout: &layout, extends };
         let plan = canopen::Plan::new(canopen.value, &layout);
         let facts = file.facts.0.into_iter().map(|(topic, fact)| {
             let (basis, text) = match fact {
@@ -134,6 +145,8 @@ impl Profile {
             promises,
             application: application.map_err(|refusal| placed(source, kind.span, refusal))?,
             canopen: Arc::new(plan.map_err(|refusal| placed(source, canopen.span, refusal))?),
+            control: resolver.control(file.control)?,
+            charts: resolver.charts(file.charts)?,
             layout: Arc::new(layout),
             faults,
             facts: facts.collect(),
@@ -147,6 +160,9 @@ impl Profile {
         table.add_missing(sheet.dictionary);
         let (layout, faults) = (table.finish(), Faults::default());
         let plan = canopen::Plan::new(sheet.options, &layout);
+        let mut promises = Promises::standard(&layout.dictionary);
+        promises.reports_transitions =
+            PromiseText::default().reports_transitions(&sheet.name, None);
         Ok(Self {
             name: sheet.name,
             title: sheet.title,
@@ -156,7 +172,9 @@ impl Profile {
             canopen: Arc::new(
                 plan.map_err(|refusal| Diagnostic::new(eds.name(), refusal.message))?,
             ),
-            promises: Promises::standard(&layout.dictionary),
+            promises,
+            control: Control::default(),
+            charts: roles::default_charts(),
             layout: Arc::new(layout),
             faults,
             facts: Vec::new(),

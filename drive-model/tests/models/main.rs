@@ -8,4 +8,5 @@ mod devicenet;
 mod inverter;
 mod profiles;
 mod random;
+mod roles;
 mod servo;

@@ -6,7 +6,7 @@ use rstest::rstest;
 
 use crate::bench::{Bench, setup};
 
-fn load(body: &str) -> Result<Model, String> {
+pub(crate) fn load(body: &str) -> Result<Model, String> {
     let source = Source::new("p.yaml", format!("version: 1\nname: mine\n{body}\n"));
     Model::load(None, Some(&source), None).map_err(|error| error.to_string())
 }

@@ -63,13 +63,13 @@ impl Slots {
             |own: [Rule; 2]| COMMON.iter().chain(&own).map(|rule| allowed(layout, rule)).collect();
         Ok(Self {
             mac: slot("AdrC")?,
-            assembly: slot("CIOA")?,
+            assembly: slot(crate::devicenet::card::CARD.assembly_parameter)?,
             rejoins: slot("BOI")?,
             heartbeat: slot("heartbeat_interval")?,
             rate: slot("bdr")?,
             rate_used: slot("bdrU")?,
             cause: slot("CnF")?,
-            command: slot("CMD")?,
+            command: slot(crate::devicenet::card::CARD.control_word)?,
             status: slot("ETA")?,
             speed_target: slot("LFRD")?,
             frequency_target: layout.coded("LFR"),

@@ -8,7 +8,7 @@ use super::link::Access;
 use crate::devicenet::host::Host;
 use crate::devicenet::value::{Reply, encoded, refuse};
 
-pub(super) const VENDOR: u16 = 243;
+pub(super) const VENDOR: u16 = crate::devicenet::card::CARD.vendor_id;
 /// A card's serial number is this plus the MAC id that it was declared with.
 pub(super) const SERIAL_NUMBER: u32 = 0x3200_0000;
 const AC_DRIVE: i64 = 2;
