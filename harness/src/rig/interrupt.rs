@@ -9,6 +9,7 @@ static SIGNALLED: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
 static SIGNALLED_BEFORE: AtomicBool = AtomicBool::new(false);
 
 /// From now on the signals that would end the process only make [`requested`] true.
+#[cfg(feature = "real-bus")]
 pub(crate) fn catch() -> Result<(), Error> {
     #[cfg(unix)]
     let hang_up = [signal_hook::consts::SIGHUP];

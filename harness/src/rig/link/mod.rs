@@ -4,7 +4,7 @@ mod address;
 mod error_frame;
 mod serial;
 pub(crate) mod slcan;
-#[cfg(target_os = "linux")]
+#[cfg(all(feature = "real-bus", target_os = "linux"))]
 mod socketcan;
 pub(crate) mod socketcand;
 pub(crate) mod stream;
@@ -87,15 +87,15 @@ impl Link {
     /// Connects. Only slcan sets the bit rate; the others use their interface's.
     pub(crate) fn open(address: &BusAddress, bitrate: Bitrate) -> Result<Self, String> {
         match address {
-            #[cfg(target_os = "linux")]
+            #[cfg(all(feature = "real-bus", target_os = "linux"))]
             BusAddress::SocketCan(interface) => socketcan::open(interface),
-            #[cfg(not(target_os = "linux"))]
-            BusAddress::SocketCan(_) => {
-                Err("SocketCAN exists only on Linux; use slcan: or socketcand:".into())
-            }
+            #[cfg(feature = "real-bus")]
             BusAddress::SlcanSerial { path, baud } => serial::open_slcan(path, *baud, bitrate),
             BusAddress::SlcanTcp(server) => tcp::open_slcan(server, bitrate),
             BusAddress::Socketcand { server, interface } => tcp::open_socketcand(server, interface),
+            // Only the command line names a bus, and it has `real-bus`: this is another system.
+            #[cfg(not(all(feature = "real-bus", target_os = "linux")))]
+            _ => Err("SocketCAN exists only on Linux; use slcan: or socketcand:".into()),
         }
     }
 }

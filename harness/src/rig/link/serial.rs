@@ -7,12 +7,13 @@ use canrig_wire::{Bitrate, Frame};
 
 use super::slcan::{self, Message};
 use super::stream::Splitter;
-use super::{Inbox, Link, Notice, POLL, SendError, Transmit};
+use super::{Inbox, Link, Notice, SendError, Transmit};
 
 /// Some adapters answer no command at all, so silence for this long counts as consent.
 const ANSWER_TIME: Duration = Duration::from_millis(300);
 const STATE_PERIOD: Duration = Duration::from_millis(100);
 
+#[cfg(feature = "real-bus")]
 pub(super) fn open_slcan(path: &str, baud: u32, bitrate: Bitrate) -> Result<Link, String> {
     let explain = |error: serialport::Error| {
         let remedy = match error.kind() {
@@ -28,7 +29,7 @@ pub(super) fn open_slcan(path: &str, baud: u32, bitrate: Bitrate) -> Result<Link
         };
         format!("cannot open the serial port {path}: {error}; {remedy}")
     };
-    let reader = serialport::new(path, baud).timeout(POLL).open().map_err(explain)?;
+    let reader = serialport::new(path, baud).timeout(super::POLL).open().map_err(explain)?;
     let mut writer = reader.try_clone().map_err(explain)?;
     writer.set_timeout(Duration::from_secs(1)).map_err(explain)?;
     let _ = reader.clear(serialport::ClearBuffer::Input);

@@ -67,7 +67,7 @@ impl Read for Prompt {
         let count = self.0.read(buffer)?;
         // A peer that uses Nagle's algorithm holds its next frame until our acknowledgement, and
         // the kernel forgets this option again and again.
-        #[cfg(target_os = "linux")]
+        #[cfg(all(feature = "real-bus", target_os = "linux"))]
         let _ = socket2::SockRef::from(&self.0).set_tcp_quickack(true);
         Ok(count)
     }

@@ -58,6 +58,7 @@ impl Target {
     /// Reads the rig file. With a real bus, Ctrl-C from now on ends a run instead of the process.
     pub(crate) fn open(config: TargetConfig, rig_file: Option<&Path>) -> Result<Self, Error> {
         let rig = rig_file.map(RigFile::read).transpose()?.unwrap_or_default();
+        #[cfg(feature = "real-bus")]
         if config.on.is_some() && !config.dry_run {
             interrupt::catch()?;
         }
