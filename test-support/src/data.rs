@@ -19,9 +19,14 @@ pub fn shared(relative: &str) -> Option<PathBuf> {
     }
     let required = std::env::var_os("CANRIG_REQUIRE_SHARED").is_some();
     assert!(!required, "../shared/{relative} is missing, and CANRIG_REQUIRE_SHARED is set");
+    skip(&format!("../shared/{relative} is missing"));
+    None
+}
+
+/// Says on the terminal that the running test checks nothing, and why.
+pub fn skip(reason: &str) {
     let thread = std::thread::current();
     let test = thread.name().unwrap_or("a test");
     // Unlike `eprintln!`, a direct write gets past the test harness's capture.
-    let _ = writeln!(std::io::stderr(), "SKIPPED {test}: ../shared/{relative} is missing");
-    None
+    let _ = writeln!(std::io::stderr(), "SKIPPED {test}: {reason}");
 }

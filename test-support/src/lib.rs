@@ -2,6 +2,8 @@
 
 mod data;
 mod sandbox;
+mod transcript;
 
-pub use data::{repository, shared};
+pub use data::{repository, shared, skip};
 pub use sandbox::{Ran, Sandbox};
+pub use transcript::{normalize, table};

@@ -2,10 +2,12 @@
 
 use std::ffi::OsStr;
 use std::fs;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use tempfile::TempDir;
+
+pub(crate) const FOLDER_PREFIX: &str = "canrig-test-";
 
 /// A new [`Sandbox`] for the binary that Cargo built for this test.
 #[macro_export]
@@ -22,9 +24,12 @@ pub struct Sandbox {
 }
 
 impl Sandbox {
-    /// An empty folder.
+    /// An empty folder. `CANRIG_TEST_BINARY` names another binary to test, such as a released one.
     pub fn new(binary: impl Into<PathBuf>) -> Self {
-        Self { binary: binary.into(), folder: TempDir::new().expect("a temporary folder") }
+        Self {
+            binary: std::env::var_os("CANRIG_TEST_BINARY").map_or(binary.into(), PathBuf::from),
+            folder: TempDir::with_prefix(FOLDER_PREFIX).expect("a temporary folder"),
+        }
     }
 
     /// The full path of a file in the folder.
@@ -40,6 +45,21 @@ impl Sandbox {
         self
     }
 
+    /// Copies all that is under `folder` to `name`.
+    pub fn copy(&self, folder: &Path, name: impl AsRef<Path>) -> &Self {
+        let target = self.folder.path().join(&name);
+        fs::create_dir_all(&target).expect("a writable folder");
+        for entry in fs::read_dir(folder).expect("a readable folder") {
+            let entry = entry.expect("a readable folder");
+            if entry.path().is_dir() {
+                self.copy(&entry.path(), name.as_ref().join(entry.file_name()));
+            } else {
+                fs::copy(entry.path(), target.join(entry.file_name())).expect("a readable file");
+            }
+        }
+        self
+    }
+
     /// The text of a file.
     #[track_caller]
     pub fn read(&self, name: &str) -> String {
@@ -49,7 +69,9 @@ impl Sandbox {
     /// The binary, set to run in the folder.
     pub fn command(&self) -> Command {
         let mut command = Command::new(&self.binary);
-        command.current_dir(self.folder.path()).env_remove("CLICOLOR_FORCE");
+        command.current_dir(self.folder.path());
+        // Colour and the width of the help must not depend on the terminal of whoever tests.
+        command.env_remove("CLICOLOR_FORCE").env_remove("COLUMNS");
         command
     }
 
@@ -64,7 +86,7 @@ impl Sandbox {
     }
 }
 
-/// What a finished command left.
+/// What a finished command left. `Display` gives it as text for a snapshot.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Ran {
     /// The exit status, unless a signal ended it.
@@ -83,7 +105,7 @@ impl Ran {
         self
     }
 
-    /// Asserts that either stream holds `text`.
+    /// Asserts that either stream holds `text`. Prefer a snapshot where the output repeats.
     #[track_caller]
     pub fn says(self, text: &str) -> Self {
         let said = self.stdout.contains(text) || self.stderr.contains(text);

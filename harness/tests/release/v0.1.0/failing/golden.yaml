@@ -1,0 +1,6 @@
+version: 1
+nodes:
+  drive: { model: atv32, id: 4 }
+steps:
+  - expect_boot
+  - read: ACC

@@ -1,0 +1,3 @@
+version: 1
+nodes:
+  "4": { model: atv32 }

@@ -1,0 +1,3 @@
+version: 1
+nodes:
+  drive: { model: atv32 }

@@ -1,0 +1,32 @@
+version: 1
+steps:
+  - go_online: { mac: 1 }
+  - allocate: { node: drive, connections: [explicit, poll], packet_rate: 100ms, assembly: 21, timeout: 500ms }
+  - allocate: { connections: explicit, master: 2, error: any }
+  - allocate: { connections: [strobe, multicast], error: any }
+  - get_attribute: { node: drive, path: identity.vendor_id, value: 243, mask: 0xFF, timeout: 100ms }
+  - get_attribute: { path: 01/01/01, type: u16, min: 243, max: 243 }
+  - get_attribute: { values: { ACC: { min: 1, max: 1 }, identity.vendor_id: { value: 3, mask: 3 } } }
+  - get_attribute: { path: 01/01/09, error: attribute_not_supported }
+  - set_attribute: { node: drive, path: dEC, type: u16, value: 1, timeout: 100ms }
+  - set_attribute: { path: 01/01/01, value: 1, error: [0x08, 0x0E] }
+  - set_attribute: { values: { supervisor.net_ctrl: 1 } }
+  - request: { node: drive, service: 0x4F, class: 1, instance: 1, data: "hex:00", error: any, timeout: 100ms }
+  - poll: { node: drive, every: 50ms, idle: true }
+  - poll: 50ms
+  - set_outputs: { node: drive, net_ctrl: 1, net_ref: 1, speed_ref: 300 }
+  - set_outputs: { run_forward: 1 }
+  - expect_inputs: { node: drive, values: { speed_actual: { min: 299, max: 301 } }, after: 1ms, within: 1s }
+  - expect_inputs: { values: { faulted: { value: 0, mask: 1 } }, for: 300ms }
+  - stop_polling: { node: drive }
+  - wait: 500ms
+  - release: { connections: poll, master: 2, error: any }
+  - release: { node: drive, connections: poll, timeout: 100ms }
+  - allocate: { connections: [cos, no_ack], packet_rate: 200ms }
+  - wait: 250ms
+  - release: cos
+  - allocate: { connections: cyclic, packet_rate: 100ms }
+  - wait: 150ms
+  - release
+  - inject: { fault: network_power, for: 100ms }
+  - wait: 3s

@@ -1,0 +1,25 @@
+version: 1
+steps:
+  - expect_boot
+  - read: device_type
+  - read: { object: "5FFF", abort: any }
+  - read: { object: device_type, mode: block, abort: any }
+  - write: { values: { producer_heartbeat: 500, consumer_heartbeat: 0x007F012C } }
+  - heartbeat: 200ms
+  - nmt: start
+  - write: { values: { mode: $mode, $target: $speed } }
+  - state: operation_enabled
+  - expect_value: { object: $actual, value: $speed, every: 200ms }
+  - state: switched_on
+  - wait: 300ms
+  - state: operation_enabled
+  - inject: { fault: heartbeat_loss, node: master, for: 700ms }
+  - wait: 1s
+  - read: statusword
+  - stop: all
+  - nmt: reset_communication
+  - expect_boot
+  - nmt: reset_node
+  - expect_boot
+  - inject: power_cycle
+  - expect_boot

@@ -1,0 +1,68 @@
+version: 1
+name: The keys of a profile show on the bus
+nodes:
+  device: { profile: ../profiles/device.profile.yaml, id: 5, params: { jumper: 2 } }
+steps:
+  - expect_boot
+  - read: { values: { level: 7, "2003": 7, "2004": 0x185, speed: fast, address: 5 } }
+  - write: { object: level, value: 101, abort: 0x06090030 }
+  - write: { object: level, value: 0, abort: 0x06090032 }
+  - write: { object: speed, value: 9, abort: any }
+  - write: { object: "2004", value: 0x285, abort: any }
+  - write: { object: "2001", value: thirteen byte, abort: any }
+  - read: { object: "2006", abort: any }
+  - write: { object: "1800:03", value: 1, abort: any }
+  - write: { object: "1800:05", value: 1, abort: any }
+  - write: { object: "1600:00", value: 0, abort: any }
+  - read: { values: { "1800:04": 0, "1A00:02": 0 } }
+  - read: { object: "1A00:03", abort: any }
+  - write: { object: "1800:01", value: 0x186 }
+  - write: { object: "1800:01", value: 0x80000186 }
+  - write: { object: "1800:01", value: 0x701 }
+  - write: { object: "1800:01", value: 0x80000701 }
+  - write: { object: "1800:01", value: 0x185 }
+  - write: { object: "1601:00", value: 0 }
+  - write: { object: "1401:01", value: 0x20000305, abort: any }
+  - write: { object: "1401:01", value: 0x1305 }
+  - write: { object: "1800:02", value: 253, abort: any }
+  - write: { object: "1601:01", value: 0x00050008 }
+  - write: { object: "1601:01", value: 0x00070020, abort: any }
+  - write: { values: { "1A00:02": 0x20000008 } }
+  - write: { values: { "1A00:02": 0x20200120 } }
+  - read: { values: { "2013": 0, "2014": 0, "1003:01": 0 } }
+  - send: "605#2101200009000000"
+  - expect: { frame: "585#80*", after: 200ms, within: 260ms }
+  - write: { values: { level: 8, "2005": 8, "1010:01": save, consumer_heartbeat: 0x007F0032 } }
+  - nmt: start
+  - send: ["205#09", "205#090000", "185#R2", "080#01"]
+  - wait: 120ms
+  - send: "77F#05"
+  - expect_emcy: 0xFF03
+  - read: { values: { "2010": { min: 0 }, "2011": { min: 0 }, "2012": { min: 0 }, "1003:02": { min: 0 } } }
+  - write: { values: { consumer_heartbeat: 0, "100C": 10, "100D": 2, "1400:05": 15, mask: 0 } }
+  - send: ["705#R1", "205#0B00", "080#0102"]
+  - wait: 60ms
+  - write: { values: { "100C": 0, "1400:05": 0 } }
+  - inject: { fault: corrupt, frame: "?05#*", count: 2 }
+  - read: level
+  - inject: { fault: corrupt, frame: "585#*", count: 3 }
+  - read: level
+  - read: { values: { "2013": { min: 0 }, "2014": { min: 1 } } }
+  - inject: { fault: trip, code: HOT }
+  - inject: { fault: trip, code: WARM }
+  - inject: { fault: overrun }
+  - wait: 20ms
+  - expect_probe: { values: { err_led: double_flash }, within: 1ms }
+  - nmt: reset_communication
+  - expect_boot
+  - nmt: reset_node
+  - expect_boot
+  - read: { values: { level: 8, "2005": 0 } }
+  - inject: bus_off
+  - expect_controller: bus_off
+  - wait: 100ms
+  - inject: power_cycle
+  - expect_boot
+  - write: { values: { rate: 500k, "1010:01": save } }
+  - inject: power_cycle
+  - wait: 224ms
