@@ -5,12 +5,14 @@ use std::ops::RangeInclusive;
 
 use canrig_drive_model::Model;
 use canrig_wire::CanId;
-use canrig_wire::canopen::{CobId, Direction, NmtCommand, NodeId, PdoSlot};
+use canrig_wire::canopen::sdo::follower::Follower;
+use canrig_wire::canopen::{CobId, Direction, NodeId, PdoSlot};
 use canrig_wire::od::Address;
 
-use super::sdo::Channel;
 use super::{Names, Operation, Outcome, PdoSetup, Route, Transfer};
 
+/// How many SDO requests without an answer are remembered.
+const PENDING_REQUESTS: usize = 32;
 const COMMUNICATION: RangeInclusive<u16> = 0x1000..=0x1FFF;
 const SYNC_ID: Address = Address::new(0x1005, 0);
 const EMCY_ID: Address = Address::new(0x1014, 0);
@@ -19,10 +21,9 @@ const EMCY_ID: Address = Address::new(0x1014, 0);
 pub(super) struct Device {
     id: NodeId,
     pub(super) model: Option<Model>,
-    pub(super) sdo: Channel,
+    pub(super) sdo: Follower,
     /// A guarding request awaits its answer.
     pub(super) guarded: bool,
-    stopped: bool,
     pub(super) pdos: BTreeMap<PdoSlot, PdoSetup>,
     /// Communication entries as seen on the bus.
     seen: BTreeMap<Address, u32>,
@@ -36,9 +37,8 @@ impl Device {
         let mut device = Self {
             id,
             model,
-            sdo: Channel::default(),
+            sdo: Follower::new(PENDING_REQUESTS),
             guarded: false,
-            stopped: false,
             pdos: BTreeMap::new(),
             seen: BTreeMap::new(),
             stored: BTreeMap::new(),
@@ -98,13 +98,6 @@ impl Device {
         [SYNC_ID, EMCY_ID].contains(&address)
     }
 
-    /// What a stopped node was asked, it never answers, so no later answer belongs to that.
-    pub(super) fn obey(&mut self, command: NmtCommand) {
-        if std::mem::replace(&mut self.stopped, command == NmtCommand::Stop) {
-            self.sdo = Channel::default();
-        }
-    }
-
     /// Takes these as stored. Says whether its set-up changed.
     pub(super) fn commission(&mut self, settings: impl Iterator<Item = (Address, u32)>) -> bool {
         self.stored.extend(settings.filter(|(address, _)| COMMUNICATION.contains(&address.index)));
@@ -113,7 +106,6 @@ impl Device {
 
     /// The node booted. Says whether its set-up changed.
     pub(super) fn restart(&mut self) -> bool {
-        self.sdo = Channel::default();
         self.written.clear();
         let changed = self.seen != self.stored;
         if changed {

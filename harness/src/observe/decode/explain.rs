@@ -4,7 +4,7 @@ use canrig_input::text::printable;
 use canrig_wire::Frame;
 use canrig_wire::canopen::{Emergency, NodeId, PdoSlot, Service};
 
-use super::sdo::bytes;
+use super::sdo::{bytes, describe_step};
 use super::{Decoder, Message};
 use crate::capture::calendar;
 
@@ -26,7 +26,7 @@ impl Decoder {
             Message::GuardReply { state, toggle, .. } => {
                 format!("guarding reply, {state}, toggle {}", u8::from(*toggle))
             }
-            Message::Sdo { node, step } => step.describe(self.names(*node)),
+            Message::Sdo { node, step } => describe_step(step, self.names(*node)),
             Message::Pdo { slot, in_use: false, .. } => format!("{slot} identifier, not in use"),
             Message::Pdo { node, slot, .. } => self.describe_pdo(*node, *slot, frame),
             Message::PdoRequest { slot, .. } => format!("remote request for {slot}"),

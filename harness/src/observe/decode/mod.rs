@@ -19,6 +19,11 @@ mod tests;
 use std::collections::{BTreeMap, BTreeSet};
 
 use canrig_drive_model::Model;
+use canrig_wire::canopen::sdo::follower::{Follower, Stamp};
+pub(crate) use canrig_wire::canopen::sdo::follower::{
+    Mode, Operation, ProtocolViolation as Oddity, SdoPart, SdoStep, Transfer,
+    TransferResult as Outcome,
+};
 use canrig_wire::canopen::{Emergency, Nmt, NmtState, NodeId, PdoSlot, Service};
 use canrig_wire::od::{Address, Value};
 use canrig_wire::{CanId, Frame};
@@ -28,7 +33,6 @@ pub(crate) use load::{LoadMeter, Window};
 pub(crate) use message::{Kind, Message, state_after};
 pub(crate) use names::Names;
 pub(crate) use pdo::{PdoSetup, Signal};
-pub(crate) use sdo::{Mode, Oddity, Operation, Outcome, SdoPart, SdoStep, Transfer};
 
 /// What a configurable identifier is in use for. A producer sorts before its consumers.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -55,6 +59,8 @@ pub(crate) struct Decoder {
     devices: BTreeMap<NodeId, Device>,
     routes: BTreeMap<CanId, BTreeSet<(Route, NodeId)>>,
     pub(crate) devicenet: devicenet::Tracker,
+    /// When the next frame was seen. Only a caller that wants it back with an SDO reply sets it.
+    pub(crate) now: Stamp,
 }
 
 impl Decoder {
@@ -126,8 +132,12 @@ impl Decoder {
             }
             Service::Nmt => {
                 let nmt = Nmt::parse(data)?;
-                let addressed = self.devices.iter_mut().filter(|(id, _)| nmt.addresses(**id));
-                addressed.for_each(|(_, device)| device.obey(nmt.command));
+                if let Some(node) = nmt.node {
+                    self.device(node);
+                }
+                for (_, device) in self.devices.iter_mut().filter(|(id, _)| nmt.addresses(**id)) {
+                    device.sdo.handle_command(nmt.command, self.now.time);
+                }
                 Message::Nmt(nmt)
             }
             Service::Sync if data.len() <= 1 => Message::Sync { counter: data.first().copied() },
@@ -139,8 +149,10 @@ impl Decoder {
                 Message::Emergency { node, emergency: Emergency::parse(&padded)? }
             }
             Service::SdoRequest(node) | Service::SdoResponse(node) if data.len() >= 4 => {
+                let now = self.now;
                 let device = self.device(node);
-                let step = device.sdo.read(&padded, service == Service::SdoResponse(node));
+                let step =
+                    device.sdo.handle_frame(&padded, service == Service::SdoResponse(node), now);
                 if step.finished.as_ref().is_some_and(|transfer| device.learn(transfer)) {
                     self.reroute(node);
                 }
@@ -154,13 +166,16 @@ impl Decoder {
     }
 
     fn error_control(&mut self, node: NodeId, frame: &Frame) -> Option<Message> {
+        let now = self.now.time;
         let device = self.device(node);
         // Some loggers lose the remote flag, which leaves a frame without data.
         let Some(&byte) = frame.data().first() else {
             device.guarded = true;
             return Some(Message::GuardRequest { node });
         };
-        let (state, toggle) = (NmtState::parse(byte)?, byte & NmtState::TOGGLE != 0);
+        let state = NmtState::parse(byte)?;
+        let toggle = byte & NmtState::TOGGLE != 0;
+        device.sdo.handle_state(state, now);
         let asked = std::mem::take(&mut device.guarded);
         Some(match state {
             NmtState::BootUp => {
@@ -182,6 +197,11 @@ impl Decoder {
             self.reroute(node);
         }
         changed
+    }
+
+    /// The follower of `node`'s SDO transfers, once a frame has concerned the node.
+    pub(crate) fn sdo(&self, node: NodeId) -> Option<&Follower> {
+        Some(&self.devices.get(&node)?.sdo)
     }
 
     /// The model that was given for `node`.

@@ -4,6 +4,7 @@
 //! block carry no kind, so only whoever follows the transfer knows to use [`BlockSegment`].
 
 pub mod client;
+pub mod follower;
 mod parts;
 mod request;
 mod response;

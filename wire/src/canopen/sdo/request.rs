@@ -1,5 +1,6 @@
 //! From client to server.
 
+use super::follower::Operation;
 use super::parts::{self, BlockEnd, Initiate, Segment, addressed, short};
 use crate::canopen::AbortCode;
 use crate::od::Address;
@@ -51,6 +52,19 @@ impl Request {
             (6, 0 | 2) => Self::BlockDownload { address, crc, size: parts::block_total(frame) },
             (6, _) => Self::BlockDownloadEnd(BlockEnd::parse(frame)),
             _ => Self::Unknown { address },
+        }
+    }
+
+    /// The entry and the direction of the transfer that this request starts, if it starts one.
+    pub fn starts(self) -> Option<(Address, Operation)> {
+        match self {
+            Self::Upload { address } | Self::BlockUpload { address, .. } => {
+                Some((address, Operation::Read))
+            }
+            Self::Download { address, .. } | Self::BlockDownload { address, .. } => {
+                Some((address, Operation::Write))
+            }
+            _ => None,
         }
     }
 

@@ -16,7 +16,7 @@ impl Analyzer {
         let journal = &mut self.journal;
         self.sync.close(journal, "up to the end of the capture");
         self.errors.close(journal);
-        self.nodes.values_mut().for_each(|node| node.close(journal));
+        self.nodes.values_mut().for_each(|node| node.close(&self.decoder, journal));
         let slaves = self.slaves.values_mut().map(|it| it.close(&self.decoder.devicenet, journal));
         let slaves: Vec<NodeSummary> = slaves.collect();
         let load = self.traffic.close(journal);
@@ -24,7 +24,7 @@ impl Analyzer {
         let mut findings = self.journal.take_findings();
         let mut nodes: Vec<&NodeWatch> =
             self.nodes.values().filter(|node| node.sent + node.received > 0).collect();
-        let absent = |node: &&NodeWatch| !node.life.heard && node.pdos.is_empty();
+        let absent = |node: &&NodeWatch| !node.life.heard() && node.pdos.is_empty();
         let absentees: Vec<u8> = nodes.iter().copied().filter(absent).map(|n| n.id.get()).collect();
         if absentees.len() >= SCAN {
             nodes.retain(|node| !absent(node));

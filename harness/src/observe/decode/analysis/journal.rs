@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
+use canrig_wire::canopen::sdo::follower::Stamp;
 use canrig_wire::{Duration, Frame, Instant};
 
 use crate::observe::decode::Kind;
@@ -21,6 +22,12 @@ pub(crate) struct Moment {
 impl Moment {
     pub(super) fn since(self, earlier: Self) -> Option<Duration> {
         Some(self.time? - earlier.time?)
+    }
+}
+
+impl From<Stamp> for Moment {
+    fn from(Stamp { time, line }: Stamp) -> Self {
+        Self { time, line }
     }
 }
 

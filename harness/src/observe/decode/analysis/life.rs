@@ -15,8 +15,8 @@ const SAME_BOOT: Duration = Duration::from_secs(1);
 
 pub(super) struct Life {
     node: Option<u8>,
-    /// Whether the node has sent anything.
-    pub(super) heard: bool,
+    /// The line of the node's first frame.
+    pub(super) first_line: Option<u64>,
     /// As the node last reported it.
     pub(super) reported: Option<NmtState>,
     /// As it was told since.
@@ -36,7 +36,7 @@ impl Life {
         let node = Some(node);
         Self {
             node,
-            heard: false,
+            first_line: None,
             reported: None,
             commanded: None,
             boot_ups: 0,
@@ -47,6 +47,11 @@ impl Life {
             asked: None,
             toggle: None,
         }
+    }
+
+    /// Whether the node has sent anything.
+    pub(super) fn heard(&self) -> bool {
+        self.first_line.is_some()
     }
 
     /// The state that it is in, as far as the bus tells.
@@ -64,8 +69,9 @@ impl Life {
     }
 
     /// The node sent something other than a boot-up.
-    pub(super) fn sent(&mut self) {
-        (self.heard, self.fresh) = (true, None);
+    pub(super) fn sent(&mut self, now: Moment) {
+        self.first_line.get_or_insert(now.line);
+        self.fresh = None;
     }
 
     pub(super) fn command(&mut self, command: NmtCommand, journal: &mut Journal) {
@@ -90,7 +96,7 @@ impl Life {
                 let message = || "the boot-up is sent twice".to_owned();
                 journal.flag(rules::DOUBLE_BOOT, self.node, 0, message);
             }
-            None if self.heard => journal.flag(rules::UNEXPECTED_BOOT, self.node, 0, || {
+            None if self.heard() => journal.flag(rules::UNEXPECTED_BOOT, self.node, 0, || {
                 let state = self.state().map(|state| format!(" while {state}")).unwrap_or_default();
                 format!("booted{state} with no reset command: it lost power or restarted itself")
             }),
@@ -99,7 +105,8 @@ impl Life {
         self.heartbeat.close(journal, "until it booted");
         self.start_over(journal);
         self.boot_ups += 1;
-        (self.heard, self.fresh) = (true, Some(journal.now));
+        self.sent(journal.now);
+        self.fresh = Some(journal.now);
         (self.reported, self.commanded) = (Some(NmtState::PreOperational), None);
     }
 
@@ -130,7 +137,7 @@ impl Life {
     pub(super) fn guard_request(&mut self, journal: &mut Journal) -> bool {
         let first = self.toggle.is_none() && self.asked.is_none();
         if let Some(unanswered) = self.asked.replace(journal.now) {
-            let severity = if self.heard && self.reset.is_none() {
+            let severity = if self.heard() && self.reset.is_none() {
                 Severity::Error
             } else {
                 Severity::Warning
@@ -164,7 +171,7 @@ impl Life {
         self.heartbeat.close(journal, "up to the end of the capture");
         self.guarding.close(journal, "up to the end of the capture");
         let overdue = |reset: &Moment| journal.now.since(*reset).is_some_and(|t| t > BOOT_TIME);
-        if let Some(reset) = self.reset.filter(overdue).filter(|_| self.heard) {
+        if let Some(reset) = self.reset.filter(overdue).filter(|_| self.heard()) {
             let message = || "no boot-up followed a reset command".to_owned();
             journal.find(reset, rules::NO_BOOT, self.node, 0, message);
         }

@@ -17,12 +17,14 @@ mod traffic;
 
 use std::collections::BTreeMap;
 
+use canrig_wire::canopen::sdo::follower::{ProtocolViolation, Stamp};
 use canrig_wire::canopen::{NmtCommand, NodeId};
 use canrig_wire::devicenet::MacId;
 use canrig_wire::od::Address;
 use canrig_wire::{Bitrate, Duration, Frame, Instant};
 
-use super::{Decoder, Kind, Message, Oddity, Sample};
+use super::sdo::describe_transfer;
+use super::{Decoder, Kind, Message, Sample};
 use crate::capture::Content;
 use clock::Clock;
 use devicenet::SlaveWatch;
@@ -131,17 +133,21 @@ impl Analyzer {
 
     fn advance(&mut self, at: Moment) {
         let was_in_window = self.journal.in_window();
-        (self.journal.now, self.journal.trouble) = (at, None);
+        self.journal.now = at;
+        self.journal.trouble = None;
+        self.decoder.now = Stamp { time: at.time, line: at.line };
         if self.journal.in_window() && !was_in_window {
             self.nodes.values_mut().for_each(NodeWatch::forget_counts);
         }
         if self.journal.now.time > Some(self.deadline) {
             let first_new = self.journal.lines.len();
             self.sync.expire(&mut self.journal);
-            self.nodes.values_mut().for_each(|node| node.expire(&mut self.journal));
+            self.nodes
+                .values_mut()
+                .for_each(|node| node.expire(&mut self.decoder, &mut self.journal));
             self.slaves.values_mut().for_each(|slave| slave.expire(&mut self.journal));
             self.journal.lines[first_new..].sort_by_key(|line| line.at);
-            let deadlines = self.nodes.values_mut().filter_map(NodeWatch::deadline);
+            let deadlines = self.nodes.values_mut().filter_map(|node| node.deadline(&self.decoder));
             let deadlines = deadlines.chain(self.slaves.values().filter_map(SlaveWatch::deadline));
             self.deadline = deadlines.chain(self.sync.deadline()).min().unwrap_or(Instant::NEVER);
         }
@@ -216,7 +222,8 @@ impl Analyzer {
             (_, Some(id)) => {
                 let node = watch(&mut self.nodes, id, &self.settings);
                 let news = node.frame(frame, message, &self.decoder, journal);
-                self.deadline = node.deadline().map_or(self.deadline, |d| d.min(self.deadline));
+                self.deadline =
+                    node.deadline(&self.decoder).map_or(self.deadline, |d| d.min(self.deadline));
                 news
             }
             (Message::Unknown, _) => {
@@ -267,8 +274,8 @@ impl Analyzer {
         let words = self.decoder.describe(frame, message);
         match message {
             Message::Sdo { node, step } => match (&step.finished, step.oddity) {
-                (Some(transfer), None | Some(Oddity::Padded)) => {
-                    transfer.describe(self.decoder.names(*node))
+                (Some(transfer), None | Some(ProtocolViolation::Padded)) => {
+                    describe_transfer(transfer, self.decoder.names(*node))
                 }
                 _ => words,
             },

@@ -12,7 +12,7 @@ use super::journal::{Journal, Rule, Severity};
 use super::life::Life;
 use super::rhythm::Rhythm;
 use super::rules;
-use crate::observe::decode::{Decoder, Kind, Message, Outcome, Sample, SdoPart, SdoStep};
+use crate::observe::decode::{Decoder, Kind, Message, Outcome, Sample, SdoStep};
 
 pub(super) struct PdoWatch {
     pub(super) frames: u64,
@@ -38,7 +38,7 @@ impl NodeWatch {
         Self {
             id,
             life: Life::new(id.get()),
-            sdo: Exchanges::new(id.get(), sdo_timeout),
+            sdo: Exchanges::new(id, sdo_timeout),
             pdos: BTreeMap::new(),
             drive: None,
             sent: 0,
@@ -58,20 +58,20 @@ impl NodeWatch {
         taken.map(|(_, pdo)| &mut pdo.rhythm)
     }
 
-    pub(super) fn deadline(&mut self) -> Option<Instant> {
-        let own = self.life.deadline().into_iter().chain(self.sdo.deadline());
+    pub(super) fn deadline(&mut self, decoder: &Decoder) -> Option<Instant> {
+        let own = self.life.deadline().into_iter().chain(self.sdo.deadline(decoder));
         own.chain(self.commands().filter_map(|rhythm| rhythm.deadline())).min()
     }
 
-    pub(super) fn expire(&mut self, journal: &mut Journal) {
+    pub(super) fn expire(&mut self, decoder: &mut Decoder, journal: &mut Journal) {
         self.life.expire(journal);
-        self.sdo.expire(journal);
+        self.sdo.expire(decoder, journal);
         self.commands().for_each(|rhythm| rhythm.expire(journal));
     }
 
-    pub(super) fn close(&mut self, journal: &mut Journal) {
+    pub(super) fn close(&mut self, decoder: &Decoder, journal: &mut Journal) {
         self.life.close(journal);
-        self.sdo.close(self.life.heard, journal);
+        self.sdo.close(decoder, &self.life, journal);
         self.commands().for_each(|rhythm| rhythm.close(journal, "up to the end of the capture"));
     }
 
@@ -136,7 +136,7 @@ impl NodeWatch {
             _ => true,
         };
         if message.sent_by_node() {
-            self.life.sent();
+            self.life.sent(journal.now);
             self.sent += 1;
         } else {
             self.received += 1;
@@ -173,7 +173,6 @@ impl NodeWatch {
         decoder: &Decoder,
         journal: &mut Journal,
     ) -> bool {
-        use canrig_wire::canopen::sdo::{Request, Response};
         let names = decoder.names(self.id);
         self.sdo.step(frame, step, names, &self.life, journal);
         if let Some(transfer) = step.finished.as_ref().filter(|t| t.outcome == Outcome::Done) {
@@ -186,11 +185,7 @@ impl NodeWatch {
                 self.identity.insert(address, (names.short(address).into_owned(), value));
             }
         }
-        let abort = matches!(
-            step.part,
-            SdoPart::Request(Request::Abort { .. }) | SdoPart::Response(Response::Abort { .. })
-        );
-        step.finished.is_some() || abort || journal.trouble.is_some()
+        step.finished.is_some() || step.is_abort() || journal.trouble.is_some()
     }
 
     fn pdo(

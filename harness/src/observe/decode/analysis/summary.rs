@@ -95,7 +95,7 @@ impl NodeSummary {
             model: decoder.model(watch.id).map(|model| model.name().to_owned()),
             sent: watch.sent,
             received: watch.received,
-            nmt: watch.life.state().filter(|_| watch.life.heard),
+            nmt: watch.life.state().filter(|_| watch.life.heard()),
             drive: watch.drive,
             boot_ups: watch.life.boot_ups,
             emergencies: watch.emergencies,

@@ -1,12 +1,13 @@
 //! How far one open transfer has come.
 
-use canrig_wire::canopen::sdo::{self, BlockEnd, BlockSegment, Initiate, Segment};
-use canrig_wire::od::Address;
-
-use super::{Mode, Oddity, Operation, Outcome, Transfer};
+use super::{Mode, ProtocolViolation, Transfer, TransferResult};
+use crate::canopen::sdo::{self, BlockEnd, BlockSegment, Initiate, Request, Segment};
 
 /// Bytes beyond this are counted but not kept, so that a firmware download needs no more memory.
 const KEPT: usize = 1 << 20;
+/// The data bytes of a full segment.
+const SEGMENT: usize = 7;
+const LARGEST_BLOCK: u8 = 127;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Phase {
@@ -29,6 +30,7 @@ pub(super) enum Phase {
 
 #[derive(Debug, Clone)]
 pub(super) struct Progress {
+    pub(super) first_request: Request,
     pub(super) transfer: Transfer,
     pub(super) phase: Phase,
     pub(super) announced: Option<u32>,
@@ -44,19 +46,43 @@ pub(super) struct Progress {
 }
 
 impl Progress {
-    pub(super) fn new(address: Address, operation: Operation, mode: Mode) -> Self {
-        let (data, outcome) = (Vec::new(), Outcome::Done);
-        Self {
-            transfer: Transfer { address, operation, mode, data, length: 0, sized: true, outcome },
+    /// The transfer that `request` starts, if it starts one.
+    pub(super) fn start(request: Request) -> Option<Self> {
+        let (address, operation) = request.starts()?;
+        let mut open = Self {
+            first_request: request,
+            transfer: Transfer {
+                address,
+                operation,
+                mode: Mode::Block,
+                data: Vec::new(),
+                length: 0,
+                sized: true,
+                outcome: TransferResult::Done,
+            },
             phase: Phase::Requested,
             announced: None,
             toggle: false,
             with_crc: false,
-            block_size: 127,
+            block_size: LARGEST_BLOCK,
             in_order: 0,
             complete: false,
             holes: false,
+        };
+        match request {
+            Request::Download { start, .. } => open.initiate(start),
+            Request::BlockDownload { crc, size, .. } => {
+                open.with_crc = crc;
+                open.announced = size;
+            }
+            Request::BlockUpload { crc, block_size, .. } => {
+                open.with_crc = crc;
+                open.block_size = block_size;
+            }
+            // The answer to a plain read will tell its mode.
+            _ => open.transfer.mode = Mode::Expedited,
         }
+        Some(open)
     }
 
     pub(super) fn initiate(&mut self, start: Initiate) {
@@ -68,7 +94,8 @@ impl Progress {
                 self.append(&bytes);
             }
             Initiate::Segmented(size) => {
-                (self.transfer.mode, self.announced) = (Mode::Segmented, size);
+                self.transfer.mode = Mode::Segmented;
+                self.announced = size;
             }
         }
     }
@@ -85,38 +112,38 @@ impl Progress {
         self.transfer.data.truncate(self.transfer.length);
     }
 
-    fn wrong_size(&self) -> Option<Oddity> {
+    fn wrong_size(&self) -> Option<ProtocolViolation> {
         let carried = self.transfer.length;
         let announced = self.announced.filter(|size| *size as usize != carried && !self.holes)?;
-        Some(Oddity::Size { announced, carried })
+        Some(ProtocolViolation::Size { announced, carried })
     }
 
-    pub(super) fn check_toggle(&self, toggle: bool) -> Option<Oddity> {
-        (toggle != self.toggle).then_some(Oddity::Toggle)
+    pub(super) fn check_toggle(&self, toggle: bool) -> Option<ProtocolViolation> {
+        (toggle != self.toggle).then_some(ProtocolViolation::Toggle)
     }
 
-    pub(super) fn segment(&mut self, segment: Segment) -> Option<Oddity> {
+    pub(super) fn segment(&mut self, segment: Segment) -> Option<ProtocolViolation> {
         self.append(segment.data.bytes());
         let spare = self.announced.map(|size| self.transfer.length.saturating_sub(size as usize));
         let size = match (segment.last, segment.data.bytes().len(), spare) {
             (false, ..) => None,
-            (true, 7, Some(spare @ 1..7)) => {
+            (true, SEGMENT, Some(spare @ 1..SEGMENT)) => {
                 self.take_back(spare);
-                Some(Oddity::Padded)
+                Some(ProtocolViolation::Padded)
             }
             _ => self.wrong_size(),
         };
         self.check_toggle(segment.toggle).or(size)
     }
 
-    pub(super) fn block_segment(&mut self, segment: BlockSegment) -> Option<Oddity> {
-        if segment.last || segment.sequence >= self.block_size {
-            self.phase = Phase::BlockSent;
-        }
+    pub(super) fn block_segment(&mut self, segment: BlockSegment) -> Option<ProtocolViolation> {
+        let ends_block = segment.last || segment.sequence >= self.block_size;
+        self.phase = if ends_block { Phase::BlockSent } else { Phase::InBlock };
         if segment.sequence != self.in_order + 1 {
-            return Some(Oddity::Sequence);
+            return Some(ProtocolViolation::Sequence);
         }
-        (self.in_order, self.complete) = (segment.sequence, segment.last);
+        self.in_order = segment.sequence;
+        self.complete = segment.last;
         self.append(segment.data.bytes());
         None
     }
@@ -124,17 +151,20 @@ impl Progress {
     /// Segments after `sequence` will be sent again.
     pub(super) fn confirm_block(&mut self, sequence: u8, block_size: u8) {
         self.holes |= sequence > self.in_order;
-        self.take_back(7 * usize::from(self.in_order.saturating_sub(sequence)));
+        self.take_back(SEGMENT * usize::from(self.in_order.saturating_sub(sequence)));
         let done = self.complete && sequence >= self.in_order;
         self.phase = if done { Phase::BlocksDone } else { Phase::InBlock };
-        (self.in_order, self.complete, self.block_size) = (0, false, block_size);
+        self.in_order = 0;
+        self.complete = false;
+        self.block_size = block_size;
     }
 
-    pub(super) fn end_blocks(&mut self, end: BlockEnd) -> Option<Oddity> {
+    pub(super) fn end_blocks(&mut self, end: BlockEnd) -> Option<ProtocolViolation> {
         self.phase = Phase::Ending;
         self.take_back(end.unused.into());
         let Transfer { data, length, .. } = &self.transfer;
         let checkable = self.with_crc && !self.holes && data.len() == *length;
-        self.wrong_size().or((checkable && sdo::crc(data) != end.crc).then_some(Oddity::Crc))
+        self.wrong_size()
+            .or((checkable && sdo::crc(data) != end.crc).then_some(ProtocolViolation::Crc))
     }
 }

@@ -1,60 +1,55 @@
 //! SDO frames and transfers in words.
 
-use std::fmt;
-
+use canrig_wire::canopen::sdo::follower::{
+    Mode, Operation, ProtocolViolation, SdoPart, SdoStep, Transfer, TransferResult,
+};
 use canrig_wire::canopen::sdo::{Initiate, Request, Response};
 
-use super::{Mode, Oddity, Operation, Outcome, SdoPart, SdoStep, Transfer};
-use crate::observe::decode::Names;
+use super::Names;
 
-impl SdoStep {
-    /// `SDO read 6041:00 statusword`.
-    pub(crate) fn describe(&self, names: Names<'_>) -> String {
-        let object = self.address.map(|address| names.full(address)).unwrap_or_default();
-        let text = match (&self.finished, self.part) {
-            (_, SdoPart::Request(Request::Abort { code, .. }))
-            | (_, SdoPart::Response(Response::Abort { code, .. })) => {
-                format!("abort {code} {object}")
-            }
-            (Some(transfer), _) if transfer.operation == Operation::Read => {
-                format!("{object} = {}", transfer.value_text(names))
-            }
-            (Some(transfer), _) if transfer.mode != Mode::Expedited => {
-                format!("{object} written, {}", transfer.value_text(names))
-            }
-            (_, SdoPart::Request(request)) => asks(request, &object, names),
-            (_, SdoPart::Response(response)) => answers(response, &object, self.finished.is_some()),
-            (_, SdoPart::Block { segment, .. }) => {
-                format!("block segment {}{}", segment.sequence, last(segment.last))
-            }
-        };
-        let oddity = self.oddity.map(|oddity| format!(" ({oddity})")).unwrap_or_default();
-        format!("SDO {}{oddity}", text.trim_end())
+/// `SDO read 6041:00 statusword`.
+pub(super) fn describe_step(step: &SdoStep, names: Names<'_>) -> String {
+    let object = step.address.map(|address| names.full(address)).unwrap_or_default();
+    let text = match (&step.finished, step.part) {
+        (_, SdoPart::Request(Request::Abort { code, .. }))
+        | (_, SdoPart::Response(Response::Abort { code, .. })) => format!("abort {code} {object}"),
+        (Some(transfer), _) if transfer.operation == Operation::Read => {
+            format!("{object} = {}", value_text(transfer, names))
+        }
+        (Some(transfer), _) if transfer.mode != Mode::Expedited => {
+            format!("{object} written, {}", value_text(transfer, names))
+        }
+        (_, SdoPart::Request(request)) => asks(request, &object, names),
+        (_, SdoPart::Response(response)) => answers(response, &object, step.finished.is_some()),
+        (_, SdoPart::Block { segment, .. }) => {
+            format!("block segment {}{}", segment.sequence, last(segment.last))
+        }
+    };
+    let remark = step.oddity.map(|it| format!(" ({})", violation(it))).unwrap_or_default();
+    format!("SDO {}{remark}", text.trim_end())
+}
+
+/// The whole transfer in a line: `SDO write 6040:00 controlword = 0x0006 Shutdown`.
+pub(super) fn describe_transfer(transfer: &Transfer, names: Names<'_>) -> String {
+    let Transfer { address, operation, mode, length, outcome, .. } = *transfer;
+    let block = if mode == Mode::Block { "block " } else { "" };
+    let verb = if operation == Operation::Read { "read" } else { "write" };
+    let mut text = format!("SDO {block}{verb} {}", names.full(address));
+    if outcome == TransferResult::Done || mode == Mode::Expedited && length > 0 {
+        text = format!("{text} = {}", value_text(transfer, names));
+    }
+    match outcome {
+        TransferResult::Done => text,
+        TransferResult::Refused(code) => format!("{text} refused: abort {code}"),
+        TransferResult::Cancelled(code) => format!("{text} given up by the client: abort {code}"),
     }
 }
 
-impl Transfer {
-    /// The whole transfer in a line: `SDO write 6040:00 controlword = 0x0006 Shutdown`.
-    pub(crate) fn describe(&self, names: Names<'_>) -> String {
-        let block = if self.mode == Mode::Block { "block " } else { "" };
-        let verb = if self.operation == Operation::Read { "read" } else { "write" };
-        let mut text = format!("SDO {block}{verb} {}", names.full(self.address));
-        if self.outcome == Outcome::Done || self.mode == Mode::Expedited && self.length > 0 {
-            text = format!("{text} = {}", self.value_text(names));
-        }
-        match self.outcome {
-            Outcome::Done => text,
-            Outcome::Refused(code) => format!("{text} refused: abort {code}"),
-            Outcome::Cancelled(code) => format!("{text} given up by the client: abort {code}"),
-        }
-    }
-
-    fn value_text(&self, names: Names<'_>) -> String {
-        let text = names.show(self.address, &names.value_of(self));
-        match self.mode {
-            Mode::Expedited => text,
-            _ => format!("{text} ({})", bytes(self.length)),
-        }
+fn value_text(transfer: &Transfer, names: Names<'_>) -> String {
+    let text = names.show(transfer.address, &names.value_of(transfer));
+    match transfer.mode {
+        Mode::Expedited => text,
+        _ => format!("{text} ({})", bytes(transfer.length)),
     }
 }
 
@@ -124,23 +119,21 @@ fn last(last: bool) -> &'static str {
     if last { ", the last" } else { "" }
 }
 
-pub(in crate::observe::decode) fn bytes(count: usize) -> String {
+pub(super) fn bytes(count: usize) -> String {
     format!("{count} byte{}", if count == 1 { "" } else { "s" })
 }
 
-impl fmt::Display for Oddity {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Toggle => f.write_str("wrong toggle bit"),
-            Self::Sequence => f.write_str("out of sequence"),
-            Self::Crc => f.write_str("wrong CRC"),
-            Self::Size { announced, carried } => {
-                write!(f, "{} carried, {announced} announced", bytes(*carried))
-            }
-            Self::Padded => f.write_str("padded beyond the announced size"),
-            Self::Stray => f.write_str("in no open transfer"),
-            Self::WrongAddress { asked } => write!(f, "the request was for {asked}"),
-            Self::Overlap { open } => write!(f, "while {open} is still open"),
+fn violation(violation: ProtocolViolation) -> String {
+    match violation {
+        ProtocolViolation::Toggle => "wrong toggle bit".into(),
+        ProtocolViolation::Sequence => "out of sequence".into(),
+        ProtocolViolation::Crc => "wrong CRC".into(),
+        ProtocolViolation::Size { announced, carried } => {
+            format!("{} carried, {announced} announced", bytes(carried))
         }
+        ProtocolViolation::Padded => "padded beyond the announced size".into(),
+        ProtocolViolation::Stray => "in no open transfer".into(),
+        ProtocolViolation::WrongAddress { asked } => format!("the request was for {asked}"),
+        ProtocolViolation::Overlap { open } => format!("while {open} is still open"),
     }
 }

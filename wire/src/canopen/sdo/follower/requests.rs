@@ -1,0 +1,256 @@
+//! The requests that have had no answer, and which of them a reply belongs to.
+//!
+//! A server answers in order and at most once. So a reply uses up the oldest request that it fits,
+//! and shows that all requests before that one are lost.
+
+use std::collections::VecDeque;
+
+use super::{Pairing, SdoPart, SdoStep};
+use crate::canopen::AbortCode;
+use crate::canopen::sdo::{Request, Response};
+use crate::od::Address;
+use crate::{Duration, Instant};
+
+/// How long after a stop, a reset or a boot-up a server may still answer an earlier request.
+const INTERRUPTION_GRACE: Duration = Duration::from_millis(5);
+
+/// When a frame was seen.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+pub struct Stamp {
+    /// Not every capture has times.
+    pub time: Option<Instant>,
+    /// Any number by which the caller knows the frame.
+    pub line: u64,
+}
+
+/// Why an answer is no longer expected.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Abandonment {
+    /// The client repeated the request or left its transfer, or the server answered a later one.
+    Overtaken,
+    /// The client aborted.
+    ClientAbort,
+    /// The server aborted because its own time ran out.
+    ServerTimeout,
+    /// The request was sent to a stopped node.
+    WhileStopped,
+    /// The node was stopped after the request.
+    NmtStop,
+    /// The node was reset, or lost its power.
+    Reset,
+    /// The node sent its boot-up.
+    BootUp,
+    /// The request did not reach the node, or the answer did not leave it.
+    FrameLost,
+    /// The time for an answer ran out.
+    Timeout,
+}
+
+/// A request that has had no answer.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Pending {
+    /// What was asked.
+    pub request: Request,
+    /// The entry of its transfer, if it belongs to one.
+    pub address: Option<Address>,
+    /// When it was asked.
+    pub at: Stamp,
+    /// The first reason not to expect an answer. One may come all the same.
+    pub abandoned: Option<Abandonment>,
+    /// The client has aborted since.
+    pub given_up: bool,
+    /// The time for an answer has run out.
+    pub overdue: bool,
+    /// A later request was taken for answered in its place, so its data is out of date.
+    pub superseded: bool,
+    /// When the node was stopped or restarted.
+    interrupted: Option<Instant>,
+    /// It explains a reply only if no other request does.
+    expired: bool,
+}
+
+impl Pending {
+    fn abandon(&mut self, reason: Abandonment) {
+        self.abandoned.get_or_insert(reason);
+    }
+
+    fn expire(&mut self, reason: Abandonment) {
+        self.abandon(reason);
+        self.expired = true;
+    }
+}
+
+/// A place in the server's order of work. After a reply that two requests fit, the older request
+/// waits on in the place of the newer.
+#[derive(Debug, Clone)]
+struct Slot {
+    /// The request whose reply is due here.
+    due: Request,
+    pending: Pending,
+}
+
+#[derive(Debug, Clone)]
+pub(super) struct Requests {
+    slots: VecDeque<Slot>,
+    capacity: usize,
+}
+
+impl Requests {
+    pub(super) fn new(capacity: usize) -> Self {
+        Self { slots: VecDeque::new(), capacity }
+    }
+
+    pub(super) fn iter(&self) -> impl Iterator<Item = &Pending> {
+        self.slots.iter().map(|slot| &slot.pending)
+    }
+
+    fn iter_mut(&mut self) -> impl Iterator<Item = &mut Pending> {
+        self.slots.iter_mut().map(|slot| &mut slot.pending)
+    }
+
+    /// Adds a request. Returns the oldest one if there is no room for both.
+    pub(super) fn push(
+        &mut self,
+        request: Request,
+        address: Option<Address>,
+        at: Stamp,
+        stopped: bool,
+    ) -> Option<Pending> {
+        for earlier in self.iter_mut() {
+            let left = request.starts().is_some() && earlier.request.starts().is_none();
+            if left || earlier.request == request {
+                earlier.abandon(Abandonment::Overtaken);
+            }
+        }
+        let pending = Pending {
+            request,
+            address,
+            at,
+            abandoned: stopped.then_some(Abandonment::WhileStopped),
+            given_up: false,
+            overdue: false,
+            superseded: false,
+            interrupted: None,
+            expired: stopped,
+        };
+        self.slots.push_back(Slot { due: request, pending });
+        if self.slots.len() > self.capacity { self.pop_lost() } else { None }
+    }
+
+    fn pop_lost(&mut self) -> Option<Pending> {
+        let mut lost = self.slots.pop_front()?.pending;
+        lost.abandon(Abandonment::Overtaken);
+        Some(lost)
+    }
+
+    /// Pairs a frame of the server with its request, if it has one.
+    pub(super) fn answer(&mut self, step: &mut SdoStep) {
+        if let SdoPart::Response(Response::Abort { address, code: AbortCode::TIMEOUT }) = step.part
+        {
+            // This abort needs no request, and may have crossed one that will still be answered.
+            let named = self.iter_mut().filter(|pending| pending.address == Some(address));
+            return named.for_each(|pending| pending.abandon(Abandonment::ServerTimeout));
+        }
+        let fits = |slot: &Slot| answers(step.part, slot.due);
+        let Some(oldest) = self.slots.iter().position(fits) else { return };
+        let used = self.slots.iter().position(|slot| fits(slot) && !slot.pending.expired);
+        let chosen = match step.part {
+            // An abort fits any request. Servers often name no entry in it, or the wrong one.
+            SdoPart::Response(Response::Abort { address, .. }) => self
+                .likeliest(|slot| slot.pending.address == Some(address))
+                .or_else(|| self.likeliest(|slot| slot.pending.address == step.address))
+                .or(used),
+            _ => self.likeliest(fits),
+        };
+        let chosen = chosen.unwrap_or(oldest);
+        let used = used.unwrap_or(oldest).min(chosen);
+        step.pairing = Pairing::Answered(self.slots[chosen].pending);
+        if chosen != used {
+            // The reply may also be the older request's. Then one more is still to come.
+            let mut older = self.slots[used].pending;
+            older.abandon(Abandonment::Overtaken);
+            older.superseded = true;
+            self.slots[chosen].pending = older;
+        }
+        step.abandoned.extend((0..used).filter_map(|_| self.pop_lost()));
+        self.slots.pop_front();
+    }
+
+    /// The oldest of these requests that is still awaited, or else the newest.
+    fn likeliest(&self, fits: impl Fn(&Slot) -> bool) -> Option<usize> {
+        let awaited = |slot: &Slot| fits(slot) && slot.pending.abandoned.is_none();
+        self.slots.iter().position(awaited).or_else(|| self.slots.iter().rposition(&fits))
+    }
+
+    pub(super) fn give_up(&mut self) {
+        for pending in self.iter_mut() {
+            pending.abandon(Abandonment::ClientAbort);
+            pending.given_up = true;
+        }
+    }
+
+    pub(super) fn interrupt(&mut self, reason: Abandonment, now: Option<Instant>) {
+        for pending in self.iter_mut() {
+            pending.abandon(reason);
+            pending.interrupted = pending.interrupted.or(now);
+        }
+    }
+
+    /// Expires the newest request that is `lost`.
+    pub(super) fn lose(&mut self, lost: impl Fn(Request) -> bool) {
+        let slot = self.slots.iter_mut().rfind(|slot| !slot.pending.expired && lost(slot.due));
+        if let Some(slot) = slot {
+            slot.pending.expire(Abandonment::FrameLost);
+        }
+    }
+
+    pub(super) fn deadline(&self, timeout: Duration) -> Option<Instant> {
+        let asked = self.iter().filter(|it| !it.overdue).filter_map(|it| it.at.time);
+        let interrupted = self.iter().filter(|it| !it.expired).filter_map(|it| it.interrupted);
+        let timeouts = asked.map(|time| time + timeout);
+        timeouts.chain(interrupted.map(|time| time + INTERRUPTION_GRACE)).min()
+    }
+
+    pub(super) fn expire(
+        &mut self,
+        since: Instant,
+        now: Instant,
+        timeout: Duration,
+    ) -> Vec<Pending> {
+        let passed =
+            |start: Option<Instant>, limit| start.is_some_and(|t| t.max(since) + limit < now);
+        let mut overdue = Vec::new();
+        for pending in self.iter_mut() {
+            pending.expired |= passed(pending.interrupted, INTERRUPTION_GRACE);
+            if !pending.overdue && passed(pending.at.time, timeout) {
+                pending.overdue = true;
+                pending.expire(Abandonment::Timeout);
+                overdue.push(*pending);
+            }
+        }
+        overdue
+    }
+}
+
+/// Whether a frame of the server is of the kind that `request` asks for, and names the same entry.
+pub(super) fn answers(part: SdoPart, request: Request) -> bool {
+    use {Request as Ask, Response as Reply};
+    let SdoPart::Response(response) = part else {
+        return matches!(request, Ask::BlockUploadStart | Ask::BlockUploadAck { .. });
+    };
+    match (request, response) {
+        // A server may answer a short read in blocks as it does a plain read.
+        (Ask::Upload { address } | Ask::BlockUpload { address, .. }, Reply::Upload { .. })
+        | (Ask::BlockUpload { address, .. }, Reply::BlockUpload { .. })
+        | (Ask::Download { address, .. }, Reply::Download { .. })
+        | (Ask::BlockDownload { address, .. }, Reply::BlockDownload { .. }) => {
+            response.address() == Some(address)
+        }
+        (Ask::UploadSegment { .. }, Reply::UploadSegment(_))
+        | (Ask::DownloadSegment(_), Reply::DownloadSegment { .. })
+        | (Ask::BlockUploadAck { .. }, Reply::BlockUploadEnd(_))
+        | (Ask::BlockDownloadEnd(_), Reply::BlockDownloadEnd)
+        | (_, Reply::Abort { .. } | Reply::Unknown) => true,
+        _ => false,
+    }
+}
