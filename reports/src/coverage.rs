@@ -75,8 +75,8 @@ pub fn write_markdown(models: &[ModelCoverage], out: &mut dyn Write) -> io::Resu
                 group.missing().take(LISTED).map(|item| literal(&item.name)).collect();
             let more = group.missing().count() - missing.len();
             missing.extend((more > 0).then(|| format!("and {more} more")));
-            let (name, reached, all) = (group.name, group.reached(), group.items.len());
-            writeln!(out, "| {name} | {reached} of {all} | {} |", missing.join("; "))?;
+            let reached = format!("{} of {}", group.reached(), group.items.len());
+            writeln!(out, "| {} | {reached} | {} |", group.name, missing.join("; "))?;
         }
     }
     Ok(())

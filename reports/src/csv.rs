@@ -51,14 +51,8 @@ impl TableWriter {
         frame: Option<&Frame>,
         meaning: &str,
     ) {
-        self.row(&[
-            &plain(time),
-            &text(sender),
-            &plain(node),
-            service,
-            &plain(frame),
-            &text(meaning),
-        ]);
+        let time = plain(time);
+        self.row(&[&time, &text(sender), &plain(node), service, &plain(frame), &text(meaning)]);
     }
 
     /// Adds a row with the [`SIGNAL_COLUMNS`].
@@ -76,33 +70,23 @@ impl TableWriter {
             Value::Real(real) if f64::from(*real as f32) == *real => (*real as f32).to_string(),
             other => other.to_string(),
         };
-        let value = if value.parse().is_ok_and(f64::is_finite) {
-            value.as_str().into()
-        } else {
-            text(&value)
-        };
-        self.row(&[
-            &plain(time),
-            &node.to_string(),
-            &object,
-            &text(name),
-            &value,
-            &text(unit),
-            carrier,
-        ]);
+        let is_number = value.parse().is_ok_and(f64::is_finite);
+        let value = if is_number { value.as_str().into() } else { text(&value) };
+        let time = plain(time);
+        self.row(&[&time, &node.to_string(), &object, &text(name), &value, &text(unit), carrier]);
     }
 
     fn row(&mut self, cells: &[&str]) {
-        if let Ok(Err(error)) = self.0.as_mut().map(|writer| writer.write_record(cells)) {
+        if let Ok(writer) = &mut self.0
+            && let Err(error) = writer.write_record(cells)
+        {
             self.0 = Err(error.into());
         }
     }
 
     /// The finished table.
     pub fn finish(self) -> Table {
-        let file =
-            self.0.and_then(|writer| writer.into_inner().map_err(|error| error.into_error()));
-        Table(Mutex::new(file))
+        Table(Mutex::new(self.0.and_then(|writer| writer.into_inner().map_err(|e| e.into_error()))))
     }
 }
 
@@ -123,7 +107,8 @@ pub fn write<'a>(
             file.as_mut().map_err(|error| io::Error::new(error.kind(), error.to_string()))?;
         file.rewind()?;
         // No cell holds a line break, so a line is a row.
-        let (mut rows, mut row) = (BufReader::new(file), Vec::new());
+        let mut rows = BufReader::new(file);
+        let mut row = Vec::new();
         while rows.read_until(b'\n', &mut row)? > 0 {
             out.write_all(cell.trim_ascii_end())?;
             out.write_all(&row)?;
@@ -157,8 +142,8 @@ mod tests {
     #[test]
     fn text_stays_text_and_numbers_stay_numbers() {
         let mut table = TableWriter::default();
-        let (time, object) =
-            (Some(Instant::from_nanos(1_500_000_000)), Some(Address::new(0x6042, 0)));
+        let time = Some(Instant::from_nanos(1_500_000_000));
+        let object = Some(Address::new(0x6042, 0));
         table.signal(time, (4, object), ("=1+1", "@x;-y"), &Value::Integer(-1200), "RPDO1");
         table.signal(None, (4, None), ("a,\"b\"", ""), &Value::Real(f64::NEG_INFINITY), "SDO");
         let mut out = Vec::new();

@@ -13,5 +13,5 @@ mod result;
 pub mod svg;
 pub mod terminal;
 
-pub use recording::{Chart, Lane, Level, Mark, Mood, Phase, Recording, Row, Series};
+pub use recording::{Chart, Lane, Level, Mark, Phase, Recording, Row, Series, StateKind};
 pub use result::{Case, Difference, Failure, Golden, Place, Report, Tally, TraceLine, Verdict};

@@ -1,24 +1,13 @@
 //! Users' text in HTML and SVG.
 
-use std::fmt::{self, Write};
+use maud::{Markup, PreEscaped};
 
-/// Displays as text, in an element or in a quoted attribute. Characters that XML forbids, and those
-/// that would reorder the text around them, become U+FFFD.
-pub(crate) struct Text<'a>(pub(crate) &'a str);
-
-impl fmt::Display for Text<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.chars().try_for_each(|c| match c {
-            '<' => f.write_str("&lt;"),
-            '>' => f.write_str("&gt;"),
-            '&' => f.write_str("&amp;"),
-            '"' => f.write_str("&quot;"),
-            '\'' => f.write_str("&#39;"),
-            other => f.write_char(harmless(other)),
-        })
-    }
+/// Applies [`harmless`] to finished markup. `maud` escapes all text, but lets any character pass.
+pub(crate) fn sanitised(markup: Markup) -> Markup {
+    PreEscaped(markup.0.chars().map(harmless).collect())
 }
 
+/// U+FFFD for a character that XML forbids, or that would reorder the text around it.
 pub(crate) fn harmless(c: char) -> char {
     match c {
         '\n' | '\t' => c,
@@ -44,11 +33,3 @@ pub(crate) fn grouped(number: u64) -> String {
         _ => format!("{},{:03}", grouped(number / 1000), number % 1000),
     }
 }
-
-/// Appends formatted text to a `String`, which cannot fail.
-macro_rules! put {
-    ($out:expr, $($format:tt)*) => {{
-        let _ = std::fmt::Write::write_fmt($out, format_args!($($format)*));
-    }};
-}
-pub(crate) use put;

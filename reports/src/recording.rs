@@ -34,7 +34,7 @@ pub enum Level {
     #[default]
     Routine,
     /// A request or its answer.
-    Dialogue,
+    Transfer,
     /// A command or a change of state.
     Change,
     /// Worth a look.
@@ -87,21 +87,21 @@ pub struct Phase {
     /// Its name.
     pub name: String,
     /// Its colour.
-    pub mood: Mood,
+    pub kind: StateKind,
 }
 
-/// What a state is like.
+/// The group of a state, which gives it its colour.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Mood {
+pub enum StateKind {
     /// At rest.
     Idle,
     /// On its way to work.
     Ready,
     /// At work.
     Working,
-    /// Held back.
-    Wary,
-    /// In trouble.
+    /// Stopped, or close to a fault.
+    Restricted,
+    /// In a fault, or without power.
     Failed,
 }
 

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use canrig_wire::Instant;
 use serde::Serialize;
 
 use crate::Recording;
@@ -49,6 +50,19 @@ pub struct Case {
     pub recording: Option<Arc<Recording>>,
 }
 
+impl Case {
+    /// When it went wrong, if it did: at the first difference, or else where the run ended.
+    pub fn failure_time(&self) -> Option<Instant> {
+        let (Verdict::Failed { failure } | Verdict::Waived { failure, .. }) = &self.verdict else {
+            return None;
+        };
+        let sides =
+            failure.difference.iter().flat_map(|it| [it.expected.first(), it.found.first()]);
+        let first = sides.flatten().map(|line| Instant::from_nanos(line.time_ns)).min();
+        first.or(self.recording.as_ref().map(|recording| recording.span.end))
+    }
+}
+
 /// How a case ended.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
 #[serde(tag = "verdict", rename_all = "snake_case")]
@@ -72,7 +86,7 @@ pub enum Verdict {
         /// What was lacking.
         reason: String,
     },
-    /// There is no verdict, because of bad input or trouble with the rig.
+    /// There is no verdict, because of bad input or a problem with the rig.
     Error {
         /// The cause, on one or more lines.
         message: String,
@@ -195,7 +209,7 @@ impl Report {
         !self.cases.is_empty() && self.tally().skipped == self.cases.len()
     }
 
-    /// The gravest exit status that a case calls for. A run that checked nothing gives 1.
+    /// The highest exit status that a case calls for. A run that checked nothing gives 1.
     pub fn exit_code(&self) -> u8 {
         let codes = self.cases.iter().map(|case| match case.verdict {
             Verdict::Failed { .. } => 1,

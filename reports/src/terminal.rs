@@ -6,7 +6,7 @@ use anstyle::{AnsiColor, Style};
 use canrig_input::text::printable;
 use canrig_wire::Instant;
 
-use crate::{Case, Failure, Golden, Report, TraceLine, Verdict};
+use crate::{Case, Difference, Failure, Golden, Report, TraceLine, Verdict};
 
 const GOOD: Style = AnsiColor::Green.on_default().bold();
 const BAD: Style = AnsiColor::Red.on_default().bold();
@@ -48,7 +48,8 @@ pub fn write_summary(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     if report.checked_nothing() {
         writeln!(out, "{BAD}Every case was skipped, so nothing was checked.{BAD:#}")?;
     }
-    let (tally, style) = (report.tally(), if report.exit_code() == 0 { GOOD } else { BAD });
+    let tally = report.tally();
+    let style = if report.exit_code() == 0 { GOOD } else { BAD };
     write!(out, "{style}{} passed, {} failed", tally.passed, tally.failed)?;
     let others = [(tally.skipped, "skipped"), (tally.waived, "waived"), (tally.errors, "in error")];
     for (count, word) in others.into_iter().filter(|(count, _)| *count > 0) {
@@ -80,7 +81,7 @@ fn failure_lines(failure: &Failure) -> Vec<String> {
     lines.push(format!("found:    {}", failure.found));
     let mut rows: Vec<_> = failure.context.iter().map(|line| (' ', line)).collect();
     if let Some(difference) = &failure.difference {
-        let (file, line) = (&difference.file, difference.line);
+        let Difference { file, line, .. } = difference;
         lines.push(format!("first difference at {file}:{line} (- expected, + found)"));
         rows.extend(difference.expected.iter().map(|line| ('-', line)));
         rows.extend(difference.found.iter().map(|line| ('+', line)));
@@ -88,7 +89,8 @@ fn failure_lines(failure: &Failure) -> Vec<String> {
     let widest = |column: fn(&TraceLine) -> usize| {
         rows.iter().map(|(_, line)| column(line)).max().unwrap_or(0).min(40)
     };
-    let (senders, events) = (widest(|line| line.sender.len()), widest(|line| line.event.len()));
+    let senders = widest(|line| line.sender.len());
+    let events = widest(|line| line.event.len());
     lines.extend(rows.iter().map(|(sign, TraceLine { time_ns, sender, event, meaning })| {
         let time = Instant::from_nanos(*time_ns);
         format!("{sign} {time:>13}  {sender:senders$}  {event:events$}  {meaning}")

@@ -3,9 +3,10 @@
 use std::io::{self, Write};
 
 use canrig_wire::Instant;
+use maud::{Markup, html};
 
-use super::{close, definitions, open, recording};
-use crate::markup::{Text, grouped, put};
+use super::{Header, definitions, recording, write_page};
+use crate::markup::grouped;
 use crate::{Level, Recording};
 
 /// Rows of frames that the channels share.
@@ -56,7 +57,7 @@ pub struct Finding {
     pub count: u64,
 }
 
-fn look(level: Level) -> (&'static str, &'static str) {
+fn class_and_word(level: Level) -> (&'static str, &'static str) {
     match level {
         Level::Error => ("failed", "error"),
         Level::Warning => ("waived", "warning"),
@@ -67,52 +68,49 @@ fn look(level: Level) -> (&'static str, &'static str) {
 /// Writes the capture as one HTML page, findings first.
 pub fn write_capture(capture: &CapturePage, out: &mut dyn Write) -> io::Result<()> {
     let levels = capture.buses.iter().flat_map(|bus| &bus.findings).map(|finding| finding.level);
-    let mood =
-        levels.max().filter(|worst| *worst >= Level::Warning).map_or("passed", |l| look(l).0);
-    let title = format!("canrig decode {}", capture.file);
-    let mut page = open(&title, (mood, &capture.headline), &capture.facts);
-    for warning in &capture.warnings {
-        put!(&mut page, "<p class=\"remark\">{}</p>\n", Text(warning));
-    }
-    for bus in &capture.buses {
-        if capture.buses.len() > 1 {
-            put!(&mut page, "<h2>Channel {}</h2>\n", Text(&bus.name));
+    let class = match levels.max() {
+        Some(worst) if worst >= Level::Warning => class_and_word(worst).0,
+        _ => "passed",
+    };
+    let content = html! {
+        @for warning in &capture.warnings { p.remark { (warning) } }
+        @for bus in &capture.buses {
+            @if capture.buses.len() > 1 { h2 { "Channel " (bus.name) } }
+            (bus_section(bus, ROWS / capture.buses.len())?)
         }
-        write_bus(bus, ROWS / capture.buses.len(), &mut page)?;
-    }
-    out.write_all(close(page).as_bytes())
+    };
+    let command = &format!("canrig decode {}", capture.file);
+    let header = Header { command, headline: &capture.headline, class, facts: &capture.facts };
+    write_page(header, content, out)
 }
 
-fn write_bus(bus: &Bus, rows: usize, out: &mut String) -> io::Result<()> {
-    put!(out, "<section class=\"bus\">\n");
-    if !bus.findings.is_empty() {
-        put!(out, "<div class=\"panel findings\"><table>\n");
-        bus.findings.iter().for_each(|finding| write_finding(finding, out));
-        put!(out, "</table></div>\n");
-    }
-    put!(out, "<div class=\"panel\">");
-    recording::write(&bus.recording, None, rows, out)?;
-    put!(out, "</div>\n<div class=\"cards\">\n");
-    for (title, facts) in &bus.summaries {
-        put!(out, "<article><h3>{}</h3>", Text(title));
-        definitions("pairs", facts.iter().map(|(label, text)| (&**label, &**text)), out);
-        put!(out, "</article>\n");
-    }
-    put!(out, "</div>\n</section>\n");
-    Ok(())
+fn bus_section(bus: &Bus, rows: usize) -> io::Result<Markup> {
+    Ok(html! {
+        section.bus {
+            @if !bus.findings.is_empty() {
+                .panel.findings { table { @for finding in &bus.findings { (row(finding)) } } }
+            }
+            .panel { (recording::render(&bus.recording, None, rows)?) }
+            .cards {
+                @for (title, facts) in &bus.summaries {
+                    @let facts = facts.iter().map(|(label, text)| (&**label, &**text));
+                    article { h3 { (title) } (definitions("pairs", facts)) }
+                }
+            }
+        }
+    })
 }
 
-fn write_finding(finding: &Finding, out: &mut String) {
-    let (class, word) = look(finding.level);
-    put!(
-        out,
-        "<tr class=\"{class}\"><td><span class=\"badge\">{word}</span></td>\
-         <td><button data-micros=\"{}\" title=\"Show the frames\">{}</button></td>\
-         <td>{}</td><td>{}</td><td>{}</td></tr>\n",
-        finding.time.as_nanos() / 1_000,
-        Text(&finding.place),
-        finding.node.map(|node| format!("node {node}")).unwrap_or_default(),
-        Text(&finding.message),
-        if finding.count > 1 { format!("×{}", grouped(finding.count)) } else { String::new() },
-    );
+fn row(finding: &Finding) -> Markup {
+    let (class, word) = class_and_word(finding.level);
+    let micros = finding.time.as_nanos() / 1_000;
+    html! {
+        tr class=(class) {
+            td { span.badge { (word) } }
+            td { button data-micros=(micros) title="Show the frames" { (finding.place) } }
+            td { @if let Some(node) = finding.node { "node " (node) } }
+            td { (finding.message) }
+            td { @if finding.count > 1 { "×" (grouped(finding.count)) } }
+        }
+    }
 }

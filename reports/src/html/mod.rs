@@ -10,48 +10,55 @@ mod run;
 pub use capture::{Bus, CapturePage, Finding, write_capture};
 pub use run::write;
 
-use crate::markup::{Text, put};
+use std::io::{self, Write};
 
-/// The page up to and including its heading. `mood` is a class of the style sheet.
-fn open(title: &str, (mood, verdict): (&str, &str), facts: &[(&str, String)]) -> String {
-    let (mut page, title) = (String::new(), Text(title));
-    let out = &mut page;
-    put!(
-        out,
-        "<!doctype html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
-         <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
-         <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; \
-         style-src 'unsafe-inline'; script-src 'unsafe-inline'\">\n\
-         <title>{verdict}: {title}</title>\n<style>\n{}</style>\n</head>\n<body>\n\
-         <header class=\"{mood}\">\n<p class=\"command\">{title}</p>\n<h1>{verdict}</h1>\n",
-        include_str!("page.css")
-    );
-    let version = ("canrig", env!("CARGO_PKG_VERSION").to_owned());
-    definitions(
-        "facts",
-        facts.iter().chain([&version]).map(|(label, text)| (*label, &**text)),
-        out,
-    );
-    put!(
-        out,
-        "</header>\n<main>\n<noscript><p>Charts and frames need JavaScript.</p></noscript>\n"
-    );
-    page
+use maud::{DOCTYPE, Markup, PreEscaped, html};
+
+use crate::markup::sanitised;
+
+/// The page loads nothing from anywhere.
+const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'";
+
+/// What stands at the top of a page.
+struct Header<'a> {
+    command: &'a str,
+    headline: &'a str,
+    /// A class of the style sheet, which gives the headline its colour.
+    class: &'a str,
+    facts: &'a [(&'a str, String)],
 }
 
-fn close(mut page: String) -> String {
-    put!(&mut page, "</main>\n<script>\n{}</script>\n</body>\n</html>\n", include_str!("page.js"));
-    page
+fn write_page(header: Header<'_>, content: Markup, out: &mut dyn Write) -> io::Result<()> {
+    let facts = header.facts.iter().map(|(label, text)| (*label, &**text));
+    let body = html! {
+        header class=(header.class) {
+            p.command { (header.command) }
+            h1 { (header.headline) }
+            (definitions("facts", facts.chain([("canrig", env!("CARGO_PKG_VERSION"))])))
+        }
+        main {
+            noscript { p { "Charts and frames need JavaScript." } }
+            (content)
+        }
+    };
+    let page = html! {
+        (DOCTYPE)
+        html lang="en" {
+            head {
+                meta charset="utf-8";
+                meta name="viewport" content="width=device-width, initial-scale=1";
+                meta http-equiv="Content-Security-Policy" content=(POLICY);
+                (sanitised(html! { title { (header.headline) ": " (header.command) } }))
+                style { (PreEscaped(include_str!("page.css"))) }
+            }
+            body { (sanitised(body)) script { (PreEscaped(include_str!("page.js"))) } }
+        }
+    };
+    writeln!(out, "{}", page.0)
 }
 
-fn definitions<'a>(
-    class: &str,
-    facts: impl IntoIterator<Item = (&'a str, &'a str)>,
-    out: &mut String,
-) {
-    put!(out, "<dl class=\"{class}\">");
-    for (label, text) in facts {
-        put!(out, "<div><dt>{}</dt><dd>{}</dd></div>", Text(label), Text(text));
+fn definitions<'a>(class: &str, facts: impl IntoIterator<Item = (&'a str, &'a str)>) -> Markup {
+    html! {
+        dl class=(class) { @for (label, text) in facts { div { dt { (label) } dd { (text) } } } }
     }
-    put!(out, "</dl>\n");
 }

@@ -176,7 +176,7 @@ function key() {
   return make("p", { className: "key" }, "Click a plot to find its frames, or drag to choose a time.", ...parts);
 }
 
-function awaken(recording) {
+function showRecording(recording) {
   if (!recording || recording.frames) return;
   const data = JSON.parse(recording.querySelector("script").textContent);
   recording.append(recording.querySelector("template").content);
@@ -205,7 +205,7 @@ function setUpCases() {
   find.oninput = filter;
   buttons.forEach((button) => toggle(button, filter));
   for (const item of cases) {
-    const show = () => item.open && awaken(item.querySelector(".recording"));
+    const show = () => item.open && showRecording(item.querySelector(".recording"));
     item.open ||= location.hash === `#${item.id}`;
     item.addEventListener("toggle", show);
     show();
@@ -215,7 +215,7 @@ function setUpCases() {
 function setUpBuses() {
   for (const bus of document.querySelectorAll(".bus")) {
     const recording = bus.querySelector(".recording");
-    awaken(recording);
+    showRecording(recording);
     for (const button of bus.querySelectorAll("[data-micros]")) {
       button.onclick = () => recording.frames.show(Number(button.dataset.micros));
     }

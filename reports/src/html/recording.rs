@@ -5,26 +5,20 @@ use std::collections::BTreeMap;
 use std::io;
 
 use canrig_wire::Instant;
+use maud::{Markup, PreEscaped, html};
 use serde_json::json;
 
-use crate::markup::{Text, grouped, harmless, put};
+use crate::markup::{grouped, harmless};
 use crate::svg::{self, Axis};
 use crate::{Recording, Row};
 
-/// Writes an inert template, which the script brings to life when it comes into view.
-pub(super) fn write(
+/// A template, which the script shows only when it is needed. This keeps a long page fast.
+pub(super) fn render(
     recording: &Recording,
     failure: Option<Instant>,
     most_rows: usize,
-    out: &mut String,
-) -> io::Result<()> {
+) -> io::Result<Markup> {
     let rows = fitting(&recording.rows, most_rows);
-    put!(out, "<div class=\"recording\"><template>\n<div class=\"plots\">\n");
-    out.push_str(&svg::timeline(recording, failure));
-    for chart in &recording.charts {
-        out.push_str(&svg::chart(chart, recording)?);
-    }
-    put!(out, "</div>\n");
     let cut = (recording.events > rows.len() as u64).then(|| {
         format!(
             "The table holds {} of {} events: the first, the last, and those in and around trouble, \
@@ -34,18 +28,22 @@ pub(super) fn write(
         )
     });
     let thinned: Vec<&str> = cut.iter().chain(&recording.thinned).map(String::as_str).collect();
-    if !thinned.is_empty() {
-        put!(out, "<p class=\"thinned\"><b>Thinned.</b> {}</p>\n", Text(&thinned.join(" ")));
-    }
-    put!(
-        out,
-        "</template><script type=\"application/json\">{}</script></div>\n",
-        data(recording, &rows, failure)
-    );
-    Ok(())
+    Ok(html! {
+        .recording {
+            template {
+                // Both are whole SVG documents, whose text is already escaped.
+                .plots {
+                    (PreEscaped(svg::timeline(recording, failure)))
+                    @for chart in &recording.charts { (PreEscaped(svg::chart(chart, recording)?)) }
+                }
+                @if !thinned.is_empty() { p.thinned { b { "Thinned." } " " (thinned.join(" ")) } }
+            }
+            script type="application/json" { (data(recording, &rows, failure)) }
+        }
+    })
 }
 
-/// Both ends, and then what matters most.
+/// At most `most` rows: those at both ends first, and then those of the highest level.
 fn fitting(rows: &[Row], most: usize) -> Vec<&Row> {
     let mut ranked: Vec<(usize, &Row)> = rows.iter().enumerate().collect();
     ranked.sort_by_key(|(place, row)| {
@@ -57,9 +55,10 @@ fn fitting(rows: &[Row], most: usize) -> Vec<&Row> {
     ranked.into_iter().map(|(_, row)| row).collect()
 }
 
-/// Rows are arrays, and each text stands once.
-fn data(recording: &Recording, rows: &[&Row], failure: Option<Instant>) -> String {
-    let (mut texts, mut places) = (Vec::<String>::new(), BTreeMap::new());
+/// The JSON for the script. To keep it small, rows are arrays and each text stands once.
+fn data(recording: &Recording, rows: &[&Row], failure: Option<Instant>) -> Markup {
+    let mut texts = Vec::<String>::new();
+    let mut places = BTreeMap::new();
     let mut cells = Vec::with_capacity(rows.len());
     for row in rows {
         let sender = recording.lanes.get(row.lane).map_or("", |lane| &lane.name);
@@ -84,6 +83,6 @@ fn data(recording: &Recording, rows: &[&Row], failure: Option<Instant>) -> Strin
         "texts": texts,
         "rows": cells,
     });
-    // Within a script element, only `<` can start anything.
-    data.to_string().replace('<', "\\u003c")
+    // HTML's escapes do not work in a script element. Only a `<` could end it.
+    PreEscaped(data.to_string().replace('<', "\\u003c"))
 }

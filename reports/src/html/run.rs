@@ -2,11 +2,12 @@
 
 use std::io::{self, Write};
 
-use canrig_wire::{Duration, Instant};
+use canrig_wire::Duration;
+use maud::{Markup, html};
 
-use super::{close, coverage, definitions, failure, open, recording};
+use super::{Header, coverage, definitions, failure, recording, write_page};
 use crate::coverage::ModelCoverage;
-use crate::markup::{Text, grouped, put};
+use crate::markup::grouped;
 use crate::{Case, Golden, Report, Verdict};
 
 /// Rows of frames that the cases without a failure share, and the least that each gets.
@@ -22,11 +23,13 @@ const VERDICTS: [(&str, &str); 5] = [
     ("skipped", "skipped"),
     ("passed", "passed"),
 ];
+const FAILED: usize = 0;
+const BROKEN: usize = 1;
 
 fn rank(case: &Case) -> usize {
     match case.verdict {
-        Verdict::Failed { .. } => 0,
-        Verdict::Error { .. } => 1,
+        Verdict::Failed { .. } => FAILED,
+        Verdict::Error { .. } => BROKEN,
         Verdict::Waived { .. } => 2,
         Verdict::Skipped { .. } => 3,
         Verdict::Passed => 4,
@@ -41,38 +44,34 @@ pub fn write(report: &Report, models: &[ModelCoverage], out: &mut dyn Write) -> 
     let present = || VERDICTS.iter().enumerate().filter(|(rank, _)| count(*rank) > 0);
     let totals: Vec<String> =
         present().map(|(rank, (_, word))| format!("{} {word}", count(rank))).collect();
-    let headline = match report.checked_nothing() || cases.is_empty() {
-        true => "Nothing was checked".to_owned(),
-        false => totals.join(", "),
-    };
-    let mood = if report.exit_code() == 0 && !cases.is_empty() { "passed" } else { "failed" };
-    let mut page = open(&format!("canrig {}", report.command), (mood, &headline), &facts(report));
+    let checked_nothing = report.checked_nothing() || cases.is_empty();
+    let headline = if checked_nothing { "Nothing was checked" } else { &totals.join(", ") };
+    let class = if report.exit_code() == 0 && !checked_nothing { "passed" } else { "failed" };
 
-    let page_out = &mut page;
-    put!(
-        page_out,
-        "<nav><input id=\"find\" type=\"search\" placeholder=\"Filter by name, file, tag or source\" aria-label=\"Filter the cases\">"
-    );
-    for (rank, (class, word)) in present() {
-        put!(
-            page_out,
-            "<button class=\"{class}\" data-verdict=\"{class}\" aria-pressed=\"false\">{} {word}</button>",
-            count(rank)
-        );
-    }
-    if !models.is_empty() {
-        put!(page_out, "<a href=\"#coverage\">Coverage</a>");
-    }
-    put!(page_out, "</nav>\n<section id=\"cases\">\n");
     let share = |among: usize| (SHARED_ROWS / among.max(1)).max(LEAST_ROWS);
-    for (place, (number, case)) in cases.iter().enumerate() {
-        let unfolded = cases.len() == 1 || rank(case) < 2 && place < UNFOLDED;
-        let rows = share(if rank(case) == 0 { count(0) } else { cases.len() });
-        write_case(case, number + 1, unfolded, rows, page_out)?;
-    }
-    put!(page_out, "<p id=\"none\" hidden>No case matches.</p>\n</section>\n");
-    coverage::write(models, page_out);
-    out.write_all(close(page).as_bytes())
+    let content = html! {
+        nav {
+            input #find type="search" placeholder="Filter by name, file, tag or source"
+                aria-label="Filter the cases";
+            @for (rank, (class, word)) in present() {
+                button class=(class) data-verdict=(class) aria-pressed="false" {
+                    (count(rank)) " " (word)
+                }
+            }
+            @if !models.is_empty() { a href="#coverage" { "Coverage" } }
+        }
+        section #cases {
+            @for (place, (number, case)) in cases.iter().enumerate() {
+                @let unfolded = cases.len() == 1 || rank(case) <= BROKEN && place < UNFOLDED;
+                @let rows = share(if rank(case) == FAILED { count(FAILED) } else { cases.len() });
+                (case_details(case, number + 1, unfolded, rows)?)
+            }
+            p #none hidden { "No case matches." }
+        }
+        @if !models.is_empty() { (coverage::render(models)) }
+    };
+    let command = &format!("canrig {}", report.command);
+    write_page(Header { command, headline, class, facts: &facts(report) }, content, out)
 }
 
 fn facts(report: &Report) -> Vec<(&'static str, String)> {
@@ -89,13 +88,7 @@ fn bus_time(nanos: u64) -> String {
     Duration::from_millis(nanos.div_ceil(1_000_000)).to_string()
 }
 
-fn write_case(
-    case: &Case,
-    number: usize,
-    unfolded: bool,
-    rows: usize,
-    out: &mut String,
-) -> io::Result<()> {
+fn case_details(case: &Case, number: usize, unfolded: bool, rows: usize) -> io::Result<Markup> {
     let (class, word) = VERDICTS[rank(case)];
     let aside = match &case.verdict {
         Verdict::Skipped { reason } | Verdict::Waived { reason, .. } => reason,
@@ -103,16 +96,6 @@ fn write_case(
     };
     let tags = case.tags.join(", ");
     let source = case.source.as_deref().unwrap_or_default();
-    put!(
-        out,
-        "<details class=\"case {class}\" id=\"case-{number}\" data-verdict=\"{class}\" \
-         data-words=\"{}\"{}>\n<summary><span class=\"badge\">{word}</span>\
-         <span class=\"name\">{}</span><span class=\"aside\">{}</span></summary>\n",
-        Text(&[&case.name, &case.file, &tags, source].join(" ")),
-        if unfolded { " open" } else { "" },
-        Text(&case.name),
-        Text(aside),
-    );
     let golden = match case.golden {
         Golden::None => "",
         Golden::Matched => "matched",
@@ -130,40 +113,28 @@ fn write_case(
         ("golden", golden),
         ("frames", &traffic),
     ];
-    definitions("facts", facts.into_iter().filter(|fact| !fact.1.is_empty()), out);
-    match &case.verdict {
-        Verdict::Passed => {}
-        Verdict::Failed { failure } => failure::write(failure, out),
-        Verdict::Waived { reason, failure } => {
-            put!(out, "<p class=\"reason\"><b>Waived:</b> {}</p>\n", Text(reason));
-            failure::write(failure, out);
+    Ok(html! {
+        details class={ "case " (class) } id={ "case-" (number) } data-verdict=(class)
+            data-words=([&case.name, &case.file, &tags, source].join(" ")) open[unfolded]
+        {
+            summary { span.badge { (word) } span.name { (case.name) } span.aside { (aside) } }
+            (definitions("facts", facts.into_iter().filter(|(_, text)| !text.is_empty())))
+            @match &case.verdict {
+                Verdict::Passed => {}
+                Verdict::Failed { failure } => { (failure::render(failure)) }
+                Verdict::Waived { reason, failure } => {
+                    p.reason { b { "Waived:" } " " (reason) }
+                    (failure::render(failure))
+                }
+                Verdict::Skipped { reason } => { p.reason { b { "Skipped:" } " " (reason) } }
+                Verdict::Error { message, .. } => { pre.reason { (message) } }
+            }
+            @for remark in &case.remarks { p.remark { (remark) } }
+            @if let Some(recording) = &case.recording {
+                (recording::render(recording, case.failure_time(), rows)?)
+            }
         }
-        Verdict::Skipped { reason } => {
-            put!(out, "<p class=\"reason\"><b>Skipped:</b> {}</p>\n", Text(reason));
-        }
-        Verdict::Error { message, .. } => {
-            put!(out, "<pre class=\"reason\">{}</pre>\n", Text(message))
-        }
-    }
-    case.remarks.iter().for_each(|remark| put!(out, "<p class=\"remark\">{}</p>\n", Text(remark)));
-    if let Some(recording) = &case.recording {
-        recording::write(recording, case.failure_time(), rows, out)?;
-    }
-    put!(out, "</details>\n");
-    Ok(())
-}
-
-impl Case {
-    /// When it went wrong, if it did: at the first difference, or else where the run ended.
-    pub fn failure_time(&self) -> Option<Instant> {
-        let (Verdict::Failed { failure } | Verdict::Waived { failure, .. }) = &self.verdict else {
-            return None;
-        };
-        let sides =
-            failure.difference.iter().flat_map(|it| [it.expected.first(), it.found.first()]);
-        let first = sides.flatten().map(|line| Instant::from_nanos(line.time_ns)).min();
-        first.or(self.recording.as_ref().map(|recording| recording.span.end))
-    }
+    })
 }
 
 #[cfg(test)]
@@ -179,9 +150,11 @@ mod tests {
             write(&Report { cases, ..Report::default() }, &[], &mut out).unwrap();
             String::from_utf8(out).unwrap()
         };
-        let mixed =
-            page(vec![case("alpha", Verdict::Passed), case("<omega>", Failure::default().into())]);
-        assert!(mixed.find("&lt;omega&gt;").unwrap() < mixed.find("alpha").unwrap());
+        let mixed = page(vec![
+            case("alpha", Verdict::Passed),
+            case("<omega>\u{202E}", Failure::default().into()),
+        ]);
+        assert!(mixed.find("&lt;omega&gt;\u{FFFD}").unwrap() < mixed.find("alpha").unwrap());
         assert!(mixed.contains("<h1>1 failed, 1 passed</h1>") && !mixed.contains("<omega>"));
         let skipped = page(vec![case("alpha", Verdict::Skipped { reason: "no rig".into() })]);
         assert!(skipped.contains("<header class=\"failed\">") && skipped.contains("no rig"));

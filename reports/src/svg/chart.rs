@@ -38,7 +38,7 @@ pub fn chart(chart: &Chart, recording: &Recording) -> io::Result<String> {
     let area = SVGBackend::with_string(&mut svg, (WIDTH, TOP + plot + BOTTOM)).into_drawing_area();
     draw(chart, recording, &area).map_err(io::Error::other)?;
     drop(area);
-    // Saying the font once, and no default at all, halves the size.
+    // Naming the font only once, and leaving out default values, halves the size.
     let font = " font-family=\"sans-serif\"";
     let svg =
         svg.replace(font, "").replace(" opacity=\"1\"", "").replace(" stroke-width=\"1\"", "");
@@ -46,7 +46,8 @@ pub fn chart(chart: &Chart, recording: &Recording) -> io::Result<String> {
 }
 
 fn draw(chart: &Chart, recording: &Recording, area: &Area<'_>) -> Drawn {
-    let (axis, range) = (Axis::of(recording), value_range(chart));
+    let axis = Axis::of(recording);
+    let range = value_range(chart);
     area.fill(&WHITE)?;
     legend(chart, area)?;
     let mut plot = ChartBuilder::on(area)
@@ -61,8 +62,8 @@ fn draw(chart: &Chart, recording: &Recording, area: &Area<'_>) -> Drawn {
         area.draw_text(&label, &style(&FAINT, HPos::Center), (x, y + 13))?;
     }
     let named = chart.states.iter().enumerate().map(|(level, name)| (level as f64, name.clone()));
-    for (value, label) in if chart.states.is_empty() { ticks(&range, 5.0) } else { named.collect() }
-    {
+    let levels = if chart.states.is_empty() { ticks(&range, 5.0) } else { named.collect() };
+    for (value, label) in levels {
         let across = [(axis.range.start, value), (axis.range.end, value)];
         plot.draw_series(LineSeries::new(across, GRID))?;
         let (x, y) = plot.backend_coord(&across[0]);
@@ -109,12 +110,13 @@ fn finite(series: &Series) -> impl Iterator<Item = (f64, f64)> {
 }
 
 fn outline(series: &Series, end: f64) -> Vec<(f64, f64)> {
-    let mut path: Vec<(f64, f64)> = Vec::new();
-    for (time, value) in finite(series) {
-        path.extend(path.last().filter(|_| series.held).map(|last| (time, last.1)));
-        path.push((time, value));
+    let mut path: Vec<(f64, f64)> = finite(series).collect();
+    if series.held {
+        // Each value lasts until the next point, and the last one until the end.
+        let ends =
+            path.iter().skip(1).map(|next| next.0).chain(path.last().map(|it| end.max(it.0)));
+        path = path.iter().zip(ends).flat_map(|(point, end)| [*point, (end, point.1)]).collect();
     }
-    path.extend(path.last().filter(|_| series.held).map(|last| (end.max(last.0), last.1)));
     path
 }
 
@@ -123,11 +125,12 @@ fn value_range(chart: &Chart) -> Range<f64> {
         return -0.5..chart.states.len() as f64 - 0.5;
     }
     let values = || chart.series.iter().flat_map(finite).map(|point| point.1);
-    let (low, high) = (values().reduce(f64::min), values().reduce(f64::max));
-    let (mut low, mut high) = low.zip(high).unwrap_or((0.0, 0.0));
+    let mut low = values().reduce(f64::min).unwrap_or(0.0);
+    let mut high = values().reduce(f64::max).unwrap_or(0.0);
     // Zero belongs in the picture unless it would flatten the curve.
     if low == high || low.abs().min(high.abs()) < 4.0 * (high - low) {
-        (low, high) = (low.min(0.0), high.max(0.0));
+        low = low.min(0.0);
+        high = high.max(0.0);
     }
     let margin = if high > low { ((high - low) * 0.06).max(high.abs() * 1e-12) } else { 1.0 };
     low - margin..high + margin

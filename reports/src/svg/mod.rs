@@ -27,7 +27,8 @@ fn seconds(time: Instant) -> f64 {
 
 impl Axis {
     pub(crate) fn of(recording: &Recording) -> Self {
-        let (start, end) = (seconds(recording.span.start), seconds(recording.span.end));
+        let start = seconds(recording.span.start);
+        let end = seconds(recording.span.end);
         let least = if recording.untimed { 10.0 } else { (start * 1e-9).max(1e-3) };
         Self { range: start..start + (end - start).max(least) * 1.01, untimed: recording.untimed }
     }

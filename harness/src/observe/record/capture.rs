@@ -3,15 +3,15 @@
 
 use canrig_reports::{Level, Mark, Recording};
 use canrig_wire::canopen::NodeId;
-use canrig_wire::{Bitrate, Duration, Frame, Instant};
+use canrig_wire::{Bitrate, Duration, ErrorFrame, FdFrame, Frame, Instant};
 
 use super::RecordOptions;
-use super::recorder::{Clock, LaneKey, Recorder, Seen};
-use crate::capture::{ErrorFrame, FdFrame};
+use super::recorder::{Clock, DecodedFrame, LaneKey, Recorder};
 use crate::observe::decode::analysis::{Line, Moment, Severity};
 use crate::observe::decode::{Decoder, Kind, Message};
 
 const ROWS_AT_EACH_END: usize = 10_000;
+const LOAD_WINDOW: Duration = Duration::from_millis(100);
 const MASTER: LaneKey = 0;
 /// The lanes of nodes lie between.
 const OTHER: LaneKey = 300;
@@ -35,14 +35,10 @@ impl From<Severity> for Level {
 }
 
 impl CaptureRecorder {
-    pub(crate) fn new(
-        record_options: &RecordOptions,
-        start: Moment,
-        bitrate: Option<Bitrate>,
-    ) -> Self {
-        let (untimed, window) = (start.time.is_none(), Duration::from_millis(100));
-        let clock = Clock { start: position(start), untimed, bitrate, window };
-        Self(Recorder::new(record_options, clock, ROWS_AT_EACH_END))
+    pub(crate) fn new(options: &RecordOptions, start: Moment, bitrate: Option<Bitrate>) -> Self {
+        let untimed = start.time.is_none();
+        let clock = Clock { start: position(start), untimed, bitrate, window: LOAD_WINDOW };
+        Self(Recorder::new(options, clock, ROWS_AT_EACH_END))
     }
 
     fn node_lane(&mut self, id: u8, decoder: &Decoder) -> LaneKey {
@@ -63,43 +59,45 @@ impl CaptureRecorder {
         self.0.lane(key, None, || (name.into(), detail.into()))
     }
 
-    /// `trouble` is the worst finding that the frame gave rise to.
+    /// `severity` is that of the worst finding about the frame.
     pub(crate) fn frame(
         &mut self,
         at: Moment,
         (frame, message): (&Frame, &Message),
         decoder: &Decoder,
-        trouble: Option<Severity>,
+        severity: Option<Severity>,
     ) {
-        // A node that is only asked, as in a scan, gets no lane.
-        let concerned =
-            message.station().filter(|_| message.sent_by_node() || message.kind() == Kind::Pdo);
-        let node = concerned.map(|id| self.node_lane(id, decoder));
-        let sender = node.filter(|_| message.sent_by_node()).unwrap_or_else(|| {
-            let unknown =
-                matches!(message, Message::Unknown | Message::Malformed(_) | Message::Lss { .. });
-            let key = if unknown { OTHER } else { MASTER };
-            self.fixed_lane(key);
-            key
-        });
-        let calm = if message.kind() == Kind::Sdo { Level::Dialogue } else { Level::Routine };
-        let level = Some(trouble.map_or(calm, Level::from));
-        self.0.frame(&Seen { time: position(at), sender, frame, message, decoder, level });
+        let unknown =
+            matches!(message, Message::Unknown | Message::Malformed(_) | Message::Lss { .. });
+        let sender = match message.station() {
+            Some(id) if message.sent_by_node() => self.node_lane(id, decoder),
+            station => {
+                // A node that gets PDOs has a lane. One that is only asked, as in a scan, has none.
+                if let Some(id) = station
+                    && message.kind() == Kind::Pdo
+                {
+                    self.node_lane(id, decoder);
+                }
+                let key = if unknown { OTHER } else { MASTER };
+                self.fixed_lane(key);
+                key
+            }
+        };
+        let usual = if message.kind() == Kind::Sdo { Level::Transfer } else { Level::Routine };
+        let level = Some(severity.map_or(usual, Level::from));
+        self.0.frame(&DecodedFrame { time: position(at), sender, frame, message, decoder, level });
     }
 
-    pub(crate) fn error(&mut self, at: Moment, error: &ErrorFrame, trouble: Option<Severity>) {
-        let (time, lane) = (position(at), self.fixed_lane(LOGGER));
+    pub(crate) fn error(&mut self, at: Moment, error: &ErrorFrame, severity: Option<Severity>) {
+        let time = position(at);
+        let lane = self.fixed_lane(LOGGER);
         error.state().into_iter().for_each(|state| lane.controller_state(time, state));
         if let Some((transmit, receive)) = error.counters() {
             lane.error_counters(time, transmit.into(), receive.into());
         }
-        let level = trouble.map_or(Level::Change, Level::from);
-        self.0.event(
-            LOGGER,
-            Kind::Error.name(),
-            Mark { time, level, text: error.to_string() },
-            true,
-        );
+        let level = severity.map_or(Level::Change, Level::from);
+        let mark = Mark { time, level, text: error.to_string() };
+        self.0.event(LOGGER, Kind::Error.name(), mark, true);
     }
 
     pub(crate) fn fd_frame(&mut self, at: Moment, frame: &FdFrame) {
@@ -109,7 +107,7 @@ impl CaptureRecorder {
         self.0.event(OTHER, Kind::Other.name(), Mark { time, level: Level::Routine, text }, false);
     }
 
-    /// Takes a line of the story that no frame spells out.
+    /// Takes a finding of the analysis that belongs to no single frame.
     pub(crate) fn conclusion(&mut self, line: &Line, decoder: &Decoder) {
         let Some(severity) = line.severity else { return };
         let lane = line.node.map_or(MASTER, |id| self.node_lane(id, decoder));

@@ -15,9 +15,9 @@ use crate::base::bus::{Event, EventKind, FaultKind, Port};
 use crate::observe::decode::{Decoder, Message, Names, Outcome, SdoPart, state_after};
 use crate::observe::network::{Member, Network};
 
-/// Something to reach.
+/// Something that a run can reach in a model.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
-enum Goal {
+enum CoverPoint {
     NmtState(NmtState),
     /// A command, by its byte, that was given in a state.
     NmtCommand(NmtState, u8),
@@ -35,7 +35,7 @@ enum Goal {
 const NMT_STATES: [NmtState; 3] =
     [NmtState::PreOperational, NmtState::Operational, NmtState::Stopped];
 
-impl Goal {
+impl CoverPoint {
     fn group(&self) -> &'static str {
         match self {
             Self::NmtState(_) => "NMT states",
@@ -72,23 +72,23 @@ impl Goal {
 
     /// All that `model` has. Whether it has the CiA 402 machine shows only when it runs.
     fn all(model: &Model, is_drive: bool) -> Vec<Self> {
-        let mut goals = Vec::new();
+        let mut points = Vec::new();
         if model.network() == Protocol::Canopen {
             for state in NMT_STATES {
                 let moving = NmtCommand::ALL.into_iter().filter(|it| state_after(*it) != state);
-                goals.extend(moving.map(|command| Self::NmtCommand(state, command as u8)));
-                goals.push(Self::NmtState(state));
+                points.extend(moving.map(|command| Self::NmtCommand(state, command as u8)));
+                points.push(Self::NmtState(state));
             }
-            goals.extend(model.dictionary().entries().map(|entry| Self::Object(entry.address)));
-            goals.extend(model.abort_codes().map(Self::Abort));
+            points.extend(model.dictionary().entries().map(|entry| Self::Object(entry.address)));
+            points.extend(model.abort_codes().map(Self::Abort));
         }
         if is_drive {
-            goals.extend(DriveState::ALL.map(Self::DriveState));
-            goals.extend((1..=16).map(Self::Transition));
+            points.extend(DriveState::ALL.map(Self::DriveState));
+            points.extend((1..=16).map(Self::Transition));
         }
-        goals.extend(model.fault_codes().map(|code| Self::Fault(code.to_owned())));
-        goals.extend(model.reactions().iter().map(|name| Self::Reaction((*name).to_owned())));
-        goals
+        points.extend(model.fault_codes().map(|code| Self::Fault(code.to_owned())));
+        points.extend(model.reactions().iter().map(|name| Self::Reaction((*name).to_owned())));
+        points
     }
 }
 
@@ -96,36 +96,36 @@ fn transitions() -> impl Iterator<Item = (DriveState, DriveState)> {
     DriveState::ALL.into_iter().flat_map(|from| DriveState::ALL.map(|to| (from, to)))
 }
 
-struct NodeReach {
+struct NodeCoverage {
     model: Model,
     id: Option<NodeId>,
     /// As far as the bus tells; `None` while the node is not up.
     nmt: Option<NmtState>,
-    goals: BTreeSet<Goal>,
+    points: BTreeSet<CoverPoint>,
 }
 
-impl NodeReach {
+impl NodeCoverage {
     fn enter(&mut self, state: NmtState) {
         self.nmt = Some(state).filter(|state| *state != NmtState::BootUp);
-        self.goals.extend(self.nmt.map(Goal::NmtState));
+        self.points.extend(self.nmt.map(CoverPoint::NmtState));
     }
 }
 
 /// What one case reaches, for each of its nodes.
-pub(super) struct Reach(Vec<NodeReach>);
+pub(super) struct CaseCoverage(Vec<NodeCoverage>);
 
-impl Reach {
+impl CaseCoverage {
     pub(super) fn new(network: &Network) -> Self {
-        let node = |member: &Member| NodeReach {
+        let node = |member: &Member| NodeCoverage {
             model: member.model.clone(),
             id: member.canopen_id(),
             nmt: None,
-            goals: BTreeSet::new(),
+            points: BTreeSet::new(),
         };
         Self(network.members.iter().map(node).collect())
     }
 
-    fn at(&mut self, port: Port) -> Option<&mut NodeReach> {
+    fn at(&mut self, port: Port) -> Option<&mut NodeCoverage> {
         self.0.get_mut(port.node_index()?)
     }
 
@@ -136,13 +136,16 @@ impl Reach {
                 node.nmt = None;
             }
             EventKind::Milestone(milestone) => match **milestone {
-                Milestone::Transition { from, to } => node.goals.extend([
-                    Goal::DriveState(from),
-                    Goal::DriveState(to),
-                    from.transition_to(to).map_or(Goal::OwnTransition(from, to), Goal::Transition),
+                Milestone::Transition { from, to } => node.points.extend([
+                    CoverPoint::DriveState(from),
+                    CoverPoint::DriveState(to),
+                    from.transition_to(to)
+                        .map_or(CoverPoint::OwnTransition(from, to), CoverPoint::Transition),
                 ]),
-                Milestone::Trip(ref code) => node.goals.extend([Goal::Fault(code.clone())]),
-                Milestone::Reaction(ref name) => node.goals.extend([Goal::Reaction(name.clone())]),
+                Milestone::Trip(ref code) => node.points.extend([CoverPoint::Fault(code.clone())]),
+                Milestone::Reaction(ref name) => {
+                    node.points.extend([CoverPoint::Reaction(name.clone())])
+                }
                 _ => {}
             },
             _ => {}
@@ -158,11 +161,12 @@ impl Reach {
     ) {
         match (message, self.at(source)) {
             (Message::Nmt(nmt), _) => {
-                let addressed = |node: &&mut NodeReach| node.id.is_some_and(|id| nmt.addresses(id));
+                let addressed =
+                    |node: &&mut NodeCoverage| node.id.is_some_and(|id| nmt.addresses(id));
                 for node in self.0.iter_mut().filter(addressed) {
                     let next = state_after(nmt.command);
                     if let Some(state) = node.nmt.filter(|state| *state != next) {
-                        node.goals.insert(Goal::NmtCommand(state, nmt.command as u8));
+                        node.points.insert(CoverPoint::NmtCommand(state, nmt.command as u8));
                         node.enter(next);
                     }
                 }
@@ -173,7 +177,7 @@ impl Reach {
                     let own = fault.emergency;
                     fault.warning && (own.code, own.vendor) == (emergency.code, emergency.vendor)
                 });
-                node.goals.extend(sent.map(|fault| Goal::Fault(fault.code.clone())));
+                node.points.extend(sent.map(|fault| CoverPoint::Fault(fault.code.clone())));
             }
             (Message::BootUp { .. }, Some(node)) => node.enter(NmtState::PreOperational),
             (Message::Heartbeat { state, .. } | Message::GuardReply { state, .. }, Some(node)) => {
@@ -183,21 +187,21 @@ impl Reach {
                 if let (SdoPart::Response(Response::Abort { code, .. }), Some(node)) =
                     (step.part, sender)
                 {
-                    node.goals.insert(Goal::Abort(code));
+                    node.points.insert(CoverPoint::Abort(code));
                 }
                 let done = step.finished.as_ref().filter(|it| it.outcome == Outcome::Done);
                 let node = self.0.iter_mut().find(|node| node.id == message.node());
                 if let Some((transfer, node)) = done.zip(node) {
-                    node.goals.insert(Goal::Object(transfer.address));
+                    node.points.insert(CoverPoint::Object(transfer.address));
                 }
             }
             (Message::Pdo { .. }, _) => {
                 for signal in decoder.signals(frame) {
-                    let working = |node: &&mut NodeReach| {
+                    let working = |node: &&mut NodeCoverage| {
                         node.id == Some(signal.node) && node.nmt == Some(NmtState::Operational)
                     };
                     if let Some(node) = self.0.iter_mut().find(working) {
-                        node.goals.insert(Goal::Object(signal.address));
+                        node.points.insert(CoverPoint::Object(signal.address));
                     }
                 }
             }
@@ -207,58 +211,57 @@ impl Reach {
 }
 
 #[derive(Debug)]
-struct Tally {
+struct ModelCounts {
     model: Model,
     cases: u32,
-    reached: BTreeMap<Goal, u32>,
+    reached: BTreeMap<CoverPoint, u32>,
 }
 
 /// The sum over all cases, in whatever order they end. Clones share it.
 #[derive(Debug, Clone, Default)]
-pub(crate) struct Coverage(Arc<Mutex<BTreeMap<String, Tally>>>);
+pub(crate) struct Coverage(Arc<Mutex<BTreeMap<String, ModelCounts>>>);
 
 impl Coverage {
-    pub(super) fn add(&self, network: &Network, reach: Reach) {
-        let mut by_model: BTreeMap<&str, (&Model, BTreeSet<Goal>)> = BTreeMap::new();
+    pub(super) fn add(&self, network: &Network, reach: CaseCoverage) {
+        let mut by_model: BTreeMap<&str, (&Model, BTreeSet<CoverPoint>)> = BTreeMap::new();
         for (member, node) in network.members.iter().zip(reach.0) {
             let model = &member.model;
-            by_model.entry(model.name()).or_insert((model, BTreeSet::new())).1.extend(node.goals);
+            by_model.entry(model.name()).or_insert((model, BTreeSet::new())).1.extend(node.points);
         }
-        let mut tallies = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        for (name, (model, goals)) in by_model {
-            let fresh = || Tally { model: model.clone(), cases: 0, reached: BTreeMap::new() };
-            let tally = tallies.entry(name.to_owned()).or_insert_with(fresh);
+        let mut models = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        for (name, (model, points)) in by_model {
+            let fresh = || ModelCounts { model: model.clone(), cases: 0, reached: BTreeMap::new() };
+            let counts = models.entry(name.to_owned()).or_insert_with(fresh);
             // With an EDS a model has more objects under the same name. The fullest one counts.
-            if model.dictionary().objects.len() > tally.model.dictionary().objects.len() {
-                tally.model = model.clone();
+            if model.dictionary().objects.len() > counts.model.dictionary().objects.len() {
+                counts.model = model.clone();
             }
-            tally.cases += 1;
-            goals.into_iter().for_each(|goal| *tally.reached.entry(goal).or_default() += 1);
+            counts.cases += 1;
+            points.into_iter().for_each(|point| *counts.reached.entry(point).or_default() += 1);
         }
     }
 
     pub(crate) fn tables(&self) -> Vec<ModelCoverage> {
-        let tallies = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        tallies.values().map(Tally::table).collect()
+        let models = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        models.values().map(ModelCounts::table).collect()
     }
 }
 
-impl Tally {
+impl ModelCounts {
     fn table(&self) -> ModelCoverage {
-        let is_drive = self.reached.keys().any(|goal| matches!(goal, Goal::DriveState(_)));
-        let mut goals: BTreeMap<Goal, u32> =
-            Goal::all(&self.model, is_drive).into_iter().map(|goal| (goal, 0)).collect();
-        goals.extend(self.reached.clone());
-        let goals: Vec<(Goal, u32)> = goals.into_iter().collect();
-        let groups = goals.chunk_by(|a, b| a.0.group() == b.0.group()).map(|goals| {
-            let item =
-                |(goal, cases): &(Goal, u32)| Item { name: goal.name(&self.model), cases: *cases };
-            Group { name: goals[0].0.group(), items: goals.iter().map(item).collect() }
+        let is_drive = self.reached.keys().any(|point| matches!(point, CoverPoint::DriveState(_)));
+        let mut points: BTreeMap<CoverPoint, u32> =
+            CoverPoint::all(&self.model, is_drive).into_iter().map(|point| (point, 0)).collect();
+        points.extend(self.reached.clone());
+        let points: Vec<(CoverPoint, u32)> = points.into_iter().collect();
+        let groups = points.chunk_by(|a, b| a.0.group() == b.0.group()).map(|points| {
+            let item = |(point, cases): &(CoverPoint, u32)| Item {
+                name: point.name(&self.model),
+                cases: *cases,
+            };
+            Group { name: points[0].0.group(), items: points.iter().map(item).collect() }
         });
-        ModelCoverage {
-            model: self.model.name().to_owned(),
-            cases: self.cases,
-            groups: groups.collect(),
-        }
+        let model = self.model.name().to_owned();
+        ModelCoverage { model, cases: self.cases, groups: groups.collect() }
     }
 }

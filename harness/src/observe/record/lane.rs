@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use canrig_reports::{Chart, Lane, Mood, Phase, Series};
+use canrig_reports::{Chart, Lane, Phase, Series, StateKind};
 use canrig_wire::canopen::{DriveState, NmtState};
 use canrig_wire::node::ErrorState;
 use canrig_wire::{Duration, Instant};
@@ -14,21 +14,22 @@ const MOST_FAULTS: usize = 200;
 /// The place after the last drive state.
 const UNKNOWN: usize = DriveState::ALL.len();
 
-/// Each band's states with their moods. Thinning keeps the first and the last of such a list.
-const NETWORK: [(&str, Mood); 5] = [
-    ("no power", Mood::Failed),
-    ("resetting", Mood::Idle),
-    ("pre-operational", Mood::Ready),
-    ("operational", Mood::Working),
-    ("stopped", Mood::Wary),
+/// Each band's states with their colours. Thinning keeps the first and the last of such a list.
+const NETWORK: [(&str, StateKind); 5] = [
+    ("no power", StateKind::Failed),
+    ("resetting", StateKind::Idle),
+    ("pre-operational", StateKind::Ready),
+    ("operational", StateKind::Working),
+    ("stopped", StateKind::Restricted),
 ];
-const CONTROLLER: [(&str, Mood); 4] = [
-    ("error active", Mood::Idle),
-    ("error warning", Mood::Wary),
-    ("error passive", Mood::Wary),
-    ("bus-off", Mood::Failed),
+const CONTROLLER: [(&str, StateKind); 4] = [
+    ("error active", StateKind::Idle),
+    ("error warning", StateKind::Restricted),
+    ("error passive", StateKind::Restricted),
+    ("bus-off", StateKind::Failed),
 ];
 
+#[derive(Default)]
 pub(super) struct LaneLog {
     pub(super) name: String,
     pub(super) detail: String,
@@ -37,8 +38,8 @@ pub(super) struct LaneLog {
     pub(super) signals: Signals,
     /// Whether it has sent anything since it last had no power.
     pub(super) alive: bool,
-    /// The model tells its drive state, which is truer than a status word seen now and then.
-    pub(super) tells_state: bool,
+    /// The model reports each change of its drive state, so its status words are not needed.
+    pub(super) reports_state: bool,
     network: Curve,
     drive: Curve,
     controller: Curve,
@@ -58,22 +59,7 @@ fn enter(curve: &mut Curve, time: Instant, state: usize) -> bool {
 
 impl LaneLog {
     pub(super) fn new(name: String, detail: String, start: Instant, finest: Duration) -> Self {
-        let (marks, signals, network, drive, controller, counters, faults) = Default::default();
-        Self {
-            name,
-            detail,
-            activity: Activity::new(start, finest),
-            marks,
-            signals,
-            alive: false,
-            tells_state: false,
-            network,
-            drive,
-            controller,
-            counters,
-            faults,
-            unlisted_faults: false,
-        }
+        Self { name, detail, activity: Activity::new(start, finest), ..Self::default() }
     }
 
     /// `None` is without power.
@@ -96,7 +82,7 @@ impl LaneLog {
 
     /// After a boot-up, an earlier status word says nothing.
     pub(super) fn forget_drive_state(&mut self, time: Instant) {
-        if !self.tells_state && self.drive.last().is_some() {
+        if !self.reports_state && self.drive.last().is_some() {
             enter(&mut self.drive, time, UNKNOWN);
         }
     }
@@ -104,7 +90,7 @@ impl LaneLog {
     pub(super) fn controller_state(&mut self, time: Instant, state: ErrorState) {
         let was_off = self.controller.last() == Some(f64::from(ErrorState::BusOff as u8));
         if was_off && state == ErrorState::Active {
-            self.count_down(time, u16::MAX);
+            self.lower_transmit_errors(time, u16::MAX);
         }
         if state != ErrorState::Active || self.controller.last().is_some() {
             enter(&mut self.controller, time, state as usize);
@@ -119,7 +105,7 @@ impl LaneLog {
 
     /// Lowers the transmit error counter, which a bus reports only when it rises. By ISO 11898-1 a
     /// frame that gets through takes 1 off, and a restart of the controller all.
-    pub(super) fn count_down(&mut self, time: Instant, by: u16) {
+    pub(super) fn lower_transmit_errors(&mut self, time: Instant, by: u16) {
         let [transmit, _] = &mut self.counters;
         if let Some(count) = transmit.last().filter(|count| *count > 0.0) {
             transmit.push(time, (count - f64::from(by)).max(0.0));
@@ -139,7 +125,9 @@ impl LaneLog {
         let open = |(span, text): &&mut (Range<Instant>, String)| {
             span.end == Instant::NEVER && text.split(' ').next() == Some(kind)
         };
-        self.faults.iter_mut().find(open).into_iter().for_each(|(span, _)| span.end = time);
+        if let Some((span, _)) = self.faults.iter_mut().find(open) {
+            span.end = time;
+        }
     }
 
     pub(super) fn curves_thinned(&self) -> bool {
@@ -164,17 +152,14 @@ impl LaneLog {
             // Only the states that occurred get a line of the chart.
             let occurs = |state: &usize| self.drive.points().iter().any(|it| it.1 == *state as f64);
             let states: Vec<usize> = (0..=UNKNOWN).filter(occurs).collect();
-            let name = if self.tells_state { "in the model" } else { "by the status word" };
+            let name = if self.reports_state { "in the model" } else { "by the status word" };
             let mut curve = series(name, true, &self.drive);
             for (_, value) in &mut curve.points {
                 *value = states.partition_point(|state| (*state as f64) < *value) as f64;
             }
-            let states = states.into_iter().map(|state| drive_look(state).0).collect();
-            charts.push(Chart {
-                title: format!("{}: drive state", self.name),
-                states,
-                series: vec![curve],
-            });
+            let states = states.into_iter().map(|state| drive_state_label(state).0).collect();
+            let title = format!("{}: drive state", self.name);
+            charts.push(Chart { title, states, series: vec![curve] });
         }
         let [transmit, receive] = &self.counters;
         if transmit.last().is_some() {
@@ -189,20 +174,20 @@ impl LaneLog {
     }
 
     pub(super) fn finish(mut self, end: Instant) -> Lane {
-        let band = |curve: &Curve, look: &dyn Fn(usize) -> (String, Mood)| {
+        let band = |curve: &Curve, label: &dyn Fn(usize) -> (String, StateKind)| {
             let mut phases: Vec<Phase> = Vec::new();
             for (from, state) in curve.points() {
-                let (name, mood) = look(*state as usize);
+                let (name, kind) = label(*state as usize);
                 // A state that was passed through in no time has no width.
-                phases.pop_if(|last| last.from == *from && last.mood != Mood::Failed);
-                phases.push(Phase { from: *from, name, mood });
+                phases.pop_if(|last| last.from == *from && last.kind != StateKind::Failed);
+                phases.push(Phase { from: *from, name, kind });
             }
             phases.dedup_by(|next, first| next.name == first.name);
             phases
         };
         let bands = [
             band(&self.network, &|state| (NETWORK[state].0.into(), NETWORK[state].1)),
-            band(&self.drive, &drive_look),
+            band(&self.drive, &drive_state_label),
             band(&self.controller, &|state| (CONTROLLER[state].0.into(), CONTROLLER[state].1)),
         ];
         self.faults.iter_mut().for_each(|(span, _)| span.end = span.end.min(end));
@@ -217,14 +202,16 @@ impl LaneLog {
     }
 }
 
-fn drive_look(place: usize) -> (String, Mood) {
-    let Some(state) = DriveState::ALL.get(place) else { return ("not known".into(), Mood::Idle) };
-    let mood = match state {
-        DriveState::NotReadyToSwitchOn | DriveState::SwitchOnDisabled => Mood::Idle,
-        DriveState::ReadyToSwitchOn | DriveState::SwitchedOn => Mood::Ready,
-        DriveState::OperationEnabled => Mood::Working,
-        DriveState::QuickStopActive => Mood::Wary,
-        DriveState::FaultReactionActive | DriveState::Fault => Mood::Failed,
+fn drive_state_label(place: usize) -> (String, StateKind) {
+    let Some(state) = DriveState::ALL.get(place) else {
+        return ("not known".into(), StateKind::Idle);
     };
-    (state.to_string(), mood)
+    let kind = match state {
+        DriveState::NotReadyToSwitchOn | DriveState::SwitchOnDisabled => StateKind::Idle,
+        DriveState::ReadyToSwitchOn | DriveState::SwitchedOn => StateKind::Ready,
+        DriveState::OperationEnabled => StateKind::Working,
+        DriveState::QuickStopActive => StateKind::Restricted,
+        DriveState::FaultReactionActive | DriveState::Fault => StateKind::Failed,
+    };
+    (state.to_string(), kind)
 }

@@ -16,8 +16,8 @@ pub(super) struct Load {
 
 impl Load {
     pub(super) fn new(clock: Clock) -> Self {
-        let (meter, curve) = (LoadMeter::new(clock.window), Curve::default());
-        Self { clock, meter, curve, plotted_until: clock.start }
+        let meter = LoadMeter::new(clock.window);
+        Self { clock, meter, curve: Curve::default(), plotted_until: clock.start }
     }
 
     pub(super) fn count(&mut self, time: Instant, frame: &Frame) {

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use canrig_reports::csv::{TableWriter, Tables};
 use canrig_reports::{Chart, Level, Mark, Recording, Row};
-use canrig_wire::canopen::standard_names::{CONTROLWORD, STATUSWORD};
-use canrig_wire::canopen::{DriveState, NmtState};
+use canrig_wire::canopen::objects::{CONTROLWORD, STATUSWORD};
+use canrig_wire::canopen::{NmtState, Statusword};
 use canrig_wire::devicenet::{Response, Signal};
 use canrig_wire::od::Value;
 use canrig_wire::{Bitrate, Duration, Frame, Instant};
@@ -36,13 +36,13 @@ pub(super) struct Clock {
 }
 
 /// A frame with its meaning.
-pub(super) struct Seen<'a> {
+pub(super) struct DecodedFrame<'a> {
     pub(super) time: Instant,
     pub(super) sender: LaneKey,
     pub(super) frame: &'a Frame,
     pub(super) message: &'a Message,
     pub(super) decoder: &'a Decoder,
-    /// How much it matters, if someone has judged that already.
+    /// How much it matters, if the analysis has judged that already.
     pub(super) level: Option<Level>,
 }
 
@@ -60,16 +60,16 @@ pub(super) struct Recorder {
 
 impl Recorder {
     /// `rows` events are kept at each end.
-    pub(super) fn new(record_options: &RecordOptions, clock: Clock, rows: usize) -> Self {
+    pub(super) fn new(options: &RecordOptions, clock: Clock, rows: usize) -> Self {
         Self {
             clock,
-            pictures: record_options.pictures,
+            pictures: options.pictures,
             lanes: BTreeMap::new(),
             stations: BTreeMap::new(),
             rows: Rows::new(rows),
             load: Load::new(clock),
-            frames: record_options.frames.then(TableWriter::default),
-            signals: record_options.signals.then(TableWriter::default),
+            frames: options.frames.then(TableWriter::default),
+            signals: options.signals.then(TableWriter::default),
         }
     }
 
@@ -97,8 +97,8 @@ impl Recorder {
     }
 
     /// Takes a frame whose sender has a lane.
-    pub(super) fn frame(&mut self, seen: &Seen<'_>) {
-        let Seen { time, sender, frame, message, decoder, .. } = *seen;
+    pub(super) fn frame(&mut self, seen: &DecodedFrame<'_>) {
+        let DecodedFrame { time, sender, frame, message, decoder, .. } = *seen;
         let mut changed = self.network_state(time, message);
         for sample in decoder.values(frame, message) {
             changed |= self.sample(time, &sample, decoder);
@@ -107,7 +107,8 @@ impl Recorder {
             self.assembly(time, telegram, frame);
         }
         let meaning = decoder.describe(frame, message);
-        let (service, exported) = (message.kind().name(), self.exported(time));
+        let service = message.kind().name();
+        let exported = self.exported(time);
         let Some(lane) = self.lanes.get_mut(&sender) else { return };
         lane.alive = true;
         if let Some(table) = &mut self.frames {
@@ -123,17 +124,9 @@ impl Recorder {
             lane.marks.push(Mark { time, level, text: meaning.clone() });
         }
         let level = if changed { level.max(Level::Change) } else { level };
-        let frame_text = frame.to_string();
-        self.rows.push(Row {
-            number: 0,
-            time,
-            lane: sender,
-            service,
-            frame: frame_text,
-            meaning,
-            level,
-        });
         self.load.count(time, frame);
+        let frame = frame.to_string();
+        self.rows.push(Row { number: 0, time, lane: sender, service, frame, meaning, level });
     }
 
     /// Takes something that happened on the bus other than a frame. If `marked`, the timeline
@@ -154,12 +147,22 @@ impl Recorder {
         mark: Mark,
         marked: bool,
     ) {
-        let Some(log) = self.lanes.get_mut(&lane).filter(|_| self.pictures) else { return };
-        let (time, level, frame, meaning) =
-            (mark.time, mark.level, String::new(), mark.text.clone());
-        self.rows.push(Row { number: 0, time, lane, service, frame, meaning, level });
-        if marked {
-            log.marks.push(mark);
+        if self.pictures
+            && let Some(log) = self.lanes.get_mut(&lane)
+        {
+            if marked {
+                log.marks.push(mark.clone());
+            }
+            let Mark { time, level, text: meaning } = mark;
+            self.rows.push(Row {
+                number: 0,
+                time,
+                lane,
+                service,
+                frame: String::new(),
+                meaning,
+                level,
+            });
         }
     }
 
@@ -189,7 +192,8 @@ impl Recorder {
     /// Says whether the drive's state changed.
     fn sample(&mut self, time: Instant, sample: &Sample, decoder: &Decoder) -> bool {
         let Sample { node, address, ref value, pdo } = *sample;
-        let (names, exported) = (decoder.names(node), self.exported(time));
+        let names = decoder.names(node);
+        let exported = self.exported(time);
         let name = names.short(address);
         let unit = names.entry(address).and_then(|entry| entry.unit.as_deref()).unwrap_or("");
         if let Some(table) = &mut self.signals {
@@ -203,10 +207,16 @@ impl Recorder {
         };
         let Some(lane) = self.station(node.get()) else { return false };
         match address {
-            STATUSWORD if !lane.tells_state => DriveState::from_statusword(number as u16)
-                .is_some_and(|state| lane.drive_state(time, state)),
+            STATUSWORD if !lane.reports_state => {
+                Statusword(number as u16).state().is_some_and(|state| lane.drive_state(time, state))
+            }
             STATUSWORD | CONTROLWORD => false,
             _ => {
+                if lane.signals.vendor_charts.is_empty()
+                    && let Some(model) = decoder.model(node)
+                {
+                    lane.signals.vendor_charts = model.charts().to_vec();
+                }
                 lane.signals.push((&name, unit), time, number, pdo.is_some());
                 false
             }
@@ -215,14 +225,15 @@ impl Recorder {
 
     /// Takes the signals of a DeviceNet I/O frame.
     fn assembly(&mut self, time: Instant, telegram: &DeviceNetMessage, frame: &Frame) {
-        let (mac, exported) = (telegram.mac.unwrap_or_default().get(), self.exported(time));
+        let mac = telegram.mac.unwrap_or_default().get();
+        let exported = self.exported(time);
         for (signal, number) in telegram.signals(frame) {
             let is_speed = matches!(signal, Signal::SPEED_REF | Signal::SPEED_ACTUAL);
             let named = (signal.name, if is_speed { "1 rpm" } else { "" });
             if let Some(table) = &mut self.signals {
                 table.signal(exported, (mac, None), named, &Value::Integer(number.into()), "I/O");
             }
-            if let Some(lane) = self.station(mac).filter(|_| is_speed) {
+            if is_speed && let Some(lane) = self.station(mac) {
                 lane.signals.push(named, time, number as f64, true);
             }
         }
@@ -234,24 +245,24 @@ impl Recorder {
         charts.extend(self.lanes.values().flat_map(|lane| lane.signals.others(&lane.name)));
         let left_out = charts.drain(room.min(charts.len())..).count();
         charts.extend(self.load.chart(end));
-        let thinned = [
-            (self.load.curve.thinned || self.lanes.values().any(LaneLog::curves_thinned)).then(
-                || {
-                    "Curves and states keep the lowest, highest and last value of each few pixels."
-                        .into()
-                },
-            ),
-            (self.lanes.values().any(LaneLog::marks_thinned))
-                .then(|| "Where events crowd, the timeline keeps the gravest.".into()),
-            (left_out > 0)
-                .then(|| format!("Charts left out: {left_out}; --signals exports every value.")),
-        ];
+        let mut thinned = Vec::new();
+        if self.load.curve.thinned || self.lanes.values().any(LaneLog::curves_thinned) {
+            let how =
+                "Curves and states keep the lowest, highest and last value of each few pixels.";
+            thinned.push(how.into());
+        }
+        if self.lanes.values().any(LaneLog::marks_thinned) {
+            thinned.push("Where events crowd, the timeline keeps the gravest.".into());
+        }
+        if left_out > 0 {
+            thinned.push(format!("Charts left out: {left_out}; --signals exports every value."));
+        }
         let keys: Vec<LaneKey> = self.lanes.keys().copied().collect();
         let events = self.rows.count;
         let mut rows = self.rows.finish();
         rows.iter_mut().for_each(|row| row.lane = keys.partition_point(|key| *key < row.lane));
-        let (frames, signals) =
-            (self.frames.map(TableWriter::finish), self.signals.map(TableWriter::finish));
+        let frames = self.frames.map(TableWriter::finish);
+        let signals = self.signals.map(TableWriter::finish);
         Recording {
             span: self.clock.start..end.max(self.clock.start),
             untimed: self.clock.untimed,
@@ -259,7 +270,7 @@ impl Recorder {
             charts,
             rows,
             events,
-            thinned: thinned.into_iter().flatten().collect(),
+            thinned,
             tables: Tables { frames, signals },
         }
     }
@@ -272,16 +283,16 @@ fn level_of(message: &Message) -> Level {
         Message::Nmt(_) | Message::BootUp { .. } | Message::Emergency { .. } => Level::Change,
         Message::Sdo { step, .. } => {
             let aborted = step.finished.as_ref().is_some_and(|it| it.outcome != Outcome::Done);
-            if aborted || step.oddity.is_some() { Level::Warning } else { Level::Dialogue }
+            if aborted || step.oddity.is_some() { Level::Warning } else { Level::Transfer }
         }
         Message::Malformed(_) => Level::Warning,
         Message::DeviceNet(telegram) => match telegram.meaning {
             Meaning::Check(_) | Meaning::Shutdown(_) => Level::Change,
             Meaning::Reply(_, Response::Error(_)) | Meaning::Malformed(_) => Level::Warning,
-            Meaning::Request(_) | Meaning::Reply(..) => Level::Dialogue,
+            Meaning::Request(_) | Meaning::Reply(..) => Level::Transfer,
             _ => Level::Routine,
         },
-        _ if message.kind() == Kind::Lss => Level::Dialogue,
+        _ if message.kind() == Kind::Lss => Level::Transfer,
         _ => Level::Routine,
     }
 }

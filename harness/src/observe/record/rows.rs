@@ -4,14 +4,15 @@ use std::collections::{BTreeMap, VecDeque};
 
 use canrig_reports::{Level, Row};
 
-/// Events kept before and after trouble.
+/// Events kept before and after a warning or an error.
 const BEFORE: usize = 16;
 const AFTER: usize = 8;
-/// The same trouble is kept this many times.
+/// The same warning or error is kept this many times.
 const REPEATS: usize = 10;
 
 /// Keeps the first and the last events, and between them what matters. Each kind has its own
 /// allowance, so that a flood of one does not push out another.
+#[derive(Default)]
 pub(super) struct Rows {
     /// How many events are kept at each end.
     end: usize,
@@ -21,13 +22,12 @@ pub(super) struct Rows {
     recent: VecDeque<(Row, bool)>,
     keep_next: usize,
     used: BTreeMap<(Level, &'static str), usize>,
-    troubles: BTreeMap<(usize, String), usize>,
+    repeats: BTreeMap<(usize, String), usize>,
 }
 
 impl Rows {
     pub(super) fn new(end: usize) -> Self {
-        let (kept, recent, used, troubles) = Default::default();
-        Self { end, count: 0, kept, recent, keep_next: end, used, troubles }
+        Self { end, keep_next: end, ..Self::default() }
     }
 
     pub(super) fn push(&mut self, mut row: Row) {
@@ -51,7 +51,7 @@ impl Rows {
     fn admits(&mut self, row: &Row) -> bool {
         let allowance = match row.level {
             Level::Routine => return false,
-            Level::Dialogue => self.end / 2,
+            Level::Transfer => self.end / 2,
             Level::Change => self.end / 8,
             Level::Warning | Level::Error => self.end / 64,
         };
@@ -60,7 +60,7 @@ impl Rows {
             return false;
         }
         if row.level >= Level::Warning {
-            let repeats = self.troubles.entry((row.lane, row.meaning.clone())).or_default();
+            let repeats = self.repeats.entry((row.lane, row.meaning.clone())).or_default();
             *repeats += 1;
             if *repeats > REPEATS {
                 return false;
@@ -87,7 +87,9 @@ mod tests {
         let mut rows = Rows::new(1000);
         for number in 0..20_000 {
             let meaning = if number == 9000 { "rare" } else { "flood" }.to_owned();
-            let (time, frame, level) = (Instant::ZERO, String::new(), Level::Error);
+            let time = Instant::ZERO;
+            let frame = String::new();
+            let level = Level::Error;
             rows.push(Row { number, time, lane: 0, service: "emcy", frame, meaning, level });
         }
         let numbers: Vec<u64> = rows.finish().iter().map(|row| row.number).collect();

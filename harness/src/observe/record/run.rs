@@ -7,9 +7,9 @@ use canrig_wire::node::{ErrorState, Milestone};
 use canrig_wire::{Duration, Instant};
 
 use super::RecordOptions;
-use super::coverage::{Coverage, Reach};
+use super::coverage::{CaseCoverage, Coverage};
 use super::lane::LaneLog;
-use super::recorder::{Clock, Recorder, Seen};
+use super::recorder::{Clock, DecodedFrame, Recorder};
 use crate::Error;
 use crate::base::bus::{Event, EventKind, FaultKind, Observer, Port};
 use crate::observe::decode::{Decoder, Kind, Message};
@@ -25,7 +25,7 @@ pub(crate) struct RunRecorder {
     network: Network,
     decoder: Decoder,
     recorder: Option<Recorder>,
-    reach: Option<(Reach, Coverage)>,
+    reached: Option<(CaseCoverage, Coverage)>,
 }
 
 impl RecordOptions {
@@ -41,7 +41,7 @@ impl RecordOptions {
             network: network.clone(),
             decoder: network.decoder(),
             recorder: self.any().then(|| Recorder::new(self, clock, ROWS_AT_EACH_END)),
-            reach: self.coverage.clone().map(|coverage| (Reach::new(network), coverage)),
+            reached: self.coverage.clone().map(|coverage| (CaseCoverage::new(network), coverage)),
         };
         for port in network.ports().map(|(port, _)| port).chain([Port::MASTER]) {
             run.lane(port);
@@ -72,20 +72,21 @@ impl RunRecorder {
     pub(crate) fn event(&mut self, event: &Event) {
         let Event { time, source, ref kind } = *event;
         let EventKind::Frame(frame) = kind else {
-            self.reach.iter_mut().for_each(|(reach, _)| reach.event(event));
+            self.reached.iter_mut().for_each(|(reached, _)| reached.event(event));
             return self.other(time, source, kind);
         };
-        let message = self.decoder.read(frame);
-        if let Some((reach, _)) = &mut self.reach {
-            reach.frame(source, frame, &message, &self.decoder);
+        let message = &self.decoder.read(frame);
+        if let Some((reached, _)) = &mut self.reached {
+            reached.frame(source, frame, message, &self.decoder);
         }
         let booted = matches!(message, Message::BootUp { .. });
         if let Some(lane) = self.lane(source) {
-            lane.count_down(time, if booted { u16::MAX } else { 1 });
+            lane.lower_transmit_errors(time, if booted { u16::MAX } else { 1 });
         }
         if let Some(recorder) = &mut self.recorder {
-            let (sender, message, decoder) = (source.index(), &message, &self.decoder);
-            recorder.frame(&Seen { time, sender, frame, message, decoder, level: None });
+            let sender = source.index();
+            let decoder = &self.decoder;
+            recorder.frame(&DecodedFrame { time, sender, frame, message, decoder, level: None });
         }
     }
 
@@ -116,7 +117,7 @@ impl RunRecorder {
             }
             EventKind::Milestone(milestone) => match &**milestone {
                 Milestone::Transition { from, to } => {
-                    lane.tells_state = true;
+                    lane.reports_state = true;
                     lane.drive_state(time, *to);
                     ("model", Level::Change, format!("{from} -> {to}"))
                 }
@@ -129,7 +130,10 @@ impl RunRecorder {
             _ => ("input", Level::Change, kind.to_string()),
         };
         // The timeline shows these as bands, so they need no mark as well.
-        let banded = service == "fault" || service == "model" && level == Level::Change;
+        let banded = match kind {
+            EventKind::Milestone(milestone) => matches!(**milestone, Milestone::Transition { .. }),
+            _ => matches!(kind, EventKind::FaultBegan(_) | EventKind::FaultEnded(_)),
+        };
         if let Some(recorder) = &mut self.recorder {
             recorder.event(source.index(), service, Mark { time, level, text }, !banded);
         }
@@ -139,8 +143,8 @@ impl RunRecorder {
     pub(crate) fn finish(self, end: Instant, case: &mut Case) {
         // What a case did before it was skipped was not checked.
         let skipped = matches!(case.verdict, Verdict::Skipped { .. });
-        if let Some((reach, coverage)) = self.reach.filter(|_| !skipped) {
-            coverage.add(&self.network, reach);
+        if !skipped && let Some((reached, coverage)) = self.reached {
+            coverage.add(&self.network, reached);
         }
         let recording = self.recorder.map(|recorder| recorder.finish(end));
         case.recording = recording.filter(|it| it.events > 0 || end > Instant::ZERO).map(Arc::new);

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use canrig_drive_model::ChartSignals;
 use canrig_reports::{Chart, Series};
 use canrig_wire::Instant;
 
@@ -10,15 +11,14 @@ use super::thin::Curve;
 /// Signals kept for one node.
 const MOST: usize = 48;
 
-/// What shares a chart: its title, the references, and the values that follow them. The names are
-/// the standard's, or the codes that the drives' manuals use.
-const MOTION: [(&str, &[&str], &[&str]); 5] = [
+/// What shares a chart: its title, the references, and the values that follow them, by their names
+/// in CiA 402 and in DeviceNet's drive profile.
+const MOTION: [(&str, &[&str], &[&str]); 4] = [
     (
         "speed",
-        &["vl_target_velocity", "LFRD", "speed_ref"],
-        &["vl_velocity_actual", "RFRD", "speed_actual", "vl_velocity_demand"],
+        &["vl_target_velocity", "speed_ref"],
+        &["vl_velocity_actual", "speed_actual", "vl_velocity_demand"],
     ),
-    ("frequency", &["LFR"], &["RFR", "FRH"]),
     ("velocity", &["target_velocity"], &["velocity_actual", "velocity_demand"]),
     ("position", &["target_position"], &["position_actual", "position_demand"]),
     ("torque", &["target_torque"], &["torque_actual"]),
@@ -32,14 +32,10 @@ struct Signal {
 }
 
 #[derive(Default)]
-pub(super) struct Signals(BTreeMap<String, Signal>);
-
-fn among(names: &[&str], name: &str) -> bool {
-    names.iter().any(|known| known.eq_ignore_ascii_case(name))
-}
-
-fn is_motion(name: &str) -> bool {
-    MOTION.iter().any(|(_, references, actuals)| among(references, name) || among(actuals, name))
+pub(super) struct Signals {
+    by_name: BTreeMap<String, Signal>,
+    /// What the node's profile adds to [`MOTION`].
+    pub(super) vendor_charts: Vec<ChartSignals>,
 }
 
 impl Signals {
@@ -50,46 +46,57 @@ impl Signals {
         value: f64,
         cyclic: bool,
     ) {
-        if let Some(signal) = self.0.get_mut(name) {
+        if let Some(signal) = self.by_name.get_mut(name) {
             signal.curve.push(time, value);
             signal.cyclic |= cyclic;
-        } else if is_motion(name) || cyclic && self.0.len() < MOST {
-            self.0.insert(
-                name.to_owned(),
-                Signal { curve: Curve::default(), unit: unit.into(), cyclic },
-            );
-            self.push((name, unit), time, value, cyclic);
+        } else if self.is_motion(name) || cyclic && self.by_name.len() < MOST {
+            let signal = Signal { curve: Curve::default(), unit: unit.into(), cyclic };
+            self.by_name.entry(name.to_owned()).or_insert(signal).curve.push(time, value);
         }
     }
 
+    fn is_motion(&self, name: &str) -> bool {
+        let standard = MOTION.iter().flat_map(|row| row.1.iter().chain(row.2)).copied();
+        let vendor =
+            self.vendor_charts.iter().flat_map(|it| it.references.iter().chain(&it.actuals));
+        standard.chain(vendor.map(String::as_str)).any(|known| known.eq_ignore_ascii_case(name))
+    }
+
     pub(super) fn thinned(&self) -> bool {
-        self.0.values().any(|signal| signal.curve.thinned)
+        self.by_name.values().any(|signal| signal.curve.thinned)
     }
 
     /// References against actual values, where anything moved or was asked to.
     pub(super) fn motion(&self, node: &str) -> Vec<Chart> {
-        let charts = MOTION.iter().map(|(title, references, actuals)| {
-            let found = references.iter().chain(*actuals).filter_map(|wanted| {
-                self.0.iter().find(|(name, _)| name.eq_ignore_ascii_case(wanted))
-            });
-            let series = found.map(|(name, signal)| signal.series(name, among(references, name)));
-            Chart {
-                title: format!("{node}: {title}"),
-                states: Vec::new(),
-                series: series.collect(),
-            }
+        // The vendor's own charts stand after the first standard one.
+        let titles = self.vendor_charts.iter().map(|chart| (&*chart.title, &[][..], &[][..]));
+        let own = titles.filter(|own| MOTION.iter().all(|standard| standard.0 != own.0));
+        let rows = [MOTION[0]].into_iter().chain(own).chain(MOTION.into_iter().skip(1));
+        let charts = rows.map(|(title, references, actuals)| {
+            let vendor = self.vendor_charts.iter().find(|chart| chart.title == title);
+            let mut series = self.series(references, vendor.map_or(&[], |it| &it.references), true);
+            series.extend(self.series(actuals, vendor.map_or(&[], |it| &it.actuals), false));
+            Chart { title: format!("{node}: {title}"), states: Vec::new(), series }
         });
-        let telling = |chart: &Chart| {
+        let shows_motion = |chart: &Chart| {
             let points = || chart.series.iter().flat_map(|series| &series.points);
             points().count() > 1 && points().any(|point| point.1 != 0.0)
         };
-        charts.filter(telling).collect()
+        charts.filter(shows_motion).collect()
+    }
+
+    /// The curves of those signals that were seen. The vendor's stand after the first standard one.
+    fn series(&self, standard: &[&str], vendor: &[String], reference: bool) -> Vec<Series> {
+        let (first, rest) = standard.split_at(standard.len().min(1));
+        let names = [first, &Vec::from_iter(vendor.iter().map(String::as_str)), rest].concat();
+        let find = |wanted: &str| self.by_name.iter().find(|it| it.0.eq_ignore_ascii_case(wanted));
+        let found = names.into_iter().filter_map(find);
+        found.map(|(name, signal)| signal.series(name, reference)).collect()
     }
 
     /// A chart for each other signal in a PDO that changed.
     pub(super) fn others(&self, node: &str) -> impl Iterator<Item = Chart> {
-        let others =
-            self.0.iter().filter(|(name, signal)| !is_motion(name) && signal.curve.varies());
+        let others = self.by_name.iter().filter(|it| !self.is_motion(it.0) && it.1.curve.varies());
         others.map(move |(name, signal)| Chart {
             title: format!("{node}: {name}"),
             states: Vec::new(),

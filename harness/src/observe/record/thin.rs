@@ -48,11 +48,12 @@ impl Curve {
         let mut kept = vec![self.points[0]];
         for stretch in self.points[1..].chunk_by(|a, b| bin(a.0) == bin(b.0)) {
             let order = |a: &usize, b: &usize| stretch[*a].1.total_cmp(&stretch[*b].1);
-            let (all, end) = (0..stretch.len(), stretch.len() - 1);
-            let chosen = [all.clone().min_by(order), all.clone().max_by(order), Some(end)];
+            let all = 0..stretch.len();
+            let chosen = [all.clone().min_by(order), all.clone().max_by(order), all.clone().last()];
             kept.extend(all.filter(|place| chosen.contains(&Some(*place))).map(|at| stretch[at]));
         }
-        (self.points, self.thinned) = (kept, true);
+        self.points = kept;
+        self.thinned = true;
     }
 
     pub(super) fn points(&self) -> &[(Instant, f64)] {
@@ -60,7 +61,7 @@ impl Curve {
     }
 }
 
-/// Events on a lane. Thinning keeps the gravest of each stretch.
+/// Events on a lane. Thinning keeps the most severe of each stretch.
 #[derive(Default)]
 pub(super) struct Marks {
     pub(super) marks: Vec<Mark>,
@@ -75,13 +76,15 @@ impl Marks {
         {
             let bin = binning(first.time, last.time);
             let stretches = self.marks.chunk_by(|a, b| bin(a.time) == bin(b.time));
-            let gravest = stretches.filter_map(|marks| marks.iter().rev().max_by_key(|m| m.level));
-            (self.marks, self.thinned) = (gravest.cloned().collect(), true);
+            let worst = stretches.filter_map(|marks| marks.iter().rev().max_by_key(|m| m.level));
+            self.marks = worst.cloned().collect();
+            self.thinned = true;
         }
     }
 }
 
 /// Counts in stretches of time that double in length as the run goes on.
+#[derive(Default)]
 pub(super) struct Activity {
     start: Instant,
     width: u64,
@@ -94,12 +97,13 @@ impl Activity {
     }
 
     pub(super) fn count(&mut self, time: Instant) {
-        let place = self.reach(time);
+        let place = self.cover(time);
         self.counts.resize(self.counts.len().max(place + 1), 0);
         self.counts[place] += 1;
     }
 
-    fn reach(&mut self, time: Instant) -> usize {
+    /// Makes the stretches long enough to cover `time`, and gives the one that holds it.
+    fn cover(&mut self, time: Instant) -> usize {
         let offset = (time - self.start).as_nanos();
         while offset / self.width >= 2 * BINS {
             self.counts = self.counts.chunks(2).map(|pair| pair.iter().sum()).collect();
@@ -108,9 +112,9 @@ impl Activity {
         (offset / self.width) as usize
     }
 
-    /// The stretches with traffic, all lanes that end together having the same.
+    /// The stretches with traffic. Lanes with the same `end` get stretches of the same length.
     pub(super) fn finish(mut self, end: Instant) -> Vec<(Range<Instant>, u64)> {
-        self.reach(end);
+        self.cover(end);
         let edge = |place: usize| self.start + Duration::from_nanos(self.width) * place as u64;
         let busy = self.counts.iter().enumerate().filter(|(_, count)| **count > 0);
         busy.map(|(place, count)| (edge(place)..edge(place + 1), *count)).collect()
