@@ -1,33 +1,28 @@
 //! Dates of the Gregorian calendar. Loggers give no time zone, so all count as UTC.
 
+use chrono::{DateTime, Datelike, NaiveDate, NaiveTime, TimeDelta, Utc};
+
 pub(crate) const SECOND: u64 = 1_000_000_000;
 pub(crate) const DAY: u64 = 86_400 * SECOND;
 
-fn month_lengths(year: u64) -> [u64; 12] {
-    let leap = year.is_multiple_of(4) && (!year.is_multiple_of(100) || year.is_multiple_of(400));
-    [31, 28 + u64::from(leap), 31, 30, 31, 30, 31, 31, 30, 31, 30, 31]
-}
-
 /// Nanoseconds from 1970 to the start of a day, if there is such a day before the year 2500.
 pub(crate) fn midnight(year: u64, month: u64, day: u64) -> Option<u64> {
-    let lengths = month_lengths(year);
-    let month = month.checked_sub(1)? as usize;
-    if !(1970..2500).contains(&year) || !(1..=*lengths.get(month)?).contains(&day) {
+    if !(1970..2500).contains(&year) {
         return None;
     }
-    let leap_days = |year: u64| year / 4 - year / 100 + year / 400;
-    let years = 365 * (year - 1970) + leap_days(year - 1) - leap_days(1969);
-    Some((years + lengths[..month].iter().sum::<u64>() + day - 1) * DAY)
+    let date = NaiveDate::from_ymd_opt(year as i32, month.try_into().ok()?, day.try_into().ok()?)?;
+    Some(date.and_time(NaiveTime::MIN).and_utc().timestamp() as u64 * SECOND)
+}
+
+/// The date and the whole second in which a time since 1970 lies.
+pub(crate) fn date_time(nanos: u64) -> DateTime<Utc> {
+    DateTime::UNIX_EPOCH + TimeDelta::seconds((nanos / SECOND) as i64)
 }
 
 /// The year, month and day in which a time since 1970 lies.
 pub(crate) fn date(nanos: u64) -> (u64, u64, u64) {
-    let (mut year, mut month, mut days) = (1970, 0, nanos / DAY);
-    while days >= month_lengths(year)[month] {
-        days -= month_lengths(year)[month];
-        (year, month) = if month == 11 { (year + 1, 0) } else { (year, month + 1) };
-    }
-    (year, month as u64 + 1, days + 1)
+    let date = date_time(nanos);
+    (date.year() as u64, date.month().into(), date.day().into())
 }
 
 #[cfg(test)]

@@ -1,17 +1,17 @@
 //! Logs of CAN traffic, read as a stream whatever their format, and written in a few.
 
-mod base64;
 pub(crate) mod calendar;
 mod channel;
 mod read;
 mod record;
+mod socketcan;
 mod stream;
 mod summary;
 #[cfg(test)]
 mod tests;
 pub(crate) mod write;
 
-pub(crate) use canrig_wire::{ErrorFrame, FdFrame};
+pub(crate) use canrig_wire::ErrorFrame;
 pub(crate) use channel::{Channel, Channels};
 pub(crate) use record::{Content, Direction, Record};
 pub(crate) use stream::{Capture, Options, Times};

@@ -11,6 +11,9 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use super::read::{self, Reader};
 use super::{Channel, Content, Direction, Record, Summary};
 
+/// Above this many bytes a file gets a progress bar.
+const LARGE_FILE: u64 = 16 << 20;
+
 /// How to read a capture, and which part of it.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Options {
@@ -57,7 +60,7 @@ impl Capture {
         let name = path.display().to_string();
         let file = File::open(path).map_err(|error| read::unreadable(&name, &error))?;
         let size = file.metadata().map_or(0, |metadata| metadata.len());
-        match (options.progress && size > 16 << 20).then(|| progress_bar(size)) {
+        match (options.progress && size > LARGE_FILE).then(|| progress_bar(size)) {
             None => Self::from_reader(&name, file, options),
             Some(bar) => {
                 let capture = Self::from_reader(&name, bar.wrap_read(file), options)?;
@@ -75,13 +78,12 @@ impl Capture {
         let mut summary = Summary::default();
         summary.file = name.to_owned();
         let reader = read::open(Box::new(source), options.times, &mut summary)?;
-        let (wanted, unechoed) = (Vec::new(), Vec::new());
         Ok(Self {
             reader,
             summary,
             options,
-            wanted,
-            unechoed,
+            wanted: Vec::new(),
+            unechoed: Vec::new(),
             progress: None,
             any_record: false,
             ended: false,

@@ -60,7 +60,7 @@ impl Summary {
         self.warn(|file| Diagnostic::new(file, format!("packet {number} skipped: {flaw}")));
     }
 
-    /// Notes a bit rate from a header. Of several channels' rates, none is believed.
+    /// Notes a bit rate from a header. If headers give different rates, none is used.
     pub(super) fn state_bitrate(&mut self, bitrate: Bitrate) {
         self.bitrates_differ |= self.bitrate.is_some_and(|earlier| earlier != bitrate);
         self.bitrate = (!self.bitrates_differ).then_some(bitrate);
@@ -69,7 +69,7 @@ impl Summary {
     /// One line for each warning, as `file:line: cause`.
     pub(crate) fn warnings(&self) -> Vec<String> {
         let unlisted = (self.unlisted_warnings > 0).then(|| {
-            let (more, skipped) = (self.unlisted_warnings, self.skipped);
+            let Self { unlisted_warnings: more, skipped, .. } = self;
             Diagnostic::new(&self.file, format!("{more} more warnings; {skipped} skipped in all"))
         });
         self.warnings.iter().chain(&unlisted).map(Diagnostic::to_string).collect()

@@ -1,13 +1,13 @@
 //! Vector's ASCII logging format.
 
 use canrig_wire::node::ErrorState;
-use canrig_wire::{CanId, Duration, Instant};
+use canrig_wire::{CanId, Duration, ErrorFrame, Instant};
 
 use super::Flaw;
 use super::fields::{self, BAD_ID, BAD_LENGTH, BAD_TIME, Data, Words, after, is, starts_with};
 use super::text::{LineFormat, Parsed};
 use crate::capture::calendar::SECOND;
-use crate::capture::{Content, Direction, ErrorFrame, Record, Summary};
+use crate::capture::{Content, Direction, Record, Summary};
 
 pub(super) const NAME: &str = "Vector ASC";
 
@@ -21,9 +21,10 @@ const HEADERS: [&str; 7] = [
     "//",
 ];
 
-/// Bits of a `CANFD` line's flags, as of BLF's.
+// The flags of a `CANFD` line. BLF has the same.
 pub(super) const REMOTE_FLAG: u32 = 0x10;
-pub(super) const FD_FLAG: u32 = 0x1000;
+/// The next two bits are the bit rate switch and the error state.
+pub(in crate::capture) const FD_FLAG: u32 = 0x1000;
 
 pub(super) struct Asc {
     radix: u8,
@@ -45,10 +46,7 @@ impl Asc {
             self.radix = if after(line, " dec").is_some() { 10 } else { 16 };
             self.relative = after(line, "relative").map(|_| Instant::ZERO);
         }
-        match HEADERS.iter().any(|start| starts_with(line, start)) {
-            true => Ok(None),
-            false => Err(BAD_TIME),
-        }
+        if HEADERS.iter().any(|start| starts_with(line, start)) { Ok(None) } else { Err(BAD_TIME) }
     }
 
     fn id(word: &[u8], radix: u8) -> Result<CanId, Flaw> {
@@ -98,7 +96,7 @@ impl Asc {
     }
 
     /// `Rx ID [name] BRS ESI DLC LENGTH data.. duration bits FLAGS ..`, which may be classical.
-    fn flexible(&self, mut words: Words<'_>) -> Result<Event, Flaw> {
+    fn fd(&self, mut words: Words<'_>) -> Result<Event, Flaw> {
         if words.skip("TxRq") {
             return Ok(None);
         }
@@ -109,7 +107,9 @@ impl Asc {
         let id = Self::id(words.word(), self.radix)?;
         words.take(|name| fields::decimal(name).is_none().then_some(()));
         let mut number = |radix| fields::number(words.word(), radix).ok_or(BAD_LENGTH);
-        let (switch, passive, code, length) = (number(2)?, number(2)?, number(16)?, number(10)?);
+        let [switch, passive] = [number(2)?, number(2)?];
+        let code = number(16)?;
+        let length = number(10)?;
         let data = self.bytes(&mut words, length as usize)?;
         let [_duration, _bits, flags] = [(); 3].map(|()| words.word());
         let content = match fields::hex(flags).unwrap_or(FD_FLAG) {
@@ -137,10 +137,10 @@ impl LineFormat for Asc {
             return Err("the line ends before its frame");
         }
         let event = match kind {
-            _ if is(kind, "CANXL") => return Err("CAN XL is not supported"),
+            _ if is(kind, "CANXL") => return Err(fields::NO_CAN_XL),
             // Other buses, system variables, comments.
             _ if fields::decimal(channel).is_none() => None,
-            _ if is(kind, "CANFD") => self.flexible(words)?,
+            _ if is(kind, "CANFD") => self.fd(words)?,
             _ if is(kind, "CAN") => status(words.0).map(|status| (Content::Status(status), None)),
             _ if words.skip("ErrorFrame") => Some((Content::Error(error_frame(words.0)), None)),
             _ => self.classical(words, summary)?,

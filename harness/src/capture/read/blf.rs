@@ -3,18 +3,19 @@
 use std::io::{self, BufReader, Cursor, ErrorKind, Read};
 
 use canrig_input::Diagnostic;
-use canrig_wire::Instant;
+use canrig_wire::{ErrorFrame, Instant};
 use flate2::read::ZlibDecoder;
 
 use super::asc::{FD_FLAG, REMOTE_FLAG};
 use super::{Flaw, Reader, end_or_error, fields, unreadable};
 use crate::capture::calendar::{self, SECOND};
-use crate::capture::{Content, Direction, ErrorFrame, Record, Summary};
+use crate::capture::{Content, Direction, Record, Summary};
 
 /// Loggers write containers of 128 KiB.
 const LARGEST_OBJECT: usize = 32 << 20;
 const BASE_HEADER: usize = 16;
 
+// Types of object.
 const MESSAGE: u64 = 1;
 const ERROR: u64 = 2;
 const CONTAINER: u64 = 10;
@@ -23,6 +24,10 @@ const MESSAGE_2: u64 = 86;
 const FD_MESSAGE: u64 = 100;
 const FD_MESSAGE_64: u64 = 101;
 const FD_ERROR_64: u64 = 104;
+
+// How a container is compressed.
+const UNCOMPRESSED: u64 = 0;
+const ZLIB: u64 = 2;
 
 const SHORT: Flaw = "the object is too short";
 
@@ -106,8 +111,8 @@ impl Read for Unpacked {
             let packed = self.container.get(32..).unwrap_or_default();
             match little_endian(&self.container, BASE_HEADER, 2) {
                 _ if kind != CONTAINER => content.extend_from_slice(&self.container),
-                Ok(0) => content.extend_from_slice(packed),
-                Ok(2) => {
+                Ok(UNCOMPRESSED) => content.extend_from_slice(packed),
+                Ok(ZLIB) => {
                     ZlibDecoder::new(packed)
                         .take(LARGEST_OBJECT as u64 + 1)
                         .read_to_end(content)?;
@@ -159,6 +164,7 @@ impl Blf {
             FD_ERROR_64 => (field(0, 1)?, error(None)),
             _ => return Ok(None),
         };
+        // The header says whether the time counts tens of microseconds or nanoseconds.
         let tick = if little_endian(&self.object, 16, 4)? == 1 { 10_000 } else { 1 };
         let offset = little_endian(&self.object, 24, 8)?.saturating_mul(tick);
         Ok(Some(Record {
@@ -175,21 +181,23 @@ fn id(body: &[u8]) -> Result<canrig_wire::CanId, Flaw> {
 }
 
 /// The frame, and whether the logger sent it.
-fn message(body: &[u8], flexible: bool) -> Result<(Content, Option<bool>), Flaw> {
+fn message(body: &[u8], fd: bool) -> Result<(Content, Option<bool>), Flaw> {
     let byte = |at| little_endian(body, at, 1).map(|byte| byte as u8);
     let data = |at: usize, length: u8| body.get(at..at + usize::from(length)).ok_or(SHORT);
-    let (flags, code, id) = (byte(2)?, byte(3)?, id(body)?);
-    let content = match flexible {
+    let [flags, code] = [byte(2)?, byte(3)?];
+    let id = id(body)?;
+    let content = match fd {
         true if byte(13)? & 1 != 0 => Content::fd(id, byte(13)? >> 1, data(20, byte(14)?.min(64))?),
         _ if flags & 0x80 != 0 => fields::remote_frame(id, code.into()),
-        _ => fields::data_frame(id, data(if flexible { 20 } else { 8 }, code.min(8))?),
+        _ => fields::data_frame(id, data(if fd { 20 } else { 8 }, code.min(8))?),
     };
     Ok((content, Some(flags & 1 != 0)))
 }
 
 fn message_64(body: &[u8], header: usize) -> Result<(Content, Option<bool>), Flaw> {
     let byte = |at| little_endian(body, at, 1).map(|byte| byte as usize);
-    let (flags, id) = (little_endian(body, 12, 4)? as u32, id(body)?);
+    let flags = little_endian(body, 12, 4)? as u32;
+    let id = id(body)?;
     // Further fields may follow the data, and trailing zeros of the data may be left out.
     let end = byte(35)?.checked_sub(header).unwrap_or(body.len()).min(body.len());
     let mut data = body.get(40..end).ok_or(SHORT)?.to_vec();

@@ -12,6 +12,9 @@ use crate::capture::{Channels, Content, Direction, Record, Summary};
 const LOG: &str = "candump log";
 pub(super) const CONSOLE: &str = "candump console output";
 
+/// Starts a colour code.
+const ESCAPE: u8 = 0x1B;
+
 /// The starts of the lines with which `-e` explains an error frame.
 const EXPLANATIONS: [&str; 11] = [
     "tx-timeout",
@@ -36,22 +39,18 @@ pub(super) fn recognise(line: &[u8]) -> Option<&'static str> {
     Some(if is_log_form(line) { LOG } else { CONSOLE })
 }
 
-/// If `line` is the shell command above the output: what its `-t` says about the times.
-pub(super) fn command_line(line: &[u8]) -> Option<Option<Times>> {
-    let mut words = Words(fields::after(line, "candump ")?);
-    loop {
-        let word = words.word();
-        let Some(flags) = word.strip_prefix(b"-") else {
-            if word.is_empty() {
-                return Some(None);
-            }
-            continue;
-        };
-        if let Some((_, mode)) = fields::split_once(flags, b't') {
-            let mode = if mode.is_empty() { words.word() } else { mode };
-            return Some(Some(if mode.starts_with(b"d") { Times::Delta } else { Times::Absolute }));
-        }
-    }
+/// Whether `line` is the shell command above the output.
+pub(super) fn is_command_line(line: &[u8]) -> bool {
+    fields::after(line, "candump ").is_some()
+}
+
+/// What the option `-t` in that command says about the times.
+pub(super) fn stated_times(line: &[u8]) -> Option<Times> {
+    let arguments = fields::after(line, "candump ")?.split(u8::is_ascii_whitespace);
+    let mut words = arguments.filter(|word| !word.is_empty());
+    let (_, mode) = words.find_map(|word| fields::split_once(word.strip_prefix(b"-")?, b't'))?;
+    let mode = if mode.is_empty() { words.next().unwrap_or_default() } else { mode };
+    Some(if mode.starts_with(b"d") { Times::Delta } else { Times::Absolute })
 }
 
 fn is_log_form(line: &[u8]) -> bool {
@@ -64,7 +63,7 @@ impl LineFormat for Candump {
         if let Some(record) = common_log_line(line, &mut summary.channels) {
             return Ok(Some(record));
         }
-        let parsed = match line.contains(&0x1B) {
+        let parsed = match line.contains(&ESCAPE) {
             true => any_line(without_colour(line).trim_ascii(), &mut summary.channels),
             false => any_line(line, &mut summary.channels),
         };
@@ -76,8 +75,9 @@ impl LineFormat for Candump {
         }
     }
 
-    fn could_go_on(&self, line: &[u8]) -> bool {
+    fn may_be_cut_short(&self, line: &[u8]) -> bool {
         let body = line.rsplit(|byte| *byte == b'#').next().unwrap_or_default();
+        // Two digits a byte, and one more for the flags of a CAN FD frame.
         let longest = if fields::after(line, "##").is_some() { 129 } else { 16 };
         is_log_form(line) && !body.contains(&b' ') && body.len() < longest
     }
@@ -86,7 +86,7 @@ impl LineFormat for Candump {
 fn holds_no_frame(line: &[u8]) -> bool {
     line.starts_with(b"#")
         || line == b"^C"
-        || command_line(line).is_some()
+        || is_command_line(line)
         || EXPLANATIONS.iter().any(|start| line.starts_with(start.as_bytes()))
 }
 
@@ -99,13 +99,19 @@ fn common_log_line(line: &[u8], channels: &mut Channels) -> Option<Record> {
     let time = Instant::from_nanos(seconds * SECOND + fraction * scale);
     let (name, rest) = fields::split_once(rest.strip_prefix(b" ")?, b' ')?;
     let (value, width, mut rest) = digits_before::<16>(rest, b'#', 8)?;
-    let id = CanId::new(value as u32, width > 3).filter(|_| !name.is_empty())?;
-    let (mut word, mut length) = (0, 0);
+    if name.is_empty() {
+        return None;
+    }
+    let id = CanId::new(value as u32, width > 3)?;
+    let mut word = 0;
+    let mut length = 0;
     while let [high, low, tail @ ..] = rest
         && let Some(byte) = fields::hex_byte(&[*high, *low])
         && length < 8
     {
-        (word, length, rest) = (word | u64::from(byte) << (8 * length), length + 1, tail);
+        word |= u64::from(byte) << (8 * length);
+        length += 1;
+        rest = tail;
     }
     let direction = match rest {
         [] => None,
@@ -147,7 +153,8 @@ fn any_line(line: &[u8], channels: &mut Channels) -> Result<Record, Flaw> {
     let (content, direction) = match fields::split_once(words.peek(), b'#') {
         Some((id, body)) => {
             words.word();
-            let (content, direction) = (log_frame(id, body)?, words.take(fields::direction));
+            let content = log_frame(id, body)?;
+            let direction = words.take(fields::direction);
             if !matches!(words.word(), [] | [b'#' | b';', ..]) {
                 return Err("there is more text after the frame");
             }
@@ -190,7 +197,7 @@ fn log_frame(id: &[u8], body: &[u8]) -> Result<Content, Flaw> {
             let flags = fields::hex(&[*flags]).ok_or("the CAN FD flags are not readable")?;
             Ok(Content::fd(id.of_frame()?, flags as u8, bytes(digits)?.get()))
         }
-        _ if body.contains(&b':') => Err("CAN XL is not supported"),
+        _ if body.contains(&b':') => Err(fields::NO_CAN_XL),
         _ => match bytes(body)? {
             data if data.get().len() > 8 => Err("a classical frame holds at most 8 bytes"),
             data => Ok(id.with_data(data.get())),
@@ -215,7 +222,8 @@ fn console_frame(mut words: Words<'_>) -> Result<(Content, Option<Direction>), F
         [b'{', digits @ .., b'}'] => (fields::hex(digits).map(|code| code.min(8).into()), false),
         _ => return Err("it is not a frame"),
     };
-    let (id, length) = (Identifier::parse(id, 3)?, length.ok_or(BAD_LENGTH)? as usize);
+    let id = Identifier::parse(id, 3)?;
+    let length = length.ok_or(BAD_LENGTH)? as usize;
     if words.skip("remote") {
         return Ok((fields::remote_frame(id.of_frame()?, length), direction));
     }
@@ -248,7 +256,7 @@ fn console_data(words: &mut Words<'_>, length: usize) -> Result<Data, Flaw> {
 
 /// `-c` colours the interface and the data.
 fn without_colour(line: &[u8]) -> Vec<u8> {
-    let mut pieces = line.split(|byte| *byte == 0x1B);
+    let mut pieces = line.split(|byte| *byte == ESCAPE);
     let mut plain = pieces.next().unwrap_or_default().to_vec();
     pieces.for_each(|piece| plain.extend(fields::split_once(piece, b'm').unwrap_or_default().1));
     plain

@@ -54,7 +54,7 @@ pub(super) struct Column {
     pub(super) unit: Option<u64>,
     /// Counted from 0.
     pub(super) place: usize,
-    /// As it was compared.
+    /// In lower case, without spaces or punctuation.
     pub(super) name: String,
 }
 
@@ -74,7 +74,7 @@ impl Column {
     /// The 3 of `D3`.
     fn byte_number(&self) -> Option<u32> {
         let digits = self.name.trim_matches(|c: char| !c.is_ascii_digit());
-        digits.parse().ok().filter(|_| self.role == Some(Role::Byte))
+        if self.role == Some(Role::Byte) { digits.parse().ok() } else { None }
     }
 }
 

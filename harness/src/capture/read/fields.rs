@@ -1,15 +1,16 @@
 //! Numbers, times and bytes in the lines of text formats.
 
-use canrig_wire::{Bitrate, CanId, Frame};
+use canrig_wire::{Bitrate, CanId, ErrorFrame, Frame};
 
 use super::Flaw;
 use crate::capture::calendar::{self, SECOND};
-use crate::capture::{Content, Direction, ErrorFrame};
+use crate::capture::{Content, Direction};
 
 pub(super) const BAD_TIME: Flaw = "the time is not readable";
 pub(super) const BAD_ID: Flaw = "the identifier is not readable";
 pub(super) const BAD_LENGTH: Flaw = "the length is not readable";
 pub(super) const BAD_DATA: Flaw = "the data is not whole bytes";
+pub(super) const NO_CAN_XL: Flaw = "CAN XL is not supported";
 pub(super) const WRONG_LENGTH: Flaw = "the data does not have the stated length";
 
 /// The value of each hex digit, and 0xFF for all else.
@@ -34,10 +35,9 @@ impl<'a> Words<'a> {
     #[inline]
     pub(super) fn word(&mut self) -> &'a [u8] {
         let text = self.0.trim_ascii_start();
-        let word;
-        (word, self.0) =
-            text.split_at(text.iter().position(u8::is_ascii_whitespace).unwrap_or(text.len()));
-        word
+        let end = text.iter().position(u8::is_ascii_whitespace).unwrap_or(text.len());
+        self.0 = &text[end..];
+        &text[..end]
     }
 
     #[inline]
@@ -45,7 +45,7 @@ impl<'a> Words<'a> {
         self.clone().word()
     }
 
-    /// The next word if `read` makes something of it.
+    /// Passes the next word if `read` accepts it, and gives what `read` made of it.
     #[inline]
     pub(super) fn take<T>(&mut self, read: impl FnOnce(&'a [u8]) -> Option<T>) -> Option<T> {
         let mut rest = self.clone();

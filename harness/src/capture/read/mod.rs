@@ -1,19 +1,19 @@
 //! One reader a format, and the choice among them.
 
-mod asc;
+pub(super) mod asc;
 mod blf;
 mod candump;
 mod columns;
 mod fields;
 mod pcap;
-mod source;
 mod table;
 mod text;
 mod trc;
 
-use std::io::{self, Read};
+use std::io::{self, Cursor, Read};
 
 use canrig_input::Diagnostic;
+use flate2::read::MultiGzDecoder;
 
 use super::stream::Times;
 use super::{Record, Summary};
@@ -36,11 +36,11 @@ pub(super) fn open(
     times: Option<Times>,
     summary: &mut Summary,
 ) -> Result<Box<dyn Reader>, Diagnostic> {
-    let (magic, source) =
-        source::unpack(source).map_err(|error| unreadable(&summary.file, &error))?;
+    let (magic, source) = unpack(source).map_err(|error| unreadable(&summary.file, &error))?;
     match &magic {
         b"LOGG" => blf::open(source, summary),
         b"\n\r\r\n" => pcap::open_pcapng(source, summary),
+        // Microseconds or nanoseconds, each in both byte orders.
         [0xA1, 0xB2, 0xC3, 0xD4]
         | [0xD4, 0xC3, 0xB2, 0xA1]
         | [0xA1, 0xB2, 0x3C, 0x4D]
@@ -50,11 +50,27 @@ pub(super) fn open(
     }
 }
 
+/// The stream without any gzip around it, and its first four bytes.
+fn unpack(source: Box<dyn Read>) -> io::Result<([u8; 4], Box<dyn Read>)> {
+    match peek(source)? {
+        ([0x1F, 0x8B, ..], packed) => peek(Box::new(MultiGzDecoder::new(packed))),
+        plain => Ok(plain),
+    }
+}
+
+fn peek(mut source: Box<dyn Read>) -> io::Result<([u8; 4], Box<dyn Read>)> {
+    let mut head = Vec::new();
+    let mut magic = [0; 4];
+    source.by_ref().take(4).read_to_end(&mut head)?;
+    magic[..head.len()].copy_from_slice(&head);
+    Ok((magic, Box::new(Cursor::new(head).chain(source))))
+}
+
 pub(super) fn unreadable(file: &str, error: &io::Error) -> Diagnostic {
     Diagnostic::new(file, format!("cannot read the capture: {error}"))
 }
 
-/// What a failed read amounts to: the end, with a warning, if the file is merely cut off.
+/// A file that is only cut off ends with a warning. Any other failed read is an error.
 fn end_or_error(error: &io::Error, summary: &mut Summary) -> Result<Option<Record>, Diagnostic> {
     if error.kind() != io::ErrorKind::UnexpectedEof {
         return Err(unreadable(&summary.file, error));

@@ -5,7 +5,7 @@ use std::io::{self, Read};
 use std::time::Duration;
 
 use canrig_input::Diagnostic;
-use canrig_wire::Instant;
+use canrig_wire::{ErrorFrame, Instant};
 use pcap_file::pcap::{PcapReader, PcapTsResolution};
 use pcap_file::pcapng::blocks::enhanced_packet::EnhancedPacketOption;
 use pcap_file::pcapng::blocks::interface_description::InterfaceDescriptionOption;
@@ -13,7 +13,8 @@ use pcap_file::pcapng::{Block, PcapNgReader};
 use pcap_file::{DataLink, Endianness};
 
 use super::{Flaw, Reader, end_or_error, fields, unreadable};
-use crate::capture::{Content, Direction, ErrorFrame, Record, Summary};
+use crate::capture::socketcan::{EXTENDED, FD_FRAME, FD_SIZE, REMOTE};
+use crate::capture::{Content, Direction, Record, Summary};
 
 const SHORT: Flaw = "the packet is shorter than its frame";
 
@@ -32,7 +33,7 @@ struct Counted<R> {
     packets: u64,
 }
 
-/// The I/O error behind one of the library's, or else its whole story as one.
+/// The I/O error behind one of the library's, or else one that tells all its causes.
 fn io_error(error: impl Error) -> io::Error {
     let causes = std::iter::successors(error.source(), |cause| (*cause).source());
     match causes.clone().find_map(|cause| cause.downcast_ref::<io::Error>()) {
@@ -117,7 +118,8 @@ impl Reader for Counted<PcapNgReader<Box<dyn Read>>> {
                 EnhancedPacketOption::Flags(flags) if flags & 3 == 2 => Some(Direction::Sent),
                 _ => None,
             });
-            let (link, byte_order) = (description.linktype, state.endianness());
+            let link = description.linktype;
+            let byte_order = state.endianness();
             let packet =
                 Packet { link, byte_order, time, interface, interface_name, direction, bytes };
             if let Some(record) = packet.take(&mut self.packets, summary) {
@@ -188,22 +190,21 @@ fn socketcan_frame(bytes: &[u8], byte_order: Endianness, fd: bool) -> Result<Con
         Endianness::Big => u32::from_be_bytes([a, b, c, d]),
         Endianness::Little => u32::from_le_bytes([a, b, c, d]),
     };
-    if length > 64 {
-        return Err(if length & 0x80 != 0 {
-            "CAN XL is not supported"
-        } else {
-            fields::BAD_LENGTH
-        });
+    match length {
+        0..=64 => {}
+        65..0x80 => return Err(fields::BAD_LENGTH),
+        // In a CAN XL frame this byte holds flags, of which the highest is always set.
+        0x80.. => return Err(fields::NO_CAN_XL),
     }
     let data = rest.get(..length.into()).ok_or(SHORT);
     if raw & ErrorFrame::FLAG != 0 {
         return Ok(Content::Error(ErrorFrame::new(raw, data?)));
     }
-    let id = fields::id(raw & 0x1FFF_FFFF, raw >> 31 != 0)?;
-    // Old kernels leave rubbish in the flags of a classical frame.
-    let flagged_fd = flags & !3 == 4 && reserved == [0, 0];
-    Ok(match raw & 1 << 30 {
-        0 if fd || flagged_fd || bytes.len() == 72 => Content::fd(id, flags, data?),
+    let id = fields::id(raw & 0x1FFF_FFFF, raw & EXTENDED != 0)?;
+    // Old kernels leave random bits in the flags of a classical frame.
+    let flagged_fd = flags & !3 == FD_FRAME && reserved == [0, 0];
+    Ok(match raw & REMOTE {
+        0 if fd || flagged_fd || bytes.len() == FD_SIZE => Content::fd(id, flags, data?),
         0 => fields::data_frame(id, data?),
         _ => fields::remote_frame(id, length.into()),
     })

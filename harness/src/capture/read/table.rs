@@ -1,6 +1,8 @@
 //! Tables with a header row: IXXAT MiniMon, SavvyCAN, python-can, and plain CSV.
 
-use canrig_wire::Instant;
+use base64::engine::general_purpose::{GeneralPurpose, PAD};
+use base64::{Engine, alphabet};
+use canrig_wire::{ErrorFrame, FdFrame, Instant};
 
 use super::Flaw;
 use super::columns::{Column, Header, Role, cells};
@@ -8,12 +10,16 @@ use super::fields::{self, BAD_DATA, BAD_ID, BAD_LENGTH, BAD_TIME, Data, WRONG_LE
 use super::fields::{after, starts_with};
 use super::text::{LineFormat, Parsed};
 use crate::capture::calendar::SECOND;
-use crate::capture::{Channel, Content, Direction, ErrorFrame, FdFrame, Record, Summary, base64};
+use crate::capture::{Channel, Content, Direction, Record, Summary};
 
 const MINIMON: &str = "IXXAT MiniMon";
 const SAVVYCAN: &str = "SavvyCAN CSV";
 const PYTHON_CAN: &str = "python-can CSV";
 const PLAIN: &str = "CSV";
+
+/// python-can writes the data in Base64.
+const BASE64: GeneralPurpose =
+    GeneralPurpose::new(&alphabet::STANDARD, PAD.with_decode_allow_trailing_bits(true));
 
 pub(super) struct Table {
     /// MiniMon has other lines above it.
@@ -82,7 +88,7 @@ impl LineFormat for Table {
         })
     }
 
-    fn could_go_on(&self, line: &[u8]) -> bool {
+    fn may_be_cut_short(&self, line: &[u8]) -> bool {
         self.header.as_ref().is_some_and(|header| header.count(Role::Length) == 0)
             && !line.ends_with(b"\"")
     }
@@ -109,7 +115,7 @@ fn record(header: &Header, line: &[u8], summary: &mut Summary) -> Result<Record,
         [] => Channel::FIRST,
         name => summary.channels.named(name, 0)?,
     };
-    let (time, direction) = (row.time, row.direction);
+    let Row { time, direction, .. } = row;
     Ok(Record { channel, direction, ..Record::new(time, row.content(summary)?) })
 }
 
@@ -125,10 +131,10 @@ impl<'a> Row<'a> {
                 self.id = value.map(|value| (value, fields::without_0x(cell).len() == 8));
             }
             Role::Time | Role::Id => {}
-            Role::Extended => self.extended = Some(truth(cell)?),
-            Role::Remote => self.remote |= truth(cell)?,
-            Role::Error => self.error |= truth(cell)?,
-            Role::Fd => self.fd |= truth(cell)?,
+            Role::Extended => self.extended = Some(boolean(cell)?),
+            Role::Remote => self.remote |= boolean(cell)?,
+            Role::Error => self.error |= boolean(cell)?,
+            Role::Fd => self.fd |= boolean(cell)?,
             Role::Flags => {
                 let says = |words: &[&str]| words.iter().any(|word| after(cell, word).is_some());
                 let extended = says(&["ext", "xtd"]);
@@ -142,7 +148,7 @@ impl<'a> Row<'a> {
             Role::Channel => self.channel = cell,
             Role::Length if cell.is_empty() => {}
             Role::Length => {
-                let length = fields::decimal(whole(cell)).ok_or(BAD_LENGTH)? as usize;
+                let length = fields::decimal(without_point_zero(cell)).ok_or(BAD_LENGTH)? as usize;
                 self.length = self.length.max(Some(length));
             }
             Role::Data => self.data = Some((cell, column.unit)),
@@ -181,7 +187,7 @@ impl<'a> Row<'a> {
         let mut data = std::mem::take(&mut self.bytes);
         match self.data {
             Some((cell, radix)) if data.get().is_empty() => {
-                let decoded = (summary.format == PYTHON_CAN).then(|| base64::decode(cell));
+                let decoded = (summary.format == PYTHON_CAN).then(|| BASE64.decode(cell).ok());
                 match decoded.flatten().filter(|bytes| Some(bytes.len()) == self.length) {
                     Some(bytes) => bytes.into_iter().try_for_each(|byte| data.push(byte))?,
                     None => data = data_cell(cell, radix, summary)?,
@@ -214,7 +220,7 @@ fn data_cell(cell: &[u8], radix: Option<u64>, summary: &mut Summary) -> Result<D
 }
 
 /// A data frame library writes `8.0` for 8 in a column with gaps.
-fn whole(cell: &[u8]) -> &[u8] {
+fn without_point_zero(cell: &[u8]) -> &[u8] {
     cell.strip_suffix(b".0").unwrap_or(cell)
 }
 
@@ -223,7 +229,7 @@ fn byte(cell: &[u8], radix: Option<u64>, summary: &mut Summary) -> Result<u8, Fl
 }
 
 fn number(cell: &[u8], radix: Option<u64>, summary: &mut Summary) -> Option<u32> {
-    let cell = whole(cell);
+    let cell = without_point_zero(cell);
     let digits = fields::without_0x(cell);
     let digits = digits.strip_suffix(b"h").unwrap_or(digits);
     let radix = if digits.len() < cell.len() { Some(16) } else { radix };
@@ -249,8 +255,9 @@ fn time(cell: &[u8], unit: Option<u64>, summary: &mut Summary) -> Result<Instant
     nanos.map(Instant::from_nanos).ok_or(BAD_TIME)
 }
 
-fn truth(cell: &[u8]) -> Result<bool, Flaw> {
-    let among = |words: &str| words.split(' ').any(|word| fields::is(whole(cell), word));
+fn boolean(cell: &[u8]) -> Result<bool, Flaw> {
+    let among =
+        |words: &str| words.split(' ').any(|word| fields::is(without_point_zero(cell), word));
     match among("1 true yes y x wahr vrai") {
         true => Ok(true),
         false if cell.is_empty() || among("0 false no n - falsch faux") => Ok(false),

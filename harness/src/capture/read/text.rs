@@ -16,7 +16,7 @@ use crate::capture::{Record, Summary};
 
 /// A format must show itself within this many lines.
 const LONGEST_PREAMBLE: u64 = 1000;
-/// This many records tell candump's `-td` from its `-tz`.
+/// How many records are read to tell candump's `-td` from its `-tz`.
 const TIME_SAMPLE: usize = 64;
 
 /// A record, nothing for a line that is not meant to hold one, or what is wrong with the line.
@@ -28,7 +28,7 @@ pub(super) trait LineFormat {
     fn parse(&mut self, line: &[u8], summary: &mut Summary) -> Parsed;
 
     /// Whether a longer line that starts like this valid one would also be valid.
-    fn could_go_on(&self, _line: &[u8]) -> bool {
+    fn may_be_cut_short(&self, _line: &[u8]) -> bool {
         false
     }
 
@@ -71,10 +71,10 @@ pub(super) fn open(
             let first = take(&mut *format, line, summary)?;
             break (format, first);
         }
-        match candump::command_line(text) {
-            Some(stated) => times = times.or(stated),
-            None if [&b"#"[..], b";", b"//", b"sep="].iter().any(|s| text.starts_with(s)) => {}
-            None => skip(line, "it is not a frame", summary),
+        if candump::is_command_line(text) {
+            times = times.or(candump::stated_times(text));
+        } else if ![&b"#"[..], b";", b"//", b"sep="].iter().any(|start| text.starts_with(start)) {
+            skip(line, "it is not a frame", summary);
         }
     };
     let read_ahead = first.into_iter().collect();
@@ -110,7 +110,7 @@ fn take(
     }
     match format.parse(text, summary) {
         Ok(Some(record)) => {
-            if !line.terminated && format.could_go_on(text) {
+            if !line.terminated && format.may_be_cut_short(text) {
                 let cause = "the last line has no line ending, so its frame may be cut short";
                 summary.warn(|file| at(file, line, cause.into()));
             }
@@ -155,7 +155,7 @@ impl TextReader {
         }
     }
 
-    /// Both forms start at zero, but only differences keep falling back or stand still.
+    /// The times of `-tz` and `-td` both start at zero. Only those of `-td` often fall, or repeat.
     fn guess_times(&mut self, summary: &mut Summary) -> Result<Times, Diagnostic> {
         let first = self.read_ahead.front().and_then(|record| record.time);
         if first.is_none_or(|time| time - Instant::ZERO > Duration::from_secs(1000)) {

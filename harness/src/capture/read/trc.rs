@@ -1,13 +1,13 @@
 //! PEAK's trace format, versions 1.0 to 2.1.
 
-use canrig_wire::Instant;
 use canrig_wire::node::ErrorState;
+use canrig_wire::{ErrorFrame, FdFrame, Instant};
 
 use super::Flaw;
 use super::fields::{self, BAD_LENGTH, BAD_TIME, Identifier, Words, after};
 use super::text::{LineFormat, Parsed};
 use crate::capture::calendar::{DAY, SECOND};
-use crate::capture::{Content, ErrorFrame, FdFrame, Record, Summary};
+use crate::capture::{Content, Record, Summary};
 
 pub(super) const NAME: &str = "PCAN TRC";
 
@@ -68,7 +68,8 @@ impl Trc {
     }
 
     fn record(&self, columns: &[u8], line: &[u8], summary: &mut Summary) -> Parsed {
-        let (mut words, mut row) = (Words(line), Row { bus: b"1", ..Row::default() });
+        let mut words = Words(line);
+        let mut row = Row { bus: b"1", ..Row::default() };
         for column in columns {
             // Only frames fill every column.
             if matches!(column, b'I' | b'd') && matches!(row.kind, b"ST" | b"ER" | b"EC" | b"EV") {
@@ -183,11 +184,15 @@ fn error(kind: u32, [_direction, place, receive, transmit]: [u8; 4]) -> Content 
 
 /// From a status code of the PCAN driver.
 fn status(code: u32) -> ErrorFrame {
+    const BUS_OFF: u32 = 0x10;
+    const BUS_PASSIVE: u32 = 0x4_0000;
+    const BUS_LIGHT_OR_HEAVY: u32 = 0x0C;
+    const CONTROLLER_OR_QUEUE_OVERRUN: u32 = 0x42;
     let state = match code {
-        _ if code & 0x10 != 0 => ErrorState::BusOff,
-        _ if code & 0x4_0000 != 0 => ErrorState::Passive,
-        _ if code & 0x0C != 0 => ErrorState::Warning,
-        _ if code & 0x42 != 0 => return ErrorFrame::OVERRUN,
+        _ if code & BUS_OFF != 0 => ErrorState::BusOff,
+        _ if code & BUS_PASSIVE != 0 => ErrorState::Passive,
+        _ if code & BUS_LIGHT_OR_HEAVY != 0 => ErrorState::Warning,
+        _ if code & CONTROLLER_OR_QUEUE_OVERRUN != 0 => return ErrorFrame::OVERRUN,
         _ => ErrorState::Active,
     };
     ErrorFrame::entering(state, None)

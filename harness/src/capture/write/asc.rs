@@ -3,11 +3,12 @@
 use std::io::{self, Write};
 
 use canrig_wire::node::ErrorState;
-use canrig_wire::{CanId, Duration, Instant};
+use canrig_wire::{CanId, Duration, ErrorFrame, Instant};
 
 use super::{Encoder, Output, digits};
-use crate::capture::calendar::{self, DAY, SECOND};
-use crate::capture::{Channel, Channels, Content, Direction, ErrorFrame, Record};
+use crate::capture::calendar::{self, SECOND};
+use crate::capture::read::asc::FD_FLAG;
+use crate::capture::{Channel, Channels, Content, Direction, Record};
 
 #[derive(Default)]
 pub(super) struct Asc {
@@ -23,7 +24,7 @@ impl Asc {
         *self.origin.get_or_insert_with(|| {
             let nanos = first.as_nanos();
             let origin = if nanos < YEAR_1990 { 0 } else { nanos - nanos % SECOND };
-            let date = date(origin);
+            let date = calendar::date_time(origin).format("%a %b %d %H:%M:%S.000 %Y");
             let header = format!(
                 "date {date}\nbase hex  timestamps absolute\ninternal events logged\n\
                  Begin Triggerblock {date}\n   0.000000 Start of measurement\n"
@@ -63,22 +64,20 @@ impl Encoder for Asc {
         let direction = if record.direction == Some(Direction::Sent) { "Tx" } else { "Rx" };
         match &record.content {
             Content::Frame(frame) => {
-                let (id, kind) = (id(frame.id()), if frame.is_remote() { 'r' } else { 'd' });
+                let id = id(frame.id());
+                let kind = if frame.is_remote() { 'r' } else { 'd' };
                 start(out);
                 write!(out, " {channel}  {id:<15} {direction}   {kind} {}", frame.dlc())?;
                 digits::hex(out, frame.data(), b" ");
                 out.push(b'\n');
             }
             Content::Fd(frame) => {
-                let (id, code, length) = (id(frame.id), frame.dlc(), frame.data.len());
-                let (switch, passive) = (frame.flags() & 1, frame.flags() >> 1);
+                let [switch, passive] = [frame.bitrate_switch, frame.error_passive].map(u8::from);
                 start(out);
-                write!(
-                    out,
-                    " CANFD {channel:>3} {direction} {id:>10} {switch} {passive} {code:x} {length:>2}"
-                )?;
+                write!(out, " CANFD {channel:>3} {direction} {:>10}", id(frame.id))?;
+                write!(out, " {switch} {passive} {:x} {:>2}", frame.dlc(), frame.data.len())?;
                 digits::hex(out, &frame.data, b" ");
-                writeln!(out, " 0 0 {:X} 0 0 0 0 0", 0x1000 | u32::from(frame.flags()) << 13)?;
+                writeln!(out, " 0 0 {:X} 0 0 0 0 0", FD_FLAG | u32::from(frame.flags()) << 13)?;
             }
             Content::Error(error) | Content::Status(error) => {
                 if matches!(record.content, Content::Error(_)) {
@@ -119,15 +118,4 @@ fn status(error: &ErrorFrame) -> Option<String> {
     };
     let counters = error.counters().map(|(tx, rx)| format!(" - TxErr: {tx} RxErr: {rx}"));
     Some(format!("chip status {state}{}", counters.unwrap_or_default()))
-}
-
-/// `Thu Aug 07 03:59:58.000 2025`.
-fn date(nanos: u64) -> String {
-    let name = |names: &'static str, index: u64| &names[3 * index as usize..][..3];
-    let (year, month, day) = calendar::date(nanos);
-    let weekday = name("ThuFriSatSunMonTueWed", nanos / DAY % 7);
-    let month = name("JanFebMarAprMayJunJulAugSepOctNovDec", month - 1);
-    let seconds = nanos % DAY / SECOND;
-    let (hour, minute, second) = (seconds / 3600, seconds / 60 % 60, seconds % 60);
-    format!("{weekday} {month} {day:02} {hour:02}:{minute:02}:{second:02}.000 {year}")
 }

@@ -2,21 +2,17 @@
 
 use std::io;
 
-use canrig_wire::Instant;
+use canrig_wire::{ErrorFrame, Instant};
 
 use super::{Encoder, Output, digits};
-use crate::capture::{Channels, Content, ErrorFrame, Record};
+use crate::capture::{Channels, Content, Record};
 
 pub(super) struct Log;
 
 impl Encoder for Log {
     fn put(&mut self, out: &mut Output, record: &Record, channels: &Channels) -> io::Result<()> {
-        line(
-            &mut out.bytes,
-            record.time.unwrap_or_default(),
-            channels.interface(record.channel),
-            &record.content,
-        );
+        let time = record.time.unwrap_or_default();
+        line(&mut out.bytes, time, channels.interface(record.channel), &record.content);
         Ok(())
     }
 }

@@ -2,8 +2,10 @@
 
 use std::io::{self, Write};
 
+use base64::prelude::{BASE64_STANDARD, Engine};
+
 use super::{Encoder, Output, digits};
-use crate::capture::{Channel, Channels, Content, Record, base64};
+use crate::capture::{Channel, Channels, Content, Record};
 
 pub(super) struct Csv {
     channel: Option<Channel>,
@@ -41,7 +43,10 @@ impl Encoder for Csv {
         let [extended, remote, error] = [extended, remote, error].map(u8::from);
         digits::seconds(out, record.time.unwrap_or_default());
         write!(out, ",{id:#x},{extended},{remote},{error},{length},")?;
-        base64::encode(out, data);
+        // The 64 bytes of a CAN FD frame make 88 characters.
+        let mut text = [0; 88];
+        let length = BASE64_STANDARD.encode_slice(data, &mut text).map_err(io::Error::other)?;
+        out.extend_from_slice(&text[..length]);
         out.push(b'\n');
         Ok(())
     }

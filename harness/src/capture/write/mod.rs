@@ -77,9 +77,8 @@ impl<W: Write> Writer<W> {
     #[inline]
     pub(crate) fn write(&mut self, record: &Record, channels: &Channels) -> io::Result<()> {
         if matches!(record.content, Content::Status(_)) && self.format != Format::Asc {
-            self.out
-                .losses
-                .insert("the controller's status reports are left out; only .asc holds them");
+            let loss = "the controller's status reports are left out; only .asc holds them";
+            self.out.losses.insert(loss);
             return Ok(());
         }
         if record.time.is_none() {

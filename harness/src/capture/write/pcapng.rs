@@ -3,7 +3,7 @@
 use std::io;
 use std::time::Duration;
 
-use canrig_wire::CanId;
+use canrig_wire::{CanId, ErrorFrame};
 use pcap_file::pcapng::PcapNgWriter;
 use pcap_file::pcapng::blocks::enhanced_packet::{EnhancedPacketBlock, EnhancedPacketOption};
 use pcap_file::pcapng::blocks::interface_description::{
@@ -12,11 +12,8 @@ use pcap_file::pcapng::blocks::interface_description::{
 use pcap_file::{DataLink, Endianness};
 
 use super::{Encoder, Output};
-use crate::capture::{Channel, Channels, Content, Direction, ErrorFrame, Record};
-
-/// The sizes of Linux's `can_frame` and `canfd_frame`.
-const CLASSICAL: usize = 16;
-const FLEXIBLE: usize = 72;
+use crate::capture::socketcan::{CLASSICAL_SIZE, EXTENDED, FD_FRAME, FD_SIZE, REMOTE};
+use crate::capture::{Channel, Channels, Content, Direction, Record};
 
 pub(super) struct Pcapng {
     writer: PcapNgWriter<Vec<u8>>,
@@ -34,7 +31,7 @@ impl Pcapng {
             return Ok(index);
         }
         let mut description =
-            InterfaceDescriptionBlock::new(DataLink::CAN_SOCKETCAN, FLEXIBLE as u32);
+            InterfaceDescriptionBlock::new(DataLink::CAN_SOCKETCAN, FD_SIZE as u32);
         description.options = vec![
             InterfaceDescriptionOption::IfName(channels.interface(channel).into()),
             InterfaceDescriptionOption::IfTsResol(InterfaceTsResolution::NANO),
@@ -47,26 +44,24 @@ impl Pcapng {
 
 impl Encoder for Pcapng {
     fn put(&mut self, out: &mut Output, record: &Record, channels: &Channels) -> io::Result<()> {
-        let flagged = |id: CanId| id.value() | u32::from(id.is_extended()) << 31;
+        let flagged = |id: CanId| id.value() | if id.is_extended() { EXTENDED } else { 0 };
         let (id, length, flags, data) = match &record.content {
-            Content::Frame(frame) => (
-                flagged(frame.id()) | u32::from(frame.is_remote()) << 30,
-                frame.dlc(),
-                0,
-                frame.data(),
-            ),
+            Content::Frame(frame) => {
+                let remote = if frame.is_remote() { REMOTE } else { 0 };
+                (flagged(frame.id()) | remote, frame.dlc(), 0, frame.data())
+            }
             Content::Fd(frame) => {
-                (flagged(frame.id), frame.data.len() as u8, 4 | frame.flags(), &*frame.data)
+                (flagged(frame.id), frame.data.len() as u8, FD_FRAME | frame.flags(), &*frame.data)
             }
             Content::Error(error) | Content::Status(error) => {
                 (error.class | ErrorFrame::FLAG, 8, 0, &error.data[..])
             }
         };
-        let mut bytes = [0; FLEXIBLE];
+        let mut bytes = [0; FD_SIZE];
         bytes[..4].copy_from_slice(&id.to_be_bytes());
         bytes[4..6].copy_from_slice(&[length, flags]);
         bytes[8..][..data.len()].copy_from_slice(data);
-        let size = if flags == 0 { CLASSICAL } else { FLEXIBLE };
+        let size = if flags == 0 { CLASSICAL_SIZE } else { FD_SIZE };
         let direction = record.direction.map(|direction| match direction {
             Direction::Received => EnhancedPacketOption::Flags(1),
             Direction::Sent => EnhancedPacketOption::Flags(2),
