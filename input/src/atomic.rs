@@ -119,7 +119,8 @@ mod tests {
     #[test]
     fn a_link_survives_and_its_target_changes() {
         let folder = tempfile::tempdir().unwrap();
-        let (target, link) = (folder.path().join("a"), folder.path().join("b"));
+        let target = folder.path().join("a");
+        let link = folder.path().join("b");
         fs::write(&target, "old").unwrap();
         std::os::unix::fs::symlink(&target, &link).unwrap();
         write_atomically(&link, b"new").unwrap();

@@ -95,8 +95,8 @@ impl<'r> Lines<'r> {
         self.end -= self.start;
         self.start = 0;
         if self.end == self.buffer.len() {
-            let (number, limit) = (self.number + 1, Self::MAX_LENGTH);
-            let cause = format!("line {number} is longer than {limit} bytes");
+            let cause =
+                format!("line {} is longer than {} bytes", self.number + 1, Self::MAX_LENGTH);
             return Err(io::Error::new(io::ErrorKind::InvalidData, cause));
         }
         loop {

@@ -2,14 +2,15 @@
 
 use std::path::{Path, PathBuf};
 
-/// The way from `folder` to `target`, unless it leads through the root. An empty path is the
+/// `target` relative to `folder`, or absolute if they share only the root. An empty path is the
 /// current folder.
 pub fn relative_path(target: &Path, folder: &Path) -> PathBuf {
     let real = |path: &Path| {
         let path = Path::new(".").join(path);
         path.canonicalize().or_else(|_| std::path::absolute(&path)).unwrap_or(path)
     };
-    let (target, folder) = (real(target), real(folder));
+    let target = real(target);
+    let folder = real(folder);
     let mut shared = folder.ancestors().filter(|it| it.parent().is_some()).enumerate();
     let way = shared.find_map(|(up, shared)| {
         let down = target.strip_prefix(shared).ok()?;

@@ -70,7 +70,7 @@ impl Source {
     /// An error at `span`, with its excerpt.
     pub fn error(&self, span: Span, message: impl Into<String>) -> Diagnostic {
         let line = self.line(span.line).unwrap_or_default();
-        // It comes with text from a web page, and cannot be seen in the excerpt.
+        // A no-break space comes with text from a web page, and cannot be seen in the excerpt.
         let help = line.contains('\u{A0}').then(|| "this line holds a no-break space".to_owned());
         Diagnostic::new(&self.name, message).at(span, line).help(help)
     }

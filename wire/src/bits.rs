@@ -4,6 +4,7 @@ use crate::Frame;
 
 /// Recessive bits between frames.
 pub const INTERMISSION: u32 = 3;
+const CRC_BITS: u32 = 15;
 /// The CRC delimiter, the acknowledge slot and delimiter, and the end of frame.
 const TAIL: u32 = 10;
 /// The acknowledge delimiter and the end of frame.
@@ -14,10 +15,11 @@ const AFTER_ACK_SLOT: u32 = 8;
 pub fn length(frame: &Frame) -> u32 {
     let (header, header_bits) = header(frame);
     let header_bytes = header_bits.div_ceil(8);
-    // Whole bytes suit the tables. Leading zeros leave the CRC alone, and alternating bits that
-    // end recessive cause no stuffing.
+    // The tables take whole bytes, so the header is padded in front: with zeros, which do not change
+    // the CRC, and for the stuffing with alternating bits, which add no stuff bit.
     let padded = header | 0x55 << header_bits;
-    let (mut crc, mut stuffer) = (0, Stuffer::default());
+    let mut crc = 0;
+    let mut stuffer = Stuffer::default();
     for place in (0..header_bytes).rev() {
         crc = crc_step(crc, (header >> (8 * place)) as u8);
         stuffer.push((padded >> (8 * place)) as u8);
@@ -30,7 +32,7 @@ pub fn length(frame: &Frame) -> u32 {
     let [high, low] = (crc << 1 | !crc & 1).to_be_bytes();
     stuffer.push(high);
     stuffer.push(low);
-    header_bits + 8 * frame.data().len() as u32 + 15 + stuffer.inserted + TAIL
+    header_bits + 8 * frame.data().len() as u32 + CRC_BITS + stuffer.inserted + TAIL
 }
 
 /// Bits from the start of frame up to and including the acknowledge slot.
@@ -41,8 +43,10 @@ pub fn through_ack_slot(frame: &Frame) -> u32 {
 /// The arbitration field as a number: the lowest wins the bus.
 #[inline]
 pub fn priority(frame: &Frame) -> u32 {
-    let (id, remote) = (frame.id().value(), u32::from(frame.is_remote()));
+    let id = frame.id().value();
+    let remote = u32::from(frame.is_remote());
     match frame.id().is_extended() {
+        // The base identifier, the recessive SRR and IDE bits, the extension, and RTR.
         true => (id >> 18) << 21 | 0b11 << 19 | (id & 0x3_FFFF) << 1 | remote,
         false => id << 21 | remote << 20,
     }
@@ -50,7 +54,8 @@ pub fn priority(frame: &Frame) -> u32 {
 
 /// How many bits are on the wire, stuff bits included, when `a` and `b` first differ.
 pub fn through_first_difference(a: &Frame, b: &Frame) -> Option<u32> {
-    let (mut count, mut run) = (0, Run::default());
+    let mut count = 0;
+    let mut run = BitRun::default();
     for (ours, theirs) in plain_bits(a).zip(plain_bits(b)) {
         count += 1;
         if ours != theirs {
@@ -77,7 +82,8 @@ fn plain_bits(frame: &Frame) -> impl Iterator<Item = bool> {
 /// The start of frame, the arbitration field and the control field, and how many bits they are.
 #[inline]
 fn header(frame: &Frame) -> (u64, u32) {
-    let (arbitration, dlc) = (u64::from(priority(frame)), u64::from(frame.dlc()));
+    let arbitration = u64::from(priority(frame));
+    let dlc = u64::from(frame.dlc());
     match frame.id().is_extended() {
         true => (arbitration << 6 | dlc, 39),
         false => (arbitration >> 14 | dlc, 19),
@@ -94,7 +100,8 @@ static CRC_TABLE: [u16; 256] = {
     let mut table = [0; 256];
     let mut byte = 0;
     while byte < 256 {
-        let (mut crc, mut bit) = ((byte as u16) << 7, 0);
+        let mut crc = (byte as u16) << 7;
+        let mut bit = 0;
         while bit < 8 {
             crc = crc << 1 ^ if crc & 0x4000 != 0 { POLYNOMIAL } else { 0 };
             bit += 1;
@@ -107,9 +114,9 @@ static CRC_TABLE: [u16; 256] = {
 
 /// The equal bits seen last: their level in bit 3 and their number below it.
 #[derive(Clone, Copy, Default)]
-struct Run(u8);
+struct BitRun(u8);
 
-impl Run {
+impl BitRun {
     /// Takes a bit and says whether a stuff bit follows it.
     const fn push(&mut self, bit: bool) -> bool {
         let level = (bit as u8) << 3;
@@ -121,7 +128,7 @@ impl Run {
 
 #[derive(Default)]
 struct Stuffer {
-    run: Run,
+    run: BitRun,
     inserted: u32,
 }
 
@@ -129,7 +136,7 @@ impl Stuffer {
     #[inline]
     fn push(&mut self, byte: u8) {
         let entry = STUFF_TABLE[usize::from(self.run.0 & 15)][usize::from(byte)];
-        self.run = Run(entry & 15);
+        self.run = BitRun(entry & 15);
         self.inserted += u32::from(entry >> 4);
     }
 }
@@ -139,7 +146,9 @@ static STUFF_TABLE: [[u8; 256]; 16] = {
     let mut table = [[0; 256]; 16];
     let mut entry = 0;
     while entry < 16 * 256 {
-        let (mut run, mut inserted, mut bit) = (Run((entry / 256) as u8), 0, 8);
+        let mut run = BitRun((entry / 256) as u8);
+        let mut inserted = 0;
+        let mut bit = 8;
         while bit > 0 {
             bit -= 1;
             inserted += run.push(entry >> bit & 1 != 0) as u8;

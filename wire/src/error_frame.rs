@@ -34,6 +34,23 @@ impl fmt::Display for ErrorCause {
     }
 }
 
+// The classes of error, in the identifier.
+const TRANSMIT_TIMEOUT: u32 = 0x001;
+const ARBITRATION_LOST: u32 = 0x002;
+const CONTROLLER: u32 = 0x004;
+const PROTOCOL: u32 = 0x008;
+const TRANSCEIVER: u32 = 0x010;
+const NO_ACK: u32 = 0x020;
+const BUS_OFF: u32 = 0x040;
+const BUS_ERROR: u32 = 0x080;
+const RESTARTED: u32 = 0x100;
+const COUNTERS: u32 = 0x200;
+// The controller's status, in byte 1. Each pair of bits has one for receiving and one for sending.
+const OVERFLOW: u8 = 0x03;
+const WARNING: u8 = 0x0C;
+const PASSIVE: u8 = 0x30;
+const RECEIVING: u8 = 0x15;
+const ACTIVE: u8 = 0x40;
 // The kinds of protocol violation, in byte 2.
 const BIT_ERROR: u8 = 0x01;
 /// A bit error, or a dominant or a recessive bit that could not be sent.
@@ -58,18 +75,10 @@ impl ErrorFrame {
     /// Marks an identifier as that of an error frame.
     pub const FLAG: u32 = 0x2000_0000;
 
-    const CONTROLLER: u32 = 0x004;
-    const PROTOCOL: u32 = 0x008;
-    const NO_ACK: u32 = 0x020;
-    const BUS_OFF: u32 = 0x040;
-    const BUS_ERROR: u32 = 0x080;
-    const RESTARTED: u32 = 0x100;
-    const COUNTERS: u32 = 0x200;
-
     /// An error on the bus of which nothing more is known.
-    pub const UNSPECIFIED: Self = Self::of(Self::BUS_ERROR);
+    pub const UNSPECIFIED: Self = Self::of(BUS_ERROR);
     /// Nobody acknowledged a frame.
-    pub const UNACKNOWLEDGED: Self = Self::of(Self::BUS_ERROR | Self::NO_ACK);
+    pub const UNACKNOWLEDGED: Self = Self::of(BUS_ERROR | NO_ACK);
     /// A bit error.
     pub const BIT: Self = Self::violation(BIT_ERROR, 0);
     /// A form error.
@@ -79,18 +88,18 @@ impl ErrorFrame {
     /// A CRC error.
     pub const CRC: Self = Self::violation(0, CRC_SEQUENCE);
     /// The controller lost a received frame.
-    pub const OVERRUN: Self = Self::controller(0x01);
+    pub const OVERRUN: Self = Self::controller(OVERFLOW & RECEIVING);
 
     const fn of(class: u32) -> Self {
         Self { class, data: [0; 8] }
     }
 
     const fn violation(kind: u8, place: u8) -> Self {
-        Self { class: Self::BUS_ERROR | Self::PROTOCOL, data: [0, 0, kind, place, 0, 0, 0, 0] }
+        Self { class: BUS_ERROR | PROTOCOL, data: [0, 0, kind, place, 0, 0, 0, 0] }
     }
 
     const fn controller(status: u8) -> Self {
-        Self { class: Self::CONTROLLER, data: [0, status, 0, 0, 0, 0, 0, 0] }
+        Self { class: CONTROLLER, data: [0, status, 0, 0, 0, 0, 0, 0] }
     }
 
     /// From an identifier, with or without the flag, and up to 8 bytes.
@@ -103,7 +112,7 @@ impl ErrorFrame {
     /// As [`new`](Self::new), if the bytes are eight and detail only the classes that `id` names.
     pub fn if_plausible(id: u32, bytes: &[u8]) -> Option<Self> {
         let frame = Self::new(id, bytes);
-        let owners = [0x002, Self::CONTROLLER, Self::PROTOCOL, Self::PROTOCOL, 0x010, 0];
+        let owners = [ARBITRATION_LOST, CONTROLLER, PROTOCOL, PROTOCOL, TRANSCEIVER, 0];
         let fits = bytes.iter().zip(owners).all(|(byte, class)| *byte == 0 || frame.has(class));
         (fits && bytes.len() == 8 && (1..0x400).contains(&frame.class)).then_some(frame)
     }
@@ -124,25 +133,25 @@ impl ErrorFrame {
             .position(|bits| kind & bits != 0)
             .unwrap_or(3) as u8;
         let place = if self.is_unacknowledged() { ACK_SLOT } else { place & 0x1F };
-        self.has(Self::PROTOCOL | Self::NO_ACK).then_some(kind << 6 | place)
+        self.has(PROTOCOL | NO_ACK).then_some(kind << 6 | place)
     }
 
     /// The controller entered `state`, with these transmit and receive error counters if known.
     pub fn entering(state: ErrorState, counters: Option<(u8, u8)>) -> Self {
-        // Each level has a bit for receiving and, above it, one for sending.
-        let sides = counters.map_or(0b11, |(sent, received)| if sent >= received { 2 } else { 1 });
+        let side = |(transmit, receive)| if transmit >= receive { !RECEIVING } else { RECEIVING };
+        let sides = counters.map_or(u8::MAX, side);
         let frame = match state {
-            ErrorState::Active => Self::controller(0x40),
-            ErrorState::Warning => Self::controller(sides << 2),
-            ErrorState::Passive => Self::controller(sides << 4),
-            ErrorState::BusOff => Self::of(Self::BUS_OFF),
+            ErrorState::Active => Self::controller(ACTIVE),
+            ErrorState::Warning => Self::controller(sides & WARNING),
+            ErrorState::Passive => Self::controller(sides & PASSIVE),
+            ErrorState::BusOff => Self::of(BUS_OFF),
         };
         counters.map_or(frame, |(transmit, receive)| frame.with_counters(transmit, receive))
     }
 
     /// The same report with the error counters.
     pub fn with_counters(mut self, transmit: u8, receive: u8) -> Self {
-        self.class |= Self::COUNTERS;
+        self.class |= COUNTERS;
         self.data[6..].copy_from_slice(&[transmit, receive]);
         self
     }
@@ -150,10 +159,10 @@ impl ErrorFrame {
     /// The state that the logger's controller reports, if it reports one.
     pub fn state(&self) -> Option<ErrorState> {
         match self.status() {
-            _ if self.has(Self::BUS_OFF) => Some(ErrorState::BusOff),
-            status if status & 0x30 != 0 => Some(ErrorState::Passive),
-            status if status & 0x0C != 0 => Some(ErrorState::Warning),
-            status if status & 0x40 != 0 || self.has(Self::RESTARTED) => Some(ErrorState::Active),
+            _ if self.has(BUS_OFF) => Some(ErrorState::BusOff),
+            status if status & PASSIVE != 0 => Some(ErrorState::Passive),
+            status if status & WARNING != 0 => Some(ErrorState::Warning),
+            status if status & ACTIVE != 0 || self.has(RESTARTED) => Some(ErrorState::Active),
             _ => None,
         }
     }
@@ -161,12 +170,12 @@ impl ErrorFrame {
     /// The transmit and receive error counters. Older kernels fill them in without saying so.
     pub fn counters(&self) -> Option<(u8, u8)> {
         let [.., transmit, receive] = self.data;
-        (self.has(Self::COUNTERS) || transmit != 0 || receive != 0).then_some((transmit, receive))
+        (self.has(COUNTERS) || transmit != 0 || receive != 0).then_some((transmit, receive))
     }
 
     /// Whether a frame was destroyed on the bus, as opposed to a mere report of the controller.
     pub fn is_bus_error(&self) -> bool {
-        self.has(Self::BUS_ERROR | Self::PROTOCOL | Self::NO_ACK)
+        self.has(BUS_ERROR | PROTOCOL | NO_ACK)
     }
 
     /// What destroyed the frame, if this is a bus error. Bytes 2 and 3 count only in a frame that
@@ -185,12 +194,12 @@ impl ErrorFrame {
 
     /// Whether nobody acknowledged the frame.
     pub fn is_unacknowledged(&self) -> bool {
-        self.has(Self::NO_ACK) || self.kind_and_place().1 == ACK_SLOT
+        self.has(NO_ACK) || self.kind_and_place().1 == ACK_SLOT
     }
 
     /// Whether the logger lost frames.
     pub fn is_overrun(&self) -> bool {
-        self.status() & 0x03 != 0
+        self.status() & OVERFLOW != 0
     }
 
     fn has(&self, classes: u32) -> bool {
@@ -198,11 +207,11 @@ impl ErrorFrame {
     }
 
     fn kind_and_place(&self) -> (u8, u8) {
-        if self.has(Self::PROTOCOL) { (self.data[2], self.data[3]) } else { (0, 0) }
+        if self.has(PROTOCOL) { (self.data[2], self.data[3]) } else { (0, 0) }
     }
 
     fn status(&self) -> u8 {
-        if self.has(Self::CONTROLLER) { self.data[1] } else { 0 }
+        if self.has(CONTROLLER) { self.data[1] } else { 0 }
     }
 }
 
@@ -225,9 +234,9 @@ impl fmt::Display for ErrorFrame {
         let (kind, place) = self.kind_and_place();
         let state = self.state();
         let facts = [
-            (self.has(0x001), "transmit timeout"),
-            (self.has(0x002), "arbitration lost"),
-            (self.has(0x010), "transceiver fault"),
+            (self.has(TRANSMIT_TIMEOUT), "transmit timeout"),
+            (self.has(ARBITRATION_LOST), "arbitration lost"),
+            (self.has(TRANSCEIVER), "transceiver fault"),
             (kind & ANY_BIT_ERROR != 0, "bit error"),
             (kind & FORM_ERROR != 0, "form error"),
             (kind & STUFF_ERROR != 0, "stuff error"),
@@ -235,7 +244,7 @@ impl fmt::Display for ErrorFrame {
             (place == CRC_SEQUENCE, "CRC error"),
             (self.is_unacknowledged(), "no acknowledge"),
             (self.is_overrun(), "controller overrun"),
-            (self.has(Self::RESTARTED), "controller restarted"),
+            (self.has(RESTARTED), "controller restarted"),
             (state == Some(ErrorState::Active), "error active"),
             (state == Some(ErrorState::Warning), "error warning"),
             (state == Some(ErrorState::Passive), "error passive"),
@@ -243,8 +252,8 @@ impl fmt::Display for ErrorFrame {
         ];
         let words: Vec<&str> = facts.iter().filter(|fact| fact.0).map(|fact| fact.1).collect();
         match words.is_empty() {
-            true if self.has(Self::CONTROLLER) => f.write_str("controller problem")?,
-            true if self.class == Self::COUNTERS => f.write_str("error counters changed")?,
+            true if self.has(CONTROLLER) => f.write_str("controller problem")?,
+            true if self.class == COUNTERS => f.write_str("error counters changed")?,
             true => f.write_str("bus error")?,
             false => f.write_str(&words.join(", "))?,
         }

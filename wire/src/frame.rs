@@ -56,7 +56,7 @@ impl CanId {
 }
 
 /// A data or remote frame.
-// Two whole words travel in registers, where separate fields stalled the processor on each copy.
+// Two whole words are passed in registers. Separate small fields make each copy slow.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Frame {
     /// The bytes in their order, and zero past the length so that equal frames compare equal.

@@ -1,7 +1,7 @@
 //! What travels on a CAN bus, and the interface of anything that sits on one.
 //!
-//! This crate does no I/O and keeps no protocol state: it holds time, frames, bit timing, typed
-//! codecs, the object dictionary and the [`Node`] trait.
+//! This crate does no I/O and has no clock. It holds time, frames, bit timing, typed codecs, the
+//! state of single transfers, the object dictionary and the [`Node`] trait.
 //!
 //! It serves the `canrig` crate; only what that crate re-exports is a stable interface.
 

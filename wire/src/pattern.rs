@@ -115,7 +115,9 @@ pub(crate) fn parse(text: &str) -> Result<Pattern, &'static str> {
         return Ok(Pattern { fixed: Frame::remote(id, length), id_mask, data_mask: 0, open_ended });
     }
     let open_ended = body.ends_with('*');
-    let (mut word, mut data_mask, mut length) = (0, 0, 0);
+    let mut word = 0;
+    let mut data_mask = 0;
+    let mut length = 0;
     for group in body.strip_suffix('*').unwrap_or(body).split(['.', ' ']) {
         for start in (0..group.len()).step_by(2) {
             let (byte, mask) =

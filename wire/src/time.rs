@@ -180,9 +180,8 @@ impl fmt::Display for Duration {
             1_000_000.. => ("ms", 6),
             _ => ("us", 3),
         };
-        let scale = 10u64.pow(digits);
-        let (whole, fraction, digits) = (self.0 / scale, self.0 % scale, digits as usize);
-        let number = format!("{whole}.{fraction:0digits$}");
+        let scale = 10u64.pow(digits as u32);
+        let number = format!("{}.{:0digits$}", self.0 / scale, self.0 % scale);
         let number = number.trim_end_matches('0').trim_end_matches('.');
         f.pad(&format!("{number}{unit}"))
     }

@@ -22,7 +22,8 @@ fn crc(message: &str) -> String {
 }
 
 fn naive(frame: &Frame) -> String {
-    let (id, rtr) = (frame.id().value(), u8::from(frame.is_remote()));
+    let id = frame.id().value();
+    let rtr = u8::from(frame.is_remote());
     let mut plain = match frame.id().is_extended() {
         false => format!("0{}{rtr}00", binary(id, 11)),
         true => format!("0{}11{}{rtr}00", binary(id >> 18, 11), binary(id % (1 << 18), 18)),
@@ -79,7 +80,8 @@ proptest! {
     #[test]
     fn the_first_dominant_bit_wins(a in frames(), b in frames(), same_id: bool) {
         let b = if same_id { b.with_id(a.id()) } else { b };
-        let (wire_a, wire_b) = (naive(&a), naive(&b));
+let wire_a = naive(&a);
+let wire_b = naive(&b);
         let differs = wire_a.chars().zip(wire_b.chars()).position(|(a, b)| a != b);
         prop_assert_eq!(bits::through_first_difference(&a, &b), differs.map(|at| at as u32 + 1));
         prop_assert_eq!(bits::dominates(&a, &b), wire_a < wire_b);

@@ -107,7 +107,7 @@ impl<'de> Deserializer<'de> for Reader<'_> {
         visitor.visit_str(self.text("text")?)
     }
 
-    // A key with nothing after it is a slip, not an absent key: `value:` must not switch a check off.
+    // A key with nothing after it is a mistake, not an absent key: `value:` must not switch a check off.
     fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
         visitor.visit_some(self)
     }
@@ -238,10 +238,9 @@ impl<'de> MapAccess<'de> for Pairs<'_> {
         let read = match self.known {
             Some(known) => declared("key", key, known)
                 .and_then(|name| seed.deserialize(StrDeserializer::new(name))),
-            None => seed.deserialize(Reader(&Node {
-                span: key.span,
-                value: Value::Text(key.value.clone()),
-            })),
+            None => {
+                Reader(&Node { span: key.span, value: Value::Text(key.value.clone()) }).seed(seed)
+            }
         };
         read.map(Some).map_err(|error| error.at(key.span))
     }

@@ -1,4 +1,4 @@
-//! serde's complaints in users' words.
+//! serde's errors in users' words.
 
 use std::fmt;
 
@@ -21,11 +21,8 @@ impl Error {
     }
 
     pub(super) fn unknown(kind: &str, name: &str, known: &[&str]) -> Self {
-        Self {
-            message: format!("unknown {kind} `{name}`"),
-            help: hint(name, known.iter().copied()),
-            span: None,
-        }
+        let help = hint(name, known.iter().copied());
+        Self { message: format!("unknown {kind} `{name}`"), help, span: None }
     }
 }
 

@@ -65,7 +65,7 @@ impl<'a> Builder<'a> {
 
     fn node(&mut self, event: Event<'a>, span: Span, depth: usize) -> Result<Node, Diagnostic> {
         self.check_depth(depth, span)?;
-        self.spend(1, span)?;
+        self.count_nodes(1, span)?;
         let (value, anchor) = match event {
             Event::Scalar(.., Some(_))
             | Event::SequenceStart(_, Some(_))
@@ -85,7 +85,7 @@ impl<'a> Builder<'a> {
         };
         let node = Node { span, value };
         if anchor != 0 {
-            self.spend(node.size(), span)?;
+            self.count_nodes(node.size(), span)?;
             self.anchors.insert(anchor, node.clone());
         }
         Ok(node)
@@ -96,7 +96,7 @@ impl<'a> Builder<'a> {
             return Err(self.source.error(span, "this alias refers to itself"));
         };
         self.check_depth(depth + node.depth(), span)?;
-        self.spend(node.size(), span)?;
+        self.count_nodes(node.size(), span)?;
         Ok(node)
     }
 
@@ -142,7 +142,7 @@ impl<'a> Builder<'a> {
         Ok(())
     }
 
-    fn spend(&mut self, nodes: usize, span: Span) -> Result<(), Diagnostic> {
+    fn count_nodes(&mut self, nodes: usize, span: Span) -> Result<(), Diagnostic> {
         self.nodes += nodes;
         if self.nodes > MAX_NODES {
             let message = format!("the file expands to more than {MAX_NODES} values");

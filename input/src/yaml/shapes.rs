@@ -40,7 +40,7 @@ where
     D: Deserializer<'de>,
     T: Deserialize<'de>,
 {
-    reader.deserialize_newtype_struct(IS_EMPTY, Fork(|(): ()| None, Some, PhantomData))
+    reader.deserialize_newtype_struct(IS_EMPTY, ByShape(|(): ()| None, Some, PhantomData))
 }
 
 /// Lets YAML files spell a type as its `FromStr` does. The text says what is expected.
@@ -118,8 +118,8 @@ impl<T> Default for OneOrMany<T> {
 
 impl<'de, T: Deserialize<'de>> Deserialize<'de> for OneOrMany<T> {
     fn deserialize<D: Deserializer<'de>>(reader: D) -> Result<Self, D::Error> {
-        let fork = Fork(|items: Vec<T>| items, |item: T| vec![item], PhantomData);
-        reader.deserialize_newtype_struct(IS_LIST, fork).map(Self)
+        let visitor = ByShape(|items: Vec<T>| items, |item: T| vec![item], PhantomData);
+        reader.deserialize_newtype_struct(IS_LIST, visitor).map(Self)
     }
 }
 
@@ -149,8 +149,8 @@ pub struct Shorthand<T>(pub T);
 
 impl<'de, T: Deserialize<'de> + FromScalar> Deserialize<'de> for Shorthand<T> {
     fn deserialize<D: Deserializer<'de>>(reader: D) -> Result<Self, D::Error> {
-        let fork = Fork(|whole: T| whole, T::from_scalar, PhantomData);
-        reader.deserialize_newtype_struct(IS_MAP, fork).map(Self)
+        let visitor = ByShape(|whole: T| whole, T::from_scalar, PhantomData);
+        reader.deserialize_newtype_struct(IS_MAP, visitor).map(Self)
     }
 }
 
@@ -166,9 +166,9 @@ impl<T: JsonSchema + FromScalar> JsonSchema for Shorthand<T> {
 }
 
 /// Asks the reader about a node's shape: `visit_newtype_struct` is yes and `visit_some` is no.
-struct Fork<Yes, No, A, B>(Yes, No, PhantomData<(A, B)>);
+struct ByShape<Yes, No, A, B>(Yes, No, PhantomData<(A, B)>);
 
-impl<'de, Yes, No, A, B, T> Visitor<'de> for Fork<Yes, No, A, B>
+impl<'de, Yes, No, A, B, T> Visitor<'de> for ByShape<Yes, No, A, B>
 where
     Yes: FnOnce(A) -> T,
     No: FnOnce(B) -> T,

@@ -32,7 +32,8 @@ impl Emergency {
 
     /// The frame.
     pub fn emit(self, id: CanId) -> Frame {
-        let ([low, high], [a, b, c, d, e]) = (self.code.to_le_bytes(), self.vendor);
+        let [low, high] = self.code.to_le_bytes();
+        let [a, b, c, d, e] = self.vendor;
         Frame::with(id, [low, high, self.register, a, b, c, d, e])
     }
 

@@ -1,6 +1,7 @@
 //! PDO parameters.
 
 use std::fmt;
+use std::ops::RangeInclusive;
 use std::str::FromStr;
 
 use super::objects::{self, pdo_sub};
@@ -17,6 +18,16 @@ pub enum Direction {
     Transmit,
 }
 
+impl Direction {
+    /// The indices of the communication parameters of its PDOs.
+    pub const fn communication_indices(self) -> RangeInclusive<u16> {
+        match self {
+            Self::Receive => objects::RPDO_COMMUNICATION,
+            Self::Transmit => objects::TPDO_COMMUNICATION,
+        }
+    }
+}
+
 /// One of a device's PDOs, written `rpdo1` or `tpdo3`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct PdoSlot {
@@ -25,19 +36,20 @@ pub struct PdoSlot {
 }
 
 impl PdoSlot {
+    /// How many PDOs each direction has. Each kind of parameter takes as many indices.
+    const COUNT: u16 = 512;
+
     /// The PDO with this number, 1 to 512.
     pub fn new(direction: Direction, number: u16) -> Option<Self> {
-        (1..=512).contains(&number).then_some(Self { direction, number })
+        (1..=Self::COUNT).contains(&number).then_some(Self { direction, number })
     }
 
     /// The PDO that has its communication or mapping parameter at `index`.
     pub fn configured_by(index: u16) -> Option<Self> {
-        let direction = match index {
-            0x1400..=0x17FF => Direction::Receive,
-            0x1800..=0x1BFF => Direction::Transmit,
-            _ => return None,
-        };
-        Self::new(direction, index % 0x200 + 1)
+        let transmit = index >= *objects::TPDO_COMMUNICATION.start();
+        let direction = if transmit { Direction::Transmit } else { Direction::Receive };
+        let slot = Self { direction, number: index % Self::COUNT + 1 };
+        objects::PDO_PARAMETERS.contains(&index).then_some(slot)
     }
 
     /// Which way it goes.
@@ -50,16 +62,14 @@ impl PdoSlot {
         self.number
     }
 
-    /// An entry of its communication parameter: 1 COB-ID, 2 transmission type, 3 inhibit time,
-    /// 5 event timer, 6 SYNC start value.
+    /// An entry of its communication parameter; see [`pdo_sub`].
     pub fn communication(self, sub: u8) -> Address {
-        let base = if self.direction == Direction::Receive { 0x1400 } else { 0x1800 };
-        Address::new(base + self.number - 1, sub)
+        Address::new(self.direction.communication_indices().start() + self.number - 1, sub)
     }
 
     /// An entry of its mapping parameter; 0 is the count.
     pub fn mapping(self, sub: u8) -> Address {
-        Address::new(self.communication(0).index + 0x200, sub)
+        Address::new(self.communication(0).index + Self::COUNT, sub)
     }
 
     /// Its identifier in the pre-defined connection set, which covers the first four.

@@ -1,6 +1,5 @@
 //! The names and types of the attributes of an AC drive.
 
-use std::fmt::Write;
 use std::sync::LazyLock;
 
 use self::ValueKind::{Bytes, I16, Text, U8, U16, U32};
@@ -99,10 +98,7 @@ impl ValueKind {
             (_, [length, text @ ..]) if self == Text && usize::from(*length) == text.len() => {
                 format!("\"{}\"", text.escape_ascii())
             }
-            _ => data.iter().fold(String::new(), |mut hex, byte| {
-                let _ = write!(hex, "{}{byte:02X}", if hex.is_empty() { "" } else { " " });
-                hex
-            }),
+            _ => data.iter().map(|byte| format!("{byte:02X}")).collect::<Vec<_>>().join(" "),
         }
     }
 }

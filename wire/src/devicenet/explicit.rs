@@ -128,17 +128,18 @@ impl Request {
 
     /// Asks for connections on behalf of `master`.
     pub fn allocate(choice: Choice, master: MacId) -> Self {
-        Self {
-            service: Service::ALLOCATE,
-            data: vec![choice.0, master.get()],
-            ..Self::release(choice)
-        }
+        let data = vec![choice.0, master.get()];
+        Self { service: Service::ALLOCATE, data, ..Self::release(choice) }
     }
 
     /// Gives connections back.
     pub fn release(choice: Choice) -> Self {
-        let (service, class) = (Service::RELEASE, class::DEVICENET);
-        Self { service, class, instance: 1, data: vec![choice.0] }
+        Self {
+            service: Service::RELEASE,
+            class: class::DEVICENET,
+            instance: 1,
+            data: vec![choice.0],
+        }
     }
 
     /// Reads a body; `None` if it is a response or ends within its address.
@@ -179,7 +180,7 @@ impl Request {
     /// The connections that an Allocate or a Release names.
     pub fn choice(&self) -> Option<Choice> {
         let manages = matches!(self.service, Service::ALLOCATE | Service::RELEASE);
-        self.data.first().filter(|_| manages && self.class == class::DEVICENET).map(|c| Choice(*c))
+        (manages && self.class == class::DEVICENET).then_some(Choice(*self.data.first()?))
     }
 }
 

@@ -41,7 +41,8 @@ impl<'a> Explicit<'a> {
     pub fn parse(data: &'a [u8]) -> Option<(Header, Self)> {
         let (&header, body) = data.split_first()?;
         let (&marker, data) = body.split_first()?;
-        let (kind, count) = (marker & !COUNT, marker & COUNT);
+        let kind = marker & !COUNT;
+        let count = marker & COUNT;
         let content = if header & Header::FRAGMENTED == 0 {
             Self::Whole(body)
         } else if kind == ACKNOWLEDGE {
@@ -172,12 +173,12 @@ impl Reassembly {
             return Progress::Repeated;
         }
         let Self { body, last_count } = std::mem::take(self);
-        let body = if first {
-            (count == 0 || last).then(Vec::new)
-        } else {
-            body.filter(|_| last_count.map(|last| (last + 1) & COUNT) == Some(count))
+        let follows = last_count.map(|last| (last + 1) & COUNT) == Some(count);
+        let mut body = match body {
+            _ if first && (count == 0 || last) => Vec::new(),
+            Some(body) if !first && follows => body,
+            _ => return Progress::Broken,
         };
-        let Some(mut body) = body else { return Progress::Broken };
         body.extend_from_slice(data);
         if body.len() > limit {
             return Progress::TooLong;

@@ -27,7 +27,8 @@ impl MacId {
 
     /// The identifier that serves `purpose` for this node.
     pub const fn id(self, purpose: Purpose) -> CanId {
-        let (mac, message) = (self.0 as u16, purpose as u16 & 0x0F);
+        let mac = self.0 as u16;
+        let message = purpose as u16 & 0x0F;
         CanId::standard(match purpose as u8 >> 4 {
             1 => message << 6 | mac,
             2 => 0x400 | mac << 3 | message,

@@ -1,4 +1,4 @@
-//! The messages that a node sends of its own accord.
+//! The messages that a node sends without a request.
 
 use super::{Header, MacId, Purpose, Service};
 use crate::{Bitrate, Duration, Frame};
@@ -30,7 +30,8 @@ impl DuplicateCheck {
     /// Reads the seven bytes.
     pub fn parse(data: &[u8]) -> Option<Self> {
         let [flag, low, high, serial @ ..] = <[u8; 7]>::try_from(data).ok()?;
-        let (vendor, serial) = (u16::from_le_bytes([low, high]), u32::from_le_bytes(serial));
+        let vendor = u16::from_le_bytes([low, high]);
+        let serial = u32::from_le_bytes(serial);
         Some(Self { response: flag & 0x80 != 0, vendor, serial })
     }
 
@@ -67,10 +68,8 @@ impl Heartbeat {
     pub fn emit(self, mac: MacId) -> Frame {
         let header = Header { xid: false, mac }.emit();
         let service = Service::HEARTBEAT.0 | Service::RESPONSE;
-        Frame::with(
-            mac.id(Purpose::Response),
-            [header, service, 1, 0, self.state, self.flags, 0, 0],
-        )
+        let data = [header, service, 1, 0, self.state, self.flags, 0, 0];
+        Frame::with(mac.id(Purpose::Response), data)
     }
 
     /// The Identity state in words.

@@ -17,6 +17,11 @@ pub struct Path {
     pub attribute: u8,
 }
 
+// The codes of a path's 8-bit segments.
+const CLASS: u8 = 0x20;
+const INSTANCE: u8 = 0x24;
+const ATTRIBUTE: u8 = 0x30;
+
 const FIRST_PARAMETER: u16 = 3000;
 const PARAMETERS_PER_CLASS: u16 = 200;
 
@@ -45,12 +50,12 @@ impl Path {
 
     /// The path as a connection's attributes 14 and 16 hold it, in 8-bit segments.
     pub const fn segments(self) -> [u8; 6] {
-        [0x20, self.class as u8, 0x24, self.instance as u8, 0x30, self.attribute]
+        [CLASS, self.class as u8, INSTANCE, self.instance as u8, ATTRIBUTE, self.attribute]
     }
 
     /// The reverse of [`segments`](Self::segments).
     pub fn from_segments(data: &[u8]) -> Option<Self> {
-        let &[0x20, class, 0x24, instance, 0x30, attribute] = data else { return None };
+        let &[CLASS, class, INSTANCE, instance, ATTRIBUTE, attribute] = data else { return None };
         Some(Self::new(class.into(), instance.into(), attribute))
     }
 }
@@ -63,7 +68,7 @@ impl FromStr for Path {
         let hex = |part: &str| {
             let part = part.trim().to_ascii_lowercase();
             let digits = part.trim_start_matches("0x").trim_start_matches("16#").trim_start();
-            u16::from_str_radix(digits, 16).ok().filter(|_| !digits.starts_with('+'))
+            canrig_input::hex::number::<u16>(digits)
         };
         let numbered = || {
             let parts = text.split('/').map(hex).collect::<Option<Vec<_>>>()?;

@@ -9,54 +9,40 @@ use crate::ParseError;
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Status(pub u8);
 
-const MEANINGS: [(u8, &str); 19] = [
-    (0x02, "resource unavailable"),
-    (0x05, "path destination unknown"),
-    (0x08, "service not supported"),
-    (0x09, "invalid attribute value"),
-    (0x0B, "already in that state"),
-    (0x0C, "object state conflict"),
-    (0x0E, "attribute not settable"),
-    (0x0F, "privilege violation"),
-    (0x10, "device state conflict"),
-    (0x11, "reply too large"),
-    (0x13, "too little data"),
-    (0x14, "attribute not supported"),
-    (0x15, "too much data"),
-    (0x16, "no such object"),
-    (0x18, "nothing stored"),
-    (0x19, "store failed"),
-    (0x1F, "vendor specific"),
-    (0x20, "invalid parameter"),
-    (0x2A, "group 2 only server failure"),
-];
+/// A row is a code, its meaning, and a name if canrig itself uses the code.
+macro_rules! codes {
+    ($($code:literal, $meaning:literal $(, $name:ident)?;)*) => {
+        const MEANINGS: &[(u8, &str)] = &[$(($code, $meaning)),*];
+
+        impl Status {
+            $($(#[doc = $meaning] pub const $name: Self = Self($code);)?)*
+        }
+    };
+}
+
+codes! {
+    0x02, "resource unavailable", RESOURCE_UNAVAILABLE;
+    0x05, "path destination unknown";
+    0x08, "service not supported", SERVICE_NOT_SUPPORTED;
+    0x09, "invalid attribute value", INVALID_VALUE;
+    0x0B, "already in that state", ALREADY_IN_STATE;
+    0x0C, "object state conflict", OBJECT_STATE;
+    0x0E, "attribute not settable", NOT_SETTABLE;
+    0x0F, "privilege violation";
+    0x10, "device state conflict", DEVICE_STATE;
+    0x11, "reply too large";
+    0x13, "too little data", TOO_LITTLE_DATA;
+    0x14, "attribute not supported", NO_ATTRIBUTE;
+    0x15, "too much data", TOO_MUCH_DATA;
+    0x16, "no such object", NO_OBJECT;
+    0x18, "nothing stored";
+    0x19, "store failed";
+    0x1F, "vendor specific";
+    0x20, "invalid parameter", INVALID_PARAMETER;
+    0x2A, "group 2 only server failure";
+}
 
 impl Status {
-    /// What the request needs is not there.
-    pub const RESOURCE_UNAVAILABLE: Self = Self(0x02);
-    /// The object does not offer the service.
-    pub const SERVICE_NOT_SUPPORTED: Self = Self(0x08);
-    /// The value is out of range.
-    pub const INVALID_VALUE: Self = Self(0x09);
-    /// The request would change nothing.
-    pub const ALREADY_IN_STATE: Self = Self(0x0B);
-    /// The object cannot do it in its present state.
-    pub const OBJECT_STATE: Self = Self(0x0C);
-    /// The attribute is read-only.
-    pub const NOT_SETTABLE: Self = Self(0x0E);
-    /// The device cannot do it in its present state.
-    pub const DEVICE_STATE: Self = Self(0x10);
-    /// The request is too short.
-    pub const TOO_LITTLE_DATA: Self = Self(0x13);
-    /// The object has no such attribute.
-    pub const NO_ATTRIBUTE: Self = Self(0x14);
-    /// The request is too long.
-    pub const TOO_MUCH_DATA: Self = Self(0x15);
-    /// There is no such class or instance.
-    pub const NO_OBJECT: Self = Self(0x16);
-    /// A service's parameter is wrong.
-    pub const INVALID_PARAMETER: Self = Self(0x20);
-
     /// What the code means.
     pub fn meaning(self) -> Option<&'static str> {
         MEANINGS.iter().find(|(code, _)| *code == self.0).map(|(_, meaning)| *meaning)
@@ -73,11 +59,10 @@ impl FromStr for Status {
     type Err = ParseError;
 
     fn from_str(text: &str) -> Result<Self, ParseError> {
-        let errors = || MEANINGS.iter();
-        let named = errors().find(|(_, meaning)| canrig_input::same_name(meaning, text));
+        let named = MEANINGS.iter().find(|(_, meaning)| canrig_input::same_name(meaning, text));
         let number = canrig_input::parse_integer(text).and_then(|code| u8::try_from(code).ok());
         named.map(|(code, _)| *code).or(number).map(Self).ok_or_else(|| {
-            let hint = canrig_input::hint(text, errors().map(|(_, meaning)| *meaning));
+            let hint = canrig_input::hint(text, MEANINGS.iter().map(|(_, meaning)| *meaning));
             ParseError::new(text, "a DeviceNet error", hint.unwrap_or_default())
         })
     }

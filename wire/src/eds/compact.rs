@@ -7,7 +7,8 @@ use canrig_input::Diagnostic;
 use super::ini::{Ini, Section, Title};
 use super::warning::{Flaws, Rule};
 use super::{Eds, entry, standard};
-use crate::canopen::{Direction, NodeId, PdoSlot};
+use crate::canopen::objects::pdo_sub;
+use crate::canopen::{CobId, NodeId, PdoSlot};
 use crate::od::{Access, Address, DataType, Entry, Object, ObjectKind, Preset, Value};
 
 /// Each value of a compact array is copied up to 255 times.
@@ -53,7 +54,7 @@ pub(super) fn array(
 
 fn count_entry(index: u16, count: u8) -> Entry {
     let address = Address::new(index, 0);
-    let in_use = standard::counts_use(index);
+    let in_use = standard::counts_entries_in_use(index);
     let access = if in_use { Access::ReadWrite } else { Access::ReadOnly };
     let mut entry = Entry::new(address, "NrOfObjects", DataType::Unsigned(1), access);
     entry.default = (!in_use).then_some(Preset::Fixed(Value::Integer(count.into())));
@@ -67,10 +68,9 @@ pub(super) fn add_implicit_pdos(ini: &Ini, eds: &mut Eds) {
     let Some(subs) = field.and_then(|field| field.number::<u8>()).filter(|subs| *subs != 0) else {
         return;
     };
-    let claims = [(Direction::Receive, eds.info.rpdos), (Direction::Transmit, eds.info.tpdos)];
-    for (direction, claimed) in claims {
+    for (_, claimed, direction) in eds.info.pdo_counts() {
         let objects = &mut eds.dictionary.objects;
-        let slots = (1..=512).filter_map(|number| PdoSlot::new(direction, number));
+        let slots = direction.communication_indices().filter_map(PdoSlot::configured_by);
         let (described, free): (Vec<_>, Vec<_>) =
             slots.partition(|slot| objects.contains_key(&slot.communication(0).index));
         let implied = usize::from(claimed.unwrap_or(0)).saturating_sub(described.len());
@@ -93,10 +93,10 @@ fn communication(slot: PdoSlot, subs: u8) -> Object {
     let present = (1..).zip(names).filter(|(sub, _)| subs >> (sub - 1) & 1 != 0);
     let mut entries: BTreeMap<_, _> =
         present.map(|(sub, name)| (sub, parameter(slot.communication(sub), name))).collect();
-    if let Some(cob_id) = entries.get_mut(&1) {
+    if let Some(cob_id) = entries.get_mut(&pdo_sub::COB_ID) {
         cob_id.default = Some(match NodeId::new(1).and_then(|node| slot.default_id(node)) {
             Some(id) => Preset::PlusNodeId(i128::from(id.value()) - 1),
-            None => Preset::Fixed(Value::Integer(1 << 31)),
+            None => Preset::Fixed(Value::Integer(CobId(0).with_enabled(false).0.into())),
         });
     }
     let highest = entries.keys().last().copied().unwrap_or(0);

@@ -5,6 +5,7 @@ use canrig_input::Diagnostic;
 use super::ini::{Field, Ini, Section, Title};
 use super::warning::{Flaws, Rule, quoted};
 use super::{literal, standard};
+use crate::canopen::objects;
 use crate::od::{Access, Address, DataType, Entry, Mappable, Preset, Value};
 
 /// Reads the entry that `section` describes. `implied` is its type if it states none.
@@ -21,15 +22,15 @@ pub(super) fn read(
     if section.get("pdomapping").map(|field| flag(field, flaws)).transpose()? == Some(true) {
         entry.mappable = directions;
     }
-    let mut read = |key| section.get(key).map_or(Ok(None), |field| preset(field, &entry, flaws));
-    let (default, configured) = (read("defaultvalue")?, read("parametervalue")?);
-    let numeric =
-        data_type.range().is_some() || matches!(data_type, DataType::Real32 | DataType::Real64);
-    if numeric {
-        (entry.low, entry.high) = (read("lowlimit")?, read("highlimit")?);
+    let mut read =
+        |key, entry: &Entry| section.get(key).map_or(Ok(None), |it| preset(it, entry, flaws));
+    entry.default = read("defaultvalue", &entry)?;
+    entry.configured = read("parametervalue", &entry)?;
+    if data_type.range().is_some() || matches!(data_type, DataType::Real32 | DataType::Real64) {
+        entry.low = read("lowlimit", &entry)?;
+        entry.high = read("highlimit", &entry)?;
     }
-    (entry.default, entry.configured) = (default, configured);
-    drop_senseless_limits(&mut entry, section, flaws);
+    drop_unusable_limits(&mut entry, section, flaws);
     entry.unit = section.get("unit").map(|unit| match section.get("factor") {
         Some(factor) if factor.text.parse::<f64>().is_ok_and(|factor| factor != 1.0) => {
             format!("{} {}", factor.text, unit.text)
@@ -86,7 +87,7 @@ fn data_type(
     implied: Option<DataType>,
     flaws: &mut Flaws,
 ) -> Result<DataType, Diagnostic> {
-    let device_type = ini.sections.get(&Title::Object(0x1000));
+    let device_type = ini.sections.get(&Title::Object(objects::DEVICE_TYPE.index));
     let drive = device_type.and_then(|object| object.get("defaultvalue")?.number());
     let guess = || {
         let standard = standard::data_type(address, drive.is_some_and(standard::is_drive));
@@ -111,9 +112,12 @@ fn data_type(
 
 /// A type that the file defines itself: that of its only member, or else plain bytes.
 fn defined_type(ini: &Ini, index: u16) -> Option<DataType> {
-    let member = |sub| ini.sections.get(&Title::Sub(index, sub)).filter(|_| index < 0x1000);
+    if index >= *objects::COMMUNICATION_AREA.start() {
+        return None;
+    }
+    let member = |sub| ini.sections.get(&Title::Sub(index, sub));
     let first = member(1)?.get("defaultvalue").and_then(|field| field.number());
-    let only = first.and_then(DataType::from_index).filter(|_| member(2).is_none());
+    let only = if member(2).is_none() { first.and_then(DataType::from_index) } else { None };
     Some(only.unwrap_or(DataType::Domain))
 }
 
@@ -144,7 +148,7 @@ fn access(
 }
 
 /// Limits that no value meets, or zeros that a tool filled in, would make the entry unusable.
-fn drop_senseless_limits(entry: &mut Entry, section: &Section, flaws: &mut Flaws) {
+fn drop_unusable_limits(entry: &mut Entry, section: &Section, flaws: &mut Flaws) {
     let (Some(Preset::Fixed(low)), Some(Preset::Fixed(high))) = (&entry.low, &entry.high) else {
         return;
     };
@@ -159,5 +163,6 @@ fn drop_senseless_limits(entry: &mut Entry, section: &Section, flaws: &mut Flaws
     };
     let line = section.get("lowlimit").map_or(section.line, |field| field.line);
     flaws.warn(line, Rule::Limits, format!("{flaw}; both are ignored"));
-    (entry.low, entry.high) = (None, None);
+    entry.low = None;
+    entry.high = None;
 }

@@ -4,23 +4,25 @@ use std::fmt::{self, Display, Formatter};
 
 use canrig_input::text::printable;
 
-use super::DeviceInfo;
 use super::info::STANDARD_RATES;
-use crate::od::{Access, Address, DataType, Dictionary, Entry, Object, ObjectKind, Preset, Value};
+use super::objects::{ARRAY, RECORD};
+use super::{DeviceInfo, standard};
+use crate::canopen::objects::{COMMUNICATION_AREA, MANUFACTURER_AREA};
+use crate::od::{Access, DataType, Dictionary, Entry, Object, ObjectKind, Preset, Value};
 
 /// The EDS of a device. What `info` leaves open is taken from the dictionary, and commissioned
 /// values appear as `ParameterValue`. The text has no dates of its own, so it is reproducible.
 pub fn export(dictionary: &Dictionary, info: &DeviceInfo, file_name: &str) -> String {
-    Sheet { dictionary, info, file_name }.to_string()
+    EdsText { dictionary, info, file_name }.to_string()
 }
 
-struct Sheet<'a> {
+struct EdsText<'a> {
     dictionary: &'a Dictionary,
     info: &'a DeviceInfo,
     file_name: &'a str,
 }
 
-impl Display for Sheet<'_> {
+impl Display for EdsText<'_> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         self.file_info(f)?;
         self.device_info(f)?;
@@ -37,7 +39,7 @@ impl Display for Sheet<'_> {
     }
 }
 
-impl Sheet<'_> {
+impl EdsText<'_> {
     fn file_info(&self, f: &mut Formatter<'_>) -> fmt::Result {
         writeln!(f, "[FileInfo]\nFileName={}", printable(self.file_name))?;
         writeln!(f, "FileVersion=1\nFileRevision=0\nEDSVersion=4.0")?;
@@ -49,39 +51,29 @@ impl Sheet<'_> {
         let Self { dictionary, info, .. } = self;
         let text = |text: &Option<String>| printable(text.as_deref().unwrap_or("")).into_owned();
         writeln!(f, "\n[DeviceInfo]\nVendorName={}", text(&info.vendor_name))?;
-        writeln!(
-            f,
-            "ProductName={}\nOrderCode={}",
-            text(&info.product_name),
-            text(&info.order_code)
-        )?;
-        let identity = [
-            ("Vendor", info.vendor_id),
-            ("Product", info.product_code),
-            ("Revision", info.revision),
-        ];
-        for ((key, claimed), sub) in identity.into_iter().zip(1..) {
-            let described = || match &dictionary.get(Address::new(0x1018, sub))?.default {
+        writeln!(f, "ProductName={}", text(&info.product_name))?;
+        writeln!(f, "OrderCode={}", text(&info.order_code))?;
+        for (key, claimed, address) in info.identity() {
+            let described = || match &dictionary.get(address)?.default {
                 Some(Preset::Fixed(value)) => value.as_integer(),
                 _ => None,
             };
             let number = claimed.map(i128::from).or_else(described).unwrap_or(0);
-            writeln!(f, "{key}Number=0x{number:08X}")?;
+            writeln!(f, "{key}=0x{number:08X}")?;
         }
         let claimed: Vec<u32> = info.bitrates.iter().map(|rate| rate.per_second() / 1000).collect();
         let further = claimed.iter().filter(|rate| !STANDARD_RATES.contains(rate));
         for rate in STANDARD_RATES.iter().chain(further) {
             writeln!(f, "BaudRate_{rate}={}", u8::from(claimed.contains(rate)))?;
         }
-        let remappable = dictionary.entries().any(|entry| {
-            matches!(entry.address.index, 0x1600..=0x17FF | 0x1A00..=0x1BFF)
-                && entry.access.writable()
-        });
+        let remaps = |it: &Entry| standard::is_mapping(it.address.index) && it.access.writable();
+        let remappable = dictionary.entries().any(remaps);
         writeln!(f, "SimpleBootUpMaster=0\nSimpleBootUpSlave=1")?;
         writeln!(f, "Granularity={}", info.granularity.unwrap_or(if remappable { 8 } else { 0 }))?;
         writeln!(f, "DynamicChannelsSupported=0\nGroupMessaging=0")?;
-        for (key, first) in [("RX", 0x1400), ("TX", 0x1800)] {
-            writeln!(f, "NrOf{key}PDO={}", dictionary.objects.range(first..first + 0x200).count())?;
+        for (key, _, direction) in info.pdo_counts() {
+            let described = dictionary.objects.range(direction.communication_indices()).count();
+            writeln!(f, "{key}={described}")?;
         }
         writeln!(f, "LSS_Supported={}\n\n[DummyUsage]", u8::from(info.lss))?;
         (1..=7).try_for_each(|index| {
@@ -92,8 +84,8 @@ impl Sheet<'_> {
 
 fn list_of(index: u16) -> &'static str {
     match index {
-        0x1000 | 0x1001 | 0x1018 => "Mandatory",
-        0x2000..=0x5FFF => "Manufacturer",
+        _ if standard::MANDATORY.contains(&index) => "Mandatory",
+        _ if MANUFACTURER_AREA.contains(&index) => "Manufacturer",
         _ => "Optional",
     }
 }
@@ -103,7 +95,7 @@ fn object(f: &mut Formatter<'_>, index: u16, object: &Object) -> fmt::Result {
     if let (ObjectKind::Variable, Some(only)) = (object.kind, object.entries.get(&0)) {
         return entry(f, only);
     }
-    let code = if object.kind == ObjectKind::Array { 8 } else { 9 };
+    let code = if object.kind == ObjectKind::Array { ARRAY } else { RECORD };
     writeln!(f, "ObjectType=0x{code}\nSubNumber={}", object.entries.len())?;
     for (sub, member) in &object.entries {
         writeln!(f, "\n[{index:04X}sub{sub:X}]\nParameterName={}", printable(&member.name))?;
@@ -144,7 +136,8 @@ pub fn spell(preset: &Preset, entry: &Entry) -> String {
         Preset::PlusNodeId(base @ 0..) => return format!("$NODEID+0x{base:X}"),
         Preset::PlusNodeId(base) => return format!("$NODEID+{base}"),
         Preset::Fixed(Value::Integer(number))
-            if entry.address.index < 0x2000 && entry.data_type == DataType::Unsigned(4) =>
+            if entry.address.index <= *COMMUNICATION_AREA.end()
+                && entry.data_type == DataType::Unsigned(4) =>
         {
             return format!("0x{number:08X}");
         }

@@ -6,7 +6,8 @@ use super::Eds;
 use super::ini::{Ini, Section};
 use super::warning::{Flaws, Rule, quoted};
 use crate::Bitrate;
-use crate::canopen::NodeId;
+use crate::canopen::{Direction, NodeId, objects};
+use crate::od::Address;
 
 /// The rates for which CiA 306 has a key, in kbit/s.
 pub const STANDARD_RATES: [u32; 8] = [10, 20, 50, 125, 250, 500, 800, 1000];
@@ -40,6 +41,25 @@ pub struct DeviceInfo {
     /// The type indices, 1 to 7, that a receive PDO may map as padding.
     pub dummies: BTreeSet<u16>,
     pub(super) line: u32,
+}
+
+impl DeviceInfo {
+    /// Each key that claims a part of the identity, with its value and the entry that it is about.
+    pub(super) fn identity(&self) -> [(&str, Option<u32>, Address); 3] {
+        [
+            ("VendorNumber", self.vendor_id, objects::VENDOR_ID),
+            ("ProductNumber", self.product_code, objects::PRODUCT_CODE),
+            ("RevisionNumber", self.revision, objects::REVISION_NUMBER),
+        ]
+    }
+
+    /// Each key that counts PDOs, with its value and their direction.
+    pub(super) fn pdo_counts(&self) -> [(&str, Option<u16>, Direction); 2] {
+        [
+            ("NrOfRXPDO", self.rpdos, Direction::Receive),
+            ("NrOfTXPDO", self.tpdos, Direction::Transmit),
+        ]
+    }
 }
 
 /// Where a DCF puts the device.

@@ -71,7 +71,7 @@ impl Title {
         if digits == 0 || !is_object {
             return Ok(Self::Other(lower));
         }
-        let Ok(index) = u16::from_str_radix(index, 16) else {
+        let Some(index) = canrig_input::hex::number(index) else {
             return Err(format!("the index of {} is above FFFF", quoted(text)));
         };
         Ok(match rest {

@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 
 use super::{Eds, Rule, Warning, standard};
-use crate::canopen::{CobId, Direction, Mapping, NodeId, PdoSlot, Transmission};
+use crate::canopen::objects::{self, index, pdo_sub};
+use crate::canopen::{CobId, Direction, Mapping, NodeId, PdoLayout, PdoSlot, Transmission};
 use crate::od::{Address, DataType, Entry, Object, ObjectKind};
 
 impl Eds {
@@ -41,7 +42,7 @@ impl Lint<'_> {
     }
 
     fn is_drive(&self) -> bool {
-        self.value(Address::new(0x1000, 0)).is_some_and(standard::is_drive)
+        self.value(objects::DEVICE_TYPE).is_some_and(standard::is_drive)
     }
 
     fn has(&self, index: u16) -> bool {
@@ -49,9 +50,9 @@ impl Lint<'_> {
     }
 
     fn required_objects(&mut self) {
-        let drive = if self.is_drive() { &[0x6040, 0x6041][..] } else { &[] };
-        for (standard, indices) in [("CiA 301", &[0x1000, 0x1001, 0x1018][..]), ("CiA 402", drive)]
-        {
+        let drive =
+            if self.is_drive() { &[index::CONTROLWORD, index::STATUSWORD][..] } else { &[] };
+        for (standard, indices) in [("CiA 301", &standard::MANDATORY[..]), ("CiA 402", drive)] {
             for &index in indices {
                 if !self.has(index) {
                     let message = format!("{index:04X} is absent, but {standard} requires it");
@@ -59,32 +60,26 @@ impl Lint<'_> {
                 }
             }
         }
-        if !(self.has(0x1017) || self.has(0x100C) && self.has(0x100D)) {
+        let guarding = self.has(index::GUARD_TIME) && self.has(index::LIFE_TIME_FACTOR);
+        if !guarding && !self.has(index::PRODUCER_HEARTBEAT) {
             let message = "CiA 301 requires a heartbeat (1017) or guarding (100C and 100D)";
-            self.warn(Address::new(0x1017, 0), Rule::Standard, message.to_owned());
+            self.warn(objects::PRODUCER_HEARTBEAT, Rule::Standard, message.to_owned());
         }
     }
 
     fn device_info(&mut self) {
         let info = &self.eds.info;
         let mut flaws = Vec::new();
-        let identity = [
-            ("VendorNumber", info.vendor_id),
-            ("ProductNumber", info.product_code),
-            ("RevisionNumber", info.revision),
-        ];
-        for ((key, claimed), sub) in identity.into_iter().zip(1..) {
-            let address = Address::new(0x1018, sub);
+        for (key, claimed, address) in info.identity() {
             if let (Some(claimed), Some(value)) = (claimed, self.value(address))
                 && value != claimed.into()
             {
                 flaws.push(format!("{key} is 0x{claimed:X}, but {address} is 0x{value:X}"));
             }
         }
-        for (key, claimed, first) in
-            [("NrOfRXPDO", info.rpdos, 0x1400), ("NrOfTXPDO", info.tpdos, 0x1800)]
-        {
-            let described = self.eds.dictionary.objects.range(first..first + 0x200).count();
+        for (key, claimed, direction) in info.pdo_counts() {
+            let described =
+                self.eds.dictionary.objects.range(direction.communication_indices()).count();
             if let Some(claimed) = claimed.filter(|claimed| usize::from(*claimed) != described) {
                 flaws.push(format!("{key} is {claimed}, but the file describes {described}"));
             }
@@ -99,7 +94,7 @@ impl Lint<'_> {
     fn object(&mut self, index: u16, object: &Object) {
         let first = Address::new(index, 0);
         if let Some(&line) = self.eds.lines.get(&(index, None))
-            && index >= 0x1000
+            && index >= *objects::COMMUNICATION_AREA.start()
             && !self.eds.lists.contains(index)
         {
             let message = format!("{index:04X} is in none of the object lists");
@@ -121,7 +116,7 @@ impl Lint<'_> {
                 if value > highest.into()
                     || value < highest.into()
                         && !count.access.writable()
-                        && !standard::counts_use(index) =>
+                        && !standard::counts_entries_in_use(index) =>
             {
                 let message = format!("{first} is {value}, but the highest sub-index is {highest}");
                 self.warn(first, Rule::Structure, message);
@@ -140,7 +135,7 @@ impl Lint<'_> {
     }
 
     fn entry(&mut self, entry: &Entry) {
-        let (address, node) = (entry.address, self.node);
+        let address = entry.address;
         if let Some(standard) = standard::data_type(address, self.is_drive())
             && standard != entry.data_type
         {
@@ -149,11 +144,13 @@ impl Lint<'_> {
             self.warn(address, Rule::Standard, message);
         }
         let [low, high] =
-            [&entry.low, &entry.high].map(|limit| Some(limit.as_ref()?.for_node(node)));
+            [&entry.low, &entry.high].map(|limit| Some(limit.as_ref()?.for_node(self.node)));
         for (key, preset) in
             [("DefaultValue", &entry.default), ("ParameterValue", &entry.configured)]
         {
-            let Some(value) = preset.as_ref().map(|preset| preset.for_node(node)) else { continue };
+            let Some(value) = preset.as_ref().map(|preset| preset.for_node(self.node)) else {
+                continue;
+            };
             let flaw = match (&low, &high) {
                 (Some(low), _) if value < *low => format!("below its LowLimit {low}"),
                 (_, Some(high)) if value > *high => format!("above its HighLimit {high}"),
@@ -167,34 +164,30 @@ impl Lint<'_> {
         let mut senders = BTreeMap::new();
         for &index in self.eds.dictionary.objects.keys() {
             let Some(slot) = PdoSlot::configured_by(index) else { continue };
-            let (here, other) = (Address::new(index, 0), index ^ 0x200);
+            let here = Address::new(index, 0);
+            let is_mapping = here == slot.mapping(0);
+            let other = if is_mapping { slot.communication(0) } else { slot.mapping(0) }.index;
             if !self.has(other) {
                 self.warn(here, Rule::Pdo, format!("{slot} has {index:04X} but not {other:04X}"));
             }
-            if here == slot.mapping(0) {
+            if is_mapping {
                 self.mapping(slot);
                 continue;
             }
-            let kind = slot.communication(2);
+            let kind = slot.communication(pdo_sub::TRANSMISSION_TYPE);
             if let Some(value) = self.value(kind)
                 && u8::try_from(value).ok().and_then(Transmission::parse).is_none()
             {
-                self.warn(
-                    kind,
-                    Rule::Pdo,
-                    format!("{slot} has the reserved transmission type {value}"),
-                );
+                let message = format!("{slot} has the reserved transmission type {value}");
+                self.warn(kind, Rule::Pdo, message);
             }
-            let place = slot.communication(1);
+            let place = slot.communication(pdo_sub::COB_ID);
             let cob_id = self.value(place).map(|value| CobId(value as u32));
             let Some(cob_id) = cob_id.filter(|cob_id| cob_id.enabled()) else { continue };
             let id = cob_id.can_id();
             if cob_id.restricted() {
-                self.warn(
-                    place,
-                    Rule::Pdo,
-                    format!("{slot} is enabled on the reserved identifier {id}"),
-                );
+                let message = format!("{slot} is enabled on the reserved identifier {id}");
+                self.warn(place, Rule::Pdo, message);
             } else if slot.direction() == Direction::Transmit
                 && let Some(earlier) = senders.insert(id, slot)
             {
@@ -207,27 +200,26 @@ impl Lint<'_> {
         let count = self.value(slot.mapping(0)).unwrap_or(0);
         let mut total = 0_u32;
         // Counts of 254 and 255 mark a multiplexed PDO.
-        for sub in (1..=64).filter(|sub| i128::from(*sub) <= count && count < 254) {
+        for sub in
+            (1..=PdoLayout::MAX_ENTRIES).filter(|sub| i128::from(*sub) <= count && count < 254)
+        {
             let Some(value) = self.value(slot.mapping(sub)).filter(|value| *value != 0) else {
                 continue;
             };
             let mapped = Mapping::parse(value as u32);
             total += u32::from(mapped.bits);
-            if let Some(flaw) = self.unfit(slot.direction(), mapped) {
+            if let Some(flaw) = self.mapping_flaw(slot.direction(), mapped) {
                 let message = format!("{slot} maps {}, {flaw}", mapped.address);
                 self.warn(slot.mapping(sub), Rule::Pdo, message);
             }
         }
         if total > 64 {
-            self.warn(
-                slot.mapping(0),
-                Rule::Pdo,
-                format!("{slot} maps {total} bits; 64 fit a frame"),
-            );
+            let message = format!("{slot} maps {total} bits; 64 fit a frame");
+            self.warn(slot.mapping(0), Rule::Pdo, message);
         }
     }
 
-    fn unfit(&self, direction: Direction, mapped: Mapping) -> Option<String> {
+    fn mapping_flaw(&self, direction: Direction, mapped: Mapping) -> Option<String> {
         if mapped.address.index <= 7 {
             let allowed = self.eds.info.dummies.contains(&mapped.address.index);
             return (!allowed).then(|| "a dummy that [DummyUsage] does not allow".to_owned());

@@ -1,19 +1,21 @@
 //! Values as CiA 306 and the vendors write them.
 
+use canrig_input::hex;
+
 use crate::od::{DataType, Preset, Value};
 
-/// A value, and what was odd about its spelling.
-pub(super) struct Read<T> {
+/// A value, and what was with_remark about its spelling.
+pub(super) struct Literal<T> {
     pub(super) value: T,
     pub(super) remark: Option<String>,
 }
 
-fn clean<T>(value: T) -> Read<T> {
-    Read { value, remark: None }
+fn clean<T>(value: T) -> Literal<T> {
+    Literal { value, remark: None }
 }
 
-fn odd<T>(value: T, remark: String) -> Read<T> {
-    Read { value, remark: Some(remark) }
+fn with_remark<T>(value: T, remark: String) -> Literal<T> {
+    Literal { value, remark: Some(remark) }
 }
 
 /// A keyword or number without the comment that may follow it.
@@ -22,7 +24,7 @@ pub(super) fn bare(text: &str) -> &str {
 }
 
 /// Decimal, `0x` hex, or octal with a leading zero.
-pub(super) fn integer(text: &str) -> Option<Read<i128>> {
+pub(super) fn integer(text: &str) -> Option<Literal<i128>> {
     let text = bare(text);
     let (sign, digits) = match text.strip_prefix('-') {
         Some(digits) => (-1, digits),
@@ -36,7 +38,7 @@ pub(super) fn integer(text: &str) -> Option<Read<i128>> {
             Ok(octal) => clean(sign * octal),
             Err(_) => {
                 let remark = "starts with 0 but is not octal; read as decimal";
-                odd(sign * digits.parse::<i128>().ok()?, remark.to_owned())
+                with_remark(sign * digits.parse::<i128>().ok()?, remark.to_owned())
             }
         });
     }
@@ -44,34 +46,37 @@ pub(super) fn integer(text: &str) -> Option<Read<i128>> {
         return Some(clean(sign * number));
     }
     let size = match (digits.strip_suffix(['h', 'H']), digits.split_once(['.', ','])) {
-        (Some(hex), _) => i128::from_str_radix(hex, 16).ok()?,
+        (Some(digits), _) => hex::number::<i128>(digits)?,
         // Three zeros could be a group of thousands.
         (_, Some((whole, zeros))) if zeros.len() != 3 && zeros.bytes().all(|b| b == b'0') => {
             whole.parse().ok()?
         }
         _ => return None,
     };
-    Some(odd(sign * size, format!("is not how CiA 306 writes a number; read as {}", sign * size)))
+    Some(with_remark(
+        sign * size,
+        format!("is not how CiA 306 writes a number; read as {}", sign * size),
+    ))
 }
 
-/// A default, limit or configured value: `None` inside if it is a number that the type cannot
-/// hold, and `None` outside if it is no value of that kind at all.
+/// A default, limit or configured value. `None` is an error: the text is no value of that kind at
+/// all. A literal without a value is ignored, as a number is that the type cannot hold.
 pub(super) fn preset(
     text: &str,
     data_type: DataType,
     is_limit: bool,
-) -> Option<Read<Option<Preset>>> {
+) -> Option<Literal<Option<Preset>>> {
     let fixed = |value| Some(Preset::Fixed(value));
     Some(match data_type {
         DataType::Boolean | DataType::Signed(_) | DataType::Unsigned(_) => {
-            return whole(bare(text), data_type, is_limit);
+            return whole_number(bare(text), data_type, is_limit);
         }
         DataType::Real32 | DataType::Real64 => {
-            let Read { value, remark } = real(bare(text), data_type)?;
+            let Literal { value, remark } = real(bare(text), data_type)?;
             if remark.is_some() && data_type == DataType::Real32 && (value as f32).is_subnormal() {
-                return Some(odd(None, "is no plausible f32; it is ignored".to_owned()));
+                return Some(with_remark(None, "is no plausible f32; it is ignored".to_owned()));
             }
-            Read { value: fixed(Value::Real(value)), remark }
+            Literal { value: fixed(Value::Real(value)), remark }
         }
         DataType::VisibleString => clean(fixed(Value::Bytes(text.into()))),
         DataType::UnicodeString => {
@@ -85,15 +90,21 @@ pub(super) fn preset(
             Some(bytes) => clean(fixed(Value::Bytes(bytes))),
             // Tools fill in 0 for every type.
             None if matches!(bare(text), "0" | "0x0") => clean(None),
-            None => odd(None, "is not pairs of hex digits; it is ignored".to_owned()),
+            None => with_remark(None, "is not pairs of hex digits; it is ignored".to_owned()),
         },
     })
 }
 
-fn whole(text: &str, data_type: DataType, is_limit: bool) -> Option<Read<Option<Preset>>> {
-    let unfit = || odd(None, format!("does not fit {data_type}; it is ignored"));
+fn whole_number(
+    text: &str,
+    data_type: DataType,
+    is_limit: bool,
+) -> Option<Literal<Option<Preset>>> {
+    let unfit = || with_remark(None, format!("does not fit {data_type}; it is ignored"));
     let lower = text.to_ascii_lowercase();
-    let (mut sum, mut plus_node, mut remark) = (0_i128, false, None);
+    let mut sum = 0_i128;
+    let mut plus_node = false;
+    let mut remark = None;
     for term in lower.strip_prefix('+').unwrap_or(&lower).split('+').map(str::trim) {
         match term {
             "$nodeid" if !plus_node => plus_node = true,
@@ -122,10 +133,10 @@ fn whole(text: &str, data_type: DataType, is_limit: bool) -> Option<Read<Option<
     }
     let preset =
         if plus_node { Preset::PlusNodeId(sum) } else { Preset::Fixed(Value::Integer(sum)) };
-    Some(Read { value: Some(preset), remark })
+    Some(Literal { value: Some(preset), remark })
 }
 
-fn real(text: &str, data_type: DataType) -> Option<Read<f64>> {
+fn real(text: &str, data_type: DataType) -> Option<Literal<f64>> {
     let single = data_type == DataType::Real32;
     let read = if text.starts_with("0x") || text.starts_with("0X") {
         let bits = u64::try_from(integer(text)?.value).ok()?;
@@ -135,19 +146,14 @@ fn real(text: &str, data_type: DataType) -> Option<Read<f64>> {
             f64::from_bits(bits)
         };
         let remark = (bits != 0).then(|| format!("is read as the IEEE 754 bits of {value:e}"));
-        Read { value, remark }
+        Literal { value, remark }
     } else {
         let value = text.replacen(',', ".", 1).parse().ok()?;
-        Read { value, remark: text.contains(',').then(|| format!("is read as {value}")) }
+        Literal { value, remark: text.contains(',').then(|| format!("is read as {value}")) }
     };
     read.value.is_finite().then_some(read)
 }
 
 fn hex_bytes(text: &str) -> Option<Vec<u8>> {
-    let digits = text.strip_prefix("0x").unwrap_or(text).replace(' ', "");
-    let pair = |pair: &[u8]| {
-        let digit = |at: usize| char::from(*pair.get(at)?).to_digit(16);
-        Some((digit(0)? << 4 | digit(1)?) as u8)
-    };
-    digits.as_bytes().chunks(2).map(pair).collect()
+    hex::bytes(text.strip_prefix("0x").unwrap_or(text).replace(' ', ""))
 }

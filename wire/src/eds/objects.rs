@@ -12,7 +12,14 @@ use crate::od::{Address, DataType, Entry, Object, ObjectKind};
 /// The most entries in a file, which compact arrays could otherwise multiply by 255.
 const ENTRY_LIMIT: usize = 500_000;
 
+// The values of `ObjectType`.
+const NULL: u8 = 0;
 const DOMAIN: u8 = 2;
+const DEFTYPE: u8 = 5;
+const DEFSTRUCT: u8 = 6;
+const VAR: u8 = 7;
+pub(super) const ARRAY: u8 = 8;
+pub(super) const RECORD: u8 = 9;
 
 pub(super) fn read(ini: &Ini, eds: &mut Eds, flaws: &mut Flaws) -> Result<(), Diagnostic> {
     let mut indices = BTreeSet::new();
@@ -51,11 +58,8 @@ fn object(ini: &Ini, index: u16, flaws: &mut Flaws) -> Result<Object, Diagnostic
         let message = format!("there is no section [{index:04X}] for this entry; read as a record");
         flaws.warn(first_sub_line.unwrap_or(1), Rule::Missing, message);
         let entries = members(ini, index, None, flaws)?;
-        return Ok(Object {
-            name: format!("Object {index:04X}"),
-            kind: ObjectKind::Record,
-            entries,
-        });
+        let name = format!("Object {index:04X}");
+        return Ok(Object { name, kind: ObjectKind::Record, entries });
     };
     let code = head.get("objecttype").map(|field| field.require::<u8>(flaws)).transpose()?;
     let compact_count = match head.get("compactsubobj") {
@@ -63,9 +67,9 @@ fn object(ini: &Ini, index: u16, flaws: &mut Flaws) -> Result<Object, Diagnostic
         None => 0,
     };
     let kind = match code {
-        Some(8) => ObjectKind::Array,
-        Some(6 | 9) => ObjectKind::Record,
-        None | Some(0 | DOMAIN | 5 | 7) => ObjectKind::Variable,
+        Some(ARRAY) => ObjectKind::Array,
+        Some(DEFSTRUCT | RECORD) => ObjectKind::Record,
+        None | Some(NULL | DOMAIN | DEFTYPE | VAR) => ObjectKind::Variable,
         Some(code) => {
             let line = head.get("objecttype").map_or(head.line, |field| field.line);
             let help = "use 7 for a variable, 8 for an array, 9 for a record or 2 for a domain";
@@ -98,10 +102,13 @@ fn object(ini: &Ini, index: u16, flaws: &mut Flaws) -> Result<Object, Diagnostic
         if compact_count > 0 {
             entries = compact::array(ini, head, index, compact_count, flaws)?;
         }
-        let element = element_type(ini, head, index).filter(|_| kind == ObjectKind::Array);
+        let element = if kind == ObjectKind::Array { element_type(ini, head, index) } else { None };
         entries.extend(members(ini, index, element, flaws)?);
-        let stated = head.get("subnumber").filter(|_| compact_count == 0 && !entries.is_empty());
-        if let Some(field) = stated.filter(|field| field.number() != Some(entries.len())) {
+        if compact_count == 0
+            && !entries.is_empty()
+            && let Some(field) = head.get("subnumber")
+            && field.number() != Some(entries.len())
+        {
             let message = format!("SubNumber of {index:04X} is not its {} sections", entries.len());
             flaws.warn(field.line, Rule::Structure, message);
         }

@@ -1,21 +1,30 @@
 //! The types that CiA 301 and CiA 402 give their objects.
 
-use crate::canopen::standard_names;
+use crate::canopen::PdoParameter;
+use crate::canopen::objects::{self, index};
 use crate::od::{Address, DataType};
+
+/// The objects that CiA 301 requires of every device. The last is the identity.
+pub(super) const MANDATORY: [u16; 3] =
+    [index::DEVICE_TYPE, index::ERROR_REGISTER, index::VENDOR_ID];
 
 /// The type of `address` in every device, or in every drive if `drive`.
 pub(super) fn data_type(address: Address, drive: bool) -> Option<DataType> {
-    let size = match (address.index, address.sub) {
-        (0x1400..=0x15FF | 0x1800..=0x19FF, 0 | 2 | 6) | (0x1600..=0x17FF | 0x1A00..=0x1BFF, 0) => {
-            1
+    if let Some(parameter) = PdoParameter::at(address) {
+        return Some(DataType::Unsigned(parameter.size()));
+    }
+    // All elements of these arrays have the type of the first.
+    let arrays =
+        [index::LAST_ERROR, index::STORE_ALL, index::RESTORE_ALL, index::CONSUMER_HEARTBEAT];
+    let address = match address.sub {
+        1.. if arrays.contains(&address.index) => address.with_sub(1),
+        1 | 2 if objects::SDO_PARAMETERS.contains(&address.index) => {
+            return Some(DataType::Unsigned(4));
         }
-        (0x1400..=0x15FF | 0x1800..=0x19FF, 3 | 5) => 2,
-        (0x1400..=0x15FF | 0x1800..=0x19FF, 1) | (0x1600..=0x17FF | 0x1A00..=0x1BFF, _) => 4,
-        (0x1003 | 0x1010 | 0x1011 | 0x1016, 1..) | (0x1200..=0x12FF, 1 | 2) => 4,
-        (0x6000.., _) if !drive => return None,
-        _ => return standard_names::by_address(address).map(|standard| standard.data_type),
+        _ if objects::PROFILE_AREA.contains(&address.index) && !drive => return None,
+        _ => address,
     };
-    Some(DataType::Unsigned(size))
+    objects::by_address(address).map(|standard| standard.data_type)
 }
 
 /// Whether a value of object 1000 names CiA 402.
@@ -24,6 +33,10 @@ pub(super) fn is_drive(device_type: i128) -> bool {
 }
 
 /// Whether sub-index 0 tells how many entries are in use, and not how many there are.
-pub(super) fn counts_use(index: u16) -> bool {
-    matches!(index, 0x1003 | 0x1600..=0x17FF | 0x1A00..=0x1BFF)
+pub(super) fn counts_entries_in_use(index: u16) -> bool {
+    index == index::ERROR_COUNT || is_mapping(index)
+}
+
+pub(super) fn is_mapping(index: u16) -> bool {
+    PdoParameter::at(Address::new(index, 0)) == Some(PdoParameter::MappingCount)
 }

@@ -3,6 +3,8 @@
 use std::fmt;
 use std::str::FromStr;
 
+use canrig_input::hex;
+
 use crate::ParseError;
 
 /// An index and a sub-index, written in hex as `6046:02`.
@@ -37,17 +39,11 @@ impl FromStr for Address {
         let hex = |part: &str, digits: std::ops::RangeInclusive<usize>| {
             let part = part.trim();
             let part = part.strip_prefix("0x").or(part.strip_prefix("16#")).unwrap_or(part);
-            let fits = digits.contains(&part.len()) && part.bytes().all(|b| b.is_ascii_hexdigit());
-            u16::from_str_radix(part, 16).ok().filter(|_| fits)
+            if digits.contains(&part.len()) { hex::number::<u16>(part) } else { None }
         };
-        match (hex(index, 4..=4), hex(sub, 1..=2)) {
-            (Some(index), Some(sub)) => Ok(Self::new(index, sub as u8)),
-            _ => Err(ParseError::new(
-                text,
-                "an object address",
-                "write it in hex as 6040 or 6046:02",
-            )),
-        }
+        let address = || Some(Self::new(hex(index, 4..=4)?, hex(sub, 1..=2)? as u8));
+        let help = "write it in hex as 6040 or 6046:02";
+        address().ok_or_else(|| ParseError::new(text, "an object address", help))
     }
 }
 

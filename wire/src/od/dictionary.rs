@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use canrig_input::same_name;
 
 use super::{Address, Entry};
-use crate::canopen::standard_names;
+use crate::canopen::objects;
 use crate::node::Refusal;
 
 /// How an object's entries relate.
@@ -74,7 +74,7 @@ impl Dictionary {
             Ok(address) => return Ok(address),
             Err(error) => error,
         };
-        if let Some(standard) = standard_names::by_name(text) {
+        if let Some(standard) = objects::by_name(text) {
             return Ok(standard.address);
         }
         let named: Vec<Address> = self
@@ -92,7 +92,7 @@ impl Dictionary {
             }
             [] => {
                 let own = self.entries().flat_map(|entry| [entry.label(), &entry.name]);
-                let standard = standard_names::ALL.iter().map(|standard| standard.name);
+                let standard = objects::NAMED.iter().map(|standard| standard.name);
                 Err(Refusal::unknown("object", text, standard.chain(own)))
             }
         }
@@ -109,12 +109,8 @@ mod tests {
         for (sub, name, code) in
             [(2, "Ramp time", "ACC"), (3, "Ramp time", "dEC"), (4, "Rounding", "ADC0")]
         {
-            let mut entry = Entry::new(
-                Address::new(0x203C, sub),
-                name,
-                DataType::Unsigned(2),
-                Access::ReadWrite,
-            );
+            let address = Address::new(0x203C, sub);
+            let mut entry = Entry::new(address, name, DataType::Unsigned(2), Access::ReadWrite);
             entry.code = Some(code.to_owned());
             dictionary.insert(entry);
         }
