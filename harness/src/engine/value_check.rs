@@ -7,7 +7,7 @@ use canrig_wire::od::{Address, DataType, Value};
 use crate::observe::decode::Names;
 
 /// An entry of a node's dictionary, or a probe.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Default)]
 pub(super) struct Object {
     pub(super) address: Address,
     pub(super) label: String,
@@ -24,12 +24,7 @@ impl Object {
 
     /// Something that is in no dictionary.
     pub(super) fn named(label: &str, data_type: Option<DataType>) -> Self {
-        Self {
-            address: Address::default(),
-            label: label.to_owned(),
-            data_type,
-            choices: Vec::new(),
-        }
+        Self { label: label.to_owned(), data_type, ..Self::default() }
     }
 
     /// The value that `bytes` spell, if there are as many as the type has.
@@ -79,6 +74,11 @@ impl Check {
         self.equals.as_ref().is_none_or(equal)
             && self.min.as_ref().is_none_or(|min| comparable(min) && min <= found)
             && self.max.as_ref().is_none_or(|max| comparable(max) && found <= max)
+    }
+
+    /// What was found instead, if the check does not hold.
+    pub(super) fn mismatch(&self, found: &Value) -> Option<String> {
+        (!self.holds(found)).then(|| self.show(found))
     }
 
     /// `6041:00 statusword is 0x0637 Operation enabled`.

@@ -11,8 +11,8 @@ struct Cyclic {
     frame: Frame,
     every: Duration,
     due: Instant,
-    /// Of the copy queued last.
-    ticket: u64,
+    /// The number of the copy that was queued last.
+    number: u64,
     /// Frames that fall due together leave in the order in which they were started.
     rank: u64,
 }
@@ -31,9 +31,14 @@ impl Schedule {
         self.cyclics.front().map_or(Instant::NEVER, |cyclic| cyclic.due)
     }
 
+    fn find(&mut self, id: CanId) -> Option<&mut Cyclic> {
+        self.cyclics.iter_mut().find(|cyclic| cyclic.frame.id() == id)
+    }
+
     /// Lets the master's clock run fast for the periods that begin before `until`.
     pub(super) fn drift(&mut self, ppm: i32, until: Instant) {
-        (self.drift_ppm, self.drift_until) = (ppm, until);
+        self.drift_ppm = ppm;
+        self.drift_until = until;
     }
 
     /// Plans the copy that follows the one due at `cyclic.due`.
@@ -58,30 +63,21 @@ impl Master<'_> {
     /// Sends `frame` now and then every period, in place of a cyclic frame with its identifier.
     pub(crate) fn start_cyclic(&mut self, frame: Frame, every: Duration) -> Result<(), Error> {
         self.stop_cyclic(frame.id());
-        let ticket = self.queue(frame)?;
-        self.schedule.plan_next(Cyclic { frame, every, due: self.now(), ticket, rank: ticket });
+        let number = self.queue(frame)?;
+        self.schedule.plan_next(Cyclic { frame, every, due: self.now(), number, rank: number });
         Ok(())
-    }
-
-    /// Changes the data of the cyclic frame with this identifier, and says whether there is one.
-    pub(crate) fn update_cyclic(&mut self, frame: Frame) -> bool {
-        let cyclic = self.schedule.cyclics.iter_mut().find(|it| it.frame.id() == frame.id());
-        cyclic.map(|cyclic| cyclic.frame = frame).is_some()
     }
 
     /// As [`send`](Self::send), but a frame whose identifier is cyclic becomes the cyclic frame and
     /// waits for its turn.
     pub(crate) fn send_in_turn(&mut self, frame: Frame) -> Result<(), StepError> {
-        let find = |master: &Self| {
-            let cyclic = master.schedule.cyclics.iter().find(|it| it.frame.id() == frame.id());
-            cyclic.map(|cyclic| (cyclic.due, cyclic.ticket))
-        };
-        let Some((due, before)) = find(self) else { return self.send(&[frame]) };
-        self.update_cyclic(frame);
+        let Some(cyclic) = self.schedule.find(frame.id()) else { return self.send(&[frame]) };
+        cyclic.frame = frame;
+        let Cyclic { due, number: before, .. } = *cyclic;
         self.wait_until(due)?;
         self.send_due()?;
-        match find(self) {
-            Some((_, ticket)) if ticket != before => self.see_off(&[frame], ticket, |_| {}),
+        match self.schedule.find(frame.id()).map(|cyclic| cyclic.number) {
+            Some(number) if number != before => self.wait_until_sent(&[frame], number, |_| {}),
             _ => self.send(&[frame]),
         }
     }
@@ -101,25 +97,23 @@ impl Master<'_> {
         counts.fold(0, u64::saturating_add)
     }
 
-    /// Says whether there was a cyclic frame with this identifier.
-    pub(crate) fn stop_cyclic(&mut self, id: CanId) -> bool {
-        let place = self.schedule.cyclics.iter().position(|cyclic| cyclic.frame.id() == id);
-        place.and_then(|place| self.schedule.cyclics.remove(place)).is_some()
+    pub(crate) fn stop_cyclic(&mut self, id: CanId) {
+        self.schedule.cyclics.retain(|cyclic| cyclic.frame.id() != id);
     }
 
     pub(crate) fn stop_all_cyclics(&mut self) {
         self.schedule.cyclics.clear();
     }
 
-    /// Like a mailbox, a cyclic frame is not queued again while its last copy still waits.
+    /// As in a transmit mailbox, a cyclic frame is not queued again while its last copy waits.
     pub(super) fn send_due(&mut self) -> Result<(), Error> {
         let now = self.now();
-        let left = self.queued.saturating_sub(self.bus.backlog() as u64);
+        let dequeued = self.last_dequeued();
         while self.schedule.next_due() <= now
             && let Some(mut cyclic) = self.schedule.cyclics.pop_front()
         {
-            if cyclic.ticket <= left {
-                cyclic.ticket = self.queue(cyclic.frame)?;
+            if cyclic.number <= dequeued {
+                cyclic.number = self.queue(cyclic.frame)?;
             }
             self.schedule.plan_next(cyclic);
         }

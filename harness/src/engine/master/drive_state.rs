@@ -1,18 +1,20 @@
-//! Leading a drive through the CiA 402 machine.
+//! Commanding a drive through the CiA 402 states.
 
 use canrig_wire::Duration;
-use canrig_wire::canopen::standard_names::STATUSWORD;
-use canrig_wire::canopen::{DriveCommand, DriveState, NodeId};
+use canrig_wire::canopen::objects::STATUSWORD;
+use canrig_wire::canopen::sdo::client::SdoOptions;
+use canrig_wire::canopen::{Controlword, DriveCommand, DriveState, NodeId};
 
-use super::{Master, SdoOptions, StepError};
+use super::{Master, StepError};
 
+/// The time between two reads of the status word.
 const POLL: Duration = Duration::from_millis(10);
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct StateGoal {
     pub(crate) state: DriveState,
     pub(crate) within: Duration,
-    /// Without this, a drive in Fault fails the run, so that no trip is swept away unseen.
+    /// Without this, a drive in Fault fails the run, so that no trip goes unnoticed.
     pub(crate) reset_fault: bool,
 }
 
@@ -23,7 +25,7 @@ impl Master<'_> {
         node: NodeId,
         options: SdoOptions,
     ) -> Result<u16, StepError> {
-        self.aside(|master| master.read_unsigned(node, STATUSWORD, 2, options))
+        self.keeping_mark(|master| master.read_unsigned(node, STATUSWORD, 2, options))
             .map(|word| word as u16)
     }
 
@@ -36,7 +38,8 @@ impl Master<'_> {
         mut command: impl FnMut(&mut Self, u16) -> Result<(), StepError>,
     ) -> Result<(), StepError> {
         let deadline = self.now() + goal.within + self.bus.tolerance();
-        let (mut last_command, mut may_reset) = (None, goal.reset_fault);
+        let mut last_command = None;
+        let mut may_reset = goal.reset_fault;
         loop {
             let word = self.statusword(node, options)?;
             let state = DriveState::from_statusword(word);
@@ -45,7 +48,7 @@ impl Master<'_> {
                 let expected = format!("{} within {}", goal.state, goal.within);
                 StepError::failed(expected, format!("{shown} (status word 0x{word:04X}){remark}"))
             };
-            let resetting = last_command == Some(DriveCommand::FAULT_RESET);
+            let resetting = last_command == Some(Controlword::FAULT_RESET);
             let quick_stopped = last_command == Some(DriveCommand::QuickStop as u16);
             let next = match state {
                 Some(state) if state == goal.state => return Ok(()),
@@ -55,7 +58,7 @@ impl Master<'_> {
                     // The reset acts on the rising edge.
                     command(self, 0)?;
                     self.wait(POLL)?;
-                    Some(DriveCommand::FAULT_RESET)
+                    Some(Controlword::FAULT_RESET)
                 }
                 Some(DriveState::Fault) if goal.reset_fault => return Err(stuck(", again")),
                 Some(DriveState::Fault) => {
@@ -64,7 +67,7 @@ impl Master<'_> {
                 Some(DriveState::SwitchOnDisabled) if quick_stopped => {
                     return Err(stuck(", because the quick stop was over at once"));
                 }
-                Some(state) => command_towards(state, goal.state).map(|command| command as u16),
+                Some(state) => state.command_towards(goal.state).map(|command| command as u16),
                 None => None,
             };
             match next.filter(|next| Some(*next) != last_command) {
@@ -76,16 +79,4 @@ impl Master<'_> {
             }
         }
     }
-}
-
-fn command_towards(from: DriveState, to: DriveState) -> Option<DriveCommand> {
-    use DriveState::*;
-    Some(match (from, to) {
-        (NotReadyToSwitchOn | FaultReactionActive | Fault, _) => return None,
-        (QuickStopActive, _) | (_, SwitchOnDisabled) => DriveCommand::DisableVoltage,
-        (SwitchOnDisabled, _) | (_, ReadyToSwitchOn) => DriveCommand::Shutdown,
-        (ReadyToSwitchOn, _) | (_, SwitchedOn) => DriveCommand::SwitchOn,
-        (SwitchedOn, _) => DriveCommand::EnableOperation,
-        (OperationEnabled, _) => DriveCommand::QuickStop,
-    })
 }

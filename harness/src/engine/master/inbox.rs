@@ -1,4 +1,4 @@
-//! The mark, and the frames since then that an expectation may still want.
+//! The mark, from which expectations count, and the frames since then that they may still want.
 
 use std::collections::VecDeque;
 
@@ -54,7 +54,7 @@ impl Inbox {
     }
 
     #[inline]
-    pub(super) fn note(&mut self, event: &Event, frame: &Frame) -> Result<(), Error> {
+    pub(super) fn record(&mut self, event: &Event, frame: &Frame) -> Result<(), Error> {
         if self.wants(frame) {
             if self.frames.len() == MAX_KEPT {
                 return Err(Error::Usage(format!(
@@ -91,12 +91,12 @@ impl Master<'_> {
         self.inbox.keep(identifiers);
     }
 
-    /// Runs `ask`, whose frames leave the mark where it is.
-    pub(crate) fn aside<T>(&mut self, ask: impl FnOnce(&mut Self) -> T) -> T {
+    /// Runs `action`, whose frames do not move the mark.
+    pub(crate) fn keeping_mark<T>(&mut self, action: impl FnOnce(&mut Self) -> T) -> T {
         let pinned = std::mem::replace(&mut self.inbox.pinned, true);
-        let answer = ask(self);
+        let result = action(self);
         self.inbox.pinned = pinned;
-        answer
+        result
     }
 
     /// Takes the first frame from the mark to `until` that is `wanted` and was not taken before.

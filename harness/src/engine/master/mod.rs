@@ -18,15 +18,17 @@ use crate::Error;
 use crate::base::bus::{Bus, Event, EventKind, Fault, FaultKind, Injection, Loss, Observer, Port};
 use crate::observe::decode::Decoder;
 use cyclic::Schedule;
-pub(crate) use devicenet::{Answer, Asking};
+pub(crate) use devicenet::{Reply, RequestOptions};
 pub(crate) use drive_state::StateGoal;
 pub(crate) use inbox::BusFrame;
 use inbox::Inbox;
 pub(crate) use pdo::PdoConfig;
 pub(crate) use sdo::{SdoResult, TransferError};
 
-/// How long the master's frames may fail to get on the wire.
-const SEND_PATIENCE: Duration = Duration::from_secs(5);
+/// How long a frame of the master may take to get on the wire.
+const SEND_TIMEOUT: Duration = Duration::from_secs(5);
+/// A sender that nobody acknowledges counts up to error passive, and no further.
+const ERROR_PASSIVE: u16 = 128;
 
 /// Why a run cannot go on.
 #[derive(Debug)]
@@ -58,10 +60,10 @@ pub(crate) struct Master<'a> {
     pub(crate) decoder: Decoder,
     schedule: Schedule,
     inbox: Inbox,
-    /// Kept for its memory.
+    /// A buffer of [`wait_until`](Self::wait_until), kept to avoid allocations.
     batch: Vec<Event>,
     injected: BTreeSet<FaultKind>,
-    /// How many frames were ever queued; a frame's number is its ticket.
+    /// How many frames were ever queued. Frames are numbered in this order, from 1.
     queued: u64,
     /// The least pause between an SDO reply and the next request.
     pub(crate) sdo_gap: Duration,
@@ -105,12 +107,12 @@ impl<'a> Master<'a> {
                 self.observer.observe(&event)?;
                 if let Some(heard) = BusFrame::of(&event) {
                     self.decoder.follow(&heard.frame);
-                    self.inbox.note(&event, &heard.frame)?;
+                    self.inbox.record(&event, &heard.frame)?;
                     self.scan(&heard)?;
                 }
                 return Ok(Some(event));
             }
-            // A cyclic frame that falls due with `until` waits, so that the next step may stop it.
+            // A cyclic frame that is due exactly at `until` waits, so that the next step may stop it.
             if due >= until {
                 return Ok(None);
             }
@@ -146,7 +148,7 @@ impl<'a> Master<'a> {
             for event in &self.batch {
                 if let Some(frame) = event.frame() {
                     self.decoder.follow(frame);
-                    self.inbox.note(event, frame)?;
+                    self.inbox.record(event, frame)?;
                 }
             }
             if reached && due >= until {
@@ -161,15 +163,16 @@ impl<'a> Master<'a> {
         self.wait_until(self.now() + duration)
     }
 
-    /// Queues a frame and returns its ticket, without waiting.
+    /// Queues a frame and returns its number, without waiting.
     pub(crate) fn queue(&mut self, frame: Frame) -> Result<u64, Error> {
         self.bus.send(frame)?;
         self.queued += 1;
         Ok(self.queued)
     }
 
-    fn has_left(&self, ticket: u64) -> bool {
-        self.queued.saturating_sub(self.bus.backlog() as u64) >= ticket
+    /// The number of the last frame that has left the transmit queue.
+    fn last_dequeued(&self) -> u64 {
+        self.queued.saturating_sub(self.bus.backlog() as u64)
     }
 
     /// Sends the frames in order, and sets the mark when the last is on the wire.
@@ -183,41 +186,43 @@ impl<'a> Master<'a> {
         frames: &[Frame],
         meanwhile: impl FnMut(&Frame),
     ) -> Result<(), StepError> {
-        let mut ticket = 0;
         for frame in frames {
-            ticket = self.queue(*frame)?;
+            self.queue(*frame)?;
         }
-        self.see_off(frames, ticket, meanwhile)
+        self.wait_until_sent(frames, self.queued, meanwhile)
     }
 
-    /// Waits until the last of `frames`, which has this ticket, is on the wire.
-    fn see_off(
+    /// Waits until the last of `frames`, which has this number, is on the wire.
+    fn wait_until_sent(
         &mut self,
         frames: &[Frame],
-        ticket: u64,
+        number: u64,
         mut meanwhile: impl FnMut(&Frame),
     ) -> Result<(), StepError> {
         let Some(last) = frames.last() else { return Ok(()) };
         let unsent = |why: &str| StepError::failed(format!("{last} on the wire"), why);
-        let (mut deadline, mut ahead) = (self.now() + SEND_PATIENCE, self.bus.backlog());
+        let mut deadline = self.now() + SEND_TIMEOUT;
+        let mut ahead = self.bus.backlog();
         let mut end = self.now();
         loop {
-            // A frame that a fault took has left already.
-            let until = if self.has_left(ticket) { self.now() } else { deadline };
+            // A frame that a fault dropped has left the queue already.
+            let until = if self.last_dequeued() >= number { self.now() } else { deadline };
             let Some(event) = self.next_event(until)? else {
-                match self.has_left(ticket) {
-                    true => break,
-                    false => return Err(unsent(&self.why_unsent())),
+                if self.last_dequeued() >= number {
+                    break;
                 }
+                return Err(unsent(&self.why_unsent()));
             };
             match event.kind {
                 EventKind::Frame(frame) if event.source != Port::MASTER => meanwhile(&frame),
-                EventKind::Frame(_) if self.has_left(ticket) => {
+                EventKind::Frame(_) if self.last_dequeued() >= number => {
                     end = event.time;
                     break;
                 }
+                // The timeout starts again with each earlier frame that gets through.
                 EventKind::Frame(_) if ahead > 0 => {
-                    (deadline, ahead) = (event.time + SEND_PATIENCE, ahead - 1);
+                    deadline = event.time + SEND_TIMEOUT;
+                    ahead = ahead - 1;
                 }
                 EventKind::Lost(loss, frame) if event.source == Port::MASTER => match loss {
                     Loss::BusOff if frames.contains(&frame) => {
@@ -236,9 +241,10 @@ impl<'a> Master<'a> {
     }
 
     fn why_unsent(&mut self) -> String {
-        let unacknowledged = self.bus.counters(Port::MASTER).is_ok_and(|it| it.transmit >= 128);
+        let unacknowledged =
+            self.bus.counters(Port::MASTER).is_ok_and(|it| it.transmit >= ERROR_PASSIVE);
         let cause = if unacknowledged { "no node acknowledged it" } else { "it never got the bus" };
-        format!("{cause} in {SEND_PATIENCE}")
+        format!("{cause} in {SEND_TIMEOUT}")
     }
 
     /// Commands one node, or all.

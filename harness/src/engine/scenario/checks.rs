@@ -1,18 +1,18 @@
-//! What a value must be.
+//! The keys `value`, `mask`, `min` and `max`, and the check that they make.
 
 use std::fmt;
 
 use canrig_input::yaml::{Entries, FromScalar, Shorthand, Spanned};
 use canrig_input::{Diagnostic, same_name};
 use canrig_wire::canopen::DriveState;
-use canrig_wire::canopen::standard_names::STATUSWORD;
+use canrig_wire::canopen::objects::STATUSWORD;
 use canrig_wire::od::{DataType, Value};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::compile::Compiler;
-use super::values::{Object, Text};
-pub(super) use crate::engine::value_check::Check;
+use super::values::Text;
+use crate::engine::value_check::{Check, Object};
 use crate::observe::network::Member;
 
 /// What a value must be.
@@ -47,13 +47,12 @@ impl Criteria {
 impl Compiler<'_> {
     pub(super) fn check(&self, object: Object, criteria: &Criteria) -> Result<Check, Diagnostic> {
         let Criteria { value, mask, min, max } = criteria;
-        let named = |state: &DriveState| {
-            value.as_ref().is_some_and(|text| same_name(&state.to_string(), text))
+        let state = match (object.address, value, mask) {
+            (STATUSWORD, Some(text), None) => {
+                DriveState::ALL.into_iter().find(|state| same_name(&state.to_string(), text))
+            }
+            _ => None,
         };
-        let state = DriveState::ALL
-            .into_iter()
-            .find(named)
-            .filter(|_| object.address == STATUSWORD && mask.is_none());
         let parse =
             |text: &Option<Text>| text.as_ref().map(|text| self.value(&object, text)).transpose();
         let (equals, bits) = match state.map(DriveState::mask_and_bits) {
@@ -99,7 +98,9 @@ impl Compiler<'_> {
     pub(super) fn checks(
         &self,
         member: &Member,
-        (object, data_type, criteria): (&Option<Text>, Option<DataType>, &Criteria),
+        object: Option<&Text>,
+        data_type: Option<DataType>,
+        criteria: &Criteria,
         values: &CriteriaByName,
     ) -> Result<Vec<Check>, Diagnostic> {
         match (object, &values.0[..]) {

@@ -1,6 +1,7 @@
 //! Checks a scenario's steps and lays them out in one list.
 
 use std::collections::BTreeMap;
+use std::fmt::Display;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -8,22 +9,21 @@ use canrig_input::yaml::{self, Spanned};
 use canrig_input::{Diagnostic, Source, Span, same_name};
 use canrig_reports::Place;
 use canrig_wire::canopen::NodeId;
+use canrig_wire::canopen::sdo::client::SdoOptions;
 use canrig_wire::devicenet::{Assembly, MacId};
 use canrig_wire::node::Refusal;
 use canrig_wire::{Bitrate, Duration, Node, Pattern};
 
 use super::file::{self, File, SharedSteps};
 use super::nodes::Models;
-use super::plan::{Op, OpKind, Plan, Stage, place, plan_keeping};
+use super::plan::{Action, Op, OpKind, Plan, fill_in_keep, place};
 use super::steps::{Include, Repeat, Step};
 use super::variables::Variables;
-use crate::base::bus::DEFAULT_EVENT_LIMIT;
-use crate::base::bus::{Need, Port};
+use crate::base::bus::{DEFAULT_EVENT_LIMIT, Need, Port};
 use crate::base::files;
-use crate::engine::master::{SdoOptions, StepError};
 use crate::observe::network::{Member, Network};
 
-/// The values in a scenario, with all its cases and includes.
+/// The most YAML values in a scenario, with all its cases and includes.
 pub(super) const MAX_SIZE: usize = 4_000_000;
 const MAX_INCLUDE_DEPTH: usize = 16;
 /// Steps that one run may play.
@@ -39,10 +39,11 @@ pub(super) struct Compiler<'a> {
     source: Arc<Source>,
     variables: Variables,
     inputs: &'a mut Vec<PathBuf>,
+    /// How many more YAML values the scenario may have.
     budget: &'a mut usize,
     pub(super) network: Network,
     /// A copy of each node, to try inputs and probes on.
-    pub(super) specimens: Vec<Box<dyn Node>>,
+    pub(super) node_copies: Vec<Box<dyn Node>>,
     /// The DeviceNet assemblies that steps have named.
     pub(super) assemblies: BTreeMap<MacId, Assembly>,
     pub(super) sdo: SdoOptions,
@@ -56,7 +57,7 @@ pub(super) struct Compiler<'a> {
     /// How often the step being read is played.
     rounds: u64,
     steps_played: u64,
-    time_asked: Duration,
+    total_time: Duration,
 }
 
 impl<'a> Compiler<'a> {
@@ -74,7 +75,7 @@ impl<'a> Compiler<'a> {
             inputs,
             budget,
             network: Network { bitrate: Bitrate::DEFAULT, members: Vec::new() },
-            specimens: Vec::new(),
+            node_copies: Vec::new(),
             assemblies: BTreeMap::new(),
             sdo: SdoOptions::default(),
             needs: Vec::new(),
@@ -84,7 +85,7 @@ impl<'a> Compiler<'a> {
             asserts: false,
             rounds: 1,
             steps_played: 0,
-            time_asked: Duration::ZERO,
+            total_time: Duration::ZERO,
         }
     }
 
@@ -98,14 +99,14 @@ impl<'a> Compiler<'a> {
             self.declare(&file.nodes, file.bus.bitrate.unwrap_or(Bitrate::DEFAULT), models)?;
         self.sdo.timeout = file.sdo.timeout.unwrap_or(self.sdo.timeout);
         self.span = file.steps.span;
-        self.ask_for(self.sdo.timeout + file.sdo.gap.unwrap_or_default())?;
+        self.count_time(self.sdo.timeout + file.sdo.gap.unwrap_or_default())?;
         let nothing =
             self.mistake("the scenario asserts nothing: it has no expectation and no golden trace");
         self.steps(file.steps.value)?;
         let invariants = file.invariants.into_iter().map(|text| self.invariant(text));
         let invariants: Vec<_> = invariants.collect::<Result<_, _>>()?;
         self.asserts |= !invariants.is_empty();
-        plan_keeping(&mut self.ops);
+        fill_in_keep(&mut self.ops);
         let stem = || self.files[0].file_stem().unwrap_or_default().to_string_lossy().into_owned();
         Ok(Plan {
             name: file.name.unwrap_or_else(stem),
@@ -125,9 +126,7 @@ impl<'a> Compiler<'a> {
     }
 
     fn steps(&mut self, steps: Vec<Spanned<Step>>) -> Result<(), Diagnostic> {
-        if steps.is_empty() {
-            return Err(self.mistake("there are no steps"));
-        }
+        self.reject_if(steps.is_empty(), "there are no steps")?;
         for step in steps {
             self.span = step.span;
             self.steps_played = self.steps_played.saturating_add(self.rounds);
@@ -147,10 +146,13 @@ impl<'a> Compiler<'a> {
         if times.value == 0 {
             return Err(self.error(times.span, "steps that run 0 times check nothing"));
         }
-        let (start, span, outer) = (self.ops.len(), self.span, self.rounds);
-        self.rounds = outer.saturating_mul(times.value);
+        let start = self.ops.len();
+        let outer_span = self.span;
+        let outer_rounds = self.rounds;
+        self.rounds = outer_rounds.saturating_mul(times.value);
         self.steps(steps)?;
-        (self.rounds, self.span) = (outer, span);
+        self.rounds = outer_rounds;
+        self.span = outer_span;
         self.push(OpKind::Repeat { start, times: times.value });
         Ok(())
     }
@@ -158,32 +160,27 @@ impl<'a> Compiler<'a> {
     pub(super) fn include(&mut self, Include { file, with }: Include) -> Result<(), Diagnostic> {
         let path = self.locate(&file)?;
         if let Some(first) = self.files.iter().position(|other| files::same(other, &path)) {
-            let chain: Vec<_> = self.files[first..]
-                .iter()
-                .chain([&path])
-                .map(|it| it.display().to_string())
-                .collect();
-            return Err(self.error(file.span, format!("an include cycle: {}", chain.join(" -> "))));
+            let cycle = self.files[first..].iter().chain([&path]);
+            let names: Vec<_> = cycle.map(|it| it.display().to_string()).collect();
+            return Err(self.error(file.span, format!("an include cycle: {}", names.join(" -> "))));
         }
         if self.files.len() > MAX_INCLUDE_DEPTH {
-            return Err(
-                self.error(file.span, format!("includes nest {MAX_INCLUDE_DEPTH} deep at most"))
-            );
+            let cause = format!("includes nest {MAX_INCLUDE_DEPTH} deep at most");
+            return Err(self.error(file.span, cause));
         }
         let origin = format!("included from {}:{}", self.source.name(), file.span.line);
         let source = Arc::new(files::read(&path, super::MAX_SIZE)?);
-        // Reading a file costs even when it holds little.
+        // A file counts as some values even if it holds none, so that includes cannot be endless.
         *self.budget = self.budget.saturating_sub(100 + source.text().len() / 64);
         let variables =
             self.variables.with(with.0.into_iter().map(|(name, value)| (name.value, value)));
-        let outer = (
-            std::mem::replace(&mut self.source, source),
-            std::mem::replace(&mut self.variables, variables),
-        );
+        let outer_source = std::mem::replace(&mut self.source, source);
+        let outer_variables = std::mem::replace(&mut self.variables, variables);
         self.files.push(path);
         self.included_steps().map_err(|error| error.help(origin))?;
         self.files.pop();
-        (self.source, self.variables) = outer;
+        self.source = outer_source;
+        self.variables = outer_variables;
         Ok(())
     }
 
@@ -210,39 +207,27 @@ impl<'a> Compiler<'a> {
     }
 
     /// Adds a step that moves the mark.
-    pub(super) fn act(
-        &mut self,
-        action: impl Fn(&mut Stage<'_>) -> Result<(), StepError> + Send + Sync + 'static,
-    ) {
+    pub(super) fn act(&mut self, action: impl Action) {
         self.push(OpKind::Act(Box::new(action)));
     }
 
     /// Adds a step that moves the mark, and fails unless the device answers as it should.
-    pub(super) fn demand(
-        &mut self,
-        action: impl Fn(&mut Stage<'_>) -> Result<(), StepError> + Send + Sync + 'static,
-    ) {
+    pub(super) fn act_and_check(&mut self, action: impl Action) {
         self.asserts = true;
         self.act(action);
     }
 
     /// Adds an expectation that looks back at the frames with these identifiers.
-    pub(super) fn expect(
-        &mut self,
-        identifiers: &[Pattern],
-        action: impl Fn(&mut Stage<'_>) -> Result<(), StepError> + Send + Sync + 'static,
-    ) {
+    pub(super) fn expect(&mut self, identifiers: &[Pattern], action: impl Action) {
         self.asserts = true;
         self.push(OpKind::Expect(Box::new(action), identifiers.to_vec()));
     }
 
-    /// Counts time that the step may take.
-    pub(super) fn ask_for(&mut self, time: Duration) -> Result<Duration, Diagnostic> {
-        self.time_asked = self.time_asked + time * self.rounds;
-        match self.time_asked > MAX_TIME {
-            true => Err(self.mistake("the scenario could last over 100 years")),
-            false => Ok(time),
-        }
+    /// Adds the time that the step may take to the scenario's total, and returns it unchanged.
+    pub(super) fn count_time(&mut self, time: Duration) -> Result<Duration, Diagnostic> {
+        self.total_time = self.total_time + time * self.rounds;
+        self.reject_if(self.total_time > MAX_TIME, "the scenario could last over 100 years")?;
+        Ok(time)
     }
 
     pub(super) fn error(&self, span: Span, cause: impl Into<String>) -> Diagnostic {
@@ -259,6 +244,10 @@ impl<'a> Compiler<'a> {
         self.error(self.span, cause)
     }
 
+    pub(super) fn reject_if(&self, wrong: bool, cause: impl Display) -> Result<(), Diagnostic> {
+        if wrong { Err(self.mistake(cause.to_string())) } else { Ok(()) }
+    }
+
     pub(super) fn refused(&self, span: Span, refusal: Refusal) -> Diagnostic {
         self.error(span, refusal.message).help(refusal.help)
     }
@@ -267,10 +256,8 @@ impl<'a> Compiler<'a> {
     pub(super) fn port(&self, name: &Spanned<String>) -> Result<Port, Diagnostic> {
         let ports = || self.network.ports().map(|(port, _)| port).chain([Port::MASTER]);
         ports().find(|port| same_name(self.network.name(*port), name)).ok_or_else(|| {
-            self.refused(
-                name.span,
-                Refusal::unknown("node", name, ports().map(|it| self.network.name(it))),
-            )
+            let known = ports().map(|port| self.network.name(port));
+            self.refused(name.span, Refusal::unknown("node", name, known))
         })
     }
 
@@ -282,10 +269,8 @@ impl<'a> Compiler<'a> {
             (None, 0) => return Err(self.mistake("this step needs a node, and none is declared")),
             (None, _) => return Err(self.mistake("there are several nodes: say which with `node`")),
         };
-        let member = self.network.member(port);
-        member
-            .map(|member| (port, member))
-            .ok_or_else(|| self.mistake("this step is not for the master"))
+        let refused = || self.mistake("this step is not for the master");
+        Ok((port, self.network.member(port).ok_or_else(refused)?))
     }
 
     /// As [`node`](Self::node), for a step that speaks CANopen.
@@ -298,9 +283,6 @@ impl<'a> Compiler<'a> {
     /// The CANopen node that a step names, or else all of them.
     pub(super) fn canopen_ids(&self, name: &NodeName) -> Result<Vec<NodeId>, Diagnostic> {
         let all: Vec<_> = self.network.members.iter().filter_map(Member::canopen_id).collect();
-        match name.is_none() && !all.is_empty() {
-            true => Ok(all),
-            false => Ok(vec![self.canopen_node(name)?.0]),
-        }
+        Ok(if name.is_none() && !all.is_empty() { all } else { vec![self.canopen_node(name)?.0] })
     }
 }

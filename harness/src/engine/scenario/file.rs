@@ -78,16 +78,14 @@ pub(super) fn top_level<'a>(document: &'a Node, key: &str) -> Option<&'a Node> {
     entries.iter().find(|(name, _)| same_name(name, key)).map(|(_, value)| value)
 }
 
-/// Comes first, so that a newer file is named as such rather than for a key that is new in it.
+/// Call this first, so that a newer file is refused for its version and not for an unknown key.
 pub(super) fn check_version(source: &Source, document: &Node) -> Result<(), Diagnostic> {
     match top_level(document, "version") {
         Some(Spanned { value: Value::Text(text), span })
             if parse_integer(text) != Some(VERSION) =>
         {
-            Err(source.error(
-                *span,
-                format!("this canrig reads scenarios of version {VERSION}, not `{text}`"),
-            ))
+            let cause = format!("this canrig reads scenarios of version {VERSION}, not `{text}`");
+            Err(source.error(*span, cause))
         }
         _ => Ok(()),
     }

@@ -58,7 +58,7 @@ impl Compiler<'_> {
             }
             InvariantText::Always { values, node } => {
                 let (id, member) = self.canopen_node(&node)?;
-                Rule::Always(id, self.checks(member, (&None, None, &Criteria::default()), &values)?)
+                Rule::Always(id, self.checks(member, None, None, &Criteria::default(), &values)?)
             }
         };
         Ok(Invariant { rule, place: Some(self.place()) })
@@ -66,9 +66,9 @@ impl Compiler<'_> {
 
     pub(super) fn recover(&mut self, Deadline { within }: Deadline) -> Result<(), Diagnostic> {
         self.canopen_ids(&None)?;
-        let (network, patience) =
-            (self.network.clone(), self.ask_for(within.unwrap_or(recovery::PATIENCE))?);
-        self.demand(move |stage| recovery::recover(&mut stage.master, &network, patience));
+        let network = self.network.clone();
+        let timeout = self.count_time(within.unwrap_or(recovery::PATIENCE))?;
+        self.act_and_check(move |stage| recovery::recover(&mut stage.master, &network, timeout));
         Ok(())
     }
 }

@@ -48,7 +48,9 @@ impl Scenario {
         let source = Arc::new(source);
         let document = yaml::parse(&source)?;
         file::check_version(&source, &document)?;
-        let (mut plans, mut inputs, mut budget) = (Vec::new(), Vec::new(), compile::MAX_SIZE);
+        let mut plans = Vec::new();
+        let mut inputs = Vec::new();
+        let mut budget = compile::MAX_SIZE;
         for variables in variables::matrix(&source, &document)? {
             let case = variables.label();
             let in_case =

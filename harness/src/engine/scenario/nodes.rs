@@ -36,13 +36,14 @@ pub(super) struct Declaration {
     factory: bool,
 }
 
-type Parts = (Option<String>, Option<PathBuf>, Option<PathBuf>);
+/// The name of a built-in model, the profile and the EDS.
+type ModelSources = (Option<String>, Option<PathBuf>, Option<PathBuf>);
 
 /// The models that were loaded from files, so that a suite reads each EDS once.
 #[derive(Default)]
 pub(crate) struct Models {
-    loaded: Mutex<BTreeMap<Parts, Model>>,
-    /// These, not the models, say which inputs and probes there are.
+    loaded: Mutex<BTreeMap<ModelSources, Model>>,
+    /// A library user's nodes. Their inputs and probes replace those of the declared model.
     own: OwnNodes,
 }
 
@@ -51,15 +52,18 @@ impl Models {
         Self { own, ..Self::default() }
     }
 
-    fn load(&self, parts: Parts) -> Result<Model, LoadError> {
+    fn load(&self, sources: ModelSources) -> Result<Model, LoadError> {
         let loaded = || self.loaded.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(model) = loaded().get(&parts) {
+        if let Some(model) = loaded().get(&sources) {
             return Ok(model.clone());
         }
         let read = |path: &Option<PathBuf>| path.as_deref().map(read_description).transpose();
-        let model =
-            Model::load(parts.0.as_deref(), read(&parts.1)?.as_ref(), read(&parts.2)?.as_ref())?;
-        loaded().insert(parts, model.clone());
+        let model = Model::load(
+            sources.0.as_deref(),
+            read(&sources.1)?.as_ref(),
+            read(&sources.2)?.as_ref(),
+        )?;
+        loaded().insert(sources, model.clone());
         Ok(model)
     }
 }
@@ -102,9 +106,10 @@ impl Compiler<'_> {
         let Declaration { model, eds, profile, id, params, factory } = &declaration.value;
         let mut locate =
             |file: &Option<Spanned<String>>| file.as_ref().map(|it| self.locate(it)).transpose();
-        let parts = (model.as_ref().map(|name| name.value.clone()), locate(profile)?, locate(eds)?);
+        let sources =
+            (model.as_ref().map(|name| name.value.clone()), locate(profile)?, locate(eds)?);
         let span = model.as_ref().map_or(declaration.span, |model| model.span);
-        let model = models.load(parts).map_err(|error| match error {
+        let model = models.load(sources).map_err(|error| match error {
             LoadError::File(diagnostic) => diagnostic,
             LoadError::Refused(refusal) => self.refused(span, refusal),
         })?;
@@ -117,11 +122,11 @@ impl Compiler<'_> {
         }
         let values = params.0.iter().map(|(code, value)| (code.value.clone(), value.value.clone()));
         let setup = Setup { id: id.value, bitrate, factory: *factory, params: values.collect() };
-        let specimen = model.build(&setup).map_err(|error| {
+        let copy = model.build(&setup).map_err(|error| {
             let param = error.param.and_then(|place| params.0.get(place));
             self.refused(param.map_or(declaration.span, |(code, _)| code.span), error.refusal)
         })?;
-        self.specimens.push(models.own.build(name, id.value).unwrap_or(specimen));
+        self.node_copies.push(models.own.build(name, id.value).unwrap_or(copy));
         Ok(Member { name: name.to_owned(), model, setup })
     }
 }

@@ -34,8 +34,14 @@ pub(crate) struct Plan {
     pub(super) ops: Vec<Op>,
 }
 
-pub(super) type Action = Box<dyn Fn(&mut Stage<'_>) -> Result<(), StepError> + Send + Sync>;
+/// What a step does when it is played.
+pub(super) trait Action:
+    Fn(&mut Stage<'_>) -> Result<(), StepError> + Send + Sync + 'static
+{
+}
+impl<F: Fn(&mut Stage<'_>) -> Result<(), StepError> + Send + Sync + 'static> Action for F {}
 
+/// One instruction of a plan. A step compiles to one or more.
 pub(super) struct Op {
     pub(super) origin: (Arc<Source>, Span),
     pub(super) kind: OpKind,
@@ -45,9 +51,9 @@ pub(super) struct Op {
 
 pub(super) enum OpKind {
     /// Does something, and leaves the mark where it did so.
-    Act(Action),
+    Act(Box<dyn Action>),
     /// Looks at the frames since the mark that have these identifiers, or at none.
-    Expect(Action, Vec<Pattern>),
+    Expect(Box<dyn Action>, Vec<Pattern>),
     /// Ends a loop that began at this op and runs this many times.
     Repeat { start: usize, times: u64 },
 }
@@ -61,6 +67,7 @@ pub(crate) struct Stage<'a> {
 }
 
 /// Why a plan did not get to its end.
+#[derive(Debug)]
 pub(crate) enum Stopped {
     Failed(Box<Failure>),
     Error(Error),
@@ -82,9 +89,13 @@ impl Plan {
 
     /// Its entry in a report, still without a verdict.
     pub(crate) fn as_case(&self, path: &Path) -> Case {
-        let (file, source, tags) =
-            (path.display().to_string(), self.source.clone(), self.tags.clone());
-        Case { name: self.title(), file, source, tags, ..Case::default() }
+        Case {
+            name: self.title(),
+            file: path.display().to_string(),
+            source: self.source.clone(),
+            tags: self.tags.clone(),
+            ..Case::default()
+        }
     }
 
     pub(crate) fn step_count(&self) -> usize {
@@ -108,6 +119,7 @@ impl Plan {
         current: &Cell<Option<usize>>,
     ) -> Result<(), Stopped> {
         let ops = &self.ops[..self.step_ends[..steps].last().copied().unwrap_or(0)];
+        // For each open loop: the op that ends it, and the rounds that are done.
         let mut rounds: Vec<(usize, u64)> = Vec::new();
         let mut next = 0;
         while let Some(op) = ops.get(next) {
@@ -131,15 +143,12 @@ impl Plan {
                     action(stage)
                 }
             };
-            outcome.map_err(|halt| self.stopped(at, halt, &rounds))?;
+            outcome.map_err(|error| self.stopped(at, error, &rounds))?;
         }
         stage.master.keep(&[]);
         // What the last step caused at once belongs to the run.
-        let now = stage.master.now();
-        stage
-            .master
-            .wait_until(now)
-            .map_err(|error| self.stopped(current.get().unwrap_or_default(), error.into(), &[]))
+        let last = current.get().unwrap_or_default();
+        stage.master.wait(Duration::ZERO).map_err(|error| self.stopped(last, error.into(), &[]))
     }
 
     /// The line of the step with this number.
@@ -147,17 +156,15 @@ impl Plan {
         self.ops.get(step).map(|Op { origin: (source, span), .. }| place(source, *span))
     }
 
-    fn stopped(&self, step: usize, halt: StepError, rounds: &[(usize, u64)]) -> Stopped {
+    fn stopped(&self, step: usize, error: StepError, rounds: &[(usize, u64)]) -> Stopped {
         let (source, span) = &self.ops[step].origin;
-        match halt {
+        match error {
             StepError::Failed { expected, mut found } => {
                 if let Some((_, done)) = rounds.last() {
                     found += &format!(" (after {done} rounds of `repeat`)");
                 }
-                Stopped::Failed(
-                    Failure { place: self.place(step), expected, found, ..Failure::default() }
-                        .into(),
-                )
+                let place = self.place(step);
+                Stopped::Failed(Failure { place, expected, found, ..Failure::default() }.into())
             }
             StepError::Error(Error::Usage(cause)) => {
                 Stopped::Error(source.error(*span, cause).into())
@@ -172,8 +179,8 @@ pub(super) fn place(source: &Source, span: Span) -> Place {
     Place { file: source.name().to_owned(), line: span.line.into(), excerpt }
 }
 
-/// Fills in each op's `keep`.
-pub(super) fn plan_keeping(ops: &mut [Op]) {
+/// Fills in each op's `keep`. Loops lead backwards, so this repeats until nothing changes.
+pub(super) fn fill_in_keep(ops: &mut [Op]) {
     // Beyond a few patterns, keeping everything is cheaper than testing each.
     const FEW: usize = 16;
     let wanted_from = |ops: &[Op], at: usize| match ops.get(at) {

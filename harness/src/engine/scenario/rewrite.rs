@@ -19,52 +19,52 @@ pub(crate) struct DerivedScenario<'a> {
     pub(crate) folder: &'a Path,
 }
 
-struct Speller {
-    /// From the new folder to the old.
-    way: String,
+struct YamlWriter {
+    /// The path from the new folder to the old, which goes before each file name.
+    prefix: String,
     has_variables: bool,
 }
 
 impl Scenario {
-    /// The text of a sequel to the case with this number.
+    /// The text of a scenario that is derived from the case with this number.
     pub(crate) fn rewrite(
         &self,
         case: usize,
-        sequel: &DerivedScenario<'_>,
+        derived: &DerivedScenario<'_>,
     ) -> Result<String, Diagnostic> {
         let document = yaml::parse(&self.source)?;
         let variables = variables::matrix(&self.source, &document)?.swap_remove(case);
         let document = variables.apply(&self.source, &document, &mut { compile::MAX_SIZE })?;
-        let home = self.path.parent().unwrap_or(Path::new(""));
-        let builtin = crate::base::files::builtin_name(home).map(|_| home.to_owned());
-        let way = builtin.unwrap_or_else(|| relative_path(home, sequel.folder));
-        let way = way.to_string_lossy().replace('\\', "/");
-        let speller = Speller { way, has_variables: variables.label().is_some() };
+        let folder = self.path.parent().unwrap_or(Path::new(""));
+        let builtin = crate::base::files::builtin_name(folder).map(|_| folder.to_owned());
+        let prefix = builtin.unwrap_or_else(|| relative_path(folder, derived.folder));
+        let prefix = prefix.to_string_lossy().replace('\\', "/");
+        let writer = YamlWriter { prefix, has_variables: variables.label().is_some() };
         let key = |name| super::file::top_level(&document, name);
 
-        let mut text = format!("version: 1\nname: {}\n", speller.scalar(sequel.name));
-        if speller.has_variables {
+        let mut text = format!("version: 1\nname: {}\n", writer.scalar(derived.name));
+        if writer.has_variables {
             // Included files may use the variables.
-            let plain = Speller { way: String::new(), has_variables: false };
+            let plain = YamlWriter { prefix: String::new(), has_variables: false };
             let values = variables
                 .iter()
                 .map(|(name, value)| format!("{}: {}", plain.scalar(name), plain.flow(value, &[])));
             text += &format!("matrix: [{{ {} }}]\n", values.collect::<Vec<_>>().join(", "));
         }
         for name in ["bus", "sdo", "limit"] {
-            text.extend(key(name).map(|value| format!("{name}: {}\n", speller.flow(value, &[]))));
+            text.extend(key(name).map(|value| format!("{name}: {}\n", writer.flow(value, &[]))));
         }
         text += "nodes:\n";
         if let Some(Value::Map(nodes)) = key("nodes").map(|it| &it.value) {
             text.extend(nodes.iter().map(|(name, it)| {
-                format!("  {}: {}\n", speller.scalar(name), speller.flow(it, &["node"]))
+                format!("  {}: {}\n", writer.scalar(name), writer.flow(it, &["node"]))
             }));
         }
         for (name, kept, more) in [
-            ("invariants", usize::MAX, sequel.invariants),
-            ("steps", sequel.kept_steps, sequel.steps),
+            ("invariants", usize::MAX, derived.invariants),
+            ("steps", derived.kept_steps, derived.steps),
         ] {
-            let old = items(key(name)).iter().take(kept).map(|item| speller.item(item));
+            let old = items(key(name)).iter().take(kept).map(|item| writer.item(item));
             let lines: String =
                 old.chain(more.iter().cloned()).map(|line| format!("  - {line}\n")).collect();
             text.extend((!lines.is_empty()).then(|| format!("{name}:\n{lines}")));
@@ -80,7 +80,7 @@ fn items(list: Option<&Node>) -> &[Node] {
     }
 }
 
-impl Speller {
+impl YamlWriter {
     fn item(&self, item: &Value) -> String {
         match item {
             Value::Map(entries) if entries.len() == 1 => {
@@ -102,13 +102,15 @@ impl Speller {
         match value {
             Value::Empty => String::new(),
             Value::Text(text) if files.into_iter().any(ends_in) => {
-                self.scalar(&Path::new(&self.way).join(text).to_string_lossy())
+                self.scalar(&Path::new(&self.prefix).join(text).to_string_lossy())
             }
             Value::Text(text) => self.scalar(text),
-            Value::List(items) => format!(
-                "[{}]",
-                items.iter().map(|it| self.flow(it, &[])).collect::<Vec<_>>().join(", ")
-            ),
+            Value::List(items) => {
+                format!(
+                    "[{}]",
+                    Vec::from_iter(items.iter().map(|it| self.flow(it, &[]))).join(", ")
+                )
+            }
             Value::Map(entries) => {
                 let entry = |(key, value): &(yaml::Spanned<String>, Node)| {
                     format!("{}: {}", self.scalar(key), self.flow(value, &[keys, &[key]].concat()))

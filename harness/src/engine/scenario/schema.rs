@@ -25,7 +25,8 @@ pub(crate) fn schema(steps_only: bool) -> Value {
     let models = Vec::from_iter(Model::names());
     types["Declaration"]["properties"]["model"]["examples"] = json!(models);
     for (name, pattern) in [("Duration", "[0-9].*[A-Za-z]"), ("Frame", "#")] {
-        (types[name]["type"], types[name]["pattern"]) = (json!("string"), json!(pattern));
+        types[name]["type"] = json!("string");
+        types[name]["pattern"] = json!(pattern);
     }
     loosen(&mut root);
     let types = &mut root["definitions"];

@@ -1,13 +1,13 @@
 //! Objects and values, as steps spell them.
 
 use canrig_input::yaml::Spanned;
-use canrig_input::{Diagnostic, hint, parse_integer, same_name};
-use canrig_wire::canopen::DriveCommand;
-use canrig_wire::canopen::standard_names::CONTROLWORD;
+use canrig_input::{Diagnostic, hex, hint, parse_integer, same_name};
+use canrig_wire::canopen::objects::{CONTROLWORD, RESTORE_SIGNATURE, STORE_SIGNATURE};
+use canrig_wire::canopen::{Controlword, DriveCommand};
 use canrig_wire::od::{DataType, Value};
 
 use super::compile::Compiler;
-pub(super) use crate::engine::value_check::Object;
+use crate::engine::value_check::Object;
 use crate::observe::decode::Names;
 use crate::observe::network::Member;
 
@@ -20,16 +20,20 @@ pub(crate) const COMMANDS: [(&str, u16); 7] = [
     ("switch_on", DriveCommand::SwitchOn as u16),
     ("disable_operation", DriveCommand::SwitchOn as u16),
     ("enable_operation", DriveCommand::EnableOperation as u16),
-    ("fault_reset", DriveCommand::FAULT_RESET),
+    ("fault_reset", Controlword::FAULT_RESET),
 ];
 
 impl Object {
+    /// The words that stand for values: the entry's choices, and the control word's commands.
+    fn named_values(&self) -> impl Iterator<Item = (&str, i128)> {
+        let commands = if self.address == CONTROLWORD { &COMMANDS[..] } else { &[] };
+        let choices = self.choices.iter().map(|(name, value)| (name.as_str(), *value));
+        choices.chain(commands.iter().map(|(name, word)| (*name, i128::from(*word))))
+    }
+
     fn number(&self, text: &str) -> Option<i128> {
-        let command =
-            COMMANDS.iter().find(|(name, _)| self.address == CONTROLWORD && same_name(name, text));
-        let choice = self.choices.iter().find(|(name, _)| same_name(name, text));
-        let named = choice.map(|(_, value)| *value).or(command.map(|(_, word)| (*word).into()));
-        let number = parse_integer(text).or(named)?;
+        let named = self.named_values().find(|(name, _)| same_name(name, text));
+        let number = parse_integer(text).or(named.map(|(_, value)| value))?;
         // Hex spells a bit pattern, so 0xFFFF is -1 in sixteen signed bits.
         Some(match self.data_type {
             Some(DataType::Signed(size))
@@ -75,17 +79,11 @@ impl Compiler<'_> {
             None => object
                 .number(text)
                 .map_or_else(|| Value::Bytes(text.as_bytes().into()), Value::Integer),
-            Some(DataType::Real32 | DataType::Real64) => {
-                match text.replace(',', ".").parse::<f64>() {
-                    Ok(real)
-                        if object.data_type == Some(DataType::Real32)
-                            && (real as f32).is_finite() =>
-                    {
-                        Value::Real((real as f32).into())
-                    }
-                    Ok(real) if object.data_type == Some(DataType::Real64) && real.is_finite() => {
-                        Value::Real(real)
-                    }
+            Some(data_type @ (DataType::Real32 | DataType::Real64)) => {
+                let single = data_type == DataType::Real32;
+                let real = text.replace(',', ".").parse::<f64>().ok();
+                match real.map(|real| if single { f64::from(real as f32) } else { real }) {
+                    Some(real) if real.is_finite() => Value::Real(real),
                     _ => return Err(error(format!("`{}` is not a number", text.value))),
                 }
             }
@@ -93,18 +91,15 @@ impl Compiler<'_> {
                 Value::Bytes(text.encode_utf16().flat_map(u16::to_le_bytes).collect())
             }
             Some(data_type) if data_type.range().is_none() => Value::Bytes(text.as_bytes().into()),
-            // The signatures of store and restore are four letters.
-            Some(DataType::Unsigned(4)) if ["save", "load"].contains(&text.as_str()) => {
-                Value::Integer(
-                    text.bytes().rev().fold(0, |word, byte| word << 8 | i128::from(byte)),
-                )
+            Some(DataType::Unsigned(4)) if text.value == "save" => {
+                Value::Integer(STORE_SIGNATURE.into())
+            }
+            Some(DataType::Unsigned(4)) if text.value == "load" => {
+                Value::Integer(RESTORE_SIGNATURE.into())
             }
             Some(_) => Value::Integer(object.number(text).ok_or_else(|| {
-                let commands =
-                    COMMANDS.iter().filter(|_| object.address == CONTROLWORD).map(|it| it.0);
-                let known = object.choices.iter().map(|(name, _)| name.as_str()).chain(commands);
                 error(format!("`{}` is no value of {}", text.value, object.label))
-                    .help(hint(text, known))
+                    .help(hint(text, object.named_values().map(|(name, _)| name)))
             })?),
         };
         match object.data_type.filter(|data_type| data_type.encode(&value).is_none()) {
@@ -129,13 +124,5 @@ impl Compiler<'_> {
 }
 
 fn hex_bytes(digits: &str) -> Option<Vec<u8>> {
-    let digits: Vec<u32> = digits
-        .chars()
-        .filter(|c| !" .".contains(*c))
-        .map(|c| c.to_digit(16))
-        .collect::<Option<_>>()?;
-    digits
-        .len()
-        .is_multiple_of(2)
-        .then(|| digits.chunks(2).map(|pair| (pair[0] << 4 | pair[1]) as u8).collect())
+    hex::bytes(digits.replace([' ', '.'], ""))
 }

@@ -6,9 +6,12 @@ use canrig_input::text::printable;
 use canrig_input::yaml::{Node, Spanned, Value};
 use canrig_input::{Diagnostic, Source, Span, hint, same_name};
 
+use super::compile::MAX_SIZE;
 use super::file::top_level;
 
 const MAX_CASES: usize = 1_000;
+/// Each case copies values of the matrix; this limits the memory for them.
+const MAX_COPIES: usize = 1 << 22;
 
 #[derive(Clone, Default)]
 pub(super) struct Variables(Vec<(String, Value)>);
@@ -18,7 +21,8 @@ pub(super) fn matrix(source: &Source, document: &Node) -> Result<Vec<Variables>,
     let Some(matrix) = top_level(document, "matrix") else {
         return Ok(vec![Variables::default()]);
     };
-    let too_many = || source.error(matrix.span, format!("a matrix has {MAX_CASES} cases at most"));
+    let refuse = |span, cause: &str| Err(source.error(span, cause));
+    let too_many = || refuse(matrix.span, &format!("a matrix has {MAX_CASES} cases at most"));
     let mut cases = Vec::new();
     match &matrix.value {
         Value::Map(axes) if !axes.is_empty() => {
@@ -26,14 +30,12 @@ pub(super) fn matrix(source: &Source, document: &Node) -> Result<Vec<Variables>,
             for (name, axis) in axes {
                 let values = match &axis.value {
                     Value::List(values) if !values.is_empty() => values,
-                    _ => {
-                        return Err(
-                            source.error(axis.span, "expected a list of one or more values")
-                        );
-                    }
+                    _ => return refuse(axis.span, "expected a list of one or more values"),
                 };
-                if cases.len() * values.len() > MAX_CASES || cases.len() * matrix.size() > 1 << 22 {
-                    return Err(too_many());
+                if cases.len() * values.len() > MAX_CASES
+                    || cases.len() * matrix.size() > MAX_COPIES
+                {
+                    return too_many();
                 }
                 let extended = |case: &Variables, value: &Node| {
                     case.with([(name.value.clone(), value.value.clone())])
@@ -44,25 +46,19 @@ pub(super) fn matrix(source: &Source, document: &Node) -> Result<Vec<Variables>,
                     .collect();
             }
         }
-        Value::List(rows) if rows.len() > MAX_CASES => return Err(too_many()),
+        Value::List(rows) if rows.len() > MAX_CASES => return too_many(),
         Value::List(rows) if !rows.is_empty() => {
             for row in rows {
                 let entries = match &row.value {
                     Value::Map(entries) if !entries.is_empty() => entries,
-                    _ => {
-                        return Err(source.error(row.span, "expected a mapping of names to values"));
-                    }
+                    _ => return refuse(row.span, "expected a mapping of names to values"),
                 };
                 cases.push(Variables(
                     entries.iter().map(|(k, v)| (k.value.clone(), v.value.clone())).collect(),
                 ));
             }
         }
-        _ => {
-            return Err(
-                source.error(matrix.span, "expected lists of values by name, or a list of cases")
-            );
-        }
+        _ => return refuse(matrix.span, "expected lists of values by name, or a list of cases"),
     }
     let mut labels = BTreeSet::new();
     match cases.iter().filter_map(Variables::label).find(|label| !labels.insert(label.clone())) {
@@ -144,8 +140,11 @@ impl Variables {
         text: &str,
         budget: &mut usize,
     ) -> Result<String, Diagnostic> {
-        let (mut expanded, mut rest) = (String::new(), text);
-        while let Some((before, after)) = rest.split_once('$').filter(|_| !self.0.is_empty()) {
+        let mut expanded = String::new();
+        let mut rest = text;
+        while !self.0.is_empty()
+            && let Some((before, after)) = rest.split_once('$')
+        {
             expanded.push_str(before);
             if let Some(after) = after.strip_prefix('$') {
                 expanded.push('$');
@@ -161,15 +160,14 @@ impl Variables {
                     expanded.push_str(value);
                 }
                 Some(_) => {
-                    return Err(source
-                        .error(span, format!("`${name}` is not text, so it must stand alone")));
+                    let cause = format!("`${name}` is not text, so it must stand alone");
+                    return Err(source.error(span, cause));
                 }
                 None => {
                     let error = source.error(span, format!("unknown variable `${name}`"));
                     let known = self.0.iter().map(|(known, _)| known.as_str());
-                    return Err(error
-                        .help(hint(name, known))
-                        .help("`$$` is a dollar sign".to_owned()));
+                    let error = error.help(hint(name, known));
+                    return Err(error.help("`$$` is a dollar sign".to_owned()));
                 }
             }
             rest = after;
@@ -180,11 +178,8 @@ impl Variables {
 
 fn spend(source: &Source, span: Span, cost: usize, budget: &mut usize) -> Result<(), Diagnostic> {
     *budget = budget.checked_sub(cost).ok_or_else(|| {
-        let limit = super::compile::MAX_SIZE;
-        source.error(
-            span,
-            format!("with its cases and includes, the scenario has over {limit} values"),
-        )
+        let cause = format!("with its cases and includes, the scenario has over {MAX_SIZE} values");
+        source.error(span, cause)
     })?;
     Ok(())
 }
@@ -193,30 +188,26 @@ fn spend(source: &Source, span: Span, cost: usize, budget: &mut usize) -> Result
 fn placed(value: &Value, span: Span) -> Node {
     let value = match value {
         Value::List(items) => Value::List(items.iter().map(|item| placed(item, span)).collect()),
-        Value::Map(entries) => Value::Map(
-            entries
-                .iter()
-                .map(|(key, item)| (Spanned { span, value: key.value.clone() }, placed(item, span)))
-                .collect(),
-        ),
+        Value::Map(entries) => {
+            let key = |key: &String| Spanned { span, value: key.clone() };
+            Value::Map(entries.iter().map(|(name, item)| (key(name), placed(item, span))).collect())
+        }
         scalar => scalar.clone(),
     };
     Node { span, value }
 }
 
+/// The value on one line, for the label of a case.
 fn flat(value: &Value) -> String {
-    let joined = |parts: Vec<String>| parts.join(",");
     match value {
         Value::Empty => String::new(),
         Value::Text(text) => text.clone(),
         Value::List(items) => {
-            format!("[{}]", joined(items.iter().map(|item| flat(item)).collect()))
+            format!("[{}]", Vec::from_iter(items.iter().map(|item| flat(item))).join(","))
         }
         Value::Map(entries) => {
-            format!(
-                "{{{}}}",
-                joined(entries.iter().map(|(k, v)| format!("{}:{}", k.value, flat(v))).collect())
-            )
+            let entries = entries.iter().map(|(key, item)| format!("{}:{}", key.value, flat(item)));
+            format!("{{{}}}", Vec::from_iter(entries).join(","))
         }
     }
 }

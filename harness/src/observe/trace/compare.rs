@@ -32,7 +32,7 @@ impl<'a> Comparison<'a> {
         Self { golden, network, text: Vec::new(), mismatch: None }
     }
 
-    /// `before` has not seen the event yet.
+    /// `before` holds the events before this one.
     pub(crate) fn event(
         &mut self,
         event: &Event,
@@ -78,11 +78,12 @@ impl<'a> Comparison<'a> {
             self.differ(Some(extra), before, step)?;
         }
         let mut mismatch = self.abandon();
-        if let Some(found) =
-            mismatch.as_mut().map(|it| &mut it.difference.found).filter(|it| it.len() < SHOWN)
+        if let Some(Mismatch { difference, .. }) = &mut mismatch
+            && difference.found.len() < SHOWN
         {
-            found.push(TraceLine {
-                time_ns: time.as_nanos(),
+            let time_ns = time.as_nanos();
+            difference.found.push(TraceLine {
+                time_ns,
                 sender: END.into(),
                 ..TraceLine::default()
             });
@@ -114,30 +115,26 @@ impl<'a> Comparison<'a> {
             line.time == time && respelled.split_whitespace().eq(found.split_whitespace())
         };
         if expected.as_ref().is_some_and(same) {
-            Ok(())
-        } else {
-            self.differ(expected, before, step)
+            return Ok(());
         }
+        self.differ(expected, before, step)
     }
 
     fn differ(
         &mut self,
-        first: Option<GoldenLine>,
+        mut next: Option<GoldenLine>,
         before: &Recent<'_>,
         step: usize,
     ) -> Result<(), Diagnostic> {
         let (context, decoder) = before.lines_and_decoder();
-        let line = first.as_ref().map_or(self.golden.line_number(), |line| line.number);
-        let (mut expected, mut next, mut golden_decoder) = (Vec::new(), first, decoder.clone());
+        let line = next.as_ref().map_or(self.golden.line_number(), |line| line.number);
+        let mut expected = Vec::new();
+        let mut golden_decoder = decoder.clone();
         while let Some(line) = next.take() {
             let meaning =
                 line.frame().map(|frame| golden_decoder.explain(&frame)).unwrap_or_default();
-            expected.push(TraceLine {
-                time_ns: line.time.as_nanos(),
-                sender: line.sender,
-                event: line.event,
-                meaning,
-            });
+            let GoldenLine { time, sender, event, .. } = line;
+            expected.push(TraceLine { time_ns: time.as_nanos(), sender, event, meaning });
             if expected.len() < SHOWN {
                 next = self.golden.next_line()?;
             }
@@ -156,17 +153,15 @@ impl Mismatch {
     }
 
     pub(crate) fn into_failure(self) -> Failure {
-        let words = |line: Option<&TraceLine>| match line {
-            None => "nothing more: the golden stops here".to_owned(),
-            Some(line) => {
-                let time = Instant::from_nanos(line.time_ns);
-                match (line.event.as_str(), line.meaning.as_str()) {
-                    ("", _) if line.sender == END => format!("the end of the run at {time} s"),
-                    (event, "") => format!("{event} from {} at {time} s", line.sender),
-                    (event, meaning) => {
-                        format!("{event} ({meaning}) from {} at {time} s", line.sender)
-                    }
-                }
+        let words = |line: Option<&TraceLine>| {
+            let Some(TraceLine { time_ns, sender, event, meaning }) = line else {
+                return "nothing more: the golden stops here".to_owned();
+            };
+            let time = Instant::from_nanos(*time_ns);
+            match (event.as_str(), meaning.as_str()) {
+                ("", _) if sender == END => format!("the end of the run at {time} s"),
+                (_, "") => format!("{event} from {sender} at {time} s"),
+                _ => format!("{event} ({meaning}) from {sender} at {time} s"),
             }
         };
         Failure {

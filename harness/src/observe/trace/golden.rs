@@ -11,7 +11,7 @@ use super::{CASE, END, HEADER, VERSION};
 pub(crate) struct Golden {
     name: String,
     lines: Lines<'static>,
-    /// The line at hand, without its comment and with single spaces. Empty at the end of the file.
+    /// The current line, without its comment and with single spaces. Empty at the end of the file.
     current: Vec<u8>,
     number: u64,
 }
@@ -43,10 +43,7 @@ impl Golden {
             Err(error) if error.kind() == io::ErrorKind::NotFound && !path.is_symlink() => {
                 return Ok(None);
             }
-            Err(error) => {
-                return Err(Diagnostic::new(name, format!("cannot read the file: {error}")));
-            }
-            Ok(lines) => lines,
+            lines => lines.map_err(|error| unreadable(&name, &error))?,
         };
         let mut golden = Self { name, lines, current: Vec::new(), number: 0 };
         golden.advance()?;
@@ -57,7 +54,7 @@ impl Golden {
         &self.name
     }
 
-    /// The number of the line at hand.
+    /// The number of the current line.
     pub(crate) fn line_number(&self) -> u64 {
         self.number
     }
@@ -79,12 +76,11 @@ impl Golden {
         }
         let text = canrig_input::text::decode(&self.current);
         let mut words = text.trim_end().splitn(3, ' ');
-        let (time, sender, event) = (words.next(), words.next(), words.next().unwrap_or_default());
-        let (Some(Ok(time)), Some(sender)) = (time.map(str::parse), sender) else {
+        let (Some(Ok(time)), Some(sender)) = (words.next().map(str::parse), words.next()) else {
             return Err(self.error("expected a time, a sender and an event", &text));
         };
-        let line =
-            GoldenLine { number: self.number, time, sender: sender.into(), event: event.into() };
+        let event = words.next().unwrap_or_default().into();
+        let line = GoldenLine { number: self.number, time, sender: sender.into(), event };
         self.advance()?;
         Ok(Some(line))
     }
@@ -110,9 +106,8 @@ impl Golden {
     fn advance(&mut self) -> Result<(), Diagnostic> {
         self.current.clear();
         while self.current.is_empty() {
-            let unreadable =
-                |error| Diagnostic::new(&self.name, format!("cannot read the file: {error}"));
-            let Some(line) = self.lines.next_line().map_err(unreadable)? else { break };
+            let line = self.lines.next_line().map_err(|error| unreadable(&self.name, &error))?;
+            let Some(line) = line else { break };
             self.number = line.number;
             for word in line.bytes.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty()) {
                 if word[0] == b'#' {
@@ -123,10 +118,10 @@ impl Golden {
             }
             if self.current.is_empty() {
                 let text = line.text().trim().to_lowercase();
-                let version =
-                    text.strip_prefix(HEADER).and_then(|rest| rest.split_whitespace().next());
-                if let Some(version) =
-                    version.filter(|it| *it != VERSION && it.parse::<u32>().is_ok())
+                if let Some(rest) = text.strip_prefix(HEADER)
+                    && let Some(version) = rest.split_whitespace().next()
+                    && version != VERSION
+                    && version.parse::<u32>().is_ok()
                 {
                     let cause =
                         format!("this canrig reads traces of version {VERSION}, not {version}");
@@ -141,4 +136,8 @@ impl Golden {
         let line = u32::try_from(self.number).unwrap_or(u32::MAX);
         Diagnostic::new(&self.name, cause).at(Span::line(line), excerpt.trim_end())
     }
+}
+
+fn unreadable(name: &str, error: &io::Error) -> Diagnostic {
+    Diagnostic::new(name, format!("cannot read the file: {error}"))
 }

@@ -36,10 +36,12 @@ fn is_traced(event: &Event) -> bool {
     !matches!(event.kind, EventKind::Milestone(_))
 }
 
-/// As `Display` does, but fast.
+/// Seconds with nine decimals, as `Display` writes them, but faster.
 #[inline]
 fn write_time(out: &mut Vec<u8>, time: Instant) {
-    let (mut digits, mut rest) = ([b'.'; 21], time.as_nanos());
+    // Filled from the right. The point stays at place 11, and at least one digit goes before it.
+    let mut digits = [b'.'; 21];
+    let mut rest = time.as_nanos();
     let mut start = digits.len();
     while rest > 0 || start > 10 {
         start -= 1 + usize::from(start == 12);

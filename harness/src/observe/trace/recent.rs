@@ -14,7 +14,7 @@ const DEPTH: usize = 8;
 
 pub(crate) struct Recent<'a> {
     network: &'a Network,
-    /// Has seen everything before `events`, so that no words are made until they are needed.
+    /// Has followed all frames before `events`. These are only explained if the run fails.
     decoder: Decoder,
     events: VecDeque<Event>,
     depth: usize,
@@ -55,7 +55,7 @@ impl Observer for Recent<'_> {
         Ok(())
     }
 
-    /// Events that the ring would drop at once are only followed.
+    /// Only the last events of a batch are stored; the decoder follows the others.
     fn observe_all(&mut self, events: &[Event]) -> Result<(), Error> {
         let mut traced = (0..events.len()).rev().filter(|place| is_traced(&events[*place]));
         let Some(first_kept) = traced.nth(self.depth - 1) else {

@@ -13,7 +13,7 @@ use crate::base::bus::Event;
 use crate::observe::decode::Decoder;
 use crate::observe::network::Network;
 
-/// A standard frame of eight bytes.
+/// The characters of a standard frame with eight bytes. Comments line up after it.
 const FRAME_WIDTH: usize = 20;
 
 pub(crate) struct TraceWriter {

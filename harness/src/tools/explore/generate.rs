@@ -1,23 +1,29 @@
 //! Random moves that suit the nodes as the scenario has set them up.
+//!
+//! A seed must give the same moves in every release, so the order of the random draws is fixed.
 
+use canrig_wire::canopen::objects::{
+    CONTROLWORD, DEVICE_NAME, DEVICE_TYPE, ERROR_REGISTER, STATUSWORD,
+};
 use canrig_wire::canopen::sdo::{Initiate, Request};
-use canrig_wire::canopen::standard_names::{CONTROLWORD, STATUSWORD};
-use canrig_wire::canopen::{AbortCode, Direction, Nmt, NmtCommand, NodeId, Service};
+use canrig_wire::canopen::{AbortCode, Direction, Nmt, NmtCommand, NodeId, PdoLayout, Service};
 use canrig_wire::od::Address;
 use canrig_wire::{Bitrate, CanId, Duration, Frame, Pattern};
 
 use super::Explorer;
-use super::dice::Dice;
-use super::moves::{Deed, Move};
+use super::moves::{Action, Move};
+use super::rng::Rng;
 use crate::base::bus::{Fault, FaultKind, Injection, Port};
 use crate::engine::master::Master;
 use crate::engine::scenario::Stage;
 use crate::observe::network::{Member, Network};
 
 const MAX_MOVES: u64 = 24;
-/// Of the frames that the rest of the scenario would have sent.
+/// How many frames of the scenario's remaining steps a trial still sends.
 const MAX_CONTINUED: usize = 32;
 const MILLISECOND: Duration = Duration::from_millis(1);
+/// An entry that a device is unlikely to have.
+const ABSENT: Address = Address::new(0x5FFE, 0);
 
 /// What trials may do.
 #[derive(Debug, Clone)]
@@ -49,46 +55,46 @@ impl FaultSet {
     };
 }
 
-struct Author<'a, 'm> {
-    dice: &'a mut Dice,
+struct Generator<'a, 'm> {
+    rng: &'a mut Rng,
     master: &'a Master<'m>,
     moves: Vec<Move>,
     at: Duration,
 }
 
-pub(super) fn moves(dice: &mut Dice, explorer: &Explorer<'_>, stage: &Stage<'_>) -> Vec<Move> {
-    let (master, network, repertoire) =
-        (&stage.master, &explorer.plan.network, explorer.repertoire);
-    let rest = explorer
-        .script
+pub(super) fn moves(rng: &mut Rng, explorer: &Explorer<'_>, stage: &Stage<'_>) -> Vec<Move> {
+    let Explorer { plan, fault_set, master_frames, .. } = explorer;
+    let master = &stage.master;
+    let network = &plan.network;
+    let rest = master_frames
         .iter()
-        .filter(|(time, it)| *time > master.now() && master.cyclic_frame(it.id()).is_none());
-    let rest = rest
+        .filter(|(time, it)| *time > master.now() && master.cyclic_frame(it.id()).is_none())
         .take(MAX_CONTINUED)
-        .map(|(time, frame)| Move { at: *time - master.now(), deed: Deed::Queue(*frame) });
-    let mut author = Author { dice, master, moves: rest.collect(), at: Duration::ZERO };
+        .map(|(time, frame)| Move { at: *time - master.now(), action: Action::Queue(*frame) });
+    let mut generator = Generator { rng, master, moves: rest.collect(), at: Duration::ZERO };
     let members: Vec<_> = network.ports().collect();
-    // Some trials are nearly all commands, and some nearly all faults.
-    let (count, fault_share) = (2 + author.dice.below(MAX_MOVES), 1 + author.dice.below(5));
+    let count = 2 + generator.rng.below(MAX_MOVES);
+    // In eighths, so that some trials are nearly all commands and some are mostly faults.
+    let fault_share = 1 + generator.rng.below(5);
     for _ in 0..count {
-        let Some(&(port, member)) = author.dice.pick(&members) else { break };
-        author.at = author.at + author.dice.time(Duration::from_micros(50), 14);
-        let id = member.canopen_id().filter(|_| repertoire.commands);
-        match (id, author.dice.pick(&repertoire.faults)) {
-            (Some(id), kind) if kind.is_none() || author.dice.below(8) >= fault_share => {
-                author.command(id, member)
+        let Some(&(port, member)) = generator.rng.pick(&members) else { break };
+        generator.at = generator.at + generator.rng.time(Duration::from_micros(50), 14);
+        let id = if fault_set.commands { member.canopen_id() } else { None };
+        match (id, generator.rng.pick(&fault_set.faults)) {
+            (Some(id), kind) if kind.is_none() || generator.rng.below(8) >= fault_share => {
+                generator.command(id, member)
             }
-            (_, Some(kind)) => author.fault(*kind, port, member, network),
+            (_, Some(kind)) => generator.fault(*kind, port, member, network),
             _ => {}
         }
     }
-    author.moves.sort_by_key(|it| it.at);
-    author.moves
+    generator.moves.sort_by_key(|it| it.at);
+    generator.moves
 }
 
-impl Author<'_, '_> {
+impl Generator<'_, '_> {
     fn queue(&mut self, after: Duration, frame: Frame) {
-        self.moves.push(Move { at: self.at + after, deed: Deed::Queue(frame) });
+        self.moves.push(Move { at: self.at + after, action: Action::Queue(frame) });
     }
 
     fn sdo(&mut self, after: Duration, id: NodeId, request: Request) {
@@ -99,48 +105,41 @@ impl Author<'_, '_> {
         use NmtCommand::*;
         let is_drive = member.model.dictionary().get(CONTROLWORD).is_some();
         let now = Duration::ZERO;
-        match self.dice.below(16) {
+        match self.rng.below(16) {
             0..=3 => {
-                let command = self.dice.one_of([
-                    Start,
-                    Start,
-                    Start,
-                    Start,
-                    Stop,
-                    Stop,
-                    PreOperational,
-                    PreOperational,
-                    ResetNode,
-                    ResetCommunication,
-                ]);
-                let node = (!self.dice.one_in(4)).then_some(id);
+                let command = match self.rng.below(10) {
+                    0..=3 => Start,
+                    4 | 5 => Stop,
+                    6 | 7 => PreOperational,
+                    8 => ResetNode,
+                    _ => ResetCommunication,
+                };
+                let node = (!self.rng.one_in(4)).then_some(id);
                 self.queue(now, Nmt { command, node }.emit());
             }
             4..=7 if is_drive => {
-                let word = self.dice.one_of([0x00, 0x02, 0x06, 0x07, 0x0F, 0x0F, 0x80, 0x10F]);
+                // Each command, a fault reset, and Enable operation with halt.
+                let word = self.rng.one_of([0x00, 0x02, 0x06, 0x07, 0x0F, 0x0F, 0x80, 0x10F]);
                 self.control(id, word);
             }
             8 | 9 if is_drive => {
+                // Fault reset, Shutdown, Switch on, Enable operation.
                 for word in [0x80, 0x06, 0x07, 0x0F] {
                     self.control(id, word);
-                    self.at = self.at + self.dice.time(MILLISECOND * 2, 4);
+                    self.at = self.at + self.rng.time(MILLISECOND * 2, 4);
                 }
             }
             10 | 11 if is_drive => self.sdo(now, id, Request::Upload { address: STATUSWORD }),
             12 => self.queue(now, Frame::with(Service::SYNC_ID, [])),
             13 => self.queue(now, Frame::remote(id.error_control(), 1)),
             _ => {
-                let address =
-                    Address::new(self.dice.one_of([0x1000, 0x1001, 0x1008, 0x1008, 0x5FFE]), 0);
-                let (upload, toggle) = (Request::Upload { address }, self.dice.one_in(3));
+                // The device name is long, so that its upload is segmented.
+                let addresses = [DEVICE_TYPE, ERROR_REGISTER, DEVICE_NAME, DEVICE_NAME, ABSENT];
+                let address = self.rng.one_of(addresses);
+                let upload = Request::Upload { address };
+                let segment = Request::UploadSegment { toggle: self.rng.one_in(3) };
                 let abort = Request::Abort { address, code: AbortCode::GENERAL };
-                let request = self.dice.one_of([
-                    upload,
-                    upload,
-                    upload,
-                    Request::UploadSegment { toggle },
-                    abort,
-                ]);
+                let request = self.rng.one_of([upload, upload, upload, segment, abort]);
                 self.sdo(now, id, request);
             }
         }
@@ -150,87 +149,75 @@ impl Author<'_, '_> {
     fn control(&mut self, id: NodeId, word: u16) {
         let receiving =
             self.master.decoder.pdos(id).filter(|(slot, _)| slot.direction() == Direction::Receive);
-        let mut carriers = receiving.filter_map(|(slot, setup)| {
-            let frame = self.master.cyclic_frame(setup.id()?).unwrap_or(Frame::from_word(
-                setup.id()?,
-                0,
-                setup.length() as u8,
-            ));
-            let signal = setup.signals(id, slot, frame).find(|it| it.address == CONTROLWORD)?;
-            let data = frame.word() & !(0xFFFF << signal.offset) | u64::from(word) << signal.offset;
-            Some(Frame::from_word(frame.id(), data, frame.dlc()))
+        let mut frames = receiving.filter_map(|(_, setup)| {
+            let layout = PdoLayout(&setup.mapping);
+            let empty = Frame::from_word(setup.id()?, 0, layout.length() as u8);
+            let frame = self.master.cyclic_frame(empty.id()).unwrap_or(empty);
+            let field = layout.field(CONTROLWORD).filter(|it| it.fits(frame.data().len()))?;
+            Some(Frame::from_word(frame.id(), field.insert(frame.word(), word.into()), frame.dlc()))
         });
-        match carriers.next().filter(|_| self.dice.one_in(2)) {
-            Some(frame) => self.queue(Duration::ZERO, frame),
-            None => {
-                let request = Request::Download {
-                    address: CONTROLWORD,
-                    start: Initiate::for_data(&word.to_le_bytes()),
-                };
-                self.sdo(Duration::ZERO, id, request);
+        match frames.next() {
+            Some(frame) if self.rng.one_in(2) => self.queue(Duration::ZERO, frame),
+            _ => {
+                let start = Initiate::for_data(&word.to_le_bytes());
+                self.sdo(Duration::ZERO, id, Request::Download { address: CONTROLWORD, start });
             }
         }
     }
 
     fn fault(&mut self, kind: FaultKind, port: Port, member: &Member, network: &Network) {
-        let dice = &mut *self.dice;
-        let (brief, long) = (dice.time(MILLISECOND, 7), dice.time(MILLISECOND * 16, 7));
-        let (count, either) = (1 + dice.below(3) as u32, dice.one_of([port, port, Port::MASTER]));
-        let any = |port, fault| Injection {
-            count: Some(count),
-            ..Injection::at(port, fault).lasting(long)
-        };
+        let rng = &mut *self.rng;
+        let brief = rng.time(MILLISECOND, 7);
+        let long = rng.time(MILLISECOND * 16, 7);
+        let count = 1 + rng.below(3) as u32;
+        let either = rng.one_of([port, port, Port::MASTER]);
+        let timed = |port, fault, duration| Injection::at(port, fault).lasting(duration);
+        let counted = |port, fault| Injection { count: Some(count), ..timed(port, fault, long) };
         let injection = match kind {
-            FaultKind::BusOff if dice.one_in(2) => {
-                Injection::at(either, Fault::BusOff).lasting(brief)
-            }
+            FaultKind::BusOff if rng.one_in(2) => timed(either, Fault::BusOff, brief),
             FaultKind::BusOff => Injection::at(port, Fault::BusOff),
-            FaultKind::HeartbeatLoss => Injection::at(
-                Port::MASTER,
-                Fault::HeartbeatLoss { polls: network.polls(Port::MASTER) },
-            )
-            .lasting(long),
-            FaultKind::Overrun => Injection::at(port, Fault::Overrun).lasting(brief),
-            FaultKind::Stall => Injection::at(port, Fault::Stall).lasting(brief),
-            FaultKind::Corrupt => Injection {
-                count: Some(1 + dice.below(20) as u32),
-                ..any(either, Fault::Corrupt(None))
-            },
-            FaultKind::Drop => any(either, Fault::Drop(Pattern::ANY_STANDARD)),
-            FaultKind::Delay => any(Port::MASTER, Fault::Delay(Pattern::ANY_STANDARD, brief)),
-            FaultKind::Duplicate => any(Port::MASTER, Fault::Duplicate(Pattern::ANY_STANDARD)),
+            FaultKind::HeartbeatLoss => {
+                let polls = network.polls(Port::MASTER);
+                timed(Port::MASTER, Fault::HeartbeatLoss { polls }, long)
+            }
+            FaultKind::Overrun => timed(port, Fault::Overrun, brief),
+            FaultKind::Stall => timed(port, Fault::Stall, brief),
+            FaultKind::Corrupt => {
+                let count = Some(1 + rng.below(20) as u32);
+                Injection { count, ..timed(either, Fault::Corrupt(None), long) }
+            }
+            FaultKind::Drop => counted(either, Fault::Drop(Pattern::ANY_STANDARD)),
+            FaultKind::Delay => counted(Port::MASTER, Fault::Delay(Pattern::ANY_STANDARD, brief)),
+            FaultKind::Duplicate => counted(Port::MASTER, Fault::Duplicate(Pattern::ANY_STANDARD)),
             FaultKind::Babble => {
-                let fault =
-                    Fault::Babble { frame: Frame::with(CanId::standard(1), [0; 8]), every: None };
+                let frame = Frame::with(CanId::standard(1), [0; 8]);
+                let fault = Fault::Babble { frame, every: None };
                 Injection { fault, port: None, duration: Some(brief), count: None }
             }
-            FaultKind::Disconnect => {
-                Injection::at(either, Fault::Disconnect).lasting(dice.one_of([brief, long]))
-            }
-            FaultKind::PowerCycle => Injection::at(port, Fault::PowerCycle).lasting(brief),
+            FaultKind::Disconnect => timed(either, Fault::Disconnect, rng.one_of([brief, long])),
+            FaultKind::PowerCycle => timed(port, Fault::PowerCycle, brief),
             FaultKind::WrongBitrate => {
-                let other =
-                    Bitrate::new(network.bitrate.per_second() / 2).unwrap_or(Bitrate::DEFAULT);
-                Injection::at(port, Fault::WrongBitrate(other)).lasting(brief)
+                let half = Bitrate::new(network.bitrate.per_second() / 2);
+                timed(port, Fault::WrongBitrate(half.unwrap_or(Bitrate::DEFAULT)), brief)
             }
             FaultKind::ClockDrift => {
-                Injection::at(either, Fault::ClockDrift(dice.below(100_001) as i32 - 50_000))
-                    .lasting(long)
+                let ppm = rng.below(100_001) as i32 - 50_000;
+                timed(either, Fault::ClockDrift(ppm), long)
             }
             FaultKind::Trip => {
-                let faults: Vec<_> =
-                    member.model.faults().iter().filter(|it| it.resettable).collect();
-                let Some(fault) = dice.pick(&faults) else { return };
-                Injection::at(port, Fault::Trip(fault.code.clone())).lasting(brief)
+                let faults =
+                    Vec::from_iter(member.model.faults().iter().filter(|it| it.resettable));
+                let Some(fault) = rng.pick(&faults) else { return };
+                timed(port, Fault::Trip(fault.code.clone()), brief)
             }
             FaultKind::Alter | FaultKind::NetworkPower => return,
         };
-        // A look at the drive afterwards shows what became of it.
+        // Read the status word afterwards, so that the invariants see how the drive reacted.
         if let Some((id, duration)) = member.canopen_id().zip(injection.duration)
             && member.model.dictionary().get(STATUSWORD).is_some()
         {
             self.sdo(duration + MILLISECOND * 10, id, Request::Upload { address: STATUSWORD });
         }
-        self.moves.push(Move { at: self.at, deed: Deed::Inject(injection) });
+        self.moves.push(Move { at: self.at, action: Action::Inject(injection) });
     }
 }

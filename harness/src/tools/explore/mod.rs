@@ -2,9 +2,9 @@
 //!
 //! A trial plays the scenario up to some step, then a list of timed moves, then recovers.
 
-mod dice;
 mod generate;
 mod moves;
+mod rng;
 mod shrink;
 #[cfg(test)]
 mod tests;
@@ -22,23 +22,23 @@ use crate::engine::invariants::{Invariant, Monitor, Rule, Standard, recovery};
 use crate::engine::master::{Master, StepError};
 use crate::engine::scenario::{DerivedScenario, Plan, Scenario, Stage, Stopped};
 use crate::observe::trace::Recent;
-use dice::Dice;
 pub(crate) use generate::FaultSet;
 use moves::Move;
+use rng::Rng;
 
-/// Lets the last move take effect.
-const AFTERMATH: Duration = Duration::from_millis(100);
-/// Of the scenario's own frames, those that trials may draw on.
+/// The wait after the last move, so that it can take effect.
+const SETTLE_TIME: Duration = Duration::from_millis(100);
+/// How many of the master's frames from the undisturbed run are kept for trials.
 const MAX_REMEMBERED: usize = 10_000;
 
 pub(crate) struct Explorer<'a> {
     plan: &'a Plan,
     connect: &'a (dyn Fn() -> Result<Box<dyn Bus>, Error> + Sync),
-    repertoire: &'a FaultSet,
+    fault_set: &'a FaultSet,
     /// The scenario's own, then the standard ones that it does not name.
     pub(crate) invariants: Vec<Invariant>,
     /// What the master sent in an undisturbed run.
-    script: Vec<(Instant, Frame)>,
+    master_frames: Vec<(Instant, Frame)>,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -64,13 +64,13 @@ pub(crate) struct Outcome {
     pub(crate) frames: u64,
 }
 
-struct Audience<'a> {
+struct Observers<'a> {
     monitor: Monitor<'a>,
     recent: Recent<'a>,
     frames: u64,
 }
 
-impl Observer for Audience<'_> {
+impl Observer for Observers<'_> {
     fn observe(&mut self, event: &Event) -> Result<(), Error> {
         self.frames += u64::from(event.frame().is_some());
         self.recent.observe(event)?;
@@ -80,13 +80,26 @@ impl Observer for Audience<'_> {
 }
 
 impl<'a> Explorer<'a> {
-    /// Runs the scenario once undisturbed. The inner error is its failure.
     pub(crate) fn new(
         plan: &'a Plan,
         connect: &'a (dyn Fn() -> Result<Box<dyn Bus>, Error> + Sync),
-        repertoire: &'a FaultSet,
+        fault_set: &'a FaultSet,
         standard: &[Standard],
     ) -> Result<Result<Self, Failure>, Error> {
+        match Self::prepare(plan, connect, fault_set, standard) {
+            Ok(explorer) => Ok(Ok(explorer)),
+            Err(Stopped::Failed(failure)) => Ok(Err(*failure)),
+            Err(Stopped::Error(error)) => Err(error),
+        }
+    }
+
+    /// Runs the scenario once undisturbed, which must pass.
+    pub(crate) fn prepare(
+        plan: &'a Plan,
+        connect: &'a (dyn Fn() -> Result<Box<dyn Bus>, Error> + Sync),
+        fault_set: &'a FaultSet,
+        standard: &[Standard],
+    ) -> Result<Self, Stopped> {
         let mut invariants = plan.invariants.clone();
         if plan.network.members.iter().any(|member| member.canopen_id().is_some()) {
             let named = |wanted: &&Standard| {
@@ -99,52 +112,48 @@ impl<'a> Explorer<'a> {
         }
         if invariants.is_empty() {
             let cause = "there is no invariant to watch: the standard ones are for CANopen nodes";
-            return Err(Error::Usage(cause.into()));
+            return Err(Stopped::Error(Error::Usage(cause.into())));
         }
-        let (mut bus, mut script, mut recent) =
-            (connect()?, Vec::new(), Recent::new(&plan.network));
+        let mut bus = connect().map_err(Stopped::Error)?;
+        let mut master_frames = Vec::new();
+        let mut recent = Recent::new(&plan.network);
         let mut remember = |event: &Event| {
-            let sent = event
-                .frame()
-                .filter(|_| event.source == Port::MASTER && script.len() < MAX_REMEMBERED);
-            script.extend(sent.map(|frame| (event.time, *frame)));
+            if event.source == Port::MASTER && master_frames.len() < MAX_REMEMBERED {
+                master_frames.extend(event.frame().map(|frame| (event.time, *frame)));
+            }
             let _ = recent.observe(event);
         };
-        let played = plan
-            .play(&mut Stage::new(Master::new(&mut *bus, &mut remember), plan), &Cell::default());
-        match played {
-            Ok(()) => Ok(Ok(Self { plan, connect, repertoire, invariants, script })),
-            Err(Stopped::Error(error)) => Err(error),
-            Err(Stopped::Failed(failure)) => {
-                let help =
-                    Some("the scenario must pass undisturbed before it can be explored".into());
-                Ok(Err(Failure { context: recent.lines(), help, ..*failure }))
-            }
+        let master = Master::new(&mut *bus, &mut remember);
+        let mut played = plan.play(&mut Stage::new(master, plan), &Cell::default());
+        if let Err(Stopped::Failed(failure)) = &mut played {
+            failure.context = recent.lines();
+            failure.help =
+                Some("the scenario must pass undisturbed before it can be explored".into());
         }
+        played.map(|()| Self { plan, connect, fault_set, invariants, master_frames })
     }
 
     pub(crate) fn explore(&self, seed: u64) -> Result<Outcome, Error> {
-        let mut dice = Dice::new(seed);
+        let mut rng = Rng(seed);
         let all = self.plan.step_count();
-        let steps = if dice.one_in(2) { all } else { 1 + dice.below(all as u64) as usize };
-        let mut outcome = self.run(steps, |stage| generate::moves(&mut dice, self, stage))?;
-        // Recovery cannot be asked of a scenario that itself leaves the node beyond it, say without mains.
-        if outcome.breach.as_ref().is_some_and(|breach| self.is_recovery(breach))
-            && self.replay(&Trial { steps, moves: Vec::new() })?.is_some()
+        let steps = if rng.one_in(2) { all } else { 1 + rng.below(all as u64) as usize };
+        let mut outcome = self.run(steps, |stage| generate::moves(&mut rng, self, stage))?;
+        if let Some(breach) = &outcome.breach
+            && self.steps_prevent_recovery(steps, breach)?
         {
             outcome.breach = None;
         }
         Ok(outcome)
     }
 
-    fn replay(&self, trial: &Trial) -> Result<Option<Breach>, Error> {
-        Ok(self.run(trial.steps, |_| trial.moves.clone())?.breach)
+    /// The node is not to blame if it cannot recover even with no move, as without mains.
+    fn steps_prevent_recovery(&self, steps: usize, breach: &Breach) -> Result<bool, Error> {
+        Ok(self.is_recovery(breach) && self.run(steps, |_| Vec::new())?.breach.is_some())
     }
 
     fn recovery(&self) -> Option<usize> {
-        self.invariants
-            .iter()
-            .position(|it| matches!(it.rule, Rule::Standard(Standard::Recovery, _)))
+        let is_recovery = |it: &Invariant| matches!(it.rule, Rule::Standard(Standard::Recovery, _));
+        self.invariants.iter().position(is_recovery)
     }
 
     fn is_recovery(&self, breach: &Breach) -> bool {
@@ -156,18 +165,17 @@ impl<'a> Explorer<'a> {
         steps: usize,
         choose: impl FnOnce(&Stage<'_>) -> Vec<Move>,
     ) -> Result<Outcome, Error> {
-        let (network, mut bus) = (&self.plan.network, (self.connect)()?);
+        let network = &self.plan.network;
+        let mut bus = (self.connect)()?;
         let monitor = Monitor::new(&self.invariants, network, Duration::ZERO);
-        let mut audience = Audience { monitor, recent: Recent::new(network), frames: 0 };
-        let mut stage = Stage::new(Master::new(&mut *bus, &mut audience), self.plan);
+        let mut observers = Observers { monitor, recent: Recent::new(network), frames: 0 };
+        let mut stage = Stage::new(Master::new(&mut *bus, &mut observers), self.plan);
         let mut moves = Vec::new();
         let played = match self.plan.play_first(steps, &mut stage, &Cell::default()) {
             Err(Stopped::Error(error)) => Err(error.into()),
             Err(Stopped::Failed(failure)) => {
-                return Err(Error::Rig(format!(
-                    "the nodes do not act alike in every run: {}",
-                    failure.found
-                )));
+                let cause = format!("the nodes do not act alike in every run: {}", failure.found);
+                return Err(Error::Rig(cause));
             }
             Ok(()) => {
                 moves = choose(&stage);
@@ -176,8 +184,9 @@ impl<'a> Explorer<'a> {
         };
         let played = played.and_then(|()| Ok(stage.master.finish().map(drop)?));
         drop(stage);
-        audience.monitor.finish(bus.now());
-        let Audience { monitor: Monitor { violation, mut trials, .. }, recent, frames } = audience;
+        observers.monitor.finish(bus.now());
+        let Observers { monitor: Monitor { violation, mut trials, .. }, recent, frames } =
+            observers;
         let breach = match (violation, played) {
             (Some(violation), _) => {
                 Some((Some(violation.invariant), violation.expected, violation.found))
@@ -196,23 +205,16 @@ impl<'a> Explorer<'a> {
         };
         let breach = breach.map(|(invariant, expected, found)| {
             let place = invariant.and_then(|place| self.invariants[place].place.clone());
-            Breach {
-                invariant,
-                failure: Failure {
-                    place,
-                    expected,
-                    found,
-                    context: recent.lines(),
-                    ..Failure::default()
-                },
-            }
+            let context = recent.lines();
+            let failure = Failure { place, expected, found, context, ..Failure::default() };
+            Breach { invariant, failure }
         });
         Ok(Outcome { trial: Trial { steps, moves }, breach, trials, frames })
     }
 
     fn disturb(&self, master: &mut Master<'_>, moves: &[Move]) -> Result<(), StepError> {
         moves::play(master, moves)?;
-        master.wait(AFTERMATH)?;
+        master.wait(SETTLE_TIME)?;
         match self.recovery() {
             Some(_) => recovery::recover(master, &self.plan.network, recovery::PATIENCE),
             None => Ok(()),
@@ -233,21 +235,14 @@ impl<'a> Explorer<'a> {
         folder: &Path,
     ) -> Result<String, Diagnostic> {
         let mut steps = moves::as_steps(&trial.moves, &self.plan.network);
-        steps.push(format!("wait: {AFTERMATH}"));
+        steps.push(format!("wait: {SETTLE_TIME}"));
         steps.extend(self.recovery().map(|_| "recover".to_owned()));
-        let added = breach
-            .invariant
-            .filter(|place| *place >= self.plan.invariants.len() && !self.is_recovery(breach));
-        let invariants: Vec<String> = added.iter().map(|_| self.name(breach).to_owned()).collect();
-        scenario.rewrite(
-            case,
-            &DerivedScenario {
-                name,
-                kept_steps: trial.steps,
-                steps: &steps,
-                invariants: &invariants,
-                folder,
-            },
-        )
+        // A standard invariant that the scenario did not name must be named in the new one.
+        let is_added = breach.invariant.is_some_and(|place| place >= self.plan.invariants.len());
+        let added = (is_added && !self.is_recovery(breach)).then(|| self.name(breach).to_owned());
+        let invariants = added.as_slice();
+        let derived =
+            DerivedScenario { name, kept_steps: trial.steps, steps: &steps, invariants, folder };
+        scenario.rewrite(case, &derived)
     }
 }

@@ -1,4 +1,4 @@
-//! What a trial does, played directly or spelled as steps.
+//! What a trial does, played directly or written as scenario steps.
 
 use canrig_wire::{Duration, Frame};
 
@@ -11,45 +11,45 @@ use crate::observe::network::Network;
 pub(crate) struct Move {
     /// From the end of the scenario's steps, so that dropping one move does not shift the others.
     pub(super) at: Duration,
-    pub(super) deed: Deed,
+    pub(super) action: Action,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(super) enum Deed {
+pub(super) enum Action {
     Queue(Frame),
     Inject(Injection),
 }
 
 /// Each move with the time since the one before.
-fn with_pauses(moves: &[Move]) -> impl Iterator<Item = (Option<Duration>, &Deed)> {
+fn with_pauses(moves: &[Move]) -> impl Iterator<Item = (Option<Duration>, &Action)> {
     let earlier = std::iter::once(Duration::ZERO).chain(moves.iter().map(|it| it.at));
-    moves
-        .iter()
-        .zip(earlier)
-        .map(|(it, earlier)| ((it.at > earlier).then(|| it.at - earlier), &it.deed))
+    let pairs = moves.iter().zip(earlier);
+    pairs.map(|(it, earlier)| ((it.at > earlier).then(|| it.at - earlier), &it.action))
 }
 
 pub(super) fn play(master: &mut Master<'_>, moves: &[Move]) -> Result<(), Error> {
-    for (pause, deed) in with_pauses(moves) {
+    for (pause, action) in with_pauses(moves) {
         pause.into_iter().try_for_each(|pause| master.wait(pause))?;
-        match deed {
-            Deed::Queue(frame) => _ = master.queue(*frame)?,
-            Deed::Inject(injection) => master.inject(injection)?,
+        match action {
+            Action::Queue(frame) => _ = master.queue(*frame)?,
+            Action::Inject(injection) => master.inject(injection)?,
         }
     }
     Ok(())
 }
 
 pub(super) fn as_steps(moves: &[Move], network: &Network) -> Vec<String> {
+    let decoder = network.decoder();
     let mut steps = Vec::new();
-    for (pause, deed) in with_pauses(moves) {
+    for (pause, action) in with_pauses(moves) {
         steps.extend(pause.map(|pause| format!("wait: {pause}")));
-        steps.push(match deed {
-            Deed::Queue(frame) => {
-                let meaning = network.decoder().explain(frame);
+        steps.push(match action {
+            Action::Queue(frame) => {
+                // The replies are missing here, so each frame is explained without the others.
+                let meaning = decoder.clone().explain(frame);
                 format!("queue: \"{frame}\" # {}", canrig_input::text::printable(&meaning))
             }
-            Deed::Inject(injection) => {
+            Action::Inject(injection) => {
                 format!("inject: {{ {} }}", keys(injection, network).join(", "))
             }
         });

@@ -2,7 +2,7 @@
 
 use canrig_wire::Duration;
 
-use super::moves::{Deed, Move};
+use super::moves::{Action, Move};
 use super::{Breach, Explorer, Trial};
 use crate::Error;
 
@@ -44,16 +44,15 @@ impl Shrinker<'_> {
             return Ok(false);
         }
         self.attempts_left -= 1;
-        let Some(breach) =
-            self.explorer.replay(&trial)?.filter(|it| it.invariant == self.breach.invariant)
-        else {
-            return Ok(false);
-        };
-        let undisturbed = Trial { steps: trial.steps, moves: Vec::new() };
-        if self.explorer.is_recovery(&breach) && self.explorer.replay(&undisturbed)?.is_some() {
+        let result = self.explorer.run(trial.steps, |_| trial.moves.clone())?;
+        let Some(breach) = result.breach else { return Ok(false) };
+        if breach.invariant != self.breach.invariant
+            || self.explorer.steps_prevent_recovery(trial.steps, &breach)?
+        {
             return Ok(false);
         }
-        (self.trial, self.breach) = (trial, breach);
+        self.trial = trial;
+        self.breach = breach;
         Ok(true)
     }
 
@@ -98,13 +97,13 @@ impl Shrinker<'_> {
                     break;
                 }
             }
-            let Deed::Inject(injection) = self.trial.moves[place].deed.clone() else { continue };
-            for new in
-                injection.duration.into_iter().flat_map(shorter).filter(|it| *it > Duration::ZERO)
-            {
-                if self.attempt(|trial| {
-                    trial.moves[place].deed = Deed::Inject(injection.clone().lasting(new))
-                })? {
+            let Action::Inject(injection) = self.trial.moves[place].action.clone() else {
+                continue;
+            };
+            let durations = injection.duration.into_iter().flat_map(shorter);
+            for new in durations.filter(|it| *it > Duration::ZERO) {
+                let action = Action::Inject(injection.clone().lasting(new));
+                if self.attempt(|trial| trial.moves[place].action = action)? {
                     break;
                 }
             }

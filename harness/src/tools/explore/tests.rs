@@ -23,20 +23,20 @@ steps:
   - wait: 20ms
 ";
 
-struct Bench {
+struct Fixture {
     folder: TempDir,
     bug: Bug,
-    repertoire: FaultSet,
+    fault_set: FaultSet,
 }
 
-impl Bench {
+impl Fixture {
     fn new(bug: Bug) -> Self {
         let folder = TempDir::new().unwrap();
         std::fs::write(folder.path().join("reference.eds"), Reference::Drive.eds().text()).unwrap();
         Self {
             folder,
             bug,
-            repertoire: FaultSet { faults: FaultSet::FAULTS.into(), commands: true },
+            fault_set: FaultSet { faults: FaultSet::FAULTS.into(), commands: true },
         }
     }
 
@@ -56,8 +56,8 @@ impl Bench {
     /// What a plain run of the plan finds, by its own invariants and steps.
     fn run(&self, plan: &Plan) -> Option<String> {
         let mut monitor = Monitor::new(&plan.invariants, &plan.network, Duration::ZERO);
-        let (mut bus, mut watch) =
-            (self.bus(plan).unwrap(), |event: &Event| _ = monitor.observe(event));
+        let mut bus = self.bus(plan).unwrap();
+        let mut watch = |event: &Event| _ = monitor.observe(event);
         let played =
             plan.play(&mut Stage::new(Master::new(&mut *bus, &mut watch), plan), &Cell::default());
         monitor.violation.map(|it| it.found).or(match played {
@@ -71,12 +71,12 @@ impl Bench {
 #[rstest]
 fn a_race_is_found_shrunk_and_saved(#[values(0, 1, 2, 3, 4, 5)] number: usize) {
     let (invariant, bug) = canrig_planted::races().nth(number).unwrap();
-    let bench = Bench::new(bug);
-    let scenario = bench.scenario("s.yaml".into(), SCENARIO);
-    let connect = || bench.bus(&scenario.plans[0]);
-    let explorer = Explorer::new(&scenario.plans[0], &connect, &bench.repertoire, &Standard::ALL)
-        .unwrap()
-        .unwrap();
+    let fixture = Fixture::new(bug);
+    let scenario = fixture.scenario("s.yaml".into(), SCENARIO);
+    let connect = || fixture.bus(&scenario.plans[0]);
+    let explorer =
+        Explorer::prepare(&scenario.plans[0], &connect, &fixture.fault_set, &Standard::ALL)
+            .unwrap();
     let outcomes =
         |seeds: std::ops::Range<u64>| seeds.map(|seed| (seed, explorer.explore(seed).unwrap()));
     assert!(outcomes(0..40).filter(|(_, it)| it.breach.is_some()).count() < 8, "it takes bad luck");
@@ -85,25 +85,30 @@ fn a_race_is_found_shrunk_and_saved(#[values(0, 1, 2, 3, 4, 5)] number: usize) {
     assert_eq!(explorer.explore(seed).unwrap().breach, outcome.breach);
     let (trial, breach) = explorer.shrink(outcome.trial, outcome.breach.unwrap()).unwrap();
     let text = explorer
-        .as_scenario((&scenario, 0), (&trial, &breach), "Found", &bench.folder.path().join("found"))
+        .as_scenario(
+            (&scenario, 0),
+            (&trial, &breach),
+            "Found",
+            &fixture.folder.path().join("found"),
+        )
         .unwrap();
     assert_eq!(explorer.name(&breach), invariant, "seed {seed}:\n{text}");
     assert!(trial.moves.len() <= 4, "seed {seed}:\n{text}");
 
-    std::fs::create_dir(bench.folder.path().join("found")).unwrap();
-    let saved = bench.scenario("found/s.yaml".into(), &text);
-    assert_eq!(bench.run(&saved.plans[0]), Some(breach.failure.found), "{text}");
-    assert_eq!(Bench::new(Bug::new("none")).run(&saved.plans[0]), None, "{text}");
+    std::fs::create_dir(fixture.folder.path().join("found")).unwrap();
+    let saved = fixture.scenario("found/s.yaml".into(), &text);
+    assert_eq!(fixture.run(&saved.plans[0]), Some(breach.failure.found), "{text}");
+    assert_eq!(Fixture::new(Bug::new("none")).run(&saved.plans[0]), None, "{text}");
 }
 
 #[test]
 fn the_correct_device_comes_out_clean_though_every_invariant_is_tried() {
-    let bench = Bench::new(Bug::new("none"));
-    let scenario = bench.scenario("s.yaml".into(), SCENARIO);
-    let connect = || bench.bus(&scenario.plans[0]);
-    let explorer = Explorer::new(&scenario.plans[0], &connect, &bench.repertoire, &Standard::ALL)
-        .unwrap()
-        .unwrap();
+    let fixture = Fixture::new(Bug::new("none"));
+    let scenario = fixture.scenario("s.yaml".into(), SCENARIO);
+    let connect = || fixture.bus(&scenario.plans[0]);
+    let explorer =
+        Explorer::prepare(&scenario.plans[0], &connect, &fixture.fault_set, &Standard::ALL)
+            .unwrap();
     let mut tried = [false; 5];
     for seed in 0..300 {
         let outcome = explorer.explore(seed).unwrap();

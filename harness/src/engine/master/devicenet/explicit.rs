@@ -16,19 +16,19 @@ const ALLOCATE_TRIES: u32 = 4;
 
 /// How a request is made.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) struct Asking {
+pub(crate) struct RequestOptions {
     pub(crate) slave: MacId,
-    /// For each reply.
+    /// How long to wait for each reply.
     pub(crate) timeout: Duration,
-    /// The MAC id of another master to pose as.
-    pub(crate) posing_as: Option<MacId>,
+    /// Send with this MAC id, as if another master asked.
+    pub(crate) master_mac: Option<MacId>,
     /// Whether silence is what the step expects, so that nothing is waited for or tried again.
     pub(crate) expects_silence: bool,
 }
 
 /// How a request ended.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) enum Answer {
+pub(crate) enum Reply {
     Done(Vec<u8>),
     Refused(ErrorReply),
     /// The slave gave up on the request's fragments.
@@ -38,7 +38,7 @@ pub(crate) enum Answer {
     Broken(String),
 }
 
-impl fmt::Display for Answer {
+impl fmt::Display for Reply {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Done(_) => f.write_str("a successful reply"),
@@ -58,14 +58,14 @@ pub(super) struct Transaction {
     incoming: Reassembly,
     /// The count of the last fragment that the slave accepted.
     receipt: Option<u8>,
-    answer: Option<Answer>,
-    /// How many of the slave's frames moved the exchange on.
+    answer: Option<Reply>,
+    /// How many fragments of the reply have come in order.
     progress: usize,
 }
 
 impl Transaction {
     /// Takes a frame on a response identifier, and gives the acknowledgement that it needs.
-    pub(super) fn hear(&mut self, from: MacId, frame: &Frame) -> Option<Frame> {
+    pub(super) fn handle_frame(&mut self, from: MacId, frame: &Frame) -> Option<Frame> {
         let (header, content) = Explicit::parse(frame.data())?;
         // The slave's heartbeat has its own MAC id in the header.
         if from != self.slave || header.mac != self.header.mac || self.answer.is_some() {
@@ -74,22 +74,20 @@ impl Transaction {
         let progress = self.incoming.push(content, Reassembly::GENEROUS);
         self.progress += usize::from(matches!(progress, Progress::Partial));
         self.answer = match (&progress, content) {
-            _ if header != self.header => {
-                Some(Answer::Broken(format!("{frame} has the wrong XID")))
-            }
+            _ if header != self.header => Some(Reply::Broken(format!("{frame} has the wrong XID"))),
             (_, Explicit::Acknowledge { count, accepted }) => {
                 self.receipt = Some(count);
-                (!accepted).then_some(Answer::TooLong)
+                (!accepted).then_some(Reply::TooLong)
             }
             (Progress::Complete(body), _) => Some(match Response::parse(body) {
                 Some(Response::Success(service, data)) if service == self.service => {
-                    Answer::Done(data)
+                    Reply::Done(data)
                 }
-                Some(Response::Error(error)) => Answer::Refused(error),
-                _ => Answer::Broken(format!("{frame} does not answer a {}", self.service)),
+                Some(Response::Error(error)) => Reply::Refused(error),
+                _ => Reply::Broken(format!("{frame} does not answer a {}", self.service)),
             }),
-            (Progress::Broken, _) => Some(Answer::Broken(format!("{frame} is out of order"))),
-            (Progress::TooLong, _) => Some(Answer::Broken("its fragments do not end".into())),
+            (Progress::Broken, _) => Some(Reply::Broken(format!("{frame} is out of order"))),
+            (Progress::TooLong, _) => Some(Reply::Broken("its fragments do not end".into())),
             _ => None,
         };
         let Explicit::Fragment { count, .. } = content else { return None };
@@ -101,37 +99,42 @@ impl Master<'_> {
     /// Makes a request on the explicit connection.
     pub(crate) fn explicit(
         &mut self,
-        asking: Asking,
+        options: RequestOptions,
         request: &Request,
-    ) -> Result<Answer, StepError> {
-        let format = self.scanner().slave(asking.slave).format;
-        self.transact(asking, Purpose::Request, format, request)
+    ) -> Result<Reply, StepError> {
+        let format = self.scanner().slave(options.slave).format;
+        self.transact(options, Purpose::Request, format, request)
     }
 
     /// Waits for the end of a duplicate check that the slave was heard to begin, and allocates it.
-    pub(crate) fn allocate(&mut self, asking: Asking, choice: Choice) -> Result<Answer, StepError> {
-        let request = Request::allocate(choice, asking.posing_as.unwrap_or(self.scanner().mac));
-        let mut answer = Answer::Silent(asking.timeout);
-        for _ in 0..if asking.expects_silence { 1 } else { ALLOCATE_TRIES } {
-            // A slave that checks for ever is not waited for.
-            for _ in 0..if asking.expects_silence { 0 } else { ALLOCATE_TRIES } {
-                let until = self.scanner().slave(asking.slave).checking_until;
+    pub(crate) fn allocate(
+        &mut self,
+        options: RequestOptions,
+        choice: Choice,
+    ) -> Result<Reply, StepError> {
+        let request = Request::allocate(choice, options.master_mac.unwrap_or(self.scanner().mac));
+        let mut answer = Reply::Silent(options.timeout);
+        for _ in 0..if options.expects_silence { 1 } else { ALLOCATE_TRIES } {
+            // Each new duplicate check of the slave extends the wait, but only this often.
+            for _ in 0..if options.expects_silence { 0 } else { ALLOCATE_TRIES } {
+                let until = self.scanner().slave(options.slave).checking_until;
                 self.wait_until(until.max(self.now()))?;
             }
-            answer = self.transact(asking, Purpose::Unconnected, BodyFormat::Narrow, &request)?;
-            if !matches!(answer, Answer::Silent(_)) {
+            answer = self.transact(options, Purpose::Unconnected, BodyFormat::Narrow, &request)?;
+            if !matches!(answer, Reply::Silent(_)) {
                 break;
             }
         }
-        if let Answer::Done(data) = &answer {
+        if let Reply::Done(data) = &answer {
             let Some(format) = BodyFormat::parse(data) else {
-                return Ok(Answer::Broken("it names no body format from 0 to 3".into()));
+                return Ok(Reply::Broken("it names no body format from 0 to 3".into()));
             };
-            let slave = self.scanner().slave(asking.slave);
+            let slave = self.scanner().slave(options.slave);
             if choice.meets(Choice::EXPLICIT) {
                 slave.choice = Choice(0);
             }
-            (slave.format, slave.choice) = (format, slave.choice | choice);
+            slave.format = format;
+            slave.choice = slave.choice | choice;
         }
         Ok(answer)
     }
@@ -139,41 +142,40 @@ impl Master<'_> {
     /// Releases these connections, or all that the scanner allocated, and stops polling them.
     pub(crate) fn release(
         &mut self,
-        asking: Asking,
+        options: RequestOptions,
         choice: Option<Choice>,
-    ) -> Result<Answer, StepError> {
-        let held = self.scanner().slave(asking.slave).choice;
+    ) -> Result<Reply, StepError> {
+        let held = self.scanner().slave(options.slave).choice;
         let choice = choice.unwrap_or(held.without(Choice::NO_ACK));
-        if choice.meets(Choice::POLL) && asking.posing_as.is_none() {
-            self.stop_cyclic(asking.slave.id(Purpose::Poll));
+        if choice.meets(Choice::POLL) && options.master_mac.is_none() {
+            self.stop_cyclic(options.slave.id(Purpose::Poll));
         }
         let request = Request::release(choice);
-        let answer = self.transact(asking, Purpose::Unconnected, BodyFormat::Narrow, &request)?;
-        if matches!(answer, Answer::Done(_)) {
-            let slave = self.scanner().slave(asking.slave);
-            let with_flag = if choice.produces() { choice | Choice::NO_ACK } else { choice };
-            slave.choice = held.without(with_flag);
+        let answer = self.transact(options, Purpose::Unconnected, BodyFormat::Narrow, &request)?;
+        if matches!(answer, Reply::Done(_)) {
+            let released = if choice.produces() { choice | Choice::NO_ACK } else { choice };
+            self.scanner().slave(options.slave).choice = held.without(released);
         }
         Ok(answer)
     }
 
     fn transact(
         &mut self,
-        asking: Asking,
+        options: RequestOptions,
         purpose: Purpose,
         format: BodyFormat,
         request: &Request,
-    ) -> Result<Answer, StepError> {
+    ) -> Result<Reply, StepError> {
         let body = request.emit(format).ok_or_else(|| {
             let Request { class, instance, .. } = request;
             Error::Usage(format!(
                 "class 0x{class:X}, instance 0x{instance:X} does not fit the body format of MAC id {}",
-                asking.slave
+                options.slave
             ))
         })?;
-        let header = Header { xid: false, mac: asking.posing_as.unwrap_or(self.scanner().mac) };
+        let header = Header { xid: false, mac: options.master_mac.unwrap_or(self.scanner().mac) };
         self.scanner().transaction = Some(Transaction {
-            slave: asking.slave,
+            slave: options.slave,
             header,
             service: request.service,
             incoming: Reassembly::default(),
@@ -181,13 +183,17 @@ impl Master<'_> {
             answer: None,
             progress: 0,
         });
-        let answer =
-            self.converse(Outgoing::new(asking.slave.id(purpose), header, body), asking.timeout);
+        let message = Outgoing::new(options.slave.id(purpose), header, body);
+        let answer = self.send_and_receive(message, options.timeout);
         self.scanner().transaction = None;
         answer
     }
 
-    fn converse(&mut self, mut message: Outgoing, timeout: Duration) -> Result<Answer, StepError> {
+    fn send_and_receive(
+        &mut self,
+        mut message: Outgoing,
+        timeout: Duration,
+    ) -> Result<Reply, StepError> {
         loop {
             self.send(&[message.frame()])?;
             let count = Some(message.count());
@@ -198,13 +204,13 @@ impl Master<'_> {
                 break;
             }
         }
-        // Each fragment of the reply renews the time.
+        // Each fragment of the reply restarts the timeout.
         let mut seen = 0;
         while self.await_transaction(timeout, |it| it.progress > seen)? {
             seen += 1;
         }
         let answer = self.scanner().transaction.as_mut().and_then(|it| it.answer.take());
-        Ok(answer.unwrap_or(Answer::Silent(timeout)))
+        Ok(answer.unwrap_or(Reply::Silent(timeout)))
     }
 
     /// Says whether the condition came to hold before an answer or the timeout did.

@@ -7,7 +7,7 @@ use crate::base::bus::Port;
 use crate::engine::master::{Master, StepError};
 
 /// How long the first poll may wait for its answer.
-const POLL_PATIENCE: Duration = Duration::from_secs(1);
+const POLL_TIMEOUT: Duration = Duration::from_secs(1);
 
 impl Master<'_> {
     /// Polls with the output image in `size` bytes from now on, and waits for the first answer.
@@ -20,13 +20,14 @@ impl Master<'_> {
     ) -> Result<(), StepError> {
         let poll = self.output_frame(slave, size);
         self.start_cyclic(poll, every)?;
-        self.see_off(&[poll], self.queued, |_| {})?;
-        let (until, id) = (self.now() + POLL_PATIENCE, slave.id(Purpose::PollResponse));
+        self.wait_until_sent(&[poll], self.queued, |_| {})?;
+        let until = self.now() + POLL_TIMEOUT;
+        let id = slave.id(Purpose::PollResponse);
         let answer =
             self.next_frame(until, |it| it.frame.id() == id && it.source != Port::MASTER)?;
         answer.map(drop).ok_or_else(|| {
             let found = format!(
-                "none in {POLL_PATIENCE}; a slave answers only polls of its assembly's size, on a \
+                "none in {POLL_TIMEOUT}; a slave answers only polls of its assembly's size, on a \
                  connection that has been given a packet rate"
             );
             StepError::failed(format!("an answer to the poll {poll}"), found)
@@ -46,10 +47,9 @@ impl Master<'_> {
             values.iter().fold(known.outputs, |image, (signal, value)| signal.write(image, *value));
         let on_change = known.choice.produces() && !known.choice.meets(Choice::POLL);
         let outputs = self.output_frame(slave, size);
-        match self.cyclic_frame(outputs.id()).map_or(on_change, |poll| !poll.data().is_empty()) {
-            true => self.send_in_turn(outputs),
-            false => Ok(()),
-        }
+        // An idle poll has no data, and stays so.
+        let send = self.cyclic_frame(outputs.id()).map_or(on_change, |it| !it.data().is_empty());
+        if send { self.send_in_turn(outputs) } else { Ok(()) }
     }
 
     fn output_frame(&mut self, slave: MacId, size: u8) -> Frame {

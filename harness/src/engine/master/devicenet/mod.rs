@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 use canrig_wire::devicenet::{BodyFormat, Choice, DuplicateCheck, Identifier, MacId, Purpose};
 use canrig_wire::{Duration, Frame, Instant};
 use explicit::Transaction;
-pub(crate) use explicit::{Answer, Asking};
+pub(crate) use explicit::{Reply, RequestOptions};
 
 use super::{BusFrame, Master, StepError};
 use crate::Error;
@@ -17,7 +17,7 @@ use crate::base::bus::Port;
 
 /// canrig has no ODVA vendor id, and 0 is nobody's.
 const OWN_CHECK: DuplicateCheck = DuplicateCheck { response: false, vendor: 0, serial: 1 };
-/// Added to a slave's wait after its duplicate check, for its clock.
+/// Added to a slave's wait after its duplicate check, since its clock may be slow.
 const CHECK_MARGIN: Duration = Duration::from_millis(50);
 
 #[derive(Default)]
@@ -43,10 +43,11 @@ impl Scanner {
         self.slaves.entry(mac).or_default()
     }
 
-    /// Takes note of another node's frame, and gives the scanner's reflex to it.
-    fn hear(&mut self, time: Instant, frame: &Frame) -> Option<Frame> {
-        let (purpose, mac) = Identifier::reserved(frame.id()).filter(|_| !frame.is_remote())?;
+    /// Takes another node's frame, and gives the reply that the scanner sends by itself.
+    fn handle_frame(&mut self, time: Instant, frame: &Frame) -> Option<Frame> {
+        let (purpose, mac) = Identifier::reserved(frame.id())?;
         match purpose {
+            _ if frame.is_remote() => None,
             Purpose::DuplicateCheck if !DuplicateCheck::parse(frame.data())?.response => {
                 if mac == self.mac && self.online {
                     return Some(DuplicateCheck { response: true, ..OWN_CHECK }.emit(mac));
@@ -54,7 +55,7 @@ impl Scanner {
                 self.slave(mac).checking_until = time + DuplicateCheck::WAIT + CHECK_MARGIN;
                 None
             }
-            Purpose::Response => self.transaction.as_mut()?.hear(mac, frame),
+            Purpose::Response => self.transaction.as_mut()?.handle_frame(mac, frame),
             Purpose::Production => {
                 let choice = self.slaves.get(&mac)?.choice;
                 let acknowledged = choice.produces() && !choice.meets(Choice::NO_ACK);
@@ -72,28 +73,31 @@ impl Master<'_> {
 
     #[inline]
     pub(super) fn scan(&mut self, heard: &BusFrame) -> Result<(), Error> {
-        let scanner = self.scanner.as_mut().filter(|_| heard.source != Port::MASTER);
-        match scanner.and_then(|scanner| scanner.hear(heard.time, &heard.frame)) {
-            Some(reflex) => self.queue(reflex).map(drop),
-            None => Ok(()),
+        if let Some(scanner) = &mut self.scanner
+            && heard.source != Port::MASTER
+            && let Some(reply) = scanner.handle_frame(heard.time, &heard.frame)
+        {
+            self.queue(reply)?;
         }
+        Ok(())
     }
 
     /// Passes the duplicate MAC id check as `mac`.
     pub(crate) fn go_online(&mut self, mac: MacId) -> Result<(), StepError> {
-        (self.scanner().mac, self.scanner().online) = (mac, false);
+        self.scanner().mac = mac;
+        self.scanner().online = false;
         let request = OWN_CHECK.emit(mac);
-        let contests = |frame: &Frame| frame.id() == request.id();
+        let same_id = |frame: &Frame| frame.id() == request.id();
         for _ in 0..DuplicateCheck::REQUESTS {
-            let mut rival = None;
+            let mut duplicate = None;
             self.send_watching(&[request], |frame| {
-                rival = rival.or(Some(*frame).filter(contests))
+                duplicate = duplicate.or(Some(*frame).filter(same_id))
             })?;
             let until = self.now() + DuplicateCheck::WAIT;
             let later =
-                self.next_frame(until, |it| it.source != Port::MASTER && contests(&it.frame))?;
-            if let Some(rival) = rival.or(later.map(|heard| heard.frame)) {
-                let found = format!("{rival}: another node claims it");
+                self.next_frame(until, |it| it.source != Port::MASTER && same_id(&it.frame))?;
+            if let Some(duplicate) = duplicate.or(later.map(|heard| heard.frame)) {
+                let found = format!("{duplicate}: another node claims it");
                 return Err(StepError::failed(format!("MAC id {mac} to be free"), found));
             }
         }

@@ -1,22 +1,20 @@
 //! `expect_emcy`.
 
 use canrig_input::{Diagnostic, parse_integer, same_name};
-use canrig_wire::canopen::{CobId, Emergency};
+use canrig_wire::canopen::Emergency;
+use canrig_wire::canopen::objects::EMCY_COB_ID;
 use canrig_wire::node::Refusal;
-use canrig_wire::od::Address;
 use canrig_wire::{Duration, Pattern};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::shorthand;
-use super::window::Fit;
+use super::window::Match;
 use crate::base::bus::Port;
 use crate::engine::master::BusFrame;
 use crate::engine::scenario::compile::{Compiler, NodeName};
 use crate::engine::scenario::plan::every_identifier;
 use crate::engine::scenario::values::Text;
-
-const EMCY_COB_ID: Address = Address::new(0x1014, 0);
 
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
@@ -47,17 +45,14 @@ impl ExpectEmcy {
             }
         };
         // Faults that share an error code differ in the vendor's bytes.
-        let telling: Vec<usize> = (0..5)
-            .filter(|place| {
-                fault.is_some()
-                    && member.model.faults().iter().any(|it| it.emergency.vendor[*place] != 0)
-            })
-            .collect();
-        let register = self.register;
+        let used = |place: &usize| {
+            fault.is_some()
+                && member.model.faults().iter().any(|it| it.emergency.vendor[*place] != 0)
+        };
+        let compared: Vec<usize> = (0..vendor.len()).filter(used).collect();
         let mut wanted = format!("EMCY 0x{code:04X}");
         wanted.extend(fault.map(|fault| format!(" ({})", fault.code)));
-        wanted
-            .extend(register.map(|register| format!(" with the error register 0x{register:02X}")));
+        wanted.extend(self.register.map(|it| format!(" with the error register 0x{it:02X}")));
         wanted += &format!(" from {}", member.name);
         let movable =
             member.model.dictionary().get(EMCY_COB_ID).is_some_and(|it| it.access.writable());
@@ -67,17 +62,16 @@ impl ExpectEmcy {
             vec![Pattern::any_data(node.emcy())]
         };
         plan.expect(&identifiers, move |stage| {
-            let set = stage.master.decoder.setting(node, EMCY_COB_ID).map(|it| CobId(it).can_id());
-            // Some EDS files leave the node id out of the default.
-            let id = set.filter(|id| movable && id.value() != 0x80).unwrap_or(node.emcy());
+            let setting = stage.master.decoder.setting(node, EMCY_COB_ID);
+            let id = if movable { Emergency::id(node, setting) } else { node.emcy() };
             let fits = |found: Emergency| {
                 found.code == code
-                    && register.is_none_or(|register| register == found.register)
-                    && telling.iter().all(|place| found.vendor[*place] == vendor[*place])
+                    && self.register.is_none_or(|register| register == found.register)
+                    && compared.iter().all(|place| found.vendor[*place] == vendor[*place])
             };
             let judge = |heard: &BusFrame| {
                 let related = heard.frame.id() == id && heard.source != Port::MASTER;
-                Fit::of(related, Emergency::parse(heard.frame.data()).is_some_and(fits))
+                Match::of(related, Emergency::parse(heard.frame.data()).is_some_and(fits))
             };
             window.take(&mut stage.master, &wanted, judge).map(drop)
         });

@@ -12,7 +12,7 @@ use crate::base::bus::{Fault, FaultKind, Injection, Need, Port};
 use crate::engine::scenario::compile::{Compiler, NodeName};
 use crate::engine::scenario::values::Text;
 
-const MAX_DRIFT_PPM: i32 = 500_000;
+const MAX_DRIFT_PPM: u32 = 500_000;
 
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
@@ -66,44 +66,24 @@ shorthand!(Clear { fault: FaultKind, node });
 
 impl Inject {
     pub(super) fn compile(mut self, plan: &mut Compiler<'_>) -> Result<(), Diagnostic> {
-        use FaultKind as Kind;
+        use FaultKind::*;
         let kind = self.fault;
+        let hits_frames = matches!(kind, Drop | Delay | Duplicate | Alter | Babble);
         let port = match &self.node {
             Some(name) => Some(plan.port(name)?),
-            None if matches!(
-                kind,
-                Kind::Drop | Kind::Delay | Kind::Duplicate | Kind::Alter | Kind::Babble
-            ) =>
-            {
-                None
-            }
-            None if kind == Kind::Corrupt && self.frame.is_some() => None,
-            None if kind == Kind::HeartbeatLoss => {
-                return Err(
-                    plan.mistake("say whose heartbeat is lost: `node: master`, or a declared node")
-                );
+            None if hits_frames || kind == Corrupt && self.frame.is_some() => None,
+            None if kind == HeartbeatLoss => {
+                let cause = "say whose heartbeat is lost: `node: master`, or a declared node";
+                return Err(plan.mistake(cause));
             }
             None => Some(plan.node(&None)?.0),
         };
-        let needs_node = matches!(
-            kind,
-            Kind::Overrun | Kind::Stall | Kind::PowerCycle | Kind::Trip | Kind::NetworkPower
-        );
+        let needs_node = matches!(kind, Overrun | Stall | PowerCycle | Trip | NetworkPower);
         if needs_node && port == Some(Port::MASTER) {
             return Err(plan.mistake(format!("`{kind}` is not for the master")));
         }
         let fault = self.take_fault(plan, port)?;
-        let counts = matches!(
-            kind,
-            Kind::HeartbeatLoss
-                | Kind::Overrun
-                | Kind::Corrupt
-                | Kind::Drop
-                | Kind::Delay
-                | Kind::Duplicate
-                | Kind::Alter
-                | Kind::Babble
-        );
+        let counts = hits_frames || matches!(kind, HeartbeatLoss | Overrun | Corrupt);
         let left_over = [
             ("frame", self.frame.is_some()),
             ("by", self.by.is_some()),
@@ -152,34 +132,27 @@ impl Inject {
                 Fault::Alter { from: pattern()?, to: self.to.take().ok_or_else(|| missing("to"))? }
             }
             FaultKind::Babble => {
-                // The highest priority that is no NMT command.
-                let frame = pattern()
-                    .map_or(Some(Frame::with(CanId::standard(1), [0; 8])), |it| it.as_frame());
+                // The identifier of the highest priority that is no NMT command.
+                let default = Frame::with(CanId::standard(1), [0; 8]);
+                let frame = pattern().map_or(Some(default), |it| it.as_frame());
                 let frame =
                     frame.ok_or_else(|| plan.mistake("a babbled frame has no `?` or `*`"))?;
-                Fault::Babble {
-                    frame,
-                    every: self.every.take().map(|it| plan.period(it)).transpose()?,
-                }
+                let every = self.every.take().map(|it| plan.period(it)).transpose()?;
+                Fault::Babble { frame, every }
             }
             FaultKind::Disconnect => Fault::Disconnect,
             FaultKind::PowerCycle => Fault::PowerCycle,
             FaultKind::WrongBitrate => {
-                match self.bitrate.take().ok_or_else(|| missing("bitrate"))? {
-                    rate if rate == plan.network.bitrate => {
-                        return Err(plan.mistake("that is the rate of the bus"));
-                    }
-                    rate => Fault::WrongBitrate(rate),
-                }
+                let rate = self.bitrate.take().ok_or_else(|| missing("bitrate"))?;
+                plan.reject_if(rate == plan.network.bitrate, "that is the rate of the bus")?;
+                Fault::WrongBitrate(rate)
             }
-            FaultKind::ClockDrift => match self.ppm.take().ok_or_else(|| missing("ppm"))? {
-                ppm if ppm.unsigned_abs() <= MAX_DRIFT_PPM.unsigned_abs() => Fault::ClockDrift(ppm),
-                _ => {
-                    return Err(
-                        plan.mistake(format!("`ppm` is {MAX_DRIFT_PPM} at most, either way"))
-                    );
-                }
-            },
+            FaultKind::ClockDrift => {
+                let ppm = self.ppm.take().ok_or_else(|| missing("ppm"))?;
+                let cause = format!("`ppm` is {MAX_DRIFT_PPM} at most, either way");
+                plan.reject_if(ppm.unsigned_abs() > MAX_DRIFT_PPM, cause)?;
+                Fault::ClockDrift(ppm)
+            }
             FaultKind::Trip => {
                 let code = self.code.take().ok_or_else(|| missing("code"))?;
                 let stimulus = Stimulus::Cause { code: code.value.clone(), present: true };
@@ -198,8 +171,12 @@ impl Inject {
 
 impl Clear {
     pub(super) fn compile(self, plan: &mut Compiler<'_>) -> Result<(), Diagnostic> {
-        let (kind, port) = (self.fault, self.node.map(|name| plan.port(&name)).transpose()?);
-        let injected = |need: &Need| matches!(need, Need::Inject(it) if it.fault.kind() == kind && port.zip(it.port).is_none_or(|(a, b)| a == b));
+        let kind = self.fault;
+        let port = self.node.map(|name| plan.port(&name)).transpose()?;
+        let injected = |need: &Need| {
+            let Need::Inject(it) = need else { return false };
+            it.fault.kind() == kind && port.zip(it.port).is_none_or(|(a, b)| a == b)
+        };
         if !plan.needs.iter().rev().any(injected) {
             return Err(plan.mistake(format!("no earlier step injects `{kind}` there")));
         }

@@ -6,7 +6,7 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::shorthand;
-use super::window::{Fit, describe};
+use super::window::{Match, describe};
 use crate::base::bus::Port;
 use crate::engine::master::{BusFrame, StepError};
 use crate::engine::scenario::compile::{Compiler, NodeName};
@@ -43,14 +43,15 @@ fn sender(plan: &Compiler<'_>, from: &NodeName) -> Result<(Option<Port>, String)
 
 impl Expect {
     pub(super) fn compile(self, plan: &mut Compiler<'_>) -> Result<(), Diagnostic> {
-        let (window, pattern) = (plan.window(self.after, self.within)?, self.frame);
-        let (port, from) = sender(plan, &self.from)?;
+        let Self { frame: pattern, from, after, within } = self;
+        let window = plan.window(after, within)?;
+        let (port, from) = sender(plan, &from)?;
         let wanted = format!("{pattern}{from}");
         plan.expect(&[pattern], move |stage| {
             let judge = |heard: &BusFrame| {
                 let fits =
                     pattern.matches(&heard.frame) && port.is_none_or(|it| it == heard.source);
-                Fit::of(pattern.matches_id(heard.frame.id()), fits)
+                Match::of(pattern.matches_id(heard.frame.id()), fits)
             };
             window.take(&mut stage.master, &wanted, judge).map(drop)
         });
@@ -60,25 +61,24 @@ impl Expect {
 
 impl ExpectNone {
     pub(super) fn compile(self, plan: &mut Compiler<'_>) -> Result<(), Diagnostic> {
-        let (pattern, lasting) = (self.frame, plan.ask_for(self.lasting)?);
+        let Self { frame: pattern, from, lasting } = self;
+        plan.count_time(lasting)?;
         if lasting == Duration::ZERO {
             return Err(plan.mistake("no frame can come in no time, so this checks nothing"));
         }
-        let (port, from) = sender(plan, &self.from)?;
+        let (port, from) = sender(plan, &from)?;
         plan.expect(&[pattern], move |stage| {
-            stage.afford(lasting)?;
+            stage.check_event_limit(lasting)?;
             let master = &mut stage.master;
-            // On a real bus, a sender that could not be told may be the one meant.
+            // On a real bus the sender may be unknown. Such a frame counts, to avoid a false pass.
             let sent =
                 |heard: &BusFrame| port.is_none_or(|it| [it, Port::OTHER].contains(&heard.source));
-            let unwanted = master
-                .take(master.mark() + lasting, |it| pattern.matches(&it.frame) && sent(it))?;
-            unwanted.map_or(Ok(()), |heard| {
-                Err(StepError::failed(
-                    format!("no {pattern}{from} for {lasting}"),
-                    describe(master, &heard),
-                ))
-            })
+            let unwanted = |heard: &BusFrame| pattern.matches(&heard.frame) && sent(heard);
+            let Some(heard) = master.take(master.mark() + lasting, unwanted)? else {
+                return Ok(());
+            };
+            let expected = format!("no {pattern}{from} for {lasting}");
+            Err(StepError::failed(expected, describe(master, &heard)))
         });
         Ok(())
     }

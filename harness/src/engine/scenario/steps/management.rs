@@ -6,7 +6,7 @@ use canrig_wire::{Duration, Frame, Pattern};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::window::{Fit, Window};
+use super::window::Match;
 use super::{Optional, raw, shorthand};
 use crate::base::bus::Port;
 use crate::engine::master::BusFrame;
@@ -82,13 +82,8 @@ impl Nmt {
             true => vec![None],
             false => plan.canopen_ids(&self.node)?.into_iter().map(Some).collect(),
         };
-        raw::send(
-            plan,
-            nodes
-                .into_iter()
-                .map(|node| canopen::Nmt { command: self.command, node }.emit())
-                .collect(),
-        )
+        let frame = |node| canopen::Nmt { command: self.command, node }.emit();
+        raw::send(plan, nodes.into_iter().map(frame).collect())
     }
 }
 
@@ -112,11 +107,9 @@ impl Heartbeat {
 
 impl Guarding {
     pub(super) fn compile(self, plan: &mut Compiler<'_>) -> Result<(), Diagnostic> {
-        let nodes = plan.canopen_ids(&self.node)?.into_iter();
-        plan.start_cyclic(
-            nodes.map(|node| Frame::remote(node.error_control(), 1)).collect(),
-            self.every,
-        )
+        let request = |node: NodeId| Frame::remote(node.error_control(), 1);
+        let requests = plan.canopen_ids(&self.node)?.into_iter().map(request);
+        plan.start_cyclic(requests.collect(), self.every)
     }
 }
 
@@ -129,7 +122,8 @@ impl ExpectBoot {
 
 impl ExpectNmt {
     pub(super) fn compile(self, plan: &mut Compiler<'_>) -> Result<(), Diagnostic> {
-        let (window, state): (Window, _) = (plan.window(self.after, self.within)?, self.state);
+        let window = plan.window(self.after, self.within)?;
+        let state = self.state;
         let toggle = if state == NmtState::BootUp { 0 } else { NmtState::TOGGLE };
         for node in plan.canopen_ids(&self.node)? {
             let pattern = Pattern::any_data(node.error_control());
@@ -138,7 +132,7 @@ impl ExpectNmt {
                 let judge = |heard: &BusFrame| {
                     let shown =
                         matches!(heard.frame.data(), [byte] if byte & !toggle == state as u8);
-                    Fit::of(pattern.matches(&heard.frame) && heard.source != Port::MASTER, shown)
+                    Match::of(pattern.matches(&heard.frame) && heard.source != Port::MASTER, shown)
                 };
                 window.take(&mut stage.master, &wanted, judge).map(drop)
             });

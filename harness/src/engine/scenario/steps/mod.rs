@@ -14,13 +14,13 @@ mod sampling;
 mod sdo;
 mod window;
 
-use canrig_input::Diagnostic;
 use canrig_input::yaml::{Entries, OneOrMany, Shorthand, Spanned, Value};
+use canrig_input::{Diagnostic, same_name};
 use canrig_wire::{Duration, Frame};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::compile::Compiler;
+use super::compile::{Compiler, NodeName};
 use super::values::Text;
 
 /// One step.
@@ -34,7 +34,7 @@ pub(super) enum Step {
     /// Send a frame now and then periodically.
     Cyclic(raw::Cyclic),
     /// Stop cyclic frames.
-    Stop(Shorthand<raw::Stop>),
+    Stop(Shorthand<raw::StopCyclic>),
     /// Let time pass.
     Wait(Duration),
     /// Send an NMT command.
@@ -54,7 +54,7 @@ pub(super) enum Step {
     /// Send values by PDO.
     Pdo(pdo::SendPdo),
     /// Bring a drive to a CiA 402 state.
-    State(Shorthand<drive::Reach>),
+    State(Shorthand<drive::ReachState>),
     /// Change inputs of a node, such as terminals and mains. The key `node` names the node.
     Set(Entries<Text>),
     /// Inject a fault.
@@ -94,7 +94,7 @@ pub(super) enum Step {
     /// DeviceNet: write attributes.
     SetAttribute(devicenet::SetAttribute),
     /// DeviceNet: ask an object for another service.
-    Request(devicenet::Ask),
+    Request(devicenet::RequestService),
     /// DeviceNet: start polling.
     Poll(Shorthand<devicenet::Poll>),
     /// DeviceNet: stop polling.
@@ -128,13 +128,13 @@ pub(super) struct Include {
     pub(super) with: Entries<Value>,
 }
 
-/// Lets a step be written as the value of its main key.
+/// Lets a step be written as the value of its main key. The other keys get their defaults.
 macro_rules! shorthand {
-    ($step:ident { $main:ident: $kind:ty $(, $other:ident)* }) => {
+    ($step:ident { $main:ident: $kind:ty $(, $other:ident)* } $(, $rest:expr)?) => {
         impl canrig_input::yaml::FromScalar for $step {
             type Scalar = $kind;
             fn from_scalar(main: $kind) -> Self {
-                Self { $main: main.into(), $($other: Default::default()),* }
+                Self { $main: main.into(), $($other: Default::default(),)* $(..$rest)? }
             }
         }
     };
@@ -158,6 +158,18 @@ impl<T> From<Optional<T>> for Option<T> {
     fn from(optional: Optional<T>) -> Self {
         optional.0
     }
+}
+
+/// Takes the key `node` out of a step whose other keys are names of inputs or outputs.
+fn split_node(Entries(entries): Entries<Text>) -> (NodeName, Vec<(Text, Text)>) {
+    let (node, others): (Vec<_>, _) = entries.into_iter().partition(|it| same_name(&it.0, "node"));
+    (node.into_iter().next().map(|(_, name)| name), others)
+}
+
+/// The time as a count of units, if that is whole and fits 16 bits.
+fn in_units(time: Duration, unit: Duration) -> Option<u16> {
+    let count = u16::try_from(time.as_nanos() / unit.as_nanos()).ok()?;
+    (unit * count.into() == time).then_some(count)
 }
 
 impl Step {

@@ -2,14 +2,15 @@
 
 use canrig_input::yaml::{Entries, Shorthand, Spanned};
 use canrig_input::{Diagnostic, parse_integer, same_name};
-use canrig_wire::canopen::{CobId, Direction, Mapping, NodeId, PdoSlot};
+use canrig_wire::canopen::objects::pdo_sub;
+use canrig_wire::canopen::{Direction, Mapping, NodeId, PdoLayout, PdoSlot};
 use canrig_wire::od::{Address, DataType};
 use canrig_wire::{CanId, Duration, Frame};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::shorthand;
-use super::window::Fit;
+use super::window::Match;
+use super::{in_units, shorthand};
 use crate::Error;
 use crate::base::bus::Port;
 use crate::engine::master::{BusFrame, PdoConfig, StepError};
@@ -17,8 +18,10 @@ use crate::engine::scenario::Stage;
 use crate::engine::scenario::checks::{Criteria, CriteriaByName, all_of};
 use crate::engine::scenario::compile::{Compiler, NodeName};
 use crate::engine::scenario::plan::every_identifier;
-use crate::engine::scenario::values::{Object, Text};
+use crate::engine::scenario::values::Text;
+use crate::engine::value_check::{Check, Object};
 use crate::observe::decode::PdoSetup;
+use crate::observe::network::Member;
 
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
@@ -74,75 +77,69 @@ pub(in crate::engine::scenario) struct ExpectPdo {
 impl MapPdo {
     pub(super) fn compile(self, plan: &mut Compiler<'_>) -> Result<(), Diagnostic> {
         let (node, member) = plan.canopen_node(&self.node)?;
-        let entry = |Shorthand(mapped): &Shorthand<Mapped>| {
-            let object = plan.object(member, &mapped.object, None)?;
-            let data_type = object.data_type.or(DataType::from_index(object.address.index));
-            let bits =
-                mapped.bits.or(data_type.and_then(DataType::size).map(|size| 8 * size as u8));
-            let unknown = || {
-                plan.error(
-                    mapped.object.span,
-                    "its length is not known: write `{ object: ..., bits: 16 }`",
-                )
-            };
-            Ok(Mapping { address: object.address, bits: bits.ok_or_else(unknown)? })
-        };
-        let mapping = self
-            .objects
-            .map(|it| it.iter().map(entry).collect::<Result<Vec<_>, Diagnostic>>())
-            .transpose()?;
-        if mapping.as_ref().is_some_and(|mapping| mapping.len() > 64) {
-            return Err(plan.mistake("a PDO carries 64 objects at most"));
+        let slot = self.pdo;
+        let mut changes = Vec::new();
+        if let Some(objects) = &self.objects {
+            for (number, Shorthand(mapped)) in (1_u32..).zip(objects) {
+                changes.push((slot.mapping(number as u8), mapped.entry(plan, member)?.emit()));
+            }
+            let too_many = objects.len() > PdoLayout::MAX_ENTRIES.into();
+            plan.reject_if(too_many, "a PDO carries 64 objects at most")?;
+            changes.push((slot.mapping(0), objects.len() as u32));
         }
-        let transmission = |text: Text| {
-            let named =
-                [("sync", 1), ("event", 255)].into_iter().find(|(name, _)| same_name(name, &text));
-            let number =
-                named.map(|it| it.1).or(parse_integer(&text)).and_then(|it| u8::try_from(it).ok());
-            number.ok_or_else(|| plan.error(text.span, "expected 0 to 255, `sync` or `event`"))
-        };
-        let in_units = |time: Spanned<Duration>, unit: Duration| {
-            let count = u16::try_from(time.as_nanos() / unit.as_nanos()).ok();
-            let whole = count.filter(|count| unit * u64::from(*count) == time.value);
-            whole.ok_or_else(|| {
-                plan.error(
-                    time.span,
-                    format!("expected a multiple of {unit}, up to {}", unit * 65_535),
-                )
-            })
-        };
         let id = |id: Spanned<u32>| {
             CanId::new(id.value, id.value > 0x7FF)
                 .ok_or_else(|| plan.error(id.span, "an identifier has 29 bits at most"))
         };
-        let config = PdoConfig {
-            slot: self.pdo,
-            id: self.id.map(id).transpose()?,
-            transmission: self.transmission.map(transmission).transpose()?,
-            inhibit: self.inhibit.map(|it| in_units(it, Duration::from_micros(100))).transpose()?,
-            event_timer: self
-                .event_timer
-                .map(|it| in_units(it, Duration::from_millis(1)))
-                .transpose()?,
-            mapping,
-            enabled: self.enabled.unwrap_or(true),
-        };
+        let id = self.id.map(id).transpose()?;
+        if let Some(text) = self.transmission {
+            let number = match parse_integer(&text) {
+                Some(number @ 0..=255) => number as u32,
+                _ if same_name(&text, "sync") => 1,
+                _ if same_name(&text, "event") => 255,
+                _ => return Err(plan.error(text.span, "expected 0 to 255, `sync` or `event`")),
+            };
+            changes.push((slot.communication(pdo_sub::TRANSMISSION_TYPE), number));
+        }
+        for (sub, time, unit) in [
+            (pdo_sub::INHIBIT_TIME, self.inhibit, Duration::from_micros(100)),
+            (pdo_sub::EVENT_TIMER, self.event_timer, Duration::from_millis(1)),
+        ] {
+            let Some(time) = time else { continue };
+            let count = in_units(time.value, unit).ok_or_else(|| {
+                let longest = unit * u16::MAX.into();
+                plan.error(time.span, format!("expected a multiple of {unit}, up to {longest}"))
+            })?;
+            changes.push((slot.communication(sub), count.into()));
+        }
+        let config = PdoConfig { slot, id, changes, enabled: self.enabled.unwrap_or(true) };
         let options = plan.sdo;
-        plan.demand(move |stage| stage.master.configure_pdo(node, &config, options));
+        plan.act_and_check(move |stage| stage.master.configure_pdo(node, &config, options));
         Ok(())
+    }
+}
+
+impl Mapped {
+    fn entry(&self, plan: &Compiler<'_>, member: &Member) -> Result<Mapping, Diagnostic> {
+        let Object { address, data_type, .. } = plan.object(member, &self.object, None)?;
+        // A dummy entry names a data type in place of an object.
+        let size = data_type.or(DataType::from_index(address.index)).and_then(DataType::size);
+        let bits = self.bits.or(size.map(|size| 8 * size as u8));
+        let unknown = "its length is not known: write `{ object: ..., bits: 16 }`";
+        Ok(Mapping { address, bits: bits.ok_or_else(|| plan.error(self.object.span, unknown))? })
     }
 }
 
 /// A step's choice among a node's PDOs.
 #[derive(Clone, Copy)]
-pub(super) struct Carrier {
+pub(super) struct PdoSelector {
     pub(super) node: NodeId,
     pub(super) direction: Direction,
     /// A PDO that is named is used even while it is disabled.
     pub(super) slot: Option<PdoSlot>,
 }
 
-impl Carrier {
+impl PdoSelector {
     fn new(
         plan: &Compiler<'_>,
         node: NodeId,
@@ -165,12 +162,13 @@ impl Carrier {
     ) -> Vec<(CanId, PdoSlot, PdoSetup)> {
         let pdos = stage.master.decoder.pdos(self.node).filter_map(|(slot, setup)| {
             let id = match self.slot {
-                Some(named) => setup.cob_id.filter(|_| named == slot).map(CobId::can_id),
-                None => setup.id().filter(|_| slot.direction() == self.direction),
+                Some(named) if named == slot => setup.cob_id?.can_id(),
+                None if slot.direction() == self.direction => setup.id()?,
+                _ => return None,
             };
-            let carries =
-                objects.iter().all(|it| setup.mapping.iter().any(|entry| entry.address == *it));
-            id.filter(|_| carries && setup.length() <= 8).map(|id| (id, slot, setup.clone()))
+            let layout = PdoLayout(&setup.mapping);
+            let carries = objects.iter().all(|address| layout.field(*address).is_some());
+            (carries && layout.length() <= 8).then(|| (id, slot, setup.clone()))
         });
         pdos.collect()
     }
@@ -178,76 +176,71 @@ impl Carrier {
     fn missing<'a>(&self, objects: impl Iterator<Item = &'a Object>) -> StepError {
         let kind = if self.direction == Direction::Receive { "RPDO" } else { "TPDO" };
         let which = self.slot.map_or(format!("no enabled {kind}"), |slot| format!("no {slot}"));
-        let labels: Vec<&str> = objects.map(|object| object.label.as_str()).collect();
-        let cause = format!(
-            "{which} of node {} carries {}; use `map_pdo` first",
-            self.node,
-            all_of(&labels)
-        );
+        let labels = all_of(&Vec::from_iter(objects.map(|object| &object.label)));
+        let cause = format!("{which} of node {} carries {labels}; use `map_pdo` first", self.node);
         Error::Usage(cause).into()
     }
 
-    /// The frame last sent on the first fitting PDO, with these values in it.
-    pub(super) fn compose(
+    /// The first PDO that carries these objects, with the data last sent on it. One that is being
+    /// sent cyclically is preferred.
+    pub(super) fn last_frame(
         &self,
         stage: &Stage<'_>,
         values: &[(Object, u64)],
-    ) -> Result<Frame, StepError> {
+    ) -> Result<(Frame, PdoSetup), StepError> {
         let addresses: Vec<Address> = values.iter().map(|(object, _)| object.address).collect();
         let found = self.find(stage, &addresses).into_iter();
         let (id, _, setup) = found
             .min_by_key(|(id, ..)| stage.master.cyclic_frame(*id).is_none())
             .ok_or_else(|| self.missing(values.iter().map(|it| &it.0)))?;
-        let (mut word, mut offset) = (stage.last_sent.get(&id).map_or(0, Frame::word), 0);
-        for Mapping { address, bits } in setup.mapping.iter().copied() {
-            if let Some((object, raw)) = values.iter().find(|(object, _)| object.address == address)
-            {
-                let mask = u64::MAX >> (64 - bits);
-                if raw & !mask != 0 && !matches!(object.data_type, Some(DataType::Signed(_))) {
-                    return Err(Error::Usage(format!(
-                        "{} has only {bits} bits in this PDO",
-                        object.label
-                    ))
-                    .into());
-                }
-                word = word & !(mask << offset) | (raw & mask) << offset;
-            }
-            offset += bits;
-        }
-        Ok(Frame::from_word(id, word, setup.length() as u8))
+        let word = stage.last_sent.get(&id).map_or(0, Frame::word);
+        Ok((Frame::from_word(id, word, PdoLayout(&setup.mapping).length() as u8), setup))
     }
 }
 
-impl Stage<'_> {
-    /// Sends the frame once, or with the next cycle if its identifier is cyclic.
-    pub(super) fn send_pdo(&mut self, frame: Frame) -> Result<(), StepError> {
-        self.remember(&[frame]);
-        self.master.send_in_turn(frame)
+/// The PDO's frame with these values in it.
+pub(super) fn with_values(
+    frame: Frame,
+    setup: &PdoSetup,
+    values: &[(Object, u64)],
+) -> Result<Frame, Error> {
+    let mut word = frame.word();
+    for field in PdoLayout(&setup.mapping).fields() {
+        if let Some((object, raw)) = values.iter().find(|it| it.0.address == field.address) {
+            if *raw > field.max() && !matches!(object.data_type, Some(DataType::Signed(_))) {
+                let cause = format!("{} has only {} bits in this PDO", object.label, field.bits);
+                return Err(Error::Usage(cause));
+            }
+            word = field.insert(word, *raw);
+        }
     }
+    Ok(Frame::from_word(frame.id(), word, frame.dlc()))
 }
 
 impl SendPdo {
     pub(super) fn compile(self, plan: &mut Compiler<'_>) -> Result<(), Diagnostic> {
         let (node, member) = plan.canopen_node(&self.node)?;
-        let carrier = Carrier::new(plan, node, Direction::Receive, self.pdo)?;
+        let selector = PdoSelector::new(plan, node, Direction::Receive, self.pdo)?;
         let every = self.every.map(|every| plan.period(every)).transpose()?;
         let mut values = Vec::new();
         for (name, value) in &self.values.0 {
             let object = plan.object(member, name, None)?;
             let frame = Frame::new(CanId::standard(0), &plan.bytes(&object, value)?);
-            values.push((
-                object,
-                frame.ok_or_else(|| plan.error(value.span, "a PDO has 8 bytes at most"))?.word(),
-            ));
+            let frame = frame.ok_or_else(|| plan.error(value.span, "a PDO has 8 bytes at most"))?;
+            values.push((object, frame.word()));
         }
-        if values.is_empty() && carrier.slot.is_none() {
-            return Err(plan.mistake("there are no values to send"));
-        }
+        plan.reject_if(
+            values.is_empty() && selector.slot.is_none(),
+            "there are no values to send",
+        )?;
         plan.act(move |stage| {
-            let frame = carrier.compose(stage, &values)?;
-            let Some(every) = every else { return stage.send_pdo(frame) };
+            let (last, setup) = selector.last_frame(stage, &values)?;
+            let frame = with_values(last, &setup, &values)?;
             stage.remember(&[frame]);
-            Ok(stage.master.start_cyclic(frame, every)?)
+            match every {
+                Some(every) => Ok(stage.master.start_cyclic(frame, every)?),
+                None => stage.master.send_in_turn(frame),
+            }
         });
         Ok(())
     }
@@ -257,31 +250,27 @@ impl ExpectPdo {
     pub(super) fn compile(self, plan: &mut Compiler<'_>) -> Result<(), Diagnostic> {
         let window = plan.window(self.after, self.within)?;
         let (node, member) = plan.canopen_node(&self.node)?;
-        let carrier = Carrier::new(plan, node, Direction::Transmit, self.pdo)?;
-        if self.values.0.is_empty() {
-            return Err(plan.mistake("there are no values to expect"));
-        }
-        let checks = plan.checks(member, (&None, None, &Criteria::default()), &self.values)?;
-        let addresses: Vec<Address> = checks.iter().map(|check| check.object.address).collect();
+        let selector = PdoSelector::new(plan, node, Direction::Transmit, self.pdo)?;
+        plan.reject_if(self.values.0.is_empty(), "there are no values to expect")?;
+        let checks = plan.checks(member, None, None, &Criteria::default(), &self.values)?;
+        let addresses: Vec<Address> = checks.iter().map(Check::address).collect();
         let wanted = format!("a PDO from {} in which {}", member.name, all_of(&checks));
         plan.expect(&every_identifier(), move |stage| {
-            let pdos = carrier.find(stage, &addresses);
+            let pdos = selector.find(stage, &addresses);
             if pdos.is_empty() {
-                return Err(carrier.missing(checks.iter().map(|check| &check.object)));
+                return Err(selector.missing(checks.iter().map(|check| &check.object)));
             }
-            let judge =
-                |heard: &BusFrame| match pdos.iter().find(|(id, ..)| *id == heard.frame.id()) {
-                    Some((_, slot, setup)) if heard.source != Port::MASTER => {
-                        let holds = checks.iter().all(|check| {
-                            let mut signals = setup.signals(node, *slot, heard.frame);
-                            signals.any(|it| {
-                                it.address == check.object.address && check.holds(&it.value())
-                            })
-                        });
-                        Fit::of(true, holds)
-                    }
-                    _ => Fit::Unrelated,
+            let judge = |heard: &BusFrame| {
+                let Some((_, slot, setup)) = pdos.iter().find(|pdo| pdo.0 == heard.frame.id())
+                else {
+                    return Match::Unrelated;
                 };
+                let holds = |check: &Check| {
+                    let mut signals = setup.signals(node, *slot, heard.frame);
+                    signals.any(|it| it.address == check.address() && check.holds(&it.value()))
+                };
+                Match::of(heard.source != Port::MASTER, checks.iter().all(holds))
+            };
             window.take(&mut stage.master, &wanted, judge).map(drop)
         });
         Ok(())

@@ -5,7 +5,7 @@ use canrig_wire::{Duration, Pattern};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::window::{Fit, Window};
+use super::window::{DEFAULT_WITHIN, Match};
 use crate::engine::master::{BusFrame, StepError};
 use crate::engine::scenario::compile::Compiler;
 
@@ -25,41 +25,38 @@ pub(in crate::engine::scenario) struct ExpectPeriod {
 
 impl ExpectPeriod {
     pub(super) fn compile(self, plan: &mut Compiler<'_>) -> Result<(), Diagnostic> {
-        let (pattern, every, count) =
-            (self.frame, plan.period(self.every)?, self.count.unwrap_or(5));
+        let pattern = self.frame;
+        let every = plan.period(self.every)?;
+        let count = self.count.unwrap_or(5);
         let tolerance = self.tolerance.unwrap_or(every / 20);
-        if count == 0 {
-            return Err(plan.mistake("measuring 0 periods checks nothing"));
-        }
-        plan.ask_for((every + tolerance) * count.into())?;
-        let slow = (every > super::window::PATIENCE / 2).then_some(every * 2);
-        let first: Window = plan.window(None, self.within.or(slow))?;
+        plan.reject_if(count == 0, "measuring 0 periods checks nothing")?;
+        plan.count_time((every + tolerance) * count.into())?;
+        // The default wait may be too short for the first frame of a long period.
+        let slow = (every > DEFAULT_WITHIN / 2).then_some(every * 2);
+        let first = plan.window(None, self.within.or(slow))?;
         let wanted = format!("{pattern} every {every} ± {tolerance}");
         plan.expect(&[pattern], move |stage| {
             let master = &mut stage.master;
             let fits = |heard: &BusFrame| pattern.matches(&heard.frame);
             let judge =
-                |heard: &BusFrame| Fit::of(pattern.matches_id(heard.frame.id()), fits(heard));
+                |heard: &BusFrame| Match::of(pattern.matches_id(heard.frame.id()), fits(heard));
             let start = first.take(master, &wanted, judge)?.time;
             let mut last = start;
             let slack = tolerance + master.bus().tolerance();
             for number in 1..=count {
-                last = match master.take(last + every + slack, fits)? {
-                    Some(heard) if heard.time - last >= every - slack => heard.time,
-                    early => {
-                        let length = early.map_or_else(
-                            || format!("over {}", every + slack),
-                            |it| (it.time - last).to_string(),
-                        );
-                        return Err(StepError::failed(
-                            &wanted,
-                            format!("period {number} took {length}"),
-                        ));
+                let length = match master.take(last + every + slack, fits)? {
+                    Some(heard) if heard.time - last >= every - slack => {
+                        last = heard.time;
+                        continue;
                     }
+                    Some(early) => (early.time - last).to_string(),
+                    None => format!("over {}", every + slack),
                 };
+                return Err(StepError::failed(&wanted, format!("period {number} took {length}")));
             }
             // A real bus's jitter may be larger than the period, but it does not add up.
-            let (total, due) = (last - start, every * count.into());
+            let total = last - start;
+            let due = every * count.into();
             if (total - due).max(due - total) > tolerance * count.into() + master.bus().tolerance()
             {
                 return Err(StepError::failed(&wanted, format!("{count} periods took {total}")));

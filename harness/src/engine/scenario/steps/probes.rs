@@ -8,15 +8,15 @@ use canrig_wire::{Duration, Instant};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::sampling::Sample;
-use super::shorthand;
-use crate::base::bus::{Need, Port};
-use crate::engine::scenario::checks::{Check, Criteria, CriteriaByName, all_of};
+use super::{shorthand, split_node};
+use crate::base::bus::{Counters, Need, Port};
+use crate::engine::scenario::checks::{Criteria, CriteriaByName, all_of};
 use crate::engine::scenario::compile::{Compiler, NodeName};
-use crate::engine::scenario::values::{Object, Text};
+use crate::engine::scenario::values::Text;
+use crate::engine::value_check::{Check, Object};
 
-/// Between two looks, which cost the bus nothing.
-const GLANCE: Duration = Duration::from_millis(1);
+/// The default time between two samples. It can be short, since they put no frame on the bus.
+const PROBE_PERIOD: Duration = Duration::from_millis(1);
 
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
@@ -60,23 +60,16 @@ impl Compiler<'_> {
         stimulus: &Stimulus,
         text: &Text,
     ) -> Result<(), Diagnostic> {
-        let specimen = port.node_index().and_then(|index| self.specimens.get_mut(index));
-        let outcome =
-            specimen.map_or(Ok(()), |specimen| specimen.stimulate(Instant::ZERO, stimulus));
-        outcome.map_err(|refusal| self.refused(text.span, refusal))
+        let node = port.node_index().and_then(|index| self.node_copies.get_mut(index));
+        let result = node.map_or(Ok(()), |node| node.stimulate(Instant::ZERO, stimulus));
+        result.map_err(|refusal| self.refused(text.span, refusal))
     }
 }
 
-pub(super) fn set(
-    plan: &mut Compiler<'_>,
-    Entries(entries): Entries<Text>,
-) -> Result<(), Diagnostic> {
-    let (node, inputs): (Vec<_>, Vec<_>) =
-        entries.into_iter().partition(|(key, _)| same_name(key, "node"));
-    let (port, _) = plan.node(&node.into_iter().next().map(|(_, name)| name))?;
-    if inputs.is_empty() {
-        return Err(plan.mistake("there is no input to set"));
-    }
+pub(super) fn set(plan: &mut Compiler<'_>, entries: Entries<Text>) -> Result<(), Diagnostic> {
+    let (node, inputs) = split_node(entries);
+    let (port, _) = plan.node(&node)?;
+    plan.reject_if(inputs.is_empty(), "there is no input to set")?;
     for (input, value) in inputs {
         let stimulus = Stimulus::Set { input: input.value.clone(), value: value.value };
         plan.try_stimulus(port, &stimulus, &input)?;
@@ -91,22 +84,20 @@ enum Wanted {
     Number(Check),
 }
 
-fn judge(check: &Check, number: i64) -> Sample {
-    let value = Value::Integer(number.into());
-    if check.holds(&value) { Ok(()) } else { Err(check.show(&value)) }
-}
-
 impl ExpectProbe {
     pub(super) fn compile(self, plan: &mut Compiler<'_>) -> Result<(), Diagnostic> {
-        let sampling =
-            plan.sampling((self.after, self.within, self.lasting), self.every.unwrap_or(GLANCE))?;
+        let sampling = plan.sampling(
+            self.after,
+            self.within,
+            self.lasting,
+            self.every.unwrap_or(PROBE_PERIOD),
+        )?;
         let (port, _) = plan.node(&self.node)?;
-        let (mut probes, mut wording) = (Vec::new(), Vec::new());
+        let mut probes = Vec::new();
+        let mut wording = Vec::new();
         for (name, Shorthand(criteria)) in self.values.0 {
-            let specimen = &plan.specimens[port.node_index().unwrap_or_default()];
-            specimen
-                .probe(Instant::ZERO, &name)
-                .map_err(|refusal| plan.refused(name.span, refusal))?;
+            let node = &plan.node_copies[port.node_index().unwrap_or_default()];
+            node.probe(Instant::ZERO, &name).map_err(|refusal| plan.refused(name.span, refusal))?;
             let wanted = match &criteria {
                 Criteria { value: Some(word), mask: None, min: None, max: None }
                     if canrig_input::parse_integer(word).is_none() =>
@@ -123,25 +114,25 @@ impl ExpectProbe {
             plan.needs.push(Need::Probe(port, name.value.clone()));
             probes.push((name.value, wanted));
         }
-        if probes.is_empty() {
-            return Err(plan.mistake("there are no values to expect"));
-        }
+        plan.reject_if(probes.is_empty(), "there are no values to expect")?;
         let wording = all_of(&wording);
         plan.expect(&[], move |stage| {
             sampling.run(&mut stage.master, &wording, |master| {
                 for (name, wanted) in &probes {
-                    let sample = match (wanted, master.bus().probe(port, name)?) {
-                        (Wanted::Number(check), Reading::Number(number)) => judge(check, number),
-                        (Wanted::Word(wanted), Reading::Word(word)) if same_name(wanted, &word) => {
-                            Ok(())
+                    let mismatch = match (wanted, master.bus().probe(port, name)?) {
+                        (Wanted::Number(check), Reading::Number(number)) => {
+                            check.mismatch(&Value::Integer(number.into()))
                         }
-                        (_, reading) => Err(format!("{name} is {reading}")),
+                        (Wanted::Word(word), Reading::Word(found)) if same_name(word, &found) => {
+                            None
+                        }
+                        (_, reading) => Some(format!("{name} is {reading}")),
                     };
-                    if sample.is_err() {
-                        return Ok(sample);
+                    if mismatch.is_some() {
+                        return Ok(mismatch);
                     }
                 }
-                Ok(Ok(()))
+                Ok(None)
             })
         });
         Ok(())
@@ -150,7 +141,8 @@ impl ExpectProbe {
 
 impl ExpectController {
     pub(super) fn compile(self, plan: &mut Compiler<'_>) -> Result<(), Diagnostic> {
-        let sampling = plan.sampling((self.after, self.within, self.lasting), GLANCE)?.eager();
+        let mut sampling = plan.sampling(self.after, self.within, self.lasting, PROBE_PERIOD)?;
+        sampling.on_events = true;
         let port = match &self.node {
             Some(name) => plan.port(name)?,
             None => plan.node(&None)?.0,
@@ -158,32 +150,22 @@ impl ExpectController {
         let check = |name, criteria: Option<Shorthand<Criteria>>| {
             criteria.map(|criteria| plan.check(Object::quantity(name), &criteria.0)).transpose()
         };
-        let (state, tec, rec) = (self.state, check("tec", self.tec)?, check("rec", self.rec)?);
-        let mut parts: Vec<String> =
-            state.iter().map(|state| format!("its state is {state}")).collect();
+        let (tec, rec) = (check("tec", self.tec)?, check("rec", self.rec)?);
+        let mut parts = Vec::from_iter(self.state.map(|state| format!("its state is {state}")));
         parts.extend(tec.iter().chain(&rec).map(Check::to_string));
-        if parts.is_empty() {
-            return Err(plan.mistake("give `state`, `tec` or `rec`"));
-        }
+        plan.reject_if(parts.is_empty(), "give `state`, `tec` or `rec`")?;
         let wanted = format!("the controller of {}: {}", plan.network.name(port), all_of(&parts));
         plan.needs.push(Need::Counters(port));
         plan.expect(&[], move |stage| {
             sampling.run(&mut stage.master, &wanted, |master| {
-                let found = master.bus().counters(port)?;
-                let counts = |check: &Option<Check>, count: u16| {
-                    check.as_ref().is_none_or(|it| judge(it, count.into()).is_ok())
+                let Counters { state, transmit, receive, .. } = master.bus().counters(port)?;
+                let fits = |check: &Option<Check>, count: u16| {
+                    check.as_ref().is_none_or(|it| it.holds(&Value::Integer(count.into())))
                 };
-                let holds = state.is_none_or(|it| it == found.state)
-                    && counts(&tec, found.transmit)
-                    && counts(&rec, found.receive);
-                Ok(if holds {
-                    Ok(())
-                } else {
-                    Err(format!(
-                        "{} with tec {} and rec {}",
-                        found.state, found.transmit, found.receive
-                    ))
-                })
+                let holds = self.state.is_none_or(|wanted| wanted == state)
+                    && fits(&tec, transmit)
+                    && fits(&rec, receive);
+                Ok((!holds).then(|| format!("{state} with tec {transmit} and rec {receive}")))
             })
         });
         Ok(())

@@ -25,20 +25,19 @@ pub(in crate::engine::scenario) struct Cyclic {
 
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-pub(in crate::engine::scenario) struct Stop {
+#[schemars(rename = "Stop")]
+pub(in crate::engine::scenario) struct StopCyclic {
     /// `sync`, `heartbeat`, `guarding`, a PDO such as `rpdo1`, an identifier such as `77F`, or `all`.
     cyclic: Text,
     node: NodeName,
 }
 
-shorthand!(Stop { cyclic: Text, node });
+shorthand!(StopCyclic { cyclic: Text, node });
 
 impl Compiler<'_> {
     pub(super) fn period(&self, every: Duration) -> Result<Duration, Diagnostic> {
-        match every < MIN_PERIOD {
-            true => Err(self.mistake(format!("a period is at least {MIN_PERIOD}"))),
-            false => Ok(every),
-        }
+        self.reject_if(every < MIN_PERIOD, format_args!("a period is at least {MIN_PERIOD}"))?;
+        Ok(every)
     }
 
     pub(super) fn start_cyclic(
@@ -60,8 +59,8 @@ impl Stage<'_> {
         self.last_sent.extend(frames.iter().filter(|it| !it.is_remote()).map(|it| (it.id(), *it)));
     }
 
-    /// Refuses at once what the limit would stop only after a long time.
-    pub(super) fn afford(&self, duration: Duration) -> Result<(), StepError> {
+    /// Refuses at once a wait that would run into the event limit, which can take long.
+    pub(super) fn check_event_limit(&self, duration: Duration) -> Result<(), StepError> {
         match self.master.cyclic_frames_in(duration) {
             frames if frames > self.event_limit => Err(StepError::Error(Error::Usage(format!(
                 "the cyclic frames alone would be {frames}, and the limit is {}; \
@@ -74,9 +73,7 @@ impl Stage<'_> {
 }
 
 pub(super) fn send(plan: &mut Compiler<'_>, frames: Vec<Frame>) -> Result<(), Diagnostic> {
-    if frames.is_empty() {
-        return Err(plan.mistake("there is no frame to send"));
-    }
+    plan.reject_if(frames.is_empty(), "there is no frame to send")?;
     plan.act(move |stage| {
         stage.remember(&frames);
         stage.master.send(&frames)
@@ -85,9 +82,7 @@ pub(super) fn send(plan: &mut Compiler<'_>, frames: Vec<Frame>) -> Result<(), Di
 }
 
 pub(super) fn queue(plan: &mut Compiler<'_>, frames: Vec<Frame>) -> Result<(), Diagnostic> {
-    if frames.is_empty() {
-        return Err(plan.mistake("there is no frame to queue"));
-    }
+    plan.reject_if(frames.is_empty(), "there is no frame to queue")?;
     plan.act(move |stage| {
         stage.remember(&frames);
         Ok(frames.iter().try_for_each(|frame| stage.master.queue(*frame).map(drop))?)
@@ -96,9 +91,9 @@ pub(super) fn queue(plan: &mut Compiler<'_>, frames: Vec<Frame>) -> Result<(), D
 }
 
 pub(super) fn wait(plan: &mut Compiler<'_>, duration: Duration) -> Result<(), Diagnostic> {
-    plan.ask_for(duration)?;
+    plan.count_time(duration)?;
     plan.act(move |stage| {
-        stage.afford(duration)?;
+        stage.check_event_limit(duration)?;
         Ok(stage.master.wait_and_mark(duration)?)
     });
     Ok(())
@@ -110,7 +105,7 @@ impl Cyclic {
     }
 }
 
-enum Which {
+enum Cyclics {
     All,
     Heartbeat,
     Guarding(Vec<NodeId>),
@@ -118,51 +113,48 @@ enum Which {
     Id(CanId),
 }
 
-impl Stop {
+impl StopCyclic {
     pub(super) fn compile(self, plan: &mut Compiler<'_>) -> Result<(), Diagnostic> {
         let Self { cyclic, node } = self;
         let id = format!("{}#", cyclic.value).parse().or(cyclic.parse::<Pattern>());
         let which = match (cyclic.parse::<PdoSlot>(), id.ok().and_then(|pattern| pattern.id())) {
-            _ if same_name(&cyclic, "guarding") => Which::Guarding(plan.canopen_ids(&node)?),
+            _ if same_name(&cyclic, "guarding") => Cyclics::Guarding(plan.canopen_ids(&node)?),
             (Ok(slot), _) if slot.direction() == Direction::Receive => {
-                Which::Pdo(plan.canopen_ids(&node)?, slot)
+                Cyclics::Pdo(plan.canopen_ids(&node)?, slot)
             }
             _ if node.is_some() => {
                 return Err(plan.mistake("`node` goes only with `guarding` or an RPDO"));
             }
-            _ if same_name(&cyclic, "all") => Which::All,
-            _ if same_name(&cyclic, "heartbeat") => Which::Heartbeat,
-            _ if same_name(&cyclic, "sync") => Which::Id(Service::SYNC_ID),
-            (_, Some(id)) => Which::Id(id),
+            _ if same_name(&cyclic, "all") => Cyclics::All,
+            _ if same_name(&cyclic, "heartbeat") => Cyclics::Heartbeat,
+            _ if same_name(&cyclic, "sync") => Cyclics::Id(Service::SYNC_ID),
+            (_, Some(id)) => Cyclics::Id(id),
             _ => {
-                let error =
-                    plan.error(cyclic.span, format!("`{}` names no cyclic frame", cyclic.value));
-                return Err(error.help(hint(
-                    &cyclic,
-                    ["sync", "heartbeat", "guarding", "rpdo1", "77F", "all"],
-                )));
+                let cause = format!("`{}` names no cyclic frame", cyclic.value);
+                let known = ["sync", "heartbeat", "guarding", "rpdo1", "77F", "all"];
+                return Err(plan.error(cyclic.span, cause).help(hint(&cyclic, known)));
             }
         };
         plan.act(move |Stage { master, .. }| {
             let chosen = |frame: &Frame| match (&which, Service::of(frame.id())) {
-                (Which::All, _) => true,
-                (Which::Heartbeat, Some(Service::ErrorControl(_))) => !frame.is_remote(),
-                (Which::Guarding(nodes), Some(Service::ErrorControl(node))) => {
+                (Cyclics::All, _) => true,
+                (Cyclics::Heartbeat, Some(Service::ErrorControl(_))) => !frame.is_remote(),
+                (Cyclics::Guarding(nodes), Some(Service::ErrorControl(node))) => {
                     frame.is_remote() && nodes.contains(&node)
                 }
-                (Which::Pdo(nodes, slot), _) => nodes.iter().any(|node| {
+                (Cyclics::Pdo(nodes, slot), _) => nodes.iter().any(|node| {
                     let cob_id = master.decoder.pdo(*node, *slot).and_then(|setup| setup.cob_id);
                     cob_id.is_some_and(|cob_id| cob_id.can_id() == frame.id())
                 }),
-                (Which::Id(id), _) => *id == frame.id(),
+                (Cyclics::Id(id), _) => *id == frame.id(),
                 _ => false,
             };
             let ids: Vec<CanId> =
                 master.cyclic_frames().filter(chosen).map(|frame| frame.id()).collect();
-            if ids.is_empty() && !matches!(which, Which::All) {
+            if ids.is_empty() && !matches!(which, Cyclics::All) {
                 return Err(Error::Usage(format!("`{}` is not being sent", cyclic.value)).into());
             }
-            ids.into_iter().for_each(|id| _ = master.stop_cyclic(id));
+            ids.into_iter().for_each(|id| master.stop_cyclic(id));
             Ok(())
         });
         Ok(())

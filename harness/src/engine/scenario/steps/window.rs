@@ -9,23 +9,23 @@ use crate::engine::master::{BusFrame, Master, StepError};
 use crate::engine::scenario::compile::Compiler;
 
 /// How long an expectation with no `within` waits.
-pub(super) const PATIENCE: Duration = Duration::from_secs(5);
+pub(super) const DEFAULT_WITHIN: Duration = Duration::from_secs(5);
 
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Window {
-    pub(super) after: Option<Duration>,
-    pub(super) within: Option<Duration>,
+    after: Option<Duration>,
+    within: Option<Duration>,
 }
 
 /// How a frame relates to what an expectation wants.
-pub(super) enum Fit {
+pub(super) enum Match {
     Unrelated,
     /// Of the right kind, but not the one; a failure shows it.
     Near,
     Wanted,
 }
 
-impl Fit {
+impl Match {
     pub(super) fn of(related: bool, wanted: bool) -> Self {
         match (related, wanted) {
             (true, true) => Self::Wanted,
@@ -41,25 +41,23 @@ impl Compiler<'_> {
         after: Option<Duration>,
         within: Option<Duration>,
     ) -> Result<Window, Diagnostic> {
-        if after.zip(within).is_some_and(|(after, within)| after > within) {
-            return Err(self.mistake("`after` is later than `within`; both count from the mark"));
-        }
-        self.ask_for(within.or(after).unwrap_or_default())?;
+        let reversed = after.zip(within).is_some_and(|(after, within)| after > within);
+        self.reject_if(reversed, "`after` is later than `within`; both count from the mark")?;
+        self.count_time(within.or(after).unwrap_or_default())?;
         Ok(Window { after, within })
     }
 }
 
 impl Window {
-    pub(super) fn opens(&self, master: &mut Master<'_>) -> Instant {
-        master.mark() + (self.after.unwrap_or_default() - master.bus().tolerance())
-    }
-
-    pub(super) fn closes(&self, master: &mut Master<'_>) -> Instant {
-        let end = match self.within {
+    /// When it opens and when it closes. The bus's tolerance widens it at both ends.
+    pub(super) fn bounds(&self, master: &mut Master<'_>) -> (Instant, Instant) {
+        let tolerance = master.bus().tolerance();
+        let opens = master.mark() + (self.after.unwrap_or_default() - tolerance);
+        let closes = match self.within {
             Some(within) => master.mark() + within,
-            None => master.now().max(self.opens(master)) + PATIENCE,
+            None => master.now().max(opens) + DEFAULT_WITHIN,
         };
-        end + master.bus().tolerance()
+        (opens, closes + tolerance)
     }
 
     /// Takes the first wanted frame since the mark, which must lie in the window.
@@ -67,16 +65,18 @@ impl Window {
         &self,
         master: &mut Master<'_>,
         wanted: &dyn fmt::Display,
-        mut judge: impl FnMut(&BusFrame) -> Fit,
+        mut judge: impl FnMut(&BusFrame) -> Match,
     ) -> Result<BusFrame, StepError> {
-        let (opens, closes) = (self.opens(master), self.closes(master));
-        let (mut near, mut misses) = (None, 0_u64);
+        let (opens, closes) = self.bounds(master);
+        let mut near = None;
+        let mut misses = 0_u64;
         let found = master.take(closes, |heard| match judge(heard) {
-            Fit::Near => {
-                (near, misses) = (Some(*heard), misses + 1);
+            Match::Near => {
+                near = Some(*heard);
+                misses = misses + 1;
                 false
             }
-            fit => matches!(fit, Fit::Wanted),
+            fit => matches!(fit, Match::Wanted),
         })?;
         let found = match (found, near) {
             (Some(heard), _) if heard.time >= opens => return Ok(heard),

@@ -8,14 +8,16 @@ use canrig_wire::od::DataType;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
+use super::Exchange;
 use crate::engine::master::StepError;
-use crate::engine::scenario::checks::{Check, Criteria, CriteriaByName};
+use crate::engine::scenario::checks::{Criteria, CriteriaByName};
 use crate::engine::scenario::compile::{Compiler, NodeName};
 use crate::engine::scenario::steps::shorthand;
-use crate::engine::scenario::values::{Object, Text};
+use crate::engine::scenario::values::Text;
+use crate::engine::value_check::{Check, Object};
 use crate::observe::network::Member;
 
-#[derive(Deserialize, JsonSchema)]
+#[derive(Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(in crate::engine::scenario) struct GetAttribute {
     /// Class, instance and attribute in hex such as 29/01/05, a name, or a parameter's code or number.
@@ -56,7 +58,8 @@ pub(in crate::engine::scenario) struct SetAttribute {
 
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-pub(in crate::engine::scenario) struct Ask {
+#[schemars(rename = "Ask")]
+pub(in crate::engine::scenario) struct RequestService {
     /// A service code, or `reset`.
     service: Text,
     class: u16,
@@ -69,18 +72,7 @@ pub(in crate::engine::scenario) struct Ask {
     node: NodeName,
 }
 
-shorthand!(GetAttribute {
-    path: Text,
-    value,
-    mask,
-    min,
-    max,
-    values,
-    error,
-    data_type,
-    timeout,
-    node
-});
+shorthand!(GetAttribute { path: Text }, Self::default());
 
 fn data_type_of(kind: ValueKind) -> DataType {
     match kind {
@@ -122,7 +114,8 @@ impl Compiler<'_> {
             path.parameter().and_then(|address| member.model.logical_parameter(address))
         {
             object.label = format!("{path} {}", entry.label());
-            (object.address, object.choices) = (entry.address, entry.choices.clone());
+            object.address = entry.address;
+            object.choices = entry.choices.clone();
             if matches!(entry.data_type, DataType::Signed(_)) {
                 object.data_type = Some(DataType::Signed(2));
             }
@@ -135,35 +128,41 @@ impl Compiler<'_> {
         object.data_type = given.or(object.data_type);
         Ok((path, object))
     }
+
+    /// Each request comes with its name for messages, and with the check of its reply.
+    fn make_requests(&mut self, exchange: Exchange, list: Vec<(Request, String, Option<Check>)>) {
+        self.act_and_check(move |stage| {
+            for (request, what, check) in &list {
+                let data =
+                    exchange.judge(what, stage.master.explicit(exchange.options, request)?)?;
+                check.iter().zip(data).try_for_each(|(check, data)| judge(check, &data))?;
+            }
+            Ok(())
+        });
+    }
 }
 
 /// Judges an attribute's bytes. Text is a SHORT_STRING: a length, then the characters.
 fn judge(check: &Check, data: &[u8]) -> Result<(), StepError> {
-    let bytes = match (check.object.data_type, data) {
+    let value = match (check.object.data_type, data) {
         (Some(DataType::VisibleString), [length, text @ ..])
             if usize::from(*length) == text.len() =>
         {
-            Some(text)
+            check.object.decode(text)
         }
         (Some(DataType::VisibleString), _) => None,
-        _ => Some(data),
+        _ => check.object.decode(data),
     };
-    match bytes.and_then(|bytes| check.object.decode(bytes)) {
-        Some(value) if check.holds(&value) => Ok(()),
-        Some(value) => Err(StepError::failed(check.to_string(), check.show(&value))),
-        None => {
-            let found =
-                format!("a reply that does not fit its type: {}", ValueKind::Bytes.show(data));
-            Err(StepError::failed(check.to_string(), found))
-        }
-    }
+    let found = match value {
+        Some(value) if check.holds(&value) => return Ok(()),
+        Some(value) => check.show(&value),
+        None => format!("a reply that does not fit its type: {}", ValueKind::Bytes.show(data)),
+    };
+    Err(StepError::failed(check.to_string(), found))
 }
 
 impl GetAttribute {
-    pub(in crate::engine::scenario) fn compile(
-        self,
-        plan: &mut Compiler<'_>,
-    ) -> Result<(), Diagnostic> {
+    pub(crate) fn compile(self, plan: &mut Compiler<'_>) -> Result<(), Diagnostic> {
         let exchange = plan.exchange(&self.node, self.error, self.timeout)?;
         let criteria =
             Criteria { value: self.value, mask: self.mask, min: self.min, max: self.max };
@@ -185,23 +184,13 @@ impl GetAttribute {
                 (!criteria.is_empty()).then(|| plan.check(object, &criteria)).transpose()?;
             reads.push((Request::get(path), what, check));
         }
-        plan.demand(move |stage| {
-            for (request, what, check) in &reads {
-                let data =
-                    exchange.judge(what, stage.master.explicit(exchange.asking, request)?)?;
-                check.iter().zip(data).try_for_each(|(check, data)| judge(check, &data))?;
-            }
-            Ok(())
-        });
+        plan.make_requests(exchange, reads);
         Ok(())
     }
 }
 
 impl SetAttribute {
-    pub(in crate::engine::scenario) fn compile(
-        self,
-        plan: &mut Compiler<'_>,
-    ) -> Result<(), Diagnostic> {
+    pub(crate) fn compile(self, plan: &mut Compiler<'_>) -> Result<(), Diagnostic> {
         let exchange = plan.exchange(&self.node, self.error, self.timeout)?;
         let values = match (self.path, self.value, self.values.0) {
             (Some(path), Some(value), values) if values.is_empty() => vec![(path, value)],
@@ -213,32 +202,25 @@ impl SetAttribute {
             let (path, object) = plan.attribute(&self.node, &name, self.data_type)?;
             let mut data = plan.bytes(&object, &value)?;
             if object.data_type == Some(DataType::VisibleString) && !value.starts_with("hex:") {
-                let length = u8::try_from(data.len());
-                data.insert(
-                    0,
-                    length.map_err(|_| plan.error(value.span, "a string has 255 bytes at most"))?,
-                );
+                let too_long = |_| plan.error(value.span, "a string has 255 bytes at most");
+                data.insert(0, u8::try_from(data.len()).map_err(too_long)?);
             }
-            writes.push((Request::set(path, &data), format!("the set of {}", object.label)));
+            writes.push((Request::set(path, &data), format!("the set of {}", object.label), None));
         }
         plan.make_requests(exchange, writes);
         Ok(())
     }
 }
 
-impl Ask {
-    pub(in crate::engine::scenario) fn compile(
-        self,
-        plan: &mut Compiler<'_>,
-    ) -> Result<(), Diagnostic> {
+impl RequestService {
+    pub(crate) fn compile(self, plan: &mut Compiler<'_>) -> Result<(), Diagnostic> {
         let exchange = plan.exchange(&self.node, self.error, self.timeout)?;
         let service = match parse_integer(&self.service) {
             Some(code @ 0..=0x7F) => Service(code as u8),
             _ if same_name(&self.service, "reset") => Service::RESET,
             _ => {
-                return Err(
-                    plan.error(self.service.span, "expected a service code up to 0x7F, or `reset`")
-                );
+                let cause = "expected a service code up to 0x7F, or `reset`";
+                return Err(plan.error(self.service.span, cause));
             }
         };
         let data = match &self.data {
@@ -250,17 +232,7 @@ impl Ask {
         };
         let request = Request { service, class: self.class, instance: self.instance, data };
         let what = format!("the {service} of {:02X}/{:02X}", self.class, self.instance);
-        plan.make_requests(exchange, vec![(request, what)]);
+        plan.make_requests(exchange, vec![(request, what, None)]);
         Ok(())
-    }
-}
-
-impl Compiler<'_> {
-    fn make_requests(&mut self, exchange: super::Exchange, requests: Vec<(Request, String)>) {
-        self.demand(move |stage| {
-            requests.iter().try_for_each(|(request, what)| {
-                exchange.judge(what, stage.master.explicit(exchange.asking, request)?).map(drop)
-            })
-        });
     }
 }

@@ -8,7 +8,7 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 
 use crate::engine::scenario::compile::{Compiler, NodeName};
-use crate::engine::scenario::steps::{Optional, shorthand};
+use crate::engine::scenario::steps::{Optional, in_units, shorthand};
 use crate::engine::scenario::values::Text;
 
 #[derive(Clone, Copy, Deserialize, JsonSchema)]
@@ -24,6 +24,7 @@ pub(in crate::engine::scenario) enum Connection {
     NoAck,
 }
 
+/// The variants of [`Connection`] stand in the order of the bits of the allocation choice.
 fn choice_of(connections: &OneOrMany<Connection>) -> Choice {
     Choice(connections.0.iter().fold(0, |bits, connection| bits | 1 << *connection as u8))
 }
@@ -69,10 +70,7 @@ shorthand!(Allocate { connections: OneOrMany<Connection>, packet_rate, assembly,
 shorthand!(Release { connections: Optional<OneOrMany<Connection>>, master, error, timeout, node });
 
 impl GoOnline {
-    pub(in crate::engine::scenario) fn compile(
-        self,
-        plan: &mut Compiler<'_>,
-    ) -> Result<(), Diagnostic> {
+    pub(crate) fn compile(self, plan: &mut Compiler<'_>) -> Result<(), Diagnostic> {
         if let Some(member) = plan.network.members.iter().find(|member| member.mac_id().is_none()) {
             return Err(plan.mistake(format!("`{}` does not speak DeviceNet", member.name)));
         }
@@ -83,41 +81,31 @@ impl GoOnline {
 }
 
 impl Allocate {
-    pub(in crate::engine::scenario) fn compile(
-        self,
-        plan: &mut Compiler<'_>,
-    ) -> Result<(), Diagnostic> {
+    pub(crate) fn compile(self, plan: &mut Compiler<'_>) -> Result<(), Diagnostic> {
         let mut exchange = plan.exchange(&self.node, self.error, self.timeout)?;
-        exchange.asking.posing_as = self.master;
+        exchange.options.master_mac = self.master;
         let choice = choice_of(&self.connections);
-        plan.assemblies.extend(self.assembly.map(|assembly| (exchange.asking.slave, assembly)));
+        plan.assemblies.extend(self.assembly.map(|assembly| (exchange.options.slave, assembly)));
         let io = [(instance::POLL, choice.meets(Choice::POLL)), (instance::COS, choice.produces())];
         let mut rates = Vec::new();
         if let Some(rate) = self.packet_rate {
-            let millis = u16::try_from(rate.as_millis()).ok();
-            let millis =
-                millis.filter(|millis| Duration::from_millis((*millis).into()) == rate.value);
-            let millis = millis
+            let millis = in_units(rate.value, Duration::from_millis(1))
                 .ok_or_else(|| plan.error(rate.span, "expected whole milliseconds, up to 65535"))?;
             for (instance, _) in io.into_iter().filter(|(_, chosen)| *chosen) {
                 let path = Path::new(class::CONNECTION, instance, attribute::PACKET_RATE);
                 rates.push(Request::set(path, &millis.to_le_bytes()));
             }
             if rates.is_empty() || !exchange.failures.is_empty() {
-                return Err(plan.error(
-                    rate.span,
-                    "a packet rate is for `poll`, `cos` or `cyclic`, without `error`",
-                ));
+                let cause = "a packet rate is for `poll`, `cos` or `cyclic`, without `error`";
+                return Err(plan.error(rate.span, cause));
             }
         }
         let what = format!("the allocation of {choice}");
-        plan.demand(move |stage| {
-            exchange.judge(&what, stage.master.allocate(exchange.asking, choice)?)?;
+        plan.act_and_check(move |stage| {
+            exchange.judge(&what, stage.master.allocate(exchange.options, choice)?)?;
             for rate in &rates {
-                exchange.judge(
-                    "setting the packet rate",
-                    stage.master.explicit(exchange.asking, rate)?,
-                )?;
+                let answer = stage.master.explicit(exchange.options, rate)?;
+                exchange.judge("setting the packet rate", answer)?;
             }
             Ok(())
         });
@@ -126,15 +114,12 @@ impl Allocate {
 }
 
 impl Release {
-    pub(in crate::engine::scenario) fn compile(
-        self,
-        plan: &mut Compiler<'_>,
-    ) -> Result<(), Diagnostic> {
+    pub(crate) fn compile(self, plan: &mut Compiler<'_>) -> Result<(), Diagnostic> {
         let mut exchange = plan.exchange(&self.node, self.error, self.timeout)?;
-        exchange.asking.posing_as = self.master;
+        exchange.options.master_mac = self.master;
         let choice = self.connections.as_ref().map(choice_of);
-        plan.demand(move |stage| {
-            exchange.judge("the release", stage.master.release(exchange.asking, choice)?).map(drop)
+        plan.act_and_check(move |stage| {
+            exchange.judge("the release", stage.master.release(exchange.options, choice)?).map(drop)
         });
         Ok(())
     }

@@ -2,7 +2,7 @@
 
 use canrig_input::yaml::{Entries, Shorthand};
 use canrig_input::{Diagnostic, same_name};
-use canrig_wire::canopen::standard_names::{CONTROLWORD, STATUSWORD};
+use canrig_wire::canopen::objects::{CONTROLWORD, STATUSWORD};
 use canrig_wire::devicenet::{Assembly, MacId, Purpose, Signal, SupervisorState};
 use canrig_wire::node::Refusal;
 use canrig_wire::od::{DataType, Value};
@@ -12,14 +12,17 @@ use serde::Deserialize;
 
 use crate::base::bus::Port;
 use crate::engine::master::{Master, StepError};
-use crate::engine::scenario::checks::{Check, CriteriaByName, all_of};
+use crate::engine::scenario::checks::{CriteriaByName, all_of};
 use crate::engine::scenario::compile::{Compiler, NodeName};
-use crate::engine::scenario::steps::window::{Fit, describe};
-use crate::engine::scenario::steps::{Optional, shorthand};
-use crate::engine::scenario::values::{Object, Text};
+use crate::engine::scenario::steps::sampling::FOR_STANDS_ALONE;
+use crate::engine::scenario::steps::window::{Match, describe};
+use crate::engine::scenario::steps::{Optional, shorthand, split_node};
+use crate::engine::scenario::values::Text;
+use crate::engine::value_check::{Check, Object};
 
 /// While inputs must hold, this many polls in a row may go without an answer.
 const UNANSWERED_POLLS: u32 = 2;
+const INPUT_MESSAGES: [Purpose; 2] = [Purpose::PollResponse, Purpose::Production];
 
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
@@ -88,22 +91,17 @@ impl Compiler<'_> {
 }
 
 impl Poll {
-    pub(in crate::engine::scenario) fn compile(
-        self,
-        plan: &mut Compiler<'_>,
-    ) -> Result<(), Diagnostic> {
-        let ((slave, assembly), every) = (plan.slave_io(&self.node)?, plan.period(self.every)?);
+    pub(crate) fn compile(self, plan: &mut Compiler<'_>) -> Result<(), Diagnostic> {
+        let (slave, assembly) = plan.slave_io(&self.node)?;
+        let every = plan.period(self.every)?;
         let size = if self.idle { 0 } else { assembly.size() };
-        plan.demand(move |stage| stage.master.start_polling(slave, size, every));
+        plan.act_and_check(move |stage| stage.master.start_polling(slave, size, every));
         Ok(())
     }
 }
 
 impl StopPolling {
-    pub(in crate::engine::scenario) fn compile(
-        self,
-        plan: &mut Compiler<'_>,
-    ) -> Result<(), Diagnostic> {
+    pub(crate) fn compile(self, plan: &mut Compiler<'_>) -> Result<(), Diagnostic> {
         let (slave, _) = plan.slave(&self.node)?;
         plan.act(move |stage| {
             stage.master.stop_cyclic(slave.id(Purpose::Poll));
@@ -115,23 +113,17 @@ impl StopPolling {
 
 pub(in crate::engine::scenario) fn set_outputs(
     plan: &mut Compiler<'_>,
-    Entries(entries): Entries<Text>,
+    entries: Entries<Text>,
 ) -> Result<(), Diagnostic> {
-    let (node, outputs): (Vec<_>, Vec<_>) =
-        entries.into_iter().partition(|(key, _)| same_name(key, "node"));
-    let (slave, assembly) = plan.slave_io(&node.into_iter().next().map(|(_, name)| name))?;
+    let (node, outputs) = split_node(entries);
+    let (slave, assembly) = plan.slave_io(&node)?;
+    let kind = format!("assembly {} output", assembly.output());
     let mut values = Vec::new();
     for (name, text) in &outputs {
-        let (signal, object) = plan.signal(
-            assembly.outputs(),
-            &format!("assembly {} output", assembly.output()),
-            name,
-        )?;
+        let (signal, object) = plan.signal(assembly.outputs(), &kind, name)?;
         values.push((signal, plan.value(&object, text)?.as_integer().unwrap_or_default() as i64));
     }
-    if values.is_empty() {
-        return Err(plan.mistake("there is no output to set"));
-    }
+    plan.reject_if(values.is_empty(), "there is no output to set")?;
     plan.act(move |stage| stage.master.set_outputs(slave, assembly.size(), &values));
     Ok(())
 }
@@ -145,9 +137,7 @@ struct Inputs {
 
 impl Inputs {
     fn carried_by(&self, frame: &Frame) -> bool {
-        let ids =
-            [Purpose::PollResponse, Purpose::Production].map(|purpose| self.slave.id(purpose));
-        ids.contains(&frame.id()) && !frame.data().is_empty()
+        INPUT_MESSAGES.map(|it| self.slave.id(it)).contains(&frame.id()) && !frame.data().is_empty()
     }
 
     fn hold_in(&self, frame: &Frame) -> bool {
@@ -157,18 +147,21 @@ impl Inputs {
         frame.dlc() == self.assembly.size() && self.checks.iter().all(holds)
     }
 
-    /// A slave that falls silent shows nothing, so that fails too.
+    /// A silent slave fails too, since nothing then shows that its inputs hold.
     fn watch(&self, master: &mut Master<'_>, lasting: Duration) -> Result<(), StepError> {
         let failed = |found: String| {
             Err(StepError::failed(format!("{}, for {lasting}", self.wording), found))
         };
-        let (until, mut seen, mut unanswered) = (master.mark() + lasting, false, 0);
+        let until = master.mark() + lasting;
+        let mut seen = false;
+        let mut unanswered = 0;
         while let Some(heard) = master.next_frame(until, |_| true)? {
             if heard.source != Port::MASTER && self.carried_by(&heard.frame) {
                 if !self.hold_in(&heard.frame) {
                     return failed(describe(master, &heard));
                 }
-                (seen, unanswered) = (true, 0);
+                seen = true;
+                unanswered = 0;
             } else if heard.frame.id() == self.slave.id(Purpose::Poll) {
                 unanswered += 1;
                 if unanswered > UNANSWERED_POLLS {
@@ -181,45 +174,30 @@ impl Inputs {
 }
 
 impl ExpectInputs {
-    pub(in crate::engine::scenario) fn compile(
-        self,
-        plan: &mut Compiler<'_>,
-    ) -> Result<(), Diagnostic> {
+    pub(crate) fn compile(self, plan: &mut Compiler<'_>) -> Result<(), Diagnostic> {
         let (slave, assembly) = plan.slave_io(&self.node)?;
+        let kind = format!("assembly {} input", assembly.input());
         let mut checks = Vec::new();
         for (name, Shorthand(criteria)) in &self.values.0 {
-            let (signal, object) = plan.signal(
-                assembly.inputs(),
-                &format!("assembly {} input", assembly.input()),
-                name,
-            )?;
+            let (signal, object) = plan.signal(assembly.inputs(), &kind, name)?;
             checks.push((signal, plan.check(object, criteria)?));
         }
-        if checks.is_empty() {
-            return Err(plan.mistake("there are no values to expect"));
-        }
-        let wording = format!(
-            "inputs in which {}",
-            all_of(&checks.iter().map(|it| &it.1).collect::<Vec<_>>())
-        );
+        plan.reject_if(checks.is_empty(), "there are no values to expect")?;
+        let conditions = all_of(&Vec::from_iter(checks.iter().map(|(_, check)| check)));
+        let wording = format!("inputs in which {conditions}");
         let inputs = Inputs { slave, assembly, checks, wording };
         if let Some(lasting) = self.lasting {
-            if self.after.or(self.within).is_some() {
-                return Err(
-                    plan.mistake("`for` does not go with `after` or `within`; use two steps")
-                );
-            }
-            plan.ask_for(lasting)?;
+            plan.reject_if(self.after.or(self.within).is_some(), FOR_STANDS_ALONE)?;
+            plan.count_time(lasting)?;
             plan.expect(&[], move |stage| inputs.watch(&mut stage.master, lasting));
             return Ok(());
         }
         let window = plan.window(self.after, self.within)?;
-        let ids =
-            [Purpose::PollResponse, Purpose::Production].map(|it| Pattern::any_data(slave.id(it)));
+        let ids = INPUT_MESSAGES.map(|it| Pattern::any_data(slave.id(it)));
         plan.expect(&ids, move |stage| {
             let found = window.take(&mut stage.master, &inputs.wording, |heard| {
                 let related = heard.source != Port::MASTER && inputs.carried_by(&heard.frame);
-                Fit::of(related, inputs.hold_in(&heard.frame))
+                Match::of(related, inputs.hold_in(&heard.frame))
             });
             found.map(drop)
         });

@@ -4,7 +4,7 @@ mod attributes;
 mod connections;
 mod io;
 
-pub(in crate::engine::scenario) use attributes::{Ask, GetAttribute, SetAttribute};
+pub(in crate::engine::scenario) use attributes::{GetAttribute, RequestService, SetAttribute};
 use canrig_input::yaml::OneOrMany;
 use canrig_input::{Diagnostic, same_name};
 use canrig_wire::Duration;
@@ -12,7 +12,7 @@ use canrig_wire::devicenet::{Assembly, MacId, Status};
 pub(in crate::engine::scenario) use connections::{Allocate, GoOnline, Release};
 pub(in crate::engine::scenario) use io::{ExpectInputs, Poll, StopPolling, set_outputs};
 
-use crate::engine::master::{Answer, Asking, StepError};
+use crate::engine::master::{Reply, RequestOptions, StepError};
 use crate::engine::scenario::compile::{Compiler, NodeName};
 use crate::engine::scenario::values::Text;
 use crate::observe::network::Member;
@@ -30,7 +30,7 @@ enum Failure {
 /// A step's requests, and how they must end.
 #[derive(Clone)]
 struct Exchange {
-    asking: Asking,
+    options: RequestOptions,
     /// Empty if they must succeed.
     failures: Vec<Failure>,
     wording: String,
@@ -58,54 +58,48 @@ impl Compiler<'_> {
         error: Option<OneOrMany<Text>>,
         timeout: Option<Duration>,
     ) -> Result<Exchange, Diagnostic> {
-        if error.as_ref().is_some_and(|list| list.0.is_empty()) {
-            return Err(self.mistake("`error` lists nothing"));
-        }
-        let (mut failures, mut words) = (Vec::new(), Vec::new());
+        self.reject_if(error.as_ref().is_some_and(|it| it.0.is_empty()), "`error` lists nothing")?;
+        let mut failures = Vec::new();
+        let mut words = Vec::new();
         for text in error.unwrap_or_default().0 {
             let (failure, word) = if same_name(&text, "any") {
                 (Failure::AnyStatus, "an error reply".to_owned())
             } else if same_name(&text, "timeout") {
                 (Failure::Timeout, "no reply".to_owned())
             } else {
-                let status = text
-                    .parse::<Status>()
-                    .map_err(|error| self.error(text.span, error.to_string()))?;
+                let status = text.parse::<Status>();
+                let status = status.map_err(|error| self.error(text.span, error.to_string()))?;
                 (Failure::Status(status), format!("error {status}"))
             };
             failures.push(failure);
             words.push(word);
         }
-        let asking = Asking {
+        let options = RequestOptions {
             slave: self.slave(node)?.0,
-            timeout: self.ask_for(timeout.unwrap_or(REPLY_TIMEOUT))?,
-            posing_as: None,
+            timeout: self.count_time(timeout.unwrap_or(REPLY_TIMEOUT))?,
+            master_mac: None,
             expects_silence: failures.contains(&Failure::Timeout),
         };
-        Ok(Exchange { asking, failures, wording: words.join(" or ") })
+        Ok(Exchange { options, failures, wording: words.join(" or ") })
     }
 }
 
 impl Exchange {
     /// The data of a reply that was to succeed; `None` after a failure that was wanted.
-    fn judge(&self, what: &str, answer: Answer) -> Result<Option<Vec<u8>>, StepError> {
+    fn judge(&self, what: &str, answer: Reply) -> Result<Option<Vec<u8>>, StepError> {
         let wanted = |failure: &Failure| match (failure, &answer) {
-            (Failure::Status(status), Answer::Refused(error)) => error.status == *status,
-            (Failure::Status(status), Answer::TooLong) => *status == Status::TOO_MUCH_DATA,
-            (Failure::AnyStatus, Answer::Refused(_) | Answer::TooLong) => true,
-            (Failure::Timeout, Answer::Silent(_)) => true,
+            (Failure::Status(status), Reply::Refused(error)) => error.status == *status,
+            (Failure::Status(status), Reply::TooLong) => *status == Status::TOO_MUCH_DATA,
+            (Failure::AnyStatus, Reply::Refused(_) | Reply::TooLong) => true,
+            (Failure::Timeout, Reply::Silent(_)) => true,
             _ => false,
         };
-        match answer {
-            _ if self.failures.iter().any(wanted) => Ok(None),
-            Answer::Done(data) if self.failures.is_empty() => Ok(Some(data)),
-            _ if self.failures.is_empty() => {
-                Err(StepError::failed(format!("{what} to succeed"), answer.to_string()))
-            }
-            _ => Err(StepError::failed(
-                format!("{what} to end in {}", self.wording),
-                answer.to_string(),
-            )),
-        }
+        let expected = match answer {
+            _ if self.failures.iter().any(wanted) => return Ok(None),
+            Reply::Done(data) if self.failures.is_empty() => return Ok(Some(data)),
+            _ if self.failures.is_empty() => format!("{what} to succeed"),
+            _ => format!("{what} to end in {}", self.wording),
+        };
+        Err(StepError::failed(expected, answer.to_string()))
     }
 }

@@ -2,13 +2,9 @@
 
 use canrig_wire::Duration;
 
-pub(super) struct Dice(u64);
+pub(super) struct Rng(pub(super) u64);
 
-impl Dice {
-    pub(super) fn new(seed: u64) -> Self {
-        Self(seed)
-    }
-
+impl Rng {
     fn next(&mut self) -> u64 {
         self.0 = self.0.wrapping_add(0x9E37_79B9_7F4A_7C15);
         let mixed = (self.0 ^ self.0 >> 30).wrapping_mul(0xBF58_476D_1CE4_E5B9);
