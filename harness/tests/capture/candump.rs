@@ -1,3 +1,7 @@
+//! The log and the console output of candump.
+
+use canrig_test_support::table;
+use insta::assert_snapshot;
 use rstest::rstest;
 
 use crate::{EVERY_KIND, convert, reads_as};
@@ -43,11 +47,11 @@ fn the_console_form_keeps_remote_error_and_fd_frames() {
 fn gaps_between_frames_are_added_up() {
     let gaps = ["000.000000", "000.100000", "000.000500", "000.099500"];
     let console: String = gaps.map(|gap| format!(" ({gap})  can0  080   [0]\n")).concat();
-    let summed = "(0.100500) can0 080#\n(0.200000) can0 080#\n";
-    convert(&console, &[]).says(summed).says("candump -td");
-    convert(&console, &["--times", "absolute"]).says("(0.099500) can0 080#");
-    let stated = convert(format!("$ candump -t d can0\n{console}"), &[]).says(summed);
-    assert!(!stated.stderr.contains("warning"));
+    assert_snapshot!(table([
+        ("guessed", convert(&console, &[])),
+        ("--times absolute", convert(&console, &["--times", "absolute"])),
+        ("told by the shell line", convert(format!("$ candump -t d can0\n{console}"), &[])),
+    ]));
 }
 
 #[test]
@@ -57,25 +61,30 @@ fn windows_encodings_read_alike() {
     reads_as(text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<u8>>(), EVERY_KIND);
 }
 
-#[rstest]
-#[case("(2.0) can0 184#270\n", "capture:2: line skipped: the data is not whole bytes")]
-#[case("(2.0) can0 184#270", "capture:2: cut-off last line skipped")]
-#[case("(2.0) can0 184 [2] 27", "capture:2: cut-off last line skipped")]
-#[case("(2.0) can0 184 [1] 27 06\n", "capture:2: line skipped: the data does not have the stated")]
-#[case("(2.0) can0 184#000102030405060708\n", "at most 8 bytes")]
-#[case("DROPCOUNT: dropped 3 CAN frames on 'can0' socket\n", "candump reports lost frames")]
-fn a_bad_line_is_skipped_with_its_number(#[case] line: &str, #[case] warning: &str) {
-    let ran = convert(format!("(1.0) can0 080#\n{line}"), &[]).exits(0).says(warning);
-    assert_eq!(ran.stdout, "(1.000000) can0 080#\n");
+const BAD_LINES: &[&str] = &[
+    "(2.0) can0 184#270\n",
+    "(2.0) can0 184#270",
+    "(2.0) can0 184 [2] 27",
+    "(2.0) can0 184 [1] 27 06\n",
+    "(2.0) can0 184#000102030405060708\n",
+    "DROPCOUNT: dropped 3 CAN frames on 'can0' socket\n",
+];
+
+#[test]
+fn a_bad_line_is_skipped_with_its_number() {
+    assert_snapshot!(table(BAD_LINES.iter().map(|line| {
+        let ran = convert(format!("(1.0) can0 080#\n{line}"), &[]).exits(0);
+        assert_eq!(ran.stdout, "(1.000000) can0 080#\n");
+        (line.escape_debug(), ran)
+    })));
 }
 
 #[test]
 fn a_last_line_that_may_be_cut_between_bytes_is_kept_with_a_warning() {
-    convert("(2.0) can0 184#27", &[]).says("184#27\n").says("capture:1: the last line has no");
+    assert_snapshot!(convert("(2.0) can0 184#27", &[]));
 }
 
 #[test]
 fn warnings_are_few_however_many_lines_are_bad() {
-    let ran = convert(format!("(1.0) can0 080#\n{}", "?\n".repeat(500)), &[]);
-    assert_eq!(ran.says("480 more warnings; 500 skipped").stderr.lines().count(), 22);
+    assert_snapshot!(convert(format!("(1.0) can0 080#\n{}", "?\n".repeat(500)), &[]));
 }

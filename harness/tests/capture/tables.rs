@@ -1,3 +1,6 @@
+//! Captures in CSV and other tables.
+
+use insta::assert_snapshot;
 use rstest::rstest;
 
 use crate::{convert, reads_as};
@@ -33,20 +36,18 @@ Baudrate: 125 kbit/s
 "00:01:03.04";"123";"Ext";"";"05 "
 "#;
     reads_as(table, "(63.030000) can0 704#R1\n(63.040000) can0 00000123#05\n");
-    convert(table, &[]).says("bit rate 125k");
+    assert_snapshot!(convert(table, &[]));
 }
 
 #[test]
 fn a_guess_at_the_base_or_the_unit_is_said() {
-    convert("time,id,data\n15,184,27\n", &[])
-        .says("(15.000000) can0 184#27")
-        .says("numbers are taken as hex")
-        .says("times are taken as seconds");
+    assert_snapshot!(convert("time,id,data\n15,184,27\n", &[]));
 }
 
 #[test]
 fn a_row_that_a_spreadsheet_spoilt_is_skipped() {
     let table = "time,id (hex),dlc,data\n1.0,184,1,27\n2.0,1.00E+05,1,27\n3.0,184,4,2706\n";
-    let ran = convert(table, &[]).says("capture:3: line skipped").says("capture:4: line skipped");
+    let ran = convert(table, &[]);
+    assert_snapshot!(ran);
     assert_eq!(ran.stdout, "(1.000000) can0 184#27\n");
 }

@@ -1,3 +1,7 @@
+//! Vector ASC and PCAN TRC.
+
+use insta::assert_snapshot;
+
 use crate::{convert, reads_as};
 
 #[test]
@@ -19,7 +23,7 @@ base dec  timestamps relative
 #[test]
 fn a_broken_asc_frame_is_no_unknown_event() {
     let asc = "base hex\n 1.0 1 184 Rx d 1 27\n 2.0 1 184 Rx d 2 27\n 3.0 1 184 R";
-    convert(asc, &[]).says("capture:3: line skipped").says("capture:4: cut-off last line");
+    assert_snapshot!(convert(asc, &[]));
 }
 
 #[test]
@@ -36,7 +40,7 @@ fn trc_keeps_buses_errors_and_fd_frames() {
     let log = "(129600.001500) can1 184#2706\n(129600.002000) can0 20000288#0000040200000800\n\
                (129600.003000) can0 00000123##1000102030405060708090A0B\n";
     reads_as(trc, log);
-    convert(trc, &[]).says("bit rate 500k");
+    assert_snapshot!(convert(trc, &[]));
 }
 
 #[test]
@@ -49,11 +53,11 @@ fn trc_1_2_reads_with_and_without_its_header() {
 #[test]
 fn a_status_is_not_a_frame_but_survives_in_asc() {
     let trc = ";$FILEVERSION=1.1\n  1)  5.0  Warng  FFFFFFFF  4  00 00 00 10  BUSOFF\n";
-    assert_eq!(convert(trc, &[]).says("status reports are left out").stdout, "");
-    convert(trc, &["--format", "asc"]).says("0.005000 CAN 1 Status:chip status busoff");
+    assert_snapshot!(convert(trc, &[]));
+    assert_snapshot!(convert(trc, &["--format", "asc"]));
 }
 
 #[test]
 fn a_later_trc_version_is_refused() {
-    convert(";$FILEVERSION=3.0\n", &[]).exits(2).says("unknown TRC version");
+    assert_snapshot!(convert(";$FILEVERSION=3.0\n", &[]).exits(2));
 }

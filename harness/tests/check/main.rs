@@ -1,7 +1,8 @@
 //! `canrig check` from the command line.
 
 use canrig_planted::Reference;
-use canrig_test_support::{Sandbox, shared};
+use canrig_test_support::{Ran, Sandbox, shared, table};
+use insta::assert_snapshot;
 use rstest::rstest;
 
 fn sandbox() -> Sandbox {
@@ -10,7 +11,7 @@ fn sandbox() -> Sandbox {
     sandbox
 }
 
-fn check(sandbox: &Sandbox, arguments: &str) -> canrig_test_support::Ran {
+fn check(sandbox: &Sandbox, arguments: &str) -> Ran {
     sandbox.run(["check"].into_iter().chain(arguments.split(' ')))
 }
 
@@ -24,9 +25,8 @@ fn each_vendor_model_has_exactly_the_deviations_that_its_waivers_name(
     #[values("atv32", "atv71", "lxm23a", "act")] model: &str,
 ) {
     let sandbox = sandbox();
-    check(&sandbox, &format!("--node 4={model} --deny-stale --json r.json"))
-        .exits(0)
-        .says("waived");
+    check(&sandbox, &format!("--node 4={model} --deny-stale --json r.json")).exits(0);
+    assert!(json(&sandbox).iter().any(|case| case["verdict"] == "waived"));
     let passed = json(&sandbox).iter().filter(|case| case["verdict"] == "passed").count();
     assert!(passed > 190, "{passed}");
 }
@@ -34,13 +34,9 @@ fn each_vendor_model_has_exactly_the_deviations_that_its_waivers_name(
 #[test]
 fn a_failure_shows_the_requirement_the_frames_and_a_command_that_repeats_it() {
     let sandbox = sandbox();
-    let ran = check(&sandbox, "--node 4=act --no-built-in-waivers --case drive --junit r.xml")
-        .exits(1)
-        .says("FAIL  drive.illegal-enable-when-disabled")
-        .says("Enable operation does nothing in Switch on disabled.")
-        .says("goes from Switch on disabled to Operation enabled")
-        .says("604#2B4060000F000000")
-        .says("This is not CiA certification.");
+    let ran =
+        check(&sandbox, "--node 4=act --no-built-in-waivers --case drive --junit r.xml").exits(1);
+    assert_snapshot!(ran);
     assert!(sandbox.read("r.xml").contains("<failure"));
     let rerun =
         ran.stdout.lines().find_map(|line| line.split_once("alone: canrig check ")).unwrap().1;
@@ -48,24 +44,19 @@ fn a_failure_shows_the_requirement_the_frames_and_a_command_that_repeats_it() {
         rerun,
         "--node 4=act --no-built-in-waivers --case drive.illegal-enable-when-disabled"
     );
-    check(&sandbox, rerun).exits(1).says("0 passed, 1 failed");
+    assert_snapshot!(check(&sandbox, rerun).exits(1));
 }
 
 #[test]
 fn a_run_in_which_everything_is_skipped_is_no_pass() {
-    check(&sandbox(), "--node 4=atv32 --case sdo.block-download*")
-        .exits(1)
-        .says("the server refuses to write in blocks")
-        .says("nothing was checked");
-    check(&sandbox(), "--node 4=atv32 --case eds,sdo.block-download*")
-        .exits(1)
-        .says("every case that needs the device was skipped");
+    assert_snapshot!(check(&sandbox(), "--node 4=atv32 --case sdo.block-download*").exits(1));
+    assert_snapshot!(check(&sandbox(), "--node 4=atv32 --case eds,sdo.block-download*").exits(1));
     check(&sandbox(), "--node 4=atv32 --case eds").exits(0);
 }
 
 #[test]
 fn a_simulated_eds_is_not_taken_for_the_users_device() {
-    check(&sandbox(), "--node 4=drive.eds --case sdo.upload").exits(0).says("canrig's simulation");
+    assert_snapshot!(check(&sandbox(), "--node 4=drive.eds --case sdo.upload").exits(0));
 }
 
 #[test]
@@ -74,22 +65,19 @@ fn a_waiver_that_is_not_needed_is_reported_and_may_fail_the_run() {
     sandbox
         .write("d.waivers.yaml", "version: 1\nwaivers:\n  - { case: sdo.upload, reason: old }\n");
     let arguments = "--node 4=drive.eds --case sdo.upload --waivers d.waivers.yaml";
-    check(&sandbox, arguments)
-        .exits(0)
-        .says("stale waiver at d.waivers.yaml:3")
-        .says("1 waiver is no longer needed");
+    assert_snapshot!(check(&sandbox, arguments).exits(0));
     check(&sandbox, &format!("{arguments} --deny-stale")).exits(1);
-    check(&sandbox, &format!("{arguments} --json d.waivers.yaml")).exits(2).says("is an input");
+    assert_snapshot!(check(&sandbox, &format!("{arguments} --json d.waivers.yaml")).exits(2));
 }
 
 #[test]
 fn the_list_has_every_case_and_follows_the_selection() {
     let sandbox = sandbox();
+    // The whole list is too long for a snapshot. `the_ids_are_stable` holds its ids.
     check(&sandbox, "--list").exits(0).says("drive.transition-16 [CiA 402]");
-    check(&sandbox, "--list --case *toggle*,eds --exclude guard,sdo.*,eds")
-        .exits(0)
-        .says("heartbeat.no-toggle [CiA 301]\n    Bit 7 of a heartbeat is always 0.")
-        .says("1 case");
+    assert_snapshot!(
+        check(&sandbox, "--list --case *toggle*,eds --exclude guard,sdo.*,eds").exits(0)
+    );
 }
 
 /// Waivers and scripts hold the ids. New ones are added to the file; none may leave it.
@@ -102,37 +90,40 @@ fn the_ids_are_stable() {
     assert_eq!(ids, include_str!("ids.txt").lines().collect::<Vec<_>>());
 }
 
-#[rstest]
-#[case("--node 4=drive.eds --case sdo.uplod", "did you mean `sdo.upload`?")]
-#[case("--node 4=drive.eds --case sdo --exclude cia301,practice", "leaves no case")]
-#[case("--node 4=missing.eds", "missing.eds")]
-#[case("--node 4=atv32-devicenet", "for CANopen devices")]
-#[case("--node 4=drive.eds --waivers drive.eds", "drive.eds")]
-#[case("--node 4=drive.eds --jitter 0s --sdo-timeout 0s", "more than 0")]
-#[case("--node 4=drive.eds --motion-timeout 100h", "10min at most")]
-#[case("--node 4=drive.eds --firmware 5=./x", "no node `5`")]
-#[case("--case sdo", "--node")]
-fn mistakes_are_refused(#[case] arguments: &str, #[case] message: &str) {
-    check(&sandbox(), arguments).exits(2).says(message);
+const MISTAKES: &[&str] = &[
+    "--node 4=drive.eds --case sdo.uplod",
+    "--node 4=drive.eds --case sdo --exclude cia301,practice",
+    "--node 4=missing.eds",
+    "--node 4=atv32-devicenet",
+    "--node 4=drive.eds --waivers drive.eds",
+    "--node 4=drive.eds --jitter 0s --sdo-timeout 0s",
+    "--node 4=drive.eds --motion-timeout 100h",
+    "--node 4=drive.eds --firmware 5=./x",
+    "--case sdo",
+];
+
+#[test]
+fn mistakes_are_refused() {
+    let sandbox = sandbox();
+    assert_snapshot!(table(MISTAKES.iter().map(|line| (line, check(&sandbox, line).exits(2)))));
 }
 
 #[test]
 fn a_program_that_does_not_start_is_reported_once() {
     let sandbox = sandbox();
     let ran = check(&sandbox, "--node 4=drive.eds --firmware 4=./missing --json r.json").exits(3);
+    // The report has a line for each of some hundred cases, so it has no snapshot.
     assert_eq!(ran.stdout.matches("cannot be started").count(), 1, "{}", ran.stdout);
     assert_eq!(json(&sandbox).last().unwrap()["reason"], "not run: the device cannot be reached");
 }
 
 #[test]
 fn a_dry_run_lists_frames_and_what_is_held_back() {
-    check(
+    assert_snapshot!(check(
         &sandbox(),
         "--node 4=drive.eds --on socketcan:none0 --dry-run --case sdo.upload,drive.transition-4",
     )
-    .exits(0)
-    .says("604#4000100000000000")
-    .says("skipped: switching the drive on needs --allow-motion");
+    .exits(0));
 }
 
 /// The generic device follows the standard, so only the file can be at fault, and these are sound.

@@ -2,22 +2,14 @@
 
 mod page;
 
-use std::fs;
-
 use canrig_test_support::{Sandbox, repository, sandbox};
 use page::{Page, pages};
 
 /// A copy of the folders that the docs' commands read.
 fn checkout() -> Sandbox {
-    let (sandbox, root) = (sandbox!(), repository(""));
+    let sandbox = sandbox!();
     for folder in ["examples", "scenarios/suite", "drive-model/profiles", "harness/waivers"] {
-        for entry in walkdir::WalkDir::new(repository(folder)) {
-            let path = entry.unwrap().into_path();
-            if path.is_file() {
-                let name = path.strip_prefix(&root).unwrap().to_str().unwrap();
-                sandbox.write(name, fs::read(&path).unwrap());
-            }
-        }
+        sandbox.copy(&repository(folder), folder);
     }
     sandbox
 }
@@ -29,7 +21,9 @@ fn assert_none(mistakes: &[String], tried: usize) {
 
 #[test]
 fn every_scenario_passes() {
-    let (sandbox, mut mistakes, mut tried) = (checkout(), Vec::new(), 0);
+    let sandbox = checkout();
+    let mut mistakes = Vec::new();
+    let mut tried = 0;
     for page in pages() {
         for text in page.scenarios() {
             let ran = sandbox.write("shown.yaml", text).run(["run", "shown.yaml"]);
@@ -51,11 +45,12 @@ fn failed_commands(page: &Page) -> Vec<String> {
         shell.arg("-c").arg(format!("canrig() {{ \"$CANRIG\" \"$@\"; }}\n{line}"));
         shell.env("CANRIG", env!("CARGO_BIN_EXE_canrig")).current_dir(sandbox.path(""));
         let output = shell.output().unwrap();
-        let said = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
-        let end = said.lines().skip(said.lines().count().saturating_sub(15)).collect::<Vec<_>>();
-        let (name, end) = (page.path.display(), end.join("\n"));
-        (output.status.code() != Some(status))
-            .then(|| format!("{name}: `{line}` ended with {}\n{end}", output.status))
+        let text = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
+        let lines: Vec<&str> = text.lines().collect();
+        let end = lines[lines.len().saturating_sub(15)..].join("\n");
+        (output.status.code() != Some(status)).then(|| {
+            format!("{}: `{line}` ended with {}\n{end}", page.path.display(), output.status)
+        })
     });
     failures.collect()
 }
@@ -70,7 +65,8 @@ fn every_command_ends_as_it_says() {
 
 #[test]
 fn every_link_leads_somewhere() {
-    let (mut mistakes, mut tried) = (Vec::new(), 0);
+    let mut mistakes = Vec::new();
+    let mut tried = 0;
     for page in pages() {
         for link in page.links() {
             let (file, anchor) = link.split_once('#').unwrap_or((link, ""));

@@ -23,7 +23,9 @@ pub(crate) fn pages() -> Vec<Page> {
 
 impl Page {
     pub(crate) fn read(path: &Path) -> Self {
-        let (mut prose, mut blocks, mut open) = (String::new(), Vec::new(), None);
+        let mut prose = String::new();
+        let mut blocks = Vec::new();
+        let mut open = None;
         for line in fs::read_to_string(path).unwrap().lines() {
             match (line.trim_start().strip_prefix("```"), &mut open) {
                 (Some(language), None) => open = Some((language.to_owned(), String::new())),

@@ -1,6 +1,7 @@
 //! `canrig eds`.
 
 use canrig_test_support::{Sandbox, repository, sandbox};
+use insta::assert_snapshot;
 use serde_json::{Value, json};
 
 /// A folder with the example as `v.eds`, after one replacement.
@@ -13,20 +14,14 @@ fn with_valve(right: &str, wrong: &str) -> Sandbox {
 
 #[test]
 fn a_clean_file_is_listed() {
-    let ran = with_valve("", "").run(["eds", "v.eds", "--strict"]).exits(0);
-    ran.says("Bit rates  125k, 250k, 500k")
-        .says("1800:01  u32     rw          $NODEID+0x180         COB-ID\n")
-        .says("2000:00  u16     rw     R    250                 Opening [0 to 1000]\n")
-        .says("v.eds: 10 objects, 17 entries, 0 warnings");
+    assert_snapshot!(with_valve("", "").run(["eds", "v.eds", "--strict"]).exits(0));
 }
 
 #[test]
 fn a_warning_names_its_line_and_fails_only_a_strict_run() {
     let sandbox = with_valve("NrOfTXPDO=1", "NrOfTXPDO=2");
-    let report = "v.eds:7: warning: NrOfTXPDO is 2, but the file describes 1 [device-info]\n\
-                  v.eds: 10 objects, 17 entries, 1 warning\n";
-    assert_eq!(sandbox.run(["eds", "v.eds", "--lint"]).exits(0).stdout, report);
-    sandbox.run(["eds", "v.eds", "--strict"]).exits(1).says(report);
+    assert_snapshot!(sandbox.run(["eds", "v.eds", "--lint"]).exits(0));
+    assert_snapshot!(sandbox.run(["eds", "v.eds", "--strict"]).exits(1));
 }
 
 #[test]
@@ -34,14 +29,15 @@ fn json_has_one_object_for_each_index() {
     let ran = with_valve("NrOfTXPDO=1", "NrOfTXPDO=2").run(["eds", "v.eds", "--json"]).exits(0);
     let document: Value = serde_json::from_str(&ran.stdout).unwrap();
     let objects = document["objects"].as_array().unwrap();
-    assert_eq!((objects.len(), &objects[6]["index"]), (10, &json!(0x1800)));
+    assert_eq!(objects.len(), 10);
+    assert_eq!(objects[6]["index"], 0x1800);
     assert_eq!(objects[6]["entries"][1]["default"], json!({ "plus_node_id": 0x180 }));
     assert_eq!(objects[9]["entries"][0]["default"], -5);
     assert_eq!(document["warnings"][0]["line"], 7);
 }
 
 #[test]
-fn names_cannot_steer_the_terminal() {
+fn escape_sequences_in_names_do_not_reach_the_terminal() {
     let sandbox = with_valve("=Opening", "=Open\x1B[2Jing");
     let output =
         sandbox.command().env("CLICOLOR_FORCE", "1").args(["eds", "v.eds"]).output().unwrap();
@@ -51,8 +47,8 @@ fn names_cannot_steer_the_terminal() {
 #[test]
 fn bad_input_exits_with_2() {
     let sandbox = with_valve("AccessType=ro", "AccessType=read");
-    sandbox.run(["eds", "v.eds"]).exits(2).says("`read` is not an AccessType").says("v.eds:27");
-    sandbox.run(["eds", "absent.eds"]).exits(2).says("absent.eds: cannot read the file");
+    assert_snapshot!(sandbox.run(["eds", "v.eds"]).exits(2));
+    assert_snapshot!(sandbox.run(["eds", "absent.eds"]).exits(2));
 }
 
 #[test]
@@ -61,6 +57,7 @@ fn a_model_is_exported_with_what_its_manual_says() {
     sandbox.run(["eds", "--model", "act", "-o", "act.eds"]).exits(0);
     assert_eq!(sandbox.run(["eds", "--model", "act"]).exits(0).stdout, sandbox.read("act.eds"));
     let ran = sandbox.run(["eds", "act.eds"]).exits(0);
+    // The listing has hundreds of lines. These are the ones that the manual confirms.
     ran.says("Vendor     0x000000D5")
         .says("Bit rates  10k, 20k, 50k, 100k, 125k, 250k, 500k, 1M")
         .says("PDOs       2 receive, 2 transmit, fixed mappings")
@@ -70,7 +67,7 @@ fn a_model_is_exported_with_what_its_manual_says() {
 #[test]
 fn an_export_needs_a_known_model_and_no_input_file() {
     let sandbox = with_valve("", "");
-    sandbox.run(["eds", "--model", "atv33"]).exits(2).says("did you mean `atv32`?");
+    assert_snapshot!(sandbox.run(["eds", "--model", "atv33"]).exits(2));
     sandbox.run(["eds", "v.eds", "-o", "v.eds"]).exits(2);
     assert!(sandbox.read("v.eds").starts_with("; A made-up valve"));
 }

@@ -1,7 +1,8 @@
 //! The Rust interface, beyond what its examples show.
 
 use canrig::{Frame, Instant, Node, Output, Reading, Refusal, Scenario};
-use canrig_test_support::sandbox;
+use canrig_test_support::{normalize, sandbox, table};
+use insta::assert_snapshot;
 
 const HEAD: &str = "version: 1\nnodes: { drive: { model: atv32, id: 4 } }\n";
 
@@ -9,10 +10,10 @@ fn text(steps: &str) -> Scenario {
     Scenario::text(format!("{HEAD}steps: [{steps}]"))
 }
 
-/// Sends nothing, shows its id, and cannot bear a frame.
-struct Fragile(u8);
+/// Sends nothing, shows its id in a probe, and panics when a frame arrives.
+struct PanicsOnFrame(u8);
 
-impl Node for Fragile {
+impl Node for PanicsOnFrame {
     fn power_on(&mut self, _: Instant) {}
 
     fn handle_frame(&mut self, _: Instant, _: &Frame) {
@@ -28,11 +29,13 @@ impl Node for Fragile {
     }
 }
 
+/// The report of a scenario that must not pass.
 #[track_caller]
-fn fails(scenario: Scenario, why: &str) {
+fn failure(scenario: Scenario) -> String {
     let outcome = scenario.run();
     let report = outcome.to_string();
-    assert!(!outcome.passed() && report.contains(why) && !report.contains('\x1b'), "{report}");
+    assert!(!outcome.passed() && !report.contains('\x1b'), "{report}");
+    report.lines().map(|line| normalize(line) + "\n").collect()
 }
 
 #[test]
@@ -43,28 +46,32 @@ fn a_failure_panics_with_its_line() {
 
 #[test]
 fn a_mistake_is_no_pass() {
-    fails(text("expect_bot"), "did you mean `expect_boot`");
-    fails(text("expect_boot, wait:\u{A0}1s"), "no-break space");
-    fails(text("wait: 1s"), "asserts nothing");
-    fails(Scenario::file("no-such.yaml"), "cannot read");
-    fails(text("expect_boot").bless(true), "can be blessed");
+    assert_snapshot!(table([
+        ("misspelt step", failure(text("expect_bot"))),
+        ("no-break space", failure(text("expect_boot, wait:\u{A0}1s"))),
+        ("no expectation", failure(text("wait: 1s"))),
+        ("no file", failure(Scenario::file("no-such.yaml"))),
+        ("blessed text", failure(text("expect_boot").bless(true))),
+    ]));
 }
 
 #[test]
 fn an_own_node_takes_the_place_of_the_model() {
     text("expect_boot").assert_passes();
-    fails(text("expect_boot").with_node("drive", Fragile), "FAIL");
-    text("expect_probe: { values: { own_id: 4 } }").with_node("drive", Fragile).assert_passes();
+    assert_snapshot!(failure(text("expect_boot").with_node("drive", PanicsOnFrame)));
+    text("expect_probe: { values: { own_id: 4 } }")
+        .with_node("drive", PanicsOnFrame)
+        .assert_passes();
 }
 
 #[test]
 fn an_own_node_without_a_place_is_no_pass() {
-    fails(text("expect_boot").with_node("drvie", Fragile), "did you mean `drive`");
+    assert_snapshot!(failure(text("expect_boot").with_node("drvie", PanicsOnFrame)));
 }
 
 #[test]
 fn an_own_nodes_panic_is_not_blamed_on_canrig() {
-    fails(text("sync, expect_boot").with_node("drive", Fragile), "a node panicked");
+    assert_snapshot!(failure(text("sync, expect_boot").with_node("drive", PanicsOnFrame)));
 }
 
 #[test]
@@ -72,9 +79,9 @@ fn a_golden_is_required_written_and_compared() {
     let sandbox = sandbox!();
     sandbox.write("a.yaml", format!("{HEAD}steps: [expect_boot]"));
     let scenario = || Scenario::file(sandbox.path("a.yaml")).require_golden(true);
-    fails(scenario(), "a golden trace");
+    assert_snapshot!(failure(scenario()));
     scenario().bless(true).assert_passes();
     scenario().assert_passes();
     sandbox.write("a.trace", sandbox.read("a.trace").replace("704#00", "705#00"));
-    fails(scenario(), "705#00");
+    assert_snapshot!(failure(scenario()));
 }

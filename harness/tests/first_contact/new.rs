@@ -3,21 +3,20 @@
 use std::fs;
 
 use canrig_drive_model::Model;
-use canrig_test_support::{repository, sandbox, shared};
+use canrig_test_support::{repository, sandbox, shared, table};
+use insta::assert_snapshot;
 
 #[test]
 fn each_model_gets_a_scenario_that_enables_or_polls_it_and_passes() {
-    for model in Model::names() {
+    assert_snapshot!(table(Model::names().map(|model| {
         let sandbox = sandbox!();
-        sandbox.run(["new", "--node", &format!("5={model}")]).exits(0);
-        let text = sandbox.read("scenario.yaml");
-        let wanted: &[&str] = match model.ends_with("devicenet") {
-            true => &["get_attribute", "expect_inputs"],
-            false => &["device_type", "abort:", "expect_nmt", "operation_enabled", "power_cycle"],
-        };
-        assert!(wanted.iter().all(|step| text.contains(step)), "{text}");
-        sandbox.run(["run", "."]).exits(0).says("1 passed");
-    }
+        let new = sandbox.run(["new", "--node", &format!("5={model}")]).exits(0);
+        let run = sandbox.run(["run", "."]).exits(0);
+        (
+            model,
+            format!("{new}--- scenario.yaml\n{}--- its run\n{run}", sandbox.read("scenario.yaml")),
+        )
+    })));
 }
 
 #[test]
@@ -33,9 +32,8 @@ fn an_eds_is_named_from_the_new_files_folder() {
 #[test]
 fn vendors_files_give_scenarios_that_pass() {
     for name in ["maxon_epos2.eds", "systec_iox1.eds", "elmo_simpliq.dcf"] {
-        let (Some(eds), sandbox) = (shared(&format!("data/eds/{name}")), sandbox!()) else {
-            return;
-        };
+        let Some(eds) = shared(&format!("data/eds/{name}")) else { return };
+        let sandbox = sandbox!();
         sandbox.run(["new", "--node", &format!("3={}", eds.display())]).exits(0);
         sandbox.run(["run", "."]).exits(0);
     }
@@ -46,9 +44,9 @@ fn nothing_is_overwritten() {
     let sandbox = sandbox!();
     let shipped = canrig_scenarios::FILES.keys().next_back().unwrap();
     sandbox.write("a.yaml", "mine").write("b.trace", "mine").write(shipped, "mine");
-    for words in [&["new", "a.yaml"][..], &["new", "a"], &["new", "b"], &["new", "--suite", "."]] {
-        sandbox.run(words).exits(2).says("is already there");
-    }
+    let lines = ["new a.yaml", "new a", "new b", "new --suite ."];
+    let refusals = table(lines.map(|line| (line, sandbox.run(line.split(' ')).exits(2))));
+    assert_snapshot!(refusals.replace(shipped.as_str(), "[a file of the suite]"));
     assert_eq!([sandbox.read("a.yaml"), sandbox.read(shipped)], ["mine", "mine"]);
     assert_eq!(fs::read_dir(sandbox.path("")).unwrap().count(), 3);
 }
@@ -56,7 +54,7 @@ fn nothing_is_overwritten() {
 #[test]
 fn a_mistake_leaves_no_file() {
     let sandbox = sandbox!();
-    sandbox.run(["new", "--node", "4=atv33"]).exits(2).says("did you mean `atv32`");
-    sandbox.run(["new", "a.txt"]).exits(2).says("NAME.yaml");
+    assert_snapshot!(sandbox.run(["new", "--node", "4=atv33"]).exits(2));
+    assert_snapshot!(sandbox.run(["new", "a.txt"]).exits(2));
     assert_eq!(fs::read_dir(sandbox.path("")).unwrap().count(), 0);
 }

@@ -3,7 +3,8 @@
 use std::fs;
 use std::io::pipe;
 
-use canrig_test_support::{Sandbox, repository, sandbox};
+use canrig_test_support::{Sandbox, repository, sandbox, table};
+use insta::assert_snapshot;
 
 /// Command lines that print, with their exit status.
 const LINES: &[(&str, i32)] = &[
@@ -27,7 +28,8 @@ const LINES: &[(&str, i32)] = &[
     ("completions bash", 0),
 ];
 
-fn furnished() -> Sandbox {
+/// A folder with the files that `LINES` read.
+fn with_inputs() -> Sandbox {
     let sandbox = sandbox!();
     let head = "version: 1\nnodes: { drive: { model: atv32, id: 4 } }\n";
     sandbox
@@ -39,12 +41,35 @@ fn furnished() -> Sandbox {
 }
 
 fn commands() -> Vec<String> {
-    let help = sandbox!().run(["--help"]).exits(0).says("Examples:").stdout;
+    let help = sandbox!().run(["--help"]).exits(0).stdout;
     let list = help.lines().skip_while(|it| *it != "Commands:").take_while(|it| !it.is_empty());
     let names = list.filter_map(|line| line.strip_prefix("  ")?.split(' ').next());
     let names: Vec<_> = names.filter(|it| !matches!(*it, "" | "help")).map(String::from).collect();
     assert!(names.len() >= 12, "{help}");
     names
+}
+
+#[test]
+fn the_help_of_every_command() {
+    let sandbox = sandbox!();
+    assert_snapshot!("help", sandbox.run(["--help"]).exits(0));
+    for command in commands() {
+        assert_snapshot!(format!("help_{command}"), sandbox.run([&command, "--help"]).exits(0));
+    }
+}
+
+#[test]
+fn the_reports_of_commands_that_succeed() {
+    let sandbox = with_inputs();
+    let lines = [
+        "run passes.yaml",
+        "check --node 4=valve.eds --case nmt",
+        "explore passes.yaml --seeds 3",
+        "decode a.log",
+        "replay a.log --node 4=atv32",
+        "convert a.log --dry-run",
+    ];
+    assert_snapshot!(table(lines.map(|line| (line, sandbox.run(line.split(' ')).exits(0)))));
 }
 
 #[test]
@@ -73,17 +98,18 @@ fn completions_know_every_command() {
 #[test]
 fn a_closed_pipe_ends_quietly_and_keeps_the_verdict() {
     for also_errors in [false, true] {
-        let sandbox = furnished();
+        let sandbox = with_inputs();
         for (line, status) in LINES {
-            let (mut command, (reader, closed)) = (sandbox.command(), pipe().unwrap());
+            let mut command = sandbox.command();
+            let (reader, closed) = pipe().unwrap();
             drop(reader);
             if also_errors {
                 command.stderr(closed.try_clone().unwrap());
             }
             let output = command.args(line.split(' ')).stdout(closed).output().unwrap();
-            let said = String::from_utf8_lossy(&output.stderr);
-            assert_eq!(output.status.code(), Some(*status), "{line}: {said}");
-            assert!(!said.contains("pipe") && !said.contains("error:"), "{line}: {said}");
+            let stderr = String::from_utf8_lossy(&output.stderr);
+            assert_eq!(output.status.code(), Some(*status), "{line}: {stderr}");
+            assert!(!stderr.contains("pipe") && !stderr.contains("error:"), "{line}: {stderr}");
         }
     }
 }
@@ -91,7 +117,7 @@ fn a_closed_pipe_ends_quietly_and_keeps_the_verdict() {
 #[cfg(unix)]
 #[test]
 fn no_color_wins_even_where_colour_is_forced() {
-    let sandbox = furnished();
+    let sandbox = with_inputs();
     let has_colour = |line: &str, no_color: &str| {
         let mut command = sandbox.command();
         command.args(line.split(' ')).env("CLICOLOR_FORCE", "1").env("NO_COLOR", no_color);

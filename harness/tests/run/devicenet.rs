@@ -1,6 +1,7 @@
 //! The DeviceNet steps when things go wrong, and what `decode` finds in such runs.
 
-use canrig_test_support::{Sandbox, repository, sandbox};
+use canrig_test_support::{Sandbox, repository, sandbox, table};
+use insta::assert_snapshot;
 use rstest::rstest;
 
 const POLLED: &str = "allocate: { connections: [explicit, poll], packet_rate: 50ms }";
@@ -12,57 +13,68 @@ fn online(steps: &[&str]) -> Sandbox {
     sandbox
 }
 
-#[rstest]
-#[case(&["get_attribute: { path: identity.vendor_id, value: 1 }"], "identity.vendor_id is 243")]
-#[case(&["get_attribute: { path: identity.vendor_id, type: u8, value: 243 }"], "does not fit its type: F3 00")]
-#[case(&["get_attribute: { path: identity.product_name, value: ATV32 }"], "ATV32 Drive")]
-#[case(&["get_attribute: 01/01/09"], "error 0x14, attribute not supported")]
-#[case(&["get_attribute: { path: 01/01/01, error: any }"], "a successful reply")]
-#[case(&["get_attribute: { path: 01/01/09, error: 0x16 }"], "error 0x14")]
-#[case(&["get_attribute: { path: 01/01/09, error: timeout }"], "error 0x14")]
-#[case(&["release", "get_attribute: { path: 01/01/01, error: any }"], "no reply in 1s")]
-#[case(&["inject: { fault: alter, frame: \"44B#008E*\", to: \"44B#408E*\" }", "get_attribute: 01/01/01"], "wrong XID")]
-#[case(&["inject: { fault: alter, frame: \"44B#008E*\", to: \"44B#0090*\" }", "get_attribute: 01/01/01"], "does not answer a get")]
-#[case(&["inject: { fault: alter, frame: \"44B#8041*\", to: \"44B#8042*\" }", "get_attribute: 01/01/07"], "out of order")]
-#[case(&["go_online: 9"], "another node claims it")]
-#[case(&["release: poll", "allocate: poll", "poll: 50ms"], "given a packet rate")]
-#[case(&["poll: 50ms", "expect_inputs: { values: { state: enabled }, within: 200ms }"], "inputs: ready")]
-#[case(&["expect_inputs: { values: { faulted: 0 }, for: 200ms }"], "no inputs in that time")]
-#[case(&["poll: 50ms", "inject: { fault: heartbeat_loss, node: drive }", "expect_inputs: { values: { faulted: 0 }, for: 1s }"], "no more answers")]
-#[case(&["poll: 50ms", "inject: { fault: trip, code: OHF }", "expect_inputs: { values: { faulted: 0 }, for: 1s }"], "inputs: faulted")]
-fn a_step_fails_and_says_why(#[case] steps: &[&str], #[case] why: &str) {
-    online(&[&[POLLED], steps].concat()).run(["run", "s.yaml"]).exits(1).says(why);
+#[rustfmt::skip]
+const FAILING_STEPS: &[&[&str]] = &[
+    &["get_attribute: { path: identity.vendor_id, value: 1 }"],
+    &["get_attribute: { path: identity.vendor_id, type: u8, value: 243 }"],
+    &["get_attribute: { path: identity.product_name, value: ATV32 }"],
+    &["get_attribute: 01/01/09"],
+    &["get_attribute: { path: 01/01/01, error: any }"],
+    &["get_attribute: { path: 01/01/09, error: 0x16 }"],
+    &["get_attribute: { path: 01/01/09, error: timeout }"],
+    &["release", "get_attribute: { path: 01/01/01, error: any }"],
+    &["inject: { fault: alter, frame: \"44B#008E*\", to: \"44B#408E*\" }", "get_attribute: 01/01/01"],
+    &["inject: { fault: alter, frame: \"44B#008E*\", to: \"44B#0090*\" }", "get_attribute: 01/01/01"],
+    &["inject: { fault: alter, frame: \"44B#8041*\", to: \"44B#8042*\" }", "get_attribute: 01/01/07"],
+    &["go_online: 9"],
+    &["release: poll", "allocate: poll", "poll: 50ms"],
+    &["poll: 50ms", "expect_inputs: { values: { state: enabled }, within: 200ms }"],
+    &["expect_inputs: { values: { faulted: 0 }, for: 200ms }"],
+    &["poll: 50ms", "inject: { fault: heartbeat_loss, node: drive }", "expect_inputs: { values: { faulted: 0 }, for: 1s }"],
+    &["poll: 50ms", "inject: { fault: trip, code: OHF }", "expect_inputs: { values: { faulted: 0 }, for: 1s }"],
+];
+
+#[test]
+fn a_step_fails_and_says_why() {
+    assert_snapshot!(table(FAILING_STEPS.iter().map(|steps| {
+        let sandbox = online(&[&[POLLED], *steps].concat());
+        (steps.join("; "), sandbox.run(["run", "s.yaml"]).exits(1))
+    })));
 }
 
-#[rstest]
-#[case("get_attribute: identity.vendr_id", "did you mean `identity.vendor_id`?")]
-#[case("get_attribute: 29/01", "class/instance/attribute")]
-#[case("get_attribute: 2999", "3000 to 20599")]
-#[case("get_attribute: CIOB", "did you mean `CIOA`?")]
-#[case("get_attribute: { path: 01/01/01, value: 1, error: any }", "brings no value")]
-#[case("get_attribute: { path: 01/01/01, error: no_such_objekt }", "did you mean")]
-#[case("get_attribute: 100/01/01", "does not fit the body format")]
-#[case("set_attribute: { path: supervisor.net_ctrl, value: 256 }", "does not fit")]
-#[case("set_attribute: { path: 01/01/63, value: 1 }", "`type: u16`")]
-#[case("set_outputs: { run_foward: 1 }", "did you mean `run_forward`?")]
-#[case("set_outputs: { controlword: 6 }", "unknown assembly 21 output")]
-#[case("set_outputs: { run_forward: 2 }", "does not fit")]
-#[case("set_outputs: { speed_ref: 40000 }", "does not fit")]
-#[case("expect_inputs: { values: { state: runing } }", "is no value of state")]
-#[case("allocate: { connections: explicit, packet_rate: 50ms }", "a packet rate is for")]
-#[case("allocate: { connections: poll, packet_rate: 500us }", "whole milliseconds")]
-#[case("go_online: 64", "0 to 63")]
-#[case("read: statusword", "does not speak CANopen")]
-fn a_mistake_is_refused_at_its_line(#[case] step: &str, #[case] why: &str) {
-    online(&[step]).run(["run", "s.yaml"]).exits(2).says("s.yaml:6").says(why);
+const MISTAKES: &[&str] = &[
+    "get_attribute: identity.vendr_id",
+    "get_attribute: 29/01",
+    "get_attribute: 2999",
+    "get_attribute: CIOB",
+    "get_attribute: { path: 01/01/01, value: 1, error: any }",
+    "get_attribute: { path: 01/01/01, error: no_such_objekt }",
+    "get_attribute: 100/01/01",
+    "set_attribute: { path: supervisor.net_ctrl, value: 256 }",
+    "set_attribute: { path: 01/01/63, value: 1 }",
+    "set_outputs: { run_foward: 1 }",
+    "set_outputs: { controlword: 6 }",
+    "set_outputs: { run_forward: 2 }",
+    "set_outputs: { speed_ref: 40000 }",
+    "expect_inputs: { values: { state: runing } }",
+    "allocate: { connections: explicit, packet_rate: 50ms }",
+    "allocate: { connections: poll, packet_rate: 500us }",
+    "go_online: 64",
+    "read: statusword",
+];
+
+#[test]
+fn a_mistake_is_refused_at_its_line() {
+    let run = |step| online(&[step]).run(["run", "s.yaml"]).exits(2);
+    assert_snapshot!(table(MISTAKES.iter().map(|step| (step, run(step)))));
 }
 
 #[test]
 fn the_card_needs_a_devicenet_bit_rate_and_its_steps_need_the_card() {
     let sandbox = online(&[POLLED]);
     sandbox.write("s.yaml", sandbox.read("s.yaml") + "bus: { bitrate: 1M }\n");
-    sandbox.run(["run", "s.yaml"]).exits(2).says("125k, 250k or 500k");
-    crate::play(&[POLLED]).exits(2).says("does not speak DeviceNet");
+    assert_snapshot!(sandbox.run(["run", "s.yaml"]).exits(2));
+    assert_snapshot!(crate::play(&[POLLED]).exits(2));
 }
 
 #[rstest]
@@ -99,6 +111,6 @@ fn decode_finds_a_silent_slave_and_exports_its_signals() {
     sandbox.run(["run", "s.yaml", "--trace", "t.log"]).exits(0);
     let told =
         sandbox.run(["decode", "t.log", "--node", "9=atv32-devicenet", "--signals", "s.csv"]);
-    told.says("does not answer its polls").says("no reply to get 01/01/01");
+    assert_snapshot!(told.exits(0));
     assert!(sandbox.read("s.csv").contains("speed_actual"));
 }

@@ -1,10 +1,12 @@
 //! JUnit and JSON.
 
 use canrig_test_support::{Sandbox, sandbox};
+use insta::assert_snapshot;
 use serde_json::{Value, json};
 
 use crate::{booted, scenario};
 
+/// The reports of one scenario that passes, one that fails and one that cannot be read.
 fn mixed() -> Sandbox {
     let sandbox = sandbox!();
     sandbox.write(
@@ -26,13 +28,13 @@ fn json_holds_each_verdict() {
         json!({ "passed": 1, "failed": 1, "waived": 0, "skipped": 0, "errors": 1 })
     );
     let [passed, failed, broken] = [0, 1, 2].map(|place| &report["cases"][place]);
-    assert_eq!(
-        (&passed["verdict"], &passed["source"], &passed["frames"]),
-        (&json!("passed"), &json!("S"), &json!(1))
-    );
+    assert_eq!(passed["verdict"], "passed");
+    assert_eq!(passed["source"], "S");
+    assert_eq!(passed["frames"], 1);
     assert_eq!(failed["failure"]["place"]["line"], 6);
     assert_eq!(failed["failure"]["context"][2]["event"], "584#4B3C20021E000000");
-    assert_eq!((&broken["verdict"], &report["exit_code"]), (&json!("error"), &json!(2)));
+    assert_eq!(broken["verdict"], "error");
+    assert_eq!(report["exit_code"], 2);
 }
 
 #[test]
@@ -46,5 +48,5 @@ fn junit_counts_them_and_keeps_text_as_text() {
 
 #[test]
 fn a_report_that_cannot_be_written_is_status_3() {
-    booted(&[]).run(["run", "s.yaml", "--json", "s.yaml/r.json"]).exits(3).says("cannot write");
+    assert_snapshot!(booted(&[]).run(["run", "s.yaml", "--json", "s.yaml/r.json"]).exits(3));
 }

@@ -1,6 +1,7 @@
 //! Which scenarios run, and in which order they are reported.
 
 use canrig_test_support::{Sandbox, sandbox};
+use insta::assert_snapshot;
 
 use crate::scenario;
 
@@ -20,6 +21,7 @@ fn suite() -> Sandbox {
     sandbox
 }
 
+/// The first letters of the scenarios that pass, in the order of the report.
 fn passed(sandbox: &Sandbox, flags: &[&str]) -> String {
     let ran = sandbox.run([&["run", "suite"], flags].concat()).exits(0);
     ran.stdout.lines().filter_map(|line| line.strip_prefix("PASS  ")?.get(..1)).collect()
@@ -38,29 +40,26 @@ fn tags_names_and_shards_select() {
 #[test]
 fn running_nothing_is_no_pass() {
     let suite = suite();
-    suite.run(["run", "suite", "--tag", "fats"]).exits(2).says("no scenario fits");
+    assert_snapshot!(suite.run(["run", "suite", "--tag", "fats"]).exits(2));
     suite.run(["run", "suite", "--shard", "0/2"]).exits(2);
-    suite.run(["run", "absent.yaml"]).exits(2).says("absent.yaml");
-    suite.write("empty/x.txt", "").run(["run", "empty"]).exits(2).says("no scenario");
+    assert_snapshot!(suite.run(["run", "absent.yaml"]).exits(2));
+    assert_snapshot!(suite.write("empty/x.txt", "").run(["run", "empty"]).exits(2));
 }
 
 #[test]
 fn a_broken_file_is_reported_whatever_the_selection_and_the_others_still_run() {
     let suite = suite();
     suite.write("suite/broken.yaml", "version: 1\nnodes: [");
-    suite
-        .run(["run", "suite", "--tag", "slow"])
-        .exits(2)
-        .says("broken.yaml")
-        .says("1 passed, 0 failed, 1 in error");
+    assert_snapshot!(suite.run(["run", "suite", "--tag", "slow"]).exits(2));
 }
 
 #[test]
 fn two_scenarios_cannot_share_a_golden() {
     let suite = suite();
-    suite
-        .write("suite/b.yml", scenario(&["expect_boot"]))
-        .run(["run", "suite", "--bless"])
-        .exits(2)
-        .says("share the golden");
+    assert_snapshot!(
+        suite
+            .write("suite/b.yml", scenario(&["expect_boot"]))
+            .run(["run", "suite", "--bless"])
+            .exits(2)
+    );
 }

@@ -1,6 +1,7 @@
 //! What the named steps put on the wire. The bytes are worked out from CiA 301.
 
-use canrig_test_support::{Sandbox, sandbox};
+use canrig_test_support::{Sandbox, sandbox, table};
+use insta::assert_snapshot;
 use rstest::rstest;
 
 use crate::booted;
@@ -10,6 +11,7 @@ const DEVICE: &str = "\
 [1000]\nParameterName=Device type\nDataType=7\nAccessType=ro\nDefaultValue=0\n\
 [2000]\nParameterName=Page\nDataType=0xF\nAccessType=rw\n";
 
+/// The frames that the master sends in a run that ends with this exit status.
 fn sent(sandbox: &Sandbox, code: i32) -> Vec<String> {
     sandbox.run(["run", "s.yaml", "--trace", "out.txt"]).exits(code);
     let trace = sandbox.read("out.txt");
@@ -19,7 +21,8 @@ fn sent(sandbox: &Sandbox, code: i32) -> Vec<String> {
     frames.map(|words| words[2].to_owned()).collect()
 }
 
-fn notebook(steps: &[&str]) -> Sandbox {
+/// Like `booted`, for a device whose object `Page` takes data of any length.
+fn with_domain(steps: &[&str]) -> Sandbox {
     let sandbox = booted(steps);
     let scenario = sandbox.read("s.yaml").replace("model: atv32", "eds: device.eds");
     sandbox.write("s.yaml", scenario).write("device.eds", DEVICE);
@@ -119,13 +122,14 @@ fn a_timeout_is_followed_by_an_abort() {
 
 #[test]
 fn a_segmented_write_alternates_its_toggle() {
-    let frames = sent(&notebook(&["write: { object: Page, value: '123456789' }"]), 0);
+    let frames = sent(&with_domain(&["write: { object: Page, value: '123456789' }"]), 0);
     assert_eq!(frames, ["604#2100200009000000", "604#0031323334353637", "604#1B38390000000000"]);
 }
 
 #[test]
 fn a_block_write_ends_with_the_crc_that_the_standard_gives_for_its_example() {
-    let frames = sent(&notebook(&["write: { object: Page, value: '123456789', mode: block }"]), 0);
+    let frames =
+        sent(&with_domain(&["write: { object: Page, value: '123456789', mode: block }"]), 0);
     let expected = [
         "604#C600200009000000",
         "604#0131323334353637",
@@ -143,7 +147,9 @@ fn every_length_survives_every_mode(#[values("auto", "segmented", "block")] mode
         steps.push(format!("write: {{ object: Page, value: 'hex:{value}', mode: {mode} }}"));
         steps.push(format!("read: {{ object: Page, value: 'hex:{value}', mode: {mode} }}"));
     }
-    notebook(&steps.iter().map(String::as_str).collect::<Vec<_>>()).run(["run", "s.yaml"]).exits(0);
+    with_domain(&steps.iter().map(String::as_str).collect::<Vec<_>>())
+        .run(["run", "s.yaml"])
+        .exits(0);
 }
 
 #[test]
@@ -154,29 +160,27 @@ fn a_block_with_a_lost_segment_is_sent_again() {
         "inject: { fault: drop, frame: '584#02*', count: 1 }",
         "read: { object: Page, value: abcdefghijklmnopqrstuvwxyz, mode: block }",
     ];
-    let ran = notebook(&steps).run(["run", "s.yaml"]).exits(0);
+    let ran = with_domain(&steps).run(["run", "s.yaml"]).exits(0);
     assert!(!ran.stdout.contains("never struck"), "{}", ran.stdout);
 }
 
-#[rstest]
-#[case::toggle("584#00*", "584#10*", "auto", "the toggle bit")]
-#[case::other_object("584#41*", "584#??01*", "auto", "names 2001:00")]
-#[case::size("584#41*", "584#????????0A*", "auto", "10 bytes were announced and 9 came")]
-#[case::short("584#41*", "584#????????", "auto", "fewer than 8 bytes")]
-#[case::kind("584#41*", "584#60*", "auto", "does not answer the request")]
-#[case::crc("584#01*", "584#??00*", "block", "the CRC")]
-fn a_broken_reply_fails_the_read(
-    #[case] from: &str,
-    #[case] to: &str,
-    #[case] mode: &str,
-    #[case] how: &str,
-) {
-    let alter = format!("inject: {{ fault: alter, frame: '{from}', to: '{to}' }}");
-    let read = format!("read: {{ object: Page, mode: {mode} }}");
-    notebook(&["write: { object: Page, value: '123456789' }", &alter, &read])
-        .run(["run", "s.yaml"])
-        .exits(1)
-        .says(how);
+const BROKEN_REPLIES: &[(&str, &str, &str, &str)] = &[
+    ("toggle", "584#00*", "584#10*", "auto"),
+    ("other object", "584#41*", "584#??01*", "auto"),
+    ("size", "584#41*", "584#????????0A*", "auto"),
+    ("short", "584#41*", "584#????????", "auto"),
+    ("kind", "584#41*", "584#60*", "auto"),
+    ("crc", "584#01*", "584#??00*", "block"),
+];
+
+#[test]
+fn a_broken_reply_fails_the_read() {
+    assert_snapshot!(table(BROKEN_REPLIES.iter().map(|(name, from, to, mode)| {
+        let alter = format!("inject: {{ fault: alter, frame: '{from}', to: '{to}' }}");
+        let read = format!("read: {{ object: Page, mode: {mode} }}");
+        let sandbox = with_domain(&["write: { object: Page, value: '123456789' }", &alter, &read]);
+        (name, sandbox.run(["run", "s.yaml"]).exits(1))
+    })));
 }
 
 #[test]

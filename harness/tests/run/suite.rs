@@ -15,7 +15,8 @@ fn files() -> impl Iterator<Item = PathBuf> {
 
 #[test]
 fn they_match_their_goldens_and_name_their_sources() {
-    let (sandbox, suite) = (sandbox!(), repository("scenarios/suite"));
+    let sandbox = sandbox!();
+    let suite = repository("scenarios/suite");
     let ran = sandbox
         .run(["run", suite.to_str().unwrap(), "--require-golden", "-q", "--json", "r.json"])
         .exits(0);
@@ -31,11 +32,14 @@ fn they_match_their_goldens_and_name_their_sources() {
 
 #[test]
 fn they_stand_without_goldens_and_trace_alike_on_one_thread_or_many() {
-    let (sandbox, root) = (sandbox!(), repository("scenarios/suite"));
+    let sandbox = sandbox!();
+    let root = repository("scenarios/suite");
     let name = |path: &PathBuf| path.strip_prefix(&root).unwrap().display().to_string();
     let (goldens, others): (Vec<_>, Vec<_>) =
         files().partition(|path| path.extension().unwrap() == "trace");
-    others.iter().for_each(|path| _ = sandbox.write(&name(path), fs::read(path).unwrap()));
+    for path in &others {
+        sandbox.write(&name(path), fs::read(path).unwrap());
+    }
     sandbox.run(["run", ".", "-q"]).exits(0);
     let [one, many] = ["1", "7"].map(|jobs| {
         let ran = sandbox.run(["run", ".", "--bless", "--jobs", jobs]).exits(0);
