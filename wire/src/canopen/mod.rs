@@ -1,6 +1,7 @@
 //! CANopen (CiA 301) and its drive profile (CiA 402) on the wire.
 
 mod abort;
+pub mod canonical;
 mod cia402;
 mod emcy;
 mod ids;

@@ -1,10 +1,9 @@
-//! A golden against a run on a real bus: as strict as such a bus allows, and open about each
-//! liberty that it takes.
+//! Compares a run on a real bus with its golden. The comparison is as strict as such a bus allows,
+//! and reports each relaxation that it uses.
 //!
 //! Frames are first paired by content, one identifier at a time ([`streams`], [`sdo`]); then the
-//! times of the pairs are judged against what the master did before them ([`timing`]).
+//! times of the pairs are judged from what the master did before them ([`timing`]).
 
-mod devicenet;
 mod samples;
 mod sdo;
 mod streams;
@@ -20,7 +19,7 @@ use canrig_wire::canopen::Service;
 use canrig_wire::od::Address;
 use canrig_wire::{Duration, Frame, Instant, Pattern};
 
-use self::samples::{Sample, Side};
+use self::samples::{Sample, Trace};
 use self::timing::Pair;
 use super::file::Tolerance;
 use super::watch::rounded;
@@ -32,14 +31,14 @@ use crate::observe::trace::Golden;
 const MAX_LINES: usize = 2_000_000;
 const CONTEXT: usize = 8;
 
-/// What a rig allows for.
+/// What may differ on a rig.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Tolerances {
     pub(super) tolerance: Tolerance,
     pub(super) ignore: Vec<Pattern>,
     /// The ids of the rig's devices that the run does not declare.
     pub(super) bystanders: Vec<u8>,
-    /// By node id and entry, how far a value may stray.
+    /// The margins that the rig file gives, by node id and entry. These entries count as measured.
     pub(super) measured: BTreeMap<(u8, Address), u64>,
 }
 
@@ -47,7 +46,7 @@ pub(crate) struct Tolerances {
 pub(crate) struct Relaxed<'a> {
     golden: &'a mut Golden,
     network: &'a Network,
-    allowances: Tolerances,
+    tolerances: Tolerances,
     run: Vec<TraceLine>,
     /// For each line of the run, the step that was under way.
     steps: Vec<usize>,
@@ -61,21 +60,21 @@ struct Mismatch {
     how: String,
 }
 
-/// The liberties taken, each with how often.
+/// The relaxations that were used, each with how often.
 #[derive(Default)]
-struct Liberties(BTreeMap<&'static str, usize>);
+struct Relaxations(BTreeMap<&'static str, usize>);
 
 /// One comparison under way.
 struct Comparer<'a> {
-    allowances: &'a Tolerances,
-    golden: &'a Side,
-    run: &'a Side,
+    tolerances: &'a Tolerances,
+    golden: &'a Trace,
+    run: &'a Trace,
     steps: &'a [usize],
     pairs: Vec<Pair<'a>>,
     /// Frames of the run that have no counterpart, and must lie after the golden's end.
     surplus: Vec<&'a Sample>,
     mismatches: Vec<Mismatch>,
-    liberties: Liberties,
+    relaxations: Relaxations,
 }
 
 impl Tolerances {
@@ -85,16 +84,16 @@ impl Tolerances {
             || node.is_some_and(|node| self.bystanders.contains(&node.get()))
     }
 
-    /// How far the time of something may stray that a device has timed for `span`.
+    /// How far off an event may be after the device's own clock has timed `span` for it.
     fn slack(&self, span: Duration) -> Duration {
         self.tolerance.time + Duration::from_nanos(self.tolerance.period.of(span.as_nanos()))
     }
 }
 
-impl Liberties {
-    fn take(&mut self, liberty: &'static str, times: usize) {
+impl Relaxations {
+    fn count(&mut self, relaxation: &'static str, times: usize) {
         if times > 0 {
-            *self.0.entry(liberty).or_default() += times;
+            *self.0.entry(relaxation).or_default() += times;
         }
     }
 }
@@ -103,22 +102,16 @@ impl<'a> Relaxed<'a> {
     pub(crate) fn new(
         golden: &'a mut Golden,
         network: &'a Network,
-        allowances: Tolerances,
+        tolerances: Tolerances,
     ) -> Self {
-        Self { golden, network, allowances, run: Vec::new(), steps: Vec::new() }
+        Self { golden, network, tolerances, run: Vec::new(), steps: Vec::new() }
     }
 
     pub(crate) fn event(&mut self, event: &Event, step: usize) -> Result<(), Diagnostic> {
         if !matches!(event.kind, EventKind::Milestone(_)) {
-            let (time_ns, sender) =
-                (event.time.as_nanos(), self.network.name(event.source).to_owned());
             self.steps.push(step);
-            self.run.push(TraceLine {
-                time_ns,
-                sender,
-                event: event.kind.to_string(),
-                meaning: String::new(),
-            });
+            let sender = self.network.name(event.source).to_owned();
+            self.run.push(trace_line(event.time, sender, event.kind.to_string()));
         }
         self.check_size(self.run.len())
     }
@@ -135,29 +128,24 @@ impl<'a> Relaxed<'a> {
         end: Instant,
         tolerance: Duration,
     ) -> Result<(Option<Failure>, Vec<String>), Diagnostic> {
-        let (mut lines, mut numbers, mut golden_end) = (Vec::new(), Vec::new(), None);
+        let mut lines = Vec::new();
+        let mut numbers = Vec::new();
+        let mut golden_end = None;
         while let Some(line) = self.golden.next_line()? {
             if line.is_end() {
                 golden_end = Some(line.time);
                 continue;
             }
             numbers.push(line.number);
-            lines.push(TraceLine {
-                time_ns: line.time.as_nanos(),
-                sender: line.sender,
-                event: line.event,
-                meaning: String::new(),
-            });
+            lines.push(trace_line(line.time, line.sender, line.event));
             self.check_size(lines.len())?;
         }
-        let cut_off = || {
-            Diagnostic::new(self.golden.name(), "the golden has no `end` line; it may be cut off")
-        };
-        let golden_end = golden_end.ok_or_else(cut_off)?;
-        self.allowances.tolerance.time = tolerance;
-        let golden = Side::read(lines, golden_end, self.network, &self.allowances);
-        let run = Side::read(self.run, end, self.network, &self.allowances);
-        let (mismatch, remarks) = compare(&golden, &run, &self.steps, &self.allowances);
+        let cut_off = "the golden has no `end` line; it may be cut off";
+        let golden_end = golden_end.ok_or_else(|| Diagnostic::new(self.golden.name(), cut_off))?;
+        self.tolerances.tolerance.time = tolerance;
+        let golden = Trace::read(lines, golden_end, self.network, &self.tolerances);
+        let run = Trace::read(self.run, end, self.network, &self.tolerances);
+        let (mismatch, remarks) = compare(&golden, &run, &self.steps, &self.tolerances);
         let failure = mismatch.map(|Mismatch { expected, found, how }| {
             let place = expected.map(|at| Place {
                 file: self.golden.name().to_owned(),
@@ -165,21 +153,23 @@ impl<'a> Relaxed<'a> {
                 excerpt: excerpt(&golden.lines[at]),
             });
             let shown = found.map_or(run.lines.len(), |at| at + 1);
+            let help = "a rig file sets tolerances, measured entries and traffic to ignore";
+            let expected = expected.map(|at| words(&golden.lines[at]));
             Failure {
                 place,
-                expected: expected.map_or("no such frame, as in the golden".into(), |at| {
-                    words(&golden.lines[at])
-                }),
+                expected: expected.unwrap_or("no such frame, as in the golden".into()),
                 found: found.map_or(how.clone(), |at| format!("{}: {how}", words(&run.lines[at]))),
                 context: run.lines[shown.saturating_sub(CONTEXT)..shown].to_vec(),
-                help: Some(
-                    "a rig file sets tolerances, measured entries and traffic to ignore".into(),
-                ),
+                help: Some(help.into()),
                 difference: None,
             }
         });
         Ok((failure, remarks))
     }
+}
+
+fn trace_line(time: Instant, sender: String, event: String) -> TraceLine {
+    TraceLine { time_ns: time.as_nanos(), sender, event, meaning: String::new() }
 }
 
 fn excerpt(line: &TraceLine) -> String {
@@ -190,51 +180,60 @@ fn words(line: &TraceLine) -> String {
     format!("{} ({}) at {} s", line.event, line.meaning, Instant::from_nanos(line.time_ns))
 }
 
+/// The two lists of each key that either map has.
+fn side_by_side<'a, K: Ord, T>(
+    golden: &'a BTreeMap<K, Vec<T>>,
+    run: &'a BTreeMap<K, Vec<T>>,
+) -> impl Iterator<Item = (&'a [T], &'a [T])> {
+    let list = |map: &'a BTreeMap<K, Vec<T>>, key| map.get(key).map_or(&[][..], Vec::as_slice);
+    let keys: BTreeSet<&K> = golden.keys().chain(run.keys()).collect();
+    keys.into_iter().map(move |key| (list(golden, key), list(run, key)))
+}
+
 fn compare(
-    golden: &Side,
-    run: &Side,
+    golden: &Trace,
+    run: &Trace,
     steps: &[usize],
-    allowances: &Tolerances,
+    tolerances: &Tolerances,
 ) -> (Option<Mismatch>, Vec<String>) {
     let mut comparer = Comparer {
-        allowances,
+        tolerances,
         golden,
         run,
         steps,
         pairs: Vec::new(),
         surplus: Vec::new(),
         mismatches: Vec::new(),
-        liberties: Liberties::default(),
+        relaxations: Relaxations::default(),
     };
-    for channel in golden.channels.keys().chain(run.channels.keys()).collect::<BTreeSet<_>>() {
-        let [expected, found] =
-            [golden, run].map(|side| side.channels.get(channel).map_or(&[][..], Vec::as_slice));
+    for (expected, found) in side_by_side(&golden.channels, &run.channels) {
         let paired = comparer.pair_exchanges(expected, found);
         comparer.mismatches.extend(paired.err());
     }
-    for stream in golden.streams.keys().chain(run.streams.keys()).collect::<BTreeSet<_>>() {
-        let [expected, found] =
-            [golden, run].map(|side| side.streams.get(stream).map_or(&[][..], Vec::as_slice));
+    for (expected, found) in side_by_side(&golden.streams, &run.streams) {
         let paired = comparer.pair_stream(expected, found);
         comparer.mismatches.extend(paired.err());
     }
     let worst = comparer.judge_times();
-    let Comparer { mismatches, mut liberties, .. } = comparer;
-    liberties.take("frames of other devices ignored", run.ignored);
-    liberties.take("error, state and loss events of the golden not compared", golden.inner_events);
+    let Comparer { mismatches, mut relaxations, .. } = comparer;
+    relaxations.count("frames of other devices ignored", run.ignored);
+    relaxations
+        .count("error, state and loss events of the golden not compared", golden.inner_events);
 
-    let Tolerance { time, period, measured } = allowances.tolerance;
+    let Tolerance { time, period, measured } = tolerances.tolerance;
     let rule = format!(
         "golden compared for each identifier: times within {time} (worst {}), periods within {period}, measured values within {measured}",
         rounded(worst)
     );
-    let liberties =
-        liberties.0.into_iter().map(|(liberty, times)| format!("relaxed: {liberty} ({times})"));
-    let time_of = |side: &Side, at: Option<usize>| at.map(|at| side.lines[at].time_ns);
+    let relaxations = relaxations
+        .0
+        .into_iter()
+        .map(|(relaxation, times)| format!("relaxed: {relaxation} ({times})"));
+    let time_of = |trace: &Trace, at: Option<usize>| at.map(|at| trace.lines[at].time_ns);
     let first = mismatches
         .into_iter()
         .min_by_key(|it| time_of(run, it.found).or(time_of(golden, it.expected)));
-    (first, [rule].into_iter().chain(liberties).collect())
+    (first, [rule].into_iter().chain(relaxations).collect())
 }
 
 impl Mismatch {
@@ -252,17 +251,14 @@ impl Mismatch {
 }
 
 impl Comparer<'_> {
-    /// Whether `found` says what `expected` says, within the ranges of measured values.
+    /// Whether the frames have the same content, and each measured value is in its range.
     fn agree(&self, expected: &Sample, found: &Sample, at: Instant) -> Result<(), Mismatch> {
         if expected.content != found.content {
-            return Err(Mismatch::between(
-                expected,
-                found,
-                expected.content.difference(&found.content),
-            ));
+            let how = expected.content.difference(&found.content);
+            return Err(Mismatch::between(expected, found, how));
         }
         for (entry, value) in &found.measured {
-            let range = self.golden.range(*entry, at, self.allowances);
+            let range = self.golden.range(*entry, at, self.tolerances);
             if !range.contains(value) {
                 let how =
                     format!("{} is {value}, outside {} to {}", entry.1, range.start(), range.end());
@@ -272,12 +268,14 @@ impl Comparer<'_> {
         Ok(())
     }
 
-    /// Counts what kept two frames that agree from being equal.
+    /// For two frames that agree but are not equal, counts the relaxation that let them agree.
     fn note_agreement(&mut self, expected: &Sample, found: &Sample) {
         if expected.measured != found.measured {
-            self.liberties.take("measured values that differ within their range", 1);
-        } else if expected.frame != found.frame && !expected.own && expected.is_sdo {
-            self.liberties.take("frames that differ in undefined bytes", 1);
+            self.relaxations.count("measured values that differ within their range", 1);
+        } else if expected.frame != found.frame
+            && let Some(relaxation) = expected.relaxation
+        {
+            self.relaxations.count(relaxation, 1);
         }
     }
 }

@@ -5,20 +5,21 @@ use std::collections::HashMap;
 
 use canrig_wire::Duration;
 
-use super::samples::{Exchange, Sample};
-use super::timing::{Pair, Role};
+use super::samples::{Sample, SdoExchange};
+use super::timing::TimeRole;
 use super::{Comparer, Mismatch};
 
 type Read<'a> = (&'a Sample, &'a Sample);
 
-fn leading_reads(exchanges: &[Exchange]) -> Vec<Read<'_>> {
-    exchanges.iter().map_while(Exchange::as_read).collect()
+fn leading_reads(exchanges: &[SdoExchange]) -> Vec<Read<'_>> {
+    exchanges.iter().map_while(SdoExchange::as_read).collect()
 }
 
-/// The places of the reads that tell something. Where one step reads an entry again and again, it
-/// polls, and only the read that brings the final value counts.
-fn telling(reads: &[Read<'_>], steps: &[usize]) -> Vec<usize> {
-    let (mut places, mut polls) = (Vec::new(), HashMap::new());
+/// The places of the reads that are compared. A step that reads one entry again and again is
+/// polling. How many reads it needs depends on timing, so only the first with the final value counts.
+fn compared_reads(reads: &[Read<'_>], steps: &[usize]) -> Vec<usize> {
+    let mut places = Vec::new();
+    let mut polls = HashMap::new();
     for (place, (request, reply)) in reads.iter().enumerate() {
         let step = steps[request.line];
         if place > 0 && steps[reads[place - 1].0.line] != step {
@@ -44,51 +45,50 @@ fn poll_gap(reads: &[Read<'_>], from: usize, place: usize) -> Option<Duration> {
 impl<'a> Comparer<'a> {
     pub(super) fn pair_exchanges(
         &mut self,
-        mut expected: &'a [Exchange],
-        mut found: &'a [Exchange],
+        mut expected: &'a [SdoExchange],
+        mut found: &'a [SdoExchange],
     ) -> Result<(), Mismatch> {
         while let Some(next) = expected.first() {
-            let (wanted, seen) = (leading_reads(expected), leading_reads(found));
-            let (taken, given) = match found.first() {
-                None => {
-                    return Err(Mismatch::missing(
-                        next.request.as_ref().unwrap_or_else(|| &next.replies[0]),
-                    ));
-                }
-                Some(_) if !wanted.is_empty() && !seen.is_empty() => {
-                    // A read with no reply, or with two, is the cause of all that then seems missing.
-                    if let Some(odd) = found.get(seen.len())
-                        && expected.get(wanted.len()).is_none_or(|it| it.asks() != odd.asks())
-                        && let Some(twin) =
-                            expected[..wanted.len()].iter().find(|it| it.asks() == odd.asks())
-                    {
-                        self.pair_one(twin, odd, false)?;
-                    }
-                    self.pair_reads(&wanted, &seen)?;
-                    (wanted.len(), seen.len())
-                }
-                Some(actual) => {
-                    self.pair_one(next, actual, expected.len() == 1).map(|()| (1, 1))?
-                }
+            let Some(actual) = found.first() else {
+                return Err(Mismatch::missing(
+                    next.request.as_ref().unwrap_or_else(|| &next.replies[0]),
+                ));
             };
-            (expected, found) = (&expected[taken..], &found[given..]);
+            let wanted = leading_reads(expected);
+            let seen = leading_reads(found);
+            if wanted.is_empty() || seen.is_empty() {
+                self.pair_one(next, actual, expected.len() == 1)?;
+                expected = &expected[1..];
+                found = &found[1..];
+                continue;
+            }
+            // A read with no reply, or with two, ends the run's reads early. Report that read, and
+            // not the later ones that would seem to be missing.
+            if let Some(odd) = found.get(seen.len())
+                && expected.get(wanted.len()).is_none_or(|it| it.asks() != odd.asks())
+                && let Some(same) =
+                    expected[..wanted.len()].iter().find(|it| it.asks() == odd.asks())
+            {
+                self.pair_one(same, odd, false)?;
+            }
+            self.pair_reads(&wanted, &seen)?;
+            expected = &expected[wanted.len()..];
+            found = &found[seen.len()..];
         }
-        self.surplus.extend(
-            found.iter().flat_map(|exchange| exchange.request.iter().chain(&exchange.replies)),
-        );
+        self.surplus.extend(found.iter().flat_map(|it| it.request.iter().chain(&it.replies)));
         Ok(())
     }
 
     fn pair_one(
         &mut self,
-        expected: &'a Exchange,
-        found: &'a Exchange,
+        expected: &'a SdoExchange,
+        found: &'a SdoExchange,
         is_last: bool,
     ) -> Result<(), Mismatch> {
         let request = match (&expected.request, &found.request) {
             (Some(wanted), Some(seen)) => {
                 self.agree(wanted, seen, wanted.time)?;
-                self.pairs.push(Pair { expected: wanted, found: seen, role: Role::Step });
+                self.pair(wanted, seen, TimeRole::Step);
                 Some((wanted.time, seen.time))
             }
             (None, None) => None,
@@ -97,14 +97,15 @@ impl<'a> Comparer<'a> {
                 return Err(Mismatch::extra(&found.replies[0], "no request came before it"));
             }
         };
-        let mut role =
-            request.map_or(Role::Timed { leeway: Duration::ZERO, beat: None }, Role::Reply);
+        let mut role = request
+            .map_or(TimeRole::Timed { margin: Duration::ZERO, previous: None }, TimeRole::Reply);
         for (place, wanted) in expected.replies.iter().enumerate() {
             let seen = found.replies.get(place).ok_or_else(|| Mismatch::missing(wanted))?;
             self.pair_reply(wanted, seen, role)?;
-            role = Role::Reply((wanted.time, seen.time));
+            role = TimeRole::Reply((wanted.time, seen.time));
         }
         match found.replies.get(expected.replies.len()) {
+            // The golden may have ended just before this reply.
             Some(extra) if is_last => self.surplus.push(extra),
             Some(extra) => return Err(Mismatch::extra(extra, "it is one reply too many")),
             None => {}
@@ -116,11 +117,11 @@ impl<'a> Comparer<'a> {
         &mut self,
         expected: &'a Sample,
         found: &'a Sample,
-        role: Role,
+        role: TimeRole,
     ) -> Result<(), Mismatch> {
         self.agree(expected, found, expected.time)?;
         self.note_agreement(expected, found);
-        self.pairs.push(Pair { expected, found, role });
+        self.pair(expected, found, role);
         Ok(())
     }
 
@@ -128,10 +129,14 @@ impl<'a> Comparer<'a> {
         let asks_alike = |(a, _): &Read<'_>, (b, _): &Read<'_>| a.frame == b.frame;
         let in_step = expected.len() == found.len()
             && expected.iter().zip(found).all(|(a, b)| asks_alike(a, b));
-        let (telling, mut next) = (telling(found, self.steps), (0, 0));
-        self.liberties
-            .take("reads on the way to a polled value not compared", found.len() - telling.len());
-        for at in telling {
+        let compared_reads = compared_reads(found, self.steps);
+        // The first read of each side that is not paired yet.
+        let mut next = (0, 0);
+        self.relaxations.count(
+            "reads on the way to a polled value not compared",
+            found.len() - compared_reads.len(),
+        );
+        for at in compared_reads {
             let (asked, answer) = found[at];
             let same_entry =
                 || (next.0..expected.len()).filter(|own| asks_alike(&expected[*own], &found[at]));
@@ -147,17 +152,17 @@ impl<'a> Comparer<'a> {
                 continue;
             };
             let (request, reply) = expected[place];
-            self.pair_reply(reply, answer, Role::Reply((request.time, asked.time)))?;
-            // How long a value took to come is the device's doing, give or take one poll.
+            self.pair_reply(reply, answer, TimeRole::Reply((request.time, asked.time)))?;
+            // The time at which a polled value came depends on the device, so it is judged, to
+            // within one poll. A measured value has no exact final value, and so no such time.
             let gap = poll_gap(expected, next.0, place).max(poll_gap(found, next.1, at));
-            let timed = gap
-                .filter(|_| answer.measured.is_empty())
-                .map(|leeway| Role::Timed { leeway, beat: None });
-            self.pairs.push(Pair {
-                expected: request,
-                found: asked,
-                role: timed.unwrap_or(Role::Beat),
-            });
+            let role = match gap {
+                Some(margin) if answer.measured.is_empty() => {
+                    TimeRole::Timed { margin, previous: None }
+                }
+                _ => TimeRole::Cyclic,
+            };
+            self.pair(request, asked, role);
             next = (place + 1, at + 1);
         }
         let unasked =

@@ -6,7 +6,7 @@ use super::*;
 use crate::observe::network::Member;
 
 /// Frames as `MILLISECONDS:FRAME`, where `FROM-TO/STEP:FRAME` repeats one; the run ends at 1 s.
-fn side(frames: &str, allowances: &Tolerances) -> Side {
+fn trace(frames: &str, tolerances: &Tolerances) -> Trace {
     let member = Member {
         name: "drive".into(),
         model: Model::builtin("atv32").unwrap(),
@@ -34,13 +34,13 @@ fn side(frames: &str, allowances: &Tolerances) -> Side {
     }
     lines.sort_by_key(|line| line.time_ns);
     let network = Network { bitrate: Bitrate::DEFAULT, members: vec![member] };
-    Side::read(lines, Instant::from_nanos(1_000_000_000), &network, allowances)
+    Trace::read(lines, Instant::from_nanos(1_000_000_000), &network, tolerances)
 }
 
 fn outcome(golden: &str, run: &str) -> (Option<String>, String) {
-    let allowances = Tolerances { ignore: vec!["70A#*".parse().unwrap()], ..Tolerances::default() };
-    let (golden, run) = (side(golden, &allowances), side(run, &allowances));
-    let (mismatch, remarks) = compare(&golden, &run, &vec![0; run.lines.len()], &allowances);
+    let tolerances = Tolerances { ignore: vec!["70A#*".parse().unwrap()], ..Tolerances::default() };
+    let [golden, run] = [golden, run].map(|frames| trace(frames, &tolerances));
+    let (mismatch, remarks) = compare(&golden, &run, &vec![0; run.lines.len()], &tolerances);
     (mismatch.map(|it| it.how), remarks.join("\n"))
 }
 

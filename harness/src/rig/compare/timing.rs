@@ -9,38 +9,44 @@ use super::{Comparer, Mismatch};
 use crate::rig::watch::rounded;
 
 /// One moment in the golden, and the same in the run.
-pub(super) type Mark = (Instant, Instant);
+pub(super) type TimePair = (Instant, Instant);
 
+/// The part that a pair of frames has in judging times.
 #[derive(Debug, Clone, Copy)]
-pub(super) enum Role {
-    /// A mark that may start something in a device: a step's frame, a fault, a boot-up.
+pub(super) enum TimeRole {
+    /// Not judged. It may start a timer in a device: a step's frame, a fault, a boot-up.
     Step,
-    /// A mark that only goes on: a cyclic frame, a read.
-    Beat,
+    /// Not judged. It starts nothing new, but a device may react to it: a cyclic frame, a read.
+    Cyclic,
     /// Timed from its request.
-    Reply(Mark),
-    /// Timed from the last step, from the last beat, or from its own last `beat`.
-    Timed { leeway: Duration, beat: Option<Mark> },
+    Reply(TimePair),
+    /// It must be in time from one of these: the last `Step`, the last `Cyclic`, or the frame
+    /// before it in its own cycle. `margin` adds to the tolerance for the first two.
+    Timed { margin: Duration, previous: Option<TimePair> },
 }
 
 pub(super) struct Pair<'a> {
-    pub(super) expected: &'a Sample,
-    pub(super) found: &'a Sample,
-    pub(super) role: Role,
+    expected: &'a Sample,
+    found: &'a Sample,
+    role: TimeRole,
 }
 
-fn latest(marks: &[Mark], time: Instant) -> Option<Mark> {
+fn latest(marks: &[TimePair], time: Instant) -> Option<TimePair> {
     marks[..marks.partition_point(|(own, _)| *own < time)].last().copied()
 }
 
-impl Comparer<'_> {
+impl<'a> Comparer<'a> {
+    pub(super) fn pair(&mut self, expected: &'a Sample, found: &'a Sample, role: TimeRole) {
+        self.pairs.push(Pair { expected, found, role });
+    }
+
     /// Faults and inputs, paired in order by their words.
-    fn deeds(&self) -> Vec<Mark> {
-        let mut found = self.run.deeds.iter().map(|at| &self.run.lines[*at]).collect::<Vec<_>>();
-        let expected = self.golden.deeds.iter().map(|at| &self.golden.lines[*at]);
+    fn stimuli(&self) -> Vec<TimePair> {
+        let mut found = self.run.stimuli.iter().map(|at| &self.run.lines[*at]).collect::<Vec<_>>();
+        let expected = self.golden.stimuli.iter().map(|at| &self.golden.lines[*at]);
         let pair = |line: &canrig_reports::TraceLine| {
-            let own = found
-                .remove(found.iter().position(|own| own.event.eq_ignore_ascii_case(&line.event))?);
+            let place = found.iter().position(|own| own.event.eq_ignore_ascii_case(&line.event))?;
+            let own = found.remove(place);
             Some((Instant::from_nanos(line.time_ns), Instant::from_nanos(own.time_ns)))
         };
         expected.filter_map(pair).collect()
@@ -48,77 +54,60 @@ impl Comparer<'_> {
 
     /// Adds the mismatches in time, and gives the largest deviation that passed.
     pub(super) fn judge_times(&mut self) -> Duration {
-        let (mut steps, mut beats) = (self.deeds(), Vec::new());
-        steps.push(Mark::default());
+        let mut steps = self.stimuli();
+        let mut cyclic = Vec::new();
+        steps.push(TimePair::default());
         for Pair { expected, found, role } in &self.pairs {
             match role {
-                Role::Step => steps.push((expected.time, found.time)),
-                Role::Beat => beats.push((expected.time, found.time)),
+                TimeRole::Step => steps.push((expected.time, found.time)),
+                TimeRole::Cyclic => cyclic.push((expected.time, found.time)),
                 _ => {}
             }
         }
         steps.sort();
-        beats.sort();
+        cyclic.sort();
         let mut worst = Duration::ZERO;
         for Pair { expected, found, role } in &self.pairs {
             let step = latest(&steps, expected.time).unwrap_or_default();
-            let slack = |from: Mark| self.allowances.slack(expected.time - from.0);
+            let slack = |from: TimePair| self.tolerances.slack(expected.time - from.0);
             let ways = match *role {
-                Role::Step | Role::Beat => continue,
-                Role::Reply(request) => vec![(request, slack(request))],
-                Role::Timed { leeway, beat } => {
-                    let marks = [Some(step), latest(&beats, expected.time)].into_iter().flatten();
-                    marks
-                        .map(|mark| (mark, slack(step) + leeway))
-                        .chain(beat.map(|own| (own, slack(own))))
-                        .collect()
+                TimeRole::Step | TimeRole::Cyclic => continue,
+                TimeRole::Reply(request) => vec![(request, slack(request))],
+                TimeRole::Timed { margin, previous } => {
+                    let marks = [Some(step), latest(&cyclic, expected.time)].into_iter().flatten();
+                    let marks = marks.map(|mark| (mark, slack(step) + margin));
+                    marks.chain(previous.map(|own| (own, slack(own)))).collect()
                 }
             };
-            let off = |(golden, run): Mark| {
-                distance(
-                    found.time + (golden - Instant::ZERO) - Instant::ZERO,
-                    expected.time + (run - Instant::ZERO) - Instant::ZERO,
-                )
+            // Both sides are moved by the other's mark, since a duration cannot be negative.
+            let off = |(golden, run): TimePair| {
+                let sum = |a: Instant, b: Instant| (a - Instant::ZERO) + (b - Instant::ZERO);
+                distance(sum(found.time, golden), sum(expected.time, run))
             };
-            match ways
-                .iter()
-                .filter(|(mark, allowed)| off(*mark) <= *allowed)
-                .map(|(mark, _)| off(*mark))
-                .min()
-            {
-                Some(deviation)
-                    if matches!(
-                        role,
-                        Role::Timed { leeway: Duration::ZERO, .. } | Role::Reply(_)
-                    ) =>
-                {
-                    worst = worst.max(deviation)
-                }
-                Some(_) => {}
-                None => {
-                    let (mark, allowed) = ways[0];
-                    let side =
-                        if found.time - mark.1 > expected.time - mark.0 { "late" } else { "early" };
-                    let how = format!(
-                        "it is {} {side}, and {} is allowed",
-                        rounded(off(mark)),
-                        rounded(allowed)
-                    );
-                    self.mismatches.push(Mismatch::between(expected, found, how));
-                }
+            let in_time = ways.iter().filter(|(mark, allowed)| off(*mark) <= *allowed);
+            let Some(deviation) = in_time.map(|(mark, _)| off(*mark)).min() else {
+                let (mark, allowed) = ways[0];
+                let late = found.time - mark.1 > expected.time - mark.0;
+                let way = if late { "late" } else { "early" };
+                let [off, allowed] = [off(mark), allowed].map(rounded);
+                let how = format!("it is {off} {way}, and {allowed} is allowed");
+                self.mismatches.push(Mismatch::between(expected, found, how));
+                continue;
+            };
+            if matches!(role, TimeRole::Timed { margin: Duration::ZERO, .. } | TimeRole::Reply(_)) {
+                worst = worst.max(deviation);
             }
         }
-        // The golden cannot speak of what comes after its end.
-        let marks = [steps.last(), beats.last()].into_iter().flatten();
+        // The golden says nothing about the time after its end, so a surplus frame there passes.
+        let marks = [steps.last(), cyclic.last()].into_iter().flatten();
         let end = marks
             .map(|(golden, run)| *run + (self.golden.end - *golden))
             .fold(self.run.end, Instant::min);
         let (early, late): (Vec<&Sample>, _) =
             self.surplus.iter().partition(|frame| frame.time <= end);
-        self.mismatches.extend(
-            early.iter().map(|frame| Mismatch::extra(frame, "the golden has no such frame")),
-        );
-        self.liberties.take("frames after the golden's end not compared", late.len());
+        let extra = early.iter().map(|it| Mismatch::extra(it, "the golden has no such frame"));
+        self.mismatches.extend(extra);
+        self.relaxations.count("frames after the golden's end not compared", late.len());
         worst
     }
 }

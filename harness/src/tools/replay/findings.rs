@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 
 use canrig_wire::{CanId, Frame, Instant};
 
-use super::timeline::Entry;
+use super::timeline::LogEntry;
 
 /// A frame that the model sent.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Sent {
+pub(super) struct ModelFrame {
     pub(super) time: Instant,
     pub(super) frame: Frame,
     /// The last line of the capture before it.
@@ -24,28 +24,29 @@ pub(super) struct Divergence {
     pub(super) kind: &'static str,
     pub(super) time: Instant,
     pub(super) line: u64,
-    pub(super) device: Option<Entry>,
-    pub(super) model: Option<Sent>,
-    /// How the model stands, where its frame does not say it.
+    pub(super) device: Option<LogEntry>,
+    pub(super) model: Option<ModelFrame>,
+    /// The model's state, where its frame does not show it.
     pub(super) detail: Option<String>,
     pub(super) help: Option<String>,
 }
 
 impl Divergence {
     /// At a frame of the device.
-    pub(super) fn at(device: Entry, kind: &'static str, model: Option<Sent>) -> Self {
-        let Entry { time, line, .. } = device;
+    pub(super) fn at(device: LogEntry, kind: &'static str, model: Option<ModelFrame>) -> Self {
+        let LogEntry { time, line, .. } = device;
         Self { kind, time, line, device: Some(device), model, detail: None, help: None }
     }
 
     /// At a frame of the model that the device did not send.
-    pub(super) fn missing(model: Sent) -> Self {
-        let (Sent { time, line, .. }, kind) = (model, "only the model sent it");
+    pub(super) fn missing(model: ModelFrame) -> Self {
+        let ModelFrame { time, line, .. } = model;
+        let kind = "only the model sent it";
         Self { kind, time, line, device: None, model: Some(model), detail: None, help: None }
     }
 
     /// At a frame of the device that the model did not send.
-    pub(super) fn surplus(device: Entry) -> Self {
+    pub(super) fn surplus(device: LogEntry) -> Self {
         Self::at(device, "only the device sent it", None)
     }
 
@@ -75,14 +76,14 @@ pub(super) struct Tally {
 pub(super) struct Findings {
     /// Whether a value that differs is a divergence too.
     pub(super) strict: bool,
-    /// The device's frames that were held against the model.
+    /// The device's frames that were compared with the model.
     pub(super) compared: u64,
     pub(super) first: Option<Divergence>,
     /// Set when `first` changes, for whoever keeps its context.
     pub(super) first_is_new: bool,
     pub(super) divergences: BTreeMap<(Option<CanId>, &'static str), Tally>,
-    /// Values that differ and decide nothing, by name.
-    pub(super) apart: BTreeMap<String, Tally>,
+    /// Values that differ but are not judged, by name.
+    pub(super) not_judged: BTreeMap<String, Tally>,
     /// What was taken from the capture rather than checked.
     pub(super) inferred: Vec<String>,
 }
@@ -94,19 +95,21 @@ impl Findings {
         let line = divergence.line;
         let tally = self.divergences.entry((divergence.id(), divergence.kind));
         let tally = tally.or_insert(Tally { count: 0, line, example: String::new() });
-        (tally.count, tally.line) = (tally.count + 1, tally.line.min(line));
+        tally.count += 1;
+        tally.line = tally.line.min(line);
         let place = |it: &Divergence| (it.time, it.line);
         if self.first.as_ref().is_none_or(|first| place(&divergence) < place(first)) {
-            (self.first, self.first_is_new) = (Some(divergence), true);
+            self.first = Some(divergence);
+            self.first_is_new = true;
         }
     }
 
-    /// Notes that `name` differs in a way that a sound device may.
-    pub(super) fn set_apart(
+    /// Notes that `name` differs in a way that a healthy device may.
+    pub(super) fn not_judged(
         &mut self,
         name: String,
-        device: Entry,
-        model: Option<Sent>,
+        device: LogEntry,
+        model: Option<ModelFrame>,
         example: impl FnOnce() -> String,
     ) {
         if self.strict {
@@ -114,7 +117,7 @@ impl Findings {
             return self.diverge(Divergence::at(device, "a value differs", model).detail(detail));
         }
         let first = || Tally { count: 0, line: device.line, example: example() };
-        self.apart.entry(name).or_insert_with(first).count += 1;
+        self.not_judged.entry(name).or_insert_with(first).count += 1;
     }
 
     pub(super) fn infer(&mut self, what: String) {

@@ -1,17 +1,17 @@
 //! A capture played against models.
 //!
-//! Each modelled node has a [`Twin`]. It hears every recorded frame but its own device's, at the
-//! recorded time, and holds what the model sends against what the device sent.
+//! Each modelled node has a [`NodeReplay`]. Its model receives every recorded frame but those of its
+//! own device, at the recorded time. What the model sends is compared with what the device sent.
 
-mod actor;
 mod canopen;
 mod devicenet;
 mod emit;
-mod exchange;
 mod findings;
-mod outside;
+mod model_runner;
+mod unpaired;
+
+mod options;
 mod report;
-mod settings;
 #[cfg(test)]
 mod suite_tests;
 mod timeline;
@@ -19,6 +19,7 @@ mod timeline;
 use std::collections::{BTreeMap, BTreeSet};
 
 use canrig_reports::{Case, Verdict};
+
 use canrig_wire::od::Address;
 use canrig_wire::{Bitrate, Instant};
 
@@ -28,24 +29,31 @@ use crate::capture::{Capture, Summary};
 use crate::observe::decode::{Decoder, Message};
 use crate::observe::network::Network;
 use crate::observe::record::RecordOptions;
-pub(crate) use emit::{Description, emit};
-use findings::Findings;
-pub(crate) use outside::{ExternalAction, Outside};
+pub(crate) use emit::{ModelSource, emit};
+use findings::{Divergence, Findings, ModelFrame};
+use model_runner::ModelRunner;
+pub(crate) use model_runner::{ExternalAction, ExternalChange};
+use options::Timing;
+pub(crate) use options::{Inference, NodeOptions, ReplayOptions, Until};
 use report::Recent;
-use settings::Timing;
-pub(crate) use settings::{Inference, NodeSettings, Settings, Until};
-use timeline::{Ahead, Entry, Timeline};
+use timeline::{Ahead, LogEntry, Timeline};
+use unpaired::Unpaired;
 
-/// How the devices stand at the start is told from this many frames.
+pub(crate) use {
+    ExternalChange as Outside, ModelSource as Description, NodeOptions as NodeSettings,
+    ReplayOptions as Settings, ReplayResult as Outcome,
+};
+
+/// The state of the devices at the start is inferred from this many frames.
 const SURVEYED: usize = 500_000;
 const LOOKAHEAD: usize = 20_000;
 /// The most frames from which a scenario is written.
 const MOST_KEPT: usize = 2_000_000;
 
 /// A model in the place of one recorded device. Each protocol has its own.
-trait Twin {
+trait NodeReplay {
     /// Takes in the next recorded frame.
-    fn play(&mut self, entry: &Entry, message: &Message, ahead: &Ahead) -> Role;
+    fn play(&mut self, entry: &LogEntry, message: &Message, ahead: &Ahead) -> Role;
 
     /// The capture has ended.
     fn finish(&mut self);
@@ -64,21 +72,21 @@ enum Role {
     Own(usize),
 }
 
-/// What a scenario needs to know of one twin's replay.
+/// What an emitted scenario needs to know of one node's replay.
 #[derive(Debug, Clone, Default)]
 struct History {
     start: canopen::Start,
     happenings: Vec<ExternalAction>,
     /// When the model sent the emergency that the capture has at each line.
     emergencies: BTreeMap<u64, Instant>,
-    /// The objects whose values are the device's own affair.
-    own_values: BTreeSet<Address>,
+    /// The objects whose values differed, and were not judged.
+    unjudged_values: BTreeSet<Address>,
     /// Whether the device left out heartbeats.
     fell_silent: bool,
     /// For a DeviceNet slave, the steps that lead from online to where the capture starts.
     prelude: Vec<String>,
-    /// The lines of its replies whose values are its own affair.
-    own_replies: BTreeSet<u64>,
+    /// The lines of its replies whose values differed, and were not judged.
+    unjudged_replies: BTreeSet<u64>,
 }
 
 /// A capture whose first frames have been read.
@@ -87,7 +95,7 @@ pub(crate) struct Replay {
 }
 
 /// The end of a replay.
-pub(crate) struct Outcome {
+pub(crate) struct ReplayResult {
     /// One for each node.
     pub(crate) cases: Vec<Case>,
     pub(crate) summary: Summary,
@@ -99,8 +107,8 @@ pub(crate) struct Played {
     file: String,
     network: Network,
     timing: Timing,
-    /// Empty unless [`Settings::keep`] is set.
-    frames: Vec<(Entry, Role)>,
+    /// Empty unless [`ReplayOptions::keep`] is set.
+    frames: Vec<(LogEntry, Role)>,
     /// What the last frame fits.
     until: Option<Until>,
     /// One for each member.
@@ -127,32 +135,34 @@ impl Replay {
     pub(crate) fn run(
         mut self,
         network: &Network,
-        settings: &Settings,
+        options: &ReplayOptions,
         record_options: &RecordOptions,
-    ) -> Result<Outcome, Error> {
-        let timing = self.timing(settings)?;
-        let (mut twins, first_decoder) = self.twins(network, settings, timing)?;
-        let (mut timeline, mut decoder) = (self.timeline, first_decoder.clone());
-        let (mut recent, mut recorder) = (Recent::new(network), record_options.recorder(network));
-        let (mut frames, mut end, mut reached) = (Vec::new(), Instant::ZERO, false);
+    ) -> Result<ReplayResult, Error> {
+        let timing = self.timing(options)?;
+        let (mut replays, first_decoder) = self.replays(network, options, timing)?;
+        let mut timeline = self.timeline;
+        let mut decoder = first_decoder.clone();
+        let mut recent = Recent::new(network);
+        let mut recorder = record_options.recorder(network);
+        let mut frames = Vec::new();
+        let mut end = Instant::ZERO;
+        let mut reached = false;
         while !reached && let Some(entry) = timeline.next(LOOKAHEAD)? {
             let message = decoder.read(&entry.frame);
-            let roles = twins.iter_mut().map(|twin| twin.play(&entry, &message, &timeline.ahead));
+            let roles =
+                replays.iter_mut().map(|replay| replay.play(&entry, &message, &timeline.ahead));
             let role = roles.max().unwrap_or(Role::Ignored);
             let sender = if let Role::Own(index) = role { Some(index) } else { None };
-            reached = sender.is_some()
-                && settings.until.is_some_and(|it| it.fits(&entry.frame, &message));
+            reached =
+                sender.is_some() && options.until.is_some_and(|it| it.fits(&entry.frame, &message));
             if let Some(recorder) = &mut recorder {
                 let source = sender.map_or(Port::MASTER, Port::node);
-                recorder.event(&Event {
-                    time: entry.time,
-                    source,
-                    kind: EventKind::Frame(entry.frame),
-                });
+                let kind = EventKind::Frame(entry.frame);
+                recorder.event(&Event { time: entry.time, source, kind });
             }
             recent.push(entry, message, sender);
-            recent.keep_contexts(&mut twins, &decoder);
-            frames.extend(settings.keep.then_some((entry, role)));
+            recent.keep_contexts(&mut replays, &decoder);
+            frames.extend(options.keep.then_some((entry, role)));
             end = entry.time;
             if frames.len() > MOST_KEPT {
                 let cause = format!(
@@ -161,14 +171,14 @@ impl Replay {
                 return Err(Error::Usage(cause));
             }
         }
-        if let Some(until) = settings.until.filter(|_| !reached) {
+        if !reached && let Some(until) = options.until {
             return Err(Error::Usage(format!("--until: none of the given nodes sends {until}")));
         }
-        twins.iter_mut().for_each(|twin| twin.finish());
-        recent.keep_contexts(&mut twins, &decoder);
+        replays.iter_mut().for_each(|replay| replay.finish());
+        recent.keep_contexts(&mut replays, &decoder);
         let remarks = std::mem::take(&mut timeline.remarks);
         let summary = timeline.finish();
-        let mut cases = recent.cases(&mut twins, &summary, timing, &remarks);
+        let mut cases = recent.cases(&mut replays, &summary, timing, &remarks);
         let failed = cases.iter().position(|case| case.verdict != Verdict::Passed);
         if let Some((recorder, case)) = recorder.zip(cases.get_mut(failed.unwrap_or(0))) {
             recorder.finish(end, case);
@@ -178,52 +188,53 @@ impl Replay {
             network: network.clone(),
             timing,
             frames,
-            until: settings.until,
-            histories: twins.iter().map(|twin| twin.history()).collect(),
+            until: options.until,
+            histories: replays.iter().map(|replay| replay.history()).collect(),
             decoder: first_decoder,
             agreed: failed.is_none(),
         };
-        Ok(Outcome { cases, summary, played })
+        Ok(ReplayResult { cases, summary, played })
     }
 
-    fn timing(&mut self, settings: &Settings) -> Result<Timing, Error> {
+    fn timing(&mut self, options: &ReplayOptions) -> Result<Timing, Error> {
         let timed = self.timeline.settle_clock();
-        let mut planned = settings.nodes.iter().flat_map(|node| &node.happenings);
+        let mut planned = options.nodes.iter().flat_map(|node| &node.happenings);
         let later = |it: &ExternalAction| it.time > Instant::ZERO && it.time < Instant::NEVER;
-        if !timed && (settings.from.is_some() || planned.any(later)) {
-            return Err(Error::Usage(
-                "--from and @TIME need times, and the capture has none".into(),
-            ));
+        if !timed && (options.from.is_some() || planned.any(later)) {
+            let cause = "--from and @TIME need times, and the capture has none";
+            return Err(Error::Usage(cause.into()));
         }
-        Ok(Timing::new(timed, settings.tolerance))
+        Ok(Timing::new(timed, options.tolerance))
     }
 
-    /// Passes what lies before the window, and gives the twins and the decoder as they stand there.
-    fn twins(
+    /// Reads up to `--from`. Returns the nodes and the decoder in their state at that time.
+    fn replays(
         &mut self,
         network: &Network,
-        settings: &Settings,
+        options: &ReplayOptions,
         timing: Timing,
-    ) -> Result<(Vec<Box<dyn Twin>>, Decoder), Error> {
+    ) -> Result<(Vec<Box<dyn NodeReplay>>, Decoder), Error> {
         let timeline = &mut self.timeline;
         let mut survey = canopen::Survey::new(network, timing);
-        let from = Instant::ZERO + settings.from.unwrap_or_default();
+        let from = Instant::ZERO + options.from.unwrap_or_default();
         while timeline.ahead.front().is_some_and(|entry| entry.time < from) {
             timeline.next(SURVEYED)?.inspect(|early| survey.observe(early));
         }
         let mut decoder =
             survey.open_window(timeline.ahead.front().map_or(from, |entry| entry.time));
         timeline.ahead.iter().for_each(|entry| survey.observe(entry));
-        let twins = network.members.iter().enumerate().map(|(index, member)| {
+        let replays = network.members.iter().enumerate().map(|(index, member)| {
             match survey.evidence(index) {
-                Some(evidence) => canopen::twin(member, index, evidence, settings, &timeline.ahead),
-                None => devicenet::twin(member, index, (settings, timing), &timeline.ahead),
+                Some(evidence) => {
+                    canopen::node_replay(member, index, evidence, options, &timeline.ahead)
+                }
+                None => devicenet::node_replay(member, index, timing, options, &timeline.ahead),
             }
         });
-        let twins: Vec<_> = twins.collect::<Result<_, _>>()?;
-        for (member, twin) in network.members.iter().zip(&twins) {
-            twin.history().start.teach(&mut decoder, member);
+        let replays: Vec<_> = replays.collect::<Result<_, _>>()?;
+        for (member, replay) in network.members.iter().zip(&replays) {
+            replay.history().start.prime_decoder(&mut decoder, member);
         }
-        Ok((twins, decoder))
+        Ok((replays, decoder))
     }
 }

@@ -5,15 +5,13 @@ use std::collections::VecDeque;
 use canrig_reports::{Case, Difference, Failure, TraceLine, Verdict};
 use canrig_wire::Instant;
 
-use super::Twin;
-use super::findings::{Divergence, Findings, Sent, Tally};
-use super::settings::Timing;
-use super::timeline::Entry;
+use super::findings::Tally;
+use super::{Divergence, Findings, LogEntry, ModelFrame, NodeReplay, Timing};
 use crate::capture::Summary;
 use crate::observe::decode::{Decoder, Message};
 use crate::observe::network::Network;
 
-/// A divergence may show only a second after its frame.
+/// Frames kept for the context of a divergence, which may be found a second after its frame.
 const REMEMBERED: usize = 16_384;
 const CONTEXT: usize = 8;
 const LISTED: usize = 20;
@@ -21,7 +19,7 @@ const LISTED: usize = 20;
 /// The latest frames, and the first divergence of each node with those that led to it.
 pub(super) struct Recent<'n> {
     network: &'n Network,
-    frames: VecDeque<(Entry, Message, Option<usize>)>,
+    frames: VecDeque<(LogEntry, Message, Option<usize>)>,
     failures: Vec<Option<Failure>>,
     start: Option<Instant>,
     count: u64,
@@ -33,7 +31,7 @@ impl<'n> Recent<'n> {
         Self { network, frames: VecDeque::new(), failures, start: None, count: 0 }
     }
 
-    pub(super) fn push(&mut self, entry: Entry, message: Message, sender: Option<usize>) {
+    pub(super) fn push(&mut self, entry: LogEntry, message: Message, sender: Option<usize>) {
         if self.frames.len() == REMEMBERED {
             self.frames.pop_front();
         }
@@ -42,9 +40,9 @@ impl<'n> Recent<'n> {
         self.frames.push_back((entry, message, sender));
     }
 
-    pub(super) fn keep_contexts(&mut self, twins: &mut [Box<dyn Twin>], decoder: &Decoder) {
-        for (index, twin) in twins.iter_mut().enumerate() {
-            let findings = twin.findings();
+    pub(super) fn keep_contexts(&mut self, replays: &mut [Box<dyn NodeReplay>], decoder: &Decoder) {
+        for (index, replay) in replays.iter_mut().enumerate() {
+            let findings = replay.findings();
             if std::mem::take(&mut findings.first_is_new) {
                 self.failures[index] =
                     findings.first.as_ref().map(|it| self.failure(it, index, decoder));
@@ -54,38 +52,36 @@ impl<'n> Recent<'n> {
 
     fn failure(&self, divergence: &Divergence, member: usize, decoder: &Decoder) -> Failure {
         let Divergence { kind, line, device, model, detail, help, .. } = divergence;
-        let recorded = |(entry, message, sender): &(Entry, Message, Option<usize>)| TraceLine {
+        let recorded = |(entry, message, sender): &(LogEntry, Message, Option<usize>)| TraceLine {
             time_ns: entry.time.as_nanos(),
             sender: sender.map_or("bus", |index| &self.network.members[index].name).to_owned(),
             event: entry.frame.to_string(),
             meaning: decoder.describe(&entry.frame, message),
         };
-        let end = self
-            .frames
-            .partition_point(|(entry, ..)| entry.line < line + u64::from(device.is_none()));
+        let end_line = line + u64::from(device.is_none());
+        let end = self.frames.partition_point(|(entry, ..)| entry.line < end_line);
         let context = self.frames.range(end.saturating_sub(CONTEXT)..end).map(recorded).collect();
         let expected =
             device.map(|entry| match self.frames.get(end).filter(|kept| kept.0 == entry) {
                 Some(kept) => recorded(kept),
                 None => recorded(&(entry, decoder.clone().read(&entry.frame), Some(member))),
             });
-        let found = model.map(|Sent { time, frame, cause, .. }| {
+        let found = model.map(|ModelFrame { time, frame, cause, .. }| {
             let mut decoder = decoder.clone();
             cause.inspect(|cause| decoder.follow(cause));
-            let (event, meaning) = (frame.to_string(), decoder.explain(&frame));
+            let event = frame.to_string();
+            let meaning = decoder.explain(&frame);
             TraceLine { time_ns: time.as_nanos(), sender: "model".into(), event, meaning }
         });
         let words = |line: &Option<TraceLine>| {
             line.as_ref()
                 .map_or("no such frame".into(), |line| format!("{} {}", line.event, line.meaning))
         };
+        let from_model = detail.clone().unwrap_or_else(|| words(&found));
         Failure {
             place: None,
             expected: format!("from the device, {}", words(&expected)),
-            found: format!(
-                "from the model, {} ({kind})",
-                detail.clone().unwrap_or_else(|| words(&found))
-            ),
+            found: format!("from the model, {from_model} ({kind})"),
             context,
             difference: Some(Difference {
                 file: String::new(),
@@ -99,15 +95,15 @@ impl<'n> Recent<'n> {
 
     pub(super) fn cases(
         self,
-        twins: &mut [Box<dyn Twin>],
+        replays: &mut [Box<dyn NodeReplay>],
         summary: &Summary,
         timing: Timing,
         remarks: &[String],
     ) -> Vec<Case> {
         let span = self.frames.back().zip(self.start).map(|(last, start)| last.0.time - start);
-        let members = self.network.members.iter().zip(twins).zip(self.failures);
-        let cases = members.map(|((member, twin), mut failure)| {
-            let findings = twin.findings();
+        let members = self.network.members.iter().zip(replays).zip(self.failures);
+        let cases = members.map(|((member, replay), mut failure)| {
+            let findings = replay.findings();
             if let Some(difference) = failure.as_mut().and_then(|it| it.difference.as_mut()) {
                 difference.file.clone_from(&summary.file);
             }
@@ -124,7 +120,7 @@ impl<'n> Recent<'n> {
                 verdict: nothing.or(failure).map_or(Verdict::Passed, Verdict::from),
                 remarks: summarise(findings).into_iter().chain(general).collect(),
                 frames: self.count,
-                bus_time_ns: span.filter(|_| timing.timed).unwrap_or_default().as_nanos(),
+                bus_time_ns: if timing.timed { span.unwrap_or_default().as_nanos() } else { 0 },
                 ..Case::default()
             }
         });
@@ -147,8 +143,8 @@ fn summarise(findings: &Findings) -> Vec<String> {
         let id = id.map(|id| id.to_string()).unwrap_or_default();
         (tally.line, format!("{id}, {kind}, {}", place(tally)))
     });
-    let apart = findings
-        .apart
+    let not_judged = findings
+        .not_judged
         .iter()
         .map(|(name, tally)| (tally.line, format!("{name}, {}: {}", place(tally), tally.example)));
     let count: u64 = findings.divergences.values().map(|tally| tally.count).sum();
@@ -156,7 +152,7 @@ fn summarise(findings: &Findings) -> Vec<String> {
     let total =
         format!("frames of the device compared: {}; divergences: {count}", findings.compared);
     let rows = inferred.chain(listed(divergences.collect(), "diverges"));
-    rows.chain(listed(apart.collect(), "not judged")).chain([total]).collect()
+    rows.chain(listed(not_judged.collect(), "not judged")).chain([total]).collect()
 }
 
 /// What of the capture took no part.

@@ -39,24 +39,26 @@ impl Observer for Export {
             EventKind::Frame(frame) => self.frames.push((time, source, *frame)),
             EventKind::Input(text) => {
                 let (input, value) = text.rsplit_once(' ').unwrap();
-                happen(Outside::Stimulus(Stimulus::Set {
+                happen(ExternalChange::Stimulus(Stimulus::Set {
                     input: input.into(),
                     value: value.into(),
                 }));
             }
             EventKind::FaultBegan(injection) => match &injection.fault {
-                Fault::PowerCycle => happen(Outside::Power { on: false }),
+                Fault::PowerCycle => happen(ExternalChange::Power { on: false }),
                 Fault::Trip(code) => {
-                    happen(Outside::cause(code, true));
+                    happen(ExternalChange::cause(code, true));
                     self.trips.push((source, code.clone()));
                 }
                 Fault::HeartbeatLoss { .. } | Fault::ClockDrift(_) if source == Port::MASTER => {}
                 _ => self.bus_fault = true,
             },
-            EventKind::FaultEnded(FaultKind::PowerCycle) => happen(Outside::Power { on: true }),
+            EventKind::FaultEnded(FaultKind::PowerCycle) => {
+                happen(ExternalChange::Power { on: true })
+            }
             EventKind::FaultEnded(FaultKind::Trip) => {
                 let first = self.trips.iter().position(|trip| trip.0 == source).unwrap();
-                happen(Outside::cause(&self.trips.remove(first).1, false));
+                happen(ExternalChange::cause(&self.trips.remove(first).1, false));
             }
             EventKind::Error { .. } | EventKind::Lost(..) => self.bus_fault = true,
             _ => {}
@@ -84,8 +86,12 @@ impl Export {
         export
     }
 
-    /// Replays it, knowing of those happenings that `told` lets through.
-    pub(super) fn replay(&self, told: impl Fn(&Outside) -> bool, settings: Settings) -> Outcome {
+    /// Replays it, knowing of those external actions that `told` lets through.
+    pub(super) fn replay(
+        &self,
+        told: impl Fn(&ExternalChange) -> bool,
+        options: ReplayOptions,
+    ) -> ReplayResult {
         let mut log = Vec::new();
         for (time, _, frame) in &self.frames {
             candump::line(&mut log, *time, "can0", &Content::Frame(*frame));
@@ -96,22 +102,26 @@ impl Export {
             let own = self.happenings.iter().filter(|(at, it)| *at == port && told(&it.what));
             let shifted =
                 own.map(|(_, it)| ExternalAction { time: it.time - start, what: it.what.clone() });
-            NodeSettings { happenings: shifted.collect(), ..NodeSettings::default() }
+            NodeOptions { happenings: shifted.collect(), ..NodeOptions::default() }
         });
-        let settings =
-            Settings { nodes: nodes.collect(), tolerance: Duration::from_millis(30), ..settings };
+        let options = ReplayOptions {
+            nodes: nodes.collect(),
+            tolerance: Duration::from_millis(30),
+            ..options
+        };
         let capture =
             Capture::from_reader(&self.name, Cursor::new(log), Options::default()).unwrap();
         Replay::new(capture, Some(self.network.bitrate))
             .unwrap()
-            .run(&self.network, &settings, &RecordOptions::default())
+            .run(&self.network, &options, &RecordOptions::default())
             .unwrap()
     }
 }
 
 /// The cases in a folder whose nodes are all `wanted`, and that have no fault on the bus.
 pub(super) fn exports(folder: &str, wanted: fn(&Member) -> bool) -> Vec<Export> {
-    let (models, mut exports) = (Models::default(), Vec::new());
+    let models = Models::default();
+    let mut exports = Vec::new();
     for path in find_scenarios(&[repository(folder)]).unwrap() {
         let scenario = Scenario::read(&path, &models).unwrap();
         let plans = scenario.plans.iter().filter(|plan| plan.network.members.iter().all(wanted));
@@ -138,7 +148,7 @@ pub(super) fn assert_all_pass(cases: impl Iterator<Item = Case>) {
 #[test]
 fn each_replays_with_no_divergence() {
     assert_all_pass(
-        EXPORTS.iter().flat_map(|export| export.replay(|_| true, Settings::default()).cases),
+        EXPORTS.iter().flat_map(|export| export.replay(|_| true, ReplayOptions::default()).cases),
     );
 }
 
@@ -147,7 +157,8 @@ fn trips_need_not_be_told() {
     // The first trips with emergencies switched off. The second resets at the very end of a lock
     // time, which counts from the trip and not from the end of its emergency on the wire.
     let hidden = ["act/emergency-id.yaml", "act/fault-lock-ends.yaml"];
-    let is_cause = |what: &Outside| matches!(what, Outside::Stimulus(Stimulus::Cause { .. }));
+    let is_cause =
+        |what: &ExternalChange| matches!(what, ExternalChange::Stimulus(Stimulus::Cause { .. }));
     // An emergency about the bus is never explained away.
     let of_the_bus = |export: &Export| {
         let emergencies = export.frames.iter().filter(|it| it.2.id().value() >> 7 == 1);
@@ -159,7 +170,8 @@ fn trips_need_not_be_told() {
             && !hidden.iter().any(|name| export.name.starts_with(name))
     });
     assert_all_pass(
-        tripped.flat_map(|export| export.replay(|it| !is_cause(it), Settings::default()).cases),
+        tripped
+            .flat_map(|export| export.replay(|it| !is_cause(it), ReplayOptions::default()).cases),
     );
 }
 
@@ -179,7 +191,7 @@ fn one_changed_reply_is_found_at_its_frame() {
         // An abort with a code that no model uses.
         *frame =
             Frame::from_word(frame.id(), frame.word() & 0xFFFF_FF00 | 0x0600_0BAD_0000_0080, 8);
-        let cases = changed.replay(|_| true, Settings::default()).cases;
+        let cases = changed.replay(|_| true, ReplayOptions::default()).cases;
         let lines = cases.iter().filter_map(|case| match &case.verdict {
             Verdict::Failed { failure } => Some(failure.difference.as_ref()?.line),
             _ => None,
@@ -200,10 +212,12 @@ fn the_scenario_written_from_each_passes() {
         members.all(|it| canrig_drive_model::Model::names().any(|name| name == it.model.name()))
     };
     assert_all_pass(EXPORTS.iter().filter(builtin).map(|export| {
-        let played = export.replay(|_| true, Settings { keep: true, ..Settings::default() }).played;
+        let played = export
+            .replay(|_| true, ReplayOptions { keep: true, ..ReplayOptions::default() })
+            .played;
         let members = export.network.members.iter();
         let nodes: Vec<_> = members
-            .map(|it| Description { model: Some(it.model.name()), profile: None, eds: None })
+            .map(|it| ModelSource { model: Some(it.model.name()), profile: None, eds: None })
             .collect();
         let emitted = emit(&played, &nodes, &folder.path().join("out.yaml")).unwrap();
         Case { file: export.name.clone(), ..emitted.case }

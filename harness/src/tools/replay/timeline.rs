@@ -11,12 +11,12 @@ use crate::capture::{Capture, Channel, Content, Summary};
 pub(super) const UNTIMED_STEP: Duration = Duration::from_micros(100);
 /// A longer gap is a step of the logger's clock more often than a silence.
 const LONGEST_GAP: Duration = Duration::from_secs(3600);
-
+/// A frame's time is moved by at most this much to make room for the frames before it.
 const LONGEST_BATCH: Duration = Duration::from_millis(10);
 
 /// A recorded frame.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) struct Entry {
+pub(crate) struct LogEntry {
     pub(crate) line: u64,
     /// From the capture's first record. It never steps back.
     pub(crate) time: Instant,
@@ -24,7 +24,7 @@ pub(crate) struct Entry {
 }
 
 /// The frames that follow the present one, as far as they have been read.
-pub(super) type Ahead = VecDeque<Entry>;
+pub(super) type Ahead = VecDeque<LogEntry>;
 
 pub(super) struct Timeline {
     capture: Capture,
@@ -43,17 +43,16 @@ pub(super) struct Timeline {
 
 impl Timeline {
     pub(super) fn new(capture: Capture) -> Self {
-        let (ahead, remarks) = (Ahead::new(), Vec::new());
         Self {
             capture,
-            ahead,
+            ahead: Ahead::new(),
             channel: None,
             latest: None,
             clock: Instant::ZERO,
             untimed: false,
             bitrate: None,
             taken: None,
-            remarks,
+            remarks: Vec::new(),
         }
     }
 
@@ -80,7 +79,7 @@ impl Timeline {
                 let help = format!("choose one of {} with --channel", channels.list());
                 return Err(Diagnostic::new(file, "the capture has several channels").help(help));
             }
-            self.ahead.push_back(Entry { line: record.line, time, frame });
+            self.ahead.push_back(LogEntry { line: record.line, time, frame });
         }
         Ok(())
     }
@@ -101,10 +100,12 @@ impl Timeline {
     }
 
     /// Takes the next frame, and leaves `lookahead` more in view.
-    pub(super) fn next(&mut self, lookahead: usize) -> Result<Option<Entry>, Diagnostic> {
+    pub(super) fn next(&mut self, lookahead: usize) -> Result<Option<LogEntry>, Diagnostic> {
         self.fill(lookahead + 1)?;
         let Some(mut entry) = self.ahead.pop_front() else { return Ok(None) };
-        if let Some(bitrate) = self.bitrate.filter(|_| !self.untimed) {
+        if !self.untimed
+            && let Some(bitrate) = self.bitrate
+        {
             // A logger that gets its frames in batches gives them times that no wire allows.
             let soonest = self.taken.map(|last| last + bitrate.time(bits::length(&entry.frame)));
             entry.time =

@@ -6,8 +6,8 @@ use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
 use canrig_reports::TraceLine;
-use canrig_wire::canopen::NodeId;
 use canrig_wire::canopen::sdo::{Initiate, Request, Response};
+use canrig_wire::canopen::{NodeId, canonical};
 use canrig_wire::od::Address;
 use canrig_wire::{CanId, Duration, Frame, Instant};
 
@@ -17,7 +17,7 @@ use crate::observe::decode::{Message, SdoPart};
 use crate::observe::network::Network;
 
 /// A node id and one of its entries.
-pub(super) type Entry = (u8, Address);
+pub(super) type NodeEntry = (u8, Address);
 
 /// What two frames must share to count as the same.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -32,18 +32,20 @@ pub(super) struct Content {
 
 #[derive(Debug)]
 pub(super) struct Sample {
-    /// Its place in [`Side::lines`].
+    /// Its place in [`Trace::lines`].
     pub(super) line: usize,
     pub(super) time: Instant,
     pub(super) frame: Frame,
     pub(super) content: Content,
-    pub(super) measured: Vec<(Entry, i128)>,
+    pub(super) measured: Vec<(NodeEntry, i128)>,
     /// Whether canrig sends it, so that its time says nothing about a device.
     pub(super) own: bool,
-    pub(super) is_sdo: bool,
+    /// The relaxation that is reported if only bytes outside `content` differ.
+    pub(super) relaxation: Option<&'static str>,
     pub(super) is_boot_up: bool,
-    /// Whether it is a PDO that samples, and has caught a state on the way to Operation enabled.
-    pub(super) is_halfway: bool,
+    /// Whether it shows a state on the way to Operation enabled, in a PDO that can miss states
+    /// because it is synchronous or has an inhibit time.
+    pub(super) is_intermediate: bool,
     /// The stream whose frames ask for it.
     pub(super) trigger: Option<StreamId>,
 }
@@ -58,23 +60,23 @@ pub(super) struct StreamId {
 
 /// An SDO request, and the frames from the server before the next.
 #[derive(Debug)]
-pub(super) struct Exchange {
+pub(super) struct SdoExchange {
     pub(super) request: Option<Sample>,
     pub(super) replies: Vec<Sample>,
 }
 
 #[derive(Default)]
-pub(super) struct Side {
+pub(super) struct Trace {
     pub(super) lines: Vec<TraceLine>,
     pub(super) end: Instant,
     pub(super) streams: BTreeMap<StreamId, Vec<Sample>>,
-    pub(super) channels: BTreeMap<NodeId, Vec<Exchange>>,
-    /// The lines that tell of faults and inputs.
-    pub(super) deeds: Vec<usize>,
+    pub(super) channels: BTreeMap<NodeId, Vec<SdoExchange>>,
+    /// The lines with faults and inputs.
+    pub(super) stimuli: Vec<usize>,
     pub(super) ignored: usize,
     pub(super) inner_events: usize,
     /// The course of each measured entry, and its largest magnitude.
-    values: BTreeMap<Entry, (Vec<(Instant, i128)>, u128)>,
+    values: BTreeMap<NodeEntry, (Vec<(Instant, i128)>, u128)>,
 }
 
 impl Content {
@@ -88,56 +90,54 @@ impl Content {
     }
 }
 
-impl Side {
+impl Trace {
     pub(super) fn read(
         mut lines: Vec<TraceLine>,
         end: Instant,
         network: &Network,
-        allowances: &Tolerances,
+        tolerances: &Tolerances,
     ) -> Self {
-        let mut side = Self { end, ..Self::default() };
-        let mut reader = Reader::new(network, allowances);
+        let mut trace = Self { end, ..Self::default() };
+        let mut reader = Reader::new(network, tolerances);
         for (place, line) in lines.iter_mut().enumerate() {
             let from_master = line.sender.eq_ignore_ascii_case(Network::MASTER);
             let frame: Frame = match (line.event.parse(), line.event.split(' ').next()) {
                 (Ok(frame), _) => frame,
                 (_, Some("inject" | "clear" | "set")) => {
-                    side.deeds.push(place);
+                    trace.stimuli.push(place);
                     continue;
                 }
                 _ => {
-                    side.inner_events += 1;
+                    trace.inner_events += 1;
                     continue;
                 }
             };
             let message = reader.decoder.read(&frame);
             line.meaning = reader.decoder.describe(&frame, &message);
-            if !from_master && allowances.ignores(&frame) {
-                side.ignored += 1;
+            if !from_master && tolerances.ignores(&frame) {
+                trace.ignored += 1;
                 continue;
             }
-            let (own, time) =
-                (from_master || line.sender == Network::OTHER, Instant::from_nanos(line.time_ns));
-            let content = Content { frame, toggled: false, asked: false };
+
             let mut sample = Sample {
                 line: place,
-                time,
+                time: Instant::from_nanos(line.time_ns),
                 frame,
-                content,
+                content: Content { frame, toggled: false, asked: false },
                 measured: Vec::new(),
-                own,
-                is_sdo: false,
+                own: from_master || line.sender == Network::OTHER,
+                relaxation: None,
                 is_boot_up: false,
-                is_halfway: false,
+                is_intermediate: false,
                 trigger: None,
             };
-            reader.interpret(&mut sample, &message, &side);
-            side.file(sample, &message, from_master);
+            reader.interpret(&mut sample, &message, &trace);
+            trace.insert(sample, &message, from_master);
         }
-        Self { lines, ..side }
+        Self { lines, ..trace }
     }
 
-    fn file(&mut self, sample: Sample, message: &Message, from_master: bool) {
+    fn insert(&mut self, sample: Sample, message: &Message, from_master: bool) {
         for (entry, value) in &sample.measured {
             let (course, largest) = self.values.entry(*entry).or_default();
             course.push((sample.time, *value));
@@ -150,8 +150,8 @@ impl Side {
         };
         let channel = self.channels.entry(*node).or_default();
         match (step.from_server(), channel.last_mut()) {
-            (false, _) => channel.push(Exchange { request: Some(sample), replies: Vec::new() }),
-            (true, None) => channel.push(Exchange { request: None, replies: vec![sample] }),
+            (false, _) => channel.push(SdoExchange { request: Some(sample), replies: Vec::new() }),
+            (true, None) => channel.push(SdoExchange { request: None, replies: vec![sample] }),
             (true, Some(exchange)) => {
                 if let SdoPart::Response(Response::BlockUploadEnd(end)) = step.part {
                     exchange.replies.push(sample);
@@ -167,25 +167,28 @@ impl Side {
     }
 
     /// How far a value goes in `time` if the trace ends in the middle of its steady ramp.
-    fn onward(&self, course: &[(Instant, i128)], time: Duration) -> i128 {
+    fn extrapolate(&self, course: &[(Instant, i128)], time: Duration) -> i128 {
         let [.., (first, a), (second, b), (third, c)] = *course else { return 0 };
         let [before, gap, time] =
             [second - first, third - second, time].map(|it| i128::from(it.as_micros().max(1)));
-        let (earlier, later) = ((b - a) * time / before, (c - b) * time / gap);
+        let earlier = (b - a) * time / before;
+        let later = (c - b) * time / gap;
         let goes_on =
             self.end - third <= third - second && (earlier - later).abs() <= later.abs() / 2;
         if goes_on { later } else { 0 }
     }
 
-    /// What a measured entry may be at a time of this trace: what it is around then, and a margin.
+    /// The range of a measured entry at a time of this trace. The run may be early or late, so it
+    /// takes in all values within the time tolerance, and then adds the margin.
     pub(super) fn range(
         &self,
-        entry: Entry,
+        entry: NodeEntry,
         at: Instant,
-        allowances: &Tolerances,
+        tolerances: &Tolerances,
     ) -> RangeInclusive<i128> {
         let Some((course, largest)) = self.values.get(&entry) else { return 0..=0 };
-        let (from, to) = (at - allowances.tolerance.time, at + allowances.tolerance.time);
+        let from = at - tolerances.tolerance.time;
+        let to = at + tolerances.tolerance.time;
         let place = |time| course.partition_point(|(own, _)| *own <= time);
         let value_at = |time: Instant| match (course[..place(time)].last(), course.get(place(time)))
         {
@@ -193,18 +196,14 @@ impl Side {
                 old + (new - old) * i128::from((time - then).as_micros())
                     / i128::from((next - then).as_micros().max(1))
             }
-            (Some(&(then, old)), None) => old + self.onward(course, time - then),
+            (Some(&(then, old)), None) => old + self.extrapolate(course, time - then),
             (before, after) => before.or(after).map_or(0, |(_, value)| *value),
         };
-        let near = || {
-            course[place(from)..place(to)]
-                .iter()
-                .map(|(_, value)| *value)
-                .chain([from, to].map(value_at))
-        };
-        let share = allowances.tolerance.measured.of(*largest as u64);
-        let margin = i128::from(allowances.measured.get(&entry).copied().unwrap_or(share));
-        near().min().unwrap_or(0) - margin..=near().max().unwrap_or(0) + margin
+        let within = course[place(from)..place(to)].iter().map(|(_, value)| *value);
+        let near = within.chain([from, to].map(value_at));
+        let share = tolerances.tolerance.measured.of(*largest as u64);
+        let margin = i128::from(tolerances.measured.get(&entry).copied().unwrap_or(share));
+        near.clone().min().unwrap_or(0) - margin..=near.max().unwrap_or(0) + margin
     }
 }
 
@@ -215,18 +214,19 @@ impl Sample {
     }
 
     fn keep_bytes(&mut self, count: usize) {
-        self.clear_bits(u64::MAX.checked_shl(8 * count as u32).unwrap_or(0));
+        self.content.frame = canonical::first_bytes(&self.content.frame, count);
     }
 }
 
-impl Exchange {
+impl SdoExchange {
     pub(super) fn asks(&self) -> Option<Frame> {
         self.request.as_ref().map(|request| request.frame)
     }
 
     /// The request and its one reply, if this is a plain read that could be part of a poll.
     pub(super) fn as_read(&self) -> Option<(&Sample, &Sample)> {
-        let (Some(request), [reply]) = (&self.request, &self.replies[..]) else { return None };
+        let request = self.request.as_ref()?;
+        let [reply] = &self.replies[..] else { return None };
         let bytes = |sample: &Sample| sample.frame.word().to_le_bytes();
         let is_short = !matches!(
             Response::parse(&bytes(reply)),

@@ -1,113 +1,114 @@
 //! What each protocol leaves undefined, measures, counts or asks for in a frame.
+//!
+//! The rig's policy for the classes of entries:
+//! - A measured value must be near the golden's.
+//! - A version must be the golden's, since other firmware is another device under test.
+//! - A serial number must be the golden's if the user has stated one. Otherwise the golden only has
+//!   a placeholder, which no real device can match.
+//! - All else is exact. A run starts from a reset and the rig sets the inputs, so it is repeatable.
 
 use std::collections::BTreeMap;
 
+use canrig_wire::CanId;
+use canrig_wire::canopen::objects::{STATUSWORD, VL_VELOCITY_ACTUAL};
 use canrig_wire::canopen::sdo::{Initiate, Response};
-use canrig_wire::canopen::standard_names::STATUSWORD;
-use canrig_wire::canopen::{Direction, DriveState, NmtState, NodeId, PdoSlot, Service};
-use canrig_wire::od::Address;
-use canrig_wire::{CanId, Frame};
+use canrig_wire::canopen::{
+    Direction, DriveState, NmtState, NodeId, PdoSlot, Service, Transmission, canonical,
+};
+use canrig_wire::devicenet::{self, Purpose, Signal};
+use canrig_wire::od::{Address, EntryClass, Identity};
 
-use super::{Sample, Side, StreamId, Tolerances};
+use super::{Sample, StreamId, Tolerances, Trace};
+use crate::observe::decode::devicenet::{DeviceNetMessage, Meaning};
 use crate::observe::decode::{Decoder, Message, SdoPart, SdoStep};
 use crate::observe::network::Network;
 
-/// The demand and actual values of CiA 402.
-const MEASURED: [u16; 17] = [
-    0x6043, 0x6044, 0x6053, 0x6054, 0x6062, 0x6063, 0x6064, 0x6069, 0x606B, 0x606C, 0x6074, 0x6077,
-    0x6078, 0x6079, 0x60F4, 0x60FA, 0x60FC,
-];
+const UNDEFINED_BYTES: &str = "frames that differ in undefined bytes";
+const SERIAL_NUMBER: &str = "serial numbers that the model does not state";
 /// Requests that a device may have before it at once.
 const MAX_PENDING: u8 = 4;
 
 pub(super) struct Reader<'a> {
     pub(super) decoder: Decoder,
-    allowances: &'a Tolerances,
+    network: &'a Network,
+    tolerances: &'a Tolerances,
     /// For each stream of replies, the requests seen so far and those still open.
     requests: BTreeMap<CanId, (usize, u8)>,
     toggles: BTreeMap<CanId, bool>,
 }
 
 impl<'a> Reader<'a> {
-    pub(super) fn new(network: &Network, allowances: &'a Tolerances) -> Self {
+    pub(super) fn new(network: &'a Network, tolerances: &'a Tolerances) -> Self {
         Self {
             decoder: network.decoder(),
-            allowances,
+            network,
+            tolerances,
             requests: BTreeMap::new(),
             toggles: BTreeMap::new(),
         }
     }
 
-    fn is_measured(&self, node: NodeId, address: Address) -> bool {
-        let described = self.decoder.names(node).entry(address);
-        MEASURED.contains(&address.index)
-            || self.allowances.measured.contains_key(&(node.get(), address))
-            || described.is_some_and(|entry| entry.unit.is_some() && !entry.access.writable())
+    fn class(&self, node: NodeId, address: Address) -> EntryClass {
+        match self.tolerances.measured.contains_key(&(node.get(), address)) {
+            true => EntryClass::Measured,
+            false => EntryClass::of(address, self.decoder.names(node).entry(address)),
+        }
     }
 
-    pub(super) fn interpret(&mut self, sample: &mut Sample, message: &Message, side: &Side) {
+    pub(super) fn interpret(&mut self, sample: &mut Sample, message: &Message, trace: &Trace) {
         let id = sample.frame.id();
         match message {
+            // How many SYNCs have gone by depends on timing, and so does their counter.
             Message::Sync { .. } => sample.keep_bytes(0),
             Message::BootUp { .. } => {
                 sample.is_boot_up = true;
                 self.toggles.remove(&id);
             }
             Message::Heartbeat { toggle, .. } | Message::GuardReply { toggle, .. } => {
+                // For the same reason only the change of the toggle bit counts, not its value.
                 sample.clear_bits(NmtState::TOGGLE.into());
                 sample.content.toggled =
                     self.toggles.insert(id, *toggle).unwrap_or(false) != *toggle;
-                self.answer(sample, StreamId { id, remote: true, from_master: true }, side);
+                self.answer(sample, id, true, trace);
             }
             Message::Pdo { node, slot, .. }
                 if slot.direction() == Direction::Transmit && !sample.own =>
             {
-                self.pdo(sample, *node, *slot, side);
+                self.pdo(sample, *node, *slot, trace);
             }
             Message::Sdo { node, step } => self.sdo(sample, *node, step),
-            Message::DeviceNet(telegram) if !sample.own => {
-                let latitude = crate::rig::compare::devicenet::latitude(
-                    &sample.frame,
-                    telegram,
-                    &self.decoder.devicenet,
-                );
-                sample.clear_bits(latitude.mask);
-                sample.measured.extend(latitude.measured);
-                sample.is_boot_up = latitude.is_boot_up;
-                if let Some(id) = latitude.trigger {
-                    self.answer(sample, StreamId { id, remote: false, from_master: true }, side);
-                }
-            }
+            Message::DeviceNet(telegram) if !sample.own => self.devicenet(sample, telegram, trace),
             _ => {}
         }
     }
 
-    fn pdo(&mut self, sample: &mut Sample, node: NodeId, slot: PdoSlot, side: &Side) {
+    fn pdo(&mut self, sample: &mut Sample, node: NodeId, slot: PdoSlot, trace: &Trace) {
         let Some(setup) = self.decoder.pdo(node, slot) else { return };
-        let synchronous = setup.transmission.is_some_and(|kind| kind <= 240);
-        let samples = synchronous || setup.inhibit_time.is_some_and(|time| time > 0);
+        let transmission = setup.transmission.and_then(Transmission::parse);
+        let synchronous =
+            matches!(transmission, Some(Transmission::Acyclic | Transmission::Cyclic(_)));
+        let misses_states = synchronous || setup.inhibit_time.is_some_and(|time| time > 0);
         for signal in setup.signals(node, slot, sample.frame) {
             let Some(value) = signal.value().as_integer() else { continue };
-            if self.is_measured(node, signal.address) {
+            if self.class(node, signal.address) == EntryClass::Measured {
                 sample.clear_bits(u64::MAX >> (64 - signal.bits) << signal.offset);
                 sample.measured.push(((node.get(), signal.address), value));
             }
-            let state =
-                DriveState::from_statusword(value as u16).filter(|_| signal.address == STATUSWORD);
-            sample.is_halfway |= samples
-                && matches!(state, Some(DriveState::ReadyToSwitchOn | DriveState::SwitchedOn));
+            if misses_states && signal.address == STATUSWORD {
+                let state = DriveState::from_statusword(value as u16);
+                sample.is_intermediate |=
+                    matches!(state, Some(DriveState::ReadyToSwitchOn | DriveState::SwitchedOn));
+            }
         }
         if synchronous {
-            self.answer(
-                sample,
-                StreamId { id: Service::SYNC_ID, remote: false, from_master: true },
-                side,
-            );
+            self.answer(sample, Service::SYNC_ID, false, trace);
         }
     }
 
-    fn answer(&mut self, sample: &mut Sample, trigger: StreamId, side: &Side) {
-        let so_far = side.streams.get(&trigger).map_or(0, Vec::len);
+    /// Notes whether a frame of the master on `id` is waiting for this answer.
+    fn answer(&mut self, sample: &mut Sample, id: CanId, remote: bool, trace: &Trace) {
+        let trigger = StreamId { id, remote, from_master: true };
+        let so_far = trace.streams.get(&trigger).map_or(0, Vec::len);
         let (seen, open) = self.requests.entry(sample.frame.id()).or_default();
         *open = (usize::from(*open) + so_far - std::mem::replace(seen, so_far))
             .min(MAX_PENDING.into()) as u8;
@@ -117,34 +118,82 @@ impl<'a> Reader<'a> {
     }
 
     fn sdo(&self, sample: &mut Sample, node: NodeId, step: &SdoStep) {
-        sample.is_sdo = true;
-        let SdoPart::Response(response) = step.part else { return };
-        if response != Response::Unknown {
-            // Emitting leaves zero in all that is reserved or unused.
-            sample.content.frame = Frame::from_word(
-                sample.frame.id(),
-                u64::from_le_bytes(response.emit()),
-                sample.frame.dlc(),
-            );
-        }
+        let SdoPart::Response(response) = step.part else {
+            sample.relaxation = step.from_server().then_some(UNDEFINED_BYTES);
+            return;
+        };
+        let names = self.decoder.names(node);
+        let size = response.address().and_then(|address| names.data_type(address)?.size());
+        sample.content.frame = canonical::sdo_reply(&sample.frame, size);
+        sample.relaxation = Some(UNDEFINED_BYTES);
         let Response::Upload {
             address,
-            start: start @ (Initiate::Expedited(_) | Initiate::ExpeditedUnsized(_)),
+            start: Initiate::Expedited(_) | Initiate::ExpeditedUnsized(_),
         } = response
         else {
             return;
         };
-        let names = self.decoder.names(node);
-        if let (Initiate::ExpeditedUnsized(_), Some(size)) =
-            (start, names.data_type(address).and_then(|it| it.size()))
-        {
-            sample.keep_bytes(4 + size);
+        let Some(value) = step.finished.as_ref().and_then(|it| names.value_of(it).as_integer())
+        else {
+            return;
+        };
+        match self.class(node, address) {
+            EntryClass::Measured => sample.measured.push(((node.get(), address), value)),
+            EntryClass::Identity(Identity::SerialNumber)
+                if self.network.decoder().setting(node, address).unwrap_or(0) == 0 =>
+            {
+                sample.relaxation = Some(SERIAL_NUMBER);
+            }
+            _ => return,
         }
-        let value =
-            step.finished.as_ref().and_then(|transfer| names.value_of(transfer).as_integer());
-        if let Some(value) = value.filter(|_| self.is_measured(node, address)) {
-            sample.keep_bytes(4);
-            sample.measured.push(((node.get(), address), value));
+        // The command byte and the address remain.
+        sample.keep_bytes(4);
+    }
+
+    /// A DeviceNet model makes up its serial number, so a user can never state it.
+    fn devicenet(&mut self, sample: &mut Sample, telegram: &DeviceNetMessage, trace: &Trace) {
+        let Some(mac) = telegram.mac else { return };
+        match &telegram.meaning {
+            Meaning::Check(check) => {
+                // The port and the vendor id remain.
+                sample.keep_bytes(3);
+                sample.is_boot_up = !check.response;
+            }
+            Meaning::Io(purpose, _) => {
+                let speed = telegram.signals(&sample.frame).find(|it| it.0 == Signal::SPEED_ACTUAL);
+                if let Some((signal, speed)) = speed {
+                    sample.clear_bits(signal.write(0, -1));
+                    // Under its CiA 402 address, so that a rig file can give it a margin.
+                    sample.measured.push(((mac.get(), VL_VELOCITY_ACTUAL), speed.into()));
+                }
+                if *purpose == Purpose::PollResponse {
+                    self.answer(sample, mac.id(Purpose::Poll), false, trace);
+                }
+            }
+            Meaning::Reply(Some(request), response) if request.choice().is_none() => {
+                self.answer(sample, mac.id(Purpose::Request), false, trace);
+                let devicenet::Response::Success(devicenet::Service::GET, data) = response else {
+                    return;
+                };
+                let Some((path, _)) = request.attribute() else { return };
+                let parameter = self.decoder.devicenet.parameter(mac, path);
+                let value = self.decoder.devicenet.kind_of(mac, path).0.number(data);
+                match (EntryClass::of_attribute(path, parameter), value) {
+                    (EntryClass::Measured, Some(value)) => {
+                        // An attribute that is no parameter stands under its class and id.
+                        let own = Address::new(path.class, path.attribute);
+                        let address = parameter.map_or(own, |entry| entry.address);
+                        sample.measured.push(((mac.get(), address), value.into()));
+                    }
+                    (EntryClass::Identity(Identity::SerialNumber), _) => {
+                        sample.relaxation = Some(SERIAL_NUMBER)
+                    }
+                    _ => return,
+                }
+                // The header and the service remain.
+                sample.keep_bytes(2);
+            }
+            _ => {}
         }
     }
 }

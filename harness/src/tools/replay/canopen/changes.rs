@@ -2,33 +2,36 @@
 
 use std::collections::BTreeMap;
 
+use canrig_wire::canopen::objects::pdo_sub::{
+    COB_ID, EVENT_TIMER, INHIBIT_TIME, TRANSMISSION_TYPE,
+};
+use canrig_wire::canopen::objects::{self, MODE, PDO_PARAMETERS, PRODUCER_HEARTBEAT, index};
 use canrig_wire::canopen::{CobId, Direction, PdoSlot, Transmission};
 use canrig_wire::od::Address;
 use canrig_wire::{Duration, Instant};
 
 use super::Preparation;
-use super::cadence::{self, Cadence};
+use super::comm_setup::CommSetup;
+use super::cycle_times::{self, CycleTimes};
 use super::evidence::Evidence;
-use super::facts::{Loss, MODE};
-use super::wiring::{HEARTBEAT, Wiring};
+use super::facts::{Loss, MONITORING};
 use crate::Error;
 use crate::observe::decode::PdoSetup;
 use crate::observe::network::Member;
-use crate::tools::replay::actor::Actor;
-use crate::tools::replay::{Inference, Settings};
+use crate::tools::replay::{Inference, ModelRunner, ReplayOptions};
 
 /// The settings in which the device differs from its model, each with the reason.
 pub(super) struct Changes<'a> {
     member: &'a Member,
     evidence: &'a Evidence,
     /// A model as the user set it up.
-    model: Actor,
+    model: ModelRunner,
     pub(super) values: BTreeMap<Address, (u32, String)>,
 }
 
 impl<'a> Changes<'a> {
     pub(super) fn new(member: &'a Member, evidence: &'a Evidence) -> Result<Self, Error> {
-        let model = Actor::new(member, Vec::new(), Instant::ZERO)?;
+        let model = ModelRunner::new(member, Vec::new(), Instant::ZERO)?;
         Ok(Self { member, evidence, model, values: BTreeMap::new() })
     }
 
@@ -40,12 +43,8 @@ impl<'a> Changes<'a> {
     /// Notes a setting, unless it is the model's already, or the user or the capture has stated it.
     fn set(&mut self, address: Address, value: u32, reason: String) {
         let dictionary = self.member.model.dictionary();
-        let given = self
-            .member
-            .setup
-            .params
-            .iter()
-            .any(|(name, _)| dictionary.resolve(name).ok() == Some(address));
+        let mut params = self.member.setup.params.iter();
+        let given = params.any(|(name, _)| dictionary.resolve(name).ok() == Some(address));
         let Some(entry) = dictionary.get(address).filter(|it| it.access.writable() && !given)
         else {
             return;
@@ -63,45 +62,50 @@ impl<'a> Changes<'a> {
         }
     }
 
-    pub(super) fn of_a_running_device(&mut self, settings: &Settings) {
+    pub(super) fn of_a_running_device(&mut self, options: &ReplayOptions) {
         let evidence = self.evidence;
         for (address, (value, line)) in &evidence.facts.settings {
             let kind = match address.index {
-                0x100C | 0x100D | 0x1016 | 0x1017 => Inference::Heartbeat,
-                0x1400..=0x1BFF => Inference::Pdo,
+                it if it == index::PRODUCER_HEARTBEAT || MONITORING.contains(&it) => {
+                    Inference::Heartbeat
+                }
+                it if PDO_PARAMETERS.contains(&it) => Inference::Pdo,
                 _ => Inference::Settings,
             };
-            if settings.infers(kind) {
+            if options.infers(kind) {
                 self.set(*address, *value, format!("from line {line}"));
             }
         }
-        if settings.infers(Inference::Heartbeat) {
+        if options.infers(Inference::Heartbeat) {
             self.heartbeat(&evidence.facts.heartbeats);
-            let period = Duration::from_millis(self.present(HEARTBEAT).unwrap_or(0).into());
+            let period =
+                Duration::from_millis(self.present(PRODUCER_HEARTBEAT).unwrap_or(0).into());
             let long_enough = evidence.timing.timed && evidence.watched.1 > period * 2
                 || evidence.facts.toggle.is_some();
             if evidence.facts.heartbeats.last().is_none() && long_enough {
-                self.guess(HEARTBEAT, 0u16, "as the device sends no heartbeat");
+                self.guess(PRODUCER_HEARTBEAT, 0u16, "as the device sends no heartbeat");
             }
             self.monitoring();
         }
-        if let Some((mode, line)) =
-            evidence.facts.mode.filter(|_| settings.infers(Inference::State))
+        if options.infers(Inference::State)
+            && let Some((mode, line)) = evidence.facts.mode
         {
             self.set(MODE, mode as u32, format!("from line {line}"));
         }
-        if settings.infers(Inference::Pdo) {
-            for (slot, setup) in Wiring::read(&self.model, evidence.id, &self.member.model).pdos {
+        if options.infers(Inference::Pdo) {
+            for (slot, setup) in CommSetup::read(&self.model, evidence.id, &self.member.model).pdos
+            {
                 self.pdo(slot, &setup);
             }
         }
     }
 
-    pub(super) fn heartbeat(&mut self, beats: &Cadence) {
-        let present = self.present(HEARTBEAT).unwrap_or(0);
-        match beats.period().filter(|_| self.evidence.timing.timed) {
+    pub(super) fn heartbeat(&mut self, beats: &CycleTimes) {
+        let present = self.present(PRODUCER_HEARTBEAT).unwrap_or(0);
+        let period = if self.evidence.timing.timed { beats.period() } else { None };
+        match period {
             Some(period) if !is_near(period, present) => {
-                self.guess(HEARTBEAT, period, "from the device's heartbeats")
+                self.guess(PRODUCER_HEARTBEAT, period, "from the device's heartbeats")
             }
             // A guarding reply whose request is cut off looks like one.
             None if beats.last().is_some()
@@ -110,7 +114,7 @@ impl<'a> Changes<'a> {
             {
                 let reason =
                     "as the device sends a heartbeat whose period the capture does not show";
-                self.guess(HEARTBEAT, u16::MAX, reason);
+                self.guess(PRODUCER_HEARTBEAT, u16::MAX, reason);
             }
             _ => {}
         }
@@ -119,29 +123,27 @@ impl<'a> Changes<'a> {
     pub(super) fn monitoring(&mut self) {
         let Some((Loss { producer, period, silence }, line)) = self.evidence.loss else { return };
         let reason = format!("from the silence before the emergency at line {line}");
-        let [consumer, guard_time, factor] =
-            [(0x1016, 1), (0x100C, 0), (0x100D, 0)].map(|(index, sub)| Address::new(index, sub));
-        match (producer, cadence::round(silence), cadence::round(period)) {
+        match (producer, cycle_times::round(silence), cycle_times::round(period)) {
             (Some(producer), Some(time), _) => {
-                self.guess(consumer, u32::from(producer.get()) << 16 | u32::from(time), &reason);
+                let value = u32::from(producer.get()) << 16 | u32::from(time);
+                self.guess(objects::CONSUMER_HEARTBEAT, value, &reason);
             }
             (None, Some(time), Some(period)) => {
-                self.guess(guard_time, period, &reason);
-                self.guess(
-                    factor,
-                    (u32::from(time) + u32::from(period / 2)) / u32::from(period),
-                    &reason,
-                );
+                self.guess(objects::GUARD_TIME, period, &reason);
+                let periods = (u32::from(time) + u32::from(period / 2)) / u32::from(period);
+                self.guess(objects::LIFE_TIME_FACTOR, periods, &reason);
             }
             _ => {}
         }
     }
 
     fn pdo(&mut self, slot: PdoSlot, setup: &PdoSetup) {
-        let (evidence, at) = (self.evidence, |sub| slot.communication(sub));
-        let Some(cob_id) = self.present(at(1)).map(CobId) else { return };
-        let kind = self.present(at(2)).and_then(|kind| Transmission::parse(kind as u8));
-        let timer = self.present(at(5)).unwrap_or(0);
+        let evidence = self.evidence;
+        let at = |sub| slot.communication(sub);
+        let Some(cob_id) = self.present(at(COB_ID)).map(CobId) else { return };
+        let kind =
+            self.present(at(TRANSMISSION_TYPE)).and_then(|kind| Transmission::parse(kind as u8));
+        let timer = self.present(at(EVENT_TIMER)).unwrap_or(0);
         let transmits = slot.direction() == Direction::Transmit;
         let Some(seen) = evidence.facts.pdos.get(&slot).filter(|seen| seen.last().is_some()) else {
             let (syncs, time) = evidence.watched;
@@ -151,11 +153,15 @@ impl<'a> Changes<'a> {
                 _ => false,
             };
             if transmits && overdue && !setup.mapping.is_empty() && !evidence.sets_up(slot) {
-                self.guess(at(1), cob_id.with_enabled(false).0, "as the device never sends it");
+                self.guess(
+                    at(COB_ID),
+                    cob_id.with_enabled(false).0,
+                    "as the device never sends it",
+                );
             }
             return;
         };
-        self.guess(at(1), cob_id.with_enabled(true).0, "as the PDO is in use");
+        self.guess(at(COB_ID), cob_id.with_enabled(true).0, "as the PDO is in use");
         let mut bits = 0;
         let ends = setup.mapping.iter().position(|entry| {
             bits += u32::from(entry.bits);
@@ -168,18 +174,20 @@ impl<'a> Changes<'a> {
             return;
         }
         // A changing value sends at the inhibit time, or as often as the model looks at it.
-        let busiest = (self.present(at(3)).unwrap_or(0) / 10).max(10) * 5 / 4;
+        let busiest = (self.present(at(INHIBIT_TIME)).unwrap_or(0) / 10).max(10) * 5 / 4;
         let period = seen.repetition().or(seen.period().filter(|it| u32::from(*it) > busiest));
-        let period = period.filter(|_| evidence.timing.timed);
+        let period = if evidence.timing.timed { period } else { None };
         let event = kind == Some(Transmission::Event);
         match (seen.syncs(), period) {
             (_, Some(period)) if event && is_near(period, timer) => {}
-            (Some(every), _) => self.guess(at(2), every, "from the SYNCs between its frames"),
+            (Some(every), _) => {
+                self.guess(at(TRANSMISSION_TYPE), every, "from the SYNCs between its frames")
+            }
             (None, Some(period)) if event || evidence.watched.0 == 0 => {
                 if !event {
-                    self.guess(at(2), 255u8, "as it is sent without a SYNC");
+                    self.guess(at(TRANSMISSION_TYPE), 255u8, "as it is sent without a SYNC");
                 }
-                self.guess(at(5), period, "from the period of its frames");
+                self.guess(at(EVENT_TIMER), period, "from the period of its frames");
             }
             _ => {}
         }
@@ -195,19 +203,23 @@ impl<'a> Changes<'a> {
                 None => writes.push((*address, *value)),
             }
         }
-        for (slot, changed) in pdos {
-            let (id, count) = (slot.communication(1), slot.mapping(0));
+        for (slot, mut changed) in pdos {
+            let id = slot.communication(COB_ID);
+            let count = slot.mapping(0);
             let before = CobId(self.model.number(&id.to_string()).unwrap_or(0) as u32);
             let after = CobId(self.present(id).unwrap_or(0));
             let remaps = changed.iter().any(|(address, _)| address.index == count.index);
-            let inhibits = changed.iter().any(|(address, _)| *address == slot.communication(3));
-            let pauses =
-                before.enabled() && (remaps || inhibits || before.can_id() != after.can_id());
-            writes.extend(pauses.then_some((id, before.with_enabled(false).0)));
-            writes.extend(remaps.then_some((count, 0)));
-            writes.extend(changed.iter().filter(|(address, _)| ![id, count].contains(address)));
-            writes.extend(remaps.then(|| (count, self.present(count).unwrap_or(0))));
-            writes.extend((pauses || before != after).then_some((id, after.0)));
+            if remaps {
+                changed.push((count, self.present(count).unwrap_or(0)));
+            }
+            let inhibits = changed.iter().any(|(at, _)| *at == slot.communication(INHIBIT_TIME));
+            if remaps || inhibits || before.can_id() != after.can_id() {
+                changed = slot.remap_writes(before, &changed, after);
+            } else {
+                // A type or a timer changes while the PDO is on, also where its COB-ID is read-only.
+                changed.sort_by_key(|(address, _)| *address == id);
+            }
+            writes.extend(changed);
         }
         writes.into_iter().map(|(address, value)| Preparation::Write(address, value)).collect()
     }

@@ -2,45 +2,29 @@
 
 use canrig_drive_model::{Fault, Model};
 use canrig_wire::canopen::sdo::Response;
-use canrig_wire::canopen::standard_names::STATUSWORD;
+
 use canrig_wire::canopen::{DriveState, Emergency, NmtState};
 use canrig_wire::{Frame, Instant};
 
-use super::states::LONGEST_STRETCH;
-use super::{Device, Future};
-use crate::tools::replay::Outside;
-use crate::tools::replay::findings::{Divergence, Sent};
-use crate::tools::replay::timeline::Entry;
+use super::states::MAX_ADVANCE;
+use super::{CanopenReplay, Lookahead, NodeState, sdo};
+use crate::tools::replay::{Divergence, ExternalChange, LogEntry, ModelFrame};
 
 /// The emergencies of which a scenario gets the model's time.
 const MOST_TIMED: usize = 100_000;
 
 /// The causes of faults that the model is given because its device reported them.
+#[derive(Default)]
 pub(super) struct Trips {
-    allowed: bool,
     present: Vec<String>,
-    /// The capture has nothing to say about them before this.
+    /// The capture shows no recovery before this time.
     lasting_until: Instant,
-    guessed: bool,
+    /// Whether the model was given a fault that only stands in for the device's.
+    pub(super) guessed: bool,
     any_reported: bool,
 }
 
 impl Trips {
-    pub(super) fn new(allowed: bool) -> Self {
-        Self {
-            allowed,
-            present: Vec::new(),
-            lasting_until: Instant::ZERO,
-            guessed: false,
-            any_reported: false,
-        }
-    }
-
-    /// Whether the model had a fault that only stands in for the device's.
-    pub(super) fn is_guessed(&self) -> bool {
-        self.guessed
-    }
-
     pub(super) fn began(&mut self, code: String, guessed: bool) {
         self.present.push(code);
         self.guessed |= guessed;
@@ -51,15 +35,17 @@ pub(super) fn emergency(frame: &Frame) -> Emergency {
     Emergency::parse(&frame.word().to_le_bytes()).unwrap_or_default()
 }
 
-/// Whether the emergency tells of trouble on the bus, which a model must find by itself.
+/// Whether it reports a communication error. Its cause is on the bus, so it is never inferred.
 pub(super) fn is_about_the_bus(model: &Model, emergency: Emergency) -> bool {
     const COMMUNICATION: u8 = 0x10;
     let same = |fault: &&Fault| {
         fault.emergency.code == emergency.code && fault.emergency.register == emergency.register
     };
     match emergency.code {
+        // Communication and protocol errors.
         0x8100..=0x82FF => true,
-        // The register also holds earlier errors, so it counts only if a fault of the table sets it.
+        // A generic error. The register also holds earlier errors, so its communication bit counts
+        // only if a fault of the table sets it.
         0x1000 => {
             emergency.register & COMMUNICATION != 0 && model.faults().iter().any(|it| same(&it))
         }
@@ -71,6 +57,7 @@ pub(super) fn is_about_the_bus(model: &Model, emergency: Emergency) -> bool {
 pub(super) fn causes(model: &Model, emergency: Emergency) -> Vec<String> {
     let table = model.faults();
     match emergency.code {
+        // An error reset.
         0..=0xFF => return Vec::new(),
         _ if is_about_the_bus(model, emergency) => return Vec::new(),
         // Parameter and software errors may well come from what the master did.
@@ -98,18 +85,17 @@ fn numbered(table: &[Fault], emergency: Emergency) -> Option<String> {
     Some(format!("{}{number:04X}", group.code.trim_end_matches(|c: char| c.is_ascii_digit())))
 }
 
-impl Device {
+impl CanopenReplay {
     /// The model has booted. Holds it until its device does, and says when that is.
-    pub(super) fn await_boot_up(&mut self, future: Future<'_>) -> Instant {
-        self.rewire();
+    pub(super) fn await_boot_up(&mut self, coming: Lookahead<'_>) -> Instant {
+        self.reread_setup();
         self.streams.clear();
-        let own = |entry: &&Entry| {
-            let (frame, id) = (entry.frame, entry.frame.id());
-            !frame.data().is_empty()
-                && (id == self.id.error_control() || id == self.id.sdo_response())
+        let own = |entry: &&LogEntry| {
+            let ids = [self.id.error_control(), self.id.sdo_response()];
+            !entry.frame.data().is_empty() && ids.contains(&entry.frame.id())
         };
-        let now = self.actor.now();
-        let next = future.iter().filter(own).find(|entry| {
+        let now = self.runner.now();
+        let next = coming.iter().filter(own).find(|entry| {
             self.is_boot_up(&entry.frame) || entry.time > now + self.timing.tolerance
         });
         let booted = next.filter(|entry| self.is_boot_up(&entry.frame)).map(|entry| entry.time);
@@ -118,83 +104,86 @@ impl Device {
         else {
             return now;
         };
-        self.actor.hold(booted);
-        self.disturbed = booted;
+        self.runner.hold(booted);
+        self.reconfigured = booted;
         booted
     }
 
-    pub(super) fn device_booted(&mut self, entry: &Entry, future: Future<'_>) {
+    pub(super) fn device_booted(&mut self, entry: &LogEntry, coming: Lookahead<'_>) {
         let take = |device: &mut Self| {
-            let sent =
-                device.exchange.take(entry.frame.id(), |frame| u8::from(*frame == entry.frame));
+            let sent = device.unpaired.take(entry.frame.id(), |frame| *frame == entry.frame);
             sent.is_some_and(|sent| sent.frame == entry.frame)
         };
         if take(self) {
             return;
         }
-        if !self.actor.is_powered() || self.state().nmt != Some(NmtState::BootUp) {
+        if !self.runner.is_powered() || self.state().nmt != Some(NmtState::BootUp) {
             let node = self.id;
             let help = format!(
                 "if its supply was cut, say when: --set {node}:power=off@TIME --set {node}:power=on@TIME"
             );
             self.findings
                 .diverge(Divergence::at(*entry, "only the device restarted", None).help(help));
-            [false, true].into_iter().for_each(|on| _ = self.actor.undergo(Outside::Power { on }));
+            self.runner.power_cycle();
         }
-        self.hurry_to_boot_up();
-        self.collect(None, future);
+        self.advance_to_boot_up();
+        self.collect(None, coming);
         take(self);
     }
 
-    pub(super) fn hurry_to_boot_up(&mut self) {
-        let limit = self.actor.age() + LONGEST_STRETCH;
-        while !self.actor.sent.iter().any(|it| self.is_boot_up(it)) && self.actor.hurry(limit) {}
+    pub(super) fn advance_to_boot_up(&mut self) {
+        let limit = self.runner.model_time() + MAX_ADVANCE;
+        while !self.runner.sent.iter().any(|it| self.is_boot_up(it)) && self.runner.advance(limit) {
+        }
     }
 
-    pub(super) fn model_reported(&mut self, sent: Sent) {
-        let sent = Sent { cause: None, ..sent };
+    pub(super) fn model_reported(&mut self, sent: ModelFrame) {
+        let sent = ModelFrame { cause: None, ..sent };
         let alike = |frame: &Frame| emergency(frame).code == emergency(&sent.frame).code;
-        if let Some((entry, _)) = self.exchange.offer(sent, sent.time + self.timing.report, alike) {
+        if let Some((entry, _)) = self.unpaired.offer(sent, sent.time + self.timing.report, alike) {
             self.compare_emergencies(&entry, sent);
         }
     }
 
-    pub(super) fn device_reported(&mut self, entry: &Entry, future: Future<'_>) {
-        let (id, reported) = (entry.frame.id(), emergency(&entry.frame));
-        if !self.exchange.has(id) {
+    pub(super) fn device_reported(&mut self, entry: &LogEntry, coming: Lookahead<'_>) {
+        let id = entry.frame.id();
+        let reported = emergency(&entry.frame);
+        if !self.unpaired.has(id) {
             self.explain(entry, reported);
-            self.collect(None, future);
-            self.stretch(future, |device| device.exchange.has(id));
+            self.collect(None, coming);
+            self.catch_up(coming, |device| device.unpaired.has(id));
         }
-        match self.exchange.take(id, |frame| u8::from(emergency(frame).code == reported.code)) {
+        match self.unpaired.take(id, |frame| emergency(frame).code == reported.code) {
             Some(sent) => self.compare_emergencies(entry, sent),
             None if reported.code == 0 && self.start.mid_run && !self.trips.any_reported => {
                 let cause = || "it ends an error from before the capture".into();
-                self.findings.set_apart("an error reset".into(), *entry, None, cause);
+                self.findings.not_judged("an error reset".into(), *entry, None, cause);
             }
-            None => self.exchange.wait(*entry, None, entry.time + self.timing.report),
+            None => self.unpaired.wait(*entry, None, entry.time + self.timing.report),
         }
         self.trips.any_reported = true;
     }
 
     /// Gives the model the cause of an emergency, if no model could come to it from the bus alone.
-    fn explain(&mut self, entry: &Entry, reported: Emergency) {
+    fn explain(&mut self, entry: &LogEntry, reported: Emergency) {
         if reported.code == 0 {
             return self.end_causes();
         }
         let causes = causes(&self.model, reported);
-        let allowed = self.trips.allowed && !self.actor.expects_a_stimulus(self.timing.tolerance);
-        let Some(code) = causes.first().filter(|_| allowed) else { return };
-        if self.trips.present.contains(code) {
-            // It comes anew, so it had gone.
-            _ = self.actor.undergo(Outside::cause(code, false));
+        let allowed = self.infers_trips && !self.runner.expects_a_stimulus(self.timing.tolerance);
+        if !allowed {
+            return;
         }
-        if self.actor.undergo(Outside::cause(code, true)).is_ok() {
+        let [code, others @ ..] = &causes[..] else { return };
+        if self.trips.present.contains(code) {
+            // The device reports it again, so its cause had gone in between.
+            _ = self.runner.apply(ExternalChange::cause(code, false));
+        }
+        if self.runner.apply(ExternalChange::cause(code, true)).is_ok() {
             self.trips.began(code.clone(), self.model.faults().is_empty());
-            let others = if causes.len() > 1 {
-                format!(" (or {})", causes[1..].join(", "))
-            } else {
-                String::new()
+            let others = match others {
+                [] => String::new(),
+                _ => format!(" (or {})", others.join(", ")),
             };
             let line = entry.line;
             self.findings.infer(format!(
@@ -206,21 +195,20 @@ impl Device {
     fn end_causes(&mut self) {
         let mut present = std::mem::take(&mut self.trips.present);
         present.dedup();
-        present.iter().for_each(|code| _ = self.actor.undergo(Outside::cause(code, false)));
+        present.iter().for_each(|code| _ = self.runner.apply(ExternalChange::cause(code, false)));
     }
 
-    /// Takes the causes away if the device's next word is that it has recovered.
-    pub(super) fn release_causes(&mut self, future: Future<'_>) {
-        let now = self.actor.now();
+    /// Takes the causes away if the device's next frame about its state shows a recovery.
+    pub(super) fn release_causes(&mut self, coming: Lookahead<'_>) {
+        let now = self.runner.now();
         if self.trips.present.is_empty() || now < self.trips.lasting_until {
             return;
         }
-        let faulted =
-            |state| matches!(state, Some(DriveState::Fault | DriveState::FaultReactionActive));
-        let tripped = faulted(self.state().drive.flatten());
-        let next = future.iter().find_map(|entry| {
+        let faulted = |state: NodeState| state.drive_state().is_some_and(DriveState::is_faulty);
+        let tripped = faulted(self.state());
+        let next = coming.iter().find_map(|entry| {
             let frame = &entry.frame;
-            let cleared = frame.id() == self.wiring.emcy && emergency(frame).code == 0;
+            let cleared = frame.id() == self.comm.emcy && emergency(frame).code == 0;
             // A cause that outlasts a restart is reported again.
             if self.is_boot_up(frame) {
                 return Some((now, true));
@@ -228,36 +216,38 @@ impl Device {
             if tripped && cleared {
                 return Some((entry.time - self.timing.tolerance, true));
             }
-            let state = self.shown_by_any(frame).filter(|_| tripped)?;
-            Some(if faulted(state) { (entry.time, false) } else { (now, true) })
+            if !tripped {
+                return None;
+            }
+            let shown = Some(self.state_in_frame(frame)).filter(|it| it.drive.is_some())?;
+            Some(if faulted(shown) { (entry.time, false) } else { (now, true) })
         });
         match next {
             Some((time, true)) if time <= now => self.end_causes(),
             Some((time, _)) => self.trips.lasting_until = time,
             None => {
                 self.trips.lasting_until =
-                    future.1.get(future.1.len() / 2).map_or(now, |it| it.time)
+                    coming.1.get(coming.1.len() / 2).map_or(now, |it| it.time)
             }
         }
     }
 
-    /// The drive state in a PDO or an SDO reply of the device.
-    fn shown_by_any(&self, frame: &Frame) -> Option<Option<DriveState>> {
-        let reply = (frame.id() == self.id.sdo_response())
-            .then(|| Response::parse(&frame.word().to_le_bytes()));
-        match reply {
-            Some(Response::Upload { address: STATUSWORD, .. }) => {
-                Some(DriveState::from_statusword((frame.word() >> 32) as u16))
-            }
-            _ => self.shown_by_pdo(frame).drive,
+    /// The states in a PDO or an SDO reply of the device.
+    fn state_in_frame(&self, frame: &Frame) -> NodeState {
+        if frame.id() == self.id.sdo_response()
+            && let Response::Upload { address, .. } = sdo::response(frame)
+        {
+            return NodeState::default().with(address, sdo::expedited_value(frame));
         }
+        self.state_in_pdo(frame)
     }
 
-    fn compare_emergencies(&mut self, entry: &Entry, sent: Sent) {
+    fn compare_emergencies(&mut self, entry: &LogEntry, sent: ModelFrame) {
         let (device, model) = (emergency(&entry.frame), emergency(&sent.frame));
         if self.history.emergencies.len() < MOST_TIMED {
             self.history.emergencies.insert(entry.line, sent.time);
         }
+        // An EDS lists no faults, so its model cannot know the register or the vendor's bytes.
         let documented = !self.model.faults().is_empty();
         let decisive = device.code != model.code
             || entry.frame.dlc() != sent.frame.dlc()
@@ -268,12 +258,8 @@ impl Device {
             self.findings.diverge(Divergence::at(*entry, "the emergency differs", Some(sent)));
         } else if device != model {
             let frames = || format!("device {}, model {}", entry.frame, sent.frame);
-            self.findings.set_apart(
-                "the details of an emergency".into(),
-                *entry,
-                Some(sent),
-                frames,
-            );
+            let name = "the details of an emergency".into();
+            self.findings.not_judged(name, *entry, Some(sent), frames);
         }
     }
 }

@@ -1,24 +1,26 @@
-//! The kinds of thing that a capture can tell of a device.
+//! What a capture can show of a device.
 
 use std::collections::BTreeMap;
 
+use canrig_wire::canopen::objects::index;
 use canrig_wire::canopen::{DriveState, Emergency, NmtCommand, NmtState, NodeId, PdoSlot};
 use canrig_wire::od::Address;
 use canrig_wire::{CanId, Duration, Frame};
 
-use super::cadence::Cadence;
+use super::cycle_times::CycleTimes;
 
-pub(super) const MODE: Address = Address::new(0x6060, 0);
-pub(super) const SPEED: Address = Address::new(0x6044, 0);
+/// The objects with which a device monitors its master.
+pub(super) const MONITORING: [u16; 3] =
+    [index::GUARD_TIME, index::LIFE_TIME_FACTOR, index::CONSUMER_HEARTBEAT];
 
-/// A value and the line that tells it.
-pub(super) type Told<T> = Option<(T, u64)>;
+/// A value and the line of the capture that shows it.
+pub(super) type Observed<T> = Option<(T, u64)>;
 
-/// How the device is first heard of.
+/// What the device's first frame shows.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Opening {
+pub(super) enum InitialState {
     PowerOn,
-    /// By the boot-up that this command asks for.
+    /// It is the boot-up that this command asks for.
     Reset(NmtCommand),
     MidRun,
 }
@@ -36,16 +38,16 @@ pub(super) struct Loss {
 pub(super) struct Facts {
     /// Values that were written before the window, or read from the communication area.
     pub(super) settings: BTreeMap<Address, (u32, u64)>,
-    pub(super) nmt: Told<NmtState>,
-    pub(super) drive: Told<DriveState>,
-    pub(super) controlword: Told<u16>,
-    pub(super) mode: Told<i8>,
+    pub(super) nmt: Observed<NmtState>,
+    pub(super) drive: Observed<DriveState>,
+    pub(super) controlword: Observed<u16>,
+    pub(super) mode: Observed<i8>,
     /// The speed of a drive in velocity mode.
     pub(super) speed: Option<i16>,
     pub(super) emergency: Option<Emergency>,
     pub(super) toggle: Option<bool>,
-    pub(super) heartbeats: Cadence,
-    pub(super) pdos: BTreeMap<PdoSlot, Cadence>,
+    pub(super) heartbeats: CycleTimes,
+    pub(super) pdos: BTreeMap<PdoSlot, CycleTimes>,
     /// The frames that carry the set-points.
     pub(super) set_points: BTreeMap<CanId, Frame>,
 }

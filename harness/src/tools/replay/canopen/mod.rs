@@ -1,111 +1,117 @@
 //! A CANopen device beside its model.
 //!
-//! Replies and emergencies pair off one to one. Heartbeats and PDOs that a device sends by its own
-//! clock cannot, so they are held against the model's states and rhythm instead.
+//! Replies and emergencies are paired one to one. Heartbeats and PDOs follow the device's own
+//! clock, so they are compared with the model's states and periods instead.
 
-mod cadence;
 mod changes;
+mod comm_setup;
 mod content;
+mod cycle_times;
+mod cyclic;
 mod events;
 mod evidence;
 mod facts;
-mod rhythm;
 mod sdo;
 mod start;
 mod states;
 mod survey;
 mod warm_up;
-mod wiring;
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use canrig_drive_model::Model;
+use canrig_wire::canopen::objects::COMMUNICATION_AREA;
+use canrig_wire::canopen::sdo::Request;
 use canrig_wire::canopen::{NodeId, Service};
 use canrig_wire::od::Address;
 use canrig_wire::{CanId, Duration, Frame, Instant};
 pub(super) use start::{Preparation, Start};
-use states::Shown;
+use states::NodeState;
 pub(super) use survey::Survey;
 
-use super::actor::Actor;
-use super::exchange::Exchange;
-use super::findings::{Findings, Sent};
-use super::settings::Timing;
-use super::timeline::{Ahead, Entry};
-use super::{History, Inference, Role, Settings, Twin};
+use super::{
+    Ahead, Findings, History, Inference, LogEntry, ModelFrame, ModelRunner, NodeReplay,
+    ReplayOptions, Role, Timing, Unpaired,
+};
 use crate::Error;
 use crate::observe::decode::{Message, SdoStep};
 use crate::observe::network::Member;
+use comm_setup::CommSetup;
 use evidence::Evidence;
-use wiring::Wiring;
 
-struct Device {
+struct CanopenReplay {
     /// Its place in the network.
     index: usize,
     id: NodeId,
     model: Model,
-    actor: Actor,
+    runner: ModelRunner,
     timing: Timing,
     start: Start,
     /// The time of the first frame.
     began: Instant,
     /// The line and the time of the latest.
     last: (u64, Instant),
-    wiring: Wiring,
+    comm: CommSetup,
     states: states::States,
-    streams: BTreeMap<CanId, rhythm::Stream>,
-    /// The latest command or set-up after which a rhythm may start anew.
-    disturbed: Instant,
-    exchange: Exchange<Option<SdoStep>>,
+    streams: BTreeMap<CanId, cyclic::Stream>,
+    /// The time of the latest NMT command or change of set-up, which may restart a timer.
+    reconfigured: Instant,
+    unpaired: Unpaired<Option<SdoStep>>,
     /// The transfer under way is not compared, since the model is not in it.
     detached: bool,
+    /// The latest segment of a block upload, from the device and from the model.
+    last_segments: Option<[Frame; 2]>,
     written: BTreeSet<Address>,
     ignored: Vec<Address>,
     trips: events::Trips,
+    infers_trips: bool,
     /// Whether the model may still be given time that an untimed capture does not show.
-    stretches: bool,
+    may_catch_up: bool,
     /// When the model last got each identifier of such a capture, by its own clock.
     paced: BTreeMap<CanId, Instant>,
     findings: Findings,
-    /// Without the start and the happenings.
+    /// Without the start and the external actions.
     history: History,
 }
 
-/// The twin of a member, brought to where the capture starts.
-pub(super) fn twin(
+/// Builds a member's model, and brings it to the state in which the capture starts.
+pub(super) fn node_replay(
     member: &Member,
     index: usize,
     evidence: &Evidence,
-    settings: &Settings,
+    options: &ReplayOptions,
     ahead: &Ahead,
-) -> Result<Box<dyn Twin>, Error> {
-    let (own, timing) = (&settings.nodes[index], evidence.timing);
-    let mut findings = Findings { strict: settings.strict, ..Findings::default() };
-    let start = Start::infer(member, evidence, settings, own, &mut findings)?;
+) -> Result<Box<dyn NodeReplay>, Error> {
+    let own = &options.nodes[index];
+    let Evidence { id, timing, .. } = *evidence;
+    let mut findings = Findings { strict: options.strict, ..Findings::default() };
+    let start = Start::infer(member, evidence, options, own, &mut findings)?;
     let mut commissioned = member.clone();
     commissioned.setup.params.splice(0..0, start.params.clone());
     let began = ahead.front().map_or(Instant::ZERO, |entry| entry.time);
-    let actor = Actor::new(&commissioned, own.happenings.clone(), began)?;
-    let (id, model) = (evidence.id, member.model.clone());
-    let mut device = Device {
-        wiring: Wiring::read(&actor, id, &model),
+    let runner = ModelRunner::new(&commissioned, own.happenings.clone(), began)?;
+
+    let mut device = CanopenReplay {
+        comm: CommSetup::read(&runner, id, &member.model),
         index,
         id,
-        model,
-        actor,
+        model: member.model.clone(),
+        runner,
         timing,
         detached: start.mid_run,
+        last_segments: None,
         start,
         began,
         last: (ahead.front().map_or(0, |entry| entry.line), began),
         states: states::States::default(),
         streams: BTreeMap::new(),
-        disturbed: Instant::ZERO,
-        exchange: Exchange::default(),
+        reconfigured: Instant::ZERO,
+        unpaired: Unpaired::default(),
         written: BTreeSet::new(),
         ignored: own.ignored.clone(),
-        trips: events::Trips::new(settings.infers(Inference::Trips)),
-        stretches: !timing.timed,
+        trips: events::Trips::default(),
+        infers_trips: options.infers(Inference::Trips),
+        may_catch_up: !timing.timed,
         paced: BTreeMap::new(),
         findings,
         history: History::default(),
@@ -116,42 +122,39 @@ pub(super) fn twin(
 
 /// The present frame, if there is one, and those after it.
 #[derive(Clone, Copy)]
-struct Future<'a>(Option<&'a Entry>, &'a Ahead);
+struct Lookahead<'a>(Option<&'a LogEntry>, &'a Ahead);
 
-impl<'a> Future<'a> {
-    fn iter(self) -> impl Iterator<Item = &'a Entry> {
+impl<'a> Lookahead<'a> {
+    fn iter(self) -> impl Iterator<Item = &'a LogEntry> {
         self.0.into_iter().chain(self.1)
     }
 }
 
-impl Twin for Device {
-    fn play(&mut self, entry: &Entry, message: &Message, ahead: &Ahead) -> Role {
-        let future = Future(Some(entry), ahead);
-        self.release_causes(future);
-        while self.actor.step(entry.time) {
-            self.collect(None, future);
+impl NodeReplay for CanopenReplay {
+    fn play(&mut self, entry: &LogEntry, message: &Message, ahead: &Ahead) -> Role {
+        let coming = Lookahead(Some(entry), ahead);
+        self.release_causes(coming);
+        while self.runner.step(entry.time) {
+            self.collect(None, coming);
         }
-        self.exchange.expire(entry.time, &mut self.findings);
+        self.unpaired.expire(entry.time, &mut self.findings);
         self.judge_states(entry.time);
         self.last = (entry.line, entry.time);
         if self.is_own(&entry.frame, message) {
-            self.compare(entry, message, future);
+            self.compare(entry, message, coming);
             return Role::Own(self.index);
         }
-        if self.pass_on(entry, message, Future(None, ahead)) {
-            Role::BusFrame
-        } else {
-            Role::Ignored
-        }
+        let for_this_node = self.pass_on(entry, message, Lookahead(None, ahead));
+        if for_this_node { Role::BusFrame } else { Role::Ignored }
     }
 
     fn finish(&mut self) {
-        let (end, nothing) = (self.last.1, Ahead::new());
-        while self.actor.step(end + self.timing.report) {
-            self.collect(None, Future(None, &nothing));
+        let end = self.last.1;
+        while self.runner.step(end + self.timing.report) {
+            self.collect(None, Lookahead(None, &Ahead::new()));
         }
         self.judge_states(Instant::NEVER);
-        self.exchange.close(end - self.timing.tolerance, &mut self.findings);
+        self.unpaired.close(end - self.timing.tolerance, &mut self.findings);
     }
 
     fn findings(&mut self) -> &mut Findings {
@@ -159,113 +162,116 @@ impl Twin for Device {
     }
 
     fn history(&self) -> History {
-        let (start, happenings) = (self.start.clone(), self.actor.happened.clone());
-        History { start, happenings, ..self.history.clone() }
+        let happenings = self.runner.applied.clone();
+        History { start: self.start.clone(), happenings, ..self.history.clone() }
     }
 }
 
-impl Device {
+impl CanopenReplay {
     fn is_own(&self, frame: &Frame, message: &Message) -> bool {
         let id = frame.id();
         let named = message.node() == Some(self.id) && message.sent_by_node();
         match id == self.id.error_control() {
             true => !frame.data().is_empty(),
             false if frame.is_remote() => false,
-            false => self.wiring.sends(id) || named && !self.wiring.takes(id),
+            false => self.comm.sends(id) || named && !self.comm.takes(id),
         }
     }
 
-    /// Lets the model hear a frame that its device did not send, and says whether it was for it.
-    fn pass_on(&mut self, entry: &Entry, message: &Message, future: Future<'_>) -> bool {
+    /// Gives the model a frame that its device did not send, and says whether it was for it.
+    fn pass_on(&mut self, entry: &LogEntry, message: &Message, coming: Lookahead<'_>) -> bool {
         if let Message::Sdo { node, step } = message
             && *node == self.id
             && !self.follows_request(step)
         {
             return true;
         }
-        self.release_causes(future);
+        self.release_causes(coming);
         if !self.timing.timed && matches!(message, Message::Pdo { .. } | Message::Sync { .. }) {
-            self.pace(entry.frame.id(), future);
+            self.pace(entry.frame.id(), coming);
         }
-        let heard = self.actor.hear(&entry.frame);
-        if !heard {
+        if !self.runner.receive(&entry.frame) {
             return false;
         }
         match message {
             Message::Nmt(nmt) if !nmt.addresses(self.id) => return false,
-            Message::Nmt(_) => self.disturbed = entry.time,
-            _ if self.disturbs(&entry.frame) => self.rewire(),
+            Message::Nmt(_) => self.reconfigured = entry.time,
+            _ if self.reconfigures(&entry.frame) => self.reread_setup(),
             _ => {}
         }
-        self.collect(Some(entry.frame), future);
+        self.collect(Some(entry.frame), coming);
         true
     }
 
-    /// Without times, takes a master to repeat a frame no faster than any drive can follow.
-    fn pace(&mut self, id: CanId, future: Future<'_>) {
+    /// A capture without times: gives the model at least 1 ms between two frames of one identifier.
+    fn pace(&mut self, id: CanId, coming: Lookahead<'_>) {
         const CYCLE: Duration = Duration::from_millis(1);
         let due = self.paced.get(&id).map_or(Instant::ZERO, |last| *last + CYCLE);
-        while self.actor.hurry(due) {
-            self.collect(None, future);
+        while self.runner.advance(due) {
+            self.collect(None, coming);
         }
-        self.paced.insert(id, self.actor.age());
+        self.paced.insert(id, self.runner.model_time());
     }
 
     /// Whether the frame may change what the device sends by itself, or when.
-    fn disturbs(&self, frame: &Frame) -> bool {
+    fn reconfigures(&self, frame: &Frame) -> bool {
         match *frame.data() {
             [_, node] if frame.id() == Service::NMT_ID => node == 0 || node == self.id.get(),
-            // A write to the communication area, or the last segment of any.
-            [command, _, page, ..] if frame.id() == self.id.sdo_request() => {
-                command >> 5 == 1 && page >> 4 == 1
-                    || command & 0xE1 == 0x01
-                    || command & 0xE1 == 0xC1
+            // A write to the communication area, or the end of a longer write to any entry.
+            [_, _, _, ..] if frame.id() == self.id.sdo_request() => {
+                match Request::parse(&frame.word().to_le_bytes()) {
+                    Request::Download { address, .. } => {
+                        COMMUNICATION_AREA.contains(&address.index)
+                    }
+                    Request::DownloadSegment(segment) => segment.last,
+                    request => matches!(request, Request::BlockDownloadEnd(_)),
+                }
             }
             _ => false,
         }
     }
 
-    fn rewire(&mut self) {
-        self.wiring = Wiring::read(&self.actor, self.id, &self.model);
-        self.disturbed = self.actor.now();
+    fn reread_setup(&mut self) {
+        self.comm = CommSetup::read(&self.runner, self.id, &self.model);
+        self.reconfigured = self.runner.now();
     }
 
     /// Takes in what the model has just done.
-    fn collect(&mut self, cause: Option<Frame>, future: Future<'_>) {
-        let mut time = self.actor.now();
-        for frame in std::mem::take(&mut self.actor.sent) {
+    fn collect(&mut self, cause: Option<Frame>, coming: Lookahead<'_>) {
+        let mut time = self.runner.now();
+        for frame in std::mem::take(&mut self.runner.sent) {
             // It starts under a node id that it was given before.
             if let (Some(Service::ErrorControl(id)), [0]) = (Service::of(frame.id()), frame.data())
             {
                 self.id = id;
             }
-            let mut sent = Sent { time, frame, line: self.last.0, cause };
+            let mut sent = ModelFrame { time, frame, line: self.last.0, cause };
             if self.is_boot_up(&frame) {
-                time = self.await_boot_up(future);
+                time = self.await_boot_up(coming);
                 sent.time = time;
-                self.exchange.offer(sent, time + self.timing.report, |_| false);
+                self.unpaired.offer(sent, time + self.timing.report, |_| false);
             } else if frame.id() == self.id.sdo_response() {
                 self.model_replied(sent);
-            } else if frame.id() == self.wiring.emcy {
+            } else if frame.id() == self.comm.emcy {
                 self.model_reported(sent);
             } else {
-                self.model_sent(sent, future);
+                self.model_sent(sent, coming);
             }
         }
         self.note_state();
     }
 
-    fn compare(&mut self, entry: &Entry, message: &Message, future: Future<'_>) {
+    fn compare(&mut self, entry: &LogEntry, message: &Message, coming: Lookahead<'_>) {
         let id = entry.frame.id();
         self.findings.compared += 1;
         if self.is_boot_up(&entry.frame) {
-            self.device_booted(entry, future);
+            self.device_booted(entry, coming);
         } else if id == self.id.sdo_response() {
-            self.device_replied(entry, message, future);
-        } else if id == self.wiring.emcy {
-            self.device_reported(entry, future);
+            self.device_replied(entry, message, coming);
+        } else if id == self.comm.emcy {
+            self.device_reported(entry, coming);
         } else {
-            self.device_sent(entry, future);
+            self.device_sent(entry, coming);
         }
     }
 
@@ -274,7 +280,7 @@ impl Device {
     }
 
     /// Whether the frame may answer something from before the capture.
-    fn is_early(&self, entry: &Entry) -> bool {
+    fn is_early(&self, entry: &LogEntry) -> bool {
         self.start.mid_run && entry.time - self.began <= self.timing.tolerance
     }
 }

@@ -1,21 +1,24 @@
-//! SDO replies: what must be the same, and which values are the device's own.
+//! SDO replies: what must be the same, and which values are not judged.
 
 use canrig_wire::Frame;
-use canrig_wire::canopen::AbortCode;
-use canrig_wire::canopen::sdo::{Initiate, Request, Response};
-use canrig_wire::od::{Access, Address, Value};
+use canrig_wire::canopen::objects::{self, COMMUNICATION_AREA, index};
+use canrig_wire::canopen::sdo::{BlockSegment, Initiate, Request, Response};
+use canrig_wire::canopen::{AbortCode, canonical};
+use canrig_wire::od::{Access, Address, EntryClass, Value};
 
-use super::{Device, Future, Shown};
+use super::{CanopenReplay, Lookahead, NodeState};
 use crate::observe::decode::{Message, Names, Oddity, Operation, Outcome, SdoPart, SdoStep};
-use crate::tools::replay::findings::{Divergence, Sent};
-use crate::tools::replay::timeline::Entry;
+use crate::tools::replay::{Divergence, LogEntry, ModelFrame};
 
-/// How a reply of the device stands to the model's.
-enum Likeness {
-    Same,
-    /// Only the value differs: the device's bytes and the model's, if each fits in the frame.
-    OtherValue(Option<[Vec<u8>; 2]>),
+/// How a reply of the device compares with the model's, from the worst to the best.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum ReplyMatch {
     OtherProtocol,
+    /// Other data, or another amount of it, in a transfer of several frames.
+    OtherData,
+    /// Another expedited value of this size.
+    OtherValue(usize),
+    Same,
 }
 
 /// `device 5, model 7`.
@@ -23,62 +26,54 @@ pub(super) fn both(names: Names<'_>, address: Address, device: &Value, model: &V
     format!("device {}, model {}", names.show(address, device), names.show(address, model))
 }
 
-fn response(frame: &Frame) -> Response {
+pub(super) fn response(frame: &Frame) -> Response {
     Response::parse(&frame.word().to_le_bytes())
 }
 
-/// Bytes that the protocol leaves unused are not looked at.
-fn likeness(device: &Frame, model: &Frame, in_block: bool) -> Likeness {
-    use Initiate::{Expedited, ExpeditedUnsized, Segmented};
+/// Bytes 4 to 7 of an expedited transfer.
+pub(super) fn expedited_value(frame: &Frame) -> u64 {
+    frame.word() >> 32
+}
+
+/// Compares the canonical forms. CiA 301 lets a server leave out the size, so a device may do that.
+fn match_of(device: &Frame, model: &Frame, in_block: bool) -> ReplyMatch {
+    use Initiate::{Expedited, Segmented};
+    use ReplyMatch::{OtherData, OtherProtocol, OtherValue, Same};
     use Response::{BlockUpload, BlockUploadEnd, Upload, UploadSegment};
-    let values = |device: &[u8], model: &[u8]| match device == model {
-        true => Likeness::Same,
-        false => Likeness::OtherValue(Some([device.into(), model.into()])),
-    };
-    if device.dlc() != model.dlc() {
-        return Likeness::OtherProtocol;
+    if device.dlc() != model.dlc() || in_block && device.data().first() != model.data().first() {
+        return OtherProtocol;
     }
     if in_block {
-        // How much of the last segment counts comes later, with a checksum over it.
-        let (first, last) = (device.data().first(), device.word() & 0x80 != 0);
-        return match first == model.data().first() {
-            true if last || device == model => Likeness::Same,
-            true => Likeness::OtherValue(None),
-            false => Likeness::OtherProtocol,
-        };
+        // The last segment is compared at the end of the transfer, which says how much of it is data.
+        let last = BlockSegment::parse(&device.word().to_le_bytes()).last;
+        return if last || device == model { Same } else { OtherData };
     }
     match (response(device), response(model)) {
-        (Response::Unknown, _) => Likeness::OtherProtocol,
-        (device, model) if device == model => Likeness::Same,
-        (device, model) if device.address() != model.address() => Likeness::OtherProtocol,
-        (Upload { start: device, .. }, Upload { start: model, .. }) => match (device, model) {
-            (Expedited(device), Expedited(model))
-                if device.bytes().len() == model.bytes().len() =>
-            {
-                values(device.bytes(), model.bytes())
-            }
-            (ExpeditedUnsized(device), Expedited(model)) => {
-                values(&device[..model.bytes().len()], model.bytes())
-            }
-            (Expedited(device), ExpeditedUnsized(model)) => {
-                values(device.bytes(), &model[..device.bytes().len()])
-            }
-            (ExpeditedUnsized(device), ExpeditedUnsized(model)) => values(&device, &model),
-            (Segmented(None), Segmented(_)) => Likeness::Same,
-            (Expedited(_), Expedited(_)) => Likeness::OtherProtocol,
-            _ => Likeness::OtherValue(None),
-        },
-        (UploadSegment(device), UploadSegment(model)) if device.toggle == model.toggle => {
-            Likeness::OtherValue(None)
+        (Response::Unknown, _) => OtherProtocol,
+        _ if canonical::sdo_reply(device, None) == canonical::sdo_reply(model, None) => Same,
+        (device, model) if device.address() != model.address() => OtherProtocol,
+        (Upload { start: found, .. }, Upload { start: expected, .. }) => {
+            let size = match (found, expected) {
+                (Segmented(None), Segmented(_)) => return Same,
+                (Segmented(_), _) | (_, Segmented(_)) => return OtherData,
+                (Expedited(a), Expedited(b)) if a.bytes().len() != b.bytes().len() => {
+                    return OtherProtocol;
+                }
+                (Expedited(value), _) | (_, Expedited(value)) => value.bytes().len(),
+                _ => 4,
+            };
+            let value = |frame| expedited_value(&canonical::sdo_reply(frame, Some(size)));
+            if value(device) == value(model) { Same } else { OtherValue(size) }
         }
+        (UploadSegment(device), UploadSegment(model)) if device.toggle == model.toggle => OtherData,
         (BlockUpload { .. }, BlockUpload { .. }) | (BlockUploadEnd(_), BlockUploadEnd(_)) => {
-            Likeness::OtherValue(None)
+            OtherData
         }
-        _ => Likeness::OtherProtocol,
+        _ => OtherProtocol,
     }
 }
 
-impl Device {
+impl CanopenReplay {
     /// Whether the model takes part in the transfer to which a client's frame belongs.
     pub(super) fn follows_request(&mut self, step: &SdoStep) -> bool {
         use Request::{BlockDownload, BlockUpload, Download, Unknown, Upload};
@@ -95,20 +90,27 @@ impl Device {
         !self.detached
     }
 
-    pub(super) fn model_replied(&mut self, sent: Sent) {
+    pub(super) fn model_replied(&mut self, sent: ModelFrame) {
         // A model that takes its time applies a write only now.
-        let written = matches!(response(&sent.frame), Response::Download { address } if address.index >> 12 == 1);
-        if written && sent.cause.is_none() {
-            self.rewire();
+        if sent.cause.is_none()
+            && let Response::Download { address } = response(&sent.frame)
+            && COMMUNICATION_AREA.contains(&address.index)
+        {
+            self.reread_setup();
         }
         if let Some((entry, step)) =
-            self.exchange.offer(sent, sent.time + self.timing.reply, |_| true)
+            self.unpaired.offer(sent, sent.time + self.timing.reply, |_| true)
         {
             self.compare_replies(&entry, step.as_ref(), sent);
         }
     }
 
-    pub(super) fn device_replied(&mut self, entry: &Entry, message: &Message, future: Future<'_>) {
+    pub(super) fn device_replied(
+        &mut self,
+        entry: &LogEntry,
+        message: &Message,
+        coming: Lookahead<'_>,
+    ) {
         let step = match message {
             Message::Sdo { step, .. } => Some(step),
             _ => None,
@@ -117,113 +119,135 @@ impl Device {
         let done = finished.filter(|transfer| transfer.outcome == Outcome::Done);
         self.written
             .extend(done.filter(|it| it.operation == Operation::Write).map(|it| it.address));
-        let (id, in_block) = (entry.frame.id(), is_block(step));
-        if !self.detached && !self.exchange.has(id) {
+        let id = entry.frame.id();
+        if !self.detached && !self.unpaired.has(id) {
             // The next request must not find the model still at work, where the device was done.
-            while !self.exchange.has(id) && self.actor.run_ahead(self.timing.tolerance / 2) {
-                self.collect(None, future);
+            while !self.unpaired.has(id) && self.runner.run_ahead(self.timing.tolerance / 2) {
+                self.collect(None, coming);
             }
-            self.stretch(future, |device| device.exchange.has(id));
+            self.catch_up(coming, |device| device.unpaired.has(id));
         }
-        let rating = |frame: &Frame| match likeness(&entry.frame, frame, in_block) {
-            Likeness::Same => 2,
-            Likeness::OtherValue(_) => 1,
-            Likeness::OtherProtocol => 0,
-        };
-        match self.exchange.take(id, rating) {
+        match self.unpaired.take(id, |frame| match_of(&entry.frame, frame, is_block(step))) {
             Some(sent) => {
                 self.compare_replies(entry, step, sent);
                 let read = done.filter(|it| it.operation == Operation::Read);
-                let shown =
-                    read.map(|it| Shown::default().with(it.address, entry.frame.word() >> 32));
+                let shown = read
+                    .map(|it| NodeState::default().with(it.address, expedited_value(&entry.frame)));
                 let answered = matches!(response(&sent.frame), Response::Upload { .. });
-                if let Some(shown) = shown.filter(|shown| answered && *shown != Shown::default()) {
-                    self.require(entry, shown, Some(sent), future);
+                if let Some(shown) =
+                    shown.filter(|shown| answered && *shown != NodeState::default())
+                {
+                    self.require(entry, shown, Some(sent), coming);
                 }
             }
             None if self.detached => self.findings.compared -= 1,
-            None => self.exchange.wait(*entry, step.cloned(), entry.time + self.timing.reply),
+            None => self.unpaired.wait(*entry, step.cloned(), entry.time + self.timing.reply),
         }
     }
 
-    fn compare_replies(&mut self, entry: &Entry, step: Option<&SdoStep>, sent: Sent) {
+    fn compare_replies(&mut self, entry: &LogEntry, step: Option<&SdoStep>, sent: ModelFrame) {
         let differs = |kind| Divergence::at(*entry, kind, Some(sent));
-        let likeness = likeness(&entry.frame, &sent.frame, is_block(step));
-        match (likeness, step.and_then(|step| step.address)) {
-            (Likeness::Same, _) if step.is_some_and(|it| it.oddity == Some(Oddity::Crc)) => {
+        let mut result = match_of(&entry.frame, &sent.frame, is_block(step));
+        match step.map(|step| step.part) {
+            Some(SdoPart::Block { .. }) => self.last_segments = Some([entry.frame, sent.frame]),
+            Some(SdoPart::Response(Response::BlockUploadEnd(end)))
+                if let Some(both) = self.last_segments.take() =>
+            {
+                let [device, model] = both.map(|it| canonical::last_block_segment(&it, end));
+                if device != model {
+                    result = result.min(ReplyMatch::OtherData);
+                }
+            }
+            _ => {}
+        }
+        match (result, step.and_then(|step| step.address)) {
+            (ReplyMatch::Same, _) if step.is_some_and(|it| it.oddity == Some(Oddity::Crc)) => {
                 self.findings.diverge(differs("the checksum does not fit the data"));
             }
-            (Likeness::Same, _) => return,
-            (Likeness::OtherValue(Some(_)), Some(address))
-                if self.is_judged_as_state(
-                    address,
-                    entry.frame.word() >> 32,
-                    sent.frame.word() >> 32,
-                ) => {}
-            (Likeness::OtherValue(bytes), Some(address)) if self.may_differ(address) => {
-                self.history.own_values.insert(address);
-                let names = Names::new(Some(self.model.dictionary()));
-                self.findings.set_apart(names.full(address), *entry, Some(sent), || {
-                    let values = bytes.map(|both| both.map(|it| names.value(address, &it, true)));
-                    values.map_or("other content".into(), |[a, b]| both(names, address, &a, &b))
-                });
-            }
-            (Likeness::OtherValue(bytes), Some(address)) => {
-                let names = Names::new(Some(self.model.dictionary()));
-                let value =
-                    bytes.and_then(|[device, _]| names.value(address, &device, true).as_integer());
-                let help = match value.filter(|_| self.is_setting(address)) {
-                    Some(value @ 0x1_0000..) => self.param_help(address, &format!("0x{value:08X}")),
-                    Some(value) => self.param_help(address, &value.to_string()),
-                    None => format!("if the difference is harmless, say --ignore {address}"),
-                };
-                self.findings.diverge(differs("the value differs").help(help));
+            (ReplyMatch::Same, _) => return,
+            (ReplyMatch::OtherData, Some(address)) => self.judge_value(entry, sent, address, None),
+            (ReplyMatch::OtherValue(size), Some(address)) => {
+                let [device, model] = [&entry.frame, &sent.frame].map(expedited_value);
+                if !self.is_judged_as_state(address, device, model) {
+                    let bytes = [device, model].map(|value| value.to_le_bytes()[..size].to_vec());
+                    self.judge_value(entry, sent, address, Some(bytes));
+                }
             }
             _ => self.findings.diverge(differs("the reply differs")),
         }
         self.detach(step);
     }
 
+    /// The two read different values: the device's `bytes` and the model's, if each fits in a frame.
+    fn judge_value(
+        &mut self,
+        entry: &LogEntry,
+        sent: ModelFrame,
+        address: Address,
+        bytes: Option<[Vec<u8>; 2]>,
+    ) {
+        let names = Names::new(Some(self.model.dictionary()));
+        let values = bytes.map(|both| both.map(|it| names.value(address, &it, true)));
+        if self.may_differ(address) {
+            self.history.unjudged_values.insert(address);
+            let example =
+                || values.map_or("other content".into(), |[a, b]| both(names, address, &a, &b));
+            return self.findings.not_judged(names.full(address), *entry, Some(sent), example);
+        }
+        let writable = names.entry(address).is_some_and(|it| it.access.writable());
+        // `--param` can also state the identity.
+        let is_setting =
+            (writable || address.index == index::VENDOR_ID) && !self.written.contains(&address);
+        let help = match values.and_then(|[device, _]| device.as_integer()) {
+            Some(value @ 0x1_0000..) if is_setting => {
+                self.param_help(address, &format!("0x{value:08X}"))
+            }
+            Some(value) if is_setting => self.param_help(address, &value.to_string()),
+            _ => format!("if the difference is harmless, say --ignore {address}"),
+        };
+        self.findings.diverge(Divergence::at(*entry, "the value differs", Some(sent)).help(help));
+    }
+
     /// Takes the model out of a transfer in which it cannot keep step.
     fn detach(&mut self, step: Option<&SdoStep>) {
         let address = step.and_then(|step| step.address).unwrap_or(Address::new(0, 0));
-        if self.exchange.has(self.id.sdo_response()) && !is_block(step) {
+        if self.unpaired.has(self.id.sdo_response()) && !is_block(step) {
             // The client has asked again already.
             return;
         }
         let abort = Request::Abort { address, code: AbortCode::GENERAL };
-        self.actor.hear(&Frame::with(self.id.sdo_request(), abort.emit()));
-        self.exchange.forget(self.id.sdo_response());
+        self.runner.receive(&Frame::with(self.id.sdo_request(), abort.emit()));
+        self.unpaired.forget(self.id.sdo_response());
         self.detached = true;
     }
 
-    fn is_setting(&self, address: Address) -> bool {
-        let writable = self.model.dictionary().get(address).is_some_and(|it| it.access.writable());
-        (writable || address.index == 0x1018) && !self.written.contains(&address)
-    }
-
-    /// Whether a sound device may have another value here than its model.
+    /// Replay's policy. An identity or a measured value may differ, as the model is another unit
+    /// with another motor. An exact value may differ only if it depends on what no capture shows.
     fn may_differ(&self, address: Address) -> bool {
         let Some(entry) = self.model.dictionary().get(address) else { return false };
+        // A model from an EDS has no fault table, and knows only the values in its file.
         let unknown = entry.initial(self.id).is_none() && self.model.faults().is_empty();
-        match (address.index, address.sub) {
+        match (EntryClass::of(address, Some(entry)), address.index) {
             _ if self.ignored.contains(&address) => true,
-            // Versions and the serial number; the clock.
-            (0x1009 | 0x100A | 0x1013, _) | (0x1018, 3 | 4) => true,
+            (EntryClass::Identity(_), _) | (_, index::HIGH_RESOLUTION_TIME) => true,
             // Errors from before the capture.
-            (0x1003, _) => self.start.mid_run,
-            (0x1001 | 0x603F, _) => self.trips.is_guessed(),
+            (_, index::LAST_ERROR) => self.start.mid_run,
+            (_, index::ERROR_REGISTER | index::ERROR_CODE) => self.trips.guessed,
             _ if self.written.contains(&address) => false,
-            (0x2000.., _) if entry.access == Access::ReadOnly => unknown || address.index != 0x6502,
-            (0x2000.., _) if entry.access.writable() && self.start.mid_run => true,
-            _ => unknown,
+            (EntryClass::Measured, _) => true,
+            _ if address.index <= *COMMUNICATION_AREA.end() => unknown,
+            // Inputs, counters and old faults. A dictionary does not tell them from constants that
+            // are declared read-only, so only the standard's own constant is judged.
+            _ if entry.access == Access::ReadOnly => unknown || address != objects::SUPPORTED_MODES,
+            // A setting may have been written before the capture.
+            _ => unknown || entry.access.writable() && self.start.mid_run,
         }
     }
 
     pub(super) fn param_help(&self, address: Address, value: &str) -> String {
+        let node = self.id;
         format!(
-            "if the device is set up otherwise than the model, say --param {}:{address}={value}",
-            self.id
+            "if the device is set up otherwise than the model, say --param {node}:{address}={value}"
         )
     }
 }

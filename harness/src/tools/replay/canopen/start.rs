@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use canrig_wire::canopen::objects::VL_TARGET_VELOCITY;
 use canrig_wire::canopen::sdo::{Initiate, Request, Response};
 use canrig_wire::canopen::{Direction, DriveCommand, DriveState, NmtCommand, NmtState};
 use canrig_wire::od::Address;
@@ -10,17 +11,14 @@ use canrig_wire::{Duration, Frame};
 use super::changes::Changes;
 use super::events;
 use super::evidence::Evidence;
-use super::facts::Opening;
-use super::states::LONGEST_STRETCH;
+use super::facts::InitialState;
+use super::states::MAX_ADVANCE;
 use crate::Error;
 use crate::observe::decode::{Decoder, Names};
 use crate::observe::network::Member;
-use crate::tools::replay::findings::Findings;
-use crate::tools::replay::{Inference, NodeSettings, Settings};
+use crate::tools::replay::{Findings, Inference, NodeOptions, ReplayOptions};
 
-const TARGET_SPEED: Address = Address::new(0x6042, 0);
-
-/// One thing that a master, or the world, does to a booted model.
+/// One step that brings a booted model nearer to the state of its device.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) enum Preparation {
     Write(Address, u32),
@@ -29,7 +27,7 @@ pub(crate) enum Preparation {
     Trip(String),
     Send(Frame),
     /// The last heartbeat of a node that falls silent, and the time from it to what follows.
-    Beat(Frame, Duration),
+    LastHeartbeat(Frame, Duration),
     Wait(Duration),
     /// Waits until the drive has reached its target.
     Settle,
@@ -38,8 +36,8 @@ pub(crate) enum Preparation {
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Start {
     /// The device is up before the first frame.
-    pub(crate) awake: bool,
-    /// Nor does it restart before it is heard, so that its past is unknown.
+    pub(crate) booted: bool,
+    /// The device's first frame is no boot-up, so its past is unknown.
     pub(super) mid_run: bool,
     /// Stored settings.
     pub(crate) params: Vec<(String, String)>,
@@ -52,15 +50,15 @@ impl Start {
     pub(super) fn infer(
         member: &Member,
         evidence: &Evidence,
-        settings: &Settings,
-        own: &NodeSettings,
+        options: &ReplayOptions,
+        own: &NodeOptions,
         findings: &mut Findings,
     ) -> Result<Self, Error> {
-        let opening = evidence.opening.unwrap_or(Opening::MidRun);
+        let initial = evidence.initial.unwrap_or(InitialState::MidRun);
         let told = own.nmt.is_some() || own.drive.is_some();
         let mut start = Self {
-            awake: told || opening != Opening::PowerOn,
-            mid_run: opening == Opening::MidRun,
+            booted: told || initial != InitialState::PowerOn,
+            mid_run: initial == InitialState::MidRun,
             ..Self::default()
         };
         let mut changes = Changes::new(member, evidence)?;
@@ -72,7 +70,7 @@ impl Start {
                 findings.infer(format!("{} = {value}, {reason}", names.full(*address)));
             }
         };
-        if settings.infers(Inference::Heartbeat) {
+        if options.infers(Inference::Heartbeat) {
             changes.heartbeat(&evidence.stored_heartbeats);
             if !start.mid_run {
                 changes.monitoring();
@@ -83,36 +81,36 @@ impl Start {
         start.params =
             stored.iter().map(|(at, (value, _))| (at.to_string(), value.to_string())).collect();
         if start.mid_run {
-            changes.of_a_running_device(settings);
+            changes.of_a_running_device(options);
             say(&changes.values);
             start.preparations = changes.writes();
         }
-        let keeps_state =
-            matches!(opening, Opening::MidRun | Opening::Reset(NmtCommand::ResetCommunication));
-        let nmt = own.nmt.or_else(|| {
-            (start.mid_run && settings.infers(Inference::Nmt))
-                .then(|| nmt_state(evidence, findings))?
-        });
-        let drive = own.drive.or_else(|| {
-            (keeps_state && settings.infers(Inference::State))
-                .then(|| drive_state(evidence, findings))?
-        });
+        let keeps_state = matches!(
+            initial,
+            InitialState::MidRun | InitialState::Reset(NmtCommand::ResetCommunication)
+        );
+        let mut nmt = own.nmt;
+        if nmt.is_none() && start.mid_run && options.infers(Inference::Nmt) {
+            nmt = nmt_state(evidence, findings);
+        }
+        let mut drive = own.drive;
+        if drive.is_none() && keeps_state && options.infers(Inference::State) {
+            drive = drive_state(evidence, findings);
+        }
         start.enter(member, evidence, nmt, drive);
         Ok(start)
     }
 
     /// Shows a decoder the writes, so that it knows the PDOs as the model has them.
-    pub(crate) fn teach(&self, decoder: &mut Decoder, member: &Member) {
+    pub(crate) fn prime_decoder(&self, decoder: &mut Decoder, member: &Member) {
         let Some(node) = member.canopen_id() else { return };
         for preparation in &self.preparations {
             let Preparation::Write(address, value) = *preparation else { continue };
-            let request = Request::Download {
-                address,
-                start: Initiate::ExpeditedUnsized(value.to_le_bytes()),
-            };
-            decoder.follow(&Frame::with(node.sdo_request(), request.emit()));
-            decoder
-                .follow(&Frame::with(node.sdo_response(), Response::Download { address }.emit()));
+            let start = Initiate::ExpeditedUnsized(value.to_le_bytes());
+            let request = Request::Download { address, start }.emit();
+            let reply = Response::Download { address }.emit();
+            decoder.follow(&Frame::with(node.sdo_request(), request));
+            decoder.follow(&Frame::with(node.sdo_response(), reply));
         }
     }
 
@@ -123,26 +121,26 @@ impl Start {
         nmt: Option<NmtState>,
         drive: Option<DriveState>,
     ) {
-        let (facts, steps) = (&evidence.facts, &mut self.preparations);
-        steps.extend(
-            (nmt == Some(NmtState::Operational)).then_some(Preparation::Nmt(NmtCommand::Start)),
-        );
+        let facts = &evidence.facts;
+        let steps = &mut self.preparations;
+        if nmt == Some(NmtState::Operational) {
+            steps.push(Preparation::Nmt(NmtCommand::Start));
+        }
         // Some inverters wait for a reference before they enable the output.
         let unlocked = DriveState::ReadyToSwitchOn..=DriveState::QuickStopActive;
         if drive.is_some_and(|it| unlocked.contains(&it))
-            && member.model.dictionary().get(TARGET_SPEED).is_some()
+            && member.model.dictionary().get(VL_TARGET_VELOCITY).is_some()
         {
-            let written = facts.settings.get(&TARGET_SPEED).map(|(value, _)| *value as u16);
+            let written = facts.settings.get(&VL_TARGET_VELOCITY).map(|(value, _)| *value as u16);
             let speed = written.or(facts.speed.map(|speed| speed as u16)).unwrap_or(0);
-            steps.retain(|step| !matches!(step, Preparation::Write(TARGET_SPEED, _)));
-            steps.push(Preparation::Write(TARGET_SPEED, speed.into()));
+            steps.retain(|step| !matches!(step, Preparation::Write(VL_TARGET_VELOCITY, _)));
+            steps.push(Preparation::Write(VL_TARGET_VELOCITY, speed.into()));
         }
         match drive {
             None | Some(DriveState::NotReadyToSwitchOn | DriveState::SwitchOnDisabled) => {}
-            Some(DriveState::Fault | DriveState::FaultReactionActive) => {
-                let known = facts
-                    .emergency
-                    .and_then(|it| events::causes(&member.model, it).into_iter().next());
+            Some(state) if state.is_faulty() => {
+                let causes = facts.emergency.map(|it| events::causes(&member.model, it));
+                let known = causes.into_iter().flatten().next();
                 self.fault_is_guessed = known.is_none();
                 let any =
                     member.model.faults().iter().find(|fault| fault.resettable && !fault.warning);
@@ -152,8 +150,9 @@ impl Start {
             Some(state @ (DriveState::OperationEnabled | DriveState::QuickStopActive)) => {
                 steps.push(Preparation::State(DriveState::OperationEnabled));
                 let running = state == DriveState::OperationEnabled;
-                let set_points = facts.set_points.values().filter(|_| running && self.mid_run);
-                steps.extend(set_points.copied().map(Preparation::Send));
+                if running && self.mid_run {
+                    steps.extend(facts.set_points.values().copied().map(Preparation::Send));
+                }
                 steps.push(Preparation::Settle);
                 steps.extend((!running).then_some(Preparation::State(state)));
             }
@@ -162,18 +161,19 @@ impl Start {
         let mut silent: Vec<_> =
             evidence.silent.iter().map(|(node, since)| (*since, *node)).collect();
         silent.sort_unstable();
-        while let Some((since, node)) = silent.pop().filter(|_| self.mid_run) {
+        while self.mid_run
+            && let Some((since, node)) = silent.pop()
+        {
             let next = silent.last().map_or(Duration::ZERO, |next| next.0);
-            steps.push(Preparation::Beat(
-                NmtState::Operational.heartbeat(node),
-                (since - next).min(LONGEST_STRETCH * 2),
-            ));
+            let silence = (since - next).min(MAX_ADVANCE * 2);
+            steps.push(Preparation::LastHeartbeat(NmtState::Operational.heartbeat(node), silence));
         }
         if self.mid_run && facts.toggle == Some(true) {
             steps.push(Preparation::Send(Frame::remote(evidence.id.error_control(), 1)));
         }
-        steps
-            .extend((nmt == Some(NmtState::Stopped)).then_some(Preparation::Nmt(NmtCommand::Stop)));
+        if nmt == Some(NmtState::Stopped) {
+            steps.push(Preparation::Nmt(NmtCommand::Stop));
+        }
     }
 }
 
@@ -192,13 +192,9 @@ fn nmt_state(evidence: &Evidence, findings: &mut Findings) -> Option<NmtState> {
 
 fn drive_state(evidence: &Evidence, findings: &mut Findings) -> Option<DriveState> {
     let commanded = evidence.facts.controlword.and_then(|(word, line)| {
-        let state = match DriveCommand::from_controlword(word) {
-            DriveCommand::EnableOperation => DriveState::OperationEnabled,
-            DriveCommand::SwitchOn => DriveState::SwitchedOn,
-            DriveCommand::Shutdown => DriveState::ReadyToSwitchOn,
-            _ => return None,
-        };
-        Some((state, line, "control"))
+        let state = DriveCommand::from_controlword(word).target();
+        // A model starts in that state anyway.
+        (state != DriveState::SwitchOnDisabled).then_some((state, line, "control"))
     });
     let shown = evidence.facts.drive.map(|(state, line)| (state, line, "status"));
     let (state, line, word) = shown.or(commanded)?;

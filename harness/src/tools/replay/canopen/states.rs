@@ -2,56 +2,69 @@
 
 use std::collections::{BTreeMap, VecDeque};
 
-use canrig_wire::canopen::standard_names::STATUSWORD;
+use canrig_wire::canopen::objects::{MODE_DISPLAY, STATUSWORD};
 use canrig_wire::canopen::{Direction, DriveState, NmtState};
 use canrig_wire::node::Reading;
 use canrig_wire::od::Address;
 use canrig_wire::{CanId, Duration, Frame, Instant};
 
-use super::{Device, Future};
-use crate::tools::replay::findings::{Divergence, Sent};
-use crate::tools::replay::timeline::Entry;
+use super::{CanopenReplay, Lookahead};
+use crate::tools::replay::{Divergence, LogEntry, ModelFrame};
 
-pub(super) const MODE_DISPLAY: Address = Address::new(0x6061, 0);
-/// The most that a model is hurried to reach what its device has reached.
-pub(super) const LONGEST_STRETCH: Duration = Duration::from_secs(60);
+/// The most that a model's clock is advanced so that it reaches the state of its device.
+pub(super) const MAX_ADVANCE: Duration = Duration::from_secs(60);
 
-/// The states that a frame tells, or that a model is in.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
-pub(crate) struct Shown {
-    pub(crate) nmt: Option<NmtState>,
-    /// The inner `None` is a status word that spells no state.
-    pub(crate) drive: Option<Option<DriveState>>,
-    pub(crate) mode: Option<i8>,
+/// What the state bits of a status word say.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum StateBits {
+    State(DriveState),
+    Invalid,
 }
 
-impl Shown {
+/// The states that a frame reports, or that a model is in. `None` is "not reported".
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+pub(super) struct NodeState {
+    pub(super) nmt: Option<NmtState>,
+    pub(super) drive: Option<StateBits>,
+    pub(super) mode: Option<i8>,
+}
+
+impl NodeState {
     /// Takes in an object's value, if it is a state.
-    pub(crate) fn with(mut self, address: Address, raw: u64) -> Self {
+    pub(super) fn with(mut self, address: Address, raw: u64) -> Self {
         match address {
-            STATUSWORD => self.drive = Some(DriveState::from_statusword(raw as u16)),
+            STATUSWORD => {
+                let state = DriveState::from_statusword(raw as u16);
+                self.drive = Some(state.map_or(StateBits::Invalid, StateBits::State));
+            }
             MODE_DISPLAY => self.mode = Some(raw as i8),
             _ => {}
         }
         self
     }
 
-    fn fits(self, model: Self) -> bool {
-        self.nmt.is_none_or(|_| self.nmt == model.nmt)
-            && self.drive.is_none_or(|_| self.drive == model.drive)
-            && self.mode.is_none_or(|_| self.mode == model.mode)
+    pub(super) fn drive_state(self) -> Option<DriveState> {
+        if let Some(StateBits::State(state)) = self.drive { Some(state) } else { None }
     }
 
-    /// Those of the model's states that `device` has otherwise.
+    fn fits(self, model: Self) -> bool {
+        (self.nmt.is_none() || self.nmt == model.nmt)
+            && (self.drive.is_none() || self.drive == model.drive)
+            && (self.mode.is_none() || self.mode == model.mode)
+    }
+
+    /// Names the model's states that differ from those of `device`.
     fn against(self, device: Self) -> String {
-        let nmt = self.nmt.filter(|_| device.nmt.is_some() && device.nmt != self.nmt);
-        let drive = self.drive.filter(|_| device.drive.is_some() && device.drive != self.drive);
-        let mode = self.mode.filter(|_| device.mode.is_some() && device.mode != self.mode);
+        fn other<T: PartialEq>(model: Option<T>, device: Option<T>) -> Option<T> {
+            if device.is_some() && device != model { model } else { None }
+        }
         let words = [
-            nmt.map(|state| format!("the NMT state {state}")),
-            drive
-                .map(|state| state.map_or("no drive state".into(), |it| format!("the state {it}"))),
-            mode.map(|mode| format!("the mode {mode}")),
+            other(self.nmt, device.nmt).map(|state| format!("the NMT state {state}")),
+            other(self.drive, device.drive).map(|bits| match bits {
+                StateBits::State(state) => format!("the state {state}"),
+                StateBits::Invalid => "no drive state".into(),
+            }),
+            other(self.mode, device.mode).map(|mode| format!("the mode {mode}")),
         ];
         let words: Vec<String> = words.into_iter().flatten().collect();
         if words.is_empty() { "a later state".into() } else { words.join(" and ") }
@@ -61,88 +74,88 @@ impl Shown {
 #[derive(Default)]
 pub(super) struct States {
     /// The model's recent states, each with its serial number and its start.
-    model: VecDeque<(u64, Instant, Shown)>,
+    model: VecDeque<(u64, Instant, NodeState)>,
     /// The device's frames, until the model has had its time to catch up.
-    pending: VecDeque<(Entry, Shown, Option<Sent>)>,
+    pending: VecDeque<(LogEntry, NodeState, Option<ModelFrame>)>,
     /// How far each identifier has shown the model's states; it cannot go back.
     reached: BTreeMap<CanId, u64>,
 }
 
-impl Device {
-    pub(super) fn state(&self) -> Shown {
-        let nmt = match self.actor.probe("nmt") {
+impl CanopenReplay {
+    pub(super) fn state(&self) -> NodeState {
+        let nmt = match self.runner.probe("nmt") {
             Some(Reading::Word(word)) if word == "operational" => NmtState::Operational,
             Some(Reading::Word(word)) if word == "pre_operational" => NmtState::PreOperational,
             Some(Reading::Word(word)) if word == "stopped" => NmtState::Stopped,
             _ => NmtState::BootUp,
         };
         let objects = [(STATUSWORD, "6041:00"), (MODE_DISPLAY, "6061:00")];
-        objects.into_iter().fold(
-            Shown { nmt: Some(nmt), ..Shown::default() },
-            |shown, (at, name)| {
-                let value = self.model.dictionary().get(at).and_then(|_| self.actor.number(name));
-                value.map_or(shown, |value| shown.with(at, value as u64))
-            },
-        )
+        let shown = NodeState { nmt: Some(nmt), ..NodeState::default() };
+        objects.into_iter().fold(shown, |shown, (at, name)| {
+            let value = self.model.dictionary().get(at).and_then(|_| self.runner.number(name));
+            value.map_or(shown, |value| shown.with(at, value as u64))
+        })
     }
 
     pub(super) fn note_state(&mut self) {
-        let (state, last) = (self.state(), self.states.model.back().copied());
+        let state = self.state();
+        let last = self.states.model.back().copied();
         if last.is_none_or(|last| last.2 != state) {
             if last.is_some_and(|last| last.2.nmt != state.nmt) {
-                self.disturbed = self.actor.now();
+                self.reconfigured = self.runner.now();
             }
             let serial = last.map_or(0, |last| last.0 + 1);
-            self.states.model.push_back((serial, self.actor.now(), state));
+            self.states.model.push_back((serial, self.runner.now(), state));
         }
     }
 
     /// The states in a frame of one of the model's transmit PDOs.
-    pub(super) fn shown_by_pdo(&self, frame: &Frame) -> Shown {
-        let pdo = self.wiring.pdo(Direction::Transmit, frame.id());
+    pub(super) fn state_in_pdo(&self, frame: &Frame) -> NodeState {
+        let pdo = self.comm.pdo(Direction::Transmit, frame.id());
         let signals =
             pdo.into_iter().flat_map(|(slot, setup)| setup.signals(self.id, slot, *frame));
-        signals.fold(Shown::default(), |shown, signal| shown.with(signal.address, signal.raw))
+        signals.fold(NodeState::default(), |shown, signal| shown.with(signal.address, signal.raw))
     }
 
     /// Whether two values differ in a state, so that [`require`](Self::require) decides on them.
     pub(super) fn is_judged_as_state(&self, address: Address, device: u64, model: u64) -> bool {
-        let shown = |raw| Shown::default().with(address, raw);
+        let shown = |raw| NodeState::default().with(address, raw);
         !self.findings.strict && shown(device) != shown(model)
     }
 
     /// The device shows these states, so the model must be in them at about this time.
     pub(super) fn require(
         &mut self,
-        entry: &Entry,
-        shown: Shown,
-        model: Option<Sent>,
-        future: Future<'_>,
+        entry: &LogEntry,
+        shown: NodeState,
+        model: Option<ModelFrame>,
+        coming: Lookahead<'_>,
     ) {
         // The master may act on what it has seen, so the model must have come as far.
         while self.find_state(entry, shown).is_none()
-            && self.actor.run_ahead(self.timing.tolerance / 2)
+            && self.runner.run_ahead(self.timing.tolerance / 2)
         {
-            self.collect(None, future);
+            self.collect(None, coming);
         }
-        if self.stretches && self.find_state(entry, shown).is_none() {
-            self.stretch(future, |device| shown.fits(device.state()));
+        if self.may_catch_up && self.find_state(entry, shown).is_none() {
+            self.catch_up(coming, |device| shown.fits(device.state()));
         }
         self.states.pending.push_back((*entry, shown, model));
     }
 
     /// Gives the model the time that may have passed between two frames of an untimed capture.
-    pub(super) fn stretch(&mut self, future: Future<'_>, done: impl Fn(&Self) -> bool) {
-        let limit = self.actor.age() + LONGEST_STRETCH;
-        while !done(self) && self.stretches {
-            // Once it was in vain, the two have parted and more time will not help.
-            self.stretches = self.actor.hurry(limit);
-            self.collect(None, future);
+    pub(super) fn catch_up(&mut self, coming: Lookahead<'_>, done: impl Fn(&Self) -> bool) {
+        let limit = self.runner.model_time() + MAX_ADVANCE;
+        while !done(self) && self.may_catch_up {
+            // If a whole minute did not help, the model has diverged, and gets no more.
+            self.may_catch_up = self.runner.advance(limit);
+            self.collect(None, coming);
         }
     }
 
-    fn find_state(&self, entry: &Entry, shown: Shown) -> Option<u64> {
-        let (states, tolerance) = (&self.states, self.timing.tolerance);
+    fn find_state(&self, entry: &LogEntry, shown: NodeState) -> Option<u64> {
+        let states = &self.states;
+        let tolerance = self.timing.tolerance;
         let reached = states.reached.get(&entry.frame.id()).copied().unwrap_or(0);
         let ends = states.model.iter().skip(1).map(|next| next.1).chain([Instant::NEVER]);
         let mut spans = states.model.iter().zip(ends);

@@ -1,12 +1,11 @@
-//! A first look at a capture, for how its devices stand when it begins.
+//! A first pass over a capture, for the state of its devices at the start.
 
 use canrig_wire::Instant;
 
 use super::evidence::Evidence;
 use crate::observe::decode::{Decoder, Message};
 use crate::observe::network::Network;
-use crate::tools::replay::settings::Timing;
-use crate::tools::replay::timeline::Entry;
+use crate::tools::replay::{LogEntry, Timing};
 
 pub(crate) struct Survey {
     decoder: Decoder,
@@ -23,7 +22,7 @@ impl Survey {
         Self { decoder: network.decoder(), nodes: nodes.collect(), syncs: 0 }
     }
 
-    pub(crate) fn observe(&mut self, entry: &Entry) {
+    pub(crate) fn observe(&mut self, entry: &LogEntry) {
         let message = self.decoder.read(&entry.frame);
         self.syncs += u64::from(matches!(message, Message::Sync { .. }));
         for (_, evidence) in &mut self.nodes {

@@ -1,71 +1,69 @@
-//! Bringing a model to where its device stands, before the capture's clock starts.
+//! Bringing a model to the state of its device, before the capture's clock starts.
 
-use canrig_wire::canopen::sdo::{Initiate, Request, Response};
-use canrig_wire::canopen::standard_names::CONTROLWORD;
-use canrig_wire::canopen::{AbortCode, DriveCommand, DriveState, Nmt};
+use canrig_wire::canopen::objects::CONTROLWORD;
+use canrig_wire::canopen::sdo::client::{SdoClient, SdoError, SdoOptions};
+use canrig_wire::canopen::{DriveState, Nmt, Statusword};
 use canrig_wire::od::Address;
-use canrig_wire::{Duration, Frame, Instant};
+use canrig_wire::{Duration, Instant};
 
-use super::states::LONGEST_STRETCH;
-use super::{Device, Future, Preparation};
-use crate::tools::replay::Outside;
-use crate::tools::replay::timeline::Ahead;
+use super::states::MAX_ADVANCE;
+use super::{CanopenReplay, Lookahead, Preparation};
+use crate::tools::replay::{Ahead, ExternalChange};
 
-/// The time that a model gets for a command, and between two looks at it.
+/// The time that a model gets for a command, and between two checks of its state.
 const MOMENT: Duration = Duration::from_millis(10);
 
-impl Device {
+impl CanopenReplay {
     pub(super) fn warm_up(&mut self, ahead: &Ahead) {
-        self.hurry_to_boot_up();
-        if self.start.awake {
+        self.advance_to_boot_up();
+        if self.start.booted {
             let planned = std::mem::take(&mut self.start.preparations);
             self.start.preparations =
                 planned.into_iter().filter_map(|it| self.prepare(it)).collect();
-            self.actor.sent.clear();
-            self.rewire();
-            self.disturbed = Instant::ZERO;
+            self.runner.sent.clear();
+            self.reread_setup();
+            self.reconfigured = Instant::ZERO;
         }
-        self.collect(None, Future(None, ahead));
+        self.collect(None, Lookahead(None, ahead));
     }
 
-    /// Does it, and gives back what was done, if it worked.
+    /// Carries it out. Returns what was done, or nothing if the model refused.
     fn prepare(&mut self, preparation: Preparation) -> Option<Preparation> {
         let mut failure = None;
         match &preparation {
             Preparation::Write(address, value) => {
-                failure = self
-                    .write(*address, *value)
-                    .err()
-                    .map(|code| format!("the write to {address}: {code}"));
+                failure = self.write(*address, *value).err().map(|error| match error {
+                    SdoError::Abort(code) => format!("the write to {address}: {code}"),
+                    error => format!("the write to {address}: {error}"),
+                });
             }
             Preparation::Nmt(command) => {
-                self.actor.hear(&Nmt { command: *command, node: Some(self.id) }.emit());
+                self.runner.receive(&Nmt { command: *command, node: Some(self.id) }.emit());
             }
             Preparation::State(state) => {
                 failure = (!self.reach(*state)).then(|| format!("the state {state}"));
             }
             Preparation::Trip(code) => {
-                failure = self.actor.undergo(Outside::cause(code, true)).err().map(|it| it.message);
-                self.actor.happened.pop();
+                failure =
+                    self.runner.apply(ExternalChange::cause(code, true)).err().map(|it| it.message);
+                self.runner.applied.pop();
                 self.trips.began(code.clone(), self.start.fault_is_guessed);
                 self.pass_until(|device| {
-                    device.state().drive.flatten().is_none_or(|it| it == DriveState::Fault)
+                    device.state().drive_state().is_none_or(|it| it == DriveState::Fault)
                 });
             }
-            Preparation::Send(frame) => _ = self.actor.hear(frame),
-            Preparation::Beat(frame, silence) => {
-                let heard = self.actor.hear(frame);
-                self.pass(if heard { *silence } else { Duration::ZERO });
-                return heard.then_some(preparation);
+            Preparation::Send(frame) => _ = self.runner.receive(frame),
+            Preparation::LastHeartbeat(frame, silence) => {
+                let received = self.runner.receive(frame);
+                self.pass(if received { *silence } else { Duration::ZERO });
+                return received.then_some(preparation);
             }
             Preparation::Wait(time) => self.pass(*time),
             Preparation::Settle => {
-                const TARGET_REACHED: i64 = 1 << 10;
-                let since = self.actor.age();
-                let settled = self.pass_until(|it| {
-                    it.actor.number("6041").is_none_or(|word| word & TARGET_REACHED != 0)
-                });
-                return settled.then(|| Preparation::Wait(self.actor.age() - since));
+                let since = self.runner.model_time();
+                let reached = |word| Statusword(word as u16).has(Statusword::TARGET_REACHED);
+                let settled = self.pass_until(|it| it.runner.number("6041").is_none_or(reached));
+                return settled.then(|| Preparation::Wait(self.runner.model_time() - since));
             }
         }
         self.pass_until(|_| true);
@@ -74,36 +72,39 @@ impl Device {
         None
     }
 
-    fn write(&mut self, address: Address, value: u32) -> Result<(), AbortCode> {
+    fn write(&mut self, address: Address, value: u32) -> Result<(), SdoError> {
         let entry = self.model.dictionary().get(address);
         let size = entry.and_then(|entry| entry.data_type.size()).unwrap_or(4).min(4);
-        let start = Initiate::for_data(&value.to_le_bytes()[..size]);
-        self.actor.sent.clear();
-        self.actor
-            .hear(&Frame::with(self.id.sdo_request(), Request::Download { address, start }.emit()));
-        let (id, limit) = (self.id.sdo_response(), self.actor.age() + self.timing.reply);
-        while self.actor.sent.iter().all(|frame| frame.id() != id) && self.actor.hurry(limit) {}
-        let reply = self.actor.sent.iter().find(|frame| frame.id() == id);
-        match reply.map(|frame| Response::parse(&frame.word().to_le_bytes())) {
-            Some(Response::Abort { code, .. }) => Err(code),
-            _ => Ok(()),
+        let data = &value.to_le_bytes()[..size];
+        let options = SdoOptions { timeout: self.timing.reply, ..SdoOptions::default() };
+        let mut client = SdoClient::download(self.id, address, data, options).single_exchange();
+        self.runner.sent.clear();
+        loop {
+            while let Some(request) = client.poll_transmit() {
+                self.runner.receive(&request);
+            }
+            if let Some(result) = client.poll_result() {
+                return result.map(drop);
+            }
+            let deadline = client.poll_timeout(self.runner.model_time());
+            let replied = self.runner.sent.drain(..).any(|frame| client.handle_frame(&frame));
+            if !replied && !self.runner.advance(deadline) {
+                client.handle_timeout();
+            }
         }
     }
 
     fn reach(&mut self, goal: DriveState) -> bool {
-        let path = [
-            (DriveCommand::Shutdown, DriveState::ReadyToSwitchOn),
-            (DriveCommand::SwitchOn, DriveState::SwitchedOn),
-            (DriveCommand::EnableOperation, DriveState::OperationEnabled),
-            (DriveCommand::QuickStop, DriveState::QuickStopActive),
-        ];
-        let is = |device: &Self, state| device.state().drive == Some(Some(state));
-        let first = if goal == DriveState::QuickStopActive { 3 } else { 0 };
-        for (command, state) in path.into_iter().skip(first) {
-            if self.write(CONTROLWORD, command as u32).is_err()
-                || !self.pass_until(|it| is(it, state))
-                || state == goal
-            {
+        let is = |device: &Self, state| device.state().drive_state() == Some(state);
+        // For a quick stop, an earlier preparation has enabled the drive.
+        let mut state = match goal {
+            DriveState::QuickStopActive => DriveState::OperationEnabled,
+            _ => DriveState::SwitchOnDisabled,
+        };
+        while let Some(command) = state.command_towards(goal) {
+            state = state.leads_to(command);
+            let written = self.write(CONTROLWORD, command as u32).is_ok();
+            if !written || !self.pass_until(|it| is(it, state)) {
                 break;
             }
         }
@@ -111,17 +112,17 @@ impl Device {
     }
 
     fn pass(&mut self, time: Duration) {
-        let until = self.actor.age() + time;
-        while self.actor.hurry(until) {}
-        self.actor.sent.clear();
+        let until = self.runner.model_time() + time;
+        while self.runner.advance(until) {}
+        self.runner.sent.clear();
     }
 
-    /// Lets a moment pass for the model, and more until `done`. Says whether it came to that.
+    /// Runs the model for a moment, and on until `done`. Says whether `done` came true in time.
     fn pass_until(&mut self, done: impl Fn(&Self) -> bool) -> bool {
-        let limit = self.actor.age() + LONGEST_STRETCH;
+        let limit = self.runner.model_time() + MAX_ADVANCE;
         loop {
             self.pass(MOMENT);
-            if done(self) || self.actor.age() >= limit {
+            if done(self) || self.runner.model_time() >= limit {
                 return done(self);
             }
         }

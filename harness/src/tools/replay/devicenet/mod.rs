@@ -1,7 +1,7 @@
 //! A DeviceNet slave beside its model.
 //!
-//! Answers pair off one to one. What a slave sends by its own clock cannot, so that is only held to
-//! go on while the model's does. The state in all inputs is compared with an allowance for time.
+//! Replies are paired one to one. Productions and heartbeats follow the slave's own clock, so they
+//! must only go on while the model's do. The state in the inputs may be a little early or late.
 
 mod replies;
 mod start;
@@ -9,43 +9,49 @@ mod streams;
 #[cfg(test)]
 mod tests;
 
-use canrig_wire::devicenet::{DuplicateCheck, Identifier, MacId, Purpose};
+use std::collections::BTreeSet;
+
+use canrig_wire::devicenet::{DuplicateCheck, Identifier, MacId, Path, Purpose, Service};
 use canrig_wire::node::Reading;
+use canrig_wire::od::Address;
 use canrig_wire::{Duration, Frame, Instant};
 use streams::{Liveness, States};
 
-use super::actor::Actor;
-use super::exchange::Exchange;
-use super::findings::{Divergence, Findings, Sent};
-use super::settings::Timing;
-use super::timeline::{Ahead, Entry};
-use super::{History, Outside, Role, Settings, Twin};
+use super::{
+    Ahead, Divergence, Findings, History, LogEntry, ModelFrame, ModelRunner, NodeReplay,
+    ReplayOptions, Role, Timing, Unpaired,
+};
 use crate::Error;
 use crate::observe::decode::Message;
 use crate::observe::decode::devicenet::{DeviceNetMessage, Meaning, Tracker};
 use crate::observe::network::Member;
 
-/// Schneider's vendor id. A check with another comes from a rival for the MAC id.
-const VENDOR: u16 = 243;
+/// The bit that marks the service code of a response.
+const RESPONSE: u8 = 0x80;
 /// How much longer than its model a card may take to start.
 const START_TIME: Duration = Duration::from_secs(10);
 
-struct Slave {
+struct DeviceNetReplay {
     /// Its place in the network.
     index: usize,
     mac: MacId,
-    actor: Actor,
+    runner: ModelRunner,
     timing: Timing,
     /// For the names and types of attributes.
     names: Tracker,
+    /// A duplicate MAC id check with another vendor id comes from another device.
+    vendor: Option<u16>,
     /// The serial number in the device's first duplicate check.
     serial: Option<u32>,
     /// The line and the time of the latest frame.
     last: (u64, Instant),
     /// Whether the device's next frames may answer something from before the capture.
     early_until: Instant,
-    exchange: Exchange<()>,
-    written: replies::Written,
+    unpaired: Unpaired<()>,
+    /// The attributes that the capture has set, so that their values are known.
+    written: BTreeSet<Path>,
+    /// The parameters that the user lets differ.
+    ignored: Vec<Address>,
     states: States,
     productions: Liveness,
     heartbeats: Liveness,
@@ -58,39 +64,42 @@ struct Slave {
     history: History,
 }
 
-/// The twin of a member, brought to where the capture starts.
-pub(super) fn twin(
+/// Builds a member's model, and brings it to the state in which the capture starts.
+pub(super) fn node_replay(
     member: &Member,
     index: usize,
-    (settings, timing): (&Settings, Timing),
+    timing: Timing,
+    options: &ReplayOptions,
     ahead: &Ahead,
-) -> Result<Box<dyn Twin>, Error> {
-    let (own, mac) = (&settings.nodes[index], MacId::from_low_bits(member.setup.id));
+) -> Result<Box<dyn NodeReplay>, Error> {
+    let own = &options.nodes[index];
+    let mac = MacId::from_low_bits(member.setup.id);
     if own.nmt.is_some() || own.drive.is_some() {
-        return Err(Error::Usage(format!(
-            "{}: --nmt and --state are for CANopen nodes",
-            member.name
-        )));
+        let name = &member.name;
+        return Err(Error::Usage(format!("{name}: --nmt and --state are for CANopen nodes")));
     }
-    let mut findings = Findings { strict: settings.strict, ..Findings::default() };
-    let opening = start::Opening::survey(mac, ahead);
-    let (mut commissioned, mut history) = (member.clone(), History::default());
-    history.start.params = opening.params(member, settings, &mut findings);
+    let mut findings = Findings { strict: options.strict, ..Findings::default() };
+    let initial = start::InitialState::survey(mac, ahead);
+    let mut commissioned = member.clone();
+    let mut history = History::default();
+    history.start.params = initial.params(member, options, &mut findings);
     commissioned.setup.params.splice(0..0, history.start.params.clone());
     let last = ahead.front().map_or((0, Instant::ZERO), |entry| (entry.line, entry.time));
     let mut names = Tracker::default();
     names.add(mac, &member.model, commissioned.assembly());
-    let mut slave = Slave {
+    let mut slave = DeviceNetReplay {
         index,
         mac,
-        actor: Actor::new(&commissioned, own.happenings.clone(), last.1)?,
+        runner: ModelRunner::new(&commissioned, own.happenings.clone(), last.1)?,
         timing,
         names,
+        vendor: member.model.devicenet_card().map(|card| card.vendor_id),
         serial: None,
         last,
         early_until: Instant::ZERO,
-        exchange: Exchange::default(),
-        written: replies::Written::new(own.ignored.clone()),
+        unpaired: Unpaired::default(),
+        written: BTreeSet::new(),
+        ignored: own.ignored.clone(),
         states: States::new(timing.report),
         productions: Liveness::new(timing.reply),
         heartbeats: Liveness::new(timing.reply),
@@ -100,23 +109,23 @@ pub(super) fn twin(
         findings,
         history,
     };
-    slave.warm_up(&opening, member, settings, ahead);
+    slave.warm_up(&initial, member, options, ahead);
     Ok(Box::new(slave))
 }
 
-impl Twin for Slave {
-    fn play(&mut self, entry: &Entry, message: &Message, ahead: &Ahead) -> Role {
-        while self.actor.step(entry.time) {
+impl NodeReplay for DeviceNetReplay {
+    fn play(&mut self, entry: &LogEntry, message: &Message, ahead: &Ahead) -> Role {
+        while self.runner.step(entry.time) {
             self.collect(None, Some(entry), ahead);
         }
-        self.exchange.expire(entry.time, &mut self.findings);
+        self.unpaired.expire(entry.time, &mut self.findings);
         self.states.expire(entry.time, &mut self.findings);
         self.last = (entry.line, entry.time);
         let telegram = match message {
             Message::DeviceNet(telegram) if telegram.mac == Some(self.mac) => telegram,
             // A card that detects the bit rate needs some frame.
             _ => {
-                self.actor.hear(&entry.frame);
+                self.runner.receive(&entry.frame);
                 self.collect(None, None, ahead);
                 return Role::Ignored;
             }
@@ -126,26 +135,27 @@ impl Twin for Slave {
             return Role::Own(self.index);
         }
         // Recorded acknowledgements belong to the device's productions; the model's get their own.
-        if matches!(telegram.meaning, Meaning::Io(Purpose::Acknowledge, _)) {
-            return Role::Ignored;
+        match &telegram.meaning {
+            Meaning::Io(Purpose::Acknowledge, _) => return Role::Ignored,
+            Meaning::Io(Purpose::Poll, _) => self.last_poll = Some(entry.frame),
+            Meaning::Request(request) if request.service == Service::SET => {
+                self.written.extend(request.attribute().map(|(path, _)| path));
+            }
+            _ => {}
         }
-        if matches!(telegram.meaning, Meaning::Io(Purpose::Poll, _)) {
-            self.last_poll = Some(entry.frame);
-        }
-        self.written.note(telegram);
         let matters = self.is_online() || matches!(telegram.meaning, Meaning::Check(_));
-        self.actor.hear(&entry.frame);
+        self.runner.receive(&entry.frame);
         self.collect(Some(entry.frame), None, ahead);
         if matters { Role::BusFrame } else { Role::Ignored }
     }
 
     fn finish(&mut self) {
         let end = self.last.1;
-        self.exchange.close(end - self.timing.tolerance, &mut self.findings);
+        self.unpaired.close(end - self.timing.tolerance, &mut self.findings);
         // The model may be a little behind, which one more poll would have shown.
-        while self.actor.step(end + self.timing.tolerance) {}
-        self.last_poll.inspect(|poll| _ = self.actor.hear(poll));
-        for frame in std::mem::take(&mut self.actor.sent) {
+        while self.runner.step(end + self.timing.tolerance) {}
+        self.last_poll.inspect(|poll| _ = self.runner.receive(poll));
+        for frame in std::mem::take(&mut self.runner.sent) {
             self.states.excuse(self.state_in(&frame));
         }
         self.states.close(end, &mut self.findings);
@@ -156,16 +166,18 @@ impl Twin for Slave {
     }
 
     fn history(&self) -> History {
-        History { happenings: self.actor.happened.clone(), ..self.history.clone() }
+        History { happenings: self.runner.applied.clone(), ..self.history.clone() }
     }
 }
 
-impl Slave {
+impl DeviceNetReplay {
     fn is_own(&mut self, telegram: &DeviceNetMessage) -> bool {
         match telegram.meaning {
-            // Before its first request, a response is a rival's too.
-            Meaning::Check(DuplicateCheck { response, vendor: VENDOR, serial }) => {
-                let expected = self.exchange.has(self.mac.id(Purpose::DuplicateCheck));
+            // Before the device's first request, a response comes from another device too.
+            Meaning::Check(DuplicateCheck { response, vendor, serial })
+                if self.vendor == Some(vendor) =>
+            {
+                let expected = self.unpaired.has(self.mac.id(Purpose::DuplicateCheck));
                 self.serial = self.serial.or((expected || !response).then_some(serial));
                 self.serial == Some(serial)
             }
@@ -175,20 +187,20 @@ impl Slave {
     }
 
     fn is_online(&self) -> bool {
-        self.actor.probe("ns_led").is_some_and(|led| led != Reading::Word("off".into()))
+        self.runner.probe("ns_led").is_some_and(|led| led != Reading::Word("off".into()))
     }
 
     fn is_heartbeat(&self, frame: &Frame) -> bool {
         frame.id() == self.mac.id(Purpose::Response)
-            && frame.data().starts_with(&[self.mac.get(), 0xCD])
+            && frame.data().starts_with(&[self.mac.get(), Service::HEARTBEAT.0 | RESPONSE])
     }
 
     /// Takes in what the model has just done. `present` is a frame that has not been played yet.
-    fn collect(&mut self, cause: Option<Frame>, present: Option<&Entry>, ahead: &Ahead) {
-        while !self.actor.sent.is_empty() {
-            let frame = self.actor.sent.remove(0);
-            let sent = Sent { time: self.actor.now(), frame, line: self.last.0, cause };
-            let future = present.into_iter().chain(ahead);
+    fn collect(&mut self, cause: Option<Frame>, present: Option<&LogEntry>, ahead: &Ahead) {
+        while !self.runner.sent.is_empty() {
+            let frame = self.runner.sent.remove(0);
+            let sent = ModelFrame { time: self.runner.now(), frame, line: self.last.0, cause };
+            let coming = present.into_iter().chain(ahead);
             self.states.model_showed(self.state_in(&frame), sent);
             let reserved = Identifier::reserved(frame.id());
             match reserved.map(|(purpose, _)| purpose) {
@@ -203,35 +215,37 @@ impl Slave {
                 Some(Purpose::Production) => {
                     self.productions.model_sent(sent, &mut self.findings);
                     // It is acknowledged if the device's nearest production is.
-                    let (since, last) = (sent.time - self.acknowledged.0, self.acknowledged.1);
-                    let until = sent.time + since.min(self.timing.tolerance);
-                    let soon = future.clone().take_while(|it| it.time <= until);
+                    let (produced, last) = self.acknowledged;
+                    let until = sent.time + (sent.time - produced).min(self.timing.tolerance);
+                    let soon = coming.clone().take_while(|it| it.time <= until);
                     let next = soon.clone().position(|it| it.frame.id() == frame.id());
-                    if next.map_or(last, |place| self.is_acknowledged(future.skip(place + 1))) {
-                        self.actor.hear(&Frame::with(self.mac.id(Purpose::Acknowledge), []));
+                    if next.map_or(last, |place| self.is_acknowledged(coming.skip(place + 1))) {
+                        self.runner.receive(&Frame::with(self.mac.id(Purpose::Acknowledge), []));
                     }
                 }
                 Some(Purpose::DuplicateCheck) if cause.is_none() => {
                     // The model waits for a device that takes longer to start.
-                    let soon = future.take_while(|it| it.time <= sent.time + START_TIME);
+                    let soon = coming.take_while(|it| it.time <= sent.time + START_TIME);
                     let theirs = soon.into_iter().find(|it| it.frame.id() == frame.id());
                     let time = theirs.map_or(sent.time, |it| it.time);
-                    self.actor.hold(time);
-                    self.exchange.offer(Sent { time, ..sent }, time + self.timing.reply, |_| false);
+                    self.runner.hold(time);
+                    self.unpaired.offer(
+                        ModelFrame { time, ..sent },
+                        time + self.timing.reply,
+                        |_| false,
+                    );
                 }
                 _ if self.is_heartbeat(&frame) => {
                     self.heartbeats.model_sent(sent, &mut self.findings)
                 }
                 _ => {
-                    if let Some((entry, ())) =
-                        self.exchange.offer(sent, sent.time + self.timing.reply, |_| true)
+                    let waiting =
+                        self.unpaired.offer(sent, sent.time + self.timing.reply, |_| true);
+                    if let Some((entry, ())) = waiting
                         && entry.frame != frame
                     {
-                        self.findings.diverge(Divergence::at(
-                            entry,
-                            "the reply differs",
-                            Some(sent),
-                        ));
+                        let differs = Divergence::at(entry, "the reply differs", Some(sent));
+                        self.findings.diverge(differs);
                     }
                 }
             }
@@ -239,13 +253,13 @@ impl Slave {
     }
 
     /// Whether an acknowledgement comes before the next production. The capture's end counts as one.
-    fn is_acknowledged<'a>(&self, later: impl Iterator<Item = &'a Entry>) -> bool {
+    fn is_acknowledged<'a>(&self, later: impl Iterator<Item = &'a LogEntry>) -> bool {
         let ids = [Purpose::Acknowledge, Purpose::Production].map(|purpose| self.mac.id(purpose));
         let mut later = later.map(|it| it.frame.id()).peekable();
         later.peek().is_none() || later.find(|id| ids.contains(id)) == Some(ids[0])
     }
 
-    fn compare(&mut self, entry: &Entry, telegram: &DeviceNetMessage, ahead: &Ahead) {
+    fn compare(&mut self, entry: &LogEntry, telegram: &DeviceNetMessage, ahead: &Ahead) {
         self.findings.compared += 1;
         self.states.device_showed(self.state_in(&entry.frame), *entry);
         match &telegram.meaning {
@@ -255,35 +269,35 @@ impl Slave {
                 self.productions.device_sent(*entry, &mut self.findings);
             }
             Meaning::Heartbeat(_) => self.heartbeats.device_sent(*entry, &mut self.findings),
-            _ => match self.exchange.take(entry.frame.id(), |_| 0) {
+            _ => match self.unpaired.take(entry.frame.id(), |_| 0) {
                 Some(sent) => self.judge(entry, telegram, sent),
                 None if entry.time < self.early_until => {}
                 // A fragment that is sent again, perhaps a little sooner than by the model.
-                None => self.exchange.wait(*entry, (), entry.time + self.timing.report),
+                None => self.unpaired.wait(*entry, (), entry.time + self.timing.report),
             },
         }
     }
 
     /// The device sends a request of its duplicate check.
-    fn device_started(&mut self, entry: &Entry, ahead: &Ahead) {
+    fn device_started(&mut self, entry: &LogEntry, ahead: &Ahead) {
         let id = entry.frame.id();
-        if self.exchange.take(id, |_| 0).is_some() {
+        if self.unpaired.take(id, |_| 0).is_some() {
             return;
         }
-        if self.is_online() || !self.actor.is_powered() {
+        if self.is_online() || !self.runner.is_powered() {
             let help = format!("if it lost its supply, say so: --set {}:power=off@TIME", self.mac);
             self.findings.diverge(Divergence::at(*entry, "the device restarts", None).help(help));
             // What follows is compared with a model that has restarted too.
-            _ = self.actor.undergo(Outside::Power { on: false });
-            _ = self.actor.undergo(Outside::Power { on: true });
+            self.runner.power_cycle();
         }
-        let limit = self.actor.age() + DuplicateCheck::WAIT;
-        while !self.actor.sent.iter().any(|frame| frame.id() == id) && self.actor.hurry(limit) {}
-        if self.actor.sent.is_empty() {
-            // A card that detects the bit rate has heard a frame, which may precede the capture.
-            self.actor.hear(&Frame::with(start::ANY_FRAME, []));
+        let limit = self.runner.model_time() + DuplicateCheck::WAIT;
+        while !self.runner.sent.iter().any(|frame| frame.id() == id) && self.runner.advance(limit) {
         }
-        if self.actor.sent.extract_if(.., |frame| frame.id() == id).count() == 0 {
+        if self.runner.sent.is_empty() {
+            // A card that detects the bit rate has received a frame, which may precede the capture.
+            self.runner.receive(&Frame::with(start::ANY_FRAME, []));
+        }
+        if self.runner.sent.extract_if(.., |frame| frame.id() == id).count() == 0 {
             self.findings.diverge(Divergence::surplus(*entry));
         }
         self.collect(None, None, ahead);

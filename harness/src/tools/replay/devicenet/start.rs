@@ -1,29 +1,29 @@
-//! How a slave stands when the capture starts, and the way there for its model.
+//! The state of a slave when the capture starts, and the steps that bring its model there.
 
 use canrig_wire::canopen::{DriveCommand, DriveState};
 use canrig_wire::devicenet::{
     Assembly, BodyFormat, Choice, Explicit, Header, Identifier, MacId, Outgoing, Path, Purpose,
-    Request, Signal, SupervisorState, attribute, class, instance,
+    Request, Service, Signal, SupervisorState, attribute, class, instance,
 };
 use canrig_wire::{CanId, Duration, Frame, Instant};
 
-use super::Slave;
+use super::{DeviceNetReplay, RESPONSE};
 use crate::observe::network::Member;
-use crate::tools::replay::findings::Findings;
-use crate::tools::replay::timeline::{Ahead, Entry};
-use crate::tools::replay::{Inference, Settings};
+use crate::tools::replay::{Ahead, Findings, Inference, LogEntry, ReplayOptions};
 
-/// What a card needs to test itself, and then to check its MAC id.
-const BOOT: [Duration; 2] = [Duration::from_millis(600), Duration::from_millis(2100)];
+const SELF_TEST: Duration = Duration::from_millis(600);
+const MAC_ID_CHECK: Duration = Duration::from_millis(2100);
 /// It shows the bit rate to a card that detects it, and means nothing.
 pub(super) const ANY_FRAME: CanId = CanId::standard(0x7E0);
 /// Enough for any usual ramp, and less than the explicit connection's timeout.
 const RAMP: Duration = Duration::from_secs(9);
+const ALLOCATED: u8 = Service::ALLOCATE.0 | RESPONSE;
+const RELEASED: u8 = Service::RELEASE.0 | RESPONSE;
 
 /// What a capture shows of a slave before the slave restarts or is allocated anew.
 #[derive(Default)]
-pub(super) struct Opening {
-    /// The first that is heard of it is its duplicate check.
+pub(super) struct InitialState {
+    /// Its first frame is its duplicate MAC id check.
     boots: bool,
     master: MacId,
     /// The connections that are in use without having been allocated.
@@ -37,25 +37,27 @@ pub(super) struct Opening {
     production_gaps: Vec<(Duration, bool)>,
 }
 
-impl Opening {
+impl InitialState {
     pub(super) fn survey(mac: MacId, ahead: &Ahead) -> Self {
         let own = ahead.iter().filter_map(|entry| {
             let (purpose, _) = Identifier::reserved(entry.frame.id()).filter(|it| it.1 == mac)?;
             Some((purpose, entry))
         });
-        let is_inputs = |(purpose, entry): &(Purpose, &Entry)| {
+        let is_inputs = |(purpose, entry): &(Purpose, &LogEntry)| {
             matches!(purpose, Purpose::PollResponse | Purpose::Production) && entry.frame.dlc() > 0
         };
         let size = own.clone().find(is_inputs).map(|(_, entry)| entry.frame.dlc());
-        let mut opening = Self { size, ..Self::default() };
-        let (mut answered, mut produced, mut acknowledged) =
-            (None::<Instant>, None::<&Entry>, false);
+        let mut initial = Self { size, ..Self::default() };
+        let mut answered: Option<Instant> = None;
+        let mut produced: Option<&LogEntry> = None;
+        let mut acknowledged = false;
         let mut asked = None;
         for (purpose, entry) in own {
             let inputs = is_inputs(&(purpose, entry));
             match (purpose, Explicit::parse(entry.frame.data())) {
+                // Bit 7 is set in a response, which does not show a restart.
                 (Purpose::DuplicateCheck, _) if entry.frame.word() & 0x80 == 0 => {
-                    opening.boots = opening.choice == Choice(0);
+                    initial.boots = initial.choice == Choice(0);
                     break;
                 }
                 (Purpose::Request | Purpose::Unconnected, Some((header, _))) => {
@@ -63,70 +65,70 @@ impl Opening {
                 }
                 (Purpose::Response, Some((_, reply))) => {
                     let Some((master, request)) = asked.take() else { continue };
-                    if matches!(reply, Explicit::Whole([0xCB, ..])) {
+                    if matches!(reply, Explicit::Whole([ALLOCATED, ..])) {
                         let chosen = Choice(request.data().get(4).copied().unwrap_or_default());
                         let adds = !chosen.meets(Choice::EXPLICIT);
-                        opening.master = if adds { master } else { opening.master };
-                        opening.choice = opening.choice | Choice(adds.into());
+                        initial.master = if adds { master } else { initial.master };
+                        initial.choice = initial.choice | Choice(adds.into());
                         break;
                     }
                     // A refusal on the unconnected identifier shows no connection.
                     if request.id() == mac.id(Purpose::Request)
-                        || matches!(reply, Explicit::Whole([0xCC]))
+                        || matches!(reply, Explicit::Whole([RELEASED]))
                     {
-                        (opening.master, opening.choice) =
-                            (master, opening.choice | Choice::EXPLICIT);
+                        initial.master = master;
+                        initial.choice = initial.choice | Choice::EXPLICIT;
                     }
                 }
                 (Purpose::Poll, _) if entry.frame.dlc() > 0 => {
-                    _ = opening.outputs.get_or_insert(entry.frame)
+                    _ = initial.outputs.get_or_insert(entry.frame)
                 }
                 (Purpose::PollResponse, _) if inputs => {
-                    opening.choice = opening.choice | Choice::EXPLICIT | Choice::POLL;
-                    opening
-                        .poll_gaps
-                        .extend(answered.replace(entry.time).map(|last| entry.time - last));
+                    initial.choice = initial.choice | Choice::EXPLICIT | Choice::POLL;
+                    let gap = answered.replace(entry.time).map(|last| entry.time - last);
+                    initial.poll_gaps.extend(gap);
                 }
                 (Purpose::Production, _) if inputs => {
-                    opening.choice = opening.choice | Choice::EXPLICIT | Choice::COS;
-                    let gap = |last: &Entry| (entry.time - last.time, last.frame == entry.frame);
-                    opening.production_gaps.extend(produced.replace(entry).map(gap));
+                    initial.choice = initial.choice | Choice::EXPLICIT | Choice::COS;
+                    let gap = |last: &LogEntry| (entry.time - last.time, last.frame == entry.frame);
+                    initial.production_gaps.extend(produced.replace(entry).map(gap));
                 }
                 (Purpose::Acknowledge, _) => acknowledged = true,
                 _ => {}
             }
-            opening.inputs = opening.inputs.or(inputs.then_some(entry.frame));
+            initial.inputs = initial.inputs.or(inputs.then_some(entry.frame));
         }
-        if opening.choice.produces() && !acknowledged {
-            opening.choice = opening.choice | Choice::NO_ACK;
+        if initial.choice.produces() && !acknowledged {
+            initial.choice = initial.choice | Choice::NO_ACK;
         }
-        opening
+        initial
     }
 
-    /// The stored settings that the capture gives away, and that the user did not give.
+    /// The stored settings that the capture shows, and that the user did not give.
     pub(super) fn params(
         &self,
         member: &Member,
-        settings: &Settings,
+        options: &ReplayOptions,
         findings: &mut Findings,
     ) -> Vec<(String, String)> {
-        let given = member.setup.params.iter().any(|(code, _)| code.eq_ignore_ascii_case("CIOA"));
+        let Some(card) = member.model.devicenet_card() else { return Vec::new() };
+        let parameter = card.assembly_parameter;
+        let given = member.setup.params.iter().any(|(it, _)| it.eq_ignore_ascii_case(parameter));
         let native = self.inputs.is_some() && self.size == Some(Assembly::Native.size());
-        if given || !native || !settings.infers(Inference::Pdo) {
+        if given || !native || !options.infers(Inference::Pdo) {
             return Vec::new();
         }
         findings.infer("the assemblies 100/101, from the size of the inputs".into());
-        vec![("CIOA".into(), "100".into())]
+        vec![(parameter.into(), Assembly::Native.output().to_string())]
     }
 
     /// The packet rates, in milliseconds: for polls the least that the longest pause allows.
     fn packet_rates(&self) -> Vec<(u16, u16)> {
-        let median = |mut gaps: Vec<Duration>| {
-            gaps.sort_unstable();
-            gaps.get(gaps.len() / 2).copied()
-        };
-        let longest = self.poll_gaps.iter().max().map(|gap| *gap / 4 + Duration::from_millis(1));
-        let polled = median(self.poll_gaps.clone()).max(longest);
+        let mut gaps = self.poll_gaps.clone();
+        gaps.sort_unstable();
+        // A connection times out after four periods.
+        let longest = gaps.last().map(|gap| *gap / 4 + Duration::from_millis(1));
+        let polled = gaps.get(gaps.len() / 2).copied().max(longest);
         let steady = self.production_gaps.iter().filter(|(_, same)| *same).map(|(gap, _)| *gap);
         // A timer step rounds up, and a logger's times jitter.
         let millis = |gap: Option<Duration>| {
@@ -142,7 +144,8 @@ impl Opening {
     /// The outputs that lead to the state in the first inputs.
     fn way_to_state(&self, id: CanId) -> Vec<Frame> {
         let Some(inputs) = self.inputs else { return Vec::new() };
-        let (status, size) = (inputs.word(), inputs.dlc());
+        let status = inputs.word();
+        let size = inputs.dlc();
         let speed = Signal::SPEED_ACTUAL.read(status);
         let frame = |command: u64, speed| {
             Frame::from_word(id, Signal::SPEED_REF.write(command, speed), size)
@@ -150,10 +153,10 @@ impl Opening {
         if size == Assembly::Native.size() {
             let enabled =
                 DriveState::from_statusword(status as u16) == Some(DriveState::OperationEnabled);
-            let enable = self
-                .outputs
-                .map_or(DriveCommand::EnableOperation as u64, |it| it.word() & !0xFFFF_0000 | 0x0F);
-            let reverse = if enable & 0x0800 == 0 { 1 } else { -1 };
+            // The master's own control word, without its speed, keeps bit 11 for the direction.
+            let word = self.outputs.map_or(0, |it| Signal::SPEED_REF.write(it.word(), 0));
+            let enable = word | DriveCommand::EnableOperation as u64;
+            let reverse = if enable & 1 << 11 == 0 { 1 } else { -1 };
             let way = [frame(DriveCommand::Shutdown as u64, 0), frame(enable, speed * reverse)];
             return way[..if enabled { 2 } else { usize::from(status & 1 == 1) }].to_vec();
         }
@@ -161,96 +164,94 @@ impl Opening {
         let channels = status & (Signal::NET_CTRL.write(0, 1) | Signal::NET_REF.write(0, 1));
         let run = Signal::RUNNING_FORWARD.read(status) | Signal::RUNNING_REVERSE.read(status) << 1;
         let is_faulted = Signal::STATE.read(status) >= SupervisorState::FaultStop as i64;
-        if is_faulted || run == 0 && self.outputs.is_some() {
-            Vec::new()
-        } else {
-            vec![frame(channels | run as u64, speed.abs())]
-        }
+        let stays = is_faulted || run == 0 && self.outputs.is_some();
+        if stays { Vec::new() } else { vec![frame(channels | run as u64, speed.abs())] }
     }
 }
 
-impl Slave {
+impl DeviceNetReplay {
     /// Brings the model to where the capture starts, and notes the steps that do the same.
     pub(super) fn warm_up(
         &mut self,
-        opening: &Opening,
+        initial: &InitialState,
         member: &Member,
-        settings: &Settings,
+        options: &ReplayOptions,
         ahead: &Ahead,
     ) {
-        if self.actor.number("bdr") == Some(0) {
+        if self.runner.number("bdr") == Some(0) {
             self.history.prelude =
-                vec![format!("send: \"{ANY_FRAME}#\""), format!("wait: {}", BOOT[1])];
+                vec![format!("send: \"{ANY_FRAME}#\""), format!("wait: {MAC_ID_CHECK}")];
         }
-        if opening.boots {
+        if initial.boots {
             return self.collect(None, None, ahead);
         }
-        self.early_until = self.actor.now() + self.timing.tolerance;
-        self.pass(BOOT[0]);
-        self.actor.hear(&Frame::with(ANY_FRAME, []));
-        self.pass(BOOT[1]);
-        if opening.choice == Choice(0) {
+        self.early_until = self.runner.now() + self.timing.tolerance;
+        self.pass(SELF_TEST);
+        self.runner.receive(&Frame::with(ANY_FRAME, []));
+        self.pass(MAC_ID_CHECK);
+        if initial.choice == Choice(0) {
             return;
         }
-        let (choice, master, name) = (opening.choice, opening.master, &member.name);
+        let InitialState { choice, master, .. } = *initial;
+        let name = &member.name;
         self.findings.infer(format!("the connections {choice}, allocated by master {master}"));
-        self.request(Purpose::Unconnected, master, &Request::allocate(choice, master), false);
+        self.send(self.request(Purpose::Unconnected, master, &Request::allocate(choice, master)));
         self.history.prelude.push(format!(
             "allocate: {{ node: {name}, connections: [{choice}], master: {master} }}"
         ));
-        let set_rate = |instance, rate: u16| {
-            Request::set(
-                Path::new(class::CONNECTION, instance, attribute::PACKET_RATE),
-                &rate.to_le_bytes(),
-            )
-        };
-        let rates = opening.packet_rates();
-        rates.iter().for_each(|(instance, _)| {
-            self.request(Purpose::Request, master, &set_rate(*instance, 0), true)
-        });
-        let way = opening.way_to_state(self.mac.id(Purpose::Poll));
-        if !way.is_empty() && settings.infers(Inference::State) {
+        let rates = initial.packet_rates();
+        // A rate of 0 turns the watchdog off while the model gets to its speed.
+        rates.iter().for_each(|(instance, _)| self.set_packet_rate(master, *instance, 0));
+        let way = initial.way_to_state(self.mac.id(Purpose::Poll));
+        if !way.is_empty() && options.infers(Inference::State) {
             self.findings.infer("the drive's state and speed, from its first inputs".into());
-            way.into_iter().for_each(|outputs| self.send(outputs, true));
+            way.into_iter().for_each(|outputs| self.send_as_step(outputs));
             self.pass(RAMP);
             self.history.prelude.push(format!("wait: {RAMP}"));
         }
-        for (instance, rate) in rates.into_iter().filter(|_| settings.infers(Inference::Heartbeat))
-        {
+        if !options.infers(Inference::Heartbeat) {
+            return;
+        }
+        for (instance, rate) in rates {
             self.findings.infer(format!(
                 "a packet rate of {rate} ms for connection {instance}, from the gaps in its frames"
             ));
-            self.request(Purpose::Request, master, &set_rate(instance, rate), true);
+            self.set_packet_rate(master, instance, rate);
         }
     }
 
-    fn request(&mut self, purpose: Purpose, mac: MacId, request: &Request, told: bool) {
-        let body = request.emit(BodyFormat::Narrow).unwrap_or_default();
-        self.send(
-            Outgoing::new(self.mac.id(purpose), Header { xid: false, mac }, body).frame(),
-            told,
-        );
+    fn set_packet_rate(&mut self, master: MacId, instance: u16, rate: u16) {
+        let path = Path::new(class::CONNECTION, instance, attribute::PACKET_RATE);
+        let set = Request::set(path, &rate.to_le_bytes());
+        self.send_as_step(self.request(Purpose::Request, master, &set));
     }
 
-    fn send(&mut self, frame: Frame, told: bool) {
-        self.history.prelude.extend(
-            told.then(|| [format!("send: \"{frame}\""), "wait: 2ms".into()]).into_iter().flatten(),
-        );
-        self.actor.hear(&frame);
+    fn request(&self, purpose: Purpose, mac: MacId, request: &Request) -> Frame {
+        let body = request.emit(BodyFormat::Narrow).unwrap_or_default();
+        Outgoing::new(self.mac.id(purpose), Header { xid: false, mac }, body).frame()
+    }
+
+    fn send_as_step(&mut self, frame: Frame) {
+        self.history.prelude.extend([format!("send: \"{frame}\""), "wait: 2ms".into()]);
+        self.send(frame);
+    }
+
+    fn send(&mut self, frame: Frame) {
+        self.runner.receive(&frame);
         self.pass(Duration::ZERO);
     }
 
     /// Lets the model's own time pass, with each production acknowledged.
     fn pass(&mut self, time: Duration) {
-        let end = self.actor.age() + time;
+        let end = self.runner.model_time() + time;
         loop {
-            for frame in std::mem::take(&mut self.actor.sent) {
+            for frame in std::mem::take(&mut self.runner.sent) {
                 if frame.id() == self.mac.id(Purpose::Production) {
                     self.states.start_in(self.state_in(&frame));
-                    self.actor.hear(&Frame::with(self.mac.id(Purpose::Acknowledge), []));
+                    self.runner.receive(&Frame::with(self.mac.id(Purpose::Acknowledge), []));
                 }
             }
-            if !self.actor.hurry(end) {
+            if !self.runner.advance(end) {
                 return;
             }
         }

@@ -1,41 +1,40 @@
-//! What a slave shows again and again: its state in the inputs, and that it is there at all.
+//! What a slave sends cyclically: its state in the inputs, and its signs of life.
 
 use canrig_wire::{Duration, Instant};
 
-use crate::tools::replay::findings::{Divergence, Findings, Sent};
-use crate::tools::replay::timeline::Entry;
+use crate::tools::replay::{Divergence, Findings, LogEntry, ModelFrame};
 
-/// From this many frames of one side with none of the other on, the other is silent.
+/// One side counts as silent after this many frames of the other in a row.
 const UNMATCHED: u32 = 3;
 
 /// Frames that each side sends by its own clock.
 pub(super) struct Liveness {
-    patience: Duration,
+    timeout: Duration,
     /// The first frame of either side since the other's last, and how many there have been.
-    model: Option<(Sent, u32)>,
-    device: Option<(Entry, u32)>,
+    model: Option<(ModelFrame, u32)>,
+    device: Option<(LogEntry, u32)>,
 }
 
 impl Liveness {
-    pub(super) fn new(patience: Duration) -> Self {
-        Self { patience, model: None, device: None }
+    pub(super) fn new(timeout: Duration) -> Self {
+        Self { timeout, model: None, device: None }
     }
 
-    pub(super) fn model_sent(&mut self, sent: Sent, findings: &mut Findings) {
+    pub(super) fn model_sent(&mut self, sent: ModelFrame, findings: &mut Findings) {
         self.device = None;
         let (first, count) = self.model.get_or_insert((sent, 0));
         *count += 1;
-        if *count >= UNMATCHED && sent.time - first.time > self.patience {
+        if *count >= UNMATCHED && sent.time - first.time > self.timeout {
             findings.diverge(Divergence::missing(*first));
             self.model = None;
         }
     }
 
-    pub(super) fn device_sent(&mut self, entry: Entry, findings: &mut Findings) {
+    pub(super) fn device_sent(&mut self, entry: LogEntry, findings: &mut Findings) {
         self.model = None;
         let (first, count) = self.device.get_or_insert((entry, 0));
         *count += 1;
-        if *count >= UNMATCHED && entry.time - first.time > self.patience {
+        if *count >= UNMATCHED && entry.time - first.time > self.timeout {
             findings.diverge(Divergence::surplus(*first));
             self.device = None;
         }
@@ -57,13 +56,7 @@ impl<T> Default for Side<T> {
 }
 
 impl<T> Side<T> {
-    fn show<U>(
-        &mut self,
-        other: &mut Side<U>,
-        (state, by): (u64, T),
-        now: Instant,
-        slack: Duration,
-    ) {
+    fn show<U>(&mut self, other: &mut Side<U>, state: u64, by: T, now: Instant, slack: Duration) {
         other.unmatched.retain(|(wanted, ..)| *wanted != state);
         self.shown.retain(|(_, until)| *until + slack >= now);
         match self.shown.last_mut() {
@@ -85,14 +78,15 @@ pub(super) struct States {
     slack: Duration,
     tolerance: Duration,
     last_of_device: Option<Instant>,
-    latest: Option<Sent>,
-    model: Side<Sent>,
-    device: Side<Entry>,
+    latest: Option<ModelFrame>,
+    model: Side<ModelFrame>,
+    device: Side<LogEntry>,
 }
 
 impl States {
     pub(super) fn new(tolerance: Duration) -> Self {
-        let (model, device) = (Side::default(), Side::default());
+        let model = Side::default();
+        let device = Side::default();
         Self { slack: tolerance, tolerance, last_of_device: None, latest: None, model, device }
     }
 
@@ -101,20 +95,20 @@ impl States {
         self.model.shown = state.map(|state| (state, Instant::NEVER)).into_iter().collect();
     }
 
-    pub(super) fn model_showed(&mut self, state: Option<u64>, sent: Sent) {
+    pub(super) fn model_showed(&mut self, state: Option<u64>, sent: ModelFrame) {
         if let Some(state) = state {
             self.latest = Some(sent);
             self.model.unmatched.retain(|(passing, ..)| *passing == state);
-            self.model.show(&mut self.device, (state, sent), sent.time, self.slack);
+            self.model.show(&mut self.device, state, sent, sent.time, self.slack);
         }
     }
 
-    pub(super) fn device_showed(&mut self, state: Option<u64>, entry: Entry) {
+    pub(super) fn device_showed(&mut self, state: Option<u64>, entry: LogEntry) {
         if let Some(state) = state {
             // A change that just misses one poll is seen a period later.
             let period = self.last_of_device.replace(entry.time).map(|last| entry.time - last);
             self.slack = self.tolerance + period.unwrap_or_default().min(Duration::from_secs(1));
-            self.device.show(&mut self.model, (state, entry), entry.time, self.slack);
+            self.device.show(&mut self.model, state, entry, entry.time, self.slack);
         }
     }
 
@@ -124,24 +118,21 @@ impl States {
     }
 
     pub(super) fn expire(&mut self, now: Instant, findings: &mut Findings) {
-        let overdue = |(_, _, by): &mut (u64, Entry, Instant)| *by < now;
+        let overdue = |(_, _, by): &mut (u64, LogEntry, Instant)| *by < now;
         let mut reported = false;
         for (_, entry, _) in self.device.unmatched.extract_if(.., overdue) {
             let help = "a trip or an input that no frame shows can be given with --trip or --set, and a ramp with --param";
-            findings.diverge(
-                Divergence::at(entry, "the state differs", self.latest).help(help.to_owned()),
-            );
+            let differs = Divergence::at(entry, "the state differs", self.latest);
+            findings.diverge(differs.help(help.to_owned()));
             reported = true;
         }
-        // Where the device shows another state, that frame is the better witness.
-        let witnessed = reported || !self.device.unmatched.is_empty();
-        for (_, sent, _) in self.model.unmatched.extract_if(.., |(.., by)| *by < now || witnessed) {
-            if !witnessed {
-                findings.diverge(Divergence {
-                    kind: "the device does not show this state",
-                    ..Divergence::missing(sent)
-                });
-            }
+        // If the device shows another state, its frame is reported in place of the model's.
+        if reported || !self.device.unmatched.is_empty() {
+            self.model.unmatched.clear();
+        }
+        for (_, sent, _) in self.model.unmatched.extract_if(.., |(.., by)| *by < now) {
+            let kind = "the device does not show this state";
+            findings.diverge(Divergence { kind, ..Divergence::missing(sent) });
         }
     }
 

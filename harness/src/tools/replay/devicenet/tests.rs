@@ -7,7 +7,7 @@ use canrig_wire::devicenet::{Identifier, Purpose};
 use canrig_wire::{Duration, Frame};
 
 use crate::tools::replay::suite_tests::{Export, assert_all_pass, exports};
-use crate::tools::replay::{Description, Settings, emit};
+use crate::tools::replay::{ModelSource, ReplayOptions, emit};
 
 static EXPORTS: LazyLock<Vec<Export>> = LazyLock::new(|| {
     let exports = exports("scenarios/suite/atv32-devicenet", |member| member.mac_id().is_some());
@@ -20,7 +20,7 @@ fn named(name: &str) -> Export {
 }
 
 fn replay(export: &Export) -> Vec<Case> {
-    export.replay(|_| true, Settings::default()).cases
+    export.replay(|_| true, ReplayOptions::default()).cases
 }
 
 fn first_divergence(export: &Export) -> Option<u64> {
@@ -96,8 +96,8 @@ fn a_device_that_falls_silent_diverges() {
         ("motor-data", Purpose::Response),
     ] {
         let mut export = named(name);
-        let (silenced, last) =
-            (places(&export, purpose).split_off(3), *export.frames.last().unwrap());
+        let silenced = places(&export, purpose).split_off(3);
+        let last = *export.frames.last().unwrap();
         silenced.into_iter().rev().for_each(|place| _ = export.frames.remove(place));
         export.frames.push((last.0 + Duration::from_secs(2), last.1, "7E0#".parse().unwrap()));
         assert!(first_divergence(&export).is_some(), "{name}");
@@ -106,7 +106,7 @@ fn a_device_that_falls_silent_diverges() {
 
 #[test]
 fn a_trip_that_the_model_is_not_told_of_diverges() {
-    let cases = named("assembly-20").replay(|_| false, Settings::default()).cases;
+    let cases = named("assembly-20").replay(|_| false, ReplayOptions::default()).cases;
     assert!(matches!(cases[0].verdict, Verdict::Failed { .. }));
 }
 
@@ -133,8 +133,10 @@ fn the_scenario_written_from_each_passes() {
     // The emitted scanner acknowledges every production.
     let reproducible = EXPORTS.iter().filter(|export| !export.name.contains("acknowledge-handler"));
     assert_all_pass(reproducible.map(|export| {
-        let played = export.replay(|_| true, Settings { keep: true, ..Settings::default() }).played;
-        let node = |_| Description { model: Some("atv32-devicenet"), profile: None, eds: None };
+        let played = export
+            .replay(|_| true, ReplayOptions { keep: true, ..ReplayOptions::default() })
+            .played;
+        let node = |_| ModelSource { model: Some("atv32-devicenet"), profile: None, eds: None };
         let nodes: Vec<_> = export.network.members.iter().map(node).collect();
         let emitted = emit(&played, &nodes, &folder.path().join("out.yaml")).unwrap();
         Case { file: export.name.clone(), ..emitted.case }

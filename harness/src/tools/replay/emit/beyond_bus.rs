@@ -3,61 +3,57 @@
 use canrig_wire::node::Stimulus;
 use canrig_wire::{Duration, Instant};
 
-use super::draft::Draft;
+use super::draft::{Draft, scenario_time};
 use super::runs::tidy;
-use super::step::{Kind, Step};
+use super::step::{Step, StepKind};
 use super::words::{self, quoted};
 use crate::tools::replay::canopen::Preparation;
-use crate::tools::replay::{ExternalAction, Outside, Played};
+use crate::tools::replay::{ExternalAction, ExternalChange, Played};
+
+/// For a fault that does not end in the capture: a day.
+const UNTIL_THE_END: Duration = Duration::from_secs(86_400);
 
 /// Boots the models, and brings them to where the capture starts.
 pub(super) fn preparations(draft: &mut Draft<'_>) -> Vec<Step> {
     let played = draft.played;
-    let prepare = |text: String| Step::new(Instant::ZERO, Kind::Prepare(text));
+    let start = played.frames.first().map_or(Instant::ZERO, |(entry, _)| entry.time);
+    let prepare = |text: String| Step::new(Instant::ZERO, StepKind::Prepare(text));
     let mut steps = vec![Step { fixed: true, ..prepare(super::devicenet::boot_step(played)) }];
     for (member, history) in played.network.members.iter().zip(&played.histories) {
         steps.extend(history.prelude.iter().cloned().map(prepare));
         let Some(node) = member.canopen_id() else { continue };
-        draft.told(node).booted = history.start.awake;
-        draft.told(node).drive = history.start.preparations.iter().rev().find_map(|it| match it {
-            Preparation::State(state) => Some(*state),
-            _ => None,
-        });
-        let (names, key) = (draft.decoder.names(node), draft.node_key(node));
-        steps.extend(history.start.preparations.iter().flat_map(|preparation| {
-            let text = match preparation {
-                Preparation::Write(address, value) => {
-                    let value = names
-                        .value(*address, &value.to_le_bytes(), true)
-                        .as_integer()
-                        .unwrap_or((*value).into());
-                    let value = words::number(*address, value);
-                    format!(
-                        "write: {{ object: {}, value: {value}{key} }}",
-                        words::object(names, *address)
-                    )
+        draft.node_draft(node).booted = history.start.booted;
+        draft.node_draft(node).drive =
+            history.start.preparations.iter().rev().find_map(|it| match it {
+                Preparation::State(state) => Some(*state),
+                _ => None,
+            });
+        let names = draft.decoder.names(node);
+        let key = draft.node_key(node);
+        for preparation in &history.start.preparations {
+            steps.push(prepare(match preparation {
+                Preparation::Write(address, raw) => {
+                    let value = names.value(*address, &raw.to_le_bytes(), true).as_integer();
+                    let value = words::number(*address, value.unwrap_or((*raw).into()));
+                    let object = words::object(names, *address);
+                    format!("write: {{ object: {object}, value: {value}{key} }}")
                 }
-                Preparation::Nmt(command) => {
-                    words::step("nmt", "command", words::snake_case(command), &key)
-                }
-                Preparation::State(state) => {
-                    words::step("state", "to", words::snake_case(state), &key)
-                }
+                Preparation::Nmt(it) => words::step("nmt", "command", words::snake_case(it), &key),
+                Preparation::State(it) => words::step("state", "to", words::snake_case(it), &key),
                 Preparation::Trip(code) => {
-                    let lasting =
-                        lasting(&history.happenings, &Outside::cause(code, false), start(played));
-                    trip(code, &member.name, lasting)
+                    let end = ExternalChange::cause(code, false);
+                    trip(code, &member.name, lasting(&history.happenings, &end, start))
                 }
-                Preparation::Send(frame) | Preparation::Beat(frame, _) => {
+                Preparation::Send(frame) | Preparation::LastHeartbeat(frame, _) => {
                     format!("send: \"{frame}\"")
                 }
                 Preparation::Wait(time) => wait(*time),
                 Preparation::Settle => wait(Duration::ZERO),
-            };
-            let silence =
-                if let Preparation::Beat(_, time) = preparation { Some(wait(*time)) } else { None };
-            [text].into_iter().chain(silence).map(prepare)
-        }));
+            }));
+            if let Preparation::LastHeartbeat(_, silence) = preparation {
+                steps.push(prepare(wait(*silence)));
+            }
+        }
     }
     if let Some(first) = steps.get_mut(1) {
         first.comment = Some("The capture starts mid-run; this leads to where it starts.");
@@ -69,19 +65,14 @@ fn wait(time: Duration) -> String {
     format!("wait: {}", tidy(time))
 }
 
-fn start(played: &Played) -> Instant {
-    played.frames.first().map_or(Instant::ZERO, |(entry, _)| entry.time)
-}
-
-/// The time from `since` to the first such happening.
-fn lasting(later: &[ExternalAction], end: &Outside, since: Instant) -> Option<Duration> {
+/// The time from `since` to the first action that is `end`.
+fn lasting(later: &[ExternalAction], end: &ExternalChange, since: Instant) -> Option<Duration> {
     later.iter().find(|it| it.what == *end).map(|it| it.time - since)
 }
 
 fn trip(code: &str, node: &str, lasting: Option<Duration>) -> String {
     // A little short, so that it is over before the reset that follows.
-    let lasting = lasting
-        .map_or(Duration::from_secs(86_400), |it| tidy(it - it / 20 - Duration::from_millis(2)));
+    let lasting = lasting.map_or(UNTIL_THE_END, |it| tidy(it - it / 20 - Duration::from_millis(2)));
     let lasting =
         if lasting > Duration::ZERO { format!(", for: {lasting}") } else { String::new() };
     format!("inject: {{ fault: trip, node: {node}, code: {}{lasting} }}", quoted(code))
@@ -92,36 +83,32 @@ pub(super) fn happenings(played: &Played, end: Instant) -> Vec<Step> {
     let mut steps = Vec::new();
     for (member, history) in played.network.members.iter().zip(&played.histories) {
         for (index, ExternalAction { time, what }) in history.happenings.iter().enumerate() {
-            let lasting = |end: Outside| lasting(&history.happenings[index..], &end, *time);
+            let lasting = |end: ExternalChange| lasting(&history.happenings[index..], &end, *time);
             let text = match what {
-                Outside::Stimulus(Stimulus::Set { input, value }) => {
-                    let key =
-                        member.canopen_id().map(|node| words::node_key(&played.network, node));
-                    let key = key.or_else(|| Some(format!(", node: {}", member.name)));
-                    format!(
-                        "set: {{ {}: {}{} }}",
-                        quoted(input),
-                        quoted(value),
-                        key.unwrap_or_default()
-                    )
+                ExternalChange::Stimulus(Stimulus::Set { input, value }) => {
+                    let key = match member.canopen_id() {
+                        Some(node) => words::node_key(&played.network, node),
+                        None => format!(", node: {}", member.name),
+                    };
+                    format!("set: {{ {}: {}{key} }}", quoted(input), quoted(value))
                 }
-                Outside::Stimulus(Stimulus::Cause { code, present: true }) => {
-                    trip(code, &member.name, lasting(Outside::cause(code, false)))
+                ExternalChange::Stimulus(Stimulus::Cause { code, present: true }) => {
+                    trip(code, &member.name, lasting(ExternalChange::cause(code, false)))
                 }
-                Outside::Power { on: false } => {
-                    let off =
-                        lasting(Outside::Power { on: true }).unwrap_or(Duration::from_secs(86_400));
+                ExternalChange::Power { on: false } => {
+                    let off = lasting(ExternalChange::Power { on: true }).unwrap_or(UNTIL_THE_END);
                     let off = tidy(off.max(Duration::from_millis(1)));
                     format!("inject: {{ fault: power_cycle, node: {}, for: {off} }}", member.name)
                 }
                 _ => continue,
             };
-            let spread = if played.timing.timed { 1 } else { super::draft::UNTIMED_SPREAD };
-            let time = Instant::ZERO + (*time - Instant::ZERO) * spread;
+
             // A restart that only its boot-up tells of must come before that.
-            let momentary = lasting(Outside::Power { on: true }) == Some(Duration::ZERO);
-            let time = time - Duration::from_nanos(momentary.into());
-            steps.extend((time <= end).then(|| Step::new(time, Kind::Act(text, Duration::ZERO))));
+            let momentary = lasting(ExternalChange::Power { on: true }) == Some(Duration::ZERO);
+            let time = scenario_time(played, *time) - Duration::from_nanos(momentary.into());
+            steps.extend(
+                (time <= end).then(|| Step::new(time, StepKind::Act(text, Duration::ZERO))),
+            );
         }
     }
     steps

@@ -1,15 +1,14 @@
 //! The steps for DeviceNet traffic.
 
 use canrig_wire::Frame;
-use canrig_wire::devicenet::{Purpose, Request, Service, Signal, SupervisorState};
+use canrig_wire::devicenet::{MacId, Purpose, Service, Signal, SupervisorState};
 
 use super::draft::Draft;
-use super::periodic::Beat;
-use super::step::Kind;
+use super::periodic::Cycle;
+use super::step::StepKind;
 use crate::observe::decode::Message;
 use crate::observe::decode::devicenet::{DeviceNetMessage, Meaning};
-use crate::tools::replay::Played;
-use crate::tools::replay::timeline::Entry;
+use crate::tools::replay::{LogEntry, Played};
 
 /// The step that waits for the models to start. A card takes less than 3 s to get online.
 pub(super) fn boot_step(played: &Played) -> String {
@@ -23,28 +22,30 @@ impl Draft<'_> {
         members.find(|it| it.mac_id() == telegram.mac).map(|it| it.name.as_str())
     }
 
-    /// A frame that a slave's model heard. Productions must be acknowledged when the model sends
+    /// A frame that a slave's model received. Productions must be acknowledged when the model sends
     /// them, so a connection for them is allocated by the scanner, which then does that.
     pub(super) fn act_on_slave(
         &mut self,
-        entry: &Entry,
-        (message, telegram): (&Message, &DeviceNetMessage),
-        beat: Option<Beat>,
+        entry: &LogEntry,
+        message: &Message,
+        telegram: &DeviceNetMessage,
+        cycle: Option<Cycle>,
     ) {
         match (&telegram.meaning, self.slave_name(telegram)) {
-            (
-                Meaning::Request(request @ Request { service: Service::ALLOCATE, .. }),
-                Some(name),
-            ) if request.choice().is_some_and(|it| it.is_valid() && it.produces()) => {
-                let (choice, master) =
-                    (request.choice().unwrap_or_default(), entry.frame.word() & 0x3F);
+            (Meaning::Request(request), Some(name))
+                if request.service == Service::ALLOCATE
+                    && let Some(choice) = request.choice()
+                    && choice.is_valid()
+                    && choice.produces() =>
+            {
+                let master = MacId::from_low_bits(entry.frame.word() as u8);
                 let text = format!(
                     "allocate: {{ node: {name}, connections: [{choice}], master: {master} }}"
                 );
-                self.push(entry.time, Kind::Act(text, self.on_wire(&entry.frame) * 2));
+                self.push(entry.time, StepKind::Act(text, self.on_wire(&entry.frame) * 2));
             }
-            // Requests that happen to come evenly are still a dialogue.
-            (Meaning::Io(..), _) => self.send(entry, message, beat),
+            // Only I/O is cyclic. Explicit requests stay single steps, even if they come evenly.
+            (Meaning::Io(..), _) => self.send(entry, message, cycle),
             _ => self.send(entry, message, None),
         }
     }
@@ -52,18 +53,18 @@ impl Draft<'_> {
     /// A frame of a modelled slave: each reply by its bytes, and each change of the drive's state.
     pub(super) fn expect_of_slave(
         &mut self,
-        entry: &Entry,
+        entry: &LogEntry,
         telegram: &DeviceNetMessage,
         member: usize,
     ) {
-        let Entry { time, frame, line } = *entry;
+        let LogEntry { time, frame, line } = *entry;
         let name = &self.played.network.members[member].name;
         match &telegram.meaning {
             Meaning::Reply(..) | Meaning::Fragment(..) | Meaning::Receipt { .. } => {
-                let own_value = self.played.histories[member].own_replies.contains(&line);
+                let own_value = self.played.histories[member].unjudged_replies.contains(&line);
                 let start = Frame::from_word(frame.id(), frame.word(), 2);
                 let pattern = if own_value { format!("{start}*") } else { frame.to_string() };
-                self.expectation(time, "expect", format!("frame: \"{pattern}\""), false);
+                self.expect_frame(time, pattern);
             }
             Meaning::Io(Purpose::PollResponse | Purpose::Production, _) => {
                 let shown = telegram.signals(&frame).find_map(|(signal, value)| match signal {

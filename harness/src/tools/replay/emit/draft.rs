@@ -2,28 +2,29 @@
 
 use std::collections::BTreeMap;
 
-use canrig_wire::canopen::{DriveState, NmtState, NodeId};
+use canrig_wire::canopen::{DriveState, NmtState, NodeId, Service};
 use canrig_wire::{CanId, Duration, Frame, Instant};
 
-use super::periodic::{self, Beat};
+use super::periodic::{self, Cycle};
 use super::runs::Precision;
-use super::step::{Kind, Step};
+use super::step::{Step, StepKind};
 use super::{beyond_bus, words};
 use crate::observe::decode::{Decoder, Message};
-use crate::tools::replay::timeline::Entry;
-use crate::tools::replay::{Played, Role};
+use crate::tools::replay::{LogEntry, Played, Role};
 
-/// An untimed capture's frames get this much room each, as a multiple of the replay's.
-pub(super) const UNTIMED_SPREAD: u64 = 10;
+/// In a scenario, the frames of an untimed capture get ten times the room that the replay gave them.
+pub(super) fn scenario_time(played: &Played, time: Instant) -> Instant {
+    Instant::ZERO + (time - Instant::ZERO) * if played.timing.timed { 1 } else { 10 }
+}
 
-/// What has been said of a node so far.
+/// What the steps so far have done to a node, or expected of it.
 #[derive(Default)]
-pub(super) struct Told {
+pub(super) struct NodeDraft {
     pub(super) booted: bool,
     pub(super) nmt: Option<NmtState>,
     pub(super) drive: Option<DriveState>,
     /// The client's frames of the SDO transfer under way.
-    pub(super) request: Vec<Entry>,
+    pub(super) request: Vec<LogEntry>,
     /// The step for the latest read of each object.
     pub(super) reads: BTreeMap<canrig_wire::od::Address, String>,
 }
@@ -33,24 +34,23 @@ pub(super) struct Draft<'p> {
     pub(super) precision: Precision,
     pub(super) decoder: Decoder,
     pub(super) steps: Vec<Step>,
-    pub(super) nodes: BTreeMap<NodeId, Told>,
+    pub(super) nodes: BTreeMap<NodeId, NodeDraft>,
     /// The content of each cyclic frame.
     pub(super) cyclic: BTreeMap<CanId, Frame>,
-    /// The longest period of a cyclic frame that has ended; its phase blurs what follows.
-    pub(super) blur: Duration,
+    /// The longest period of a cyclic frame that has ended; later times may be off by that much.
+    pub(super) phase_error: Duration,
     /// Whether the frames of only one heartbeat or guarding come from the master.
-    pub(super) one_watch: bool,
+    pub(super) one_error_control: bool,
     /// The state that each DeviceNet member was last expected in.
     pub(super) inputs: BTreeMap<usize, String>,
 }
 
 pub(super) fn steps(played: &Played, precision: Precision) -> Vec<Step> {
-    let spread = if played.timing.timed { 1 } else { UNTIMED_SPREAD };
-    let time =
-        |index: usize| Instant::ZERO + (played.frames[index].0.time - Instant::ZERO) * spread;
-    let beats = periodic::beats(played, precision, time);
-    let heard = played.frames.iter().filter(|(_, role)| *role == Role::BusFrame);
-    let mut watches = heard.map(|(entry, _)| entry.frame.id()).filter(|id| id.value() >> 7 == 14);
+    let time = |index: usize| scenario_time(played, played.frames[index].0.time);
+    let cycles = periodic::cycles(played, precision, time);
+    let received = played.frames.iter().filter(|(_, role)| *role == Role::BusFrame);
+    let error_control = |id: &CanId| matches!(Service::of(*id), Some(Service::ErrorControl(_)));
+    let mut watches = received.map(|(entry, _)| entry.frame.id()).filter(error_control);
     let first_watch = watches.next();
     let mut draft = Draft {
         played,
@@ -59,20 +59,20 @@ pub(super) fn steps(played: &Played, precision: Precision) -> Vec<Step> {
         steps: Vec::new(),
         nodes: BTreeMap::new(),
         cyclic: BTreeMap::new(),
-        blur: Duration::ZERO,
+        phase_error: Duration::ZERO,
         inputs: BTreeMap::new(),
-        one_watch: watches.all(|id| Some(id) == first_watch),
+        one_error_control: watches.all(|id| Some(id) == first_watch),
     };
     let prepared = beyond_bus::preparations(&mut draft);
     for (index, (entry, role)) in played.frames.iter().enumerate() {
-        let entry = Entry { time: time(index), ..*entry };
+        let entry = LogEntry { time: time(index), ..*entry };
         let message = draft.decoder.read(&entry.frame);
         match role {
             Role::Own(member) if played.until.is_some() && index + 1 == played.frames.len() => {
                 draft.goal(&entry, &message, *member);
             }
-            Role::Own(member) => draft.expect(&entry, &message, *member, beats[index]),
-            Role::BusFrame => draft.act(&entry, &message, beats[index]),
+            Role::Own(member) => draft.expect(&entry, &message, *member, cycles[index]),
+            Role::BusFrame => draft.act(&entry, &message, cycles[index]),
             Role::Ignored => {}
         }
     }
@@ -89,7 +89,9 @@ pub(super) fn steps(played: &Played, precision: Precision) -> Vec<Step> {
     if let Some(goal) = steps.iter().position(|step| step.fixed) {
         steps.truncate(goal + 1);
     }
-    if let Some(first) = steps.first_mut().filter(|_| prepared.len() > 1) {
+    if prepared.len() > 1
+        && let Some(first) = steps.first_mut()
+    {
         first.comment.get_or_insert("From here on, the capture.");
     }
     prepared.into_iter().chain(steps).collect()
@@ -97,29 +99,27 @@ pub(super) fn steps(played: &Played, precision: Precision) -> Vec<Step> {
 
 /// A cyclic frame that starts anew at once takes the place of the old by itself.
 fn drop_needless_stops(steps: &mut Vec<Step>) {
-    let mut restarts: BTreeMap<CanId, Option<Instant>> = BTreeMap::new();
+    let mut restarts: BTreeMap<CanId, Instant> = BTreeMap::new();
     steps.reverse();
     steps.retain(|step| match step.kind {
-        Kind::Send { frame, every, .. } => {
-            restarts.insert(frame.id(), every.map(|every| step.time - every * 3 / 4));
+        StepKind::Send { frame, every, .. } => {
+            restarts.insert(frame.id(), every.map_or(Instant::NEVER, |it| step.time - it * 3 / 4));
             true
         }
-        Kind::Stop { id, .. } => {
-            restarts.get(&id).copied().flatten().is_none_or(|soon| soon > step.time)
-        }
+        StepKind::Stop(id) => restarts.get(&id).is_none_or(|soon| *soon > step.time),
         _ => true,
     });
     steps.reverse();
 }
 
 impl Draft<'_> {
-    pub(super) fn push(&mut self, time: Instant, kind: Kind) -> &mut Step {
+    pub(super) fn push(&mut self, time: Instant, kind: StepKind) -> &mut Step {
         self.steps.push(Step::new(time, kind));
         let last = self.steps.len() - 1;
         &mut self.steps[last]
     }
 
-    pub(super) fn told(&mut self, node: NodeId) -> &mut Told {
+    pub(super) fn node_draft(&mut self, node: NodeId) -> &mut NodeDraft {
         self.nodes.entry(node).or_default()
     }
 
@@ -138,18 +138,18 @@ impl Draft<'_> {
         let start = last + every / 2;
         let lasting =
             next.map(|next| format!(", for: {}", self.precision.round(next - start - every / 4)));
-        self.blur = self.blur.max(every);
+        self.phase_error = self.phase_error.max(every);
         let text = format!("inject: {{ {fault}{} }}", lasting.unwrap_or_default());
-        self.push(start, Kind::Act(text, Duration::ZERO))
+        self.push(start, StepKind::Act(text, Duration::ZERO))
     }
 
-    /// A frame that a model heard.
-    fn act(&mut self, entry: &Entry, message: &Message, beat: Option<Beat>) {
+    /// A frame that a model received.
+    fn act(&mut self, entry: &LogEntry, message: &Message, cycle: Option<Cycle>) {
         match message {
             Message::Nmt(nmt) => self.command(entry, *nmt),
             Message::Sdo { node, step } => self.request(entry, *node, step),
-            Message::DeviceNet(telegram) => self.act_on_slave(entry, (message, telegram), beat),
-            _ => self.send(entry, message, beat),
+            Message::DeviceNet(telegram) => self.act_on_slave(entry, message, telegram, cycle),
+            _ => self.send(entry, message, cycle),
         }
     }
 }

@@ -1,17 +1,18 @@
 //! The steps for what the devices sent.
 
-use canrig_wire::canopen::standard_names::STATUSWORD;
+use std::fmt::Display;
+
+use canrig_wire::canopen::objects::STATUSWORD;
 use canrig_wire::canopen::{DriveState, NodeId};
 use canrig_wire::{Instant, Pattern};
 
 use super::draft::Draft;
-use super::periodic::Beat;
+use super::periodic::Cycle;
 use super::runs::Precision;
-use super::step::{Expectation, Kind, Step};
+use super::step::{Expectation, Step, StepKind};
 use super::words;
-use crate::observe::decode::{Message, Mode, Operation, Outcome, SdoStep};
-use crate::tools::replay::timeline::Entry;
-use crate::tools::replay::{History, Until};
+use crate::observe::decode::{Message, Mode, Operation, Outcome, SdoStep, Signal};
+use crate::tools::replay::{History, LogEntry, Until};
 
 /// Longer values stay in the capture.
 const LONGEST_CHECKED: usize = 64;
@@ -30,18 +31,22 @@ impl Draft<'_> {
         optional: bool,
     ) -> &mut Step {
         let timing = self.played.timing;
-        let slack = timing.timed.then_some(timing.report + self.blur);
-        let early = slack.filter(|_| !optional).map(|_| timing.tolerance + self.blur);
-        self.push(time, Kind::Expect(Expectation { verb, keys, late: slack, early, optional }))
+        let slack = timing.timed.then_some(timing.report + self.phase_error);
+        let early = (timing.timed && !optional).then_some(timing.tolerance + self.phase_error);
+        self.push(time, StepKind::Expect(Expectation { verb, keys, late: slack, early, optional }))
+    }
+
+    pub(super) fn expect_frame(&mut self, time: Instant, pattern: impl Display) -> &mut Step {
+        self.expectation(time, "expect", format!("frame: \"{pattern}\""), false)
     }
 
     /// A frame of a modelled device.
     pub(super) fn expect(
         &mut self,
-        entry: &Entry,
+        entry: &LogEntry,
         message: &Message,
         member: usize,
-        beat: Option<Beat>,
+        cycle: Option<Cycle>,
     ) {
         if let Message::DeviceNet(telegram) = message {
             return self.expect_of_slave(entry, telegram, member);
@@ -50,47 +55,38 @@ impl Draft<'_> {
         let key = self.node_key(node);
         match *message {
             Message::BootUp { node: other } if other != node => {
-                self.expectation(
-                    entry.time,
-                    "expect",
-                    format!("frame: \"{}\"", entry.frame),
-                    false,
-                );
+                _ = self.expect_frame(entry.time, entry.frame);
             }
             Message::BootUp { .. } => self.boot_up(entry, node),
             Message::Emergency { .. } => _ = self.emergency(entry, message, member),
             Message::Sdo { node, ref step } => self.transferred(node, step, entry),
             Message::Heartbeat { state, .. } | Message::GuardReply { state, .. } => {
-                if self.told(node).nmt.replace(state).is_some_and(|before| before != state) {
+                if self.node_draft(node).nmt.replace(state).is_some_and(|before| before != state) {
                     let keys = format!("state: {}{key}", words::snake_case(state));
                     self.expectation(entry.time, "expect_nmt", keys, true);
                 }
             }
             _ => {
-                let status = self
-                    .decoder
-                    .signals(&entry.frame)
-                    .find(|it| it.node == node && it.address == STATUSWORD);
-                status
-                    .into_iter()
-                    .for_each(|signal| self.status(entry.time, node, signal.raw as u16));
+                let is_status = |it: &Signal| it.node == node && it.address == STATUSWORD;
+                let status = self.decoder.signals(&entry.frame).find(is_status);
+                if let Some(signal) = status {
+                    self.status(entry.time, node, signal.raw as u16);
+                }
             }
         }
-        let Some(beat) = beat.filter(|beat| beat.last) else { return };
+        let Some(cycle) = cycle.filter(|cycle| cycle.last) else { return };
         let silent = matches!(message, Message::Heartbeat { .. })
             && self.played.histories[member].fell_silent;
-        if let Some(next) = beat.ends.filter(|_| silent) {
-            let fault = format!(
-                "fault: heartbeat_loss, node: {}",
-                self.played.network.members[member].name
-            );
-            self.silence(&fault, entry.time, beat.every, next).comment =
+        if cycle.breaks_off && silent {
+            let name = &self.played.network.members[member].name;
+            let fault = format!("fault: heartbeat_loss, node: {name}");
+            self.silence(&fault, entry.time, cycle.every, cycle.next).comment =
                 Some("The device falls silent.");
-        } else if beat.ends.is_none() && self.played.until.is_none() {
+        } else if !cycle.breaks_off && self.played.until.is_none() {
             let frames = format!("frame: \"{}\"", Pattern::any_data(entry.frame.id()));
             let (verb, keys) = match *message {
                 _ if self.played.timing.timed => {
-                    ("expect_period", format!("{frames}, every: {}, count: 2", beat.every))
+                    ("expect_period", format!("{frames}, every: {}, count: 2", cycle.every))
                 }
                 Message::Heartbeat { state, .. } => {
                     ("expect_nmt", format!("state: {}{key}", words::snake_case(state)))
@@ -98,42 +94,44 @@ impl Draft<'_> {
                 _ => ("expect", frames),
             };
             let lasting = Expectation { verb, keys, late: None, early: None, optional: true };
-            self.push(Instant::NEVER, Kind::Expect(lasting));
+            self.push(Instant::NEVER, StepKind::Expect(lasting));
         }
     }
 
     /// The frame that the scenario is to come to.
-    pub(super) fn goal(&mut self, entry: &Entry, message: &Message, member: usize) {
+    pub(super) fn goal(&mut self, entry: &LogEntry, message: &Message, member: usize) {
         match self.played.until {
             Some(Until::Frame(pattern)) if !matches!(message, Message::Emergency { .. }) => {
                 let waiting = message.node();
                 waiting.into_iter().for_each(|node| self.send_raw(node));
-                self.expectation(entry.time, "expect", format!("frame: \"{pattern}\""), false)
+                self.expect_frame(entry.time, pattern)
             }
             _ => self.emergency(entry, message, member),
         }
         .fixed = true;
     }
 
-    fn boot_up(&mut self, entry: &Entry, node: NodeId) {
+    fn boot_up(&mut self, entry: &LogEntry, node: NodeId) {
         let keys = self.node_key(node).trim_start_matches(", ").to_owned();
-        let told = self.told(node);
-        let again = std::mem::replace(&mut told.booted, true);
-        (told.drive, told.nmt) = (None, None);
-        told.reads.clear();
+        let node_draft = self.node_draft(node);
+        let again = std::mem::replace(&mut node_draft.booted, true);
+        node_draft.drive = None;
+        node_draft.nmt = None;
+        node_draft.reads.clear();
         if again {
             let boot =
                 Expectation { verb: "expect_boot", keys, late: None, early: None, optional: false };
-            self.push(entry.time, Kind::Expect(boot));
+            self.push(entry.time, StepKind::Expect(boot));
         }
     }
 
-    fn emergency(&mut self, entry: &Entry, message: &Message, member: usize) -> &mut Step {
+    fn emergency(&mut self, entry: &LogEntry, message: &Message, member: usize) -> &mut Step {
         // It belongs behind the step that makes the model send it, although the device took longer.
         let modelled = self.played.histories[member].emergencies.get(&entry.line).copied();
-        let time = modelled
-            .filter(|_| self.played.timing.timed)
-            .map_or(entry.time, |it| it.min(entry.time));
+        let time = match modelled {
+            Some(modelled) if self.played.timing.timed => modelled.min(entry.time),
+            _ => entry.time,
+        };
         let key = message.node().map(|node| self.node_key(node)).unwrap_or_default();
         let keys = format!("code: 0x{:04X}{key}", entry.frame.word() as u16);
         self.expectation(time, "expect_emcy", keys, false)
@@ -145,21 +143,23 @@ impl Draft<'_> {
         else {
             return;
         };
-        if self.told(node).drive.replace(state) != Some(state) {
+        if self.node_draft(node).drive.replace(state) != Some(state) {
             let keys = format!("state: {}{}", words::snake_case(state), self.node_key(node));
             self.expectation(time, "expect_state", keys, true);
         }
     }
 
     /// Writes the named step for a transfer, if `step` ends one that such a step would repeat.
-    pub(super) fn transferred(&mut self, node: NodeId, step: &SdoStep, last: &Entry) {
+    pub(super) fn transferred(&mut self, node: NodeId, step: &SdoStep, last: &LogEntry) {
         let Some(transfer) = &step.finished else { return };
-        let (write, address) = (transfer.operation == Operation::Write, transfer.address);
-        let Some(first) = self.told(node).request.first().copied() else { return };
+        let write = transfer.operation == Operation::Write;
+        let address = transfer.address;
+        let Some(first) = self.node_draft(node).request.first().copied() else { return };
         let plain = match transfer.outcome {
             Outcome::Done => transfer.length == transfer.data.len(),
             Outcome::Refused(_) => {
-                self.told(node).request.len() == 1 && (!write || transfer.mode == Mode::Expedited)
+                self.node_draft(node).request.len() == 1
+                    && (!write || transfer.mode == Mode::Expedited)
             }
             Outcome::Cancelled(_) => false,
         };
@@ -170,17 +170,17 @@ impl Draft<'_> {
         // A node that took another id has no name in the scenario.
         if !plain || self.decoder.model(node).is_none() || step.oddity.is_some() {
             self.send_raw(node);
-            let keys = format!("frame: \"{}\"", last.frame);
             if step.from_server() {
-                self.expectation(last.time, "expect", keys, false);
+                self.expect_frame(last.time, last.frame);
             }
             return;
         }
-        let frames = std::mem::take(&mut self.told(node).request).len() as u64;
+        let frames = std::mem::take(&mut self.node_draft(node).request).len() as u64;
         if !write && address == STATUSWORD && transfer.outcome == Outcome::Done {
             return self.status(first.time, node, (last.frame.word() >> 32) as u16);
         }
-        let own = self.history(node).is_some_and(|history| history.own_values.contains(&address));
+        let own =
+            self.history(node).is_some_and(|history| history.unjudged_values.contains(&address));
         let checked = !own && transfer.length <= LONGEST_CHECKED;
         let text =
             words::transfer(self.decoder.names(node), transfer, checked, &self.node_key(node));
@@ -188,13 +188,16 @@ impl Draft<'_> {
             true => {
                 let before = self.steps.iter().rfind(|step| step.changes_something());
                 words::is_level(address)
-                    && before
-                        .is_some_and(|it| matches!(&it.kind, Kind::Act(said, _) if *said == text))
+                    && before.is_some_and(
+                        |it| matches!(&it.kind, StepKind::Act(said, _) if *said == text),
+                    )
             }
-            false => self.told(node).reads.insert(address, text.clone()).as_ref() == Some(&text),
+            false => {
+                self.node_draft(node).reads.insert(address, text.clone()).as_ref() == Some(&text)
+            }
         };
         if !repeats {
-            self.push(first.time, Kind::Act(text, self.on_wire(&first.frame) * frames * 2));
+            self.push(first.time, StepKind::Act(text, self.on_wire(&first.frame) * frames * 2));
         }
     }
 }

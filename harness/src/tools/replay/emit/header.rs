@@ -8,13 +8,13 @@ use crate::Error;
 use crate::tools::replay::Played;
 
 /// Where a node's model comes from, as the user gave it.
-pub(crate) struct Description<'a> {
+pub(crate) struct ModelSource<'a> {
     pub(crate) model: Option<&'a str>,
     pub(crate) profile: Option<&'a str>,
     pub(crate) eds: Option<&'a str>,
 }
 
-pub(super) fn header(played: &Played, nodes: &[Description], path: &Path) -> Result<String, Error> {
+pub(super) fn header(played: &Played, nodes: &[ModelSource], path: &Path) -> Result<String, Error> {
     let folder = path.parent().filter(|it| !it.as_os_str().is_empty()).unwrap_or(Path::new("."));
     let folder = std::fs::create_dir_all(folder).and_then(|()| folder.canonicalize());
     let folder = folder.map_err(Error::writing(path))?;
@@ -35,22 +35,17 @@ pub(super) fn header(played: &Played, nodes: &[Description], path: &Path) -> Res
     for ((member, node), history) in played.network.members.iter().zip(nodes).zip(&played.histories)
     {
         let file = |key, name: Option<&str>| {
-            name.map(|name| {
-                format!(
-                    "{key}: {}",
-                    quoted(&canrig_input::relative_path(name.as_ref(), &folder).to_string_lossy())
-                )
-            })
+            let path = canrig_input::relative_path(name?.as_ref(), &folder);
+            Some(format!("{key}: {}", quoted(&path.to_string_lossy())))
         };
         let mut params: Vec<&(String, String)> = Vec::new();
         for param in history.start.params.iter().chain(&member.setup.params) {
             params.retain(|earlier| !earlier.0.eq_ignore_ascii_case(&param.0));
             params.push(param);
         }
-        let params: Vec<String> = params
-            .iter()
-            .map(|(name, value)| format!("{}: {}", quoted(name), quoted(value)))
-            .collect();
+        let pair =
+            |(name, value): &(String, String)| format!("{}: {}", quoted(name), quoted(value));
+        let params: Vec<String> = params.into_iter().map(pair).collect();
         let keys = [
             node.model.map(|model| format!("model: {model}")),
             file("profile", node.profile),

@@ -22,7 +22,7 @@ use super::Played;
 use crate::Error;
 use crate::engine::scenario::{Models, Scenario};
 use crate::run;
-pub(crate) use header::Description;
+pub(crate) use header::ModelSource;
 use runs::Precision;
 use script::Script;
 use step::Step;
@@ -37,7 +37,7 @@ pub(crate) struct Emitted {
 }
 
 /// Runs drafts of the scenario.
-struct Bench<'a> {
+struct Trial<'a> {
     path: &'a Path,
     played: &'a Played,
     header: String,
@@ -47,7 +47,7 @@ struct Bench<'a> {
     effort: u64,
 }
 
-impl Bench<'_> {
+impl Trial<'_> {
     fn run(&mut self, steps: &[Step]) -> (Script, Case) {
         let script = Script::new(&self.header, steps, self.played.network.bitrate, self.precision);
         let source = Source::new(self.path.display().to_string(), &script.text);
@@ -67,7 +67,8 @@ impl Bench<'_> {
             let Verdict::Failed { failure } = &case.verdict else { return (script, case) };
             let failed = failure.place.as_ref().and_then(|place| script.step_at(place.line));
             round += 1;
-            match failed.filter(|_| round <= MOST_RELAXED) {
+            match failed {
+                _ if round > MOST_RELAXED => return (script, case),
                 Some(index) if steps[index].loosen() => {}
                 Some(index) if steps[index].is_optional() && self.played.agreed => {
                     _ = steps.remove(index)
@@ -79,31 +80,32 @@ impl Bench<'_> {
 }
 
 /// Writes the scenario that is to be saved at `path`, and tries it out.
-pub(crate) fn emit(played: &Played, nodes: &[Description], path: &Path) -> Result<Emitted, Error> {
+pub(crate) fn emit(played: &Played, nodes: &[ModelSource], path: &Path) -> Result<Emitted, Error> {
     let header = header::header(played, nodes, path)?;
     let readable = if played.timing.timed { Precision::Tidy } else { Precision::Loose };
-    let mut bench =
-        Bench { path, played, header, precision: readable, models: Models::default(), effort: 0 };
+    let mut trial =
+        Trial { path, played, header, precision: readable, models: Models::default(), effort: 0 };
     let mut attempt = |precision| {
-        bench.precision = precision;
+        trial.precision = precision;
         let mut steps = draft::steps(played, precision);
-        let (script, case) = bench.relax(&mut steps);
+        let (script, case) = trial.relax(&mut steps);
         (precision, steps, script, case)
     };
     let mut best = attempt(readable);
     if best.3.verdict != Verdict::Passed && played.agreed {
-        best = Some(attempt(Precision::Exact))
-            .filter(|it| it.3.verdict == Verdict::Passed)
-            .unwrap_or(best);
+        let exact = attempt(Precision::Exact);
+        if exact.3.verdict == Verdict::Passed {
+            best = exact;
+        }
     }
     let (precision, steps, mut script, mut case) = best;
-    bench.precision = precision;
+    trial.precision = precision;
     let mut remark = format!("steps: {}", script.count);
     if played.until.is_some() {
-        match shrink::shrink(&mut bench, &steps) {
+        match shrink::shrink(&mut trial, &steps) {
             Some((needed, complete)) => {
                 let before = script.count;
-                (script, case) = bench.run(&needed);
+                (script, case) = trial.run(&needed);
                 remark = format!("steps: {}, shrunk from {before}", script.count);
                 remark += if complete { "" } else { "; the search was cut short" };
             }

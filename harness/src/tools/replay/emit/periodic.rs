@@ -10,20 +10,22 @@ use crate::tools::replay::{Played, Role};
 
 /// A frame's place in a run of periodic ones.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Beat {
+pub(super) struct Cycle {
     pub(super) every: Duration,
     pub(super) first: bool,
-    /// For the last frame of a run that the capture outlasts: the next on its identifier.
-    pub(super) ends: Option<Option<Instant>>,
     pub(super) last: bool,
+    /// It is the last of its run, and the capture goes on without it.
+    pub(super) breaks_off: bool,
+    /// The time of the first frame on its identifier after the run.
+    pub(super) next: Option<Instant>,
 }
 
-/// The beat of each frame, if it has one. `time` gives a frame's time.
-pub(super) fn beats(
+/// The place of each frame in a run, if it is in one. `time` gives a frame's time.
+pub(super) fn cycles(
     played: &Played,
     precision: Precision,
     time: impl Fn(usize) -> Instant,
-) -> Vec<Option<Beat>> {
+) -> Vec<Option<Cycle>> {
     let mut streams: BTreeMap<(CanId, bool, bool), Vec<usize>> = BTreeMap::new();
     for (index, (entry, role)) in played.frames.iter().enumerate() {
         if *role != Role::Ignored && can_be_cyclic(&entry.frame) {
@@ -31,7 +33,7 @@ pub(super) fn beats(
             streams.entry(key).or_default().push(index);
         }
     }
-    let mut beats = vec![None; played.frames.len()];
+    let mut cycles = vec![None; played.frames.len()];
     let end = played.frames.len().checked_sub(1).map_or(Instant::ZERO, &time);
     for stream in streams.values() {
         let times: Vec<Instant> = stream.iter().copied().map(&time).collect();
@@ -40,20 +42,20 @@ pub(super) fn beats(
             let grace = if precision == Precision::Loose { every * 5 } else { every * 3 / 2 };
             let outlasted = next.is_some() || end - times[run.end - 1] > grace;
             for place in run.clone() {
-                let (first, last) = (place == run.start, place + 1 == run.end);
-                let ends = (last && outlasted).then_some(next);
-                beats[stream[place]] = Some(Beat { every, first, ends, last });
+                let first = place == run.start;
+                let last = place + 1 == run.end;
+                let breaks_off = last && outlasted;
+                cycles[stream[place]] = Some(Cycle { every, first, last, breaks_off, next });
             }
         }
     }
-    beats
+    cycles
 }
 
 fn can_be_cyclic(frame: &Frame) -> bool {
     match Service::of(frame.id()) {
-        Some(
-            Service::Nmt | Service::SdoRequest(_) | Service::SdoResponse(_) | Service::Emergency(_),
-        ) => false,
+        Some(Service::Nmt | Service::Emergency(_)) => false,
+        Some(Service::SdoRequest(_) | Service::SdoResponse(_)) => false,
         Some(Service::ErrorControl(_)) => frame.data() != [0],
         // With a counter, each is different.
         Some(Service::Sync) => frame.dlc() == 0,

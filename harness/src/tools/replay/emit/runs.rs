@@ -1,4 +1,4 @@
-//! Stretches of periodic frames.
+//! Runs of periodic frames.
 
 use std::ops::Range;
 
@@ -16,7 +16,7 @@ pub(super) enum Precision {
     Loose,
     /// Round numbers, and no jitter.
     Tidy,
-    /// For an event that hangs on a millisecond.
+    /// For an event that depends on a millisecond.
     Exact,
 }
 
@@ -32,7 +32,7 @@ impl Precision {
     fn spread(self, period: Duration, frames: usize) -> Duration {
         match self {
             Self::Loose => period * 4,
-            // Once a rhythm is plain, a frame that is late but not lost belongs to it.
+            // Once the period is clear, a frame that is late but not lost belongs to it.
             Self::Tidy if frames > 4 => period * 3 / 4,
             Self::Tidy => period / 4,
             Self::Exact => period / 200,
@@ -47,7 +47,8 @@ pub(super) fn runs(times: &[Instant], precision: Precision) -> Vec<(Range<usize>
     while first + SHORTEST <= times.len() {
         let mean = |end: usize| (times[end - 1] - times[first]) / (end - 1 - first) as u64;
         let fits = |next: &usize| {
-            let (period, gap) = (mean(*next), times[*next] - times[*next - 1]);
+            let period = mean(*next);
+            let gap = times[*next] - times[*next - 1];
             let spread = precision.spread(period, next - first);
             gap + spread >= period && gap <= period + spread
         };
@@ -67,9 +68,8 @@ pub(super) fn tidy(time: Duration) -> Duration {
     let micros = time.as_micros();
     let steps = (0..10).rev().flat_map(|power| [5, 1].map(|digit| digit * 10u64.pow(power)));
     let mut nearest = steps.map(|step| (micros + step / 2) / step * step);
-    Duration::from_micros(
-        nearest.find(|round| round.abs_diff(micros) * 50 <= micros).unwrap_or(micros),
-    )
+    let round = nearest.find(|round| round.abs_diff(micros) * 50 <= micros);
+    Duration::from_micros(round.unwrap_or(micros))
 }
 
 #[cfg(test)]

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use canrig_wire::{Bitrate, CanId, Duration, Frame, Instant, bits};
 
 use super::runs::{Precision, tidy};
-use super::step::{Expectation, Form, Kind, Step};
+use super::step::{Expectation, SendForm, Step, StepKind};
 use super::words;
 
 /// A shorter gap is the master's own pace, and is not written.
@@ -34,7 +34,7 @@ impl Script {
         bitrate: Bitrate,
         precision: Precision,
     ) -> Self {
-        let timed = steps.iter().find(|step| !matches!(step.kind, Kind::Prepare(_)));
+        let timed = steps.iter().find(|step| !matches!(step.kind, StepKind::Prepare(_)));
         let start = timed.map_or(Instant::ZERO, |step| step.time);
         let mut script = Self {
             text: header.to_owned(),
@@ -80,59 +80,61 @@ impl Script {
 
     fn add(&mut self, index: usize, step: &Step) {
         let (text, takes) = match &step.kind {
-            Kind::Prepare(text) => return self.line(Some(index), step.comment, text),
-            Kind::Expect(expectation) => {
+            StepKind::Prepare(text) => return self.line(Some(index), step.comment, text),
+            StepKind::Expect(expectation) => {
                 let text = self.expect(expectation, step.time);
                 return self.line(Some(index), step.comment, &text);
             }
-            Kind::Stop { id, .. } if !self.cyclic.contains_key(id) => return,
-            Kind::Stop { id, text } => {
-                self.cyclic.remove(id);
-                (text.clone(), Duration::ZERO)
-            }
-            Kind::Act(text, takes) => (text.clone(), *takes),
-            Kind::Send { frame, form, every } => self.send(frame, form, *every),
+            StepKind::Stop(id) if self.cyclic.remove(id).is_none() => return,
+            StepKind::Stop(id) => (format!("stop: \"{id}\""), Duration::ZERO),
+            StepKind::Act(text, takes) => (text.clone(), *takes),
+            StepKind::Send { frame, form, every } => self.send(frame, form, *every),
         };
         // A recorded time is that of a frame's end.
-        let lead = if matches!(step.kind, Kind::Send { .. }) { takes } else { Duration::ZERO };
+        let lead = if matches!(step.kind, StepKind::Send { .. }) { takes } else { Duration::ZERO };
         self.wait_until(step.time - lead);
         self.line(Some(index), step.comment, &text);
         self.clock += takes;
         self.mark = self.clock;
     }
 
-    fn send(&mut self, frame: &Frame, form: &Form, every: Option<Duration>) -> (String, Duration) {
+    fn send(
+        &mut self,
+        frame: &Frame,
+        form: &SendForm,
+        every: Option<Duration>,
+    ) -> (String, Duration) {
         let running = every.and_then(|every| self.cyclic.insert(frame.id(), every));
         let once = self.bitrate.time(bits::length(frame) + bits::INTERMISSION);
         let text = match (form, every) {
-            (Form::Pdo(keys, values), _) => {
+            (SendForm::Pdo(keys, values), _) => {
                 let before = self.values.insert(frame.id(), values.clone()).unwrap_or_default();
                 let changed =
                     |value: &&(String, String)| !before.contains(value) || before == *values;
-                let values: Vec<String> = values
-                    .iter()
-                    .filter(changed)
-                    .map(|(name, value)| format!("{name}: {value}"))
-                    .collect();
-                let starts = every.filter(|_| running != every).map(|it| format!(", every: {it}"));
-                let text = format!(
-                    "pdo: {{ values: {{ {} }}{keys}{} }}",
-                    values.join(", "),
-                    starts.clone().unwrap_or_default()
-                );
-                // A change goes out with the next copy.
-                let next_copy = every.filter(|_| starts.is_none()).map(|every| every / 2);
-                return (
-                    text,
-                    next_copy.unwrap_or(if every.is_some() { Duration::ZERO } else { once }),
-                );
+                let changed = values.iter().filter(changed);
+                let values: Vec<_> =
+                    changed.map(|(name, value)| format!("{name}: {value}")).collect();
+                let (period, takes) = match every {
+                    None => (String::new(), once),
+                    // A change of a cyclic PDO goes out with its next frame.
+                    Some(every) if running == Some(every) => (String::new(), every / 2),
+                    Some(every) => (format!(", every: {every}"), Duration::ZERO),
+                };
+                let values = values.join(", ");
+                return (format!("pdo: {{ values: {{ {values} }}{keys}{period} }}"), takes);
             }
-            (Form::Sync, None) => "sync".into(),
+            (SendForm::Sync, None) => "sync".into(),
             (_, None) => format!("send: \"{frame}\""),
-            (Form::Sync, Some(every)) => format!("sync: {every}"),
-            (Form::Heartbeat(keys), Some(every)) => words::step("heartbeat", "every", every, keys),
-            (Form::Guarding(keys), Some(every)) => words::step("guarding", "every", every, keys),
-            (Form::Raw, Some(every)) => format!("cyclic: {{ frame: \"{frame}\", every: {every} }}"),
+            (SendForm::Sync, Some(every)) => format!("sync: {every}"),
+            (SendForm::Heartbeat(keys), Some(every)) => {
+                words::step("heartbeat", "every", every, keys)
+            }
+            (SendForm::Guarding(keys), Some(every)) => {
+                words::step("guarding", "every", every, keys)
+            }
+            (SendForm::Raw, Some(every)) => {
+                format!("cyclic: {{ frame: \"{frame}\", every: {every} }}")
+            }
         };
         (text, if every.is_some() { Duration::ZERO } else { once })
     }

@@ -5,7 +5,7 @@ use canrig_wire::{CanId, Duration, Frame, Instant};
 #[derive(Debug, Clone)]
 pub(super) struct Step {
     pub(super) time: Instant,
-    pub(super) kind: Kind,
+    pub(super) kind: StepKind,
     /// Shrinking keeps it.
     pub(super) fixed: bool,
     /// Written above it.
@@ -13,7 +13,7 @@ pub(super) struct Step {
 }
 
 #[derive(Debug, Clone)]
-pub(super) enum Kind {
+pub(super) enum StepKind {
     /// A step in its final words, and the time that it takes.
     Act(String, Duration),
     /// It comes before the capture's clock starts.
@@ -21,20 +21,17 @@ pub(super) enum Kind {
     /// One frame, or with a period the start or the change of a cyclic one.
     Send {
         frame: Frame,
-        form: Form,
+        form: SendForm,
         every: Option<Duration>,
     },
     /// The end of a cyclic frame.
-    Stop {
-        id: CanId,
-        text: String,
-    },
+    Stop(CanId),
     Expect(Expectation),
 }
 
 /// The named step that sends a frame.
 #[derive(Debug, Clone, PartialEq)]
-pub(super) enum Form {
+pub(super) enum SendForm {
     Raw,
     Sync,
     /// With the keys that follow `every`.
@@ -57,30 +54,30 @@ pub(super) struct Expectation {
 }
 
 impl Step {
-    pub(super) fn new(time: Instant, kind: Kind) -> Self {
+    pub(super) fn new(time: Instant, kind: StepKind) -> Self {
         Self { time, kind, fixed: false, comment: None }
     }
 
     pub(super) fn changes_something(&self) -> bool {
         match &self.kind {
-            Kind::Expect(_) => self.is_boot_up(),
-            Kind::Act(text, _) => !text.starts_with("read"),
+            StepKind::Expect(_) => self.is_boot_up(),
+            StepKind::Act(text, _) => !text.starts_with("read"),
             _ => true,
         }
     }
 
     pub(super) fn is_boot_up(&self) -> bool {
-        matches!(&self.kind, Kind::Expect(expectation) if expectation.verb == "expect_boot")
+        matches!(&self.kind, StepKind::Expect(expectation) if expectation.verb == "expect_boot")
     }
 
     pub(super) fn is_optional(&self) -> bool {
-        matches!(&self.kind, Kind::Expect(expectation) if expectation.optional)
+        matches!(&self.kind, StepKind::Expect(expectation) if expectation.optional)
     }
 
     /// Drops the lower bound of an expectation, and says whether it had one.
     pub(super) fn loosen(&mut self) -> bool {
         match &mut self.kind {
-            Kind::Expect(expectation) => expectation.early.take().is_some(),
+            StepKind::Expect(expectation) => expectation.early.take().is_some(),
             _ => false,
         }
     }

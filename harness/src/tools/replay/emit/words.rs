@@ -1,7 +1,7 @@
 //! Objects, values and nodes as a scenario spells them.
 
-use canrig_wire::canopen::NodeId;
-use canrig_wire::canopen::standard_names::{self, CONTROLWORD};
+use canrig_wire::canopen::objects::{self, COMMUNICATION_AREA, CONTROLWORD, index};
+use canrig_wire::canopen::{NodeId, PdoParameter};
 use canrig_wire::od::{Address, Value};
 
 use crate::engine::scenario::COMMANDS;
@@ -25,8 +25,10 @@ pub(super) fn snake_case(variant: impl std::fmt::Debug) -> String {
 /// `, node: node4`, which a scenario with one node leaves out.
 pub(super) fn node_key(network: &Network, node: NodeId) -> String {
     let member = network.members.iter().find(|it| it.canopen_id() == Some(node));
-    let named = member.filter(|_| network.members.len() > 1);
-    named.map(|member| format!(", node: {}", member.name)).unwrap_or_default()
+    match member {
+        Some(member) if network.members.len() > 1 => format!(", node: {}", member.name),
+        _ => String::new(),
+    }
 }
 
 /// `verb: value`, or with more keys `verb: { key: value, ... }`.
@@ -44,7 +46,7 @@ pub(super) fn object(names: Names<'_>, address: Address) -> String {
         let special = ["y", "n", "yes", "no", "on", "off", "true", "false", "null"];
         word && code.parse::<Address>().is_err() && !special.contains(&&*code.to_lowercase())
     };
-    let standard = standard_names::by_address(address).map(|standard| standard.name);
+    let standard = objects::by_address(address).map(|standard| standard.name);
     let code = names.entry(address).and_then(|entry| entry.code.as_deref()).filter(plain);
     standard.or(code).map_or_else(|| format!("\"{address}\""), str::to_owned)
 }
@@ -52,14 +54,18 @@ pub(super) fn object(names: Names<'_>, address: Address) -> String {
 /// A value that is a number by the dictionary.
 pub(super) fn number(address: Address, value: i128) -> String {
     let command = COMMANDS.iter().find(|(_, word)| i128::from(*word) == value);
-    match (address.index, address.sub) {
+    // These are made of bit fields or signatures.
+    let in_hex = match address.index {
+        index::DEVICE_TYPE | index::SYNC_COB_ID | index::EMCY_COB_ID => true,
+        index::LAST_ERROR | index::CONSUMER_HEARTBEAT | index::VENDOR_ID => address.sub > 0,
+        index::STORE_ALL | index::RESTORE_ALL => address.sub > 0,
+        _ => PdoParameter::at(address).is_some_and(|it| it.size() == 4),
+    };
+    match address {
         _ if value < 0 => value.to_string(),
-        (0x6040, 0) => command.map_or(format!("0x{value:04X}"), |(name, _)| (*name).into()),
-        (0x1000 | 0x1005 | 0x1014, _)
-        | (0x1003 | 0x1010 | 0x1011 | 0x1016 | 0x1018, 1..)
-        | (0x1400..=0x15FF | 0x1800..=0x19FF, 1)
-        | (0x1600..=0x17FF | 0x1A00..=0x1BFF, 1..) => format!("0x{value:08X}"),
-        (0x603F | 0x6041, 0) => format!("0x{value:04X}"),
+        CONTROLWORD => command.map_or(format!("0x{value:04X}"), |(name, _)| (*name).into()),
+        objects::ERROR_CODE | objects::STATUSWORD => format!("0x{value:04X}"),
+        _ if in_hex => format!("0x{value:08X}"),
         _ => value.to_string(),
     }
 }
@@ -78,7 +84,7 @@ fn value(names: Names<'_>, transfer: &Transfer) -> String {
 
 /// A `read` or `write` step. The value of a read is expected only if it is `checked`.
 pub(super) fn transfer(names: Names<'_>, transfer: &Transfer, checked: bool, node: &str) -> String {
-    let (write, address) = (transfer.operation == Operation::Write, transfer.address);
+    let write = transfer.operation == Operation::Write;
     let mut keys = String::new();
     if write || checked && transfer.outcome == Outcome::Done {
         keys += &format!(", value: {}", value(names, transfer));
@@ -91,10 +97,11 @@ pub(super) fn transfer(names: Names<'_>, transfer: &Transfer, checked: bool, nod
     if let Outcome::Refused(code) = transfer.outcome {
         keys += &format!(", abort: 0x{:08X}", code.0);
     }
-    step(if write { "write" } else { "read" }, "object", object(names, address), &(keys + node))
+    let verb = if write { "write" } else { "read" };
+    step(verb, "object", object(names, transfer.address), &(keys + node))
 }
 
 /// Whether writing it twice in a row is no different from once.
 pub(super) fn is_level(address: Address) -> bool {
-    address == CONTROLWORD || address.index >= 0x2000
+    address == CONTROLWORD || address.index > *COMMUNICATION_AREA.end()
 }

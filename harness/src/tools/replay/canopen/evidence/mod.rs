@@ -1,23 +1,36 @@
-//! What a capture tells of how one device stands at the start of the window.
+//! What a capture shows of one device's state at the start of the window (`--from`).
 //!
-//! Before the window the latest word counts. In it the first does, unless the master has changed
-//! the matter by then.
+//! Before the window the latest value counts. In the window the first does, unless the master has
+//! changed it by then.
 
 mod drive;
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use canrig_wire::canopen::standard_names::CONTROLWORD;
+use canrig_wire::canopen::objects::{CONTROLWORD, MANUFACTURER_AREA, PDO_PARAMETERS, index};
 use canrig_wire::canopen::{Direction, Emergency, NmtCommand, NmtState, NodeId, PdoSlot};
 use canrig_wire::od::Address;
 use canrig_wire::{Duration, Instant};
 
-use super::cadence::Cadence;
+use super::cycle_times::CycleTimes;
 use super::events::is_about_the_bus;
-use super::facts::{Facts, Loss, Opening, Told};
+use super::facts::{Facts, InitialState, Loss, MONITORING, Observed};
 use crate::observe::decode::{Decoder, Message, Mode, Operation, Outcome, Transfer};
-use crate::tools::replay::settings::Timing;
-use crate::tools::replay::timeline::Entry;
+use crate::tools::replay::{LogEntry, Timing};
+
+/// The first entry that a reset of the communication leaves alone.
+const APPLICATION: Address = Address::new(*MANUFACTURER_AREA.start(), 0);
+/// Besides monitoring and PDOs, these settings change what a device sends.
+const COMMUNICATION_SETTINGS: [u16; 8] = [
+    index::SYNC_COB_ID,
+    index::SYNC_PERIOD,
+    index::SYNC_WINDOW,
+    index::SYNC_OVERFLOW,
+    index::EMCY_COB_ID,
+    index::EMCY_INHIBIT_TIME,
+    index::PRODUCER_HEARTBEAT,
+    index::ERROR_BEHAVIOUR,
+];
 
 pub(crate) struct Evidence {
     pub(super) id: NodeId,
@@ -26,22 +39,22 @@ pub(crate) struct Evidence {
     opened: Instant,
     /// The nodes whose heartbeat breaks off before the window, and how long before.
     pub(super) silent: BTreeMap<NodeId, Duration>,
-    pub(super) opening: Option<Opening>,
+    pub(super) initial: Option<InitialState>,
     pub(super) facts: Facts,
     /// Those after a boot-up in the window, which come from a stored setting.
-    pub(super) stored_heartbeats: Cadence,
-    pub(super) loss: Told<Loss>,
+    pub(super) stored_heartbeats: CycleTimes,
+    pub(super) loss: Observed<Loss>,
     /// The SYNCs and the time for which the device was watched while operational.
     pub(super) watched: (u64, Duration),
     /// The indices that the window writes, up to the latest boot-up.
-    touched: BTreeSet<u16>,
+    written: BTreeSet<u16>,
     /// The latest heartbeat of each other node, or guarding request, and the gap before it.
-    watchers: BTreeMap<Option<NodeId>, (Instant, Option<Duration>)>,
+    monitored: BTreeMap<Option<NodeId>, (Instant, Option<Duration>)>,
     reset: Option<NmtCommand>,
     /// The window has had a reset or a boot-up, an NMT command, a second control word.
     restarted: bool,
     commanded: bool,
-    steered: bool,
+    drive_commanded: bool,
     /// The window has had a guarding request, an SDO request.
     asked_in_window: bool,
     served_in_window: bool,
@@ -58,24 +71,24 @@ impl Evidence {
             silent: BTreeMap::new(),
             asked_in_window: false,
             served_in_window: false,
-            opening: None,
+            initial: None,
             facts: Facts::default(),
-            stored_heartbeats: Cadence::default(),
+            stored_heartbeats: CycleTimes::default(),
             loss: None,
             watched: (0, Duration::ZERO),
-            touched: BTreeSet::new(),
-            watchers: BTreeMap::new(),
+            written: BTreeSet::new(),
+            monitored: BTreeMap::new(),
             reset: None,
             restarted: false,
             commanded: false,
-            steered: false,
+            drive_commanded: false,
             operational: None,
         }
     }
 
     pub(super) fn observe(
         &mut self,
-        entry: &Entry,
+        entry: &LogEntry,
         message: &Message,
         decoder: &Decoder,
         syncs: u64,
@@ -85,16 +98,18 @@ impl Evidence {
             _ => None,
         };
         self.served_in_window |= self.in_window && from_server == Some(false);
-        // The model does not hear a request from before the window, so its answer belongs there.
+        // The model does not get a request from before the window, so its answer belongs there.
         let in_window = self.in_window;
         self.in_window &= self.served_in_window || from_server.is_none();
         self.take(entry, message, decoder, syncs);
         self.in_window = in_window;
     }
 
-    fn take(&mut self, entry: &Entry, message: &Message, decoder: &Decoder, syncs: u64) {
-        let Entry { time, frame, line } = *entry;
-        if let Some((first, since)) = self.operational.filter(|_| !self.restarted) {
+    fn take(&mut self, entry: &LogEntry, message: &Message, decoder: &Decoder, syncs: u64) {
+        let LogEntry { time, frame, line } = *entry;
+        if !self.restarted
+            && let Some((first, since)) = self.operational
+        {
             self.watched = self.watched.max((syncs - first, time - since));
         }
         match *message {
@@ -106,7 +121,7 @@ impl Evidence {
             }
             _ if message.node() != Some(self.id) => return,
             Message::BootUp { .. } => return self.boot_up(line),
-            _ if message.sent_by_node() => _ = self.opening.get_or_insert(Opening::MidRun),
+            _ if message.sent_by_node() => _ = self.initial.get_or_insert(InitialState::MidRun),
             _ => {}
         }
         match *message {
@@ -123,18 +138,16 @@ impl Evidence {
                 } else {
                     &mut self.facts.heartbeats
                 };
-                if !self.touched.contains(&0x1017) {
+                if !self.written.contains(&index::PRODUCER_HEARTBEAT) {
                     beats.push(time, syncs, frame, self.in_window);
                 }
                 self.shows(state, entry, syncs);
             }
             Message::Emergency { emergency, .. } => {
                 let bus = decoder.model(self.id).is_some_and(|it| is_about_the_bus(it, emergency));
-                self.emergency(
-                    emergency,
-                    bus && matches!(emergency.code, 0x1000 | 0x8100 | 0x8130),
-                    entry,
-                );
+                // Drives report a lost heartbeat as a generic, a communication or a heartbeat error.
+                let may_be_loss = bus && matches!(emergency.code, 0x1000 | 0x8100 | 0x8130);
+                self.emergency(emergency, may_be_loss, entry);
             }
             Message::Sdo { ref step, .. } => {
                 let done = step.finished.as_ref().filter(|it| it.outcome == Outcome::Done);
@@ -150,34 +163,32 @@ impl Evidence {
         let mut values: Vec<_> = sampled.map(|it| (it.address, it.value)).collect();
         // A PDO that the model has switched off is taken to have the model's mapping.
         if let Message::Pdo { slot, in_use: false, .. } = *message {
-            let signals = decoder
-                .pdo(self.id, slot)
-                .into_iter()
-                .flat_map(|it| it.signals(self.id, slot, frame));
+            let setup = decoder.pdo(self.id, slot);
+            let signals = setup.into_iter().flat_map(|it| it.signals(self.id, slot, frame));
             values.extend(signals.map(|signal| (signal.address, signal.value())));
         }
         for (address, value) in values {
-            value
-                .as_integer()
-                .into_iter()
-                .for_each(|value| self.value(address, value as u16, line));
+            if let Some(value) = value.as_integer() {
+                self.value(address, value as u16, line);
+            }
         }
     }
 
     /// The window begins.
     pub(super) fn open(&mut self, time: Instant) {
-        (self.in_window, self.opened) = (true, time);
+        self.in_window = true;
+        self.opened = time;
         let beats =
-            self.watchers.iter().filter_map(|(node, (last, _))| Some(((*node)?, time - *last)));
+            self.monitored.iter().filter_map(|(node, (last, _))| Some(((*node)?, time - *last)));
         self.silent = beats.collect();
     }
 
     /// Whether the window configures the PDO, so that its frames say nothing of the time before.
     pub(super) fn sets_up(&self, slot: PdoSlot) -> bool {
-        [slot.communication(0), slot.mapping(0)].iter().any(|at| self.touched.contains(&at.index))
+        [slot.communication(0), slot.mapping(0)].iter().any(|at| self.written.contains(&at.index))
     }
 
-    fn command(&mut self, command: NmtCommand, entry: &Entry, syncs: u64) {
+    fn command(&mut self, command: NmtCommand, entry: &LogEntry, syncs: u64) {
         self.commanded = self.in_window;
         match command {
             NmtCommand::Start => self.shows(NmtState::Operational, entry, syncs),
@@ -191,22 +202,23 @@ impl Evidence {
         let reset = self.reset.take();
         self.operational = None;
         if self.in_window {
-            self.opening.get_or_insert(reset.map_or(Opening::PowerOn, Opening::Reset));
-            (self.restarted, self.commanded) = (true, true);
-            self.steered |= reset != Some(NmtCommand::ResetCommunication);
-            self.touched.clear();
+            self.initial.get_or_insert(reset.map_or(InitialState::PowerOn, InitialState::Reset));
+            self.restarted = true;
+            self.commanded = true;
+            self.drive_commanded |= reset != Some(NmtCommand::ResetCommunication);
+            self.written.clear();
             return;
         }
         let before = std::mem::take(&mut self.facts);
         if reset == Some(NmtCommand::ResetCommunication) {
-            self.facts.settings.extend(before.settings.range(Address::new(0x2000, 0)..));
+            self.facts.settings.extend(before.settings.range(APPLICATION..));
             self.facts.drive = before.drive;
         }
-        (self.opening, self.facts.nmt) =
-            (Some(Opening::MidRun), Some((NmtState::PreOperational, line)));
+        self.initial = Some(InitialState::MidRun);
+        self.facts.nmt = Some((NmtState::PreOperational, line));
     }
 
-    fn shows(&mut self, state: NmtState, entry: &Entry, syncs: u64) {
+    fn shows(&mut self, state: NmtState, entry: &LogEntry, syncs: u64) {
         if !self.in_window || !self.commanded && self.facts.nmt.is_none() {
             self.facts.nmt = Some((state, entry.line));
         }
@@ -218,45 +230,48 @@ impl Evidence {
         let in_time = |(last, gap): &(Instant, Option<Duration>)| {
             gap.is_none_or(|gap| time - *last < gap * 2)
         };
-        if self.watchers.get(&producer).is_some_and(|it| in_time(it) && it.0 < self.opened) {
+        if self.monitored.get(&producer).is_some_and(|it| in_time(it) && it.0 < self.opened) {
             self.silent.retain(|node, _| Some(*node) != producer);
         }
         self.asked_in_window |= self.in_window && producer.is_none();
-        let gap = self.watchers.get(&producer).map(|(last, _)| time - *last);
-        self.watchers.insert(producer, (time, gap));
+        let gap = self.monitored.get(&producer).map(|(last, _)| time - *last);
+        self.monitored.insert(producer, (time, gap));
     }
 
-    fn emergency(&mut self, emergency: Emergency, may_be_loss: bool, entry: &Entry) {
+    fn emergency(&mut self, emergency: Emergency, may_be_loss: bool, entry: &LogEntry) {
         if !self.in_window {
             self.facts.emergency = Some(emergency);
         } else if self.loss.is_none() && self.timing.timed && may_be_loss {
-            let silent = self.watchers.iter().filter_map(|(producer, (last, gap))| {
+            let silent = self.monitored.iter().filter_map(|(producer, (last, gap))| {
                 let loss =
                     Loss { producer: *producer, period: (*gap)?, silence: entry.time - *last };
                 (loss.silence > loss.period + loss.period / 4).then_some(loss)
             });
-            let set_up = [0x1016, 0x100C, 0x100D].iter().any(|index| self.touched.contains(index));
-            self.loss =
-                silent.min_by_key(|it| it.silence).filter(|_| !set_up).map(|it| (it, entry.line));
+            let set_up = MONITORING.iter().any(|index| self.written.contains(index));
+            if !set_up {
+                self.loss = silent.min_by_key(|it| it.silence).map(|it| (it, entry.line));
+            }
         }
-        // From here on the states may be the emergency's doing.
-        self.steered |=
-            self.in_window && emergency.code != 0 && self.opening == Some(Opening::MidRun);
+        // From here on the drive's state may be a result of the fault.
+        self.drive_commanded |=
+            self.in_window && emergency.code != 0 && self.initial == Some(InitialState::MidRun);
     }
 
     fn transfer(&mut self, transfer: &Transfer, line: u64) {
         let Transfer { address, operation, mode, ref data, .. } = *transfer;
-        let communication = matches!(address.index, 0x1005..=0x1007 | 0x100C | 0x100D | 0x1014..=0x1017 | 0x1019 | 0x1029 | 0x1400..=0x1BFF);
+        let communication = COMMUNICATION_SETTINGS.contains(&address.index)
+            || MONITORING.contains(&address.index)
+            || PDO_PARAMETERS.contains(&address.index);
         let wanted = match operation {
             Operation::Write if self.in_window => {
-                self.touched.insert(address.index);
+                self.written.insert(address.index);
                 false
             }
-            Operation::Write => communication || address.index >= 0x2000 && address != CONTROLWORD,
+            Operation::Write => communication || address >= APPLICATION && address != CONTROLWORD,
             Operation::Read if self.in_window => {
                 communication
                     && !self.restarted
-                    && !self.touched.contains(&address.index)
+                    && !self.written.contains(&address.index)
                     && !self.facts.settings.contains_key(&address)
             }
             Operation::Read => communication,
@@ -267,18 +282,18 @@ impl Evidence {
         }
     }
 
-    fn pdo(&mut self, slot: PdoSlot, entry: &Entry, syncs: u64) {
+    fn pdo(&mut self, slot: PdoSlot, entry: &LogEntry, syncs: u64) {
         if self.restarted || self.sets_up(slot) {
             return;
         }
-        let cadence = self.facts.pdos.entry(slot).or_default();
-        let repeated = cadence.last().is_some_and(|(_, last)| last == entry.frame);
-        cadence.push(entry.time, syncs, entry.frame, self.in_window);
+        let cycle_times = self.facts.pdos.entry(slot).or_default();
+        let repeated = cycle_times.last().is_some_and(|(_, last)| last == entry.frame);
+        cycle_times.push(entry.time, syncs, entry.frame, self.in_window);
         if slot.direction() == Direction::Transmit {
             self.shows(NmtState::Operational, entry, syncs);
         } else if !self.in_window {
             self.facts.set_points.insert(entry.frame.id(), entry.frame);
-        } else if repeated && !self.steered {
+        } else if repeated && !self.drive_commanded {
             self.facts.set_points.entry(entry.frame.id()).or_insert(entry.frame);
         }
     }

@@ -7,30 +7,30 @@ use canrig_wire::canopen::{DriveState, NmtState};
 use canrig_wire::od::Address;
 use canrig_wire::{Duration, Frame, ParseError, Pattern};
 
-use super::outside::ExternalAction;
+use super::ExternalAction;
 use super::timeline::UNTIMED_STEP;
 use crate::observe::decode::Message;
 
 #[derive(Debug, Clone, Default)]
-pub(crate) struct Settings {
-    /// What lies before is not compared, but tells how the devices stand.
+pub(crate) struct ReplayOptions {
+    /// What lies before is not compared, but the state of the devices is inferred from it.
     pub(crate) from: Option<Duration>,
     pub(crate) until: Option<Until>,
     pub(crate) tolerance: Duration,
     pub(crate) strict: bool,
     pub(crate) not_inferred: Vec<Inference>,
     /// One for each member of the network.
-    pub(crate) nodes: Vec<NodeSettings>,
+    pub(crate) nodes: Vec<NodeOptions>,
     /// Keep the frames, for writing a scenario.
     pub(crate) keep: bool,
 }
 
 #[derive(Debug, Clone, Default)]
-pub(crate) struct NodeSettings {
+pub(crate) struct NodeOptions {
     pub(crate) nmt: Option<NmtState>,
     pub(crate) drive: Option<DriveState>,
     pub(crate) happenings: Vec<ExternalAction>,
-    /// Objects whose values are reported apart.
+    /// Objects whose values are reported, but not judged.
     pub(crate) ignored: Vec<Address>,
 }
 
@@ -91,16 +91,16 @@ pub(crate) enum Inference {
     All,
 }
 
-impl Settings {
+impl ReplayOptions {
     pub(super) fn infers(&self, what: Inference) -> bool {
         !self.not_inferred.iter().any(|off| *off == what || *off == Inference::All)
     }
 }
 
-/// How far apart the device's and the model's doings may lie.
+/// How much earlier or later than its model a device may act.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Timing {
-    /// Whether the times are the capture's own, and so worth checking.
+    /// Whether the capture has timestamps. Without them, no period is checked.
     pub(super) timed: bool,
     /// For states and periods.
     pub(super) tolerance: Duration,

@@ -1,61 +1,84 @@
-//! A model that hears recorded frames at their recorded times.
+//! A model that receives recorded frames at their recorded times.
 //!
 //! No bus is simulated: the recording is what the bus did. The model has a clock of its own, which
-//! can be hurried or held so that it boots when the recorded device did.
+//! can be advanced or held so that it boots when the recorded device did.
 
 use std::collections::VecDeque;
 
-use canrig_wire::node::{ControllerEvent, Output, Reading, Refusal};
+use canrig_wire::node::{ControllerEvent, Output, Reading, Refusal, Stimulus};
 use canrig_wire::{CanId, Duration, Frame, Instant, Node};
 
-use super::outside::{ExternalAction, Outside};
 use crate::Error;
 use crate::observe::network::Member;
 
-pub(super) struct Actor {
+/// What happens to a device other than through the bus, and so is in no capture.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) struct ExternalAction {
+    /// On the capture's clock.
+    pub(crate) time: Instant,
+    pub(crate) what: ExternalChange,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) enum ExternalChange {
+    Stimulus(Stimulus),
+    Power { on: bool },
+}
+
+impl ExternalChange {
+    /// The cause of the fault with this code comes or goes.
+    pub(crate) fn cause(code: &str, present: bool) -> Self {
+        Self::Stimulus(Stimulus::Cause { code: code.to_owned(), present })
+    }
+}
+
+pub(super) struct ModelRunner {
     node: Box<dyn Node>,
     /// On the capture's clock.
     now: Instant,
     /// On the model's own.
     local: Instant,
     held_until: Instant,
-    /// How far the model was let ahead; its clock stands still until that is made up for.
+    /// How far the model has run ahead. Its clock stands still until the capture catches up.
     lead: Duration,
     powered: bool,
     open: bool,
     confirms: bool,
     listens: Option<Vec<CanId>>,
     /// What is still to happen, in order.
-    agenda: VecDeque<ExternalAction>,
+    scheduled: VecDeque<ExternalAction>,
     /// What has happened.
-    pub(super) happened: Vec<ExternalAction>,
+    pub(super) applied: Vec<ExternalAction>,
     /// The frames that the model has sent since they were last taken.
     pub(super) sent: Vec<Frame>,
 }
 
-impl Actor {
-    /// Powers the model on. Fails if it does not take one of the happenings.
+impl ModelRunner {
+    /// Powers the model on. Fails if it would refuse one of the scheduled actions.
     pub(super) fn new(
         member: &Member,
-        mut agenda: Vec<ExternalAction>,
+        mut scheduled: Vec<ExternalAction>,
         now: Instant,
     ) -> Result<Self, Error> {
         let mut node = member.build()?;
-        let mut spare = (!agenda.is_empty()).then(|| member.build()).transpose()?;
-        for happening in &agenda {
-            let (Outside::Stimulus(stimulus), Some(spare)) = (&happening.what, &mut spare) else {
-                continue;
-            };
-            spare.stimulate(Instant::ZERO, stimulus).map_err(
-                |Refusal { message, help, .. }| {
-                    let help = help.map(|help| format!("; {help}")).unwrap_or_default();
-                    Error::Usage(format!("{}: {message}{help}", member.name))
-                },
-            )?;
+        if !scheduled.is_empty() {
+            // A second copy tries them out, so that a mistake is reported before the replay starts.
+            let mut spare = member.build()?;
+            for action in &scheduled {
+                if let ExternalChange::Stimulus(stimulus) = &action.what
+                    && let Err(refusal) = spare.stimulate(Instant::ZERO, stimulus)
+                {
+                    let help = refusal.help.map(|help| format!("; {help}")).unwrap_or_default();
+                    return Err(Error::Usage(format!(
+                        "{}: {}{help}",
+                        member.name, refusal.message
+                    )));
+                }
+            }
         }
-        agenda.sort_by_key(|happening| happening.time);
+        scheduled.sort_by_key(|action| action.time);
         node.power_on(Instant::ZERO);
-        let mut actor = Self {
+        let mut runner = Self {
             node,
             now,
             local: Instant::ZERO,
@@ -65,15 +88,15 @@ impl Actor {
             open: true,
             confirms: false,
             listens: None,
-            agenda: agenda.into(),
-            happened: Vec::new(),
+            scheduled: scheduled.into(),
+            applied: Vec::new(),
             sent: Vec::new(),
         };
-        actor.drain();
-        while let Some(early) = actor.next_due(now) {
-            _ = actor.undergo(early.what);
+        runner.drain();
+        while let Some(early) = runner.next_due(now) {
+            _ = runner.apply(early.what);
         }
-        Ok(actor)
+        Ok(runner)
     }
 
     pub(super) fn now(&self) -> Instant {
@@ -81,7 +104,7 @@ impl Actor {
     }
 
     /// The time that has passed for the model.
-    pub(super) fn age(&self) -> Instant {
+    pub(super) fn model_time(&self) -> Instant {
         self.local
     }
 
@@ -91,31 +114,32 @@ impl Actor {
 
     /// Whether the user said that something is about to happen.
     pub(super) fn expects_a_stimulus(&self, within: Duration) -> bool {
-        let mut soon = self.agenda.iter().take_while(|next| next.time <= self.now + within);
-        soon.any(|next| matches!(next.what, Outside::Stimulus(_)))
+        let mut soon = self.scheduled.iter().take_while(|next| next.time <= self.now + within);
+        soon.any(|next| matches!(next.what, ExternalChange::Stimulus(_)))
     }
 
     /// Runs to the next thing that is due by `until`, and says whether there was one.
     pub(super) fn step(&mut self, until: Instant) -> bool {
         self.now = self.now.max(self.held_until.min(until));
-        let planned = self.agenda.front().map_or(Instant::NEVER, |next| next.time);
+        let planned = self.scheduled.front().map_or(Instant::NEVER, |next| next.time);
         let repaid = self.lead.min(until.min(planned) - self.now);
-        (self.now, self.lead) = (self.now + repaid, self.lead - repaid);
+        self.now += repaid;
+        self.lead = self.lead - repaid;
         let span = until.min(planned) - self.now;
         let before = self.local;
-        let timed_out = self.now >= self.held_until && self.hurry(before + span);
+        let timed_out = self.now >= self.held_until && self.advance(before + span);
         self.now += self.local - before;
         if timed_out {
             return true;
         }
         let Some(next) = self.next_due(until) else { return false };
         // It was accepted before the replay began.
-        _ = self.undergo(next.what);
+        _ = self.apply(next.what);
         true
     }
 
     /// As [`step`](Self::step), on the model's own clock; the capture's stands still.
-    pub(super) fn hurry(&mut self, until: Instant) -> bool {
+    pub(super) fn advance(&mut self, until: Instant) -> bool {
         let due = self.node.poll_deadline().filter(|due| self.powered && *due <= until);
         self.local = self.local.max(due.unwrap_or(until));
         if due.is_some() {
@@ -129,43 +153,50 @@ impl Actor {
     pub(super) fn run_ahead(&mut self, most: Duration) -> bool {
         let before = self.local;
         let due = self.node.poll_deadline().filter(|due| *due - before + self.lead <= most);
-        let ran = due.is_some_and(|due| self.hurry(due));
+        let ran = due.is_some_and(|due| self.advance(due));
         self.lead = self.lead + (self.local - before);
         ran
     }
 
-    /// Stops the model's clock and ears until then.
+    /// Until then, the model's clock stands still and it receives nothing.
     pub(super) fn hold(&mut self, until: Instant) {
         self.held_until = until;
     }
 
     /// Says whether the frame reached the model.
-    pub(super) fn hear(&mut self, frame: &Frame) -> bool {
+    pub(super) fn receive(&mut self, frame: &Frame) -> bool {
         let listens = self.listens.as_ref().is_none_or(|ids| ids.contains(&frame.id()));
-        let heard = listens && self.powered && self.open && self.now >= self.held_until;
-        if heard {
+        let received = listens && self.powered && self.open && self.now >= self.held_until;
+        if received {
             self.node.handle_frame(self.local, frame);
             self.drain();
         }
-        heard
+        received
     }
 
-    pub(super) fn undergo(&mut self, what: Outside) -> Result<(), Refusal> {
+    pub(super) fn apply(&mut self, what: ExternalChange) -> Result<(), Refusal> {
         match &what {
-            Outside::Stimulus(stimulus) => self.node.stimulate(self.local, stimulus)?,
-            Outside::Power { on } if *on == self.powered => return Ok(()),
-            Outside::Power { on: true } => {
-                (self.powered, self.open, self.listens) = (true, true, None);
+            ExternalChange::Stimulus(stimulus) => self.node.stimulate(self.local, stimulus)?,
+            ExternalChange::Power { on } if *on == self.powered => return Ok(()),
+            ExternalChange::Power { on: true } => {
+                self.powered = true;
+                self.open = true;
+                self.listens = None;
                 self.node.power_on(self.local);
             }
-            Outside::Power { on: false } => {
+            ExternalChange::Power { on: false } => {
                 self.powered = false;
                 self.node.power_off(self.local);
             }
         }
-        self.happened.push(ExternalAction { time: self.now, what });
+        self.applied.push(ExternalAction { time: self.now, what });
         self.drain();
         Ok(())
+    }
+
+    pub(super) fn power_cycle(&mut self) {
+        _ = self.apply(ExternalChange::Power { on: false });
+        _ = self.apply(ExternalChange::Power { on: true });
     }
 
     pub(super) fn probe(&self, name: &str) -> Option<Reading> {
@@ -180,8 +211,8 @@ impl Actor {
     }
 
     fn next_due(&mut self, by: Instant) -> Option<ExternalAction> {
-        self.agenda.front().filter(|next| next.time <= by)?;
-        self.agenda.pop_front()
+        self.scheduled.front().filter(|next| next.time <= by)?;
+        self.scheduled.pop_front()
     }
 
     fn drain(&mut self) {
@@ -195,8 +226,9 @@ impl Actor {
                 }
                 Output::Listen(ids) => self.listens = Some(ids),
                 Output::Open(setup) => {
-                    // At another bit rate than the bus's, it neither hears nor is heard.
-                    (self.open, self.confirms) = (setup.bitrate.is_none(), setup.confirm_sent);
+                    // At another bit rate than the bus's, it can neither receive nor send.
+                    self.open = setup.bitrate.is_none();
+                    self.confirms = setup.confirm_sent;
                 }
                 Output::Close => self.open = false,
                 _ => {}

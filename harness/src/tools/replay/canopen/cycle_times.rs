@@ -1,4 +1,4 @@
-//! The rhythm of the frames on one identifier.
+//! The cycle time of the frames on one identifier.
 
 use std::collections::VecDeque;
 
@@ -16,7 +16,7 @@ struct Gap {
 }
 
 #[derive(Debug, Clone, Default)]
-pub(super) struct Cadence {
+pub(super) struct CycleTimes {
     last: Option<(Instant, u64, Frame)>,
     gaps: VecDeque<Gap>,
     /// The least and the greatest length.
@@ -24,7 +24,7 @@ pub(super) struct Cadence {
     pub(super) requested: bool,
 }
 
-impl Cadence {
+impl CycleTimes {
     /// `syncs` counts the SYNCs so far. Before the window, the latest gaps count; in it, the first.
     pub(super) fn push(&mut self, time: Instant, syncs: u64, frame: Frame, in_window: bool) {
         let (least, greatest) = self.lengths.unwrap_or((8, 0));
@@ -34,11 +34,8 @@ impl Cadence {
             self.gaps.pop_front();
         }
         if self.gaps.len() < 2 * KEPT {
-            self.gaps.push_back(Gap {
-                time: time - last.0,
-                syncs: syncs - last.1,
-                repeated: frame == last.2,
-            });
+            let repeated = frame == last.2;
+            self.gaps.push_back(Gap { time: time - last.0, syncs: syncs - last.1, repeated });
         }
     }
 
@@ -55,9 +52,11 @@ impl Cadence {
     pub(super) fn syncs(&self) -> Option<u8> {
         let mut counts: Vec<u64> = self.gaps.iter().map(|gap| gap.syncs).collect();
         counts.sort_unstable();
-        let usual = *counts.get(counts.len() / 2).filter(|_| counts.len() >= 2)?;
+        let usual = *counts.get(counts.len() / 2)?;
         let agreeing = counts.iter().filter(|count| **count == usual).count();
-        (agreeing * 10 >= counts.len() * 9 && (1..=240).contains(&usual)).then_some(usual as u8)
+        let steady = counts.len() >= 2 && agreeing * 10 >= counts.len() * 9;
+        // The transmission types 1 to 240 send on every nth SYNC.
+        (steady && (1..=240).contains(&usual)).then_some(usual as u8)
     }
 
     /// The period in milliseconds at which unchanged data comes again.
@@ -79,7 +78,7 @@ fn steady(mut gaps: Vec<Duration>) -> Option<u16> {
     let spread = median / 4 + Duration::from_millis(2);
     gaps.retain(|gap| *gap + spread >= median && *gap <= median + spread);
     let mean = gaps.iter().fold(Duration::ZERO, |sum, gap| sum + *gap) / gaps.len() as u64;
-    round(mean).filter(|_| gaps.len() * 3 >= count * 2)
+    if gaps.len() * 3 >= count * 2 { round(mean) } else { None }
 }
 
 /// The roundest number of milliseconds within 3 %, as that is what people set.

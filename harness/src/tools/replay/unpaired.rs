@@ -4,36 +4,33 @@ use std::collections::VecDeque;
 
 use canrig_wire::{CanId, Frame, Instant};
 
-use super::findings::{Divergence, Findings, Sent};
-use super::timeline::Entry;
+use super::{Divergence, Findings, LogEntry, ModelFrame};
 
 /// The frames of either side that wait for their counterpart, each with the end of its wait.
 /// `T` is what is known of a recorded frame besides its bytes.
-pub(super) struct Exchange<T> {
-    model: VecDeque<(Sent, Instant)>,
-    device: VecDeque<(Entry, T, Instant)>,
+pub(super) struct Unpaired<T> {
+    model: VecDeque<(ModelFrame, Instant)>,
+    device: VecDeque<(LogEntry, T, Instant)>,
 }
 
-impl<T> Default for Exchange<T> {
+impl<T> Default for Unpaired<T> {
     fn default() -> Self {
         Self { model: VecDeque::new(), device: VecDeque::new() }
     }
 }
 
-impl<T> Exchange<T> {
+impl<T> Unpaired<T> {
     /// Takes a frame of the model, and gives the recorded one that waited for it, of those
     /// that are `alike`.
     pub(super) fn offer(
         &mut self,
-        sent: Sent,
+        sent: ModelFrame,
         until: Instant,
         alike: impl Fn(&Frame) -> bool,
-    ) -> Option<(Entry, T)> {
+    ) -> Option<(LogEntry, T)> {
         // A reply cannot be the counterpart of what came before its request.
-        let fits = |waiting: &(Entry, T, Instant)| {
-            waiting.0.frame.id() == sent.frame.id()
-                && sent.cause.is_none()
-                && alike(&waiting.0.frame)
+        let fits = |(entry, ..): &(LogEntry, T, Instant)| {
+            entry.frame.id() == sent.frame.id() && sent.cause.is_none() && alike(&entry.frame)
         };
         let found = self.device.iter().position(fits).and_then(|place| self.device.remove(place));
         if found.is_none() {
@@ -42,12 +39,16 @@ impl<T> Exchange<T> {
         found.map(|(entry, known, _)| (entry, known))
     }
 
-    /// Takes the waiting frame of the model on `id` that `likeness` rates highest. Of equals that
+    /// Takes the waiting frame of the model on `id` that `rating` rates highest. Of equals that
     /// is the first answer to the latest cause, so that one lost frame does not shift all others.
-    pub(super) fn take(&mut self, id: CanId, likeness: impl Fn(&Frame) -> u8) -> Option<Sent> {
+    pub(super) fn take<R: Ord>(
+        &mut self,
+        id: CanId,
+        rating: impl Fn(&Frame) -> R,
+    ) -> Option<ModelFrame> {
         let waiting = self.model.iter().enumerate().filter(|(_, (sent, _))| sent.frame.id() == id);
         let (place, _) = waiting.rev().max_by_key(|(_, (sent, _))| {
-            (likeness(&sent.frame), if sent.cause.is_some() { sent.line } else { 0 })
+            (rating(&sent.frame), if sent.cause.is_some() { sent.line } else { 0 })
         })?;
         self.model.remove(place).map(|(sent, _)| sent)
     }
@@ -57,7 +58,7 @@ impl<T> Exchange<T> {
     }
 
     /// Lets a recorded frame wait for the model.
-    pub(super) fn wait(&mut self, entry: Entry, known: T, until: Instant) {
+    pub(super) fn wait(&mut self, entry: LogEntry, known: T, until: Instant) {
         self.device.push_back((entry, known, until));
     }
 
@@ -67,18 +68,14 @@ impl<T> Exchange<T> {
 
     /// Reports the frames whose wait ended before `now`.
     pub(super) fn expire(&mut self, now: Instant, findings: &mut Findings) {
-        self.model.retain(|(sent, until)| {
-            *until >= now || {
-                findings.diverge(Divergence::missing(*sent));
-                false
+        let mut overdue = |until: Instant, divergence| {
+            if until < now {
+                findings.diverge(divergence);
             }
-        });
-        self.device.retain(|(entry, _, until)| {
-            *until >= now || {
-                findings.diverge(Divergence::surplus(*entry));
-                false
-            }
-        });
+            until < now
+        };
+        self.model.retain(|(sent, until)| !overdue(*until, Divergence::missing(*sent)));
+        self.device.retain(|(entry, _, until)| !overdue(*until, Divergence::surplus(*entry)));
     }
 
     /// The capture has ended, and cannot show the counterpart of what the model sent after `last`.

@@ -1,16 +1,18 @@
 //! How a model's communication is set up at present.
 
 use canrig_drive_model::Model;
-use canrig_wire::canopen::{CobId, Direction, NodeId, PdoSlot, Service};
+use canrig_wire::canopen::objects::{EMCY_COB_ID, PRODUCER_HEARTBEAT, SYNC_COB_ID, SYNC_PERIOD};
+use canrig_wire::canopen::{CobId, Direction, Emergency, NodeId, PdoSlot};
 use canrig_wire::od::Address;
 use canrig_wire::{CanId, Duration};
 
 use crate::observe::decode::{Names, PdoSetup};
-use crate::tools::replay::actor::Actor;
+use crate::tools::replay::ModelRunner;
 
-pub(super) const HEARTBEAT: Address = Address::new(0x1017, 0);
+/// The bit of the SYNC COB-ID that makes a node the producer.
+const PRODUCES_SYNC: u32 = 1 << 30;
 
-pub(super) struct Wiring {
+pub(super) struct CommSetup {
     pub(super) emcy: CanId,
     sdo: CanId,
     /// Zero if there is none.
@@ -20,26 +22,24 @@ pub(super) struct Wiring {
     pub(super) pdos: Vec<(PdoSlot, PdoSetup)>,
 }
 
-impl Wiring {
-    pub(super) fn read(actor: &Actor, id: NodeId, model: &Model) -> Self {
+impl CommSetup {
+    pub(super) fn read(runner: &ModelRunner, id: NodeId, model: &Model) -> Self {
         let dictionary = model.dictionary();
         let setting = |address: Address| {
             dictionary.get(address)?;
-            actor.number(&address.to_string()).map(|value| value as u32)
+            runner.number(&address.to_string()).map(|value| value as u32)
         };
-        let plain = |index| setting(Address::new(index, 0));
+
         let slots = dictionary.objects.keys().filter_map(|index| {
             PdoSlot::configured_by(*index).filter(|slot| slot.communication(0).index == *index)
         });
         let names = Names::new(Some(dictionary));
-        let emcy = plain(0x1014).map(|value| CobId(value).can_id());
-        let sync = plain(0x1005).filter(|value| value & 1 << 30 != 0).zip(plain(0x1006));
+        let sync =
+            setting(SYNC_COB_ID).filter(|it| it & PRODUCES_SYNC != 0).zip(setting(SYNC_PERIOD));
         Self {
-            emcy: emcy
-                .filter(|id| ![Service::NMT_ID, Service::SYNC_ID].contains(id))
-                .unwrap_or(id.emcy()),
+            emcy: Emergency::id(id, setting(EMCY_COB_ID)),
             sdo: id.sdo_response(),
-            heartbeat: Duration::from_millis(setting(HEARTBEAT).unwrap_or(0).into()),
+            heartbeat: Duration::from_millis(setting(PRODUCER_HEARTBEAT).unwrap_or(0).into()),
             sync: (sync.filter(|(_, micros)| *micros > 0))
                 .map(|(id, micros)| (CobId(id).can_id(), Duration::from_micros(micros.into()))),
             pdos: slots.map(|slot| (slot, PdoSetup::new(id, slot, names, setting))).collect(),
