@@ -6,6 +6,7 @@ use std::io::{BufRead, BufReader};
 use std::process::Stdio;
 
 use canrig_test_support::{Sandbox, sandbox};
+use insta::assert_snapshot;
 use serde_json::{Value, json};
 
 /// Node 4 runs, loses the master's heartbeat and trips; node 5 only beats.
@@ -40,20 +41,7 @@ fn column(rows: &Value, key: &str) -> Vec<Value> {
 
 #[test]
 fn the_story_is_followed_by_the_summary_and_the_findings() {
-    let ran = with(TRIP).run(["decode", "c.log", "--node", "4=atv32"]).exits(0);
-    let story: Vec<&str> = ran.stdout.lines().take_while(|line| !line.is_empty()).collect();
-    assert_eq!(
-        story[2..5],
-        [
-            "   0.210000 s  node 4     RPDO1 controlword = 0x000F Enable operation, vl_target_velocity = 1200",
-            "   0.220000 s  node 4     TPDO1 statusword = 0x0637 Operation enabled, vl_velocity_actual = 1200",
-            "   0.220000 s  node 4     drive: in Operation enabled",
-        ]
-    );
-    ran.says("0.470000 s  node 127 ! heartbeat overdue")
-        .says("node 4 (atv32)\n  frames      5 sent, 2 to it\n")
-        .says("node 4    EMCY 0x8100, COF")
-        .says("\n3 errors, 0 warnings, 0 notes\n");
+    assert_snapshot!(with(TRIP).run(["decode", "c.log", "--node", "4=atv32"]).exits(0));
 }
 
 #[test]
@@ -67,10 +55,8 @@ fn json_has_stable_names_for_findings_and_states() {
         [&bus["nodes"][0]["drive_state"], &bus["nodes"][1]["nmt_state"]],
         ["fault", "pre_operational"]
     );
-    assert_eq!(
-        (&json["version"], &json["capture"]["start_ns"]),
-        (&json!(1), &json!(100_000_000_000_u64))
-    );
+    assert_eq!(json["version"], 1);
+    assert_eq!(json["capture"]["start_ns"], 100_000_000_000_u64);
 }
 
 #[test]
@@ -82,7 +68,7 @@ fn filters_choose_nodes_services_and_times_and_say_what_they_hide() {
     assert_eq!(frames(&["--only", "5"]), ["705#7F"]);
     assert_eq!(frames(&["--service", "EMCY,nmt"]), ["084#0081010000000000"]);
     assert_eq!(frames(&["--from", "205ms", "--to", "225ms"]), ["204#0F00B004", "184#3706B004"]);
-    sandbox.run(["decode", "c.log", "--service", "sdo"]).says("0 notes; the filters hide 3 more");
+    assert_snapshot!(sandbox.run(["decode", "c.log", "--service", "sdo"]));
 }
 
 #[test]
@@ -107,20 +93,16 @@ fn channels_are_separate_buses() {
 fn can_fd_frames_and_skipped_lines_are_reported() {
     let sandbox =
         with("(1.0) can0 704#05\n(1.1) can0 123##1AABB\n(1.2) can0 nonsense\n(1.3) can0 704#05\n");
-    sandbox
-        .run(["decode", "c.log"])
-        .exits(0)
-        .says("CAN FD frames are counted")
-        .says("warning: c.log:3");
+    assert_snapshot!(sandbox.run(["decode", "c.log"]).exits(0));
 }
 
 #[test]
 fn bad_requests_are_refused_and_the_capture_is_kept() {
     let sandbox = with(TRIP);
-    sandbox.run(["decode", "c.log", "--csv", "c.log"]).exits(2).says("an input of this run");
-    sandbox.run(["decode", "c.log", "--csv", "x", "--html", "x"]).exits(2).says("two outputs");
-    sandbox.run(["decode", "c.log", "--node", "4=atv33"]).exits(2).says("did you mean `atv32`");
-    sandbox.run(["decode", "absent.log"]).exits(2).says("absent.log");
+    assert_snapshot!(sandbox.run(["decode", "c.log", "--csv", "c.log"]).exits(2));
+    assert_snapshot!(sandbox.run(["decode", "c.log", "--csv", "x", "--html", "x"]).exits(2));
+    assert_snapshot!(sandbox.run(["decode", "c.log", "--node", "4=atv33"]).exits(2));
+    assert_snapshot!(sandbox.run(["decode", "absent.log"]).exits(2));
     assert_eq!(sandbox.read("c.log"), TRIP);
 }
 
