@@ -16,7 +16,7 @@ use super::target_args::TargetArgs;
 use crate::Error;
 use crate::base::bus::FaultKind;
 use crate::engine::invariants::Standard;
-use crate::engine::scenario::{Models, Scenario};
+use crate::engine::scenario::{Models, Scenario, Stopped};
 use crate::rig::Target;
 use crate::tools::explore::{Explorer, FaultSet, Outcome};
 
@@ -108,8 +108,9 @@ impl Args {
         let standard: Vec<_> =
             Standard::ALL.into_iter().filter(|it| !self.without.contains(it)).collect();
         let connect = || target.bus(&plan.network, plan.event_limit);
-        case.verdict = match Explorer::new(plan, &connect, &fault_set, &standard)? {
-            Err(failure) => failure.into(),
+        case.verdict = match Explorer::prepare(plan, &connect, &fault_set, &standard) {
+            Err(Stopped::Failed(failure)) => (*failure).into(),
+            Err(Stopped::Error(error)) => return Err(error),
             Ok(explorer) => match self.search(&explorer, &mut case)? {
                 Some((seed, outcome)) => self.save(&explorer, (scenario, number), seed, outcome)?,
                 None => Verdict::Passed,

@@ -1,7 +1,7 @@
 //! One model on the virtual bus, with the invariants on.
 
 use canrig_drive_model::{Model, Setup};
-use canrig_wire::canopen::standard_names::CONTROLWORD;
+use canrig_wire::canopen::objects::CONTROLWORD;
 use canrig_wire::node::Stimulus;
 use canrig_wire::od::Address;
 use canrig_wire::{Bitrate, CanId, Duration, Frame};

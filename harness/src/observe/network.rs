@@ -69,7 +69,8 @@ impl Member {
 
     /// The DeviceNet assemblies that it starts with.
     pub(crate) fn assembly(&self) -> Option<Assembly> {
-        match self.build().ok()?.probe(Instant::ZERO, "CIOA") {
+        let parameter = self.model.devicenet_card()?.assembly_parameter;
+        match self.build().ok()?.probe(Instant::ZERO, parameter) {
             Ok(Reading::Number(output)) => Assembly::with_output(output.try_into().ok()?),
             _ => None,
         }

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use canrig_wire::node::{ErrorState, Milestone};
-use canrig_wire::{Frame, Instant};
+use canrig_wire::{ErrorCause, Frame, Instant};
 
 use super::{Counters, FaultKind, Injection, Port};
 
@@ -46,22 +46,6 @@ impl Event {
     }
 }
 
-/// Why a transmission failed.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum ErrorCause {
-    /// Nobody acknowledged.
-    Ack,
-    /// Another sender drove a different bit.
-    Bit,
-    /// A fixed bit had the wrong level.
-    Form,
-    /// Six equal bits.
-    Stuff,
-    Crc,
-    /// A real controller did not say.
-    Unknown,
-}
-
 /// Why a frame went missing.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Loss {
@@ -72,19 +56,6 @@ pub(crate) enum Loss {
     BusOff,
     /// An injected fault took it.
     Dropped,
-}
-
-impl fmt::Display for ErrorCause {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::Ack => "ack",
-            Self::Bit => "bit",
-            Self::Form => "form",
-            Self::Stuff => "stuff",
-            Self::Crc => "crc",
-            Self::Unknown => "unknown",
-        })
-    }
 }
 
 impl fmt::Display for Loss {

@@ -7,7 +7,8 @@ use canrig_wire::node::{ErrorState, Reading, Stimulus};
 use canrig_wire::{Bitrate, Duration, Frame, Instant};
 
 use crate::Error;
-pub(crate) use event::{ErrorCause, Event, EventKind, Loss};
+pub(crate) use canrig_wire::ErrorCause;
+pub(crate) use event::{Event, EventKind, Loss};
 pub(crate) use fault::{Fault, FaultKind, Injection};
 
 /// Frames, timers and faults after which a run is stopped, unless it sets its own limit.

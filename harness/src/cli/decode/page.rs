@@ -3,7 +3,7 @@
 use canrig_reports::html::{Bus, CapturePage, Finding};
 
 use super::Decoded;
-use crate::capture::calendar::{self, DAY, SECOND};
+use crate::capture::calendar::{self, DAY};
 use crate::observe::record::position;
 
 pub(super) fn page(decoded: Decoded) -> CapturePage {
@@ -12,14 +12,9 @@ pub(super) fn page(decoded: Decoded) -> CapturePage {
     let mut facts = vec![("format", capture.format.to_owned())];
     // Smaller times count from the start of the measurement.
     let dated = capture.start.map(|start| start.as_nanos()).filter(|nanos| *nanos > 3650 * DAY);
-    facts.extend(dated.map(|nanos| {
-        let (year, month, day) = calendar::date(nanos);
-        let seconds = nanos % DAY / SECOND;
-        let hour = seconds / 3600;
-        let minute = seconds / 60 % 60;
-        let second = seconds % 60;
-        ("begins", format!("{year}-{month:02}-{day:02} {hour:02}:{minute:02}:{second:02}"))
-    }));
+    facts.extend(
+        dated.map(|nanos| ("begins", calendar::date_time(nanos).format("%F %T").to_string())),
+    );
     let several = decoded.buses.len() > 1;
     let buses = decoded.buses.into_iter().map(|(name, summary, recording)| {
         let mut summaries: Vec<_> =

@@ -7,7 +7,7 @@ use canrig_wire::Instant;
 
 use super::TraceWriter;
 use crate::Error;
-use crate::base::bus::{ErrorCause, Event, EventKind};
+use crate::base::bus::{Event, EventKind};
 use crate::capture::write::{Format, Writer};
 use crate::capture::{Channels, Content, ErrorFrame, Record};
 use crate::observe::network::Network;
@@ -74,14 +74,7 @@ pub(crate) fn as_logged(kind: &EventKind) -> Option<Content> {
     Some(match kind {
         EventKind::Frame(frame) => Content::Frame(*frame),
         EventKind::Error { cause, counters, .. } => {
-            let error = match cause {
-                ErrorCause::Ack => ErrorFrame::UNACKNOWLEDGED,
-                ErrorCause::Bit => ErrorFrame::BIT,
-                ErrorCause::Form => ErrorFrame::FORM,
-                ErrorCause::Stuff => ErrorFrame::STUFF,
-                ErrorCause::Crc => ErrorFrame::CRC,
-                ErrorCause::Unknown => ErrorFrame::UNSPECIFIED,
-            };
+            let error = ErrorFrame::from(*cause);
             Content::Error(error.with_counters(capped(counters.transmit), capped(counters.receive)))
         }
         EventKind::State(state) => Content::Error(ErrorFrame::entering(*state, None)),
