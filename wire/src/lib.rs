@@ -8,11 +8,11 @@
 mod bitrate;
 pub mod bits;
 pub mod canopen;
+mod content;
 pub mod devicenet;
 pub mod eds;
 mod error;
 mod error_frame;
-mod fd_frame;
 mod frame;
 pub mod node;
 pub mod od;
@@ -20,9 +20,9 @@ mod pattern;
 mod time;
 
 pub use bitrate::Bitrate;
+pub use content::{Content, FdFrame};
 pub use error::ParseError;
 pub use error_frame::{ErrorCause, ErrorFrame};
-pub use fd_frame::FdFrame;
 pub use frame::{CanId, Frame};
 pub use node::Node;
 pub use pattern::Pattern;

@@ -11,8 +11,8 @@ mod summary;
 mod tests;
 pub(crate) mod write;
 
-pub(crate) use canrig_wire::ErrorFrame;
+pub(crate) use canrig_wire::{Content, ErrorFrame};
 pub(crate) use channel::{Channel, Channels};
-pub(crate) use record::{Content, Direction, Record};
+pub(crate) use record::{Direction, Record};
 pub(crate) use stream::{Capture, Options, Times};
 pub(crate) use summary::Summary;

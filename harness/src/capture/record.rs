@@ -1,6 +1,6 @@
 //! One entry of a capture.
 
-use canrig_wire::{CanId, ErrorFrame, FdFrame, Frame, Instant};
+use canrig_wire::{Content, Instant};
 
 use super::Channel;
 
@@ -21,23 +21,6 @@ impl Record {
     #[inline]
     pub(crate) fn new(time: Option<Instant>, content: Content) -> Self {
         Self { line: 0, time, channel: Channel::FIRST, direction: None, content }
-    }
-}
-
-/// The kinds of record.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) enum Content {
-    /// A classical data or remote frame.
-    Frame(Frame),
-    Fd(Box<FdFrame>),
-    Error(ErrorFrame),
-    /// The logger's controller reports its state, in a format that does not count that as a frame.
-    Status(ErrorFrame),
-}
-
-impl Content {
-    pub(crate) fn fd(id: CanId, flags: u8, data: &[u8]) -> Self {
-        Self::Fd(Box::new(FdFrame::new(id, flags, data)))
     }
 }
 
