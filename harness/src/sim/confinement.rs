@@ -4,39 +4,43 @@ use canrig_wire::node::{ControllerEvent, ErrorState};
 use canrig_wire::{Frame, Instant, bits};
 
 use super::Sim;
-use super::agenda::Action;
+use super::bus_timers::TimerAction;
 use super::controller::Recovery;
+use super::station::Station;
 use super::wire::{ERROR_FRAME, Transmission, filler_attempt};
 use crate::base::bus::{ErrorCause, EventKind, Loss, Port};
 
 /// The pause of an error-passive node after each of its transmissions.
 const SUSPEND: u32 = 8;
+/// Bus-off ends after 128 runs of 11 recessive bits.
 const RECOVERY_RUNS: u32 = 128;
 const RECOVERY_RUN: u32 = 11;
 /// Both a frame and an error frame end in this many recessive bits.
 const RECESSIVE_TAIL: u32 = 8;
 
 impl Sim {
-    pub(super) fn destroy(&mut self, sending: &Transmission, cause: ErrorCause) {
-        self.census.ailing = true;
+    pub(super) fn end_with_error(&mut self, sending: &Transmission, cause: ErrorCause) {
+        self.totals.impaired = true;
         self.resume_recoveries();
-        let witnesses = self.witnesses(sending);
+        let receivers = self.receivers(sending);
         for (port, frame) in sending.senders() {
             self.count_failure(port, frame, cause, port != sending.sender);
         }
-        witnesses.into_iter().for_each(|port| self.count_receive_error(port));
+        receivers.into_iter().for_each(|port| self.count_receive_error(port));
     }
 
     pub(super) fn count_receive_error(&mut self, port: Port) {
         let station = &mut self.stations[port.index()];
-        // The node that objects first also sees a dominant bit after its own flag, which costs 8.
-        let count = if station.mistuned(self.bitrate) { 1 + 8 } else { 1 };
-        station.controller.count_receive_errors(count);
+        // The node that flags the error first also sees a dominant bit after its own flag, which costs 8.
+        let count = if station.wrong_rate(self.bitrate) { 1 + 8 } else { 1 };
+        let counters = &mut station.controller.counters;
+        counters.receive = (counters.receive + count).min(255);
         self.notify(port, ControllerEvent::ReceiveError);
         self.announce_state(port);
     }
 
-    /// With nobody else to acknowledge, a sender that `gave_way` waits longer than its rival.
+    /// `gave_way` says that another sender of the same identifier had dominant data. With nobody
+    /// else to acknowledge, this sender then waits longer, so that the two do not collide for ever.
     pub(super) fn count_failure(
         &mut self,
         port: Port,
@@ -44,7 +48,7 @@ impl Sim {
         cause: ErrorCause,
         gave_way: bool,
     ) {
-        let alone = self.census.acknowledgers <= 1 && !gave_way;
+        let alone = self.totals.acknowledgers <= 1 && !gave_way;
         let controller = &mut self.stations[port.index()].controller;
         if std::mem::take(&mut controller.sending) {
             controller.queue.push_front(frame);
@@ -56,16 +60,14 @@ impl Sim {
         if cause == ErrorCause::Ack && controller.is_passive() {
             controller.parked = alone;
         } else {
-            controller.count_transmit_error();
-            let (frame, counters) = (Some(frame), controller.counters);
-            self.emit(port, EventKind::Error { cause, frame, counters });
+            controller.counters.transmit += 8;
+            let counters = controller.counters;
+            self.emit(port, EventKind::Error { cause, frame: Some(frame), counters });
             self.notify(port, ControllerEvent::TransmitError);
             self.announce_state(port);
         }
-        self.suspend(
-            port,
-            if gave_way && cause == ErrorCause::Ack { 2 * SUSPEND } else { SUSPEND },
-        );
+        let pause = if gave_way && cause == ErrorCause::Ack { 2 * SUSPEND } else { SUSPEND };
+        self.suspend(port, pause);
     }
 
     pub(super) fn count_success(&mut self, port: Port) {
@@ -81,7 +83,7 @@ impl Sim {
         let controller = &mut self.stations[port.index()].controller;
         if controller.is_passive() {
             controller.not_before = self.free_at.max(self.now) + self.bitrate.time(bits);
-            self.agenda.plan(controller.not_before, Action::Resume(port));
+            self.bus_timers.schedule(controller.not_before, TimerAction::Resume(port));
         }
         self.contend(port);
     }
@@ -95,8 +97,8 @@ impl Sim {
             while let Some(frame) = self.stations[port.index()].controller.queue.pop_front() {
                 self.emit(port, EventKind::Lost(Loss::BusOff, frame));
             }
-            self.take_census();
-            self.strike_bus_off(port);
+            self.recount_stations();
+            self.hit_bus_off(port);
             if auto_recover {
                 self.begin_recovery(port);
             }
@@ -106,29 +108,25 @@ impl Sim {
 
     /// A disconnected sender is alone on its own piece of cable.
     pub(super) fn begin_lone_attempt(&mut self, port: Port, frame: &Frame) {
-        let station = &mut self.stations[port.index()];
-        let controller = &mut station.controller;
-        let futile = controller.is_passive() && !station.condition.doomed;
-        if controller.open
-            && !controller.is_bus_off()
-            && !futile
-            && controller.lone_attempt.is_none()
-        {
+        let Station { controller, condition, .. } = &mut self.stations[port.index()];
+        let can_send = controller.open && !controller.is_bus_off();
+        // A missing acknowledge no longer changes the counter of an error-passive sender.
+        let counts = !controller.is_passive() || condition.tx_fails;
+        if can_send && counts && controller.lone_attempt.is_none() {
             let length = bits::INTERMISSION + bits::through_ack_slot(frame) + ERROR_FRAME;
             let ends = self.now + self.bitrate.time(length);
             controller.lone_attempt = Some(ends);
-            self.agenda.plan(ends, Action::LoneAttempt(port));
+            self.bus_timers.schedule(ends, TimerAction::LoneAttempt(port));
         }
     }
 
     pub(super) fn end_lone_attempt(&mut self, port: Port) {
-        let station = &mut self.stations[port.index()];
-        let (controller, condition) = (&mut station.controller, station.condition);
+        let Station { controller, condition, .. } = &mut self.stations[port.index()];
         let due = controller.lone_attempt.take_if(|ends| *ends == self.now).is_some();
-        let frame = controller.queue.front().copied().or(condition.doomed.then(filler_attempt));
-        if let Some(frame) = frame.filter(|_| due && condition.disconnected && !controller.sending)
-        {
-            let cause = if condition.doomed { ErrorCause::Form } else { ErrorCause::Ack };
+        let frame = controller.queue.front().copied().or(condition.tx_fails.then(filler_attempt));
+        let Some(frame) = frame else { return };
+        if due && condition.disconnected && !controller.sending {
+            let cause = if condition.tx_fails { ErrorCause::Form } else { ErrorCause::Ack };
             self.count_failure(port, frame, cause, false);
         }
     }
@@ -137,7 +135,7 @@ impl Sim {
         let controller = &mut self.stations[port.index()].controller;
         if controller.is_bus_off() && controller.recovery.is_none() {
             controller.recovery = Some(Recovery { runs_left: RECOVERY_RUNS, quiet_since: None });
-            self.census.ailing = true;
+            self.totals.impaired = true;
             self.watch_for_quiet(port);
         }
     }
@@ -153,11 +151,11 @@ impl Sim {
         let station = &mut self.stations[port.index()];
         if let Some(recovery) = &mut station.controller.recovery
             && recovery.quiet_since.is_none()
-            && !station.condition.held_off
+            && !station.condition.recovery_blocked
         {
             recovery.quiet_since = Some(since);
             let due = since + self.bitrate.time(recovery.runs_left * RECOVERY_RUN);
-            self.agenda.plan(due.max(self.now), Action::Recover(port));
+            self.bus_timers.schedule(due.max(self.now), TimerAction::Recover(port));
         }
     }
 
@@ -189,7 +187,7 @@ impl Sim {
         if controller.recovery.take_if(done).is_some() {
             controller.counters = Default::default();
             self.emit(port, EventKind::State(ErrorState::Active));
-            self.take_census();
+            self.recount_stations();
             self.notify(port, ControllerEvent::State(ErrorState::Active));
             self.refill_babble(port);
         }

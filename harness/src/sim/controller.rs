@@ -50,14 +50,6 @@ impl Controller {
         self.counters.state == ErrorState::Passive
     }
 
-    pub(super) fn count_transmit_error(&mut self) {
-        self.counters.transmit += 8;
-    }
-
-    pub(super) fn count_receive_errors(&mut self, count: u16) {
-        self.counters.receive = (self.counters.receive + count).min(255);
-    }
-
     pub(super) fn count_reception(&mut self) {
         // Above 127 the standard allows any value from 119 to 127.
         self.counters.receive = self.counters.receive.saturating_sub(1).min(127);

@@ -5,7 +5,7 @@ use canrig_wire::{Frame, bits};
 
 use super::Sim;
 use super::wire::Transmission;
-use crate::base::bus::{ErrorCause, EventKind, Loss, Port};
+use crate::base::bus::{ErrorCause, EventKind, Fault, Loss, Port};
 
 impl Sim {
     #[inline]
@@ -14,7 +14,7 @@ impl Sim {
         self.free_at = self.now + self.bitrate.time(bits::INTERMISSION);
         match sending.error {
             None => self.deliver(sending),
-            Some(cause) => self.destroy(sending, cause),
+            Some(cause) => self.end_with_error(sending, cause),
         }
     }
 
@@ -22,17 +22,18 @@ impl Sim {
     fn deliver(&mut self, sending: &Transmission) {
         let frame = sending.frame;
         self.emit(sending.sender, EventKind::Frame(frame));
-        if self.census.ailing {
-            self.tend_ailing(sending);
+        if self.totals.impaired {
+            self.update_impaired(sending);
         }
         self.confirm(sending.sender, frame);
-        for (port, own) in sending.rivals.iter().copied() {
+        for (port, own) in sending.co_senders.iter().copied() {
             match own == frame {
                 true => self.confirm(port, own),
                 false => self.count_failure(port, own, ErrorCause::Bit, true),
             }
         }
-        let (list, mut place) = (self.listeners.list_for(frame.id()), 0);
+        let list = self.listeners.list_for(frame.id());
+        let mut place = 0;
         while let Some(port) = self.listeners.get(list, place) {
             self.receive(port, sending);
             place += 1;
@@ -46,7 +47,7 @@ impl Sim {
     fn receive(&mut self, port: Port, sending: &Transmission) {
         let station = &self.stations[port.index()];
         let deaf =
-            station.condition.stalled || self.census.mistuned && station.mistuned(self.bitrate);
+            station.condition.stalled || self.totals.wrong_rate && station.wrong_rate(self.bitrate);
         if station.hears_from <= sending.started && !deaf && !sending.is_sent_by(port) {
             self.call(port, |node, now| node.handle_frame(now, &sending.frame));
         }
@@ -72,17 +73,17 @@ impl Sim {
     }
 
     /// The stations that sampled the whole of a transmission.
-    pub(super) fn witnesses(&self, sending: &Transmission) -> Vec<Port> {
+    pub(super) fn receivers(&self, sending: &Transmission) -> Vec<Port> {
         let heard = |port: &Port| self.stations[port.index()].hears_from <= sending.started;
         self.ports().filter(heard).filter(|port| !sending.is_sent_by(*port)).collect()
     }
 
-    /// What a good frame does for stations that are not simply well.
-    fn tend_ailing(&mut self, sending: &Transmission) {
+    /// What a good frame does to stations that have errors, a stall or the wrong bit rate.
+    fn update_impaired(&mut self, sending: &Transmission) {
         self.resume_recoveries();
-        for port in self.witnesses(sending) {
+        for port in self.receivers(sending) {
             let station = &mut self.stations[port.index()];
-            if station.mistuned(self.bitrate) {
+            if station.wrong_rate(self.bitrate) {
                 self.count_receive_error(port);
                 continue;
             }
@@ -92,7 +93,7 @@ impl Sim {
             }
             self.announce_state(port);
         }
-        self.census.ailing = self.census.mistuned
+        self.totals.impaired = self.totals.wrong_rate
             || self.stations.iter().any(|station| {
                 let controller = &station.controller;
                 station.condition.stalled
@@ -108,7 +109,7 @@ impl Sim {
         }
         self.emit(port, EventKind::Lost(Loss::Overrun, frame));
         self.notify(port, ControllerEvent::Overrun);
-        self.strike_overrun(port);
+        self.hit_all(port, Fault::Overrun);
     }
 
     /// Hands a node that was stalled what its FIFO kept.

@@ -1,25 +1,25 @@
-//! The life of injected faults: their beginning, their strikes and their end.
+//! The life of injected faults: their beginning, each time that they act (a hit), and their end.
 
 use canrig_wire::node::{Refusal, Stimulus};
 use canrig_wire::{CanId, Duration, Frame};
 
 use super::Sim;
-use super::agenda::Action;
+use super::bus_timers::TimerAction;
 use super::station::Condition;
 use crate::base::bus::{EventKind, Fault, FaultKind, Injection, Port};
 
 /// The identifier of the burst that overfills a FIFO. No CANopen service uses it.
 const BURST_ID: CanId = CanId::standard(0x7E0);
 
-pub(super) struct Active {
+pub(super) struct ActiveFault {
     pub(super) serial: u32,
     injection: Injection,
-    strikes: u32,
-    /// It has struck its last, and is about to end.
+    hits: u32,
+    /// It has had its last hit, and is about to end.
     spent: bool,
 }
 
-impl Active {
+impl ActiveFault {
     pub(super) fn fault(&self) -> &Fault {
         &self.injection.fault
     }
@@ -35,11 +35,11 @@ impl Active {
     /// A fault that met no frame tested nothing, and the report should say so.
     pub(super) fn remark(&self) -> Option<String> {
         use FaultKind::*;
-        let strikes = matches!(
+        let needs_frames = matches!(
             self.fault().kind(),
             BusOff | HeartbeatLoss | Overrun | Corrupt | Drop | Delay | Duplicate | Alter
         );
-        (strikes && self.strikes == 0)
+        (needs_frames && self.hits == 0)
             .then(|| format!("the fault `{}` never struck", self.injection))
     }
 
@@ -59,13 +59,10 @@ impl Active {
 impl Sim {
     pub(super) fn begin_fault(&mut self, injection: &Injection) -> Result<(), Refusal> {
         self.injected += 1;
-        let active = Active {
-            serial: self.injected,
-            injection: injection.clone(),
-            strikes: 0,
-            spent: false,
-        };
-        let (serial, port, stimulus) = (active.serial, active.port(), active.stimulus(true));
+        let serial = self.injected;
+        let active = ActiveFault { serial, injection: injection.clone(), hits: 0, spent: false };
+        let port = active.port();
+        let stimulus = active.stimulus(true);
         self.emit(port, EventKind::FaultBegan(injection.clone().into()));
         self.faults.push(active);
         let duration = injection.duration.or(match injection.fault {
@@ -74,17 +71,17 @@ impl Sim {
             _ => None,
         });
         if let Some(duration) = duration {
-            self.agenda.plan(self.now + duration, Action::Expire(serial));
+            self.bus_timers.schedule(self.now + duration, TimerAction::Expire(serial));
         }
         self.apply_condition(port);
         let controller = &self.stations[port.index()].controller;
         match injection.fault {
-            Fault::BusOff if controller.is_bus_off() => self.strike_bus_off(port),
+            Fault::BusOff if controller.is_bus_off() => self.hit_bus_off(port),
             Fault::Babble { .. } => self.babble(serial),
             Fault::Overrun => {
                 let burst = u32::from(controller.setup.receive_fifo) + injection.count.unwrap_or(1);
                 for number in 0..burst.min(u16::MAX.into()) {
-                    self.slip_in(Port::OTHER, Frame::with(BURST_ID, [number as u8]));
+                    self.send_from(Port::OTHER, Frame::with(BURST_ID, [number as u8]));
                 }
             }
             _ => {}
@@ -93,11 +90,9 @@ impl Sim {
     }
 
     pub(super) fn clear_faults(&mut self, kind: FaultKind, port: Option<Port>) {
-        for serial in
-            self.serials(|it| it.fault().kind() == kind && port.is_none_or(|p| it.covers(p)))
-        {
-            self.end_fault(serial);
-        }
+        let meant =
+            |it: &ActiveFault| it.fault().kind() == kind && port.is_none_or(|p| it.covers(p));
+        self.serials(meant).into_iter().for_each(|serial| self.end_fault(serial));
     }
 
     pub(super) fn end_fault(&mut self, serial: u32) {
@@ -107,14 +102,15 @@ impl Sim {
         self.emit(port, EventKind::FaultEnded(ended.fault().kind()));
         self.remarks.extend(ended.remark());
         self.apply_condition(port);
-        let lingers = self.faults.iter().any(|it| it.port() == port && it.fault() == ended.fault());
-        if let Some(stimulus) = ended.stimulus(false).filter(|_| !lingers) {
+        let repeated =
+            self.faults.iter().any(|it| it.port() == port && it.fault() == ended.fault());
+        if !repeated && let Some(stimulus) = ended.stimulus(false) {
             // The node took this stimulus when the fault began.
             let _ = self.stimulate_node(port, &stimulus);
         }
     }
 
-    fn serials(&self, wanted: impl Fn(&Active) -> bool) -> Vec<u32> {
+    fn serials(&self, wanted: impl Fn(&ActiveFault) -> bool) -> Vec<u32> {
         self.faults.iter().filter(|it| wanted(it)).map(|it| it.serial).collect()
     }
 
@@ -123,8 +119,10 @@ impl Sim {
         let mut condition = Condition::default();
         for active in self.faults.iter().filter(|it| it.port() == port) {
             match active.fault() {
-                Fault::BusOff if active.strikes == 0 || active.spent => condition.doomed = true,
-                Fault::BusOff => (condition.doomed, condition.held_off) = (true, true),
+                Fault::BusOff => {
+                    condition.tx_fails = true;
+                    condition.recovery_blocked |= active.hits > 0 && !active.spent;
+                }
                 Fault::Overrun | Fault::Stall => condition.stalled = true,
                 Fault::Disconnect => condition.disconnected = true,
                 Fault::PowerCycle => condition.unpowered = true,
@@ -139,14 +137,15 @@ impl Sim {
             return;
         }
         station.clock.set_drift(self.now, condition.drift_ppm);
-        if let Some(recovery) = station.controller.recovery.as_mut().filter(|_| condition.held_off)
+        if condition.recovery_blocked
+            && let Some(recovery) = &mut station.controller.recovery
         {
             recovery.quiet_since = None;
         }
         match (before.unpowered, condition.unpowered) {
             (false, true) => self.power_off(port),
             (true, false) => self.power_on(port),
-            _ => self.take_census(),
+            _ => self.recount_stations(),
         }
         self.watch_for_quiet(port);
         if !condition.stalled {
@@ -155,65 +154,65 @@ impl Sim {
         self.call(port, |_, _| {});
     }
 
-    /// Counts a strike, and ends the fault if that was its last.
-    pub(super) fn strike(&mut self, serial: u32) {
+    /// Counts a hit, and ends the fault if that was its last.
+    pub(super) fn hit(&mut self, serial: u32) {
         let Some(active) = self.faults.iter_mut().find(|it| it.serial == serial) else { return };
-        active.strikes = active.strikes.saturating_add(1);
+        active.hits = active.hits.saturating_add(1);
         let Injection { fault, duration, count, .. } = &active.injection;
         let one_shot = duration.is_none() && matches!(fault, Fault::BusOff | Fault::Overrun);
-        if count.or(one_shot.then_some(1)).is_some_and(|count| active.strikes >= count) {
+        if count.or(one_shot.then_some(1)).is_some_and(|count| active.hits >= count) {
             // Not at once: the frame that is being handled must meet the fault to its end.
             active.spent = true;
-            self.agenda.plan(self.now, Action::Expire(serial));
+            self.bus_timers.schedule(self.now, TimerAction::Expire(serial));
         }
     }
 
-    pub(super) fn strike_bus_off(&mut self, port: Port) {
-        for serial in self.serials(|it| it.port() == port && *it.fault() == Fault::BusOff) {
-            self.strike(serial);
+    /// Counts a hit for each such fault at the port.
+    pub(super) fn hit_all(&mut self, port: Port, fault: Fault) {
+        for serial in self.serials(|it| it.port() == port && *it.fault() == fault) {
+            self.hit(serial);
         }
+    }
+
+    pub(super) fn hit_bus_off(&mut self, port: Port) {
+        self.hit_all(port, Fault::BusOff);
         self.apply_condition(port);
-    }
-
-    pub(super) fn strike_overrun(&mut self, port: Port) {
-        for serial in self.serials(|it| it.port() == port && *it.fault() == Fault::Overrun) {
-            self.strike(serial);
-        }
     }
 
     /// Whether a fault destroys this transmission.
     pub(super) fn corrupts(&mut self, port: Port, frame: &Frame) -> bool {
-        let wants = |active: &&Active| match active.fault() {
+        let wants = |active: &&ActiveFault| match active.fault() {
             Fault::Corrupt(pattern) => {
                 active.covers(port) && pattern.is_none_or(|pattern| pattern.matches(frame))
             }
             _ => false,
         };
         let serial = self.faults.iter().find(wants).map(|it| it.serial);
-        serial.inspect(|serial| self.strike(*serial)).is_some()
-            || self.stations[port.index()].condition.doomed
+        if let Some(serial) = serial {
+            self.hit(serial);
+        }
+        serial.is_some() || self.stations[port.index()].condition.tx_fails
     }
 
     pub(super) fn babble(&mut self, serial: u32) {
         let Some(active) = self.faults.iter().find(|it| it.serial == serial && !it.spent) else {
             return;
         };
-        let (port, &Fault::Babble { frame, every }) = (active.port(), active.fault()) else {
-            return;
-        };
+        let &Fault::Babble { frame, every } = active.fault() else { return };
+        let port = active.port();
         if let Some(every) = every {
-            self.agenda.plan(self.now + every, Action::Babble(serial));
+            self.bus_timers.schedule(self.now + every, TimerAction::Babble(serial));
         }
         let controller = &self.stations[port.index()].controller;
         if !controller.is_bus_off() && !controller.queue.contains(&frame) {
-            self.slip_in(port, frame);
-            self.strike(serial);
+            self.send_from(port, frame);
+            self.hit(serial);
         }
     }
 
-    /// Keeps a babbler with no period from ever running out.
+    /// A babbling node with no period always has a frame in its queue.
     pub(super) fn refill_babble(&mut self, port: Port) {
-        let endless = |it: &&Active| {
+        let endless = |it: &&ActiveFault| {
             it.port() == port && matches!(it.fault(), Fault::Babble { every: None, .. })
         };
         if let Some(active) = self.faults.iter().find(endless) {

@@ -4,16 +4,16 @@ use canrig_wire::{CanId, Frame, bits};
 
 const SLOTS: usize = 512;
 
-pub(super) struct Lengths(Box<[(Frame, u32); SLOTS]>);
+pub(super) struct LengthCache(Box<[(Frame, u32); SLOTS]>);
 
-impl Default for Lengths {
+impl Default for LengthCache {
     fn default() -> Self {
         let frame = Frame::with(CanId::standard(0), []);
         Self(Box::new([(frame, bits::length(&frame)); SLOTS]))
     }
 }
 
-impl Lengths {
+impl LengthCache {
     #[inline]
     pub(super) fn of(&mut self, frame: &Frame) -> u32 {
         let slot = &mut self.0[frame.id().value() as usize % SLOTS];

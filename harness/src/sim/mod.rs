@@ -3,7 +3,7 @@
 //! What falls on the same nanosecond happens in this order: the end of the frame on the wire, the
 //! faults' timers, the nodes' timers by port, the master's steps, and last the next arbitration.
 
-mod agenda;
+mod bus_timers;
 mod clock;
 mod confinement;
 mod controller;
@@ -12,11 +12,11 @@ mod faults;
 pub(crate) mod firmware;
 mod lengths;
 mod listeners;
+mod min_tree;
 mod station;
-mod tamper;
 #[cfg(test)]
 mod tests;
-mod tournament;
+mod transmit_queue;
 mod wire;
 
 use std::collections::VecDeque;
@@ -28,13 +28,13 @@ use crate::Error;
 use crate::base::bus::{
     Bus, Counters, DEFAULT_EVENT_LIMIT, Event, EventKind, FaultKind, Injection, Port,
 };
-use agenda::{Action, Agenda};
-use faults::Active;
-use lengths::Lengths;
+use bus_timers::{BusTimers, TimerAction};
+use faults::ActiveFault;
+use lengths::LengthCache;
 use listeners::Listeners;
+use min_tree::MinTree;
 use station::Station;
-use tournament::Tournament;
-use wire::{Census, Transmission};
+use wire::{StationTotals, Transmission};
 
 /// Events that are handed over at once.
 const BATCH: usize = 256;
@@ -44,17 +44,17 @@ pub(crate) struct Sim {
     bitrate: Bitrate,
     stations: Vec<Station>,
     listeners: Listeners,
-    census: Census,
-    lengths: Lengths,
+    totals: StationTotals,
+    lengths: LengthCache,
     /// The nodes' deadlines.
-    timers: Tournament,
+    node_timers: MinTree,
     /// The frame at the head of each transmit queue, by priority and port.
-    contenders: Tournament,
+    contenders: MinTree,
     on_wire: Option<Transmission>,
     /// The end of the last intermission.
     free_at: Instant,
-    agenda: Agenda,
-    faults: Vec<Active>,
+    bus_timers: BusTimers,
+    faults: Vec<ActiveFault>,
     injected: u32,
     remarks: Vec<String>,
     events: VecDeque<Event>,
@@ -66,20 +66,20 @@ pub(crate) struct Sim {
 impl Sim {
     /// A bus with the master and these nodes, which take [`Port::node`] in order and power on.
     pub(crate) fn new(bitrate: Bitrate, nodes: Vec<Box<dyn Node>>) -> Self {
-        let mut stations = vec![Station::without_node(), Station::without_node()];
-        stations.extend(nodes.into_iter().map(Station::with_node));
+        let nodes = [None, None].into_iter().chain(nodes.into_iter().map(Some));
+        let stations: Vec<_> = nodes.map(Station::new).collect();
         let mut sim = Self {
             now: Instant::ZERO,
             bitrate,
             listeners: Listeners::default(),
-            census: Census::default(),
-            lengths: Lengths::default(),
-            timers: Tournament::new(stations.len()),
-            contenders: Tournament::new(stations.len()),
+            totals: StationTotals::default(),
+            lengths: LengthCache::default(),
+            node_timers: MinTree::new(stations.len()),
+            contenders: MinTree::new(stations.len()),
             stations,
             on_wire: None,
             free_at: Instant::ZERO,
-            agenda: Agenda::default(),
+            bus_timers: BusTimers::default(),
             faults: Vec::new(),
             injected: 0,
             remarks: Vec::new(),
@@ -96,18 +96,18 @@ impl Sim {
         Self { event_limit: limit, events_left: limit, ..self }
     }
 
-    /// Queues a frame at a node's port, as if that node had sent it.
-    pub(crate) fn send_from(&mut self, port: Port, frame: Frame) {
-        self.slip_in(port, frame);
-    }
-
     /// When something next happens by itself.
     pub(crate) fn next_activity(&self) -> Instant {
         if !self.events.is_empty() {
             return self.now;
         }
         let wire = self.on_wire.as_ref().map_or_else(|| self.next_start(), |sending| sending.ends);
-        wire.min(self.agenda.next()).min(Instant::from_nanos(self.timers.least()))
+        wire.min(self.next_timer())
+    }
+
+    #[inline]
+    fn next_timer(&self) -> Instant {
+        self.bus_timers.next().min(Instant::from_nanos(self.node_timers.least()))
     }
 
     fn ports(&self) -> impl Iterator<Item = Port> + use<> {
@@ -140,8 +140,7 @@ impl Sim {
     /// Does the next thing that is due by `until`, and says whether there was one.
     #[inline]
     fn step(&mut self, until: Instant) -> bool {
-        let (planned, timeout) = (self.agenda.next(), Instant::from_nanos(self.timers.least()));
-        let timer = planned.min(timeout);
+        let timer = self.next_timer();
         let horizon = timer.min(until);
         if let Some(sending) = self.on_wire.take_if(|sending| sending.ends <= horizon) {
             self.end_transmission(&sending);
@@ -150,7 +149,7 @@ impl Sim {
         if self.on_wire.is_none() && self.next_start() < horizon {
             let sending = self.start_transmission();
             // Starting a frame may end a fault, which is due before the frame is.
-            if sending.ends <= horizon.min(self.agenda.next()) {
+            if sending.ends <= horizon.min(self.bus_timers.next()) {
                 self.end_transmission(&sending);
             } else {
                 self.on_wire = Some(sending);
@@ -161,21 +160,21 @@ impl Sim {
             return false;
         }
         self.now = timer;
-        match self.agenda.pop_due(timer) {
+        match self.bus_timers.pop_due(timer) {
             Some(action) => self.perform(action),
-            None => self.time_out(Port(self.timers.winner() as u16)),
+            None => self.time_out(Port(self.node_timers.place_of_least() as u16)),
         }
         true
     }
 
-    fn perform(&mut self, action: Action) {
+    fn perform(&mut self, action: TimerAction) {
         match action {
-            Action::Resume(port) => self.contend(port),
-            Action::Recover(port) => self.complete_recovery(port),
-            Action::LoneAttempt(port) => self.end_lone_attempt(port),
-            Action::Release(port, frame) => self.slip_in(port, frame),
-            Action::Babble(serial) => self.babble(serial),
-            Action::Expire(serial) => self.end_fault(serial),
+            TimerAction::Resume(port) => self.contend(port),
+            TimerAction::Recover(port) => self.complete_recovery(port),
+            TimerAction::LoneAttempt(port) => self.end_lone_attempt(port),
+            TimerAction::Release(port, frame) => self.send_from(port, frame),
+            TimerAction::Babble(serial) => self.babble(serial),
+            TimerAction::Expire(serial) => self.end_fault(serial),
         }
     }
 }
@@ -266,7 +265,7 @@ impl Bus for Sim {
         if let Some(failure) = self.failure.take() {
             return Err(failure);
         }
-        self.remarks.extend(self.faults.iter().filter_map(Active::remark));
+        self.remarks.extend(self.faults.iter().filter_map(ActiveFault::remark));
         Ok(std::mem::take(&mut self.remarks))
     }
 }

@@ -6,7 +6,7 @@ use canrig_wire::{Bitrate, Instant, Node};
 use super::Sim;
 use super::clock::Clock;
 use super::controller::Controller;
-use super::tournament::Tournament;
+use super::min_tree::MinTree;
 use crate::Error;
 use crate::base::bus::{EventKind, Port};
 
@@ -33,20 +33,17 @@ pub(super) struct Condition {
     pub(super) disconnected: bool,
     pub(super) stalled: bool,
     /// Every transmission fails, and there is always one to try.
-    pub(super) doomed: bool,
+    pub(super) tx_fails: bool,
     /// Bus-off does not end.
-    pub(super) held_off: bool,
+    pub(super) recovery_blocked: bool,
     pub(super) bitrate: Option<Bitrate>,
     pub(super) drift_ppm: i32,
 }
 
 impl Station {
-    pub(super) fn without_node() -> Self {
-        Self { hears_from: Instant::NEVER, ..Self::default() }
-    }
-
-    pub(super) fn with_node(node: Box<dyn Node>) -> Self {
-        Self { node: Some(node), ..Self::without_node() }
+    /// The master's port and the port for foreign traffic have no node.
+    pub(super) fn new(node: Option<Box<dyn Node>>) -> Self {
+        Self { node, hears_from: Instant::NEVER, ..Self::default() }
     }
 
     pub(super) fn no_node() -> Refusal {
@@ -59,7 +56,7 @@ impl Station {
         self.controller.open && !self.condition.disconnected && !self.controller.is_bus_off()
     }
 
-    pub(super) fn mistuned(&self, bus: Bitrate) -> bool {
+    pub(super) fn wrong_rate(&self, bus: Bitrate) -> bool {
         self.condition.bitrate.or(self.controller.setup.bitrate).is_some_and(|own| own != bus)
     }
 }
@@ -88,22 +85,22 @@ impl Sim {
             let Some(node) = station.node.as_deref_mut() else { return };
             match node.poll_output() {
                 Some(Output::Frame(frame)) => self.submit(port, frame),
-                Some(output) => self.obey(port, output),
+                Some(output) => self.apply_output(port, output),
                 None => {
                     let deadline = match node.poll_deadline() {
                         Some(local) if station.powered => {
                             station.clock.global(local).max(self.now).as_nanos()
                         }
-                        _ => Tournament::ABSENT,
+                        _ => MinTree::ABSENT,
                     };
-                    return self.timers.set(port.index(), deadline);
+                    return self.node_timers.set(port.index(), deadline);
                 }
             }
         }
         self.node_is_stuck(port, "gives output without end");
     }
 
-    fn obey(&mut self, port: Port, output: Output) {
+    fn apply_output(&mut self, port: Port, output: Output) {
         let station = &mut self.stations[port.index()];
         match output {
             Output::Failed(cause) => self.fail(Error::Rig(cause)),
@@ -130,13 +127,13 @@ impl Sim {
         if state != before {
             self.emit(port, EventKind::State(state));
         }
-        self.take_census();
+        self.recount_stations();
     }
 
     pub(super) fn time_out(&mut self, port: Port) {
         self.call(port, |node, now| node.handle_timeout(now));
         let station = &self.stations[port.index()];
-        if self.timers.least() <= self.now.as_nanos()
+        if self.node_timers.least() <= self.now.as_nanos()
             && let Some(deadline) = station.node.as_ref().and_then(|node| node.poll_deadline())
             && deadline <= station.clock.local(self.now)
         {

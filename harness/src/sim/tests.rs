@@ -12,9 +12,9 @@ use crate::base::bus::{Fault, Loss};
 const A: Port = Port::node(0);
 const B: Port = Port::node(1);
 
-/// Does what it is given at power-on, beats if asked to, and keeps what it hears.
+/// Does what it is given at power-on, sends heartbeats if asked to, and keeps what it hears.
 #[derive(Default)]
-struct Puppet {
+struct ScriptedNode {
     at_power_on: Vec<Output>,
     beat: Option<Duration>,
     due: Option<Instant>,
@@ -22,7 +22,7 @@ struct Puppet {
     heard: Arc<Mutex<Vec<String>>>,
 }
 
-impl Node for Puppet {
+impl Node for ScriptedNode {
     fn power_on(&mut self, now: Instant) {
         self.outputs.extend(self.at_power_on.clone());
         self.due = self.beat.map(|beat| now + beat);
@@ -51,17 +51,17 @@ fn frame(text: &str) -> Frame {
     text.parse().unwrap()
 }
 
-fn sending(frames: &[&str]) -> Puppet {
+fn sending(frames: &[&str]) -> ScriptedNode {
     let at_power_on = frames.iter().map(|text| Output::Frame(frame(text))).collect();
-    Puppet { at_power_on, ..Puppet::default() }
+    ScriptedNode { at_power_on, ..ScriptedNode::default() }
 }
 
-fn beating(millis: u64) -> Puppet {
-    Puppet { beat: Some(Duration::from_millis(millis)), ..Puppet::default() }
+fn beating(millis: u64) -> ScriptedNode {
+    ScriptedNode { beat: Some(Duration::from_millis(millis)), ..ScriptedNode::default() }
 }
 
 /// At 1 Mbit/s a microsecond is a bit.
-fn bus(nodes: impl IntoIterator<Item = Puppet>) -> Sim {
+fn bus(nodes: impl IntoIterator<Item = ScriptedNode>) -> Sim {
     let nodes = nodes.into_iter().map(|node| Box::new(node) as Box<dyn Node>);
     Sim::new("1M".parse().unwrap(), nodes.collect())
 }
@@ -115,7 +115,7 @@ fn a_transmit_queue_keeps_its_order_and_its_bound() {
 
 #[test]
 fn a_node_alone_stops_at_error_passive_and_sends_once_it_has_company() {
-    let mut sim = bus([Puppet::default()]);
+    let mut sim = bus([ScriptedNode::default()]);
     sim.inject(&Injection::at(A, Fault::PowerCycle).lasting(Duration::from_secs(3600))).unwrap();
     sim.send(frame("123#11")).unwrap();
     let alone = run(&mut sim, 3_599_000);
@@ -145,7 +145,7 @@ fn twelve_failures_warn_sixteen_make_passive_and_thirty_two_bus_off() {
 
 #[test]
 fn on_a_full_bus_each_frame_gives_one_run_towards_recovery() {
-    let mut sim = bus([Puppet::default(), Puppet::default()]);
+    let mut sim = bus([ScriptedNode::default(), ScriptedNode::default()]);
     sim.inject(&Injection::at(A, Fault::BusOff).lasting(Duration::from_millis(10))).unwrap();
     run(&mut sim, 9);
     sim.inject(&Injection::at(B, Fault::Babble { frame: frame("000#"), every: None })).unwrap();
@@ -159,7 +159,8 @@ fn on_a_full_bus_each_frame_gives_one_run_towards_recovery() {
 fn bus_off_needs_no_traffic_and_a_controller_may_stay_off() {
     let mut setup = ControllerSetup::default();
     setup.auto_recover = false;
-    let mut sim = bus([Puppet { at_power_on: vec![Output::Open(setup)], ..Puppet::default() }]);
+    let mut sim =
+        bus([ScriptedNode { at_power_on: vec![Output::Open(setup)], ..ScriptedNode::default() }]);
     sim.inject(&Injection::at(A, Fault::BusOff)).unwrap();
     assert_eq!(errors(&run(&mut sim, 1_000), A), 32);
     assert_eq!(sim.counters(A).unwrap().state, ErrorState::BusOff);
@@ -180,7 +181,7 @@ fn equal_frames_sent_together_are_one() {
 
 #[test]
 fn a_stalled_node_keeps_a_fifo_of_frames_and_loses_the_rest() {
-    let node = Puppet::default();
+    let node = ScriptedNode::default();
     let heard = node.heard.clone();
     let mut sim = bus([node]);
     sim.inject(&Injection::at(A, Fault::Stall).lasting(Duration::from_millis(5))).unwrap();
@@ -193,7 +194,7 @@ fn a_stalled_node_keeps_a_fifo_of_frames_and_loses_the_rest() {
 
 #[test]
 fn an_overrun_loses_one_frame_and_ends() {
-    let mut sim = bus([Puppet::default()]);
+    let mut sim = bus([ScriptedNode::default()]);
     sim.inject(&Injection::at(A, Fault::Overrun)).unwrap();
     let events = run(&mut sim, 10);
     let lost = events.iter().filter(|it| matches!(it.kind, EventKind::Lost(Loss::Overrun, _)));
@@ -214,7 +215,7 @@ fn frame_faults_strike_their_pattern_and_their_count() {
         ),
     ];
     for (fault, expected) in cases {
-        let mut sim = bus([Puppet::default()]);
+        let mut sim = bus([ScriptedNode::default()]);
         sim.inject(&Injection { fault, port: None, duration: None, count: Some(1) }).unwrap();
         ["201#AA", "202#AA", "201#BB"].iter().for_each(|text| sim.send(frame(text)).unwrap());
         assert_eq!(frames(&run(&mut sim, 5)), expected);
@@ -241,7 +242,7 @@ fn a_disconnected_node_goes_passive_and_sends_its_backlog_later() {
 
 #[test]
 fn a_node_at_the_wrong_rate_jams_until_passive_and_its_own_frames_end_in_bus_off() {
-    let mut sim = bus([beating(50), Puppet::default()]);
+    let mut sim = bus([beating(50), ScriptedNode::default()]);
     sim.inject(&Injection::at(A, Fault::WrongBitrate("500k".parse().unwrap()))).unwrap();
     sim.send(frame("123#")).unwrap();
     let events = run(&mut sim, 10);
@@ -263,7 +264,7 @@ fn a_fast_clock_beats_early() {
 #[test]
 fn a_frame_visits_only_those_who_listen() {
     let listen = Output::Listen(vec![frame("201#").id(), frame("00000201#").id()]);
-    let node = Puppet { at_power_on: vec![listen], ..Puppet::default() };
+    let node = ScriptedNode { at_power_on: vec![listen], ..ScriptedNode::default() };
     let heard = node.heard.clone();
     let mut sim = bus([node, sending(&["200#", "201#", "00000201#", "00000202#"])]);
     run(&mut sim, 1);
@@ -296,7 +297,9 @@ fn events_are_the_same_one_by_one_or_in_batches() {
         sim.inject(&Injection::at(A, Fault::BusOff)).unwrap();
         sim
     };
-    let (mut sim, mut all, mut reached) = (busy(), Vec::new(), false);
+    let mut sim = busy();
+    let mut all = Vec::new();
+    let mut reached = false;
     while !reached {
         let mut batch = Vec::new();
         reached = sim.next_events(Instant::ZERO + Duration::from_millis(50), &mut batch).unwrap();

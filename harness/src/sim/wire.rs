@@ -3,7 +3,7 @@
 use canrig_wire::{CanId, Frame, Instant, bits};
 
 use super::Sim;
-use super::tournament::Tournament;
+use super::min_tree::MinTree;
 use crate::base::bus::{ErrorCause, Port};
 
 /// An error flag and its delimiter, when all nodes see the error at once.
@@ -15,20 +15,20 @@ const AFTER_CRC_DELIMITER: u32 = 9;
 /// At different bit rates, a stuff error is taken to show by the end of a standard identifier.
 const UNTIL_RATE_MISMATCH: u32 = 12;
 
-/// What a doomed controller tries to send when its node has nothing to say.
+/// What a controller that is forced into bus-off tries to send when its queue is empty.
 pub(super) fn filler_attempt() -> Frame {
     Frame::with(CanId::standard(0x7FF), [])
 }
 
-/// Totals that spare each frame a look at every station.
+/// Totals over the stations, so that a healthy frame need not look at each.
 #[derive(Default)]
-pub(super) struct Census {
+pub(super) struct StationTotals {
     /// Stations that would acknowledge a frame.
     pub(super) acknowledgers: usize,
     /// Whether any station on the bus has the wrong bit rate.
-    pub(super) mistuned: bool,
+    pub(super) wrong_rate: bool,
     /// Whether any station is stalled, is recovering or has receive errors to work off.
-    pub(super) ailing: bool,
+    pub(super) impaired: bool,
 }
 
 pub(super) struct Transmission {
@@ -38,36 +38,36 @@ pub(super) struct Transmission {
     pub(super) ends: Instant,
     pub(super) error: Option<ErrorCause>,
     /// Others that sent the same identifier at the same time.
-    pub(super) rivals: Vec<(Port, Frame)>,
+    pub(super) co_senders: Vec<(Port, Frame)>,
 }
 
 impl Transmission {
     pub(super) fn senders(&self) -> impl Iterator<Item = (Port, Frame)> {
-        std::iter::once((self.sender, self.frame)).chain(self.rivals.iter().copied())
+        std::iter::once((self.sender, self.frame)).chain(self.co_senders.iter().copied())
     }
 
     #[inline]
     pub(super) fn is_sent_by(&self, port: Port) -> bool {
-        self.sender == port || self.rivals.iter().any(|(rival, _)| *rival == port)
+        self.sender == port || self.co_senders.iter().any(|(other, _)| *other == port)
     }
 }
 
 impl Sim {
     /// Recounts after a station joined, left or changed.
-    pub(super) fn take_census(&mut self) {
-        let mut census = Census { ailing: true, ..Census::default() };
+    pub(super) fn recount_stations(&mut self) {
+        let mut totals = StationTotals { impaired: true, ..StationTotals::default() };
         for port in self.ports() {
             let station = &mut self.stations[port.index()];
-            let mistuned = station.mistuned(self.bitrate);
+            let wrong_rate = station.wrong_rate(self.bitrate);
             let hears = station.on_bus() && port != Port::OTHER;
-            census.acknowledgers += usize::from(hears && !mistuned);
-            census.mistuned |= station.on_bus() && mistuned;
+            totals.acknowledgers += usize::from(hears && !wrong_rate);
+            totals.wrong_rate |= station.on_bus() && wrong_rate;
             station.hears_from =
                 if hears { station.hears_from.min(self.now) } else { Instant::NEVER };
             station.controller.parked = false;
             self.contend(port);
         }
-        self.census = census;
+        self.totals = totals;
     }
 
     /// Enters the station's next frame in the arbitration, or withdraws it.
@@ -77,13 +77,14 @@ impl Sim {
         let controller = &station.controller;
         let ready = station.on_bus() && !controller.parked && controller.not_before <= self.now;
         let next = controller.queue.front().copied();
-        let key = match next.or_else(|| station.condition.doomed.then(filler_attempt)) {
+        // The lowest key wins: the priority, and below it the port in 16 bits.
+        let key = match next.or_else(|| station.condition.tx_fails.then(filler_attempt)) {
             Some(frame) if ready => u64::from(bits::priority(&frame)) << 16 | u64::from(port.0),
             Some(frame) if station.condition.disconnected => {
                 self.begin_lone_attempt(port, &frame);
-                Tournament::ABSENT
+                MinTree::ABSENT
             }
-            _ => Tournament::ABSENT,
+            _ => MinTree::ABSENT,
         };
         self.contenders.set(port.index(), key);
     }
@@ -91,7 +92,7 @@ impl Sim {
     #[inline]
     pub(super) fn next_start(&self) -> Instant {
         match self.contenders.least() {
-            Tournament::ABSENT => Instant::NEVER,
+            MinTree::ABSENT => Instant::NEVER,
             _ => self.free_at.max(self.now),
         }
     }
@@ -100,7 +101,7 @@ impl Sim {
     #[inline]
     fn take_winner(&mut self) -> (Port, Frame) {
         let port = Port(self.contenders.least() as u16);
-        self.contenders.set(port.index(), Tournament::ABSENT);
+        self.contenders.set(port.index(), MinTree::ABSENT);
         let controller = &mut self.stations[port.index()].controller;
         let frame = controller.queue.pop_front();
         controller.sending = frame.is_some();
@@ -112,28 +113,34 @@ impl Sim {
         self.now = self.next_start();
         let priority = self.contenders.least() >> 16;
         let (sender, frame) = self.take_winner();
-        let (started, rivals) = (self.now, Vec::new());
-        let mut sending =
-            Transmission { frame, sender, started, ends: started, error: None, rivals };
-        while self.contenders.least() >> 16 == priority {
-            sending.rivals.push(self.take_winner());
-        }
-        let untroubled =
-            self.faults.is_empty() && sending.rivals.is_empty() && !self.census.mistuned;
-        let length = match untroubled && self.census.acknowledgers > 1 {
-            true => self.lengths.of(&frame),
-            false => self.judge(&mut sending),
+        let started = self.now;
+        let mut sending = Transmission {
+            frame,
+            sender,
+            started,
+            ends: started,
+            error: None,
+            co_senders: Vec::new(),
         };
-        if self.census.ailing {
+        while self.contenders.least() >> 16 == priority {
+            sending.co_senders.push(self.take_winner());
+        }
+        let undisturbed =
+            self.faults.is_empty() && sending.co_senders.is_empty() && !self.totals.wrong_rate;
+        let length = match undisturbed && self.totals.acknowledgers > 1 {
+            true => self.lengths.of(&frame),
+            false => self.resolve(&mut sending),
+        };
+        if self.totals.impaired {
             self.interrupt_recoveries();
         }
         sending.ends = started + self.bitrate.time(length);
         sending
     }
 
-    /// Decides how a transmission fares, and returns the bits that it takes.
-    fn judge(&mut self, sending: &mut Transmission) -> u32 {
-        for (port, frame) in &mut sending.rivals {
+    /// Decides whose data wins and whether an error destroys it, and returns the bits that it takes.
+    fn resolve(&mut self, sending: &mut Transmission) -> u32 {
+        for (port, frame) in &mut sending.co_senders {
             if bits::dominates(frame, &sending.frame) {
                 std::mem::swap(port, &mut sending.sender);
                 std::mem::swap(frame, &mut sending.frame);
@@ -148,10 +155,10 @@ impl Sim {
         let frame = &sending.frame;
         let station = |port: Port| &self.stations[port.index()];
         let acknowledges = |port: Port| {
-            station(port).hears_from != Instant::NEVER && !station(port).mistuned(self.bitrate)
+            station(port).hears_from != Instant::NEVER && !station(port).wrong_rate(self.bitrate)
         };
-        let own_voices = sending.senders().filter(|(port, _)| acknowledges(*port)).count();
-        let acknowledged = self.census.acknowledgers > own_voices;
+        let own_acks = sending.senders().filter(|(port, _)| acknowledges(*port)).count();
+        let acknowledged = self.totals.acknowledgers > own_acks;
 
         // An error-passive node's flag is recessive, so it disturbs nobody.
         let jams = |port: Port| {
@@ -159,23 +166,19 @@ impl Sim {
                 true => acknowledged,
                 false => !station(port).controller.is_passive(),
             };
-            audible && station(port).on_bus() && station(port).mistuned(self.bitrate)
+            audible && station(port).on_bus() && station(port).wrong_rate(self.bitrate)
         };
-        if self.census.mistuned && self.ports().any(jams) {
+        if self.totals.wrong_rate && self.ports().any(jams) {
             return Some((ErrorCause::Stuff, UNTIL_RATE_MISMATCH + ECHOED_ERROR_FRAME));
         }
-        let objectors =
-            sending.rivals.iter().filter(|(port, _)| !station(*port).controller.is_passive());
-        let clash =
-            objectors.filter_map(|(_, own)| bits::through_first_difference(frame, own)).min();
+        let active = sending.co_senders.iter().filter(|it| !station(it.0).controller.is_passive());
+        let clash = active.filter_map(|(_, own)| bits::through_first_difference(frame, own)).min();
         if let Some(length) = clash {
             return Some((ErrorCause::Bit, length + ECHOED_ERROR_FRAME));
         }
         if self.corrupts(sending.sender, frame) {
-            return Some((
-                ErrorCause::Form,
-                bits::length(frame) - AFTER_CRC_DELIMITER + ERROR_FRAME,
-            ));
+            let length = bits::length(frame) - AFTER_CRC_DELIMITER;
+            return Some((ErrorCause::Form, length + ERROR_FRAME));
         }
         (!acknowledged).then(|| (ErrorCause::Ack, bits::through_ack_slot(frame) + ERROR_FRAME))
     }

@@ -1,20 +1,24 @@
-//! A frame's way from its sender into the transmit queue, past the faults that lie in wait.
+//! A frame's way from its sender into the transmit queue, past the faults that act on frames.
 
 use canrig_wire::Frame;
 use canrig_wire::node::ControllerEvent;
 
 use super::Sim;
-use super::agenda::Action;
+use super::bus_timers::TimerAction;
 use crate::base::bus::{EventKind, Fault, Loss, Port};
 
 impl Sim {
     #[inline]
     pub(super) fn submit(&mut self, port: Port, frame: Frame) {
-        if self.faults.is_empty() { self.enqueue(port, frame) } else { self.tamper(port, frame) }
+        if self.faults.is_empty() {
+            self.enqueue(port, frame)
+        } else {
+            self.apply_frame_fault(port, frame)
+        }
     }
 
-    /// The earliest injected fault that wants the frame takes it.
-    fn tamper(&mut self, port: Port, frame: Frame) {
+    /// Of the faults that match the frame, the one that was injected first acts on it.
+    fn apply_frame_fault(&mut self, port: Port, frame: Frame) {
         let mut faults = self.faults.iter();
         let Some(active) = faults.find(|it| it.covers(port) && it.fault().intercepts(&frame))
         else {
@@ -23,16 +27,19 @@ impl Sim {
         let serial = active.serial;
         match *active.fault() {
             Fault::Drop(_) => self.emit(port, EventKind::Lost(Loss::Dropped, frame)),
-            Fault::Delay(_, by) => self.agenda.plan(self.now + by, Action::Release(port, frame)),
+            Fault::Delay(_, by) => {
+                self.bus_timers.schedule(self.now + by, TimerAction::Release(port, frame))
+            }
             Fault::Alter { to, .. } => self.enqueue(port, to.overlay(&frame)),
             Fault::Duplicate(_) => (0..2).for_each(|_| self.enqueue(port, frame)),
             _ => {}
         }
-        self.strike(serial);
+        self.hit(serial);
     }
 
-    /// Queues a frame while its node is not being polled.
-    pub(super) fn slip_in(&mut self, port: Port, frame: Frame) {
+    /// Queues a frame at a port from outside its node, past the faults. The node is then polled,
+    /// since it may have been told of a full queue.
+    pub(crate) fn send_from(&mut self, port: Port, frame: Frame) {
         self.enqueue(port, frame);
         self.call(port, |_, _| {});
     }

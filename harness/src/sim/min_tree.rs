@@ -1,11 +1,11 @@
 //! The least of a few numbers that keep changing.
 
 /// A binary tree in an array: each inner node holds the lesser of its two children.
-pub(super) struct Tournament {
+pub(super) struct MinTree {
     tree: Vec<u64>,
 }
 
-impl Tournament {
+impl MinTree {
     /// The value of a place that takes no part.
     pub(super) const ABSENT: u64 = u64::MAX;
 
@@ -19,8 +19,9 @@ impl Tournament {
     }
 
     /// The first place that holds the least value.
-    pub(super) fn winner(&self) -> usize {
-        let (leaves, mut at) = (self.tree.len() / 2, 1);
+    pub(super) fn place_of_least(&self) -> usize {
+        let leaves = self.tree.len() / 2;
+        let mut at = 1;
         while at < leaves {
             at = 2 * at + usize::from(self.tree[2 * at] != self.tree[at]);
         }

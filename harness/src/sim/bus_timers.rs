@@ -6,7 +6,7 @@ use canrig_wire::{Frame, Instant};
 
 use crate::base::bus::Port;
 
-pub(super) enum Action {
+pub(super) enum TimerAction {
     /// An error-passive sender may compete again.
     Resume(Port),
     /// A bus-off controller may have seen enough recessive bits.
@@ -21,33 +21,33 @@ pub(super) enum Action {
     Expire(u32),
 }
 
-pub(super) struct Agenda {
+pub(super) struct BusTimers {
     /// By time, and then in the order of planning.
-    actions: BTreeMap<(Instant, u64), Action>,
-    planned: u64,
+    actions: BTreeMap<(Instant, u64), TimerAction>,
+    scheduled: u64,
     next: Instant,
 }
 
-impl Default for Agenda {
+impl Default for BusTimers {
     fn default() -> Self {
-        Self { actions: BTreeMap::new(), planned: 0, next: Instant::NEVER }
+        Self { actions: BTreeMap::new(), scheduled: 0, next: Instant::NEVER }
     }
 }
 
-impl Agenda {
+impl BusTimers {
     #[inline]
     pub(super) fn next(&self) -> Instant {
         self.next
     }
 
-    pub(super) fn plan(&mut self, time: Instant, action: Action) {
-        self.planned += 1;
-        self.actions.insert((time, self.planned), action);
+    pub(super) fn schedule(&mut self, time: Instant, action: TimerAction) {
+        self.scheduled += 1;
+        self.actions.insert((time, self.scheduled), action);
         self.next = self.next.min(time);
     }
 
     #[inline]
-    pub(super) fn pop_due(&mut self, now: Instant) -> Option<Action> {
+    pub(super) fn pop_due(&mut self, now: Instant) -> Option<TimerAction> {
         if self.next > now {
             return None;
         }
