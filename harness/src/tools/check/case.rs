@@ -5,7 +5,7 @@ use std::fmt;
 use super::tester::Tester;
 use crate::Error;
 
-/// One requirement, and the dialogue that tests it.
+/// One requirement, and the function that tests it.
 #[derive(Clone, Copy)]
 pub(crate) struct Case {
     /// `group.name`. Waivers and scripts hold these, so they never change.
@@ -13,10 +13,10 @@ pub(crate) struct Case {
     pub(crate) basis: Basis,
     pub(crate) requires: &'static str,
     pub(crate) why: &'static str,
-    pub(super) run: Dialogue,
+    pub(super) run: CaseBody,
 }
 
-type Dialogue = fn(&mut Tester<'_>) -> Step;
+type CaseBody = fn(&mut Tester<'_>) -> CaseResult;
 
 impl Case {
     pub(crate) fn group(&self) -> &'static str {
@@ -59,7 +59,7 @@ macro_rules! constructors {
             id: &'static str,
             requires: &'static str,
             why: &'static str,
-            run: Dialogue,
+            run: CaseBody,
         ) -> Case {
             Case { id, basis: Basis::$basis, requires, why, run }
         }
@@ -68,9 +68,9 @@ macro_rules! constructors {
 
 constructors!(cia301: Cia301, cia402: Cia402, practice: Practice);
 
-/// Why a dialogue did not reach its end.
+/// Why a case did not reach its end.
 #[derive(Debug)]
-pub(super) enum Stop {
+pub(super) enum CaseError {
     /// The device did something wrong.
     Fail(String),
     /// The device does not offer what the case tests.
@@ -81,32 +81,50 @@ pub(super) enum Stop {
     Rig(Error),
 }
 
-pub(super) type Step<T = ()> = Result<T, Stop>;
+impl CaseError {
+    /// Gives a failure another meaning, and leaves the other errors as they are.
+    pub(super) fn map_fail(self, map: impl FnOnce(String) -> Self) -> Self {
+        if let Self::Fail(finding) = self { map(finding) } else { self }
+    }
+
+    /// The same for a skip.
+    pub(super) fn map_skip(self, map: impl FnOnce(String) -> Self) -> Self {
+        if let Self::Skip(reason) = self { map(reason) } else { self }
+    }
+}
+
+pub(super) type CaseResult<T = ()> = Result<T, CaseError>;
+
+// The macros need `CaseError` in scope.
 
 macro_rules! fail {
-    ($($message:tt)*) => { return Err($crate::tools::check::case::Stop::Fail(format!($($message)*))) };
+    ($($message:tt)*) => { return Err(CaseError::Fail(format!($($message)*))) };
 }
 
 macro_rules! skip {
-    ($($message:tt)*) => { return Err($crate::tools::check::case::Stop::Skip(format!($($message)*))) };
+    ($($message:tt)*) => { return Err(CaseError::Skip(format!($($message)*))) };
 }
 
-/// Fails the case unless the condition holds.
+/// A [`CaseResult`] that is a failure unless the condition holds.
 macro_rules! require {
     ($condition:expr, $($message:tt)*) => {
-        match $condition {
-            true => {}
-            false => $crate::tools::check::case::fail!($($message)*),
-        }
+        if $condition { Ok(()) } else { Err(CaseError::Fail(format!($($message)*))) }
     };
 }
 
-pub(super) use {fail, require, skip};
+/// A [`CaseResult`] that is a skip if the condition holds.
+macro_rules! skip_if {
+    ($condition:expr, $($message:tt)*) => {
+        if $condition { Err(CaseError::Skip(format!($($message)*))) } else { Ok(()) }
+    };
+}
 
-/// Turns a skip into its reason, so that a case can try another way.
-pub(super) fn attempt<T>(step: Step<T>) -> Step<Result<T, String>> {
+pub(super) use {fail, require, skip, skip_if};
+
+/// Turns a skip into `None`, so that the case can go on without this step.
+pub(super) fn optional<T>(step: CaseResult<T>) -> CaseResult<Option<T>> {
     match step {
-        Err(Stop::Skip(reason)) => Ok(Err(reason)),
-        other => other.map(Ok),
+        Err(CaseError::Skip(_)) => Ok(None),
+        other => other.map(Some),
     }
 }

@@ -3,10 +3,10 @@
 use canrig_reports::{self as reports, Failure, Report, TraceLine, Verdict};
 use canrig_wire::Instant;
 
-use super::case::Stop;
+use super::case::CaseError;
 use super::tester::Finding;
 use super::waivers::Waiver;
-use super::{Case, Outcome, Waivers};
+use super::{Case, CaseRecord, Waivers};
 use crate::base::bus::{Event, Observer};
 use crate::observe::network::Network;
 use crate::observe::record::RecordOptions;
@@ -16,7 +16,8 @@ use crate::observe::trace::Recent;
 const CONTEXT: usize = 12;
 const STALE: &str = "stale waiver";
 
-pub(crate) struct Judge<'a> {
+/// Applies the waivers and the user's options to the findings of each case.
+pub(crate) struct CaseReporter<'a> {
     pub(crate) network: &'a Network,
     pub(crate) waivers: &'a Waivers,
     pub(crate) record_options: RecordOptions,
@@ -28,7 +29,7 @@ pub(crate) struct Judge<'a> {
     pub(crate) no_skip: bool,
 }
 
-impl Judge<'_> {
+impl CaseReporter<'_> {
     /// How many waivers a judged case reports as no longer needed.
     pub(crate) fn stale_waivers(case: &reports::Case) -> usize {
         case.remarks.iter().filter(|remark| remark.starts_with(STALE)).count()
@@ -39,33 +40,35 @@ impl Judge<'_> {
         let skipped = |case: &reports::Case| matches!(case.verdict, Verdict::Skipped { .. });
         let meant = report.cases.iter().any(|case| skipped(case) && !case.name.starts_with("eds."));
         let tested = report.cases.iter().any(|case| !skipped(case) && case.frames > 0);
-        let failure = Failure {
-            expected: "At least one case tests the device.".into(),
-            found: "every case that needs the device was skipped".into(),
-            ..Failure::default()
-        };
-        let (name, file) = ("device".into(), "device".into());
-        let case =
-            reports::Case { name, file, verdict: failure.into(), ..reports::Case::default() };
+        let found = "every case that needs the device was skipped";
+        let verdict = mismatch("At least one case tests the device.", found.into());
+        let name = String::from("device");
+        let case = reports::Case { file: name.clone(), name, verdict, ..reports::Case::default() };
         (meant && !tested && report.exit_code() == 0).then_some(case)
     }
 
-    pub(crate) fn judge(&self, case: &Case, outcome: Outcome) -> reports::Case {
-        let Outcome { findings, stop, absent, events, mut remarks } = outcome;
+    pub(crate) fn judge(&self, case: &Case, record: CaseRecord) -> reports::Case {
+        self.report(case, record).0
+    }
+
+    /// The case as it is reported, and how many of its waivers are no longer needed.
+    pub(crate) fn report(&self, case: &Case, record: CaseRecord) -> (reports::Case, usize) {
+        let CaseRecord { findings, error, absent, events, mut remarks } = record;
         // A device that is not there has failed whatever was waived.
-        let waivers: Vec<&Waiver> = self.waivers.of(case.id).filter(|_| !absent).collect();
+        let waivers: Vec<_> = if absent { Vec::new() } else { self.waivers.of(case.id).collect() };
         let waiver_for = |finding: &Finding| waivers.iter().find(|it| it.covers(&finding.text));
         let (waived, open): (Vec<_>, Vec<_>) =
             findings.iter().partition(|it| waiver_for(it).is_some());
 
-        let ran_to_its_end = !matches!(stop, Some(Stop::Unable(_) | Stop::Rig(_)));
+        // A case that was cut short may not have come to the waived finding.
+        let ran_to_its_end = !matches!(error, Some(CaseError::Unable(_) | CaseError::Rig(_)));
         let needed = |waiver: &Waiver| findings.iter().any(|it| waiver.covers(&it.text));
         let stale: Vec<_> = waivers.iter().filter(|it| ran_to_its_end && !needed(it)).collect();
 
         let failure = |findings: &[&Finding]| self.failure(case, findings, &events);
-        let verdict = match stop {
+        let verdict = match error {
             // What was seen through a broken rig proves nothing against the device.
-            Some(Stop::Rig(error)) => {
+            Some(CaseError::Rig(error)) => {
                 Verdict::Error { message: error.render(), exit_code: error.exit_code() }
             }
             _ if !open.is_empty() => {
@@ -73,28 +76,25 @@ impl Judge<'_> {
                 remarks.extend(waived.iter().map(|it| format!("waived: {}", it.text)));
                 failure(&open).into()
             }
-            Some(Stop::Unable(reason)) if self.no_skip => {
-                Failure { expected: "the case can run".into(), found: reason, ..Failure::default() }
-                    .into()
-            }
+            Some(CaseError::Unable(reason)) if self.no_skip => mismatch("the case can run", reason),
             _ if self.deny_stale && !stale.is_empty() => {
-                let (expected, found) = ("every waiver is needed".into(), stale_remark(stale[0]));
-                Failure { expected, found, ..Failure::default() }.into()
+                mismatch("every waiver is needed", stale_remark(stale[0]))
             }
-            Some(Stop::Unable(reason)) => Verdict::Skipped { reason },
+            Some(CaseError::Unable(reason)) => Verdict::Skipped { reason },
             _ if !waived.is_empty() => {
                 remarks.extend(waived[1..].iter().map(|it| format!("also waived: {}", it.text)));
                 let mut reasons: Vec<&str> = Vec::new();
                 for Waiver { reason, .. } in waived.iter().filter_map(|it| waiver_for(it)) {
-                    reasons
-                        .extend((!reasons.contains(&reason.as_str())).then_some(reason.as_str()));
+                    if !reasons.contains(&reason.as_str()) {
+                        reasons.push(reason);
+                    }
                 }
                 Verdict::Waived { reason: reasons.join(" "), failure: failure(&waived).into() }
             }
-            Some(Stop::Skip(reason) | Stop::Fail(reason)) => Verdict::Skipped { reason },
+            Some(CaseError::Skip(reason) | CaseError::Fail(reason)) => Verdict::Skipped { reason },
             None => Verdict::Passed,
         };
-        remarks.extend(stale.into_iter().map(|waiver| stale_remark(waiver)));
+        remarks.extend(stale.iter().map(|waiver| stale_remark(waiver)));
         let end = events.last().map_or(Instant::ZERO, |event| event.time);
         let mut judged = reports::Case {
             name: case.id.into(),
@@ -107,13 +107,13 @@ impl Judge<'_> {
             bus_time_ns: end.as_nanos(),
             ..reports::Case::default()
         };
-        if let Some(mut recorder) =
-            self.record_options.recorder(self.network).filter(|_| !events.is_empty())
+        if !events.is_empty()
+            && let Some(mut recorder) = self.record_options.recorder(self.network)
         {
             events.iter().for_each(|event| recorder.event(event));
             recorder.finish(end, &mut judged);
         }
-        judged
+        (judged, stale.len())
     }
 
     fn failure(&self, case: &Case, findings: &[&Finding], events: &[Event]) -> Failure {
@@ -133,18 +133,18 @@ impl Judge<'_> {
 
     fn context(&self, events: &[Event]) -> Vec<TraceLine> {
         let mut recent = Recent::with_depth(self.network, CONTEXT);
-        events
-            .iter()
-            .try_for_each(|event| recent.observe(event))
-            .map(|()| recent.lines())
-            .unwrap_or_default()
+        let observed = events.iter().try_for_each(|event| recent.observe(event));
+        if observed.is_ok() { recent.lines() } else { Vec::new() }
     }
 }
 
-fn stale_remark(waiver: &Waiver) -> String {
-    let what = waiver
-        .finding
-        .as_ref()
-        .map_or("nothing is found".into(), |it| format!("no finding has `{it}`"));
-    format!("{STALE} at {}: {what}", waiver.place)
+fn mismatch(expected: &str, found: String) -> Verdict {
+    Failure { expected: expected.into(), found, ..Failure::default() }.into()
+}
+
+fn stale_remark(Waiver { finding, place, .. }: &Waiver) -> String {
+    match finding {
+        Some(text) => format!("{STALE} at {place}: no finding has `{text}`"),
+        None => format!("{STALE} at {place}: nothing is found"),
+    }
 }

@@ -21,15 +21,15 @@ const BUILT_IN: [(&str, &str); 4] = built_in!("atv32", "atv71", "lxm23a", "act")
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-struct File {
+struct WaiverFile {
     #[serde(rename = "version")]
     _version: u32,
-    waivers: Vec<Written>,
+    waivers: Vec<WaiverEntry>,
 }
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-struct Written {
+struct WaiverEntry {
     case: OneOrMany<Spanned<String>>,
     #[serde(default)]
     finding: OneOrMany<Spanned<String>>,
@@ -72,8 +72,8 @@ impl Waivers {
     pub(super) fn add(&mut self, source: &Source) -> Result<(), Diagnostic> {
         let tree = yaml::parse(source)?;
         check_version(source, &tree)?;
-        let file: File = yaml::convert(source, &tree)?;
-        for Written { case, finding, reason } in file.waivers {
+        let file: WaiverFile = yaml::convert(source, &tree)?;
+        for WaiverEntry { case, finding, reason } in file.waivers {
             if let Some(blank) =
                 finding.0.iter().chain([&reason]).find(|it| it.value.trim().is_empty())
             {
@@ -83,11 +83,13 @@ impl Waivers {
                 return Err(source.error(reason.span, "this waiver names no case"));
             }
             let mut findings: Vec<_> = finding.0.into_iter().map(|it| Some(it.value)).collect();
-            findings.resize(findings.len().max(1), None);
+            if findings.is_empty() {
+                findings.push(None);
+            }
             let reason = single_spaced(&reason.value);
             for id in case.0 {
-                let (case, place) =
-                    (known_case(source, &id)?, format!("{}:{}", source.name(), id.span.line));
+                let case = known_case(source, &id)?;
+                let place = format!("{}:{}", source.name(), id.span.line);
                 self.0.extend(findings.iter().map(|finding| Waiver {
                     case,
                     finding: finding.clone(),

@@ -1,7 +1,6 @@
 //! Behaviour when the master or the bus fails.
 
-use canrig_wire::canopen::DriveState::{self, *};
-use canrig_wire::canopen::sdo::Request;
+use canrig_wire::canopen::DriveState::*;
 
 use super::prelude::*;
 use crate::base::bus::Fault as BusFault;
@@ -27,12 +26,11 @@ pub(super) const CASES: &[Case] = &[
         "The motor does not start again by itself when the heartbeat returns.",
         "Someone may be working on the machine by then.",
         |t| {
-            let (spin, watch) = stopped_by_loss(t, Supervision::Heartbeat, None)?;
-            t.feed(&watch)?;
+            let (rotation, monitor) = stopped_by_loss(t, Supervision::Heartbeat, None)?;
+            t.keep_alive(&monitor)?;
             t.start()?;
-            let restarts = t.poll(ms(2000), |t| Ok(!t.is_slow(&spin)?))?;
-            require!(!restarts, "the motor turns again with no new command");
-            Ok(())
+            let restarts = t.poll(ms(2000), |t| Ok(!t.is_slow(&rotation)?))?;
+            require!(!restarts, "the motor turns again with no new command")
         },
     ),
     cia402(
@@ -40,13 +38,12 @@ pub(super) const CASES: &[Case] = &[
         "With 6007 at 0, the drive stays enabled when the heartbeat is lost.",
         "The user chose to keep a pump or fan running.",
         |t| {
-            t.claim_drive()?;
-            t.arrange(ABORT_CONNECTION, 0)?;
-            let watch = t.supervised_somehow()?;
+            t.need_drive()?;
+            t.arrange(ABORT_CONNECTION_OPTION, 0)?;
+            let monitor = t.supervised_somehow()?;
             t.drive_in(OperationEnabled)?;
-            t.feed(&watch)?;
-            t.starve_out(&watch)?;
-            t.wake()?;
+            t.lose_master(&monitor)?;
+            t.require_comes_back()?;
             t.require_stays(OperationEnabled, "after the loss of the master")
         },
     ),
@@ -66,10 +63,7 @@ pub(super) const CASES: &[Case] = &[
         "fault.bus-off-recovery",
         "The device comes back by itself after a bus-off.",
         "A burst of interference would otherwise need a power cycle.",
-        |t| {
-            require!(outage(t, BusFault::BusOff)?, "the device does not answer after the bus-off");
-            Ok(())
-        },
+        |t| require!(outage(t, BusFault::BusOff)?, "the device does not answer after the bus-off"),
     ),
     practice(
         "fault.bus-off-heartbeat",
@@ -81,8 +75,7 @@ pub(super) const CASES: &[Case] = &[
             back_after(t, BusFault::BusOff)?;
             let id = t.node.error_control();
             let rebooted = t.seen(id, since).iter().any(|seen| seen.frame.word() == 0);
-            require!(rebooted || !t.listen(id, ms(300))?.is_empty(), "neither comes");
-            Ok(())
+            require!(rebooted || !t.listen(id, ms(300))?.is_empty(), "neither comes")
         },
     ),
     cia301(
@@ -109,18 +102,14 @@ pub(super) const CASES: &[Case] = &[
         "Alone, it only becomes error passive and has no reason to give up.",
         |t| {
             t.show_state()?;
-            require!(outage(t, BusFault::Disconnect)?, "the device does not answer afterwards");
-            Ok(())
+            require!(outage(t, BusFault::Disconnect)?, "the device does not answer afterwards")
         },
     ),
     practice(
         "fault.overrun-recovery",
         "The device answers again after its receive buffer overflowed.",
         "A burst of traffic must not take it off the network.",
-        |t| {
-            require!(outage(t, BusFault::Overrun)?, "the device does not answer after the overrun");
-            Ok(())
-        },
+        |t| require!(outage(t, BusFault::Overrun)?, "the device does not answer after the overrun"),
     ),
     cia301(
         "fault.overrun-emergency",
@@ -134,7 +123,7 @@ pub(super) const CASES: &[Case] = &[
         "A controller in single-shot mode turns every disturbance into a timeout.",
         |t| {
             t.corrupt(t.node.sdo_response(), 3)?;
-            t.ask(Request::Upload { address: DEVICE_TYPE })?;
+            t.sdo_ask(READ_DEVICE_TYPE)?;
             t.require_silence(t.node.sdo_response(), t.limits.reaction, "after the answer")
         },
     ),
@@ -143,71 +132,69 @@ pub(super) const CASES: &[Case] = &[
         "The device serves SDO while other nodes send a frame every millisecond.",
         "It has to share the bus.",
         |t| {
-            let id = CanId::standard(0x180 + u16::from(t.stranger(0).get()));
-            let frame_time = t.bit_time() * 135;
-            t.repeat(Frame::with(id, [0; 8]), ms(1).max(frame_time * 2))?;
+            let id = CanId::standard(0x180 + u16::from(t.other_node(0).get()));
+            // At a low bit rate, half of the bus is left free.
+            let period = ms(1).max(t.two_frames());
+            t.repeat(Frame::with(id, [0; 8]), period)?;
             (0..100).try_for_each(|_| t.read(DEVICE_TYPE).map(drop))
         },
     ),
 ];
 
 /// Chooses a reaction to the loss of the master, or any that stops the motor.
-fn choose_reaction(t: &mut Tester, option: Option<i128>) -> Step {
-    t.claim_drive()?;
+fn choose_reaction(t: &mut Tester, option: Option<i128>) -> CaseResult {
+    t.need_drive()?;
     match option {
-        Some(option) => t.arrange(ABORT_CONNECTION, option),
-        None if t.claims.readable(ABORT_CONNECTION) && t.read(ABORT_CONNECTION)? == 0 => {
-            t.prefer(ABORT_CONNECTION, 1)
-        }
-        None => Ok(()),
+        Some(option) => t.arrange(ABORT_CONNECTION_OPTION, option),
+        None => t.ensure_not_zero(ABORT_CONNECTION_OPTION, 1),
     }
 }
 
-fn stopped_by_loss(t: &mut Tester, how: Supervision, option: Option<i128>) -> Step<(Spin, Watch)> {
+fn stopped_by_loss(
+    t: &mut Tester,
+    how: Supervision,
+    option: Option<i128>,
+) -> CaseResult<(Rotation, Monitor)> {
     choose_reaction(t, option)?;
-    let watch = t.supervised(how)?;
-    let spin = t.spin()?;
-    t.feed(&watch)?;
-    t.starve_out(&watch)?;
-    t.wake()?;
-    t.await_standstill(&spin, "after the loss of the master")?;
-    Ok((spin, watch))
+    let monitor = t.supervised(how)?;
+    let rotation = t.turn_motor()?;
+    t.lose_master(&monitor)?;
+    t.require_comes_back()?;
+    t.await_standstill(&rotation, "after the loss of the master")?;
+    Ok((rotation, monitor))
 }
 
-fn abort_option(t: &mut Tester, option: i128, states: &[DriveState]) -> Step {
+fn abort_option(t: &mut Tester, option: i128, states: &[DriveState]) -> CaseResult {
     stopped_by_loss(t, Supervision::Heartbeat, Some(option))?;
     t.await_state(states, "after the loss of the master")
 }
 
-fn stopped_by_outage(t: &mut Tester, fault: BusFault) -> Step {
+fn stopped_by_outage(t: &mut Tester, fault: BusFault) -> CaseResult {
     t.can_inject(&fault)?;
     choose_reaction(t, None)?;
-    let watch = t.supervised_somehow()?;
-    let spin = t.spin()?;
-    t.feed(&watch)?;
-    t.interrupt(fault, watch.timeout * 3)?;
+    let monitor = t.supervised_somehow()?;
+    let rotation = t.turn_motor()?;
+    t.keep_alive(&monitor)?;
+    t.hold_fault(fault, monitor.timeout * 3)?;
     if !t.comes_back()? {
-        return Err(Stop::Unable("the device does not come back to show its speed".into()));
+        return Err(Unable("the device does not come back to show its speed".into()));
     }
-    t.await_standstill(&spin, "after it was cut off from its master")
+    t.await_standstill(&rotation, "after it was cut off from its master")
 }
 
 /// Whether the device answers again after the fault.
-fn outage(t: &mut Tester, fault: BusFault) -> Step<bool> {
+fn outage(t: &mut Tester, fault: BusFault) -> CaseResult<bool> {
     t.start()?;
-    t.interrupt(fault, OUTAGE)?;
+    t.hold_fault(fault, OUTAGE)?;
     t.comes_back()
 }
 
-fn back_after(t: &mut Tester, fault: BusFault) -> Step {
-    match outage(t, fault)? {
-        true => Ok(()),
-        false => Err(Stop::Unable("the device does not come back".into())),
-    }
+fn back_after(t: &mut Tester, fault: BusFault) -> CaseResult {
+    if outage(t, fault)? { Ok(()) } else { Err(Unable("the device does not come back".into())) }
 }
 
-fn reported_once(t: &mut Tester, fault: BusFault, code: u16) -> Step {
-    t.claims.claimed(EMCY_COB_ID)?;
+fn reported_once(t: &mut Tester, fault: BusFault, code: u16) -> CaseResult {
+    t.eds.need(EMCY_COB_ID)?;
     let since = t.now();
     back_after(t, fault)?;
     t.wait(ms(1500))?;

@@ -47,8 +47,9 @@ pub(super) const CASES: &[Case] = &[
         |t| {
             let mut taken = Vec::new();
             for slot in t.every_pdo()? {
-                let cob = CobId(t.read(slot.communication(sub::COB_ID))? as u32);
-                let (id, sends) = (cob.can_id(), slot.direction() == Transmit);
+                let cob = t.read_cob_id(slot.communication(pdo_sub::COB_ID))?;
+                let id = cob.can_id();
+                let sends = slot.direction() == Transmit;
                 if cob.enabled() && (cob.restricted() || sends && taken.contains(&id)) {
                     t.note(format!("{slot} is enabled on {id}"));
                 }
@@ -80,22 +81,22 @@ pub(super) const CASES: &[Case] = &[
         "Changing the inhibit time of an enabled TPDO is aborted.",
         "The standard has it disabled first, since the time may be running.",
         |t| {
-            let pdo = t.tpdo(Setup { inhibit: 100, ..Setup::EVENT })?;
-            t.claims.settable(pdo.slot.communication(sub::COB_ID))?;
-            t.refuses(pdo.slot.communication(sub::INHIBIT), 2000, LOCKED)
+            let pdo = t.tpdo(PdoSpec { inhibit: 100, ..PdoSpec::EVENT })?;
+            t.eds.need_writable(pdo.slot.communication(pdo_sub::COB_ID))?;
+            t.refuses(pdo.slot.communication(pdo_sub::INHIBIT_TIME), 2000, LOCKED)
         },
     ),
 ];
 
 /// The COB-ID of a PDO that is mapped and enabled.
-fn first_pdo(t: &mut Tester, direction: Direction) -> Step<Address> {
-    let pdo = t.first_that_takes(direction, Setup::kind(&[255, 254, 1]))?;
-    Ok(pdo.slot.communication(sub::COB_ID))
+fn first_pdo(t: &mut Tester, direction: Direction) -> CaseResult<Address> {
+    let pdo = t.first_that_takes(direction, PdoSpec::of_type(&[255, 254, 1]))?;
+    Ok(pdo.slot.communication(pdo_sub::COB_ID))
 }
 
-fn restricted(t: &mut Tester, address: Address) -> Step {
-    t.claims.settable(address)?;
-    let before = CobId(t.read(address)? as u32);
+fn restricted(t: &mut Tester, address: Address) -> CaseResult {
+    t.eds.need_writable(address)?;
+    let before = t.read_cob_id(address)?;
     let switched = !matches!(address, SYNC_COB_ID | TIME_COB_ID);
     // For TIME, bit 31 makes the device a consumer.
     let flags = if address == TIME_COB_ID { CobId(1 << 31) } else { before.with_enabled(true) };
@@ -106,17 +107,17 @@ fn restricted(t: &mut Tester, address: Address) -> Step {
             t.switch(address, false)?;
         }
         match t.try_write(address, flags.with_can_id(id).0.into())? {
-            Ok(()) => taken.push(id),
-            Err(code) => require_code(code, LOCKED, &format!("the identifier {id}"))?,
+            Confirmed(()) => taken.push(id),
+            Aborted(code) => require_code(code, LOCKED, &format!("the identifier {id}"))?,
         }
     }
-    require!(taken.is_empty(), "{address} takes the restricted identifiers {taken:?}");
-    Ok(())
+    require!(taken.is_empty(), "{address} takes the restricted identifiers {taken:?}")
 }
 
-fn locked(t: &mut Tester, address: Address) -> Step {
-    t.claims.settable(address)?;
+fn locked(t: &mut Tester, address: Address) -> CaseResult {
+    t.eds.need_writable(address)?;
     let cob = t.switch(address, true)?;
-    let other = cob.can_id().value() as u16 & !0x7F | u16::from(t.stranger(0).get());
+    // The same function code with another node id.
+    let other = cob.can_id().value() as u16 & !0x7F | u16::from(t.other_node(0).get());
     t.refuses(address, cob.with_can_id(CanId::standard(other)).0.into(), LOCKED)
 }

@@ -9,13 +9,10 @@ pub(super) const CASES: &[Case] = &[
         "drive.transition-13-and-14",
         "With 6007 at 1, a loss of the master leads from Operation enabled to Fault.",
         "The drive must end locked, so that it cannot restart by itself.",
-        |t| {
-            t.claim_drive()?;
-            let chosen = t.claims.has(ABORT_CONNECTION);
-            match tripped(t, 0x0F) {
-                Err(Stop::Unable(reason)) if chosen && reason == NO_FAULT => fail!("{reason}"),
-                other => other.map(drop),
-            }
+        |t| match trip(t, 0x0F)? {
+            Some(_) => Ok(()),
+            None if t.eds.has(ABORT_CONNECTION_OPTION) => fail!("{NO_FAULT}"),
+            None => Err(no_fault()),
         },
     ),
     cia402(
@@ -23,7 +20,7 @@ pub(super) const CASES: &[Case] = &[
         "A rising edge of bit 7 leads from Fault to Switch on disabled once the cause has gone.",
         "Otherwise only a power cycle brings the machine back.",
         |t| {
-            require!(way_out(t)?.is_some(), "the drive stays in Fault");
+            require!(trip_and_reset(t)?.is_some(), "the drive stays in Fault")?;
             t.await_state(&[SwitchOnDisabled], "after a fault reset")
         },
     ),
@@ -32,7 +29,7 @@ pub(super) const CASES: &[Case] = &[
         "The drive stays in Fault when the cause goes.",
         "A motor must not become ready without the master's acknowledgement.",
         |t| {
-            resettable(t)?;
+            enter_resettable_fault(t)?;
             t.wait(ms(1000))?;
             t.require_stays(Fault, "after the cause has gone")
         },
@@ -42,9 +39,9 @@ pub(super) const CASES: &[Case] = &[
         "No command but the fault reset does anything in Fault.",
         "The master's usual start sequence would clear a fault unseen.",
         |t| {
-            resettable(t)?;
+            enter_resettable_fault(t)?;
             [0x00, 0x02, 0x06, 0x07, 0x0F].into_iter().try_for_each(|word| {
-                let _ = t.try_control(word)?;
+                t.try_control(word)?;
                 t.require_stays(Fault, &format!("after control word {word:#06X} in Fault"))
             })
         },
@@ -54,13 +51,11 @@ pub(super) const CASES: &[Case] = &[
         "Bit 7 that was already set before the fault does not reset it.",
         "A bit that is stuck would clear every fault at once.",
         |t| {
-            let way = rehearse(t)?;
-            match recovered(t, 0x8F, way) {
-                Err(Stop::Unable(reason)) if reason == NO_FAULT => {
-                    fail!("the drive does not stay in Fault while bit 7 is held")
-                }
-                other => other?,
+            let procedure = learn_reset(t)?;
+            let Some(monitor) = trip(t, 0x8F)? else {
+                fail!("the drive does not stay in Fault while bit 7 is held");
             };
+            await_resettable(t, &monitor, procedure)?;
             (0..3).try_for_each(|_| {
                 t.control(0x8F)?;
                 t.require_stays(Fault, "while bit 7 is held")
@@ -72,8 +67,8 @@ pub(super) const CASES: &[Case] = &[
         "A fault reset with bits 0 to 3 still set does not enable the drive.",
         "Acknowledging a fault must not start the motor.",
         |t| {
-            resettable(t)?;
-            require!(t.reset_fault(0x0F)?, "a second fault cannot be reset");
+            enter_resettable_fault(t)?;
+            require!(t.reset_fault(0x0F)?, "a second fault cannot be reset")?;
             t.control(0x0F)?;
             t.require_stays(SwitchOnDisabled, "after a fault reset under Enable operation")
         },
@@ -83,18 +78,14 @@ pub(super) const CASES: &[Case] = &[
         "In Fault, 603F and 1001 are not 0 and an emergency has been sent.",
         "The master shows the operator why the machine stands.",
         |t| {
-            tripped(t, 0x0F)?;
-            let claims = t.claims;
-            for address in
-                [ERROR_CODE, ERROR_REGISTER].into_iter().filter(|it| claims.readable(*it))
-            {
-                if t.read(address)? == 0 {
+            trip(t, 0x0F)?.ok_or_else(no_fault)?;
+            for address in [ERROR_CODE, ERROR_REGISTER] {
+                if t.read_if_there(address)? == Some(0) {
                     t.note(format!("{address} is 0 in Fault"));
                 }
             }
-            let raised = t.emergencies(Instant::ZERO)?.iter().any(|it| it.code > 0xFF);
-            require!(raised || !claims.has(EMCY_COB_ID), "no emergency is sent for the fault");
-            Ok(())
+            let raised = !t.errors_reported(Instant::ZERO)?.is_empty();
+            require!(raised || !t.eds.has(EMCY_COB_ID), "no emergency is sent for the fault")
         },
     ),
     cia402(
@@ -102,83 +93,86 @@ pub(super) const CASES: &[Case] = &[
         "After a fault reset, the drive can be enabled again.",
         "Something that the fault left behind would keep the machine down.",
         |t| {
-            resettable(t)?;
-            require!(t.reset_fault(0x00)?, "a second fault cannot be reset");
-            t.climb_to(OperationEnabled)
+            enter_resettable_fault(t)?;
+            require!(t.reset_fault(0x00)?, "a second fault cannot be reset")?;
+            t.reach_state(OperationEnabled)
         },
     ),
 ];
 
 const NO_FAULT: &str = "a loss of the master does not lead to Fault";
 
-/// Loses the master in Operation enabled, with `word` as the last control word.
-fn tripped(t: &mut Tester, word: u16) -> Step<Watch> {
-    t.claim_drive()?;
-    if t.claims.has(ABORT_CONNECTION) {
-        t.arrange(ABORT_CONNECTION, 1)?;
+fn no_fault() -> CaseError {
+    Unable(NO_FAULT.into())
+}
+
+/// Loses the master in Operation enabled, with `word` as the last control word. Gives `None` if
+/// that does not lead to Fault.
+fn trip(t: &mut Tester, word: u16) -> CaseResult<Option<Monitor>> {
+    t.need_drive()?;
+    if t.eds.has(ABORT_CONNECTION_OPTION) {
+        t.arrange(ABORT_CONNECTION_OPTION, 1)?;
     }
-    let watch = t.supervised_somehow()?;
+    let monitor = t.supervised_somehow()?;
     t.drive_in(OperationEnabled)?;
     t.control(word)?;
-    t.feed(&watch)?;
-    t.starve_out(&watch)?;
-    t.wake()?;
-    if !t.poll(t.limits.motion, |t| Ok(t.drive_state()? == Fault))? {
-        return Err(Stop::Unable(NO_FAULT.into()));
-    }
-    Ok(watch)
+    t.lose_master(&monitor)?;
+    t.require_comes_back()?;
+    Ok(t.poll(t.limits.motion, |t| Ok(t.drive_state()? == Fault))?.then_some(monitor))
 }
 
 /// What it took to reset a fault. The manufacturer decides that.
 #[derive(Clone, Copy)]
-struct WayOut {
-    remedy: Remedy,
+struct ResetProcedure {
+    cause_end: CauseEnd,
     /// How long the drive refused the reset after that.
     lock: Duration,
 }
 
 #[derive(Clone, Copy)]
-enum Remedy {
+enum CauseEnd {
     MasterReturns,
     ResetCommunication,
 }
 
-fn end_cause(t: &mut Tester, watch: &Watch, remedy: Remedy) -> Step {
-    match remedy {
-        Remedy::MasterReturns => t.feed(watch)?,
-        Remedy::ResetCommunication => t.reset(NmtCommand::ResetCommunication)?,
+fn end_cause(t: &mut Tester, monitor: &Monitor, cause_end: CauseEnd) -> CaseResult {
+    match cause_end {
+        CauseEnd::MasterReturns => t.keep_alive(monitor)?,
+        CauseEnd::ResetCommunication => t.reset(NmtCommand::ResetCommunication)?,
     }
     t.start()
 }
 
 /// Trips the drive and resets the fault, and gives what that took.
-fn way_out(t: &mut Tester) -> Step<Option<WayOut>> {
-    let watch = tripped(t, 0x0F)?;
-    for remedy in [Remedy::MasterReturns, Remedy::ResetCommunication] {
-        end_cause(t, &watch, remedy)?;
+fn trip_and_reset(t: &mut Tester) -> CaseResult<Option<ResetProcedure>> {
+    let monitor = trip(t, 0x0F)?.ok_or_else(no_fault)?;
+    for cause_end in [CauseEnd::MasterReturns, CauseEnd::ResetCommunication] {
+        end_cause(t, &monitor, cause_end)?;
         let since = t.now();
         if t.reset_fault(0x00)? {
-            return Ok(Some(WayOut { remedy, lock: t.now() - since }));
+            return Ok(Some(ResetProcedure { cause_end, lock: t.now() - since }));
         }
     }
     Ok(None)
 }
 
-/// That a drive stays in Fault proves something only if it could have left.
-fn rehearse(t: &mut Tester) -> Step<WayOut> {
-    let way = way_out(t)?.ok_or_else(|| Stop::Unable("the fault cannot be reset".into()))?;
+/// That a drive stays in Fault proves something only if it could have left. So this finds out
+/// first how the fault is reset, and then resets the node.
+fn learn_reset(t: &mut Tester) -> CaseResult<ResetProcedure> {
+    let procedure = trip_and_reset(t)?.ok_or_else(|| Unable("the fault cannot be reset".into()))?;
     t.control(0x00)?;
-    t.reset(NmtCommand::ResetNode).map(|()| way)
+    t.reset(NmtCommand::ResetNode).map(|()| procedure)
 }
 
-/// In Fault, with its cause gone and any lock on the reset run out.
-fn recovered(t: &mut Tester, word: u16, way: WayOut) -> Step {
-    let watch = tripped(t, word)?;
-    end_cause(t, &watch, way.remedy)?;
-    t.wait(way.lock)
+/// Ends the cause of the fault, and lets any lock on the reset run out.
+fn await_resettable(t: &mut Tester, monitor: &Monitor, procedure: ResetProcedure) -> CaseResult {
+    end_cause(t, monitor, procedure.cause_end)?;
+    t.wait(procedure.lock)
 }
 
-fn resettable(t: &mut Tester) -> Step {
-    let way = rehearse(t)?;
-    recovered(t, 0x0F, way)
+/// Leaves the drive in a fault that a reset would clear.
+fn enter_resettable_fault(t: &mut Tester) -> CaseResult {
+    let procedure = learn_reset(t)?;
+    let monitor = trip(t, 0x0F)?.ok_or_else(no_fault)?;
+    await_resettable(t, &monitor, procedure)
 }

@@ -1,6 +1,8 @@
 //! The CiA 402 state machine, apart from faults.
+//!
+//! The control words are written out, so that the cases do not share a table with the models.
 
-use canrig_wire::canopen::DriveState::{self, *};
+use canrig_wire::canopen::DriveState::*;
 
 use super::prelude::*;
 
@@ -14,12 +16,11 @@ pub(super) const CASES: &[Case] = &[
         "A drive has a writable 6040 and a readable 6041, which PDOs may carry.",
         "They are mandatory, and masters put them in the first PDOs.",
         |t| {
-            t.claim_drive()?;
-            let control = t.claims.get(CONTROLWORD).filter(|it| it.access.writable());
-            require!(control.is_some_and(|it| it.mappable.receive), "no RPDO may carry 6040");
-            let status = t.claims.get(STATUSWORD).filter(|it| it.access.readable());
-            require!(status.is_some_and(|it| it.mappable.transmit), "no TPDO may carry 6041");
-            Ok(())
+            t.need_drive()?;
+            let control = t.eds.get(CONTROLWORD).filter(|it| it.access.writable());
+            require!(control.is_some_and(|it| it.mappable.receive), "no RPDO may carry 6040")?;
+            let status = t.eds.get(STATUSWORD).filter(|it| it.access.readable());
+            require!(status.is_some_and(|it| it.mappable.transmit), "no TPDO may carry 6041")
         },
     ),
     cia402(
@@ -27,61 +28,61 @@ pub(super) const CASES: &[Case] = &[
         "After its start the drive goes to Switch on disabled by itself.",
         "No command may be needed to get there, and none may be assumed beyond it.",
         |t| {
-            t.claim_drive()?;
+            t.need_drive()?;
             t.await_state(&[SwitchOnDisabled], "after the boot-up")?;
             t.require_stays(SwitchOnDisabled, "with no command")
         },
     ),
     cia402("drive.transition-2", "Shutdown leads to Ready to switch on.", WHY_START, |t| {
-        moves(t, SwitchOnDisabled, 0x06, ReadyToSwitchOn)
+        transition(t, SwitchOnDisabled, 0x06, ReadyToSwitchOn)
     }),
     cia402("drive.transition-3", "Switch on leads on to Switched on.", WHY_START, |t| {
-        moves(t, ReadyToSwitchOn, 0x07, SwitchedOn)
+        transition(t, ReadyToSwitchOn, 0x07, SwitchedOn)
     }),
     cia402(
         "drive.transition-4",
         "Enable operation leads on to Operation enabled.",
         WHY_START,
-        |t| moves(t, SwitchedOn, 0x0F, OperationEnabled),
+        |t| transition(t, SwitchedOn, 0x0F, OperationEnabled),
     ),
     cia402(
         "drive.transition-3-and-4",
         "Enable operation in Ready to switch on leads through to Operation enabled.",
         "Many masters leave out Switch on.",
-        |t| moves(t, ReadyToSwitchOn, 0x0F, OperationEnabled),
+        |t| transition(t, ReadyToSwitchOn, 0x0F, OperationEnabled),
     ),
     cia402("drive.transition-5", "Disable operation leads back to Switched on.", WHY_STOP, |t| {
-        moves(t, OperationEnabled, 0x07, SwitchedOn)
+        transition(t, OperationEnabled, 0x07, SwitchedOn)
     }),
     cia402(
         "drive.transition-6",
         "Shutdown leads from Switched on to Ready to switch on.",
         WHY_STOP,
-        |t| moves(t, SwitchedOn, 0x06, ReadyToSwitchOn),
+        |t| transition(t, SwitchedOn, 0x06, ReadyToSwitchOn),
     ),
     cia402(
         "drive.transition-7",
         "Disable voltage and Quick stop each lead from Ready to switch on to Switch on disabled.",
         WHY_STOP,
-        |t| locks(t, ReadyToSwitchOn, &[0x00, 0x02]),
+        |t| disables(t, ReadyToSwitchOn, &[0x00, 0x02]),
     ),
     cia402(
         "drive.transition-8",
         "Shutdown leads from Operation enabled to Ready to switch on.",
         WHY_STOP,
-        |t| moves(t, OperationEnabled, 0x06, ReadyToSwitchOn),
+        |t| transition(t, OperationEnabled, 0x06, ReadyToSwitchOn),
     ),
     cia402(
         "drive.transition-9",
         "Disable voltage leads from Operation enabled to Switch on disabled.",
         WHY_STOP,
-        |t| locks(t, OperationEnabled, &[0x00]),
+        |t| disables(t, OperationEnabled, &[0x00]),
     ),
     cia402(
         "drive.transition-10",
         "Disable voltage and Quick stop each lead from Switched on to Switch on disabled.",
         WHY_STOP,
-        |t| locks(t, SwitchedOn, &[0x00, 0x02]),
+        |t| disables(t, SwitchedOn, &[0x00, 0x02]),
     ),
     cia402(
         "drive.transition-11",
@@ -99,7 +100,7 @@ pub(super) const CASES: &[Case] = &[
         "The power stage would stay on after an emergency stop.",
         |t| {
             t.quick_stop_option(&[2, 1])?;
-            locks(t, OperationEnabled, &[0x02])
+            disables(t, OperationEnabled, &[0x02])
         },
     ),
     cia402(
@@ -108,7 +109,7 @@ pub(super) const CASES: &[Case] = &[
         "A hanging load would drop.",
         |t| {
             t.quick_stop_option(&[6, 5])?;
-            moves(t, OperationEnabled, 0x02, QuickStopActive)?;
+            transition(t, OperationEnabled, 0x02, QuickStopActive)?;
             t.control(0x00)?;
             t.await_state(&[SwitchOnDisabled], "after Disable voltage in Quick stop active")
         },
@@ -122,8 +123,7 @@ pub(super) const CASES: &[Case] = &[
             t.control(0x0F)?;
             t.wait(t.limits.reaction * 3)?;
             let state = t.drive_state()?;
-            require!(matches!(state, OperationEnabled | QuickStopActive), "it leads to {state}");
-            Ok(())
+            require!(matches!(state, OperationEnabled | QuickStopActive), "it leads to {state}")
         },
     ),
     cia402(
@@ -165,8 +165,8 @@ pub(super) const CASES: &[Case] = &[
         "0x0D is Disable voltage, 0x0E is Shutdown and 0x0B is Quick stop.",
         "Masters often clear just the one bit that stops the drive.",
         |t| {
-            locks(t, OperationEnabled, &[0x0D])?;
-            moves(t, OperationEnabled, 0x0E, ReadyToSwitchOn)?;
+            disables(t, OperationEnabled, &[0x0D])?;
+            transition(t, OperationEnabled, 0x0E, ReadyToSwitchOn)?;
             t.drive_in(OperationEnabled)?;
             t.control(0x0B)?;
             t.await_state(&[QuickStopActive, SwitchOnDisabled], "after control word 0x000B")
@@ -177,17 +177,16 @@ pub(super) const CASES: &[Case] = &[
         "A control word in an RPDO works like one written by SDO.",
         "That is how masters send it.",
         |t| {
-            t.claim_drive()?;
-            let carry = Some(whole(t.claims.settable(CONTROLWORD)?));
-            let pdo = t.first_that_takes(Receive, Setup { carry, ..Setup::EVENT })?;
-            let inlet = t.inlet(pdo, CONTROLWORD)?;
+            t.need_drive()?;
+            let carry = Some(whole(t.eds.need_writable(CONTROLWORD)?));
+            let pdo = t.first_that_takes(Receive, PdoSpec { carry, ..PdoSpec::EVENT })?;
+            let rpdo = t.rpdo_target(pdo, CONTROLWORD)?;
             t.drive_in(SwitchOnDisabled)?;
-            [(0x06, ReadyToSwitchOn), (0x00, SwitchOnDisabled)].into_iter().try_for_each(
-                |(word, to)| {
-                    t.put(&inlet, word)?;
-                    t.await_state(&[to], &format!("after control word {word:#06X} in an RPDO"))
-                },
-            )
+            for (word, to) in [(0x06, ReadyToSwitchOn), (0x00, SwitchOnDisabled)] {
+                t.send_rpdo(&rpdo, word)?;
+                t.await_state(&[to], &format!("after control word {word:#06X} in an RPDO"))?;
+            }
+            Ok(())
         },
     ),
     cia402(
@@ -202,7 +201,7 @@ pub(super) const CASES: &[Case] = &[
     ),
 ];
 
-fn moves(t: &mut Tester, from: DriveState, word: u16, to: DriveState) -> Step {
+fn transition(t: &mut Tester, from: DriveState, word: u16, to: DriveState) -> CaseResult {
     t.drive_in(from)?;
     t.control(word)?;
     let when = format!("after control word {word:#06X} in {from}");
@@ -210,15 +209,15 @@ fn moves(t: &mut Tester, from: DriveState, word: u16, to: DriveState) -> Step {
     t.require_stays(to, &when)
 }
 
-fn locks(t: &mut Tester, from: DriveState, words: &[u16]) -> Step {
-    words.iter().try_for_each(|word| moves(t, from, *word, SwitchOnDisabled))
+fn disables(t: &mut Tester, from: DriveState, words: &[u16]) -> CaseResult {
+    words.iter().try_for_each(|word| transition(t, from, *word, SwitchOnDisabled))
 }
 
 /// The drive may also refuse the write.
-pub(super) fn ignores(t: &mut Tester, state: DriveState, words: &[u16]) -> Step {
+fn ignores(t: &mut Tester, state: DriveState, words: &[u16]) -> CaseResult {
     t.drive_in(state)?;
     words.iter().try_for_each(|word| {
-        let _ = t.try_control(*word)?;
+        t.try_control(*word)?;
         t.require_stays(state, &format!("after control word {word:#06X} in {state}"))
     })
 }

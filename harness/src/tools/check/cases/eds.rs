@@ -10,9 +10,7 @@ pub(super) const CASES: &[Case] = &[
         "The file is well-formed, and its lists and counts agree with its sections.",
         "Stricter tools refuse it, or leave objects out.",
         |t| {
-            if t.claims.file.is_none() {
-                skip!("a model has no EDS file");
-            }
+            skip_if!(t.eds.file.is_none(), "a model has no EDS file")?;
             lint(t, &[Rule::Syntax, Rule::Missing, Rule::Value, Rule::Lists, Rule::DeviceInfo])
         },
     ),
@@ -45,13 +43,13 @@ pub(super) const CASES: &[Case] = &[
         "The vendor and product numbers in DeviceInfo are those in the device's 1018.",
         "Masters refuse to start a device whose identity differs from its EDS.",
         |t| {
-            let info = t.claims.file.as_ref().map(|_| &t.claims.info);
+            let info = t.eds.file.as_ref().map(|_| &t.eds.info);
             let (vendor, product) = info.map_or((None, None), |it| (it.vendor_id, it.product_code));
-            let stated = [(VENDOR_ID, vendor), (Address::new(0x1018, 2), product)];
+            let stated = [(VENDOR_ID, vendor), (PRODUCT_CODE, product)];
             let stated: Vec<_> = stated
                 .into_iter()
                 .filter_map(|(address, number)| Some((address, number.filter(|it| *it != 0)?)))
-                .filter(|(address, _)| t.claims.readable(*address))
+                .filter(|(address, _)| t.eds.readable(*address))
                 .collect();
             if stated.is_empty() {
                 skip!("the description has no DeviceInfo with a vendor or product number");
@@ -67,11 +65,11 @@ pub(super) const CASES: &[Case] = &[
     ),
 ];
 
-fn lint(t: &mut Tester, rules: &[Rule]) -> Step {
-    for flaw in t.claims.flaws.iter().filter(|flaw| rules.contains(&flaw.rule)) {
-        t.note(match &t.claims.file {
-            Some(file) => format!("{file}:{}: {}", flaw.line, flaw.message),
-            None => flaw.message.clone(),
+fn lint(t: &mut Tester, rules: &[Rule]) -> CaseResult {
+    for mistake in t.eds.warnings.iter().filter(|mistake| rules.contains(&mistake.rule)) {
+        t.note(match &t.eds.file {
+            Some(file) => format!("{file}:{}: {}", mistake.line, mistake.message),
+            None => mistake.message.clone(),
         });
     }
     Ok(())

@@ -1,7 +1,5 @@
 //! Emergencies, the error register and the error history.
 
-use canrig_wire::canopen::Emergency;
-
 use super::prelude::*;
 
 pub(super) const CASES: &[Case] = &[
@@ -9,26 +7,18 @@ pub(super) const CASES: &[Case] = &[
         "emcy.default-identifier",
         "1014 starts with the identifier 080 plus the node id.",
         "Masters listen there without asking.",
-        |t| {
-            if t.claims.claimed(EMCY_COB_ID)?.configured.is_some() {
-                skip!("the description configures another value");
-            }
-            let id = CobId(t.read(EMCY_COB_ID)? as u32).can_id();
-            require!(id == t.node.emcy(), "{EMCY_COB_ID} starts with the identifier {id}");
-            Ok(())
-        },
+        |t| t.require_default_id(EMCY_COB_ID, t.node.emcy()),
     ),
     cia301(
         "emcy.short-rpdo",
         "An RPDO that is too short raises the emergency 0x8210.",
         "It is the only sign that master and device disagree on a mapping.",
         |t| {
-            let trouble = t.trouble(Cause::ShortRpdo)?;
-            let Some(Emergency { code, .. }) = t.provoke(&trouble)? else {
+            let error = t.prepare_error(ErrorSource::ShortRpdo)?;
+            let Some(Emergency { code, .. }) = t.provoke(&error)? else {
                 fail!("no emergency follows an RPDO that is too short");
             };
-            require!(code == 0x8210, "the emergency has the code {code:#06X}");
-            Ok(())
+            require!(code == 0x8210, "the emergency has the code {code:#06X}")
         },
     ),
     cia301(
@@ -37,8 +27,7 @@ pub(super) const CASES: &[Case] = &[
         "Masters discard other lengths, and look at that bit first.",
         |t| {
             let (_, Emergency { register, .. }) = t.any_emergency()?;
-            require!(register & 0x41 == 0x01, "its error register is {register:#04X}");
-            Ok(())
+            require!(is_valid_error_register(register), "its error register is {register:#04X}")
         },
     ),
     cia301(
@@ -61,8 +50,7 @@ pub(super) const CASES: &[Case] = &[
             let since = t.now();
             t.wait(ms(1500))?;
             let repeats = t.emergencies(since)?.iter().filter(|it| **it == first).count();
-            require!(repeats == 0, "the emergency {:#06X} is repeated {repeats} times", first.code);
-            Ok(())
+            require!(repeats == 0, "the emergency {:#06X} is repeated {repeats} times", first.code)
         },
     ),
     cia301(
@@ -70,17 +58,15 @@ pub(super) const CASES: &[Case] = &[
         "When the last error has gone, an emergency with the code 0 says so.",
         "The master would show the error for ever.",
         |t| {
-            let (trouble, _) = t.any_emergency()?;
+            let (error, _) = t.any_emergency()?;
             if t.read(ERROR_REGISTER)? == 0 {
                 skip!("1001 does not show the error, so its end cannot be seen");
             }
             let since = t.now();
-            if !t.mend(&trouble)? {
-                skip!("1001 does not return to 0 when the cause goes");
-            }
+            skip_if!(!t.clear_error(&error)?, "1001 does not return to 0 when the cause goes")?;
             t.settle()?;
             match t.emergencies(since)?.pop() {
-                Some(Emergency { code: 0..=0xFF, register: 0, .. }) => Ok(()),
+                Some(Emergency { code, register: 0, .. }) if !is_error(code) => Ok(()),
                 Some(Emergency { code, register, .. }) => {
                     fail!(
                         "the last emergency has the code {code:#06X} and register {register:#04X}"
@@ -95,15 +81,13 @@ pub(super) const CASES: &[Case] = &[
         "The newest error stands at 1003:01, with its code in the low word.",
         "Service staff read there what happened.",
         |t| {
-            t.claims.claimed(LAST_ERROR)?;
+            t.eds.need(LAST_ERROR)?;
             t.any_emergency()?;
             t.settle()?;
-            require!(t.read(ERROR_COUNT)? > 0, "{ERROR_COUNT} is 0 after an emergency");
+            require!(t.read(ERROR_COUNT)? > 0, "{ERROR_COUNT} is 0 after an emergency")?;
             let newest = t.read(LAST_ERROR)? as u16;
-            let sent = t.emergencies(Instant::ZERO)?;
-            let code = sent.iter().map(|it| it.code).rfind(|code| *code > 0xFF).unwrap_or(0);
-            require!(newest == code, "{LAST_ERROR} has the code {newest:#06X}, not {code:#06X}");
-            Ok(())
+            let code = t.errors_reported(Instant::ZERO)?.last().map_or(0, |it| it.code);
+            require!(newest == code, "{LAST_ERROR} has the code {newest:#06X}, not {code:#06X}")
         },
     ),
     cia301(
@@ -111,16 +95,12 @@ pub(super) const CASES: &[Case] = &[
         "Writing 0 to 1003:00 empties the history.",
         "Old errors would be taken for new ones.",
         |t| {
-            t.claims.settable(ERROR_COUNT)?;
+            t.eds.need_writable(ERROR_COUNT)?;
             t.any_emergency()?;
             t.write(ERROR_COUNT, 0)?;
             t.require_value(ERROR_COUNT, 0, "after the history was cleared")?;
-            match t.try_read(LAST_ERROR)? {
-                Ok(data) if data.iter().any(|byte| *byte != 0) => {
-                    fail!("{LAST_ERROR} keeps its error")
-                }
-                _ => Ok(()),
-            }
+            let Confirmed(data) = t.try_read(LAST_ERROR)? else { return Ok(()) };
+            require!(data.iter().all(|byte| *byte == 0), "{LAST_ERROR} keeps its error")
         },
     ),
     cia301(
@@ -128,7 +108,7 @@ pub(super) const CASES: &[Case] = &[
         "Writing anything but 0 to 1003:00 is aborted with 0x06090030.",
         "It would make up errors that never happened.",
         |t| {
-            t.claims.settable(ERROR_COUNT)?;
+            t.eds.need_writable(ERROR_COUNT)?;
             t.refuses(ERROR_COUNT, 1, OUT_OF_RANGE)
         },
     ),
@@ -137,11 +117,11 @@ pub(super) const CASES: &[Case] = &[
         "With bit 31 of 1014 set, no emergency is sent.",
         "Its identifier may belong to another node by now.",
         |t| {
-            t.claims.settable(EMCY_COB_ID)?;
-            let trouble = t.rehearsed_trouble()?;
+            t.eds.need_writable(EMCY_COB_ID)?;
+            let error = t.prepare_known_error()?;
             t.switch(EMCY_COB_ID, false)?;
             let since = t.now();
-            t.provoke(&trouble)?;
+            t.provoke(&error)?;
             t.require_none(t.emcy_id, since, "though 1014 disables it")
         },
     ),
@@ -150,11 +130,10 @@ pub(super) const CASES: &[Case] = &[
         "Emergencies are sent on the identifier in 1014.",
         "The master listens only there.",
         |t| {
-            t.claims.settable(EMCY_COB_ID)?;
-            let trouble = t.rehearsed_trouble()?;
-            t.emcy_id = t.move_cob_id(EMCY_COB_ID, t.stranger(1).emcy())?.can_id();
-            require!(t.provoke(&trouble)?.is_some(), "no emergency comes on {}", t.emcy_id);
-            Ok(())
+            t.eds.need_writable(EMCY_COB_ID)?;
+            let error = t.prepare_known_error()?;
+            t.emcy_id = t.move_cob_id(EMCY_COB_ID, t.other_node(1).emcy())?.can_id();
+            require!(t.provoke(&error)?.is_some(), "no emergency comes on {}", t.emcy_id)
         },
     ),
     cia301(
@@ -162,14 +141,14 @@ pub(super) const CASES: &[Case] = &[
         "Neither a refused SDO request nor the NMT start raises an emergency.",
         "Masters stop the machine on an emergency.",
         |t| {
-            t.claims.claimed(EMCY_COB_ID)?;
+            t.eds.need(EMCY_COB_ID)?;
             t.settle()?;
             let since = t.now();
-            let _ = t.try_read(t.claims.missing_index())?;
+            t.try_read(t.eds.missing_index())?;
             t.start()?;
             t.wait(ms(500))?;
-            let raised = t.emergencies(since)?.into_iter().find(|it| it.code > 0xFF);
-            raised.map_or(Ok(()), |it| fail!("the emergency {:#06X} comes for no reason", it.code))
+            let raised = t.errors_reported(since)?;
+            require!(raised.is_empty(), "the emergency {:#06X} comes for no reason", raised[0].code)
         },
     ),
 ];

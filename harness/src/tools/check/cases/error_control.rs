@@ -9,9 +9,8 @@ pub(super) const CASES: &[Case] = &[
         "The device reports its state by heartbeat or by guarding.",
         "One of the two is mandatory.",
         |t| {
-            if let Err(reason) = attempt(t.show_state())? {
-                fail!("neither can be used: {reason}");
-            }
+            let neither = |reason| Fail(format!("neither can be used: {reason}"));
+            t.show_state().map_err(|error| error.map_skip(neither))?;
             t.nmt_state().map(drop)
         },
     ),
@@ -50,9 +49,9 @@ pub(super) const CASES: &[Case] = &[
             t.produce_heartbeat(100)?;
             t.nmt_state()?;
             t.use_guarding()?;
-            let (first, second) = (t.guard()?, t.guard()?);
-            require!(first ^ second == NmtState::TOGGLE, "it answers {first:#04X}, {second:#04X}");
-            Ok(())
+            let first = t.guard()?;
+            let second = t.guard()?;
+            require!(first ^ second == NmtState::TOGGLE, "it answers {first:#04X}, {second:#04X}")
         },
     ),
     cia301(
@@ -60,7 +59,7 @@ pub(super) const CASES: &[Case] = &[
         "Writing 100C and 100D does not stop the heartbeat.",
         "Masters write all three, in any order.",
         |t| {
-            t.claims.settable(GUARD_TIME)?;
+            t.eds.need_writable(GUARD_TIME)?;
             t.produce_heartbeat(100)?;
             t.prefer(GUARD_TIME, 100)?;
             t.prefer(LIFE_TIME_FACTOR, 3)?;
@@ -75,8 +74,7 @@ pub(super) const CASES: &[Case] = &[
             t.produce_heartbeat(100)?;
             t.repeat(Frame::remote(t.node.error_control(), 1), ms(30))?;
             let count = t.listen(t.node.error_control(), ms(450))?.len();
-            require!(count >= 3, "{count} heartbeats come in 450 ms, at 100 ms");
-            Ok(())
+            require!(count >= 3, "{count} heartbeats come in 450 ms, at 100 ms")
         },
     ),
     cia301(
@@ -84,12 +82,12 @@ pub(super) const CASES: &[Case] = &[
         "Life guarding raises no alarm once the heartbeat has taken over.",
         "The master stops its requests when it changes to heartbeat.",
         |t| {
-            t.claims.settable(PRODUCER_HEARTBEAT)?;
-            let watch = t.supervised(Supervision::Guarding)?;
-            t.feed(&watch)?;
+            t.eds.need_writable(PRODUCER_HEARTBEAT)?;
+            let monitor = t.supervised(Supervision::Guarding)?;
+            t.keep_alive(&monitor)?;
             t.produce_heartbeat(100)?;
-            t.starve_out(&watch)?;
-            t.require_calm(&watch, "after the change to heartbeat")
+            t.time_out(&monitor)?;
+            t.require_no_alarm(&monitor, "after the change to heartbeat")
         },
     ),
     cia301(
@@ -97,12 +95,11 @@ pub(super) const CASES: &[Case] = &[
         "While 1017 is not 0, a guarding request does not start life guarding.",
         "One request from a scanning tool would trip the device.",
         |t| {
-            t.claims.settable(PRODUCER_HEARTBEAT)?;
-            let watch = t.supervised(Supervision::Guarding)?;
+            t.eds.need_writable(PRODUCER_HEARTBEAT)?;
+            let monitor = t.supervised(Supervision::Guarding)?;
             t.produce_heartbeat(100)?;
-            t.feed(&watch)?;
-            t.starve_out(&watch)?;
-            t.require_calm(&watch, "after requests under heartbeat")
+            t.lose_master(&monitor)?;
+            t.require_no_alarm(&monitor, "after requests under heartbeat")
         },
     ),
 ];

@@ -20,8 +20,7 @@ pub(super) const CASES: &[Case] = &[
         "The master expects it, and reports a guarding error otherwise.",
         |t| {
             t.use_guarding()?;
-            require!(!toggle(t)?, "the first answer has toggle bit 1");
-            Ok(())
+            require!(!toggle(t)?, "the first answer has toggle bit 1")
         },
     ),
     cia301(
@@ -50,8 +49,7 @@ pub(super) const CASES: &[Case] = &[
             }
             t.reset(NmtCommand::ResetCommunication)?;
             t.use_guarding()?;
-            require!(!toggle(t)?, "the first answer after the reset has toggle bit 1");
-            Ok(())
+            require!(!toggle(t)?, "the first answer after the reset has toggle bit 1")
         },
     ),
     cia301(
@@ -69,10 +67,10 @@ pub(super) const CASES: &[Case] = &[
         "An answer out of turn puts the toggle bit out of step.",
         |t| {
             t.use_guarding()?;
-            let (since, other) = (t.now(), t.stranger(0));
+            let since = t.now();
+            let other = t.other_node(0);
             t.send(Frame::remote(other.error_control(), 1))?;
-            t.send(NmtState::Operational.heartbeat(other))?;
-            t.settle()?;
+            t.send_and_settle(NmtState::Operational.heartbeat(other))?;
             t.require_none(t.node.error_control(), since, "for another node's guarding")
         },
     ),
@@ -86,13 +84,13 @@ pub(super) const CASES: &[Case] = &[
         "guard.life-emergency",
         "The emergency for it has the code 0x8130, or that of a class above it.",
         "The master shows the cause by the code.",
-        |t| t.require_loss_code(Cause::Silence(Supervision::Guarding)),
+        |t| t.require_loss_code(ErrorSource::MasterLoss(Supervision::Guarding)),
     ),
     cia301(
         "guard.life-kept",
         "Requests that come within the life time raise no alarm.",
         "The life time is the guard time times the factor, not the guard time.",
-        |t| t.require_patience(Supervision::Guarding),
+        |t| t.require_no_false_alarm(Supervision::Guarding),
     ),
     cia301(
         "guard.life-waits-for-first",
@@ -108,16 +106,18 @@ pub(super) const CASES: &[Case] = &[
     ),
 ];
 
-fn toggle(t: &mut Tester) -> Step<bool> {
+fn toggle(t: &mut Tester) -> CaseResult<bool> {
     Ok(t.guard()? & NmtState::TOGGLE != 0)
 }
 
-fn alternates(t: &mut Tester, commands: &[Option<NmtCommand>]) -> Step {
+fn alternates(t: &mut Tester, commands: &[Option<NmtCommand>]) -> CaseResult {
     t.use_guarding()?;
     let mut last = toggle(t)?;
     for command in commands {
-        command.map(|command| t.nmt(command)).transpose()?;
-        require!(toggle(t)? != last, "two answers in a row have toggle bit {}", u8::from(last));
+        if let Some(command) = command {
+            t.nmt(*command)?;
+        }
+        require!(toggle(t)? != last, "two answers in a row have toggle bit {}", u8::from(last))?;
         last = !last;
     }
     Ok(())

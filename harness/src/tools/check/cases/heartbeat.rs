@@ -10,10 +10,10 @@ pub(super) const CASES: &[Case] = &[
         "Heartbeats of one byte start when 1017 is written, with no reset.",
         "The master watches for them from that moment.",
         |t| {
-            t.claims.settable(PRODUCER_HEARTBEAT)?;
+            t.eds.need_writable(PRODUCER_HEARTBEAT)?;
             t.write(PRODUCER_HEARTBEAT, 100)?;
             let sent = t.listen(t.node.error_control(), ms(450))?;
-            require!(sent.len() >= 3, "{} heartbeats come in 450 ms, at 100 ms", sent.len());
+            require!(sent.len() >= 3, "{} heartbeats come in 450 ms, at 100 ms", sent.len())?;
             let odd = sent.iter().find(|seen| seen.frame.dlc() != 1);
             odd.map_or(Ok(()), |seen| fail!("the heartbeat is {}", seen.frame))
         },
@@ -23,7 +23,7 @@ pub(super) const CASES: &[Case] = &[
         "Writing 0 to 1017 stops them.",
         "Guarding cannot be used until they stop.",
         |t| {
-            t.claims.settable(PRODUCER_HEARTBEAT)?;
+            t.eds.need_writable(PRODUCER_HEARTBEAT)?;
             t.produce_heartbeat(100)?;
             t.nmt_state()?;
             t.write(PRODUCER_HEARTBEAT, 0)?;
@@ -58,8 +58,7 @@ pub(super) const CASES: &[Case] = &[
             t.settle()?;
             t.produce_heartbeat(100)?;
             let count = t.listen(t.node.error_control(), ms(450))?.len();
-            require!(count >= 3, "{count} heartbeats come in 450 ms after a change to 100 ms");
-            Ok(())
+            require!(count >= 3, "{count} heartbeats come in 450 ms after a change to 100 ms")
         },
     ),
     cia301(
@@ -72,13 +71,13 @@ pub(super) const CASES: &[Case] = &[
         "heartbeat.consumer-emergency",
         "The emergency for it has the code 0x8130, or that of a class above it.",
         "The master shows the cause by the code.",
-        |t| t.require_loss_code(Cause::Silence(HEARTBEAT)),
+        |t| t.require_loss_code(ErrorSource::MasterLoss(HEARTBEAT)),
     ),
     cia301(
         "heartbeat.consumer-kept",
         "Heartbeats that come within the consumer time raise no alarm.",
         "A false alarm stops the machine.",
-        |t| t.require_patience(HEARTBEAT),
+        |t| t.require_no_false_alarm(HEARTBEAT),
     ),
     cia301(
         "heartbeat.consumer-waits-for-first",
@@ -91,7 +90,7 @@ pub(super) const CASES: &[Case] = &[
         "A consumer time of 0 ends the watching.",
         "A master that ends its heartbeat on purpose must not trip the device.",
         |t| {
-            let entry = i128::from(t.stranger(0).get()) << 16;
+            let entry = i128::from(t.other_node(0).get()) << 16;
             t.require_switched_off(HEARTBEAT, CONSUMER_HEARTBEAT, entry)
         },
     ),
@@ -100,9 +99,9 @@ pub(super) const CASES: &[Case] = &[
         "Another node's heartbeats do not stand in for those of the watched one.",
         "Any neighbour would hide the loss of the master.",
         |t| {
-            let watch = t.supervised(HEARTBEAT)?;
-            t.repeat(NmtState::Operational.heartbeat(t.stranger(1)), ms(100))?;
-            t.lose(&watch, "while another node's heartbeats go on")
+            let monitor = t.supervised(HEARTBEAT)?;
+            t.repeat(NmtState::Operational.heartbeat(t.other_node(1)), ms(100))?;
+            t.require_loss_noticed(&monitor, "while another node's heartbeats go on")
         },
     ),
     cia301(
@@ -110,12 +109,11 @@ pub(super) const CASES: &[Case] = &[
         "When heartbeats return, the watching starts again.",
         "Otherwise only the first loss since power-on is noticed.",
         |t| {
-            let trouble = t.trouble(Cause::Silence(HEARTBEAT))?;
-            if t.provoke(&trouble)?.is_none() || !t.mend(&trouble)? {
+            let error = t.prepare_error(ErrorSource::MasterLoss(HEARTBEAT))?;
+            if t.provoke(&error)?.is_none() || !t.clear_error(&error)? {
                 skip!("the first loss raises no emergency, or its error stays");
             }
-            require!(t.provoke(&trouble)?.is_some(), "the second loss raises no emergency");
-            Ok(())
+            require!(t.provoke(&error)?.is_some(), "the second loss raises no emergency")
         },
     ),
     cia301(
@@ -123,12 +121,12 @@ pub(super) const CASES: &[Case] = &[
         "The last entry of 1016 is watched like the first.",
         "Each entry stands for a node that the device depends on.",
         |t| {
-            let entries = t.claims.within(0x1016..=0x1016);
+            let entries = t.eds.within(CONSUMER_HEARTBEAT.index..=CONSUMER_HEARTBEAT.index);
             let Some(last) = entries.last().filter(|entry| entry.address.sub > 1) else {
                 skip!("the EDS has no second entry in 1016");
             };
-            let watch = t.supervised_at(last.address)?;
-            t.lose(&watch, &format!("when it is watched by {}", last.address))
+            let monitor = t.supervised_at(last.address)?;
+            t.require_loss_noticed(&monitor, &format!("when it is watched by {}", last.address))
         },
     ),
     cia301(
@@ -136,8 +134,8 @@ pub(super) const CASES: &[Case] = &[
         "A second entry for the same node is aborted with 0x06040043.",
         "Two times for one node contradict each other.",
         |t| {
-            let second = t.claims.settable(Address::new(0x1016, 2))?.address;
-            let node = i128::from(t.stranger(0).get()) << 16;
+            let second = t.eds.need_writable(CONSUMER_HEARTBEAT.with_sub(2))?.address;
+            let node = i128::from(t.other_node(0).get()) << 16;
             t.arrange(CONSUMER_HEARTBEAT, node | 1000)?;
             t.refuses(second, node | 2000, &[AbortCode::INCOMPATIBLE_PARAMETER])
         },
@@ -162,18 +160,17 @@ pub(super) const CASES: &[Case] = &[
     ),
 ];
 
-pub(super) fn require_plain_heartbeats(t: &mut Tester) -> Step {
+pub(super) fn require_plain_heartbeats(t: &mut Tester) -> CaseResult {
     let sent = t.listen(t.node.error_control(), t.heartbeat.unwrap_or_default() * 5)?;
-    require!(sent.len() >= 2, "{} heartbeats come in five periods", sent.len());
-    let toggled = sent.iter().find(|seen| seen.frame.word() & 0x80 != 0);
+    require!(sent.len() >= 2, "{} heartbeats come in five periods", sent.len())?;
+    let toggled = sent.iter().find(|seen| seen.frame.word() as u8 & NmtState::TOGGLE != 0);
     toggled.map_or(Ok(()), |seen| fail!("the heartbeat {} has bit 7 set", seen.frame))
 }
 
-fn error_behaviour(t: &mut Tester, choice: i128, state: NmtState) -> Step {
-    t.claims.claimed(ERROR_BEHAVIOUR)?;
-    let watch = t.supervised(HEARTBEAT)?;
+fn error_behaviour(t: &mut Tester, choice: i128, state: NmtState) -> CaseResult {
+    t.eds.need(ERROR_BEHAVIOUR)?;
+    let monitor = t.supervised(HEARTBEAT)?;
     t.arrange(ERROR_BEHAVIOUR, choice)?;
-    t.feed(&watch)?;
-    t.starve_out(&watch)?;
+    t.lose_master(&monitor)?;
     t.require_state(state, "after the loss of the heartbeat")
 }

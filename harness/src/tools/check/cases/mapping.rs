@@ -1,7 +1,5 @@
 //! Configuring PDOs.
 
-use canrig_wire::canopen::{Mapping, PdoSlot};
-
 use super::prelude::*;
 
 /// The standard names the first three. It leaves open what a wrong order of steps gets.
@@ -80,12 +78,14 @@ pub(super) const CASES: &[Case] = both_ways! {
     map_while_in_use;
 };
 
-fn default_identifiers(t: &mut Tester, direction: Direction) -> Step {
-    for slot in t.claims.pdos(direction)? {
-        let address = slot.communication(sub::COB_ID);
-        let commissioned = t.claims.claimed(address)?.configured.is_some();
-        let cob = CobId(t.read(address)? as u32);
-        if let Some(id) = slot.default_id(t.node).filter(|_| cob.enabled() && !commissioned)
+fn default_identifiers(t: &mut Tester, direction: Direction) -> CaseResult {
+    for slot in t.eds.pdos(direction)? {
+        let address = slot.communication(pdo_sub::COB_ID);
+        let commissioned = t.eds.need(address)?.configured.is_some();
+        let cob = t.read_cob_id(address)?;
+        if let Some(id) = slot.default_id(t.node)
+            && cob.enabled()
+            && !commissioned
             && id != cob.can_id()
         {
             t.note(format!("{slot} starts on {}, not {id}", cob.can_id()));
@@ -94,98 +94,99 @@ fn default_identifiers(t: &mut Tester, direction: Direction) -> Step {
     Ok(())
 }
 
-fn mapping_readable(t: &mut Tester, direction: Direction) -> Step {
-    for slot in t.claims.pdos(direction)? {
+fn mapping_readable(t: &mut Tester, direction: Direction) -> CaseResult {
+    for slot in t.eds.pdos(direction)? {
         let Pdo { mut entries, cob, .. } = t.pdo(slot)?;
         // A PDO that is not in use may have entries that are still empty.
         entries.retain(|entry| cob.enabled() || entry.emit() != 0);
-        t.note_mapping_flaws(slot, &entries);
-    }
-    Ok(())
-}
-
-fn switch_off_and_on(t: &mut Tester, direction: Direction) -> Step {
-    let mut tried = false;
-    for slot in t.claims.pdos(direction)? {
-        let (address, Pdo { cob, entries, .. }) = (slot.communication(sub::COB_ID), t.pdo(slot)?);
-        if cob.enabled() && !entries.is_empty() && t.claims.writable(address) {
-            tried = true;
-            for value in [cob.with_enabled(false).0, cob.0] {
-                t.write(address, value.into())?;
-                t.require_value(address, value.into(), "after it was written")?;
-            }
+        for mistake in entries.iter().filter_map(|it| t.eds.mapping_mistake(direction, *it)) {
+            t.note(format!("{slot} {mistake}"));
+        }
+        let bits = PdoLayout(&entries).bits();
+        if bits > 64 {
+            t.note(format!("{slot} maps {bits} bits"));
         }
     }
-    if !tried {
-        skip!("no {} is in use and has a writable COB-ID", pdo_kind(direction));
-    }
     Ok(())
 }
 
-fn reserved_types(t: &mut Tester, direction: Direction) -> Step {
-    let slots = t.claims.pdos(direction)?;
-    let Some(slot) = slots.iter().find(|it| t.claims.writable(it.communication(sub::TYPE))) else {
-        skip!("no {} has a writable transmission type", pdo_kind(direction));
+fn switch_off_and_on(t: &mut Tester, direction: Direction) -> CaseResult {
+    let mut tried = false;
+    for slot in t.eds.pdos(direction)? {
+        let address = slot.communication(pdo_sub::COB_ID);
+        let Pdo { cob, entries, .. } = t.pdo(slot)?;
+        if cob.enabled() && !entries.is_empty() && t.eds.writable(address) {
+            tried = true;
+            t.write_and_read_back(address, cob.with_enabled(false).0.into())?;
+            t.write_and_read_back(address, cob.0.into())?;
+        }
+    }
+    skip_if!(!tried, "no {} is in use and has a writable COB-ID", pdo_name(direction))
+}
+
+fn reserved_types(t: &mut Tester, direction: Direction) -> CaseResult {
+    let type_of = |slot: PdoSlot| slot.communication(pdo_sub::TRANSMISSION_TYPE);
+    let Some(slot) = t.eds.pdos(direction)?.into_iter().find(|it| t.eds.writable(type_of(*it)))
+    else {
+        skip!("no {} has a writable transmission type", pdo_name(direction));
     };
-    attempt(t.switch(slot.communication(sub::COB_ID), false))?.ok();
+    optional(t.switch(slot.communication(pdo_sub::COB_ID), false))?;
+    // Types 252 and 253 answer remote requests, so they are reserved for an RPDO.
     let last = if direction == Receive { 253 } else { 251 };
     let codes = [AbortCode::INVALID_VALUE, AbortCode::TOO_HIGH];
-    (241..=last).try_for_each(|kind| t.refuses(slot.communication(sub::TYPE), kind, &codes))
+    (241..=last).try_for_each(|value| t.refuses(type_of(slot), value, &codes))
 }
 
 /// A PDO whose mapping can be changed, disabled and with a count of 0.
-pub(super) fn opened(t: &mut Tester, direction: Direction) -> Step<PdoSlot> {
-    let slots = t.claims.pdos(direction)?;
-    let variable = |slot: &PdoSlot| (0..=1).all(|sub| t.claims.writable(slot.mapping(sub)));
+pub(super) fn open_mapping(t: &mut Tester, direction: Direction) -> CaseResult<PdoSlot> {
+    let slots = t.eds.pdos(direction)?;
+    let variable = |slot: &PdoSlot| (0..=1).all(|sub| t.eds.writable(slot.mapping(sub)));
     let Some(slot) = slots.into_iter().find(variable) else {
-        skip!("no {} has a variable mapping", pdo_kind(direction));
+        skip!("no {} has a variable mapping", pdo_name(direction));
     };
-    attempt(t.switch(slot.communication(sub::COB_ID), false))?.ok();
+    optional(t.switch(slot.communication(pdo_sub::COB_ID), false))?;
     t.write(slot.mapping(0), 0)?;
     Ok(slot)
 }
 
-fn refuses_mapping(t: &mut Tester, slot: PdoSlot, entries: &[Mapping], what: &str) -> Step {
-    let writes = (1..).zip(entries.iter().map(|entry| entry.emit().into()));
-    for (sub, value) in writes.chain([(0, entries.len() as i128)]) {
-        if let Err(code) = t.try_write(slot.mapping(sub), value)? {
+fn refuses_mapping(t: &mut Tester, slot: PdoSlot, entries: &[Mapping], what: &str) -> CaseResult {
+    for &(address, value) in &mapping_writes(slot, entries)[1..] {
+        if let Aborted(code) = t.try_write(address, value.into())? {
             return require_code(code, BAD_MAPPING, &format!("a mapping of {what}"));
         }
     }
     fail!("{slot} takes a mapping of {what}")
 }
 
-fn map_missing(t: &mut Tester, direction: Direction) -> Step {
-    let (slot, address) = (opened(t, direction)?, t.claims.missing_index());
+fn map_missing(t: &mut Tester, direction: Direction) -> CaseResult {
+    let slot = open_mapping(t, direction)?;
+    let address = t.eds.missing_index();
     refuses_mapping(t, slot, &[Mapping { address, bits: 16 }], &format!("the missing {address}"))
 }
 
-fn map_unmappable(t: &mut Tester, direction: Direction) -> Step {
-    let slot = opened(t, direction)?;
-    let claims = t.claims;
+fn map_unmappable(t: &mut Tester, direction: Direction) -> CaseResult {
+    let slot = open_mapping(t, direction)?;
+    let eds = t.eds;
     let barred = |entry: &&Entry| {
         let sized = entry.data_type.size().is_some();
-        sized && claims.mapping_flaw(direction, whole(entry)).is_some()
+        sized && eds.mapping_mistake(direction, whole(entry)).is_some()
     };
     // One that no PDO may carry, and one that only PDOs of the other direction may.
-    let never = claims.entries().filter(barred).find(|it| it.access == Access::ReadWrite);
-    let other_way = claims
-        .entries()
-        .filter(barred)
-        .find(|it| it.access != Access::ReadWrite && (it.mappable.transmit || it.mappable.receive));
-    let entries: Vec<&Entry> =
-        claims.get(DEVICE_TYPE).filter(barred).into_iter().chain(never).chain(other_way).collect();
-    if entries.is_empty() {
-        skip!("every object may be mapped");
-    }
+    let barred = || eds.entries().filter(barred);
+    let device_type = barred().find(|it| it.address == DEVICE_TYPE);
+    let never = barred().find(|it| it.access == Access::ReadWrite);
+    let mappable = |entry: &Entry| entry.mappable.transmit || entry.mappable.receive;
+    let other_way = barred().find(|it| it.access != Access::ReadWrite && mappable(it));
+    let entries: Vec<&Entry> = [device_type, never, other_way].into_iter().flatten().collect();
+    skip_if!(entries.is_empty(), "every object may be mapped")?;
     entries
         .into_iter()
         .try_for_each(|entry| refuses_mapping(t, slot, &[whole(entry)], &entry.address.to_string()))
 }
 
-fn map_too_many_bits(t: &mut Tester, direction: Direction) -> Step {
-    let slot = opened(t, direction)?;
-    let mut entries = t.claims.mappable(direction)?.into_iter().map(whole);
+fn map_too_many_bits(t: &mut Tester, direction: Direction) -> CaseResult {
+    let slot = open_mapping(t, direction)?;
+    let mut entries = t.eds.mappable(direction)?.into_iter().map(whole);
     let Some(Mapping { address, bits }) = entries.find(|mapping| mapping.bits <= 32) else {
         skip!("every mappable object has more than 32 bits");
     };
@@ -194,12 +195,12 @@ fn map_too_many_bits(t: &mut Tester, direction: Direction) -> Step {
 }
 
 fn capacity(t: &Tester, slot: PdoSlot) -> u8 {
-    (1..=64).take_while(|sub| t.claims.has(slot.mapping(*sub))).count() as u8
+    (1..=PdoLayout::MAX_ENTRIES).take_while(|sub| t.eds.has(slot.mapping(*sub))).count() as u8
 }
 
-fn map_too_long(t: &mut Tester, direction: Direction) -> Step {
-    let slot = opened(t, direction)?;
-    let entries = t.claims.mappable(direction)?.into_iter().map(whole);
+fn map_too_long(t: &mut Tester, direction: Direction) -> CaseResult {
+    let slot = open_mapping(t, direction)?;
+    let entries = t.eds.mappable(direction)?.into_iter().map(whole);
     let widest = entries.reduce(|best, next| if next.bits > best.bits { next } else { best });
     let Some(widest) = widest.filter(|it| 64 / it.bits < capacity(t, slot)) else {
         skip!("{slot} has too few entries to exceed 64 bits");
@@ -207,71 +208,70 @@ fn map_too_long(t: &mut Tester, direction: Direction) -> Step {
     refuses_mapping(t, slot, &vec![widest; usize::from(64 / widest.bits) + 1], "over 64 bits")
 }
 
-fn map_count_too_high(t: &mut Tester, direction: Direction) -> Step {
-    let slot = opened(t, direction)?;
+fn map_count_too_high(t: &mut Tester, direction: Direction) -> CaseResult {
+    let slot = open_mapping(t, direction)?;
     t.refuses(slot.mapping(0), i128::from(capacity(t, slot)) + 1, BAD_MAPPING)
 }
 
 /// Two mappable entries of which the second is one that the tester can set and see.
-pub(super) fn pair(t: &mut Tester, direction: Direction) -> Step<[Mapping; 2]> {
+pub(super) fn pair(t: &mut Tester, direction: Direction) -> CaseResult<[Mapping; 2]> {
     let steered = match direction {
-        Transmit => whole(t.claims.claimed(t.knob()?.address)?),
-        Receive => whole(t.sink()?),
+        Transmit => whole(t.eds.need(t.tpdo_source()?.address)?),
+        Receive => whole(t.rpdo_object()?),
     };
     let fits = |entry: &&Entry| {
-        let harmless = direction == Transmit || t.claims.holds(entry).is_some();
+        let harmless = direction == Transmit || t.eds.holds(entry).is_some();
         harmless && entry.address != steered.address && whole(entry).bits + steered.bits <= 64
     };
-    match t.claims.mappable(direction)?.into_iter().find(fits) {
+    match t.eds.mappable(direction)?.into_iter().find(fits) {
         Some(other) => Ok([whole(other), steered]),
         None => skip!("the EDS has no second object to map"),
     }
 }
 
 /// Enables the PDO, and checks that the last entry's object travels where its mapping says.
-fn require_in_use(t: &mut Tester, slot: PdoSlot, entries: &[Mapping]) -> Step {
-    let setup = if slot.direction() == Transmit { Setup::PROMPTED } else { Setup::EVENT };
-    let (pdo, address) = (t.set_up(slot, setup)?, entries[entries.len() - 1].address);
-    require!(pdo.entries == entries, "the mapping of {slot} does not read back as written");
+fn require_in_use(t: &mut Tester, slot: PdoSlot, entries: &[Mapping]) -> CaseResult {
+    let spec = if slot.direction() == Transmit { PdoSpec::TRIGGERED } else { PdoSpec::EVENT };
+    let pdo = t.set_up(slot, spec)?;
+    let address = entries[entries.len() - 1].address;
+    require!(pdo.entries == entries, "the mapping of {slot} does not read back as written")?;
     t.start()?;
     if slot.direction() == Receive {
-        let inlet = t.inlet(pdo, address)?;
-        t.put(&inlet, inlet.values[0])?;
-        return t.require_value(address, inlet.values[0], "after the remapped RPDO");
+        let rpdo = t.rpdo_target(pdo, address)?;
+        t.send_rpdo(&rpdo, rpdo.values[0])?;
+        return t.require_value(address, rpdo.values[0], "after the remapped RPDO");
     }
-    let knob = t.knob()?;
-    let value = t.turn(&knob, 1)?;
+    let source = t.tpdo_source()?;
+    let value = t.set_source(&source, 1)?;
     let frame = t.sample(&pdo)?;
-    let right = frame.dlc() == pdo.bytes() && pdo.field(address, &frame) & knob.mask == value;
-    require!(right, "{frame} does not have {address} = {value:#X} where its mapping says");
-    Ok(())
+    let right = frame.dlc() == pdo.bytes() && source.value_in(&pdo, &frame) == value;
+    require!(right, "{frame} does not have {address} = {value:#X} where its mapping says")
 }
 
-fn remap(t: &mut Tester, direction: Direction) -> Step {
-    let (slot, pair) = (opened(t, direction)?, pair(t, direction)?);
+fn remap(t: &mut Tester, direction: Direction) -> CaseResult {
+    let slot = open_mapping(t, direction)?;
+    let pair = pair(t, direction)?;
     install(t, slot, &pair[usize::from(capacity(t, slot) < 2)..])
 }
 
-/// Maps `entries` into an [`opened`] PDO.
-pub(super) fn map(t: &mut Tester, slot: PdoSlot, entries: &[Mapping]) -> Step {
-    t.claims.settable(slot.mapping(entries.len() as u8))?;
-    for (sub, entry) in (1..).zip(entries) {
-        t.write(slot.mapping(sub), entry.emit().into())?;
-    }
-    t.write(slot.mapping(0), entries.len() as i128)
+/// Maps `entries` into a PDO whose count [`open_mapping`] has already set to 0.
+pub(super) fn map(t: &mut Tester, slot: PdoSlot, entries: &[Mapping]) -> CaseResult {
+    t.eds.need_writable(slot.mapping(entries.len() as u8))?;
+    mapping_writes(slot, entries)[1..].iter().try_for_each(|&(at, value)| t.write(at, value.into()))
 }
 
-pub(super) fn install(t: &mut Tester, slot: PdoSlot, entries: &[Mapping]) -> Step {
+pub(super) fn install(t: &mut Tester, slot: PdoSlot, entries: &[Mapping]) -> CaseResult {
     map(t, slot, entries)?;
     require_in_use(t, slot, entries)
 }
 
-fn map_while_in_use(t: &mut Tester, direction: Direction) -> Step {
-    let (slot, [old, new]) = (opened(t, direction)?, pair(t, direction)?);
+fn map_while_in_use(t: &mut Tester, direction: Direction) -> CaseResult {
+    let slot = open_mapping(t, direction)?;
+    let [old, new] = pair(t, direction)?;
     t.arrange(slot.mapping(1), old.emit().into())?;
     t.arrange(slot.mapping(0), 1)?;
     match t.try_write(slot.mapping(1), new.emit().into())? {
-        Ok(()) => require_in_use(t, slot, &[new]),
-        Err(_) => t.require_value(slot.mapping(1), old.emit().into(), "after a refused write"),
+        Confirmed(()) => require_in_use(t, slot, &[new]),
+        Aborted(_) => t.require_value(slot.mapping(1), old.emit().into(), "after a refused write"),
     }
 }

@@ -25,7 +25,7 @@ mod sync;
 mod timing;
 mod tpdo;
 
-use super::case::Case;
+use super::prelude::{self, Case};
 
 /// Every case, in the order of a run. Restoring defaults comes last, since on a real device it
 /// undoes the commissioning that other cases may need.
@@ -58,17 +58,4 @@ pub(crate) fn all() -> impl Iterator<Item = &'static Case> {
     ]
     .into_iter()
     .flatten()
-}
-
-/// What nearly every case needs.
-mod prelude {
-    pub(super) use canrig_wire::canopen::Direction::{Receive, Transmit};
-    pub(super) use canrig_wire::canopen::{AbortCode, CobId, Direction, NmtCommand, NmtState};
-    pub(super) use canrig_wire::od::{Access, Address, DataType, Entry};
-    pub(super) use canrig_wire::{CanId, Duration, Frame, Instant};
-
-    pub(super) use crate::tools::check::case::*;
-    pub(super) use crate::tools::check::claims::*;
-    pub(super) use crate::tools::check::objects::*;
-    pub(super) use crate::tools::check::tester::*;
 }

@@ -1,6 +1,5 @@
 //! Choosing a CiA 402 mode, and the velocity and torque modes.
 
-use canrig_wire::canopen::DriveCommand;
 use canrig_wire::canopen::DriveState::*;
 
 use super::prelude::*;
@@ -11,21 +10,18 @@ pub(super) const CASES: &[Case] = &[
         "6061 shows each mode that the drive claims, once it is written to 6060.",
         "Masters wait for it before they send set-points.",
         |t| {
-            t.claim_drive()?;
-            t.claims.settable(MODE)?;
-            t.claims.claimed(MODE_DISPLAY)?;
+            t.need_drive()?;
+            t.eds.need_writable(MODE)?;
+            t.eds.need(MODE_DISPLAY)?;
             t.drive_in(SwitchOnDisabled)?;
             let mut shown = false;
             for mode in t.modes()? {
                 match t.enter(mode) {
-                    Err(Stop::Unable(reason)) => t.note(reason),
-                    entered => shown |= attempt(entered)?.is_ok(),
+                    Err(Unable(reason)) => t.note(reason),
+                    entered => shown |= optional(entered)?.is_some(),
                 }
             }
-            if !shown {
-                skip!("the drive takes none of the standard modes");
-            }
-            Ok(())
+            skip_if!(!shown, "the drive takes none of the standard modes")
         },
     ),
     cia402(
@@ -33,13 +29,13 @@ pub(super) const CASES: &[Case] = &[
         "6061 never shows a mode that 6502 leaves out.",
         "The master would send set-points that nothing follows.",
         |t| {
-            t.claim_drive()?;
-            t.claims.settable(MODE)?;
-            t.claims.claimed(MODE_DISPLAY)?;
-            t.claims.claimed(SUPPORTED_MODES)?;
+            t.need_drive()?;
+            t.eds.need_writable(MODE)?;
+            t.eds.need(MODE_DISPLAY)?;
+            t.eds.need(SUPPORTED_MODES)?;
             let claimed: Vec<i128> = t.modes()?.into_iter().map(|mode| mode as i128).collect();
             for number in (1..=10).filter(|number| !claimed.contains(number)) {
-                let _ = t.try_write(MODE, number)?;
+                t.try_write(MODE, number)?;
                 t.settle()?;
                 if t.read(MODE_DISPLAY)? == number {
                     t.note(format!("6061 shows mode {number}, which 6502 leaves out"));
@@ -71,8 +67,8 @@ pub(super) const CASES: &[Case] = &[
         "In profile velocity mode, bit 10 is set once the target velocity is reached.",
         "Masters wait for it before the next step.",
         |t| {
-            t.spin_in(Mode::ProfileVelocity)?;
-            t.await_bit(TARGET_REACHED, true, "at the target velocity")
+            t.turn_in(Mode::ProfileVelocity)?;
+            t.await_bit(Statusword::TARGET_REACHED, true, "at the target velocity")
         },
     ),
     cia402(
@@ -97,7 +93,7 @@ pub(super) const CASES: &[Case] = &[
         "mode.csv-follows",
         "In cyclic synchronous velocity mode, bit 12 is set and 606C follows 60FF.",
         "The bit tells the master that its set-points count.",
-        |t| cyclic(t, Mode::CyclicVelocity, TARGET_VELOCITY, VELOCITY, 100),
+        |t| cyclic(t, Mode::CyclicVelocity, TARGET_VELOCITY, VELOCITY_ACTUAL, 100),
     ),
     cia402(
         "mode.cst-follows",
@@ -113,14 +109,13 @@ pub(super) const CASES: &[Case] = &[
         "A target velocity does not turn the motor in Switched on.",
         "Masters send set-points before they enable the drive.",
         |t| {
-            let spin = t.spin()?;
-            t.control(0x07)?;
+            let rotation = t.turn_motor()?;
+            t.control(DriveCommand::SwitchOn as u16)?;
             t.await_state(&[SwitchedOn], "after Disable operation")?;
-            t.await_standstill(&spin, "after Disable operation")?;
-            t.write(spin.target, spin.speed)?;
+            t.await_standstill(&rotation, "after Disable operation")?;
+            t.write(rotation.target, rotation.speed)?;
             t.wait(ms(1000))?;
-            require!(t.is_slow(&spin)?, "the motor turns in Switched on");
-            Ok(())
+            require!(t.is_slow(&rotation)?, "the motor turns in Switched on")
         },
     ),
     cia402(
@@ -128,9 +123,9 @@ pub(super) const CASES: &[Case] = &[
         "Quick stop brings a turning motor to a stop.",
         "A new state in the status word is not enough.",
         |t| {
-            let spin = t.spin()?;
-            t.control(0x02)?;
-            t.await_standstill(&spin, "after Quick stop")
+            let rotation = t.turn_motor()?;
+            t.control(DriveCommand::QuickStop as u16)?;
+            t.await_standstill(&rotation, "after Quick stop")
         },
     ),
 ];
@@ -138,30 +133,30 @@ pub(super) const CASES: &[Case] = &[
 /// 5% of the rated torque.
 const TORQUE_STEP: i128 = 50;
 
-/// A free shaft takes no torque, so the demand is the better witness.
-fn torque(t: &Tester) -> Step<Address> {
-    Ok(t.claims.claimed(TORQUE_DEMAND).or_else(|_| t.claims.claimed(TORQUE))?.address)
+/// A free shaft takes no torque, so the demand shows more than the actual value.
+fn torque(t: &Tester) -> CaseResult<Address> {
+    Ok(t.eds.need(TORQUE_DEMAND).or_else(|_| t.eds.need(TORQUE_ACTUAL))?.address)
 }
 
-fn follows(t: &mut Tester, mode: Mode) -> Step {
-    let spin = t.start_spin(mode)?;
-    t.await_near(spin.actual, spin.speed, "with the drive enabled")?;
-    t.arrange(spin.target, -spin.speed)?;
-    t.await_near(spin.actual, -spin.speed, "after the target was reversed")
+fn follows(t: &mut Tester, mode: Mode) -> CaseResult {
+    let rotation = t.start_turning(mode)?;
+    t.await_near(rotation.actual, rotation.speed, "with the drive enabled")?;
+    t.arrange(rotation.target, -rotation.speed)?;
+    t.await_near(rotation.actual, -rotation.speed, "after the target was reversed")
 }
 
-fn halts(t: &mut Tester, mode: Mode) -> Step {
-    let spin = t.spin_in(mode)?;
-    t.control(spin.word | DriveCommand::HALT)?;
-    t.await_standstill(&spin, "after Halt")?;
+fn halts(t: &mut Tester, mode: Mode) -> CaseResult {
+    let rotation = t.turn_in(mode)?;
+    t.control(rotation.word | Controlword::HALT)?;
+    t.await_standstill(&rotation, "after Halt")?;
     t.require_stays(OperationEnabled, "after Halt")?;
-    t.control(spin.word)?;
-    t.await_near(spin.actual, spin.speed, "after Halt was released")
+    t.control(rotation.word)?;
+    t.await_near(rotation.actual, rotation.speed, "after Halt was released")
 }
 
-fn cyclic(t: &mut Tester, mode: Mode, target: Address, actual: Address, value: i128) -> Step {
-    let inlet = t.cycle_in(mode, target)?;
-    t.await_bit(MODE_BIT_12, true, "with the drive enabled")?;
-    t.put(&inlet, value)?;
+fn cyclic(t: &mut Tester, mode: Mode, target: Address, actual: Address, value: i128) -> CaseResult {
+    let rpdo = t.cycle_in(mode, target)?;
+    t.await_bit(Statusword::FOLLOWS_COMMAND, true, "with the drive enabled")?;
+    t.send_rpdo(&rpdo, value)?;
     t.await_near(actual, value, "after a synchronous RPDO")
 }

@@ -1,7 +1,6 @@
 //! NMT commands, resets and the boot-up.
 
-use canrig_wire::canopen::sdo::Request;
-use canrig_wire::canopen::{Nmt, Service};
+use canrig_wire::canopen::Nmt;
 
 use super::prelude::*;
 
@@ -54,10 +53,8 @@ pub(super) const CASES: &[Case] = &[
         |t| {
             let since = t.now();
             t.send(Nmt { command: NmtCommand::ResetNode, node: Some(t.node) }.emit())?;
-            if t.boot_up(since)?.is_none() {
-                skip!("no boot-up comes");
-            }
-            t.ask(Request::Upload { address: DEVICE_TYPE }).map(drop)
+            skip_if!(t.boot_up(since)?.is_none(), "no boot-up comes")?;
+            t.sdo_ask(READ_DEVICE_TYPE).map(drop)
         },
     ),
     cia301(
@@ -67,8 +64,7 @@ pub(super) const CASES: &[Case] = &[
         |t| {
             t.show_state()?;
             for (command, state) in COMMANDS {
-                t.send(Nmt { command, node: None }.emit())?;
-                t.settle()?;
+                t.send_and_settle(Nmt { command, node: None }.emit())?;
                 t.require_state(state, &format!("after `{command}` to all"))?;
             }
             let since = t.now();
@@ -77,7 +73,7 @@ pub(super) const CASES: &[Case] = &[
             if t.boot_up(since)?.is_none() {
                 t.reset(NmtCommand::ResetCommunication)?;
                 let boots = t.boot_up(since)?.is_some();
-                require!(!boots, "no boot-up comes after `reset communication` to all");
+                require!(!boots, "no boot-up comes after `reset communication` to all")?;
             }
             Ok(())
         },
@@ -87,7 +83,8 @@ pub(super) const CASES: &[Case] = &[
         "Commands to another node are ignored.",
         "Resetting one node must not stop the others.",
         |t| {
-            let others = [t.stranger(0).get(), t.node.get() | 0x80];
+            let others = [t.other_node(0).get(), t.node.get() | 0x80];
+            // Stop and reset communication.
             let frames = others.map(|node| [0x02, 0x82].map(|command| vec![command, node]));
             ignored(t, &frames.concat())
         },
@@ -108,15 +105,15 @@ pub(super) const CASES: &[Case] = &[
         "nmt.reset-communication-values",
         "Reset communication sets communication objects back to their power-on values.",
         "Masters use it to reach a known configuration.",
-        |t| forgets(t, t.claims.communication_word()?, NmtCommand::ResetCommunication),
+        |t| resets_value(t, t.eds.communication_word()?, NmtCommand::ResetCommunication),
     ),
     cia301(
         "nmt.reset-communication-pdos",
         "Reset communication sets PDO parameters back to their power-on values.",
         "A PDO would stay disabled, or on another node's identifier.",
         |t| {
-            let slots = t.claims.pdos(Transmit)?;
-            let address = slots[0].communication(sub::COB_ID);
+            let slots = t.eds.pdos(Transmit)?;
+            let address = slots[0].communication(pdo_sub::COB_ID);
             let before = t.read(address)?;
             t.switch(address, !CobId(before as u32).enabled())?;
             t.reset(NmtCommand::ResetCommunication)?;
@@ -138,21 +135,21 @@ pub(super) const CASES: &[Case] = &[
         "nmt.reset-node-values",
         "Reset node sets communication objects back to their power-on values.",
         "It includes a reset of the communication.",
-        |t| forgets(t, t.claims.communication_word()?, NmtCommand::ResetNode),
+        |t| resets_value(t, t.eds.communication_word()?, NmtCommand::ResetNode),
     ),
     cia301(
         "nmt.reset-node-application",
         "Reset node sets set-points and outputs back to their power-on values.",
         "The machine would restart with an old command.",
         |t| {
-            let entry = t.sink()?;
-            let values = t.claims.holds(entry).unwrap_or_default();
-            forgets(t, (entry.address, values), NmtCommand::ResetNode)
+            let entry = t.rpdo_object()?;
+            let values = t.eds.holds(entry).unwrap_or_default();
+            resets_value(t, (entry.address, values), NmtCommand::ResetNode)
         },
     ),
 ];
 
-fn from_every_state(t: &mut Tester, command: NmtCommand, state: NmtState) -> Step {
+fn from_every_state(t: &mut Tester, command: NmtCommand, state: NmtState) -> CaseResult {
     t.show_state()?;
     COMMANDS.into_iter().try_for_each(|(first, from)| {
         t.nmt(first)?;
@@ -161,18 +158,17 @@ fn from_every_state(t: &mut Tester, command: NmtCommand, state: NmtState) -> Ste
     })
 }
 
-fn require_boot_up(t: &mut Tester, since: Instant, cause: &str) -> Step {
-    let Some(Seen { at, frame }) = t.boot_up(since)? else {
+fn require_boot_up(t: &mut Tester, since: Instant, cause: &str) -> CaseResult {
+    let Some(BusFrame { time, frame, .. }) = t.boot_up(since)? else {
         fail!("no boot-up comes within {} of {cause}", t.limits.boot);
     };
-    require!(frame.dlc() == 1, "the boot-up is {frame}");
+    require!(frame.dlc() == 1, "the boot-up is {frame}")?;
     t.wait(ms(300))?;
-    let again = t.seen(frame.id(), at).iter().any(|seen| seen.frame == frame);
-    require!(!again, "a second boot-up comes after {cause}");
-    Ok(())
+    let again = t.seen(frame.id(), time).iter().any(|seen| seen.frame == frame);
+    require!(!again, "a second boot-up comes after {cause}")
 }
 
-fn boots_from_every_state(t: &mut Tester, command: NmtCommand) -> Step {
+fn boots_from_every_state(t: &mut Tester, command: NmtCommand) -> CaseResult {
     COMMANDS.into_iter().try_for_each(|(first, from)| {
         t.nmt(first)?;
         let since = t.now();
@@ -181,21 +177,24 @@ fn boots_from_every_state(t: &mut Tester, command: NmtCommand) -> Step {
     })
 }
 
-fn ignored(t: &mut Tester, frames: &[Vec<u8>]) -> Step {
+fn ignored(t: &mut Tester, frames: &[Vec<u8>]) -> CaseResult {
     t.show_state()?;
     for frame in frames.iter().filter_map(|data| Frame::new(Service::NMT_ID, data)) {
         t.start()?;
         t.require_state(NmtState::Operational, "after `start`")?;
-        t.send(frame)?;
-        t.settle()?;
+        t.send_and_settle(frame)?;
         t.require_state(NmtState::Operational, &format!("after {frame}"))?;
     }
     Ok(())
 }
 
-fn forgets(t: &mut Tester, (address, values): (Address, [i128; 3]), reset: NmtCommand) -> Step {
-    if t.claims.readable(STORE_ALL) && t.read(STORE_ALL)? & 2 != 0 {
-        skip!("1010:01 says that the device saves parameters by itself");
+fn resets_value(
+    t: &mut Tester,
+    (address, values): (Address, [i128; 3]),
+    reset: NmtCommand,
+) -> CaseResult {
+    if t.eds.readable(STORE_ALL) {
+        super::store::skip_if_autonomous(t)?;
     }
     let before = t.read(address)?;
     t.arrange(address, values[usize::from(values[0] == before)])?;

@@ -1,16 +1,12 @@
 //! The CiA 402 position modes and homing.
 
-use canrig_wire::canopen::DriveCommand;
 use canrig_wire::canopen::DriveState::*;
 
 use super::prelude::*;
 
 /// How far a case moves the axis, in its position units.
 const DISTANCE: i128 = 1000;
-const ENABLED: u16 = 0x0F;
-/// New set-point, start homing, or enable interpolation.
-const GO: u16 = 0x10;
-const RELATIVE: u16 = 0x40;
+const ENABLED: u16 = DriveCommand::EnableOperation as u16;
 
 pub(super) const CASES: &[Case] = &[
     cia402(
@@ -19,7 +15,7 @@ pub(super) const CASES: &[Case] = &[
         "The master waits for both before it sends the next set-point.",
         |t| {
             let start = positioning(t)?;
-            t.await_bit(MODE_BIT_12, false, "before any set-point")?;
+            t.await_bit(Statusword::SET_POINT_ACKNOWLEDGE, false, "before any set-point")?;
             set_point(t, start + DISTANCE, 0)
         },
     ),
@@ -43,7 +39,7 @@ pub(super) const CASES: &[Case] = &[
             let start = positioning(t)?;
             set_point(t, start + DISTANCE, 0)?;
             arrives(t, start + DISTANCE)?;
-            set_point(t, -DISTANCE, RELATIVE)?;
+            set_point(t, -DISTANCE, Controlword::RELATIVE)?;
             arrives(t, start)
         },
     ),
@@ -55,10 +51,10 @@ pub(super) const CASES: &[Case] = &[
             let start = positioning(t)?;
             t.write(TARGET_POSITION, start + DISTANCE)?;
             rests(t, start, "with bit 4 clear")?;
-            t.control(ENABLED | GO)?;
+            t.control(ENABLED | Controlword::NEW_SET_POINT)?;
             arrives(t, start + DISTANCE)?;
             t.write(TARGET_POSITION, start)?;
-            t.control(ENABLED | GO)?;
+            t.control(ENABLED | Controlword::NEW_SET_POINT)?;
             rests(t, start + DISTANCE, "with bit 4 held")
         },
     ),
@@ -68,9 +64,9 @@ pub(super) const CASES: &[Case] = &[
         "Halt must hold the axis whatever else the master sends.",
         |t| {
             let start = positioning(t)?;
-            t.control(ENABLED | DriveCommand::HALT)?;
+            t.control(ENABLED | Controlword::HALT)?;
             t.write(TARGET_POSITION, start + DISTANCE)?;
-            t.control(ENABLED | DriveCommand::HALT | GO)?;
+            t.control(ENABLED | Controlword::HALT | Controlword::NEW_SET_POINT)?;
             rests(t, start, "under Halt")
         },
     ),
@@ -80,14 +76,15 @@ pub(super) const CASES: &[Case] = &[
         "Masters allow absolute moves only after that.",
         |t| {
             t.enter(Mode::Homing)?;
-            if attempt(t.arrange(HOMING_METHOD, 37))?.is_err() {
+            // Method 37 homes on the present position. Older drives have that as 35.
+            if optional(t.arrange(HOMING_METHOD, 37))?.is_none() {
                 t.arrange(HOMING_METHOD, 35)?;
             }
             t.drive_in(OperationEnabled)?;
-            t.control(ENABLED | GO)?;
-            t.await_bit(MODE_BIT_12, true, "after homing was started")?;
-            t.await_bit(TARGET_REACHED, true, "after homing")?;
-            t.await_bit(MODE_BIT_13, false, "after homing")
+            t.control(ENABLED | Controlword::START)?;
+            t.await_bit(Statusword::HOMING_ATTAINED, true, "after homing was started")?;
+            t.await_bit(Statusword::TARGET_REACHED, true, "after homing")?;
+            t.await_bit(Statusword::HOMING_ERROR, false, "after homing")
         },
     ),
     cia402(
@@ -96,13 +93,15 @@ pub(super) const CASES: &[Case] = &[
         "It tells the master that its set-points count.",
         |t| {
             t.enter(Mode::Interpolated)?;
-            let position = t.read(t.claims.claimed(POSITION)?.address)?;
+            let position = t.read(t.eds.need(POSITION_ACTUAL)?.address)?;
             t.arrange(INTERPOLATION_DATA, position)?;
             t.run_cycle()?;
             t.drive_in(OperationEnabled)?;
-            [(ENABLED | GO, true), (ENABLED, false)].into_iter().try_for_each(|(word, active)| {
+            let steps = [(ENABLED | Controlword::START, true), (ENABLED, false)];
+            steps.into_iter().try_for_each(|(word, active)| {
                 t.control(word)?;
-                t.await_bit(MODE_BIT_12, active, &format!("after control word {word:#06X}"))
+                let when = format!("after control word {word:#06X}");
+                t.await_bit(Statusword::FOLLOWS_COMMAND, active, &when)
             })
         },
     ),
@@ -111,11 +110,11 @@ pub(super) const CASES: &[Case] = &[
         "In cyclic synchronous position mode, bit 12 is set and 6064 follows 607A.",
         "The bit tells the master that its set-points count.",
         |t| {
-            let inlet = t.cycle_in(Mode::CyclicPosition, TARGET_POSITION)?;
-            t.await_bit(MODE_BIT_12, true, "with the drive enabled")?;
-            let start = t.read(t.claims.claimed(POSITION)?.address)?;
+            let rpdo = t.cycle_in(Mode::CyclicPosition, TARGET_POSITION)?;
+            t.await_bit(Statusword::FOLLOWS_COMMAND, true, "with the drive enabled")?;
+            let start = t.read(t.eds.need(POSITION_ACTUAL)?.address)?;
             for step in 1..=50 {
-                t.send(t.carrying(&inlet, start + DISTANCE * step / 50))?;
+                t.send(t.rpdo_frame(&rpdo, start + DISTANCE * step / 50))?;
                 t.wait(CYCLE)?;
             }
             await_position(t, start + DISTANCE)
@@ -124,40 +123,38 @@ pub(super) const CASES: &[Case] = &[
 ];
 
 /// Enables the drive in profile position mode, and gives its position.
-fn positioning(t: &mut Tester) -> Step<i128> {
+fn positioning(t: &mut Tester) -> CaseResult<i128> {
     t.enter(Mode::ProfilePosition)?;
-    t.claims.claimed(POSITION)?;
+    t.eds.need(POSITION_ACTUAL)?;
     t.ensure_not_zero(PROFILE_VELOCITY, 1000)?;
     t.ensure_ramps()?;
     t.drive_in(OperationEnabled)?;
-    t.read(POSITION)
+    t.read(POSITION_ACTUAL)
 }
 
-fn set_point(t: &mut Tester, target: i128, flags: u16) -> Step {
+fn set_point(t: &mut Tester, target: i128, flags: u16) -> CaseResult {
     t.write(TARGET_POSITION, target)?;
-    t.control(ENABLED | flags | GO)?;
-    t.await_bit(MODE_BIT_12, true, "after bit 4 rose")?;
+    t.control(ENABLED | flags | Controlword::NEW_SET_POINT)?;
+    t.await_bit(Statusword::SET_POINT_ACKNOWLEDGE, true, "after bit 4 rose")?;
     t.control(ENABLED | flags)?;
-    t.await_bit(MODE_BIT_12, false, "after bit 4 fell")
+    t.await_bit(Statusword::SET_POINT_ACKNOWLEDGE, false, "after bit 4 fell")
 }
 
-fn is_at(t: &mut Tester, target: i128) -> Step<bool> {
-    Ok((t.read(POSITION)? - target).abs() <= DISTANCE / 10)
+fn is_at(t: &mut Tester, target: i128) -> CaseResult<bool> {
+    Ok((t.read(POSITION_ACTUAL)? - target).abs() <= DISTANCE / 10)
 }
 
-fn await_position(t: &mut Tester, target: i128) -> Step {
-    let there = t.comes_to_stay(|t| is_at(t, target))?;
-    require!(there, "{POSITION} is {} where {target} is due", t.read(POSITION)?);
-    Ok(())
+fn await_position(t: &mut Tester, target: i128) -> CaseResult {
+    let there = t.holds_steadily(|t| is_at(t, target))?;
+    require!(there, "{POSITION_ACTUAL} is {} where {target} is due", t.read(POSITION_ACTUAL)?)
 }
 
-fn arrives(t: &mut Tester, target: i128) -> Step {
+fn arrives(t: &mut Tester, target: i128) -> CaseResult {
     await_position(t, target)?;
-    t.await_bit(TARGET_REACHED, true, "at the target")
+    t.await_bit(Statusword::TARGET_REACHED, true, "at the target")
 }
 
-fn rests(t: &mut Tester, position: i128, when: &str) -> Step {
+fn rests(t: &mut Tester, position: i128, when: &str) -> CaseResult {
     let moved = t.poll(ms(1500), |t| Ok(!is_at(t, position)?))?;
-    require!(!moved, "the axis moves {when}");
-    Ok(())
+    require!(!moved, "the axis moves {when}")
 }

@@ -1,7 +1,5 @@
 //! Receive PDOs: when their data takes effect.
 
-use canrig_wire::canopen::Mapping;
-
 use super::mapping;
 use super::prelude::*;
 
@@ -11,11 +9,10 @@ pub(super) const CASES: &[Case] = &[
         "The data of an event-driven RPDO takes effect with no SYNC.",
         "Set-points reach the device this way.",
         |t| {
-            let inlet = t.rpdo(Setup::EVENT)?;
-            t.start()?;
-            inlet.values.into_iter().try_for_each(|value| {
-                t.put(&inlet, value)?;
-                t.require_value(inlet.target, value, "after an RPDO")
+            let rpdo = t.started_rpdo(PdoSpec::EVENT)?;
+            rpdo.values.into_iter().try_for_each(|value| {
+                t.send_rpdo(&rpdo, value)?;
+                t.require_value(rpdo.target, value, "after an RPDO")
             })
         },
     ),
@@ -30,9 +27,13 @@ pub(super) const CASES: &[Case] = &[
         "An RPDO of type 0 or 10 also takes effect at the next SYNC.",
         "For an RPDO the type is no divisor.",
         |t| {
-            let first = attempt(at_next_sync(t, &[0]))?;
+            // The case is skipped only if the device takes neither type.
+            let first = at_next_sync(t, &[0]);
+            if !matches!(first, Ok(()) | Err(Skip(_))) {
+                return first;
+            }
             t.reset(NmtCommand::ResetNode)?;
-            attempt(at_next_sync(t, &[10]))?.or(first).map_err(Stop::Skip)
+            optional(at_next_sync(t, &[10]))?.map_or(first, Ok)
         },
     ),
     cia301(
@@ -40,13 +41,12 @@ pub(super) const CASES: &[Case] = &[
         "Of two synchronous RPDOs before one SYNC, the later counts.",
         "The device would act on a set-point that was withdrawn.",
         |t| {
-            let inlet = t.rpdo(Setup::kind(&[1]))?;
-            t.start()?;
-            let [first, second, _] = inlet.values;
-            t.put(&inlet, first)?;
-            t.put(&inlet, second)?;
+            let rpdo = t.started_rpdo(PdoSpec::EVERY_SYNC)?;
+            let [first, second, _] = rpdo.values;
+            t.send_rpdo(&rpdo, first)?;
+            t.send_rpdo(&rpdo, second)?;
             t.sync_and_settle()?;
-            t.require_value(inlet.target, second, "after two RPDOs and a SYNC")
+            t.require_value(rpdo.target, second, "after two RPDOs and a SYNC")
         },
     ),
     practice(
@@ -54,21 +54,17 @@ pub(super) const CASES: &[Case] = &[
         "An RPDO that still waited for its SYNC when Operational was left never takes effect.",
         "A set-point from before a stop would act at the restart.",
         |t| {
-            let inlet = t.rpdo(Setup::kind(&[1]))?;
-            t.start()?;
-            let [held, stale, _] = inlet.values;
-            t.put(&inlet, held)?;
+            let rpdo = t.started_rpdo(PdoSpec::EVERY_SYNC)?;
+            let [held, stale, _] = rpdo.values;
+            t.send_rpdo(&rpdo, held)?;
             t.sync_and_settle()?;
-            t.put(&inlet, stale)?;
-            if t.read(inlet.target)? == stale {
-                skip!("the RPDO does not wait for its SYNC");
-            }
+            t.send_rpdo(&rpdo, stale)?;
+            skip_if!(t.read(rpdo.target)? == stale, "the RPDO does not wait for its SYNC")?;
             t.nmt(NmtCommand::PreOperational)?;
             t.start()?;
             t.sync_and_settle()?;
-            let taken = t.read(inlet.target)? == stale;
-            require!(!taken, "{} takes the old RPDO's value after the restart", inlet.target);
-            Ok(())
+            let taken = t.read(rpdo.target)? == stale;
+            require!(!taken, "{} takes the old RPDO's value after the restart", rpdo.target)
         },
     ),
     cia301(
@@ -84,17 +80,16 @@ pub(super) const CASES: &[Case] = &[
         "Of an RPDO that is too short, not even the objects that fit are written.",
         "A control word would act without the set-point that belongs to it.",
         |t| {
-            let (slot, [second, first]) =
-                (mapping::opened(t, Receive)?, mapping::pair(t, Receive)?);
+            let slot = mapping::open_mapping(t, Receive)?;
+            let [second, first] = mapping::pair(t, Receive)?;
             mapping::map(t, slot, &[first, second])?;
-            let inlet = t.set_up(slot, Setup::EVENT).and_then(|pdo| t.inlet(pdo, first.address))?;
+            let pdo = t.set_up(slot, PdoSpec::EVENT)?;
+            let rpdo = t.rpdo_target(pdo, first.address)?;
             t.start()?;
-            let part = t.carrying(&inlet, inlet.values[1]);
-            t.send(Frame::from_word(part.id(), part.word(), first.bits / 8))?;
-            t.settle()?;
-            let taken = t.read(first.address)? == inlet.values[1];
-            require!(!taken, "{} takes its value from an RPDO that is too short", first.address);
-            Ok(())
+            let part = t.rpdo_frame(&rpdo, rpdo.values[1]);
+            t.send_and_settle(Frame::from_word(part.id(), part.word(), first.bits / 8))?;
+            let taken = t.read(first.address)? == rpdo.values[1];
+            require!(!taken, "{} takes its value from an RPDO that is too short", first.address)
         },
     ),
     cia301(
@@ -102,15 +97,13 @@ pub(super) const CASES: &[Case] = &[
         "Of an RPDO with more bytes than are mapped, the first are used.",
         "One PDO may feed several nodes that each map a part.",
         |t| {
-            let inlet = t.working_rpdo()?;
-            let (value, length) = (inlet.values[1], inlet.pdo.bytes());
-            if length == 8 {
-                skip!("{} already has eight bytes", inlet.pdo.slot);
-            }
-            let filler = u64::MAX << (8 * length);
-            t.send(Frame::from_word(inlet.pdo.id(), t.carrying(&inlet, value).word() | filler, 8))?;
-            t.settle()?;
-            t.require_value(inlet.target, value, "after an RPDO that is too long")
+            let rpdo = t.working_rpdo()?;
+            let value = rpdo.values[1];
+            let length = rpdo.pdo.bytes();
+            skip_if!(length == 8, "{} already has eight bytes", rpdo.pdo.slot)?;
+            let word = t.rpdo_frame(&rpdo, value).word() | u64::MAX << (8 * length);
+            t.send_and_settle(Frame::from_word(rpdo.pdo.id(), word, 8))?;
+            t.require_value(rpdo.target, value, "after an RPDO that is too long")
         },
     ),
     cia301(
@@ -134,12 +127,10 @@ pub(super) const CASES: &[Case] = &[
         "An RPDO with bit 31 of its COB-ID set is not processed.",
         "Its identifier may carry another node's data by now.",
         |t| {
-            let inlet = t.working_rpdo()?;
-            let address = t.claims.settable(inlet.pdo.slot.communication(sub::COB_ID))?.address;
-            t.nmt(NmtCommand::PreOperational)?;
-            t.write(address, inlet.pdo.cob.with_enabled(false).0.into())?;
+            let rpdo = t.working_rpdo()?;
+            t.disable(&rpdo.pdo)?;
             t.start()?;
-            t.require_ignored(&inlet, "that is disabled")
+            t.require_ignored(&rpdo, "that is disabled")
         },
     ),
     cia301(
@@ -147,15 +138,15 @@ pub(super) const CASES: &[Case] = &[
         "An RPDO listens on the identifier that it was given, and no longer on the old one.",
         "Linking nodes to each other rests on it.",
         |t| {
-            let mut inlet = t.working_rpdo()?;
+            let mut rpdo = t.working_rpdo()?;
             t.nmt(NmtCommand::PreOperational)?;
-            let id = CanId::standard(0x200 + u16::from(t.stranger(0).get()));
-            let cob = t.move_cob_id(inlet.pdo.slot.communication(sub::COB_ID), id)?;
+            let id = CanId::standard(0x200 + u16::from(t.other_node(0).get()));
+            let cob = t.move_cob_id(rpdo.pdo.slot.communication(pdo_sub::COB_ID), id)?;
             t.start()?;
-            t.require_ignored(&inlet, "on the old identifier")?;
-            inlet.pdo.cob = cob;
-            t.put(&inlet, inlet.values[2])?;
-            t.require_value(inlet.target, inlet.values[2], "after an RPDO on the new identifier")
+            t.require_ignored(&rpdo, "on the old identifier")?;
+            rpdo.pdo.cob = cob;
+            t.send_rpdo(&rpdo, rpdo.values[2])?;
+            t.require_value(rpdo.target, rpdo.values[2], "after an RPDO on the new identifier")
         },
     ),
     cia301(
@@ -163,8 +154,8 @@ pub(super) const CASES: &[Case] = &[
         "A dummy entry of a type that the EDS allows skips its bytes in an RPDO.",
         "It lets a node pick its part from a PDO that serves several.",
         |t| {
-            let target = whole(t.sink()?);
-            let dummies = t.claims.info.dummies.iter().filter(|index| **index > 1);
+            let target = whole(t.rpdo_object()?);
+            let dummies = t.eds.info.dummies.iter().filter(|index| **index > 1);
             let Some(gap) = dummies
                 .filter_map(|index| Some((*index, 8 * DataType::from_index(*index)?.size()? as u8)))
                 .map(|(index, bits)| Mapping { address: Address::new(index, 0), bits })
@@ -172,29 +163,26 @@ pub(super) const CASES: &[Case] = &[
             else {
                 skip!("the EDS allows no dummy entry");
             };
-            let slot = mapping::opened(t, Receive)?;
-
+            let slot = mapping::open_mapping(t, Receive)?;
             mapping::install(t, slot, &[gap, target])
         },
     ),
 ];
 
-fn at_next_sync(t: &mut Tester, kinds: &'static [u8]) -> Step {
-    let inlet = t.rpdo(Setup::kind(kinds))?;
-    t.start()?;
-    for value in inlet.values {
-        t.put(&inlet, value)?;
-        let early = t.read(inlet.target)? == value;
-        require!(!early, "{} changes before the SYNC", inlet.target);
+fn at_next_sync(t: &mut Tester, types: &'static [u8]) -> CaseResult {
+    let rpdo = t.started_rpdo(PdoSpec::of_type(types))?;
+    for value in rpdo.values {
+        t.send_rpdo(&rpdo, value)?;
+        let early = t.read(rpdo.target)? == value;
+        require!(!early, "{} changes before the SYNC", rpdo.target)?;
         t.sync_and_settle()?;
-        t.require_value(inlet.target, value, "after an RPDO and a SYNC")?;
+        t.require_value(rpdo.target, value, "after an RPDO and a SYNC")?;
     }
     Ok(())
 }
 
-fn ignored(t: &mut Tester, which: &str, spoil: fn(Frame) -> Frame) -> Step {
-    let inlet = t.working_rpdo()?;
-    t.send(spoil(t.carrying(&inlet, inlet.values[1])))?;
-    t.settle()?;
-    t.require_value(inlet.target, inlet.values[0], &format!("after an RPDO {which}"))
+fn ignored(t: &mut Tester, which: &str, spoil: fn(Frame) -> Frame) -> CaseResult {
+    let rpdo = t.working_rpdo()?;
+    t.send_and_settle(spoil(t.rpdo_frame(&rpdo, rpdo.values[1])))?;
+    t.require_value(rpdo.target, rpdo.values[0], &format!("after an RPDO {which}"))
 }

@@ -1,11 +1,11 @@
 //! Requests that a server must refuse, and the codes that fit each.
 
-use canrig_wire::canopen::sdo::{Request, Response};
-
 use super::prelude::*;
 
 const NO_OBJECT: &[AbortCode] = &[AbortCode::NO_OBJECT];
 const NO_SUB_INDEX: &[AbortCode] = &[AbortCode::NO_SUB_INDEX];
+/// A sub-index far past the end of the objects that it is tried on.
+const MISSING_SUB: u8 = 0x20;
 const WHY_CODES: &str = "The abort code is all that tells a user what was wrong.";
 
 pub(super) const CASES: &[Case] = &[
@@ -13,33 +13,33 @@ pub(super) const CASES: &[Case] = &[
         "sdo.read-missing-object",
         "Reading an index that does not exist is aborted with 0x06020000.",
         "Masters probe for optional objects this way.",
-        |t| refuses_read(t, t.claims.missing_index(), NO_OBJECT),
+        |t| refuses_read(t, t.eds.missing_index(), NO_OBJECT),
     ),
     cia301(
         "sdo.write-missing-object",
         "Writing an index that does not exist is aborted with 0x06020000.",
         "A confirmed write that went nowhere leaves a setting silently unmade.",
-        |t| t.refuses_bytes(t.claims.missing_index(), &[0; 4], NO_OBJECT),
+        |t| t.refuses_bytes(t.eds.missing_index(), &[0; 4], NO_OBJECT),
     ),
     cia301(
         "sdo.read-missing-sub-index",
         "Reading past the end of a record is aborted with 0x06090011.",
         "Clients find the end of a record by it.",
-        |t| refuses_read(t, Address::new(0x1018, 0x20), NO_SUB_INDEX),
+        |t| refuses_read(t, VENDOR_ID.with_sub(MISSING_SUB), NO_SUB_INDEX),
     ),
     cia301(
         "sdo.read-sub-index-of-variable",
         "Reading sub-index 1 of a plain variable is aborted with 0x06090011.",
         "A server that ignores the sub-index hides a client's wrong address.",
-        |t| refuses_read(t, Address::new(0x1000, 1), NO_SUB_INDEX),
+        |t| refuses_read(t, DEVICE_TYPE.with_sub(1), NO_SUB_INDEX),
     ),
     cia301(
         "sdo.write-missing-sub-index",
         "Writing a sub-index that does not exist is aborted with 0x06090011.",
         "The write would otherwise land in another entry.",
         |t| {
-            let (Address { index, .. }, _) = t.scratch()?;
-            t.refuses_bytes(Address::new(index, 0x20), &[0; 2], NO_SUB_INDEX)
+            let (Address { index, .. }, _) = t.scratch_entry()?;
+            t.refuses_bytes(Address::new(index, MISSING_SUB), &[0; 2], NO_SUB_INDEX)
         },
     ),
     cia301(
@@ -57,7 +57,7 @@ pub(super) const CASES: &[Case] = &[
         WHY_CODES,
         |t| {
             let codes = [AbortCode::WRITE_ONLY, AbortCode::UNSUPPORTED_ACCESS];
-            let entries = t.claims.all("write-only entry", |it| it.access == Access::WriteOnly)?;
+            let entries = t.eds.all("write-only entry", |it| it.access == Access::WriteOnly)?;
             entries.into_iter().try_for_each(|entry| refuses_read(t, entry.address, &codes))
         },
     ),
@@ -66,7 +66,7 @@ pub(super) const CASES: &[Case] = &[
         "Writing four bytes to a 16-bit entry is aborted with 0x06070010 or 0x06070012.",
         "The upper bytes would be lost without notice.",
         |t| {
-            let (address, [value, ..]) = t.scratch()?;
+            let (address, [value, ..]) = t.scratch_entry()?;
             let codes = [AbortCode::WRONG_LENGTH, AbortCode::TOO_LONG];
             t.refuses_bytes(address, &value.to_le_bytes()[..4], &codes)
         },
@@ -76,7 +76,7 @@ pub(super) const CASES: &[Case] = &[
         "Writing one byte to a 16-bit entry is aborted with 0x06070010 or 0x06070013.",
         "The missing byte would be made up.",
         |t| {
-            let (address, _) = t.scratch()?;
+            let (address, _) = t.scratch_entry()?;
             t.refuses_bytes(address, &[100], &[AbortCode::WRONG_LENGTH, AbortCode::TOO_SHORT])
         },
     ),
@@ -97,20 +97,19 @@ pub(super) const CASES: &[Case] = &[
         "The limits themselves can be written.",
         "They are inclusive, and users do choose them.",
         |t| {
-            // One entry's range may hang on another's value, so any one entry is proof enough.
+            // One entry's range may depend on another's value, so any one entry is proof enough.
             let mut refusals = Vec::new();
             for (entry, _) in limited(t, Edge::High)?.into_iter().take(8) {
-                let (Some(limits), address) = (t.claims.limits(entry), entry.address) else {
-                    continue;
-                };
-                let (before, known) = (t.read(address)?, refusals.len());
+                let Some(limits) = t.eds.limits(entry) else { continue };
+                let address = entry.address;
+                let before = t.read(address)?;
+                let known = refusals.len();
                 for value in [*limits.start(), *limits.end()] {
-                    let refusal = t.try_write(address, value)?.err();
-                    refusals.extend(
-                        refusal.map(|code| format!("{address} refuses {value} with {code}")),
-                    );
+                    if let Aborted(code) = t.try_write(address, value)? {
+                        refusals.push(format!("{address} refuses {value} with {code}"));
+                    }
                 }
-                let _ = t.try_write(address, before)?;
+                t.try_write(address, before)?;
                 if refusals.len() == known {
                     return Ok(());
                 }
@@ -123,26 +122,24 @@ pub(super) const CASES: &[Case] = &[
         "An entry keeps its value when a write to it is aborted.",
         "The client believes that the old value still holds.",
         |t| {
-            let (address, [kept, other, _]) = t.scratch()?;
+            let (address, [kept, other, _]) = t.scratch_entry()?;
             t.write(address, kept)?;
-            let mut refused = t.try_write_bytes(address, &other.to_le_bytes()[..4])?.is_err();
+            let mut refused =
+                !t.try_write_bytes(address, &other.to_le_bytes()[..4])?.is_confirmed();
             if refused {
                 t.require_value(address, kept, "after a write that was too long")?;
             }
-            if let Ok(entries) = attempt(limited(t, Edge::High))?
+            if let Some(entries) = optional(limited(t, Edge::High))?
                 && let (entry, beyond) = entries[0]
                 && t.may_write(entry.address).is_ok()
             {
                 let before = t.read(entry.address)?;
-                if t.try_write(entry.address, beyond)?.is_err() {
+                if let Aborted(_) = t.try_write(entry.address, beyond)? {
                     refused = true;
                     t.require_value(entry.address, before, "after a value that was too high")?;
                 }
             }
-            if !refused {
-                skip!("the device refused none of the writes");
-            }
-            Ok(())
+            skip_if!(!refused, "the device refused none of the writes")
         },
     ),
     cia301(
@@ -150,7 +147,7 @@ pub(super) const CASES: &[Case] = &[
         "A request with the undefined command specifier 7 is aborted with 0x05040001.",
         "The client would otherwise wait for its timeout.",
         |t| {
-            let answer = t.ask(Request::Unknown { address: DEVICE_TYPE })?;
+            let answer = t.sdo_ask(Request::Unknown { address: DEVICE_TYPE })?;
             require_abort(answer, &[AbortCode::BAD_COMMAND], "command specifier 7")
         },
     ),
@@ -160,10 +157,10 @@ pub(super) const CASES: &[Case] = &[
         "Clients drop an abort that names another entry, and time out.",
         |t| {
             t.read(DEVICE_TYPE)?;
-            for address in [t.claims.missing_index(), Address::new(0x1018, 0x20)] {
-                match t.ask(Request::Upload { address })? {
+            for address in [t.eds.missing_index(), VENDOR_ID.with_sub(MISSING_SUB)] {
+                match t.sdo_ask(Request::Upload { address })? {
                     Response::Abort { address: named, .. } => {
-                        require!(named == address, "the abort for {address} names {named}");
+                        require!(named == address, "the abort for {address} names {named}")?;
                     }
                     _ => skip!("the device does not abort the read of {address}"),
                 }
@@ -178,29 +175,36 @@ pub(super) const CASES: &[Case] = &[
         |t| {
             let since = t.now();
             t.abort(DEVICE_TYPE)?;
-            t.wait(t.limits.sdo)?;
-            t.require_none(t.node.sdo_response(), since, "for the client's abort")?;
+            t.require_no_answer(since, "for the client's abort")?;
             t.read(DEVICE_TYPE).map(drop)
         },
     ),
 ];
 
-fn refuses_read(t: &mut Tester, address: Address, codes: &[AbortCode]) -> Step {
-    require_abort(t.ask(Request::Upload { address })?, codes, &format!("the read of {address}"))
+fn refuses_read(t: &mut Tester, address: Address, codes: &[AbortCode]) -> CaseResult {
+    require_abort(t.sdo_ask(Request::Upload { address })?, codes, &format!("the read of {address}"))
+}
+
+/// Whether the standard says more than the limits do about the values that the object takes.
+fn has_own_rules(object: u16) -> bool {
+    use index::*;
+    matches!(object, SYNC_COB_ID | STORE_ALL..=EMCY_COB_ID | CONSUMER_HEARTBEAT | SYNC_OVERFLOW)
+        || matches!(object, CONTROLWORD | MODE)
+        || (*SDO_PARAMETERS.start()..=*COMMUNICATION_AREA.end()).contains(&object)
 }
 
 /// Plain parameters with a limit at `edge`, each with the value next beyond it.
-fn limited<'a>(t: &Tester<'a>, edge: Edge) -> Step<Vec<(&'a Entry, i128)>> {
+fn limited<'a>(t: &Tester<'a>, edge: Edge) -> CaseResult<Vec<(&'a Entry, i128)>> {
     let beyond = |entry: &Entry| {
-        let has_own_rules = matches!(entry.address.index, 0x1005 | 0x1010..=0x1014 | 0x1016 | 0x1019 | 0x1200..=0x1FFF | 0x6040 | 0x6060);
-        let plain = entry.address.sub > 0 || !t.claims.has(Address::new(entry.address.index, 1));
-        edge.beyond(t.claims, entry).filter(|_| plain && !has_own_rules && entry.access.readable())
+        let plain = entry.address.sub > 0 || !t.eds.has(entry.address.with_sub(1));
+        let suits = plain && !has_own_rules(entry.address.index) && entry.access.readable();
+        if suits { edge.beyond(t.eds, entry) } else { None }
     };
-    let entries = t.claims.all("parameter with such a limit", |entry| beyond(entry).is_some())?;
+    let entries = t.eds.all("parameter with such a limit", |entry| beyond(entry).is_some())?;
     Ok(entries.into_iter().filter_map(|entry| Some((entry, beyond(entry)?))).collect())
 }
 
-fn refuses_beyond(t: &mut Tester, edge: Edge, code: AbortCode) -> Step {
+fn refuses_beyond(t: &mut Tester, edge: Edge, code: AbortCode) -> CaseResult {
     let (entry, value) = limited(t, edge)?[0];
     t.refuses(entry.address, value, &[AbortCode::INVALID_VALUE, code, AbortCode::MAX_BELOW_MIN])
 }

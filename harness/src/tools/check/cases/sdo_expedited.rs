@@ -1,6 +1,6 @@
 //! SDO transfers of up to four bytes, and the server's channels.
 
-use canrig_wire::canopen::sdo::{Initiate, Request, Response};
+use canrig_wire::canopen::sdo::Initiate;
 
 use super::prelude::*;
 
@@ -11,8 +11,7 @@ pub(super) const CASES: &[Case] = &[
         "It is the first thing that every master asks.",
         |t| {
             let Upload { data, .. } = t.upload_or_fail(DEVICE_TYPE)?;
-            require!(data.len() == 4, "{DEVICE_TYPE} has {} bytes", data.len());
-            Ok(())
+            require!(data.len() == 4, "{DEVICE_TYPE} has {} bytes", data.len())
         },
     ),
     cia301(
@@ -21,12 +20,13 @@ pub(super) const CASES: &[Case] = &[
         "Clients reject four bytes for a shorter object.",
         |t| {
             let small = [(ERROR_REGISTER, 1), (PRODUCER_HEARTBEAT, 2), (GUARD_TIME, 2)];
-            let claims = t.claims;
-            claims.claimed(ERROR_REGISTER)?;
-            for (address, size) in small.into_iter().filter(|(it, _)| claims.readable(*it)) {
+            let eds = t.eds;
+            eds.need(ERROR_REGISTER)?;
+            for (address, size) in small.into_iter().filter(|(it, _)| eds.readable(*it)) {
                 let Upload { data, sized } = t.upload_or_fail(address)?;
                 let length = data.len();
-                require!(!sized || length == size, "{address} comes as {length} bytes, not {size}");
+                let right = !sized || length == size;
+                require!(right, "{address} comes as {length} bytes, not {size}")?;
             }
             Ok(())
         },
@@ -35,13 +35,7 @@ pub(super) const CASES: &[Case] = &[
         "sdo.download",
         "A value that was written is read back.",
         "All configuration rests on it.",
-        |t| {
-            let (address, values) = t.scratch()?;
-            values.into_iter().try_for_each(|value| {
-                t.write(address, value)?;
-                t.require_value(address, value, "after it was written")
-            })
-        },
+        |t| write_in_turn(t, 3),
     ),
     cia301(
         "sdo.download-without-size",
@@ -60,16 +54,15 @@ pub(super) const CASES: &[Case] = &[
         "Reserved bits and bytes in the server's answers are 0.",
         "Clients often compare the whole command byte.",
         |t| {
-            let [command, ..] = t.ask_raw(Request::Upload { address: DEVICE_TYPE }.emit())?;
+            let [command, ..] = t.sdo_ask_raw(READ_DEVICE_TYPE.emit())?;
             let valid = matches!(command, 0x40..=0x43 | 0x47 | 0x4B | 0x4F);
-            require!(valid, "a read is answered with the command byte {command:#04X}");
+            require!(valid, "a read is answered with the command byte {command:#04X}")?;
             t.abort(DEVICE_TYPE)?;
-            let (address, [value, ..]) = t.scratch()?;
+            let (address, [value, ..]) = t.scratch_entry()?;
             let start = Initiate::for_data(&t.encode(address, value)?);
-            let answer = t.ask_raw(Request::Download { address, start }.emit())?;
+            let answer = t.sdo_ask_raw(Request::Download { address, start }.emit())?;
             let clean = Response::Download { address }.emit();
-            require!(answer == clean, "a write is confirmed with {answer:02X?}, not {clean:02X?}");
-            Ok(())
+            require!(answer == clean, "a write is confirmed with {answer:02X?}, not {clean:02X?}")
         },
     ),
     cia301(
@@ -77,13 +70,13 @@ pub(super) const CASES: &[Case] = &[
         "Each request gets exactly one answer.",
         "A client takes a second answer for the answer to its next request.",
         |t| {
-            let (address, [value, ..]) = t.scratch()?;
+            let (address, [value, ..]) = t.scratch_entry()?;
             let start = Initiate::for_data(&t.encode(address, value)?);
-            let missing = Request::Upload { address: t.claims.missing_index() };
+            let missing = Request::Upload { address: t.eds.missing_index() };
             for request in
                 [Request::Upload { address }, Request::Download { address, start }, missing]
             {
-                t.ask(request)?;
+                t.sdo_ask(request)?;
                 t.require_silence(t.node.sdo_response(), t.limits.sdo, "after its answer")?;
                 t.abort(address)?;
             }
@@ -95,13 +88,12 @@ pub(super) const CASES: &[Case] = &[
         "A request to another node is not answered.",
         "Two servers that answer one request corrupt each other's frames.",
         |t| {
-            let (since, request) = (t.now(), Request::Upload { address: DEVICE_TYPE }.emit());
+            let since = t.now();
             let neighbours = [t.node.get() ^ 1, t.node.get() ^ 0x40].map(u16::from);
             for node in neighbours.into_iter().filter(|node| *node != 0) {
-                t.send(Frame::with(CanId::standard(0x600 + node), request))?;
+                t.send(Frame::with(CanId::standard(0x600 + node), READ_DEVICE_TYPE.emit()))?;
             }
-            t.wait(t.limits.sdo)?;
-            t.require_none(t.node.sdo_response(), since, "for a request to another node")?;
+            t.require_no_answer(since, "for a request to another node")?;
             t.read(DEVICE_TYPE).map(drop)
         },
     ),
@@ -110,10 +102,10 @@ pub(super) const CASES: &[Case] = &[
         "A 29-bit frame whose number equals the server's identifier is not answered.",
         "J1939 and other 29-bit traffic may share the bus.",
         |t| {
-            let (since, id) = (t.now(), CanId::extended(t.node.sdo_request().value()));
-            t.send(Frame::with(id, Request::Upload { address: DEVICE_TYPE }.emit()))?;
-            t.wait(t.limits.sdo)?;
-            t.require_none(t.node.sdo_response(), since, "for a 29-bit frame")?;
+            let since = t.now();
+            let id = CanId::extended(t.node.sdo_request().value());
+            t.send(Frame::with(id, READ_DEVICE_TYPE.emit()))?;
+            t.require_no_answer(since, "for a 29-bit frame")?;
             t.read(DEVICE_TYPE).map(drop)
         },
     ),
@@ -125,8 +117,7 @@ pub(super) const CASES: &[Case] = &[
             let id = t.node.sdo_request();
             for frame in [Frame::with(id, []), Frame::with(id, [0x40, 0x00]), Frame::remote(id, 8)]
             {
-                t.send(frame)?;
-                t.settle()?;
+                t.send_and_settle(frame)?;
             }
             t.read(DEVICE_TYPE).map(drop)
         },
@@ -135,13 +126,7 @@ pub(super) const CASES: &[Case] = &[
         "sdo.back-to-back",
         "300 requests, each sent as soon as the last was answered, are all served.",
         "That is how a master downloads a configuration.",
-        |t| {
-            let (address, values) = t.scratch()?;
-            values.into_iter().cycle().take(150).try_for_each(|value| {
-                t.write(address, value)?;
-                t.require_value(address, value, "after it was written")
-            })
-        },
+        |t| write_in_turn(t, 150),
     ),
     cia301(
         "sdo.server-parameter",
@@ -149,7 +134,7 @@ pub(super) const CASES: &[Case] = &[
         "The default server must be reachable knowing only the node id.",
         |t| {
             for (sub, id) in [(1, t.node.sdo_request()), (2, t.node.sdo_response())] {
-                let address = t.claims.claimed(Address::new(0x1200, sub))?.address;
+                let address = t.eds.need(SDO_REQUEST_COB_ID.with_sub(sub))?.address;
                 t.require_value(address, id.value().into(), "after a reset")?;
             }
             Ok(())
@@ -160,28 +145,37 @@ pub(super) const CASES: &[Case] = &[
         "A further server (1201) answers on the identifiers that it is given.",
         "A diagnostic tool uses it while the master keeps the first.",
         |t| {
-            let client = t.stranger(0);
-            let ids = [client.emcy(), t.stranger(1).emcy()].map(|id| id.value() + 0x400);
+            // TPDO4 of two nodes that are not there.
+            let ids = [0, 1].map(|it| CanId::standard(0x480 + u16::from(t.other_node(it).get())));
             for (sub, id) in [1, 2].into_iter().zip(ids) {
-                let address = t.claims.settable(Address::new(0x1201, sub))?.address;
-                t.move_cob_id(address, CanId::standard(id as u16))?;
+                let address = t
+                    .eds
+                    .need_writable(Address::new(*ADDITIONAL_SDO_SERVERS.start(), sub))?
+                    .address;
+                t.move_cob_id(address, id)?;
             }
-            let [request, response] = ids.map(|id| CanId::standard(id as u16));
+            let [request, response] = ids;
             let since = t.now();
-            t.send(Frame::with(request, Request::Upload { address: DEVICE_TYPE }.emit()))?;
+            t.send(Frame::with(request, READ_DEVICE_TYPE.emit()))?;
             let answer =
                 t.expect(response, since, t.limits.sdo, "answer from the second server")?;
+            // It names 1000:00, and has the command specifier 2 of an upload response.
             let named = answer.frame.data().get(1..4) == Some(&[0x00, 0x10, 0x00]);
-            require!(named && answer.frame.data()[0] >> 5 == 2, "it answers {}", answer.frame);
-            Ok(())
+            require!(named && answer.frame.data()[0] >> 5 == 2, "it answers {}", answer.frame)
         },
     ),
 ];
 
-fn download_with_filler(t: &mut Tester, command: u8, filler: u8) -> Step {
-    let (address, [value, ..]) = t.scratch()?;
-    let ([low, high], [first, second, ..]) = (address.index.to_le_bytes(), value.to_le_bytes());
-    let answer = t.ask_raw([command, low, high, address.sub, first, second, filler, filler])?;
+fn write_in_turn(t: &mut Tester, count: usize) -> CaseResult {
+    let (address, values) = t.scratch_entry()?;
+    values.into_iter().cycle().take(count).try_for_each(|it| t.write_and_read_back(address, it))
+}
+
+fn download_with_filler(t: &mut Tester, command: u8, filler: u8) -> CaseResult {
+    let (address, [value, ..]) = t.scratch_entry()?;
+    let [low, high] = address.index.to_le_bytes();
+    let [first, second, ..] = value.to_le_bytes();
+    let answer = t.sdo_ask_raw([command, low, high, address.sub, first, second, filler, filler])?;
     match Response::parse(&answer) {
         Response::Download { .. } => t.require_value(address, value, "after it was written"),
         other => Err(unexpected(other, &format!("the write to {address}"))),

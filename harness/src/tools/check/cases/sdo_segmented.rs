@@ -1,6 +1,6 @@
 //! SDO transfers in segments.
 
-use canrig_wire::canopen::sdo::{Chunk, Initiate, Request, Response, Segment};
+use canrig_wire::canopen::sdo::{Chunk, Initiate, Segment};
 
 use super::prelude::*;
 
@@ -14,8 +14,7 @@ pub(super) const CASES: &[Case] = &[
         |t| {
             let (address, data) = t.long_readable(5)?;
             let Upload { data: again, .. } = t.upload_or_fail(address)?;
-            require!(again.len() == data.len(), "{address} has another length when read again");
-            Ok(())
+            require!(again.len() == data.len(), "{address} has another length when read again")
         },
     ),
     cia301(
@@ -24,7 +23,7 @@ pub(super) const CASES: &[Case] = &[
         "It shows that a request was lost.",
         |t| {
             start_upload(t, 5)?;
-            let answer = t.ask(Request::UploadSegment { toggle: true })?;
+            let answer = t.sdo_ask(Request::UploadSegment { toggle: true })?;
             require_abort(answer, TOGGLE, "a first segment request with toggle 1")
         },
     ),
@@ -35,8 +34,9 @@ pub(super) const CASES: &[Case] = &[
         |t| {
             start_upload(t, 8)?;
             let request = Request::UploadSegment { toggle: false };
-            let (since, first) = (t.now(), t.ask(request)?);
-            t.tell(request)?;
+            let since = t.now();
+            let first = t.sdo_ask(request)?;
+            t.sdo_send(request)?;
             t.wait(t.limits.sdo)?;
             // The standard lets a server ignore the repeated request.
             match t.seen(t.node.sdo_response(), since).get(1).map(response).transpose()? {
@@ -75,11 +75,8 @@ pub(super) const CASES: &[Case] = &[
         "It shows that a segment was lost, and the data has a gap.",
         |t| {
             let (_, data) = start_short_download(t)?;
-            require_abort(
-                t.ask(last_segment(true, &data))?,
-                TOGGLE,
-                "a first segment with toggle 1",
-            )
+            let answer = t.sdo_ask(last_segment(true, &data))?;
+            require_abort(answer, TOGGLE, "a first segment with toggle 1")
         },
     ),
     cia301(
@@ -88,7 +85,7 @@ pub(super) const CASES: &[Case] = &[
         "Taking them overruns the server's buffer.",
         |t| {
             start_short_download(t)?;
-            let answer = t.ask(last_segment(false, &[1, 1, 1, 1, 1, 1, 1]))?;
+            let answer = t.sdo_ask(last_segment(false, &[1, 1, 1, 1, 1, 1, 1]))?;
             let codes = [AbortCode::WRONG_LENGTH, AbortCode::TOO_LONG, AbortCode::OUT_OF_MEMORY];
             require_abort(answer, &codes, "7 bytes where 2 were announced")
         },
@@ -100,11 +97,8 @@ pub(super) const CASES: &[Case] = &[
         |t| {
             start_short_download(t)?;
             let codes = [AbortCode::WRONG_LENGTH, AbortCode::TOO_SHORT];
-            require_abort(
-                t.ask(last_segment(false, &[100]))?,
-                &codes,
-                "1 byte where 2 were announced",
-            )
+            let answer = t.sdo_ask(last_segment(false, &[100]))?;
+            require_abort(answer, &codes, "1 byte where 2 were announced")
         },
     ),
     cia301(
@@ -121,7 +115,7 @@ pub(super) const CASES: &[Case] = &[
         "A segment outside a transfer is not confirmed and changes nothing.",
         "It would land in the entry of the last transfer.",
         |t| {
-            let (address, [kept, other, _]) = t.scratch()?;
+            let (address, [kept, other, _]) = t.scratch_entry()?;
             t.write(address, kept)?;
             not_served(t, last_segment(false, &t.encode(address, other)?), "outside a transfer")?;
             t.require_value(address, kept, "after a stray segment")
@@ -143,7 +137,7 @@ pub(super) const CASES: &[Case] = &[
         "The client's abort ends a write, and the entry keeps its value.",
         "The client believes that nothing was written.",
         |t| {
-            let before = t.read(t.scratch()?.0)?;
+            let before = t.read(t.scratch_entry()?.0)?;
             let (address, data) = start_short_download(t)?;
             t.abort(address)?;
             not_served(t, last_segment(false, &data), "after an abort")?;
@@ -157,7 +151,7 @@ pub(super) const CASES: &[Case] = &[
         |t| {
             let expected = t.read(DEVICE_TYPE)?;
             start_upload(t, 5)?;
-            t.ask(Request::Upload { address: DEVICE_TYPE })?;
+            t.sdo_ask(READ_DEVICE_TYPE)?;
             t.require_value(DEVICE_TYPE, expected, "after a transfer was left open")
         },
     ),
@@ -177,16 +171,17 @@ pub(super) const CASES: &[Case] = &[
         "The expedited form cannot say none, and trying sets a reserved bit.",
         |t| {
             let node = t.node;
-            let entry = t.claims.pick("readable string that starts empty", |entry| {
+            let entries = t.eds.all("readable string that starts empty", |entry| {
                 let text =
                     matches!(entry.data_type, DataType::VisibleString | DataType::OctetString);
                 let initial = entry.initial(node).and_then(|it| entry.data_type.encode(&it));
                 text && entry.access.readable() && initial.is_none_or(|bytes| bytes.is_empty())
             })?;
-            let address = entry.address;
-            let answer = t.ask_raw(Request::Upload { address }.emit())?;
+            let address = entries[0].address;
+            let answer = t.sdo_ask_raw(Request::Upload { address }.emit())?;
             let command = answer[0];
-            require!(command & 0x10 == 0, "{address} is answered with command byte {command:#04X}");
+            let reserved_bit = command & 0x10 != 0;
+            require!(!reserved_bit, "{address} is answered with command byte {command:#04X}")?;
             match Response::parse(&answer) {
                 Response::Abort { .. } => Ok(()),
                 Response::Upload {
@@ -194,11 +189,7 @@ pub(super) const CASES: &[Case] = &[
                 } => {
                     t.abort(address)?;
                     let Upload { data, .. } = t.upload_or_fail(address)?;
-                    require!(
-                        size.is_none() || data.is_empty(),
-                        "0 bytes are stated, but more come"
-                    );
-                    Ok(())
+                    require!(size.is_none() || data.is_empty(), "0 bytes are stated, but more come")
                 }
                 _ => skip!("{address} is not empty in the device"),
             }
@@ -211,31 +202,31 @@ fn last_segment(toggle: bool, data: &[u8]) -> Request {
 }
 
 /// Opens the read of an entry of at least `length` bytes.
-fn start_upload(t: &mut Tester, length: usize) -> Step<Address> {
+fn start_upload(t: &mut Tester, length: usize) -> CaseResult<Address> {
     let (address, _) = t.long_readable(length)?;
-    match t.ask(Request::Upload { address })? {
+    match t.sdo_ask(Request::Upload { address })? {
         Response::Upload { start: Initiate::Segmented(_), .. } => Ok(address),
         other => Err(unexpected(other, &format!("the read of {address}"))),
     }
 }
 
 /// Opens a write in segments to a 16-bit entry, and gives data for it.
-fn start_short_download(t: &mut Tester) -> Step<(Address, Vec<u8>)> {
-    let (address, [value, ..]) = t.scratch()?;
+fn start_short_download(t: &mut Tester) -> CaseResult<(Address, Vec<u8>)> {
+    let (address, [value, ..]) = t.scratch_entry()?;
     let long = |it: &Entry| it.access.writable() && it.data_type.size().is_none_or(|size| size > 4);
-    match t.ask(Request::Download { address, start: Initiate::Segmented(Some(2)) })? {
+    match t.sdo_ask(Request::Download { address, start: Initiate::Segmented(Some(2)) })? {
         Response::Download { .. } => Ok((address, t.encode(address, value)?)),
-        Response::Abort { .. } if !t.claims.entries().any(long) => {
+        Response::Abort { .. } if !t.eds.entries().any(long) => {
             skip!("the device takes no segments, and has no writable entry that needs them")
         }
         other => Err(unexpected(other, &format!("a write in segments to {address}"))),
     }
 }
 
-fn download_long(t: &mut Tester, sized: bool) -> Step {
+fn download_long(t: &mut Tester, sized: bool) -> CaseResult {
     let (address, data) = t.long_writable()?;
     let start = Initiate::Segmented(sized.then_some(data.len() as u32));
-    match t.ask(Request::Download { address, start })? {
+    match t.sdo_ask(Request::Download { address, start })? {
         Response::Download { .. } => t.download_segments(&data)?,
         other => return Err(unexpected(other, &format!("a write in segments to {address}"))),
     }
@@ -243,8 +234,8 @@ fn download_long(t: &mut Tester, sized: bool) -> Step {
 }
 
 /// The server may abort or stay silent.
-fn not_served(t: &mut Tester, request: Request, when: &str) -> Step {
-    t.tell(request)?;
+fn not_served(t: &mut Tester, request: Request, when: &str) -> CaseResult {
+    t.sdo_send(request)?;
     match t.answer()?.map(|answer| Response::parse(&answer)) {
         None | Some(Response::Abort { .. }) => Ok(()),
         Some(_) => fail!("a segment is served {when}"),

@@ -1,7 +1,5 @@
 //! Which services work in which NMT state.
 
-use canrig_wire::canopen::sdo::Request;
-
 use super::prelude::*;
 
 const WHY_NO_RPDO: &str = "A master leaves Operational to stop the device from acting on PDOs.";
@@ -15,7 +13,8 @@ pub(super) const CASES: &[Case] = &[
         |t| {
             t.show_state()?;
             t.settle()?;
-            let may_start = t.claims.initial(NMT_STARTUP).is_some_and(|bits| bits & 0x04 == 0);
+            // Bit 2 of 1F80 forbids the device to start by itself.
+            let may_start = t.eds.initial(NMT_STARTUP).is_some_and(|bits| bits & 0x04 == 0);
             if may_start && t.nmt_state()? == NmtState::Operational {
                 skip!("1F80 lets the device start by itself");
             }
@@ -40,14 +39,13 @@ pub(super) const CASES: &[Case] = &[
         "The master must learn of errors before it starts the device.",
         |t| {
             // Leaving Operational may itself be the error, in a drive.
-            let (trouble, since) = silence_in(t, NmtCommand::PreOperational)?;
-            t.provoke(&trouble)?;
-            let raised = t.emergencies(since)?.iter().any(|it| it.code > 0xFF);
+            let (error, since) = master_loss_in(t, NmtCommand::PreOperational)?;
+            t.provoke(&error)?;
+            let raised = !t.errors_reported(since)?.is_empty();
             if !raised && t.read(ERROR_REGISTER)? == 0 {
                 skip!("the device does not watch its master in Pre-operational");
             }
-            require!(raised, "1001 shows an error, but no emergency is sent");
-            Ok(())
+            require!(raised, "1001 shows an error, but no emergency is sent")
         },
     ),
     cia301(
@@ -66,9 +64,8 @@ pub(super) const CASES: &[Case] = &[
         |t| {
             t.nmt(NmtCommand::Stop)?;
             let since = t.now();
-            t.tell(Request::Upload { address: DEVICE_TYPE })?;
-            t.wait(t.limits.sdo)?;
-            t.require_none(t.node.sdo_response(), since, "in Stopped")?;
+            t.sdo_send(READ_DEVICE_TYPE)?;
+            t.require_no_answer(since, "in Stopped")?;
             t.nmt(NmtCommand::PreOperational)?;
             t.read(DEVICE_TYPE).map(drop)
         },
@@ -87,9 +84,9 @@ pub(super) const CASES: &[Case] = &[
         "No emergency is sent in Stopped.",
         "Stop is how a master silences a node that floods the bus.",
         |t| {
-            let (trouble, _) = silence_in(t, NmtCommand::Stop)?;
+            let (error, _) = master_loss_in(t, NmtCommand::Stop)?;
             let since = t.now();
-            t.provoke(&trouble)?;
+            t.provoke(&error)?;
             t.require_none(t.emcy_id, since, "in Stopped")
         },
     ),
@@ -107,44 +104,43 @@ pub(super) const CASES: &[Case] = &[
     ),
 ];
 
-fn no_tpdo(t: &mut Tester, command: NmtCommand) -> Step {
-    let mut outcome = Err(String::new());
-    for setup in [Setup::kind(&[1]), Setup::TIMED, Setup::remote(&[253])] {
+fn no_tpdo(t: &mut Tester, command: NmtCommand) -> CaseResult {
+    // The case is skipped only if the device takes none of these.
+    let mut result = Err(Skip(String::new()));
+    for spec in [PdoSpec::EVERY_SYNC, PdoSpec::TIMED, PdoSpec::remote(&[253])] {
         t.nmt(NmtCommand::PreOperational)?;
-        let pdo = match attempt(t.tpdo(setup))? {
-            Ok(pdo) => pdo,
-            Err(reason) => {
-                outcome = outcome.map_err(|_| reason);
+        let pdo = match t.started_tpdo(spec) {
+            Err(skip @ Skip(_)) => {
+                result = result.or(Err(skip));
                 continue;
             }
+            other => other?,
         };
-        t.start()?;
         t.nmt(command)?;
         let since = t.now();
-        t.prompt(&pdo)?;
+        t.trigger(&pdo)?;
         t.require_none(pdo.id(), since, &format!("after the command `{command}`"))?;
-        outcome = Ok(());
+        result = Ok(());
     }
-    outcome.map_err(Stop::Skip)
+    result
 }
 
-fn no_rpdo(t: &mut Tester, command: NmtCommand) -> Step {
-    let inlet = t.working_rpdo()?;
+fn no_rpdo(t: &mut Tester, command: NmtCommand) -> CaseResult {
+    let rpdo = t.working_rpdo()?;
     t.nmt(command)?;
-    t.put(&inlet, inlet.values[1])?;
+    t.send_rpdo(&rpdo, rpdo.values[1])?;
     t.nmt(NmtCommand::PreOperational)?;
-    let taken = t.read(inlet.target)? == inlet.values[1];
-    require!(!taken, "{} takes an RPDO's value after the command `{command}`", inlet.target);
-    Ok(())
+    let taken = t.read(rpdo.target)? == rpdo.values[1];
+    require!(!taken, "{} takes an RPDO's value after the command `{command}`", rpdo.target)
 }
 
 /// A loss of the master that is known to raise an emergency, ready in the given state, and when
 /// the command for that state was given.
-fn silence_in(t: &mut Tester, command: NmtCommand) -> Step<(Trouble, Instant)> {
-    let trouble = t.rehearsed_trouble()?;
-    if trouble.cause() == Cause::ShortRpdo {
+fn master_loss_in(t: &mut Tester, command: NmtCommand) -> CaseResult<(PreparedError, Instant)> {
+    let error = t.prepare_known_error()?;
+    if error.cause() == ErrorSource::ShortRpdo {
         skip!("the only error that can be provoked needs Operational");
     }
     let since = t.now();
-    t.nmt(command).map(|()| (trouble, since))
+    t.nmt(command).map(|()| (error, since))
 }

@@ -1,9 +1,10 @@
 //! Storing parameters and restoring their defaults.
 
 use super::prelude::*;
+use crate::base::bus::Fault;
 
-const SAVE: i128 = 0x6576_6173;
-const LOAD: i128 = 0x6461_6F6C;
+const SAVE: i128 = STORE_SIGNATURE as i128;
+const LOAD: i128 = RESTORE_SIGNATURE as i128;
 const BAD_SIGNATURE: &[AbortCode] = &[
     AbortCode::NOT_STORED,
     AbortCode::LOCAL_CONTROL,
@@ -17,11 +18,12 @@ pub(super) const CASES: &[Case] = &[
         "Reading 1010 and 1011 gives their capability bits and nothing else.",
         "Tools decide by them whether to offer the commands.",
         |t| {
-            let is_command = |it: &Entry| matches!(it.address.index, 0x1010 | 0x1011);
-            let fit = |it: &Entry| is_command(it) && it.address.sub > 0 && it.access.readable();
-            for Entry { address, .. } in t.claims.all("1010 or 1011", fit)? {
+            let fit = |it: &Entry| {
+                is_store_command(it.address.index) && it.address.sub > 0 && it.access.readable()
+            };
+            for Entry { address, .. } in t.eds.all("1010 or 1011", fit)? {
                 let value = t.read(*address)?;
-                if value > if address.index == 0x1010 { 3 } else { 1 } {
+                if value > if address.index == STORE_ALL.index { 3 } else { 1 } {
                     t.note(format!("{address} is {value:#X}"));
                 }
             }
@@ -34,8 +36,8 @@ pub(super) const CASES: &[Case] = &[
         "Tools do not offer the command otherwise.",
         |t| {
             if !advertised(t, STORE_ALL)? {
-                let taken = t.command_memory(STORE_ALL, SAVE)?.is_ok();
-                require!(!taken, "{STORE_ALL} has bit 0 clear, but takes `save`");
+                let taken = t.write_signature(STORE_ALL, SAVE)?.is_confirmed();
+                require!(!taken, "{STORE_ALL} has bit 0 clear, but takes `save`")?;
             }
             Ok(())
         },
@@ -52,12 +54,11 @@ pub(super) const CASES: &[Case] = &[
         "A stored value is the new power-on value.",
         |t| {
             with_stored(t, STORE_ALL, |t, address, [stored, _]| {
-                [NmtCommand::ResetNode, NmtCommand::ResetCommunication].into_iter().try_for_each(
-                    |it| {
-                        t.reset(it)?;
-                        t.require_value(address, stored, &format!("after `save` and `{it}`"))
-                    },
-                )
+                for reset in [NmtCommand::ResetNode, NmtCommand::ResetCommunication] {
+                    t.reset(reset)?;
+                    t.require_value(address, stored, &format!("after `save` and `{reset}`"))?;
+                }
+                Ok(())
             })
         },
     ),
@@ -66,7 +67,7 @@ pub(super) const CASES: &[Case] = &[
         "After `save` to 1010:01, a value survives a power cycle.",
         "A machine is commissioned once.",
         |t| {
-            t.can_power_cycle()?;
+            t.can_inject(&Fault::PowerCycle)?;
             with_stored(t, STORE_ALL, |t, address, [stored, _]| {
                 let since = t.power_cycle()?;
                 t.await_boot(since)?;
@@ -80,9 +81,7 @@ pub(super) const CASES: &[Case] = &[
         "Trying a setting must not make it permanent.",
         |t| {
             with_stored(t, STORE_ALL, |t, address, [stored, later]| {
-                if t.read(STORE_ALL)? & 2 != 0 {
-                    skip!("1010:01 says that the device saves parameters by itself");
-                }
+                skip_if_autonomous(t)?;
                 t.write(address, later)?;
                 t.reset(NmtCommand::ResetNode)?;
                 t.require_value(address, stored, "after an unsaved change and a reset")
@@ -112,9 +111,9 @@ pub(super) const CASES: &[Case] = &[
         "The running machine must not change under the master.",
         |t| {
             advertised(t, RESTORE_ALL)?;
-            let (address, [value, ..]) = t.claims.storable()?;
+            let (address, [value, ..]) = t.eds.storable()?;
             t.arrange(address, value)?;
-            give(t, RESTORE_ALL, LOAD)?;
+            give_command(t, RESTORE_ALL, LOAD)?;
             t.require_value(address, value, "after `load` and before a reset")
         },
     ),
@@ -125,36 +124,41 @@ pub(super) const CASES: &[Case] = &[
         |t| {
             advertised(t, RESTORE_ALL)?;
             with_stored(t, STORE_ALL, |t, address, [stored, _]| {
-                give(t, RESTORE_ALL, LOAD)?;
+                give_command(t, RESTORE_ALL, LOAD)?;
                 t.reset(NmtCommand::ResetNode)?;
-                let preset = t.claims.claimed(address)?.default.as_ref();
+                let preset = t.eds.need(address)?.default.as_ref();
                 if let Some(default) = preset.and_then(|it| it.for_node(t.node).as_integer()) {
                     return t.require_value(address, default, "after `load` and a reset");
                 }
-                require!(t.read(address)? != stored, "{address} keeps its stored value");
-                Ok(())
+                require!(t.read(address)? != stored, "{address} keeps its stored value")
             })
         },
     ),
 ];
 
-fn advertised(t: &mut Tester, command: Address) -> Step<bool> {
-    let readable = t.claims.settable(command)?.access.readable();
+/// Bit 1 of 1010:01 says that the device saves without the command.
+pub(super) fn skip_if_autonomous(t: &mut Tester) -> CaseResult {
+    skip_if!(t.read(STORE_ALL)? & 2 != 0, "1010:01 says that the device saves parameters by itself")
+}
+
+/// Bit 0 of the entry says that the device takes the command.
+fn advertised(t: &mut Tester, command: Address) -> CaseResult<bool> {
+    let readable = t.eds.need_writable(command)?.access.readable();
     t.may_write(command)?;
     Ok(!readable || t.read(command)? & 1 == 1)
 }
 
 /// Only a device that advertises the command has to take it.
-fn give(t: &mut Tester, command: Address, signature: i128) -> Step {
-    match (advertised(t, command)?, t.command_memory(command, signature)?) {
-        (_, Ok(())) => Ok(()),
-        (true, Err(code)) => fail!("{command} refuses its signature with {code}"),
-        (false, Err(_)) => skip!("{command} says that the device does not take the command"),
+fn give_command(t: &mut Tester, command: Address, signature: i128) -> CaseResult {
+    match (advertised(t, command)?, t.write_signature(command, signature)?) {
+        (_, Confirmed(())) => Ok(()),
+        (true, Aborted(code)) => fail!("{command} refuses its signature with {code}"),
+        (false, Aborted(_)) => skip!("{command} says that the device does not take the command"),
     }
 }
 
-fn wrong_signature(t: &mut Tester, command: Address, other_signature: i128) -> Step {
-    t.claims.settable(command)?;
+fn wrong_signature(t: &mut Tester, command: Address, other_signature: i128) -> CaseResult {
+    t.eds.need_writable(command)?;
     [0, 1, other_signature].into_iter().try_for_each(|it| t.refuses(command, it, BAD_SIGNATURE))
 }
 
@@ -162,14 +166,14 @@ fn wrong_signature(t: &mut Tester, command: Address, other_signature: i128) -> S
 fn with_stored(
     t: &mut Tester,
     command: Address,
-    body: fn(&mut Tester, Address, [i128; 2]) -> Step,
-) -> Step {
+    body: fn(&mut Tester, Address, [i128; 2]) -> CaseResult,
+) -> CaseResult {
     advertised(t, command)?;
-    let (address, [first, second, third]) = t.claims.storable()?;
+    let (address, [first, second, third]) = t.eds.storable()?;
     let before = t.read(address)?;
     let values = if first == before { [second, third] } else { [first, second] };
     t.arrange(address, values[0])?;
-    give(t, command, SAVE)?;
+    give_command(t, command, SAVE)?;
     let verdict = body(t, address, values);
-    verdict.and(t.write(address, before).and_then(|()| give(t, command, SAVE)))
+    verdict.and(t.write(address, before).and_then(|()| give_command(t, command, SAVE)))
 }

@@ -1,33 +1,23 @@
 //! Consuming and producing SYNC.
 
-use canrig_wire::canopen::Service;
-
 use super::prelude::*;
 
-const PRODUCER: i128 = 1 << 30;
+const PRODUCER: i128 = COB_ID_BIT_30 as i128;
 
 pub(super) const CASES: &[Case] = &[
     cia301(
         "sync.default-identifier",
         "1005 starts with the identifier 080.",
         "Masters send SYNC there without asking.",
-        |t| {
-            if t.claims.claimed(SYNC_COB_ID)?.configured.is_some() {
-                skip!("the description configures another value");
-            }
-            let id = CobId(t.read(SYNC_COB_ID)? as u32).can_id();
-            require!(id == Service::SYNC_ID, "{SYNC_COB_ID} starts with the identifier {id}");
-            Ok(())
-        },
+        |t| t.require_default_id(SYNC_COB_ID, Service::SYNC_ID),
     ),
     cia301(
         "sync.object-present",
         "A device that takes synchronous PDOs has 1005.",
         "It is how a master knows that the device consumes SYNC.",
         |t| {
-            t.tpdo(Setup::kind(&[1]))?;
-            require!(t.claims.has(SYNC_COB_ID), "type 1 is taken, but the EDS has no 1005");
-            Ok(())
+            t.tpdo(PdoSpec::EVERY_SYNC)?;
+            require!(t.eds.has(SYNC_COB_ID), "type 1 is taken, but the EDS has no 1005")
         },
     ),
     cia301(
@@ -37,8 +27,7 @@ pub(super) const CASES: &[Case] = &[
         |t| {
             let pdo = moved(t)?;
             let sent = t.after_syncs(&pdo, 3, t.limits.reaction)?;
-            require!(!sent[2].is_empty(), "{} does not follow SYNC on {}", pdo.slot, t.sync_id);
-            Ok(())
+            require!(!sent[2].is_empty(), "{} does not follow SYNC on {}", pdo.slot, t.sync_id)
         },
     ),
     cia301(
@@ -47,12 +36,8 @@ pub(super) const CASES: &[Case] = &[
         "The device would also follow another group's cycle.",
         |t| {
             let pdo = moved(t)?;
-            no_sync(
-                t,
-                &pdo,
-                Frame::with(Service::SYNC_ID, []),
-                "after a SYNC on the old identifier",
-            )
+            let sync = Frame::with(Service::SYNC_ID, []);
+            no_sync(t, &pdo, sync, "after a SYNC on the old identifier")
         },
     ),
     cia301(
@@ -60,9 +45,8 @@ pub(super) const CASES: &[Case] = &[
         "Another node's emergency is not taken for a SYNC.",
         "Both have function code 1 and differ only in the node id.",
         |t| {
-            let pdo = t.tpdo(Setup::kind(&[1]))?;
-            t.start()?;
-            no_sync(t, &pdo, Frame::with(t.stranger(0).emcy(), [0; 8]), "after an emergency")
+            let pdo = t.started_tpdo(PdoSpec::EVERY_SYNC)?;
+            no_sync(t, &pdo, Frame::with(t.other_node(0).emcy(), [0; 8]), "after an emergency")
         },
     ),
     cia301(
@@ -70,9 +54,8 @@ pub(super) const CASES: &[Case] = &[
         "With 1019 above 1, a SYNC with a counter byte is consumed.",
         "The counter is how a master spreads slow PDOs over the cycles.",
         |t| {
-            let places = with_counter(t, Setup::kind(&[1]))?;
-            require!(places.len() >= 7, "of 8 SYNCs with a counter, the TPDO follows {places:?}");
-            Ok(())
+            let places = with_counter(t, PdoSpec::EVERY_SYNC)?;
+            require!(places.len() >= 7, "of 8 SYNCs with a counter, the TPDO follows {places:?}")
         },
     ),
     cia301(
@@ -80,10 +63,9 @@ pub(super) const CASES: &[Case] = &[
         "A TPDO with a SYNC start value waits for the SYNC with that counter.",
         "PDOs that were spread over the cycles would all come in the same one.",
         |t| {
-            let places = with_counter(t, Setup { sync_start: 3, ..Setup::kind(&[1]) })?;
+            let places = with_counter(t, PdoSpec { sync_start: 3, ..PdoSpec::EVERY_SYNC })?;
             let waits = matches!(places.first(), Some(3 | 4));
-            require!(waits, "with start value 3, the TPDO follows the counters {places:?}");
-            Ok(())
+            require!(waits, "with start value 3, the TPDO follows the counters {places:?}")
         },
     ),
     cia301(
@@ -91,7 +73,7 @@ pub(super) const CASES: &[Case] = &[
         "The reserved values 1 and 241 to 255 of 1019 are aborted.",
         "Producer and consumer would disagree on the length of a SYNC.",
         |t| {
-            t.claims.settable(SYNC_OVERFLOW)?;
+            t.eds.need_writable(SYNC_OVERFLOW)?;
             t.prefer(SYNC_PERIOD, 0)?;
             [1, 241, 255].into_iter().try_for_each(|it| t.refuses(SYNC_OVERFLOW, it, OUT_OF_RANGE))
         },
@@ -101,7 +83,7 @@ pub(super) const CASES: &[Case] = &[
         "Changing 1019 while 1006 is not 0 is aborted with 0x08000022.",
         "The length of SYNC must not change in a running cycle.",
         |t| {
-            t.claims.settable(SYNC_OVERFLOW)?;
+            t.eds.need_writable(SYNC_OVERFLOW)?;
             t.arrange(SYNC_PERIOD, 100_000)?;
             let other = if t.read(SYNC_OVERFLOW)? == 4 { 5 } else { 4 };
             t.refuses(SYNC_OVERFLOW, other, &[AbortCode::DEVICE_STATE])
@@ -162,8 +144,7 @@ pub(super) const CASES: &[Case] = &[
             let sent = t.seen(Service::SYNC_ID, since);
             let counters: Vec<&[u8]> = sent.iter().map(|seen| seen.frame.data()).collect();
             let counts = counters.iter().zip([[1], [2], [3]].iter().cycle()).all(|(a, b)| a == b);
-            require!(counts && counters.len() > 3, "the counters are {counters:?}");
-            Ok(())
+            require!(counts && counters.len() > 3, "the counters are {counters:?}")
         },
     ),
     cia301(
@@ -172,58 +153,54 @@ pub(super) const CASES: &[Case] = &[
         "Consumers would lose the SYNC in mid-cycle.",
         |t| {
             producing(t, 50)?;
-            t.refuses(SYNC_COB_ID, PRODUCER | i128::from(t.stranger(0).emcy().value()), LOCKED)
+            t.refuses(SYNC_COB_ID, PRODUCER | i128::from(t.other_node(0).emcy().value()), LOCKED)
         },
     ),
 ];
 
 /// A started TPDO of type 1, with SYNC on a new identifier.
-fn moved(t: &mut Tester) -> Step<Pdo> {
-    let (pdo, id) = (t.tpdo(Setup::kind(&[1]))?, t.stranger(0).emcy());
-    t.arrange(SYNC_COB_ID, id.value().into())?;
-    t.sync_id = id;
+fn moved(t: &mut Tester) -> CaseResult<Pdo> {
+    let pdo = t.tpdo(PdoSpec::EVERY_SYNC)?;
+    t.sync_id = t.other_node(0).emcy();
+    t.arrange(SYNC_COB_ID, t.sync_id.value().into())?;
     t.start()?;
     Ok(pdo)
 }
 
-fn no_sync(t: &mut Tester, pdo: &Pdo, frame: Frame, when: &str) -> Step {
+fn no_sync(t: &mut Tester, pdo: &Pdo, frame: Frame, when: &str) -> CaseResult {
     let since = t.now();
-    for _ in 0..2 {
-        t.send(frame)?;
-        t.settle()?;
-    }
+    (0..2).try_for_each(|_| t.send_and_settle(frame))?;
     t.require_none(pdo.id(), since, when)
 }
 
 /// The counters, from 1 to 8, after which a TPDO is sent.
-fn with_counter(t: &mut Tester, setup: Setup) -> Step<Vec<u8>> {
-    t.claims.settable(SYNC_OVERFLOW)?;
-    let pdo = t.tpdo(setup)?;
+fn with_counter(t: &mut Tester, spec: PdoSpec) -> CaseResult<Vec<u8>> {
+    t.eds.need_writable(SYNC_OVERFLOW)?;
+    let pdo = t.tpdo(spec)?;
     t.prefer(SYNC_PERIOD, 0)?;
     t.arrange(SYNC_OVERFLOW, 8)?;
     t.start()?;
     let mut places = Vec::new();
     for counter in 1..=8 {
         let since = t.now();
-        t.send(Frame::with(t.sync_id, [counter]))?;
-        t.settle()?;
+        t.send_and_settle(Frame::with(t.sync_id, [counter]))?;
         places.extend(t.seen(pdo.id(), since).iter().map(|_| counter));
     }
     Ok(places)
 }
 
-fn start_producer(t: &mut Tester, millis: u64) -> Step {
+fn start_producer(t: &mut Tester, millis: u64) -> CaseResult {
     t.arrange(SYNC_COB_ID, 0x80)?;
     t.arrange(SYNC_PERIOD, 1000 * i128::from(millis))?;
     t.arrange(SYNC_COB_ID, PRODUCER | 0x80)
 }
 
 /// Makes the device the producer, and gives the SYNCs of ten periods.
-pub(super) fn producing(t: &mut Tester, millis: u64) -> Step<Vec<Seen>> {
+pub(super) fn producing(t: &mut Tester, millis: u64) -> CaseResult<Vec<BusFrame>> {
     t.prefer(SYNC_PERIOD, 0)?;
     t.prefer(SYNC_OVERFLOW, 0)?;
     start_producer(t, millis)?;
     let sent = t.listen(Service::SYNC_ID, ms(10 * millis))?;
-    require!(sent.len() >= 3, "bit 30 is taken, but {} SYNCs come in ten periods", sent.len());
+    require!(sent.len() >= 3, "bit 30 is taken, but {} SYNCs come in ten periods", sent.len())?;
     Ok(sent)
 }

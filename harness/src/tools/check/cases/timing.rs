@@ -8,12 +8,11 @@ pub(super) const CASES: &[Case] = &[
         "Heartbeats come at the period in 1017, for a short and a long one.",
         "Consumer times are set only a little above it.",
         |t| {
-            [(measurable(t, 50), 10), (measurable(t, 1000), 3)].into_iter().try_for_each(
-                |(period, count)| {
-                    let sent = heartbeats(t, period, count)?;
-                    require_period(t, &sent, ms(period.into()), "heartbeats")
-                },
-            )
+            for (period, count) in [(measurable(t, 50), 10), (measurable(t, 1000), 3)] {
+                let sent = heartbeats(t, period, count)?;
+                require_period(t, &sent, ms(period.into()), "heartbeats")?;
+            }
+            Ok(())
         },
     ),
     cia301(
@@ -21,10 +20,8 @@ pub(super) const CASES: &[Case] = &[
         "A device whose 1017 is not 0 at its start keeps that period from the boot-up on.",
         "Masters that configure nothing rely on it.",
         |t| {
-            let period = ms(t.read(t.claims.claimed(PRODUCER_HEARTBEAT)?.address)? as u64);
-            if period == Duration::ZERO {
-                skip!("{PRODUCER_HEARTBEAT} starts at 0");
-            }
+            let period = ms(t.read(t.eds.need(PRODUCER_HEARTBEAT)?.address)? as u64);
+            skip_if!(period == Duration::ZERO, "{PRODUCER_HEARTBEAT} starts at 0")?;
             let sent = t.listen(t.node.error_control(), period * 4)?;
             require_period(t, &sent, period, "heartbeats")
         },
@@ -37,11 +34,11 @@ pub(super) const CASES: &[Case] = &[
             resolves(t, ms(160))?;
             let sent = heartbeats(t, 100, 41)?;
             let [first, .., last] = sent[..] else { fail!("{} heartbeats come", sent.len()) };
-            let (taken, due) = (last.at - first.at, ms(100) * (sent.len() as u64 - 1));
+            let taken = last.time - first.time;
+            let due = ms(100) * (sent.len() as u64 - 1);
             let margin = due / 50 + t.limits.jitter;
             let steady = taken <= due + margin && taken + margin >= due;
-            require!(steady, "{} periods of 100 ms take {taken}", sent.len() - 1);
-            Ok(())
+            require!(steady, "{} periods of 100 ms take {taken}", sent.len() - 1)
         },
     ),
     practice(
@@ -51,7 +48,8 @@ pub(super) const CASES: &[Case] = &[
         |t| {
             let millis = measurable(t, 50);
             heartbeats(t, millis, 0)?;
-            let (since, period) = (t.now(), ms(millis.into()));
+            let since = t.now();
+            let period = ms(millis.into());
             while t.now() < since + period * 10 {
                 t.read(DEVICE_TYPE)?;
             }
@@ -75,13 +73,13 @@ pub(super) const CASES: &[Case] = &[
         "An event-driven TPDO is never silent for longer than its event timer, in ms.",
         "Consumers set their timeouts by it.",
         |t| {
-            let pdo = t.tpdo(Setup { timer: measurable(t, 200), ..Setup::EVENT })?;
-            t.start()?;
+            let pdo = t.started_tpdo(PdoSpec { timer: measurable(t, 200), ..PdoSpec::EVENT })?;
             let sent = t.listen(pdo.id(), pdo.timer * 6)?;
+            // A change of the data may send the TPDO before its timer does.
             if sent.windows(2).any(|pair| pair[0].frame != pair[1].frame) {
                 let longest = gaps(&sent).max().unwrap_or_default();
-                require!(longest <= pdo.timer + t.margin(pdo.timer), "it is silent for {longest}");
-                return Ok(());
+                let in_time = longest <= pdo.timer + t.margin(pdo.timer);
+                return require!(in_time, "it is silent for {longest}");
             }
             require_period(t, &sent, pdo.timer.max(pdo.inhibit), "TPDOs")
         },
@@ -91,8 +89,11 @@ pub(super) const CASES: &[Case] = &[
         "An event timer shorter than the inhibit time does not get past it.",
         "The inhibit time, in 100 µs, is the bound on the PDO's bus load.",
         |t| {
-            let pdo = t.tpdo(Setup { inhibit: measurable(t, 200), timer: 50, ..Setup::EVENT })?;
-            t.start()?;
+            let pdo = t.started_tpdo(PdoSpec {
+                inhibit: measurable(t, 200),
+                timer: 50,
+                ..PdoSpec::EVENT
+            })?;
             let sent = t.listen(pdo.id(), pdo.inhibit * 5)?;
             require_inhibited(t, &sent, pdo.inhibit, "TPDOs")
         },
@@ -102,7 +103,7 @@ pub(super) const CASES: &[Case] = &[
         "Changes that follow each other fast are not sent closer than the inhibit time.",
         "A noisy input would otherwise take the whole bus.",
         |t| {
-            let (pdo, _, sent) = flutter(t)?;
+            let (pdo, _, sent) = change_rapidly(t)?;
             require_inhibited(t, &sent, pdo.inhibit, "TPDOs")
         },
     ),
@@ -111,11 +112,12 @@ pub(super) const CASES: &[Case] = &[
         "A change during the inhibit time is sent when it ends.",
         "The consumer would keep an outdated value for ever.",
         |t| {
-            let (pdo, (knob, value), sent) = flutter(t)?;
-            let Some(Seen { frame, .. }) = sent.last() else { return Err(knob.no_event(&pdo)) };
-            let carried = pdo.field(knob.address, frame) & knob.mask;
-            require!(carried == value, "the last TPDO has {carried:#X}, not {value:#X}");
-            Ok(())
+            let (pdo, (source, value), sent) = change_rapidly(t)?;
+            let Some(BusFrame { frame, .. }) = sent.last() else {
+                return Err(source.no_event(&pdo));
+            };
+            let carried = source.value_in(&pdo, frame);
+            require!(carried == value, "the last TPDO has {carried:#X}, not {value:#X}")
         },
     ),
     cia301(
@@ -123,13 +125,13 @@ pub(super) const CASES: &[Case] = &[
         "Emergencies are not sent closer than the time in 1015.",
         "It is the bound on their bus load.",
         |t| {
-            t.claims.settable(EMCY_INHIBIT)?;
-            let trouble = t.rehearsed_trouble()?;
-            t.arrange(EMCY_INHIBIT, 30_000)?;
+            t.eds.need_writable(EMCY_INHIBIT_TIME)?;
+            let error = t.prepare_known_error()?;
+            t.arrange(EMCY_INHIBIT_TIME, 30_000)?;
             let since = t.now();
-            t.provoke(&trouble)?;
-            t.mend(&trouble)?;
-            t.provoke(&trouble)?;
+            t.provoke(&error)?;
+            t.clear_error(&error)?;
+            t.provoke(&error)?;
             t.wait(ms(3500))?;
             require_inhibited(t, &t.seen(t.emcy_id, since), ms(3000), "emergencies")
         },
@@ -148,33 +150,32 @@ pub(super) const CASES: &[Case] = &[
 
 /// At least `millis`, and long enough to be measured through the jitter.
 fn measurable(t: &Tester, millis: u16) -> u16 {
+    // An inhibit time counts in 100 µs and has 16 bits, so it cannot be much above 6 s.
     (5 * t.limits.jitter.as_millis()).clamp(millis.into(), 6000) as u16
 }
 
 /// Through too much jitter, a wrong time would pass.
-fn resolves(t: &Tester, nominal: Duration) -> Step {
+fn resolves(t: &Tester, nominal: Duration) -> CaseResult {
     match t.limits.jitter {
         jitter if jitter * 2 <= nominal => Ok(()),
-        jitter => {
-            Err(Stop::Unable(format!("a jitter of {jitter} is too much to measure {nominal}")))
-        }
+        jitter => Err(Unable(format!("a jitter of {jitter} is too much to measure {nominal}"))),
     }
 }
 
 /// The first heartbeat may come at any time, so it is left out.
-fn heartbeats(t: &mut Tester, period: u16, count: u64) -> Step<Vec<Seen>> {
+fn heartbeats(t: &mut Tester, period: u16, count: u64) -> CaseResult<Vec<BusFrame>> {
     t.produce_heartbeat(period)?;
     t.settle()?;
     t.listen(t.node.error_control(), ms(period.into()) * count)
 }
 
-fn gaps(sent: &[Seen]) -> impl Iterator<Item = Duration> + '_ {
-    sent.windows(2).map(|pair| pair[1].at - pair[0].at)
+fn gaps(sent: &[BusFrame]) -> impl Iterator<Item = Duration> + '_ {
+    sent.windows(2).map(|pair| pair[1].time - pair[0].time)
 }
 
-fn require_period(t: &Tester, sent: &[Seen], period: Duration, what: &str) -> Step {
+fn require_period(t: &Tester, sent: &[BusFrame], period: Duration, what: &str) -> CaseResult {
     resolves(t, period)?;
-    require!(sent.len() >= 2, "{} {what} come where one every {period} is due", sent.len());
+    require!(sent.len() >= 2, "{} {what} come where one every {period} is due", sent.len())?;
     let margin = t.margin(period);
     match gaps(sent).find(|gap| *gap > period + margin || *gap + margin < period) {
         Some(gap) => fail!("two {what} are {gap} apart, not {period} ± {margin}"),
@@ -182,42 +183,41 @@ fn require_period(t: &Tester, sent: &[Seen], period: Duration, what: &str) -> St
     }
 }
 
-fn require_inhibited(t: &Tester, sent: &[Seen], inhibit: Duration, what: &str) -> Step {
+fn require_inhibited(t: &Tester, sent: &[BusFrame], inhibit: Duration, what: &str) -> CaseResult {
     resolves(t, inhibit)?;
     let Some(shortest) = gaps(sent).min() else { skip!("fewer than two {what} could be caused") };
     let kept = shortest + t.limits.jitter >= inhibit;
-    require!(kept, "two {what} are {shortest} apart, with an inhibit time of {inhibit}");
-    Ok(())
+    require!(kept, "two {what} are {shortest} apart, with an inhibit time of {inhibit}")
 }
 
 /// Changes a TPDO's data four times within its inhibit time. Gives the last value and the frames.
-fn flutter(t: &mut Tester) -> Step<(Pdo, (Knob, u64), Vec<Seen>)> {
+fn change_rapidly(t: &mut Tester) -> CaseResult<(Pdo, (TpdoSource, u64), Vec<BusFrame>)> {
     let inhibit = (8 * t.limits.reaction.as_millis()).clamp(1000, 6000) as u16;
-    let (pdo, knob) = t.tpdo_with_knob(Setup { inhibit, ..Setup::EVENT })?;
-    t.start()?;
-    t.turn(&knob, 0)?;
+    let (pdo, source) = t.tpdo_with_source(PdoSpec { inhibit, ..PdoSpec::EVENT })?;
+    t.set_source(&source, 0)?;
     t.wait(pdo.inhibit * 2)?;
-    let (since, mut value) = (t.now(), 0);
+    let since = t.now();
+    let mut value = 0;
     for position in [1, 0, 1, 0] {
-        value = t.turn(&knob, position)?;
+        value = t.set_source(&source, position)?;
     }
     t.wait(pdo.inhibit * 2)?;
     let sent = t.seen(pdo.id(), since);
-    Ok((pdo, (knob, value), sent))
+    Ok((pdo, (source, value), sent))
 }
 
-fn deadline(t: &mut Tester, supervision: Supervision) -> Step {
-    t.claims.claimed(EMCY_COB_ID)?;
-    let watch = t.supervised(supervision)?;
-    resolves(t, watch.timeout)?;
-    t.feed(&watch)?;
-    let (last, due) = (t.starve(&watch)?, watch.timeout);
-    let raised = |frame: &Frame| frame.word() as u16 > 0xFF;
-    let Some(Seen { at, .. }) = t.next(t.emcy_id, last, due * 5, raised)? else {
+fn deadline(t: &mut Tester, supervision: Supervision) -> CaseResult {
+    t.eds.need(EMCY_COB_ID)?;
+    let monitor = t.supervised(supervision)?;
+    resolves(t, monitor.timeout)?;
+    t.keep_alive(&monitor)?;
+    let last = t.go_silent(&monitor)?;
+    let due = monitor.timeout;
+    let raised = |frame: &Frame| is_error(frame.word() as u16);
+    let Some(BusFrame { time, .. }) = t.next(t.emcy_id, last, due * 5, raised)? else {
         skip!("the loss raises no emergency to measure by");
     };
-    let taken = at - last;
+    let taken = time - last;
     let on_time = taken + t.limits.jitter >= due && taken <= due + t.margin(due);
-    require!(on_time, "the emergency comes after {taken}, not {due}");
-    Ok(())
+    require!(on_time, "the emergency comes after {taken}, not {due}")
 }

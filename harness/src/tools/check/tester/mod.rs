@@ -1,9 +1,10 @@
-//! The master's side of a case: the words in which the dialogues are written.
+//! The master's side of a case: the steps that cases are made of.
 //!
 //! Three kinds of write differ in what a refusal means. After `write` the case fails, after
 //! `arrange` it is skipped, and after `prefer` it goes on.
 
 mod drive;
+mod emcy;
 mod faults;
 mod motion;
 mod nmt;
@@ -12,44 +13,42 @@ mod process_data;
 mod sdo;
 mod sdo_frames;
 mod supervision;
-mod trouble;
 
 use std::cell::RefCell;
 
-use canrig_wire::canopen::{NodeId, Service};
-use canrig_wire::{CanId, Duration, Frame, Instant};
+use canrig_wire::canopen::NodeId;
 
-use super::case::{Step, Stop, fail};
-use super::{Claims, Limits, Permissions};
+use super::prelude::*;
+
+use super::{Limits, Permissions, Suite};
 use crate::Error;
 use crate::base::bus::{Event, Port};
-pub(super) use crate::engine::master::Upload;
-use crate::engine::master::{BusFrame, Master, StepError};
-pub(super) use motion::{CYCLE, MODE_BIT_12, MODE_BIT_13, Mode, Spin, TARGET_REACHED};
+
+use crate::engine::master::{Master, StepError};
+pub(super) use emcy::{ErrorSource, PreparedError, is_error, is_valid_error_register};
+pub(super) use motion::{CYCLE, Mode, Rotation};
 pub(super) use nmt::COMMANDS;
-pub(super) use pdo::{Pdo, Setup};
-pub(super) use process_data::Knob;
+pub(super) use pdo::{Pdo, PdoSpec, mapping_writes};
+pub(super) use process_data::{RpdoTarget, TpdoSource};
+pub(super) use sdo::SdoAnswer::{self, Aborted, Confirmed};
 pub(super) use sdo::{LOCKED, OUT_OF_RANGE, WRONG_LENGTH, require_code};
-pub(super) use sdo_frames::{require_abort, response, unexpected};
-pub(super) use supervision::{Supervision, Watch};
-pub(super) use trouble::{Cause, Trouble};
+pub(super) use sdo_frames::{READ_DEVICE_TYPE, require_abort, response, unexpected};
+pub(super) use supervision::{Monitor, Supervision};
 
 /// The device under test is the only declared node.
 const DEVICE: Port = Port::node(0);
+
+/// The bits of the longest standard frame, with its stuff bits and the intermission.
+const LONGEST_FRAME: u32 = 135;
+/// In a COB-ID, this makes the device the producer of SYNC, or forbids remote requests for a PDO.
+pub(super) const COB_ID_BIT_30: u32 = 1 << 30;
 
 pub(super) const fn ms(millis: u64) -> Duration {
     Duration::from_millis(millis)
 }
 
-/// A data frame from the device.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Seen {
-    pub(super) at: Instant,
-    pub(super) frame: Frame,
-}
-
 pub(super) struct Tester<'a> {
-    pub(super) claims: &'a Claims,
+    pub(super) eds: &'a DeviceDescription,
     pub(super) node: NodeId,
     pub(super) limits: Limits,
     pub(super) sync_id: CanId,
@@ -74,7 +73,7 @@ pub(super) struct Finding {
     pub(super) events: usize,
 }
 
-impl From<Error> for Stop {
+impl From<Error> for CaseError {
     fn from(error: Error) -> Self {
         match error {
             Error::Unable(reason) => Self::Unable(reason),
@@ -83,7 +82,7 @@ impl From<Error> for Stop {
     }
 }
 
-impl From<StepError> for Stop {
+impl From<StepError> for CaseError {
     fn from(halt: StepError) -> Self {
         match halt {
             StepError::Failed { expected, found } => {
@@ -99,19 +98,19 @@ impl<'a> Tester<'a> {
     pub(super) fn new(
         mut master: Master<'a>,
         log: &'a RefCell<Vec<Event>>,
-        claims: &'a Claims,
-        limits: Limits,
-        permissions: Permissions,
+        suite: &'a Suite,
     ) -> Self {
+        let Suite { claims: ref eds, mut limits, permissions } = *suite;
         // A frame may have to wait for two others, and the rig has a jitter of its own.
-        let slack = master.bus().tolerance() + master.bus().bitrate().time(3 * 135);
-        let (jitter, reaction) = (limits.jitter + slack, limits.reaction + slack);
+        let slack = master.bus().tolerance() + master.bus().bitrate().time(3 * LONGEST_FRAME);
+        limits.jitter = limits.jitter + slack;
+        limits.reaction = limits.reaction + slack;
         Self {
-            claims,
-            node: claims.node,
-            limits: Limits { jitter, reaction, ..limits },
+            eds,
+            node: eds.node,
+            limits,
             sync_id: Service::SYNC_ID,
-            emcy_id: claims.node.emcy(),
+            emcy_id: eds.node.emcy(),
             heartbeat: None,
             findings: Vec::new(),
             master,
@@ -137,8 +136,9 @@ impl<'a> Tester<'a> {
         self.master.now()
     }
 
-    pub(super) fn bit_time(&mut self) -> Duration {
-        self.master.bus().bitrate().time(1)
+    /// How long two frames take at most.
+    pub(super) fn two_frames(&mut self) -> Duration {
+        self.master.bus().bitrate().time(1) * u64::from(2 * LONGEST_FRAME)
     }
 
     /// How far a period or a timeout may be off.
@@ -147,55 +147,76 @@ impl<'a> Tester<'a> {
     }
 
     /// The id of a node that is not there. The first stands for the master.
-    pub(super) fn stranger(&self, number: usize) -> NodeId {
-        let others = (1..=127).rev().filter_map(NodeId::new).filter(|id| *id != self.node);
-        others.into_iter().nth(number).unwrap_or(self.node)
+    pub(super) fn other_node(&self, number: usize) -> NodeId {
+        let mut others = (1..=127).rev().filter_map(NodeId::new).filter(|id| *id != self.node);
+        others.nth(number).unwrap_or(self.node)
     }
 
-    pub(super) fn send(&mut self, frame: Frame) -> Step {
+    pub(super) fn send(&mut self, frame: Frame) -> CaseResult {
         Ok(self.master.send(&[frame])?)
     }
 
     /// Sends the frame now and then in the background, until the case ends or resets the device.
-    pub(super) fn repeat(&mut self, frame: Frame, every: Duration) -> Step {
+    pub(super) fn repeat(&mut self, frame: Frame, every: Duration) -> CaseResult {
         Ok(self.master.start_cyclic(frame, every)?)
     }
 
-    pub(super) fn wait(&mut self, duration: Duration) -> Step {
+    pub(super) fn wait(&mut self, duration: Duration) -> CaseResult {
         Ok(self.master.wait(duration)?)
     }
 
     /// Gives the device time to act on the last frame.
-    pub(super) fn settle(&mut self) -> Step {
+    pub(super) fn settle(&mut self) -> CaseResult {
         self.wait(self.limits.reaction)
+    }
+
+    pub(super) fn send_and_settle(&mut self, frame: Frame) -> CaseResult {
+        self.send(frame)?;
+        self.settle()
+    }
+
+    /// What `try_one` gives for the first choice that does not skip, or else the first skip.
+    fn first_of<C, T>(
+        &mut self,
+        choices: impl IntoIterator<Item = C>,
+        mut try_one: impl FnMut(&mut Self, C) -> CaseResult<T>,
+    ) -> CaseResult<T> {
+        let mut first_reason = None;
+        for choice in choices {
+            match try_one(self, choice) {
+                Err(Skip(reason)) => first_reason = first_reason.or(Some(reason)),
+                other => return other,
+            }
+        }
+        Err(Skip(first_reason.unwrap_or_else(|| "the device offers nothing to try".into())))
     }
 
     /// Whether `done` comes true in time.
     pub(super) fn poll(
         &mut self,
         within: Duration,
-        mut done: impl FnMut(&mut Self) -> Step<bool>,
-    ) -> Step<bool> {
+        mut done: impl FnMut(&mut Self) -> CaseResult<bool>,
+    ) -> CaseResult<bool> {
         let start = self.now();
         while !done(self)? {
             let elapsed = self.now() - start;
             if elapsed >= within {
                 return Ok(false);
             }
+            // Longer and longer pauses keep a long wait from filling the log.
             self.wait((elapsed / 8).max(ms(10)).min(within - elapsed))?;
         }
         Ok(true)
     }
 
-    fn heard_since(&self, since: Instant, wanted: impl Fn(&BusFrame) -> bool) -> Vec<Seen> {
+    fn heard_since(&self, since: Instant, wanted: impl Fn(&BusFrame) -> bool) -> Vec<BusFrame> {
         let log = self.log.borrow();
         let start = log.iter().rposition(|event| event.time <= since).map_or(0, |last| last + 1);
-        let heard = log[start..].iter().filter_map(BusFrame::of).filter(wanted);
-        heard.map(|BusFrame { time, frame, .. }| Seen { at: time, frame }).collect()
+        log[start..].iter().filter_map(BusFrame::of).filter(wanted).collect()
     }
 
     /// What the device has sent on `id` after `since`.
-    pub(super) fn seen(&self, id: CanId, since: Instant) -> Vec<Seen> {
+    pub(super) fn seen(&self, id: CanId, since: Instant) -> Vec<BusFrame> {
         self.heard_since(since, |heard| from_device(heard) && heard.frame.id() == id)
     }
 
@@ -204,7 +225,7 @@ impl<'a> Tester<'a> {
     }
 
     /// What the device sends on `id` from now on.
-    pub(super) fn listen(&mut self, id: CanId, duration: Duration) -> Step<Vec<Seen>> {
+    pub(super) fn listen(&mut self, id: CanId, duration: Duration) -> CaseResult<Vec<BusFrame>> {
         let since = self.now();
         self.wait(duration)?;
         Ok(self.seen(id, since))
@@ -217,13 +238,12 @@ impl<'a> Tester<'a> {
         since: Instant,
         within: Duration,
         wanted: impl Fn(&Frame) -> bool,
-    ) -> Step<Option<Seen>> {
+    ) -> CaseResult<Option<BusFrame>> {
         let fits = |it: &BusFrame| from_device(it) && it.frame.id() == id && wanted(&it.frame);
         if let Some(seen) = self.heard_since(since, fits).first() {
             return Ok(Some(*seen));
         }
-        let heard = self.master.next_frame(self.now() + within, fits)?;
-        Ok(heard.map(|BusFrame { time, frame, .. }| Seen { at: time, frame }))
+        Ok(self.master.next_frame(self.now() + within, fits)?)
     }
 
     pub(super) fn expect(
@@ -232,19 +252,22 @@ impl<'a> Tester<'a> {
         since: Instant,
         within: Duration,
         what: &str,
-    ) -> Step<Seen> {
+    ) -> CaseResult<BusFrame> {
         let seen = self.next(id, since, within, |_| true)?;
-        seen.ok_or_else(|| Stop::Fail(format!("no {what} comes on {id}")))
+        seen.ok_or_else(|| Fail(format!("no {what} comes on {id}")))
     }
 
-    pub(super) fn require_none(&self, id: CanId, since: Instant, when: &str) -> Step {
-        match self.seen(id, since).first() {
-            Some(Seen { frame, .. }) => fail!("{frame} is sent {when}"),
-            None => Ok(()),
-        }
+    pub(super) fn require_none(&self, id: CanId, since: Instant, when: &str) -> CaseResult {
+        let sent = self.seen(id, since);
+        require!(sent.is_empty(), "{} is sent {when}", sent[0].frame)
     }
 
-    pub(super) fn require_silence(&mut self, id: CanId, duration: Duration, when: &str) -> Step {
+    pub(super) fn require_silence(
+        &mut self,
+        id: CanId,
+        duration: Duration,
+        when: &str,
+    ) -> CaseResult {
         let since = self.now();
         self.wait(duration)?;
         self.require_none(id, since, when)

@@ -1,41 +1,36 @@
-//! Setting PDOs up as far as the device allows, and making TPDOs go.
+//! Setting PDOs up as far as the device allows, and triggering TPDOs.
 
-use canrig_wire::canopen::{CobId, Direction, Mapping, PdoSlot};
-use canrig_wire::od::Address;
-use canrig_wire::{CanId, Duration, Frame};
+use canrig_wire::canopen::Transmission;
 
-use super::{Tester, ms};
-use crate::tools::check::case::{Step, Stop, attempt, fail, skip};
-use crate::tools::check::claims::whole;
-use crate::tools::check::objects::*;
+use super::*;
 
 /// What a case needs of a PDO.
 #[derive(Debug, Clone, Copy)]
-pub(in crate::tools::check) struct Setup {
+pub(crate) struct PdoSpec {
     /// Any of these transmission types.
-    pub(in crate::tools::check) kinds: &'static [u8],
-    /// In ms. Here and in the next two, 0 is only preferred.
-    pub(in crate::tools::check) inhibit: u16,
+    pub(crate) types: &'static [u8],
+    /// In ms. A device may refuse a 0 here and in the next two fields, but no other value.
+    pub(crate) inhibit: u16,
     /// In ms; it is set for types 254 and 255, or with `timer_anyway`.
-    pub(in crate::tools::check) timer: u16,
-    pub(in crate::tools::check) sync_start: u8,
-    pub(in crate::tools::check) timer_anyway: bool,
+    pub(crate) timer: u16,
+    pub(crate) sync_start: u8,
+    pub(crate) timer_anyway: bool,
     /// Whether remote requests are to be allowed.
-    pub(in crate::tools::check) remote: Option<bool>,
+    pub(crate) remote: Option<bool>,
     /// An entry that the mapping must have.
-    pub(in crate::tools::check) carry: Option<Mapping>,
+    pub(crate) carry: Option<Mapping>,
 }
 
-impl Setup {
-    pub(in crate::tools::check) const EVENT: Self = Self::kind(&[255, 254]);
-    pub(in crate::tools::check) const TIMED: Self = Self { timer: 100, ..Self::EVENT };
-    /// Any TPDO that can be made to go.
-    pub(in crate::tools::check) const PROMPTED: Self =
-        Self { kinds: &[1, 255, 254], ..Self::TIMED };
+impl PdoSpec {
+    pub(crate) const EVERY_SYNC: Self = Self::of_type(&[1]);
+    pub(crate) const EVENT: Self = Self::of_type(&[255, 254]);
+    pub(crate) const TIMED: Self = Self { timer: 100, ..Self::EVENT };
+    /// Any TPDO that the tester can trigger.
+    pub(crate) const TRIGGERED: Self = Self { types: &[1, 255, 254], ..Self::TIMED };
 
-    pub(in crate::tools::check) const fn kind(kinds: &'static [u8]) -> Self {
+    pub(crate) const fn of_type(types: &'static [u8]) -> Self {
         Self {
-            kinds,
+            types,
             inhibit: 0,
             timer: 0,
             sync_start: 0,
@@ -45,125 +40,100 @@ impl Setup {
         }
     }
 
-    pub(in crate::tools::check) const fn remote(kinds: &'static [u8]) -> Self {
-        Self { remote: Some(true), ..Self::kind(kinds) }
+    pub(crate) const fn remote(types: &'static [u8]) -> Self {
+        Self { remote: Some(true), ..Self::of_type(types) }
     }
 }
 
 /// A PDO as the device has it.
 #[derive(Debug, Clone)]
-pub(in crate::tools::check) struct Pdo {
-    pub(in crate::tools::check) slot: PdoSlot,
-    pub(in crate::tools::check) cob: CobId,
-    pub(in crate::tools::check) kind: u8,
-    pub(in crate::tools::check) inhibit: Duration,
-    pub(in crate::tools::check) timer: Duration,
-    pub(in crate::tools::check) entries: Vec<Mapping>,
+pub(crate) struct Pdo {
+    pub(crate) slot: PdoSlot,
+    pub(crate) cob: CobId,
+    pub(crate) transmission: u8,
+    pub(crate) inhibit: Duration,
+    pub(crate) timer: Duration,
+    pub(crate) entries: Vec<Mapping>,
 }
 
 impl Pdo {
-    pub(in crate::tools::check) fn id(&self) -> CanId {
+    pub(crate) fn id(&self) -> CanId {
         self.cob.can_id()
     }
 
-    pub(in crate::tools::check) fn bytes(&self) -> u8 {
-        self.entries.iter().map(|entry| u32::from(entry.bits)).sum::<u32>().div_ceil(8).min(8) as u8
+    pub(crate) fn bytes(&self) -> u8 {
+        PdoLayout(&self.entries).length().min(8) as u8
     }
 
-    /// The first bit and the mask of an object's place; the mask is 0 if it is not mapped.
-    fn place(&self, address: Address) -> (u32, u64) {
-        let mut first = 0;
-        for entry in &self.entries {
-            if entry.address == address && first < 64 {
-                return (first, u64::MAX.unbounded_shr(64_u32.saturating_sub(entry.bits.into())));
-            }
-            first += u32::from(entry.bits);
-        }
-        (0, 0)
-    }
-
-    pub(in crate::tools::check) fn field(&self, address: Address, frame: &Frame) -> u64 {
-        let (first, mask) = self.place(address);
-        frame.word() >> first & mask
-    }
-
-    /// The data `word` with a new value for one object.
+    /// The data `word` with a new value for one object, if that is mapped.
     pub(super) fn with_field(&self, word: u64, address: Address, value: i128) -> u64 {
-        let (first, mask) = self.place(address);
-        word & !(mask << first) | (value as u64 & mask) << first
+        PdoLayout(&self.entries).field(address).map_or(word, |it| it.insert(word, value as u64))
     }
 }
 
+/// The writes that map `entries` into a disabled PDO. The first one sets the count to 0.
+pub(crate) fn mapping_writes(slot: PdoSlot, entries: &[Mapping]) -> Vec<(Address, u32)> {
+    let values = std::iter::once(entries.len() as u32).chain(entries.iter().map(|it| it.emit()));
+    let changes: Vec<_> = (0..).map(|sub| slot.mapping(sub)).zip(values).collect();
+    let disabled = CobId(0).with_enabled(false);
+    slot.remap_writes(disabled, &changes, disabled)
+}
+
 impl Tester<'_> {
-    pub(in crate::tools::check) fn every_pdo(&self) -> Step<Vec<PdoSlot>> {
-        let both = [Direction::Receive, Direction::Transmit].map(|it| self.claims.pdos(it));
-        match both.into_iter().flatten().flatten().collect::<Vec<_>>() {
-            slots if slots.is_empty() => skip!("the EDS has no PDO"),
-            slots => Ok(slots),
-        }
+    pub(crate) fn every_pdo(&self) -> CaseResult<Vec<PdoSlot>> {
+        let both = [Receive, Transmit].map(|it| self.eds.pdos(it));
+        let slots: Vec<_> = both.into_iter().flatten().flatten().collect();
+        skip_if!(slots.is_empty(), "the EDS has no PDO").map(|()| slots)
     }
 
-    fn read_or_zero(&mut self, address: Address) -> Step<u64> {
-        if self.claims.readable(address) { Ok(self.read(address)? as u64) } else { Ok(0) }
+    fn read_or_zero(&mut self, address: Address) -> CaseResult<u64> {
+        Ok(self.read_if_there(address)?.unwrap_or(0) as u64)
     }
 
-    pub(in crate::tools::check) fn pdo(&mut self, slot: PdoSlot) -> Step<Pdo> {
+    pub(crate) fn pdo(&mut self, slot: PdoSlot) -> CaseResult<Pdo> {
         let count = self.read(slot.mapping(0))?;
-        if count > 64 {
+        let Some(count) = PdoLayout::entry_count(count as u32) else {
             skip!("{slot} has {count} in {}, so it is no plain PDO", slot.mapping(0));
-        }
+        };
         let entries =
-            (1..=count as u8).map(|sub| Ok(Mapping::parse(self.read(slot.mapping(sub))? as u32)));
+            (1..=count).map(|sub| Ok(Mapping::parse(self.read(slot.mapping(sub))? as u32)));
+        let at = |sub| slot.communication(sub);
         Ok(Pdo {
             slot,
-            entries: entries.collect::<Step<_>>()?,
-            cob: CobId(self.read(slot.communication(sub::COB_ID))? as u32),
-            kind: self.read_or_zero(slot.communication(sub::TYPE))? as u8,
-            inhibit: Duration::from_micros(100)
-                * self.read_or_zero(slot.communication(sub::INHIBIT))?,
-            timer: ms(self.read_or_zero(slot.communication(sub::EVENT_TIMER))?),
+            entries: entries.collect::<CaseResult<_>>()?,
+            cob: self.read_cob_id(at(pdo_sub::COB_ID))?,
+            transmission: self.read_or_zero(at(pdo_sub::TRANSMISSION_TYPE))? as u8,
+            inhibit: Duration::from_micros(100) * self.read_or_zero(at(pdo_sub::INHIBIT_TIME))?,
+            timer: ms(self.read_or_zero(at(pdo_sub::EVENT_TIMER))?),
         })
     }
 
-    pub(in crate::tools::check) fn note_mapping_flaws(
-        &mut self,
-        slot: PdoSlot,
-        entries: &[Mapping],
-    ) {
-        for flaw in entries.iter().filter_map(|it| self.claims.mapping_flaw(slot.direction(), *it))
-        {
-            self.note(format!("{slot} {flaw}"));
-        }
-        let bits: u32 = entries.iter().map(|entry| u32::from(entry.bits)).sum();
-        if bits > 64 {
-            self.note(format!("{slot} maps {bits} bits"));
-        }
-    }
-
     /// Configures and enables the PDO, or skips the case.
-    pub(in crate::tools::check) fn set_up(&mut self, slot: PdoSlot, setup: Setup) -> Step<Pdo> {
-        let (before, at) = (self.pdo(slot)?, |sub| slot.communication(sub));
-        self.prefer(at(sub::COB_ID), before.cob.with_enabled(false).0.into())?;
-        let kind = self.first_of(setup.kinds, |t, kind| {
-            t.arrange(at(sub::TYPE), (*kind).into()).map(|()| *kind)
+    pub(crate) fn set_up(&mut self, slot: PdoSlot, spec: PdoSpec) -> CaseResult<Pdo> {
+        let before = self.pdo(slot)?;
+        let at = |sub| slot.communication(sub);
+        self.prefer(at(pdo_sub::COB_ID), before.cob.with_enabled(false).0.into())?;
+        let transmission = self.first_of(spec.types, |t, &value| {
+            t.arrange(at(pdo_sub::TRANSMISSION_TYPE), value.into()).map(|()| value)
         })?;
-        let lone = match setup.carry {
+        let lone = match spec.carry {
             None if before.entries.is_empty() => {
-                Some(whole(self.claims.mappable(slot.direction())?[0]))
+                Some(whole(self.eds.mappable(slot.direction())?[0]))
             }
             carry => carry.filter(|entry| !before.entries.contains(entry)),
         };
         if let Some(entry) = lone {
-            self.claims.settable(slot.mapping(1))?;
-            self.arrange(slot.mapping(0), 0)?;
-            self.arrange(slot.mapping(1), entry.emit().into())?;
-            self.arrange(slot.mapping(0), 1)?;
+            self.eds.need_writable(slot.mapping(1))?;
+            for (address, value) in mapping_writes(slot, &[entry]) {
+                self.arrange(address, value.into())?;
+            }
         }
-        let timer = if kind >= 254 || setup.timer_anyway { setup.timer } else { 0 };
+        let event_driven = Transmission::parse(transmission) == Some(Transmission::Event);
+        let timer = if event_driven || spec.timer_anyway { spec.timer } else { 0 };
         let numbers = [
-            (sub::INHIBIT, 10 * setup.inhibit),
-            (sub::EVENT_TIMER, timer),
-            (sub::SYNC_START, setup.sync_start.into()),
+            (pdo_sub::INHIBIT_TIME, 10 * spec.inhibit),
+            (pdo_sub::EVENT_TIMER, timer),
+            (pdo_sub::SYNC_START, spec.sync_start.into()),
         ];
         for (sub, value) in numbers {
             match value {
@@ -171,18 +141,18 @@ impl Tester<'_> {
                 _ => self.arrange(at(sub), value.into())?,
             }
         }
-        self.arrange(at(sub::COB_ID), self.usable_cob_id(&before, setup).0.into())?;
-        if kind <= 252 {
+        self.arrange(at(pdo_sub::COB_ID), self.usable_cob_id(&before, spec).0.into())?;
+        // Type 252 also samples its data at a SYNC.
+        if transmission <= 252 {
             self.take_over_sync()?;
         }
         self.pdo(slot)
     }
 
     /// Makes the tester the only source of SYNC, with no counter.
-    pub(in crate::tools::check) fn take_over_sync(&mut self) -> Step {
-        const PRODUCER: u32 = 1 << 30;
-        if self.claims.readable(SYNC_COB_ID) {
-            let cob = CobId(self.read(SYNC_COB_ID)? as u32 & !PRODUCER);
+    pub(crate) fn take_over_sync(&mut self) -> CaseResult {
+        if let Some(value) = self.read_if_there(SYNC_COB_ID)? {
+            let cob = CobId(value as u32 & !COB_ID_BIT_30);
             self.arrange(SYNC_COB_ID, cob.0.into())?;
             self.sync_id = cob.can_id();
         }
@@ -193,12 +163,11 @@ impl Tester<'_> {
         Ok(())
     }
 
-    fn usable_cob_id(&self, pdo: &Pdo, setup: Setup) -> CobId {
-        const NO_REMOTE: u32 = 1 << 30;
-        let cob = CobId(match setup.remote {
+    fn usable_cob_id(&self, pdo: &Pdo, spec: PdoSpec) -> CobId {
+        let cob = CobId(match spec.remote {
             None => pdo.cob.0,
-            Some(true) => pdo.cob.0 & !NO_REMOTE,
-            Some(false) => pdo.cob.0 | NO_REMOTE,
+            Some(true) => pdo.cob.0 & !COB_ID_BIT_30,
+            Some(false) => pdo.cob.0 | COB_ID_BIT_30,
         });
         // A PDO that starts without an identifier gets one from a range that nothing uses.
         let spare = CanId::standard(0x680 + pdo.slot.number() % 0x60);
@@ -206,53 +175,48 @@ impl Tester<'_> {
         if cob.restricted() { cob.with_can_id(id) } else { cob }.with_enabled(true)
     }
 
-    /// What `try_one` gives for the first choice that does not skip, or else the first reason.
-    pub(super) fn first_of<C, T>(
-        &mut self,
-        choices: impl IntoIterator<Item = C>,
-        mut try_one: impl FnMut(&mut Self, C) -> Step<T>,
-    ) -> Step<T> {
-        let mut first_reason = None;
-        for choice in choices {
-            match attempt(try_one(self, choice))? {
-                Ok(found) => return Ok(found),
-                Err(reason) => first_reason = first_reason.or(Some(reason)),
-            }
-        }
-        Err(Stop::Skip(first_reason.unwrap_or_else(|| "the device offers nothing to try".into())))
-    }
-
-    pub(in crate::tools::check) fn first_that_takes(
+    pub(crate) fn first_that_takes(
         &mut self,
         direction: Direction,
-        setup: Setup,
-    ) -> Step<Pdo> {
-        let slots = self.claims.pdos(direction)?.into_iter().take(8);
-        self.first_of(slots, |t, slot| t.set_up(slot, setup))
+        spec: PdoSpec,
+    ) -> CaseResult<Pdo> {
+        let slots = self.eds.pdos(direction)?.into_iter().take(8);
+        self.first_of(slots, |t, slot| t.set_up(slot, spec))
     }
 
-    pub(in crate::tools::check) fn tpdo(&mut self, setup: Setup) -> Step<Pdo> {
-        self.first_that_takes(Direction::Transmit, setup)
+    pub(crate) fn tpdo(&mut self, spec: PdoSpec) -> CaseResult<Pdo> {
+        self.first_that_takes(Transmit, spec)
     }
 
-    /// A TPDO that has been seen to go, with the device started.
-    pub(in crate::tools::check) fn working_tpdo(&mut self) -> Step<Pdo> {
-        let pdo = self.tpdo(Setup::PROMPTED)?;
+    pub(crate) fn started_tpdo(&mut self, spec: PdoSpec) -> CaseResult<Pdo> {
+        let pdo = self.tpdo(spec)?;
+        self.start().map(|()| pdo)
+    }
+
+    /// Disables the PDO in Pre-operational. The device has to allow that.
+    pub(crate) fn disable(&mut self, pdo: &Pdo) -> CaseResult {
+        let address = self.eds.need_writable(pdo.slot.communication(pdo_sub::COB_ID))?.address;
+        self.nmt(NmtCommand::PreOperational)?;
+        self.write(address, pdo.cob.with_enabled(false).0.into())
+    }
+
+    /// A TPDO that has been seen on the bus, with the device started.
+    pub(crate) fn working_tpdo(&mut self) -> CaseResult<Pdo> {
+        let pdo = self.tpdo(PdoSpec::TRIGGERED)?;
         self.sample(&pdo).map(|_| pdo)
     }
 
-    pub(in crate::tools::check) fn sync_and_settle(&mut self) -> Step {
-        self.send(Frame::with(self.sync_id, []))?;
-        self.settle()
+    pub(crate) fn sync_and_settle(&mut self) -> CaseResult {
+        self.send_and_settle(Frame::with(self.sync_id, []))
     }
 
     /// For each of `count` SYNCs, what the TPDO sends in the `gap` after it.
-    pub(in crate::tools::check) fn after_syncs(
+    pub(crate) fn after_syncs(
         &mut self,
         pdo: &Pdo,
         count: usize,
         gap: Duration,
-    ) -> Step<Vec<Vec<Frame>>> {
+    ) -> CaseResult<Vec<Vec<Frame>>> {
         let each = (0..count).map(|_| {
             let since = self.now();
             self.send(Frame::with(self.sync_id, []))?;
@@ -262,29 +226,31 @@ impl Tester<'_> {
         each.collect()
     }
 
-    /// Does what makes the TPDO go, and waits for it.
-    pub(in crate::tools::check) fn prompt(&mut self, pdo: &Pdo) -> Step {
-        match pdo.kind {
-            254.. => self.wait(pdo.timer.max(pdo.inhibit) * 2)?,
-            252.. => self.send(Frame::remote(pdo.id(), pdo.bytes()))?,
+    /// Does what its transmission type needs to send the TPDO, and waits for it.
+    pub(crate) fn trigger(&mut self, pdo: &Pdo) -> CaseResult {
+        match Transmission::parse(pdo.transmission) {
+            Some(Transmission::Event) => self.wait(pdo.timer.max(pdo.inhibit) * 2)?,
+            Some(Transmission::Remote | Transmission::RemoteSynchronous) => {
+                self.send(Frame::remote(pdo.id(), pdo.bytes()))?
+            }
             _ => self.after_syncs(pdo, 2, self.limits.reaction).map(drop)?,
         }
         self.settle()
     }
 
     /// Starts the device and gives a fresh frame of the TPDO.
-    pub(in crate::tools::check) fn sample(&mut self, pdo: &Pdo) -> Step<Frame> {
+    pub(crate) fn sample(&mut self, pdo: &Pdo) -> CaseResult<Frame> {
         self.start()?;
         let since = self.now();
-        self.prompt(pdo)?;
+        self.trigger(pdo)?;
         match self.seen(pdo.id(), since).last() {
             Some(seen) => Ok(seen.frame),
-            None => fail!("{} of type {} is not sent on {}", pdo.slot, pdo.kind, pdo.id()),
+            None => fail!("{} of type {} is not sent on {}", pdo.slot, pdo.transmission, pdo.id()),
         }
     }
 
     /// The TPDO's answer to a remote request.
-    pub(in crate::tools::check) fn request(&mut self, pdo: &Pdo) -> Step<Frame> {
+    pub(crate) fn request(&mut self, pdo: &Pdo) -> CaseResult<Frame> {
         let since = self.now();
         self.send(Frame::remote(pdo.id(), pdo.bytes()))?;
         let within = self.limits.reaction + pdo.inhibit;

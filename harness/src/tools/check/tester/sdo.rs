@@ -1,20 +1,16 @@
 //! Reading and writing entries, through the master's SDO client.
 
-use canrig_wire::CanId;
-use canrig_wire::canopen::{AbortCode, CobId, standard_names};
-use canrig_wire::od::{Access, Address, DataType, Entry, Value};
+use canrig_wire::canopen::sdo::client::{SdoError, SdoOptions};
 
-use super::{Tester, Upload};
-use crate::engine::master::{SdoError, SdoMode, SdoOptions, SdoResult};
-use crate::tools::check::case::{Step, Stop, attempt, fail, require, skip};
-use crate::tools::check::claims::{APPLICATION, PROFILE};
+use super::*;
+use crate::engine::master::TransferError;
 
-pub(in crate::tools::check) const OUT_OF_RANGE: &[AbortCode] =
+pub(crate) const OUT_OF_RANGE: &[AbortCode] =
     &[AbortCode::INVALID_VALUE, AbortCode::TOO_HIGH, AbortCode::TOO_LOW];
-pub(in crate::tools::check) const WRONG_LENGTH: &[AbortCode] =
+pub(crate) const WRONG_LENGTH: &[AbortCode] =
     &[AbortCode::WRONG_LENGTH, AbortCode::TOO_LONG, AbortCode::TOO_SHORT];
 /// For a value that is forbidden, now or always, where the standard names no one code.
-pub(in crate::tools::check) const LOCKED: &[AbortCode] = &[
+pub(crate) const LOCKED: &[AbortCode] = &[
     AbortCode::INVALID_VALUE,
     AbortCode::TOO_HIGH,
     AbortCode::TOO_LOW,
@@ -23,24 +19,42 @@ pub(in crate::tools::check) const LOCKED: &[AbortCode] = &[
     AbortCode::DEVICE_STATE,
 ];
 
-type Refusable<T> = Step<Result<T, AbortCode>>;
-
-/// The general error 0x08000000 fits every refusal.
-pub(in crate::tools::check) fn require_code(
-    code: AbortCode,
-    codes: &[AbortCode],
-    what: &str,
-) -> Step {
-    let fits = codes.contains(&code) || code == AbortCode::GENERAL;
-    require!(fits, "{what} is aborted with {code}");
-    Ok(())
+/// How the server ended a transfer. The case decides whether an abort is right or wrong.
+#[derive(PartialEq)]
+pub(crate) enum SdoAnswer<T = ()> {
+    Confirmed(T),
+    Aborted(AbortCode),
 }
 
-fn refusable<T>(result: SdoResult<T>, verb: &str, address: Address) -> Refusable<T> {
-    match result? {
-        Ok(value) => Ok(Ok(value)),
-        Err(SdoError::Abort(code)) => Ok(Err(code)),
-        Err(other) => fail!("{verb} {address} ends with {other}"),
+impl<T> SdoAnswer<T> {
+    pub(crate) fn is_confirmed(&self) -> bool {
+        matches!(self, Confirmed(_))
+    }
+
+    pub(super) fn or_error(self, error: impl FnOnce(AbortCode) -> CaseError) -> CaseResult<T> {
+        match self {
+            Confirmed(value) => Ok(value),
+            Aborted(code) => Err(error(code)),
+        }
+    }
+}
+
+/// The general error 0x08000000 fits every refusal.
+pub(crate) fn require_code(code: AbortCode, codes: &[AbortCode], what: &str) -> CaseResult {
+    let fits = codes.contains(&code) || code == AbortCode::GENERAL;
+    require!(fits, "{what} is aborted with {code}")
+}
+
+fn sdo_answer<T>(
+    result: Result<T, TransferError>,
+    verb: &str,
+    address: Address,
+) -> CaseResult<SdoAnswer<T>> {
+    match result {
+        Ok(value) => Ok(Confirmed(value)),
+        Err(TransferError::Sdo(SdoError::Abort(code))) => Ok(Aborted(code)),
+        Err(TransferError::Sdo(other)) => fail!("{verb} {address} ends with {other}"),
+        Err(TransferError::Step(error)) => Err(error.into()),
     }
 }
 
@@ -50,198 +64,197 @@ impl<'a> Tester<'a> {
     }
 
     fn data_type(&self, address: Address) -> Option<DataType> {
-        let standard = || standard_names::by_address(address).map(|it| it.data_type);
-        self.claims.get(address).map(|entry| entry.data_type).or_else(standard)
+        let standard = || by_address(address).map(|it| it.data_type);
+        self.eds.get(address).map(|entry| entry.data_type).or_else(standard)
     }
 
-    pub(in crate::tools::check) fn upload(&mut self, address: Address) -> Refusable<Upload> {
-        refusable(self.master.sdo_read(self.node, address, self.sdo_options()), "reading", address)
+    pub(crate) fn upload(&mut self, address: Address) -> CaseResult<SdoAnswer<Upload>> {
+        sdo_answer(self.master.upload(self.node, address, self.sdo_options()), "reading", address)
     }
 
-    pub(in crate::tools::check) fn upload_or_fail(&mut self, address: Address) -> Step<Upload> {
+    pub(crate) fn upload_or_fail(&mut self, address: Address) -> CaseResult<Upload> {
         let upload = self.upload(address)?;
-        upload.map_err(|code| Stop::Fail(format!("reading {address} is refused with {code}")))
+        upload.or_error(|code| Fail(format!("reading {address} is refused with {code}")))
     }
 
     /// The entry's bytes. Surplus ones are dropped, so that only the cases on sizes fail for them.
-    pub(in crate::tools::check) fn try_read(&mut self, address: Address) -> Refusable<Vec<u8>> {
+    pub(crate) fn try_read(&mut self, address: Address) -> CaseResult<SdoAnswer<Vec<u8>>> {
         let size = self.data_type(address).and_then(DataType::size).unwrap_or(usize::MAX);
-        Ok(self.upload(address)?.map(|upload| upload.data.into_iter().take(size).collect()))
+        Ok(match self.upload(address)? {
+            Confirmed(upload) => Confirmed(upload.data.into_iter().take(size).collect()),
+            Aborted(code) => Aborted(code),
+        })
     }
 
-    pub(in crate::tools::check) fn read(&mut self, address: Address) -> Step<i128> {
+    pub(crate) fn read(&mut self, address: Address) -> CaseResult<i128> {
         let mut data = self.upload_or_fail(address)?.data;
         let data_type = self.data_type(address).unwrap_or(DataType::Unsigned(4));
         data.resize(data_type.size().unwrap_or(0), 0);
         let number = data_type.decode(&data).and_then(|value| value.as_integer());
-        number.ok_or_else(|| Stop::Skip(format!("{address} is no whole number in the EDS")))
+        number.ok_or_else(|| Skip(format!("{address} is no whole number in the EDS")))
     }
 
-    pub(in crate::tools::check) fn encode(&self, address: Address, value: i128) -> Step<Vec<u8>> {
+    /// `None` if the EDS does not have the entry as a readable one.
+    pub(crate) fn read_if_there(&mut self, address: Address) -> CaseResult<Option<i128>> {
+        self.eds.readable(address).then(|| self.read(address)).transpose()
+    }
+
+    pub(crate) fn read_cob_id(&mut self, address: Address) -> CaseResult<CobId> {
+        Ok(CobId(self.read(address)? as u32))
+    }
+
+    pub(crate) fn encode(&self, address: Address, value: i128) -> CaseResult<Vec<u8>> {
         let data_type = self.data_type(address).unwrap_or(DataType::Unsigned(4));
         let bytes = data_type.encode(&Value::Integer(value));
-        bytes.ok_or_else(|| Stop::Skip(format!("{address} is {data_type} and cannot hold {value}")))
+        bytes.ok_or_else(|| Skip(format!("{address} is {data_type} and cannot hold {value}")))
     }
 
-    /// Nobody knows what a device does with its own objects, and some keep them in EEPROM.
-    pub(in crate::tools::check) fn may_write(&self, address: Address) -> Step {
-        let Address { index, .. } = address;
-        let in_profile = PROFILE.contains(&index);
-        let unknown = APPLICATION.contains(&index) && !(in_profile && self.claims.is_drive());
-        let stores = matches!(index, 0x1010 | 0x1011 | 0x1F00..=0x1FFF) || unknown && !in_profile;
+    /// Ends the case if the write needs a permission that the user has not given. An object of
+    /// unknown meaning may start a motor, and some devices keep such objects in EEPROM.
+    pub(crate) fn may_write(&self, address: Address) -> CaseResult {
+        let index = address.index;
+        let in_profile = FIRST_AXIS.contains(&index);
+        let unknown = APPLICATION.contains(&index) && !(in_profile && self.eds.is_drive());
+        let stores =
+            is_store_command(index) || MANAGEMENT_AREA.contains(&index) || unknown && !in_profile;
         let flags = match (unknown && !self.permissions.motion, stores && !self.permissions.store) {
             (false, false) => return Ok(()),
             (true, false) => "--allow-motion",
             (false, true) => "--allow-store",
             (true, true) => "--allow-motion and --allow-store",
         };
-        Err(Stop::Unable(format!("writing {address} on a real bus needs {flags}")))
+        Err(Unable(format!("writing {address} on a real bus needs {flags}")))
     }
 
-    pub(in crate::tools::check) fn try_write_bytes(
+    pub(crate) fn try_write_bytes(
         &mut self,
         address: Address,
         data: &[u8],
-    ) -> Refusable<()> {
+    ) -> CaseResult<SdoAnswer> {
         self.try_write_as(SdoMode::Auto, address, data)
     }
 
-    pub(in crate::tools::check) fn try_write_as(
+    pub(crate) fn try_write_as(
         &mut self,
         mode: SdoMode,
         address: Address,
         data: &[u8],
-    ) -> Refusable<()> {
+    ) -> CaseResult<SdoAnswer> {
         self.may_write(address)?;
         let options = SdoOptions { mode, ..self.sdo_options() };
-        let result = self.master.sdo_write(self.node, address, data, options);
-        refusable(result, "writing", address)
+        let result = self.master.download(self.node, address, data, options);
+        sdo_answer(result, "writing", address)
     }
 
-    pub(in crate::tools::check) fn try_write(
-        &mut self,
-        address: Address,
-        value: i128,
-    ) -> Refusable<()> {
+    pub(crate) fn try_write(&mut self, address: Address, value: i128) -> CaseResult<SdoAnswer> {
         self.try_write_bytes(address, &self.encode(address, value)?)
     }
 
-    pub(in crate::tools::check) fn write(&mut self, address: Address, value: i128) -> Step {
-        let limits = self.claims.get(address).and_then(|entry| self.claims.limits(entry));
-        if limits.is_some_and(|limits| !limits.contains(&value)) {
-            skip!("the limits of {address} leave out {}", shown(value));
-        }
-        self.try_write(address, value)?.map_err(|code| {
-            Stop::Fail(format!("writing {} to {address} is refused with {code}", shown(value)))
+    pub(crate) fn write(&mut self, address: Address, value: i128) -> CaseResult {
+        let limits = self.eds.get(address).and_then(|entry| self.eds.limits(entry));
+        let outside = limits.is_some_and(|limits| !limits.contains(&value));
+        skip_if!(outside, "the limits of {address} leave out {}", shown(value))?;
+        self.try_write(address, value)?.or_error(|code| {
+            Fail(format!("writing {} to {address} is refused with {code}", shown(value)))
         })
     }
 
     /// Makes the entry hold `value`, or skips the case.
-    pub(in crate::tools::check) fn arrange(&mut self, address: Address, value: i128) -> Step {
-        let readable = self.claims.claimed(address)?.access.readable();
-        if readable && self.try_read(address)? == Ok(self.encode(address, value)?) {
+    pub(crate) fn arrange(&mut self, address: Address, value: i128) -> CaseResult {
+        let readable = self.eds.need(address)?.access.readable();
+        if readable && self.try_read(address)? == Confirmed(self.encode(address, value)?) {
             return Ok(());
         }
-        self.claims.settable(address)?;
-        self.try_write(address, value)?.map_err(|code| {
-            Stop::Skip(format!("the device refuses {} in {address}, with {code}", shown(value)))
+        self.eds.need_writable(address)?;
+        self.try_write(address, value)?.or_error(|code| {
+            Skip(format!("the device refuses {} in {address}, with {code}", shown(value)))
         })
     }
 
     /// Makes the entry hold `value` if the device allows it.
-    pub(in crate::tools::check) fn prefer(&mut self, address: Address, value: i128) -> Step {
-        attempt(self.arrange(address, value)).map(drop)
+    pub(crate) fn prefer(&mut self, address: Address, value: i128) -> CaseResult {
+        optional(self.arrange(address, value)).map(drop)
     }
 
     /// Enables or disables what the COB-ID at `address` stands for.
-    pub(in crate::tools::check) fn switch(
-        &mut self,
-        address: Address,
-        enabled: bool,
-    ) -> Step<CobId> {
-        let cob = CobId(self.read(address)? as u32).with_enabled(enabled);
+    pub(crate) fn switch(&mut self, address: Address, enabled: bool) -> CaseResult<CobId> {
+        let cob = self.read_cob_id(address)?.with_enabled(enabled);
         self.arrange(address, cob.0.into()).map(|()| cob)
     }
 
-    pub(in crate::tools::check) fn move_cob_id(
-        &mut self,
-        address: Address,
-        id: CanId,
-    ) -> Step<CobId> {
+    pub(crate) fn move_cob_id(&mut self, address: Address, id: CanId) -> CaseResult<CobId> {
         let cob = self.switch(address, false)?.with_can_id(id).with_enabled(true);
         self.arrange(address, cob.0.into()).map(|()| cob)
     }
 
-    pub(in crate::tools::check) fn require_value(
-        &mut self,
-        address: Address,
-        due: i128,
-        when: &str,
-    ) -> Step {
+    pub(crate) fn require_value(&mut self, address: Address, due: i128, when: &str) -> CaseResult {
         let value = self.read(address)?;
-        require!(value == due, "{address} is {}, not {}, {when}", shown(value), shown(due));
-        Ok(())
+        require!(value == due, "{address} is {}, not {}, {when}", shown(value), shown(due))
     }
 
-    pub(in crate::tools::check) fn require_bytes(
-        &mut self,
-        address: Address,
-        due: &[u8],
-        when: &str,
-    ) -> Step {
+    pub(crate) fn write_and_read_back(&mut self, address: Address, value: i128) -> CaseResult {
+        self.write(address, value)?;
+        self.require_value(address, value, "after it was written")
+    }
+
+    /// The identifier in `address` is `due`, unless a DCF has commissioned another.
+    pub(crate) fn require_default_id(&mut self, address: Address, due: CanId) -> CaseResult {
+        let configured = self.eds.need(address)?.configured.is_some();
+        skip_if!(configured, "the description configures another value")?;
+        let id = self.read_cob_id(address)?.can_id();
+        require!(id == due, "{address} starts with the identifier {id}")
+    }
+
+    pub(crate) fn require_bytes(&mut self, address: Address, due: &[u8], when: &str) -> CaseResult {
         let data = self.upload_or_fail(address)?.data;
         // Strings may be filled up with zeros, and a number may come without its size.
         let sized = self.data_type(address).is_some_and(|it| it.size().is_some());
         let rest = data.strip_prefix(due);
         let equal = rest.is_some_and(|rest| sized || rest.iter().all(|byte| *byte == 0));
         let [data, due] = [data, due.to_vec()].map(Value::Bytes);
-        require!(equal, "{address} is {data}, not {due}, {when}");
-        Ok(())
+        require!(equal, "{address} is {data}, not {due}, {when}")
     }
 
-    pub(in crate::tools::check) fn refuses(
+    pub(crate) fn refuses(
         &mut self,
         address: Address,
         value: i128,
         codes: &[AbortCode],
-    ) -> Step {
+    ) -> CaseResult {
         let what = format!("writing {} to {address}", shown(value));
         require_refusal(self.try_write(address, value)?, codes, &what)
     }
 
-    pub(in crate::tools::check) fn refuses_bytes(
+    pub(crate) fn refuses_bytes(
         &mut self,
         address: Address,
         data: &[u8],
         codes: &[AbortCode],
-    ) -> Step {
+    ) -> CaseResult {
         let what = format!("writing {} bytes to {address}", data.len());
         require_refusal(self.try_write_bytes(address, data)?, codes, &what)
     }
 
     /// A 16-bit entry to write in tests of the server, and three values for it.
-    pub(in crate::tools::check) fn scratch(&self) -> Step<(Address, [i128; 3])> {
-        let (address, values) = self.claims.any_word()?;
+    pub(crate) fn scratch_entry(&self) -> CaseResult<(Address, [i128; 3])> {
+        let (address, values) = self.eds.any_word()?;
         self.may_write(address).map(|()| (address, values))
     }
 
     /// The entry with the most bytes, at least `length`, among a few that do not change.
-    pub(in crate::tools::check) fn long_readable(
-        &mut self,
-        length: usize,
-    ) -> Step<(Address, Vec<u8>)> {
+    pub(crate) fn long_readable(&mut self, length: usize) -> CaseResult<(Address, Vec<u8>)> {
         let steady = |entry: &Entry| entry.access != Access::ReadOnly || !entry.mappable.transmit;
         self.longest(length, steady)?.ok_or_else(|| {
-            Stop::Skip(format!("the device has no readable entry of {length} bytes or more"))
+            Skip(format!("the device has no readable entry of {length} bytes or more"))
         })
     }
 
     /// An entry of more than four bytes, and new data of the length that it has now.
-    pub(in crate::tools::check) fn long_writable(&mut self) -> Step<(Address, Vec<u8>)> {
-        let claims = self.claims;
+    pub(crate) fn long_writable(&mut self) -> CaseResult<(Address, Vec<u8>)> {
+        let eds = self.eds;
         let free = |entry: &Entry| {
             let unlimited = entry.low.is_none() && entry.high.is_none();
-            let own = APPLICATION.contains(&entry.address.index) && claims.may_download(entry);
+            let own = APPLICATION.contains(&entry.address.index) && eds.may_download(entry);
             own && unlimited && entry.access == Access::ReadWrite
         };
         let Some((address, held)) = self.longest(5, free)? else {
@@ -256,12 +269,14 @@ impl<'a> Tester<'a> {
         &mut self,
         length: usize,
         fit: impl Fn(&Entry) -> bool,
-    ) -> Step<Option<(Address, Vec<u8>)>> {
+    ) -> CaseResult<Option<(Address, Vec<u8>)>> {
         let long = |entry: &&Entry| fit(entry) && entry.data_type.size().is_none_or(|it| it > 4);
         let mut best: Option<(Address, Vec<u8>)> = None;
-        for entry in self.claims.scannable().filter(long).take(16) {
+        for entry in self.eds.scannable().filter(long).take(16) {
             let least = best.as_ref().map_or(length, |(_, data)| data.len() + 1);
-            if let Some(data) = self.try_read(entry.address)?.ok().filter(|it| it.len() >= least) {
+            if let Confirmed(data) = self.try_read(entry.address)?
+                && data.len() >= least
+            {
                 best = Some((entry.address, data));
             }
         }
@@ -269,10 +284,10 @@ impl<'a> Tester<'a> {
     }
 }
 
-fn require_refusal(outcome: Result<(), AbortCode>, codes: &[AbortCode], what: &str) -> Step {
-    match outcome {
-        Ok(()) => fail!("{what} is not aborted"),
-        Err(code) => require_code(code, codes, what),
+fn require_refusal(answer: SdoAnswer, codes: &[AbortCode], what: &str) -> CaseResult {
+    match answer {
+        Confirmed(()) => fail!("{what} is not aborted"),
+        Aborted(code) => require_code(code, codes, what),
     }
 }
 

@@ -1,28 +1,22 @@
-//! Letting the device watch its master, and falling silent.
+//! Heartbeat consumer and life guarding: the device monitors the tester, which then goes silent.
 
-use canrig_wire::canopen::{DriveState, NmtState};
-use canrig_wire::od::Address;
-use canrig_wire::{Duration, Frame, Instant};
+use super::*;
 
-use super::{Tester, ms};
-use crate::base::bus::Port;
-use crate::tools::check::case::{Step, attempt, fail, require};
-use crate::tools::check::objects::*;
-
+/// The period of the heartbeats or guarding requests in ms, and how many periods make the timeout.
 const PERIOD: u16 = 100;
 const FACTOR: u16 = 3;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(in crate::tools::check) enum Supervision {
+pub(crate) enum Supervision {
     Heartbeat,
     Guarding,
 }
 
-/// The device's watch over its master.
+/// The device's monitoring of its master, as the tester has set it up.
 #[derive(Debug, Clone)]
-pub(in crate::tools::check) struct Watch {
-    pub(in crate::tools::check) timeout: Duration,
-    /// The heartbeat or guarding request that keeps it calm.
+pub(crate) struct Monitor {
+    pub(crate) timeout: Duration,
+    /// The heartbeat or guarding request that keeps it from timing out.
     sign_of_life: Frame,
     /// When it was set up, and what 1001 held then.
     since: Instant,
@@ -31,123 +25,136 @@ pub(in crate::tools::check) struct Watch {
 }
 
 impl Tester<'_> {
-    /// Sets the watch up and starts the device. No sign of life has been sent yet.
-    pub(in crate::tools::check) fn supervised(&mut self, how: Supervision) -> Step<Watch> {
+    /// Sets the monitoring up and starts the device. No sign of life has been sent yet.
+    pub(crate) fn supervised(&mut self, how: Supervision) -> CaseResult<Monitor> {
         if how == Supervision::Heartbeat {
             return self.supervised_at(CONSUMER_HEARTBEAT);
         }
-        self.claims.settable(LIFE_TIME_FACTOR)?;
+        self.eds.need_writable(LIFE_TIME_FACTOR)?;
         self.use_guarding()?;
         self.arrange(GUARD_TIME, PERIOD.into())?;
         self.arrange(LIFE_TIME_FACTOR, FACTOR.into())?;
-        self.begin_watch(Frame::remote(self.node.error_control(), 1), true)
+        self.begin_monitoring(Frame::remote(self.node.error_control(), 1), true)
     }
 
-    pub(in crate::tools::check) fn supervised_at(&mut self, entry: Address) -> Step<Watch> {
-        let master = self.stranger(0);
+    pub(crate) fn supervised_at(&mut self, entry: Address) -> CaseResult<Monitor> {
+        let master = self.other_node(0);
+        // The node id is in the high word, and the consumer time in the low word.
         self.arrange(entry, i128::from(master.get()) << 16 | i128::from(PERIOD * FACTOR))?;
-        let state_visible = attempt(self.show_state())?.is_ok();
-        self.begin_watch(NmtState::Operational.heartbeat(master), state_visible)
+        let state_visible = optional(self.show_state())?.is_some();
+        self.begin_monitoring(NmtState::Operational.heartbeat(master), state_visible)
     }
 
-    pub(in crate::tools::check) fn supervised_somehow(&mut self) -> Step<Watch> {
+    pub(crate) fn supervised_somehow(&mut self) -> CaseResult<Monitor> {
         self.first_of([Supervision::Heartbeat, Supervision::Guarding], Self::supervised)
     }
 
-    fn begin_watch(&mut self, sign_of_life: Frame, state_visible: bool) -> Step<Watch> {
+    fn begin_monitoring(
+        &mut self,
+        sign_of_life: Frame,
+        state_visible: bool,
+    ) -> CaseResult<Monitor> {
         self.prefer(ERROR_BEHAVIOUR, 0)?;
-        self.learn_emcy_id()?;
+        if let Some(value) = self.read_if_there(EMCY_COB_ID)? {
+            self.emcy_id = CobId(value as u32).can_id();
+        }
         self.start()?;
-        if self.claim_drive().is_ok() {
+        if self.need_drive().is_ok() {
             // Some drives watch only a master that has commanded them.
             self.leave_fault()?;
-            let _ = self.try_control(0)?;
+            self.try_control(0)?;
         }
-        let (timeout, register) = (ms((PERIOD * FACTOR).into()), self.read(ERROR_REGISTER)?);
-        Ok(Watch { timeout, sign_of_life, since: self.now(), register, state_visible })
+        let timeout = ms((PERIOD * FACTOR).into());
+        let register = self.read(ERROR_REGISTER)?;
+        Ok(Monitor { timeout, sign_of_life, since: self.now(), register, state_visible })
     }
 
     /// Starts the signs of life, and lets a few go by.
-    pub(in crate::tools::check) fn feed(&mut self, watch: &Watch) -> Step {
-        self.repeat(watch.sign_of_life, ms(PERIOD.into()))?;
-        self.wait(watch.timeout + ms(PERIOD.into()) / 2)
+    pub(crate) fn keep_alive(&mut self, monitor: &Monitor) -> CaseResult {
+        self.repeat(monitor.sign_of_life, ms(PERIOD.into()))?;
+        self.wait(monitor.timeout + ms(PERIOD.into()) / 2)
     }
 
     /// Ends the signs of life, and gives the time of the last.
-    pub(in crate::tools::check) fn starve(&mut self, watch: &Watch) -> Step<Instant> {
-        self.master.stop_cyclic(watch.sign_of_life.id());
-        self.send(watch.sign_of_life)?;
-        let own = self.heard_since(watch.since, |it| {
-            it.source == Port::MASTER && it.frame == watch.sign_of_life
+    pub(crate) fn go_silent(&mut self, monitor: &Monitor) -> CaseResult<Instant> {
+        self.master.stop_cyclic(monitor.sign_of_life.id());
+        self.send(monitor.sign_of_life)?;
+        let own = self.heard_since(monitor.since, |it| {
+            it.source == Port::MASTER && it.frame == monitor.sign_of_life
         });
-        Ok(own.last().map_or(self.now(), |seen| seen.at))
+        Ok(own.last().map_or(self.now(), |seen| seen.time))
     }
 
     /// Stays silent until the device must have noticed. Only the timing cases are strict about it.
-    pub(in crate::tools::check) fn starve_out(&mut self, watch: &Watch) -> Step {
-        self.starve(watch)?;
-        self.wait(watch.timeout * 2 + self.limits.reaction)
+    pub(crate) fn time_out(&mut self, monitor: &Monitor) -> CaseResult {
+        self.go_silent(monitor)?;
+        self.wait(monitor.timeout * 2 + self.limits.reaction)
+    }
+
+    /// Lets the monitoring start, and then time out.
+    pub(crate) fn lose_master(&mut self, monitor: &Monitor) -> CaseResult {
+        self.keep_alive(monitor)?;
+        self.time_out(monitor)
     }
 
     /// Any sign that the device has raised an alarm.
-    fn alarm(&mut self, watch: &Watch) -> Step<Option<String>> {
-        if let Some(raised) = self.emergencies(watch.since)?.iter().find(|it| it.code > 0xFF) {
+    fn alarm(&mut self, monitor: &Monitor) -> CaseResult<Option<String>> {
+        if let Some(raised) = self.errors_reported(monitor.since)?.first() {
             return Ok(Some(format!("the emergency {:#06X} is sent", raised.code)));
         }
-        let state = watch.state_visible.then(|| self.nmt_state()).transpose()?;
+        let state = monitor.state_visible.then(|| self.nmt_state()).transpose()?;
         if let Some(state) = state.filter(|state| *state != NmtState::Operational) {
             return Ok(Some(format!("the device goes to {state}")));
         }
         let register = self.read(ERROR_REGISTER)?;
-        if register != watch.register {
+        if register != monitor.register {
             return Ok(Some(format!("{ERROR_REGISTER} becomes {register:#04X}")));
         }
-        let tripped = self.claim_drive().is_ok() && self.drive_state()? == DriveState::Fault;
+        let tripped = self.need_drive().is_ok() && self.drive_state()? == DriveState::Fault;
         Ok(tripped.then(|| "the drive goes to Fault".into()))
     }
 
-    pub(in crate::tools::check) fn require_calm(&mut self, watch: &Watch, when: &str) -> Step {
-        self.alarm(watch)?.map_or(Ok(()), |alarm| fail!("{alarm} {when}"))
+    pub(crate) fn require_no_alarm(&mut self, monitor: &Monitor, when: &str) -> CaseResult {
+        self.alarm(monitor)?.map_or(Ok(()), |alarm| fail!("{alarm} {when}"))
     }
 
     /// Gives signs of life, ends them, and requires a reaction.
-    pub(in crate::tools::check) fn lose(&mut self, watch: &Watch, when: &str) -> Step {
-        self.feed(watch)?;
-        self.require_calm(watch, "while the master is there")?;
-        self.starve_out(watch)?;
-        let noticed = self.alarm(watch)?.is_some();
-        require!(noticed, "no emergency, NMT state, error bit or fault shows the loss {when}");
-        Ok(())
+    pub(crate) fn require_loss_noticed(&mut self, monitor: &Monitor, when: &str) -> CaseResult {
+        self.keep_alive(monitor)?;
+        self.require_no_alarm(monitor, "while the master is there")?;
+        self.time_out(monitor)?;
+        let noticed = self.alarm(monitor)?.is_some();
+        require!(noticed, "no emergency, NMT state, error bit or fault shows the loss {when}")
     }
 
-    pub(in crate::tools::check) fn require_alarm(&mut self, how: Supervision) -> Step {
-        let watch = self.supervised(how)?;
-        self.lose(&watch, "of the master")
+    pub(crate) fn require_alarm(&mut self, how: Supervision) -> CaseResult {
+        let monitor = self.supervised(how)?;
+        self.require_loss_noticed(&monitor, "of the master")
     }
 
-    pub(in crate::tools::check) fn require_patience(&mut self, how: Supervision) -> Step {
-        let watch = self.supervised(how)?;
-        self.repeat(watch.sign_of_life, watch.timeout * 2 / 3)?;
-        self.wait(watch.timeout * 7)?;
-        self.require_calm(&watch, "though the master is never late")
+    pub(crate) fn require_no_false_alarm(&mut self, how: Supervision) -> CaseResult {
+        let monitor = self.supervised(how)?;
+        self.repeat(monitor.sign_of_life, monitor.timeout * 2 / 3)?;
+        self.wait(monitor.timeout * 7)?;
+        self.require_no_alarm(&monitor, "though the master is never late")
     }
 
-    pub(in crate::tools::check) fn require_wait_for_first(&mut self, how: Supervision) -> Step {
-        let watch = self.supervised(how)?;
-        self.wait(watch.timeout * 4)?;
-        self.require_calm(&watch, "before the first sign of life")
+    pub(crate) fn require_wait_for_first(&mut self, how: Supervision) -> CaseResult {
+        let monitor = self.supervised(how)?;
+        self.wait(monitor.timeout * 4)?;
+        self.require_no_alarm(&monitor, "before the first sign of life")
     }
 
-    pub(in crate::tools::check) fn require_switched_off(
+    pub(crate) fn require_switched_off(
         &mut self,
         how: Supervision,
         address: Address,
         off: i128,
-    ) -> Step {
-        let watch = self.supervised(how)?;
-        self.feed(&watch)?;
+    ) -> CaseResult {
+        let monitor = self.supervised(how)?;
+        self.keep_alive(&monitor)?;
         self.write(address, off)?;
-        self.starve_out(&watch)?;
-        self.require_calm(&watch, &format!("after {address} switched the watch off"))
+        self.time_out(&monitor)?;
+        self.require_no_alarm(&monitor, &format!("after {address} switched the watch off"))
     }
 }

@@ -44,14 +44,15 @@ fn a_device_that_differs_within_the_standard_fails_nothing(
 #[case(1, 1_000_000)]
 #[case(127, 10_000)]
 fn any_node_id_and_bit_rate_will_do(#[case] id: u8, #[case] rate: u32) {
-    let (reference, rate) = (Reference::Drive, Bitrate::new(rate).unwrap());
-    let claims = Claims::of_file(NodeId::new(id).unwrap(), &reference.eds()).unwrap();
+    let reference = Reference::Drive;
+    let rate = Bitrate::new(rate).unwrap();
+    let claims = DeviceDescription::of_file(NodeId::new(id).unwrap(), &reference.eds()).unwrap();
     let suite = Suite { claims, ..suite(reference) };
     let cases: Vec<_> = cases::all().filter(|case| !case.id.contains("hidden")).collect();
     cases.into_par_iter().for_each(|case| {
         let device = reference.model().build(&Setup::new(id, rate)).unwrap();
-        let Outcome { findings, stop, .. } = suite.run(case, &mut Sim::new(rate, vec![device]));
-        let clean = findings.is_empty() && matches!(stop, None | Some(Stop::Skip(_)));
-        assert!(clean, "{}: {findings:?} {stop:?}", case.id);
+        let CaseRecord { findings, error, .. } = suite.run(case, &mut Sim::new(rate, vec![device]));
+        let clean = findings.is_empty() && matches!(error, None | Some(CaseError::Skip(_)));
+        assert!(clean, "{}: {findings:?} {error:?}", case.id);
     });
 }

@@ -13,7 +13,7 @@ use super::*;
 use crate::sim::Sim;
 
 fn suite(reference: Reference) -> Suite {
-    let claims = Claims::of_file(NODE, &reference.eds()).unwrap();
+    let claims = DeviceDescription::of_file(NODE, &reference.eds()).unwrap();
     Suite {
         claims,
         limits: Limits::DEFAULT,
@@ -21,7 +21,7 @@ fn suite(reference: Reference) -> Suite {
     }
 }
 
-fn run(suite: &Suite, case: &Case, device: Box<dyn Node>) -> Outcome {
+fn run(suite: &Suite, case: &Case, device: Box<dyn Node>) -> CaseRecord {
     let mut bus = Sim::new(Bitrate::DEFAULT, vec![device]).with_event_limit(EVENT_LIMIT);
     suite.on_paper(case).unwrap_or_else(|| suite.run(case, &mut bus))
 }
@@ -34,10 +34,10 @@ fn case(id: &str) -> &'static Case {
 fn not_passed(
     suite: &Suite,
     device: impl Fn() -> Box<dyn Node> + Sync,
-) -> Vec<(&'static str, Outcome)> {
+) -> Vec<(&'static str, CaseRecord)> {
     let cases: Vec<&Case> = cases::all().collect();
     let outcomes = cases.into_par_iter().map(|case| (case.id, run(suite, case, device())));
-    outcomes.filter(|(_, it)| !it.findings.is_empty() || it.stop.is_some()).collect()
+    outcomes.filter(|(_, it)| !it.findings.is_empty() || it.error.is_some()).collect()
 }
 
 /// The ids of the skipped cases of a device that fails none.
@@ -45,9 +45,9 @@ fn skipped_by(suite: &Suite, device: impl Fn() -> Box<dyn Node> + Sync) -> Vec<&
     let outcomes = not_passed(suite, device);
     let failed = outcomes
         .iter()
-        .filter(|(_, it)| !it.findings.is_empty() || !matches!(it.stop, Some(Stop::Skip(_))));
+        .filter(|(_, it)| !it.findings.is_empty() || !matches!(it.error, Some(CaseError::Skip(_))));
     let failed: Vec<_> =
-        failed.map(|(id, it)| format!("{id}: {:?} {:?}", it.findings, it.stop)).collect();
+        failed.map(|(id, it)| format!("{id}: {:?} {:?}", it.findings, it.error)).collect();
     assert!(failed.is_empty(), "{failed:#?}");
     outcomes.into_iter().map(|(id, _)| id).collect()
 }
@@ -69,11 +69,12 @@ fn the_correct_io_module_passes_and_skips_what_needs_a_drive() {
 
 #[test]
 fn every_planted_bug_fails_its_case() {
-    let (suite, bugs) = (suite(Reference::Drive), catalogue().collect::<Vec<_>>());
+    let suite = suite(Reference::Drive);
+    let bugs: Vec<_> = catalogue().collect();
     let missed = bugs.par_iter().filter_map(|(id, bug)| {
-        let Outcome { findings, stop, absent, .. } = run(&suite, case(id), bug.plant());
+        let CaseRecord { findings, error, absent, .. } = run(&suite, case(id), bug.plant());
         println!("{id}: {}: {:?}", bug.name, findings.first().map(|it| &it.text));
-        (findings.is_empty() || absent).then(|| format!("{id} misses `{}`: {stop:?}", bug.name))
+        (findings.is_empty() || absent).then(|| format!("{id} misses `{}`: {error:?}", bug.name))
     });
     let missed: Vec<String> = missed.collect();
     assert!(missed.is_empty(), "{missed:#?}");
@@ -135,7 +136,11 @@ fn much_jitter_lets_no_wrong_time_pass() {
     // The tick of 32 ms is a small error in a period that is long enough to be measured.
     let timing = |(id, bug): &(&str, Bug)| id.starts_with("timing.") && !bug.name.contains("tick");
     for (id, bug) in catalogue().filter(timing) {
-        let Outcome { findings, stop, .. } = run(&suite, case(id), bug.plant());
-        assert!(!findings.is_empty() || matches!(stop, Some(Stop::Unable(_))), "{}", bug.name);
+        let CaseRecord { findings, error, .. } = run(&suite, case(id), bug.plant());
+        assert!(
+            !findings.is_empty() || matches!(error, Some(CaseError::Unable(_))),
+            "{}",
+            bug.name
+        );
     }
 }

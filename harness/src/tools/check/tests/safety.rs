@@ -10,12 +10,13 @@ use crate::base::bus::EventKind;
 fn without_permission(reference: Reference) -> (Vec<Event>, BTreeSet<String>) {
     let suite =
         Suite { permissions: Permissions { motion: false, store: false }, ..suite(reference) };
-    let (mut events, mut reasons) = (Vec::new(), BTreeSet::new());
+    let mut events = Vec::new();
+    let mut reasons = BTreeSet::new();
     for case in cases::all().filter(|case| !case.id.contains("hidden")) {
         let outcome = run(&suite, case, reference.build());
         assert!(outcome.findings.is_empty(), "{}: {:?}", case.id, outcome.findings);
         events.extend(outcome.events);
-        if let Some(Stop::Unable(reason)) = outcome.stop {
+        if let Some(CaseError::Unable(reason)) = outcome.error {
             reasons.insert(reason);
         }
     }

@@ -12,10 +12,10 @@ fn waivers(text: &str) -> Result<Waivers, String> {
 }
 
 /// The verdict on `od.sizes` with these findings, and the number of stale waivers.
-fn judged(waiver: &str, findings: &[&str], stop: Option<Stop>) -> (Verdict, usize) {
+fn judged(waiver: &str, findings: &[&str], error: Option<CaseError>) -> (Verdict, usize) {
     let waivers =
         waivers(&format!("version: 1\nwaivers: [{{ case: od.sizes, reason: known, {waiver} }}]"));
-    let judge = Judge {
+    let judge = CaseReporter {
         network: &Network { bitrate: Bitrate::DEFAULT, members: Vec::new() },
         waivers: &waivers.unwrap(),
         record_options: RecordOptions::default(),
@@ -25,13 +25,15 @@ fn judged(waiver: &str, findings: &[&str], stop: Option<Stop>) -> (Verdict, usiz
     };
     let findings =
         findings.iter().map(|text| Finding { text: text.to_string(), events: 0 }).collect();
-    let case = judge.judge(case("od.sizes"), Outcome { findings, stop, ..Outcome::default() });
-    (case.verdict.clone(), Judge::stale_waivers(&case))
+    let (case, stale) =
+        judge.report(case("od.sizes"), CaseRecord { findings, error, ..CaseRecord::default() });
+    (case.verdict, stale)
 }
 
 #[test]
 fn a_waiver_for_one_finding_does_not_hide_another() {
-    let (one, two) = (["200a:00 is short"], ["200A:00 is short", "2001:00 is short"]);
+    let one = ["200a:00 is short"];
+    let two = ["200A:00 is short", "2001:00 is short"];
     assert!(matches!(judged("finding: '200A:00'", &one, None), (Verdict::Waived { .. }, 0)));
     let (Verdict::Failed { failure }, 0) = judged("finding: '200A:00'", &two, None) else {
         panic!()
@@ -44,15 +46,15 @@ fn a_waiver_for_one_finding_does_not_hide_another() {
 fn a_waiver_is_stale_when_its_finding_is_gone_but_not_when_the_rig_could_not_look() {
     assert_eq!(judged("", &[], None), (Verdict::Passed, 1));
     assert!(matches!(judged("finding: [a, b]", &["a"], None), (Verdict::Waived { .. }, 1)));
-    assert_eq!(judged("", &[], Some(Stop::Skip("not claimed".into()))).1, 1);
-    assert_eq!(judged("", &[], Some(Stop::Unable("no motion".into()))).1, 0);
+    assert_eq!(judged("", &[], Some(CaseError::Skip("not claimed".into()))).1, 1);
+    assert_eq!(judged("", &[], Some(CaseError::Unable("no motion".into()))).1, 0);
 }
 
 #[test]
 fn a_finding_outweighs_a_later_skip_and_a_broken_rig_outweighs_both() {
-    let unable = Some(Stop::Unable("no motion".into()));
+    let unable = Some(CaseError::Unable("no motion".into()));
     assert!(matches!(judged("finding: x", &["y"], unable).0, Verdict::Failed { .. }));
-    let broken = Some(Stop::Rig(Error::Rig("unplugged".into())));
+    let broken = Some(CaseError::Rig(Error::Rig("unplugged".into())));
     assert!(matches!(judged("", &["y"], broken).0, Verdict::Error { exit_code: 3, .. }));
 }
 

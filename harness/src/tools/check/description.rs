@@ -5,59 +5,61 @@ use std::ops::RangeInclusive;
 
 use canrig_drive_model::Model;
 use canrig_input::{Diagnostic, Source};
+use canrig_wire::canopen::objects::*;
 use canrig_wire::canopen::{Direction, Mapping, NodeId, PdoSlot};
 use canrig_wire::eds::{DeviceInfo, Eds, Warning, export};
 use canrig_wire::od::{Access, Address, DataType, Dictionary, Entry, Preset};
 
-use super::case::{Step, Stop, skip};
-use super::objects::*;
+use super::case::{CaseError, CaseResult, skip_if};
 
-pub(super) const COMMUNICATION: RangeInclusive<u16> = 0x1000..=0x1FFF;
-pub(super) const APPLICATION: RangeInclusive<u16> = 0x2000..=0xFFFF;
-/// The objects of the first logical device's profile.
-pub(super) const PROFILE: RangeInclusive<u16> = 0x6000..=0x67FF;
+/// Every index but those that define data types.
+pub(super) const ALL_OBJECTS: RangeInclusive<u16> = *COMMUNICATION_AREA.start()..=u16::MAX;
+pub(super) const APPLICATION: RangeInclusive<u16> = *MANUFACTURER_AREA.start()..=u16::MAX;
+/// A mapping entry with the index of a data type only fills bits of the PDO.
+const DUMMIES: RangeInclusive<u16> = 0x0001..=0x001F;
 
 /// The device as its EDS or model describes it.
 #[derive(Debug, Clone)]
-pub(crate) struct Claims {
+pub(crate) struct DeviceDescription {
     pub(crate) node: NodeId,
     pub(super) dictionary: Dictionary,
     pub(super) info: DeviceInfo,
-    pub(super) flaws: Vec<Warning>,
+    pub(super) warnings: Vec<Warning>,
     /// The name of the user's file; a model has none.
     pub(super) file: Option<String>,
-    /// Entries that the EDS keeps from tools that read, and from those that write, all entries.
+    /// Entries that a tool must leave out when it reads, or writes, the whole dictionary.
     pub(super) refuse_scan: BTreeSet<Address>,
     pub(super) refuse_download: BTreeSet<Address>,
 }
 
-impl Claims {
+impl DeviceDescription {
     pub(crate) fn of_file(node: NodeId, source: &Source) -> Result<Self, Diagnostic> {
         let eds = Eds::parse(source)?;
-        let flaws = eds.lint();
+        let warnings = eds.lint();
         let Eds { dictionary, info, refuse_scan, refuse_download, .. } = eds;
         let file = Some(source.name().to_owned());
-        Ok(Self { node, dictionary, info, flaws, file, refuse_scan, refuse_download })
+        Ok(Self { node, dictionary, info, warnings, file, refuse_scan, refuse_download })
     }
 
     pub(crate) fn of_model(node: NodeId, model: &Model) -> Result<Self, Diagnostic> {
         let dictionary = model.dictionary().clone();
         let text = export(&dictionary, &DeviceInfo::default(), model.name());
         let exported = Self::of_file(node, &Source::new(model.name(), text))?;
-        let mut claims = Self { dictionary, file: None, ..exported };
+        let mut eds = Self { dictionary, file: None, ..exported };
         // The node id and the bit rate follow the bus, and writing them may take the device off it.
         let settings =
-            model.network_settings().filter_map(|name| claims.dictionary.resolve(name).ok());
-        let settings: Vec<Entry> = settings.filter_map(|it| claims.get(it).cloned()).collect();
+            model.network_settings().filter_map(|name| eds.dictionary.resolve(name).ok());
+        let settings: Vec<Entry> = settings.filter_map(|it| eds.get(it).cloned()).collect();
         for setting in settings {
-            let object = claims.dictionary.objects.get_mut(&setting.address.index);
+            let object = eds.dictionary.objects.get_mut(&setting.address.index);
             let entries = object.into_iter().flat_map(|object| object.entries.values_mut());
             for entry in entries.filter(|entry| entry.name.starts_with(&setting.name)) {
-                (entry.default, entry.configured) = (None, None);
-                claims.refuse_download.insert(entry.address);
+                entry.default = None;
+                entry.configured = None;
+                eds.refuse_download.insert(entry.address);
             }
         }
-        Ok(claims)
+        Ok(eds)
     }
 
     pub(super) fn get(&self, address: Address) -> Option<&Entry> {
@@ -77,16 +79,14 @@ impl Claims {
     }
 
     /// The entry; without it the case is skipped.
-    pub(super) fn claimed(&self, address: Address) -> Step<&Entry> {
-        self.get(address).ok_or_else(|| Stop::Skip(format!("the EDS has no {address}")))
+    pub(super) fn need(&self, address: Address) -> CaseResult<&Entry> {
+        self.get(address).ok_or_else(|| CaseError::Skip(format!("the EDS has no {address}")))
     }
 
     /// The entry; unless it can be written the case is skipped.
-    pub(super) fn settable(&self, address: Address) -> Step<&Entry> {
-        let entry = self.claimed(address)?;
-        if !entry.access.writable() {
-            skip!("{address} is read-only in the EDS");
-        }
+    pub(super) fn need_writable(&self, address: Address) -> CaseResult<&Entry> {
+        let entry = self.need(address)?;
+        skip_if!(!entry.access.writable(), "{address} is read-only in the EDS")?;
         Ok(entry)
     }
 
@@ -94,9 +94,8 @@ impl Claims {
         self.dictionary.objects.range(area).flat_map(|(_, object)| object.entries.values())
     }
 
-    /// Every entry that is an object and not the definition of a data type.
     pub(super) fn entries(&self) -> impl Iterator<Item = &Entry> {
-        self.within(0x1000..=0xFFFF)
+        self.within(ALL_OBJECTS)
     }
 
     /// Reading a domain may start a transfer of any size, or have effects.
@@ -114,38 +113,34 @@ impl Claims {
     }
 
     /// The entries that `fit`, standard ones first because their effects are known.
-    pub(super) fn all(&self, what: &str, fit: impl Fn(&Entry) -> bool) -> Step<Vec<&Entry>> {
+    pub(super) fn all(&self, what: &str, fit: impl Fn(&Entry) -> bool) -> CaseResult<Vec<&Entry>> {
         let mut found: Vec<&Entry> = self.entries().filter(|entry| fit(entry)).collect();
-        found.sort_by_key(|entry| (0x2000..0x6000).contains(&entry.address.index));
-        if found.is_empty() {
-            skip!("the EDS has no {what}");
-        }
+        found.sort_by_key(|entry| MANUFACTURER_AREA.contains(&entry.address.index));
+        skip_if!(found.is_empty(), "the EDS has no {what}")?;
         Ok(found)
     }
 
-    pub(super) fn pick(&self, what: &str, fit: impl Fn(&Entry) -> bool) -> Step<&Entry> {
-        Ok(self.all(what, fit)?[0])
-    }
-
     /// The first of these 16-bit parameters that can be written, and three harmless values.
-    fn free_word(&self, choices: [Address; 3]) -> Step<(Address, [i128; 3])> {
+    fn free_word(&self, choices: [Address; 3]) -> CaseResult<(Address, [i128; 3])> {
         let mut entries = choices.into_iter().filter_map(|address| self.get(address));
         let found = entries.find_map(|entry| self.as_free_word(entry));
-        found.ok_or_else(|| Stop::Skip("the EDS has no writable 16-bit 100C, 1015 or 1017".into()))
+        found.ok_or_else(|| {
+            CaseError::Skip("the EDS has no writable 16-bit 100C, 1015 or 1017".into())
+        })
     }
 
     fn as_free_word(&self, entry: &Entry) -> Option<(Address, [i128; 3])> {
         let fits = entry.access == Access::ReadWrite && entry.data_type.size() == Some(2);
-        Some((entry.address, self.samples(entry).filter(|_| fits)?))
+        fits.then_some((entry.address, self.samples(entry)?))
     }
 
     /// A communication parameter that a case may change, with three values.
-    pub(super) fn communication_word(&self) -> Step<(Address, [i128; 3])> {
-        self.free_word([GUARD_TIME, PRODUCER_HEARTBEAT, EMCY_INHIBIT])
+    pub(super) fn communication_word(&self) -> CaseResult<(Address, [i128; 3])> {
+        self.free_word([GUARD_TIME, PRODUCER_HEARTBEAT, EMCY_INHIBIT_TIME])
     }
 
     /// Any 16-bit entry that a case may change, with three values.
-    pub(super) fn any_word(&self) -> Step<(Address, [i128; 3])> {
+    pub(super) fn any_word(&self) -> CaseResult<(Address, [i128; 3])> {
         let mut plain =
             self.entries().filter(|it| self.holds(it).is_some() && self.may_download(it));
         self.communication_word()
@@ -153,31 +148,32 @@ impl Claims {
     }
 
     /// The parameter that a device is most likely to store, with three values.
-    pub(super) fn storable(&self) -> Step<(Address, [i128; 3])> {
-        let tpdo_type = Address::new(0x1800, sub::TYPE);
-        let word = self.free_word([PRODUCER_HEARTBEAT, GUARD_TIME, EMCY_INHIBIT]);
+    pub(super) fn storable(&self) -> CaseResult<(Address, [i128; 3])> {
+        let tpdo_type = Address::new(*TPDO_COMMUNICATION.start(), pdo_sub::TRANSMISSION_TYPE);
+        let word = self.free_word([PRODUCER_HEARTBEAT, GUARD_TIME, EMCY_INHIBIT_TIME]);
         word.or_else(|none| self.writable(tpdo_type).then_some((tpdo_type, [2, 3, 4])).ok_or(none))
     }
 
     /// An index that the device does not have.
     pub(super) fn missing_index(&self) -> Address {
-        let free = (0x1004..=0x1FFF).find(|index| !self.dictionary.objects.contains_key(index));
+        let free = (ERROR_COUNT.index + 1..=*COMMUNICATION_AREA.end())
+            .find(|index| !self.dictionary.objects.contains_key(index));
         Address::new(free.unwrap_or(0xFFFF), 0)
     }
 
-    pub(super) fn pdos(&self, direction: Direction) -> Step<Vec<PdoSlot>> {
+    pub(super) fn pdos(&self, direction: Direction) -> CaseResult<Vec<PdoSlot>> {
         let slots = self.dictionary.objects.keys().filter_map(|index| {
             let slot = PdoSlot::configured_by(*index).filter(|it| it.direction() == direction)?;
-            let complete = self.has(slot.communication(sub::COB_ID)) && self.has(slot.mapping(0));
+            let complete =
+                self.has(slot.communication(pdo_sub::COB_ID)) && self.has(slot.mapping(0));
             (complete && slot.communication(0).index == *index).then_some(slot)
         });
-        match slots.collect::<Vec<_>>() {
-            slots if slots.is_empty() => skip!("the EDS has no {}", pdo_kind(direction)),
-            slots => Ok(slots),
-        }
+        let slots: Vec<_> = slots.collect();
+        skip_if!(slots.is_empty(), "the EDS has no {}", pdo_name(direction)).map(|()| slots)
     }
 
     pub(super) fn is_drive(&self) -> bool {
+        // The low word of the device type is the number of the CiA profile.
         let profile = self.initial(DEVICE_TYPE).map(|device_type| device_type & 0xFFFF);
         profile == Some(402) || self.writable(CONTROLWORD) && self.readable(STATUSWORD)
     }
@@ -201,7 +197,10 @@ impl Claims {
 
     /// Three different values within the limits, whose bytes differ where they can.
     pub(super) fn samples(&self, entry: &Entry) -> Option<[i128; 3]> {
-        let limits = self.limits(entry).filter(|_| entry.choices.is_empty())?;
+        if !entry.choices.is_empty() {
+            return None;
+        }
+        let limits = self.limits(entry)?;
         let high = *limits.end();
         [[0x0123, 0x0234, 0x0345], [0x12, 0x23, 0x34], [high - 2, high - 1, high]]
             .into_iter()
@@ -209,8 +208,8 @@ impl Claims {
     }
 
     /// Entries of whole bytes that a PDO may carry, the least harmful first.
-    pub(super) fn mappable(&self, direction: Direction) -> Step<Vec<&Entry>> {
-        let what = format!("object that {}s may carry", pdo_kind(direction));
+    pub(super) fn mappable(&self, direction: Direction) -> CaseResult<Vec<&Entry>> {
+        let what = format!("object that {}s may carry", pdo_name(direction));
         let mut found = self.all(&what, |entry| {
             let whole = matches!(entry.data_type, DataType::Signed(_) | DataType::Unsigned(_));
             whole && may_carry(direction, entry) && entry.access.readable()
@@ -219,20 +218,19 @@ impl Claims {
         Ok(found)
     }
 
-    /// Values for an entry that holds what the bus writes to it. In a drive those are the
-    /// set-points, which do nothing while the power stage is off.
+    /// Values for an entry that keeps what is written to it, if writing it is harmless.
     pub(super) fn holds(&self, entry: &Entry) -> Option<[i128; 3]> {
         let harmless = match self.is_drive() {
             true => SET_POINTS.contains(&entry.address),
             false => APPLICATION.contains(&entry.address.index),
         };
-        self.samples(entry).filter(|_| harmless && entry.access == Access::ReadWrite)
+        if harmless && entry.access == Access::ReadWrite { self.samples(entry) } else { None }
     }
 
     /// What is wrong with a mapping entry, if anything.
-    pub(super) fn mapping_flaw(&self, direction: Direction, mapping: Mapping) -> Option<String> {
+    pub(super) fn mapping_mistake(&self, direction: Direction, mapping: Mapping) -> Option<String> {
         let Mapping { address, bits } = mapping;
-        if (1..0x20).contains(&address.index) {
+        if DUMMIES.contains(&address.index) {
             return None;
         }
         let Some(entry) = self.get(address) else {
@@ -240,7 +238,7 @@ impl Claims {
         };
         match entry.data_type.size() {
             _ if !may_carry(direction, entry) => {
-                Some(format!("maps {address}, which no {} may carry", pdo_kind(direction)))
+                Some(format!("maps {address}, which no {} may carry", pdo_name(direction)))
             }
             Some(size) if bits == 0 || usize::from(bits) > 8 * size => {
                 Some(format!("maps {bits} bits of {address}, which has {}", 8 * size))
@@ -259,24 +257,30 @@ pub(super) enum Edge {
 
 impl Edge {
     /// The value next beyond the limit, if the entry can be written and its type holds that value.
-    pub(super) fn beyond(self, claims: &Claims, entry: &Entry) -> Option<i128> {
-        let limits = claims.limits(entry).filter(|_| claims.may_download(entry))?;
+    pub(super) fn beyond(self, eds: &DeviceDescription, entry: &Entry) -> Option<i128> {
+        let limits = eds.limits(entry)?;
         let value = match self {
             Self::Low => limits.start() - 1,
             Self::High => limits.end() + 1,
         };
-        entry.data_type.range()?.contains(&value).then_some(value)
+        (eds.may_download(entry) && entry.data_type.range()?.contains(&value)).then_some(value)
     }
 }
 
+/// These do nothing while the power stage is off.
 const SET_POINTS: [Address; 6] = [
-    VL_TARGET,
+    VL_TARGET_VELOCITY,
     TARGET_VELOCITY,
     TARGET_POSITION,
     TARGET_TORQUE,
     PROFILE_VELOCITY,
     PROFILE_ACCELERATION,
 ];
+
+/// Whether a write to the object stores parameters or restores their defaults.
+pub(super) fn is_store_command(index: u16) -> bool {
+    matches!(index, index::STORE_ALL | index::RESTORE_ALL)
+}
 
 fn may_carry(direction: Direction, entry: &Entry) -> bool {
     match direction {
@@ -285,7 +289,7 @@ fn may_carry(direction: Direction, entry: &Entry) -> bool {
     }
 }
 
-pub(super) fn pdo_kind(direction: Direction) -> &'static str {
+pub(super) fn pdo_name(direction: Direction) -> &'static str {
     match direction {
         Direction::Receive => "RPDO",
         Direction::Transmit => "TPDO",
