@@ -125,8 +125,7 @@ impl Suite {
                 CaseRecord { error: conclude(tester, result), absent, ..CaseRecord::default() };
             match tester.finish() {
                 Ok(remarks) => record.remarks = remarks,
-                Err(_) if matches!(record.error, Some(CaseError::Rig(_))) => {}
-                Err(last) => record.error = Some(last.into()),
+                Err(last) => record.error = Some(after_failed_finish(record.error, last)),
             }
             record
         })
@@ -163,4 +162,15 @@ fn conclude(tester: &mut Tester, result: CaseResult) -> Option<CaseError> {
     let Err(CaseError::Fail(finding)) = result else { return result.err() };
     tester.note(finding);
     None
+}
+
+/// An earlier error must not hide this one, which may say that the motor did not stop.
+fn after_failed_finish(earlier: Option<CaseError>, error: Error) -> CaseError {
+    match (earlier, error) {
+        (Some(CaseError::Rig(first)), Error::Rig(last)) if last != first.to_string() => {
+            CaseError::Rig(Error::Rig(format!("{first}\n{last}")))
+        }
+        (Some(first @ CaseError::Rig(_)), _) => first,
+        (_, error) => error.into(),
+    }
 }

@@ -59,3 +59,11 @@ fn the_outputs_of_an_io_module_are_never_set() {
     assert!(events.iter().filter_map(Event::frame).all(|frame| frame.id().value() != 0x204));
     assert!(reasons.contains("writing 6200:01 on a real bus needs --allow-motion"));
 }
+
+#[test]
+fn an_error_during_a_case_does_not_hide_a_motor_that_did_not_stop() {
+    let earlier = CaseError::Rig(Error::Rig("interrupted".into()));
+    let error = after_failed_finish(Some(earlier), Error::Rig("the motor may still run".into()));
+    let CaseError::Rig(error) = error else { panic!("{error:?}") };
+    assert_eq!(error.to_string(), "interrupted\nthe motor may still run");
+}
