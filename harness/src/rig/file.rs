@@ -15,20 +15,20 @@ const MAX_MIB: u64 = 1;
 
 #[derive(Debug, Clone, Default, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct RigFile {
+pub(crate) struct RigFile {
     version: Spanned<u32>,
     /// The rate of the real bus, if it is not each scenario's.
     pub(super) bitrate: Option<Bitrate>,
     #[serde(default)]
     pub(super) tolerance: Tolerance,
-    #[serde(default)]
-    pub(super) patience: Patience,
+    #[serde(default, rename = "patience")]
+    pub(super) timeouts: Timeouts,
     /// Traffic of other devices, which a golden does not hold.
     #[serde(default)]
     pub(super) ignore: Vec<Pattern>,
     /// The real devices. With none, every node is real.
     #[serde(default)]
-    pub(super) nodes: Entries<Device>,
+    pub(super) nodes: Entries<DeviceConfig>,
     /// Where the programs run.
     #[serde(skip)]
     pub(super) folder: PathBuf,
@@ -54,7 +54,7 @@ impl Default for Tolerance {
 /// How long things on the rig may take.
 #[derive(Debug, Clone, Copy, Deserialize)]
 #[serde(deny_unknown_fields, default)]
-pub(crate) struct Patience {
+pub(crate) struct Timeouts {
     pub(crate) boot: Duration,
     /// From quick stop to disable voltage.
     pub(crate) stop: Duration,
@@ -63,16 +63,20 @@ pub(crate) struct Patience {
     pub(crate) power_off: Duration,
 }
 
-impl Default for Patience {
+impl Default for Timeouts {
     fn default() -> Self {
-        let (seconds, program) = (Duration::from_secs, Duration::from_millis(500));
-        Self { boot: seconds(3), stop: seconds(2), program, power_off: seconds(5) }
+        Self {
+            boot: Duration::from_secs(3),
+            stop: Duration::from_secs(2),
+            program: Duration::from_millis(500),
+            power_off: Duration::from_secs(5),
+        }
     }
 }
 
 #[derive(Debug, Clone, Default, Deserialize)]
 #[serde(deny_unknown_fields, default)]
-pub(super) struct Device {
+pub(super) struct DeviceConfig {
     pub(super) id: Option<Spanned<u8>>,
     /// Scenarios for other models are skipped.
     pub(super) model: Option<String>,
@@ -82,19 +86,19 @@ pub(super) struct Device {
     pub(super) params: Entries<String>,
     /// Entries that the user knows to neither start the motor nor be stored.
     pub(super) harmless: Vec<Address>,
-    /// Measured entries, and how far each may stray.
+    /// Measured entries, and how far each may differ from the golden.
     pub(super) measured: Entries<u64>,
-    pub(super) power_cycle: Option<Switch>,
-    pub(super) disconnect: Option<Switch>,
-    pub(super) bus_off: Option<Switch>,
-    pub(super) network_power: Option<Switch>,
-    pub(super) trips: Entries<Switch>,
+    pub(super) power_cycle: Option<FaultPrograms>,
+    pub(super) disconnect: Option<FaultPrograms>,
+    pub(super) bus_off: Option<FaultPrograms>,
+    pub(super) network_power: Option<FaultPrograms>,
+    pub(super) trips: Entries<FaultPrograms>,
     /// The burst that is known to overrun the device.
-    pub(super) overrun: Option<Flood>,
+    pub(super) overrun: Option<Burst>,
     /// A program for each value of each input.
-    pub(super) inputs: Entries<Entries<Arguments>>,
-    pub(super) restore_inputs: Option<Arguments>,
-    pub(super) probes: Entries<Arguments>,
+    pub(super) inputs: Entries<Entries<CommandLine>>,
+    pub(super) restore_inputs: Option<CommandLine>,
+    pub(super) probes: Entries<CommandLine>,
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize)]
@@ -108,14 +112,14 @@ pub(super) enum Reset {
 /// The programs that begin and end a fault.
 #[derive(Debug, Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct Switch {
-    pub(super) begin: Arguments,
-    pub(super) end: Arguments,
+pub(super) struct FaultPrograms {
+    pub(super) begin: CommandLine,
+    pub(super) end: CommandLine,
 }
 
 #[derive(Debug, Clone, Copy, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct Flood {
+pub(super) struct Burst {
     pub(super) frame: Frame,
     pub(super) count: std::num::NonZeroU32,
 }
@@ -123,24 +127,24 @@ pub(super) struct Flood {
 /// A program and its arguments. No shell sees them, and no text of a scenario gets into them.
 #[derive(Debug, Clone, PartialEq, Eq, Deserialize)]
 #[serde(try_from = "Vec<String>")]
-pub(super) struct Arguments {
+pub(super) struct CommandLine {
     pub(super) program: String,
-    pub(super) rest: Vec<String>,
+    pub(super) arguments: Vec<String>,
 }
 
-impl TryFrom<Vec<String>> for Arguments {
+impl TryFrom<Vec<String>> for CommandLine {
     type Error = &'static str;
 
     fn try_from(words: Vec<String>) -> Result<Self, Self::Error> {
         let (program, rest) = words.split_first().ok_or("the list must start with a program")?;
-        Ok(Self { program: program.clone(), rest: rest.to_vec() })
+        Ok(Self { program: program.clone(), arguments: rest.to_vec() })
     }
 }
 
-impl fmt::Display for Arguments {
+impl fmt::Display for CommandLine {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.program)?;
-        self.rest.iter().try_for_each(|word| write!(f, " {word}"))
+        self.arguments.iter().try_for_each(|word| write!(f, " {word}"))
     }
 }
 
@@ -205,17 +209,16 @@ impl RigFile {
     }
 }
 
-impl Device {
+impl DeviceConfig {
     fn check(&self, source: &Source, name: &Spanned<String>) -> Result<(), Diagnostic> {
-        let mistake = match () {
-            _ if name.value == "master" => "the master is canrig itself, not a device of the rig",
-            _ if self.reset == Reset::PowerCycle && self.power_cycle.is_none() => {
-                "`reset: power_cycle` needs the programs `power_cycle`"
-            }
-            _ if !self.inputs.0.is_empty() && self.restore_inputs.is_none() => {
-                "`inputs` needs the program `restore_inputs`, so that no run leaves an input set"
-            }
-            _ => return Ok(()),
+        let mistake = if name.value == "master" {
+            "the master is canrig itself, not a device of the rig"
+        } else if self.reset == Reset::PowerCycle && self.power_cycle.is_none() {
+            "`reset: power_cycle` needs the programs `power_cycle`"
+        } else if !self.inputs.0.is_empty() && self.restore_inputs.is_none() {
+            "`inputs` needs the program `restore_inputs`, so that no run leaves an input set"
+        } else {
+            return Ok(());
         };
         Err(source.error(name.span, mistake))
     }

@@ -3,99 +3,98 @@
 use std::collections::VecDeque;
 use std::time::Instant;
 
+use canrig_input::text::printable;
 use canrig_wire::{Bitrate, Duration, Frame};
+use tracing::{debug, trace};
 
-use super::guard::{Dialogue, Guard, Permissions};
-use super::link::{Abilities, Arrival, BusAddress, Link, Notice, SendError};
+use super::file::{RigFile, Timeouts};
+use super::guard::{DirectLink, Guard, Permissions};
+use super::link::{Arrival, BusAddress, Link, LinkEvent, LinkFeatures, SendError};
 use super::{interrupt, wall};
 use crate::Error;
 
 /// How long a transmit queue may stay full.
-const QUEUE_PATIENCE: Duration = Duration::from_millis(500);
+const QUEUE_TIMEOUT: Duration = Duration::from_millis(500);
 const SLICE: Duration = Duration::from_millis(1);
 
 /// A link behind its guard.
 pub(crate) struct Gate {
     guard: Box<dyn Guard>,
     permissions: Permissions,
-    line: Line,
+    link: LoggedLink,
 }
 
 /// The link, and what has happened on it. Only the guard's own procedures get to use it directly.
-struct Line {
+struct LoggedLink {
     link: Link,
-    abilities: Abilities,
+    features: LinkFeatures,
     tolerance: Duration,
+    timeouts: Timeouts,
     log: VecDeque<Arrival>,
     /// When each frame was handed over whose echo has not come.
     unconfirmed: VecDeque<Instant>,
     /// Whether the transmit queue stayed full the last time, so that waiting again is pointless.
-    jammed: bool,
-    /// Whether an answer that was waited for stays out of the log.
-    discreet: bool,
+    queue_stuck: bool,
+    /// Whether a reply that was waited for stays out of the log.
+    hide_replies: bool,
     /// Whether the link has failed, so that no answer can come.
     broken: bool,
 }
 
 impl Gate {
+    /// The rig file's bit rate, if it has one, takes the place of `bitrate`.
     pub(crate) fn open(
         address: &BusAddress,
         bitrate: Bitrate,
         guard: Box<dyn Guard>,
         permissions: Permissions,
-        tolerance: Duration,
+        rig: &RigFile,
     ) -> Result<Self, Error> {
-        let link = Link::open(address, bitrate).map_err(Error::Rig)?;
-        Ok(Self::on(link, address.abilities(), guard, permissions, tolerance))
-    }
-
-    pub(super) fn on(
-        link: Link,
-        abilities: Abilities,
-        guard: Box<dyn Guard>,
-        permissions: Permissions,
-        tolerance: Duration,
-    ) -> Self {
-        let line = Line {
-            link,
-            abilities,
-            tolerance,
+        let link = LoggedLink {
+            link: Link::open(address, rig.bitrate.unwrap_or(bitrate)).map_err(Error::Rig)?,
+            features: address.features(),
+            tolerance: rig.tolerance.time,
+            timeouts: rig.timeouts,
             log: VecDeque::new(),
             unconfirmed: VecDeque::new(),
-            jammed: false,
-            discreet: false,
+            queue_stuck: false,
+            hide_replies: false,
             broken: false,
         };
-        Self { guard, permissions, line }
+        Ok(Self { guard, permissions, link })
     }
 
     /// Sends `frame` if the guard admits it; a refusal is [`Error::Unable`].
     pub(crate) fn send(&mut self, frame: Frame) -> Result<(), Error> {
-        admit(self.guard.as_mut(), self.permissions, self.line.abilities, &frame)?;
-        self.line.say(frame)
+        self.admit(&frame)?;
+        self.link.send(frame)
+    }
+
+    fn admit(&mut self, frame: &Frame) -> Result<(), Error> {
+        admit(self.guard.as_mut(), self.permissions, self.link.features, frame)
     }
 
     /// Sets a parameter if the guard admits that, and gives the request that puts it back; `None` if
-    /// the device does not go along. The replies are not logged.
+    /// the device refuses or is silent. The replies are not logged.
     pub(super) fn set_parameter(&mut self, request: &Frame) -> Result<Option<Frame>, Error> {
-        admit(self.guard.as_mut(), self.permissions, self.line.abilities, request)?;
-        self.line.discreet = true;
-        let outcome = self.converse(|guard, line| match guard.undoing(line, request)? {
-            Some(undo) => Ok(guard.apply(line, request)?.then_some(undo)),
-            None => Ok(None),
+        self.admit(request)?;
+        self.link.hide_replies = true;
+        let undo = self.with_link(|guard, link| {
+            let Some(undo) = guard.undo_request(link, request)? else { return Ok(None) };
+            Ok(guard.write(link, request)?.then_some(undo))
         });
-        self.line.discreet = false;
-        outcome
+        self.link.hide_replies = false;
+        undo
     }
 
     /// The next thing that happened on the bus, waiting up to `timeout`. Our own frames come back
     /// as echoes on every kind of link.
     pub(crate) fn next(&mut self, timeout: Duration) -> Option<Arrival> {
-        if self.line.log.is_empty() {
-            self.line.receive(timeout);
+        if self.link.log.is_empty() {
+            self.link.poll(timeout);
         }
-        let arrival = self.line.log.pop_front()?;
-        if let Notice::Frame(frame) = &arrival.notice {
+        let arrival = self.link.log.pop_front()?;
+        if let LinkEvent::Frame(frame) = &arrival.event {
             self.guard.note_heard(frame);
         }
         Some(arrival)
@@ -103,17 +102,17 @@ impl Gate {
 
     /// Since when a frame of ours has waited for the bus, on a link that can tell.
     pub(crate) fn waiting_since(&self) -> Option<Instant> {
-        self.line.unconfirmed.front().copied()
+        self.link.unconfirmed.front().copied()
     }
 
     /// Whether an echo means that the frame was acknowledged, and not only handed over.
     pub(super) fn echoes(&self) -> bool {
-        self.line.abilities.echoes
+        self.link.features.echoes
     }
 
     /// The next frame is not to wait for room in the transmit queue.
-    pub(super) fn expect_jam(&mut self) {
-        self.line.jammed = true;
+    pub(super) fn expect_stuck_queue(&mut self) {
+        self.link.queue_stuck = true;
     }
 
     pub(super) fn guard(&self) -> &dyn Guard {
@@ -121,19 +120,19 @@ impl Gate {
     }
 
     /// Runs one of the guard's procedures.
-    pub(crate) fn converse<T>(
+    pub(crate) fn with_link<T>(
         &mut self,
-        procedure: impl FnOnce(&mut dyn Guard, &mut dyn Dialogue) -> T,
+        procedure: impl FnOnce(&mut dyn Guard, &mut dyn DirectLink) -> T,
     ) -> T {
-        procedure(self.guard.as_mut(), &mut self.line)
+        procedure(self.guard.as_mut(), &mut self.link)
     }
 }
 
-/// Judges a frame, and lets the guard follow it if it may leave. A rehearsal does the same.
+/// Judges a frame, and lets the guard follow it if it may leave. A pre-flight run does the same.
 pub(super) fn admit(
     guard: &mut dyn Guard,
     permissions: Permissions,
-    link: Abilities,
+    link: LinkFeatures,
     frame: &Frame,
 ) -> Result<(), Error> {
     if frame.is_remote() && !link.remote_frames {
@@ -141,41 +140,49 @@ pub(super) fn admit(
             "socketcand cannot carry the remote frame {frame}; slcan and SocketCAN can"
         )));
     }
-    permissions.admit(frame, &guard.hazards(frame))?;
+    let hazards = guard.hazards(frame);
+    permissions
+        .admit(frame, &hazards)
+        .inspect_err(|why| debug!("guard refuses: {}", printable(&why.to_string())))?;
+    if !hazards.is_empty() {
+        debug!("guard admits {frame}: {hazards:?}");
+    }
     guard.note_sent(frame);
     Ok(())
 }
 
-impl Line {
+impl LoggedLink {
     /// Logs the next arrival, and returns it if it is another node's frame.
-    fn receive(&mut self, timeout: Duration) -> Option<Frame> {
+    fn poll(&mut self, timeout: Duration) -> Option<Frame> {
         self.link.transmit.ask_state();
-        let arrival = self.link.inbox.next(wall(timeout))?;
-        let frame = match arrival.notice {
-            Notice::Frame(frame) => Some(frame),
-            Notice::Echo(_) => self.unconfirmed.pop_front().and(None),
-            _ => None,
-        };
-        self.broken |= matches!(arrival.notice, Notice::Broken(_));
+        let arrival = self.link.reader_thread.next(wall(timeout))?;
+        let mut frame = None;
+        match &arrival.event {
+            LinkEvent::Frame(received) => frame = Some(*received),
+            LinkEvent::Echo(_) => _ = self.unconfirmed.pop_front(),
+            LinkEvent::Broken(_) => self.broken = true,
+            _ => {}
+        }
         self.log.push_back(arrival);
         frame
     }
 }
 
-impl Dialogue for Line {
-    fn say(&mut self, frame: Frame) -> Result<(), Error> {
+impl DirectLink for LoggedLink {
+    fn send(&mut self, frame: Frame) -> Result<(), Error> {
+        trace!("out {frame}");
         let began = Instant::now();
         loop {
             let at = Instant::now();
             match self.link.transmit.send(&frame) {
-                Ok(()) if self.abilities.echoes => break self.unconfirmed.push_back(at),
-                Ok(()) => break self.log.push_back(Arrival { at, notice: Notice::Echo(frame) }),
+                Ok(()) if self.features.echoes => break self.unconfirmed.push_back(at),
+                Ok(()) => break self.log.push_back(Arrival { at, event: LinkEvent::Echo(frame) }),
                 Err(SendError::Broken(cause)) => return Err(Error::Rig(cause)),
-                Err(SendError::Full) if !self.jammed && at - began < wall(QUEUE_PATIENCE) => {
-                    self.receive(SLICE);
+                Err(SendError::Full) if !self.queue_stuck && at - began < wall(QUEUE_TIMEOUT) => {
+                    self.poll(SLICE);
                 }
                 Err(SendError::Full) => {
-                    self.jammed = true;
+                    self.queue_stuck = true;
                     return Err(Error::Rig(format!(
                         "the interface's transmit queue stays full (ENOBUFS), so {frame} was not \
                          sent. Usually no node acknowledges: check the device's power, the bit rate \
@@ -184,20 +191,21 @@ impl Dialogue for Line {
                 }
             }
         }
-        self.jammed = false;
+        self.queue_stuck = false;
         Ok(())
     }
 
-    fn hear(&mut self, time: Duration, wanted: &mut dyn FnMut(&Frame) -> bool) -> Option<Frame> {
+    fn receive(&mut self, time: Duration, wanted: &mut dyn FnMut(&Frame) -> bool) -> Option<Frame> {
         let began = Instant::now();
         loop {
-            let (late, logged) = (began.elapsed() >= wall(time), self.log.len());
-            let frame = self.receive(if late { Duration::ZERO } else { SLICE });
+            let late = began.elapsed() >= wall(time);
+            let logged = self.log.len();
+            let frame = self.poll(if late { Duration::ZERO } else { SLICE });
             if let Some(frame) = frame.filter(|frame| wanted(frame)) {
-                self.log.truncate(self.log.len() - usize::from(self.discreet));
+                self.log.truncate(self.log.len() - usize::from(self.hide_replies));
                 return Some(frame);
             }
-            // What arrived while the host was away is still looked at, unless it never ends.
+            // If the host ran late, what arrived in time still counts.
             let drained = self.log.len() == logged
                 || self.log.back().is_some_and(|last| last.at > began + wall(time));
             if self.broken || late && drained {
@@ -206,11 +214,15 @@ impl Dialogue for Line {
         }
     }
 
-    fn hurried(&self) -> bool {
+    fn interrupted_again(&self) -> bool {
         interrupt::signalled_anew()
     }
 
     fn tolerance(&self) -> Duration {
         self.tolerance
+    }
+
+    fn timeouts(&self) -> Timeouts {
+        self.timeouts
     }
 }

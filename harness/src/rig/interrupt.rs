@@ -1,4 +1,4 @@
-//! Ctrl-C and its kin, turned into a flag so that a run can end in order.
+//! Ctrl-C and the other signals that end a process, turned into a flag so that drives get stopped.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, LazyLock};

@@ -4,24 +4,29 @@
 //! wall clock and applies their faults. Each frame that ends there goes out through the [`Gate`],
 //! and through nothing else.
 
-mod bench;
+mod acknowledger;
 mod compare;
 mod file;
 mod gate;
 pub(crate) mod guard;
-mod hosted;
 pub(crate) mod interrupt;
-mod latch;
+pub(crate) mod limited_sim;
 pub(crate) mod link;
+mod monitor;
+mod node_factory;
+mod nodes;
+mod preflight;
 mod programs;
 mod real_bus;
-mod rehearsal;
-pub(crate) mod stand_in;
 mod target;
-mod watch;
+
+use canrig_wire::{Duration, Instant};
+use monitor as watch;
 
 use crate::observe::network::Member;
+pub(crate) use acknowledger::Acknowledger;
 pub(crate) use compare::Relaxed;
+pub(crate) use file::RigFile;
 pub(crate) use gate::Gate;
 pub(crate) use real_bus::NO_START;
 pub(crate) use target::{Target, TargetConfig};
@@ -32,7 +37,7 @@ fn is_called(member: &Member, word: &str) -> bool {
 }
 
 /// The same length of time on the wall clock.
-pub(crate) fn wall(duration: canrig_wire::Duration) -> std::time::Duration {
+pub(crate) fn wall(duration: Duration) -> std::time::Duration {
     std::time::Duration::from_nanos(duration.as_nanos())
 }
 
@@ -47,13 +52,11 @@ impl WallClock {
         Self { zero: std::time::Instant::now() }
     }
 
-    pub(crate) fn now(self) -> canrig_wire::Instant {
+    pub(crate) fn now(self) -> Instant {
         self.at(std::time::Instant::now())
     }
 
-    pub(crate) fn at(self, moment: std::time::Instant) -> canrig_wire::Instant {
-        canrig_wire::Instant::from_nanos(
-            moment.saturating_duration_since(self.zero).as_nanos() as u64
-        )
+    pub(crate) fn at(self, moment: std::time::Instant) -> Instant {
+        Instant::from_nanos(moment.saturating_duration_since(self.zero).as_nanos() as u64)
     }
 }

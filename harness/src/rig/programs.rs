@@ -8,8 +8,9 @@ use std::time::Instant;
 
 use canrig_input::text::printable;
 use canrig_wire::Duration;
+use tracing::debug;
 
-use super::file::Arguments;
+use super::file::CommandLine;
 use super::wall;
 use crate::Error;
 
@@ -17,18 +18,19 @@ use crate::Error;
 const GRACE: Duration = Duration::from_secs(10);
 const MAX_OUTPUT: u64 = 2_000;
 
+#[derive(Default)]
 pub(super) struct Programs {
     folder: PathBuf,
-    patience: Duration,
-    waiting: VecDeque<Arguments>,
+    timeout: Duration,
+    waiting: VecDeque<CommandLine>,
     running: Option<Running>,
     /// What the last program to end printed.
-    output: String,
+    pub(super) output: String,
     used: bool,
 }
 
 struct Running {
-    arguments: Arguments,
+    command_line: CommandLine,
     child: Child,
     began: Instant,
     /// Files, since a pipe would block a program that prints much.
@@ -36,70 +38,55 @@ struct Running {
 }
 
 impl Programs {
-    pub(super) fn new(folder: &Path, patience: Duration) -> Self {
-        Self {
-            folder: folder.to_owned(),
-            patience,
-            waiting: VecDeque::new(),
-            running: None,
-            output: String::new(),
-            used: false,
-        }
+    pub(super) fn new(folder: &Path, timeout: Duration) -> Self {
+        Self { folder: folder.to_owned(), timeout, ..Self::default() }
     }
 
-    pub(super) fn queue(&mut self, arguments: &Arguments) {
+    pub(super) fn queue(&mut self, command_line: &CommandLine) {
         self.used = true;
-        self.waiting.push_back(arguments.clone());
+        self.waiting.push_back(command_line.clone());
     }
 
     /// How much later than asked a program may have acted.
     pub(super) fn uncertainty(&self) -> Duration {
-        if self.used { self.patience } else { Duration::ZERO }
+        if self.used { self.timeout } else { Duration::ZERO }
     }
 
     pub(super) fn is_idle(&self) -> bool {
         self.running.is_none() && self.waiting.is_empty()
     }
 
-    pub(super) fn output(&self) -> &str {
-        &self.output
-    }
-
     /// Collects a program that has ended and starts the next, without waiting.
     pub(super) fn poll(&mut self) -> Result<(), Error> {
         if let Some(mut running) = self.running.take() {
             let took = running.began.elapsed();
-            let complaint = match running.child.try_wait() {
-                Ok(None) if took < wall(self.patience + GRACE) => {
+            let allowed = self.timeout;
+            let result = match running.child.try_wait() {
+                Ok(None) if took < wall(allowed + GRACE) => {
                     self.running = Some(running);
                     return Ok(());
                 }
                 Ok(None) | Err(_) => {
                     let _ = running.child.kill().and_then(|()| running.child.wait());
-                    Some("does not end".to_owned())
+                    Err("does not end".to_owned())
                 }
-                Ok(Some(status)) if !status.success() => Some(format!("failed ({status})")),
-                Ok(Some(_)) => (took > wall(self.patience)).then(|| {
-                    format!(
-                        "took {} ms; the rig file's `patience.program` allows {}",
-                        took.as_millis(),
-                        self.patience
-                    )
-                }),
+                Ok(Some(status)) if !status.success() => Err(format!("failed ({status})")),
+                Ok(Some(_)) if took > wall(allowed) => Err(format!(
+                    "took {} ms; the rig file's `patience.program` allows {allowed}",
+                    took.as_millis()
+                )),
+                Ok(Some(_)) => Ok(()),
             };
+            debug!("rig program {} after {took:?}", result.as_ref().err().map_or("ended", |it| it));
             let [output, errors] = running.printed.map(read_start);
             self.output = output;
-            if let Some(complaint) = complaint {
-                let said = if errors.is_empty() { errors } else { format!(": {errors}") };
-                return Err(trouble(&running.arguments, &format!("{complaint}{said}")));
-            }
+            let errors = if errors.is_empty() { errors } else { format!(": {errors}") };
+            result.map_err(|problem| failure(&running.command_line, &(problem + &errors)))?;
         }
-        if let Some(arguments) = self.waiting.pop_front() {
-            let running = self.spawn(&arguments);
-            self.running =
-                Some(running.map_err(|cause| {
-                    trouble(&arguments, &format!("cannot be started: {cause}"))
-                })?);
+        if let Some(next) = self.waiting.pop_front() {
+            debug!("rig program `{}` starts", printable(&next.to_string()));
+            let not_started = |cause| failure(&next, &format!("cannot be started: {cause}"));
+            self.running = Some(self.spawn(&next).map_err(not_started)?);
         }
         Ok(())
     }
@@ -114,23 +101,19 @@ impl Programs {
         result
     }
 
-    fn spawn(&self, arguments: &Arguments) -> std::io::Result<Running> {
-        let program = Path::new(&arguments.program);
+    fn spawn(&self, command_line: &CommandLine) -> std::io::Result<Running> {
+        let program = Path::new(&command_line.program);
         let is_path = program.components().count() > 1;
         let mut command =
             Command::new(if is_path { self.folder.join(program) } else { program.to_owned() });
         let printed = [tempfile::tempfile()?, tempfile::tempfile()?];
-        command.args(&arguments.rest).current_dir(&self.folder).stdin(Stdio::null());
+        command.args(&command_line.arguments).current_dir(&self.folder).stdin(Stdio::null());
         command.stdout(printed[0].try_clone()?).stderr(printed[1].try_clone()?);
         // Ctrl-C is for canrig, which then needs these programs to put the rig back.
         #[cfg(unix)]
         std::os::unix::process::CommandExt::process_group(&mut command, 0);
-        Ok(Running {
-            arguments: arguments.clone(),
-            child: command.spawn()?,
-            began: Instant::now(),
-            printed,
-        })
+        let child = command.spawn()?;
+        Ok(Running { command_line: command_line.clone(), child, began: Instant::now(), printed })
     }
 }
 
@@ -140,6 +123,6 @@ fn read_start(mut file: std::fs::File) -> String {
     canrig_input::text::decode(&bytes).trim().to_owned()
 }
 
-fn trouble(arguments: &Arguments, complaint: &str) -> Error {
-    Error::Rig(printable(&format!("the rig's program `{arguments}` {complaint}")).into_owned())
+fn failure(command_line: &CommandLine, problem: &str) -> Error {
+    Error::Rig(printable(&format!("the rig's program `{command_line}` {problem}")).into_owned())
 }

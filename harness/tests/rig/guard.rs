@@ -133,3 +133,47 @@ fn params_are_written_after_the_boot_and_put_back() {
 fn a_real_bus_blesses_no_golden() {
     run(&bench("", &[]), &Adapter::new(), &["--bless"]).exits(2);
 }
+
+/// The made-up drive of docs/profiles.md. It has none of the Altivar's codes.
+const CONVEYOR: &str = r#"version: 1
+name: conveyor
+objects:
+  "6040": { name: Control word, pdo: rx, volatile: true }
+  "6041": { name: Status word, access: ro, pdo: tx }
+  "2100": { code: STW, name: Fieldbus control word, same_as: "6040" }
+  "2101": { code: P700, name: Command mode, type: u8, choices: mode, default: cia402 }
+choices:
+  mode: { cia402: 0, two_wire: 1, three_wire: 2 }
+control:
+  control_words: [STW]
+  io_profile: { parameter: P700, values: [two_wire, three_wire], cia402_values: [cia402] }
+"#;
+
+/// Sends `word` by a PDO that the real drive maps to STW, with P700 at `mode`.
+#[rstest]
+#[case::shutdown(0, "0600", true)]
+#[case::switch_on(0, "0700", false)]
+#[case::a_terminal_bit(2, "0600", false)]
+#[case::no_terminal_bit(2, "0000", true)]
+fn another_vendors_drive_is_guarded_through_its_profile(
+    #[case] mode: u32,
+    #[case] word: &str,
+    #[case] admitted: bool,
+) {
+    let frame = format!("204#{word}");
+    let sandbox = bench("", &[&format!("send: \"{frame}\""), "wait: 10ms"]);
+    sandbox.write("conveyor.yaml", CONVEYOR);
+    edit(&sandbox, "test.yaml", "model: atv32", "profile: conveyor.yaml");
+    let mut drive = Drive::default();
+    drive.entries.extend([(0x160001, 0x2100_0010), (0x210100, mode)]);
+    let adapter = Adapter::with(drive);
+    let ran = run(&sandbox, &adapter, &[]);
+    if admitted {
+        ran.exits(0);
+    } else {
+        ran.exits(1).says(&format!("needs --allow-motion: {frame} writes 2100"));
+    }
+    assert_eq!(adapter.frames().contains(&frame), admitted);
+    let quick_stop = adapter.frames().contains("604#2B40600002000000");
+    assert_eq!(quick_stop, mode == 0, "its bit could start a drive in the I/O profile");
+}

@@ -2,6 +2,7 @@
 
 mod adapter;
 mod devicenet;
+mod diagnostics;
 #[cfg(unix)]
 mod firmware;
 mod goldens;

@@ -25,6 +25,13 @@ fn the_adapters_trouble_is_named(#[case] words: &'static str, #[case] cause: &st
 }
 
 #[test]
+fn a_lost_link_does_not_hide_a_stop_that_failed() {
+    let sandbox = bench("", &[crate::ENABLE, "sync", r#"expect: "184#*""#]);
+    let ran = run(&sandbox, &mishap(""), &["--allow-motion"]);
+    ran.exits(3).says("is lost").says("THE MOTOR MAY STILL RUN");
+}
+
+#[test]
 fn error_frames_and_the_controllers_state_are_traced() {
     let sandbox = bench("", &["sync", "read: statusword"]);
     run(&sandbox, &mishap("e1s\rsw000096\r"), &["--trace", "run.trace"])

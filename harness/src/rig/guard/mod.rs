@@ -1,15 +1,21 @@
 //! What may leave for a real bus, and how its drives are reset and stopped. In doubt, it refuses.
 //!
 //! This is no safety function: it is software on a host that can fail.
+//!
+//! The guard does not use the decoder's reading of CANopen. The decoder tells what most likely
+//! happened; the guard must cover all that a device may have understood.
 
 mod canopen;
 mod devicenet;
+mod stop;
 
 use canrig_drive_model::{Model, Network};
 use canrig_wire::od::Address;
 use canrig_wire::{Duration, Frame};
 
-pub(crate) use super::file::Patience;
+pub(crate) use self::canopen::SurveyCache;
+use self::stop::StopReport;
+use super::file::Timeouts;
 use crate::Error;
 
 /// What the user has allowed.
@@ -28,10 +34,17 @@ pub(crate) enum Hazard {
     Store(String),
 }
 
+impl Hazard {
+    fn is_motion(&self) -> bool {
+        matches!(self, Self::Motion(_))
+    }
+}
+
 impl Permissions {
     /// Refuses `frame` if it has a hazard that is not allowed.
     pub(crate) fn admit(self, frame: &Frame, hazards: &[Hazard]) -> Result<(), Error> {
-        let (mut flags, mut first) = (Vec::new(), None);
+        let mut flags = Vec::new();
+        let mut first = None;
         for hazard in hazards {
             let (flag, what) = match hazard {
                 Hazard::Motion(what) if !self.allow_motion => ("--allow-motion", what),
@@ -43,9 +56,8 @@ impl Permissions {
                 flags.push(flag);
             }
         }
-        first.map_or(Ok(()), |what| {
-            Err(Error::Unable(format!("needs {}: {frame} {what}", flags.join(" and "))))
-        })
+        let Some(what) = first else { return Ok(()) };
+        Err(Error::Unable(format!("needs {}: {frame} {what}", flags.join(" and "))))
     }
 }
 
@@ -57,22 +69,28 @@ pub(crate) struct Station {
     pub(crate) model: Model,
     /// False for a node that canrig simulates.
     pub(crate) real: bool,
-    /// Entries that the user vouches for.
+    /// The entries that the rig file lists as `harmless`.
     pub(crate) harmless: Vec<Address>,
 }
 
-/// A conversation with the devices outside a scenario. Its frames are traced but not judged.
-pub(crate) trait Dialogue {
-    fn say(&mut self, frame: Frame) -> Result<(), Error>;
+/// The link for the guard's own procedures: survey, reset and stop. Their frames are not judged.
+pub(crate) trait DirectLink {
+    fn send(&mut self, frame: Frame) -> Result<(), Error>;
 
     /// The first frame from a device within `time` that is `wanted`.
-    fn hear(&mut self, time: Duration, wanted: &mut dyn FnMut(&Frame) -> bool) -> Option<Frame>;
+    fn receive(&mut self, time: Duration, wanted: &mut dyn FnMut(&Frame) -> bool) -> Option<Frame>;
+
+    fn pause(&mut self, time: Duration) {
+        self.receive(time, &mut |_| false);
+    }
 
     /// Whether the user has just pressed Ctrl-C, and so wants no more waiting.
-    fn hurried(&self) -> bool;
+    fn interrupted_again(&self) -> bool;
 
-    /// How long the host and the link may delay an answer.
+    /// How long the host and the link may delay a reply.
     fn tolerance(&self) -> Duration;
+
+    fn timeouts(&self) -> Timeouts;
 }
 
 /// All that the rig knows of one protocol. Frames and ids are those of the real bus.
@@ -89,36 +107,21 @@ pub(crate) trait Guard: Send {
     /// The device whose frame this is, if that can be told.
     fn sender(&self, frame: &Frame) -> Option<u8>;
 
-    /// Whether a device that has started anew says so with this frame.
+    /// Whether a device sends this frame when it has booted.
     fn announces_start(&self, frame: &Frame) -> bool;
 
     /// `frame` with each node id in it replaced.
     fn renumber(&self, frame: &Frame, id: &dyn Fn(u8) -> u8) -> Frame;
 
-    /// Learns from the real devices whatever [`hazards`](Self::hazards) would otherwise take from
-    /// their models. It may reset them. `memory` lasts for all runs of one command.
-    fn survey(
-        &mut self,
-        _line: &mut dyn Dialogue,
-        _patience: Patience,
-        _memory: &Memory,
-    ) -> Result<(), Error> {
+    /// Reads from the real devices what [`hazards`](Self::hazards) would otherwise take from
+    /// their models. It may reset them. The cache lasts for all runs of one command.
+    fn survey(&mut self, _link: &mut dyn DirectLink, _cache: &SurveyCache) -> Result<(), Error> {
         Ok(())
     }
 
     /// Whether [`survey`](Self::survey) has anything to ask.
-    fn needs_survey(&self, _memory: &Memory) -> bool {
+    fn needs_survey(&self, _cache: &SurveyCache) -> bool {
         false
-    }
-
-    /// Gives a device that may still be booting the time to get ready for its reset.
-    fn await_device(
-        &mut self,
-        _line: &mut dyn Dialogue,
-        _id: u8,
-        _patience: Patience,
-    ) -> Result<(), Error> {
-        Ok(())
     }
 
     /// The frame that sets a parameter, if one frame can.
@@ -127,34 +130,26 @@ pub(crate) trait Guard: Send {
     }
 
     /// Reads the parameter of such a request, and gives the request that would put it back.
-    fn undoing(
-        &mut self,
-        _line: &mut dyn Dialogue,
-        _request: &Frame,
-    ) -> Result<Option<Frame>, Error> {
+    fn undo_request(&self, _: &mut dyn DirectLink, _: &Frame) -> Result<Option<Frame>, Error> {
         Ok(None)
     }
 
     /// Sends such a request, and says whether the device accepted it.
-    fn apply(&mut self, _line: &mut dyn Dialogue, _request: &Frame) -> Result<bool, Error> {
+    fn write(&self, _link: &mut dyn DirectLink, _request: &Frame) -> Result<bool, Error> {
         Ok(false)
     }
 
-    /// Makes the device `id` start anew. A run's time 0 is the moment at which this returns.
-    fn reset(&mut self, line: &mut dyn Dialogue, id: u8) -> Result<(), Error>;
+    /// Waits until the device answers. One that is still booting would miss its reset.
+    fn await_device(&self, link: &mut dyn DirectLink, id: u8) -> Result<(), Error>;
 
-    /// Stops every drive, going on past any that fails, and gives remarks for the report. It is an
-    /// error if a drive may still be running.
-    fn stop(&mut self, line: &mut dyn Dialogue, patience: Patience) -> Result<Vec<String>, Error>;
+    /// Restarts the device. A run's time 0 is the moment at which this returns.
+    fn reset(&self, link: &mut dyn DirectLink, id: u8) -> Result<(), Error>;
+
+    /// Stops every drive, and goes on past any that fails.
+    fn stop(&self, link: &mut dyn DirectLink) -> StopReport;
 
     /// The frames that [`stop`](Self::stop) would send, in words, for a dry run.
     fn describe_stop(&self) -> Vec<String>;
-}
-
-/// What surveys have found, so that not every run needs one.
-#[derive(Default)]
-pub(crate) struct Memory {
-    canopen: canopen::Surveys,
 }
 
 /// The guard for a bus with these nodes.

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use super::Abilities;
+use super::LinkFeatures;
 
 const DEFAULT_BAUD: u32 = 115_200;
 const FORMS: &str = "write socketcan:can0, slcan:/dev/ttyACM0, slcan:tcp://HOST:PORT or \
@@ -19,8 +19,8 @@ pub(crate) enum BusAddress {
 }
 
 impl BusAddress {
-    pub(crate) fn abilities(&self) -> Abilities {
-        Abilities {
+    pub(crate) fn features(&self) -> LinkFeatures {
+        LinkFeatures {
             echoes: matches!(self, Self::SocketCan(_)),
             remote_frames: !matches!(self, Self::Socketcand { .. }),
         }
@@ -31,8 +31,7 @@ impl FromStr for BusAddress {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let (kind, place) =
-            text.split_once(':').filter(|(_, place)| !place.is_empty()).ok_or(FORMS)?;
+        let (kind, place) = text.split_once(':').filter(|it| !it.1.is_empty()).ok_or(FORMS)?;
         let tcp = place.strip_prefix("tcp://").or_else(|| place.strip_prefix("socket://"));
         match (kind.to_ascii_lowercase().as_str(), tcp) {
             ("socketcan", _) => interface(place).map(Self::SocketCan),

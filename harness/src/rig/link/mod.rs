@@ -1,4 +1,4 @@
-//! Connections to a real bus. Each has a thread that turns what arrives into [`Notice`]s.
+//! Connections to a real bus. Each has a thread that turns what arrives into [`LinkEvent`]s.
 
 mod address;
 mod error_frame;
@@ -18,6 +18,7 @@ use std::time::{Duration, Instant};
 
 use canrig_wire::node::ErrorState;
 use canrig_wire::{Bitrate, Frame};
+use tracing::{debug, trace};
 
 pub(crate) use self::address::BusAddress;
 use crate::base::bus::ErrorCause;
@@ -29,7 +30,7 @@ const BACKLOG: usize = 1 << 16;
 
 /// What a link reports.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) enum Notice {
+pub(crate) enum LinkEvent {
     /// Another node's frame.
     Frame(Frame),
     /// One of our own frames was on the wire.
@@ -44,11 +45,11 @@ pub(crate) enum Notice {
     Broken(String),
 }
 
-/// A notice and its time, which is the kernel's where there is one.
+/// An event and its time, which is the kernel's where there is one.
 #[derive(Debug)]
 pub(crate) struct Arrival {
     pub(crate) at: Instant,
-    pub(crate) notice: Notice,
+    pub(crate) event: LinkEvent,
 }
 
 /// Why a frame was not taken.
@@ -71,8 +72,8 @@ pub(crate) trait Transmit: Send {
 
 /// What a kind of link can do.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Abilities {
-    /// Whether [`Notice::Echo`] confirms each frame sent.
+pub(crate) struct LinkFeatures {
+    /// Whether [`LinkEvent::Echo`] confirms each frame sent.
     pub(crate) echoes: bool,
     pub(crate) remote_frames: bool,
 }
@@ -80,12 +81,13 @@ pub(crate) struct Abilities {
 /// An open connection.
 pub(crate) struct Link {
     pub(crate) transmit: Box<dyn Transmit>,
-    pub(crate) inbox: Inbox,
+    pub(crate) reader_thread: LinkReader,
 }
 
 impl Link {
     /// Connects. Only slcan sets the bit rate; the others use their interface's.
     pub(crate) fn open(address: &BusAddress, bitrate: Bitrate) -> Result<Self, String> {
+        debug!("opening {}", canrig_input::text::printable(&address.to_string()));
         match address {
             #[cfg(all(feature = "real-bus", target_os = "linux"))]
             BusAddress::SocketCan(interface) => socketcan::open(interface),
@@ -101,25 +103,25 @@ impl Link {
 }
 
 /// The receiving half of a link.
-pub(crate) struct Inbox {
+pub(crate) struct LinkReader {
     arrivals: Receiver<Arrival>,
     closing: Arc<AtomicBool>,
     reader: Option<JoinHandle<()>>,
 }
 
-impl Inbox {
+impl LinkReader {
     /// Calls `read` on a thread until it fails or the inbox is dropped. It must return within [`POLL`].
     pub(crate) fn spawn(
-        mut read: impl FnMut(&mut Postbox) -> Result<(), String> + Send + 'static,
+        mut read: impl FnMut(&mut EventSender) -> Result<(), String> + Send + 'static,
     ) -> Self {
         let (sender, arrivals) = mpsc::sync_channel(BACKLOG);
         let closing = Arc::new(AtomicBool::new(false));
         let closed = Arc::clone(&closing);
         let reader = thread::spawn(move || {
-            let mut postbox = Postbox { sender, overflowed: false };
+            let mut events = EventSender { sender, overflowed: false };
             while !closed.load(Ordering::Relaxed) {
-                if let Err(cause) = read(&mut postbox) {
-                    return postbox.post(Instant::now(), Notice::Broken(cause));
+                if let Err(cause) = read(&mut events) {
+                    return events.post(Instant::now(), LinkEvent::Broken(cause));
                 }
             }
         });
@@ -130,33 +132,41 @@ impl Inbox {
     pub(crate) fn next(&self, timeout: Duration) -> Option<Arrival> {
         let next = self.arrivals.recv_timeout(timeout);
         if matches!(next, Err(mpsc::RecvTimeoutError::Disconnected)) {
-            // The thread has said why it ended; from then on the bus is only silent.
+            // The thread has reported why it ended. Wait as on a silent bus, so that no caller spins.
             thread::sleep(timeout);
         }
         next.ok()
     }
 }
 
-impl Drop for Inbox {
+impl Drop for LinkReader {
     /// Waits for the thread, so that a serial port is free to be opened again.
     fn drop(&mut self) {
+        debug!("closing the link");
         self.closing.store(true, Ordering::Relaxed);
         let _ = self.reader.take().map(JoinHandle::join);
     }
 }
 
-/// Where a reading thread leaves its notices.
-pub(crate) struct Postbox {
+/// Where a reading thread leaves its events. If the queue overflows, that becomes an event.
+pub(crate) struct EventSender {
     sender: SyncSender<Arrival>,
     overflowed: bool,
 }
 
-impl Postbox {
-    pub(crate) fn post(&mut self, at: Instant, notice: Notice) {
-        let full = |notice| {
-            matches!(self.sender.try_send(Arrival { at, notice }), Err(TrySendError::Full(_)))
+impl EventSender {
+    pub(crate) fn post(&mut self, at: Instant, event: LinkEvent) {
+        match &event {
+            LinkEvent::Frame(frame) => trace!("in {frame}"),
+            LinkEvent::Echo(frame) => trace!("echo {frame}"),
+            // An slcan adapter is asked for this ten times a second.
+            LinkEvent::State(ErrorState::Active) => trace!("adapter reports {event:?}"),
+            _ => debug!("adapter reports {event:?}"),
+        }
+        let full = |event| {
+            matches!(self.sender.try_send(Arrival { at, event }), Err(TrySendError::Full(_)))
         };
-        let lost = || Notice::Lost("canrig did not keep up with the bus".into());
-        self.overflowed = (self.overflowed && full(lost())) || full(notice);
+        let lost = || LinkEvent::Lost("canrig did not keep up with the bus".into());
+        self.overflowed = (self.overflowed && full(lost())) || full(event);
     }
 }

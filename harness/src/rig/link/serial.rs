@@ -4,12 +4,13 @@ use std::io::{self, Read, Write};
 use std::time::{Duration, Instant};
 
 use canrig_wire::{Bitrate, Frame};
+use tracing::debug;
 
 use super::slcan::{self, Message};
 use super::stream::Splitter;
-use super::{Inbox, Link, Notice, SendError, Transmit};
+use super::{Link, LinkEvent, LinkReader, SendError, Transmit};
 
-/// Some adapters answer no command at all, so silence for this long counts as consent.
+/// Some adapters answer no command at all, so silence for this long counts as success.
 const ANSWER_TIME: Duration = Duration::from_millis(300);
 const STATE_PERIOD: Duration = Duration::from_millis(100);
 
@@ -44,12 +45,13 @@ pub(super) fn start(
     bitrate: Bitrate,
     gone: String,
 ) -> Result<Link, String> {
-    let mut adapter = Adapter { writer, gone: gone.clone(), next_question: None };
+    let mut adapter = Adapter { writer, gone: gone.clone(), next_poll: None };
     let mut splitter = slcan::splitter();
     let failed = move |error: io::Error| format!("{gone} ({error})");
     let mut command = |line: &str| {
         adapter.writer.write_all(line.as_bytes()).map_err(&failed)?;
-        answer(&mut reader, &mut splitter).map_err(&failed)
+        let answer = answer(&mut reader, &mut splitter).map_err(&failed);
+        answer.inspect(|answer| debug!("slcan command {line:?}, answer {answer:?}"))
     };
     let select = slcan::bitrate_command(bitrate)?;
     // The empty line ends whatever an earlier program left unfinished. Both may be refused.
@@ -64,43 +66,40 @@ pub(super) fn start(
         return Err("the slcan adapter refuses to open its channel; unplug it and try again".into());
     }
     let has_flags = matches!(command("F\r")?, Some(Message::Report(_)));
-    adapter.next_question = has_flags.then(Instant::now);
+    adapter.next_poll = has_flags.then(Instant::now);
 
-    let inbox = Inbox::spawn(move |postbox| {
+    let reader_thread = LinkReader::spawn(move |events| {
         let lines = splitter.read(&mut reader).map_err(&failed)?;
         let at = Instant::now();
-        for line in lines {
-            notices(slcan::parse(&line)).into_iter().for_each(|notice| postbox.post(at, notice));
-        }
+        let messages = lines.iter().map(|line| slcan::parse(line));
+        messages.flat_map(link_events).for_each(|event| events.post(at, event));
         Ok(())
     });
-    Ok(Link { transmit: Box::new(adapter), inbox })
+    Ok(Link { transmit: Box::new(adapter), reader_thread })
 }
 
 fn answer(reader: &mut impl Read, splitter: &mut Splitter) -> io::Result<Option<Message>> {
+    use Message::{Accepted, Refused, Report};
     let start = Instant::now();
     while start.elapsed() < ANSWER_TIME {
         let mut messages = splitter.read(reader)?.into_iter().map(|line| slcan::parse(&line));
-        let answer = messages.find(|message| {
-            matches!(message, Message::Accepted | Message::Refused | Message::Report(_))
-        });
-        if answer.is_some() {
-            return Ok(answer);
+        if let Some(answer) = messages.find(|it| matches!(it, Accepted | Refused | Report(_))) {
+            return Ok(Some(answer));
         }
     }
     Ok(None)
 }
 
-fn notices(message: Message) -> Vec<Notice> {
+fn link_events(message: Message) -> Vec<LinkEvent> {
     match message {
-        Message::Frame(frame) => vec![Notice::Frame(frame)],
-        Message::Report(notices) => notices,
-        Message::Refused => vec![Notice::Lost(
+        Message::Frame(frame) => vec![LinkEvent::Frame(frame)],
+        Message::Report(link_events) => link_events,
+        Message::Refused => vec![LinkEvent::Lost(
             "the slcan adapter refused a frame: its transmit queue is full, as when no node \
              acknowledges; check the device's power, the bit rate and the termination"
                 .into(),
         )],
-        Message::BrokenFrame => vec![Notice::Lost(
+        Message::BrokenFrame => vec![LinkEvent::Lost(
             "a frame came damaged from the slcan adapter; its serial line may be too slow for this bus"
                 .into(),
         )],
@@ -112,7 +111,7 @@ struct Adapter<W: Write> {
     writer: W,
     gone: String,
     /// When to ask for the status flags, if the adapter has them.
-    next_question: Option<Instant>,
+    next_poll: Option<Instant>,
 }
 
 impl<W: Write + Send> Transmit for Adapter<W> {
@@ -122,8 +121,8 @@ impl<W: Write + Send> Transmit for Adapter<W> {
     }
 
     fn ask_state(&mut self) {
-        if self.next_question.is_some_and(|due| due <= Instant::now()) {
-            self.next_question = Some(Instant::now() + STATE_PERIOD);
+        if self.next_poll.is_some_and(|due| due <= Instant::now()) {
+            self.next_poll = Some(Instant::now() + STATE_PERIOD);
             // The reading thread reports a stream that has failed.
             let _ = self.writer.write_all(b"F\r");
         }

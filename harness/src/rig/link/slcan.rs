@@ -1,16 +1,24 @@
 //! The serial-line CAN protocol of Lawicel's adapters, with the additions that Linux's driver reads.
 
+use canrig_input::hex;
 use canrig_wire::node::ErrorState;
 use canrig_wire::{Bitrate, CanId, Frame};
 
-use super::stream::{Splitter, hex, hex_bytes, spell_bytes};
-use super::{Notice, error_frame};
+use super::stream::{Splitter, format_bytes};
+use super::{LinkEvent, error_frame};
 use crate::base::bus::ErrorCause;
 
 /// The answer to a command that failed.
 pub(crate) const BELL: u8 = 0x07;
 /// The rates of `S0` to `S8`, in kbit/s.
 const RATES: [u32; 9] = [10, 20, 50, 100, 125, 250, 500, 800, 1000];
+
+// The status flags in the answer to `F`.
+const ERROR_WARNING: u32 = 0x04;
+const ERROR_PASSIVE: u32 = 0x20;
+const BUS_ERROR: u32 = 0x80;
+/// Receive FIFO full, transmit FIFO full, or data overrun.
+const FRAMES_LOST: u32 = 0x0B;
 
 /// A line in either direction.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -27,7 +35,7 @@ pub(crate) enum Message {
     SerialNumber,
     AskFlags,
     /// The answer to `F`, or an adapter's own report of errors or state.
-    Report(Vec<Notice>),
+    Report(Vec<LinkEvent>),
     /// Filters, timestamps and the like.
     Setting,
     /// It starts as a frame, but is none.
@@ -55,7 +63,7 @@ pub(crate) fn parse(line: &[u8]) -> Message {
         b"F" => Message::AskFlags,
         [b'S', code @ b'0'..=b'8'] => Bitrate::new(RATES[usize::from(code - b'0')] * 1000)
             .map_or(Message::Unknown, Message::SetBitrate),
-        [b'F', high, low] => hex(&[*high, *low]).map_or(Message::Unknown, flags),
+        [b'F', high, low] => hex::number([*high, *low]).map_or(Message::Unknown, flags),
         [b's', letter, counters @ ..] if counters.len() == 6 => state(*letter),
         [b'e', b'1'..=b'8', letters @ ..] => Message::Report(letters.iter().map(error).collect()),
         [b'Z' | b'M' | b'm' | b'X' | b'W' | b'Q' | b'A' | b's', _, ..] => Message::Setting,
@@ -66,29 +74,32 @@ pub(crate) fn parse(line: &[u8]) -> Message {
 fn frame(kind: u8, rest: &[u8]) -> Option<Frame> {
     let extended = kind.is_ascii_uppercase();
     let (id, rest) = rest.split_at_checked(if extended { 8 } else { 3 })?;
-    let id = CanId::new(hex(id)?, extended)?;
+    let id = CanId::new(hex::number(id)?, extended)?;
     let (length, rest) = rest.split_at_checked(1)?;
-    let length = hex(length).filter(|length| *length <= 8)? as u8;
+    let length = hex::number::<u8>(length).filter(|length| *length <= 8)?;
     let remote = kind.eq_ignore_ascii_case(&b'r');
-    let bytes = hex_bytes(rest)?;
+    let bytes = hex::bytes(rest)?;
     let (data, timestamp) = bytes.split_at_checked(if remote { 0 } else { length.into() })?;
-    let frame = if remote { Some(Frame::remote(id, length)) } else { Frame::new(id, data) };
-    frame.filter(|_| matches!(timestamp.len(), 0 | 2))
+    match timestamp {
+        [] | [_, _] if remote => Some(Frame::remote(id, length)),
+        [] | [_, _] => Frame::new(id, data),
+        _ => None,
+    }
 }
 
 fn flags(flags: u32) -> Message {
     let state = match flags {
-        _ if flags & 0x20 != 0 => ErrorState::Passive,
-        _ if flags & 0x04 != 0 => ErrorState::Warning,
+        _ if flags & ERROR_PASSIVE != 0 => ErrorState::Passive,
+        _ if flags & ERROR_WARNING != 0 => ErrorState::Warning,
         _ => ErrorState::Active,
     };
-    let error = (flags & 0x80 != 0).then_some(Notice::Error(ErrorCause::Unknown));
-    let lost = (flags & 0x0B != 0).then(error_frame::adapter_overrun);
-    Message::Report(error.into_iter().chain([Notice::State(state)]).chain(lost).collect())
+    let error = (flags & BUS_ERROR != 0).then_some(LinkEvent::Error(ErrorCause::Unknown));
+    let lost = (flags & FRAMES_LOST != 0).then(error_frame::adapter_overrun);
+    Message::Report(error.into_iter().chain([LinkEvent::State(state)]).chain(lost).collect())
 }
 
 fn state(letter: u8) -> Message {
-    Message::Report(vec![Notice::State(match letter {
+    Message::Report(vec![LinkEvent::State(match letter {
         b'a' => ErrorState::Active,
         b'w' => ErrorState::Warning,
         b'p' => ErrorState::Passive,
@@ -97,8 +108,8 @@ fn state(letter: u8) -> Message {
     })])
 }
 
-fn error(letter: &u8) -> Notice {
-    Notice::Error(match letter {
+fn error(letter: &u8) -> LinkEvent {
+    LinkEvent::Error(match letter {
         b'a' => ErrorCause::Ack,
         b'b' | b'B' => ErrorCause::Bit,
         b'c' => ErrorCause::Crc,
@@ -113,7 +124,7 @@ fn error(letter: &u8) -> Notice {
 pub(crate) fn emit(frame: &Frame) -> String {
     let kind = if frame.is_remote() { 'r' } else { 't' };
     let kind = if frame.id().is_extended() { kind.to_ascii_uppercase() } else { kind };
-    format!("{kind}{}{}{}\r", frame.id(), frame.dlc(), spell_bytes(frame.data(), ""))
+    format!("{kind}{}{}{}\r", frame.id(), frame.dlc(), format_bytes(frame.data(), ""))
 }
 
 /// The command that selects `bitrate`.
@@ -166,9 +177,9 @@ mod tests {
 
     #[test]
     fn reports_give_errors_and_state() {
-        let report = |notice| Message::Report(vec![notice]);
-        assert_eq!(parse(b"sb256256\r"), report(Notice::State(ErrorState::BusOff)));
-        assert_eq!(parse(b"e1a\r"), report(Notice::Error(ErrorCause::Ack)));
-        assert_eq!(parse(b"F24\r"), report(Notice::State(ErrorState::Passive)));
+        let report = |event| Message::Report(vec![event]);
+        assert_eq!(parse(b"sb256256\r"), report(LinkEvent::State(ErrorState::BusOff)));
+        assert_eq!(parse(b"e1a\r"), report(LinkEvent::Error(ErrorCause::Ack)));
+        assert_eq!(parse(b"F24\r"), report(LinkEvent::State(ErrorState::Passive)));
     }
 }

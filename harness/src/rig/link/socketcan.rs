@@ -5,12 +5,11 @@ use std::os::fd::AsRawFd;
 use std::sync::Arc;
 use std::time::{Duration, Instant, SystemTime};
 
-use canrig_wire::{CanId, Frame};
+use canrig_wire::{CanId, ErrorFrame, Frame};
 use socketcan::{CanSocket, Socket, SocketOptions};
 
-use super::stream::is_pause;
-use super::{Inbox, Link, Notice, POLL, Postbox, SendError, Transmit, error_frame};
-use crate::capture::ErrorFrame;
+use super::stream::is_transient;
+use super::{EventSender, Link, LinkEvent, LinkReader, POLL, SendError, Transmit, error_frame};
 
 /// `struct can_frame`: the identifier with its flags, the length, three spare bytes, the data.
 type RawFrame = [u8; 16];
@@ -34,16 +33,17 @@ pub(super) fn open(name: &str) -> Result<Link, String> {
     };
     let socket = configure().map_err(|error| explain(name, &error))?;
     let interface = Arc::new(Interface { socket, name: name.to_owned() });
-    let (reading, mut dropped) = (Arc::clone(&interface), 0);
-    let inbox = Inbox::spawn(move |postbox| match receive(&reading.socket) {
+    let reading = Arc::clone(&interface);
+    let mut dropped = 0;
+    let reader_thread = LinkReader::spawn(move |events| match receive(&reading.socket) {
         Ok(received) => {
-            received.post(postbox, &mut dropped);
+            received.post(events, &mut dropped);
             Ok(())
         }
-        Err(error) if is_pause(&error) => Ok(()),
+        Err(error) if is_transient(&error) => Ok(()),
         Err(error) => Err(explain(&reading.name, &error)),
     });
-    Ok(Link { transmit: Box::new(interface), inbox })
+    Ok(Link { transmit: Box::new(interface), reader_thread })
 }
 
 #[derive(Default)]
@@ -57,14 +57,15 @@ struct Received {
 }
 
 impl Received {
-    fn post(self, postbox: &mut Postbox, dropped_before: &mut u32) {
+    fn post(self, events: &mut EventSender, dropped_before: &mut u32) {
         let at = self.stamp.map_or_else(Instant::now, monotonic);
         if let Some(total) = self.dropped.filter(|total| total != dropped_before) {
             let count = total.wrapping_sub(std::mem::replace(dropped_before, total));
             let remedy = "raise net.core.rmem_max, or take load off the host";
-            postbox.post(at, Notice::Lost(format!("the kernel dropped {count} frames; {remedy}")));
+            events
+                .post(at, LinkEvent::Lost(format!("the kernel dropped {count} frames; {remedy}")));
         }
-        decode(self.raw, self.own).into_iter().for_each(|notice| postbox.post(at, notice));
+        decode(self.raw, self.own).into_iter().for_each(|event| events.post(at, event));
     }
 }
 
@@ -79,7 +80,8 @@ fn receive(socket: &CanSocket) -> io::Result<Received> {
     // fills each message with the type that its level and kind name.
     unsafe {
         let mut header: libc::msghdr = std::mem::zeroed();
-        (header.msg_iov, header.msg_iovlen) = (&raw mut buffer, 1);
+        header.msg_iov = &raw mut buffer;
+        header.msg_iovlen = 1;
         header.msg_control = control.as_mut_ptr().cast();
         header.msg_controllen = size_of_val(&control) as _;
         if libc::recvmsg(socket.as_raw_fd(), &raw mut header, 0) < 0 {
@@ -107,16 +109,16 @@ fn receive(socket: &CanSocket) -> io::Result<Received> {
 
 /// The kernel stamps with the wall clock, which may be set; only a stamp's age is used.
 fn monotonic(stamp: Duration) -> Instant {
-    let (wall, now) = (SystemTime::now(), Instant::now());
-    let age = wall.duration_since(SystemTime::UNIX_EPOCH + stamp).unwrap_or_default();
+    let age = (SystemTime::UNIX_EPOCH + stamp).elapsed().unwrap_or_default();
+    let now = Instant::now();
     now.checked_sub(age).unwrap_or(now)
 }
 
-fn decode(raw: RawFrame, own: bool) -> Vec<Notice> {
+fn decode(raw: RawFrame, own: bool) -> Vec<LinkEvent> {
     let [a, b, c, d, length, _, _, _, data @ ..] = raw;
     let word = u32::from_ne_bytes([a, b, c, d]);
     if word & libc::CAN_ERR_FLAG != 0 {
-        return error_frame::notices(ErrorFrame::new(word, &data));
+        return error_frame::link_events(ErrorFrame::new(word, &data));
     }
     let extended = word & libc::CAN_EFF_FLAG != 0;
     let id = if extended { CanId::extended(word) } else { CanId::standard(word as u16) };
@@ -124,7 +126,7 @@ fn decode(raw: RawFrame, own: bool) -> Vec<Notice> {
         0 => Frame::from_word(id, u64::from_le_bytes(data), length),
         _ => Frame::remote(id, length),
     };
-    vec![if own { Notice::Echo(frame) } else { Notice::Frame(frame) }]
+    vec![if own { LinkEvent::Echo(frame) } else { LinkEvent::Frame(frame) }]
 }
 
 fn encode(frame: &Frame) -> RawFrame {
@@ -143,7 +145,7 @@ impl Transmit for Arc<Interface> {
     fn send(&mut self, frame: &Frame) -> Result<(), SendError> {
         match self.socket.as_raw_socket().send_with_flags(&encode(frame), libc::MSG_DONTWAIT) {
             Ok(_) => Ok(()),
-            Err(error) if is_pause(&error) || error.raw_os_error() == Some(libc::ENOBUFS) => {
+            Err(error) if is_transient(&error) || error.raw_os_error() == Some(libc::ENOBUFS) => {
                 Err(SendError::Full)
             }
             Err(error) => Err(SendError::Broken(explain(&self.name, &error))),

@@ -1,9 +1,10 @@
 //! The raw mode of socketcand's protocol.
 
+use canrig_input::hex;
 use canrig_input::text::printable;
 use canrig_wire::{CanId, Frame, Instant};
 
-use super::stream::{Splitter, hex, hex_bytes, spell_bytes};
+use super::stream::{Splitter, format_bytes};
 
 /// An element in either direction.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -19,7 +20,7 @@ pub(crate) enum Message {
     Frame(Frame, Instant),
     /// An error frame of this class.
     ErrorFrame(u32),
-    /// The server's complaint.
+    /// The server's error message.
     Error(String),
     Unknown,
 }
@@ -49,24 +50,24 @@ pub(crate) fn parse(element: &[u8]) -> Message {
 
 /// Eight digits mean 29 bits; so does a larger number, which some clients do not pad.
 fn identifier(text: &str) -> Option<CanId> {
-    let value = hex(text.as_bytes())?;
+    let value = hex::number(text)?;
     CanId::new(value, text.len() == 8 || value > 0x7FF)
 }
 
 fn sent(id: &str, length: &str, bytes: &[&str]) -> Option<Frame> {
-    let byte = |text: &&str| u8::try_from(hex(text.as_bytes())?).ok();
-    let data: Vec<u8> = bytes.iter().map(byte).collect::<Option<_>>()?;
-    Frame::new(identifier(id)?, &data).filter(|_| hex(length.as_bytes()) == Some(data.len() as u32))
+    let data: Vec<u8> = bytes.iter().map(hex::number).collect::<Option<_>>()?;
+    let frame = Frame::new(identifier(id)?, &data)?;
+    (hex::number(length) == Some(frame.dlc())).then_some(frame)
 }
 
 fn received(id: &str, time: &str, data: &str) -> Option<Message> {
-    let frame = Frame::new(identifier(id)?, &hex_bytes(data.as_bytes())?)?;
+    let frame = Frame::new(identifier(id)?, &hex::bytes(data)?)?;
     Some(Message::Frame(frame, time.parse().ok()?))
 }
 
 fn error(words: &[&str]) -> Message {
     match words {
-        [class, time] if time.parse::<Instant>().is_ok() => hex(class.as_bytes()),
+        [class, time] if time.parse::<Instant>().is_ok() => hex::number(class),
         _ => None,
     }
     .map_or_else(|| Message::Error(printable(&words.join(" ")).into_owned()), Message::ErrorFrame)
@@ -74,12 +75,12 @@ fn error(words: &[&str]) -> Message {
 
 /// A client's element for a data frame.
 pub(super) fn emit_send(frame: &Frame) -> String {
-    format!("< send {} {}{} >", frame.id(), frame.dlc(), spell_bytes(frame.data(), " "))
+    format!("< send {} {}{} >", frame.id(), frame.dlc(), format_bytes(frame.data(), " "))
 }
 
 /// A server's element for a data frame. python-can needs both spaces when there is no data.
 pub(crate) fn emit_frame(frame: &Frame, at: Instant) -> String {
-    format!("< frame {} {} {} >", frame.id(), seconds(at), spell_bytes(frame.data(), ""))
+    format!("< frame {} {} {} >", frame.id(), seconds(at), format_bytes(frame.data(), ""))
 }
 
 /// A server's element for an error frame of the class "bus error".

@@ -40,21 +40,21 @@ impl Splitter {
         match source.read(&mut buffer) {
             Ok(0) => Err(io::Error::new(ErrorKind::UnexpectedEof, "the other end closed it")),
             Ok(count) => Ok(self.feed(&buffer[..count])),
-            Err(error) if is_pause(&error) => Ok(Vec::new()),
+            Err(error) if is_transient(&error) => Ok(Vec::new()),
             Err(error) => Err(error),
         }
     }
 }
 
 /// Whether `error` only says that nothing could be done yet.
-pub(crate) fn is_pause(error: &io::Error) -> bool {
+pub(crate) fn is_transient(error: &io::Error) -> bool {
     matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::TimedOut | ErrorKind::Interrupted)
 }
 
 /// The reading half of a TCP connection that is set up for small messages and no delay.
-pub(crate) struct Prompt(TcpStream);
+pub(crate) struct NoDelayReader(TcpStream);
 
-impl Prompt {
+impl NoDelayReader {
     pub(crate) fn new(stream: &TcpStream, timeout: Option<Duration>) -> io::Result<Self> {
         stream.set_nodelay(true)?;
         stream.set_read_timeout(timeout)?;
@@ -62,7 +62,7 @@ impl Prompt {
     }
 }
 
-impl Read for Prompt {
+impl Read for NoDelayReader {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = self.0.read(buffer)?;
         // A peer that uses Nagle's algorithm holds its next frame until our acknowledgement, and
@@ -73,21 +73,7 @@ impl Read for Prompt {
     }
 }
 
-/// A number written with hexadecimal digits alone.
-pub(super) fn hex(digits: &[u8]) -> Option<u32> {
-    let add = |number: u32, digit: &u8| Some(number << 4 | char::from(*digit).to_digit(16)?);
-    digits.iter().try_fold(0, add).filter(|_| (1..=8).contains(&digits.len()))
-}
-
-/// Bytes written as pairs of hexadecimal digits.
-pub(super) fn hex_bytes(digits: &[u8]) -> Option<Vec<u8>> {
-    digits
-        .chunks(2)
-        .map(|pair| hex(pair).filter(|_| pair.len() == 2).map(|byte| byte as u8))
-        .collect()
-}
-
 /// The pairs of digits for `bytes`, each after `gap`.
-pub(super) fn spell_bytes(bytes: &[u8], gap: &str) -> String {
+pub(super) fn format_bytes(bytes: &[u8], gap: &str) -> String {
     bytes.iter().map(|byte| format!("{gap}{byte:02X}")).collect()
 }

@@ -4,24 +4,23 @@ use std::io::{self, Write};
 use std::net::{TcpStream, ToSocketAddrs};
 use std::time::{Duration, Instant};
 
-use canrig_wire::{Bitrate, Frame};
+use canrig_wire::{Bitrate, ErrorFrame, Frame};
 
 use super::socketcand::{self, Message};
-use super::stream::Prompt;
-use super::{Inbox, Link, Notice, POLL, SendError, Transmit, error_frame, serial};
-use crate::capture::ErrorFrame;
+use super::stream::NoDelayReader;
+use super::{Link, LinkEvent, LinkReader, POLL, SendError, Transmit, error_frame, serial};
 
-const PATIENCE: Duration = Duration::from_secs(5);
+const TIMEOUT: Duration = Duration::from_secs(5);
 
-fn connect(server: &str) -> Result<(Prompt, TcpStream), String> {
+fn connect(server: &str) -> Result<(NoDelayReader, TcpStream), String> {
     let attempt = || {
         let mut result = Err(io::ErrorKind::AddrNotAvailable.into());
         for address in server.to_socket_addrs()? {
-            result = result.or_else(|_: io::Error| TcpStream::connect_timeout(&address, PATIENCE));
+            result = result.or_else(|_: io::Error| TcpStream::connect_timeout(&address, TIMEOUT));
         }
         let stream = result?;
         stream.set_write_timeout(Some(Duration::from_secs(1)))?;
-        Ok((Prompt::new(&stream, Some(POLL))?, stream))
+        Ok((NoDelayReader::new(&stream, Some(POLL))?, stream))
     };
     attempt().map_err(|error: io::Error| {
         format!("cannot connect to {server}: {error}; see that the server runs and listens there")
@@ -38,23 +37,23 @@ pub(super) fn open_slcan(server: &str, bitrate: Bitrate) -> Result<Link, String>
 }
 
 pub(super) fn open_socketcand(server: &str, interface: &str) -> Result<Link, String> {
-    let (mut reader, mut stream) = connect(server)?;
+    let (mut reader, stream) = connect(server)?;
     let gone = gone(server);
-    let client = Client {
-        stream: stream.try_clone().map_err(|error| error.to_string())?,
-        gone: gone.clone(),
-    };
+    let mut client = Client { stream, gone: gone.clone() };
     let failed = move |error: io::Error| format!("{gone} ({error})");
     let mut splitter = socketcand::splitter();
     let open = format!("< open {interface} >");
     for (request, wanted) in [("", Message::Hi), (&open, Message::Ok), ("< rawmode >", Message::Ok)]
     {
-        stream.write_all(request.as_bytes()).map_err(&failed)?;
-        let (start, mut elements) = (Instant::now(), Vec::new());
-        while elements.is_empty() && start.elapsed() < PATIENCE {
+        client.stream.write_all(request.as_bytes()).map_err(&failed)?;
+        let start = Instant::now();
+        let mut elements = Vec::new();
+        while elements.is_empty() && start.elapsed() < TIMEOUT {
             elements = splitter.read(&mut reader).map_err(&failed)?;
         }
-        match elements.first().map(|element| socketcand::parse(element)) {
+        let answer = elements.first().map(|element| socketcand::parse(element));
+        tracing::debug!("socketcand command {request:?}, answer {answer:?}");
+        match answer {
             Some(message) if message == wanted => {}
             Some(Message::Error(why)) => {
                 return Err(format!(
@@ -69,29 +68,28 @@ pub(super) fn open_socketcand(server: &str, interface: &str) -> Result<Link, Str
     }
 
     let mut clock = ServerClock::default();
-    let inbox = Inbox::spawn(move |postbox| {
+    let reader_thread = LinkReader::spawn(move |events| {
         let elements = splitter.read(&mut reader).map_err(&failed)?;
         let now = Instant::now();
         for element in elements {
             match socketcand::parse(&element) {
                 Message::Frame(frame, stamp) => {
-                    postbox.post(clock.local(stamp, now), Notice::Frame(frame))
+                    events.post(clock.local(stamp, now), LinkEvent::Frame(frame))
                 }
                 Message::ErrorFrame(class) => {
-                    error_frame::notices(ErrorFrame::new(class, &[]))
-                        .into_iter()
-                        .for_each(|notice| postbox.post(now, notice));
+                    let reported = error_frame::link_events(ErrorFrame::new(class, &[]));
+                    reported.into_iter().for_each(|event| events.post(now, event));
                 }
                 Message::Error(why) => return Err(format!("socketcand reports: {why}")),
                 Message::Unknown => {
-                    postbox.post(now, Notice::Lost("socketcand sent a damaged message".into()))
+                    events.post(now, LinkEvent::Lost("socketcand sent a damaged message".into()))
                 }
                 _ => {}
             }
         }
         Ok(())
     });
-    Ok(Link { transmit: Box::new(client), inbox })
+    Ok(Link { transmit: Box::new(client), reader_thread })
 }
 
 /// Turns the server's timestamps into ours, by the frame that came soonest after its stamp.
@@ -100,12 +98,12 @@ struct ServerClock(Option<(canrig_wire::Instant, Instant)>);
 
 impl ServerClock {
     fn local(&mut self, stamp: canrig_wire::Instant, arrived: Instant) -> Instant {
-        let estimate =
-            self.0.filter(|(earlier, _)| *earlier <= stamp).and_then(|(earlier, local)| {
-                let elapsed = Duration::from_nanos((stamp - earlier).as_nanos());
-                // The server's clock may run slow by 200 ppm; without this, the estimate would fall behind.
-                local.checked_add(elapsed + elapsed / 5_000)
-            });
+        let earlier = self.0.filter(|(earlier, _)| *earlier <= stamp);
+        let estimate = earlier.and_then(|(earlier, local)| {
+            let elapsed = crate::rig::wall(stamp - earlier);
+            // Adds 200 ppm. If the server's clock runs slow, the estimate would else fall behind.
+            local.checked_add(elapsed + elapsed / 5_000)
+        });
         // A server whose stamps stand still must not date frames back without end.
         let plausible =
             |local: &Instant| *local <= arrived && arrived - *local < Duration::from_secs(1);
@@ -138,7 +136,8 @@ mod tests {
 
     #[test]
     fn a_frame_that_the_network_held_up_keeps_the_servers_spacing() {
-        let (mut clock, start) = (ServerClock::default(), Instant::now());
+        let mut clock = ServerClock::default();
+        let start = Instant::now();
         let mut local = |stamp: &str, arrived| {
             (clock.local(stamp.parse().unwrap(), start + Duration::from_millis(arrived)) - start)
                 .as_millis()

@@ -6,58 +6,63 @@ use canrig_wire::{Duration, Instant};
 use super::RealBus;
 use crate::Error;
 use crate::base::bus::{Bus, EventKind, Fault, FaultKind, Injection, Need, Port};
-use crate::rig::bench::Means;
-use crate::rig::file::Arguments;
+use crate::rig::file::CommandLine;
+use crate::rig::nodes::Mechanism;
 
 /// A scenario samples a probe far more often than a program can run.
 const PROBE_PAUSE: Duration = Duration::from_millis(20);
 
 /// A fault that a program has begun.
-pub(super) struct Switched {
+pub(super) struct ActiveFault {
     pub(super) port: Port,
     pub(super) kind: FaultKind,
     ends: Instant,
-    end: Arguments,
+    end: CommandLine,
 }
 
 impl RealBus {
     pub(super) fn begin_fault(&mut self, injection: &Injection) -> Result<(), Error> {
         let need = Need::Inject(injection.clone());
-        let (port, kind) = (injection.port.unwrap_or(Port::OTHER), injection.fault.kind());
-        match self.bench.means(self.gate.guard(), &need).map_err(Error::Unable)? {
-            Means::Switch(switch) => {
+        let port = injection.port.unwrap_or(Port::OTHER);
+        let kind = injection.fault.kind();
+        match self.nodes.mechanism(self.gate.guard(), &need).map_err(Error::Unable)? {
+            Mechanism::FaultPrograms(programs) => {
                 let duration = injection.duration.or(match kind {
                     FaultKind::PowerCycle => Some(Fault::POWER_OFF_TIME),
                     FaultKind::BusOff | FaultKind::Trip => Some(Duration::ZERO),
                     _ => None,
                 });
                 let ends = duration.map_or(Instant::NEVER, |duration| self.now + duration);
-                self.programs.queue(&switch.begin);
-                self.switched.push(Switched { port, kind, ends, end: switch.end.clone() });
+                self.programs.queue(&programs.begin);
+                self.active_faults.push(ActiveFault {
+                    port,
+                    kind,
+                    ends,
+                    end: programs.end.clone(),
+                });
             }
-            Means::Flood(flood) => {
-                let fault = Fault::Babble { frame: flood.frame, every: None };
-                let count = Some(flood.count.get());
+            Mechanism::Burst(burst) => {
+                let fault = Fault::Babble { frame: burst.frame, every: None };
+                let count = Some(burst.count.get());
                 self.sim.inject(&Injection { fault, port: None, duration: None, count })?;
             }
-            _ => return self.simulating(&need)?.inject(injection),
+            _ => return self.sim_for(&need)?.inject(injection),
         }
         self.record(self.now, port, EventKind::FaultBegan(injection.clone().into()));
         Ok(())
     }
 
-    pub(super) fn end_faults(&mut self, time: Instant, over: impl Fn(&Switched) -> bool) {
-        let (ended, lasting) = std::mem::take(&mut self.switched).into_iter().partition(over);
-        self.switched = lasting;
-        for Switched { port, kind, ends, end } in ended as Vec<_> {
+    pub(super) fn end_faults(&mut self, time: Instant, over: impl Fn(&ActiveFault) -> bool) {
+        let ended: Vec<_> = self.active_faults.extract_if(.., |fault| over(fault)).collect();
+        for ActiveFault { port, kind, ends, end } in ended {
             self.programs.queue(&end);
             self.record(time.min(ends), port, EventKind::FaultEnded(kind));
         }
     }
 
-    pub(super) fn tend_faults(&mut self, now: Instant) -> Result<(), Error> {
-        if self.switched.iter().any(|fault| fault.kind != FaultKind::Trip) {
-            self.watch.excuse(now + self.programs.uncertainty());
+    pub(super) fn poll_faults(&mut self, now: Instant) -> Result<(), Error> {
+        if self.active_faults.iter().any(|fault| fault.kind != FaultKind::Trip) {
+            self.monitor.excuse(now + self.programs.uncertainty());
         }
         self.end_faults(now, |fault| fault.ends <= now);
         self.programs.poll()
@@ -65,24 +70,23 @@ impl RealBus {
 
     pub(super) fn set_input(&mut self, port: Port, stimulus: &Stimulus) -> Result<(), Error> {
         let need = Need::Stimulate(port, stimulus.clone());
-        match (self.bench.means(self.gate.guard(), &need).map_err(Error::Unable)?, stimulus) {
-            (Means::Program(program), Stimulus::Set { input, value }) => {
+        match (self.nodes.mechanism(self.gate.guard(), &need).map_err(Error::Unable)?, stimulus) {
+            (Mechanism::Program(program), Stimulus::Set { input, value }) => {
                 self.programs.queue(program);
-                self.touched.insert(port);
+                self.inputs_set.insert(port);
                 self.record(self.now, port, EventKind::Input(format!("{input} {value}").into()));
                 Ok(())
             }
-            _ => self.simulating(&need)?.stimulate(port, stimulus),
+            _ => self.sim_for(&need)?.stimulate(port, stimulus),
         }
     }
 
     /// The master's cyclic frames wait while the program runs, so a slow one is reported as jitter.
-    pub(super) fn look(&mut self, port: Port, name: &str) -> Result<Reading, Error> {
+    pub(super) fn read_probe(&mut self, port: Port, name: &str) -> Result<Reading, Error> {
         let need = Need::Probe(port, name.to_owned());
-        let Means::Program(program) =
-            self.bench.means(self.gate.guard(), &need).map_err(Error::Unable)?
-        else {
-            return self.simulating(&need)?.probe(port, name);
+        let mechanism = self.nodes.mechanism(self.gate.guard(), &need).map_err(Error::Unable)?;
+        let Mechanism::Program(program) = mechanism else {
+            return self.sim_for(&need)?.probe(port, name);
         };
         let key = (port, name.to_owned());
         if let Some((reading, _)) = self.readings.get(&key).filter(|(_, until)| self.now < *until) {
@@ -90,7 +94,7 @@ impl RealBus {
         }
         self.programs.queue(program);
         self.programs.complete()?;
-        let word = canrig_input::text::printable(self.programs.output());
+        let word = canrig_input::text::printable(&self.programs.output);
         let reading =
             word.parse().map_or_else(|_| Reading::Word(word.to_string()), Reading::Number);
         self.readings.insert(key, (reading.clone(), self.clock.now() + PROBE_PAUSE));

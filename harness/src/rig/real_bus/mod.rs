@@ -1,25 +1,25 @@
 //! The [`Bus`] of a run in real time.
 
-mod ends;
+mod event_loop;
 mod faults;
+mod finish;
 mod params;
-mod pump;
 mod reset;
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
-use canrig_wire::node::{ControllerSetup, Output, Reading, Stimulus};
-use canrig_wire::{Bitrate, Duration, Frame, Instant, Node};
+use canrig_wire::node::{Reading, Stimulus};
+use canrig_wire::{Bitrate, Duration, Frame, Instant};
 
-use self::faults::Switched;
-use super::bench::Bench;
-use super::guard::Patience;
-use super::hosted::Hosted;
-use super::latch::Latch;
+use self::faults::ActiveFault;
+use super::limited_sim::BusLimits;
+use super::monitor::RigMonitor;
+use super::node_factory::FirmwareLimits;
+use super::nodes::RigNodes;
 use super::programs::Programs;
-use super::stand_in::Limits;
-use super::watch::Watch;
-use super::{Gate, WallClock};
+use super::{Gate, RigFile, WallClock};
 use crate::Error;
 use crate::base::bus::{Bus, Counters, Event, EventKind, FaultKind, Injection, Need, Port};
 use crate::sim::Sim;
@@ -29,10 +29,10 @@ pub(crate) const NO_START: &str = "sent no boot-up after its reset";
 
 pub(super) struct RealBus {
     gate: Gate,
-    /// The master and the simulated nodes, with a [`Placeholder`] for each real one.
+    /// The master and the simulated nodes, with an acknowledger for each real one.
     sim: Sim,
-    bench: Bench,
-    hosted: Hosted,
+    nodes: RigNodes,
+    firmware: FirmwareLimits,
     clock: WallClock,
     /// The time of the last event given out. It trails the wall clock.
     now: Instant,
@@ -43,7 +43,7 @@ pub(super) struct RealBus {
     /// In order of time.
     events: VecDeque<Event>,
     /// The frames that have left, as on the wire, whose echo has not come.
-    under_way: VecDeque<(Frame, Port)>,
+    awaiting_echo: VecDeque<(Frame, Port)>,
     /// The master's frames that have left the virtual bus but are not yet given out as events.
     in_flight: usize,
     /// The real nodes that have not announced their start since the reset.
@@ -51,22 +51,72 @@ pub(super) struct RealBus {
     has_sent: bool,
     heard_anything: bool,
     programs: Programs,
-    switched: Vec<Switched>,
+    active_faults: Vec<ActiveFault>,
     /// The real nodes whose inputs were set.
-    touched: BTreeSet<Port>,
-    /// What each probe last showed, and until when that stands.
+    inputs_set: BTreeSet<Port>,
+    /// What each probe last showed, and until when that is used.
     readings: BTreeMap<(Port, String), (Reading, Instant)>,
-    watch: Watch,
+    monitor: RigMonitor,
     tolerance: Duration,
-    patience: Patience,
+    rig: RigFile,
     remarks: Vec<String>,
+    /// Whether the run was ended by a frame that the link did not take.
+    send_failed: bool,
     /// Once set, nothing leaves but the stop sequence.
     halted: bool,
     stopped: bool,
-    latch: Latch,
+    locked_out: Arc<AtomicBool>,
 }
 
 impl RealBus {
+    pub(super) fn new(
+        gate: Gate,
+        sim: Sim,
+        nodes: RigNodes,
+        firmware: FirmwareLimits,
+        rig: &RigFile,
+        locked_out: &Arc<AtomicBool>,
+    ) -> Self {
+        let mut remarks = vec![nodes.remark()];
+        if let Some(rate) = rig.bitrate.filter(|rate| *rate != sim.bitrate()) {
+            let own = sim.bitrate();
+            remarks.push(format!("the rig runs at {rate}, not at the scenario's {own}"));
+        }
+        Self {
+            gate,
+            sim,
+            firmware,
+            clock: WallClock::start(),
+            now: Instant::ZERO,
+            not_before: Instant::ZERO,
+            undo: Vec::new(),
+            events: VecDeque::new(),
+            awaiting_echo: VecDeque::new(),
+            in_flight: 0,
+            booting: nodes.real().map(|(port, ..)| port).collect(),
+            has_sent: false,
+            heard_anything: false,
+            programs: Programs::new(&rig.folder, rig.timeouts.program),
+            active_faults: Vec::new(),
+            inputs_set: BTreeSet::new(),
+            readings: BTreeMap::new(),
+            monitor: RigMonitor::new(rig.tolerance.time, rig.timeouts.boot),
+            tolerance: rig.tolerance.time,
+            rig: rig.clone(),
+            remarks,
+            nodes,
+            send_failed: false,
+            halted: false,
+            stopped: false,
+            locked_out: Arc::clone(locked_out),
+        }
+    }
+
+    /// Keeps all further runs off the bus.
+    fn lock_out(&self) {
+        self.locked_out.store(true, Ordering::Relaxed);
+    }
+
     fn record(&mut self, time: Instant, source: Port, kind: EventKind) {
         let time = time.max(self.now).max(self.not_before);
         let place = self.events.partition_point(|event| event.time <= time);
@@ -74,7 +124,7 @@ impl RealBus {
     }
 
     /// The virtual bus, unless the need is one of a real node.
-    fn simulating(&mut self, need: &Need) -> Result<&mut Sim, Error> {
+    fn sim_for(&mut self, need: &Need) -> Result<&mut Sim, Error> {
         match self.lacks(need) {
             Some(reason) => Err(Error::Unable(reason)),
             None => Ok(&mut self.sim),
@@ -131,15 +181,15 @@ impl Bus for RealBus {
     }
 
     fn probe(&mut self, port: Port, name: &str) -> Result<Reading, Error> {
-        self.look(port, name)
+        self.read_probe(port, name)
     }
 
     fn counters(&mut self, port: Port) -> Result<Counters, Error> {
-        self.simulating(&Need::Counters(port))?.counters(port)
+        self.sim_for(&Need::Counters(port))?.counters(port)
     }
 
     fn lacks(&self, need: &Need) -> Option<String> {
-        self.bench.means(self.gate.guard(), need).err().or_else(|| self.hosted.lacks(need))
+        self.nodes.mechanism(self.gate.guard(), need).err().or_else(|| self.firmware.lacks(need))
     }
 
     fn tolerance(&self) -> Duration {
@@ -147,29 +197,6 @@ impl Bus for RealBus {
     }
 
     fn finish(&mut self) -> Result<Vec<String>, Error> {
-        self.conclude()
-    }
-}
-
-/// A real node's place on the virtual bus. It acknowledges, and its real frames are sent from it.
-pub(super) struct Placeholder(Option<Output>);
-
-impl Placeholder {
-    pub(super) fn boxed() -> Box<dyn Node> {
-        Box::new(Self(None))
-    }
-}
-
-impl Node for Placeholder {
-    fn power_on(&mut self, _now: Instant) {
-        let mut setup = ControllerSetup::default();
-        setup.transmit_queue = u16::MAX;
-        self.0 = Some(Output::Open(setup));
-    }
-
-    fn handle_frame(&mut self, _now: Instant, _frame: &Frame) {}
-
-    fn poll_output(&mut self) -> Option<Output> {
-        self.0.take()
+        self.shut_down()
     }
 }

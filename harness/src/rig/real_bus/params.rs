@@ -4,12 +4,12 @@
 use super::RealBus;
 use crate::Error;
 use crate::base::bus::{EventKind, Port};
-use crate::rig::bench::needs_stored;
+use crate::rig::nodes::needs_stored;
 
 impl RealBus {
     /// The scenario sees the boot-up only after this, and none of its frames.
     pub(super) fn write_params(&mut self, port: Port) -> Result<(), Error> {
-        let params = self.bench.params_to_write(self.gate.guard(), port)?;
+        let params = self.nodes.params_to_write(self.gate.guard(), port)?;
         if params.is_empty() {
             return Ok(());
         }
@@ -18,7 +18,7 @@ impl RealBus {
         }
         let now = self.clock.now();
         self.not_before = now;
-        self.watch.sleep_until(now);
+        self.monitor.sleep_until(now);
         for (param, _) in params {
             self.remarks
                 .push(format!("{param} was written after the boot-up, and put back at the end"));
@@ -29,7 +29,7 @@ impl RealBus {
 
     pub(super) fn restore_params(&mut self) -> Result<(), Error> {
         while let Some(request) = self.undo.pop() {
-            if !self.gate.converse(|guard, line| guard.apply(line, &request))? {
+            if !self.gate.with_link(|guard, link| guard.write(link, &request))? {
                 self.remarks.push(format!("a parameter was not put back: {request} failed"));
             }
         }

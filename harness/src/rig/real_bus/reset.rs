@@ -1,39 +1,35 @@
 //! Bringing the real devices to time 0.
 
 use canrig_wire::{Duration, Instant};
+use tracing::debug;
 
 use super::RealBus;
 use crate::Error;
 use crate::base::bus::{Event, EventKind};
-use crate::rig::file::{Reset, RigFile};
-use crate::rig::guard::Memory;
-use crate::rig::link::Notice;
+use crate::rig::file::Reset;
+use crate::rig::guard::SurveyCache;
+use crate::rig::link::LinkEvent;
 use crate::rig::programs::Programs;
 use crate::rig::{WallClock, interrupt};
 
 impl RealBus {
-    pub(in crate::rig) fn reset_devices(
-        &mut self,
-        rig: &RigFile,
-        memory: &Memory,
-    ) -> Result<(), Error> {
-        if self.gate.guard().needs_survey(memory) {
+    pub(in crate::rig) fn reset_devices(&mut self, surveys: &SurveyCache) -> Result<(), Error> {
+        if self.gate.guard().needs_survey(surveys) {
             // The survey must find what the run will start from.
-            self.cycle_supplies(rig)?;
+            self.cycle_supplies()?;
         }
-        self.gate.converse(|guard, line| guard.survey(line, rig.patience, memory))?;
-        for (_, member, _) in
-            self.bench.real().filter(|(.., device)| device.reset == Reset::Command)
-        {
-            let id = self.bench.wire_id(member.setup.id);
-            self.gate.converse(|guard, line| guard.await_device(line, id, rig.patience))?;
+        self.gate.with_link(|guard, link| guard.survey(link, surveys))?;
+        for ((.., device), id) in self.nodes.real().zip(self.nodes.real_ids()) {
+            if device.reset == Reset::Command {
+                self.gate.with_link(|guard, link| guard.await_device(link, id))?;
+            }
         }
-        self.cycle_supplies(rig)?;
-        for (port, member, device) in self.bench.real() {
-            let (id, by_command) =
-                (self.bench.wire_id(member.setup.id), device.reset == Reset::Command);
+        self.cycle_supplies()?;
+        for ((port, _, device), id) in self.nodes.real().zip(self.nodes.real_ids()) {
+            debug!("reset of node {id}: {:?}", device.reset);
+            let by_command = device.reset == Reset::Command;
             if by_command {
-                self.gate.converse(|guard, line| guard.reset(line, id))?;
+                self.gate.with_link(|guard, link| guard.reset(link, id))?;
             }
             let kind = EventKind::Input(if by_command { "rig reset" } else { "rig power" }.into());
             self.events.push_back(Event { time: Instant::ZERO, source: port, kind });
@@ -42,14 +38,15 @@ impl RealBus {
         Ok(())
     }
 
-    /// Switches off and on the devices that are reset so. All that came before is discarded.
-    fn cycle_supplies(&mut self, rig: &RigFile) -> Result<(), Error> {
-        let by_power = self.bench.real().filter(|(.., device)| device.reset == Reset::PowerCycle);
+    /// Switches the devices with `reset: power_cycle` off and on. All that came before is discarded.
+    fn cycle_supplies(&mut self) -> Result<(), Error> {
+        let rig = &self.rig;
+        let by_power = self.nodes.real().filter(|(.., device)| device.reset == Reset::PowerCycle);
         let supplies: Vec<_> =
             by_power.filter_map(|(.., device)| device.power_cycle.clone()).collect();
-        let mut programs = Programs::new(&rig.folder, rig.patience.program);
+        let mut programs = Programs::new(&rig.folder, rig.timeouts.program);
         supplies.iter().for_each(|supply| programs.queue(&supply.begin));
-        let off_time = if supplies.is_empty() { Duration::ZERO } else { rig.patience.power_off };
+        let off_time = if supplies.is_empty() { Duration::ZERO } else { rig.timeouts.power_off };
         let off = programs.complete().and_then(|()| self.discard_for(off_time));
         supplies.iter().for_each(|supply| programs.queue(&supply.end));
         off.and(programs.complete())
@@ -60,11 +57,11 @@ impl RealBus {
         loop {
             interrupt::check()?;
             let waits = self.clock.now() < until;
-            match self.gate.next(Duration::from_millis(waits.into())).map(|arrival| arrival.notice)
-            {
-                Some(Notice::Broken(cause)) => return Err(Error::Rig(cause)),
-                Some(Notice::Frame(_)) => self.heard_anything = true,
-                Some(Notice::State(state)) => self.watch.state = state,
+            let arrival = self.gate.next(Duration::from_millis(waits.into()));
+            match arrival.map(|arrival| arrival.event) {
+                Some(LinkEvent::Broken(cause)) => return Err(Error::Rig(cause)),
+                Some(LinkEvent::Frame(_)) => self.heard_anything = true,
+                Some(LinkEvent::State(state)) => self.monitor.state = state,
                 None if !waits => return Ok(()),
                 _ => {}
             }

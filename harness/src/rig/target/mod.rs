@@ -1,22 +1,22 @@
 //! Where a run takes place, and the bus that this gives.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::io::IsTerminal;
 use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use canrig_wire::Duration;
 
-use super::bench::Bench;
 use super::compare::Tolerances;
-use super::file::RigFile;
-use super::guard::{Memory, Permissions};
-use super::hosted::{Hosted, Hosting};
-use super::latch::Latch;
+use super::guard::{Permissions, SurveyCache};
+use super::limited_sim::LimitedSim;
 use super::link::BusAddress;
-use super::real_bus::{Placeholder, RealBus};
-use super::rehearsal::Rehearsal;
-use super::stand_in::StandIn;
-use super::{Gate, interrupt};
+use super::node_factory::{FirmwareLimits, NodeFactory};
+use super::nodes::RigNodes;
+use super::preflight::Preflight;
+use super::real_bus::RealBus;
+use super::{Acknowledger, Gate, RigFile, interrupt};
 use crate::Error;
 use crate::base::bus::Bus;
 use crate::observe::network::{Network, OwnNodes};
@@ -43,9 +43,10 @@ pub(crate) struct TargetConfig {
 pub(crate) struct Target {
     config: TargetConfig,
     rig: RigFile,
-    hosting: Hosting,
-    memory: Memory,
-    latch: Latch,
+    factory: NodeFactory,
+    surveys: SurveyCache,
+    /// Set by a failure after which no further run may touch the bus.
+    locked_out: Arc<AtomicBool>,
 }
 
 impl Default for Target {
@@ -66,16 +67,16 @@ impl Target {
     }
 
     fn new(config: TargetConfig, rig: RigFile) -> Self {
-        let patience = config.firmware_timeout.unwrap_or(FIRMWARE_TIMEOUT);
-        let hosting =
-            Hosting { programs: config.firmware.clone(), patience, own: OwnNodes::default() };
-        Self { config, rig, hosting, memory: Memory::default(), latch: Latch::default() }
+        let timeout = config.firmware_timeout.unwrap_or(FIRMWARE_TIMEOUT);
+        let programs = config.firmware.clone();
+        let factory = NodeFactory { programs, timeout, own: OwnNodes::default() };
+        Self { config, rig, factory, surveys: SurveyCache::default(), locked_out: Arc::default() }
     }
 
     /// The virtual bus, with a Rust user's nodes.
     pub(crate) fn with_nodes(own: OwnNodes) -> Self {
         let mut target = Self::default();
-        target.hosting.own = own;
+        target.factory.own = own;
         target
     }
 
@@ -102,7 +103,7 @@ impl Target {
 
     /// The real bus and the firmware, for a report.
     pub(crate) fn describe(&self) -> Option<String> {
-        let firmware = self.hosting.programs.iter().map(|program| format!("firmware {program}"));
+        let firmware = self.factory.programs.iter().map(|program| format!("firmware {program}"));
         let parts: Vec<_> =
             self.config.on.iter().map(BusAddress::to_string).chain(firmware).collect();
         (!parts.is_empty()).then(|| parts.join(", "))
@@ -111,75 +112,66 @@ impl Target {
     /// A bus at time 0, with every node just reset. [`Error::Unable`], from this or from the bus,
     /// says that the run is to be skipped.
     pub(crate) fn bus(&self, network: &Network, event_limit: u64) -> Result<Box<dyn Bus>, Error> {
-        self.hosting.check(network)?;
-        let bench = self.config.on.as_ref().map(|_| self.bench(network)).transpose()?;
-        let mut hosted = Hosted::default();
-        let nodes = network.ports().map(|(port, member)| {
-            match bench.as_ref().and_then(|it| it.device(port)) {
-                Some(_) => Ok(Placeholder::boxed()),
-                None => self.hosting.build(port, member, &mut hosted),
-            }
-        });
-        let sim = Sim::new(network.bitrate, nodes.collect::<Result<_, _>>()?)
-            .with_event_limit(event_limit);
-        let Some((address, bench)) = self.config.on.as_ref().zip(bench) else {
-            let plain = self.hosting.programs.is_empty();
-            return Ok(if plain { Box::new(sim) } else { Box::new(StandIn::new(sim, hosted)) });
+        self.factory.check(network)?;
+        let nodes = self.is_real().then(|| self.nodes(network)).transpose()?;
+        let mut limits = FirmwareLimits::default();
+        let build = |(port, member)| match nodes.as_ref().and_then(|it| it.device(port)) {
+            Some(_) => Ok(Acknowledger::for_real_node()),
+            None => self.factory.build(port, member, &mut limits),
+        };
+        let built = network.ports().map(build).collect::<Result<_, _>>()?;
+        let sim = Sim::new(network.bitrate, built).with_event_limit(event_limit);
+        let Some((address, nodes)) = self.config.on.as_ref().zip(nodes) else {
+            let plain = self.factory.programs.is_empty();
+            return Ok(if plain { Box::new(sim) } else { Box::new(LimitedSim::new(sim, limits)) });
         };
         if self.config.dry_run {
             return Err(Error::Unable("a dry run sends nothing".into()));
         }
-        self.latch.check()?;
+        if self.locked_out.load(Ordering::Relaxed) {
+            // The run that locked the bus has reported the cause.
+            return Err(Error::Unable("not run, because of the trouble before".into()));
+        }
         let connect = || {
             interrupt::check()?;
-            let (permissions, bitrate) =
-                (self.config.permissions, self.rig.bitrate.unwrap_or(network.bitrate));
-            let gate =
-                Gate::open(address, bitrate, bench.guard()?, permissions, self.rig.tolerance.time)?;
-            let mut bus = RealBus::new(gate, sim, bench, hosted, &self.rig, self.latch.clone());
-            bus.reset_devices(&self.rig, &self.memory).map(|()| bus)
+            let guard = nodes.guard()?;
+            let gate = Gate::open(address, network.bitrate, guard, nodes.permissions, &self.rig)?;
+            let mut bus = RealBus::new(gate, sim, nodes, limits, &self.rig, &self.locked_out);
+            bus.reset_devices(&self.surveys).map(|()| bus)
         };
-        Ok(Box::new(connect().inspect_err(|error| {
-            if matches!(error, Error::Rig(_)) {
-                self.latch.trip();
-            }
-        })?))
+        let bus = connect();
+        self.locked_out.fetch_or(matches!(bus, Err(Error::Rig(_))), Ordering::Relaxed);
+        Ok(Box::new(bus?))
     }
 
     /// Says on a terminal which run is next, since on a real bus each takes its time.
     pub(crate) fn announce(&self, title: &str) {
-        if self.is_real() && std::io::stderr().is_terminal() && self.latch.check().is_ok() {
+        let will_run = self.is_real() && !self.locked_out.load(Ordering::Relaxed);
+        if will_run && std::io::stderr().is_terminal() {
             anstream::eprintln!("running {}", canrig_input::text::printable(title));
         }
     }
 
     /// What a comparison with a golden allows for on this rig.
     pub(crate) fn allowances(&self, network: &Network) -> Result<Tolerances, Error> {
-        let bench = self.bench(network)?;
+        let nodes = self.nodes(network)?;
         let mut measured = BTreeMap::new();
-        for (_, member, device) in bench.real() {
+        for (_, member, device) in nodes.real() {
             for (name, margin) in &device.measured.0 {
-                let address =
-                    member.model.dictionary().resolve(&name.value).map_err(|refusal| {
-                        Error::Usage(format!(
-                            "`measured` on line {} of the rig file: {refusal}",
-                            name.span.line
-                        ))
-                    })?;
+                let line = name.span.line;
+                let address = member.model.dictionary().resolve(&name.value).map_err(|why| {
+                    Error::Usage(format!("`measured` on line {line} of the rig file: {why}"))
+                })?;
                 measured.insert((member.setup.id, address), *margin);
             }
         }
-        let bystanders = bench.bystanders.iter().map(|id| bench.scenario_id(*id)).collect();
-        Ok(Tolerances {
-            tolerance: self.rig.tolerance,
-            ignore: self.rig.ignore.clone(),
-            bystanders,
-            measured,
-        })
+        let bystanders = nodes.undeclared_ids.iter().map(|id| nodes.scenario_id(*id)).collect();
+        let ignore = self.rig.ignore.clone();
+        Ok(Tolerances { tolerance: self.rig.tolerance, ignore, bystanders, measured })
     }
 
-    /// Before a run on a real bus, plays it on models with the guard and the rig's limits looking
-    /// on, so that [`Error::Unable`] comes before the first frame. `play` does the run and may
+    /// Before a run on a real bus, plays it on models, checked by the guard and the rig's
+    /// limits, so that [`Error::Unable`] comes before the first frame. `play` does the run and may
     /// ignore its verdict. In a dry run, the result is the list to print.
     pub(crate) fn rehearse(
         &self,
@@ -187,39 +179,20 @@ impl Target {
         play: impl FnOnce(&mut dyn Bus),
     ) -> Result<Vec<String>, Error> {
         let Some(address) = &self.config.on else { return Ok(Vec::new()) };
-        self.hosting.check(network)?;
-        let bench = self.bench(network)?;
-        let resets = bench
-            .real()
-            .map(|(_, member, _)| format!("reset node {}", bench.wire_id(member.setup.id)));
-        let survey = ["reset each real node and read its set-up, unless that is known".into()];
-        let listing = self.config.dry_run.then(|| survey.into_iter().chain(resets).collect());
-        let (permissions, link) = (self.config.permissions, address.abilities());
-        let rehearsal = Rehearsal {
-            guard: bench.guard()?,
-            bench,
-            permissions,
-            link,
-            listing,
-            refusal: None,
-            started: BTreeSet::new(),
-        };
-        let mut bus = StandIn::new(Sim::new(network.bitrate, network.build_nodes()?), rehearsal);
+        self.factory.check(network)?;
+        let _span = tracing::debug_span!("preflight").entered();
+        let preflight = Preflight::new(self.nodes(network)?, address.features(), self.dry_run())?;
+        let mut bus = LimitedSim::new(Sim::new(network.bitrate, network.build_nodes()?), preflight);
         play(&mut bus);
-        if let Some(reason) = bus.refusal {
-            return Err(Error::Unable(reason));
+        match bus.refusal {
+            Some(reason) => Err(Error::Unable(reason)),
+            None => Ok(bus.limits.into_listing()),
         }
-        let Rehearsal { listing, guard, refusal, .. } = bus.limits;
-        let skip =
-            refusal.map(|reason| format!("would be skipped, with none of this sent: {reason}"));
-        Ok(listing
-            .map(|lines| skip.into_iter().chain(lines).chain(guard.describe_stop()).collect())
-            .unwrap_or_default())
     }
 
-    fn bench(&self, network: &Network) -> Result<Bench, Error> {
-        let hosted = |member: &_| self.hosting.program(member).is_some();
-        Bench::new(&self.rig, &network.members, hosted, self.config.permissions)
+    fn nodes(&self, network: &Network) -> Result<RigNodes, Error> {
+        let has_firmware = |member: &_| self.factory.program(member).is_some();
+        RigNodes::new(&self.rig, &network.members, has_firmware, self.config.permissions)
     }
 }
 

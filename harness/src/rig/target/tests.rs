@@ -29,7 +29,8 @@ fn a_panic_stops_the_drive() {
     let mut rig = RigFile::default();
     rig.tolerance.time = Duration::from_secs(20);
     let target = Target::new(TargetConfig { on, permissions, ..TargetConfig::default() }, rig);
-    let (model, setup) = (Model::builtin("atv32").unwrap(), Setup::new(4, Bitrate::DEFAULT));
+    let model = Model::builtin("atv32").unwrap();
+    let setup = Setup::new(4, Bitrate::DEFAULT);
     let network = Network {
         bitrate: setup.bitrate,
         members: vec![Member { name: "drive".into(), model, setup }],

@@ -8,9 +8,11 @@ use std::cell::RefCell;
 use std::collections::VecDeque;
 
 use canrig_drive_model::Setup;
+use canrig_input::text::printable;
 use canrig_wire::node::{ControllerEvent, Output, Reading, Refusal, Stimulus};
 use canrig_wire::{Duration, Frame, Instant, Node};
 use tempfile::TempDir;
+use tracing::debug;
 
 use self::process::Process;
 pub(crate) use self::program::Program;
@@ -22,20 +24,20 @@ pub(crate) struct Firmware {
     program: Program,
     name: String,
     setup: Setup,
-    patience: Duration,
+    timeout: Duration,
     /// Holds the file that stands for non-volatile memory.
     storage: TempDir,
-    abilities: Greeting,
+    pub(crate) greeting: Greeting,
     /// In a cell because a probe asks the program through `&self`.
     process: RefCell<Option<Process>>,
     powered: bool,
     /// The inputs and fault causes so far, which outlive a power cycle.
-    surroundings: Vec<Stimulus>,
+    stimuli: Vec<Stimulus>,
     outputs: VecDeque<Output>,
     deadline: Option<Instant>,
 }
 
-/// The lines of an answer, sorted.
+/// What the lines of one answer say.
 #[derive(Default)]
 struct Answer {
     outputs: Vec<Output>,
@@ -45,34 +47,34 @@ struct Answer {
 }
 
 impl Firmware {
-    /// Starts the program and reads its greeting. `patience` is the real time for one answer.
+    /// Starts the program and reads its greeting. `timeout` is the real time for one answer.
     pub(crate) fn start(
         program: &Program,
         name: &str,
         setup: &Setup,
-        patience: Duration,
+        timeout: Duration,
     ) -> Result<Self, Error> {
         let storage = TempDir::with_prefix("canrig-");
         let mut firmware = Self {
             program: program.clone(),
             name: name.to_owned(),
             setup: setup.clone(),
-            patience,
+            timeout,
             storage: storage.map_err(Error::writing(&std::env::temp_dir()))?,
-            abilities: Greeting::default(),
+            greeting: Greeting::default(),
             process: RefCell::new(None),
             powered: false,
-            surroundings: Vec::new(),
+            stimuli: Vec::new(),
             outputs: VecDeque::new(),
             deadline: None,
         };
-        let broken = |firmware: &Self, complaint: String| Error::Rig(firmware.sentence(&complaint));
-        firmware.launch().map_err(|complaint| broken(&firmware, complaint))?;
+        let broken = |firmware: &Self, problem: String| Error::Rig(firmware.message(&problem));
+        firmware.launch().map_err(|problem| broken(&firmware, problem))?;
         for (code, value) in firmware.params() {
             firmware.offers("param").map_err(|lack| Error::Unable(lack.message))?;
             let answer = firmware.ask(Instant::ZERO, Request::Param(code, value));
-            if let Some(why) = answer.map_err(|complaint| broken(&firmware, complaint))?.refusal {
-                return Err(Error::Unable(firmware.sentence(&format!("refuses {code}: {why}"))));
+            if let Some(why) = answer.map_err(|problem| broken(&firmware, problem))?.refusal {
+                return Err(Error::Unable(firmware.message(&format!("refuses {code}: {why}"))));
             }
         }
         Ok(firmware)
@@ -91,37 +93,39 @@ impl Firmware {
     }
 
     fn launch(&mut self) -> Result<(), String> {
+        debug!("starting firmware {}", printable(&self.program.to_string()));
         let mut command = self.program.command();
         command
             .env("CANRIG_PROTOCOL", protocol::VERSION)
             .env("CANRIG_NODE_ID", self.setup.id.to_string())
             .env("CANRIG_BITRATE", self.setup.bitrate.per_second().to_string())
             .env("CANRIG_STORAGE", self.storage.path().join("storage"));
-        let patience = std::time::Duration::from_nanos(self.patience.as_nanos());
-        let mut process = Process::spawn(command, &self.name, patience)
+        let timeout = std::time::Duration::from_nanos(self.timeout.as_nanos());
+        let mut process = Process::spawn(command, &self.name, timeout)
             .map_err(|cause| format!("cannot be started: {cause}"))?;
-        self.abilities = process.greeting()?;
+        self.greeting = process.greeting()?;
         *self.process.get_mut() = Some(process);
         Ok(())
     }
 
-    fn sentence(&self, complaint: &str) -> String {
-        format!("the firmware of {} (`{}`) {complaint}", self.name, self.program.path)
+    fn message(&self, problem: &str) -> String {
+        format!("the firmware of {} (`{}`) {problem}", self.name, self.program.path)
     }
 
-    fn fail(&mut self, complaint: &str) {
+    fn fail(&mut self, problem: &str) {
         *self.process.get_mut() = None;
         self.deadline = None;
-        self.outputs.push_back(Output::Failed(self.sentence(complaint)));
+        self.outputs.push_back(Output::Failed(self.message(problem)));
     }
 
     fn ask(&self, now: Instant, request: Request<'_>) -> Result<Answer, String> {
         let mut process = self.process.borrow_mut();
         let mut answer = Answer { deadline: self.deadline, ..Answer::default() };
-        let (Some(process), Some(line)) = (process.as_mut(), request.line(now)) else {
-            return Ok(answer);
-        };
+        let Some(process) = process.as_mut() else { return Ok(answer) };
+        let Some(line) = request.line(now) else { return Ok(answer) };
         let nonsense = |cause: &str| Err(format!("talks nonsense after `{line}`: {cause}"));
+        let is_query = matches!(request, Request::Param(..) | Request::Probe(_));
+        let may_refuse = is_query || matches!(request, Request::Stimulus(_));
         for reply in process.ask(&line)? {
             match (reply, request) {
                 (Reply::Done { now: echo, .. }, _) if echo != now => {
@@ -134,17 +138,8 @@ impl Firmware {
                     answer.deadline = deadline.map(|next| next.max(now));
                 }
                 (Reply::Value(value), Request::Probe(_)) => answer.value = Some(value),
-                (
-                    Reply::Refuse(why),
-                    Request::Param(..) | Request::Probe(_) | Request::Stimulus(_),
-                ) => {
-                    answer.refusal = Some(why);
-                }
-                (Reply::Output(output), request)
-                    if !matches!(request, Request::Param(..) | Request::Probe(_)) =>
-                {
-                    answer.outputs.push(output);
-                }
+                (Reply::Refuse(why), _) if may_refuse => answer.refusal = Some(why),
+                (Reply::Output(output), _) if !is_query => answer.outputs.push(output),
                 _ => return nonsense("its answer has a line that belongs to another request"),
             }
         }
@@ -153,19 +148,15 @@ impl Firmware {
 
     /// Asks, and takes over the outputs and the deadline. Returns the program's refusal, if any.
     fn step(&mut self, now: Instant, request: Request<'_>) -> Option<String> {
-        let answer = self.ask(now, request).map_err(|complaint| self.fail(&complaint)).ok()?;
+        let answer = self.ask(now, request).map_err(|problem| self.fail(&problem)).ok()?;
         self.outputs.extend(answer.outputs);
         self.deadline = answer.deadline;
         answer.refusal
     }
 
-    pub(crate) fn abilities(&self) -> Greeting {
-        self.abilities
-    }
-
     fn offers(&self, request: &str) -> Result<(), Refusal> {
-        let lack = || Refusal::new(self.sentence(&format!("does not offer `{request}`")));
-        self.abilities.offers(request).then_some(()).ok_or_else(lack)
+        let lack = || Refusal::new(self.message(&format!("does not offer `{request}`")));
+        self.greeting.offers(request).then_some(()).ok_or_else(lack)
     }
 }
 
@@ -173,12 +164,12 @@ impl Node for Firmware {
     fn power_on(&mut self, now: Instant) {
         self.powered = true;
         if self.process.get_mut().is_none()
-            && let Err(complaint) = self.relaunch(now)
+            && let Err(problem) = self.relaunch(now)
         {
-            return self.fail(&complaint);
+            return self.fail(&problem);
         }
         self.step(now, Request::Power);
-        for stimulus in self.surroundings.clone() {
+        for stimulus in self.stimuli.clone() {
             if let Some(why) = self.step(now, Request::Stimulus(&stimulus)) {
                 self.fail(&format!("refuses an input that was set while it was off: {why}"));
             }
@@ -186,7 +177,8 @@ impl Node for Firmware {
     }
 
     fn power_off(&mut self, _now: Instant) {
-        (self.powered, self.deadline) = (false, None);
+        self.powered = false;
+        self.deadline = None;
         *self.process.get_mut() = None;
     }
 
@@ -215,16 +207,16 @@ impl Node for Firmware {
         if self.powered
             && let Some(why) = self.step(now, Request::Stimulus(stimulus))
         {
-            return Err(Refusal::new(self.sentence(&format!("refuses: {why}"))));
+            return Err(Refusal::new(self.message(&format!("refuses: {why}"))));
         }
-        self.surroundings.retain(|earlier| !same_subject(earlier, stimulus));
-        self.surroundings.push(stimulus.clone());
+        self.stimuli.retain(|earlier| !same_subject(earlier, stimulus));
+        self.stimuli.push(stimulus.clone());
         Ok(())
     }
 
     fn probe(&self, now: Instant, name: &str) -> Result<Reading, Refusal> {
         self.offers("probe")?;
-        let refusal = |complaint: String| Refusal::new(self.sentence(&complaint));
+        let refusal = |problem: String| Refusal::new(self.message(&problem));
         if !self.powered {
             return Err(refusal("cannot be probed while its power is off".into()));
         }

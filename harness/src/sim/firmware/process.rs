@@ -9,6 +9,7 @@ use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
 use canrig_input::text::printable;
+use tracing::{Span, debug, debug_span, trace};
 
 use super::protocol::{Greeting, Reply};
 
@@ -19,11 +20,11 @@ const KEPT_LOG_LINES: usize = 12;
 /// How long a program may take to end once its input is closed, or it has closed its output.
 const GRACE: Duration = Duration::from_millis(500);
 
-type Answer = Result<Vec<Reply>, Misbehaviour>;
+type Answer = Result<Vec<Reply>, ProtocolError>;
 
-enum Misbehaviour {
+enum ProtocolError {
     Ended,
-    Nonsense { line: String, cause: String },
+    BadLine { line: String, cause: String },
 }
 
 pub(super) struct Process {
@@ -33,25 +34,30 @@ pub(super) struct Process {
     answers: Receiver<Answer>,
     log: Arc<Mutex<VecDeque<String>>>,
     logger: JoinHandle<()>,
-    patience: Duration,
+    timeout: Duration,
+    /// Tells the programs apart in diagnostics.
+    span: Span,
 }
 
 impl Process {
     /// Starts the program. Its standard error is passed on with `label` before each line.
-    pub(super) fn spawn(mut command: Command, label: &str, patience: Duration) -> io::Result<Self> {
+    pub(super) fn spawn(mut command: Command, label: &str, timeout: Duration) -> io::Result<Self> {
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
         let mut child = command.spawn()?;
-        let (Some(input), Some(output), Some(errors)) =
-            (child.stdin.take(), child.stdout.take(), child.stderr.take())
-        else {
-            return Err(io::ErrorKind::BrokenPipe.into());
-        };
-        let ((requests, inbox), (outbox, answers)) = (mpsc::channel(), mpsc::channel());
-        thread::Builder::new().spawn(move || converse(input, output, &inbox, &outbox))?;
-        let log = Arc::new(Mutex::new(VecDeque::new()));
-        let (label, kept) = (label.to_owned(), Arc::clone(&log));
+        let input = child.stdin.take().ok_or(io::ErrorKind::BrokenPipe)?;
+        let output = child.stdout.take().ok_or(io::ErrorKind::BrokenPipe)?;
+        let errors = child.stderr.take().ok_or(io::ErrorKind::BrokenPipe)?;
+        let (requests, inbox) = mpsc::channel();
+        let (outbox, answers) = mpsc::channel();
+        let span = debug_span!("firmware", node = %printable(label), pid = child.id());
+        let relay_span = span.clone();
+        let relay = move || relay_span.in_scope(|| relay_pipes(input, output, &inbox, &outbox));
+        thread::Builder::new().spawn(relay)?;
+        let log = Arc::default();
+        let kept = Arc::clone(&log);
+        let label = label.to_owned();
         let logger = thread::Builder::new().spawn(move || pass_on_log(errors, &label, &kept))?;
-        Ok(Self { child, requests: Some(requests), answers, log, logger, patience })
+        Ok(Self { child, requests: Some(requests), answers, log, logger, timeout, span })
     }
 
     /// Waits for the first line. An error completes the sentence "The program ...".
@@ -72,15 +78,15 @@ impl Process {
     }
 
     fn answer(&mut self, when: impl std::fmt::Display) -> Result<Vec<Reply>, String> {
-        let complaint = match self.answers.recv_timeout(self.patience) {
+        let problem = match self.answers.recv_timeout(self.timeout) {
             Ok(Ok(replies)) => return Ok(replies),
-            Ok(Err(Misbehaviour::Nonsense { line, cause })) => {
+            Ok(Err(ProtocolError::BadLine { line, cause })) => {
                 let line: String = line.chars().take(80).collect();
                 let cause: String = cause.chars().take(200).collect();
                 printable(&format!("talks nonsense {when}: `{line}`: {cause}")).into_owned()
             }
-            Ok(Err(Misbehaviour::Ended)) | Err(RecvTimeoutError::Disconnected) => {
-                let ended = within(self.patience, || self.child.try_wait().ok().flatten());
+            Ok(Err(ProtocolError::Ended)) | Err(RecvTimeoutError::Disconnected) => {
+                let ended = within(self.timeout, || self.child.try_wait().ok().flatten());
                 match ended {
                     Some(status) if status.success() => format!("ended {when}"),
                     Some(status) => format!("crashed {when} ({status})"),
@@ -89,13 +95,13 @@ impl Process {
             }
             Err(RecvTimeoutError::Timeout) => format!(
                 "hangs {when}: no complete answer in {:?} of real time; does it flush its output?",
-                self.patience
+                self.timeout
             ),
         };
         let _ = self.child.kill();
         within(GRACE, || self.logger.is_finished().then_some(()));
         let log = self.log.lock().map(|log| log.clone()).unwrap_or_default();
-        Err(log.iter().fold(complaint, |text, line| format!("{text}\n  | {line}")))
+        Err(log.iter().fold(problem, |text, line| format!("{text}\n  | {line}")))
     }
 }
 
@@ -105,7 +111,9 @@ impl Drop for Process {
         self.requests = None;
         if within(GRACE, || self.child.try_wait().ok().flatten()).is_none() {
             let _ = self.child.kill();
-            let _ = self.child.wait();
+        }
+        if let Ok(status) = self.child.wait() {
+            debug!(parent: &self.span, "ended ({status})");
         }
     }
 }
@@ -120,18 +128,18 @@ fn within<T>(limit: Duration, mut poll: impl FnMut() -> Option<T>) -> Option<T> 
     }
 }
 
-fn converse(
+fn relay_pipes(
     mut input: ChildStdin,
     output: impl Read,
     inbox: &Receiver<String>,
     outbox: &Sender<Answer>,
 ) {
     let mut output = BufReader::new(output);
-    while outbox.send(read_answer(&mut output)).is_ok() {
-        let Ok(request) = inbox.recv() else { return };
-        if input.write_all(request.as_bytes()).is_err() {
-            return;
-        }
+    while outbox.send(read_answer(&mut output)).is_ok()
+        && let Ok(request) = inbox.recv()
+        && input.write_all(request.as_bytes()).is_ok()
+    {
+        trace!("> {}", request.trim_end());
     }
 }
 
@@ -139,7 +147,8 @@ fn read_answer(output: &mut impl BufRead) -> Answer {
     let mut replies = Vec::new();
     let mut line = String::new();
     for _ in 0..MAX_LINES_IN_ANSWER {
-        line = read_line(output).ok_or(Misbehaviour::Ended)?;
+        line = read_line(output).ok_or(ProtocolError::Ended)?;
+        trace!("< {}", printable(&line));
         let reply = match line.len() as u64 {
             MAX_LINE.. => Err(format!("a line has at most {MAX_LINE} bytes")),
             _ => Reply::parse(line.trim_start_matches('\u{FEFF}')),
@@ -147,15 +156,18 @@ fn read_answer(output: &mut impl BufRead) -> Answer {
         match reply {
             Ok(Reply::Nothing) => {}
             Ok(last @ (Reply::Done { .. } | Reply::Greeting(_))) => {
+                if matches!(last, Reply::Greeting(_)) {
+                    debug!("greets with `{}`", printable(&line));
+                }
                 replies.push(last);
                 return Ok(replies);
             }
             Ok(reply) => replies.push(reply),
-            Err(cause) => return Err(Misbehaviour::Nonsense { line, cause }),
+            Err(cause) => return Err(ProtocolError::BadLine { line, cause }),
         }
     }
     let cause = format!("{MAX_LINES_IN_ANSWER} lines came without `done`");
-    Err(Misbehaviour::Nonsense { line, cause })
+    Err(ProtocolError::BadLine { line, cause })
 }
 
 fn read_line(source: &mut impl BufRead) -> Option<String> {

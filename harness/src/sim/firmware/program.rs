@@ -36,8 +36,7 @@ impl FromStr for Program {
 
     fn from_str(text: &str) -> Result<Self, String> {
         let usage = || "write it as NODE=PROGRAM, for example drive=./firmware".to_owned();
-        let (node, line) =
-            text.split_once('=').filter(|(node, _)| !node.is_empty()).ok_or_else(usage)?;
+        let (node, line) = text.split_once('=').filter(|it| !it.0.is_empty()).ok_or_else(usage)?;
         let words = if Path::new(line).is_file() { vec![line.to_owned()] } else { split(line)? };
         let (path, arguments) = words.split_first().ok_or_else(usage)?;
         Ok(Self { node: node.to_owned(), path: path.clone(), arguments: arguments.to_vec() })
@@ -46,7 +45,9 @@ impl FromStr for Program {
 
 /// Splits at spaces outside quotes. A backslash is an ordinary character, as in Windows paths.
 fn split(line: &str) -> Result<Vec<String>, String> {
-    let (mut words, mut word, mut quote) = (Vec::new(), None::<String>, None);
+    let mut words = Vec::new();
+    let mut word: Option<String> = None;
+    let mut quote = None;
     for character in line.chars() {
         match (quote, character) {
             (None, '"' | '\'') => {

@@ -24,8 +24,8 @@ impl Greeting {
             _ => return Err(format!("this canrig speaks version {VERSION} of the protocol")),
         }
         // Unknown abilities are ignored, so that a program can offer those of a later canrig.
-        let abilities: Vec<_> = words.collect();
-        Ok(Self { offered: OPTIONAL.map(|request| abilities.contains(&request)) })
+        let offered: Vec<_> = words.collect();
+        Ok(Self { offered: OPTIONAL.map(|request| offered.contains(&request)) })
     }
 
     pub(crate) fn offers(self, request: &str) -> bool {

@@ -8,18 +8,16 @@ use canrig_wire::{CanId, Duration, Frame};
 use super::warn;
 use crate::Error;
 use crate::observe::network::Network;
-use crate::rig::Gate;
-use crate::rig::guard::{self, Patience, Permissions, Station};
-use crate::rig::link::{BusAddress, Notice};
-
-const TOLERANCE: Duration = Duration::from_millis(50);
+use crate::rig::guard::{self, Permissions, Station};
+use crate::rig::link::{BusAddress, LinkEvent};
+use crate::rig::{Gate, RigFile};
 
 pub(crate) struct Bridge {
     gate: Gate,
     /// The identifiers whose refusal has been reported.
     refused: BTreeSet<CanId>,
-    /// The last trouble reported, so that it is not repeated for every frame.
-    complaint: String,
+    /// Kept so that it is not repeated for every frame.
+    last_warning: String,
     stopped: bool,
 }
 
@@ -35,25 +33,20 @@ impl Bridge {
             real: false,
             harmless: Vec::new(),
         });
-        let gate = Gate::open(
-            address,
-            network.bitrate,
-            guard::for_stations(stations.collect())?,
-            permissions,
-            TOLERANCE,
-        )?;
-        Ok(Self { gate, refused: BTreeSet::new(), complaint: String::new(), stopped: false })
+        let guard = guard::for_stations(stations.collect())?;
+        let gate = Gate::open(address, network.bitrate, guard, permissions, &RigFile::default())?;
+        Ok(Self { gate, refused: BTreeSet::new(), last_warning: String::new(), stopped: false })
     }
 
     /// Sends what the guard admits. The master may come and go, so a full queue only loses frames.
     pub(super) fn send(&mut self, frame: Frame) {
         match self.gate.send(frame) {
-            Ok(()) => self.complaint.clear(),
+            Ok(()) => self.last_warning.clear(),
             Err(Error::Unable(reason)) if self.refused.insert(frame.id()) => {
                 warn(&format!("kept off the real bus: {reason}"))
             }
             Err(Error::Unable(_)) => {}
-            Err(error) if self.complaint.is_empty() => self.complain(error.to_string()),
+            Err(error) if self.last_warning.is_empty() => self.warn_once(error.to_string()),
             Err(_) => {}
         }
     }
@@ -61,23 +54,24 @@ impl Bridge {
     /// The next frame from the real bus within `timeout`.
     pub(super) fn receive(&mut self, mut timeout: Duration) -> Result<Option<Frame>, Error> {
         while let Some(arrival) = self.gate.next(std::mem::take(&mut timeout)) {
-            match arrival.notice {
-                Notice::Frame(frame) => return Ok(Some(frame)),
-                Notice::Broken(cause) => return Err(Error::Rig(cause)),
-                Notice::Lost(cause) => self.complain(format!("dropped frames: {cause}")),
-                Notice::State(ErrorState::Active) | Notice::Echo(_) | Notice::Error(_) => {}
-                Notice::State(state) => {
-                    self.complain(format!("the adapter's error state is {state}"))
+            match arrival.event {
+                LinkEvent::Frame(frame) => return Ok(Some(frame)),
+                LinkEvent::Broken(cause) => return Err(Error::Rig(cause)),
+                LinkEvent::Lost(cause) => self.warn_once(format!("dropped frames: {cause}")),
+                LinkEvent::State(ErrorState::Active) | LinkEvent::Echo(_) | LinkEvent::Error(_) => {
+                }
+                LinkEvent::State(state) => {
+                    self.warn_once(format!("the adapter's error state is {state}"))
                 }
             }
         }
         Ok(None)
     }
 
-    fn complain(&mut self, complaint: String) {
-        if complaint != self.complaint {
-            warn(&complaint);
-            self.complaint = complaint;
+    fn warn_once(&mut self, warning: String) {
+        if warning != self.last_warning {
+            warn(&warning);
+            self.last_warning = warning;
         }
     }
 
@@ -86,7 +80,7 @@ impl Bridge {
         if std::mem::replace(&mut self.stopped, true) {
             return Ok(());
         }
-        self.gate.converse(|guard, line| guard.stop(line, Patience::default())).map(drop)
+        self.gate.with_link(|guard, link| guard.stop(link)).into_result().map(drop)
     }
 }
 

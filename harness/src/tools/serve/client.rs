@@ -8,8 +8,10 @@ use std::sync::mpsc::{self, Receiver, SyncSender, TrySendError};
 use std::thread;
 use std::time::Duration;
 
+use tracing::{debug, trace};
+
 use super::dialect::{Dialect, Session, Wish};
-use crate::rig::link::stream::Prompt;
+use crate::rig::link::stream::NoDelayReader;
 
 const MAX_CLIENTS: usize = 64;
 /// Messages that may wait for a client beyond the system's buffer: two seconds of a full bus.
@@ -20,12 +22,12 @@ const OPENING_TIME: Duration = Duration::from_secs(30);
 const OPENING_PAUSE: Duration = Duration::from_millis(100);
 
 /// What a client's thread tells the bus.
-pub(super) enum News {
+pub(super) enum ClientEvent {
     Joined(Client),
-    Wish(Wish),
+    Command(Wish),
 }
 
-pub(super) type Report = (SocketAddr, News);
+pub(super) type Report = (SocketAddr, ClientEvent);
 
 enum Outgoing {
     Text(String),
@@ -63,69 +65,72 @@ pub(super) fn accept(listener: TcpListener, dialect: Dialect, reports: SyncSende
                 continue;
             };
             if CONNECTED.load(Ordering::Relaxed) >= MAX_CLIENTS {
+                debug!("client {peer} is refused: there are {MAX_CLIENTS} already");
                 continue;
             }
             CONNECTED.fetch_add(1, Ordering::Relaxed);
             let reports = reports.clone();
-            let attending = thread::Builder::new().spawn(move || {
-                let stream = Arc::new(stream);
-                // However it ends, the client has left.
-                let _ = attend(&stream, peer, dialect, &reports);
-                let _ = reports.send((peer, News::Wish(Wish::Leave)));
+            let spawned = thread::Builder::new().spawn(move || {
+                debug!("client {peer} connected by {}", dialect.name());
+                match serve_client(&Arc::new(stream), peer, dialect, &reports) {
+                    Ok(()) => debug!("client {peer} did not open its channel in time"),
+                    Err(cause) => debug!("client {peer} disconnected: {cause}"),
+                }
+                let _ = reports.send((peer, ClientEvent::Command(Wish::Leave)));
                 CONNECTED.fetch_sub(1, Ordering::Relaxed);
             });
-            if attending.is_err() {
+            if spawned.is_err() {
                 CONNECTED.fetch_sub(1, Ordering::Relaxed);
             }
         }
     });
 }
 
-fn attend(
+fn serve_client(
     stream: &Arc<TcpStream>,
     peer: SocketAddr,
     dialect: Dialect,
     reports: &SyncSender<Report>,
 ) -> io::Result<()> {
     let gone = || io::Error::from(io::ErrorKind::BrokenPipe);
-    let mut reader = Prompt::new(stream, Some(OPENING_TIME))?;
+    let mut reader = NoDelayReader::new(stream, Some(OPENING_TIME))?;
     stream.set_write_timeout(Some(OPENING_TIME))?;
+    let socket = socket2::SockRef::from(stream.as_ref());
     // A large buffer would let a slow client fall many seconds behind.
-    socket2::SockRef::from(stream.as_ref()).set_send_buffer_size(1 << 16)?;
-    // Probes find a client whose machine went away without a word.
-    socket2::SockRef::from(stream.as_ref())
-        .set_tcp_keepalive(&socket2::TcpKeepalive::new().with_time(OPENING_TIME))?;
+    socket.set_send_buffer_size(1 << 16)?;
+    // Keep-alive finds a client whose machine went away without closing the connection.
+    socket.set_tcp_keepalive(&socket2::TcpKeepalive::new().with_time(OPENING_TIME))?;
     let (outgoing, queue) = mpsc::sync_channel(MAX_WAITING);
     let writing = Arc::clone(stream);
     thread::Builder::new().spawn(move || write_out(&writing, &queue))?;
-    let say = |text: &str| outgoing.try_send(Outgoing::Text(text.to_owned())).map_err(|_| gone());
-    dialect.greeting().into_iter().try_for_each(say)?;
+    let send = |text: &str| outgoing.try_send(Outgoing::Text(text.to_owned())).map_err(|_| gone());
+    dialect.greeting().into_iter().try_for_each(send)?;
 
-    let (mut session, mut splitter) = (Session::new(dialect), dialect.splitter());
-    let (connected, mut has_spoken) = (std::time::Instant::now(), false);
-    while has_spoken || connected.elapsed() < OPENING_TIME {
+    let mut session = Session::new(dialect);
+    let mut splitter = dialect.splitter();
+    let connected = std::time::Instant::now();
+    let mut is_active = false;
+    while is_active || connected.elapsed() < OPENING_TIME {
         for message in splitter.read(&mut reader)? {
-            let (reply, wish) = session.answer(&message);
+            let (reply, command) = session.answer(&message);
+            trace!("client {peer} sends `{}`, gets {reply:?}", message.escape_ascii());
             if !reply.is_empty() {
-                say(reply)?;
+                send(reply)?;
             }
-            let news = match wish {
+            let event = match command {
                 Some(Wish::Join) => {
                     if dialect == Dialect::Socketcand {
                         outgoing.try_send(Outgoing::Pause).map_err(|_| gone())?;
                     }
-                    News::Joined(Client {
-                        dialect,
-                        outgoing: outgoing.clone(),
-                        stream: Arc::clone(stream),
-                    })
+                    let stream = Arc::clone(stream);
+                    ClientEvent::Joined(Client { dialect, outgoing: outgoing.clone(), stream })
                 }
-                Some(wish) => News::Wish(wish),
+                Some(command) => ClientEvent::Command(command),
                 None => continue,
             };
-            has_spoken = true;
+            is_active = true;
             // This blocks while the bus is busy, which holds back a client that sends too fast.
-            reports.send((peer, news)).map_err(|_| gone())?;
+            reports.send((peer, event)).map_err(|_| gone())?;
         }
     }
     Ok(())

@@ -18,7 +18,7 @@ pub(crate) enum Wish {
     Join,
     Leave,
     Send(Frame),
-    /// It believes the bus to run at this rate.
+    /// The client expects the bus to run at this rate.
     Bitrate(Bitrate),
 }
 
@@ -82,8 +82,8 @@ impl Session {
         }
     }
 
-    fn enter(&mut self, stage: Stage, wish: Wish) -> Option<Wish> {
-        (std::mem::replace(&mut self.stage, stage) != stage).then_some(wish)
+    fn enter(&mut self, stage: Stage, command: Wish) -> Option<Wish> {
+        (std::mem::replace(&mut self.stage, stage) != stage).then_some(command)
     }
 
     fn slcan(&mut self, message: slcan::Message) -> (&'static str, Option<Wish>) {
@@ -127,25 +127,22 @@ mod tests {
     fn talk(dialect: Dialect, input: &str) -> (String, Vec<Wish>) {
         let mut session = Session::new(dialect);
         let messages = dialect.splitter().feed(input.as_bytes());
-        let (replies, record_options): (String, Vec<_>) =
+        let (replies, commands): (String, Vec<_>) =
             messages.iter().map(|it| session.answer(it)).unzip();
-        (replies, record_options.into_iter().flatten().collect())
+        (replies, commands.into_iter().flatten().collect())
     }
 
     #[test]
     fn an_slcan_channel_sends_only_while_it_is_open() {
-        let (replies, record_options) = talk(Dialect::Slcan, "t0800\rO\rO\rt0800\rL\rt0800\r");
+        let (replies, commands) = talk(Dialect::Slcan, "t0800\rO\rO\rt0800\rL\rt0800\r");
         assert_eq!(replies, "\x07\r\r\r\x07");
-        assert_eq!(record_options, [Wish::Join, Wish::Send("080#".parse().unwrap()), Wish::Join]);
+        assert_eq!(commands, [Wish::Join, Wish::Send("080#".parse().unwrap()), Wish::Join]);
     }
 
     #[test]
     fn a_socketcand_client_names_its_bus_first() {
-        let (replies, record_options) =
-            talk(Dialect::Socketcand, "< rawmode >< open can0 >< rawmode >");
-        assert_eq!(
-            (replies.as_str(), record_options),
-            ("< error unknown command >< ok >< ok >", vec![Wish::Join])
-        );
+        let (replies, commands) = talk(Dialect::Socketcand, "< rawmode >< open can0 >< rawmode >");
+        assert_eq!(replies, "< error unknown command >< ok >< ok >");
+        assert_eq!(commands, [Wish::Join]);
     }
 }

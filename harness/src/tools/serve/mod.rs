@@ -3,7 +3,6 @@
 //! The virtual bus follows the wall clock. Every client, and the real bus if there is one, sends
 //! through the master's port and hears all frames but its own.
 
-mod acknowledger;
 mod bridge;
 mod client;
 pub(crate) mod dialect;
@@ -16,15 +15,14 @@ use std::sync::mpsc::{self, Receiver, SyncSender};
 
 use canrig_wire::{Duration, Frame, Instant};
 
-use self::acknowledger::Acknowledger;
 pub(crate) use self::bridge::Bridge;
-use self::client::{Client, News, Report};
+use self::client::{Client, ClientEvent, Report};
 use self::dialect::{Dialect, Wish};
 pub(crate) use self::schedule::Schedule;
 use crate::Error;
 use crate::base::bus::{Bus, Event, EventKind, Observer, Port};
 use crate::observe::network::{Member, Network};
-use crate::rig::{WallClock, interrupt, wall};
+use crate::rig::{Acknowledger, WallClock, interrupt, wall};
 use crate::sim::Sim;
 
 /// Every model has booted by then.
@@ -55,12 +53,12 @@ pub(crate) struct Server<'a> {
 }
 
 /// Standard error may be closed, and the server must go on.
-fn tell(line: &str) {
+fn log(line: &str) {
     let _ = writeln!(std::io::stderr(), "{}", canrig_input::text::printable(line));
 }
 
 fn warn(line: &str) {
-    tell(&format!("warning: {line}"));
+    log(&format!("warning: {line}"));
 }
 
 impl<'a> Server<'a> {
@@ -71,7 +69,9 @@ impl<'a> Server<'a> {
     ) -> Result<Self, Error> {
         let mut nodes = network.members.iter().map(Member::build).collect::<Result<Vec<_>, _>>()?;
         let boot_time = if bridge.is_some() { Duration::ZERO } else { BOOT_TIME };
-        nodes.push(Box::new(Acknowledger::from(Instant::ZERO + boot_time)));
+        // Until then a client's frame waits for a node that has booted. Later it passes, as on a
+        // bus with other devices, also while every node is off.
+        nodes.push(Acknowledger::opening_at(Instant::ZERO + boot_time));
         Ok(Self {
             network,
             sim: Sim::new(network.bitrate, nodes).with_event_limit(u64::MAX),
@@ -106,7 +106,8 @@ impl<'a> Server<'a> {
     /// Returns once a client has opened its channel, or a signal has come.
     pub(crate) fn await_client(&mut self) -> Result<(), Error> {
         while self.clients.is_empty() && !interrupt::requested() {
-            self.hear_client(SLICE)?;
+            let report = self.reports.1.recv_timeout(wall(SLICE));
+            report.map_or(Ok(()), |report| self.handle_report(report))?;
         }
         Ok(())
     }
@@ -129,17 +130,16 @@ impl<'a> Server<'a> {
                 }
                 None => None,
             };
-            let report = match self.sim.backlog() < MAX_BACKLOG {
-                true => self.reports.1.recv_timeout(wall(timeout)).ok(),
-                false => {
-                    std::thread::sleep(wall(timeout));
-                    None
-                }
+            let report = if self.sim.backlog() < MAX_BACKLOG {
+                self.reports.1.recv_timeout(wall(timeout)).ok()
+            } else {
+                std::thread::sleep(wall(timeout));
+                None
             };
             // What has just arrived must not be dated back to before the sleep.
             self.advance(end.min(clock.now()), observer)?;
             frame.into_iter().try_for_each(|frame| self.submit(frame, Origin::RealBus))?;
-            report.into_iter().try_for_each(|report| self.take(report))?;
+            report.into_iter().try_for_each(|report| self.handle_report(report))?;
         }
         Ok(())
     }
@@ -149,36 +149,30 @@ impl<'a> Server<'a> {
             let due = self.schedule.next_time();
             while let Some(event) = self.sim.next_event(now.min(due))? {
                 observer.observe(&event)?;
-                self.spread(&event);
+                self.forward(&event);
             }
-            match (due <= now).then(|| self.schedule.pop()).flatten() {
-                Some(deed) => deed.perform(&mut self.sim)?,
-                None => return Ok(()),
-            }
+            let Some(action) = self.schedule.pop_due(now) else { return Ok(()) };
+            action.perform(&mut self.sim)?;
         }
     }
 
-    fn hear_client(&mut self, timeout: Duration) -> Result<(), Error> {
-        self.reports.1.recv_timeout(wall(timeout)).map_or(Ok(()), |report| self.take(report))
-    }
-
-    fn take(&mut self, (peer, news): Report) -> Result<(), Error> {
-        match news {
-            News::Joined(client) => {
-                tell(&format!("{peer} joined by {}", client.dialect.name()));
+    fn handle_report(&mut self, (peer, event): Report) -> Result<(), Error> {
+        let bitrate = self.network.bitrate;
+        match event {
+            ClientEvent::Joined(client) => {
+                log(&format!("{peer} joined by {}", client.dialect.name()));
                 self.clients.insert(peer, client);
             }
-            News::Wish(Wish::Leave) if self.clients.remove(&peer).is_some() => {
-                tell(&format!("{peer} left"))
+            ClientEvent::Command(Wish::Leave) if self.clients.remove(&peer).is_some() => {
+                log(&format!("{peer} left"))
             }
-            News::Wish(Wish::Send(frame)) => return self.submit(frame, Origin::Client(peer)),
-            News::Wish(Wish::Bitrate(asked)) if asked != self.network.bitrate => {
-                warn(&format!(
-                    "{peer} asks for {asked}; the bus runs at {} (--bitrate)",
-                    self.network.bitrate
-                ));
+            ClientEvent::Command(Wish::Send(frame)) => {
+                return self.submit(frame, Origin::Client(peer));
             }
-            News::Wish(_) => {}
+            ClientEvent::Command(Wish::Bitrate(asked)) if asked != bitrate => {
+                warn(&format!("{peer} asks for {asked}; the bus runs at {bitrate} (--bitrate)"));
+            }
+            ClientEvent::Command(_) => {}
         }
         Ok(())
     }
@@ -196,7 +190,7 @@ impl<'a> Server<'a> {
         self.origins.push_back((frame, origin));
         let before = self.sim.backlog();
         self.sim.send(frame)?;
-        // A fault that takes or delays the frame leaves it no turn, and must not fill the list.
+        // A fault has dropped or delayed the frame. Keep one entry for it, or the list fills up.
         if self.sim.backlog() == before {
             self.origins.retain(|(own, from)| (*own, *from) != (frame, origin));
             self.origins.push_back((frame, origin));
@@ -210,14 +204,14 @@ impl<'a> Server<'a> {
         Some(self.origins.remove(place?)?.1)
     }
 
-    fn spread(&mut self, event: &Event) {
+    fn forward(&mut self, event: &Event) {
         match &event.kind {
             EventKind::Frame(frame) => {
                 let origin = (event.source == Port::MASTER).then(|| self.origin(frame)).flatten();
                 self.broadcast(origin, |dialect| dialect.frame(frame, event.time));
                 let from_here =
                     event.source != Port::MASTER || matches!(origin, Some(Origin::Client(_)));
-                if let Some(bridge) = self.bridge.as_mut().filter(|_| from_here) {
+                if from_here && let Some(bridge) = &mut self.bridge {
                     bridge.send(*frame);
                 }
             }
@@ -225,16 +219,16 @@ impl<'a> Server<'a> {
                 self.broadcast(None, |dialect| dialect.error_frame(event.time))
             }
             EventKind::FaultBegan(_) | EventKind::FaultEnded(_) | EventKind::Input(_) => {
-                tell(&format!("{} {} {}", event.time, self.network.name(event.source), event.kind));
+                log(&format!("{} {} {}", event.time, self.network.name(event.source), event.kind));
             }
             _ => {}
         }
     }
 
-    fn broadcast(&mut self, origin: Option<Origin>, spell: impl Fn(Dialect) -> Option<String>) {
+    fn broadcast(&mut self, origin: Option<Origin>, format: impl Fn(Dialect) -> Option<String>) {
         self.clients.retain(|peer, client| {
-            let text = spell(client.dialect).filter(|_| origin != Some(Origin::Client(*peer)));
-            let keeps_up = text.is_none_or(|text| client.deliver(text));
+            let is_own = origin == Some(Origin::Client(*peer));
+            let keeps_up = is_own || format(client.dialect).is_none_or(|it| client.deliver(it));
             if !keeps_up {
                 warn(&format!("{peer} does not read its frames, and was disconnected"));
             }
@@ -247,12 +241,9 @@ impl<'a> Server<'a> {
 fn exposure(address: SocketAddr, bridged: bool) -> Option<String> {
     let reach =
         if bridged { "the simulated nodes and the real bus" } else { "the simulated nodes" };
-    let warning = || {
-        format!(
-            "{address} is not loopback: whoever can reach it controls {reach}, without a password"
-        )
-    };
-    (!address.ip().to_canonical().is_loopback()).then(warning)
+    let risk = format!("whoever can reach it controls {reach}, without a password");
+    let is_exposed = !address.ip().to_canonical().is_loopback();
+    is_exposed.then(|| format!("{address} is not loopback: {risk}"))
 }
 
 #[cfg(test)]

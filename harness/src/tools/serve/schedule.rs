@@ -6,32 +6,25 @@ use std::collections::VecDeque;
 use canrig_wire::Instant;
 
 use crate::Error;
-use crate::base::bus::{Event, Need};
+use crate::base::bus::Event;
 use crate::engine::master::Master;
 use crate::engine::scenario::{Plan, Stage, Stopped};
-use crate::rig::stand_in::{Deed, Limits, StandIn};
+use crate::rig::limited_sim::{BusAction, BusLimits, LimitedSim};
 use crate::sim::Sim;
 
 #[derive(Default)]
-pub(crate) struct Schedule(VecDeque<(Instant, Deed)>);
+pub(crate) struct Schedule(VecDeque<(Instant, BusAction)>);
 
-impl Limits for Schedule {
-    fn lacks(&self, _need: &Need) -> Option<String> {
-        None
-    }
-
-    fn note(&mut self, time: Instant, deed: &Deed) {
-        self.0.push_back((time, deed.clone()));
+impl BusLimits for Schedule {
+    fn note(&mut self, time: Instant, action: &BusAction) {
+        self.0.push_back((time, action.clone()));
     }
 }
 
 impl Schedule {
     pub(crate) fn of(plan: &Plan) -> Result<Self, Error> {
-        let mut bus = StandIn::new(
-            Sim::new(plan.network.bitrate, plan.network.build_nodes()?)
-                .with_event_limit(plan.event_limit),
-            Self::default(),
-        );
+        let sim = Sim::new(plan.network.bitrate, plan.network.build_nodes()?);
+        let mut bus = LimitedSim::new(sim.with_event_limit(plan.event_limit), Self::default());
         let mut ignore = |_: &Event| {};
         let played =
             plan.play(&mut Stage::new(Master::new(&mut bus, &mut ignore), plan), &Cell::default());
@@ -52,7 +45,7 @@ impl Schedule {
         self.0.front().map_or(Instant::NEVER, |(time, _)| *time)
     }
 
-    pub(super) fn pop(&mut self) -> Option<Deed> {
-        self.0.pop_front().map(|(_, deed)| deed)
+    pub(super) fn pop_due(&mut self, now: Instant) -> Option<BusAction> {
+        if self.next_time() <= now { Some(self.0.pop_front()?.1) } else { None }
     }
 }

@@ -1,10 +1,10 @@
 //! The guard for CANopen.
 
-mod device;
-mod exchange;
+mod node_view;
 mod objects;
 mod renumber;
 mod requests;
+mod sdo;
 mod stop;
 mod survey;
 #[cfg(test)]
@@ -12,124 +12,102 @@ mod tests;
 
 use std::collections::BTreeMap;
 
-use canrig_wire::canopen::sdo::{Initiate, Request, Response};
-use canrig_wire::canopen::{CobId, Nmt, NmtCommand, NodeId, Service};
+use canrig_wire::canopen::objects::{
+    ADDITIONAL_SDO_SERVERS, RPDO_COMMUNICATION, TPDO_COMMUNICATION, pdo_sub,
+};
+use canrig_wire::canopen::sdo::Response;
+use canrig_wire::canopen::{CobId, Direction, Nmt, NmtCommand, NodeId, Service};
 use canrig_wire::od::Address;
 use canrig_wire::{CanId, Frame};
 
-use self::device::Device;
-use self::objects::Way;
-use self::requests::{both, lss_hazards, request, written};
+use self::node_view::NodeView;
+use self::objects::Transport;
+use self::requests::{SDO_HEADER, both, lss_hazards, request, written};
 use self::stop::History;
-pub(super) use self::survey::Surveys;
-use super::{Dialogue, Guard, Hazard, Memory, Patience, Station};
+pub(crate) use self::survey::SurveyCache;
+use super::{DirectLink, Guard, Hazard, Station, StopReport};
 use crate::Error;
 
 const LSS_REQUEST: CanId = CanId::standard(0x7E5);
 
+#[derive(Default)]
 pub(super) struct Canopen {
     /// Every node id, since a device that nobody declared obeys as well.
-    devices: BTreeMap<NodeId, Device>,
+    devices: BTreeMap<NodeId, NodeView>,
     history: History,
-    surveys: Option<Surveys>,
+    surveys: SurveyCache,
 }
 
 impl Canopen {
     pub(super) fn new(stations: Vec<Station>) -> Result<Self, Error> {
-        if let Some(station) = stations.iter().find(|station| NodeId::new(station.id).is_none()) {
-            return Err(Error::Usage(format!(
-                "{} is not a CANopen node id; use 1 to 127",
-                station.id
-            )));
+        if let Some(Station { id, .. }) = stations.iter().find(|it| NodeId::new(it.id).is_none()) {
+            return Err(Error::Usage(format!("{id} is not a CANopen node id; use 1 to 127")));
         }
         let station = |id: NodeId| stations.iter().find(|station| station.id == id.get()).cloned();
         let devices =
-            (1..=127).filter_map(NodeId::new).map(|id| (id, Device::new(id, station(id))));
-        Ok(Self { devices: devices.collect(), history: History::default(), surveys: None })
+            (1..=127).filter_map(NodeId::new).map(|id| (id, NodeView::new(id, station(id))));
+        Ok(Self { devices: devices.collect(), ..Self::default() })
     }
 
-    fn declared(&self) -> impl Iterator<Item = &Device> {
+    fn declared(&self) -> impl Iterator<Item = &NodeView> {
         self.devices.values().filter(|device| device.station.is_some())
     }
 
-    fn real(&self) -> impl Iterator<Item = &Device> {
+    fn real(&self) -> impl Iterator<Item = &NodeView> {
         self.declared().filter(|device| device.is_real())
     }
 
     /// The devices that may take `frame` as an SDO request.
     fn servers(&self, frame: &Frame) -> Vec<NodeId> {
         let id = frame.id();
-        let further = |device: &&Device| {
-            device.identifiers(0x1201..0x1280).any(|(_, own)| own == id && id != Service::NMT_ID)
-        };
         let default = Service::of(id).filter(|service| matches!(service, Service::SdoRequest(_)));
-        let further = self.declared().filter(further).map(|device| device.id);
-        default.and_then(Service::node).into_iter().chain(further).collect()
+        let further = self.declared().filter(|it| it.may_listen(ADDITIONAL_SDO_SERVERS, id));
+        default.and_then(Service::node).into_iter().chain(further.map(|it| it.id)).collect()
     }
 
     /// The devices that may take `frame` as a receive PDO.
-    fn consumers(&self, frame: &Frame) -> impl Iterator<Item = &Device> {
+    fn consumers(&self, frame: &Frame) -> impl Iterator<Item = &NodeView> {
         let id = frame.id();
         let by_default = Service::of(id).and_then(Service::node);
-        // No conforming device puts a PDO on a restricted identifier; one that is seen to counts.
+        // CiA 301 forbids PDOs on restricted identifiers. So such a frame counts only for a device
+        // whose COB-ID was seen to have that identifier, and not for one whose COB-IDs are unknown.
         let restricted = id.as_standard().is_some_and(|id| CobId(id.into()).restricted());
-        let concerned = move |device: &&Device| {
+        let concerned = move |device: &&NodeView| {
             device.station.is_some() || device.reconfigured || Some(device.id) == by_default
         };
-        self.devices.values().filter(concerned).filter(move |device| match restricted {
-            true => {
-                id != Service::NMT_ID
-                    && device.identifiers(0x1400..0x1600).any(|(_, own)| own == id)
-            }
-            false => device.may_take(id),
-        })
+        let listens = move |device: &&NodeView| {
+            device.may_listen(RPDO_COMMUNICATION, id) || !restricted && !device.identifiers_known
+        };
+        self.devices.values().filter(concerned).filter(listens)
     }
 
-    /// A device that is made to listen to another would take commands that never pass the guard.
-    fn links(&self, device: &Device, address: Address, value: Option<u32>) -> bool {
-        let (theirs, others) = match (address.index, address.sub) {
-            (0x1400..=0x15FF, 1) => (0x1800..0x1A00, self.real().collect::<Vec<_>>()),
-            (0x1800..=0x19FF, 1) => (0x1400..0x1600, self.declared().collect()),
+    /// Whether a write may give a PDO the identifier of another device's opposite PDO. One device
+    /// would then take commands from the other, and those never pass the guard.
+    fn links_pdos(&self, device: &NodeView, address: Address, value: Option<u32>) -> bool {
+        let (opposite, mut others): (_, Vec<_>) = match address.index {
+            _ if address.sub != pdo_sub::COB_ID => return false,
+            it if RPDO_COMMUNICATION.contains(&it) => (TPDO_COMMUNICATION, self.real().collect()),
+            it if TPDO_COMMUNICATION.contains(&it) => {
+                (RPDO_COMMUNICATION, self.declared().collect())
+            }
             _ => return false,
         };
-        let wanted =
-            |id| value.is_none_or(|value| CobId(value).enabled() && CobId(value).can_id() == id);
-        let mut others = others.into_iter().filter(|other| other.id != device.id);
-        others.any(|other| other.identifiers(theirs.clone()).any(|(_, id)| wanted(id)))
+        others.retain(|other| other.id != device.id);
+        let matches = |id| value.map(CobId).is_none_or(|it| it.enabled() && it.can_id() == id);
+        others.iter().any(|other| other.identifiers(opposite.clone()).any(|(_, id)| matches(id)))
     }
 
-    fn sdo_hazards(&self, device: &Device, frame: &Frame) -> Vec<Hazard> {
+    fn sdo_hazards(&self, device: &NodeView, frame: &Frame) -> Vec<Hazard> {
         let Some((address, value)) = written(frame) else { return Vec::new() };
-        if frame.data().len() < 4 {
+        if frame.data().len() < SDO_HEADER {
             return both("is an SDO write that is too short to name its entry");
         }
-        let mut hazards = device.hazards_of(address, value.map(u64::from), Way::Sdo);
-        if self.links(device, address, value) {
-            hazards.push(Hazard::Motion(format!(
-                "joins a PDO of node {} to another device's",
-                device.id
-            )));
+        let mut hazards = device.hazards_of(address, value.map(u64::from), Transport::Sdo);
+        if self.links_pdos(device, address, value) {
+            let what = format!("joins a PDO of node {} to another device's", device.id);
+            hazards.push(Hazard::Motion(what));
         }
         hazards
-    }
-}
-
-impl Device {
-    fn is_real(&self) -> bool {
-        self.station.as_ref().is_some_and(|station| station.real)
-    }
-
-    fn pdo_hazards(&self, frame: &Frame) -> Vec<Hazard> {
-        let fields = self.fields(frame).into_iter().filter(|field| field.address.index >= 0x1000);
-        let value = |field: device::Field| Some((frame.word() & field.mask) >> field.offset);
-        let known = fields.flat_map(|field| self.hazards_of(field.address, value(field), Way::Pdo));
-        let unknown = (!self.mapping_known && frame.word() != 0).then(|| {
-            Hazard::Motion(format!(
-                "may be a PDO for node {}, whose mapping canrig does not know",
-                self.id
-            ))
-        });
-        known.chain(unknown).collect()
     }
 }
 
@@ -150,21 +128,18 @@ impl Guard for Canopen {
             return;
         }
         self.remember_for_stop(frame);
-        let nmt = Nmt::parse(frame.data()).filter(|_| frame.id() == Service::NMT_ID);
-        if let Some(nmt) = nmt.filter(|nmt| {
-            matches!(nmt.command, NmtCommand::ResetNode | NmtCommand::ResetCommunication)
-        }) {
-            self.devices
-                .values_mut()
-                .filter(|device| nmt.addresses(device.id))
-                .for_each(Device::restart);
+        if frame.id() == Service::NMT_ID
+            && let Some(nmt) = Nmt::parse(frame.data())
+            && matches!(nmt.command, NmtCommand::ResetNode | NmtCommand::ResetCommunication)
+        {
+            self.devices.values_mut().filter(|it| nmt.addresses(it.id)).for_each(NodeView::restart);
         }
         let Some((address, value)) = written(frame) else { return };
         for id in self.servers(frame) {
             let Some(device) = self.devices.get_mut(&id) else { continue };
             device.note_write(address, value);
-            if let Some(surveys) = self.surveys.as_ref().filter(|_| device.reconfigured) {
-                surveys.forget(id);
+            if device.reconfigured {
+                self.surveys.lock().remove(&id);
             }
         }
     }
@@ -184,22 +159,19 @@ impl Guard for Canopen {
     }
 
     fn sender(&self, frame: &Frame) -> Option<u8> {
-        let produces =
-            |device: &&Device| device.identifiers(0x1800..0x1A00).any(|(_, id)| id == frame.id());
-        let sender = self.real().find(produces).map(|device| device.id).or_else(|| {
-            match Service::of(frame.id())? {
-                Service::Emergency(id) | Service::SdoResponse(id) | Service::ErrorControl(id) => {
-                    Some(id)
-                }
-                Service::Pdo(id, slot)
-                    if slot.direction() == canrig_wire::canopen::Direction::Transmit =>
-                {
-                    Some(id)
-                }
-                _ => None,
-            }
-        });
-        sender.map(NodeId::get).filter(|_| !frame.is_remote())
+        if frame.is_remote() {
+            return None;
+        }
+        let id = frame.id();
+        let sends = |it: &&NodeView| it.identifiers(TPDO_COMMUNICATION).any(|(_, own)| own == id);
+        if let Some(device) = self.real().find(sends) {
+            return Some(device.id.get());
+        }
+        match Service::of(id)? {
+            Service::Pdo(_, slot) if slot.direction() == Direction::Receive => None,
+            Service::SdoRequest(_) => None,
+            service => service.node().map(NodeId::get),
+        }
     }
 
     fn announces_start(&self, frame: &Frame) -> bool {
@@ -210,61 +182,44 @@ impl Guard for Canopen {
         renumber::frame(frame, id)
     }
 
-    fn survey(
-        &mut self,
-        line: &mut dyn Dialogue,
-        patience: Patience,
-        memory: &Memory,
-    ) -> Result<(), Error> {
-        self.surveys = Some(memory.canopen.clone());
-        let mut real = self.devices.values_mut().filter(|device| device.is_real());
-        real.try_for_each(|device| memory.canopen.apply(device, line, patience))
+    fn survey(&mut self, link: &mut dyn DirectLink, cache: &SurveyCache) -> Result<(), Error> {
+        self.surveys = cache.clone();
+        self.devices.values_mut().filter(|it| it.is_real()).try_for_each(|it| cache.fill(it, link))
     }
 
-    fn needs_survey(&self, memory: &Memory) -> bool {
-        self.real().any(|device| !memory.canopen.knows(device.id))
-    }
-
-    fn await_device(
-        &mut self,
-        line: &mut dyn Dialogue,
-        id: u8,
-        patience: Patience,
-    ) -> Result<(), Error> {
-        NodeId::new(id).map_or(Ok(()), |id| exchange::await_device(line, id, patience))
+    fn needs_survey(&self, cache: &SurveyCache) -> bool {
+        self.real().any(|device| !cache.lock().contains_key(&device.id))
     }
 
     fn write_request(&self, id: u8, address: Address, data: &[u8]) -> Option<Frame> {
-        let write = Request::Download { address, start: Initiate::for_data(data) };
-        Some(Frame::with(NodeId::new(id)?.sdo_request(), write.emit()))
-            .filter(|_| (1..=4).contains(&data.len()))
+        let id = NodeId::new(id)?;
+        (1..=4).contains(&data.len()).then(|| sdo::write_request(id, address, data))
     }
 
-    fn undoing(
-        &mut self,
-        line: &mut dyn Dialogue,
-        request: &Frame,
-    ) -> Result<Option<Frame>, Error> {
-        exchange::undoing(line, request)
+    fn undo_request(&self, link: &mut dyn DirectLink, it: &Frame) -> Result<Option<Frame>, Error> {
+        sdo::undo(link, it)
     }
 
-    fn apply(&mut self, line: &mut dyn Dialogue, request: &Frame) -> Result<bool, Error> {
-        exchange::apply(line, request)
+    fn write(&self, link: &mut dyn DirectLink, request: &Frame) -> Result<bool, Error> {
+        sdo::write_and_pause(link, request)
     }
 
-    fn reset(&mut self, line: &mut dyn Dialogue, id: u8) -> Result<(), Error> {
+    fn await_device(&self, link: &mut dyn DirectLink, id: u8) -> Result<(), Error> {
+        NodeId::new(id).map_or(Ok(()), |id| sdo::await_device(link, id))
+    }
+
+    fn reset(&self, link: &mut dyn DirectLink, id: u8) -> Result<(), Error> {
         // Without an id the command would reset every device on the bus.
         let Some(id) = NodeId::new(id) else { return Ok(()) };
-        line.say(Nmt { command: NmtCommand::ResetNode, node: Some(id) }.emit())
+        link.send(Nmt { command: NmtCommand::ResetNode, node: Some(id) }.emit())
     }
 
-    fn stop(&mut self, line: &mut dyn Dialogue, patience: Patience) -> Result<Vec<String>, Error> {
-        self.stop_drives(line, patience)
+    fn stop(&self, link: &mut dyn DirectLink) -> StopReport {
+        self.stop_drives(link)
     }
 
     fn describe_stop(&self) -> Vec<String> {
-        self.drives()
-            .map(|device| format!("quick stop, then disable voltage, to node {}", device.id))
-            .collect()
+        let words = |it: &NodeView| format!("quick stop, then disable voltage, to node {}", it.id);
+        self.drives().map(words).collect()
     }
 }

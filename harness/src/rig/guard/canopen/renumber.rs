@@ -1,9 +1,12 @@
 //! Node ids in CANopen frames, for a device that has another id than its scenario gives it.
 
+use canrig_wire::canopen::objects::{SDO_PARAMETERS, index};
 use canrig_wire::canopen::sdo::{Initiate, Request, Response};
-use canrig_wire::canopen::{CobId, Service};
+use canrig_wire::canopen::{CobId, NodeId, PdoParameter, Service};
 use canrig_wire::od::Address;
 use canrig_wire::{CanId, Frame};
+
+use super::requests::{SDO_HEADER, sdo_value};
 
 pub(super) fn frame(frame: &Frame, new: &dyn Fn(u8) -> u8) -> Frame {
     let mut bytes = frame.word().to_le_bytes();
@@ -21,29 +24,30 @@ pub(super) fn frame(frame: &Frame, new: &dyn Fn(u8) -> u8) -> Frame {
         _ => None,
     };
     if let Some(address) = carried {
-        let renumbered = value(address, (frame.word() >> 32) as u32, new);
-        bytes[4..].copy_from_slice(&renumbered.to_le_bytes());
+        let renumbered = value(address, sdo_value(frame), new);
+        bytes[SDO_HEADER..].copy_from_slice(&renumbered.to_le_bytes());
     }
     Frame::from_word(identifier(frame.id(), new), u64::from_le_bytes(bytes), frame.dlc())
 }
 
 fn identifier(id: CanId, new: &dyn Fn(u8) -> u8) -> CanId {
-    Service::of(id)
-        .and_then(Service::node)
-        .map_or(id, |node| CanId::standard(id.value() as u16 & !0x7F | u16::from(new(node.get()))))
+    let Some(node) = Service::of(id).and_then(Service::node).map(NodeId::get) else { return id };
+    CanId::standard(id.value() as u16 - u16::from(node) + u16::from(new(node)))
 }
 
 fn value(address: Address, value: u32, new: &dyn Fn(u8) -> u8) -> u32 {
-    match (address.index, address.sub) {
-        (0x1014, 0)
-        | (0x1028, 1..)
-        | (0x1200..=0x12FF, 1 | 2)
-        | (0x1400..=0x15FF | 0x1800..=0x19FF, 1) => {
-            let id = CobId(value).can_id();
-            value ^ id.value() ^ identifier(id, new).value()
-        }
-        (0x1016, 1..) if value >> 16 & 0xFF != 0 => {
-            value & !0xFF_0000 | u32::from(new((value >> 16) as u8)) << 16
+    let is_cob_id = match (address.index, address.sub) {
+        (index::EMCY_COB_ID, 0) | (index::EMCY_CONSUMER, 1..) => true,
+        (index, 1 | 2) if SDO_PARAMETERS.contains(&index) => true,
+        _ => PdoParameter::at(address) == Some(PdoParameter::CobId),
+    };
+    if is_cob_id {
+        let id = CobId(value).can_id();
+        return value ^ id.value() ^ identifier(id, new).value();
+    }
+    match (address.index, address.sub, value.to_le_bytes()) {
+        (index::CONSUMER_HEARTBEAT, 1.., [time_low, time_high, node, reserved]) if node != 0 => {
+            u32::from_le_bytes([time_low, time_high, new(node), reserved])
         }
         _ => value,
     }

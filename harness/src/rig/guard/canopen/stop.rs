@@ -1,69 +1,62 @@
-//! The way out of every run: quick stop, then disable voltage.
+//! The end of every run: quick stop, then disable voltage.
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use canrig_wire::canopen::sdo::{Initiate, Request, Response};
-use canrig_wire::canopen::standard_names::{CONTROLWORD, STATUSWORD};
-use canrig_wire::canopen::{AbortCode, DriveCommand, DriveState, Nmt, NmtCommand, NodeId, Service};
+use canrig_wire::canopen::objects::{CONTROLWORD, PROFILE_AREA, STATUSWORD};
+use canrig_wire::canopen::sdo::{Initiate, Request};
+use canrig_wire::canopen::{AbortCode, DriveCommand, DriveState, NodeId, Service, Statusword};
 use canrig_wire::od::Address;
-use canrig_wire::{CanId, Duration, Frame};
+use canrig_wire::{CanId, Frame};
 
-use super::device::Device;
-use super::exchange::{exchange, number};
+use super::node_view::NodeView;
+use super::sdo::{self, Reply};
 use super::{Canopen, request, written};
-use crate::Error;
-use crate::rig::guard::{Dialogue, Hazard, Patience};
-use crate::rig::wall;
-
-const POLL: Duration = Duration::from_millis(20);
+use crate::rig::guard::stop::{StopReport, await_standstill, should_repeat};
+use crate::rig::guard::{DirectLink, Hazard};
 
 /// What the frames of a run mean for stopping it.
 #[derive(Default)]
 pub(super) struct History {
-    /// The devices that were sent something that can start a motor, and the control words of their
-    /// further axes among it.
+    /// The devices that were sent something that can start a motor, each with the control words
+    /// of the axes that were written.
     commanded: BTreeMap<NodeId, BTreeSet<Address>>,
     /// The last of each PDO that carried a control word. A drive may keep applying it.
     pdos: BTreeMap<(NodeId, CanId), Frame>,
     /// The last SYNC, without which such a PDO may not take effect.
     sync: Option<Frame>,
-    /// The devices that may take our request for part of a transfer.
+    /// The devices that may be in a segmented or block transfer, and would misread a request.
     mid_transfer: BTreeSet<NodeId>,
+}
+
+impl History {
+    fn note_command(&mut self, device: &NodeView, entries: impl Iterator<Item = Address>) {
+        let is_axis = |it: &Address| it.index >= *PROFILE_AREA.start() && it.sub == 0;
+        let axes = entries.filter(is_axis).filter(|it| device.is_control_word(*it));
+        self.commanded.entry(device.id).or_default().extend(axes);
+    }
 }
 
 impl Canopen {
     pub(super) fn remember_for_stop(&mut self, frame: &Frame) {
         let mut history = std::mem::take(&mut self.history);
-        let moves = |hazards: Vec<Hazard>| hazards.iter().any(|it| matches!(it, Hazard::Motion(_)));
         for id in self.servers(frame) {
-            if !matches!(
-                request(frame),
-                Request::Upload { .. } | Request::Download { start: Initiate::Expedited(_), .. }
-            ) {
-                history.mid_transfer.insert(id);
+            match request(frame) {
+                Request::Upload { .. } => {}
+                Request::Download { start: Initiate::Expedited(_), .. } => {}
+                _ => _ = history.mid_transfer.insert(id),
             }
             let device = &self.devices[&id];
-            if moves(self.sdo_hazards(device, frame)) {
-                let address = written(frame).map(|(address, _)| address);
-                history
-                    .commanded
-                    .entry(id)
-                    .or_default()
-                    .extend(address.filter(|it| device.is_axis_control(*it)));
+            if self.sdo_hazards(device, frame).iter().any(Hazard::is_motion) {
+                history.note_command(device, written(frame).into_iter().map(|(entry, _)| entry));
             }
         }
         for device in self.consumers(frame) {
-            let words: Vec<_> = device.fields(frame).iter().map(|field| field.address).collect();
-            if moves(device.pdo_hazards(frame)) {
-                history
-                    .commanded
-                    .entry(device.id)
-                    .or_default()
-                    .extend(words.iter().filter(|it| device.is_axis_control(**it)));
+            let mut entries = device.fields(frame).into_iter().map(|field| field.address);
+            if device.pdo_hazards(frame).iter().any(Hazard::is_motion) {
+                history.note_command(device, entries.clone());
             }
-            if history.commanded.contains_key(&device.id)
-                && words.iter().any(|word| device.is_control_word(*word))
-            {
+            let commanded = history.commanded.contains_key(&device.id);
+            if commanded && entries.any(|entry| device.is_control_word(entry)) {
                 history.pdos.insert((device.id, frame.id()), *frame);
             }
         }
@@ -74,187 +67,121 @@ impl Canopen {
     }
 
     /// The real drives, and whatever else was addressed as one.
-    pub(super) fn drives(&self) -> impl Iterator<Item = &Device> {
+    pub(super) fn drives(&self) -> impl Iterator<Item = &NodeView> {
         self.devices.values().filter(|device| match self.history.commanded.get(&device.id) {
             Some(axes) => device.is_drive() || device.station.is_none() || !axes.is_empty(),
             None => device.is_drive() && device.is_real(),
         })
     }
 
-    pub(super) fn stop_drives(
-        &self,
-        line: &mut dyn Dialogue,
-        patience: Patience,
-    ) -> Result<Vec<String>, Error> {
-        let mut stop =
-            Stop { line, history: &self.history, trouble: None, tripped: BTreeSet::new() };
-        let drives: Vec<_> = self.drives().collect();
-        let stopping: Vec<_> = drives.iter().filter(|drive| stop.quick_stop(drive)).collect();
-        let (began, mut hurried) = (std::time::Instant::now(), false);
-        for drive in stopping {
-            while !hurried
-                && began.elapsed() < wall(patience.stop)
-                && stop.is_driving(drive) == Some(true)
-            {
-                stop.line.hear(POLL, &mut |_| false);
-                hurried = stop.line.hurried();
-            }
+    pub(super) fn stop_drives(&self, link: &mut dyn DirectLink) -> StopReport {
+        let history = &self.history;
+        let mut stop = StopSequence { history, report: StopReport::default(), in_fault: [].into() };
+        let mut braking: Vec<_> = self.drives().filter(|it| stop.quick_stop(link, it)).collect();
+        braking.retain(|drive| drive.is_real());
+        await_standstill(link, &mut braking, |drive, link| stop.is_driving(link, drive));
+        for drive in self.drives() {
+            stop.command(link, drive, DriveCommand::DisableVoltage);
         }
-        for drive in &drives {
-            stop.command(drive, DriveCommand::DisableVoltage);
+        for drive in self.drives().filter(|drive| drive.is_real()) {
+            stop.confirm(link, drive);
         }
-        let (mut remarks, mut running) = (Vec::new(), Vec::new());
-        for drive in drives.into_iter().filter(|drive| drive.is_real()) {
-            let id = drive.id;
-            match (stop.confirm(drive, patience), self.history.commanded.contains_key(&id)) {
-                (Some(false), _) => {
-                    remarks.push(format!("node {id} was stopped, and its status word confirms it"))
-                }
-                (None, false) => remarks
-                    .push(format!("node {id} did not answer the stop; nothing had enabled it")),
-                _ => running.push(format!("node {id}")),
-            }
-        }
-        remarks.extend(stop.tripped.iter().map(|id| format!("node {id} is left in Fault; where an NMT reset does not clear that, use `reset: power_cycle`")));
-        if running.is_empty() {
-            return stop.trouble.map_or(Ok(remarks), Err);
-        }
-        let cause = stop.trouble.map(|trouble| format!(" ({trouble})")).unwrap_or_default();
-        Err(Error::Rig(format!(
-            "THE MOTOR MAY STILL RUN: {} did not confirm the stop{cause}",
-            running.join(" and ")
-        )))
+        let remedy = "where an NMT reset does not clear that, use `reset: power_cycle`";
+        let faults = stop.in_fault.iter().map(|id| format!("node {id} is left in Fault; {remedy}"));
+        stop.report.remarks.extend(faults);
+        stop.report
     }
 }
 
-impl Device {
-    fn is_axis_control(&self, address: Address) -> bool {
-        address.index >= 0x6000 && address.sub == 0 && self.is_control_word(address)
-    }
-}
-
-struct Stop<'a> {
-    line: &'a mut dyn Dialogue,
+struct StopSequence<'a> {
     history: &'a History,
-    /// The first failure of the link. The stop goes on regardless.
-    trouble: Option<Error>,
-    tripped: BTreeSet<NodeId>,
+    report: StopReport,
+    in_fault: BTreeSet<NodeId>,
 }
 
-impl Stop<'_> {
-    fn say(&mut self, frame: Frame) {
-        if let Err(error) = self.line.say(frame) {
-            self.trouble.get_or_insert(error);
-        }
+impl StopSequence<'_> {
+    fn read(&mut self, link: &mut dyn DirectLink, id: NodeId, address: Address) -> Option<u32> {
+        self.report.attempt(sdo::read(link, id, address))?.value()
     }
 
-    fn ask(&mut self, drive: &Device, address: Address, request: Request) -> Option<Response> {
-        if !drive.is_real() {
-            self.say(Frame::with(drive.id.sdo_request(), request.emit()));
-            return None;
-        }
-        exchange(self.line, drive.id, address, request)
-            .map_err(|error| self.trouble.get_or_insert(error))
-            .ok()?
+    /// The control words of the first axis, and of each other that the run commanded.
+    fn axes(&self, id: NodeId) -> BTreeSet<Address> {
+        let commanded = self.history.commanded.get(&id).into_iter().flatten();
+        commanded.copied().chain([CONTROLWORD]).collect()
     }
 
-    fn read(&mut self, drive: &Device, address: Address) -> Option<u16> {
-        self.ask(drive, address, Request::Upload { address })
-            .and_then(number)
-            .map(|value| value as u16)
-    }
-
-    fn axes(&self, drive: &Device) -> BTreeSet<Address> {
-        self.history
-            .commanded
-            .get(&drive.id)
-            .into_iter()
-            .flatten()
-            .copied()
-            .chain([CONTROLWORD])
-            .collect()
-    }
-
-    /// Says whether the quick stop was sent. In an I/O profile its bit could mean "run in reverse".
-    fn quick_stop(&mut self, drive: &Device) -> bool {
+    /// Says whether the quick stop was sent. In an I/O profile its bit could mean "run in reverse"
+    /// (Altivar 32 CANopen manual, "Configuration of the Drive for Operation in I/O Profile").
+    fn quick_stop(&mut self, link: &mut dyn DirectLink, drive: &NodeView) -> bool {
         if self.history.mid_transfer.contains(&drive.id) {
-            let abort =
-                Request::Abort { address: Address::default(), code: AbortCode(0x0800_0000) };
-            self.say(Frame::with(drive.id.sdo_request(), abort.emit()));
+            let abort = Request::Abort { address: Address::default(), code: AbortCode::GENERAL };
+            self.report.attempt(link.send(Frame::with(drive.id.sdo_request(), abort.emit())));
         }
-        let terminal_style =
-            drive.io_profile.filter(|_| drive.is_real()).is_some_and(|(selector, io)| {
-                self.read(drive, selector)
-                    .map_or(drive.may_use_io_profile(), |value| u32::from(value) == io)
+        let in_io_profile = drive.is_real()
+            && drive.io_profile.as_ref().is_some_and(|profile| {
+                let value = self.read(link, drive.id, profile.selector);
+                value.map_or(drive.may_use_io_profile(), |value| profile.is_selected_by(value))
             });
         let command =
-            if terminal_style { DriveCommand::DisableVoltage } else { DriveCommand::QuickStop };
-        if !self.command(drive, command) && drive.is_real() {
-            // A node in the NMT state Stopped takes no SDO.
-            self.say(Nmt { command: NmtCommand::PreOperational, node: Some(drive.id) }.emit());
-            self.command(drive, command);
+            if in_io_profile { DriveCommand::DisableVoltage } else { DriveCommand::QuickStop };
+        if !self.command(link, drive, command) && drive.is_real() {
+            self.report.attempt(link.send(sdo::leave_stopped(drive.id)));
+            self.command(link, drive, command);
         }
-        !terminal_style
+        !in_io_profile
     }
 
-    /// Sends a control word by every way that the run used. Says whether the drive answered.
-    fn command(&mut self, drive: &Device, command: DriveCommand) -> bool {
-        let history = self.history;
-        let pdos: Vec<_> = history.pdos.iter().filter(|((id, _), _)| *id == drive.id).collect();
+    /// Sends a control word by each PDO that the run used, and by SDO. True if the drive answered.
+    fn command(&mut self, link: &mut dyn DirectLink, drive: &NodeView, word: DriveCommand) -> bool {
+        tracing::debug!("stop of node {}: {word:?}", drive.id);
+        let pdos: Vec<_> =
+            self.history.pdos.iter().filter(|((id, _), _)| *id == drive.id).collect();
         for (_, last) in &pdos {
-            let words =
-                drive.fields(last).into_iter().filter(|field| drive.is_control_word(field.address));
-            let put = |data: u64, field: super::device::Field| {
-                data & !field.mask | (command as u64) << field.offset & field.mask
-            };
-            self.say(Frame::from_word(last.id(), words.fold(last.word(), put), last.dlc()));
+            let mut fields = drive.fields(last);
+            fields.retain(|field| drive.is_control_word(field.address));
+            let data = fields.iter().fold(last.word(), |data, it| it.insert(data, word as u64));
+            self.report.attempt(link.send(Frame::from_word(last.id(), data, last.dlc())));
         }
-        if let Some(sync) = history.sync.filter(|_| !pdos.is_empty()) {
-            self.say(sync);
+        if !pdos.is_empty()
+            && let Some(sync) = self.history.sync
+        {
+            self.report.attempt(link.send(sync));
         }
-        let start = Initiate::for_data(&(command as u16).to_le_bytes());
-        let answers = self
-            .axes(drive)
-            .into_iter()
-            .filter_map(|address| self.ask(drive, address, Request::Download { address, start }));
-        answers.count() > 0
+        let mut answered = false;
+        for axis in self.axes(drive.id) {
+            let request = sdo::write_request(drive.id, axis, &(word as u16).to_le_bytes());
+            if drive.is_real() {
+                let reply = self.report.attempt(sdo::write(link, &request));
+                answered |= reply.is_some_and(|reply| reply != Reply::Missing);
+            } else {
+                // It may not exist, and waiting for it would hold up the real drives.
+                self.report.attempt(link.send(request));
+            }
+        }
+        answered
     }
 
     /// Whether any axis still drives its motor; `None` if the drive does not say.
-    fn is_driving(&mut self, drive: &Device) -> Option<bool> {
-        use DriveState::{FaultReactionActive, OperationEnabled, QuickStopActive};
-        self.axes(drive).into_iter().filter(|_| drive.is_real()).try_fold(false, |driving, axis| {
-            let word = self
-                .read(drive, Address::new(axis.index - CONTROLWORD.index + STATUSWORD.index, 0))?;
-            let state = DriveState::from_statusword(word);
-            self.tripped.extend((state == Some(DriveState::Fault)).then_some(drive.id));
-            Some(
-                driving
-                    || matches!(
-                        state,
-                        Some(OperationEnabled | QuickStopActive | FaultReactionActive)
-                    ),
-            )
-        })
+    fn is_driving(&mut self, link: &mut dyn DirectLink, drive: &NodeView) -> Option<bool> {
+        let mut driving = false;
+        for axis in self.axes(drive.id) {
+            let status = Address::new(axis.index - CONTROLWORD.index + STATUSWORD.index, 0);
+            let state = Statusword(self.read(link, drive.id, status)? as u16).state();
+            self.in_fault.extend((state == Some(DriveState::Fault)).then_some(drive.id));
+            driving |= state.is_some_and(DriveState::is_driving);
+        }
+        Some(driving)
     }
 
-    /// Repeats the last command until the drive shows that it is off. One that was enabled may be
-    /// booting or coming back to the bus, so it gets time for that.
-    fn confirm(&mut self, drive: &Device, patience: Patience) -> Option<bool> {
-        let (began, commanded) =
-            (std::time::Instant::now(), self.history.commanded.contains_key(&drive.id));
-        loop {
-            let driving = self.is_driving(drive);
-            let settled = driving.map_or(!commanded, |driving| !driving);
-            if settled
-                || self.trouble.is_some()
-                || began.elapsed() > wall(patience.boot.max(patience.stop))
-                || self.line.hurried()
-            {
-                return driving;
-            }
-            self.line.hear(POLL, &mut |_| false);
-            self.command(drive, DriveCommand::DisableVoltage);
+    /// Repeats Disable voltage until the drive shows that it is off.
+    fn confirm(&mut self, link: &mut dyn DirectLink, drive: &NodeView) {
+        let began = std::time::Instant::now();
+        let enabled = self.history.commanded.contains_key(&drive.id);
+        let mut driving = self.is_driving(link, drive);
+        while self.report.link_error.is_none() && should_repeat(link, began, driving, enabled) {
+            self.command(link, drive, DriveCommand::DisableVoltage);
+            driving = self.is_driving(link, drive);
         }
+        self.report.add(&format!("node {}", drive.id), "status word", driving, enabled);
     }
 }

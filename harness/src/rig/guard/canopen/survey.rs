@@ -3,111 +3,112 @@
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use canrig_wire::canopen::sdo::{Request, Response};
-use canrig_wire::canopen::{Nmt, NmtCommand, NmtState, NodeId};
+use canrig_wire::canopen::objects::{
+    ADDITIONAL_SDO_SERVERS, RPDO_COMMUNICATION, SDO_REQUEST_COB_ID, pdo_sub,
+};
+use canrig_wire::canopen::{Nmt, NmtCommand, NmtState, NodeId, PdoLayout, PdoSlot};
 use canrig_wire::od::Address;
+use tracing::debug;
 
-use super::device::{Device, Settings};
-use super::exchange::{await_device, exchange, number};
+use super::node_view::{EntryValues, NodeView};
+use super::sdo::{self, Reply};
 use crate::Error;
-use crate::rig::guard::{Dialogue, Patience};
+use crate::rig::guard::DirectLink;
 use crate::rig::interrupt;
 
-/// The settings of each device after a reset; `None` if it would not tell.
+/// What each device held after a reset, so that not every run asks; `None` if it would not tell.
 #[derive(Clone, Default)]
-pub(in crate::rig::guard) struct Surveys(Arc<Mutex<BTreeMap<NodeId, Option<Settings>>>>);
+pub(crate) struct SurveyCache(Arc<Mutex<BTreeMap<NodeId, Option<EntryValues>>>>);
 
-impl Surveys {
-    fn lock(&self) -> MutexGuard<'_, BTreeMap<NodeId, Option<Settings>>> {
+impl SurveyCache {
+    pub(super) fn lock(&self) -> MutexGuard<'_, BTreeMap<NodeId, Option<EntryValues>>> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub(super) fn knows(&self, id: NodeId) -> bool {
-        self.lock().contains_key(&id)
-    }
-
-    pub(super) fn forget(&self, id: NodeId) {
-        self.lock().remove(&id);
-    }
-
-    /// Gives `device` the settings that it was found to have, surveying it first if need be.
-    pub(super) fn apply(
+    /// Gives `device` the values that it was found to have, surveying it first if need be.
+    pub(super) fn fill(
         &self,
-        device: &mut Device,
-        line: &mut dyn Dialogue,
-        patience: Patience,
+        device: &mut NodeView,
+        link: &mut dyn DirectLink,
     ) -> Result<(), Error> {
-        if !self.knows(device.id) {
-            let found = survey(device, line, patience)?;
+        if !self.lock().contains_key(&device.id) {
+            let found = match survey(device, link) {
+                Ok(values) => Some(values),
+                Err(SurveyError::Incomplete) => None,
+                Err(SurveyError::Link(error)) => return Err(error),
+            };
+            debug!(complete = found.is_some(), "survey of node {} has ended", device.id);
             self.lock().insert(device.id, found);
         }
-        match &self.lock()[&device.id] {
-            Some(settings) => device.start_from(settings),
-            None => (device.mapping_known, device.identifiers_known) = (false, false),
+        if let Some(values) = &self.lock()[&device.id] {
+            device.start_from(values);
+        } else {
+            device.mapping_known = false;
+            device.identifiers_known = false;
         }
         Ok(())
     }
 }
 
-fn survey(
-    device: &Device,
-    line: &mut dyn Dialogue,
-    patience: Patience,
-) -> Result<Option<Settings>, Error> {
-    await_device(line, device.id, patience)?;
-    line.say(Nmt { command: NmtCommand::ResetNode, node: Some(device.id) }.emit())?;
-    let boot_up = NmtState::BootUp.heartbeat(device.id);
-    line.hear(patience.boot + line.tolerance(), &mut |frame| *frame == boot_up);
-    match read_settings(device, line) {
-        Ok(settings) => Ok(Some(settings)),
-        Err(Halt::Silent) => Ok(None),
-        Err(Halt::Rig(error)) => Err(error),
-    }
+#[derive(Debug, thiserror::Error)]
+enum SurveyError {
+    #[error("the device did not tell its whole mapping")]
+    Incomplete,
+    #[error(transparent)]
+    Link(#[from] Error),
 }
 
-enum Halt {
-    /// The device gave no answer, or none that settles the matter.
-    Silent,
-    Rig(Error),
-}
+fn survey(device: &NodeView, link: &mut dyn DirectLink) -> Result<EntryValues, SurveyError> {
+    let id = device.id;
+    // Every run starts from a reset, so the values after one are those that count.
+    sdo::await_device(link, id)?;
+    link.send(Nmt { command: NmtCommand::ResetNode, node: Some(id) }.emit())?;
+    let boot_up = NmtState::BootUp.heartbeat(id);
+    link.receive(link.timeouts().boot + link.tolerance(), &mut |frame| *frame == boot_up);
 
-fn read_settings(device: &Device, line: &mut dyn Dialogue) -> Result<Settings, Halt> {
-    let mut settings = Settings::new();
-    let mut read = |index, sub| {
-        let address = Address::new(index, sub);
-        interrupt::check().map_err(Halt::Rig)?;
-        let response = exchange(line, device.id, address, Request::Upload { address });
-        let value = match response.map_err(Halt::Rig)?.ok_or(Halt::Silent)? {
-            Response::Abort { .. } => None,
-            response => Some(number(response).ok_or(Halt::Silent)?),
+    let mut values = EntryValues::new();
+    let mut read = |address| {
+        interrupt::check()?;
+        let value = match sdo::read(link, id, address)? {
+            Reply::Confirmed(value) => value,
+            Reply::Aborted => return Ok(None),
+            Reply::Unusable | Reply::Missing => return Err(SurveyError::Incomplete),
         };
-        settings.extend(value.map(|value| (address, value)));
-        Ok(value)
+        debug!("survey of node {id}: {address} = {value:#X}");
+        values.insert(address, value);
+        Ok(Some(value))
     };
-    let dictionary = device.station.as_ref().map(|station| station.model.dictionary());
-    let described = |index| dictionary.is_some_and(|it| it.objects.contains_key(&index));
-    for index in 0x1201..0x1280 {
-        if read(index, 1)?.is_none() {
+    for index in ADDITIONAL_SDO_SERVERS {
+        if read(Address::new(index, SDO_REQUEST_COB_ID.sub))?.is_none() {
             break;
         }
     }
-    let mut follows_one = true;
-    for index in 0x1400..0x1600 {
-        if !(follows_one || index < 0x1404 || described(index)) {
+    // To ask for all 512 takes long. Ask for the pre-defined ones, for those of the model, and
+    // for each that follows one that exists.
+    let mut exists = true;
+    for slot in RPDO_COMMUNICATION.filter_map(PdoSlot::configured_by) {
+        let cob_id = slot.communication(pdo_sub::COB_ID);
+        let described =
+            device.dictionary().is_some_and(|it| it.objects.contains_key(&cob_id.index));
+        if !(exists || slot.default_id(id).is_some() || described) {
             continue;
         }
-        follows_one = read(index, 1)?.is_some();
-        let count = read(index + 0x200, 0)?.map(|count| count as u8);
+        exists = read(cob_id)?.is_some();
+        let count = read(slot.mapping(0))?.map(|count| count as u8);
+        // Entries beyond the count are read too, since one write can bring them into use.
         let mut readable = 0;
-        while count.is_some() && readable < 64 && read(index + 0x200, readable + 1)?.is_some() {
+        while count.is_some()
+            && readable < PdoLayout::MAX_ENTRIES
+            && read(slot.mapping(readable + 1))?.is_some()
+        {
             readable += 1;
         }
-        if (follows_one || described(index)) && count.is_none_or(|count| count > readable) {
-            return Err(Halt::Silent);
+        if (exists || described) && count.is_none_or(|count| count > readable) {
+            return Err(SurveyError::Incomplete);
         }
     }
-    if let Some((selector, _)) = device.io_profile {
-        read(selector.index, selector.sub)?;
+    if let Some(profile) = &device.io_profile {
+        read(profile.selector)?;
     }
-    Ok(settings)
+    Ok(values)
 }

@@ -54,6 +54,8 @@ fn judge(model: &str, dialogue: &str) -> (bool, bool) {
 #[case::restore("604#231110016C6F6164", STORE)]
 #[case::save_in_segments("604#2110100104000000", STORE)]
 #[case::lss_store("7E5#1700000000000000", STORE)]
+#[case::lss_inquiry("7E5#5E00000000000000", NOTHING)]
+#[case::lss_new_id("7E5#1105000000000000", BOTH)]
 #[case::an_unknown_parameter("604#2BFF5F0001000000", BOTH)]
 #[case::one_that_the_user_vouches_for("604#2B00500001000000", NOTHING)]
 #[case::a_second_sdo_channel("604#2301120140060000", BOTH)]
@@ -94,7 +96,8 @@ fn a_confirmed_mapping_replaces_the_old_one_until_a_reset() {
 
 #[test]
 fn restoring_the_defaults_brings_back_the_models_mapping() {
-    let (mut guard, enable) = (guard("atv32"), "204#0F00".parse().unwrap());
+    let mut guard = guard("atv32");
+    let enable = "204#0F00".parse().unwrap();
     let stored = [(Address::new(0x1600, 1), 0x6042_0010)].into();
     guard.devices.get_mut(&NodeId::new(4).unwrap()).unwrap().start_from(&stored);
     assert_eq!(guard.hazards(&enable), []);
@@ -104,10 +107,9 @@ fn restoring_the_defaults_brings_back_the_models_mapping() {
 
 #[test]
 fn in_the_io_profile_only_zero_is_a_safe_control_word() {
-    let (selector, io) = guard("atv32").devices[&NodeId::new(4).unwrap()].io_profile.unwrap();
-    let write = Request::Download { address: selector, start: Initiate::for_data(&[io as u8, 0]) };
-    let select = Frame::with(CanId::standard(0x604), write.emit());
-    assert_eq!(judge("atv32", &select.to_string()), MOTION);
+    // CHCF = IO.
+    let select = "604#2B36200203000000";
+    assert_eq!(judge("atv32", select), MOTION);
     assert_eq!(judge("atv32", &format!("{select} 204#02000000")), MOTION);
     assert_eq!(judge("atv32", &format!("{select} 204#00000000")), NOTHING);
 }
@@ -151,11 +153,14 @@ proptest! {
 
         let setup = canrig_drive_model::Setup::new(4, Bitrate::DEFAULT);
         let drive = Model::builtin("atv32").unwrap().build(&setup).unwrap();
-        let (mut sim, mut guard) = (crate::sim::Sim::new(Bitrate::DEFAULT, vec![drive]), guard("atv32"));
+        let mut sim = crate::sim::Sim::new(Bitrate::DEFAULT, vec![drive]);
+        let mut guard = guard("atv32");
         let settle = |sim: &mut crate::sim::Sim, guard: &mut Canopen| {
             let until = sim.now() + Duration::from_secs(3);
             while let Some(event) = sim.next_event(until).unwrap() {
-                event.frame().filter(|_| event.source != Port::MASTER).into_iter().for_each(|frame| guard.note_heard(frame));
+                if event.source != Port::MASTER && let Some(frame) = event.frame() {
+                    guard.note_heard(frame);
+                }
             }
         };
         for frame in frames {

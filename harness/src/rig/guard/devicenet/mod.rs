@@ -1,7 +1,8 @@
-//! The guard of a DeviceNet bus.
+//! The guard of a DeviceNet bus. Its comments cite the Altivar 32 DeviceNet Communication Manual.
 
+mod attributes;
+mod connection;
 mod hazards;
-mod session;
 mod stop;
 #[cfg(test)]
 mod tests;
@@ -9,14 +10,15 @@ mod tests;
 use std::collections::BTreeMap;
 
 use canrig_wire::Frame;
-use canrig_wire::devicenet::{
-    Assembly, DuplicateCheck, Explicit, Header, Identifier, MacId, Purpose, Service,
-};
+use canrig_wire::devicenet::{DuplicateCheck, Explicit, Identifier, MacId, Purpose, Service};
 
-use super::{Dialogue, Guard, Hazard, Patience, Station};
+use self::connection::Allocation;
+use super::{DirectLink, Guard, Hazard, Station, StopReport};
 use crate::Error;
 use crate::observe::decode::devicenet::{Meaning, Tracker};
+use crate::rig::{interrupt, wall};
 
+#[derive(Default)]
 pub(super) struct DeviceNet {
     stations: BTreeMap<MacId, Station>,
     tracker: Tracker,
@@ -36,25 +38,17 @@ struct History {
 
 impl DeviceNet {
     pub(super) fn new(stations: Vec<Station>) -> Result<Self, Error> {
-        let mut guard = Self {
-            stations: BTreeMap::new(),
-            tracker: Tracker::default(),
-            histories: BTreeMap::new(),
-        };
+        let mut guard = Self::default();
         for station in stations {
             let refused = || Error::Usage(format!("{} is not a MAC id: use 0 to 63", station.id));
             let mac = MacId::new(station.id).ok_or_else(refused)?;
-            // What a real device's assemblies are is not taken from its model.
+            // No assembly is assumed, since a real device need not use its model's.
             guard.tracker.add(mac, &station.model, None);
             if station.real || !guard.stations.contains_key(&mac) {
                 guard.stations.insert(mac, station);
             }
         }
         Ok(guard)
-    }
-
-    fn assembly(&self, mac: MacId) -> Option<Assembly> {
-        self.tracker.slave(mac)?.assembly
     }
 }
 
@@ -64,11 +58,11 @@ impl Guard for DeviceNet {
     }
 
     fn note_sent(&mut self, frame: &Frame) {
-        let moves = self.hazards_of(frame).iter().any(|it| matches!(it, Hazard::Motion(_)));
+        let moves = self.hazards_of(frame).iter().any(Hazard::is_motion);
         let telegram = self.tracker.read(frame);
-        let Some((_, mac)) = Identifier::reserved(frame.id()).filter(|_| !telegram.from_slave)
-        else {
-            return;
+        let mac = match Identifier::reserved(frame.id()) {
+            Some((_, mac)) if !telegram.from_slave => mac,
+            _ => return,
         };
         let history = self.histories.entry(mac).or_default();
         history.commanded |= moves;
@@ -103,35 +97,30 @@ impl Guard for DeviceNet {
         let new = MacId::new(id(mac.get())).unwrap_or(mac);
         let frame = frame.with_id(new.id(purpose));
         // A heartbeat also has its sender in the header.
-        match Explicit::parse(frame.data()) {
-            Some((Header { mac: named, .. }, _))
-                if purpose == Purpose::Response && named == mac =>
-            {
-                Frame::from_word(
-                    frame.id(),
-                    frame.word() ^ u64::from(mac.get() ^ new.get()),
-                    frame.dlc(),
-                )
-            }
-            _ => frame,
+        let names_sender = Explicit::parse(frame.data()).is_some_and(|(it, _)| it.mac == mac);
+        if purpose == Purpose::Response && names_sender {
+            let data = frame.word() ^ u64::from(mac.get() ^ new.get());
+            return Frame::from_word(frame.id(), data, frame.dlc());
         }
+        frame
     }
 
-    fn await_device(
-        &mut self,
-        line: &mut dyn Dialogue,
-        id: u8,
-        patience: Patience,
-    ) -> Result<(), Error> {
-        self.await_slave(line, MacId::from_low_bits(id), patience)
+    fn await_device(&self, link: &mut dyn DirectLink, id: u8) -> Result<(), Error> {
+        let deadline = std::time::Instant::now() + wall(link.timeouts().boot);
+        while matches!(self.allocate(link, MacId::from_low_bits(id))?, Allocation::Silent)
+            && std::time::Instant::now() < deadline
+        {
+            interrupt::check()?;
+        }
+        Ok(())
     }
 
-    fn reset(&mut self, line: &mut dyn Dialogue, id: u8) -> Result<(), Error> {
-        self.reset_slave(line, MacId::from_low_bits(id))
+    fn reset(&self, link: &mut dyn DirectLink, id: u8) -> Result<(), Error> {
+        self.reset_slave(link, MacId::from_low_bits(id))
     }
 
-    fn stop(&mut self, line: &mut dyn Dialogue, patience: Patience) -> Result<Vec<String>, Error> {
-        self.stop_drives(line, patience)
+    fn stop(&self, link: &mut dyn DirectLink) -> StopReport {
+        self.stop_drives(link)
     }
 
     fn describe_stop(&self) -> Vec<String> {

@@ -5,38 +5,38 @@ use rstest::rstest;
 
 use super::DeviceNet;
 use crate::Error;
-use crate::rig::guard::{Dialogue, Guard, Hazard, Patience, Station};
+use crate::rig::guard::{DirectLink, Guard, Hazard, Station, Timeouts};
 
 const ALLOCATE: [&str; 2] = ["44E#0A4B0301030A", "44C#0A100502096400"];
 
 /// A guard with a model in the place of the real drive, on a clock that runs only while it listens.
-struct Bench {
+struct SimulatedLink {
     drive: Box<dyn Node>,
     now: Instant,
-    heard: Vec<Frame>,
-    said: Vec<String>,
+    received: Vec<Frame>,
+    sent: Vec<String>,
     deaf: bool,
 }
 
-impl Bench {
+impl SimulatedLink {
     fn new(params: &[(&str, &str)]) -> (DeviceNet, Self) {
         let model = Model::builtin("atv32-devicenet").unwrap();
         let params = params.iter().map(|(code, value)| ((*code).into(), (*value).into())).collect();
         let drive = model.build(&Setup { params, ..Setup::new(9, Bitrate::DEFAULT) }).unwrap();
         let guard =
             DeviceNet::new(vec![Station { id: 9, model, real: true, harmless: Vec::new() }]);
-        let mut bench =
-            Self { drive, now: Instant::ZERO, heard: Vec::new(), said: Vec::new(), deaf: false };
-        bench.drive.power_on(Instant::ZERO);
-        bench.pass(Duration::from_secs(3));
-        (guard.unwrap(), bench)
+        let mut link =
+            Self { drive, now: Instant::ZERO, received: Vec::new(), sent: Vec::new(), deaf: false };
+        link.drive.power_on(Instant::ZERO);
+        link.pass(Duration::from_secs(3));
+        (guard.unwrap(), link)
     }
 
     fn drain(&mut self) {
         while let Some(output) = self.drive.poll_output() {
             if let Output::Frame(frame) = output {
                 self.drive.handle_event(self.now, ControllerEvent::Sent(frame));
-                self.heard.push(frame);
+                self.received.push(frame);
             }
         }
     }
@@ -49,7 +49,7 @@ impl Bench {
             self.drain();
         }
         self.now = end;
-        self.heard.clear();
+        self.received.clear();
     }
 
     /// Sends as a scenario does, and gives the hazards of the last frame.
@@ -58,8 +58,8 @@ impl Bench {
         for frame in frames.iter().map(|text| text.parse().unwrap()) {
             hazards = guard.hazards(&frame);
             guard.note_sent(&frame);
-            self.say(frame).unwrap();
-            self.heard.drain(..).for_each(|reply| guard.note_heard(&reply));
+            self.send(frame).unwrap();
+            self.received.drain(..).for_each(|reply| guard.note_heard(&reply));
         }
         let motion = hazards.iter().filter(|it| matches!(it, Hazard::Motion(_))).count();
         (motion > 0, hazards.len() > motion)
@@ -70,9 +70,9 @@ impl Bench {
     }
 }
 
-impl Dialogue for Bench {
-    fn say(&mut self, frame: Frame) -> Result<(), Error> {
-        self.said.push(frame.to_string());
+impl DirectLink for SimulatedLink {
+    fn send(&mut self, frame: Frame) -> Result<(), Error> {
+        self.sent.push(frame.to_string());
         if !self.deaf {
             self.drive.handle_frame(self.now, &frame);
             self.drain();
@@ -80,25 +80,25 @@ impl Dialogue for Bench {
         Ok(())
     }
 
-    fn hear(&mut self, time: Duration, wanted: &mut dyn FnMut(&Frame) -> bool) -> Option<Frame> {
-        let found = self.heard.iter().position(wanted).map(|place| self.heard.remove(place));
+    fn receive(&mut self, time: Duration, wanted: &mut dyn FnMut(&Frame) -> bool) -> Option<Frame> {
+        let found = self.received.iter().position(wanted).map(|place| self.received.remove(place));
         if found.is_none() {
             self.pass(time);
         }
         found
     }
 
-    fn hurried(&self) -> bool {
+    fn interrupted_again(&self) -> bool {
         self.deaf
     }
 
     fn tolerance(&self) -> Duration {
         Duration::ZERO
     }
-}
 
-fn patience() -> Patience {
-    Patience { stop: Duration::from_secs(60), ..Patience::default() }
+    fn timeouts(&self) -> Timeouts {
+        Timeouts { stop: Duration::from_secs(60), ..Timeouts::default() }
+    }
 }
 
 #[rstest]
@@ -122,6 +122,7 @@ fn patience() -> Patience {
 #[case::stray_fragment(&["44C#8A81B004"], true, true)]
 #[case::control_word(&["44C#0A108B01660100"], true, false)]
 #[case::command_channel(&["44C#0A108B01180100"], true, false)]
+#[case::new_output_target(&["44C#0A106401050000"], true, true)]
 #[case::ramp(&["44C#0A108E01020A00"], false, false)]
 #[case::unknown_parameter(&["44C#0A108B01690200"], true, true)]
 #[case::mac_id(&["44C#0A1003010105"], false, true)]
@@ -132,15 +133,15 @@ fn patience() -> Patience {
 #[case::ucmm(&["780#094B0234"], true, true)]
 #[case::a_slaves_own_frame(&["3C9#F404B004"], false, false)]
 fn frames_have_their_hazards(#[case] frames: &[&str], #[case] motion: bool, #[case] store: bool) {
-    let (mut guard, mut bench) = Bench::new(&[]);
-    bench.play(&mut guard, &ALLOCATE);
-    assert_eq!(bench.play(&mut guard, frames), (motion, store));
+    let (mut guard, mut link) = SimulatedLink::new(&[]);
+    link.play(&mut guard, &ALLOCATE);
+    assert_eq!(link.play(&mut guard, frames), (motion, store));
 }
 
 #[test]
 fn a_set_cannot_be_read_before_the_slave_has_named_its_body_format() {
-    let (mut guard, mut bench) = Bench::new(&[]);
-    assert_eq!(bench.play(&mut guard, &["44C#0A1029010300"]), (true, true));
+    let (mut guard, mut link) = SimulatedLink::new(&[]);
+    assert_eq!(link.play(&mut guard, &["44C#0A1029010300"]), (true, true));
 }
 
 #[rstest]
@@ -152,54 +153,54 @@ fn the_stop_ends_a_run_that_no_watchdog_would(
     #[case] start: &[&str],
     #[case] quick: bool,
 ) {
-    let (mut guard, mut bench) = Bench::new(&[params, &[("CLL", "nO")]].concat());
-    bench.play(&mut guard, &[&ALLOCATE, start].concat());
-    bench.pass(Duration::from_secs(4));
-    assert_eq!(bench.probe("speed"), "1500");
-    let remarks = guard.stop(&mut bench, patience()).unwrap();
+    let (mut guard, mut link) = SimulatedLink::new(&[params, &[("CLL", "nO")]].concat());
+    link.play(&mut guard, &[&ALLOCATE, start].concat());
+    link.pass(Duration::from_secs(4));
+    assert_eq!(link.probe("speed"), "1500");
+    let remarks = guard.stop(&mut link).into_result().unwrap();
     assert_eq!(remarks, ["MAC id 9 was stopped, and its Control Supervisor confirms it"]);
-    assert_eq!([bench.probe("speed"), bench.probe("ns_led")], ["0", "flashing_green"]);
-    let place = |frame: &str| bench.said.iter().position(|said| said == frame);
+    assert_eq!([link.probe("speed"), link.probe("ns_led")], ["0", "flashing_green"]);
+    let place = |frame: &str| link.sent.iter().position(|sent| sent == frame);
     assert_eq!(place("44C#0A108B01660200").is_some(), quick);
     assert!(place("44C#0A108B01660200") < place("44C#0A108B01660000"));
 }
 
 #[test]
 fn a_drive_that_was_started_and_does_not_answer_the_stop_is_an_error() {
-    let (mut guard, mut bench) = Bench::new(&[]);
-    bench.play(&mut guard, &[ALLOCATE[0], ALLOCATE[1], "44D#6100DC05"]);
-    bench.deaf = true;
-    let error = guard.stop(&mut bench, patience()).unwrap_err().to_string();
+    let (mut guard, mut link) = SimulatedLink::new(&[]);
+    link.play(&mut guard, &[ALLOCATE[0], ALLOCATE[1], "44D#6100DC05"]);
+    link.deaf = true;
+    let error = guard.stop(&mut link).into_result().unwrap_err().to_string();
     assert!(error.contains("THE MOTOR MAY STILL RUN: MAC id 9"), "{error}");
-    assert!(bench.said.contains(&"44D#20000000".to_owned()));
+    assert!(link.sent.contains(&"44D#20000000".to_owned()));
 }
 
 #[rstest]
 #[case::the_network_fault_goes(None, "none")]
 #[case::another_fault_stays(Some("OHF"), "OHF")]
 fn the_reset_after_a_run(#[case] trip: Option<&str>, #[case] fault: &str) {
-    let (mut guard, mut bench) = Bench::new(&[]);
-    bench.play(&mut guard, &[ALLOCATE[0], ALLOCATE[1], "44D#6100DC05"]);
-    guard.stop(&mut bench, patience()).unwrap();
-    assert_eq!(bench.probe("fault"), "CnF");
+    let (mut guard, mut link) = SimulatedLink::new(&[]);
+    link.play(&mut guard, &[ALLOCATE[0], ALLOCATE[1], "44D#6100DC05"]);
+    guard.stop(&mut link).into_result().unwrap();
+    assert_eq!(link.probe("fault"), "CnF");
     for (code, present) in trip.into_iter().flat_map(|code| [(code, true), (code, false)]) {
         let cause = canrig_wire::node::Stimulus::Cause { code: code.into(), present };
-        bench.drive.stimulate(bench.now, &cause).unwrap();
+        link.drive.stimulate(link.now, &cause).unwrap();
     }
-    Bench::new(&[]).0.reset(&mut bench, 9).unwrap();
-    assert_eq!([bench.probe("fault"), bench.probe("ns_led")], [fault, "off"]);
+    SimulatedLink::new(&[]).0.reset(&mut link, 9).unwrap();
+    assert_eq!([link.probe("fault"), link.probe("ns_led")], [fault, "off"]);
 }
 
 #[test]
 fn a_slave_that_another_master_holds_is_not_reset() {
-    let (mut guard, mut bench) = Bench::new(&[]);
-    bench.say(ALLOCATE[0].parse().unwrap()).unwrap();
-    assert!(guard.reset(&mut bench, 9).unwrap_err().to_string().contains("another master"));
+    let (guard, mut link) = SimulatedLink::new(&[]);
+    link.send(ALLOCATE[0].parse().unwrap()).unwrap();
+    assert!(guard.reset(&mut link, 9).unwrap_err().to_string().contains("another master"));
 }
 
 #[test]
 fn renumbering_moves_the_identifier_and_a_heartbeats_header() {
-    let (guard, _) = Bench::new(&[]);
+    let (guard, _) = SimulatedLink::new(&[]);
     let moved = |text: &str| {
         guard.renumber(&text.parse().unwrap(), &|id| if id == 9 { 20 } else { id }).to_string()
     };

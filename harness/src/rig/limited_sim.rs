@@ -1,4 +1,4 @@
-//! A virtual bus that stands in for something with limits: firmware, or a real bus in a rehearsal.
+//! A virtual bus that refuses what firmware cannot do, or in a pre-flight run what the rig cannot.
 
 use canrig_wire::node::{Reading, Stimulus};
 use canrig_wire::{Bitrate, Frame, Instant};
@@ -7,9 +7,12 @@ use crate::Error;
 use crate::base::bus::{Bus, Counters, Event, FaultKind, Injection, Need, Port};
 use crate::sim::Sim;
 
-/// What the thing that a [`StandIn`] stands for cannot do.
-pub(crate) trait Limits {
-    fn lacks(&self, need: &Need) -> Option<String>;
+/// What a [`LimitedSim`] must refuse.
+pub(crate) trait BusLimits {
+    /// Why the need cannot be met, if it cannot.
+    fn lacks(&self, _need: &Need) -> Option<String> {
+        None
+    }
 
     /// Sees every event, and may end the run.
     fn review(&mut self, _event: &Event) -> Result<(), Error> {
@@ -17,18 +20,18 @@ pub(crate) trait Limits {
     }
 
     /// Sees each fault and input.
-    fn note(&mut self, _time: Instant, _deed: &Deed) {}
+    fn note(&mut self, _time: Instant, _action: &BusAction) {}
 }
 
 /// Something done to a bus other than sending.
 #[derive(Debug, Clone)]
-pub(crate) enum Deed {
+pub(crate) enum BusAction {
     Inject(Injection),
     Clear(FaultKind, Option<Port>),
     Stimulate(Port, Stimulus),
 }
 
-impl Deed {
+impl BusAction {
     pub(crate) fn perform(&self, sim: &mut Sim) -> Result<(), Error> {
         match self {
             Self::Inject(injection) => sim.inject(injection),
@@ -38,28 +41,28 @@ impl Deed {
     }
 }
 
-pub(crate) struct StandIn<L> {
+pub(crate) struct LimitedSim<L> {
     sim: Sim,
     pub(crate) limits: L,
     /// The first limit that the run met.
     pub(crate) refusal: Option<String>,
 }
 
-impl<L: Limits> StandIn<L> {
+impl<L: BusLimits> LimitedSim<L> {
     pub(crate) fn new(sim: Sim, limits: L) -> Self {
         Self { sim, limits, refusal: None }
     }
 
-    fn meeting(&mut self, need: Need) -> Result<&mut Sim, Error> {
+    fn sim_for(&mut self, need: Need) -> Result<&mut Sim, Error> {
         match self.limits.lacks(&need) {
             Some(reason) => Err(self.refuse(Error::Unable(reason))),
             None => Ok(&mut self.sim),
         }
     }
 
-    fn perform(&mut self, deed: &Deed) -> Result<(), Error> {
-        self.limits.note(self.sim.now(), deed);
-        deed.perform(&mut self.sim)
+    fn perform(&mut self, action: &BusAction) -> Result<(), Error> {
+        self.limits.note(self.sim.now(), action);
+        action.perform(&mut self.sim)
     }
 
     fn refuse(&mut self, error: Error) -> Error {
@@ -68,7 +71,7 @@ impl<L: Limits> StandIn<L> {
     }
 }
 
-impl<L: Limits> Bus for StandIn<L> {
+impl<L: BusLimits> Bus for LimitedSim<L> {
     fn now(&self) -> Instant {
         self.sim.now()
     }
@@ -87,30 +90,32 @@ impl<L: Limits> Bus for StandIn<L> {
 
     fn next_event(&mut self, until: Instant) -> Result<Option<Event>, Error> {
         let event = self.sim.next_event(until)?;
-        let reviewed = event.iter().try_for_each(|event| self.limits.review(event));
-        reviewed.map(|()| event).map_err(|error| self.refuse(error))
+        if let Some(event) = &event {
+            self.limits.review(event).map_err(|error| self.refuse(error))?;
+        }
+        Ok(event)
     }
 
     fn inject(&mut self, injection: &Injection) -> Result<(), Error> {
-        self.meeting(Need::Inject(injection.clone()))?;
-        self.perform(&Deed::Inject(injection.clone()))
+        self.sim_for(Need::Inject(injection.clone()))?;
+        self.perform(&BusAction::Inject(injection.clone()))
     }
 
     fn clear(&mut self, kind: FaultKind, port: Option<Port>) -> Result<(), Error> {
-        self.perform(&Deed::Clear(kind, port))
+        self.perform(&BusAction::Clear(kind, port))
     }
 
     fn stimulate(&mut self, port: Port, stimulus: &Stimulus) -> Result<(), Error> {
-        self.meeting(Need::Stimulate(port, stimulus.clone()))?;
-        self.perform(&Deed::Stimulate(port, stimulus.clone()))
+        self.sim_for(Need::Stimulate(port, stimulus.clone()))?;
+        self.perform(&BusAction::Stimulate(port, stimulus.clone()))
     }
 
     fn probe(&mut self, port: Port, name: &str) -> Result<Reading, Error> {
-        self.meeting(Need::Probe(port, name.to_owned()))?.probe(port, name)
+        self.sim_for(Need::Probe(port, name.to_owned()))?.probe(port, name)
     }
 
     fn counters(&mut self, port: Port) -> Result<Counters, Error> {
-        self.meeting(Need::Counters(port))?.counters(port)
+        self.sim_for(Need::Counters(port))?.counters(port)
     }
 
     fn lacks(&self, need: &Need) -> Option<String> {

@@ -4,7 +4,7 @@ use canrig_wire::node::Stimulus;
 use canrig_wire::od::Value;
 use canrig_wire::{CanId, Frame, Pattern};
 
-use super::file::{Arguments, Device, Flood, RigFile, Switch, named};
+use super::file::{Burst, CommandLine, DeviceConfig, FaultPrograms, RigFile, named};
 use super::guard::{self, Guard, Permissions, Station};
 use super::is_called;
 use crate::Error;
@@ -12,56 +12,52 @@ use crate::base::bus::{Fault, Injection, Need, Port};
 use crate::observe::network::Member;
 
 #[derive(Clone)]
-pub(super) struct Bench {
+pub(super) struct RigNodes {
     pub(super) members: Vec<Member>,
-    /// For each member, its place on the rig; `None` if it is simulated.
-    devices: Vec<Option<Device>>,
+    /// For each member, its part of the rig file; `None` if it is simulated.
+    devices: Vec<Option<DeviceConfig>>,
     /// The id on the real bus for each id of the run. No two get the same.
     wire_ids: Vec<u8>,
     /// The ids of the rig's devices that this run does not declare.
-    pub(super) bystanders: Vec<u8>,
-    permissions: Permissions,
+    pub(super) undeclared_ids: Vec<u8>,
+    pub(super) permissions: Permissions,
 }
 
 /// How the rig meets a need.
-pub(super) enum Means<'a> {
+pub(super) enum Mechanism<'a> {
     /// On the virtual bus that the master and the simulated nodes sit on.
     Simulation,
-    Switch(&'a Switch),
-    Flood(Flood),
-    Program(&'a Arguments),
+    FaultPrograms(&'a FaultPrograms),
+    Burst(Burst),
+    Program(&'a CommandLine),
 }
 
-impl Bench {
-    /// `hosted` says which members have firmware, and so are not real.
+impl RigNodes {
+    /// A member that `has_firmware` is never real.
     pub(super) fn new(
         rig: &RigFile,
         members: &[Member],
-        hosted: impl Fn(&Member) -> bool,
+        has_firmware: impl Fn(&Member) -> bool,
         permissions: Permissions,
     ) -> Result<Self, Error> {
-        let place = |member: &Member| match &rig.nodes.0[..] {
-            _ if hosted(member) => None,
-            [] => Some(Device::default()),
-            listed => listed
-                .iter()
-                .find(|(name, _)| is_called(member, &name.value))
-                .map(|(_, device)| device.clone()),
+        let listed = &rig.nodes.0;
+        let device_of = |member: &Member| match listed[..] {
+            _ if has_firmware(member) => None,
+            [] => Some(DeviceConfig::default()),
+            _ => Some(listed.iter().find(|(name, _)| is_called(member, &name.value))?.1.clone()),
         };
-        let absent = rig
-            .nodes
-            .0
-            .iter()
-            .filter(|(name, _)| !members.iter().any(|member| is_called(member, &name.value)));
-        let mut bench = Self {
+        let is_declared = |name: &str| members.iter().any(|member| is_called(member, name));
+        let undeclared = listed.iter().filter(|(name, _)| !is_declared(&name.value));
+        let mut nodes = Self {
             members: members.to_vec(),
-            devices: members.iter().map(place).collect(),
+            devices: members.iter().map(device_of).collect(),
             wire_ids: (0..=u8::MAX).collect(),
-            bystanders: absent.filter_map(|(_, device)| Some(device.id.as_ref()?.value)).collect(),
+            undeclared_ids: undeclared.filter_map(|(_, it)| Some(it.id.as_ref()?.value)).collect(),
             permissions,
         };
-        let (mut wire_ids, mut taken) = (bench.wire_ids.clone(), bench.bystanders.clone());
-        for (_, member, device) in bench.real() {
+        let mut taken = nodes.undeclared_ids.clone();
+        for (member, device) in members.iter().zip(&nodes.devices) {
+            let Some(device) = device else { continue };
             check_setup(member, device)?;
             let id = device.id.as_ref().map_or(member.setup.id, |id| id.value);
             if taken.contains(&id) {
@@ -71,37 +67,39 @@ impl Bench {
                 )));
             }
             taken.push(id);
-            let holder = wire_ids.iter().position(|held| *held == id).unwrap_or_default();
-            wire_ids.swap(holder, member.setup.id.into());
+            // A swap, so that no two ids of the run become the same on the wire.
+            let holder = nodes.scenario_id(id);
+            nodes.wire_ids.swap(holder.into(), member.setup.id.into());
         }
-        bench.wire_ids = wire_ids;
-        if let Some(member) =
-            members.iter().find(|member| bench.bystanders.contains(&bench.wire_id(member.setup.id)))
-        {
+        let collides = |it: &&Member| nodes.undeclared_ids.contains(&nodes.wire_id(it.setup.id));
+        if let Some(Member { name, .. }) = members.iter().find(collides) {
             return Err(Error::Unable(format!(
-                "the simulated node `{}` would share its id with a device of the rig",
-                member.name
+                "the simulated node `{name}` would share its id with a device of the rig"
             )));
         }
-        if bench.real().next().is_none() {
-            let names: Vec<_> =
-                rig.nodes.0.iter().map(|(name, _)| format!("`{}`", name.value)).collect();
+        if nodes.real().next().is_none() {
+            let names: Vec<_> = listed.iter().map(|(it, _)| format!("`{}`", it.value)).collect();
             return Err(Error::Unable(format!(
                 "none of its nodes is a real device; the rig file lists {}",
                 if names.is_empty() { "none".into() } else { names.join(", ") }
             )));
         }
-        Ok(bench)
+        Ok(nodes)
     }
 
-    pub(super) fn real(&self) -> impl Iterator<Item = (Port, &Member, &Device)> {
+    pub(super) fn real(&self) -> impl Iterator<Item = (Port, &Member, &DeviceConfig)> {
         let places = self.members.iter().zip(&self.devices).enumerate();
         places.filter_map(|(index, (member, device))| {
             Some((Port::node(index), member, device.as_ref()?))
         })
     }
 
-    pub(super) fn device(&self, port: Port) -> Option<&Device> {
+    /// The ids that the real nodes have on the wire.
+    pub(super) fn real_ids(&self) -> impl Iterator<Item = u8> {
+        self.real().map(|(_, member, _)| self.wire_id(member.setup.id))
+    }
+
+    pub(super) fn device(&self, port: Port) -> Option<&DeviceConfig> {
         self.devices.get(port.node_index()?)?.as_ref()
     }
 
@@ -127,14 +125,12 @@ impl Bench {
 
     /// The real node that sent this frame of the real bus.
     pub(super) fn sender(&self, guard: &dyn Guard, frame: &Frame) -> Option<Port> {
-        let id = guard.sender(frame)?;
-        self.real()
-            .find(|(_, member, _)| self.wire_id(member.setup.id) == id)
-            .map(|(port, ..)| port)
+        let id = self.scenario_id(guard.sender(frame)?);
+        self.real().find(|(_, member, _)| member.setup.id == id).map(|(port, ..)| port)
     }
 
     pub(super) fn guard(&self) -> Result<Box<dyn Guard>, Error> {
-        let station = |(member, device): (&Member, &Option<Device>)| Station {
+        let station = |(member, device): (&Member, &Option<DeviceConfig>)| Station {
             id: self.wire_id(member.setup.id),
             model: member.model.clone(),
             real: device.is_some(),
@@ -172,8 +168,9 @@ impl Bench {
 
     /// Which nodes are real, for the report.
     pub(super) fn remark(&self) -> String {
-        let describe = |(member, device): (&Member, &Option<Device>)| {
-            let (own, wire) = (member.setup.id, self.wire_id(member.setup.id));
+        let describe = |(member, device): (&Member, &Option<DeviceConfig>)| {
+            let own = member.setup.id;
+            let wire = self.wire_id(own);
             let kind = if device.is_some() { "real" } else { "simulated" };
             let shown = if own == wire { String::new() } else { format!(", shown as {own}") };
             format!("{} is {kind} (id {wire}{shown})", member.name)
@@ -182,55 +179,54 @@ impl Bench {
     }
 
     /// How the need is met, or why it cannot be.
-    pub(super) fn means(&self, guard: &dyn Guard, need: &Need) -> Result<Means<'_>, String> {
+    pub(super) fn mechanism(
+        &self,
+        guard: &dyn Guard,
+        need: &Need,
+    ) -> Result<Mechanism<'_>, String> {
         let port = match need {
             Need::Inject(injection) => injection.port.unwrap_or(Port::OTHER),
             Need::Stimulate(port, _) | Need::Probe(port, _) | Need::Counters(port) => *port,
         };
         let Some((_, member, device)) = self.real().find(|(real, ..)| *real == port) else {
-            return self.simulate(guard, need).map(|()| Means::Simulation);
+            return self.check_simulated(guard, need).map(|()| Mechanism::Simulation);
         };
         let name = &member.name;
         let missing = |key: &str| format!("needs `{key}` for `{name}` in the rig file");
         match need {
             Need::Inject(Injection { fault, count, .. }) => {
-                let switch = match fault {
+                let kind = fault.kind();
+                let programs = match fault {
                     Fault::PowerCycle => device.power_cycle.as_ref(),
                     Fault::Disconnect => device.disconnect.as_ref(),
                     Fault::BusOff => device.bus_off.as_ref(),
                     Fault::NetworkPower => device.network_power.as_ref(),
                     Fault::Trip(code) => {
-                        return named(&device.trips, code)
-                            .map(Means::Switch)
-                            .ok_or_else(|| missing(&format!("trips.{code}")));
+                        let trip = named(&device.trips, code).map(Mechanism::FaultPrograms);
+                        return trip.ok_or_else(|| missing(&format!("trips.{code}")));
                     }
                     Fault::Overrun => {
-                        return device.overrun.map(Means::Flood).ok_or_else(|| missing("overrun"));
+                        let burst = device.overrun.map(Mechanism::Burst);
+                        return burst.ok_or_else(|| missing("overrun"));
                     }
-                    _ => {
-                        return Err(format!(
-                            "no rig can do `{}` to the real node `{name}`",
-                            fault.kind()
-                        ));
-                    }
+                    _ => return Err(format!("no rig can do `{kind}` to the real node `{name}`")),
                 };
                 if count.is_some_and(|count| count > 1) {
-                    return Err(format!("a rig cannot count the strikes of `{}`", fault.kind()));
+                    return Err(format!("a rig cannot count the strikes of `{kind}`"));
                 }
-                switch.map(Means::Switch).ok_or_else(|| missing(&fault.kind().to_string()))
+                programs.map(Mechanism::FaultPrograms).ok_or_else(|| missing(&kind.to_string()))
             }
             Need::Stimulate(_, Stimulus::Set { input, value }) => {
                 let program = named(&device.inputs, input).and_then(|values| named(values, value));
                 let program = program.ok_or_else(|| missing(&format!("inputs.{input}.{value}")))?;
-                let refusal = || {
-                    format!(
-                        "needs --allow-motion: the input {input} of `{name}` may start the motor"
-                    )
-                };
-                self.permissions.allow_motion.then_some(Means::Program(program)).ok_or_else(refusal)
+                if self.permissions.allow_motion {
+                    return Ok(Mechanism::Program(program));
+                }
+                let what = format!("the input {input} of `{name}` may start the motor");
+                Err(format!("needs --allow-motion: {what}"))
             }
             Need::Probe(_, probe) => named(&device.probes, probe)
-                .map(Means::Program)
+                .map(Mechanism::Program)
                 .ok_or_else(|| missing(&format!("probes.{probe}"))),
             Need::Stimulate(..) | Need::Counters(_) => {
                 Err(format!("the inside of the real node `{name}` cannot be reached"))
@@ -238,8 +234,8 @@ impl Bench {
         }
     }
 
-    /// Whether a need of the master or a simulated node looks the same to the real devices.
-    fn simulate(&self, guard: &dyn Guard, need: &Need) -> Result<(), String> {
+    /// Refuses a need of the master or a simulated node that an adapter cannot reproduce.
+    fn check_simulated(&self, guard: &dyn Guard, need: &Need) -> Result<(), String> {
         let injection = match need {
             Need::Inject(injection) => injection,
             Need::Counters(Port::MASTER) => {
@@ -247,8 +243,8 @@ impl Bench {
             }
             _ => return Ok(()),
         };
-        let (kind, of_node) =
-            (injection.fault.kind(), injection.port.and_then(Port::node_index).is_some());
+        let kind = injection.fault.kind();
+        let of_node = injection.port.and_then(Port::node_index).is_some();
         match &injection.fault {
             Fault::Drop(pattern)
             | Fault::Delay(pattern, _)
@@ -271,14 +267,15 @@ impl Bench {
     fn covers_real_frames(&self, guard: &dyn Guard, pattern: &Pattern) -> bool {
         let remote = pattern.as_frame().is_some_and(|frame| frame.is_remote());
         let mut ids = (0..0x800).map(CanId::standard).filter(|id| pattern.matches_id(*id));
-        !remote
-            && ids
-                .any(|id| self.sender(guard, &self.to_wire(guard, &Frame::with(id, []))).is_some())
+        let is_real = |id| self.sender(guard, &self.to_wire(guard, &Frame::with(id, []))).is_some();
+        !remote && ids.any(is_real)
     }
 }
 
-fn check_setup(member: &Member, device: &Device) -> Result<(), Error> {
-    let (name, model, factory) = (&member.name, member.model.name(), member.setup.factory);
+fn check_setup(member: &Member, device: &DeviceConfig) -> Result<(), Error> {
+    let Member { name, setup, .. } = member;
+    let model = member.model.name();
+    let factory = setup.factory;
     let reason = match device.model.as_ref().filter(|real| !canrig_input::same_name(real, model)) {
         Some(real) => format!("it is for the model {model}, and `{name}` on the rig is {real}"),
         None if factory == device.factory => return Ok(()),

@@ -1,44 +1,38 @@
-//! The nodes that `--firmware` replaces.
+//! Builds each simulated node: from a Rust user's code, from `--firmware`, or from its model.
 
 use canrig_wire::{Duration, Node};
 
 use super::is_called;
-use super::stand_in::Limits;
+use super::limited_sim::BusLimits;
 use crate::Error;
 use crate::base::bus::{Fault, Injection, Need, Port};
 use crate::observe::network::{Member, Network, OwnNodes};
 use crate::sim::firmware::protocol::Greeting;
 use crate::sim::firmware::{Firmware, Program};
 
-/// The programs of a command line.
-pub(super) struct Hosting {
+pub(super) struct NodeFactory {
     pub(super) programs: Vec<Program>,
-    pub(super) patience: Duration,
+    pub(super) timeout: Duration,
     pub(super) own: OwnNodes,
 }
 
-/// What the programs of one run said that they can do.
+/// The optional requests that each firmware of one run offers.
 #[derive(Default)]
-pub(super) struct Hosted(Vec<(Port, String, Greeting)>);
+pub(super) struct FirmwareLimits(Vec<(Port, String, Greeting)>);
 
-impl Hosting {
+impl NodeFactory {
     pub(super) fn program(&self, member: &Member) -> Option<&Program> {
         self.programs.iter().find(|program| is_called(member, &program.node))
     }
 
-    /// A run in which a program had no part would pass on the model, and say nothing of the firmware.
+    /// Refuses a run that does not use every program: its pass would say nothing of the firmware.
     pub(super) fn check(&self, network: &Network) -> Result<(), Error> {
-        for program in &self.programs {
-            if !network.members.iter().any(|member| self.program(member) == Some(program)) {
-                let names: Vec<_> =
-                    network.members.iter().map(|member| member.name.as_str()).collect();
-                let (node, names) = (&program.node, names.join(", "));
-                return Err(Error::Unable(format!(
-                    "--firmware finds no node `{node}` of its own among {names}"
-                )));
-            }
-        }
-        Ok(())
+        let runs = |program| network.members.iter().any(|it| self.program(it) == Some(program));
+        let Some(unused) = self.programs.iter().find(|it| !runs(it)) else { return Ok(()) };
+        let names: Vec<_> = network.members.iter().map(|member| member.name.as_str()).collect();
+        let names = names.join(", ");
+        let node = &unused.node;
+        Err(Error::Unable(format!("--firmware finds no node `{node}` of its own among {names}")))
     }
 
     /// The member's firmware if it has any, or else its model.
@@ -46,19 +40,19 @@ impl Hosting {
         &self,
         port: Port,
         member: &Member,
-        hosted: &mut Hosted,
+        limits: &mut FirmwareLimits,
     ) -> Result<Box<dyn Node>, Error> {
         if let Some(node) = self.own.build(&member.name, member.setup.id) {
             return Ok(node);
         }
         let Some(program) = self.program(member) else { return member.build() };
-        let firmware = Firmware::start(program, &member.name, &member.setup, self.patience)?;
-        hosted.0.push((port, member.name.clone(), firmware.abilities()));
+        let firmware = Firmware::start(program, &member.name, &member.setup, self.timeout)?;
+        limits.0.push((port, member.name.clone(), firmware.greeting));
         Ok(Box::new(firmware))
     }
 }
 
-impl Limits for Hosted {
+impl BusLimits for FirmwareLimits {
     fn lacks(&self, need: &Need) -> Option<String> {
         use canrig_wire::node::Stimulus::Set;
         let (port, request) = match need {
