@@ -6,38 +6,46 @@ use std::sync::Arc;
 use canrig_input::same_name;
 use canrig_wire::Instant;
 use canrig_wire::canopen::AbortCode;
+use canrig_wire::canopen::objects::index;
 use canrig_wire::node::{Reading, Refusal, Stimulus};
 
-use crate::application::{Application, Context, Event, Link, Start};
-use crate::profile::Profile;
+use crate::application::{Application, Context, NetworkEvent, Notification, StartCause};
+use crate::faults::Faults;
+use crate::setup::{Setup, SetupError};
 use crate::store::{Layout, Param, Slot, Store};
-use crate::{Setup, SetupError};
 
-pub(crate) struct Device {
+/// What each node of a model starts from.
+pub(crate) struct DeviceTemplate {
+    pub(crate) layout: Arc<Layout>,
+    pub(crate) faults: Faults,
+    pub(crate) application: Box<dyn Application>,
+}
+
+pub(crate) struct DeviceCore {
     pub(crate) store: Store,
-    /// What the application has told; the front takes it after each call.
-    pub(crate) events: Vec<Event>,
+    /// What the application has reported. The front takes it after each call.
+    pub(crate) notifications: Vec<Notification>,
     application: Box<dyn Application>,
     powered: bool,
 }
 
-impl Device {
+impl DeviceCore {
     /// `wired` holds the front's own settings, such as its address, which `params:` may override.
     pub(crate) fn new(
-        profile: &Profile,
+        template: &DeviceTemplate,
         setup: &Setup,
-        wired: &[(Slot, i64)],
+        bus_settings: &[(Slot, i64)],
     ) -> Result<Self, SetupError> {
-        let (layout, application) = (&profile.layout, profile.application.clone_application());
-        let mut store = Store::new(Arc::clone(layout), setup.id, setup.factory);
-        wired.iter().for_each(|(slot, value)| store.set(*slot, *value));
+        let application = template.application.clone_application();
+        let mut store = Store::new(Arc::clone(&template.layout), setup.id, setup.factory);
+        bus_settings.iter().for_each(|(slot, value)| store.set(*slot, *value));
         for (position, (name, text)) in setup.params.iter().enumerate() {
-            let slot = commission(layout, &mut store, name, text)
+            let slot = commission(&template.layout, &mut store, name, text)
                 .map_err(|refusal| SetupError { param: Some(position), refusal })?;
             application.commissioned(&mut store, slot);
         }
         store.commit();
-        Ok(Self { store, events: Vec::new(), application, powered: false })
+        Ok(Self { store, notifications: Vec::new(), application, powered: false })
     }
 
     /// Calls the application.
@@ -47,7 +55,8 @@ impl Device {
         now: Instant,
         call: impl FnOnce(&mut dyn Application, &mut Context<'_>) -> R,
     ) -> R {
-        let mut cx = Context { now, store: &mut self.store, events: &mut self.events };
+        let mut cx =
+            Context { now, store: &mut self.store, notifications: &mut self.notifications };
         call(&mut *self.application, &mut cx)
     }
 
@@ -63,12 +72,12 @@ impl Device {
 
     pub(crate) fn power_on(&mut self, now: Instant) {
         self.powered = true;
-        self.events.clear();
+        self.notifications.clear();
         self.store.power_on();
-        self.start(now, Start::PowerOn);
+        self.start(now, StartCause::PowerOn);
     }
 
-    pub(crate) fn start(&mut self, now: Instant, why: Start) {
+    pub(crate) fn start(&mut self, now: Instant, why: StartCause) {
         self.with(now, |application, cx| application.start(cx, why));
         self.update(now);
     }
@@ -118,8 +127,8 @@ impl Device {
         self.with(now, |application, cx| application.update(cx));
     }
 
-    pub(crate) fn link(&mut self, now: Instant, link: Link) {
-        self.with(now, |application, cx| application.link(cx, link));
+    pub(crate) fn network_event(&mut self, now: Instant, event: NetworkEvent) {
+        self.with(now, |application, cx| application.network_event(cx, event));
         self.update(now);
     }
 
@@ -129,7 +138,11 @@ impl Device {
     }
 
     pub(crate) fn stimulate(&mut self, now: Instant, stimulus: &Stimulus) -> Result<(), Refusal> {
-        self.with(now, |application, cx| application.stimulate(cx, stimulus))?;
+        self.with(now, |application, cx| match stimulus {
+            Stimulus::Set { input, value } => application.set_input(cx, input, value),
+            Stimulus::Cause { code, present } => application.set_cause(code, *present),
+            _ => Err(Refusal::new("the device does not take this stimulus")),
+        })?;
         if self.powered {
             self.update(now);
         }
@@ -150,14 +163,13 @@ impl Device {
         {
             return Ok(reading);
         }
-        let layout = self.store.layout();
-        let param = layout.param(layout.resolve(name).map_err(|refusal| {
+        let param = self.store.layout().resolve(name).map_err(|refusal| {
             let probes = front.iter().chain(probes).copied();
             if refusal.help.is_some() && canrig_input::closest(name, probes.clone()).is_none() {
                 return refusal;
             }
             Refusal::unknown("probe or parameter", name, probes)
-        })?);
+        })?;
         Ok(match param.size() {
             Some(_) => Reading::Number(self.read(now, param.slot)),
             None => Reading::Word(String::from_utf8_lossy(self.store.bytes(param.slot)).into()),
@@ -166,17 +178,21 @@ impl Device {
 }
 
 fn commission(layout: &Layout, store: &mut Store, name: &str, text: &str) -> Result<Slot, Refusal> {
-    let param = layout.param(layout.resolve(name)?);
-    let identifies = matches!(param.entry.address.index, 0x1008..=0x100A | 0x1018);
-    if !param.entry.access.writable() && !identifies {
+    let param = layout.resolve(name)?;
+    // These are read-only, but differ from one unit to the next.
+    let is_identity = matches!(
+        param.entry.address.index,
+        index::DEVICE_NAME..=index::SOFTWARE_VERSION | index::VENDOR_ID
+    );
+    if !param.entry.access.writable() && !is_identity {
         return Err(Refusal::new(format!("{} is read-only", param.entry.label())));
     }
     match param.size() {
         Some(_) => store.set(param.slot, param.parse(text, store.id())?),
         None if text.len() <= param.capacity => store.set_bytes(param.slot, text.as_bytes()),
         None => {
-            let (label, capacity) = (param.entry.label(), param.capacity);
-            return Err(Refusal::new(format!("{label} holds at most {capacity} bytes")));
+            let label = param.entry.label();
+            return Err(Refusal::new(format!("{label} holds at most {} bytes", param.capacity)));
         }
     }
     Ok(param.slot)

@@ -1,7 +1,7 @@
 //! A kind of device, from which nodes are built.
 
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use canrig_input::{Diagnostic, Source};
 use canrig_wire::Node;
@@ -11,19 +11,13 @@ use canrig_wire::eds::DeviceInfo;
 use canrig_wire::node::Refusal;
 use canrig_wire::od::{Address, Dictionary, Entry};
 
-use crate::profile::{ChartSignals, Control, Fact, Fault, Profile};
-use crate::{DeviceNetCard, Setup, SetupError, WriteEffects, builtin, canopen, devicenet};
-
-/// The protocol that a model speaks.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, serde::Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Network {
-    /// CiA 301.
-    #[default]
-    Canopen,
-    /// A Group 2 Only slave.
-    DeviceNet,
-}
+use crate::canopen;
+use crate::device::DeviceTemplate;
+use crate::devicenet::{self, DeviceNetCard};
+use crate::effects::WriteEffects;
+use crate::faults::Fault;
+use crate::profile::{ChartSignals, Control, Fact, Network, Profile, Promises, builtin};
+use crate::setup::{Setup, SetupError};
 
 /// Why there is no model.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
@@ -58,9 +52,16 @@ impl Model {
         builtin::names()
     }
 
-    /// The built-in model called `name`.
+    /// The built-in model called `name`. Its profile is parsed once, when it is first used.
     pub fn builtin(name: &str) -> Result<Self, Refusal> {
-        builtin::profile(name).map(Self)
+        const COUNT: usize = builtin::PROFILES.len();
+        static PARSED: [OnceLock<Model>; COUNT] = [const { OnceLock::new() }; COUNT];
+        let model = PARSED[builtin::position(name)?].get_or_init(|| {
+            let source = builtin::source(name).expect("the name was just found");
+            Self::load(None, Some(&source), None)
+                .unwrap_or_else(|error| panic!("a built-in profile is broken: {error}"))
+        });
+        Ok(model.clone())
     }
 
     /// The text of a built-in model's profile.
@@ -112,12 +113,12 @@ impl Model {
 
     /// Its objects, with their codes and defaults.
     pub fn dictionary(&self) -> &Dictionary {
-        &self.0.layout.dictionary
+        &self.0.device.layout.dictionary
     }
 
     /// Its objects in order of address, then the settings that are not on the bus.
     pub fn parameters(&self) -> impl Iterator<Item = Parameter<'_>> {
-        self.0.layout.params().iter().map(|param| Parameter {
+        self.0.device.layout.params().iter().map(|param| Parameter {
             entry: &param.entry,
             on_bus: param.on_bus,
             assumed: param.assumed.as_deref(),
@@ -126,13 +127,13 @@ impl Model {
 
     /// What an EDS of it claims beside the objects. PDO counts and granularity follow from those.
     pub fn device_info(&self) -> DeviceInfo {
-        let mut info = self.0.canopen.claims();
+        let mut info = self.0.canopen.device_info();
         info.product_name = Some(self.title().to_owned());
         info
     }
 
     /// What it may be held to from the outside.
-    pub fn promises(&self) -> &crate::Promises {
+    pub fn promises(&self) -> &Promises {
         &self.0.promises
     }
 
@@ -158,7 +159,7 @@ impl Model {
 
     /// Its fault table.
     pub fn faults(&self) -> &[Fault] {
-        self.0.faults.all()
+        self.0.device.faults.all()
     }
 
     /// The codes that a stimulus can trip it with.
@@ -168,18 +169,18 @@ impl Model {
 
     /// Its reactions to a loss of the bus, by the names that its milestones give them.
     pub fn reactions(&self) -> &'static [&'static str] {
-        self.0.application.reactions()
+        self.0.device.application.reactions()
     }
 
     /// The SDO abort codes with which it can answer.
     pub fn abort_codes(&self) -> impl Iterator<Item = AbortCode> {
-        let further = self.0.application.refusals(&self.0.layout);
+        let further = self.0.device.application.abort_codes(&self.0.device.layout);
         self.0.canopen.abort_codes(self.dictionary(), &further).into_iter()
     }
 
     /// What its manual calls the faults that send `emergency`.
     pub fn emergency_text(&self, emergency: &Emergency) -> Option<String> {
-        self.0.faults.describe(emergency)
+        self.0.device.faults.describe(emergency)
     }
 
     /// Its behaviour in words, each part documented or assumed.
@@ -195,20 +196,20 @@ impl Model {
 
     /// The names of its inputs.
     pub fn inputs(&self) -> &'static [&'static str] {
-        self.0.application.inputs()
+        self.0.device.application.inputs()
     }
 
     /// The names of the probes of its application, beside its parameters and its network's LEDs.
     pub fn probes(&self) -> &'static [&'static str] {
-        self.0.application.probes()
+        self.0.device.application.probes()
     }
 
     /// What writing `data` to `address` may do to the real device, by SDO or PDO. `data` is `None`
     /// while it is not yet known, as at the start of a segmented transfer.
     pub fn write_effects(&self, address: Address, data: Option<&[u8]>) -> WriteEffects {
-        let Profile { layout, hazards, application, .. } = &*self.0;
-        let mut effects =
-            hazards.of(layout, address, data) | application.write_effects(layout, address, data);
+        let DeviceTemplate { layout, application, .. } = &self.0.device;
+        let mut effects = self.0.hazards.of(layout, address, data)
+            | application.write_effects(layout, address, data);
         if self.network() == Network::DeviceNet {
             effects = effects | devicenet::write_effects(layout, address);
         }
@@ -217,20 +218,20 @@ impl Model {
 
     /// The logical (Modbus) address of an Altivar parameter, from which its DeviceNet path follows.
     pub fn logical_address(&self, name: &str) -> Result<u16, Refusal> {
-        devicenet::logical_address(&self.0.layout, name)
+        devicenet::logical_address(&self.0.device.layout, name)
     }
 
     /// The Altivar parameter at a logical address, under the description that has its code.
     pub fn logical_parameter(&self, address: u16) -> Option<&Entry> {
-        let slot = devicenet::parameter_at(&self.0.layout, address)?.slot;
-        self.0.layout.owner(slot).map(|param| &param.entry)
+        let slot = devicenet::parameter_at(&self.0.device.layout, address)?.slot;
+        self.0.device.layout.owner(slot).map(|param| &param.entry)
     }
 
     /// A node, still without power.
     pub fn build(&self, setup: &Setup) -> Result<Box<dyn Node>, SetupError> {
         match self.0.network {
-            Network::Canopen => canopen::build(&self.0, setup),
-            Network::DeviceNet => devicenet::build(&self.0, setup),
+            Network::Canopen => canopen::build(&self.0.canopen, &self.0.device, setup),
+            Network::DeviceNet => devicenet::build(&self.0.device, setup),
         }
     }
 }

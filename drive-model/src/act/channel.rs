@@ -9,7 +9,7 @@ use std::sync::Arc;
 use canrig_wire::canopen::AbortCode;
 use canrig_wire::od::Address;
 
-use super::parameters::{BASE, Parameter, Refused};
+use super::parameters::{BASE, Parameter, ParameterError};
 use crate::store::Store;
 
 pub(super) const SEL: u8 = 0x02;
@@ -28,8 +28,12 @@ pub(super) enum Width {
 
 impl Width {
     pub(super) fn at(address: Address) -> Option<Self> {
-        let position = usize::from(address.sub).checked_sub(1).filter(|_| address.index == BASE)?;
-        [Self::Word, Self::Long, Self::Text].get(position).copied()
+        match (address.index, address.sub) {
+            (BASE, 1) => Some(Self::Word),
+            (BASE, 2) => Some(Self::Long),
+            (BASE, 3) => Some(Self::Text),
+            _ => None,
+        }
     }
 
     /// The size of the parameters that it carries; texts have none.
@@ -57,19 +61,24 @@ impl<'a> Request<'a> {
     }
 
     /// The value that the reply carries.
-    fn serve(&self, store: &mut Store, width: Width, running: bool) -> Result<Vec<u8>, Refused> {
+    fn serve(
+        &self,
+        store: &mut Store,
+        width: Width,
+        running: bool,
+    ) -> Result<Vec<u8>, ParameterError> {
         if !matches!(self.command, SEL | ENQ) {
-            return Err(Refused::NoCommand);
+            return Err(ParameterError::NoCommand);
         }
         let layout = Arc::clone(store.layout());
         let parameter = Parameter::find(&layout, self.number, self.set)?;
         if parameter.param.size() != width.number_size() {
-            return Err(Refused::WrongType);
+            return Err(ParameterError::WrongType);
         }
         if self.command == ENQ {
             return parameter.read(store);
         }
-        let end = self.value.iter().position(|byte| *byte == 0).filter(|_| width == Width::Text);
+        let end = self.value.iter().position(|byte| width == Width::Text && *byte == 0);
         let value = &self.value[..end.unwrap_or(self.value.len())];
         parameter.write(store, value, running).map(|()| value.to_vec())
     }
@@ -77,9 +86,9 @@ impl<'a> Request<'a> {
 
 /// The last reply of each sub-index.
 #[derive(Debug, Clone, Default)]
-pub(super) struct Channel([Vec<u8>; 3]);
+pub(super) struct ParameterChannel([Vec<u8>; 3]);
 
-impl Channel {
+impl ParameterChannel {
     /// Serves a request, and gives the number of the parameter if it wrote one.
     pub(super) fn request(
         &mut self,

@@ -1,20 +1,17 @@
 //! From the control word and the terminals to the state and the output frequency (section 9).
 
-use canrig_wire::canopen::{DriveCommand, DriveState};
+use canrig_wire::canopen::{Controlword, DriveCommand, DriveState, Statusword};
 use canrig_wire::{Duration, Instant};
 
-use super::motor::{CENTIHERTZ, Motor, RPM, rounded};
-use super::slots::{ByDirection, Sets, Slots};
+use super::motor::{CENTIHERTZ, Motor, RPM};
+use super::slots::{ByDirection, DataSetSlots, Slots};
 use super::terminals::{Contacts, Terminals};
 use super::trips::Trips;
-use crate::application::{Context, Start};
-use crate::cia402::{Conditions, Machine, Stopping};
+use crate::application::{Context, StartCause};
+use crate::cia402::{StateMachine, Stopping, TransitionConditions, bits_if, rounded};
 use crate::store::Store;
 
-const REMOTE: u16 = 1 << 9;
-const REFERENCE_REACHED: u16 = 1 << 10;
-
-/// Parameter 412. The settings above 2 add the keypad, which nobody presses.
+/// Parameter 412. The values above 2 add the keypad, which the model lacks.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 enum Mode {
     #[default]
@@ -33,7 +30,7 @@ enum Transition5 {
 
 /// The last phase of a stop, with its end.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum Ending {
+enum StopPhase {
     /// The frequency has fallen below the switch-off threshold.
     Holding(Instant),
     /// No new command counts until it is over.
@@ -42,7 +39,7 @@ enum Ending {
 
 #[derive(Debug, Clone, Default)]
 pub(super) struct Control {
-    pub(super) machine: Machine,
+    pub(super) machine: StateMachine,
     pub(super) motor: Motor,
     /// The active data set, from 0.
     pub(super) data_set: usize,
@@ -50,7 +47,7 @@ pub(super) struct Control {
     pub(super) word_is_fresh: bool,
     next_update: Option<Instant>,
     mode: Mode,
-    ending: Option<Ending>,
+    stop_phase: Option<StopPhase>,
     /// Whether the start contacts have been off since power-on or the last fault.
     may_start: bool,
     was_released: bool,
@@ -60,9 +57,9 @@ pub(super) struct Control {
 
 impl Control {
     /// A fault outlasts a reset from the network, which would otherwise get round its lock.
-    pub(super) fn restart(&mut self, why: Start) {
-        let kept = why == Start::Reset && self.machine.faulted();
-        let machine = if kept { self.machine.clone() } else { Machine::default() };
+    pub(super) fn restart(&mut self, why: StartCause) {
+        let kept = why == StartCause::Reset && self.machine.faulted();
+        let machine = if kept { self.machine.clone() } else { StateMachine::default() };
         *self = Self { machine, was_released: true, ..Self::default() };
     }
 
@@ -73,14 +70,14 @@ impl Control {
 
     /// Puts `command` in the place of a control word that would keep the motor running. Says
     /// whether the state machine is in control, without which this does nothing.
-    pub(super) fn overrule(
+    pub(super) fn override_command(
         &self,
         cx: &mut Context<'_>,
         slots: &Slots,
         command: DriveCommand,
     ) -> bool {
         let word = cx.store.get(slots.controlword) as u16;
-        let enables = DriveCommand::from_controlword(word) == DriveCommand::EnableOperation;
+        let enables = Controlword(word).command() == DriveCommand::EnableOperation;
         let in_control = self.mode == Mode::StateMachine;
         if in_control && (enables || self.machine.energised()) {
             cx.store.set(slots.controlword, (word & !0x0F | command as u16).into());
@@ -102,14 +99,14 @@ impl Control {
         let jump = std::mem::take(&mut self.word_is_fresh)
             && self.machine.state() == DriveState::SwitchOnDisabled;
 
-        let reset_edge = self.machine.reset_edge(word & DriveCommand::FAULT_RESET != 0);
+        let reset_edge = self.machine.reset_edge(Controlword(word).has(Controlword::FAULT_RESET));
         let release_edge = contacts.released() && !self.was_released;
         self.was_released = contacts.released();
         self.may_start =
             !self.machine.faulted() && (self.may_start || by_word || !contacts.start());
         trips.update(cx, slots, &mut self.machine, if by_word { reset_edge } else { release_edge });
 
-        let command = match DriveCommand::from_controlword(word) {
+        let command = match Controlword(word).command() {
             _ if !by_word && self.may_start && contacts.start() => DriveCommand::EnableOperation,
             _ if !by_word => DriveCommand::SwitchOn,
             DriveCommand::EnableOperation if !release => DriveCommand::SwitchOn,
@@ -124,16 +121,16 @@ impl Control {
         let reference = self.reference(cx.store, slots, contacts);
         let blocked = !contacts.released() || self.machine.faulted();
         let reached = loop {
-            let braking = matches!(self.ending, Some(Ending::Braking(_)));
-            let conditions = Conditions {
+            let braking = matches!(self.stop_phase, Some(StopPhase::Braking(_)));
+            let conditions = TransitionConditions {
                 at_rest: blocked || self.stop_ends() <= cx.now,
                 stop_before_disable: braking || transition_5 != Transition5::Coast,
                 skip_shutdown,
-                ..Conditions::default()
+                ..TransitionConditions::default()
             };
             let command = if braking { DriveCommand::SwitchOn } else { command };
             let moved = self.machine.run(cx, command, &conditions);
-            let reached = self.steer(cx, slots, reference, transition_5);
+            let reached = self.aim_motor(cx, slots, reference, transition_5);
             if !moved && self.stop_ends() > cx.now {
                 break reached;
             }
@@ -144,7 +141,8 @@ impl Control {
             Mode::StateMachine => release,
             Mode::RemoteContacts => terminals.contacts().released(),
         };
-        let flags = u16::from(remote) * REMOTE + u16::from(reached) * REFERENCE_REACHED;
+        let flags =
+            bits_if(remote, Statusword::REMOTE) | bits_if(reached, Statusword::TARGET_REACHED);
         let status = self.machine.status_bits() | flags | terminals.status_bits();
         cx.store.set(slots.statusword, status.into());
         cx.store.set(slots.active_set, self.data_set as i64 + 1);
@@ -171,7 +169,7 @@ impl Control {
 
     /// The frequency at the input of the ramp (section 9.4).
     fn reference(&mut self, store: &mut Store, slots: &Slots, contacts: Contacts) -> i64 {
-        let get = |sets: Sets| sets.get(store, self.data_set);
+        let get = |sets: DataSetSlots| sets.get(store, self.data_set);
         let line = store.get(slots.target) * RPM * slots.pole_pairs(store);
         let internal = get(slots.fixed_frequency) * CENTIHERTZ;
         let line_backwards = line < 0 || line == 0 && self.line_backwards;
@@ -191,28 +189,39 @@ impl Control {
     }
 
     fn stop_ends(&self) -> Instant {
-        self.ending.map_or(Instant::NEVER, |(Ending::Holding(end) | Ending::Braking(end))| end)
+        self.stop_phase
+            .map_or(Instant::NEVER, |(StopPhase::Holding(end) | StopPhase::Braking(end))| end)
     }
 
     /// Points the motor where the state wants it, and says whether the reference is reached.
-    fn steer(&mut self, cx: &Context<'_>, slots: &Slots, reference: i64, how: Transition5) -> bool {
-        let (now, set, stopping) = (cx.now, self.data_set, self.machine.stopping());
-        let get = |sets: Sets| sets.get(cx.store, set);
-        let after = |tenths: Sets| now + Duration::from_millis(100) * get(tenths).unsigned_abs();
+    fn aim_motor(
+        &mut self,
+        cx: &Context<'_>,
+        slots: &Slots,
+        reference: i64,
+        how: Transition5,
+    ) -> bool {
+        let now = cx.now;
+        let stopping = self.machine.stopping();
+        let get = |sets: DataSetSlots| sets.get(cx.store, self.data_set);
+        let after =
+            |tenths: DataSetSlots| now + Duration::from_millis(100) * get(tenths).unsigned_abs();
         // An anticlockwise ramp that is not above 0 follows the clockwise one.
         let gradient = |[clockwise, anticlockwise]: ByDirection, backwards: bool| {
             get(if backwards && get(anticlockwise) > 0 { anticlockwise } else { clockwise })
         };
-        let share =
-            |parts: Sets, whole| get(slots.max_frequency) * (CENTIHERTZ / whole) * get(parts);
+        let share = |parts: DataSetSlots, whole| {
+            get(slots.max_frequency) * (CENTIHERTZ / whole) * get(parts)
+        };
 
         if stopping.is_none() {
-            self.ending = None;
+            self.stop_phase = None;
         } else if stopping == Some(Stopping::DisableOperation) && how == Transition5::DcBrake {
-            self.ending.get_or_insert(Ending::Braking(after(slots.braking_time)));
+            self.stop_phase.get_or_insert(StopPhase::Braking(after(slots.braking_time)));
         }
-        if !self.machine.energised() || matches!(self.ending, Some(Ending::Braking(_))) {
-            (self.motor, self.next_update) = (Motor::default(), Some(self.stop_ends()));
+        if !self.machine.energised() || matches!(self.stop_phase, Some(StopPhase::Braking(_))) {
+            self.motor = Motor::default();
+            self.next_update = Some(self.stop_ends());
             return false;
         }
         let (target, slowing, tolerance) = match stopping {
@@ -224,7 +233,7 @@ impl Control {
         self.motor.aim(now, target, gradient(slots.acceleration, target < 0), slowing);
         let within = self.motor.is_within(now, tolerance);
         if within && stopping.is_some() {
-            self.ending.get_or_insert(Ending::Holding(after(slots.holding_time)));
+            self.stop_phase.get_or_insert(StopPhase::Holding(after(slots.holding_time)));
         }
         self.next_update = Some(self.motor.next_event(now, tolerance).min(self.stop_ends()));
         within && stopping.is_none()

@@ -15,17 +15,17 @@ mod velocity;
 use std::sync::Arc;
 
 use canrig_wire::canopen::AbortCode;
-use canrig_wire::node::{Reading, Refusal, Stimulus};
+use canrig_wire::node::{Reading, Refusal};
 use canrig_wire::od::Address;
 use canrig_wire::{Duration, Instant};
 use serde::Deserialize;
 
-use crate::WriteEffects;
-use crate::application::{Application, Context, Event, Link, Start};
+use crate::application::{Application, Context, NetworkEvent, Notification, StartCause};
 use crate::cia402::state_name;
-use crate::profile::Faults;
+use crate::effects::WriteEffects;
+use crate::faults::Faults;
 use crate::store::{Layout, Param, Slot, Store};
-use channel::Channel;
+use channel::ParameterChannel;
 use control::Control;
 use parameters::Parameter;
 use slots::Slots;
@@ -35,7 +35,7 @@ use trips::Trips;
 /// The options of `application: { act: ... }`.
 #[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(crate) struct Options {
+pub(crate) struct ActOptions {
     /// How long after a fault it cannot be acknowledged.
     fault_lock: Duration,
     /// From a write of the node number to the restart, which leaves time for the reply.
@@ -48,29 +48,26 @@ pub(crate) struct Act {
     terminals: Terminals,
     control: Control,
     trips: Trips,
-    channel: Channel,
+    channel: ParameterChannel,
     restart_delay: Duration,
     restart_at: Instant,
 }
 
 impl Act {
-    pub(crate) fn new(options: Options, layout: &Layout, faults: &Faults) -> Result<Self, Refusal> {
+    pub(crate) fn new(
+        options: ActOptions,
+        layout: &Layout,
+        faults: &Faults,
+    ) -> Result<Self, Refusal> {
         Ok(Self {
             slots: Arc::new(Slots::new(layout)?),
             terminals: Terminals::default(),
             control: Control::default(),
             trips: Trips::new(faults.clone(), options.fault_lock),
-            channel: Channel::default(),
+            channel: ParameterChannel::default(),
             restart_delay: options.restart_delay,
             restart_at: Instant::NEVER,
         })
-    }
-
-    /// Section 6: a new node number resets the inverter.
-    fn note_write(&mut self, now: Instant, number: u16) {
-        if number == parameters::NODE_NUMBER {
-            self.restart_at = now + self.restart_delay;
-        }
     }
 }
 
@@ -81,18 +78,19 @@ impl Application for Act {
         velocity::from_parameters(&self.slots, store);
     }
 
-    fn start(&mut self, cx: &mut Context<'_>, why: Start) {
-        if why == Start::PowerOn {
+    fn start(&mut self, cx: &mut Context<'_>, why: StartCause) {
+        if why == StartCause::PowerOn {
             self.trips.forget();
         }
         self.control.restart(why);
-        (self.channel, self.restart_at) = (Channel::default(), Instant::NEVER);
+        self.channel = ParameterChannel::default();
+        self.restart_at = Instant::NEVER;
         cx.store.set(self.slots.min_amount, 0);
         velocity::from_parameters(&self.slots, cx.store);
     }
 
     fn power_off(&mut self, _cx: &mut Context<'_>) {
-        self.control.restart(Start::PowerOn);
+        self.control.restart(StartCause::PowerOn);
         self.trips.forget();
     }
 
@@ -127,7 +125,8 @@ impl Application for Act {
 
     #[inline]
     fn written(&mut self, cx: &mut Context<'_>, param: &Param, previous: i64) {
-        let (slots, slot) = (&*self.slots, param.slot);
+        let slots = &*self.slots;
+        let slot = param.slot;
         if slot == slots.controlword {
             self.control.word_is_fresh = true;
         } else if slot == slots.mode {
@@ -140,20 +139,15 @@ impl Application for Act {
         }
     }
 
-    fn upload(
-        &mut self,
-        cx: &mut Context<'_>,
-        address: Address,
-    ) -> Option<Result<Vec<u8>, AbortCode>> {
+    fn upload(&self, store: &Store, address: Address) -> Result<Vec<u8>, AbortCode> {
         if let Some(width) = channel::Width::at(address) {
-            return Some(Ok(self.channel.reply(width)));
+            return Ok(self.channel.reply(width));
         }
-        let number = parameters::number_at(address)?;
-        let found = Parameter::find(cx.store.layout(), number, address.sub.into());
-        Some(found.and_then(|found| found.upload(cx.store)).map_err(AbortCode::from))
+        let number = parameters::number_at(address).ok_or(AbortCode::NO_OBJECT)?;
+        Ok(Parameter::find(store.layout(), number, address.sub.into())?.upload(store)?)
     }
 
-    fn claims(&self, address: Address) -> bool {
+    fn serves(&self, address: Address) -> bool {
         channel::Width::at(address).is_some() || parameters::number_at(address).is_some()
     }
 
@@ -174,22 +168,23 @@ impl Application for Act {
             let width = channel::Width::at(address).ok_or(AbortCode::NO_OBJECT)?;
             self.channel.request(cx.store, width, data, running)?
         };
-        if let Some(number) = written {
-            self.note_write(cx.now, number);
+        // Section 6: a new node number resets the inverter.
+        if written == Some(parameters::NODE_NUMBER) {
+            self.restart_at = cx.now + self.restart_delay;
         }
         Ok(())
     }
 
-    fn link(&mut self, cx: &mut Context<'_>, link: Link) {
-        if let Link::Began(trouble) = link {
-            self.trips.bus_failed(cx, &self.slots, &mut self.control, trouble);
+    fn network_event(&mut self, cx: &mut Context<'_>, event: NetworkEvent) {
+        if let NetworkEvent::Began(error) = event {
+            self.trips.bus_failed(cx, &self.slots, &mut self.control, error);
         }
     }
 
     fn update(&mut self, cx: &mut Context<'_>) {
         if cx.now >= self.restart_at {
             self.restart_at = Instant::NEVER;
-            cx.emit(Event::Supplied(true));
+            cx.emit(Notification::Supplied(true));
         }
         self.control.update(cx, &self.slots, &self.terminals, &mut self.trips);
     }
@@ -199,12 +194,12 @@ impl Application for Act {
         self.control.deadline().min(self.restart_at)
     }
 
-    fn stimulate(&mut self, _cx: &mut Context<'_>, stimulus: &Stimulus) -> Result<(), Refusal> {
-        match stimulus {
-            Stimulus::Set { input, value } => self.terminals.set(input, value),
-            Stimulus::Cause { code, present } => self.trips.set_cause(code, *present),
-            _ => Err(Refusal::new("the drive does not take this stimulus")),
-        }
+    fn set_input(&mut self, _: &mut Context<'_>, input: &str, value: &str) -> Result<(), Refusal> {
+        self.terminals.set(input, value)
+    }
+
+    fn set_cause(&mut self, code: &str, present: bool) -> Result<(), Refusal> {
+        self.trips.set_cause(code, present)
     }
 
     fn probe(&self, now: Instant, store: &Store, name: &str) -> Option<Reading> {
@@ -223,7 +218,7 @@ impl Application for Act {
         &["no_reaction", "error", "switch_off", "quick_stop"]
     }
 
-    fn refusals(&self, _layout: &Layout) -> Vec<AbortCode> {
+    fn abort_codes(&self, _layout: &Layout) -> Vec<AbortCode> {
         vec![AbortCode::LOCAL_CONTROL, AbortCode::INTERNAL_INCOMPATIBILITY]
     }
 
@@ -235,12 +230,7 @@ impl Application for Act {
         terminals::INPUTS
     }
 
-    fn write_effects(
-        &self,
-        layout: &Layout,
-        address: Address,
-        data: Option<&[u8]>,
-    ) -> WriteEffects {
-        effects::of(layout, address, data)
+    fn write_effects(&self, layout: &Layout, at: Address, data: Option<&[u8]>) -> WriteEffects {
+        effects::of(layout, at, data)
     }
 }

@@ -2,7 +2,7 @@
 
 use canrig_wire::{Duration, Instant};
 
-use crate::cia402::{Ramp, Rate, scale};
+use crate::cia402::{Ramp, Rate, rounded, scale};
 
 /// The counts in 0.01 Hz, chosen so that every whole rpm is a whole number of them.
 pub(super) const CENTIHERTZ: i64 = 60_000;
@@ -10,12 +10,6 @@ pub(super) const CENTIHERTZ: i64 = 60_000;
 pub(super) const RPM: i64 = CENTIHERTZ * 100 / 60;
 
 const SECOND: Duration = Duration::from_secs(1);
-
-/// The nearest whole quotient. Halves round away from zero.
-#[inline]
-pub(super) fn rounded(value: i64, divisor: i64) -> i64 {
-    value.saturating_add(value.signum() * (divisor / 2)) / divisor
-}
 
 #[derive(Debug, Clone, Default)]
 pub(super) struct Motor {
@@ -60,7 +54,8 @@ impl Motor {
 
     /// When the frequency next comes within `tolerance` of its target, passes zero or arrives.
     pub(super) fn next_event(&self, now: Instant, tolerance: i64) -> Instant {
-        let (present, target) = (self.ramp.at(now), self.ramp.target());
+        let present = self.ramp.at(now);
+        let target = self.ramp.target();
         let gap = (present - target).abs() - tolerance;
         if gap <= 0 {
             return self.ramp.next_event(now);

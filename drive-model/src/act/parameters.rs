@@ -7,7 +7,7 @@ use std::ops::RangeInclusive;
 use canrig_wire::canopen::AbortCode;
 use canrig_wire::od::Address;
 
-use super::slots::Sets;
+use super::slots::DataSetSlots;
 use crate::store::{Layout, Param, Slot, Store};
 
 /// The index of parameter 0, which does not exist; the channel stands there.
@@ -23,9 +23,14 @@ pub(super) fn number_at(address: Address) -> Option<u16> {
     INDICES.contains(&address.index).then(|| address.index - BASE)
 }
 
+/// The parameter that holds data set 0 of `number`.
+pub(super) fn owner(layout: &Layout, number: u16) -> Option<&Param> {
+    layout.owner(layout.slot(Address::new(BASE + number, 0)))
+}
+
 /// The error codes of section 8.6.2.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Refused {
+pub(super) enum ParameterError {
     NoCommand = 0,
     Value = 1,
     DataSet = 2,
@@ -38,15 +43,15 @@ pub(super) enum Refused {
 }
 
 /// The table of section 8.7.
-impl From<Refused> for AbortCode {
-    fn from(refused: Refused) -> Self {
+impl From<ParameterError> for AbortCode {
+    fn from(refused: ParameterError) -> Self {
         match refused {
-            Refused::NotReadable | Refused::NotWritable => Self::UNSUPPORTED_ACCESS,
-            Refused::Unknown => Self::NO_OBJECT,
-            Refused::DataSet => Self::NO_SUB_INDEX,
-            Refused::Value => Self::INVALID_VALUE,
-            Refused::Running => Self::LOCAL_CONTROL,
-            Refused::SetsDiffer | Refused::WrongType | Refused::NoCommand => {
+            ParameterError::NotReadable | ParameterError::NotWritable => Self::UNSUPPORTED_ACCESS,
+            ParameterError::Unknown => Self::NO_OBJECT,
+            ParameterError::DataSet => Self::NO_SUB_INDEX,
+            ParameterError::Value => Self::INVALID_VALUE,
+            ParameterError::Running => Self::LOCAL_CONTROL,
+            ParameterError::SetsDiffer | ParameterError::WrongType | ParameterError::NoCommand => {
                 Self::INTERNAL_INCOMPATIBILITY
             }
         }
@@ -56,34 +61,35 @@ impl From<Refused> for AbortCode {
 /// A parameter in the data sets that a request names.
 pub(super) struct Parameter<'a> {
     pub(super) param: &'a Param,
-    slots: Sets,
+    slots: DataSetSlots,
     to_eeprom: bool,
 }
 
 impl<'a> Parameter<'a> {
-    pub(super) fn find(layout: &'a Layout, number: u16, set: u16) -> Result<Self, Refused> {
-        let index = BASE + number;
-        let head = layout.owner(layout.at(index, 0)).filter(|_| number > 0);
-        let head = head.ok_or(Refused::Unknown)?;
-        let slots = match (Sets::fourfold(layout, index), set) {
+    pub(super) fn find(layout: &'a Layout, number: u16, set: u16) -> Result<Self, ParameterError> {
+        if number == 0 {
+            return Err(ParameterError::Unknown);
+        }
+        let head = owner(layout, number).ok_or(ParameterError::Unknown)?;
+        let slots = match (DataSetSlots::fourfold(layout, BASE + number), set) {
             (Some(sets), 0 | 5) => sets,
-            (Some(sets), 1..=9) => Sets([sets.0[usize::from(set % FIRST_RAM_SET) - 1]; 4]),
-            (None, 0 | 5) => Sets([head.slot; 4]),
-            _ => return Err(Refused::DataSet),
+            (Some(sets), 1..=9) => DataSetSlots([sets.0[usize::from(set % FIRST_RAM_SET) - 1]; 4]),
+            (None, 0 | 5) => DataSetSlots([head.slot; 4]),
+            _ => return Err(ParameterError::DataSet),
         };
         let param = layout.owner(slots.first()).unwrap_or(head);
         Ok(Self { param, slots, to_eeprom: set < FIRST_RAM_SET })
     }
 
-    fn agreed_value(&self, store: &Store) -> Result<i64, Refused> {
+    fn agreed_value(&self, store: &Store) -> Result<i64, ParameterError> {
         let [first, others @ ..] = self.slots.0.map(|slot| store.get(slot));
-        if others == [first; 3] { Ok(first) } else { Err(Refused::SetsDiffer) }
+        if others == [first; 3] { Ok(first) } else { Err(ParameterError::SetsDiffer) }
     }
 
     /// The little-endian bytes of a number, or the characters of a text.
-    pub(super) fn read(&self, store: &Store) -> Result<Vec<u8>, Refused> {
+    pub(super) fn read(&self, store: &Store) -> Result<Vec<u8>, ParameterError> {
         match self.param.size() {
-            _ if !self.param.entry.access.readable() => Err(Refused::NotReadable),
+            _ if !self.param.entry.access.readable() => Err(ParameterError::NotReadable),
             Some(size) => Ok(self.agreed_value(store)?.to_le_bytes()[..size].to_vec()),
             None => Ok(store.bytes(self.slots.first()).to_vec()),
         }
@@ -95,17 +101,17 @@ impl<'a> Parameter<'a> {
         store: &mut Store,
         bytes: &[u8],
         running: bool,
-    ) -> Result<(), Refused> {
+    ) -> Result<(), ParameterError> {
         let param = self.param;
         let number = param.size().map(|_| param.number_in(bytes));
         if !param.entry.access.writable() {
-            return Err(Refused::NotWritable);
+            return Err(ParameterError::NotWritable);
         }
         if param.config && running {
-            return Err(Refused::Running);
+            return Err(ParameterError::Running);
         }
         if number.map_or(bytes.len() > param.capacity, |n| param.admits(n, store.id()).is_err()) {
-            return Err(Refused::Value);
+            return Err(ParameterError::Value);
         }
         for slot in self.slots.0 {
             match number {
@@ -120,8 +126,8 @@ impl<'a> Parameter<'a> {
     }
 
     /// A read at the parameter's own index, which takes no texts.
-    pub(super) fn upload(&self, store: &Store) -> Result<Vec<u8>, Refused> {
-        self.param.size().ok_or(Refused::WrongType)?;
+    pub(super) fn upload(&self, store: &Store) -> Result<Vec<u8>, ParameterError> {
+        self.param.size().ok_or(ParameterError::WrongType)?;
         self.read(store)
     }
 
@@ -132,9 +138,9 @@ impl<'a> Parameter<'a> {
         data: &[u8],
         sized: bool,
         running: bool,
-    ) -> Result<(), Refused> {
+    ) -> Result<(), ParameterError> {
         let size = self.param.size().filter(|size| !sized || *size == data.len());
-        let bytes = size.and_then(|size| data.get(..size)).ok_or(Refused::WrongType)?;
+        let bytes = size.and_then(|size| data.get(..size)).ok_or(ParameterError::WrongType)?;
         self.agreed_value(store)?;
         self.write(store, bytes, running)
     }
@@ -145,7 +151,7 @@ pub(super) fn spread(store: &mut Store, slot: Slot) {
     let layout = store.layout();
     let address = layout.owner(slot).map(|param| param.entry.address);
     let head = address.filter(|address| address.sub == 0 && number_at(*address).is_some());
-    if let Some(sets) = head.and_then(|head| Sets::fourfold(layout, head.index)) {
+    if let Some(sets) = head.and_then(|head| DataSetSlots::fourfold(layout, head.index)) {
         let value = store.get(slot);
         sets.0.into_iter().for_each(|set| store.set(set, value));
     }

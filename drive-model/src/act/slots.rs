@@ -1,18 +1,20 @@
 //! Where the values that the inverter works with live in the store.
 
+use canrig_wire::canopen::objects;
 use canrig_wire::node::Refusal;
+use canrig_wire::od::Address;
 
 use super::parameters::{self, BASE};
 use crate::store::{Layout, Slot, Store};
 
 /// A parameter's slots in data sets 1 to 4. One that exists once has the same slot in all.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Sets(pub(super) [Slot; 4]);
+pub(super) struct DataSetSlots(pub(super) [Slot; 4]);
 
-impl Sets {
+impl DataSetSlots {
     /// The slots of the parameter at `index`, if it exists four times.
     pub(super) fn fourfold(layout: &Layout, index: u16) -> Option<Self> {
-        let slots = [1, 2, 3, 4].map(|set| layout.at(index, set));
+        let slots = [1, 2, 3, 4].map(|set| layout.slot(Address::new(index, set)));
         slots.iter().all(|slot| slot.exists()).then_some(Self(slots))
     }
 
@@ -28,7 +30,7 @@ impl Sets {
 }
 
 /// Clockwise, then anticlockwise.
-pub(super) type ByDirection = [Sets; 2];
+pub(super) type ByDirection = [DataSetSlots; 2];
 
 #[derive(Debug)]
 pub(super) struct Slots {
@@ -54,51 +56,52 @@ pub(super) struct Slots {
     pub(super) error_behaviour: Slot,
     pub(super) transition_5: Slot,
     pub(super) set_selection: Slot,
-    pub(super) pole_pairs: Sets,
-    pub(super) local_remote: Sets,
-    pub(super) min_frequency: Sets,
-    pub(super) max_frequency: Sets,
+    pub(super) pole_pairs: DataSetSlots,
+    pub(super) local_remote: DataSetSlots,
+    pub(super) min_frequency: DataSetSlots,
+    pub(super) max_frequency: DataSetSlots,
     pub(super) acceleration: ByDirection,
     pub(super) deceleration: ByDirection,
     pub(super) emergency_stop: ByDirection,
-    pub(super) ramp_source: Sets,
-    pub(super) fixed_frequency: Sets,
-    pub(super) max_deviation: Sets,
-    pub(super) braking_time: Sets,
-    pub(super) threshold: Sets,
-    pub(super) holding_time: Sets,
+    pub(super) ramp_source: DataSetSlots,
+    pub(super) fixed_frequency: DataSetSlots,
+    pub(super) max_deviation: DataSetSlots,
+    pub(super) braking_time: DataSetSlots,
+    pub(super) threshold: DataSetSlots,
+    pub(super) holding_time: DataSetSlots,
     /// By slot: the four sets for which a parameter's data set 0 stands.
-    pub(super) spread: Vec<Option<Sets>>,
+    pub(super) spread: Vec<Option<DataSetSlots>>,
 }
 
 impl Slots {
     pub(super) fn new(layout: &Layout) -> Result<Self, Refusal> {
-        let at = |index, sub| {
-            let slot = Some(layout.at(index, sub)).filter(|slot| slot.exists());
-            slot.ok_or_else(|| {
-                Refusal::new(format!("this application needs {index:04X}:{sub:02X}"))
-            })
+        let at = |address: Address| match layout.slot(address) {
+            Slot::NONE => Err(Refusal::new(format!("this application needs {address}"))),
+            slot => Ok(slot),
         };
-        let once = |number| at(BASE + number, 0);
+        let once = |number| at(Address::new(BASE + number, 0));
         let sets = |number| {
-            let same = || once(number).map(|slot| Sets([slot; 4]));
-            Sets::fourfold(layout, BASE + number).map_or_else(same, Ok)
+            let same = || once(number).map(|slot| DataSetSlots([slot; 4]));
+            DataSetSlots::fourfold(layout, BASE + number).map_or_else(same, Ok)
         };
         let mut spread = vec![None; layout.slots()];
         for head in layout.within(parameters::INDICES).iter().filter(|p| p.entry.address.sub == 0) {
-            spread[head.slot.index()] = Sets::fourfold(layout, head.entry.address.index);
+            spread[head.slot.index()] = DataSetSlots::fourfold(layout, head.entry.address.index);
         }
         Ok(Self {
-            controlword: at(0x6040, 0)?,
-            statusword: at(0x6041, 0)?,
-            error_code: at(0x603F, 0)?,
-            mode: at(0x6060, 0)?,
-            target: at(0x6042, 0)?,
-            speeds: [at(0x6043, 0)?, at(0x6044, 0)?],
-            poles: at(0x604D, 0)?,
-            min_amount: at(0x6046, 1)?,
-            max_amount: at(0x6046, 2)?,
-            deltas: [[at(0x6048, 1)?, at(0x6048, 2)?], [at(0x6049, 1)?, at(0x6049, 2)?]],
+            controlword: at(objects::CONTROLWORD)?,
+            statusword: at(objects::STATUSWORD)?,
+            error_code: at(objects::ERROR_CODE)?,
+            mode: at(objects::MODE)?,
+            target: at(objects::VL_TARGET_VELOCITY)?,
+            speeds: [at(objects::VL_VELOCITY_DEMAND)?, at(objects::VL_VELOCITY_ACTUAL)?],
+            poles: at(objects::VL_POLE_NUMBER)?,
+            min_amount: at(objects::VL_VELOCITY_MIN)?,
+            max_amount: at(objects::VL_VELOCITY_MAX)?,
+            deltas: [
+                [at(objects::VL_ACCELERATION_SPEED)?, at(objects::VL_ACCELERATION_TIME)?],
+                [at(objects::VL_DECELERATION_SPEED)?, at(objects::VL_DECELERATION_TIME)?],
+            ],
             internal_reference: once(228)?,
             active_set: once(249)?,
             digital_inputs: once(250)?,

@@ -1,8 +1,10 @@
 //! What a scenario sets beside the bus: the digital inputs, and the causes of warnings.
 
+use canrig_wire::canopen::Statusword;
 use canrig_wire::node::Refusal;
 
 use crate::application::{find_input, parse_level};
+use crate::cia402::bits_if;
 
 /// The contacts from bit 0 of parameter 250, then the warnings from bit 0 of parameter 270.
 pub(super) const INPUTS: &[&str] = &[
@@ -100,7 +102,10 @@ impl Terminals {
         const LIMIT: u16 = 0x0020;
         // Ixt, the three temperatures and the mains, which soon lead to a fault (section 9.2).
         const URGENT: u16 = 0x019F;
-        let bit = |warnings: u16, position| u16::from(self.warnings() & warnings != 0) << position;
-        bit(u16::MAX, 7) | bit(LIMIT, 11) | bit(URGENT, 15)
+        const WARNING_2: u16 = 1 << 15;
+        let warnings = self.warnings();
+        bits_if(warnings != 0, Statusword::WARNING)
+            | bits_if(warnings & LIMIT != 0, Statusword::INTERNAL_LIMIT)
+            | bits_if(warnings & URGENT != 0, WARNING_2)
     }
 }

@@ -1,14 +1,16 @@
 //! Faults (sections 8.3.2 and 11.2), and the reactions to a failing bus (section 7).
 
+use canrig_input::hex;
+use canrig_wire::canopen::objects::CONSUMER_HEARTBEAT;
 use canrig_wire::canopen::{DriveCommand, Emergency};
 use canrig_wire::node::{Milestone, Refusal};
 use canrig_wire::{Duration, Instant};
 
 use super::control::Control;
 use super::slots::Slots;
-use crate::application::{Context, Event, Trouble};
-use crate::cia402::Machine;
-use crate::profile::Faults;
+use crate::application::{CommError, Context, Notification};
+use crate::cia402::StateMachine;
+use crate::faults::Faults;
 
 const BUS_OFF: u16 = 0x2021;
 const GUARDING: u16 = 0x2022;
@@ -46,7 +48,7 @@ impl Trips {
     /// Takes a row of the table, or any code as the display shows it, such as `F0102`.
     pub(super) fn set_cause(&mut self, code: &str, present: bool) -> Result<(), Refusal> {
         let digits = code.trim().strip_prefix(['F', 'f']).filter(|digits| digits.len() == 4);
-        let number = match digits.and_then(|digits| u16::from_str_radix(digits, 16).ok()) {
+        let number = match digits.and_then(hex::number) {
             Some(number @ 0x0100..) => number,
             _ => self.table.all()[self.table.position(code)?].number,
         };
@@ -65,7 +67,7 @@ impl Trips {
         &mut self,
         cx: &mut Context<'_>,
         slots: &Slots,
-        machine: &mut Machine,
+        machine: &mut StateMachine,
         acknowledged: bool,
     ) {
         if let Some(&number) = self.causes.first() {
@@ -75,15 +77,14 @@ impl Trips {
             && machine.reset_fault(cx)
         {
             self.present = None;
-            cx.emit(Event::AllCleared);
+            cx.emit(Notification::AllCleared);
         }
-        let shown = self.present.map_or((0, 0), |trip| (trip.number, trip.emergency.code));
-        cx.store.set(slots.current_error, shown.0.into());
-        cx.store.set(slots.error_code, shown.1.into());
+        cx.store.set(slots.current_error, self.present.map_or(0, |trip| trip.number.into()));
+        cx.store.set(slots.error_code, self.present.map_or(0, |trip| trip.emergency.code.into()));
     }
 
     /// The first fault stays, except that bus-off replaces the error state that leads to it.
-    fn trip(&mut self, cx: &mut Context<'_>, machine: &mut Machine, number: u16) {
+    fn trip(&mut self, cx: &mut Context<'_>, machine: &mut StateMachine, number: u16) {
         if self.present.is_some_and(|trip| (trip.number, number) != (ERROR_STATE, BUS_OFF)) {
             return;
         }
@@ -93,7 +94,7 @@ impl Trips {
             Emergency { vendor: [0, 0, 0, low, high], ..row.map_or(GENERIC, |row| row.emergency) };
         self.present = Some(Trip { number, emergency, locked_until: cx.now + self.lock });
         machine.trip(cx);
-        cx.emit(Event::Raised(emergency));
+        cx.emit(Notification::Raised(emergency));
         cx.reached(Milestone::Trip(row.map_or_else(|| self.displayed(), |row| row.code.clone())));
     }
 
@@ -103,14 +104,15 @@ impl Trips {
         cx: &mut Context<'_>,
         slots: &Slots,
         control: &mut Control,
-        trouble: Trouble,
+        error: CommError,
     ) {
-        let number = match trouble {
-            Trouble::BusOff => BUS_OFF,
-            Trouble::Guarding => GUARDING,
-            Trouble::Passive => ERROR_STATE,
-            Trouble::Heartbeat(sub) => {
-                HEARTBEAT | (cx.store.get(cx.store.layout().at(0x1016, sub)) >> 16) as u16 & 0xFF
+        let number = match error {
+            CommError::BusOff => BUS_OFF,
+            CommError::Guarding => GUARDING,
+            CommError::Passive => ERROR_STATE,
+            CommError::Heartbeat(sub) => {
+                let entry = cx.store.get(cx.store.layout().slot(CONSUMER_HEARTBEAT.with_sub(sub)));
+                HEARTBEAT | (entry >> 16) as u16 & 0xFF
             }
             _ => return,
         };
@@ -121,8 +123,8 @@ impl Trips {
             }
             // The manual lists the error state among the faults, but not among the failures.
             _ if number == ERROR_STATE => return,
-            2 if control.overrule(cx, slots, DriveCommand::SwitchOn) => "switch_off",
-            3 if control.overrule(cx, slots, DriveCommand::QuickStop) => "quick_stop",
+            2 if control.override_command(cx, slots, DriveCommand::SwitchOn) => "switch_off",
+            3 if control.override_command(cx, slots, DriveCommand::QuickStop) => "quick_stop",
             _ => "no_reaction",
         };
         cx.reached(Milestone::Reaction(reaction.to_owned()));

@@ -1,8 +1,8 @@
 //! The objects of velocity mode that stand for parameters of the first data set (section 8.5).
 //! The objects count in rpm, and the parameters in 0.01 Hz.
 
-use super::motor::rounded;
 use super::slots::Slots;
+use crate::cia402::rounded;
 use crate::store::{Slot, Store};
 
 /// 999.99 Hz, or as many Hz a second.
@@ -16,23 +16,18 @@ pub(super) fn to_parameters(slots: &Slots, store: &mut Store, slot: Slot) {
     };
     let value = store.get(slot);
     if slot == slots.poles {
-        keep(store, slots.pole_pairs.first(), value / 2);
+        store.set_and_save(slots.pole_pairs.first(), value / 2);
     } else if slot == slots.min_amount {
         store.set(slots.min_frequency.first(), centihertz(value, 1));
     } else if slot == slots.max_amount {
-        keep(store, slots.max_frequency.first(), centihertz(value, 1));
+        store.set_and_save(slots.max_frequency.first(), centihertz(value, 1));
     }
     for (deltas, ramps) in slots.deltas.iter().zip([slots.acceleration, slots.deceleration]) {
         if deltas.contains(&slot) {
             let gradient = centihertz(store.get(deltas[0]), store.get(deltas[1])).max(1);
-            ramps.iter().for_each(|ramp| keep(store, ramp.first(), gradient));
+            ramps.iter().for_each(|ramp| store.set_and_save(ramp.first(), gradient));
         }
     }
-}
-
-fn keep(store: &mut Store, slot: Slot, value: i64) {
-    store.set(slot, value);
-    store.save_slot(slot);
 }
 
 /// Works the objects out anew, as a reset does.

@@ -6,7 +6,7 @@ use canrig_wire::canopen::NmtState;
 use canrig_wire::node::{ControllerEvent, ErrorState};
 
 use super::Slave;
-use crate::application::Trouble;
+use crate::application::CommError;
 use crate::store::Slot;
 
 pub(super) const PROBES: [&str; 3] = ["nmt", "run_led", "err_led"];
@@ -15,11 +15,11 @@ impl Slave {
     pub(super) fn controller_event(&mut self, now: Instant, event: ControllerEvent) {
         match event {
             ControllerEvent::State(state) => self.controller_state(now, state),
-            ControllerEvent::TransmitError => self.count_error(self.plan.transmit_errors),
-            ControllerEvent::ReceiveError => self.count_error(self.plan.receive_errors),
+            ControllerEvent::TransmitError => self.count_error(self.config.transmit_errors),
+            ControllerEvent::ReceiveError => self.count_error(self.config.receive_errors),
             ControllerEvent::Overrun => {
                 self.errors.overran = true;
-                self.passing_trouble(now, Trouble::Overrun);
+                self.pulse_comm_error(now, CommError::Overrun);
             }
             _ => {}
         }
@@ -35,15 +35,17 @@ impl Slave {
         match state {
             ErrorState::BusOff => {
                 self.abandon_transfers();
-                self.forget_trouble(now, Trouble::Passive);
-                self.trouble_began(now, Trouble::BusOff);
+                self.clear_comm_error_silently(now, CommError::Passive);
+                self.raise_comm_error(now, CommError::BusOff);
                 self.apply_error_behaviour(now);
             }
-            ErrorState::Passive => self.trouble_began(now, Trouble::Passive),
-            ErrorState::Active | ErrorState::Warning => self.trouble_ended(now, Trouble::Passive),
+            ErrorState::Passive => self.raise_comm_error(now, CommError::Passive),
+            ErrorState::Active | ErrorState::Warning => {
+                self.clear_comm_error(now, CommError::Passive)
+            }
         }
-        if state != ErrorState::BusOff && self.errors.has(Trouble::BusOff) {
-            self.trouble_ended(now, Trouble::BusOff);
+        if state != ErrorState::BusOff && self.errors.has(CommError::BusOff) {
+            self.clear_comm_error(now, CommError::BusOff);
             // What was sent meanwhile is lost, so the master gets the present values anew.
             self.restart_pdos();
         }
@@ -56,7 +58,7 @@ impl Slave {
             NmtState::PreOperational => ("pre_operational", "blinking"),
             NmtState::Operational => ("operational", "on"),
         };
-        let overran = self.errors.overran && self.plan.options.diagnostics.overrun_flashes;
+        let overran = self.errors.overran && self.config.options.diagnostics.overrun_flashes;
         let err_led = match self.controller {
             ErrorState::BusOff => "on",
             _ if self.errors.monitoring_failed() || overran => "double_flash",

@@ -1,10 +1,11 @@
 //! A device that needs time to read SDO requests and PDOs. Each identifier has room for one frame,
 //! so a second one in that time is lost. A master that waits for each answer never loses any.
 
+use canrig_wire::canopen::Service;
 use canrig_wire::{Frame, Instant};
 
 use super::Slave;
-use crate::application::Trouble;
+use crate::application::CommError;
 
 /// The frames that wait, each with the time at which it is read, oldest first.
 #[derive(Default)]
@@ -22,19 +23,21 @@ impl Mailboxes {
 }
 
 impl Slave {
-    /// Whether the frame is one that must wait. NMT and SYNC do not, and do not overtake what they
-    /// act on.
-    pub(super) fn post(&mut self, now: Instant, frame: &Frame) -> bool {
-        let (id, time, sdo_id) = (frame.id(), self.plan.options.read_time, self.node.sdo_request());
+    /// Keeps an SDO request or a PDO for later, and says whether the frame was one. NMT and SYNC
+    /// act at once, so the waiting frames that they affect are read first.
+    pub(super) fn put_in_mailbox(&mut self, now: Instant, frame: &Frame) -> bool {
+        let id = frame.id();
+        let time = self.config.options.read_time;
+        let sdo_id = self.node.sdo_request();
         let is_sdo = id == sdo_id && self.communicates();
         let is_pdo = self.operational() && self.rpdos.iter().any(|rpdo| rpdo.id == id);
-        let (is_nmt, is_sync) = (id == canrig_wire::canopen::Service::NMT_ID, id == self.sync.id);
+        let is_sync = id == self.sync.id;
         // Stuff bits and arbitration make a cycle of exactly this time come a little early.
         let early = now + time / 10;
-        self.read_mail(now, |due, waiting| {
+        self.read_mailboxes(now, |due, waiting| {
             let same_pdo = is_pdo && waiting.id() == id;
             due <= now
-                || is_nmt
+                || id == Service::NMT_ID
                 || (is_sync && waiting.id() != sdo_id)
                 || (same_pdo && due <= early)
         });
@@ -42,17 +45,19 @@ impl Slave {
             return false;
         }
         if self.mailboxes.0.iter().any(|(_, waiting)| waiting.id() == id) {
-            self.passing_trouble(
-                now,
-                if is_sdo { Trouble::SdoOverrun } else { Trouble::PdoOverrun },
-            );
+            let overrun = if is_sdo { CommError::SdoOverrun } else { CommError::PdoOverrun };
+            self.pulse_comm_error(now, overrun);
         } else {
             self.mailboxes.0.push((now + time, *frame));
         }
         true
     }
 
-    pub(super) fn read_mail(&mut self, now: Instant, chosen: impl Fn(Instant, &Frame) -> bool) {
+    pub(super) fn read_mailboxes(
+        &mut self,
+        now: Instant,
+        chosen: impl Fn(Instant, &Frame) -> bool,
+    ) {
         while let Some(position) = self.mailboxes.0.iter().position(|(due, f)| chosen(*due, f)) {
             let (_, frame) = self.mailboxes.0.remove(position);
             if frame.id() == self.node.sdo_request() {

@@ -1,16 +1,15 @@
 //! The one CANopen slave (CiA 301). Each service has a file; this one routes frames and time.
 
-mod aborts;
-mod claims;
+mod capabilities;
+mod config;
 mod controller;
+mod dictionary;
 mod emcy;
 mod mailbox;
 mod monitoring;
 mod nmt;
-mod objects;
 mod options;
 mod pdo;
-mod plan;
 mod sdo;
 mod storage;
 mod sync;
@@ -21,19 +20,18 @@ use std::sync::Arc;
 use canrig_wire::canopen::{NmtState, NodeId, Service};
 use canrig_wire::node::{ControllerEvent, ErrorState, Output, Reading, Refusal, Stimulus};
 use canrig_wire::{Bitrate, CanId, Duration, Frame, Instant, Node};
-pub(crate) use options::Options;
-pub(crate) use plan::Plan;
+pub(crate) use config::SlaveConfig;
+pub(crate) use options::CanopenOptions;
 
-use crate::application::Event;
-use crate::device::Device;
-use crate::profile::Profile;
+use crate::application::Notification;
+use crate::device::{DeviceCore, DeviceTemplate};
+use crate::setup::{Setup, SetupError};
 use crate::store::Layout;
-use crate::{Setup, SetupError};
 
 struct Slave {
-    plan: Arc<Plan>,
+    config: Arc<SlaveConfig>,
     layout: Arc<Layout>,
-    device: Device,
+    device: DeviceCore,
     node: NodeId,
     bus_rate: Bitrate,
     phase: nmt::Phase,
@@ -46,25 +44,28 @@ struct Slave {
     mailboxes: mailbox::Mailboxes,
     monitoring: monitoring::Monitoring,
     sdo: sdo::Server,
-    further_servers: Vec<sdo::FurtherServer>,
+    additional_servers: Vec<sdo::AdditionalServer>,
     sync: sync::Sync,
     /// The PDOs that are enabled and carry something, in order of number.
     rpdos: Vec<pdo::Rpdo>,
     tpdos: Vec<pdo::Tpdo>,
 }
 
-pub(crate) fn build(profile: &Profile, setup: &Setup) -> Result<Box<dyn Node>, SetupError> {
-    let plan = Arc::clone(&profile.canopen);
+pub(crate) fn build(
+    config: &Arc<SlaveConfig>,
+    template: &DeviceTemplate,
+    setup: &Setup,
+) -> Result<Box<dyn Node>, SetupError> {
     let node = NodeId::new(setup.id).ok_or_else(|| {
         Refusal::new(format!("{} is not a CANopen node id: use 1 to 127", setup.id))
     })?;
-    let mut wired = vec![(plan.node_id, setup.id.into())];
-    let rate = plan.bitrates.iter().find(|(_, rate)| *rate == setup.bitrate);
-    wired.extend(rate.map(|(value, _)| (plan.bitrate, *value)));
+    let mut bus_settings = vec![(config.node_id, setup.id.into())];
+    let rate = config.bitrates.iter().find(|(_, rate)| *rate == setup.bitrate);
+    bus_settings.extend(rate.map(|(value, _)| (config.bitrate, *value)));
     Ok(Box::new(Slave {
-        device: Device::new(profile, setup, &wired)?,
-        layout: Arc::clone(&profile.layout),
-        plan,
+        device: DeviceCore::new(template, setup, &bus_settings)?,
+        layout: Arc::clone(&template.layout),
+        config: Arc::clone(config),
         node,
         bus_rate: setup.bitrate,
         phase: nmt::Phase::Off,
@@ -77,7 +78,7 @@ pub(crate) fn build(profile: &Profile, setup: &Setup) -> Result<Box<dyn Node>, S
         mailboxes: mailbox::Mailboxes::default(),
         monitoring: monitoring::Monitoring::default(),
         sdo: sdo::Server::default(),
-        further_servers: Vec::new(),
+        additional_servers: Vec::new(),
         sync: sync::Sync::default(),
         rpdos: Vec::new(),
         tpdos: Vec::new(),
@@ -101,7 +102,7 @@ impl Slave {
         let mut ids =
             vec![Service::NMT_ID, self.sync.id, self.node.sdo_request(), self.node.error_control()];
         ids.extend(self.monitoring.watched());
-        ids.extend(self.further_servers.iter().map(|server| server.request));
+        ids.extend(self.additional_servers.iter().map(|server| server.request));
         ids.extend(self.rpdos.iter().map(|pdo| pdo.id));
         ids.extend(self.tpdos.iter().filter(|pdo| pdo.remote).map(|pdo| pdo.id));
         ids.sort_unstable_by_key(|id| (id.is_extended(), id.value()));
@@ -120,31 +121,33 @@ impl Slave {
         }
     }
 
-    fn take_events(&mut self, now: Instant) {
-        let mut events = std::mem::take(&mut self.device.events);
+    fn take_notifications(&mut self, now: Instant) {
+        let mut notifications = std::mem::take(&mut self.device.notifications);
         let mut supplied = None;
-        for event in events.drain(..) {
+        for event in notifications.drain(..) {
             match event {
-                Event::Raised(emergency) => self.raise(None, emergency),
-                Event::Cleared(emergency) => self.clear_application_errors(Some(emergency)),
-                Event::AllCleared => self.clear_application_errors(None),
-                Event::Supplied(present) => supplied = Some(present),
-                Event::Reached(milestone) => self.outputs.push_back(Output::Reached(milestone)),
+                Notification::Raised(emergency) => self.raise(None, emergency),
+                Notification::Cleared(emergency) => self.clear_application_errors(Some(emergency)),
+                Notification::AllCleared => self.clear_application_errors(None),
+                Notification::Supplied(present) => supplied = Some(present),
+                Notification::Reached(milestone) => {
+                    self.outputs.push_back(Output::Reached(milestone))
+                }
             }
         }
-        self.device.events = events;
+        self.device.notifications = notifications;
         match supplied {
             Some(true) => self.power_on(now),
-            Some(false) => self.go_dark(),
+            Some(false) => self.shut_down(),
             None => {}
         }
     }
 
     /// Ends every call: sends what has become due, and works out the next deadline.
     #[inline]
-    fn settle(&mut self, now: Instant) {
-        if !self.device.events.is_empty() {
-            self.take_events(now);
+    fn finish_call(&mut self, now: Instant) {
+        if !self.device.notifications.is_empty() {
+            self.take_notifications(now);
         }
         self.deadline = match self.phase {
             nmt::Phase::Off => Instant::NEVER,
@@ -166,13 +169,13 @@ impl Slave {
 impl Node for Slave {
     fn power_on(&mut self, now: Instant) {
         self.start_booting(now);
-        self.settle(now);
+        self.finish_call(now);
     }
 
     fn power_off(&mut self, now: Instant) {
         self.device.power_off(now);
-        self.device.events.clear();
-        self.go_dark();
+        self.device.notifications.clear();
+        self.shut_down();
         self.outputs.clear();
         self.deadline = Instant::NEVER;
     }
@@ -189,7 +192,8 @@ impl Node for Slave {
             } else {
                 self.pdo_request(now, id);
             }
-        } else if self.plan.options.read_time > Duration::ZERO && self.post(now, frame) {
+        } else if self.config.options.read_time > Duration::ZERO && self.put_in_mailbox(now, frame)
+        {
             // It is read when its time has come.
         } else if id == Service::NMT_ID {
             self.nmt_frame(now, frame);
@@ -199,16 +203,16 @@ impl Node for Slave {
             self.sdo_frame(now, frame);
         } else if !self.pdo_frame(now, frame) {
             self.heartbeat_frame(now, frame);
-            self.further_server_frame(now, frame);
+            self.additional_server_frame(now, frame);
         }
-        self.settle(now);
+        self.finish_call(now);
     }
 
     fn handle_event(&mut self, now: Instant, event: ControllerEvent) {
         if matches!(self.phase, nmt::Phase::Up | nmt::Phase::Resetting(_)) {
             self.catch_up(now);
             self.controller_event(now, event);
-            self.settle(now);
+            self.finish_call(now);
         }
     }
 
@@ -216,14 +220,14 @@ impl Node for Slave {
         self.catch_up(now);
         self.boot_timeout(now);
         if self.phase == nmt::Phase::Up {
-            self.read_mail(now, |due, _| due <= now);
+            self.read_mailboxes(now, |due, _| due <= now);
             self.monitoring_timeout(now);
             self.sdo_timeout(now);
-            self.further_server_timeouts(now);
+            self.additional_server_timeouts(now);
             self.rpdo_timeout(now);
             self.sync_timeout(now);
         }
-        self.settle(now);
+        self.finish_call(now);
     }
 
     #[inline]
@@ -239,7 +243,7 @@ impl Node for Slave {
     fn stimulate(&mut self, now: Instant, stimulus: &Stimulus) -> Result<(), Refusal> {
         self.catch_up(now);
         let result = self.device.stimulate(now, stimulus);
-        self.settle(now);
+        self.finish_call(now);
         result
     }
 

@@ -1,16 +1,20 @@
 //! Error control: the heartbeat producer and consumers, and node and life guarding (CiA 301, 7.2.8).
 
+use canrig_wire::canopen::objects::CONSUMER_HEARTBEAT;
 use canrig_wire::canopen::{AbortCode, NmtState, NodeId};
 use canrig_wire::{CanId, Duration, Frame, Instant};
 
 use super::Slave;
-use crate::application::Trouble;
+use crate::application::CommError;
+use crate::defaults::struct_with_defaults;
 
-pub(super) struct Monitoring {
-    next_heartbeat: Instant,
-    life_ends: Instant,
-    toggle: bool,
-    consumers: Vec<Consumer>,
+struct_with_defaults! {
+    pub(super) struct Monitoring {
+        next_heartbeat: Instant = Instant::NEVER,
+        life_ends: Instant = Instant::NEVER,
+        toggle: bool = false,
+        consumers: Vec<Consumer> = Vec::new(),
+    }
 }
 
 struct Consumer {
@@ -19,13 +23,6 @@ struct Consumer {
     time: Duration,
     /// Never, until the first heartbeat.
     expires: Instant,
-}
-
-impl Default for Monitoring {
-    fn default() -> Self {
-        let never = Instant::NEVER;
-        Self { next_heartbeat: never, life_ends: never, toggle: false, consumers: Vec::new() }
-    }
 }
 
 impl Monitoring {
@@ -43,20 +40,20 @@ impl Monitoring {
 /// An entry of 1016 that is in use: the producer in bits 16 to 23, the time in bits 0 to 15.
 fn consumer_entry(value: i64) -> Option<(NodeId, Duration)> {
     let millis = value as u16;
-    let producer = NodeId::new((value >> 16) as u8).filter(|_| millis != 0)?;
-    Some((producer, Duration::from_millis(millis.into())))
+    let producer = NodeId::new((value >> 16) as u8)?;
+    (millis != 0).then(|| (producer, Duration::from_millis(millis.into())))
 }
 
 impl Slave {
     pub(super) fn start_monitoring(&mut self, now: Instant) {
         self.configure_producer(now);
-        for position in 0..self.plan.consumers.len() {
-            self.configure_consumer(now, self.plan.consumers[position].0);
+        for position in 0..self.config.consumers.len() {
+            self.configure_consumer(now, self.config.consumers[position].0);
         }
     }
 
     fn heartbeat_period(&self) -> Option<Duration> {
-        let millis = self.device.store.get(self.plan.producer);
+        let millis = self.device.store.get(self.config.producer);
         (millis > 0).then(|| Duration::from_millis(millis as u64))
     }
 
@@ -72,7 +69,7 @@ impl Slave {
     /// Life guarding begins anew with the next request.
     pub(super) fn configure_guarding(&mut self, now: Instant) {
         self.monitoring.life_ends = Instant::NEVER;
-        self.trouble_ended(now, Trouble::Guarding);
+        self.clear_comm_error(now, CommError::Guarding);
     }
 
     /// No producer may be watched twice.
@@ -88,14 +85,14 @@ impl Slave {
     pub(super) fn configure_consumer(&mut self, now: Instant, sub: u8) {
         let consumers = &mut self.monitoring.consumers;
         consumers.retain(|consumer| consumer.sub != sub);
-        let value = self.device.store.get(self.layout.at(0x1016, sub));
+        let value = self.device.store.get(self.layout.slot(CONSUMER_HEARTBEAT.with_sub(sub)));
         consumers.extend(consumer_entry(value).map(|(producer, time)| Consumer {
             sub,
             id: producer.error_control(),
             time,
             expires: Instant::NEVER,
         }));
-        self.trouble_ended(now, Trouble::Heartbeat(sub));
+        self.clear_comm_error(now, CommError::Heartbeat(sub));
     }
 
     pub(super) fn heartbeat_frame(&mut self, now: Instant, frame: &Frame) {
@@ -107,35 +104,35 @@ impl Slave {
             return;
         }
         consumer.expires = now + consumer.time;
-        let trouble = Trouble::Heartbeat(consumer.sub);
-        self.trouble_ended(now, trouble);
+        let error = CommError::Heartbeat(consumer.sub);
+        self.clear_comm_error(now, error);
     }
 
     pub(super) fn guard_request(&mut self, now: Instant) {
-        let offered = self.plan.guard_time.exists() || !self.plan.producer.exists();
+        let offered = self.config.guard_time.exists() || !self.config.producer.exists();
         if !offered || self.heartbeat_period().is_some() {
             return;
         }
         let toggle = if self.monitoring.toggle { NmtState::TOGGLE } else { 0 };
         self.monitoring.toggle ^= true;
         self.send(Frame::with(self.node.error_control(), [self.state as u8 | toggle]));
-        let [time, factor] = [self.plan.guard_time, self.plan.life_time_factor]
+        let [time, factor] = [self.config.guard_time, self.config.life_time_factor]
             .map(|slot| self.device.store.get(slot).max(0) as u64);
         let life = Duration::from_millis(time) * factor;
         self.monitoring.life_ends = if life > Duration::ZERO { now + life } else { Instant::NEVER };
-        self.trouble_ended(now, Trouble::Guarding);
+        self.clear_comm_error(now, CommError::Guarding);
     }
 
     pub(super) fn monitoring_timeout(&mut self, now: Instant) {
         if self.monitoring.life_ends <= now {
             self.monitoring.life_ends = Instant::NEVER;
-            self.trouble_began(now, Trouble::Guarding);
+            self.raise_comm_error(now, CommError::Guarding);
             self.apply_error_behaviour(now);
         }
         while let Some(consumer) = self.monitoring.consumers.iter_mut().find(|c| c.expires <= now) {
             consumer.expires = Instant::NEVER;
-            let trouble = Trouble::Heartbeat(consumer.sub);
-            self.trouble_began(now, trouble);
+            let error = CommError::Heartbeat(consumer.sub);
+            self.raise_comm_error(now, error);
             self.apply_error_behaviour(now);
         }
         let due = self.monitoring.next_heartbeat;

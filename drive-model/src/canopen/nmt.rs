@@ -1,5 +1,6 @@
 //! Power-on, boot-up and the NMT state machine (CiA 301, 7.3.2).
 
+use canrig_wire::canopen::objects::COMMUNICATION_AREA;
 use canrig_wire::canopen::{Nmt, NmtCommand, NmtState, NodeId};
 use canrig_wire::node::{ControllerSetup, ErrorState, Output};
 use canrig_wire::{Frame, Instant};
@@ -8,8 +9,8 @@ use super::Slave;
 use super::emcy::Errors;
 use super::monitoring::Monitoring;
 use super::options::ErrorBehaviour;
-use crate::application::{Link, Start};
-use crate::store::{APPLICATION, COMMUNICATION};
+use crate::application::{NetworkEvent, StartCause};
+use crate::store::APPLICATION;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Phase {
@@ -17,16 +18,16 @@ pub(super) enum Phase {
     Off,
     /// The controller is closed until then.
     Booting(Instant),
-    /// The controller acknowledges, but the node is deaf until then.
+    /// The controller acknowledges, but the node ignores frames until then.
     Resetting(Instant),
     Up,
 }
 
 impl Slave {
     pub(super) fn start_booting(&mut self, now: Instant) {
-        self.go_dark();
+        self.shut_down();
         self.device.power_on(now);
-        let id = self.device.store.get_or(self.plan.node_id, self.node.get().into());
+        let id = self.device.store.get_or(self.config.node_id, self.node.get().into());
         let Some(node) = u8::try_from(id).ok().and_then(NodeId::new) else {
             self.phase = Phase::Booting(Instant::NEVER);
             return;
@@ -36,14 +37,16 @@ impl Slave {
             self.device.store.renumber(node.get());
         }
         self.show_state();
-        self.forget_history();
-        self.phase = Phase::Booting(now + self.plan.options.boot_time);
+        self.clear_history();
+        self.phase = Phase::Booting(now + self.config.options.boot_time);
     }
 
-    pub(super) fn go_dark(&mut self) {
+    pub(super) fn shut_down(&mut self) {
         self.outputs.push_back(Output::Close);
-        (self.phase, self.state) = (Phase::Off, NmtState::BootUp);
-        (self.controller, self.errors) = (ErrorState::Active, Errors::default());
+        self.phase = Phase::Off;
+        self.state = NmtState::BootUp;
+        self.controller = ErrorState::Active;
+        self.errors = Errors::default();
         self.monitoring = Monitoring::default();
         self.mailboxes.clear();
         self.listening.clear();
@@ -67,24 +70,24 @@ impl Slave {
     }
 
     fn open_controller(&mut self) {
-        let rate_of = |value| self.plan.bitrates.iter().find(|(known, _)| *known == value);
-        // On a bus whose rate the device does not offer, its parameter cannot be meant.
-        let offered = self.plan.bitrates.iter().any(|(_, rate)| *rate == self.bus_rate);
-        let own = rate_of(self.device.store.get(self.plan.bitrate)).map(|(_, rate)| *rate);
+        let rate_of = |value| self.config.bitrates.iter().find(|(known, _)| *known == value);
+        // If the device does not offer the rate of the bus, its parameter is ignored.
+        let offered = self.config.bitrates.iter().any(|(_, rate)| *rate == self.bus_rate);
+        let own = rate_of(self.device.store.get(self.config.bitrate)).map(|(_, rate)| *rate);
         let mut setup = ControllerSetup::default();
         setup.bitrate = own.filter(|rate| offered && *rate != self.bus_rate);
-        setup.receive_fifo = self.plan.options.receive_fifo.max(1);
-        setup.auto_recover = self.plan.options.recovers_from_bus_off;
+        setup.receive_fifo = self.config.options.receive_fifo.max(1);
+        setup.auto_recover = self.config.options.recovers_from_bus_off;
         self.outputs.push_back(Output::Open(setup));
     }
 
     pub(super) fn nmt_frame(&mut self, now: Instant, frame: &Frame) {
         if let Some(nmt) = Nmt::parse(frame.data()).filter(|nmt| nmt.addresses(self.node)) {
-            self.obey(now, nmt.command);
+            self.execute_nmt(now, nmt.command);
         }
     }
 
-    pub(super) fn obey(&mut self, now: Instant, command: NmtCommand) {
+    pub(super) fn execute_nmt(&mut self, now: Instant, command: NmtCommand) {
         let to = match command {
             NmtCommand::Start => NmtState::Operational,
             NmtCommand::Stop => NmtState::Stopped,
@@ -96,7 +99,7 @@ impl Slave {
             return;
         }
         self.enter(to);
-        self.device.link(now, Link::Nmt { from, command });
+        self.device.network_event(now, NetworkEvent::Nmt { from, command });
         if to == NmtState::BootUp {
             self.reset(now, command == NmtCommand::ResetNode);
         }
@@ -112,39 +115,39 @@ impl Slave {
     }
 
     fn show_state(&mut self) {
-        let shown = self.plan.nmt_values.iter().find(|(state, _)| *state == self.state);
+        let shown = self.config.nmt_values.iter().find(|(state, _)| *state == self.state);
         let value = shown.map_or(self.state as i64, |(_, value)| *value);
-        self.device.store.set(self.plan.nmt_state, value);
+        self.device.store.set(self.config.nmt_state, value);
     }
 
     fn reset(&mut self, now: Instant, whole_node: bool) {
-        let options = &self.plan.options;
+        let options = &self.config.options;
         let time =
             if whole_node { options.reset_node_time } else { options.reset_communication_time };
         self.phase = Phase::Resetting(now + time);
-        self.device.store.reload(COMMUNICATION);
-        self.forget_history();
-        self.forget_troubles(now);
+        self.device.store.reload(COMMUNICATION_AREA);
+        self.clear_history();
+        self.reset_comm_errors(now);
         self.monitoring = Monitoring::default();
         if whole_node {
             self.device.store.reload(APPLICATION);
-            self.device.start(now, Start::Reset);
+            self.device.start(now, StartCause::Reset);
         }
     }
 
     /// What 1029 asks for after a lost heartbeat, a guarding error or bus-off.
     pub(super) fn apply_error_behaviour(&mut self, now: Instant) {
-        let otherwise = self.plan.options.on_error as i64;
-        let behaviour = self.device.store.get_or(self.plan.error_behaviour, otherwise);
+        let otherwise = self.config.options.on_error as i64;
+        let behaviour = self.device.store.get_or(self.config.error_behaviour, otherwise);
         if behaviour == ErrorBehaviour::Stopped as i64 && self.communicates() {
-            // Once stopped, the node could no longer say why.
-            self.take_events(now);
+            // A stopped node sends no emergency, so it goes out first.
+            self.take_notifications(now);
             self.send_emergencies(now);
-            self.obey(now, NmtCommand::Stop);
+            self.execute_nmt(now, NmtCommand::Stop);
         } else if behaviour == ErrorBehaviour::PreOperational as i64
             && self.state == NmtState::Operational
         {
-            self.obey(now, NmtCommand::PreOperational);
+            self.execute_nmt(now, NmtCommand::PreOperational);
         }
     }
 }

@@ -1,10 +1,10 @@
 //! The SYNC consumer and producer (CiA 301, 7.2.5).
 
-use canrig_wire::canopen::{AbortCode, CobId, NmtState, Service};
+use canrig_wire::canopen::{AbortCode, CobId, Service};
 use canrig_wire::{CanId, Duration, Frame, Instant};
 
 use super::Slave;
-use crate::application::Trouble;
+use crate::application::CommError;
 
 /// The bit of 1005 that makes the node the producer.
 const PRODUCES: i64 = 1 << 30;
@@ -34,27 +34,27 @@ pub(super) fn next_cycle(due: Instant, period: Option<Duration>, now: Instant) -
 impl Slave {
     fn sync_period(&self) -> Option<Duration> {
         let store = &self.device.store;
-        let micros = store.get(self.plan.sync_period);
-        let produces = store.get(self.plan.sync_id) & PRODUCES != 0 && micros > 0;
+        let micros = store.get(self.config.sync_period);
+        let produces = store.get(self.config.sync_id) & PRODUCES != 0 && micros > 0;
         produces.then(|| Duration::from_micros(micros as u64).max(SHORTEST_PERIOD))
     }
 
     pub(super) fn configure_sync(&mut self, now: Instant) {
         let store = &self.device.store;
-        let id = CobId(store.get(self.plan.sync_id) as u32).can_id();
+        let id = CobId(store.get(self.config.sync_id) as u32).can_id();
         self.sync = Sync {
             // Data sheets often leave the default out.
             id: if id == Service::NMT_ID { Service::SYNC_ID } else { id },
             next: self.sync_period().map_or(Instant::NEVER, |period| now + period),
-            overflow: store.get(self.plan.sync_overflow) as u8,
+            overflow: store.get(self.config.sync_overflow) as u8,
             counter: 0,
         };
     }
 
     pub(super) fn check_sync_id(&self, value: i64) -> Result<(), AbortCode> {
-        let (old, new) = (self.device.store.get(self.plan.sync_id), CobId(value as u32));
+        let (old, new) = (self.device.store.get(self.config.sync_id), CobId(value as u32));
         let moves = old & value & PRODUCES != 0 && new.can_id() != self.sync.id;
-        if moves || (value & PRODUCES != 0 && !self.plan.sync_period.exists()) {
+        if moves || (value & PRODUCES != 0 && !self.config.sync_period.exists()) {
             return Err(AbortCode::INVALID_VALUE);
         }
         self.check_identifier(new.with_enabled(true))
@@ -63,7 +63,9 @@ impl Slave {
     pub(super) fn check_sync_overflow(&self, value: i64) -> Result<(), AbortCode> {
         match value {
             1 | 241.. => Err(AbortCode::INVALID_VALUE),
-            _ if self.device.store.get(self.plan.sync_period) != 0 => Err(AbortCode::DEVICE_STATE),
+            _ if self.device.store.get(self.config.sync_period) != 0 => {
+                Err(AbortCode::DEVICE_STATE)
+            }
             _ => Ok(()),
         }
     }
@@ -74,14 +76,14 @@ impl Slave {
             return;
         }
         // A device with no 1019 predates the counter, and ignores it.
-        if self.plan.sync_overflow.exists() {
+        if self.config.sync_overflow.exists() {
             if frame.dlc() != u8::from(self.sync.overflow > 1) {
-                return self.trouble_began(now, Trouble::SyncLength);
+                return self.raise_comm_error(now, CommError::SyncLength);
             }
-            self.trouble_ended(now, Trouble::SyncLength);
+            self.clear_comm_error(now, CommError::SyncLength);
         }
-        let counter = frame.data().first().copied().filter(|_| self.sync.overflow > 1);
-        let operational = self.state == NmtState::Operational;
+        let counter = if self.sync.overflow > 1 { frame.data().first().copied() } else { None };
+        let operational = self.operational();
         if operational {
             self.apply_synchronous_rpdos(now);
         }

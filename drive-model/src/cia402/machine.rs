@@ -1,47 +1,35 @@
 //! The power drive state machine of CiA 402.
 //!
-//! It knows no motor. The application says what holds ([`Conditions`]), and asks what the motor
-//! should do ([`Machine::stopping`], [`Machine::energised`]).
+//! It knows no motor. The application gives the [`TransitionConditions`], and asks what the motor
+//! should do ([`StateMachine::stopping`], [`StateMachine::energised`]).
 
 use canrig_wire::canopen::DriveCommand::{self, *};
 use canrig_wire::canopen::DriveState::{self, *};
 use canrig_wire::node::Milestone;
 
 use crate::application::Context;
+use crate::defaults::struct_with_defaults;
 
-/// The drive's state of affairs and its option codes, as far as transitions depend on them.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Conditions {
-    /// Transition 3 may happen: the power section has its supply.
-    pub(crate) may_switch_on: bool,
-    /// Transitions 4 and 16 may happen.
-    pub(crate) may_enable: bool,
-    /// The motor is at rest, so a stop is complete.
-    pub(crate) at_rest: bool,
-    /// Transition 5 waits for the motor to stop (605C).
-    pub(crate) stop_before_disable: bool,
-    /// Transition 8 waits for the motor to stop (605B).
-    pub(crate) stop_before_shutdown: bool,
-    /// Quick stop active outlasts the stop (605A from 5 to 8).
-    pub(crate) hold_quick_stop: bool,
-    /// Transition 16 exists.
-    pub(crate) resume_quick_stop: bool,
-    /// Switch on and Enable operation also act in Switch on disabled.
-    pub(crate) skip_shutdown: bool,
-}
-
-impl Default for Conditions {
-    fn default() -> Self {
-        Self {
-            may_switch_on: true,
-            may_enable: true,
-            at_rest: true,
-            stop_before_disable: false,
-            stop_before_shutdown: false,
-            hold_quick_stop: false,
-            resume_quick_stop: false,
-            skip_shutdown: false,
-        }
+struct_with_defaults! {
+    /// What the transitions depend on: the supply, the motor and the option codes.
+    #[derive(Debug, Clone, Copy)]
+    pub(crate) struct TransitionConditions {
+        /// Transition 3 may happen: the power section has its supply.
+        pub(crate) may_switch_on: bool = true,
+        /// Transitions 4 and 16 may happen.
+        pub(crate) may_enable: bool = true,
+        /// The motor is at rest, so a stop is complete.
+        pub(crate) at_rest: bool = true,
+        /// Transition 5 waits for the motor to stop (605C).
+        pub(crate) stop_before_disable: bool = false,
+        /// Transition 8 waits for the motor to stop (605B).
+        pub(crate) stop_before_shutdown: bool = false,
+        /// Quick stop active outlasts the stop (605A from 5 to 8).
+        pub(crate) hold_quick_stop: bool = false,
+        /// Transition 16 exists.
+        pub(crate) resume_quick_stop: bool = false,
+        /// Switch on and Enable operation also act in Switch on disabled.
+        pub(crate) skip_shutdown: bool = false,
     }
 }
 
@@ -55,19 +43,19 @@ pub(crate) enum Stopping {
 }
 
 #[derive(Debug, Clone)]
-pub(crate) struct Machine {
+pub(crate) struct StateMachine {
     state: DriveState,
     leaving: Option<Stopping>,
     reset_level: bool,
 }
 
-impl Default for Machine {
+impl Default for StateMachine {
     fn default() -> Self {
         Self { state: NotReadyToSwitchOn, leaving: None, reset_level: false }
     }
 }
 
-impl Machine {
+impl StateMachine {
     #[inline]
     pub(crate) fn state(&self) -> DriveState {
         self.state
@@ -82,12 +70,12 @@ impl Machine {
     /// Whether the power stage is on.
     #[inline]
     pub(crate) fn energised(&self) -> bool {
-        matches!(self.state, OperationEnabled | QuickStopActive | FaultReactionActive)
+        self.state.is_driving()
     }
 
     #[inline]
     pub(crate) fn faulted(&self) -> bool {
-        matches!(self.state, FaultReactionActive | Fault)
+        self.state.is_faulty()
     }
 
     #[inline]
@@ -107,7 +95,7 @@ impl Machine {
         &mut self,
         cx: &mut Context<'_>,
         command: DriveCommand,
-        conditions: &Conditions,
+        conditions: &TransitionConditions,
     ) -> bool {
         let before = self.state;
         while let Some(next) = self.next(command, conditions) {
@@ -117,7 +105,7 @@ impl Machine {
     }
 
     #[inline]
-    fn next(&mut self, command: DriveCommand, is: &Conditions) -> Option<DriveState> {
+    fn next(&mut self, command: DriveCommand, is: &TransitionConditions) -> Option<DriveState> {
         self.leaving = None;
         Some(match (self.state, command) {
             (NotReadyToSwitchOn, _) => SwitchOnDisabled,
@@ -174,8 +162,15 @@ impl Machine {
 
     fn enter(&mut self, cx: &mut Context<'_>, to: DriveState) {
         cx.reached(Milestone::Transition { from: self.state, to });
-        (self.state, self.leaving) = (to, None);
+        self.state = to;
+        self.leaving = None;
     }
+}
+
+/// `bits` if `condition` holds, for building a status word.
+#[inline]
+pub(crate) fn bits_if(condition: bool, bits: u16) -> u16 {
+    if condition { bits } else { 0 }
 }
 
 /// A state as scenarios spell it, for the `state` probe.

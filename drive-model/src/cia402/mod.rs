@@ -3,5 +3,5 @@
 mod machine;
 mod ramp;
 
-pub(crate) use machine::{Conditions, Machine, Stopping, state_name};
-pub(crate) use ramp::{Ramp, Rate, scale};
+pub(crate) use machine::{StateMachine, Stopping, TransitionConditions, bits_if, state_name};
+pub(crate) use ramp::{Ramp, Rate, rounded, scale};

@@ -16,6 +16,12 @@ pub(crate) fn scale(value: u64, numerator: u64, denominator: u64) -> u64 {
     }
 }
 
+/// `value / unit` to the nearest whole number, with halves away from zero. `unit` is positive.
+#[inline]
+pub(crate) fn rounded(value: i64, unit: i64) -> i64 {
+    value.saturating_add(value.signum() * (unit / 2)) / unit
+}
+
 /// A change of speed per time.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Rate {
@@ -34,7 +40,8 @@ impl Rate {
     pub(crate) const STEP: Self = Self { change: 1, nanos: 0 };
 
     pub(crate) fn new(change: u64, time: Duration) -> Self {
-        let (change, nanos) = (change.max(1), time.as_nanos());
+        let change = change.max(1);
+        let nanos = time.as_nanos();
         // Lowest terms keep the products within 64 bits, where division is quick.
         let (mut divisor, mut rest) = (change, nanos);
         while rest != 0 {
@@ -57,7 +64,7 @@ impl Rate {
 }
 
 /// Slows down as far as needed, to zero if the direction changes, and then speeds up.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Default)]
 pub(crate) struct Ramp {
     start: Instant,
     from: i64,
@@ -67,20 +74,6 @@ pub(crate) struct Ramp {
     target: i64,
     acceleration: Rate,
     deceleration: Rate,
-}
-
-impl Default for Ramp {
-    fn default() -> Self {
-        Self {
-            start: Instant::ZERO,
-            from: 0,
-            turn: (Instant::ZERO, 0),
-            end: Instant::ZERO,
-            target: 0,
-            acceleration: Rate::STEP,
-            deceleration: Rate::STEP,
-        }
-    }
 }
 
 impl Ramp {

@@ -45,6 +45,24 @@ pub(crate) const CARD: DeviceNetCard = DeviceNetCard {
     ],
 };
 
+/// The values of the parameter CnF, from the manual's chapter Communication Interruption.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Cause {
+    Forced = 1,
+    DuplicateMac = 2,
+    ReceiveErrors = 3,
+    TransmitQueueFull = 4,
+    Overrun = 5,
+    TransmitErrors = 6,
+    BusOff = 7,
+    Timeout = 8,
+    Unacknowledged = 9,
+    Reset = 10,
+    IoDeleted = 11,
+    NetworkPower = 12,
+    InvalidScanner = 13,
+}
+
 /// OCA1 to OCA4 choose the parameters that the polled outputs write. After a write to one of them,
 /// the outputs can reach any parameter.
 pub(crate) fn write_effects(layout: &Layout, address: Address) -> WriteEffects {

@@ -2,7 +2,6 @@
 
 mod addresses;
 mod card;
-mod cause;
 mod host;
 mod slave;
 mod value;
@@ -16,9 +15,9 @@ pub(crate) use card::{CARD, write_effects};
 use host::Host;
 use slave::Slave;
 
-use crate::application::{Event, parse_level};
-use crate::profile::Profile;
-use crate::{Setup, SetupError};
+use crate::application::{Notification, parse_level};
+use crate::device::DeviceTemplate;
+use crate::setup::{Setup, SetupError};
 
 const NETWORK_POWER: &str = "network_power";
 const LEDS: [&str; 2] = ["ns_led", "ms_led"];
@@ -31,8 +30,8 @@ struct Card {
     deadline: Option<Instant>,
 }
 
-pub(crate) fn build(profile: &Profile, setup: &Setup) -> Result<Box<dyn Node>, SetupError> {
-    let host = Host::new(profile, setup)?;
+pub(crate) fn build(template: &DeviceTemplate, setup: &Setup) -> Result<Box<dyn Node>, SetupError> {
+    let host = Host::new(template, setup)?;
     Ok(Box::new(Card {
         slave: Slave::new(setup.bitrate, setup.id),
         host,
@@ -45,11 +44,13 @@ impl Card {
     /// Ends every call: passes on what the drive has told, and sends what has become due.
     fn settle(&mut self, now: Instant) {
         self.host.settle(now);
-        for event in std::mem::take(&mut self.host.device.events) {
+        for event in std::mem::take(&mut self.host.device.notifications) {
             match event {
-                Event::Reached(milestone) => self.slave.tell(Output::Reached(milestone)),
-                Event::Supplied(true) => self.power_on(now),
-                Event::Supplied(false) => self.slave.power_off(),
+                Notification::Reached(milestone) => {
+                    self.slave.push_output(Output::Reached(milestone))
+                }
+                Notification::Supplied(true) => self.power_on(now),
+                Notification::Supplied(false) => self.slave.power_off(),
                 _ => {}
             }
         }
@@ -68,7 +69,8 @@ impl Node for Card {
     }
 
     fn power_off(&mut self, now: Instant) {
-        (self.switched_on, self.deadline) = (false, None);
+        self.switched_on = false;
+        self.deadline = None;
         self.host.device.power_off(now);
         self.slave.power_off();
     }

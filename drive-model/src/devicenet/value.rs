@@ -21,12 +21,12 @@ pub(super) fn encoded(path: Path, number: i64) -> Vec<u8> {
 
 /// The data of a Set.
 #[derive(Clone, Copy)]
-pub(super) struct Written<'a> {
+pub(super) struct SetData<'a> {
     pub(super) path: Path,
     pub(super) data: &'a [u8],
 }
 
-impl<'a> Written<'a> {
+impl<'a> SetData<'a> {
     pub(super) fn sized(self, size: usize) -> Reply<&'a [u8]> {
         match self.data.len().cmp(&size) {
             std::cmp::Ordering::Less => refuse(Status::TOO_LITTLE_DATA),

@@ -5,7 +5,7 @@ use serde::Deserialize;
 
 use super::Inverter;
 use super::motor::RPM;
-use super::settings::{Profile, tenths, word};
+use super::settings::{CommandProfile, tenths, word};
 use crate::application::Context;
 use crate::store::Store;
 
@@ -73,7 +73,7 @@ impl Reference {
 
 /// What a function is assigned to.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
-pub(super) enum Signal {
+pub(super) enum Assignment {
     #[default]
     Unassigned,
     Always,
@@ -81,7 +81,7 @@ pub(super) enum Signal {
     Bit(Option<Channel>, u8),
 }
 
-impl Signal {
+impl Assignment {
     pub(super) fn parse(value: i64) -> Self {
         let bit = |channel| Self::Bit(channel, value as u8 & 0x0F);
         match value {
@@ -103,7 +103,7 @@ impl Signal {
 
 /// Which of the two things that a network can send it has sent.
 #[derive(Debug, Clone, Copy, Default)]
-pub(super) struct Written {
+pub(super) struct ReceivedWords {
     pub(super) command: bool,
     pub(super) reference: bool,
 }
@@ -117,9 +117,9 @@ pub(super) struct Channels {
     /// Whether the network last gave its reference as a frequency, not as a speed.
     pub(super) by_frequency: bool,
     /// Since power-on, which starts the monitoring.
-    pub(super) ever: Written,
+    pub(super) since_power_on: ReceivedWords,
     /// Since the last alarm or forced local, which enables the channel.
-    pub(super) lately: Written,
+    pub(super) since_alarm: ReceivedWords,
     pub(super) forced_local: bool,
     /// After forced local: whether it ran, and how fast, until the network takes over again.
     pub(super) maintained: Option<(bool, i64)>,
@@ -137,11 +137,11 @@ impl Inverter {
     }
 
     #[inline]
-    pub(super) fn level(&self, signal: Signal) -> bool {
+    pub(super) fn level(&self, signal: Assignment) -> bool {
         match signal {
-            Signal::Unassigned => false,
-            Signal::Always => true,
-            Signal::Bit(channel, bit) => {
+            Assignment::Unassigned => false,
+            Assignment::Always => true,
+            Assignment::Bit(channel, bit) => {
                 self.word_of(channel.unwrap_or(self.channels.command)) >> bit & 1 != 0
             }
         }
@@ -151,7 +151,7 @@ impl Inverter {
         let forced = self.level(self.settings.forced_local);
         if self.channels.forced_local && !forced {
             self.channels.maintained = Some((self.control.run, self.motor.reference));
-            self.channels.lately = Written::default();
+            self.channels.since_alarm = ReceivedWords::default();
             self.channels.unmonitored_until =
                 cx.now + tenths(cx.store.get(self.shared.slots.forced_time));
         }
@@ -166,11 +166,12 @@ impl Inverter {
         self.channels.command = match settings.profile {
             _ if forced => reference.channel(),
             // Reference 1B only replaces the value; the command stays with reference 1.
-            Profile::Combined if self.level(settings.reference_switch) => second.channel(),
-            Profile::Combined => first.channel(),
+            CommandProfile::Combined if self.level(settings.reference_switch) => second.channel(),
+            CommandProfile::Combined => first.channel(),
             _ => settings.commands[usize::from(self.level(settings.command_switch))],
         };
-        (self.channels.reference, self.channels.forced_local) = (reference, forced);
+        self.channels.reference = reference;
+        self.channels.forced_local = forced;
         if self.channels.maintained.is_some() && (forced || self.channels_enabled()) {
             self.channels.maintained = None;
         }
@@ -179,29 +180,32 @@ impl Inverter {
     /// Whether each network that the drive takes its command or its reference from has sent it.
     #[inline]
     pub(super) fn channels_enabled(&self) -> bool {
-        let Channels { command, reference, lately, .. } = &self.channels;
+        let Channels { command, reference, since_alarm, .. } = &self.channels;
         let enabled = |channel: Channel, written| {
             !channel.is_network() || (channel == self.shared.options.port && written)
         };
-        enabled(*command, lately.command) && enabled(reference.channel(), lately.reference)
+        enabled(*command, since_alarm.command)
+            && enabled(reference.channel(), since_alarm.reference)
     }
 
     /// Whether the network has written something that the drive depends on.
     pub(super) fn port_monitored(&self, now: Instant) -> bool {
-        let (channels, settings) = (&self.channels, &self.settings);
+        let channels = &self.channels;
+        let settings = &self.settings;
         let switches =
             [settings.command_switch, settings.reference_switch, settings.reference_1b_switch];
         let port = Some(self.shared.options.port);
         let commands = self.command_from_port() || switches.iter().any(|s| s.channel() == port);
-        let involved = (commands && channels.ever.command)
-            || (self.reference_from_port() && channels.ever.reference);
+        let involved = (commands && channels.since_power_on.command)
+            || (self.reference_from_port() && channels.since_power_on.reference);
         involved && !channels.forced_local && now >= channels.unmonitored_until
     }
 
     /// The active reference, before direction and limits.
     #[inline]
     pub(super) fn raw_reference(&self, store: &Store) -> i64 {
-        let (settings, slots) = (&self.settings, &self.shared.slots);
+        let settings = &self.settings;
+        let slots = &self.shared.slots;
         let between_limits = |thousandths: i64| {
             settings.min_speed + (settings.max_speed - settings.min_speed) / 1000 * thousandths
         };

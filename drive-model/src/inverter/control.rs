@@ -1,18 +1,24 @@
 //! From commands to the state machine, the motor and the status word.
 
 use canrig_wire::Instant;
-use canrig_wire::canopen::{DriveCommand, DriveState};
+use canrig_wire::canopen::{Controlword, DriveCommand, DriveState, Statusword};
 
 use super::Inverter;
-use super::channels::{Channel, Signal};
+use super::channels::{Assignment, Channel};
 use super::loss::Reaction;
-use super::motor::Stop;
-use super::settings::{Profile, Supply, word};
+use super::motor::StopType;
+use super::settings::{CommandProfile, Supply, word};
 use crate::application::Context;
-use crate::cia402::{Conditions, Stopping};
+use crate::cia402::{Stopping, TransitionConditions, bits_if};
 use crate::store::Store;
 
-const REVERSE: u16 = 1 << 11;
+/// The Altivar's bit of the control word that reverses the direction.
+pub(crate) const REVERSE: u16 = 1 << 11;
+/// Clear in the status word while a quick stop is active.
+const NO_QUICK_STOP: u16 = 1 << 5;
+/// The Altivar's own bits of the status word.
+const STOPPED_BY_KEY: u16 = 1 << 14;
+const TURNS_BACKWARDS: u16 = 1 << 15;
 
 #[derive(Debug, Clone, Default)]
 pub(super) struct Control {
@@ -20,7 +26,7 @@ pub(super) struct Control {
     pub(super) run: bool,
     /// A configuration parameter changed in Switched on.
     pub(super) reconfigured: bool,
-    /// Whether the run command has been seen off since power-on or the last trip or STOP key.
+    /// Whether the run command has been off since power-on or the last trip or STOP key.
     armed: bool,
     stopped_by_key: bool,
 }
@@ -30,14 +36,14 @@ pub(super) struct Control {
 struct Demand {
     command: DriveCommand,
     /// How to stop before transition 5.
-    disable: Stop,
+    disable: StopType,
     /// A stop that leaves the state alone.
-    halt: Option<Stop>,
+    halt: Option<StopType>,
 }
 
 impl Inverter {
     pub(super) fn run(&mut self, cx: &mut Context<'_>) {
-        if self.goes_dark_or_wakes(cx) {
+        if self.watch_control_supply(cx) {
             return;
         }
         self.select_channels(cx);
@@ -46,7 +52,8 @@ impl Inverter {
         self.watch_communication(cx);
         self.choose_reference(cx.store);
         while self.step(cx) {}
-        let (now, slots) = (cx.now, &self.shared.slots);
+        let now = cx.now;
+        let slots = &self.shared.slots;
         cx.store.set(slots.status, self.status_word(now).into());
         cx.store.set(slots.logic_inputs, self.inputs.logic.into());
         let [charged, overdue] = self.supply_times(cx.store);
@@ -59,18 +66,21 @@ impl Inverter {
     #[inline]
     pub(super) fn follows_state_chart(&self) -> bool {
         self.channels.command.is_network()
-            && self.settings.profile != Profile::Io
+            && self.settings.profile != CommandProfile::Io
             && self.channels.maintained.is_none()
     }
 
     fn choose_reference(&mut self, store: &Store) {
-        let (bits, assigned) = (self.word_of(self.channels.command), self.settings.reverse);
+        let bits = self.word_of(self.channels.command);
+        let assigned = self.settings.reverse;
         let (run, reverse) = if self.follows_state_chart() {
             let on_word = assigned.channel().is_some_and(Channel::is_network);
-            (bits & 0x0F == 0x0F, if on_word { self.level(assigned) } else { bits & REVERSE != 0 })
+            let reverse = if on_word { self.level(assigned) } else { bits & REVERSE != 0 };
+            (Controlword(bits).command() == DriveCommand::EnableOperation, reverse)
         } else {
             // With both directions asked for, forward wins.
-            let (forward, reverse) = (bits & 1 != 0, self.level(assigned));
+            let forward = bits & 1 != 0;
+            let reverse = self.level(assigned);
             (forward || reverse, reverse && !forward)
         };
         let directed = |speed: i64| if reverse { speed.saturating_neg() } else { speed };
@@ -94,11 +104,15 @@ impl Inverter {
         self.control.stopped_by_key |= key;
         let mut demand = if self.follows_state_chart() {
             self.control.armed = true;
-            let word = self.word_of(self.channels.command);
+            let word = Controlword(self.word_of(self.channels.command));
             Demand {
-                command: DriveCommand::from_controlword(word),
-                disable: if self.settings.ramp_on_disable { Stop::Ramp } else { Stop::Freewheel },
-                halt: (word & DriveCommand::HALT != 0).then_some(self.settings.stop_type),
+                command: word.command(),
+                disable: if self.settings.ramp_on_disable {
+                    StopType::Ramp
+                } else {
+                    StopType::Freewheel
+                },
+                halt: word.has(Controlword::HALT).then_some(self.settings.stop_type),
             }
         } else {
             Demand { command: self.run_command(key), disable: self.settings.stop_type, halt: None }
@@ -107,14 +121,14 @@ impl Inverter {
         let settings = &self.settings;
         let assigned_stop = match settings.fast_stop {
             // A wire that breaks must stop the drive; a bit of a CiA 402 word is active at 1.
-            Signal::Unassigned => None,
+            Assignment::Unassigned => None,
             signal
                 if signal.channel().is_some_and(Channel::is_network)
-                    && settings.profile != Profile::Io =>
+                    && settings.profile != CommandProfile::Io =>
             {
-                self.level(signal).then_some(Stop::Fast)
+                self.level(signal).then_some(StopType::Fast)
             }
-            signal => (!self.level(signal)).then_some(Stop::Fast),
+            signal => (!self.level(signal)).then_some(StopType::Fast),
         };
         let loss_stop = (self.loss.reaction == Some(Reaction::Stop)).then_some(settings.stop_type);
         if let Some(stop) = assigned_stop.or(loss_stop) {
@@ -124,17 +138,17 @@ impl Inverter {
             }
         }
         if self.level(settings.injection) {
-            demand.halt = Some(Stop::Injection);
+            demand.halt = Some(StopType::Injection);
         }
-        let freewheel =
-            settings.freewheel_stop != Signal::Unassigned && !self.level(settings.freewheel_stop);
+        let freewheel = settings.freewheel_stop != Assignment::Unassigned
+            && !self.level(settings.freewheel_stop);
         if key || freewheel || std::mem::take(&mut self.control.reconfigured) {
             demand.command = DriveCommand::DisableVoltage;
         }
         demand
     }
 
-    /// Terminals and the I/O profile have only a run command, so the drive walks the chart itself.
+    /// Terminals and the I/O profile have only a run command, so the drive chooses the commands.
     fn run_command(&mut self, key: bool) -> DriveCommand {
         let control = &mut self.control;
         control.armed = !control.run || (control.armed && !key && !self.machine.faulted());
@@ -152,21 +166,22 @@ impl Inverter {
 
     /// Moves the machine and aims the motor; says whether there may be more to do.
     fn step(&mut self, cx: &mut Context<'_>) -> bool {
-        let (now, demand) = (cx.now, self.demand());
+        let now = cx.now;
+        let demand = self.demand();
         self.switch_supply(cx, demand.command);
-        let conditions = Conditions {
+        let conditions = TransitionConditions {
             may_switch_on: self.supplied(now),
             may_enable: self.channels.maintained.is_some() || self.channels_enabled(),
             at_rest: self.motor.speed.at_rest(now),
-            stop_before_disable: demand.disable != Stop::Freewheel,
+            stop_before_disable: demand.disable != StopType::Freewheel,
             hold_quick_stop: self.settings.hold_quick_stop,
-            ..Conditions::default()
+            ..TransitionConditions::default()
         };
         let moved = self.machine.run(cx, demand.command, &conditions);
         let stop = match self.machine.stopping() {
-            _ if !self.machine.energised() => Some(Stop::Freewheel),
+            _ if !self.machine.energised() => Some(StopType::Freewheel),
             Some(Stopping::Fault) => Some(self.trips.stop),
-            Some(Stopping::QuickStop) => Some(Stop::Fast),
+            Some(Stopping::QuickStop) => Some(StopType::Fast),
             Some(Stopping::DisableOperation | Stopping::Shutdown) => Some(demand.disable),
             None => demand.halt,
         };
@@ -179,22 +194,16 @@ impl Inverter {
         let speed = &self.motor.speed;
         let running =
             self.state() == DriveState::OperationEnabled && self.machine.stopping().is_none();
-        let flags = [
-            (4, self.supplied(now)),
-            (5, self.machine.faulted() && !self.trips.during_quick_stop),
-            (7, self.loss.warns()),
-            (
-                9,
-                self.channels.command.is_network()
-                    || self.channels.reference.channel().is_network(),
-            ),
-            (10, running && !speed.moving(now)),
-            (11, self.motor.limited),
-            (14, self.control.stopped_by_key),
-            (15, speed.backwards(now)),
-        ];
-        flags
-            .iter()
-            .fold(self.machine.status_bits(), |word, (bit, set)| word | u16::from(*set) << bit)
+        let remote =
+            self.channels.command.is_network() || self.channels.reference.channel().is_network();
+        self.machine.status_bits()
+            | bits_if(self.supplied(now), Statusword::VOLTAGE_ENABLED)
+            | bits_if(self.machine.faulted() && !self.trips.during_quick_stop, NO_QUICK_STOP)
+            | bits_if(self.loss.warns(), Statusword::WARNING)
+            | bits_if(remote, Statusword::REMOTE)
+            | bits_if(running && !speed.moving(now), Statusword::TARGET_REACHED)
+            | bits_if(self.motor.limited, Statusword::INTERNAL_LIMIT)
+            | bits_if(self.control.stopped_by_key, STOPPED_BY_KEY)
+            | bits_if(speed.backwards(now), TURNS_BACKWARDS)
     }
 }

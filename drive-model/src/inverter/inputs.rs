@@ -1,9 +1,8 @@
 //! What reaches the drive other than through the network.
 
-use canrig_wire::node::{Refusal, Stimulus};
+use canrig_wire::node::Refusal;
 
 use crate::application::{find_input, parse_level};
-use crate::profile::Faults;
 
 pub(super) const NAMES: [&str; 13] = [
     "LI1", "LI2", "LI3", "LI4", "LI5", "LI6", "AI1", "AI2", "AI3", "keypad", "mains", "stop_key",
@@ -27,20 +26,8 @@ pub(super) struct Inputs {
 }
 
 impl Inputs {
-    pub(super) fn take(&mut self, stimulus: &Stimulus, faults: &Faults) -> Result<(), Refusal> {
-        match stimulus {
-            Stimulus::Set { input, value } => self.set(find_input(&NAMES, input)?, value),
-            Stimulus::Cause { code, present } => {
-                let fault = faults.position(code)?;
-                self.causes.retain(|cause| *cause != fault);
-                self.causes.extend(present.then_some(fault));
-                Ok(())
-            }
-            _ => Err(Refusal::new("the drive does not take this stimulus")),
-        }
-    }
-
-    fn set(&mut self, input: &str, value: &str) -> Result<(), Refusal> {
+    pub(super) fn set(&mut self, input: &str, value: &str) -> Result<(), Refusal> {
+        let input = find_input(&NAMES, input)?;
         let refusal = |takes| Refusal::new(format!("{input} takes {takes}, not `{value}`"));
         match input.as_bytes() {
             [b'L', b'I', digit] => {

@@ -4,46 +4,46 @@ use canrig_wire::canopen::{NmtCommand, NmtState};
 use canrig_wire::node::Milestone;
 
 use super::Inverter;
-use super::channels::Written;
-use super::motor::Stop;
-use crate::application::{Context, Link, Trouble};
+use super::channels::ReceivedWords;
+use super::motor::StopType;
+use crate::application::{CommError, Context, NetworkEvent};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Reaction {
     Ignore,
-    Trip(Stop),
+    Trip(StopType),
     Stop,
     Fallback,
     Maintain(i64),
 }
 
-/// A loss that is over as soon as it happens: an overrun or an NMT command. It is taken to last
-/// until the master is heard from again.
+/// A loss that has no duration: an overrun or an NMT command. It counts until the master next
+/// writes a command or a reference.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum Brief {
+enum TransientLoss {
     Unmonitored,
     Monitored,
 }
 
 #[derive(Debug, Clone, Default)]
 pub(super) struct Loss {
-    lasting: Vec<Trouble>,
-    brief: Option<Brief>,
+    lasting: Vec<CommError>,
+    transient: Option<TransientLoss>,
     pub(super) reaction: Option<Reaction>,
     needs_nmt_reset: bool,
     /// Whether ErCO shows a cause.
-    noted: bool,
+    shows_cause: bool,
 }
 
-fn by_monitoring(trouble: &Trouble) -> bool {
-    matches!(trouble, Trouble::Heartbeat(_) | Trouble::Guarding)
+fn by_monitoring(error: &CommError) -> bool {
+    matches!(error, CommError::Heartbeat(_) | CommError::Guarding)
 }
 
 impl Loss {
-    /// Says whether that ended a loss.
+    /// The master wrote a command or a reference. Says whether that ended a loss.
     #[inline]
-    pub(super) fn heard_from_master(&mut self) -> bool {
-        self.brief.take().is_some()
+    pub(super) fn end_transient(&mut self) -> bool {
+        self.transient.take().is_some()
     }
 
     pub(super) fn blocks_reset(&self) -> bool {
@@ -51,7 +51,7 @@ impl Loss {
     }
 
     pub(super) fn forget(&mut self) {
-        self.brief = None;
+        self.transient = None;
     }
 
     /// Whether the drive copes with a loss without a trip, which the status word shows.
@@ -62,23 +62,28 @@ impl Loss {
 }
 
 impl Inverter {
-    pub(super) fn take_link(&mut self, cx: &mut Context<'_>, link: Link) {
-        let (cause, lasting) = match link {
-            Link::Began(trouble @ Trouble::Connection) => (0, Some(trouble)),
-            Link::Began(trouble @ Trouble::BusOff) => (1, Some(trouble)),
-            Link::Began(trouble @ Trouble::Guarding) => (2, Some(trouble)),
-            Link::Began(Trouble::Overrun) => (3, None),
-            Link::Began(trouble @ Trouble::Heartbeat(_)) => (4, Some(trouble)),
-            Link::Nmt { from, command } if self.nmt_is_a_loss(from, command) => (5, None),
-            Link::Ended(trouble) => return self.loss.lasting.retain(|known| *known != trouble),
+    pub(super) fn take_network_event(&mut self, cx: &mut Context<'_>, event: NetworkEvent) {
+        // The numbers are the values of ErCO.
+        let (cause, lasting) = match event {
+            NetworkEvent::Began(error @ CommError::Connection) => (0, Some(error)),
+            NetworkEvent::Began(error @ CommError::BusOff) => (1, Some(error)),
+            NetworkEvent::Began(error @ CommError::Guarding) => (2, Some(error)),
+            NetworkEvent::Began(CommError::Overrun) => (3, None),
+            NetworkEvent::Began(error @ CommError::Heartbeat(_)) => (4, Some(error)),
+            NetworkEvent::Nmt { from, command } if self.nmt_is_a_loss(from, command) => (5, None),
+            NetworkEvent::Ended(error) => {
+                return self.loss.lasting.retain(|known| *known != error);
+            }
             _ => return,
         };
         match lasting {
-            Some(trouble) => self.loss.lasting.push(trouble),
-            None if self.port_monitored(cx.now) => self.loss.brief = Some(Brief::Monitored),
-            None => self.loss.brief = Some(Brief::Unmonitored),
+            Some(error) => self.loss.lasting.push(error),
+            None if self.port_monitored(cx.now) => {
+                self.loss.transient = Some(TransientLoss::Monitored)
+            }
+            None => self.loss.transient = Some(TransientLoss::Unmonitored),
         }
-        self.loss.noted = true;
+        self.loss.shows_cause = true;
         if self.shared.options.port == super::Channel::Canopen {
             cx.store.set(self.shared.slots.network_error, cause);
         }
@@ -92,36 +97,43 @@ impl Inverter {
             NmtCommand::PreOperational => from == NmtState::Operational,
             NmtCommand::Stop => true,
             NmtCommand::ResetNode | NmtCommand::ResetCommunication => {
-                self.loss.lasting.retain(|trouble| !by_monitoring(trouble));
+                self.loss.lasting.retain(|error| !by_monitoring(error));
                 self.loss.needs_nmt_reset = false;
                 true
             }
         };
         match self.shared.options.nmt_trips_only_running {
             true => takes_away && self.machine.energised() && !self.machine.faulted(),
-            false => takes_away && (self.channels.ever.command || self.channels.ever.reference),
+            false => {
+                takes_away
+                    && (self.channels.since_power_on.command
+                        || self.channels.since_power_on.reference)
+            }
         }
     }
 
     #[inline]
     pub(super) fn watch_communication(&mut self, cx: &mut Context<'_>) {
-        if !self.loss.noted {
+        if !self.loss.shows_cause {
             return;
         }
-        let lost = !self.loss.lasting.is_empty() || self.loss.brief == Some(Brief::Monitored);
+        let lost =
+            !self.loss.lasting.is_empty() || self.loss.transient == Some(TransientLoss::Monitored);
         if !lost || !self.port_monitored(cx.now) {
             self.loss.reaction = None;
         } else if self.loss.reaction.is_none() {
             self.react(cx);
         }
-        let (options, fault) = (&self.shared.options, self.shared.own_faults.loss);
+        let options = &self.shared.options;
+        let fault = self.shared.own_faults.loss;
         if let Some(Reaction::Trip(stop)) = self.loss.reaction {
             let latches = options.monitoring_trip_needs_nmt_reset;
             self.loss.needs_nmt_reset |= latches && self.loss.lasting.iter().any(by_monitoring);
             self.trip(cx, fault, stop);
         }
-        self.loss.noted = lost || self.loss.brief.is_some() || self.trips.active.contains(&fault);
-        if !self.loss.noted && !self.shared.options.error_code_outlives_fault {
+        self.loss.shows_cause =
+            lost || self.loss.transient.is_some() || self.trips.active.contains(&fault);
+        if !self.loss.shows_cause && !self.shared.options.error_code_outlives_fault {
             cx.store.set(self.shared.slots.network_error, 0);
         }
     }
@@ -132,15 +144,15 @@ impl Inverter {
             2 => ("Stt", Reaction::Stop),
             4 => ("LFF", Reaction::Fallback),
             5 => ("rLS", Reaction::Maintain(self.motor.speed.at(cx.now))),
-            6 => ("rMP", Reaction::Trip(Stop::Ramp)),
-            7 => ("FSt", Reaction::Trip(Stop::Fast)),
-            8 => ("dCI", Reaction::Trip(Stop::Injection)),
-            _ => ("YES", Reaction::Trip(Stop::Freewheel)),
+            6 => ("rMP", Reaction::Trip(StopType::Ramp)),
+            7 => ("FSt", Reaction::Trip(StopType::Fast)),
+            8 => ("dCI", Reaction::Trip(StopType::Injection)),
+            _ => ("YES", Reaction::Trip(StopType::Freewheel)),
         };
         cx.reached(Milestone::Reaction(name.to_owned()));
         self.loss.reaction = Some(reaction);
         if reaction != Reaction::Ignore {
-            self.channels.lately = Written::default();
+            self.channels.since_alarm = ReceivedWords::default();
         }
     }
 }

@@ -15,49 +15,39 @@ mod trips;
 
 use std::sync::Arc;
 
-use canrig_wire::canopen::{AbortCode, DriveCommand, DriveState};
-use canrig_wire::node::{Reading, Refusal, Stimulus};
+use canrig_wire::canopen::{AbortCode, Controlword, DriveState};
+use canrig_wire::node::{Reading, Refusal};
 use canrig_wire::od::Address;
 use canrig_wire::{Duration, Instant};
 use channels::Channel;
+pub(crate) use control::REVERSE;
 use serde::Deserialize;
 
-use crate::application::{Application, Context, Link, Start};
-use crate::cia402::{Machine, state_name};
-use crate::profile::Faults;
+use crate::application::{Application, Context, NetworkEvent, StartCause};
+use crate::cia402::{StateMachine, rounded, state_name};
+use crate::defaults::struct_with_defaults;
+use crate::faults::Faults;
 use crate::store::{Layout, Param, Slot, Store};
 
-/// A profile's `application: { inverter: ... }`.
-#[derive(Debug, Clone, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub(crate) struct Options {
-    /// The channel that the network front writes.
-    port: Channel,
-    /// The fault that a loss of communication trips.
-    loss_fault: String,
-    /// The parameter that chooses the reaction to it.
-    loss_reaction: String,
-    /// Whether an NMT command that takes a service away counts as a loss only while running.
-    nmt_trips_only_running: bool,
-    /// Whether a trip by heartbeat or guarding can only be reset after an NMT reset.
-    monitoring_trip_needs_nmt_reset: bool,
-    /// Whether ErCO keeps its value once the fault is gone.
-    error_code_outlives_fault: bool,
-    /// From closing the line contactor to the power section being ready.
-    contactor_time: Duration,
-}
-
-impl Default for Options {
-    fn default() -> Self {
-        Self {
-            port: Channel::Canopen,
-            loss_fault: "COF".to_owned(),
-            loss_reaction: "COL".to_owned(),
-            nmt_trips_only_running: true,
-            monitoring_trip_needs_nmt_reset: true,
-            error_code_outlives_fault: false,
-            contactor_time: Duration::from_millis(100),
-        }
+struct_with_defaults! {
+    /// A profile's `application: { inverter: ... }`.
+    #[derive(Debug, Clone, Deserialize)]
+    #[serde(default, deny_unknown_fields)]
+    pub(crate) struct InverterOptions {
+        /// The channel that the network front writes.
+        port: Channel = Channel::Canopen,
+        /// The fault that a loss of communication trips.
+        loss_fault: String = "COF".to_owned(),
+        /// The parameter that chooses the reaction to it.
+        loss_reaction: String = "COL".to_owned(),
+        /// Whether an NMT command that takes a service away counts as a loss only while running.
+        nmt_trips_only_running: bool = true,
+        /// Whether a trip by heartbeat or guarding can only be reset after an NMT reset.
+        monitoring_trip_needs_nmt_reset: bool = true,
+        /// Whether ErCO keeps its value once the fault is gone.
+        error_code_outlives_fault: bool = false,
+        /// From closing the line contactor to the power section being ready.
+        contactor_time: Duration = Duration::from_millis(100),
     }
 }
 
@@ -67,8 +57,8 @@ pub(crate) fn logic_address(address: u16) -> Address {
 }
 
 /// What all of a model's nodes have in common.
-struct Shared {
-    options: Options,
+struct ModelData {
+    options: InverterOptions,
     slots: slots::Slots,
     faults: Faults,
     own_faults: trips::OwnFaults,
@@ -76,47 +66,51 @@ struct Shared {
 
 #[derive(Clone)]
 pub(crate) struct Inverter {
-    shared: Arc<Shared>,
+    shared: Arc<ModelData>,
     inputs: inputs::Inputs,
-    settings: settings::Settings,
-    machine: Machine,
+    settings: settings::InverterSettings,
+    machine: StateMachine,
     motor: motor::Motor,
     channels: channels::Channels,
     control: control::Control,
-    power: supply::Power,
+    power: supply::PowerSupply,
     loss: loss::Loss,
     trips: trips::Trips,
     /// Whether anything has changed since the last update.
-    stirred: bool,
+    needs_update: bool,
     deadline: Instant,
 }
 
 impl Inverter {
-    pub(crate) fn new(options: Options, layout: &Layout, faults: &Faults) -> Result<Self, Refusal> {
+    pub(crate) fn new(
+        options: InverterOptions,
+        layout: &Layout,
+        faults: &Faults,
+    ) -> Result<Self, Refusal> {
         let slots = slots::Slots::new(layout, &options)?;
         let own_faults = trips::OwnFaults::new(faults, &options)?;
-        let shared = Shared { options, slots, faults: faults.clone(), own_faults };
+        let shared = ModelData { options, slots, faults: faults.clone(), own_faults };
         Ok(Self::unpowered(Arc::new(shared), inputs::Inputs::default()))
     }
 
-    fn unpowered(shared: Arc<Shared>, inputs: inputs::Inputs) -> Self {
+    fn unpowered(shared: Arc<ModelData>, inputs: inputs::Inputs) -> Self {
         Self {
             shared,
             inputs,
-            settings: settings::Settings::default(),
-            machine: Machine::default(),
+            settings: settings::InverterSettings::default(),
+            machine: StateMachine::default(),
             motor: motor::Motor::default(),
             channels: channels::Channels::default(),
             control: control::Control::default(),
-            power: supply::Power::default(),
+            power: supply::PowerSupply::default(),
             loss: loss::Loss::default(),
             trips: trips::Trips::default(),
-            stirred: true,
+            needs_update: true,
             deadline: Instant::NEVER,
         }
     }
 
-    fn forget_everything(&mut self) {
+    fn reset_state(&mut self) {
         *self = Self::unpowered(Arc::clone(&self.shared), std::mem::take(&mut self.inputs));
     }
 
@@ -126,12 +120,13 @@ impl Inverter {
 
     /// In rpm.
     pub(crate) fn speed(&self, now: Instant) -> i64 {
-        motor::rounded(self.motor.speed.at(now), motor::RPM)
+        rounded(self.motor.speed.at(now), motor::RPM)
     }
 
     /// Whether the power stage is on only to bring the motor to rest, or to hold it there.
     pub(crate) fn is_stopping(&self) -> bool {
-        let halt = self.follows_state_chart() && self.channels.word & DriveCommand::HALT != 0;
+        let halt =
+            self.follows_state_chart() && Controlword(self.channels.word).has(Controlword::HALT);
         self.machine.stopping().is_some() || halt && self.machine.energised()
     }
 
@@ -141,7 +136,7 @@ impl Inverter {
 
     /// The code of the fault on the display.
     pub(crate) fn fault_code(&self) -> Option<&str> {
-        self.shown_fault().map(|fault| fault.code.as_str())
+        self.trips.active.last().map(|fault| self.shared.faults.all()[*fault].code.as_str())
     }
 
     /// Whether the network is the active command channel.
@@ -161,18 +156,18 @@ impl Application for Inverter {
     }
 
     /// A reset from the network leaves the power section alone: a fault stays, and a stop goes on.
-    fn start(&mut self, cx: &mut Context<'_>, why: Start) {
+    fn start(&mut self, cx: &mut Context<'_>, why: StartCause) {
         match why {
-            Start::PowerOn => self.forget_everything(),
-            Start::Reset => self.channels = channels::Channels::default(),
+            StartCause::PowerOn => self.reset_state(),
+            StartCause::Reset => self.channels = channels::Channels::default(),
         }
         self.shared.slots.align(cx.store);
-        self.settings = settings::Settings::read(&self.shared.slots, cx.store);
-        self.stirred = true;
+        self.settings = settings::InverterSettings::read(&self.shared.slots, cx.store);
+        self.needs_update = true;
     }
 
     fn power_off(&mut self, _cx: &mut Context<'_>) {
-        self.forget_everything();
+        self.reset_state();
     }
 
     #[inline]
@@ -192,13 +187,13 @@ impl Application for Inverter {
         self.take_write(cx, param, previous);
     }
 
-    fn link(&mut self, cx: &mut Context<'_>, link: Link) {
-        self.take_link(cx, link);
-        self.stirred = true;
+    fn network_event(&mut self, cx: &mut Context<'_>, event: NetworkEvent) {
+        self.take_network_event(cx, event);
+        self.needs_update = true;
     }
 
     fn update(&mut self, cx: &mut Context<'_>) {
-        if std::mem::take(&mut self.stirred) || self.deadline <= cx.now {
+        if std::mem::take(&mut self.needs_update) || self.deadline <= cx.now {
             self.run(cx);
         }
     }
@@ -207,9 +202,17 @@ impl Application for Inverter {
         self.deadline
     }
 
-    fn stimulate(&mut self, _cx: &mut Context<'_>, stimulus: &Stimulus) -> Result<(), Refusal> {
-        self.stirred = true;
-        self.inputs.take(stimulus, &self.shared.faults)
+    fn set_input(&mut self, _: &mut Context<'_>, input: &str, value: &str) -> Result<(), Refusal> {
+        self.needs_update = true;
+        self.inputs.set(input, value)
+    }
+
+    fn set_cause(&mut self, code: &str, present: bool) -> Result<(), Refusal> {
+        self.needs_update = true;
+        let fault = self.shared.faults.position(code)?;
+        self.inputs.causes.retain(|cause| *cause != fault);
+        self.inputs.causes.extend(present.then_some(fault));
+        Ok(())
     }
 
     fn probe(&self, now: Instant, _store: &Store, name: &str) -> Option<Reading> {
@@ -217,8 +220,8 @@ impl Application for Inverter {
         Some(match name {
             "state" => Reading::Word(state_name(self.state())),
             "speed" => Reading::Number(self.speed(now)),
-            "reference" => Reading::Number(motor::rounded(self.motor.reference, motor::RPM)),
-            "fault" => word(self.shown_fault().map_or("none", |fault| &fault.code)),
+            "reference" => Reading::Number(rounded(self.motor.reference, motor::RPM)),
+            "fault" => word(self.fault_code().unwrap_or("none")),
             "command_channel" => word(self.channels.command.name()),
             "reference_channel" => word(self.channels.reference.channel().name()),
             "contactor" => word(if self.contactor_closed() { "closed" } else { "open" }),
@@ -226,7 +229,7 @@ impl Application for Inverter {
         })
     }
 
-    fn refusals(&self, _layout: &crate::store::Layout) -> Vec<AbortCode> {
+    fn abort_codes(&self, _layout: &Layout) -> Vec<AbortCode> {
         vec![AbortCode::DEVICE_STATE]
     }
 

@@ -5,7 +5,7 @@ use canrig_wire::Instant;
 use super::Inverter;
 use super::channels::Reference;
 use super::settings::word;
-use crate::cia402::{Ramp, Rate};
+use crate::cia402::{Ramp, Rate, rounded};
 use crate::store::Store;
 
 /// Speeds are in millionths of an rpm, and torques in millionths of 0.1 %.
@@ -13,15 +13,9 @@ pub(super) const RPM: i64 = 1_000_000;
 /// The current that magnetises the motor, in 0.1 % of the rated one.
 const IDLE_CURRENT: i64 = 400;
 
-/// `value / unit`, to the nearest, with halves away from zero. `unit` is positive.
-#[inline]
-pub(super) fn rounded(value: i64, unit: i64) -> i64 {
-    (value + unit / 2 * value.signum()) / unit
-}
-
 /// The values of Stt.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
-pub(super) enum Stop {
+pub(super) enum StopType {
     Ramp,
     Fast,
     #[default]
@@ -29,7 +23,7 @@ pub(super) enum Stop {
     Injection,
 }
 
-impl Stop {
+impl StopType {
     pub(super) fn parse(value: i64) -> Self {
         match value {
             1 => Self::Fast,
@@ -73,14 +67,14 @@ impl Inverter {
 
     /// Follows the reference, unless there is a stop.
     #[inline]
-    pub(super) fn drive_motor(&mut self, now: Instant, store: &Store, stop: Option<Stop>) {
+    pub(super) fn drive_motor(&mut self, now: Instant, store: &Store, stop: Option<StopType>) {
         let settings = &self.settings;
         let (target, slowing) = match stop {
             None => (self.motor.reference, settings.deceleration),
-            Some(Stop::Ramp) => (0, settings.deceleration),
-            Some(Stop::Fast) => (0, settings.fast_stop_rate),
-            Some(Stop::Injection) => (0, settings.injection_rate),
-            Some(Stop::Freewheel) => (0, Rate::STEP),
+            Some(StopType::Ramp) => (0, settings.deceleration),
+            Some(StopType::Fast) => (0, settings.fast_stop_rate),
+            Some(StopType::Injection) => (0, settings.injection_rate),
+            Some(StopType::Freewheel) => (0, Rate::STEP),
         };
         self.motor.speed.aim(now, target, settings.acceleration, slowing);
 

@@ -6,10 +6,11 @@ use canrig_wire::Instant;
 use canrig_wire::canopen::{AbortCode, DriveState};
 
 use super::Inverter;
-use super::motor::{RPM, rounded};
-use super::settings::Settings;
+use super::motor::RPM;
+use super::settings::InverterSettings;
 use super::slots::Role;
 use crate::application::Context;
+use crate::cia402::rounded;
 use crate::store::{Param, Slot, Store};
 
 impl Inverter {
@@ -56,7 +57,8 @@ impl Inverter {
         param: &Param,
         value: i64,
     ) -> Result<(), AbortCode> {
-        let (slots, slot) = (&self.shared.slots, param.slot);
+        let slots = &self.shared.slots;
+        let slot = param.slot;
         if slots.role(slot) != Role::Setting {
             return Ok(());
         }
@@ -81,31 +83,35 @@ impl Inverter {
 
     #[inline]
     pub(super) fn take_write(&mut self, cx: &mut Context<'_>, param: &Param, previous: i64) {
-        let (role, value) = (self.shared.slots.role(param.slot), cx.store.get(param.slot));
+        let role = self.shared.slots.role(param.slot);
+        let value = cx.store.get(param.slot);
         let channels = &mut self.channels;
-        self.stirred |= value != previous;
+        self.needs_update |= value != previous;
         match role {
             Role::Command => {
-                self.stirred |= !channels.lately.command;
-                (channels.ever.command, channels.lately.command) = (true, true);
+                self.needs_update |= !channels.since_alarm.command;
+                channels.since_power_on.command = true;
+                channels.since_alarm.command = true;
                 channels.word = value as u16;
             }
             Role::SpeedTarget | Role::FrequencyTarget => {
                 let by_frequency = role == Role::FrequencyTarget;
-                self.stirred |= !channels.lately.reference || channels.by_frequency != by_frequency;
-                (channels.ever.reference, channels.lately.reference) = (true, true);
+                self.needs_update |=
+                    !channels.since_alarm.reference || channels.by_frequency != by_frequency;
+                channels.since_power_on.reference = true;
+                channels.since_alarm.reference = true;
                 channels.by_frequency = by_frequency;
             }
             Role::ScannerOutput(word) => return self.write_scanned(cx, word, value),
             Role::Setting if value != previous => return self.take_setting(cx, param),
             _ => return,
         }
-        self.stirred |= self.loss.heard_from_master();
+        self.needs_update |= self.loss.end_transient();
     }
 
     fn take_setting(&mut self, cx: &mut Context<'_>, param: &Param) {
         self.shared.slots.keep_linked(cx.store, param.slot);
-        self.settings = Settings::read(&self.shared.slots, cx.store);
+        self.settings = InverterSettings::read(&self.shared.slots, cx.store);
         self.control.reconfigured |= param.config && self.state() == DriveState::SwitchedOn;
     }
 

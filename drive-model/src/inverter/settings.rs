@@ -1,17 +1,18 @@
 //! The parameters in the form that the control loop uses, worked out when one of them changes.
 
 use canrig_wire::Duration;
+use canrig_wire::canopen::objects::MANUFACTURER_AREA;
 
-use super::channels::{Channel, Reference, Signal};
+use super::channels::{Assignment, Channel, Reference};
 use super::logic_address;
-use super::motor::{RPM, Stop, rounded};
+use super::motor::{RPM, StopType};
 use super::slots::{Role, SCANNER_WORDS, Slots};
-use crate::cia402::Rate;
+use crate::cia402::{Rate, rounded};
 use crate::store::{Slot, Store};
 
 /// The values of CHCF.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
-pub(super) enum Profile {
+pub(super) enum CommandProfile {
     /// The command comes from wherever the reference does.
     #[default]
     Combined,
@@ -30,7 +31,7 @@ pub(super) enum Supply {
 }
 
 #[derive(Debug, Clone, Default)]
-pub(super) struct Settings {
+pub(super) struct InverterSettings {
     /// The speed of 0.1 Hz.
     pub(super) decihertz: i64,
     pub(super) rated_speed: i64,
@@ -43,27 +44,27 @@ pub(super) struct Settings {
     pub(super) fast_stop_rate: Rate,
     pub(super) injection_rate: Rate,
     pub(super) torque_rate: Rate,
-    pub(super) stop_type: Stop,
+    pub(super) stop_type: StopType,
     pub(super) hold_quick_stop: bool,
     pub(super) ramp_on_disable: bool,
-    pub(super) profile: Profile,
+    pub(super) profile: CommandProfile,
     pub(super) supply: Supply,
     /// Fr1, Fr1b and Fr2.
     pub(super) references: [Reference; 3],
     pub(super) commands: [Channel; 2],
     pub(super) forced_reference: Reference,
     pub(super) torque_reference: Reference,
-    pub(super) reference_switch: Signal,
-    pub(super) reference_1b_switch: Signal,
-    pub(super) command_switch: Signal,
-    pub(super) torque_switch: Signal,
-    pub(super) reverse: Signal,
-    pub(super) freewheel_stop: Signal,
-    pub(super) fast_stop: Signal,
-    pub(super) injection: Signal,
-    pub(super) fault_reset: Signal,
-    pub(super) external_fault: Signal,
-    pub(super) forced_local: Signal,
+    pub(super) reference_switch: Assignment,
+    pub(super) reference_1b_switch: Assignment,
+    pub(super) command_switch: Assignment,
+    pub(super) torque_switch: Assignment,
+    pub(super) reverse: Assignment,
+    pub(super) freewheel_stop: Assignment,
+    pub(super) fast_stop: Assignment,
+    pub(super) injection: Assignment,
+    pub(super) fault_reset: Assignment,
+    pub(super) external_fault: Assignment,
+    pub(super) forced_local: Assignment,
     pub(super) no_reverse: bool,
     pub(super) stop_key_priority: bool,
     pub(super) run_needs_edge: bool,
@@ -75,22 +76,24 @@ pub(super) fn tenths(count: i64) -> Duration {
     Duration::from_millis(100) * count.max(0) as u64
 }
 
-impl Settings {
+impl InverterSettings {
     pub(super) fn read(slots: &Slots, store: &Store) -> Self {
         let get = |slot| store.get(slot);
-        let signal = |slot| Signal::parse(get(slot));
+        let signal = |slot| Assignment::parse(get(slot));
         let reference = |slot| Reference::parse(get(slot));
         let rate = |speed: i64, time| Rate::new(speed.max(1) as u64 * RPM as u64, time);
         let seconds = |slot| Duration::from_secs(get(slot).max(0) as u64);
-        let (slowing, slowing_time) =
-            (word(store, slots.deceleration_speed), seconds(slots.deceleration_time));
+        let speeding = word(store, slots.acceleration_speed);
+        let slowing = word(store, slots.deceleration_speed);
+        let slowing_time = seconds(slots.deceleration_time);
+        let torque_time = Duration::from_millis(10) * word(store, slots.torque_ramp) as u64;
         let factor = [slots.factor_numerator, slots.factor_denominator].map(|s| store.get_or(s, 1));
         let scanned = |address: Slot| {
             let address = logic_address(get(address) as u16);
-            let slot = store.layout().at(address.index, address.sub);
+            let slot = store.layout().slot(address);
             let scanner =
                 matches!(slots.role(slot), Role::ScannerInput(_) | Role::ScannerOutput(_));
-            if scanner || address.index < 0x2000 { Slot::NONE } else { slot }
+            if scanner || address.index < *MANUFACTURER_AREA.start() { Slot::NONE } else { slot }
         };
         Self {
             decihertz: slots.decihertz(store),
@@ -98,27 +101,21 @@ impl Settings {
             min_speed: word(store, slots.min_velocity) * RPM,
             max_speed: word(store, slots.max_velocity).min(i16::MAX.into()) * RPM,
             factor: (factor[0] != factor[1] && !factor.contains(&0)).then_some(factor.into()),
-            acceleration: rate(
-                word(store, slots.acceleration_speed),
-                seconds(slots.acceleration_time),
-            ),
+            acceleration: rate(speeding, seconds(slots.acceleration_time)),
             deceleration: rate(slowing, slowing_time),
             fast_stop_rate: match store.get_or(slots.ramp_divider, 1).clamp(0, 100) {
                 0 => Rate::STEP,
                 divider => rate(slowing * divider, slowing_time),
             },
             injection_rate: rate(slots.rated_rpm(store), tenths(get(slots.injection_time))),
-            torque_rate: rate(
-                1000,
-                Duration::from_millis(10) * word(store, slots.torque_ramp) as u64,
-            ),
-            stop_type: Stop::parse(get(slots.stop_type)),
+            torque_rate: rate(1000, torque_time),
+            stop_type: StopType::parse(get(slots.stop_type)),
             hold_quick_stop: get(slots.quick_stop_option) >= 5,
             ramp_on_disable: get(slots.disable_option) != 0,
             profile: match get(slots.profile) {
-                2 => Profile::Separate,
-                3 => Profile::Io,
-                _ => Profile::Combined,
+                2 => CommandProfile::Separate,
+                3 => CommandProfile::Io,
+                _ => CommandProfile::Combined,
             },
             supply: match (get(slots.line_contactor), store.get_or(slots.supply, 1)) {
                 (0, 0) => Supply::Line,
@@ -188,7 +185,8 @@ impl Slots {
     pub(super) fn keep_linked(&self, store: &mut Store, written: Slot) {
         let rescaled =
             [self.rated_frequency, self.rated_speed, self.ramp_increment].contains(&written);
-        let (decihertz, rated) = (self.decihertz(store), self.rated_rpm(store));
+        let decihertz = self.decihertz(store);
+        let rated = self.rated_rpm(store);
         for (hertz, rpm) in
             [(self.low_speed, self.min_velocity), (self.high_speed, self.max_velocity)]
         {

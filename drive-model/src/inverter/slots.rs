@@ -2,7 +2,7 @@
 
 use canrig_wire::node::Refusal;
 
-use super::Options;
+use super::InverterOptions;
 use crate::store::{Layout, Slot};
 
 /// The words of the communication scanner, in each direction.
@@ -38,7 +38,7 @@ macro_rules! slots {
         }
 
         impl Slots {
-            fn look_up(layout: &Layout, options: &Options) -> Self {
+            fn look_up(layout: &Layout, options: &InverterOptions) -> Self {
                 Self {
                     $($field: layout.coded($code),)*
                     loss_reaction: layout.coded(&options.loss_reaction),
@@ -117,7 +117,7 @@ fn numbered(layout: &Layout, stem: &str) -> [Slot; SCANNER_WORDS] {
 }
 
 impl Slots {
-    pub(super) fn new(layout: &Layout, options: &Options) -> Result<Self, Refusal> {
+    pub(super) fn new(layout: &Layout, options: &InverterOptions) -> Result<Self, Refusal> {
         let needed =
             ["CMD", "ETA", "LFRD", "SMAL", "SPAL", "SPAT", "SPDL", "SPDT", "FrS", "nSP", "Fr1"];
         let mut needed = needed.into_iter().chain([options.loss_reaction.as_str()]);

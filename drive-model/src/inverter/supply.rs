@@ -5,30 +5,32 @@ use canrig_wire::canopen::{DriveCommand, DriveState};
 use canrig_wire::{Duration, Instant};
 
 use super::Inverter;
-use super::motor::Stop;
+use super::motor::StopType;
 use super::settings::{Supply, word};
-use crate::application::{Context, Event};
+use crate::application::{Context, Notification};
 use crate::store::Store;
 
 #[derive(Debug, Clone, Default)]
-pub(super) struct Power {
+pub(super) struct PowerSupply {
     /// Since when the power section is wanted.
     switching_on: Option<Instant>,
     /// The mains are gone, and the control section with them.
-    dark: bool,
+    control_unsupplied: bool,
 }
 
 impl Inverter {
-    pub(super) fn goes_dark_or_wakes(&mut self, cx: &mut Context<'_>) -> bool {
-        let (absent, dark) = (self.inputs.mains_absent, self.power.dark);
-        if dark && !absent {
-            cx.emit(Event::Supplied(true));
-        } else if !dark && absent && self.settings.supply == Supply::Line {
-            self.forget_everything();
-            self.power.dark = true;
-            cx.emit(Event::Supplied(false));
+    /// Follows the mains where they feed the control section. Says whether that has no supply.
+    pub(super) fn watch_control_supply(&mut self, cx: &mut Context<'_>) -> bool {
+        let absent = self.inputs.mains_absent;
+        let control_unsupplied = self.power.control_unsupplied;
+        if control_unsupplied && !absent {
+            cx.emit(Notification::Supplied(true));
+        } else if !control_unsupplied && absent && self.settings.supply == Supply::Line {
+            self.reset_state();
+            self.power.control_unsupplied = true;
+            cx.emit(Notification::Supplied(false));
         }
-        self.power.dark
+        self.power.control_unsupplied
     }
 
     pub(super) fn switch_supply(&mut self, cx: &mut Context<'_>, command: DriveCommand) {
@@ -46,7 +48,7 @@ impl Inverter {
                     && !self.supplied(cx.now)
                     && self.mains_overdue(cx.store, since) <= cx.now =>
             {
-                self.trip(cx, self.shared.own_faults.contactor, Stop::Freewheel);
+                self.trip(cx, self.shared.own_faults.contactor, StopType::Freewheel);
             }
             _ => {}
         }

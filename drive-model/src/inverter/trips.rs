@@ -1,12 +1,12 @@
 //! Tripping, and the fault reset.
 
-use canrig_wire::canopen::{DriveCommand, DriveState};
+use canrig_wire::canopen::{Controlword, DriveState};
 use canrig_wire::node::{Milestone, Refusal};
 
-use super::motor::Stop;
-use super::{Inverter, Options};
-use crate::application::{Context, Event};
-use crate::profile::{Fault, Faults};
+use super::motor::StopType;
+use super::{Inverter, InverterOptions};
+use crate::application::{Context, Notification};
+use crate::faults::Faults;
 
 /// The faults that the drive finds by itself, by position in the table.
 pub(super) struct OwnFaults {
@@ -17,7 +17,7 @@ pub(super) struct OwnFaults {
 }
 
 impl OwnFaults {
-    pub(super) fn new(faults: &Faults, options: &Options) -> Result<Self, Refusal> {
+    pub(super) fn new(faults: &Faults, options: &InverterOptions) -> Result<Self, Refusal> {
         let find = |code: &str| {
             let missing =
                 |_| Refusal::new(format!("an inverter needs a fault with the code {code}"));
@@ -36,30 +36,27 @@ impl OwnFaults {
 pub(super) struct Trips {
     /// The faults since the last reset, oldest first.
     pub(super) active: Vec<usize>,
-    pub(super) stop: Stop,
+    pub(super) stop: StopType,
     pub(super) during_quick_stop: bool,
     assigned_reset: bool,
 }
 
 impl Inverter {
-    pub(super) fn shown_fault(&self) -> Option<&Fault> {
-        self.trips.active.last().map(|fault| &self.shared.faults.all()[*fault])
-    }
-
-    pub(super) fn trip(&mut self, cx: &mut Context<'_>, position: usize, stop: Stop) {
+    pub(super) fn trip(&mut self, cx: &mut Context<'_>, position: usize, stop: StopType) {
         if self.trips.active.contains(&position) {
             return;
         }
-        let (fault, slots) = (&self.shared.faults.all()[position], &self.shared.slots);
+        let fault = &self.shared.faults.all()[position];
+        let slots = &self.shared.slots;
         cx.store.set(slots.error_code, fault.emergency.code.into());
         cx.store.set(slots.last_fault, fault.number.into());
-        cx.emit(Event::Raised(fault.emergency));
+        cx.emit(Notification::Raised(fault.emergency));
         cx.reached(Milestone::Trip(fault.code.clone()));
         if self.trips.active.is_empty() {
             self.trips.during_quick_stop = self.state() == DriveState::QuickStopActive;
         }
         // A second fault never softens the stop.
-        if self.trips.active.is_empty() || stop == Stop::Freewheel {
+        if self.trips.active.is_empty() || stop == StopType::Freewheel {
             self.trips.stop = stop;
         }
         self.trips.active.push(position);
@@ -69,23 +66,24 @@ impl Inverter {
     #[inline]
     pub(super) fn watch_for_faults(&mut self, cx: &mut Context<'_>) {
         for position in 0..self.inputs.causes.len() {
-            self.trip(cx, self.inputs.causes[position], Stop::Freewheel);
+            self.trip(cx, self.inputs.causes[position], StopType::Freewheel);
         }
         if self.level(self.settings.external_fault) {
-            self.trip(cx, self.shared.own_faults.external, Stop::Freewheel);
+            self.trip(cx, self.shared.own_faults.external, StopType::Freewheel);
         }
         // A drive at rest passes through Fault reaction active too, but needs no mains for that.
         if self.inputs.mains_absent
             && self.machine.energised()
             && (!self.machine.faulted() || self.speed(cx.now) != 0)
         {
-            self.trip(cx, self.shared.own_faults.undervoltage, Stop::Freewheel);
+            self.trip(cx, self.shared.own_faults.undervoltage, StopType::Freewheel);
         }
     }
 
     #[inline]
     pub(super) fn watch_for_reset(&mut self, cx: &mut Context<'_>) {
-        let bit = self.machine.reset_edge(self.channels.word & DriveCommand::FAULT_RESET != 0);
+        let bit =
+            self.machine.reset_edge(Controlword(self.channels.word).has(Controlword::FAULT_RESET));
         let level = self.level(self.settings.fault_reset);
         let assigned = !std::mem::replace(&mut self.trips.assigned_reset, level) && level;
         let asked = assigned || (bit && self.follows_state_chart() && self.command_from_port());
@@ -93,7 +91,7 @@ impl Inverter {
             self.trips.active.clear();
             self.loss.forget();
             cx.store.set(self.shared.slots.error_code, 0);
-            cx.emit(Event::AllCleared);
+            cx.emit(Notification::AllCleared);
         }
     }
 

@@ -3,8 +3,7 @@
 use canrig_input::yaml::{self, Node, Value};
 use canrig_input::{Diagnostic, Source, Span};
 
-use super::placed;
-use crate::builtin;
+use super::{builtin, located};
 
 /// The format that this crate reads.
 const VERSION: u32 = 1;
@@ -32,21 +31,21 @@ pub(super) fn resolved(source: &Source) -> Result<(Node, Option<Span>), Diagnost
     }
     let (_, name) = entries.remove(position);
     let base = builtin::source(&yaml::convert::<String>(source, &name)?);
-    let (mut base, _) = resolved(&base.map_err(|refusal| placed(source, name.span, refusal))?)?;
-    blame(&mut base, name.span);
+    let (mut base, _) = resolved(&base.map_err(located(source, name.span))?)?;
+    set_spans(&mut base, name.span);
     overlay(source, &mut base, document, true)?;
     Ok((base, Some(name.span)))
 }
 
 /// The base's lines are not in the user's file, so whatever goes wrong there points at `extends`.
-fn blame(node: &mut Node, span: Span) {
+fn set_spans(node: &mut Node, span: Span) {
     node.span = span;
     match &mut node.value {
-        Value::List(items) => items.iter_mut().for_each(|item| blame(item, span)),
+        Value::List(items) => items.iter_mut().for_each(|item| set_spans(item, span)),
         Value::Map(entries) => {
             for (key, value) in entries {
                 key.span = span;
-                blame(value, span);
+                set_spans(value, span);
             }
         }
         Value::Empty | Value::Text(_) => {}

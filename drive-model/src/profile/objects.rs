@@ -7,7 +7,7 @@ use canrig_wire::od::{Access, Address, DataType, Entry, Mappable, Preset, Value}
 use serde::Deserialize;
 
 use super::data_sets::DataSets;
-use super::{File, placed};
+use super::{File, located};
 use crate::store::{Param, written_value};
 
 /// The most names in one list of choices.
@@ -16,8 +16,8 @@ const MAX_CHOICES: usize = 1024;
 /// Names and their values. `LI1..LI6: 129` stands for six names with values from 129 up.
 pub(super) type Choices = Entries<i64>;
 
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
 pub(super) struct Object {
     name: Option<String>,
     code: Option<String>,
@@ -34,9 +34,7 @@ pub(super) struct Object {
     unit: Option<String>,
     /// The name of a list in the profile's `choices`.
     choices: Option<Spanned<String>>,
-    #[serde(default)]
     volatile: bool,
-    #[serde(default)]
     config: bool,
     writable_bits: Option<u32>,
     capacity: Option<u16>,
@@ -68,7 +66,8 @@ impl Object {
     pub(super) fn override_alias(&self, param: &mut Param, address: Address) {
         let entry = &mut param.entry;
         entry.name = self.name.clone().unwrap_or_else(|| format!("{} (alias)", entry.name));
-        (entry.address, entry.code) = (address, self.code.clone());
+        entry.address = address;
+        entry.code = self.code.clone();
         entry.data_type = self.data_type.unwrap_or(entry.data_type);
         entry.access = self.access.unwrap_or(entry.access);
         entry.mappable = self.pdo.map_or(entry.mappable, |pdo| pdo.mappable(entry.access));
@@ -87,20 +86,20 @@ impl Object {
         let access = self.access.unwrap_or(Access::ReadWrite);
         let data_type = self.data_type.unwrap_or(DataType::Unsigned(2));
         let mut entry = Entry::new(address, name, data_type, access);
-        (entry.code, entry.unit) = (self.code.clone(), self.unit.clone());
+        entry.code = self.code.clone();
+        entry.unit = self.unit.clone();
         entry.mappable = self.pdo.unwrap_or(Pdo::No).mappable(access);
         if let Some(list) = &self.choices {
             entry.choices = choices(source, file, list)?;
         }
-        let texts = [&self.default, &self.commissioned, &self.low, &self.high];
-        let [default, configured, low, high] = texts.map(|text| {
-            let read = |text: &Spanned<String>| {
-                preset(&entry, text).map_err(|refusal| placed(source, text.span, refusal))
-            };
-            text.as_ref().map(read).transpose()
-        });
-        (entry.default, entry.configured) = (default?, configured?);
-        (entry.low, entry.high) = (low?, high?);
+        let read = |entry: &Entry, text: &Option<Spanned<String>>| match text {
+            Some(text) => preset(entry, text).map(Some).map_err(located(source, text.span)),
+            None => Ok(None),
+        };
+        entry.default = read(&entry, &self.default)?;
+        entry.configured = read(&entry, &self.commissioned)?;
+        entry.low = read(&entry, &self.low)?;
+        entry.high = read(&entry, &self.high)?;
         if let (Some(Preset::Fixed(low)), Some(Preset::Fixed(high))) = (&entry.low, &entry.high)
             && low > high
         {
@@ -116,7 +115,7 @@ impl Object {
         };
         let initial = [&self.default, &self.commissioned].into_iter().flatten();
         for text in initial.filter(|text| data_type.size().is_some() && !text.starts_with("node")) {
-            param.parse(text, 1).map_err(|refusal| placed(source, text.span, refusal))?;
+            param.parse(text, 1).map_err(located(source, text.span))?;
         }
         Ok(param)
     }
@@ -124,15 +123,14 @@ impl Object {
 
 /// A value, a choice, or `node + 0x180`.
 fn preset(entry: &Entry, text: &str) -> Result<Preset, Refusal> {
-    let offset = text.strip_prefix("node").filter(|_| entry.data_type.range().is_some());
-    let (preset, widest) = match offset.map(str::trim) {
-        Some(rest) => {
+    let (preset, widest) = match text.strip_prefix("node").map(str::trim) {
+        Some(rest) if entry.data_type.range().is_some() => {
             let base = rest.strip_prefix('+').and_then(parse_integer);
             let base = base.or(rest.is_empty().then_some(0));
             let base = base.ok_or_else(|| Refusal::new("write it as `node + 0x180`"))?;
             (Preset::PlusNodeId(base), Value::Integer(base.saturating_add(127)))
         }
-        None => written_value(entry, text).map(|value| (Preset::Fixed(value.clone()), value))?,
+        _ => written_value(entry, text).map(|value| (Preset::Fixed(value.clone()), value))?,
     };
     let fits = entry.data_type.encode(&widest).map(|_| preset);
     fits.ok_or_else(|| Refusal::new(format!("`{text}` does not fit the type {}", entry.data_type)))
@@ -146,7 +144,7 @@ fn choices(
     let lists = file.choices.0.iter();
     let Some((_, found)) = lists.clone().find(|(name, _)| **name == **list) else {
         let refusal = Refusal::unknown("list of choices", list, lists.map(|(n, _)| n.as_str()));
-        return Err(placed(source, list.span, refusal));
+        return Err(located(source, list.span)(refusal));
     };
     let mut choices = Vec::new();
     for (name, first) in &found.0 {

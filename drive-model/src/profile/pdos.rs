@@ -1,6 +1,7 @@
 //! A profile's `pdos`: one line stands for a PDO's communication and mapping objects.
 
-use canrig_wire::canopen::{Direction, Mapping, PdoSlot};
+use canrig_wire::canopen::objects::pdo_sub;
+use canrig_wire::canopen::{Direction, Mapping, PdoLayout, PdoSlot};
 use canrig_wire::od::{Access, Address, DataType, Entry, Preset, Value};
 use serde::Deserialize;
 
@@ -35,15 +36,15 @@ pub(super) struct Pdo {
 impl Pdo {
     /// The objects in its default mapping, without the gaps.
     pub(super) fn mapped(&self) -> impl Iterator<Item = Address> {
-        let addresses = self.map.iter().map(|entry| Mapping::parse(*entry).address);
-        addresses.filter(|address| address.index >= 0x1000)
+        let entries = self.map.iter().map(|entry| Mapping::parse(*entry));
+        entries.filter(|entry| !entry.is_dummy()).map(|entry| entry.address)
     }
 
     pub(super) fn params(&self, slot: PdoSlot) -> Vec<Param> {
         let fixed = |number: u32| Preset::Fixed(Value::Integer(number.into()));
         let param = |address: Address, name: &str, size: u8, default: u32| {
-            let (name, kind) = (format!("{slot} {name}"), DataType::Unsigned(size));
-            let mut entry = Entry::new(address, name, kind, Access::ReadWrite);
+            let name = format!("{slot} {name}");
+            let mut entry = Entry::new(address, name, DataType::Unsigned(size), Access::ReadWrite);
             entry.default = Some(fixed(default));
             Param { assumed: self.assumed.clone(), ..Param::new(entry) }
         };
@@ -54,27 +55,41 @@ impl Pdo {
             param
         };
 
-        let mut cob_id = param(slot.communication(1), "COB-ID", 4, 0);
+        let mut cob_id = param(slot.communication(pdo_sub::COB_ID), "COB-ID", 4, 0);
         cob_id.entry.default = Some(Preset::PlusNodeId(self.cob_id.into()));
         cob_id.writable_bits = self.writable_bits;
         let transmission = self.transmission.unwrap_or(255).into();
-        let mut params = vec![cob_id, param(slot.communication(2), "type", 1, transmission)];
+        let transmission =
+            param(slot.communication(pdo_sub::TRANSMISSION_TYPE), "type", 1, transmission);
+        let mut params = vec![cob_id, transmission];
         if let Some(inhibit) = self.inhibit {
-            params.push(time(3, "inhibit time", "100 us", inhibit, self.min_inhibit));
+            params.push(time(
+                pdo_sub::INHIBIT_TIME,
+                "inhibit time",
+                "100 us",
+                inhibit,
+                self.min_inhibit,
+            ));
         }
         if self.reserved {
             params.push(param(slot.communication(4), "reserved", 1, 0));
         }
         if let Some(event_timer) = self.event_timer {
-            let mut timer = time(5, "event timer", "1 ms", event_timer, self.min_event_timer);
+            let mut timer = time(
+                pdo_sub::EVENT_TIMER,
+                "event timer",
+                "1 ms",
+                event_timer,
+                self.min_event_timer,
+            );
             timer.entry.choices.extend(self.min_event_timer.map(|_| ("off".to_owned(), 0)));
             params.push(timer);
         }
 
         let mapping_starts = params.len();
-        let mapped = self.map.len().min(64) as u8;
+        let mapped = self.map.len().min(PdoLayout::MAX_ENTRIES.into()) as u8;
         params.push(param(slot.mapping(0), "mapped objects", 1, mapped.into()));
-        for sub in 1..=self.entries.unwrap_or(8).clamp(mapped, 64) {
+        for sub in 1..=self.entries.unwrap_or(8).clamp(mapped, PdoLayout::MAX_ENTRIES) {
             let default = self.map.get(usize::from(sub) - 1).copied().unwrap_or(0);
             params.push(param(slot.mapping(sub), &format!("mapping {sub}"), 4, default));
         }

@@ -9,7 +9,7 @@ use canrig_wire::node::Refusal;
 use canrig_wire::od::{Address, DataType, Entry, Value};
 use serde::Deserialize;
 
-use super::placed;
+use super::located;
 use crate::store::{Layout, written_value};
 
 const DEFAULT_CONTROL_WORDS: [&str; 9] =
@@ -103,14 +103,13 @@ impl Resolver<'_> {
     /// What was found for a name. Finding nothing is an error only if the file has that name.
     fn keep<T>(&self, span: Span, found: Result<T, Refusal>) -> Result<Option<T>, Diagnostic> {
         match found {
-            Err(refusal) if self.is_written(span) => Err(placed(self.source, span, refusal)),
+            Err(refusal) if self.is_written(span) => Err(located(self.source, span)(refusal)),
             found => Ok(found.ok()),
         }
     }
 
     fn entry(&self, name: &Spanned<String>) -> Result<Option<&Entry>, Diagnostic> {
-        let found = self.layout.resolve(name).and_then(|id| {
-            let param = self.layout.param(id);
+        let found = self.layout.resolve(name).and_then(|param| {
             if !param.on_bus {
                 return Err(Refusal::new(format!("{} is not on the bus", name.value)));
             }
@@ -145,11 +144,11 @@ impl Resolver<'_> {
 
     /// A file that gives one part of the key answers for the inherited parts too.
     fn io_profile(&self, text: &Spanned<IoProfileText>) -> Result<Option<IoProfile>, Diagnostic> {
-        let blamed = |name: &Spanned<String>| Spanned {
+        let with_key_span = |name: &Spanned<String>| Spanned {
             span: if self.is_written(name.span) { name.span } else { text.span },
             value: name.value.clone(),
         };
-        let parameter = blamed(&text.parameter);
+        let parameter = with_key_span(&text.parameter);
         let Some(selector) = self.entry(&parameter)? else { return Ok(None) };
         let is_integer = matches!(
             selector.data_type,
@@ -162,7 +161,7 @@ impl Resolver<'_> {
         let mask = u32::MAX >> (32 - 8 * size);
         let numbers = |names: &Names| {
             let mut numbers = Vec::new();
-            for name in names.iter().map(blamed) {
+            for name in names.iter().map(with_key_span) {
                 let number = self.keep(name.span, selector_value(selector, &name))?;
                 numbers.extend(number.map(|number| number as u32 & mask));
             }
@@ -218,7 +217,7 @@ fn default_name(name: &str) -> Spanned<String> {
     Spanned { span: Span::default(), value: name.to_owned() }
 }
 
-pub(super) fn default_charts() -> Vec<ChartSignals> {
+fn default_charts() -> Vec<ChartSignals> {
     let chart = |title: &str, reference: &str, actuals: &[&str]| ChartSignals {
         title: title.to_owned(),
         references: vec![reference.to_owned()],

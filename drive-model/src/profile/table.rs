@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use canrig_input::yaml::Spanned;
 use canrig_input::{Diagnostic, Source};
 use canrig_wire::canopen::PdoSlot;
+use canrig_wire::canopen::objects::index;
 use canrig_wire::od::{Access, Address, DataType, Dictionary, Entry, ObjectKind, Preset, Value};
 
 use super::objects::Object;
@@ -12,12 +13,22 @@ use super::{File, data_sheet, pdos};
 use crate::store::{Layout, Param};
 
 /// The objects that CiA 301 and CiA 402 define as arrays.
-const ARRAYS: [u16; 10] =
-    [0x1003, 0x1010, 0x1011, 0x1016, 0x1029, 0x6046, 0x604B, 0x607D, 0x6099, 0x60FE];
+const ARRAYS: [u16; 10] = [
+    index::ERROR_COUNT,
+    index::STORE_ALL,
+    index::RESTORE_ALL,
+    index::CONSUMER_HEARTBEAT,
+    index::ERROR_BEHAVIOUR,
+    index::VL_VELOCITY_MIN,
+    index::VL_SET_POINT_FACTOR,
+    index::MIN_POSITION_LIMIT,
+    index::HOMING_SWITCH_SPEED,
+    index::DIGITAL_OUTPUTS,
+];
 
 /// The parameters read so far.
 #[derive(Default)]
-pub(super) struct Table {
+pub(super) struct ParamTable {
     objects: BTreeMap<Address, Param>,
     settings: Vec<Param>,
     aliases: Vec<(Address, Address)>,
@@ -25,7 +36,7 @@ pub(super) struct Table {
     headings: BTreeMap<u16, (String, Option<ObjectKind>)>,
 }
 
-impl Table {
+impl ParamTable {
     pub(super) fn new(source: &Source, file: &File) -> Result<Self, Diagnostic> {
         let mut table = Self::default();
         for (name, pdo) in &file.pdos.0 {
@@ -59,7 +70,8 @@ impl Table {
         }
         for (code, setting) in &file.settings.0 {
             let mut param = setting.param(source, file, code, Address::default())?;
-            (param.on_bus, param.entry.code) = (false, Some(code.value.clone()));
+            param.on_bus = false;
+            param.entry.code = Some(code.value.clone());
             table.claim_code(source, code, &param)?;
             table.settings.push(param);
         }
@@ -95,7 +107,8 @@ impl Table {
         object: &Object,
     ) -> Result<Param, Diagnostic> {
         let is_alias = self.aliases.iter().any(|(second, _)| second == &**first);
-        let Some(mut param) = self.objects.get(first).filter(|_| !is_alias).cloned() else {
+        let original = if is_alias { None } else { self.objects.get(first) };
+        let Some(mut param) = original.cloned() else {
             let cause = format!("{} is not an object with a value of its own", **first);
             return Err(source.error(first.span, cause));
         };
@@ -123,12 +136,8 @@ impl Table {
         for (index, sub) in highest.into_iter().filter(|(_, sub)| *sub > 0) {
             let address = Address::new(index, 0);
             self.objects.entry(address).or_insert_with(|| {
-                let mut entry = Entry::new(
-                    address,
-                    "Highest sub-index",
-                    DataType::Unsigned(1),
-                    Access::ReadOnly,
-                );
+                let byte = DataType::Unsigned(1);
+                let mut entry = Entry::new(address, "Highest sub-index", byte, Access::ReadOnly);
                 entry.default = Some(Preset::Fixed(Value::Integer(sub.into())));
                 Param::new(entry)
             });

@@ -3,24 +3,34 @@
 use canrig_wire::node::{Milestone, Refusal};
 use canrig_wire::{Duration, Instant};
 
-use super::objects::Objects;
-use super::options::{Alarm, Options};
-use crate::application::{Context, Event, Trouble};
-use crate::profile::{Fault, Faults};
+use super::options::{Alarm, ServoOptions};
+use super::slots::Slots;
+use crate::application::{CommError, Context, Notification};
+use crate::faults::{Fault, Faults};
 
 impl Alarm {
-    /// The alarm for trouble on the network, and whether the trouble lasts until it is ended.
-    pub(super) fn for_trouble(trouble: Trouble) -> Option<(Self, bool)> {
-        Some(match trouble {
-            Trouble::Heartbeat(_) | Trouble::Guarding => (Self::MasterLost, true),
-            Trouble::BusOff => (Self::BusOff, true),
-            Trouble::Passive => (Self::ErrorPassive, false),
-            Trouble::Overrun => (Self::ReceiveOverrun, false),
-            Trouble::PdoTooShort(_) => (Self::PdoTooShort, false),
-            Trouble::SdoOverrun => (Self::SdoOverrun, false),
-            Trouble::PdoOverrun => (Self::PdoOverrun, false),
-            Trouble::PdoValue => (Self::PdoValue, false),
+    /// The alarm for a communication error, and whether that error lasts until it is cleared.
+    pub(super) fn for_comm_error(error: CommError) -> Option<(Self, bool)> {
+        Some(match error {
+            CommError::Heartbeat(_) | CommError::Guarding => (Self::MasterLost, true),
+            CommError::BusOff => (Self::BusOff, true),
+            CommError::Passive => (Self::ErrorPassive, false),
+            CommError::Overrun => (Self::ReceiveOverrun, false),
+            CommError::PdoTooShort(_) => (Self::PdoTooShort, false),
+            CommError::SdoOverrun => (Self::SdoOverrun, false),
+            CommError::PdoOverrun => (Self::PdoOverrun, false),
+            CommError::PdoValue => (Self::PdoValue, false),
             _ => return None,
+        })
+    }
+
+    /// The fault of a drive that has no code of its own for a lost connection.
+    pub(super) fn connection_fault(self) -> Fault {
+        // The emergency codes for heartbeat or guarding, bus-off, and communication in general.
+        Fault::standard(match self {
+            Self::MasterLost => 0x8130,
+            Self::BusOff => 0x8140,
+            _ => 0x8100,
         })
     }
 }
@@ -37,7 +47,7 @@ pub(super) struct AlarmLog {
 }
 
 impl AlarmLog {
-    pub(super) fn new(table: &Faults, options: &Options) -> Result<Self, Refusal> {
+    pub(super) fn new(table: &Faults, options: &ServoOptions) -> Result<Self, Refusal> {
         for code in options.alarms.values() {
             table.find_or_standard(code)?;
         }
@@ -59,53 +69,36 @@ impl AlarmLog {
 
     /// Reports new causes, and ends the warnings whose cause has gone.
     #[inline]
-    pub(super) fn follow_causes(&mut self, cx: &mut Context<'_>, objects: &Objects) {
+    pub(super) fn follow_causes(&mut self, cx: &mut Context<'_>, slots: &Slots) {
         let causes = std::mem::take(&mut self.causes);
         for over in self.reported.extract_if(.., |fault| fault.warning && !causes.contains(fault)) {
-            cx.emit(Event::Cleared(over.emergency));
+            cx.emit(Notification::Cleared(over.emergency));
         }
-        causes.iter().for_each(|fault| self.report(cx, objects, fault));
+        causes.iter().for_each(|fault| self.report(cx, slots, fault));
         self.causes = causes;
     }
 
     /// Reports the fault with this code from the options.
-    pub(super) fn raise(&mut self, cx: &mut Context<'_>, objects: &Objects, code: &str) {
+    pub(super) fn raise(&mut self, cx: &mut Context<'_>, slots: &Slots, code: &str) {
         if let Ok(fault) = self.table.find_or_standard(code) {
-            self.report(cx, objects, &fault);
+            self.report(cx, slots, &fault);
         }
     }
 
-    /// The fault of a drive that has no code of its own for a lost connection.
-    pub(super) fn raise_connection_fault(
-        &mut self,
-        cx: &mut Context<'_>,
-        objects: &Objects,
-        alarm: Alarm,
-    ) {
-        let code = match alarm {
-            Alarm::MasterLost => "8130",
-            Alarm::BusOff => "8140",
-            _ => "8100",
-        };
-        if let Ok(fault) = Faults::default().find_or_standard(code) {
-            self.report(cx, objects, &fault);
-        }
-    }
-
-    fn report(&mut self, cx: &mut Context<'_>, objects: &Objects, fault: &Fault) {
+    pub(super) fn report(&mut self, cx: &mut Context<'_>, slots: &Slots, fault: &Fault) {
         if self.reported.contains(fault) {
             return;
         }
         self.reported.push(fault.clone());
-        cx.emit(Event::Raised(fault.emergency));
+        cx.emit(Notification::Raised(fault.emergency));
         if fault.warning {
             self.warn_until = cx.now + self.warning_time;
             return;
         }
         cx.reached(Milestone::Trip(fault.code.clone()));
-        cx.store.set(objects.error_code, fault.emergency.code.into());
+        cx.store.set(slots.error_code, fault.emergency.code.into());
         let mut number = fault.number.into();
-        for &slot in &objects.history {
+        for &slot in &slots.history {
             let older = cx.store.get(slot);
             cx.store.set(slot, std::mem::replace(&mut number, older));
             cx.store.save_slot(slot);
@@ -140,10 +133,10 @@ impl AlarmLog {
     }
 
     /// Forgets all that was reported. What still has a cause is reported anew.
-    pub(super) fn clear(&mut self, cx: &mut Context<'_>, objects: &Objects) {
+    pub(super) fn clear(&mut self, cx: &mut Context<'_>, slots: &Slots) {
         self.reported.clear();
         self.acknowledge_warnings();
-        cx.store.set(objects.error_code, 0);
-        cx.emit(Event::AllCleared);
+        cx.store.set(slots.error_code, 0);
+        cx.emit(Notification::AllCleared);
     }
 }

@@ -27,12 +27,12 @@ impl Direction {
 
 /// The stretch in which a switch is active, ends included. An open end has no edge.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) struct Span {
+pub(super) struct Interval {
     pub low: Option<i128>,
     pub high: Option<i128>,
 }
 
-impl Span {
+impl Interval {
     pub(super) fn around(centre: i128, reach: i128) -> Self {
         Self { low: Some(centre.saturating_sub(reach)), high: Some(centre.saturating_add(reach)) }
     }
@@ -52,12 +52,12 @@ impl Span {
     }
 }
 
-/// What the scenario has put round the motor. Positions count from where the shaft first stood.
+/// The switches and the load that a scenario has set. The shaft starts at position 0.
 #[derive(Debug, Clone, Default)]
-pub(super) struct Machinery {
-    pub negative_limit: Option<Span>,
-    pub positive_limit: Option<Span>,
-    pub home_switch: Option<Span>,
+pub(super) struct Mechanics {
+    pub negative_limit: Option<Interval>,
+    pub positive_limit: Option<Interval>,
+    pub home_switch: Option<Interval>,
     /// Where one index pulse lies.
     pub index: i128,
     /// The distance between index pulses, which is above zero.
@@ -67,8 +67,8 @@ pub(super) struct Machinery {
     pub blocked: bool,
 }
 
-impl Machinery {
-    pub(super) fn limit(&self, side: Direction) -> Option<Span> {
+impl Mechanics {
+    pub(super) fn limit(&self, side: Direction) -> Option<Interval> {
         if side == Direction::Negative { self.negative_limit } else { self.positive_limit }
     }
 
@@ -95,7 +95,7 @@ impl Goal {
 /// A shaft that follows its demand exactly, unless it is held.
 #[derive(Debug, Clone, Default)]
 pub(super) struct Axis {
-    pub machinery: Machinery,
+    pub mechanics: Mechanics,
     /// Where the drive counts its positions from.
     pub origin: i128,
     demand: Trajectory,
@@ -118,15 +118,15 @@ impl Axis {
 
     /// Whether the demand stands still, and will go on doing so.
     pub(super) fn at_rest(&self, now: Instant) -> bool {
-        now >= self.demand.end() && self.demand.at(now).speed == 0
+        now >= self.demand.end && self.demand.at(now).speed == 0
     }
 
-    pub(super) fn on(&self, now: Instant, switch: Option<Span>) -> bool {
+    pub(super) fn on(&self, now: Instant, switch: Option<Interval>) -> bool {
         switch.is_some_and(|span| span.contains(self.actual(now).position))
     }
 
-    /// Plans the way to `goal`, unless that is the plan in hand.
-    pub(super) fn pursue(&mut self, now: Instant, goal: Goal) {
+    /// Plans the way to `goal`, unless it is the present goal.
+    pub(super) fn head_for(&mut self, now: Instant, goal: Goal) {
         if self.goal == Some(goal) {
             return;
         }
@@ -163,6 +163,7 @@ impl Axis {
     }
 
     fn restart(&mut self, now: Instant, from: Sample) {
-        (self.demand, self.goal) = (Trajectory::starting(now, from), None);
+        self.demand = Trajectory::starting(now, from);
+        self.goal = None;
     }
 }

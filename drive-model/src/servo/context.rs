@@ -1,60 +1,49 @@
-//! What a mode sees and does in one step. Each question that it asks about the motion also books
-//! a step for the moment when the answer changes, so a mode plans first and asks afterwards.
+//! What a mode sees and does in one step. Each query about the motion also schedules a step for
+//! the moment when its answer changes. So a mode must set its goal before it makes queries.
 
 use canrig_wire::Instant;
-use canrig_wire::canopen::DriveCommand;
+use canrig_wire::canopen::{Controlword, Statusword};
 
-use super::axis::{Axis, Direction, Goal, Span};
+use super::axis::{Axis, Direction, Goal, Interval};
 use super::options::Alarm;
-use super::settings::{Setting, Settings};
+use super::settings::{ServoSettings, Setting};
 use super::trajectory::Sample;
-
-/// Status bit 10.
-pub(super) const TARGET_REACHED: u16 = 1 << 10;
-/// Status bit 11.
-pub(super) const INTERNAL_LIMIT: u16 = 1 << 11;
-/// Status bit 13 in the position modes.
-pub(super) const FOLLOWING_ERROR: u16 = 1 << 13;
-
-/// `bits` if `condition` holds.
-pub(super) fn bits_if(condition: bool, bits: u16) -> u16 {
-    if condition { bits } else { 0 }
-}
+use crate::cia402::bits_if;
 
 /// Since when a condition has held.
 #[derive(Debug, Clone, Copy, Default)]
-pub(super) struct Dwell(Option<Instant>);
+pub(super) struct HoldTimer(Option<Instant>);
 
-pub(super) struct Context<'a> {
+pub(super) struct ModeContext<'a> {
     pub now: Instant,
     pub axis: &'a mut Axis,
-    pub settings: &'a Settings,
-    pub controlword: u16,
+    pub settings: &'a ServoSettings,
+    pub controlword: Controlword,
     /// The bits of the control word that have just been set.
-    pub risen: u16,
+    pub rising_bits: u16,
     /// Whether this step is for a SYNC.
     pub sync: bool,
     /// When the next step is due.
-    pub wake: Instant,
+    pub next_step: Instant,
     pub alarm: Option<Alarm>,
     /// Whether a limit has cut the demand short.
     pub limited: bool,
 }
 
-impl Context<'_> {
+impl ModeContext<'_> {
     pub(super) fn halted(&self) -> bool {
-        self.controlword & DriveCommand::HALT != 0
+        self.controlword.has(Controlword::HALT)
     }
 
-    pub(super) fn wake_at(&mut self, time: Instant) {
+    pub(super) fn step_at(&mut self, time: Instant) {
         if time > self.now {
-            self.wake = self.wake.min(time);
+            self.next_step = self.next_step.min(time);
         }
     }
 
     /// Whether `time` has come.
     pub(super) fn passed(&mut self, time: Instant) -> bool {
-        self.wake_at(time);
+        self.step_at(time);
         self.now >= time
     }
 
@@ -74,20 +63,20 @@ impl Context<'_> {
     }
 
     /// Heads for `goal` unless a limit switch bars the way, and says whether it does so.
-    pub(super) fn pursue(&mut self, goal: Goal) -> bool {
+    pub(super) fn head_for(&mut self, goal: Goal) -> bool {
         let free = self.may_travel(match goal {
             Goal::Speed { speed, .. } => speed,
             Goal::Position { target, .. } => target.saturating_sub(self.demand().position),
         });
         if free {
-            self.axis.pursue(self.now, goal);
+            self.axis.head_for(self.now, goal);
         }
         free
     }
 
     /// Whether the way is free in the direction of `heading`. If not, the axis makes a quick stop.
     pub(super) fn may_travel(&mut self, heading: i128) -> bool {
-        let on_limit = |side: &Direction| self.axis.on(self.now, self.axis.machinery.limit(*side));
+        let on_limit = |side: &Direction| self.axis.on(self.now, self.axis.mechanics.limit(*side));
         let Some(side) = Direction::of(heading).filter(on_limit) else { return true };
         self.limited = true;
         self.raise(match side {
@@ -99,13 +88,13 @@ impl Context<'_> {
     }
 
     pub(super) fn stop(&mut self, rate: i128) {
-        self.axis.pursue(self.now, Goal::stop(rate));
+        self.axis.head_for(self.now, Goal::stop(rate));
     }
 
     /// Stops as 605D says, and gives the status bit that tells of standstill.
     pub(super) fn halt(&mut self) -> u16 {
         self.stop(self.settings.halt_rate(self.settings.ramps().down));
-        bits_if(self.at_rest(), TARGET_REACHED)
+        bits_if(self.at_rest(), Statusword::TARGET_REACHED)
     }
 
     /// `value`, kept within `limit` either way.
@@ -134,18 +123,26 @@ impl Context<'_> {
     }
 
     /// The side of `span` on which a quantity of the demand lies, unless it lies inside.
-    pub(super) fn demand_side(&mut self, span: Span, of: fn(Sample) -> i128) -> Option<Direction> {
+    pub(super) fn demand_side(
+        &mut self,
+        span: Interval,
+        of: fn(Sample) -> i128,
+    ) -> Option<Direction> {
         for side in [Direction::Negative, Direction::Positive] {
             if span.edge(side).is_some() {
                 let beyond = |sample| span.side_of(of(sample)) == Some(side);
-                self.wake_at(self.axis.demand().next_change(self.now, beyond));
+                self.step_at(self.axis.demand().next_change(self.now, beyond));
             }
         }
         span.side_of(of(self.demand()))
     }
 
     /// The same for the shaft itself.
-    pub(super) fn actual_side(&mut self, span: Span, of: fn(Sample) -> i128) -> Option<Direction> {
+    pub(super) fn actual_side(
+        &mut self,
+        span: Interval,
+        of: fn(Sample) -> i128,
+    ) -> Option<Direction> {
         if self.axis.is_held() {
             return span.side_of(of(self.axis.actual(self.now)));
         }
@@ -153,21 +150,21 @@ impl Context<'_> {
     }
 
     /// Whether `condition` has held for the milliseconds in `time`.
-    pub(super) fn lasted(&mut self, dwell: &mut Dwell, condition: bool, time: Setting) -> bool {
-        dwell.0 = condition.then(|| dwell.0.unwrap_or(self.now));
+    pub(super) fn lasted(&mut self, timer: &mut HoldTimer, condition: bool, time: Setting) -> bool {
+        timer.0 = condition.then(|| timer.0.unwrap_or(self.now));
         let time = self.settings.millis(time);
-        dwell.0.is_some_and(|since| self.passed(since + time))
+        timer.0.is_some_and(|since| self.passed(since + time))
     }
 
     /// Whether the shaft has lagged by more than 6065 for 6066. A window of zero is off.
-    pub(super) fn following_error(&mut self, dwell: &mut Dwell) -> bool {
+    pub(super) fn following_error(&mut self, timer: &mut HoldTimer) -> bool {
         let window = self.settings.window(Setting::FollowingWindow);
         let lags =
             window.filter(|&window| window > 0 && self.axis.is_held()).is_some_and(|window| {
-                let span = Span::around(self.axis.actual(self.now).position, window);
+                let span = Interval::around(self.axis.actual(self.now).position, window);
                 self.demand_side(span, |sample| sample.position).is_some()
             });
-        let error = self.lasted(dwell, lags, Setting::FollowingTime);
+        let error = self.lasted(timer, lags, Setting::FollowingTime);
         if error {
             self.raise(Alarm::FollowingError);
         }

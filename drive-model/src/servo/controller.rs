@@ -1,13 +1,15 @@
 //! The motion controller: it runs the chosen mode on the axis, from one event to the next.
 
 use canrig_wire::Instant;
+use canrig_wire::canopen::{Controlword, Statusword};
 
-use super::axis::{Axis, Direction, Machinery};
-use super::context::{Context, INTERNAL_LIMIT, TARGET_REACHED, bits_if};
-use super::modes::{HomingOutcome, Mode};
-use super::options::{Alarm, Options};
-use super::settings::{Setting, Settings};
+use super::axis::{Axis, Direction, Mechanics};
+use super::context::ModeContext;
+use super::modes::{HomingResult, Mode};
+use super::options::{Alarm, ServoOptions};
+use super::settings::{ServoSettings, Setting};
 use super::trajectory::{INCREMENT, STEP};
+use crate::cia402::bits_if;
 
 const POSITIVE_LIMIT: u16 = 1 << 14;
 const NEGATIVE_LIMIT: u16 = 1 << 15;
@@ -28,33 +30,35 @@ pub(super) enum Power {
 
 #[derive(Debug, Clone)]
 pub(super) struct Controller {
-    pub settings: Settings,
+    pub settings: ServoSettings,
     pub axis: Axis,
     pub mode: Mode,
     pub power: Power,
-    homed: HomingOutcome,
+    homed: HomingResult,
     controlword: u16,
-    status: u16,
-    alarm: Option<Alarm>,
-    wake: Instant,
+    /// Bits 10 to 15 of the status word.
+    pub status: u16,
+    pub alarm: Option<Alarm>,
+    /// When the next step is due.
+    pub next_step: Instant,
     /// Whether something has changed that the last step did not see.
     stale: bool,
 }
 
 impl Controller {
-    pub(super) fn new(options: Options) -> Self {
+    pub(super) fn new(options: ServoOptions) -> Self {
         let mut axis = Axis::default();
-        axis.machinery.index_spacing = i128::from(options.increments_per_turn.max(1)) * INCREMENT;
+        axis.mechanics.index_spacing = i128::from(options.increments_per_turn.max(1)) * INCREMENT;
         Self {
-            settings: Settings::new(options),
+            settings: ServoSettings::new(options),
             axis,
             mode: Mode::Idle,
             power: Power::Off,
-            homed: HomingOutcome::None,
+            homed: HomingResult::None,
             controlword: 0,
             status: 0,
             alarm: None,
-            wake: Instant::NEVER,
+            next_step: Instant::NEVER,
             stale: true,
         }
     }
@@ -63,7 +67,9 @@ impl Controller {
     pub(super) fn reset(&mut self, now: Instant) {
         self.command(now, Power::Off, 0);
         self.axis.origin = self.axis.actual(now).position;
-        (self.homed, self.alarm, self.stale) = (HomingOutcome::None, None, true);
+        self.homed = HomingResult::None;
+        self.alarm = None;
+        self.stale = true;
     }
 
     /// Takes an object's value. It acts with the next command, so that all the objects of one
@@ -87,8 +93,8 @@ impl Controller {
             self.power = power;
             self.restart_mode(now);
         }
-        let risen = controlword & !std::mem::replace(&mut self.controlword, controlword);
-        self.step(now, risen, false);
+        let rising_bits = controlword & !std::mem::replace(&mut self.controlword, controlword);
+        self.step(now, rising_bits, false);
     }
 
     /// A SYNC came, and the PDOs that waited for it have been applied. Says whether it mattered.
@@ -101,34 +107,17 @@ impl Controller {
         matters
     }
 
-    pub(super) fn rearrange(&mut self, now: Instant, machinery: Machinery) {
+    pub(super) fn set_mechanics(&mut self, now: Instant, mechanics: Mechanics) {
         self.advance(now);
-        self.axis.machinery = machinery;
+        self.axis.mechanics = mechanics;
         self.step(now, 0, false);
     }
 
     /// Takes every step that is due, each at its own time.
     pub(super) fn advance(&mut self, now: Instant) {
-        while self.deadline().is_some_and(|due| due <= now) {
-            self.step(self.wake, 0, false);
+        while self.next_step != Instant::NEVER && self.next_step <= now {
+            self.step(self.next_step, 0, false);
         }
-    }
-
-    pub(super) fn deadline(&self) -> Option<Instant> {
-        Some(self.wake).filter(|&wake| wake != Instant::NEVER)
-    }
-
-    /// Bits 10 to 15 of the status word.
-    pub(super) fn status(&self) -> u16 {
-        self.status
-    }
-
-    pub(super) fn has_alarm(&self) -> bool {
-        self.alarm.is_some()
-    }
-
-    pub(super) fn take_alarm(&mut self) -> Option<Alarm> {
-        self.alarm.take()
     }
 
     fn restart_mode(&mut self, now: Instant) {
@@ -136,18 +125,18 @@ impl Controller {
         if self.power == Power::Off { self.axis.brake(now) } else { self.axis.align(now) }
     }
 
-    fn step(&mut self, now: Instant, risen: u16, sync: bool) {
+    fn step(&mut self, now: Instant, rising_bits: u16, sync: bool) {
         let Self { settings, axis, mode, homed, .. } = self;
-        let stalled = axis.machinery.load > settings.torque_limit();
-        axis.hold(now, axis.machinery.blocked || stalled);
-        let mut cx = Context {
+        let stalled = axis.mechanics.load > settings.torque_limit();
+        axis.hold(now, axis.mechanics.blocked || stalled);
+        let mut cx = ModeContext {
             now,
             axis,
             settings,
-            controlword: self.controlword,
-            risen,
+            controlword: Controlword(self.controlword),
+            rising_bits,
             sync,
-            wake: Instant::NEVER,
+            next_step: Instant::NEVER,
             alarm: None,
             limited: false,
         };
@@ -160,24 +149,26 @@ impl Controller {
         let mut status = 0;
         if let Some(rate) = stop_rate {
             cx.stop(rate);
-            status = bits_if(cx.at_rest(), TARGET_REACHED);
+            status = bits_if(cx.at_rest(), Statusword::TARGET_REACHED);
         }
         status |= match self.power {
             Power::Run => mode.step(&mut cx, homed),
             _ => mode.passive_bits(&mut cx, *homed),
         };
         status |= watch_switches(&mut cx, mode);
-        cx.wake_at(cx.axis.demand().end());
-        (self.status, self.wake, self.stale) = (status, cx.wake, false);
+        cx.step_at(cx.axis.demand().end);
+        self.status = status;
+        self.next_step = cx.next_step;
+        self.stale = false;
         self.alarm = self.alarm.or(cx.alarm);
     }
 }
 
-/// Books a step for the next edge of any switch, and gives the status bits that tell of limits.
-fn watch_switches(cx: &mut Context, mode: &Mode) -> u16 {
-    let machinery = &cx.axis.machinery;
-    let limit = |side| machinery.limit(side);
-    let switches = [limit(Direction::Negative), limit(Direction::Positive), machinery.home_switch];
+/// Schedules a step for the next edge of any switch, and gives the status bits that tell of limits.
+fn watch_switches(cx: &mut ModeContext, mode: &Mode) -> u16 {
+    let mechanics = &cx.axis.mechanics;
+    let limit = |side| mechanics.limit(side);
+    let switches = [limit(Direction::Negative), limit(Direction::Positive), mechanics.home_switch];
     let [negative, positive, _] = switches.map(|switch| {
         switch.is_some_and(|span| cx.actual_side(span, |sample| sample.position).is_none())
     });
@@ -189,5 +180,8 @@ fn watch_switches(cx: &mut Context, mode: &Mode) -> u16 {
     let on_limit = (negative || positive) && !matches!(mode, Mode::Homing(_));
     bit_14
         | bits_if(options.limit_switch_bits && negative, NEGATIVE_LIMIT)
-        | bits_if(options.internal_limit_bit && (cx.limited || on_limit), INTERNAL_LIMIT)
+        | bits_if(
+            options.internal_limit_bit && (cx.limited || on_limit),
+            Statusword::INTERNAL_LIMIT,
+        )
 }

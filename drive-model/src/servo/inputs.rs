@@ -3,7 +3,7 @@
 use canrig_input::parse_integer;
 use canrig_wire::node::Refusal;
 
-use super::axis::{Machinery, Span};
+use super::axis::{Interval, Mechanics};
 use super::trajectory::INCREMENT;
 use crate::application::parse_level;
 
@@ -21,7 +21,7 @@ pub(super) const INPUTS: [&str; 8] = [
 /// How far from the start anything can be placed, in increments.
 const REACH: i128 = 1_000_000_000_000_000;
 
-impl Machinery {
+impl Mechanics {
     /// Changes the input of this name in [`INPUTS`], other than the mains.
     pub(super) fn set(&mut self, input: &str, value: &str) -> Result<(), Refusal> {
         let text = value.trim().to_ascii_lowercase();
@@ -34,16 +34,16 @@ impl Machinery {
                 self.load = torque(&text).ok_or_else(|| wants(what))?;
             }
             "negative_limit" => {
-                let span = |text: &str| Some(Span { low: None, high: Some(position(text)?) });
-                self.negative_limit = switch(&text, span).ok_or_else(|| wants(limit))?;
+                let span = position(&text).map(|high| Interval { low: None, high: Some(high) });
+                self.negative_limit = switch(&text, span, wants(limit))?;
             }
             "positive_limit" => {
-                let span = |text: &str| Some(Span { low: Some(position(text)?), high: None });
-                self.positive_limit = switch(&text, span).ok_or_else(|| wants(limit))?;
+                let span = position(&text).map(|low| Interval { low: Some(low), high: None });
+                self.positive_limit = switch(&text, span, wants(limit))?;
             }
             "home_switch" => {
                 let what = "a range in increments as `100..200`, `100..` or `..200`, `on` or `off`";
-                self.home_switch = switch(&text, range).ok_or_else(|| wants(what))?;
+                self.home_switch = switch(&text, range(&text), wants(what))?;
             }
             "index" => {
                 self.index = position(&text).ok_or_else(|| wants("a position in increments"))?;
@@ -67,20 +67,23 @@ fn position(text: &str) -> Option<i128> {
     parse_integer(text).filter(|count| count.abs() <= REACH).map(|count| count * INCREMENT)
 }
 
-/// A switch that is placed, stuck on or absent. `0` and `1` are positions here.
-fn switch(text: &str, placed: impl Fn(&str) -> Option<Span>) -> Option<Option<Span>> {
-    if parse_integer(text).is_none()
-        && let Ok(on) = parse_level("a switch", text)
-    {
-        return Some(on.then_some(Span { low: None, high: None }));
+/// A switch that is stuck on, absent, or active in `span`. `0` and `1` are positions here.
+fn switch(
+    text: &str,
+    span: Option<Interval>,
+    refusal: Refusal,
+) -> Result<Option<Interval>, Refusal> {
+    match parse_level("a switch", text) {
+        Ok(on) if parse_integer(text).is_none() => {
+            Ok(on.then_some(Interval { low: None, high: None }))
+        }
+        _ => span.map(Some).ok_or(refusal),
     }
-    placed(text).map(Some)
 }
 
-fn range(text: &str) -> Option<Span> {
-    let end =
-        |text: &str| if text.trim().is_empty() { Some(None) } else { position(text).map(Some) };
+fn range(text: &str) -> Option<Interval> {
     let (low, high) = text.split_once("..")?;
-    let (low, high) = (end(low)?, end(high)?);
-    low.zip(high).is_none_or(|(low, high)| low < high).then_some(Span { low, high })
+    let low = if low.trim().is_empty() { None } else { Some(position(low)?) };
+    let high = if high.trim().is_empty() { None } else { Some(position(high)?) };
+    low.zip(high).is_none_or(|(low, high)| low < high).then_some(Interval { low, high })
 }

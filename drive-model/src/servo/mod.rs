@@ -11,14 +11,14 @@ mod controller;
 mod drive;
 mod inputs;
 mod modes;
-mod objects;
 mod options;
 mod readings;
 mod settings;
+mod slots;
 mod stops;
 #[cfg(test)]
 mod tests;
 mod trajectory;
 
 pub(crate) use drive::Servo;
-pub(crate) use options::Options;
+pub(crate) use options::ServoOptions;

@@ -1,9 +1,11 @@
 //! What the servo shows: the objects that follow the motion, and the probes.
 
 use canrig_wire::Instant;
+use canrig_wire::canopen::objects;
 use canrig_wire::node::Reading;
+use canrig_wire::od::Address;
 
-use super::axis::Span;
+use super::axis::Interval;
 use super::controller::{Controller, Power};
 use super::options::SpeedUnit;
 use super::trajectory::{INCREMENT, rounded};
@@ -26,20 +28,20 @@ pub(super) enum Quantity {
 
 impl Quantity {
     /// The object that shows each. Current is proportional to torque, which follows its demand.
-    pub(super) const OBJECTS: [(u16, Self); 13] = [
-        (0x6043, Self::RpmDemand),
-        (0x6044, Self::Rpm),
-        (0x6062, Self::PositionDemand),
-        (0x6063, Self::PositionIncrements),
-        (0x6064, Self::Position),
-        (0x606B, Self::VelocityDemand),
-        (0x606C, Self::Velocity),
-        (0x6074, Self::Torque),
-        (0x6077, Self::Torque),
-        (0x6078, Self::Torque),
-        (0x60F4, Self::FollowingError),
-        (0x60FC, Self::PositionDemandIncrements),
-        (0x60FD, Self::DigitalInputs),
+    pub(super) const OBJECTS: [(Address, Self); 13] = [
+        (objects::VL_VELOCITY_DEMAND, Self::RpmDemand),
+        (objects::VL_VELOCITY_ACTUAL, Self::Rpm),
+        (objects::POSITION_DEMAND, Self::PositionDemand),
+        (objects::POSITION_ACTUAL_INTERNAL, Self::PositionIncrements),
+        (objects::POSITION_ACTUAL, Self::Position),
+        (objects::VELOCITY_DEMAND, Self::VelocityDemand),
+        (objects::VELOCITY_ACTUAL, Self::Velocity),
+        (objects::TORQUE_DEMAND, Self::Torque),
+        (objects::TORQUE_ACTUAL, Self::Torque),
+        (objects::CURRENT_ACTUAL, Self::Torque),
+        (objects::FOLLOWING_ERROR, Self::FollowingError),
+        (objects::POSITION_DEMAND_INTERNAL, Self::PositionDemandIncrements),
+        (objects::DIGITAL_INPUTS, Self::DigitalInputs),
     ];
 }
 
@@ -60,8 +62,10 @@ pub(super) const PROBES: [&str; 11] = [
 impl Controller {
     /// The value in its object's unit. Positions wrap as 32-bit counters do.
     pub(super) fn read(&self, now: Instant, quantity: Quantity) -> i64 {
-        let (axis, settings) = (&self.axis, &self.settings);
-        let (demand, actual) = (axis.demand().at(now), axis.actual(now));
+        let axis = &self.axis;
+        let settings = &self.settings;
+        let demand = axis.demand().at(now);
+        let actual = axis.actual(now);
         let demand_position = if self.mode.controls_position() { demand } else { actual }.position;
         let in_units = |position: i128| settings.in_units(position.saturating_sub(axis.origin));
         let increments = |position: i128| rounded(position.saturating_sub(axis.origin), INCREMENT);
@@ -84,7 +88,7 @@ impl Controller {
             Quantity::Rpm => rpm(actual.speed),
             Quantity::Torque => self.torque(now),
             Quantity::DigitalInputs => {
-                let fitted = &axis.machinery;
+                let fitted = &axis.mechanics;
                 let switches = [fitted.home_switch, fitted.positive_limit, fitted.negative_limit];
                 switches.iter().fold(0, |bits, &span| bits << 1 | i128::from(axis.on(now, span)))
             }
@@ -94,7 +98,7 @@ impl Controller {
 
     /// Whether `quantity` may change with time alone before the next step.
     pub(super) fn varies(&self, now: Instant, quantity: Quantity) -> bool {
-        let planned = now < self.axis.demand().end();
+        let planned = now < self.axis.demand().end;
         match quantity {
             Quantity::DigitalInputs => false,
             Quantity::VelocityDemand | Quantity::RpmDemand => planned,
@@ -108,10 +112,11 @@ impl Controller {
 
     /// The probe of this name in [`PROBES`], if it is one of the axis.
     pub(super) fn probe(&self, now: Instant, name: &str) -> Option<Reading> {
-        let (actual, machinery) = (self.axis.actual(now), &self.axis.machinery);
+        let actual = self.axis.actual(now);
+        let mechanics = &self.axis.mechanics;
         let number = |value: i128| Reading::Number(value as i64);
         let object = |quantity| Reading::Number(self.read(now, quantity));
-        let switch = |span: Option<Span>| {
+        let switch = |span: Option<Interval>| {
             Reading::Word(if self.axis.on(now, span) { "on" } else { "off" }.to_owned())
         };
         Some(match name {
@@ -121,9 +126,9 @@ impl Controller {
             "velocity" => object(Quantity::Velocity),
             "torque" => object(Quantity::Torque),
             "following_error" => object(Quantity::FollowingError),
-            "negative_limit" => switch(machinery.negative_limit),
-            "positive_limit" => switch(machinery.positive_limit),
-            "home_switch" => switch(machinery.home_switch),
+            "negative_limit" => switch(mechanics.negative_limit),
+            "positive_limit" => switch(mechanics.positive_limit),
+            "home_switch" => switch(mechanics.home_switch),
             _ => return None,
         })
     }
@@ -139,7 +144,7 @@ impl Controller {
                 let push = if self.mode.controls_position() { lag } else { demand.speed };
                 push.signum() * self.settings.torque_limit()
             }
-            _ => demand.speed.signum() * self.axis.machinery.load,
+            _ => demand.speed.signum() * self.axis.mechanics.load,
         }
     }
 }

@@ -1,79 +1,80 @@
 //! The objects that steer the motion, and their values in the units of [`super::trajectory`].
 
 use canrig_wire::Duration;
+use canrig_wire::canopen::objects;
 use canrig_wire::od::Address;
 
-use super::options::{Options, RampUnit, SpeedUnit};
+use super::options::{RampUnit, ServoOptions, SpeedUnit};
 use super::trajectory::{
     INCREMENT, INCREMENT_PER_SECOND, MAX_DISTANCE, MAX_SPEED, Ramps, STEP, duration, nanos, rounded,
 };
 
 macro_rules! settings {
-    ($($name:ident = $index:literal : $sub:literal,)*) => {
+    ($($name:ident = $address:expr,)*) => {
         /// An object that the servo reads.
         #[derive(Debug, Clone, Copy, PartialEq, Eq)]
         pub(super) enum Setting { $($name,)* }
 
         impl Setting {
             pub(super) const ALL: &[(Self, Address)] =
-                &[$((Self::$name, Address::new($index, $sub)),)*];
+                &[$((Self::$name, $address),)*];
         }
     };
 }
 
 settings! {
-    CyclePeriod = 0x1006:0,
-    VlTarget = 0x6042:0,
-    VlMin = 0x6046:1,
-    VlMax = 0x6046:2,
-    VlAccelerationSpeed = 0x6048:1,
-    VlAccelerationTime = 0x6048:2,
-    VlDecelerationSpeed = 0x6049:1,
-    VlDecelerationTime = 0x6049:2,
-    VlQuickStopSpeed = 0x604A:1,
-    VlQuickStopTime = 0x604A:2,
-    HaltOption = 0x605D:0,
-    Mode = 0x6060:0,
-    FollowingWindow = 0x6065:0,
-    FollowingTime = 0x6066:0,
-    PositionWindow = 0x6067:0,
-    PositionTime = 0x6068:0,
-    VelocityWindow = 0x606D:0,
-    VelocityTime = 0x606E:0,
-    VelocityThreshold = 0x606F:0,
-    ThresholdTime = 0x6070:0,
-    TargetTorque = 0x6071:0,
-    MaxTorque = 0x6072:0,
-    TargetPosition = 0x607A:0,
-    HomeOffset = 0x607C:0,
-    MinPosition = 0x607D:1,
-    MaxPosition = 0x607D:2,
-    MaxVelocity = 0x607F:0,
-    MaxMotorSpeed = 0x6080:0,
-    ProfileVelocity = 0x6081:0,
-    Acceleration = 0x6083:0,
-    Deceleration = 0x6084:0,
-    QuickStopDeceleration = 0x6085:0,
-    TorqueSlope = 0x6087:0,
-    Numerator = 0x6093:1,
-    FeedConstant = 0x6093:2,
-    HomingMethod = 0x6098:0,
-    SwitchSpeed = 0x6099:1,
-    ZeroSpeed = 0x6099:2,
-    HomingAcceleration = 0x609A:0,
-    PositionOffset = 0x60B0:0,
-    VelocityOffset = 0x60B1:0,
-    TorqueOffset = 0x60B2:0,
-    InterpolationSubMode = 0x60C0:0,
-    Record1 = 0x60C1:1,
-    Record2 = 0x60C1:2,
-    Record3 = 0x60C1:3,
-    PeriodUnits = 0x60C2:1,
-    PeriodIndex = 0x60C2:2,
-    MaxAcceleration = 0x60C5:0,
-    MaxDeceleration = 0x60C6:0,
-    PositioningOption = 0x60F2:0,
-    TargetVelocity = 0x60FF:0,
+    CyclePeriod = objects::SYNC_PERIOD,
+    VlTarget = objects::VL_TARGET_VELOCITY,
+    VlMin = objects::VL_VELOCITY_MIN,
+    VlMax = objects::VL_VELOCITY_MAX,
+    VlAccelerationSpeed = objects::VL_ACCELERATION_SPEED,
+    VlAccelerationTime = objects::VL_ACCELERATION_TIME,
+    VlDecelerationSpeed = objects::VL_DECELERATION_SPEED,
+    VlDecelerationTime = objects::VL_DECELERATION_TIME,
+    VlQuickStopSpeed = objects::VL_QUICK_STOP_SPEED,
+    VlQuickStopTime = objects::VL_QUICK_STOP_TIME,
+    HaltOption = objects::HALT_OPTION,
+    Mode = objects::MODE,
+    FollowingWindow = objects::FOLLOWING_ERROR_WINDOW,
+    FollowingTime = objects::FOLLOWING_ERROR_TIME,
+    PositionWindow = objects::POSITION_WINDOW,
+    PositionTime = objects::POSITION_WINDOW_TIME,
+    VelocityWindow = objects::VELOCITY_WINDOW,
+    VelocityTime = objects::VELOCITY_WINDOW_TIME,
+    VelocityThreshold = objects::VELOCITY_THRESHOLD,
+    ThresholdTime = objects::VELOCITY_THRESHOLD_TIME,
+    TargetTorque = objects::TARGET_TORQUE,
+    MaxTorque = objects::MAX_TORQUE,
+    TargetPosition = objects::TARGET_POSITION,
+    HomeOffset = objects::HOME_OFFSET,
+    MinPosition = objects::MIN_POSITION_LIMIT,
+    MaxPosition = objects::MAX_POSITION_LIMIT,
+    MaxVelocity = objects::MAX_PROFILE_VELOCITY,
+    MaxMotorSpeed = objects::MAX_MOTOR_SPEED,
+    ProfileVelocity = objects::PROFILE_VELOCITY,
+    Acceleration = objects::PROFILE_ACCELERATION,
+    Deceleration = objects::PROFILE_DECELERATION,
+    QuickStopDeceleration = objects::QUICK_STOP_DECELERATION,
+    TorqueSlope = objects::TORQUE_SLOPE,
+    Numerator = objects::POSITION_FACTOR_NUMERATOR,
+    FeedConstant = objects::POSITION_FACTOR_FEED,
+    HomingMethod = objects::HOMING_METHOD,
+    SwitchSpeed = objects::HOMING_SWITCH_SPEED,
+    ZeroSpeed = objects::HOMING_ZERO_SPEED,
+    HomingAcceleration = objects::HOMING_ACCELERATION,
+    PositionOffset = objects::POSITION_OFFSET,
+    VelocityOffset = objects::VELOCITY_OFFSET,
+    TorqueOffset = objects::TORQUE_OFFSET,
+    InterpolationSubMode = objects::INTERPOLATION_SUB_MODE,
+    Record1 = objects::INTERPOLATION_DATA,
+    Record2 = objects::INTERPOLATION_DATA.with_sub(2),
+    Record3 = objects::INTERPOLATION_DATA.with_sub(3),
+    PeriodUnits = objects::INTERPOLATION_PERIOD,
+    PeriodIndex = objects::INTERPOLATION_PERIOD_EXPONENT,
+    MaxAcceleration = objects::MAX_ACCELERATION,
+    MaxDeceleration = objects::MAX_DECELERATION,
+    PositioningOption = objects::POSITIONING_OPTION,
+    TargetVelocity = objects::TARGET_VELOCITY,
 }
 
 /// The value of 6060 for velocity mode, which has ramps of its own.
@@ -85,13 +86,13 @@ const USUAL_RPM: i128 = 3000;
 
 /// The present value of each setting that the device has.
 #[derive(Debug, Clone)]
-pub(super) struct Settings {
-    pub options: Options,
+pub(super) struct ServoSettings {
+    pub options: ServoOptions,
     values: [Option<i64>; Setting::ALL.len()],
 }
 
-impl Settings {
-    pub(super) fn new(options: Options) -> Self {
+impl ServoSettings {
+    pub(super) fn new(options: ServoOptions) -> Self {
         Self { options, values: [None; Setting::ALL.len()] }
     }
 

@@ -1,44 +1,44 @@
 //! How each kind of stop is made: the option codes 605A, 605B, 605C and 605E.
 
 use super::controller::Power;
-use super::objects::Objects;
-use super::options::Options;
-use crate::cia402::{Conditions, Machine, Stopping};
+use super::options::ServoOptions;
+use super::slots::Slots;
+use crate::cia402::{StateMachine, Stopping, TransitionConditions};
 use crate::store::Store;
 
 /// In each, 0 cuts the power and the codes above it choose a ramp.
-pub(super) struct Stops {
+pub(super) struct StopOptions {
     quick_stop: i64,
     shutdown: i64,
     disable_operation: i64,
     fault: i64,
 }
 
-impl Stops {
-    pub(super) fn read(store: &Store, objects: &Objects, options: &Options) -> Self {
+impl StopOptions {
+    pub(super) fn read(store: &Store, slots: &Slots, options: &ServoOptions) -> Self {
         let code = |slot, otherwise: u8| store.get_or(slot, otherwise.into());
         Self {
-            quick_stop: code(objects.quick_stop_option, options.quick_stop_option),
-            shutdown: code(objects.shutdown_option, 0),
+            quick_stop: code(slots.quick_stop_option, options.quick_stop_option),
+            shutdown: code(slots.shutdown_option, 0),
             disable_operation: code(
-                objects.disable_operation_option,
+                slots.disable_operation_option,
                 options.disable_operation_option,
             ),
-            fault: code(objects.fault_reaction_option, 2),
+            fault: code(slots.fault_reaction_option, 2),
         }
     }
 
-    pub(super) fn conditions(&self) -> Conditions {
-        Conditions {
+    pub(super) fn conditions(&self) -> TransitionConditions {
+        TransitionConditions {
             stop_before_disable: self.disable_operation > 0,
             stop_before_shutdown: self.shutdown > 0,
             hold_quick_stop: (5..=8).contains(&self.quick_stop),
             resume_quick_stop: true,
-            ..Conditions::default()
+            ..TransitionConditions::default()
         }
     }
 
-    pub(super) fn power(&self, machine: &Machine) -> Power {
+    pub(super) fn power(&self, machine: &StateMachine) -> Power {
         let code = match machine.stopping() {
             None if machine.energised() => return Power::Run,
             None => return Power::Off,

@@ -48,7 +48,8 @@ struct Segment {
 
 impl Segment {
     fn at(&self, time: Instant) -> Sample {
-        let (elapsed, length) = (nanos(time - self.start), nanos(self.end - self.start));
+        let elapsed = nanos(time - self.start);
+        let length = nanos(self.end - self.start);
         let speed = self.from.speed + (self.end_speed - self.from.speed) * elapsed / length;
         let distance = (self.from.speed + speed) * elapsed / 2;
         Sample { position: self.from.position.saturating_add(distance), speed }
@@ -61,9 +62,11 @@ pub(super) struct Trajectory {
     /// The longest plan turns round, speeds up, cruises and brakes.
     segments: [Segment; 4],
     len: usize,
-    end: Instant,
+    /// When the last segment ends.
+    pub end: Instant,
     last: Sample,
-    turn: Instant,
+    /// When a move has stopped going the wrong way, or past its target.
+    pub turn: Instant,
 }
 
 impl Trajectory {
@@ -84,7 +87,8 @@ impl Trajectory {
     /// The quickest way to rest at `target`. With no speed allowed it only stops.
     pub(super) fn move_to(&mut self, target: i128, top_speed: i128, ramps: Ramps) {
         let braking = |speed: i128| speed * speed / (2 * ramps.down);
-        let (ahead, speed) = (self.distance_to(target), self.last.speed);
+        let ahead = self.distance_to(target);
+        let speed = self.last.speed;
         // Rounding must not make a move that is already braking turn round.
         let overshoots = braking(speed) - 4 * speed.abs() > ahead.abs();
         if top_speed == 0 || overshoots || speed.signum() * ahead.signum() < 0 {
@@ -94,7 +98,8 @@ impl Trajectory {
         if top_speed == 0 {
             return;
         }
-        let (ahead, speed) = (self.distance_to(target), self.last.speed.abs());
+        let ahead = self.distance_to(target);
+        let speed = self.last.speed.abs();
         let peak = peak_speed(ahead.abs(), speed, ramps).max(speed).min(top_speed);
         self.ramp_to(peak * ahead.signum(), ramps);
         if peak > 0 {
@@ -117,16 +122,6 @@ impl Trajectory {
     /// Goes on at `speed`, with no ramp.
     pub(super) fn jump_to(&mut self, speed: i128) {
         self.last.speed = speed;
-    }
-
-    /// When the last segment ends.
-    pub(super) fn end(&self) -> Instant {
-        self.end
-    }
-
-    /// When a move has stopped going the wrong way, or past its target.
-    pub(super) fn turn(&self) -> Instant {
-        self.turn
     }
 
     pub(super) fn at(&self, time: Instant) -> Sample {
@@ -168,7 +163,8 @@ impl Trajectory {
             let segment = Segment { start: self.end, end, from: self.last, end_speed };
             self.segments[self.len] = segment;
             self.len += 1;
-            (self.end, self.last) = (end, segment.at(end));
+            self.end = end;
+            self.last = segment.at(end);
         }
         self.last.speed = end_speed;
     }

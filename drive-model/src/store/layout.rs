@@ -9,7 +9,7 @@ use canrig_wire::od::{Address, Dictionary, Preset};
 
 use super::{Param, Slot};
 
-/// A parameter's position in its layout, for whoever comes back to it with every frame.
+/// A parameter's position in its layout, which spares a search with every frame.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct ParamId(u32);
 
@@ -36,7 +36,9 @@ impl Layout {
         params.sort_by_key(|param| (!param.on_bus, param.entry.address));
         let on_bus = params.iter().take_while(|param| param.on_bus);
         let addresses: Vec<Address> = on_bus.map(|param| param.entry.address).collect();
-        let (mut factory, mut commissioned, mut by_node) = (vec![0], vec![0], Vec::new());
+        let mut factory = vec![0];
+        let mut commissioned = vec![0];
+        let mut by_node = Vec::new();
         for (position, param) in params.iter_mut().enumerate() {
             param.slot = Slot(position as u32 + 1);
             let presets = [param.factory_value(), param.entry.configured.as_ref()];
@@ -87,9 +89,13 @@ impl Layout {
         }
     }
 
+    pub(crate) fn get(&self, address: Address) -> Result<&Param, AbortCode> {
+        self.find(address).map(|id| self.param(id))
+    }
+
     /// The slot of an address; [`Slot::NONE`] if the device lacks it.
-    pub(crate) fn at(&self, index: u16, sub: u8) -> Slot {
-        let position = self.addresses.binary_search(&Address::new(index, sub));
+    pub(crate) fn slot(&self, address: Address) -> Slot {
+        let position = self.addresses.binary_search(&address);
         position.map_or(Slot::NONE, |position| self.params[position].slot)
     }
 
@@ -100,24 +106,24 @@ impl Layout {
         &self.params[start..end.max(start)]
     }
 
-    fn with_code(&self, code: &str) -> Option<ParamId> {
-        let has_code =
-            |param: &Param| param.entry.code.as_deref().is_some_and(|known| same_name(known, code));
-        self.params.iter().position(has_code).map(|position| ParamId(position as u32))
+    fn with_code(&self, code: &str) -> Option<&Param> {
+        let has_code = |known: &str| same_name(known, code);
+        self.params.iter().find(|param| param.entry.code.as_deref().is_some_and(has_code))
     }
 
     /// The slot of a manual's code; [`Slot::NONE`] if the device lacks it. This searches, so
     /// applications look their slots up once.
     pub(crate) fn coded(&self, code: &str) -> Slot {
-        self.with_code(code).map_or(Slot::NONE, |id| self.param(id).slot)
+        self.with_code(code).map_or(Slot::NONE, |param| param.slot)
     }
 
     /// The parameter that a user means by a code, a name or an address.
-    pub(crate) fn resolve(&self, text: &str) -> Result<ParamId, Refusal> {
+    pub(crate) fn resolve(&self, text: &str) -> Result<&Param, Refusal> {
         // No code has a colon, so a full address is spared the search.
-        let addressed = text.contains(':').then(|| self.find(text.parse().ok()?).ok()).flatten();
-        if let Some(id) = addressed.or_else(|| self.with_code(text)) {
-            return Ok(id);
+        let addressed = if text.contains(':') { text.parse().ok() } else { None };
+        let addressed = addressed.and_then(|address| self.get(address).ok());
+        if let Some(param) = addressed.or_else(|| self.with_code(text)) {
+            return Ok(param);
         }
         let address = self.dictionary.resolve(text).map_err(|mut refusal| {
             let settings = self.params[self.addresses.len()..].iter();
@@ -125,6 +131,6 @@ impl Layout {
             refusal.help = close.map(|code| format!("did you mean `{code}`?")).or(refusal.help);
             refusal
         })?;
-        self.find(address).map_err(|_| Refusal::new(format!("the device has no object {address}")))
+        self.get(address).map_err(|_| Refusal::new(format!("the device has no object {address}")))
     }
 }

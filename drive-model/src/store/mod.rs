@@ -15,7 +15,6 @@ pub(crate) use param::{Param, Slot, written_value};
 pub(crate) type Area = RangeInclusive<u16>;
 
 pub(crate) const EVERYTHING: Area = 0x0000..=0xFFFF;
-pub(crate) const COMMUNICATION: Area = 0x1000..=0x1FFF;
 /// All but the communication objects.
 pub(crate) const APPLICATION: Area = 0x2000..=0xFFFF;
 
@@ -50,7 +49,7 @@ impl Store {
         let numbers = if factory { &layout.factory } else { &layout.commissioned };
         let mut live = Values { numbers: numbers.clone(), bytes: BTreeMap::new() };
         for param in layout.by_node.iter().map(|param| layout.param(*param)) {
-            let configured = param.entry.configured.as_ref().filter(|_| !factory);
+            let configured = if factory { None } else { param.entry.configured.as_ref() };
             if let Some(preset) = configured.or(param.factory_value()) {
                 live.numbers[param.slot.index()] = param.held(preset, id);
             }
@@ -109,6 +108,12 @@ impl Store {
     /// Copies one value to non-volatile memory.
     pub(crate) fn save_slot(&mut self, slot: Slot) {
         self.saved.copy(&self.live, slot);
+    }
+
+    /// Sets a value and its non-volatile copy.
+    pub(crate) fn set_and_save(&mut self, slot: Slot, value: i64) {
+        self.set(slot, value);
+        self.save_slot(slot);
     }
 
     /// Copies the settings in `area` to non-volatile memory.

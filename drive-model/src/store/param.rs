@@ -71,7 +71,7 @@ impl Param {
         self.entry.data_type.size()
     }
 
-    /// The value that the low `bits` of `raw` spell. Reals are held as their bits.
+    /// The value in the low `bits` of `raw`. Reals are held as their bits.
     #[inline]
     pub(crate) fn widen(&self, raw: u64, bits: u32) -> i64 {
         let spare = 64 - bits.clamp(1, 64);
@@ -81,7 +81,7 @@ impl Param {
         }
     }
 
-    /// The value that up to eight little-endian bytes spell.
+    /// The value in up to eight little-endian bytes.
     pub(crate) fn number_in(&self, bytes: &[u8]) -> i64 {
         let raw = bytes.iter().rev().fold(0, |raw, byte| raw << 8 | u64::from(*byte));
         self.widen(raw, 8 * bytes.len().min(8) as u32)

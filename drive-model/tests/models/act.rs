@@ -4,10 +4,10 @@ use canrig_drive_model::Model;
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
-use crate::bench::Bench;
+use crate::test_node::TestNode;
 
 /// The milliseconds until TPDO1 shows `status`.
-fn until(node: &mut Bench, status: &str, millis: f64) -> f64 {
+fn until(node: &mut TestNode, status: &str, millis: f64) -> f64 {
     let frames = node.watch(millis as u64 + 10);
     frames.iter().find(|(_, frame)| frame == status).expect(status).0 as f64
 }
@@ -32,7 +32,7 @@ proptest! {
             ("425", emergency), ("549", 1), ("637", threshold), ("638", holding),
         ].map(|(code, value): (_, i32)| (code, value.to_string()));
         let params: Vec<_> = params.iter().map(|(code, value)| (*code, value.as_str())).collect();
-        let mut node = Bench::new(&Model::builtin("act").unwrap(), &params);
+        let mut node = TestNode::new(&Model::builtin("act").unwrap(), &params);
         node.write("1801:01", 0x8000_0284).unwrap();
         node.write("6042", rpm.into()).unwrap();
         node.send("000#0104 204#0F00");

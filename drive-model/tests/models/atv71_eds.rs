@@ -9,7 +9,7 @@ use canrig_wire::canopen::NodeId;
 use canrig_wire::eds::Eds;
 use canrig_wire::od::{Access, Entry};
 
-use crate::bench::Bench;
+use crate::test_node::TestNode;
 
 const EDS: &str = "data/eds/schneider_atv71_v3.3.eds";
 
@@ -57,7 +57,8 @@ const ZERO: canrig_wire::od::Value = canrig_wire::od::Value::Integer(0);
 #[test]
 fn every_object_agrees_with_the_eds_but_for_the_listed_differences() {
     let Some(path) = shared(EDS) else { return };
-    let (eds, model) = (Eds::read(&path).unwrap().dictionary, Model::builtin("atv71").unwrap());
+    let eds = Eds::read(&path).unwrap().dictionary;
+    let model = Model::builtin("atv71").unwrap();
     let mut found = BTreeSet::new();
     for ours in model.dictionary().entries() {
         let theirs =
@@ -78,7 +79,8 @@ fn every_object_agrees_with_the_eds_but_for_the_listed_differences() {
 #[test]
 fn every_communication_and_profile_object_of_the_eds_is_there() {
     let Some(path) = shared(EDS) else { return };
-    let (eds, model) = (Eds::read(&path).unwrap().dictionary, Model::builtin("atv71").unwrap());
+    let eds = Eds::read(&path).unwrap().dictionary;
+    let model = Model::builtin("atv71").unwrap();
     let standard: Vec<_> =
         eds.entries().filter(|e| matches!(e.address.index >> 12, 1 | 6)).collect();
     assert_eq!(standard.len(), 97);
@@ -93,7 +95,7 @@ fn the_eds_adds_its_further_objects_and_changes_none() {
     let model = Model::load(Some("atv71"), None, Some(&Source::read(&path, 8).unwrap())).unwrap();
     assert_eq!(model.dictionary().entries().count(), 1523);
     assert_eq!(model.dictionary().get("6041".parse().unwrap()).unwrap().access, Access::ReadOnly);
-    let mut drive = Bench::new(&model, &[]);
+    let mut drive = TestNode::new(&model, &[]);
     drive.write("Jog frequency", 100).unwrap();
     assert_eq!(drive.send("604#4051200C00000000"), ["584#4B51200C64000000"]);
     assert_eq!(drive.send("604#4002200000000000"), ["584#4F0220005B000000"]);

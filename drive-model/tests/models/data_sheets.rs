@@ -6,7 +6,7 @@ use canrig_test_support::{repository, shared};
 use canrig_wire::canopen::sdo::Request;
 use canrig_wire::{CanId, Frame};
 
-use crate::bench::Bench;
+use crate::test_node::TestNode;
 
 #[test]
 fn every_vendor_file_gives_a_node_that_boots_answers_and_starts() {
@@ -16,7 +16,7 @@ fn every_vendor_file_gives_a_node_that_boots_answers_and_starts() {
     assert_eq!(files.len(), 24);
     for path in files {
         let model = Model::load(None, None, Some(&Source::read(&path, 32).unwrap())).unwrap();
-        let mut device = Bench::powered(&model, &[]);
+        let mut device = TestNode::powered(&model, &[]);
         assert_eq!(device.wait(3000).first().map(String::as_str), Some("704#00"), "{path:?}");
         for entry in model.dictionary().entries().filter(|entry| entry.address.index != 0x1003) {
             let request = Request::Upload { address: entry.address };
@@ -37,7 +37,7 @@ fn missing_defaults_follow_the_standard_and_stay_out_of_the_dictionary() {
     let bare =
         Source::new("bare.eds", full.text().lines().filter(kept).collect::<Vec<_>>().join("\n"));
     let model = Model::load(None, None, Some(&bare)).unwrap();
-    let device = Bench::new(&model, &[]);
+    let device = TestNode::new(&model, &[]);
     let values = ["1005", "1010:01", "1014", "1018:00", "1400:01", "1801:01", "1801:02", "1A00:00"]
         .map(|address| format!("{:X}", device.probe(address).parse::<u32>().unwrap()));
     assert_eq!(values, ["80", "1", "84", "3", "204", "284", "FF", "0"]);

@@ -4,16 +4,16 @@ use canrig_drive_model::Model;
 use canrig_wire::node::{ControllerEvent, ErrorState};
 use rstest::rstest;
 
-use crate::bench::Bench;
+use crate::test_node::TestNode;
 
 const COF: &str = "084#0081010000000000";
 
-fn atv32(params: &[(&str, &str)]) -> Bench {
-    Bench::new(&Model::builtin("atv32").unwrap(), params)
+fn atv32(params: &[(&str, &str)]) -> TestNode {
+    TestNode::new(&Model::builtin("atv32").unwrap(), params)
 }
 
 /// At 1200 rpm, with TPDO1 off.
-fn running(params: &[(&str, &str)]) -> Bench {
+fn running(params: &[(&str, &str)]) -> TestNode {
     let mut drive = atv32(params);
     drive.write("1800:01", 0x8000_0184).unwrap();
     drive.send("000#0104 204#0600B004 204#0F00B004");
@@ -22,11 +22,11 @@ fn running(params: &[(&str, &str)]) -> Bench {
     drive
 }
 
-fn look(drive: &Bench) -> String {
+fn look(drive: &TestNode) -> String {
     format!("{} {}", drive.probe("state"), drive.probe("speed"))
 }
 
-fn lose_heartbeat(drive: &mut Bench) -> Vec<(u64, String)> {
+fn lose_heartbeat(drive: &mut TestNode) -> Vec<(u64, String)> {
     drive.write("1016:01", 0x007F_012C).unwrap();
     drive.send("77F#05");
     drive.watch(300)

@@ -2,7 +2,6 @@
 
 mod act;
 mod atv71_eds;
-mod bench;
 mod data_sheets;
 mod devicenet;
 mod inverter;
@@ -10,3 +9,4 @@ mod profiles;
 mod random;
 mod roles;
 mod servo;
+mod test_node;

@@ -4,7 +4,7 @@ use canrig_drive_model::{Basis, Model};
 use canrig_input::Source;
 use rstest::rstest;
 
-use crate::bench::{Bench, setup};
+use crate::test_node::{TestNode, setup};
 
 pub(crate) fn load(body: &str) -> Result<Model, String> {
     let source = Source::new("p.yaml", format!("version: 1\nname: mine\n{body}\n"));
@@ -31,7 +31,7 @@ objects:
 facts: { boot: { documented: Measured. } }",
     );
     let model = model.unwrap();
-    let mut drive = Bench::new(&model, &[]);
+    let mut drive = TestNode::new(&model, &[]);
     assert_eq!(["ACC", "dEC", "Serial"].map(|name| drive.probe(name)), ["50", "30", "260"]);
     assert_eq!(drive.send("604#4002650000000000"), ["584#8002650000000206"]);
     assert_eq!(model.facts()[0].basis, Basis::Documented);
@@ -120,7 +120,7 @@ fn a_second_sdo_server_has_a_transfer_and_a_time_out_of_its_own() {
   1201:01: { name: Request, type: u32, default: 0x640 }
   1201:02: { name: Response, type: u32, default: 0x80000000 }",
     );
-    let mut device = Bench::new(&model.unwrap(), &[]);
+    let mut device = TestNode::new(&model.unwrap(), &[]);
     assert!(device.send("640#4008100000000000").is_empty());
     assert_eq!(device.write("Request", 0x641), Err(0x0609_0030));
     device.write("Response", 0x5C0).unwrap();

@@ -10,7 +10,7 @@ use canrig_wire::{CanId, Frame};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
 
-use crate::bench::{Bench, dosing_unit};
+use crate::test_node::{TestNode, dosing_unit};
 
 const WORDS: [u64; 9] = [0x00, 0x02, 0x06, 0x07, 0x0F, 0x0F, 0x80, 0x10F, 0x80F];
 
@@ -25,7 +25,7 @@ fn value(entry: &Entry, dice: u64) -> u64 {
     }
 }
 
-fn act(node: &mut Bench, model: &Model, writable: &[&Entry], (kind, dice): (u8, u64)) {
+fn act(node: &mut TestNode, model: &Model, writable: &[&Entry], (kind, dice): (u8, u64)) {
     let frame = |id, word, length| Frame::from_word(CanId::standard(id), word, length);
     let pick = |count: usize| (dice >> 32) as usize % count.max(1);
     match kind {
@@ -70,7 +70,7 @@ fn no_sequence_breaks_a_node() {
             TestRunner::new_with_rng(config, TestRng::deterministic_rng(RngAlgorithm::ChaCha));
         let steps = prop::collection::vec((0..19u8, any::<u64>()), 0..150);
         let verdict = runner.run(&steps, |steps| {
-            let mut node = Bench::new(&model, &[]);
+            let mut node = TestNode::new(&model, &[]);
             node.send("000#0104");
             for step in steps {
                 let was_operational = node.probe("nmt") == "operational";

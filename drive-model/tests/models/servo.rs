@@ -7,7 +7,7 @@ use canrig_wire::Instant;
 use canrig_wire::node::Stimulus;
 use rstest::rstest;
 
-use crate::bench::{Bench, setup};
+use crate::test_node::{TestNode, setup};
 
 #[rstest]
 fn a_vendor_s_drive_makes_a_move_in_the_time_of_its_trapezoid(
@@ -26,7 +26,7 @@ fn a_vendor_s_drive_makes_a_move_in_the_time_of_its_trapezoid(
 ) {
     let Some(path) = shared(&format!("data/eds/{file}")) else { return };
     let model = Model::load(None, None, Some(&Source::read(&path, 32).unwrap())).unwrap();
-    let mut drive = Bench::powered(&model, &[]);
+    let mut drive = TestNode::powered(&model, &[]);
     drive.wait(3000);
     let has = |object: &str| model.dictionary().get(object.parse().unwrap()).is_some();
     let profile = [("6060", 1), ("6081", 1000), ("6083", 2000), ("6084", 2000), ("607A", 1500)];

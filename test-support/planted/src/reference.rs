@@ -6,7 +6,7 @@ use canrig_drive_model::{Model, Setup};
 use canrig_input::{Source, parse_integer};
 use canrig_wire::canopen::NodeId;
 use canrig_wire::eds::{DeviceInfo, export};
-use canrig_wire::od::{Access, Address, Dictionary, Entry, Preset, Value};
+use canrig_wire::od::{Access, Address, Dictionary, Entry, Mappable, Preset, Value};
 use canrig_wire::{Bitrate, Node};
 
 /// The id of every device in this crate.
@@ -174,7 +174,7 @@ pub(crate) fn entry(row: &str) -> Entry {
     let access = words.next().and_then(|word| accesses.into_iter().find(|it| it.name() == word));
     let mut entry = Entry::new(address, "", data_type, access.unwrap());
     if let Some(way) = words.next_if(|word| ["rx", "tx", "both"].contains(word)) {
-        (entry.mappable.receive, entry.mappable.transmit) = (way != "tx", way != "rx");
+        entry.mappable = Mappable { receive: way != "tx", transmit: way != "rx" };
     }
     if let Some((low, high)) =
         words.next_if(|word| word.contains("..")).and_then(|it| it.split_once(".."))

@@ -85,11 +85,17 @@ pub(crate) struct Planted {
     shadows: BTreeMap<Address, (u32, u32)>,
 }
 
-/// The address and value in an expedited write or in the answer to an expedited read.
-fn expedited(frame: &Frame, kind: u8) -> Option<(Address, u32)> {
-    let (word, &[command, ..]) = (frame.word(), frame.data()) else { return None };
-    let address = Address::new((word >> 8) as u16, (word >> 24) as u8);
-    (frame.dlc() == 8 && command & 0xF2 == kind | 2).then_some((address, (word >> 32) as u32))
+/// The command specifiers of a download request and of an upload response.
+const DOWNLOAD: u8 = 0x20;
+const UPLOAD: u8 = 0x40;
+
+/// The address and value in an expedited frame of this kind on the identifier `id`.
+fn expedited(frame: &Frame, id: CanId, kind: u8) -> Option<(Address, u32)> {
+    let &[command, low, high, sub, a, b, c, d] = frame.data() else { return None };
+    let address = Address::new(u16::from_le_bytes([low, high]), sub);
+    // The mask leaves out the bits that give the size. Bit 1 means expedited.
+    let fits = frame.id() == id && command & 0xF2 == kind | 2;
+    fits.then_some((address, u32::from_le_bytes([a, b, c, d])))
 }
 
 fn with_value(frame: Frame, value: u32) -> Frame {
@@ -98,9 +104,16 @@ fn with_value(frame: Frame, value: u32) -> Frame {
 
 impl Planted {
     pub(crate) fn new(bug: Bug, device: Box<dyn Node>) -> Self {
-        let (raw, outputs, planned) = Default::default();
-        let (now, request) = (Instant::ZERO, [0; 8]);
-        let shell = Shell { now, flag: false, number: 0, request, device, raw, outputs, planned };
+        let shell = Shell {
+            now: Instant::ZERO,
+            flag: false,
+            number: 0,
+            request: [0; 8],
+            device,
+            raw: VecDeque::new(),
+            outputs: VecDeque::new(),
+            planned: Vec::new(),
+        };
         Self { bug, shell, listens: None, shadows: BTreeMap::new() }
     }
 
@@ -127,13 +140,13 @@ impl Planted {
     }
 
     fn incoming(&mut self, frame: Frame) -> Option<Frame> {
-        if let (true, Ok(data)) = (frame.id() == NODE.sdo_request(), frame.data().try_into()) {
+        if frame.id() == NODE.sdo_request()
+            && let Ok(data) = frame.data().try_into()
+        {
             self.shell.request = data;
         }
         let frame = (self.bug.on_receive)(&mut self.shell, frame)?;
-        if let Some((address, value)) =
-            expedited(&frame, 0x20).filter(|_| frame.id() == NODE.sdo_request())
-        {
+        if let Some((address, value)) = expedited(&frame, NODE.sdo_request(), DOWNLOAD) {
             let taken = (self.bug.on_write)(&mut self.shell, address, value);
             self.shadows.insert(address, (taken, value));
             return Some(with_value(frame, taken));
@@ -142,14 +155,18 @@ impl Planted {
     }
 
     fn outgoing(&mut self, mut frame: Frame) -> Option<Frame> {
-        if let (true, Ok(data)) = (frame.id() == NODE.sdo_response(), frame.data().try_into()) {
-            if let (Response::Abort { address, code }, 0x80) = (Response::parse(data), data[0]) {
+        if frame.id() == NODE.sdo_response()
+            && let Ok(data) = frame.data().try_into()
+        {
+            if let Response::Abort { address, code } = Response::parse(data)
+                && data[0] == 0x80
+            {
                 let changed = (self.bug.on_abort)(address, code);
                 let answer = changed.map_or(Response::Download { address }, |code| {
                     Response::Abort { address, code }
                 });
                 frame = Frame::with(frame.id(), answer.emit());
-            } else if let Some((address, held)) = expedited(&frame, 0x40) {
+            } else if let Some((address, held)) = expedited(&frame, NODE.sdo_response(), UPLOAD) {
                 let shadow = self.shadows.get(&address).filter(|(taken, _)| *taken == held);
                 let value = shadow.map_or(held, |(_, written)| *written);
                 frame = with_value(frame, (self.bug.on_read)(&mut self.shell, address, value));
@@ -161,7 +178,9 @@ impl Planted {
 
 impl Node for Planted {
     fn power_on(&mut self, now: Instant) {
-        (self.shell.flag, self.shell.number, self.listens) = (false, 0, None);
+        self.shell.flag = false;
+        self.shell.number = 0;
+        self.listens = None;
         self.shell.planned.clear();
         self.shadows.clear();
         self.call(now, |it| it.shell.device.power_on(now));

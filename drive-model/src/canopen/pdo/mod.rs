@@ -7,14 +7,14 @@ mod transmit;
 
 use std::sync::Arc;
 
-use canrig_wire::canopen::{CobId, Direction, Mapping, NmtState, PdoSlot, Transmission};
+use canrig_wire::canopen::{CobId, Direction, Mapping, NmtState, PdoField, PdoSlot, Transmission};
 use canrig_wire::od::Address;
 use canrig_wire::{CanId, Duration, Instant};
 pub(super) use receive::Rpdo;
 pub(super) use transmit::Tpdo;
 
 use super::Slave;
-use super::plan::PdoObjects;
+use super::config::PdoObjects;
 use crate::store::{ParamId, Slot};
 
 /// A mapped value and its place in the frame.
@@ -22,12 +22,11 @@ use crate::store::{ParamId, Slot};
 struct Field {
     param: ParamId,
     slot: Slot,
-    shift: u8,
-    bits: u8,
+    place: PdoField,
 }
 
 /// What the two directions have in common.
-struct Configuration {
+struct PdoConfig {
     pdo: PdoSlot,
     id: CanId,
     transmission: Transmission,
@@ -39,46 +38,52 @@ struct Configuration {
 impl Slave {
     /// `None` if the PDO is disabled or empty. A data sheet's own mapping is taken as it is, with
     /// a gap for any object that is missing.
-    fn configuration(&self, objects: &PdoObjects) -> Option<Configuration> {
+    fn configuration(&self, objects: &PdoObjects) -> Option<PdoConfig> {
         let store = &self.device.store;
         let cob_id = CobId(store.get(objects.cob_id) as u32);
         if !cob_id.enabled() || cob_id.can_id() == CanId::standard(0) {
             return None;
         }
-        let (mut fields, mut shift) = (Vec::new(), 0u8);
+        let mut fields = Vec::new();
+        let mut offset = 0;
         for entry in objects.entries.iter().take(store.get(objects.count) as usize) {
-            let Mapping { address, bits } = Mapping::parse(store.get(*entry) as u32);
-            let parts = if self.is_word_pair(address, bits) { 2 } else { 1 };
+            let mapping = Mapping::parse(store.get(*entry) as u32);
+            let parts = if self.is_word_pair(mapping.address, mapping.bits) { 2 } else { 1 };
             for part in 0..parts {
-                let (sub, bits) = (address.sub.wrapping_add(part), bits / parts);
-                let found = self.layout.find(Address { sub, ..address }).ok();
-                let found =
-                    found.filter(|param| bits > 0 && self.layout.param(*param).size().is_some());
-                if let Some(param) = found.filter(|_| address.index >= 0x1000) {
-                    fields.push(Field { param, slot: self.layout.param(param).slot, shift, bits });
+                let address = mapping.address.with_sub(mapping.address.sub.wrapping_add(part));
+                let place = PdoField { address, offset, bits: mapping.bits / parts };
+                if !place.fits(8) {
+                    return None;
                 }
-                shift = shift.checked_add(bits).filter(|end| *end <= 64)?;
+                if let Ok(param) = self.layout.find(address)
+                    && self.layout.param(param).size().is_some()
+                    && place.bits > 0
+                    && !mapping.is_dummy()
+                {
+                    fields.push(Field { param, slot: self.layout.param(param).slot, place });
+                }
+                offset += u32::from(place.bits);
             }
         }
         let millis = store.get(objects.event_timer);
-        Some(Configuration {
+        Some(PdoConfig {
             pdo: objects.pdo,
             id: cob_id.can_id(),
             transmission: Transmission::parse(store.get_or(objects.transmission, 255) as u8)?,
             event_timer: (millis > 0).then(|| Duration::from_millis(millis as u64)),
             fields,
-            length: Some(shift.div_ceil(8)).filter(|length| *length > 0)?,
+            length: Some(offset.div_ceil(8) as u8).filter(|length| *length > 0)?,
         })
     }
 
     fn is_word_pair(&self, address: Address, bits: u8) -> bool {
-        bits == 32 && self.plan.options.pdo.word_pairs.contains(&address)
+        bits == 32 && self.config.options.pdo.word_pairs.contains(&address)
     }
 
     pub(super) fn configure_pdos(&mut self) {
         self.rpdos.clear();
         self.tpdos.clear();
-        for objects in &Arc::clone(&self.plan).pdos {
+        for objects in &Arc::clone(&self.config).pdos {
             self.add_pdo(objects);
         }
     }
@@ -96,15 +101,15 @@ impl Slave {
 
     /// A parameter of the PDO at `index` was written.
     pub(super) fn reconfigure_pdo(&mut self, now: Instant, index: u16) {
-        let plan = Arc::clone(&self.plan);
-        let Some(objects) = plan.pdo_at(index) else { return };
+        let config = Arc::clone(&self.config);
+        let Some(objects) = config.pdo_at(index) else { return };
         self.rpdos.retain(|rpdo| rpdo.pdo != objects.pdo);
-        self.end_rpdo_troubles(now, objects.pdo);
+        self.clear_rpdo_errors(now, objects.pdo);
         let before = self.tpdos.extract_if(.., |tpdo| tpdo.pdo == objects.pdo).next();
         self.add_pdo(objects);
         let after = self.tpdos.iter_mut().find(|tpdo| tpdo.pdo == objects.pdo);
         if let (Some(before), Some(after)) = (before, after) {
-            after.carry_on(now, &before);
+            after.continue_from(now, &before);
         }
     }
 

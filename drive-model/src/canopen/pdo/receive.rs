@@ -3,8 +3,8 @@
 use canrig_wire::canopen::{PdoSlot, Transmission};
 use canrig_wire::{CanId, Duration, Frame, Instant};
 
-use super::{Configuration, Field, Slave};
-use crate::application::Trouble;
+use super::{Field, PdoConfig, Slave};
+use crate::application::CommError;
 
 pub(in crate::canopen) struct Rpdo {
     pub(super) pdo: PdoSlot,
@@ -20,8 +20,8 @@ pub(in crate::canopen) struct Rpdo {
 }
 
 impl Rpdo {
-    pub(super) fn new(configuration: Configuration) -> Self {
-        let Configuration { pdo, id, transmission, event_timer, fields, length } = configuration;
+    pub(super) fn new(configuration: PdoConfig) -> Self {
+        let PdoConfig { pdo, id, transmission, event_timer, fields, length } = configuration;
         Self {
             pdo,
             id,
@@ -35,7 +35,8 @@ impl Rpdo {
     }
 
     pub(super) fn restart(&mut self) {
-        (self.waiting, self.expires) = (None, Instant::NEVER);
+        self.waiting = None;
+        self.expires = Instant::NEVER;
     }
 }
 
@@ -51,23 +52,23 @@ impl Slave {
         }
         let Rpdo { pdo, length, .. } = self.rpdos[position];
         if frame.dlc() < length {
-            if self.plan.options.emcy.pdo_too_short == 0 {
+            if self.config.options.emcy.pdo_too_short == 0 {
                 // The application reports it, and may have been reset since the last one.
-                self.forget_trouble(now, Trouble::PdoTooShort(pdo));
+                self.clear_comm_error_silently(now, CommError::PdoTooShort(pdo));
             }
-            self.trouble_began(now, Trouble::PdoTooShort(pdo));
+            self.raise_comm_error(now, CommError::PdoTooShort(pdo));
             return true;
         }
-        if self.errors.any_trouble() {
-            self.trouble_ended(now, Trouble::PdoTooShort(pdo));
-            self.trouble_ended(now, Trouble::PdoTimeout(pdo));
+        if self.errors.any_comm_error() {
+            self.clear_comm_error(now, CommError::PdoTooShort(pdo));
+            self.clear_comm_error(now, CommError::PdoTimeout(pdo));
         }
         if frame.dlc() > length {
-            self.trouble_began(now, Trouble::PdoTooLong(pdo));
+            self.raise_comm_error(now, CommError::PdoTooLong(pdo));
         } else {
-            self.trouble_ended(now, Trouble::PdoTooLong(pdo));
+            self.clear_comm_error(now, CommError::PdoTooLong(pdo));
         }
-        self.count_pdo(self.plan.received_pdos);
+        self.count_pdo(self.config.received_pdos);
         let rpdo = &mut self.rpdos[position];
         rpdo.expires = rpdo.timeout.map_or(Instant::NEVER, |timeout| now + timeout);
         if rpdo.synchronous {
@@ -93,18 +94,18 @@ impl Slave {
         let mut refused = false;
         for field in &self.rpdos[position].fields {
             let param = self.layout.param(field.param);
-            let value = param.widen(word >> field.shift, field.bits.into());
+            let value = param.widen(field.place.extract(word), field.place.bits.into());
             // A PDO has no way to refuse: the object keeps its value, and the others are written.
             refused |= self.device.write(now, param, value).is_err();
         }
         if refused {
-            self.passing_trouble(now, Trouble::PdoValue);
+            self.pulse_comm_error(now, CommError::PdoValue);
         }
     }
 
-    pub(super) fn end_rpdo_troubles(&mut self, now: Instant, pdo: PdoSlot) {
-        for trouble in [Trouble::PdoTooShort, Trouble::PdoTooLong, Trouble::PdoTimeout] {
-            self.trouble_ended(now, trouble(pdo));
+    pub(super) fn clear_rpdo_errors(&mut self, now: Instant, pdo: PdoSlot) {
+        for error in [CommError::PdoTooShort, CommError::PdoTooLong, CommError::PdoTimeout] {
+            self.clear_comm_error(now, error(pdo));
         }
     }
 
@@ -116,8 +117,8 @@ impl Slave {
     pub(in crate::canopen) fn rpdo_timeout(&mut self, now: Instant) {
         while let Some(rpdo) = self.rpdos.iter_mut().find(|rpdo| rpdo.expires <= now) {
             rpdo.expires = Instant::NEVER;
-            let trouble = Trouble::PdoTimeout(rpdo.pdo);
-            self.trouble_began(now, trouble);
+            let error = CommError::PdoTimeout(rpdo.pdo);
+            self.raise_comm_error(now, error);
         }
     }
 }

@@ -1,5 +1,6 @@
 //! Which writes to PDO parameters are taken (CiA 301, 7.5.2.35 to 7.5.2.38).
 
+use canrig_wire::canopen::objects::pdo_sub;
 use canrig_wire::canopen::{AbortCode, CobId, Direction, Mapping, Transmission};
 use canrig_wire::od::{Address, DataType};
 
@@ -11,8 +12,9 @@ impl Slave {
         address: Address,
         value: i64,
     ) -> Result<(), AbortCode> {
-        let Some(objects) = self.plan.pdo_at(address.index) else { return Ok(()) };
-        let (options, store) = (&self.plan.options.pdo, &self.device.store);
+        let Some(objects) = self.config.pdo_at(address.index) else { return Ok(()) };
+        let options = &self.config.options.pdo;
+        let store = &self.device.store;
         let cob_id = CobId(store.get(objects.cob_id) as u32);
         // A PDO that cannot be disabled is remapped through its count alone.
         let can_disable =
@@ -27,15 +29,19 @@ impl Slave {
         }
         let transmits = objects.pdo.direction() == Direction::Transmit;
         let valid = match address.sub {
-            1 => return self.check_cob_id_change(cob_id, CobId(value as u32)),
-            2 => match u8::try_from(value).ok().and_then(Transmission::parse) {
-                Some(Transmission::Remote | Transmission::RemoteSynchronous) => {
-                    transmits && options.remote
+            pdo_sub::COB_ID => return self.check_cob_id_change(cob_id, CobId(value as u32)),
+            pdo_sub::TRANSMISSION_TYPE => {
+                match u8::try_from(value).ok().and_then(Transmission::parse) {
+                    Some(Transmission::Remote | Transmission::RemoteSynchronous) => {
+                        transmits && options.remote
+                    }
+                    transmission => transmission.is_some(),
                 }
-                transmission => transmission.is_some(),
-            },
-            3 => !(locked && transmits && value != store.get(objects.inhibit)),
-            6 => value <= 240 && !(locked && value != store.get(objects.sync_start)),
+            }
+            pdo_sub::INHIBIT_TIME => !(locked && transmits && value != store.get(objects.inhibit)),
+            pdo_sub::SYNC_START => {
+                value <= 240 && !(locked && value != store.get(objects.sync_start))
+            }
             _ => true,
         };
         if valid { Ok(()) } else { Err(AbortCode::INVALID_VALUE) }
@@ -43,7 +49,8 @@ impl Slave {
 
     /// Checks the mapping as it would be with `value` at `sub`.
     fn check_mapping(&self, objects: &PdoObjects, sub: u8, value: i64) -> Result<(), AbortCode> {
-        let (store, direction) = (&self.device.store, objects.pdo.direction());
+        let store = &self.device.store;
+        let direction = objects.pdo.direction();
         let count = if sub == 0 { value } else { store.get(objects.count) } as usize;
         if sub == 0 && count > objects.entries.len() {
             return Err(AbortCode::PDO_TOO_LONG);
@@ -64,27 +71,26 @@ impl Slave {
     }
 
     fn check_entry(&self, direction: Direction, mapping: Mapping) -> Result<(), AbortCode> {
-        let (options, address) = (&self.plan.options.pdo, mapping.address);
+        let options = &self.config.options.pdo;
+        let address = mapping.address;
         let receives = direction == Direction::Receive;
         let data_type = if address.sub == 0 && options.dummies.contains(&address.index) {
-            DataType::from_index(address.index).filter(|_| receives)
+            if receives { DataType::from_index(address.index) } else { None }
         } else {
-            let entry = self.layout.find(address).ok().map(|param| &self.layout.param(param).entry);
+            let entry = self.layout.get(address).ok().map(|param| &param.entry);
             let mappable = entry.filter(|entry| match receives {
                 true => entry.mappable.receive && entry.access.writable(),
                 false => entry.mappable.transmit && entry.access.readable(),
             });
             mappable.map(|entry| entry.data_type)
         };
-        let fits = data_type.and_then(|kind| Some((kind, 8 * kind.size()?))).is_some_and(
-            |(kind, whole)| {
-                let bits = usize::from(mapping.bits);
-                let partial = options.partial_objects || (kind == DataType::Boolean && bits == 1);
-                bits == whole
-                    || self.is_word_pair(address, mapping.bits)
-                    || (partial && (1..whole).contains(&bits))
-            },
-        );
+        let whole = 8 * data_type.and_then(DataType::size).ok_or(AbortCode::NOT_MAPPABLE)?;
+        let bits = usize::from(mapping.bits);
+        let partial =
+            options.partial_objects || (data_type == Some(DataType::Boolean) && bits == 1);
+        let fits = bits == whole
+            || self.is_word_pair(address, mapping.bits)
+            || (partial && (1..whole).contains(&bits));
         if fits { Ok(()) } else { Err(AbortCode::NOT_MAPPABLE) }
     }
 }

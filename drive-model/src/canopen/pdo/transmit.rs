@@ -3,8 +3,8 @@
 use canrig_wire::canopen::{CobId, PdoSlot, Transmission};
 use canrig_wire::{CanId, Duration, Frame, Instant};
 
-use super::{Configuration, Field, PdoObjects, Slave};
-use crate::device::Device;
+use super::{Field, PdoConfig, PdoObjects, Slave};
+use crate::device::DeviceCore;
 use crate::store::Slot;
 
 pub(in crate::canopen) struct Tpdo {
@@ -31,30 +31,31 @@ pub(in crate::canopen) struct Tpdo {
 
 impl Tpdo {
     pub(super) fn restart(&mut self) {
-        (self.data, self.syncs, self.timer_expires) = (None, None, Instant::NEVER);
+        self.data = None;
+        self.syncs = None;
+        self.timer_expires = Instant::NEVER;
     }
 
     /// A new timer or type is no event, and does not cut an inhibit time short.
-    pub(super) fn carry_on(&mut self, now: Instant, before: &Self) {
+    pub(super) fn continue_from(&mut self, now: Instant, before: &Self) {
         self.inhibited_until = before.inhibited_until.min(now + self.inhibit);
         if (self.id, &self.fields, self.transmission)
             == (before.id, &before.fields, before.transmission)
         {
-            (self.data, self.syncs) = (before.data, before.syncs);
+            self.data = before.data;
+            self.syncs = before.syncs;
             self.timer_expires = self.event_timer.map_or(Instant::NEVER, |timer| now + timer);
         }
     }
 
     #[inline]
-    fn sample(&self, now: Instant, device: &Device) -> u64 {
-        self.fields.iter().fold(0, |word, field| {
-            let value = device.read(now, field.slot) as u64 & u64::MAX >> (64 - field.bits);
-            word | value << field.shift
-        })
+    fn sample(&self, now: Instant, device: &DeviceCore) -> u64 {
+        let insert = |word, it: &Field| it.place.insert(word, device.read(now, it.slot) as u64);
+        self.fields.iter().fold(0, insert)
     }
 
     #[inline]
-    fn triggers(&self, device: &Device) -> impl Iterator<Item = &Field> {
+    fn triggers(&self, device: &DeviceCore) -> impl Iterator<Item = &Field> {
         let mask = device.store.get_or(self.event_mask, -1);
         let fields = self.fields.iter().enumerate();
         fields.filter_map(move |(position, field)| (mask >> position & 1 != 0).then_some(field))
@@ -62,18 +63,19 @@ impl Tpdo {
 
     /// Whether `data` differs, in a field that triggers, from what was last sent.
     #[inline]
-    fn is_event(&self, data: u64, device: &Device) -> bool {
-        let differs =
-            |last: u64, field: &Field| (last ^ data) >> field.shift << (64 - field.bits) != 0;
+    fn is_event(&self, data: u64, device: &DeviceCore) -> bool {
+        let differs = |last: u64, field: &Field| field.place.extract(last ^ data) != 0;
         self.data.is_none_or(|last| last != data && self.triggers(device).any(|f| differs(last, f)))
     }
 
     /// Counts a SYNC, and says whether it is this cyclic PDO's turn.
     #[inline]
     fn count_sync(&mut self, every: u8, counter: Option<u8>) -> bool {
-        let count = match (self.syncs, counter.filter(|_| self.sync_start > 0)) {
-            (None, Some(counter)) if counter == self.sync_start => every,
-            (None, Some(_)) => return false,
+        let count = match (self.syncs, counter) {
+            (None, Some(counter)) if self.sync_start > 0 && counter != self.sync_start => {
+                return false;
+            }
+            (None, Some(_)) if self.sync_start > 0 => every,
             (syncs, _) => syncs.unwrap_or(0) + 1,
         };
         self.syncs = Some(if count >= every { 0 } else { count });
@@ -82,15 +84,15 @@ impl Tpdo {
 }
 
 impl Slave {
-    pub(super) fn new_tpdo(&self, configuration: Configuration, objects: &PdoObjects) -> Tpdo {
-        let Configuration { pdo, id, transmission, event_timer, fields, length } = configuration;
+    pub(super) fn new_tpdo(&self, configuration: PdoConfig, objects: &PdoObjects) -> Tpdo {
+        let PdoConfig { pdo, id, transmission, event_timer, fields, length } = configuration;
         let store = &self.device.store;
         let cob_id = CobId(store.get(objects.cob_id) as u32);
         let inhibit = Duration::from_micros(100) * store.get(objects.inhibit).max(0) as u64;
         Tpdo {
             pdo,
             id,
-            remote: self.plan.options.pdo.remote && cob_id.remote_allowed(),
+            remote: self.config.options.pdo.remote && cob_id.remote_allowed(),
             transmission,
             length,
             fields,
@@ -109,7 +111,7 @@ impl Slave {
     fn transmit(&mut self, position: usize, data: u64) {
         let tpdo = &self.tpdos[position];
         self.send(Frame::from_word(tpdo.id, data, tpdo.length));
-        self.count_pdo(self.plan.transmitted_pdos);
+        self.count_pdo(self.config.transmitted_pdos);
     }
 
     #[inline]
@@ -159,18 +161,22 @@ impl Slave {
             tpdo.timer_expires = tpdo.event_timer.map_or(Instant::NEVER, |timer| now + timer);
             self.transmit(position, data);
         }
-        let (tpdo, application) = (&self.tpdos[position], self.device.application());
+        let tpdo = &self.tpdos[position];
+        let application = self.device.application();
         let mut next = tpdo.timer_expires;
         if tpdo.triggers(&self.device).any(|field| application.varies(now, field.slot)) {
-            next = next.min(now + self.plan.options.pdo.sample_time);
+            next = next.min(now + self.config.options.pdo.sample_time);
         }
         next.max(tpdo.inhibited_until)
     }
 
     /// A remote request is an event to an event-driven PDO, so the inhibit time still holds.
     pub(in crate::canopen) fn pdo_request(&mut self, now: Instant, id: CanId) {
+        if !self.operational() {
+            return;
+        }
         let asked = self.tpdos.iter().position(|tpdo| tpdo.remote && tpdo.id == id);
-        let Some(position) = asked.filter(|_| self.operational()) else { return };
+        let Some(position) = asked else { return };
         let tpdo = &mut self.tpdos[position];
         let data = match tpdo.transmission {
             Transmission::Remote => Some(tpdo.sample(now, &self.device)),

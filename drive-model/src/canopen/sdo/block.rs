@@ -4,8 +4,9 @@ use canrig_wire::Instant;
 use canrig_wire::canopen::AbortCode;
 use canrig_wire::canopen::sdo::{self, BlockEnd, BlockSegment, Chunk, Request, Response};
 
-use super::{Expected, Slave, Transfer};
+use super::{DownloadLimits, Slave, Transfer};
 
+/// The most segments in a block.
 const BLOCK_SIZE: u8 = 127;
 /// Byte 0 of an abort, which no segment can have.
 const ABORT: u8 = 0x80;
@@ -15,7 +16,7 @@ pub(super) enum Stage {
     Receiving(Receiving),
     Received {
         crc: bool,
-        expected: Expected,
+        expected: DownloadLimits,
     },
     Offered {
         crc: bool,
@@ -33,13 +34,13 @@ pub(super) enum Stage {
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Receiving {
     crc: bool,
-    expected: Expected,
+    expected: DownloadLimits,
     /// The last segment of this block that came in order.
     sequence: u8,
 }
 
 fn checked_block_size(size: u8) -> Result<u8, AbortCode> {
-    if (1..=127).contains(&size) { Ok(size) } else { Err(AbortCode::BAD_BLOCK_SIZE) }
+    if (1..=BLOCK_SIZE).contains(&size) { Ok(size) } else { Err(AbortCode::BAD_BLOCK_SIZE) }
 }
 
 impl Slave {
@@ -51,7 +52,7 @@ impl Slave {
     ) -> Result<Transfer, AbortCode> {
         let stage = match (request, transfer) {
             (Request::BlockDownload { address, .. } | Request::BlockUpload { address, .. }, _)
-                if !self.plan.options.sdo.block =>
+                if !self.config.options.sdo.block =>
             {
                 self.begin(address);
                 return Err(AbortCode::BAD_COMMAND);
@@ -80,7 +81,8 @@ impl Slave {
             }
             (Request::BlockUpload { address, crc, block_size, threshold }, _) => {
                 self.fetch(now, address)?;
-                let (block_size, size) = (checked_block_size(block_size)?, self.sdo.data.len());
+                let block_size = checked_block_size(block_size)?;
+                let size = self.sdo.data.len();
                 if threshold > 0 && size <= threshold.into() {
                     return Ok(self.start_upload());
                 }
@@ -126,7 +128,7 @@ impl Slave {
         Stage::Sending { crc, confirmed, count }
     }
 
-    /// A segment out of order is dropped; the confirmation then has the client repeat from there.
+    /// A segment out of order is dropped; the confirmation makes the client repeat it.
     pub(super) fn block_segment(
         &mut self,
         mut receiving: Receiving,
@@ -140,7 +142,7 @@ impl Slave {
         }
         let in_order = segment.sequence == receiving.sequence + 1;
         if in_order {
-            if self.sdo.data.len() > receiving.expected.room {
+            if self.sdo.data.len() > receiving.expected.capacity {
                 return Err(AbortCode::TOO_LONG);
             }
             self.sdo.data.extend(segment.data.bytes());

@@ -1,51 +1,51 @@
 //! The SDO server (CiA 301, 7.2.4): expedited and segmented transfers here, blocks beside.
 
+mod additional;
 mod block;
-mod further;
 
 use canrig_wire::canopen::AbortCode;
 use canrig_wire::canopen::sdo::{Chunk, Initiate, Request, Response, Segment};
 use canrig_wire::od::Address;
 use canrig_wire::{CanId, Duration, Frame, Instant};
 
-pub(super) use further::FurtherServer;
+pub(super) use additional::AdditionalServer;
 
 use super::Slave;
+use crate::defaults::struct_with_defaults;
 
-pub(super) struct Server {
-    /// The identifier of its answers, unless it is the first server.
-    response: Option<CanId>,
-    deadline: Instant,
-    transfer: Transfer,
-    address: Address,
-    data: Vec<u8>,
+/// The longest that a frame of eight bytes takes, with stuff bits.
+const FRAME_BITS: u32 = 135;
+
+struct_with_defaults! {
+    pub(super) struct Server {
+        /// The identifier of its answers, unless it is the first server.
+        response: Option<CanId> = None,
+        deadline: Instant = Instant::NEVER,
+        transfer: Transfer = Transfer::Idle,
+        address: Address = Address::default(),
+        data: Vec<u8> = Vec::new(),
+    }
 }
 
 #[derive(Debug, Clone, Copy)]
 enum Transfer {
     Idle,
-    Download { toggle: bool, expected: Expected },
+    Download { toggle: bool, expected: DownloadLimits },
     Upload { toggle: bool, sent: usize },
     Block(block::Stage),
 }
 
 /// How long a download may be, and how long its client said that it is.
 #[derive(Debug, Clone, Copy)]
-struct Expected {
-    room: usize,
+struct DownloadLimits {
+    capacity: usize,
     size: Option<usize>,
-}
-
-impl Default for Server {
-    fn default() -> Self {
-        let (deadline, transfer) = (Instant::NEVER, Transfer::Idle);
-        Self { response: None, deadline, transfer, address: Address::default(), data: Vec::new() }
-    }
 }
 
 impl Server {
     fn abandon(&mut self) {
-        (self.transfer, self.deadline) = (Transfer::Idle, Instant::NEVER);
+        self.transfer = Transfer::Idle;
+        self.deadline = Instant::NEVER;
     }
 }
 
@@ -60,10 +60,10 @@ impl Slave {
             Ok(Transfer::Idle) => self.sdo.abandon(),
             Ok(transfer) => {
                 // The client cannot answer before a whole block has been on the wire.
-                let sending = self.bus_rate.time(135) * (self.outputs.len() - queued) as u64;
-                let timeout = self.plan.options.sdo.timeout;
-                let patient = timeout == Duration::ZERO;
-                self.sdo.deadline = if patient { Instant::NEVER } else { now + sending + timeout };
+                let sending = self.bus_rate.time(FRAME_BITS) * (self.outputs.len() - queued) as u64;
+                let timeout = self.config.options.sdo.timeout;
+                let no_limit = timeout == Duration::ZERO;
+                self.sdo.deadline = if no_limit { Instant::NEVER } else { now + sending + timeout };
                 self.sdo.transfer = transfer;
             }
             Err(code) => self.abort(code),
@@ -78,10 +78,8 @@ impl Slave {
 
     fn abort(&mut self, code: AbortCode) {
         self.sdo.abandon();
-        self.respond(Response::Abort {
-            address: self.sdo.address,
-            code: self.plan.abort_code(code),
-        });
+        let code = self.config.abort_code(code);
+        self.respond(Response::Abort { address: self.sdo.address, code });
     }
 
     fn respond(&mut self, response: Response) {
@@ -144,11 +142,10 @@ impl Slave {
     }
 
     fn start_upload(&mut self) -> Transfer {
-        let start = match (Initiate::for_data(&self.sdo.data), self.plan.options.sdo.sized_replies)
-        {
-            (start, true) => start,
-            (Initiate::Segmented(_), false) => Initiate::Segmented(None),
-            (_, false) => {
+        let start = match Initiate::for_data(&self.sdo.data) {
+            start if self.config.options.sdo.sized_replies => start,
+            Initiate::Segmented(_) => Initiate::Segmented(None),
+            _ => {
                 let mut bytes = [0; 4];
                 bytes[..self.sdo.data.len()].copy_from_slice(&self.sdo.data);
                 Initiate::ExpeditedUnsized(bytes)
@@ -165,11 +162,11 @@ impl Slave {
         &mut self,
         address: Address,
         size: Option<u32>,
-    ) -> Result<Expected, AbortCode> {
+    ) -> Result<DownloadLimits, AbortCode> {
         self.begin(address);
         let size = size.map(|size| size as usize);
-        let room = self.download_room(address, size)?;
-        Ok(Expected { room: size.unwrap_or(room), size })
+        let capacity = self.download_capacity(address, size)?;
+        Ok(DownloadLimits { capacity: size.unwrap_or(capacity), size })
     }
 
     fn start_download(
@@ -179,18 +176,15 @@ impl Slave {
         start: Initiate,
     ) -> Result<Transfer, AbortCode> {
         self.begin(address);
-        let transfer = match start {
-            Initiate::Expedited(data) => {
-                self.download(now, address, data.bytes(), true).map(|()| Transfer::Idle)
-            }
-            Initiate::ExpeditedUnsized(data) => {
-                self.download(now, address, &data, false).map(|()| Transfer::Idle)
-            }
+        let mut transfer = Transfer::Idle;
+        match start {
+            Initiate::Expedited(data) => self.download(now, address, data.bytes(), true)?,
+            Initiate::ExpeditedUnsized(data) => self.download(now, address, &data, false)?,
             Initiate::Segmented(size) => {
-                let expected = self.expect_download(address, size);
-                expected.map(|expected| Transfer::Download { toggle: false, expected })
+                let expected = self.expect_download(address, size)?;
+                transfer = Transfer::Download { toggle: false, expected };
             }
-        }?;
+        }
         self.respond(Response::Download { address });
         Ok(transfer)
     }
@@ -200,7 +194,7 @@ impl Slave {
         now: Instant,
         segment: Segment,
         toggle: bool,
-        expected: Expected,
+        expected: DownloadLimits,
     ) -> Result<Transfer, AbortCode> {
         if segment.toggle != toggle {
             return Err(AbortCode::TOGGLE);
@@ -208,7 +202,7 @@ impl Slave {
         self.sdo.data.extend(segment.data.bytes());
         if segment.last {
             self.finish_download(now, expected)?;
-        } else if self.sdo.data.len() > expected.room {
+        } else if self.sdo.data.len() > expected.capacity {
             return Err(AbortCode::TOO_LONG);
         }
         self.respond(Response::DownloadSegment { toggle });
@@ -219,8 +213,8 @@ impl Slave {
         })
     }
 
-    fn finish_download(&mut self, now: Instant, expected: Expected) -> Result<(), AbortCode> {
-        if self.sdo.data.len() > expected.room {
+    fn finish_download(&mut self, now: Instant, expected: DownloadLimits) -> Result<(), AbortCode> {
+        if self.sdo.data.len() > expected.capacity {
             return Err(AbortCode::TOO_LONG);
         }
         if expected.size.is_some_and(|size| self.sdo.data.len() < size) {

@@ -6,7 +6,7 @@ use canrig_wire::Instant;
 use canrig_wire::devicenet::{Assembly, Signal};
 
 use super::{CONFIGURATION_FAULT, Host};
-use crate::devicenet::cause::Cause;
+use crate::devicenet::card::Cause;
 use crate::devicenet::parameter_at;
 use crate::store::{Param, Slot};
 

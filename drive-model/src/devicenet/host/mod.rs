@@ -7,21 +7,20 @@ mod supervisor;
 
 use std::sync::Arc;
 
-use canrig_wire::canopen::{AbortCode, DriveState};
+use canrig_wire::canopen::AbortCode;
 use canrig_wire::devicenet::{Assembly, DATA_RATES, MacId, Status};
 use canrig_wire::node::{Refusal, Stimulus};
 use canrig_wire::{Bitrate, Instant};
 use slots::Slots;
 use supervisor::Supervisor;
 
-use super::cause::Cause;
+use super::card::Cause;
 use super::value::{Reply, refuse};
-use crate::application::{Link, Trouble};
-use crate::device::Device;
+use crate::application::{CommError, NetworkEvent};
+use crate::device::{DeviceCore, DeviceTemplate};
 use crate::inverter::Inverter;
-use crate::profile::Profile;
+use crate::setup::{Setup, SetupError};
 use crate::store::{Layout, Param, Slot};
-use crate::{Setup, SetupError};
 
 /// The values of bdr for [`DATA_RATES`].
 const RATE_CHOICES: [i64; 3] = [52, 60, 68];
@@ -29,7 +28,7 @@ const NETWORK_FAULT: &str = "CnF";
 const CONFIGURATION_FAULT: &str = "EPF2";
 
 pub(super) struct Host {
-    pub(super) device: Device,
+    pub(super) device: DeviceCore,
     pub(super) slots: Slots,
     layout: Arc<Layout>,
     /// As configured when the card last started; `None` is unconfigured.
@@ -42,27 +41,27 @@ pub(super) struct Host {
 }
 
 impl Host {
-    pub(super) fn new(profile: &Profile, setup: &Setup) -> Result<Self, SetupError> {
-        let (layout, slots) = (Arc::clone(&profile.layout), Slots::new(profile)?);
+    pub(super) fn new(template: &DeviceTemplate, setup: &Setup) -> Result<Self, SetupError> {
+        let layout = Arc::clone(&template.layout);
+        let slots = Slots::new(template)?;
         if MacId::new(setup.id).is_none() {
             return Err(Refusal::new(format!("{} is not a MAC id: use 0 to 63", setup.id)).into());
         }
         let rate = rate_choice(setup.bitrate).ok_or_else(|| {
             Refusal::new(format!("DeviceNet runs at 125k, 250k or 500k, not at {}", setup.bitrate))
         })?;
-        let mut wired = vec![(slots.mac, setup.id.into()), (slots.rate, rate)];
-        let mut device = Device::new(profile, setup, &wired)?;
+        let mut bus_settings = vec![(slots.mac, setup.id.into()), (slots.rate, rate)];
+        let mut device = DeviceCore::new(template, setup, &bus_settings)?;
         if device.store.get(slots.assembly) == i64::from(Assembly::Native.output()) {
-            wired.extend(Slots::unswitched(&layout));
-            device = Device::new(profile, setup, &wired)?;
+            bus_settings.extend(Slots::unswitched(&layout));
+            device = DeviceCore::new(template, setup, &bus_settings)?;
         }
-        let supervisor = Supervisor::default();
         Ok(Self {
             device,
             slots,
             layout,
             assembly: None,
-            supervisor,
+            supervisor: Supervisor::default(),
             lost: false,
             resets_itself: false,
         })
@@ -70,7 +69,8 @@ impl Host {
 
     pub(super) fn power_on(&mut self, now: Instant) {
         self.device.power_on(now);
-        (self.lost, self.resets_itself) = (false, false);
+        self.lost = false;
+        self.resets_itself = false;
     }
 
     /// The card starts, and takes its configuration.
@@ -89,8 +89,7 @@ impl Host {
 
     /// Sets one of the card's own settings, which outlast a power cycle.
     pub(super) fn store(&mut self, slot: Slot, value: i64) {
-        self.device.store.set(slot, value);
-        self.device.store.save_slot(slot);
+        self.device.store.set_and_save(slot, value);
     }
 
     /// `None` is automatic.
@@ -109,7 +108,7 @@ impl Host {
     }
 
     pub(super) fn is_faulted(&self) -> bool {
-        matches!(self.inverter().state(), DriveState::Fault | DriveState::FaultReactionActive)
+        self.inverter().state().is_faulty()
     }
 
     fn shows_network_fault(&self) -> bool {
@@ -124,19 +123,19 @@ impl Host {
     }
 
     /// Reports a loss of communication. The drive reacts if it depends on the network.
-    pub(super) fn lose(&mut self, now: Instant, cause: Cause) {
+    pub(super) fn report_loss(&mut self, now: Instant, cause: Cause) {
         self.resets_itself = false;
         self.note(cause);
         if !self.supervisor.ignores_loss && !std::mem::replace(&mut self.lost, true) {
-            self.device.link(now, Link::Began(Trouble::Connection));
+            self.device.network_event(now, NetworkEvent::Began(CommError::Connection));
         }
     }
 
     /// A timeout of a connection whose watchdog action is auto reset.
-    pub(super) fn lose_until_next_outputs(&mut self, now: Instant) {
-        let was_sound = !self.is_faulted();
-        self.lose(now, Cause::Timeout);
-        self.resets_itself = was_sound;
+    pub(super) fn report_loss_until_next_outputs(&mut self, now: Instant) {
+        let had_no_fault = !self.is_faulted();
+        self.report_loss(now, Cause::Timeout);
+        self.resets_itself = had_no_fault;
     }
 
     /// Trips the drive whatever its reaction to a loss, with a cause that is gone at once.
@@ -155,7 +154,9 @@ impl Host {
 
     fn end_loss(&mut self, now: Instant) {
         if std::mem::take(&mut self.lost) {
-            self.device.with(now, |drive, cx| drive.link(cx, Link::Ended(Trouble::Connection)));
+            self.device.with(now, |drive, cx| {
+                drive.network_event(cx, NetworkEvent::Ended(CommError::Connection))
+            });
         }
     }
 

@@ -8,9 +8,9 @@ use canrig_wire::devicenet::class::{ASSEMBLY, DRIVE, INTERFACE, MOTOR, SUPERVISO
 use canrig_wire::devicenet::{Assembly, Path, Signal, Status, attribute};
 
 use super::Host;
-use crate::devicenet::cause::Cause;
+use crate::devicenet::card::Cause;
 use crate::devicenet::parameter_at;
-use crate::devicenet::value::{Reply, Written, encoded, refuse};
+use crate::devicenet::value::{Reply, SetData, encoded, refuse};
 use crate::store::Slot;
 
 const OPEN_LOOP: u16 = 1;
@@ -19,7 +19,7 @@ const FIRMWARE: i64 = 0x1101;
 
 /// What an attribute stands for.
 #[derive(Clone, Copy)]
-enum Meaning {
+enum Source {
     /// A parameter, which counts in units this many times smaller.
     Parameter(Slot, u16),
     Command(Signal),
@@ -33,17 +33,17 @@ enum Meaning {
 }
 
 impl Host {
-    fn meaning(&self, path: Path) -> Reply<Meaning> {
-        use Meaning::{Command, Status as Shown};
-        let coded = |code| Meaning::Parameter(self.layout.coded(code), 1);
+    fn source_of(&self, path: Path) -> Reply<Source> {
+        use Source::{Command, Status as Shown};
+        let coded = |code| Source::Parameter(self.layout.coded(code), 1);
         let word = |slots: [Slot; 4], first| {
-            Meaning::Parameter(slots[usize::from(path.attribute - first)], 1)
+            Source::Parameter(slots[usize::from(path.attribute - first)], 1)
         };
-        let meaning = match (path.class, path.attribute) {
-            (MOTOR, 3) => Meaning::MotorType,
+        let source = match (path.class, path.attribute) {
+            (MOTOR, 3) => Source::MotorType,
             (MOTOR, 6) => coded("nCr"),
             (MOTOR, 7) => coded("UnS"),
-            (MOTOR, 9) => Meaning::Parameter(self.layout.coded("FrS"), 10),
+            (MOTOR, 9) => Source::Parameter(self.layout.coded("FrS"), 10),
             (MOTOR, 15) => coded("nSP"),
             (SUPERVISOR, 3) => Command(Signal::RUN_FORWARD),
             (SUPERVISOR, 4) => Command(Signal::RUN_REVERSE),
@@ -56,11 +56,11 @@ impl Host {
             (SUPERVISOR, 12) => Command(Signal::FAULT_RESET),
             (SUPERVISOR, 13) => coded("ERRD"),
             (SUPERVISOR, 15) => Shown(Signal::CTRL_FROM_NET),
-            (SUPERVISOR, 16) => Meaning::FaultMode,
-            (SUPERVISOR, 17) => Meaning::ForceFault,
+            (SUPERVISOR, 16) => Source::FaultMode,
+            (SUPERVISOR, 17) => Source::ForceFault,
             (DRIVE, 3) => Shown(Signal::AT_REFERENCE),
             (DRIVE, 4) => Command(Signal::NET_REF),
-            (DRIVE, 6) => Meaning::DriveMode,
+            (DRIVE, 6) => Source::DriveMode,
             (DRIVE, 7) => coded("RFRD"),
             (DRIVE, 8) if self.uses_odva() => Command(Signal::SPEED_REF),
             (DRIVE, 8) => coded("LFRD"),
@@ -72,19 +72,19 @@ impl Host {
             // The drive keeps LSP and HSP in rpm under these codes.
             (DRIVE, 20) => coded("SMIL"),
             (DRIVE, 21) => coded("SMAL"),
-            (INTERFACE, 1) => Meaning::InputAssembly,
-            (INTERFACE, 2) => Meaning::Firmware,
+            (INTERFACE, 1) => Source::InputAssembly,
+            (INTERFACE, 2) => Source::Firmware,
             (INTERFACE, 3..=6) => word(self.slots.output_addresses, 3),
             (INTERFACE, 7..=10) => word(self.slots.input_addresses, 7),
-            (INTERFACE, 11) => Meaning::Parameter(self.slots.cause, 1),
+            (INTERFACE, 11) => Source::Parameter(self.slots.cause, 1),
             _ => {
                 let param = path.parameter().and_then(|at| parameter_at(&self.layout, at));
-                Meaning::Parameter(param.map_or(Slot::NONE, |param| param.slot), 1)
+                Source::Parameter(param.map_or(Slot::NONE, |param| param.slot), 1)
             }
         };
-        match meaning {
-            Meaning::Parameter(Slot::NONE, _) => refuse(Status::NO_ATTRIBUTE),
-            _ => Ok(meaning),
+        match source {
+            Source::Parameter(Slot::NONE, _) => refuse(Status::NO_ATTRIBUTE),
+            _ => Ok(source),
         }
     }
 
@@ -98,50 +98,50 @@ impl Host {
             return Ok(data.to_le_bytes()[..assembly.size().into()].to_vec());
         }
         let supervisor = &self.supervisor;
-        let number = match self.meaning(path)? {
-            Meaning::Parameter(slot, scale) => self.device.read(now, slot) / i64::from(scale),
-            Meaning::Command(signal) => signal.read(supervisor.outputs),
-            Meaning::Status(signal) => signal.read(self.status(now)),
-            Meaning::MotorType => supervisor.motor_type.into(),
-            Meaning::FaultMode => supervisor.ignores_loss.into(),
-            Meaning::ForceFault => supervisor.force_fault.into(),
-            Meaning::DriveMode => OPEN_LOOP.into(),
-            Meaning::InputAssembly => {
+        let number = match self.source_of(path)? {
+            Source::Parameter(slot, scale) => self.device.read(now, slot) / i64::from(scale),
+            Source::Command(signal) => signal.read(supervisor.outputs),
+            Source::Status(signal) => signal.read(self.status(now)),
+            Source::MotorType => supervisor.motor_type.into(),
+            Source::FaultMode => supervisor.ignores_loss.into(),
+            Source::ForceFault => supervisor.force_fault.into(),
+            Source::DriveMode => OPEN_LOOP.into(),
+            Source::InputAssembly => {
                 let configured = Assembly::with_output(self.setting(self.slots.assembly) as u16);
                 configured.map_or(0, Assembly::input).into()
             }
-            Meaning::Firmware => FIRMWARE,
+            Source::Firmware => FIRMWARE,
         };
         Ok(encoded(path, number))
     }
 
     /// Writes an attribute that exists.
-    pub(in crate::devicenet) fn set(&mut self, now: Instant, value: Written<'_>) -> Reply<()> {
+    pub(in crate::devicenet) fn set(&mut self, now: Instant, value: SetData<'_>) -> Reply<()> {
         if value.path.class == ASSEMBLY {
             return self.set_assembly(now, value);
         }
-        match self.meaning(value.path)? {
-            Meaning::Parameter(slot, scale) => {
+        match self.source_of(value.path)? {
+            Source::Parameter(slot, scale) => {
                 let layout = Arc::clone(&self.layout);
                 let param = layout.owner(slot).filter(|param| param.entry.access.writable());
                 let param = param.ok_or(Status::NOT_SETTABLE)?;
                 self.write(now, param, value.within(0..=u16::MAX / scale)? * scale)?;
                 self.device.update(now);
             }
-            Meaning::Command(signal) => self.set_command(now, signal, value)?,
-            Meaning::MotorType => self.supervisor.motor_type = value.within(6..=7)?,
-            Meaning::FaultMode => self.supervisor.ignores_loss = value.flag()?,
-            Meaning::ForceFault => {
+            Source::Command(signal) => self.set_command(now, signal, value)?,
+            Source::MotorType => self.supervisor.motor_type = value.within(6..=7)?,
+            Source::FaultMode => self.supervisor.ignores_loss = value.flag()?,
+            Source::ForceFault => {
                 let before = std::mem::replace(&mut self.supervisor.force_fault, value.flag()?);
                 if self.supervisor.force_fault && !before {
                     self.force_network_fault(now, Cause::Forced);
                 }
             }
-            Meaning::DriveMode => drop(value.within(OPEN_LOOP..=OPEN_LOOP)?),
-            Meaning::InputAssembly => {
+            Source::DriveMode => drop(value.within(OPEN_LOOP..=OPEN_LOOP)?),
+            Source::InputAssembly => {
                 self.configure_assembly(Assembly::with_input(value.word()?))?
             }
-            Meaning::Status(_) | Meaning::Firmware => return refuse(Status::NOT_SETTABLE),
+            Source::Status(_) | Source::Firmware => return refuse(Status::NOT_SETTABLE),
         }
         Ok(())
     }
@@ -152,7 +152,7 @@ impl Host {
         Ok(())
     }
 
-    fn set_command(&mut self, now: Instant, signal: Signal, value: Written<'_>) -> Reply<()> {
+    fn set_command(&mut self, now: Instant, signal: Signal, value: SetData<'_>) -> Reply<()> {
         let word = if signal.is_flag() { value.flag()?.into() } else { value.word()? };
         let outputs = signal.write(self.supervisor.outputs, word.into());
         if self.uses_odva() {
@@ -165,7 +165,7 @@ impl Host {
         Ok(())
     }
 
-    fn set_assembly(&mut self, now: Instant, value: Written<'_>) -> Reply<()> {
+    fn set_assembly(&mut self, now: Instant, value: SetData<'_>) -> Reply<()> {
         let assembly = Assembly::with_output(value.path.instance).ok_or(Status::NOT_SETTABLE)?;
         let data = value.sized(assembly.size().into())?;
         if self.assembly.map(Assembly::size) != Some(assembly.size()) {

@@ -5,8 +5,9 @@ use std::any::Any;
 use canrig_wire::node::Refusal;
 
 use super::{CONFIGURATION_FAULT, Host, NETWORK_FAULT};
+use crate::device::DeviceTemplate;
+use crate::devicenet::card::CARD;
 use crate::inverter::Inverter;
-use crate::profile::Profile;
 use crate::store::{Layout, Slot};
 
 /// A parameter's code, and the values that it may have.
@@ -47,12 +48,15 @@ pub(in crate::devicenet) struct Slots {
 }
 
 impl Slots {
-    pub(super) fn new(profile: &Profile) -> Result<Self, Refusal> {
-        let layout = &profile.layout;
-        if !(&*profile.application as &dyn Any).is::<Inverter>() {
+    pub(super) fn new(template: &DeviceTemplate) -> Result<Self, Refusal> {
+        let layout = &template.layout;
+        if !(&*template.application as &dyn Any).is::<Inverter>() {
             return Err(Refusal::new("the DeviceNet card fits only an inverter"));
         }
-        profile.faults.position(NETWORK_FAULT).and(profile.faults.position(CONFIGURATION_FAULT))?;
+        template
+            .faults
+            .position(NETWORK_FAULT)
+            .and(template.faults.position(CONFIGURATION_FAULT))?;
         let slot = |code: &str| {
             Some(layout.coded(code)).filter(|slot| slot.exists()).ok_or_else(|| {
                 Refusal::new(format!("the DeviceNet card needs a parameter with the code {code}"))
@@ -63,13 +67,13 @@ impl Slots {
             |own: [Rule; 2]| COMMON.iter().chain(&own).map(|rule| allowed(layout, rule)).collect();
         Ok(Self {
             mac: slot("AdrC")?,
-            assembly: slot(crate::devicenet::card::CARD.assembly_parameter)?,
+            assembly: slot(CARD.assembly_parameter)?,
             rejoins: slot("BOI")?,
             heartbeat: slot("heartbeat_interval")?,
             rate: slot("bdr")?,
             rate_used: slot("bdrU")?,
             cause: slot("CnF")?,
-            command: slot(crate::devicenet::card::CARD.control_word)?,
+            command: slot(CARD.control_word)?,
             status: slot("ETA")?,
             speed_target: slot("LFRD")?,
             frequency_target: layout.coded("LFR"),

@@ -4,18 +4,18 @@
 use std::sync::Arc;
 
 use canrig_wire::Instant;
-use canrig_wire::canopen::{DriveCommand, DriveState};
+use canrig_wire::canopen::{Controlword, DriveCommand, DriveState, Statusword};
 use canrig_wire::devicenet::{Signal, SupervisorState};
 
 use super::{CONFIGURATION_FAULT, Host};
+use crate::defaults::struct_with_defaults;
+use crate::inverter::REVERSE;
 
-const REVERSE: u16 = 1 << 11;
 /// C312, which switches the command to the terminals.
 const LOCAL_COMMAND: u16 = 1 << 12;
 /// C313, which switches the reference to the terminals.
 const LOCAL_REFERENCE: u16 = 1 << 13;
-const WARNING: i64 = 1 << 7;
-const TARGET_REACHED: i64 = 1 << 10;
+const SQUIRREL_CAGE: u16 = 7;
 /// NetCtrl is on and NetRef off until the master says otherwise.
 const DEFAULT_OUTPUTS: u64 = Signal::NET_CTRL.write(0, 1);
 
@@ -27,30 +27,18 @@ enum Motion {
     Reverse,
 }
 
-#[derive(Debug)]
-pub(super) struct Supervisor {
-    /// The commands as assembly 21 holds them, however they were written.
-    pub(super) outputs: u64,
-    /// DNFaultMode.
-    pub(super) ignores_loss: bool,
-    pub(super) force_fault: bool,
-    pub(super) motor_type: u16,
-    /// The run bits as last acted on, to tell edges by.
-    run_bits: [bool; 2],
-    motion: Motion,
-}
-
-impl Default for Supervisor {
-    fn default() -> Self {
-        const SQUIRREL_CAGE: u16 = 7;
-        Self {
-            outputs: DEFAULT_OUTPUTS,
-            ignores_loss: false,
-            force_fault: false,
-            motor_type: SQUIRREL_CAGE,
-            run_bits: [false; 2],
-            motion: Motion::Stopped,
-        }
+struct_with_defaults! {
+    #[derive(Debug)]
+    pub(super) struct Supervisor {
+        /// The commands as assembly 21 holds them, however they were written.
+        pub(super) outputs: u64 = DEFAULT_OUTPUTS,
+        /// DNFaultMode.
+        pub(super) ignores_loss: bool = false,
+        pub(super) force_fault: bool = false,
+        pub(super) motor_type: u16 = SQUIRREL_CAGE,
+        /// The run bits that were last acted on, for detecting edges.
+        run_bits: [bool; 2] = [false; 2],
+        motion: Motion = Motion::Stopped,
     }
 }
 
@@ -108,8 +96,8 @@ impl Host {
         let local = |signal, bit| if self.supervisor.is_set(signal) { 0 } else { bit };
         let channels =
             local(Signal::NET_CTRL, LOCAL_COMMAND) | local(Signal::NET_REF, LOCAL_REFERENCE);
-        let (enable, shutdown) =
-            (DriveCommand::EnableOperation as u16, DriveCommand::Shutdown as u16);
+        let enable = DriveCommand::EnableOperation as u16;
+        let shutdown = DriveCommand::Shutdown as u16;
         let enabled = self.inverter().state() == DriveState::OperationEnabled;
         let word = match self.supervisor.motion {
             Motion::Forward => enable,
@@ -117,7 +105,7 @@ impl Host {
             // Halt is the CiA 402 stop that follows Stt.
             _ if enabled && self.inverter().speed(now) != 0 => {
                 self.supervisor.motion = Motion::Halting;
-                enable | DriveCommand::HALT
+                enable | Controlword::HALT
             }
             _ => {
                 self.supervisor.motion = Motion::Stopped;
@@ -142,7 +130,7 @@ impl Host {
         if self.is_faulted() {
             let word = self.setting(self.slots.command) as u16;
             self.end_loss(now);
-            for word in [0, DriveCommand::FAULT_RESET, word & (LOCAL_COMMAND | LOCAL_REFERENCE)] {
+            for word in [0, Controlword::FAULT_RESET, word & (LOCAL_COMMAND | LOCAL_REFERENCE)] {
                 self.write_control_word(now, word);
             }
         }
@@ -186,9 +174,10 @@ impl Host {
     /// The drive's state as assembly 71.
     pub(super) fn status(&self, now: Instant) -> u64 {
         use SupervisorState::{Enabled, FaultStop, Ready, Stopping};
-        let (drive, state) = (self.inverter(), self.supervisor_state());
-        let (word, speed) =
-            (self.setting(self.slots.status), self.device.read(now, self.slots.speed));
+        let drive = self.inverter();
+        let state = self.supervisor_state();
+        let word = Statusword(self.setting(self.slots.status) as u16);
+        let speed = self.device.read(now, self.slots.speed);
         let running = matches!(state, Enabled | Stopping | FaultStop);
         let reverse =
             if speed == 0 { self.supervisor.motion == Motion::Reverse } else { speed < 0 };
@@ -196,13 +185,13 @@ impl Host {
         let net_ref = self.supervisor.is_set(Signal::NET_REF) || !self.uses_odva();
         let flags = [
             (Signal::FAULTED, self.is_faulted()),
-            (Signal::WARNING, word & WARNING != 0),
+            (Signal::WARNING, word.has(Statusword::WARNING)),
             (Signal::RUNNING_FORWARD, running && !reverse),
             (Signal::RUNNING_REVERSE, running && reverse),
             (Signal::READY, matches!(state, Ready | Enabled | Stopping)),
             (Signal::CTRL_FROM_NET, drive.command_from_port()),
             (Signal::REF_FROM_NET, net_ref && drive.reference_from_port()),
-            (Signal::AT_REFERENCE, state == Enabled && word & TARGET_REACHED != 0),
+            (Signal::AT_REFERENCE, state == Enabled && word.has(Statusword::TARGET_REACHED)),
         ];
         let numbers = Signal::SPEED_ACTUAL.write(Signal::STATE.write(0, state as i64), speed);
         flags.into_iter().fold(numbers, |data, (signal, set)| signal.write(data, set.into()))

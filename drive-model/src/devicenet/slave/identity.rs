@@ -5,10 +5,10 @@ use canrig_wire::{Duration, Instant};
 
 use super::Slave;
 use super::link::Access;
+use crate::devicenet::card::CARD;
 use crate::devicenet::host::Host;
 use crate::devicenet::value::{Reply, encoded, refuse};
 
-pub(super) const VENDOR: u16 = crate::devicenet::card::CARD.vendor_id;
 /// A card's serial number is this plus the MAC id that it was declared with.
 pub(super) const SERIAL_NUMBER: u32 = 0x3200_0000;
 const AC_DRIVE: i64 = 2;
@@ -36,7 +36,7 @@ fn state(host: &Host) -> State {
 impl Slave {
     pub(super) fn identity(&self, path: Path, host: &Host) -> Reply<Vec<u8>> {
         let number = match path.attribute {
-            1 => VENDOR.into(),
+            1 => CARD.vendor_id.into(),
             2 => AC_DRIVE,
             3 => PRODUCT_CODE,
             4 => REVISION,
@@ -54,7 +54,7 @@ impl Slave {
     }
 
     /// Sends the heartbeat if it is due, and plans the next.
-    pub(super) fn beat(&mut self, now: Instant, host: &Host) {
+    pub(super) fn produce_heartbeat(&mut self, now: Instant, host: &Host) {
         let interval = Duration::from_secs(host.setting(host.slots.heartbeat) as u64);
         if interval == Duration::ZERO || !self.link.is_online() {
             self.next_heartbeat = None;

@@ -6,7 +6,7 @@ use canrig_wire::devicenet::{DuplicateCheck, MacId, Purpose};
 use canrig_wire::node::{ControllerSetup, Output};
 use canrig_wire::{Bitrate, Duration, Frame, Instant};
 
-use super::identity::VENDOR;
+use crate::devicenet::card::CARD;
 
 const SELF_TEST: Duration = Duration::from_millis(500);
 const TRANSMIT_QUEUE: u16 = 16;
@@ -52,18 +52,25 @@ impl Link {
 
     /// Leaves the controller as it is until the test ends, so that a last response gets out.
     pub(super) fn self_test(&mut self, now: Instant) {
-        (self.access, self.timer) = (Access::SelfTest, Some(now + SELF_TEST));
+        self.access = Access::SelfTest;
+        self.timer = Some(now + SELF_TEST);
+    }
+
+    /// Enters a state that no timer ends.
+    pub(super) fn enter(&mut self, access: Access) {
+        self.access = access;
+        self.timer = None;
     }
 
     pub(super) fn leave(&mut self, access: Access) {
-        (self.access, self.timer) = (access, None);
+        self.enter(access);
         self.outputs.push_back(Output::Close);
     }
 
     /// Resets the controller and starts the check, once the bit rate is known.
     pub(super) fn join(&mut self) {
         let mut setup = ControllerSetup::default();
-        setup.bitrate = self.bitrate.filter(|_| self.bitrate != self.bus_rate);
+        setup.bitrate = if self.bitrate == self.bus_rate { None } else { self.bitrate };
         setup.transmit_queue = TRANSMIT_QUEUE;
         setup.auto_recover = false;
         setup.confirm_sent = true;
@@ -71,7 +78,7 @@ impl Link {
         if self.bitrate.is_some() {
             return self.begin_check();
         }
-        (self.access, self.timer) = (Access::Detecting, None);
+        self.enter(Access::Detecting);
         let every_id = (0..0x800).map(canrig_wire::CanId::standard);
         self.outputs.push_back(Output::Listen(every_id.collect()));
     }
@@ -90,12 +97,12 @@ impl Link {
     }
 
     fn request(&mut self, number: u8) {
-        (self.access, self.timer) = (Access::Checking(number), None);
+        self.enter(Access::Checking(number));
         self.send(self.check(false));
     }
 
     fn check(&self, response: bool) -> Frame {
-        DuplicateCheck { response, vendor: VENDOR, serial: self.serial }.emit(self.mac)
+        DuplicateCheck { response, vendor: CARD.vendor_id, serial: self.serial }.emit(self.mac)
     }
 
     /// The wait counts from the acknowledged request: a node alone on the bus never gets online.
@@ -116,7 +123,7 @@ impl Link {
     }
 
     /// Takes another node's check of this MAC id, and says whether that node holds the id.
-    pub(super) fn is_outranked_by(&mut self, check: DuplicateCheck) -> bool {
+    pub(super) fn loses_duplicate_check(&mut self, check: DuplicateCheck) -> bool {
         let defends = self.is_online() && !check.response;
         if defends {
             self.send(self.check(true));

@@ -17,7 +17,7 @@ use link::{Access, Link};
 use set::ConnectionSet;
 use transport::Transport;
 
-use super::cause::Cause;
+use super::card::Cause;
 use super::host::Host;
 
 /// How often inputs that vary with time are compared for a change of state.
@@ -55,13 +55,16 @@ impl Slave {
     }
 
     pub(super) fn power_on(&mut self, now: Instant, host: &mut Host) {
-        (self.powered, self.bus_offs) = (true, 0);
+        self.powered = true;
+        self.bus_offs = 0;
         self.link.outputs.retain(|output| *output != Output::Close);
         self.restart(now, host);
     }
 
     pub(super) fn power_off(&mut self) {
-        (self.powered, self.set, self.transport) = Default::default();
+        self.powered = false;
+        self.set = ConnectionSet::default();
+        self.transport = Transport::default();
         self.link.leave(Access::Unpowered);
     }
 
@@ -81,8 +84,10 @@ impl Slave {
 
     /// Drops every connection, because the card leaves the network.
     fn disconnect(&mut self, now: Instant, cause: Cause, host: &mut Host) {
-        (self.set, self.transport, self.timed_out) = Default::default();
-        host.lose(now, cause);
+        self.set = ConnectionSet::default();
+        self.transport = Transport::default();
+        self.timed_out = false;
+        host.report_loss(now, cause);
         host.connection_closed();
     }
 
@@ -98,7 +103,7 @@ impl Slave {
         }
     }
 
-    pub(super) fn tell(&mut self, output: Output) {
+    pub(super) fn push_output(&mut self, output: Output) {
         self.link.outputs.push_back(output);
     }
 
@@ -116,7 +121,7 @@ impl Slave {
         match (purpose, self.link.access) {
             (Purpose::DuplicateCheck, Access::Checking(_) | Access::Online)
                 if DuplicateCheck::parse(frame.data())
-                    .is_some_and(|it| self.link.is_outranked_by(it)) =>
+                    .is_some_and(|it| self.link.loses_duplicate_check(it)) =>
             {
                 self.link.leave(Access::Faulted);
                 self.disconnect(now, Cause::DuplicateMac, host);
@@ -161,14 +166,14 @@ impl Slave {
             ControllerEvent::Sent(frame) => self.link.sent(now, &frame),
             ControllerEvent::TransmitError => self.errors = Cause::TransmitErrors,
             ControllerEvent::ReceiveError => self.errors = Cause::ReceiveErrors,
-            ControllerEvent::State(ErrorState::Passive) => host.lose(now, self.errors),
-            ControllerEvent::Overrun => host.lose(now, Cause::Overrun),
-            ControllerEvent::QueueFull(_) => host.lose(now, Cause::TransmitQueueFull),
+            ControllerEvent::State(ErrorState::Passive) => host.report_loss(now, self.errors),
+            ControllerEvent::Overrun => host.report_loss(now, Cause::Overrun),
+            ControllerEvent::QueueFull(_) => host.report_loss(now, Cause::TransmitQueueFull),
             ControllerEvent::State(ErrorState::BusOff) => {
                 self.bus_offs = self.bus_offs.saturating_add(1);
                 self.disconnect(now, Cause::BusOff, host);
                 match host.setting(host.slots.rejoins) {
-                    0 => (self.link.access, self.link.timer) = (Access::Faulted, None),
+                    0 => self.link.enter(Access::Faulted),
                     _ => self.link.self_test(now),
                 }
             }
@@ -186,29 +191,29 @@ impl Slave {
             if overdue != [None; 2]
                 && overdue.iter().flatten().all(|it| *it == WatchdogAction::AutoReset)
             {
-                host.lose_until_next_outputs(now);
+                host.report_loss_until_next_outputs(now);
             } else {
-                host.lose(now, Cause::Timeout);
+                host.report_loss(now, Cause::Timeout);
                 host.connection_closed();
             }
         }
         if self.set.cos.is_established()
             && self.set.producer.as_mut().is_some_and(|it| it.gives_up(now))
         {
-            host.lose(now, Cause::Unacknowledged);
+            host.report_loss(now, Cause::Unacknowledged);
         }
     }
 
-    /// Sends whatever is due of the slave's own accord, and gives its next deadline.
+    /// Sends the heartbeat and the inputs that are due, and gives its next deadline.
     pub(super) fn produce(&mut self, now: Instant, host: &Host) -> Option<Instant> {
-        self.beat(now, host);
+        self.produce_heartbeat(now, host);
         let due_sample = self.next_sample.take().filter(|due| *due > now);
         if let (Some(producer), Some(assembly)) = (&mut self.set.producer, host.assembly)
             && self.set.cos.is_established()
         {
             let id = self.link.mac.id(Purpose::Production);
             let current = Frame::from_word(id, host.inputs(now, assembly), assembly.size());
-            // A ramp is looked at only on the tick, or each acknowledgement would find a change.
+            // A ramp is compared only at sample times, or each acknowledgement would find a change.
             let compare = due_sample.is_none() || !host.inputs_vary(now);
             if let Some(frame) = producer.poll(now, self.set.cos.period(), current, compare) {
                 self.link.send(frame);

@@ -12,7 +12,7 @@ use super::connection::{State, WatchdogAction};
 use super::producer::Producer;
 use super::transport::MAX_BODY;
 use crate::devicenet::host::Host;
-use crate::devicenet::value::{Reply, Written, encoded, refuse};
+use crate::devicenet::value::{Reply, SetData, encoded, refuse};
 
 const WATCHDOG_ACTION: u8 = 12;
 const INHIBIT_TIME: u8 = 17;
@@ -21,13 +21,13 @@ const NO_MASTER: u8 = 0xFF;
 const ACK_PATH: Path = Path::new(ACK_HANDLER, 1, 3);
 
 /// What a connection does in one direction.
-struct Half {
+struct Endpoint {
     purpose: Purpose,
     size: u16,
     path: Option<Path>,
 }
 
-impl Half {
+impl Endpoint {
     fn segments(&self) -> Vec<u8> {
         self.path.map(|path| path.segments().to_vec()).unwrap_or_default()
     }
@@ -65,13 +65,13 @@ impl Slave {
     }
 
     /// What the connection produces, and what it consumes.
-    fn halves(&self, instance: u16, assembly: Assembly) -> [Half; 2] {
-        let data = |purpose, instance| Half {
+    fn endpoints(&self, instance: u16, assembly: Assembly) -> [Endpoint; 2] {
+        let data = |purpose, instance| Endpoint {
             purpose,
             size: assembly.size().into(),
             path: Some(Assembly::data_path(instance)),
         };
-        let bare = |purpose, size, path| Half { purpose, size, path };
+        let bare = |purpose, size, path| Endpoint { purpose, size, path };
         let outputs = data(Purpose::Poll, assembly.output());
         match instance {
             EXPLICIT => [Purpose::Response, Purpose::Request].map(|it| bare(it, MAX_BODY, None)),
@@ -89,12 +89,13 @@ impl Slave {
 
     fn connection(&self, path: Path, host: &Host) -> Reply<Vec<u8>> {
         let connection = self.set.instance(path.instance).ok_or(Status::NO_OBJECT)?;
-        let [produced, consumed] = self.halves(path.instance, host.assembly.unwrap_or_default());
-        let producer = self.set.producer.as_ref().filter(|_| path.instance == COS);
+        let [produced, consumed] = self.endpoints(path.instance, host.assembly.unwrap_or_default());
+        let producer = if path.instance == COS { self.set.producer.as_ref() } else { None };
         let is_io = path.instance != EXPLICIT;
         let number = match path.attribute {
             1 => connection.state as i64,
             2 => is_io.into(),
+            // Transport class and trigger: a class 3 server, or a class 2 client by change or cycle.
             3 => producer.map_or(0x83, |it| if it.on_change { 0x12 } else { 0x02 }),
             4 => self.link.mac.id(produced.purpose).value().into(),
             5 => self.link.mac.id(consumed.purpose).value().into(),
@@ -118,7 +119,7 @@ impl Slave {
     pub(super) fn set(
         &mut self,
         now: Instant,
-        value: Written<'_>,
+        value: SetData<'_>,
         host: &mut Host,
     ) -> Reply<Vec<u8>> {
         let Path { class, instance, attribute } = value.path;

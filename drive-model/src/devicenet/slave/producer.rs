@@ -36,7 +36,8 @@ impl Producer {
 
     /// Produces at once, and counts the period from there.
     pub(super) fn start(&mut self, now: Instant) {
-        (self.next, self.awaited) = (Some(now), None);
+        self.next = Some(now);
+        self.awaited = None;
     }
 
     pub(super) fn acknowledge(&mut self) {
@@ -71,7 +72,8 @@ impl Producer {
         if self.next.is_none_or(|next| next > now) {
             return retry.and(self.last).map(|(_, sent)| sent);
         }
-        (self.last, self.next) = (Some((now, current)), period.map(|period| now + period));
+        self.last = Some((now, current));
+        self.next = period.map(|period| now + period);
         // Fresh data does not restart the wait, or a fast producer would never miss its master.
         self.awaited = self.awaited.or(self.acknowledged.then_some((overdue, self.retry_limit)));
         Some(current)

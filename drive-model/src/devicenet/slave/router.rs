@@ -11,10 +11,11 @@ use canrig_wire::devicenet::{
 use canrig_wire::{Frame, Instant};
 
 use super::Slave;
-use crate::devicenet::cause::Cause;
+use crate::devicenet::card::Cause;
 use crate::devicenet::host::Host;
-use crate::devicenet::value::{Reply, Written, encoded, refuse};
+use crate::devicenet::value::{Reply, SetData, encoded, refuse};
 
+const RESPONSE_BIT: u8 = 0x80;
 const FORMAT: BodyFormat = BodyFormat::Narrow;
 const NOT_FOR_THIS_IDENTIFIER: ErrorReply = Status::RESOURCE_UNAVAILABLE.with(3);
 const NO_ASSEMBLY: ErrorReply = Status::RESOURCE_UNAVAILABLE.with(4);
@@ -75,7 +76,7 @@ impl Slave {
         admitted: bool,
         host: &mut Host,
     ) {
-        if body.first().is_none_or(|service| service & 0x80 != 0) {
+        if body.first().is_none_or(|service| service & RESPONSE_BIT != 0) {
             return;
         }
         let request = Request::parse(body, FORMAT);
@@ -123,7 +124,7 @@ impl Slave {
         if !self.exists(class, instance) {
             return refuse(Status::NO_OBJECT);
         }
-        let data = Written { path: Path::new(class, instance, 0), data: &request.data };
+        let data = SetData { path: Path::new(class, instance, 0), data: &request.data };
         match (service, class, instance) {
             (Service::GET, ..) => {
                 let path = Path::new(class, instance, data.sized(1)?[0]);
@@ -137,7 +138,7 @@ impl Slave {
             (Service::SET, ..) => {
                 let (path, data) = request.attribute().ok_or(Status::TOO_LITTLE_DATA)?;
                 self.get(now, path, host)?;
-                return self.set(now, Written { path, data }, host);
+                return self.set(now, SetData { path, data }, host);
             }
             (Service::ALLOCATE, DEVICENET, _) => {
                 let data = data.sized(2)?;
@@ -198,7 +199,7 @@ impl Slave {
             return Ok(());
         }
         // Without I/O the explicit connection was the drive's only watch on its master.
-        host.lose(now, Cause::IoDeleted);
+        host.report_loss(now, Cause::IoDeleted);
         host.connection_closed();
         Ok(())
     }

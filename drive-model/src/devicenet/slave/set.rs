@@ -30,7 +30,8 @@ impl ConnectionSet {
         }
         let all = choice | self.choice;
         check_choice(all, all.is_valid() && all.meets(Choice::EXPLICIT))?;
-        (self.master, self.choice) = (Some(master), all);
+        self.master = Some(master);
+        self.choice = all;
         if choice.meets(Choice::EXPLICIT) {
             self.explicit = Connection::explicit(now);
         }
@@ -38,7 +39,8 @@ impl ConnectionSet {
             self.poll = Connection::configuring();
         }
         if choice.produces() {
-            (self.cos, self.producer) = (Connection::configuring(), Some(Producer::new(choice)));
+            self.cos = Connection::configuring();
+            self.producer = Some(Producer::new(choice));
         }
         Ok(())
     }
@@ -68,7 +70,8 @@ impl ConnectionSet {
         }
         if !self.choice.produces() {
             self.choice = self.choice.without(Choice::NO_ACK);
-            (self.cos, self.producer) = (Connection::default(), None);
+            self.cos = Connection::default();
+            self.producer = None;
             if !self.is_polled() {
                 self.poll = Connection::default();
             }
@@ -102,7 +105,7 @@ impl ConnectionSet {
     }
 
     pub(super) fn deadline(&self) -> Option<Instant> {
-        let producer = self.producer.as_ref().filter(|_| self.cos.is_established());
+        let producer = if self.cos.is_established() { self.producer.as_ref() } else { None };
         let watchdogs = self.all().map(|(_, connection)| connection.watchdog);
         watchdogs.into_iter().chain([producer.and_then(Producer::deadline)]).flatten().min()
     }

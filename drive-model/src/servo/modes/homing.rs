@@ -1,28 +1,27 @@
 //! Homing mode: find the edge, find the index pulse, come back to it and count from there.
 
+use canrig_wire::canopen::{Controlword, Statusword};
+
 use super::homing_method::{EdgeSearch, Method};
-use crate::servo::axis::{Direction, Goal, Span};
-use crate::servo::context::{Context, TARGET_REACHED, bits_if};
+use crate::cia402::bits_if;
+use crate::servo::axis::{Direction, Goal, Interval};
+use crate::servo::context::ModeContext;
 use crate::servo::settings::Setting;
 use crate::servo::trajectory::{MAX_SPEED, Ramps};
 
-const START: u16 = 1 << 4;
-
-const ATTAINED: u16 = 1 << 12;
-const ERROR: u16 = 1 << 13;
-
 /// How the last homing ended.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
-pub(in crate::servo) enum Outcome {
+pub(in crate::servo) enum HomingResult {
     #[default]
     None,
     Attained,
     Failed,
 }
 
-impl Outcome {
+impl HomingResult {
     pub(super) fn bits(self) -> u16 {
-        bits_if(self == Self::Attained, ATTAINED) | bits_if(self == Self::Failed, ERROR)
+        bits_if(self == Self::Attained, Statusword::HOMING_ATTAINED)
+            | bits_if(self == Self::Failed, Statusword::HOMING_ERROR)
     }
 }
 
@@ -59,36 +58,37 @@ pub(in crate::servo) struct Homing {
 }
 
 impl Homing {
-    pub(super) fn step(&mut self, cx: &mut Context, outcome: &mut Outcome) -> u16 {
-        if cx.controlword & START == 0 || cx.halted() {
+    pub(super) fn step(&mut self, cx: &mut ModeContext, outcome: &mut HomingResult) -> u16 {
+        if !cx.controlword.has(Controlword::START) || cx.halted() {
             self.run = None;
-        } else if cx.risen & START != 0 {
+        } else if cx.rising_bits & Controlword::START != 0 {
             self.run = Run::start(cx);
-            *outcome = if self.run.is_some() { Outcome::None } else { Outcome::Failed };
+            *outcome = if self.run.is_some() { HomingResult::None } else { HomingResult::Failed };
         }
         if let Some(run) = &mut self.run {
             *outcome = run.advance(cx);
-            if *outcome == Outcome::None {
+            if *outcome == HomingResult::None {
                 return 0;
             }
             self.run = None;
         }
         let rate = cx.settings.rate(Setting::HomingAcceleration);
         cx.stop(if cx.halted() { cx.settings.halt_rate(rate) } else { rate });
-        let ended = *outcome != Outcome::None || cx.halted();
+        let ended = *outcome != HomingResult::None || cx.halted();
         let shown = ended || cx.settings.options.reached_before_homing;
-        outcome.bits() | bits_if(shown && cx.at_rest(), TARGET_REACHED)
+        outcome.bits() | bits_if(shown && cx.at_rest(), Statusword::TARGET_REACHED)
     }
 }
 
 impl Run {
-    fn start(cx: &Context) -> Option<Self> {
-        let (settings, machinery) = (cx.settings, &cx.axis.machinery);
+    fn start(cx: &ModeContext) -> Option<Self> {
+        let settings = cx.settings;
+        let mechanics = &cx.axis.mechanics;
         let here = cx.axis.actual(cx.now).position;
         let phase = match Method::numbered(settings.get(Setting::HomingMethod))? {
             Method::Here => Phase::Return { home: here },
             Method::Index(heading) => {
-                Phase::Index { pulse: machinery.index_after(here, heading), heading }
+                Phase::Index { pulse: mechanics.index_after(here, heading), heading }
             }
             Method::Edge(plan) => {
                 let side = plan.side(cx);
@@ -112,50 +112,53 @@ impl Run {
         })
     }
 
-    fn advance(&mut self, cx: &mut Context) -> Outcome {
+    fn advance(&mut self, cx: &mut ModeContext) -> HomingResult {
         let ramps = self.ramps;
-        let travel = |cx: &mut Context, heading: Direction, speed: i128| {
-            cx.axis.pursue(cx.now, Goal::Speed { speed: speed * heading.sign(), ramps });
+        let travel = |cx: &mut ModeContext, heading: Direction, speed: i128| {
+            cx.axis.head_for(cx.now, Goal::Speed { speed: speed * heading.sign(), ramps });
         };
-        let barred = |cx: &Context, heading| cx.axis.on(cx.now, cx.axis.machinery.limit(heading));
+        let on_limit_switch =
+            |cx: &ModeContext, heading| cx.axis.on(cx.now, cx.axis.mechanics.limit(heading));
         if let Phase::Search(search) = &mut self.phase {
-            if let Some(next) = search.notice_edges(cx) {
+            if let Some(next) = search.pass_edges(cx) {
                 self.phase = next;
                 return self.advance(cx);
             }
-            if barred(cx, search.heading) && std::mem::take(&mut search.plan.turns_at_limit) {
+            if on_limit_switch(cx, search.heading)
+                && std::mem::take(&mut search.plan.turns_at_limit)
+            {
                 search.heading = search.heading.reversed();
             }
-            if barred(cx, search.heading) {
-                return Outcome::Failed;
+            if on_limit_switch(cx, search.heading) {
+                return HomingResult::Failed;
             }
             travel(cx, search.heading, if search.slow { self.slow } else { self.fast });
         }
         if let Phase::Index { pulse, heading } = self.phase {
             travel(cx, heading, self.slow);
-            let side = cx.actual_side(Span::around(pulse, 0), |sample| sample.position);
+            let side = cx.actual_side(Interval::around(pulse, 0), |sample| sample.position);
             if side != Some(heading.reversed()) {
                 self.phase = Phase::Return { home: pulse };
-            } else if barred(cx, heading) {
-                return Outcome::Failed;
+            } else if on_limit_switch(cx, heading) {
+                return HomingResult::Failed;
             }
         }
         if let Phase::Return { home } = self.phase {
-            cx.axis.pursue(cx.now, Goal::Position { target: home, speed: self.slow, ramps });
+            cx.axis.head_for(cx.now, Goal::Position { target: home, speed: self.slow, ramps });
             if cx.at_rest() && cx.axis.actual(cx.now).position == home {
                 cx.axis.origin = home.saturating_sub(self.offset);
-                return Outcome::Attained;
+                return HomingResult::Attained;
             }
         }
-        Outcome::None
+        HomingResult::None
     }
 }
 
 impl EdgeSearch {
     /// A switch that is not fitted is always still to come.
-    fn side(&self, cx: &Context) -> Option<Direction> {
+    fn side(&self, cx: &ModeContext) -> Option<Direction> {
         let here = cx.axis.actual(cx.now).position;
-        let span = self.switch.span(&cx.axis.machinery);
+        let span = self.switch.span(&cx.axis.mechanics);
         span.map_or(Some(self.first.reversed()), |span| span.side_of(here))
     }
 }
@@ -163,13 +166,15 @@ impl EdgeSearch {
 impl Search {
     /// From on the switch. Only the pass that counts is slow.
     fn head_for_edge(&mut self) {
-        (self.heading, self.slow) = (self.plan.edge, self.plan.edge == self.plan.approach);
+        self.heading = self.plan.edge;
+        self.slow = self.plan.edge == self.plan.approach;
         self.plan.turns_at_limit = false;
     }
 
     /// Acts on the edges passed since the last step. Gives the next phase once the edge is found.
-    fn notice_edges(&mut self, cx: &Context) -> Option<Phase> {
-        let (plan, side) = (self.plan, self.plan.side(cx));
+    fn pass_edges(&mut self, cx: &ModeContext) -> Option<Phase> {
+        let plan = self.plan;
+        let side = self.plan.side(cx);
         let before = std::mem::replace(&mut self.side, side);
         let outside = Some(plan.edge);
         if (before == outside) == (side == outside) {
@@ -180,16 +185,19 @@ impl Search {
         }
         let crossing = if side == outside { plan.edge } else { plan.edge.reversed() };
         if crossing != plan.approach {
-            (self.heading, self.slow, self.plan.turns_at_limit) = (plan.approach, true, false);
+            self.heading = plan.approach;
+            self.slow = true;
+            self.plan.turns_at_limit = false;
             return None;
         }
         // The edge is latched, unless the scenario has only now put the switch where it is.
-        let (machinery, here) = (&cx.axis.machinery, cx.axis.actual(cx.now));
-        let edge = plan.switch.span(machinery).and_then(|span| span.edge(plan.edge));
+        let mechanics = &cx.axis.mechanics;
+        let here = cx.axis.actual(cx.now);
+        let edge = plan.switch.span(mechanics).and_then(|span| span.edge(plan.edge));
         let just_passed = |edge: &i128| (edge - here.position).abs() <= 2 * MAX_SPEED;
         let edge = edge.filter(just_passed).unwrap_or(here.position);
         Some(if plan.then_index {
-            Phase::Index { pulse: machinery.index_after(edge, crossing), heading: crossing }
+            Phase::Index { pulse: mechanics.index_after(edge, crossing), heading: crossing }
         } else {
             Phase::Return { home: edge }
         })

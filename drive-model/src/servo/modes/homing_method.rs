@@ -1,7 +1,7 @@
 //! The homing methods of CiA 402, each as the switch edge that it looks for.
 
 use crate::servo::axis::Direction::{self, Negative, Positive};
-use crate::servo::axis::{Machinery, Span};
+use crate::servo::axis::{Interval, Mechanics};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Switch {
@@ -10,10 +10,10 @@ pub(super) enum Switch {
 }
 
 impl Switch {
-    pub(super) fn span(self, machinery: &Machinery) -> Option<Span> {
+    pub(super) fn span(self, mechanics: &Mechanics) -> Option<Interval> {
         match self {
-            Self::Limit(side) => machinery.limit(side),
-            Self::Home => machinery.home_switch,
+            Self::Limit(side) => mechanics.limit(side),
+            Self::Home => mechanics.home_switch,
         }
     }
 }
@@ -61,7 +61,8 @@ impl Method {
             35 | 37 => return Some(Self::Here),
             _ => return None,
         };
-        let (turns_at_limit, then_index) = (number % 16 >= 7, number < 16);
+        let turns_at_limit = number % 16 >= 7;
+        let then_index = number < 16;
         Some(Self::Edge(EdgeSearch { switch, edge, approach, first, turns_at_limit, then_index }))
     }
 }

@@ -1,15 +1,14 @@
 //! Interpolated position and cyclic synchronous position: each SYNC starts a straight line to the
 //! latest set-point, one period long.
 
+use canrig_wire::canopen::{Controlword, Statusword};
 use canrig_wire::{Duration, Instant};
 
-use super::FOLLOWS_COMMAND;
-use crate::servo::context::{Context, Dwell, FOLLOWING_ERROR, TARGET_REACHED, bits_if};
+use crate::cia402::bits_if;
+use crate::servo::context::{HoldTimer, ModeContext};
 use crate::servo::options::Alarm;
 use crate::servo::settings::Setting;
 use crate::servo::trajectory::{MAX_SPEED, Ramps, STEP, duration, nanos};
-
-const ENABLE: u16 = 1 << 4;
 
 /// The value of 60C0 with which the master also sends the speed at each set-point.
 const WITH_DIFFERENCES: i128 = -1;
@@ -26,7 +25,7 @@ struct Point {
 #[derive(Debug, Clone, Default)]
 pub(in crate::servo) struct Interpolation {
     last: Option<Point>,
-    lagging: Dwell,
+    lagging: HoldTimer,
 }
 
 impl Interpolation {
@@ -35,9 +34,9 @@ impl Interpolation {
         self.last.is_some()
     }
 
-    pub(super) fn step(&mut self, cx: &mut Context) -> u16 {
-        let enabled = cx.controlword & ENABLE != 0;
-        let active = bits_if(enabled, FOLLOWS_COMMAND);
+    pub(super) fn step(&mut self, cx: &mut ModeContext) -> u16 {
+        let enabled = cx.controlword.has(Controlword::START);
+        let active = bits_if(enabled, Statusword::FOLLOWS_COMMAND);
         if !enabled || cx.halted() {
             self.last = None;
             return cx.halt() | active;
@@ -50,17 +49,18 @@ impl Interpolation {
         cx.following_error(&mut self.lagging);
         let here = cx.axis.actual(cx.now).position;
         let there = self.last.is_none_or(|last| last.speed == 0 && last.target == here);
-        active | bits_if(there && cx.at_rest(), TARGET_REACHED)
+        active | bits_if(there && cx.at_rest(), Statusword::TARGET_REACHED)
     }
 
     /// CiA 402 has the cyclic modes ignore the halt bit.
-    pub(super) fn cyclic_step(&mut self, cx: &mut Context) -> u16 {
+    pub(super) fn cyclic_step(&mut self, cx: &mut ModeContext) -> u16 {
         let setting = |setting| cx.settings.signed(setting);
         self.follow(cx, setting(Setting::TargetPosition) + setting(Setting::PositionOffset), None);
-        FOLLOWS_COMMAND | bits_if(cx.following_error(&mut self.lagging), FOLLOWING_ERROR)
+        Statusword::FOLLOWS_COMMAND
+            | bits_if(cx.following_error(&mut self.lagging), Statusword::FOLLOWING_ERROR)
     }
 
-    fn follow(&mut self, cx: &mut Context, count: i128, difference: Option<i128>) {
+    fn follow(&mut self, cx: &mut ModeContext, count: i128, difference: Option<i128>) {
         let period = cx.settings.interpolation_period();
         if let Some(alarm) = self.sync_fault(cx, period) {
             cx.raise(alarm);
@@ -73,14 +73,14 @@ impl Interpolation {
                 cx.limited |= last.limited;
                 cx.may_travel(cx.demand().speed);
                 if cx.settings.options.sync.is_some() {
-                    cx.wake_at(last.time + period * 2);
+                    cx.step_at(last.time + period * 2);
                 }
             }
             None => cx.stop(cx.settings.ramps().down),
         }
     }
 
-    fn sync_fault(&self, cx: &Context, period: Duration) -> Option<Alarm> {
+    fn sync_fault(&self, cx: &ModeContext, period: Duration) -> Option<Alarm> {
         let watch = cx.settings.options.sync?;
         let cycle = duration(cx.settings.get(Setting::CyclePeriod) * 1000);
         let valid = (watch.shortest_period..=watch.longest_period).contains(&period)
@@ -97,7 +97,7 @@ impl Interpolation {
 
     fn take_point(
         &mut self,
-        cx: &mut Context,
+        cx: &mut ModeContext,
         count: i128,
         difference: Option<i128>,
         period: Duration,

@@ -1,5 +1,5 @@
-//! The modes of operation. A mode's step may run at any time and as often as one likes: it states
-//! the goal that it has now, and gives its bits of the status word.
+//! The modes of operation. A mode's step may run at any time, and more than once: it sets the
+//! present goal, and returns its bits of the status word.
 
 mod homing;
 mod homing_method;
@@ -9,13 +9,11 @@ mod torque;
 mod velocity;
 
 use canrig_wire::Instant;
+use canrig_wire::canopen::objects::index;
 
-pub(super) use homing::Outcome as HomingOutcome;
+pub(super) use homing::HomingResult;
 
-use super::context::Context;
-
-/// Status bit 12 in the modes in which the master sets the pace.
-const FOLLOWS_COMMAND: u16 = 1 << 12;
+use super::context::ModeContext;
 
 /// A mode of operation, and how far it has got.
 #[derive(Debug, Clone, Default)]
@@ -36,15 +34,15 @@ pub(super) enum Mode {
 impl Mode {
     /// Each standard value of 6060, with the object without which it cannot work.
     pub(super) const STANDARD: [(i8, u16); 9] = [
-        (1, 0x607A),
-        (2, 0x6042),
-        (3, 0x60FF),
-        (4, 0x6071),
-        (6, 0x6098),
-        (7, 0x60C1),
-        (8, 0x607A),
-        (9, 0x60FF),
-        (10, 0x6071),
+        (1, index::TARGET_POSITION),
+        (2, index::VL_TARGET_VELOCITY),
+        (3, index::TARGET_VELOCITY),
+        (4, index::TARGET_TORQUE),
+        (6, index::HOMING_METHOD),
+        (7, index::INTERPOLATION_DATA),
+        (8, index::TARGET_POSITION),
+        (9, index::TARGET_VELOCITY),
+        (10, index::TARGET_TORQUE),
     ];
 
     /// The mode with this value of 6060, at its start.
@@ -64,7 +62,7 @@ impl Mode {
     }
 
     /// A step in Operation enabled.
-    pub(super) fn step(&mut self, cx: &mut Context, homed: &mut HomingOutcome) -> u16 {
+    pub(super) fn step(&mut self, cx: &mut ModeContext, homed: &mut HomingResult) -> u16 {
         match self {
             Self::Idle => {
                 cx.halt();
@@ -83,7 +81,7 @@ impl Mode {
     }
 
     /// The status bits that keep their meaning in the other states.
-    pub(super) fn passive_bits(&mut self, cx: &mut Context, homed: HomingOutcome) -> u16 {
+    pub(super) fn passive_bits(&mut self, cx: &mut ModeContext, homed: HomingResult) -> u16 {
         match self {
             Self::ProfileVelocity(mode) => mode.zero_speed(cx),
             Self::Homing(_) => homed.bits(),

@@ -1,17 +1,13 @@
-//! Profile position mode, with one set-point in hand and one in the buffer.
+//! Profile position mode, with one active set-point and one in the buffer.
 
-use crate::servo::axis::{Direction, Goal, Span};
-use crate::servo::context::{Context, Dwell, FOLLOWING_ERROR, TARGET_REACHED, bits_if};
+use canrig_wire::canopen::{Controlword, Statusword};
+
+use crate::cia402::bits_if;
+use crate::servo::axis::{Direction, Goal, Interval};
+use crate::servo::context::{HoldTimer, ModeContext};
 use crate::servo::options::Alarm;
 use crate::servo::settings::Setting;
 use crate::servo::trajectory::Ramps;
-
-const NEW_SETPOINT: u16 = 1 << 4;
-const IMMEDIATELY: u16 = 1 << 5;
-const RELATIVE: u16 = 1 << 6;
-const CHANGE_ON_SETPOINT: u16 = 1 << 9;
-
-const ACKNOWLEDGE: u16 = 1 << 12;
 
 /// A move, with the profile that was set when it was given.
 #[derive(Debug, Clone, Copy)]
@@ -30,39 +26,41 @@ pub(in crate::servo) struct ProfilePosition {
     current: Option<Setpoint>,
     buffered: Option<Setpoint>,
     acknowledged: bool,
-    in_window: Dwell,
-    lagging: Dwell,
+    in_window: HoldTimer,
+    lagging: HoldTimer,
 }
 
 impl ProfilePosition {
-    pub(super) fn step(&mut self, cx: &mut Context) -> u16 {
-        if cx.risen & NEW_SETPOINT != 0 {
+    pub(super) fn step(&mut self, cx: &mut ModeContext) -> u16 {
+        if cx.rising_bits & Controlword::NEW_SET_POINT != 0 {
             self.accept(cx);
         }
         let reached = if cx.halted() {
             if cx.settings.options.halt_ends_move {
-                (self.current, self.buffered) = (None, None);
+                self.current = None;
+                self.buffered = None;
             }
-            self.in_window = Dwell::default();
+            self.in_window = HoldTimer::default();
             cx.halt()
         } else {
-            bits_if(self.travel(cx), TARGET_REACHED)
+            bits_if(self.travel(cx), Statusword::TARGET_REACHED)
         };
         // A full buffer keeps the acknowledge up: that is how the master knows to wait.
-        self.acknowledged &= cx.controlword & NEW_SETPOINT != 0 || self.buffered.is_some();
+        self.acknowledged &=
+            cx.controlword.has(Controlword::NEW_SET_POINT) || self.buffered.is_some();
         reached
-            | bits_if(self.acknowledged, ACKNOWLEDGE)
-            | bits_if(cx.following_error(&mut self.lagging), FOLLOWING_ERROR)
+            | bits_if(self.acknowledged, Statusword::SET_POINT_ACKNOWLEDGE)
+            | bits_if(cx.following_error(&mut self.lagging), Statusword::FOLLOWING_ERROR)
     }
 
-    fn accept(&mut self, cx: &Context) {
-        let immediately = cx.controlword & IMMEDIATELY != 0;
+    fn accept(&mut self, cx: &ModeContext) {
+        let immediately = cx.controlword.has(Controlword::CHANGE_IMMEDIATELY);
         if self.buffered.is_some() && !immediately {
             return;
         }
         let here = cx.demand().position;
         let value = cx.settings.signed(Setting::TargetPosition);
-        let (target, limit) = if cx.controlword & RELATIVE == 0 {
+        let (target, limit) = if !cx.controlword.has(Controlword::RELATIVE) {
             cx.place(here, value - cx.counter_at(here))
         } else {
             let base = match cx.settings.get(Setting::PositioningOption) & 0b11 {
@@ -72,41 +70,45 @@ impl ProfilePosition {
             };
             cx.place(base, value)
         };
-        let (speed, ramps) = (cx.settings.profile_speed(), cx.settings.ramps());
+        let speed = cx.settings.profile_speed();
+        let ramps = cx.settings.ramps();
         let mut setpoint = Setpoint { target, speed, ramps, limit, blend: None };
         // A move that was given no speed would block the buffer for ever.
-        match self
-            .current
-            .filter(|current| !immediately && current.speed > 0 && current.target != here)
-        {
-            Some(current) => {
+        match self.current {
+            Some(current) if !immediately && current.speed > 0 && current.target != here => {
                 let blends = cx.settings.options.change_on_setpoint
-                    && cx.controlword & CHANGE_ON_SETPOINT != 0;
+                    && cx.controlword.has(Controlword::CHANGE_ON_SET_POINT);
                 let onward = Direction::of(target - current.target);
-                setpoint.blend =
-                    onward.filter(|_| blends && onward == Direction::of(current.target - here));
+                if blends && onward == Direction::of(current.target - here) {
+                    setpoint.blend = onward;
+                }
                 self.buffered = Some(setpoint);
             }
-            None => (self.current, self.buffered) = (Some(setpoint), None),
+            _ => {
+                self.current = Some(setpoint);
+                self.buffered = None;
+            }
         }
-        (self.acknowledged, self.in_window) = (true, Dwell::default());
+        self.acknowledged = true;
+        self.in_window = HoldTimer::default();
     }
 
     /// Whether the last target has been reached.
-    fn travel(&mut self, cx: &mut Context) -> bool {
+    fn travel(&mut self, cx: &mut ModeContext) -> bool {
         let Some(current) = self.current else {
             cx.halt();
             return cx.at_rest();
         };
         let blend = self.buffered.and_then(|next| Some((next.target, next.blend?)));
         let target = blend.map_or(current.target, |(target, _)| target);
-        if !cx.pursue(Goal::Position { target, speed: current.speed, ramps: current.ramps }) {
-            (self.current, self.buffered) = (Some(Setpoint { speed: 0, ..current }), None);
+        if !cx.head_for(Goal::Position { target, speed: current.speed, ramps: current.ramps }) {
+            self.current = Some(Setpoint { speed: 0, ..current });
+            self.buffered = None;
             return false;
         }
         let arrived = match blend {
             Some((_, direction)) => {
-                let side = cx.demand_side(Span::around(current.target, 0), |at| at.position);
+                let side = cx.demand_side(Interval::around(current.target, 0), |at| at.position);
                 side != Some(direction.reversed())
             }
             None => cx.at_rest() && cx.demand().position == target,
@@ -125,10 +127,10 @@ impl ProfilePosition {
         cx.lasted(&mut self.in_window, settled, Setting::PositionTime)
     }
 
-    fn within_window(cx: &mut Context, target: i128, arrived: bool) -> bool {
+    fn within_window(cx: &mut ModeContext, target: i128, arrived: bool) -> bool {
         let Some(window) = cx.settings.window(Setting::PositionWindow) else { return arrived };
-        // Flying through the window on the way to turning round is not arriving.
-        (arrived || window > 0 && cx.passed(cx.axis.demand().turn()))
-            && cx.actual_side(Span::around(target, window), |at| at.position).is_none()
+        // A move that passes through the window before it turns round has not arrived.
+        (arrived || window > 0 && cx.passed(cx.axis.demand().turn))
+            && cx.actual_side(Interval::around(target, window), |at| at.position).is_none()
     }
 }

@@ -3,11 +3,12 @@
 //! What the torque leaves over after friction speeds the axis up, as far as its speed limit. While
 //! the torque ramps, the axis feels its mean: the speed is exact where the ramp ends.
 
+use canrig_wire::canopen::Statusword;
 use canrig_wire::{Duration, Instant};
 
-use super::FOLLOWS_COMMAND;
+use crate::cia402::bits_if;
 use crate::servo::axis::Goal;
-use crate::servo::context::{Context, TARGET_REACHED, bits_if};
+use crate::servo::context::ModeContext;
 use crate::servo::settings::{RATED_TORQUE, Setting};
 use crate::servo::trajectory::{Ramps, STEP, duration, nanos, rounded};
 
@@ -32,7 +33,7 @@ impl Torque {
         now < self.start + self.length
     }
 
-    pub(super) fn step(&mut self, cx: &mut Context) -> u16 {
+    pub(super) fn step(&mut self, cx: &mut ModeContext) -> u16 {
         if cx.halted() {
             *self = Self::default();
             return cx.halt();
@@ -45,18 +46,18 @@ impl Torque {
             *self = Self { start: cx.now, length, from, to };
         }
         self.turn_shaft(cx);
-        bits_if(cx.passed(self.start + self.length) && to == asked, TARGET_REACHED)
+        bits_if(cx.passed(self.start + self.length) && to == asked, Statusword::TARGET_REACHED)
     }
 
-    pub(super) fn cyclic_step(&mut self, cx: &mut Context) -> u16 {
+    pub(super) fn cyclic_step(&mut self, cx: &mut ModeContext) -> u16 {
         let asked = cx.settings.get(Setting::TargetTorque) + cx.settings.get(Setting::TorqueOffset);
         *self = Self { to: cx.limit(asked, cx.settings.torque_limit()), ..Self::default() };
         self.turn_shaft(cx);
-        FOLLOWS_COMMAND
+        Statusword::FOLLOWS_COMMAND
     }
 
-    fn turn_shaft(&self, cx: &mut Context) {
-        let load = cx.axis.machinery.load;
+    fn turn_shaft(&self, cx: &mut ModeContext) {
+        let load = cx.axis.mechanics.load;
         let doubled = self.doubled_mean(cx, load);
         let speed = cx.demand().speed;
         let direction = if speed == 0 { doubled.signum() } else { speed.signum() };
@@ -70,12 +71,12 @@ impl Torque {
             0 => speed,
             _ => 0,
         };
-        cx.pursue(Goal::Speed { speed, ramps: Ramps::both(rate) });
+        cx.head_for(Goal::Speed { speed, ramps: Ramps::both(rate) });
     }
 
     /// Twice the mean torque over the present part of the ramp. The parts end where the torque
     /// passes the friction, since the shaft may break away there.
-    fn doubled_mean(&self, cx: &mut Context, load: i128) -> i128 {
+    fn doubled_mean(&self, cx: &mut ModeContext, load: i128) -> i128 {
         if !self.is_ramping(cx.now) {
             return 2 * self.to;
         }

@@ -6,8 +6,8 @@ use rstest::rstest;
 use super::*;
 
 /// An axis at `start`, about to home.
-fn bench(method: i64, home_switch: &str, start: i64) -> Bench {
-    let mut bench = Bench::in_mode(1);
+fn bench(method: i64, home_switch: &str, start: i64) -> TestAxis {
+    let mut bench = TestAxis::in_mode(1);
     bench.go(start, 0).wait(60_000).write(Setting::Mode, 6).write(Setting::HomingMethod, method);
     bench.write(Setting::SwitchSpeed, 1000).write(Setting::ZeroSpeed, 100);
     bench.write(Setting::HomingAcceleration, 10_000).write(Setting::HomeOffset, 77);

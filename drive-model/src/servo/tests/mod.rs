@@ -10,7 +10,7 @@ use canrig_wire::node::Reading;
 use canrig_wire::{Duration, Instant};
 
 use super::controller::{Controller, Power};
-use super::options::Options;
+use super::options::ServoOptions;
 use super::settings::Setting;
 
 const REACHED: u16 = 0x0400;
@@ -19,19 +19,19 @@ const BIT_12: u16 = 0x1000;
 const BIT_13: u16 = 0x2000;
 
 /// An enabled axis, and a clock.
-struct Bench {
+struct TestAxis {
     servo: Controller,
     now: Instant,
     word: u16,
 }
 
-impl Bench {
+impl TestAxis {
     /// 1000 units/s at most, reached in 0.5 s over 250 units and lost in 1 s over 500.
     fn in_mode(mode: i64) -> Self {
-        Self::with(Options::default(), mode)
+        Self::with(ServoOptions::default(), mode)
     }
 
-    fn with(options: Options, mode: i64) -> Self {
+    fn with(options: ServoOptions, mode: i64) -> Self {
         let mut bench = Self { servo: Controller::new(options), now: Instant::ZERO, word: 0x0F };
         bench.write(Setting::Mode, mode).write(Setting::ProfileVelocity, 1000);
         bench.write(Setting::Acceleration, 2000).write(Setting::Deceleration, 1000);
@@ -51,9 +51,9 @@ impl Bench {
     }
 
     fn fit(&mut self, input: &str, value: &str) -> &mut Self {
-        let mut machinery = self.servo.axis.machinery.clone();
-        machinery.set(input, value).unwrap();
-        self.servo.rearrange(self.now, machinery);
+        let mut mechanics = self.servo.axis.mechanics.clone();
+        mechanics.set(input, value).unwrap();
+        self.servo.set_mechanics(self.now, mechanics);
         self
     }
 
@@ -66,14 +66,18 @@ impl Bench {
     /// Runs until all of `bits` are set, and gives the time to the nearest microsecond.
     fn micros_until(&mut self, bits: u16) -> u64 {
         while self.status() & bits != bits {
-            self.now = self.servo.deadline().expect("the bits never come");
+            self.now = self.next_step().expect("the bits never come");
             self.servo.advance(self.now);
         }
         (self.now.as_nanos() + 500) / 1000
     }
 
+    fn next_step(&self) -> Option<Instant> {
+        (self.servo.next_step != Instant::NEVER).then_some(self.servo.next_step)
+    }
+
     fn status(&self) -> u16 {
-        self.servo.status()
+        self.servo.status
     }
 
     fn probe(&self, name: &str) -> i64 {

@@ -23,9 +23,9 @@ proptest! {
         let from = Sample { position: 0, speed: speed * INCREMENT_PER_SECOND };
         let mut plan = Trajectory::starting(Instant::ZERO, from);
         plan.move_to(target * INCREMENT, top * INCREMENT_PER_SECOND, Ramps { up, down });
-        let landing = plan.at(plan.end() - Duration::from_nanos(1));
+        let landing = plan.at(plan.end - Duration::from_nanos(1));
         prop_assert!((landing.position - target * INCREMENT).abs() < INCREMENT / 100);
-        let step = plan.end().as_nanos() / 50;
+        let step = plan.end.as_nanos() / 50;
         for n in 0..50 {
             let [a, b] = [n, n + 1].map(|n| plan.at(Instant::from_nanos(n * step)).speed);
             prop_assert!((b - a).abs() <= up.max(down) * (i128::from(step) + 4));
@@ -38,7 +38,7 @@ proptest! {
         position_factor: bool,
         actions in prop::collection::vec((0..10u8, 0..Setting::ALL.len(), any_value()), 150),
     ) {
-        let mut bench = Bench::with(Options { position_factor, ..Options::default() }, 1);
+        let mut bench = TestAxis::with(ServoOptions { position_factor, ..ServoOptions::default() }, 1);
         bench.fit("home_switch", "50..90");
         for (action, setting, value) in actions {
             match action {
@@ -50,7 +50,7 @@ proptest! {
                 8 => drop(bench.fit(["negative_limit", "index"][setting % 2], &value.to_string())),
                 _ => drop(bench.servo.sync(bench.now)),
             }
-            prop_assert!(bench.servo.deadline().is_none_or(|due| due > bench.now));
+            prop_assert!(bench.next_step().is_none_or(|due| due > bench.now));
             for (_, quantity) in Quantity::OBJECTS {
                 prop_assert!(i32::try_from(bench.servo.read(bench.now, quantity)).is_ok());
             }

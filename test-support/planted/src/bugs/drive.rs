@@ -1,6 +1,7 @@
 //! Bugs in the CiA 402 state machine, its modes and its reaction to a lost master.
 
 use canrig_wire::canopen::DriveState::{self, *};
+use canrig_wire::canopen::objects::CONTROLWORD;
 
 use super::prelude::*;
 use crate::Shell;
@@ -119,7 +120,7 @@ pub(super) const BUGS: Catalogue = &[
 ];
 
 fn controls(address: Address) -> bool {
-    address.index == 0x6040
+    address.index == CONTROLWORD.index
 }
 
 /// `instead` for a control word under the condition, and else what was written.

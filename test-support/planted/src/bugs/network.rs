@@ -165,7 +165,10 @@ pub(super) const BUGS: Catalogue = &[
 
 /// The device obeys `command` as if it were `instead`, and remembers the state that is due.
 fn acts_as(shell: &mut Shell, frame: Frame, command: u8, instead: u8) -> Option<Frame> {
-    let (true, &[given, node]) = (is(&frame, "000#*"), frame.data()) else { return Some(frame) };
+    let &[given, node] = frame.data() else { return Some(frame) };
+    if !is(&frame, "000#*") {
+        return Some(frame);
+    }
     let was_started = std::mem::replace(&mut shell.flag, given == 0x01);
     shell.number = match given {
         0x02 => 0x04,

@@ -51,11 +51,13 @@ pub(super) const BUGS: Catalogue = &[
     ("timing.inhibit-time-keeps-change", Bug::new("a change during the inhibit time is dropped")
         .on_write(|_, at, value| only(at, "1800:3", value, 0))
         .on_send(|shell, it| {
-            let (now, second) = (shell.now.as_nanos(), 1_000_000_000);
-            if !is(&it, "184#*") {
-                return Some(it);
+            if is(&it, "184#*") {
+                if shell.now.as_nanos() < shell.number {
+                    return None;
+                }
+                shell.number = (shell.now + ms(1000)).as_nanos();
             }
-            (now >= shell.number).then(|| shell.number = now + second).map(|()| it)
+            Some(it)
         })),
 
     ("pdo.rpdo-sync", Bug::new("a synchronous RPDO takes effect at once")

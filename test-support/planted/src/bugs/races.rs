@@ -66,7 +66,7 @@ pub(super) const BUGS: Catalogue = &[
         .on_send(|shell, it| {
             let heartbeat = it.id().value() == 0x704 && it.word() != 0;
             note(shell, heartbeat);
-            Some(it).filter(|_| !(heartbeat && shell.flag))
+            (!(heartbeat && shell.flag)).then_some(it)
         })
         .on_event(|shell, event| shell.flag |= event == ControllerEvent::Overrun && soon_after(shell, 5))),
 ];

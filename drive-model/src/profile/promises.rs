@@ -2,10 +2,11 @@
 
 use canrig_input::yaml::Spanned;
 use canrig_input::{Diagnostic, Source, Span};
+use canrig_wire::canopen::objects::ABORT_CONNECTION_OPTION;
 use canrig_wire::od::{Address, Dictionary};
 use serde::Deserialize;
 
-const ABORT_CONNECTION_OPTION: Address = Address::new(0x6007, 0);
+use super::located;
 /// The first release had no key `reports_transitions`, and took it as given for these names.
 const REPORTING_BY_DEFAULT: [&str; 5] = ["atv32", "atv32-devicenet", "atv71", "act", "lxm23a"];
 
@@ -38,20 +39,10 @@ pub struct StopsOnLoss {
 /// A profile's `promises`.
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
-pub(crate) struct PromiseText {
+pub(super) struct PromiseText {
     stops_on_loss: Option<StopsText>,
     skips_shutdown: bool,
     reports_transitions: Option<Spanned<bool>>,
-}
-
-impl PromiseText {
-    /// This key weakens an invariant, so a profile does not inherit it through `extends`.
-    pub(crate) fn reports_transitions(&self, model: &str, extends: Option<Span>) -> bool {
-        match &self.reports_transitions {
-            Some(key) if Some(key.span) != extends => key.value,
-            _ => REPORTING_BY_DEFAULT.contains(&model),
-        }
-    }
 }
 
 #[derive(Default, Deserialize)]
@@ -62,42 +53,39 @@ struct StopsText {
     otherwise_silent: bool,
 }
 
-impl Promises {
-    /// What CiA 301 and CiA 402 promise of a device with this dictionary.
-    pub(crate) fn standard(dictionary: &Dictionary) -> Self {
-        let by_option = StopsOnLoss {
-            parameter: vec![ABORT_CONNECTION_OPTION],
-            values: vec![1, 2, 3],
-            otherwise_silent: false,
-        };
-        Self {
-            stops_on_loss: dictionary.get(ABORT_CONNECTION_OPTION).map(|_| by_option),
-            skips_shutdown: false,
-            recovers_from_bus_off: true,
-            reports_transitions: false,
-        }
-    }
-
-    pub(crate) fn read(
+impl PromiseText {
+    /// Without a key, a drive is held to CiA 402. `extends` is the span of all that is inherited.
+    pub(super) fn read(
+        self,
         source: &Source,
-        text: &PromiseText,
+        model: &str,
+        extends: Option<Span>,
         dictionary: &Dictionary,
-    ) -> Result<Self, Diagnostic> {
-        let mut promises =
-            Self { skips_shutdown: text.skips_shutdown, ..Self::standard(dictionary) };
-        if let Some(StopsText { parameter, values, otherwise_silent }) = &text.stops_on_loss {
-            let resolve = |name: &Spanned<String>| {
-                dictionary
-                    .resolve(name)
-                    .map_err(|it| source.error(name.span, it.message).help(it.help))
-            };
-            let parameter = parameter.iter().map(resolve).collect::<Result<_, _>>()?;
-            promises.stops_on_loss = Some(StopsOnLoss {
-                parameter,
-                values: values.clone(),
-                otherwise_silent: *otherwise_silent,
-            });
-        }
-        Ok(promises)
+    ) -> Result<Promises, Diagnostic> {
+        let resolve =
+            |name: &Spanned<String>| dictionary.resolve(name).map_err(located(source, name.span));
+        let stops_on_loss = match self.stops_on_loss {
+            Some(StopsText { parameter, values, otherwise_silent }) => {
+                let parameter = parameter.iter().map(resolve).collect::<Result<_, _>>()?;
+                Some(StopsOnLoss { parameter, values, otherwise_silent })
+            }
+            // Its values 1 to 3 are a fault, Disable voltage and Quick stop.
+            None => dictionary.get(ABORT_CONNECTION_OPTION).map(|_| StopsOnLoss {
+                parameter: vec![ABORT_CONNECTION_OPTION],
+                values: vec![1, 2, 3],
+                otherwise_silent: false,
+            }),
+        };
+        // This key weakens an invariant, so it is not inherited.
+        let reports_transitions = match self.reports_transitions {
+            Some(key) if Some(key.span) != extends => key.value,
+            _ => REPORTING_BY_DEFAULT.contains(&model),
+        };
+        Ok(Promises {
+            stops_on_loss,
+            skips_shutdown: self.skips_shutdown,
+            recovers_from_bus_off: true,
+            reports_transitions,
+        })
     }
 }

@@ -1,9 +1,11 @@
 //! Where a device keeps the objects that the servo uses. It may lack any of them.
 
+use canrig_wire::canopen::objects;
 use canrig_wire::node::Refusal;
+use canrig_wire::od::Address;
 
 use super::modes::Mode;
-use super::options::Options;
+use super::options::ServoOptions;
 use super::readings::Quantity;
 use super::settings::{Setting, VELOCITY_MODE};
 use crate::store::{Layout, Slot, Store};
@@ -17,7 +19,7 @@ pub(super) enum Role {
 }
 
 #[derive(Debug)]
-pub(super) struct Objects {
+pub(super) struct Slots {
     pub cycle_period: Slot,
     pub abort_connection_option: Slot,
     pub error_code: Slot,
@@ -38,49 +40,50 @@ pub(super) struct Objects {
     roles: Vec<Role>,
 }
 
-impl Objects {
-    pub(super) fn find(layout: &Layout, options: &Options) -> Result<Self, Refusal> {
-        let whole_number = |index, sub| {
-            let slot = layout.at(index, sub);
+impl Slots {
+    pub(super) fn find(layout: &Layout, options: &ServoOptions) -> Result<Self, Refusal> {
+        // An object that is not an integer counts as missing.
+        let at = |address| {
+            let slot = layout.slot(address);
             let whole = layout.owner(slot).is_some_and(|p| p.entry.data_type.range().is_some());
             if whole { slot } else { Slot::NONE }
         };
-        let at = |index| whole_number(index, 0);
-        if !at(0x6040).exists() || !at(0x6041).exists() {
+        if !at(objects::CONTROLWORD).exists() || !at(objects::STATUSWORD).exists() {
             return Err(Refusal::new("a servo needs the objects 6040 and 6041"));
         }
         let settings: Vec<_> = Setting::ALL
             .iter()
-            .map(|(setting, address)| (*setting, whole_number(address.index, address.sub)))
+            .map(|(setting, address)| (*setting, at(*address)))
             .filter(|(_, slot)| slot.exists())
             .collect();
         let mut roles = vec![Role::None; layout.slots()];
-        let shown = Quantity::OBJECTS.map(|(index, quantity)| (at(index), Role::Shows(quantity)));
+        let shown = Quantity::OBJECTS.map(|(address, it)| (at(address), Role::Shows(it)));
         let set = settings.iter().map(|(setting, slot)| (*slot, Role::Setting(*setting)));
         for (slot, role) in set.chain(shown).filter(|(slot, _)| slot.exists()) {
             roles[slot.index()] = role;
         }
-        let possible = Mode::STANDARD.iter().filter(|(_, index)| at(*index).exists());
+        let possible =
+            Mode::STANDARD.iter().filter(|(_, index)| at(Address::new(*index, 0)).exists());
         let named = |names: &[String]| -> Result<Vec<Slot>, Refusal> {
-            names.iter().map(|name| Ok(layout.param(layout.resolve(name)?).slot)).collect()
+            names.iter().map(|name| Ok(layout.resolve(name)?.slot)).collect()
         };
         Ok(Self {
-            cycle_period: at(0x1006),
-            abort_connection_option: at(0x6007),
-            error_code: at(0x603F),
-            controlword: at(0x6040),
-            statusword: at(0x6041),
-            quick_stop_option: at(0x605A),
-            shutdown_option: at(0x605B),
-            disable_operation_option: at(0x605C),
-            fault_reaction_option: at(0x605E),
-            mode: at(0x6060),
-            mode_display: at(0x6061),
+            cycle_period: at(objects::SYNC_PERIOD),
+            abort_connection_option: at(objects::ABORT_CONNECTION_OPTION),
+            error_code: at(objects::ERROR_CODE),
+            controlword: at(objects::CONTROLWORD),
+            statusword: at(objects::STATUSWORD),
+            quick_stop_option: at(objects::QUICK_STOP_OPTION),
+            shutdown_option: at(objects::SHUTDOWN_OPTION),
+            disable_operation_option: at(objects::DISABLE_OPERATION_OPTION),
+            fault_reaction_option: at(objects::FAULT_REACTION_OPTION),
+            mode: at(objects::MODE),
+            mode_display: at(objects::MODE_DISPLAY),
             history: named(&options.history)?,
             persistent: named(&options.persistent)?,
             settings,
             modes: possible.fold(0, |modes, (mode, _)| modes | 1 << (mode - 1)),
-            supported_modes: at(0x6502),
+            supported_modes: at(objects::SUPPORTED_MODES),
             roles,
         })
     }

@@ -3,49 +3,44 @@
 use canrig_wire::node::Refusal;
 use serde::Deserialize;
 
-use super::Application;
-use super::passive::Passive;
-use crate::act;
-use crate::inverter::{self, Inverter};
-use crate::profile::Faults;
-use crate::servo::{self, Servo};
+use crate::act::{Act, ActOptions};
+use crate::application::Application;
+use crate::faults::Faults;
+use crate::inverter::{Inverter, InverterOptions};
+use crate::passive::Passive;
+use crate::servo::{Servo, ServoOptions};
 use crate::store::Layout;
 
 /// A profile's `application`, with its options.
 #[derive(Debug, Default, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub(crate) enum Kind {
+pub(super) enum ApplicationKind {
     /// Whatever the objects allow, as for a device known only by its EDS.
     #[default]
     Standard,
     /// The Bonfiglioli ACT.
-    Act(act::Options),
+    Act(ActOptions),
     /// A frequency inverter with the channels of an Altivar.
-    Inverter(inverter::Options),
+    Inverter(InverterOptions),
     /// A servo axis in the standard modes of CiA 402.
-    Servo(servo::Options),
+    Servo(ServoOptions),
 }
 
-impl Kind {
+impl ApplicationKind {
     /// The application that each node gets a clone of.
-    pub(crate) fn prepare(
+    pub(super) fn prepare(
         self,
         layout: &Layout,
         faults: &Faults,
     ) -> Result<Box<dyn Application>, Refusal> {
         Ok(match self {
-            Self::Act(options) => Box::new(act::Act::new(options, layout, faults)?),
+            Self::Act(options) => Box::new(Act::new(options, layout, faults)?),
             Self::Inverter(options) => Box::new(Inverter::new(options, layout, faults)?),
-            Self::Standard => for_data_sheet(layout, faults),
+            Self::Standard => match Servo::new(ServoOptions::default(), layout, faults) {
+                Ok(drive) => Box::new(drive),
+                Err(_) => Box::new(Passive::new(faults.clone())),
+            },
             Self::Servo(options) => Box::new(Servo::new(options, layout, faults)?),
         })
-    }
-}
-
-/// The application of a device that is known only by its objects.
-pub(crate) fn for_data_sheet(layout: &Layout, faults: &Faults) -> Box<dyn Application> {
-    match Servo::new(servo::Options::default(), layout, faults) {
-        Ok(drive) => Box::new(drive),
-        Err(_) => Box::new(Passive::new(faults.clone())),
     }
 }

@@ -1,26 +1,42 @@
-//! The abort codes with which a slave can answer, for coverage.
+//! What the slave can do: the claims of its EDS, and the abort codes for coverage.
 
 use std::collections::BTreeSet;
 
-use canrig_wire::canopen::AbortCode;
+use canrig_wire::Bitrate;
+use canrig_wire::canopen::objects::{CONSUMER_HEARTBEAT, RESTORE_ALL, STORE_ALL, SYNC_OVERFLOW};
+use canrig_wire::canopen::{AbortCode, Direction, PdoSlot};
+use canrig_wire::eds::{DeviceInfo, STANDARD_RATES};
 use canrig_wire::od::{Access, Address, Dictionary, Entry};
 
-use super::Plan;
+use super::SlaveConfig;
 
-impl Plan {
+impl SlaveConfig {
+    pub(crate) fn device_info(&self) -> DeviceInfo {
+        let mut info = DeviceInfo::default();
+        info.bitrates = self.bitrates.iter().map(|(_, rate)| *rate).collect();
+        if info.bitrates.is_empty() {
+            // With no parameter for the rate, the slave follows the bus.
+            info.bitrates =
+                STANDARD_RATES.iter().filter_map(|it| Bitrate::new(it * 1000)).collect();
+        }
+        info.bitrates.sort();
+        info.dummies = self.options.pdo.dummies.iter().copied().collect();
+        info
+    }
+
     /// The device's own codes for all that its objects and options let the slave refuse, and for
     /// the `further` refusals of its application.
     pub(crate) fn abort_codes(
         &self,
         dictionary: &Dictionary,
-        further: &[AbortCode],
+        additional: &[AbortCode],
     ) -> BTreeSet<AbortCode> {
         let any = |test: fn(&Entry) -> bool| dictionary.entries().any(test);
-        let writable = |index, sub| {
-            dictionary.get(Address::new(index, sub)).is_some_and(|entry| entry.access.writable())
-        };
-        let remaps = writable(0x1600, 1) || writable(0x1A00, 1);
-        let (sdo, history) = (&self.options.sdo, !self.error_history.is_empty());
+        let writable = |at: Address| dictionary.get(at).is_some_and(|it| it.access.writable());
+        let first_pdos = [Direction::Receive, Direction::Transmit].map(|it| PdoSlot::new(it, 1));
+        let remaps = first_pdos.into_iter().flatten().any(|pdo| writable(pdo.mapping(1)));
+        let sdo = &self.options.sdo;
+        let history = !self.error_history.is_empty();
         let possible = [
             (AbortCode::TOGGLE, true),
             (AbortCode::TIMEOUT, sdo.timeout.as_nanos() > 0),
@@ -35,17 +51,17 @@ impl Plan {
             (AbortCode::NO_SUB_INDEX, true),
             (AbortCode::NOT_MAPPABLE, remaps),
             (AbortCode::PDO_TOO_LONG, remaps),
-            (AbortCode::INCOMPATIBLE_PARAMETER, writable(0x1016, 2)),
+            (AbortCode::INCOMPATIBLE_PARAMETER, writable(CONSUMER_HEARTBEAT.with_sub(2))),
             (AbortCode::TOO_LONG, true),
             (AbortCode::TOO_SHORT, true),
             (AbortCode::INVALID_VALUE, true),
             (AbortCode::TOO_HIGH, any(|entry| entry.access.writable() && entry.high.is_some())),
             (AbortCode::TOO_LOW, any(|entry| entry.access.writable() && entry.low.is_some())),
-            (AbortCode::NOT_STORED, writable(0x1010, 1) || writable(0x1011, 1)),
-            (AbortCode::DEVICE_STATE, writable(0x1019, 0)),
+            (AbortCode::NOT_STORED, writable(STORE_ALL) || writable(RESTORE_ALL)),
+            (AbortCode::DEVICE_STATE, writable(SYNC_OVERFLOW)),
             (AbortCode::NO_DATA, history && !self.options.emcy.empty_history_reads_zero),
         ];
         let own = possible.into_iter().filter(|(_, possible)| *possible).map(|(code, _)| code);
-        own.chain(further.iter().copied()).map(|code| self.abort_code(code)).collect()
+        own.chain(additional.iter().copied()).map(|code| self.abort_code(code)).collect()
     }
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use canrig_input::yaml::Entries;
-use canrig_input::{Diagnostic, Source, parse_integer, same_name};
+use canrig_input::{Diagnostic, Source, hex, same_name};
 use canrig_wire::canopen::Emergency;
 use canrig_wire::node::Refusal;
 use serde::Deserialize;
@@ -31,6 +31,21 @@ pub struct Fault {
 }
 
 impl Fault {
+    /// The fault for an emergency code, in a device that has no code of its own for it.
+    pub(crate) fn standard(code: u16) -> Self {
+        let emergency = Emergency { code, register: standard_register(code), vendor: [0; 5] };
+        Self {
+            code: format!("0x{code:04X}"),
+            text: emergency.standard_meaning().to_owned(),
+            emergency,
+            number: code,
+            resettable: true,
+            warning: false,
+            assumed: None,
+            group: false,
+        }
+    }
+
     /// Whether this is the fault with the vendor's `number`.
     pub(crate) fn covers(&self, number: u16) -> bool {
         self.number == if self.group { number & 0xFF00 } else { number }
@@ -40,7 +55,7 @@ impl Fault {
 /// A row of a profile's `faults`.
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct Row {
+pub(crate) struct Row {
     text: String,
     emcy: u16,
     register: Option<u8>,
@@ -60,7 +75,7 @@ pub(crate) struct Faults(Arc<[Fault]>);
 
 impl Faults {
     /// `number_at` is the byte of an emergency at which a fault's number starts.
-    pub(super) fn read(
+    pub(crate) fn read(
         source: &Source,
         rows: &Entries<Row>,
         number_at: Option<u8>,
@@ -108,24 +123,13 @@ impl Faults {
             return Ok(self.0[self.position(code)?].clone());
         }
         let digits = code.trim().trim_start_matches("0x").trim_start_matches("0X");
-        let Some(number @ 0x0100..=0xFFFF) = parse_integer(&format!("0x{digits}")) else {
+        let Some(code @ 0x0100..) = hex::number::<u16>(digits.replace('_', "")) else {
             return Err(Refusal::new(format!(
                 "`{code}` is no emergency code: the device has no fault table, so give one in hex, \
                  such as 0x4210"
             )));
         };
-        let code = number as u16;
-        let emergency = Emergency { code, register: standard_register(code), vendor: [0; 5] };
-        Ok(Fault {
-            code: format!("0x{code:04X}"),
-            text: emergency.standard_meaning().to_owned(),
-            emergency,
-            number: code,
-            resettable: true,
-            warning: false,
-            assumed: None,
-            group: false,
-        })
+        Ok(Fault::standard(code))
     }
 
     pub(crate) fn describe(&self, emergency: &Emergency) -> Option<String> {

@@ -3,11 +3,14 @@
 use std::sync::Arc;
 
 use canrig_wire::Instant;
+use canrig_wire::canopen::objects::{self, ADDITIONAL_SDO_SERVERS, PDO_PARAMETERS, index};
 use canrig_wire::canopen::{AbortCode, CobId};
 use canrig_wire::od::Address;
 
 use super::Slave;
 use crate::store::Param;
+
+const BITS_11_TO_28: u32 = 0x1FFF_F800;
 
 /// Whether an identifier changes while it stays enabled. A data sheet's 0 stands for none.
 pub(super) fn moves_in_use(old: CobId, new: CobId) -> bool {
@@ -22,19 +25,18 @@ impl Slave {
         address: Address,
         data: &mut Vec<u8>,
     ) -> Result<(), AbortCode> {
-        if let Some(answer) =
-            self.device.with(now, |application, cx| application.upload(cx, address))
-        {
-            *data = answer?;
+        if self.device.application().serves(address) {
+            *data = self.device.application().upload(&self.device.store, address)?;
             return Ok(());
         }
-        let (param, store) = (self.layout.param(self.layout.find(address)?), &self.device.store);
+        let param = self.layout.get(address)?;
+        let store = &self.device.store;
         if !param.entry.access.readable() {
             return Err(AbortCode::WRITE_ONLY);
         }
-        if address.index == 0x1003
-            && i64::from(address.sub) > store.get(self.plan.error_count)
-            && !self.plan.options.emcy.empty_history_reads_zero
+        if address.index == index::ERROR_COUNT
+            && i64::from(address.sub) > store.get(self.config.error_count)
+            && !self.config.options.emcy.empty_history_reads_zero
         {
             return Err(AbortCode::NO_DATA);
         }
@@ -46,15 +48,15 @@ impl Slave {
     }
 
     /// The most bytes that `address` takes, if it can be written with `size` of them.
-    pub(super) fn download_room(
+    pub(super) fn download_capacity(
         &self,
         address: Address,
         size: Option<usize>,
     ) -> Result<usize, AbortCode> {
-        let (least, most) = if self.device.application().claims(address) {
+        let (least, most) = if self.device.application().serves(address) {
             (0, Param::MAX_CAPACITY)
         } else {
-            let param = self.layout.param(self.layout.find(address)?);
+            let param = self.layout.get(address)?;
             if !param.entry.access.writable() {
                 return Err(AbortCode::READ_ONLY);
             }
@@ -75,24 +77,24 @@ impl Slave {
         data: &[u8],
         sized: bool,
     ) -> Result<(), AbortCode> {
-        if self.device.application().claims(address) {
+        if self.device.application().serves(address) {
             return self.device.with(now, |application, cx| {
                 let result = application.download(cx, address, data, sized);
                 application.update(cx);
                 result
             });
         }
-        let room = self.download_room(address, None)?;
-        let data = if sized { data } else { &data[..data.len().min(room)] };
-        self.download_room(address, Some(data.len()))?;
+        let capacity = self.download_capacity(address, None)?;
+        let data = if sized { data } else { &data[..data.len().min(capacity)] };
+        self.download_capacity(address, Some(data.len()))?;
         let layout = Arc::clone(&self.layout);
-        let param = layout.param(layout.find(address)?);
+        let param = layout.get(address)?;
         if param.size().is_none() {
             self.device.store.set_bytes(param.slot, data);
             return Ok(());
         }
         let value = param.number_in(data);
-        if matches!(address.index, 0x1010 | 0x1011) && address.sub > 0 {
+        if matches!(address.index, index::STORE_ALL | index::RESTORE_ALL) && address.sub > 0 {
             return self.storage_command(address, value);
         }
         self.check_communication(address, value)?;
@@ -103,35 +105,45 @@ impl Slave {
     }
 
     fn check_communication(&self, address: Address, value: i64) -> Result<(), AbortCode> {
-        match (address.index, address.sub) {
-            (0x1003, 0) if value != 0 => Err(AbortCode::INVALID_VALUE),
-            (0x1005, 0) => self.check_sync_id(value),
+        let cob_id = CobId(value as u32);
+        match address {
+            objects::ERROR_COUNT if value != 0 => Err(AbortCode::INVALID_VALUE),
+            objects::SYNC_COB_ID => self.check_sync_id(value),
             // Bits 30 and 31 make the device a producer and a consumer of TIME.
-            (0x1012, 0) => {
-                self.check_identifier(CobId(value as u32).with_enabled(value >> 30 != 0))
+            objects::TIME_COB_ID => self.check_identifier(cob_id.with_enabled(value >> 30 != 0)),
+            objects::EMCY_COB_ID => {
+                let old = CobId(self.device.store.get(self.config.emcy_id) as u32);
+                self.check_cob_id_change(old, cob_id)
             }
-            (0x1014, 0) => {
-                let old = CobId(self.device.store.get(self.plan.emcy_id) as u32);
-                self.check_cob_id_change(old, CobId(value as u32))
+            objects::SYNC_OVERFLOW => self.check_sync_overflow(value),
+            // These values are reserved; those from 0x80 on are the vendor's.
+            objects::ERROR_BEHAVIOUR if (3..0x80).contains(&value) => Err(AbortCode::INVALID_VALUE),
+            Address { index: index::CONSUMER_HEARTBEAT, sub: sub @ 1.. } => {
+                self.check_consumer(sub, value)
             }
-            (0x1016, sub @ 1..) => self.check_consumer(sub, value),
-            (0x1019, 0) => self.check_sync_overflow(value),
-            (0x1029, 1) if (3..0x80).contains(&value) => Err(AbortCode::INVALID_VALUE),
-            (0x1201..=0x127F, 1 | 2) => self.check_server_id(address, value),
-            (0x1400..=0x1BFF, _) => self.check_pdo_parameter(address, value),
+            Address { index, sub: 1 | 2 } if ADDITIONAL_SDO_SERVERS.contains(&index) => {
+                self.check_server_id(address, cob_id)
+            }
+            _ if PDO_PARAMETERS.contains(&address.index) => {
+                self.check_pdo_parameter(address, value)
+            }
             _ => Ok(()),
         }
     }
 
     fn apply_communication(&mut self, now: Instant, address: Address) {
         match address.index {
-            0x1003 => return self.forget_history(),
-            0x100C | 0x100D => return self.configure_guarding(now),
-            0x1017 => return self.configure_producer(now),
-            0x1005 | 0x1006 | 0x1019 => self.configure_sync(now),
-            0x1016 if address.sub > 0 => self.configure_consumer(now, address.sub),
-            0x1201..=0x127F => self.configure_server(address.index),
-            0x1400..=0x1BFF => self.reconfigure_pdo(now, address.index),
+            index::ERROR_COUNT => return self.clear_history(),
+            index::GUARD_TIME | index::LIFE_TIME_FACTOR => return self.configure_guarding(now),
+            index::PRODUCER_HEARTBEAT => return self.configure_producer(now),
+            index::SYNC_COB_ID | index::SYNC_PERIOD | index::SYNC_OVERFLOW => {
+                self.configure_sync(now)
+            }
+            index::CONSUMER_HEARTBEAT if address.sub > 0 => {
+                self.configure_consumer(now, address.sub)
+            }
+            index if ADDITIONAL_SDO_SERVERS.contains(&index) => self.configure_server(index),
+            index if PDO_PARAMETERS.contains(&index) => self.reconfigure_pdo(now, index),
             _ => return,
         }
         self.listen();
@@ -139,17 +151,17 @@ impl Slave {
 
     /// An identifier may not move while it stays in use.
     pub(super) fn check_cob_id_change(&self, old: CobId, new: CobId) -> Result<(), AbortCode> {
-        if moves_in_use(old, new) && self.plan.options.pdo.change_needs_disabled {
+        if moves_in_use(old, new) && self.config.options.pdo.change_needs_disabled {
             return Err(AbortCode::INVALID_VALUE);
         }
         self.check_identifier(new)
     }
 
     pub(super) fn check_identifier(&self, cob_id: CobId) -> Result<(), AbortCode> {
-        let options = &self.plan.options.pdo;
+        let options = &self.config.options.pdo;
         let fits = match cob_id.can_id().is_extended() {
             true => options.extended_ids,
-            false => options.ignores_high_id_bits || cob_id.0 & 0x1FFF_F800 == 0,
+            false => options.ignores_high_id_bits || cob_id.0 & BITS_11_TO_28 == 0,
         };
         let restricted = options.refuses_restricted_ids && cob_id.enabled() && cob_id.restricted();
         if fits && !restricted { Ok(()) } else { Err(AbortCode::INVALID_VALUE) }

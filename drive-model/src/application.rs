@@ -4,54 +4,50 @@
 //! [`Application::update`] once, so that a control word and a reference in one frame act together.
 //! Between two updates nothing ticks: values that move are worked out by [`Application::read`].
 
-mod kinds;
-mod passive;
-
 use std::any::Any;
 
 use canrig_wire::Instant;
 use canrig_wire::canopen::{AbortCode, Emergency, NmtCommand, NmtState, PdoSlot};
-use canrig_wire::node::{Milestone, Reading, Refusal, Stimulus};
+use canrig_wire::node::{Milestone, Reading, Refusal};
 use canrig_wire::od::Address;
-pub(crate) use kinds::{Kind, for_data_sheet};
 
-use crate::WriteEffects;
+use crate::effects::WriteEffects;
 use crate::store::{Layout, Param, Slot, Store};
 
 /// What an application may touch during a call.
 pub(crate) struct Context<'a> {
     pub(crate) now: Instant,
     pub(crate) store: &'a mut Store,
-    pub(crate) events: &'a mut Vec<Event>,
+    pub(crate) notifications: &'a mut Vec<Notification>,
 }
 
 impl Context<'_> {
-    pub(crate) fn emit(&mut self, event: Event) {
-        self.events.push(event);
+    pub(crate) fn emit(&mut self, notification: Notification) {
+        self.notifications.push(notification);
     }
 
     pub(crate) fn reached(&mut self, milestone: Milestone) {
-        self.emit(Event::Reached(milestone));
+        self.emit(Notification::Reached(milestone));
     }
 }
 
 /// What an application tells its front.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) enum Event {
+pub(crate) enum Notification {
     /// An error appeared. `register` holds the bits that it sets in the error register.
     Raised(Emergency),
     /// That error went away.
     Cleared(Emergency),
     /// All of the application's errors went away.
     AllCleared,
-    /// The control section lost or regained its supply, so the front goes dark or boots.
+    /// The control section lost or regained its supply, so the front shuts down or boots.
     Supplied(bool),
     Reached(Milestone),
 }
 
 /// Why an application starts anew. The store has been reloaded by then.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Start {
+pub(crate) enum StartCause {
     PowerOn,
     /// The network asked for it. Errors that were raised stay until the application clears them.
     Reset,
@@ -59,17 +55,17 @@ pub(crate) enum Start {
 
 /// Something wrong with the communication.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Trouble {
-    /// The heartbeat that this sub-index of 1016 watches stayed away.
+pub(crate) enum CommError {
+    /// The heartbeat that this sub-index of 1016 watches timed out.
     Heartbeat(u8),
     Guarding,
     /// A connection that is not CANopen's timed out or broke.
     Connection,
     BusOff,
     Passive,
-    /// A frame was lost. It is over as soon as it is told.
+    /// A frame was lost. This error ends at once.
     Overrun,
-    /// An SDO request came before the last was read. Like the next two, it is over at once.
+    /// An SDO request came before the last was read. Like the next two, it ends at once.
     SdoOverrun,
     PdoOverrun,
     /// A PDO held a value that its object refused.
@@ -82,10 +78,10 @@ pub(crate) enum Trouble {
 
 /// What a front tells its application about the network. An update follows.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Link {
-    Began(Trouble),
-    Ended(Trouble),
-    /// A command moves the node out of the state `from`. Resets are told before they happen.
+pub(crate) enum NetworkEvent {
+    Began(CommError),
+    Ended(CommError),
+    /// A command moves the node out of the state `from`. A reset is reported before it happens.
     Nmt {
         from: NmtState,
         command: NmtCommand,
@@ -97,8 +93,8 @@ pub(crate) trait Application: Any + Send + Sync + CloneApplication {
     /// `params:` set `slot` while the node was built; values that depend on it can follow.
     fn commissioned(&self, _store: &mut Store, _slot: Slot) {}
 
-    /// Forgets what a restart forgets. Inputs and the causes of faults are outside, and stay.
-    fn start(&mut self, cx: &mut Context<'_>, why: Start);
+    /// Clears the volatile state. Inputs and the causes of faults are outside the drive, and stay.
+    fn start(&mut self, cx: &mut Context<'_>, why: StartCause);
 
     /// The supply went off.
     fn power_off(&mut self, _cx: &mut Context<'_>) {}
@@ -121,16 +117,16 @@ pub(crate) trait Application: Any + Send + Sync + CloneApplication {
     /// The network wrote `param`, which held `previous`. An update follows.
     fn written(&mut self, _cx: &mut Context<'_>, _param: &Param, _previous: i64) {}
 
-    /// Answers an SDO upload in place of the store, even of an address that is not in it.
-    fn upload(
-        &mut self,
-        _cx: &mut Context<'_>,
-        _address: Address,
-    ) -> Option<Result<Vec<u8>, AbortCode>> {
-        None
+    /// Whether SDO transfers of `address` go to [`upload`](Self::upload) and
+    /// [`download`](Self::download) in place of the store, which need not have that address.
+    fn serves(&self, _address: Address) -> bool {
+        false
     }
 
-    /// Takes an SDO download in place of the store, for an address that it [`claims`](Self::claims).
+    fn upload(&self, _store: &Store, _address: Address) -> Result<Vec<u8>, AbortCode> {
+        Err(AbortCode::UNSUPPORTED_ACCESS)
+    }
+
     /// `sized` is false if the client gave no size, in which case `data` has four bytes.
     fn download(
         &mut self,
@@ -142,17 +138,12 @@ pub(crate) trait Application: Any + Send + Sync + CloneApplication {
         Err(AbortCode::UNSUPPORTED_ACCESS)
     }
 
-    /// Whether downloads to `address` go to [`download`](Self::download).
-    fn claims(&self, _address: Address) -> bool {
-        false
-    }
-
     /// A SYNC arrived, and the synchronous PDOs that waited for it are written. An update follows.
     fn sync(&mut self, _cx: &mut Context<'_>) {}
 
-    fn link(&mut self, _cx: &mut Context<'_>, _link: Link) {}
+    fn network_event(&mut self, _cx: &mut Context<'_>, _event: NetworkEvent) {}
 
-    /// Acts on all that was written, told or stimulated, and on all that has come due.
+    /// Acts on the writes, network events and stimuli since the last update, and on expired timers.
     fn update(&mut self, cx: &mut Context<'_>);
 
     /// When the next update is needed; after `now` once an update has run.
@@ -160,8 +151,11 @@ pub(crate) trait Application: Any + Send + Sync + CloneApplication {
         Instant::NEVER
     }
 
-    /// Notes the stimulus. An update follows if the device has power.
-    fn stimulate(&mut self, cx: &mut Context<'_>, stimulus: &Stimulus) -> Result<(), Refusal>;
+    /// A scenario sets an input. An update follows if the device has power.
+    fn set_input(&mut self, cx: &mut Context<'_>, input: &str, value: &str) -> Result<(), Refusal>;
+
+    /// The cause of a fault appears or goes away. An update follows if the device has power.
+    fn set_cause(&mut self, code: &str, present: bool) -> Result<(), Refusal>;
 
     /// The probe called `name`, which is one of [`probes`](Self::probes) in that spelling.
     fn probe(&self, _now: Instant, _store: &Store, _name: &str) -> Option<Reading> {
@@ -179,7 +173,7 @@ pub(crate) trait Application: Any + Send + Sync + CloneApplication {
     }
 
     /// The abort codes that it can give beyond the front's own.
-    fn refusals(&self, _layout: &Layout) -> Vec<AbortCode> {
+    fn abort_codes(&self, _layout: &Layout) -> Vec<AbortCode> {
         Vec::new()
     }
 

@@ -1,29 +1,30 @@
 //! The SDO servers beyond the first, which 1201 to 127F set up (CiA 301, 7.5.2.33).
 
+use canrig_wire::canopen::objects::ADDITIONAL_SDO_SERVERS;
 use canrig_wire::canopen::{AbortCode, CobId};
 use canrig_wire::od::Address;
 use canrig_wire::{CanId, Frame, Instant};
 
 use super::{Server, Slave};
-use crate::canopen::objects::moves_in_use;
+use crate::canopen::dictionary::moves_in_use;
 
-pub(in crate::canopen) struct FurtherServer {
+pub(in crate::canopen) struct AdditionalServer {
     index: u16,
     pub(in crate::canopen) request: CanId,
     server: Server,
 }
 
 impl Slave {
-    fn cob_id_at(&self, index: u16, sub: u8) -> CobId {
-        CobId(self.device.store.get(self.layout.at(index, sub)) as u32)
+    fn cob_id_at(&self, address: Address) -> CobId {
+        CobId(self.device.store.get(self.layout.slot(address)) as u32)
     }
 
     pub(in crate::canopen) fn check_server_id(
         &self,
         address: Address,
-        value: i64,
+        new: CobId,
     ) -> Result<(), AbortCode> {
-        let (old, new) = (self.cob_id_at(address.index, address.sub), CobId(value as u32));
+        let old = self.cob_id_at(address);
         // The restricted identifiers include those of SDO, so only the change itself is checked.
         match moves_in_use(old, new) {
             true => Err(AbortCode::INVALID_VALUE),
@@ -33,17 +34,21 @@ impl Slave {
 
     /// A server exists while both of its identifiers are enabled.
     pub(in crate::canopen) fn configure_server(&mut self, index: u16) {
-        self.further_servers.retain(|further| further.index != index);
-        let [request, response] = [1, 2].map(|sub| self.cob_id_at(index, sub));
+        self.additional_servers.retain(|additional| additional.index != index);
+        let [request, response] = [1, 2].map(|sub| self.cob_id_at(Address::new(index, sub)));
         if [request, response].iter().all(|id| id.enabled() && id.can_id().value() != 0) {
             let server = Server { response: Some(response.can_id()), ..Server::default() };
-            self.further_servers.push(FurtherServer { index, request: request.can_id(), server });
+            self.additional_servers.push(AdditionalServer {
+                index,
+                request: request.can_id(),
+                server,
+            });
         }
     }
 
     pub(in crate::canopen) fn configure_servers(&mut self) {
-        self.further_servers.clear();
-        let objects = self.layout.dictionary.objects.range(0x1201..=0x127F);
+        self.additional_servers.clear();
+        let objects = self.layout.dictionary.objects.range(ADDITIONAL_SDO_SERVERS);
         for index in objects.map(|(index, _)| *index).collect::<Vec<_>>() {
             self.configure_server(index);
         }
@@ -51,41 +56,45 @@ impl Slave {
 
     /// Lets `serve` work on a further server as if it were the first.
     fn as_server(&mut self, position: usize, serve: impl FnOnce(&mut Self)) {
-        let further = &mut self.further_servers[position];
-        let (index, own) = (further.index, std::mem::take(&mut further.server));
-        further.server.response = own.response;
+        let additional = &mut self.additional_servers[position];
+        let index = additional.index;
+        let own = std::mem::take(&mut additional.server);
+        additional.server.response = own.response;
         let first = std::mem::replace(&mut self.sdo, own);
         serve(self);
         let own = std::mem::replace(&mut self.sdo, first);
         // The request may have set up this very server anew.
-        let mut servers = self.further_servers.iter_mut();
-        if let Some(further) =
+        let mut servers = self.additional_servers.iter_mut();
+        if let Some(additional) =
             servers.find(|it| it.index == index && it.server.response == own.response)
         {
-            further.server = own;
+            additional.server = own;
         }
     }
 
-    pub(in crate::canopen) fn further_server_frame(&mut self, now: Instant, frame: &Frame) {
-        if let Some(position) = self.further_servers.iter().position(|it| it.request == frame.id())
+    pub(in crate::canopen) fn additional_server_frame(&mut self, now: Instant, frame: &Frame) {
+        if let Some(position) =
+            self.additional_servers.iter().position(|it| it.request == frame.id())
         {
             self.as_server(position, |slave| slave.sdo_frame(now, frame));
         }
     }
 
-    pub(in crate::canopen) fn further_server_timeouts(&mut self, now: Instant) {
-        for position in 0..self.further_servers.len() {
+    pub(in crate::canopen) fn additional_server_timeouts(&mut self, now: Instant) {
+        for position in 0..self.additional_servers.len() {
             self.as_server(position, |slave| slave.sdo_timeout(now));
         }
     }
 
     #[inline]
     pub(in crate::canopen) fn sdo_deadline(&self) -> Instant {
-        self.further_servers.iter().fold(self.sdo.deadline, |next, it| next.min(it.server.deadline))
+        self.additional_servers
+            .iter()
+            .fold(self.sdo.deadline, |next, it| next.min(it.server.deadline))
     }
 
     pub(in crate::canopen) fn abandon_transfers(&mut self) {
         self.sdo.abandon();
-        self.further_servers.iter_mut().for_each(|further| further.server.abandon());
+        self.additional_servers.iter_mut().for_each(|additional| additional.server.abandon());
     }
 }

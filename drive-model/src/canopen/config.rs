@@ -3,15 +3,16 @@
 use std::collections::BTreeMap;
 
 use canrig_input::{parse_integer, same_name};
+use canrig_wire::canopen::objects::{self, index, pdo_sub};
 use canrig_wire::canopen::{AbortCode, NmtState, PdoSlot};
 use canrig_wire::node::Refusal;
 use canrig_wire::{Bitrate, Duration, ParseError};
 
-use super::Options;
+use super::CanopenOptions;
 use crate::store::{Layout, Slot};
 
-pub(crate) struct Plan {
-    pub(crate) options: Options,
+pub(crate) struct SlaveConfig {
+    pub(crate) options: CanopenOptions,
     aborts: Vec<(AbortCode, AbortCode)>,
     pub(super) node_id: Slot,
     pub(super) bitrate: Slot,
@@ -54,10 +55,10 @@ pub(super) struct PdoObjects {
     pub(super) entries: Vec<Slot>,
 }
 
-impl Plan {
-    pub(crate) fn new(options: Options, layout: &Layout) -> Result<Self, Refusal> {
+impl SlaveConfig {
+    pub(crate) fn new(options: CanopenOptions, layout: &Layout) -> Result<Self, Refusal> {
         let named = |name: &Option<String>| match name {
-            Some(name) => layout.resolve(name).map(|param| layout.param(param).slot),
+            Some(name) => layout.resolve(name).map(|param| param.slot),
             None => Ok(Slot::NONE),
         };
         let choices = |slot| layout.owner(slot).into_iter().flat_map(|param| &param.entry.choices);
@@ -66,8 +67,8 @@ impl Plan {
             all.map(|param| (param.entry.address.sub, param.slot)).filter(|(sub, _)| *sub > 0)
         };
 
-        let (bitrate, nmt_state) =
-            (named(&options.bitrate)?, named(&options.diagnostics.nmt_state)?);
+        let bitrate = named(&options.bitrate)?;
+        let nmt_state = named(&options.diagnostics.nmt_state)?;
         let bitrates = choices(bitrate).filter_map(|(name, value)| {
             let rate = name.parse().or_else(|_| format!("{name}k").parse());
             Some((*value as i64, rate.ok()?))
@@ -93,23 +94,21 @@ impl Plan {
         let floors = options.pdo.min_interval.0.iter().map(|(pdo, time)| Ok((pdo.parse()?, *time)));
         let floors = floors.collect::<Result<BTreeMap<PdoSlot, Duration>, ParseError>>();
         let floors = floors.map_err(|error| Refusal::new(error.to_string()))?;
-        let pdos = layout.within(0x1400..=0x1BFF).iter().filter_map(|param| {
+        let pdos = layout.within(objects::PDO_PARAMETERS).iter().filter_map(|param| {
             let pdo = PdoSlot::configured_by(param.entry.address.index)?;
-            let (communication, mapping) = (pdo.communication(0).index, pdo.mapping(0).index);
-            (param.entry.address == pdo.communication(1)).then(|| PdoObjects {
+            let communication = |sub| layout.slot(pdo.communication(sub));
+            let event_mask = event_masks.get(usize::from(pdo.number()) - 1);
+            (param.entry.address == pdo.communication(pdo_sub::COB_ID)).then(|| PdoObjects {
                 pdo,
                 cob_id: param.slot,
-                transmission: layout.at(communication, 2),
-                inhibit: layout.at(communication, 3),
+                transmission: communication(pdo_sub::TRANSMISSION_TYPE),
+                inhibit: communication(pdo_sub::INHIBIT_TIME),
                 min_interval: floors.get(&pdo).copied().unwrap_or(Duration::ZERO),
-                event_timer: layout.at(communication, 5),
-                sync_start: layout.at(communication, 6),
-                event_mask: event_masks
-                    .get(usize::from(pdo.number()) - 1)
-                    .copied()
-                    .unwrap_or_default(),
-                count: layout.at(mapping, 0),
-                entries: entries(mapping).map(|(_, slot)| slot).collect(),
+                event_timer: communication(pdo_sub::EVENT_TIMER),
+                sync_start: communication(pdo_sub::SYNC_START),
+                event_mask: event_mask.copied().unwrap_or_default(),
+                count: layout.slot(pdo.mapping(0)),
+                entries: entries(pdo.mapping(0).index).map(|(_, slot)| slot).collect(),
             })
         });
 
@@ -118,19 +117,19 @@ impl Plan {
             node_id: named(&options.node_id)?,
             bitrate,
             bitrates: bitrates.collect(),
-            error_register: layout.at(0x1001, 0),
-            error_count: layout.at(0x1003, 0),
-            error_history: entries(0x1003).map(|(_, slot)| slot).collect(),
-            sync_id: layout.at(0x1005, 0),
-            sync_period: layout.at(0x1006, 0),
-            sync_overflow: layout.at(0x1019, 0),
-            guard_time: layout.at(0x100C, 0),
-            life_time_factor: layout.at(0x100D, 0),
-            emcy_id: layout.at(0x1014, 0),
-            emcy_inhibit: layout.at(0x1015, 0),
-            consumers: entries(0x1016).collect(),
-            producer: layout.at(0x1017, 0),
-            error_behaviour: layout.at(0x1029, 1),
+            error_register: layout.slot(objects::ERROR_REGISTER),
+            error_count: layout.slot(objects::ERROR_COUNT),
+            error_history: entries(index::ERROR_COUNT).map(|(_, slot)| slot).collect(),
+            sync_id: layout.slot(objects::SYNC_COB_ID),
+            sync_period: layout.slot(objects::SYNC_PERIOD),
+            sync_overflow: layout.slot(objects::SYNC_OVERFLOW),
+            guard_time: layout.slot(objects::GUARD_TIME),
+            life_time_factor: layout.slot(objects::LIFE_TIME_FACTOR),
+            emcy_id: layout.slot(objects::EMCY_COB_ID),
+            emcy_inhibit: layout.slot(objects::EMCY_INHIBIT_TIME),
+            consumers: entries(index::CONSUMER_HEARTBEAT).collect(),
+            producer: layout.slot(objects::PRODUCER_HEARTBEAT),
+            error_behaviour: layout.slot(objects::ERROR_BEHAVIOUR),
             pdos: pdos.collect(),
             nmt_state,
             nmt_values: nmt_values.collect(),

@@ -8,7 +8,7 @@ use canrig_wire::node::{ControllerEvent, Milestone, Output, Stimulus};
 use canrig_wire::od::Value;
 use canrig_wire::{Bitrate, CanId, Duration, Frame, Instant, Node};
 
-pub(crate) struct Bench {
+pub(crate) struct TestNode {
     pub(crate) node: Box<dyn Node>,
     pub(crate) now: Instant,
     pub(crate) milestones: Vec<Milestone>,
@@ -28,16 +28,16 @@ pub(crate) fn dosing_unit() -> Model {
     Model::load(None, None, Some(&Source::read(&path, 1).unwrap())).unwrap()
 }
 
-impl Bench {
+impl TestNode {
     /// Node 4, three seconds after power-on.
     pub(crate) fn new(model: &Model, params: &[(&str, &str)]) -> Self {
-        let mut bench = Self::powered(model, params);
-        assert_eq!(bench.wait(3000), ["704#00"]);
-        bench
+        let mut test_node = Self::powered(model, params);
+        assert_eq!(test_node.wait(3000), ["704#00"]);
+        test_node
     }
 
     pub(crate) fn powered(model: &Model, params: &[(&str, &str)]) -> Self {
-        let mut bench = Self {
+        let mut test_node = Self {
             node: model.build(&setup(params)).unwrap(),
             now: Instant::ZERO,
             milestones: Vec::new(),
@@ -45,8 +45,8 @@ impl Bench {
             sent: Vec::new(),
             listening: None,
         };
-        bench.node.power_on(Instant::ZERO);
-        bench
+        test_node.node.power_on(Instant::ZERO);
+        test_node
     }
 
     pub(crate) fn power_cycle(&mut self) -> Vec<String> {
