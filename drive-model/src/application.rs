@@ -1,6 +1,6 @@
-//! What a device does behind its network front.
+//! What a device does behind its network interface.
 //!
-//! A front delivers a frame's values with [`Application::written`] and then calls
+//! A network interface delivers a frame's values with [`Application::written`] and then calls
 //! [`Application::update`] once, so that a control word and a reference in one frame act together.
 //! Between two updates nothing ticks: values that move are worked out by [`Application::read`].
 
@@ -31,7 +31,7 @@ impl Context<'_> {
     }
 }
 
-/// What an application tells its front.
+/// What an application tells its network interface.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) enum Notification {
     /// An error appeared. `register` holds the bits that it sets in the error register.
@@ -40,7 +40,8 @@ pub(crate) enum Notification {
     Cleared(Emergency),
     /// All of the application's errors went away.
     AllCleared,
-    /// The control section lost or regained its supply, so the front shuts down or boots.
+    /// The control section lost or regained its supply, so the network interface shuts down or
+    /// boots.
     Supplied(bool),
     Reached(Milestone),
 }
@@ -76,7 +77,7 @@ pub(crate) enum CommError {
     SyncLength,
 }
 
-/// What a front tells its application about the network. An update follows.
+/// What a network interface tells its application about the network. An update follows.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum NetworkEvent {
     Began(CommError),
@@ -104,7 +105,8 @@ pub(crate) trait Application: Any + Send + Sync + CloneApplication {
         store.get(slot)
     }
 
-    /// Whether the value in `slot` is changing with time alone, so that a front must sample it.
+    /// Whether the value in `slot` is changing with time alone, so that a network interface must
+    /// sample it.
     fn varies(&self, _now: Instant, _slot: Slot) -> bool {
         false
     }
@@ -172,7 +174,7 @@ pub(crate) trait Application: Any + Send + Sync + CloneApplication {
         &[]
     }
 
-    /// The abort codes that it can give beyond the front's own.
+    /// The abort codes that it can give beyond the network interface's own.
     fn abort_codes(&self, _layout: &Layout) -> Vec<AbortCode> {
         Vec::new()
     }

@@ -1,4 +1,4 @@
-//! An application with its store: all of a node but the network front.
+//! An application with its store: all of a node but the network interface.
 
 use std::any::Any;
 use std::sync::Arc;
@@ -23,14 +23,15 @@ pub(crate) struct DeviceTemplate {
 
 pub(crate) struct DeviceCore {
     pub(crate) store: Store,
-    /// What the application has reported. The front takes it after each call.
+    /// What the application has reported. The network interface takes it after each call.
     pub(crate) notifications: Vec<Notification>,
     application: Box<dyn Application>,
     powered: bool,
 }
 
 impl DeviceCore {
-    /// `wired` holds the front's own settings, such as its address, which `params:` may override.
+    /// `bus_settings` holds the network interface's own settings, such as its address, which
+    /// `params:` may override.
     pub(crate) fn new(
         template: &DeviceTemplate,
         setup: &Setup,
@@ -65,7 +66,8 @@ impl DeviceCore {
         &*self.application
     }
 
-    /// The application as its own type, for a front that needs more than the trait gives.
+    /// The application as its own type, for a network interface that needs more than the trait
+    /// gives.
     pub(crate) fn application_as<T: Application>(&self) -> Option<&T> {
         (&*self.application as &dyn Any).downcast_ref()
     }
@@ -106,8 +108,8 @@ impl DeviceCore {
         self.application.check(&self.store, param, value)
     }
 
-    /// Writes a number from the network. The front calls [`update`](Self::update) once the whole
-    /// frame is written.
+    /// Writes a number from the network. The network interface calls [`update`](Self::update) once
+    /// the whole frame is written.
     #[inline]
     pub(crate) fn write(
         &mut self,
@@ -149,13 +151,13 @@ impl DeviceCore {
         Ok(())
     }
 
-    /// One of the application's probes, or any parameter. `front` names the front's own probes,
-    /// for the did-you-mean.
+    /// One of the application's probes, or any parameter. `network_probes` names the network
+    /// interface's own probes, for the did-you-mean.
     pub(crate) fn probe(
         &self,
         now: Instant,
         name: &str,
-        front: &[&str],
+        network_probes: &[&str],
     ) -> Result<Reading, Refusal> {
         let probes = self.application.probes();
         let known = probes.iter().find(|known| same_name(known, name));
@@ -164,7 +166,7 @@ impl DeviceCore {
             return Ok(reading);
         }
         let param = self.store.layout().resolve(name).map_err(|refusal| {
-            let probes = front.iter().chain(probes).copied();
+            let probes = network_probes.iter().chain(probes).copied();
             if refusal.help.is_some() && canrig_input::closest(name, probes.clone()).is_none() {
                 return refusal;
             }

@@ -1,4 +1,5 @@
-//! Error control: the heartbeat producer and consumers, and node and life guarding (CiA 301, 7.2.8).
+//! Error control: the heartbeat producer and consumers, and node and life guarding (CiA 301,
+//! 7.2.8).
 
 use canrig_wire::canopen::objects::CONSUMER_HEARTBEAT;
 use canrig_wire::canopen::{AbortCode, NmtState, NodeId};

@@ -34,7 +34,7 @@ struct_with_defaults! {
     #[derive(Debug, Clone, Deserialize)]
     #[serde(default, deny_unknown_fields)]
     pub(crate) struct InverterOptions {
-        /// The channel that the network front writes.
+        /// The channel that the network interface writes.
         port: Channel = Channel::Canopen,
         /// The fault that a loss of communication trips.
         loss_fault: String = "COF".to_owned(),

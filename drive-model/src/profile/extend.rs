@@ -52,7 +52,8 @@ fn set_spans(node: &mut Node, span: Span) {
     }
 }
 
-/// Mappings merge key by key, and anything else replaces. So does each fact, whose key is its basis.
+/// Mappings merge key by key, and anything else replaces. So does each fact, whose key is its
+/// basis.
 fn overlay(source: &Source, base: &mut Node, over: Node, deep: bool) -> Result<(), Diagnostic> {
     base.span = over.span;
     let (known, entries) = match (&mut base.value, over.value) {

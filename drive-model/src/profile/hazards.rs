@@ -1,4 +1,5 @@
-//! A profile's `hazards`: the vendor's parameters whose writes store something or can start a motor.
+//! A profile's `hazards`: the vendor's parameters whose writes store something or can start a
+//! motor.
 
 use std::ops::RangeInclusive;
 

@@ -14,14 +14,16 @@ const REPORTING_BY_DEFAULT: [&str; 5] = ["atv32", "atv32-devicenet", "atv71", "a
 #[derive(Debug, Clone, Default)]
 #[non_exhaustive]
 pub struct Promises {
-    /// When losing the master takes it out of Operation enabled at once; `None` if that is not known.
+    /// When losing the master takes it out of Operation enabled at once; `None` if that is not
+    /// known.
     pub stops_on_loss: Option<StopsOnLoss>,
     /// Whether Switch on also acts in Switch on disabled.
     pub skips_shutdown: bool,
     /// Whether it comes back from bus-off without a restart.
     pub recovers_from_bus_off: bool,
-    /// Whether it also obeys terminals or a vendor's profile. The transitions that its model reports
-    /// are then judged by the state chart alone, and not against the control words on the bus.
+    /// Whether it also obeys terminals or a vendor's profile. The transitions that its model
+    /// reports are then judged by the state chart alone, and not against the control words on the
+    /// bus.
     pub reports_transitions: bool,
 }
 

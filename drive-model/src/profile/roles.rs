@@ -37,7 +37,8 @@ pub struct IoProfile {
 }
 
 impl IoProfile {
-    /// Whether this value of the selector selects the I/O profile. Bits beyond its size are ignored.
+    /// Whether this value of the selector selects the I/O profile. Bits beyond its size are
+    /// ignored.
     pub fn is_selected_by(&self, value: u32) -> bool {
         self.values.contains(&(value & self.mask))
     }
@@ -109,15 +110,14 @@ impl Resolver<'_> {
     }
 
     fn entry(&self, name: &Spanned<String>) -> Result<Option<&Entry>, Diagnostic> {
-        let found = self.layout.resolve(name).and_then(|param| {
-            if !param.on_bus {
-                return Err(Refusal::new(format!("{} is not on the bus", name.value)));
-            }
-            Ok(&param.entry)
-        });
-        // A default stands for a code, and not for an object that happens to have this name.
-        let is_default = name.span == Span::default();
-        Ok(self.keep(name.span, found)?.filter(|entry| !is_default || entry.code.is_some()))
+        let found = match name.span == Span::default() {
+            // A default stands for a code, and not for an object that happens to have this name.
+            true => self.layout.with_code(name),
+            false => self.keep(name.span, self.layout.resolve(name))?,
+        };
+        let Some(param) = found else { return Ok(None) };
+        let off_bus = || Refusal::new(format!("{} is not on the bus", name.value));
+        self.keep(name.span, param.on_bus.then_some(&param.entry).ok_or_else(off_bus))
     }
 
     pub(super) fn control(&self, text: ControlText) -> Result<Control, Diagnostic> {

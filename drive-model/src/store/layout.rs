@@ -106,7 +106,7 @@ impl Layout {
         &self.params[start..end.max(start)]
     }
 
-    fn with_code(&self, code: &str) -> Option<&Param> {
+    pub(crate) fn with_code(&self, code: &str) -> Option<&Param> {
         let has_code = |known: &str| same_name(known, code);
         self.params.iter().find(|param| param.entry.code.as_deref().is_some_and(has_code))
     }

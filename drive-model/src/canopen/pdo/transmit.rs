@@ -50,8 +50,8 @@ impl Tpdo {
 
     #[inline]
     fn sample(&self, now: Instant, device: &DeviceCore) -> u64 {
-        let insert = |word, it: &Field| it.place.insert(word, device.read(now, it.slot) as u64);
-        self.fields.iter().fold(0, insert)
+        let bits = |field: &Field| field.place.insert(0, device.read(now, field.slot) as u64);
+        self.fields.iter().fold(0, |word, field| word | bits(field))
     }
 
     #[inline]

@@ -1,5 +1,5 @@
-//! The attributes that live in the drive: Assembly, Motor Data, Control Supervisor, AC/DC Drive, the
-//! interface class and the parameters.
+//! The attributes that live in the drive: Assembly, Motor Data, Control Supervisor, AC/DC Drive,
+//! the interface class and the parameters.
 
 use std::sync::Arc;
 

@@ -84,7 +84,8 @@ impl Slots {
         })
     }
 
-    /// The settings that free bits 12 and 13 of the control word, which only the ODVA profile needs.
+    /// The settings that free bits 12 and 13 of the control word, which only the ODVA profile
+    /// needs.
     pub(super) fn unswitched(layout: &Layout) -> impl Iterator<Item = (Slot, i64)> {
         let rules: [Rule; 2] = [("CCS", &["Cd1"]), ("rFC", &["Fr1"])];
         let found = rules.map(|rule| allowed(layout, &rule));

@@ -95,7 +95,8 @@ impl Slave {
         let number = match path.attribute {
             1 => connection.state as i64,
             2 => is_io.into(),
-            // Transport class and trigger: a class 3 server, or a class 2 client by change or cycle.
+            // Transport class and trigger: a class 3 server, or a class 2 client by change or
+            // cycle.
             3 => producer.map_or(0x83, |it| if it.on_change { 0x12 } else { 0x02 }),
             4 => self.link.mac.id(produced.purpose).value().into(),
             5 => self.link.mac.id(consumed.purpose).value().into(),
