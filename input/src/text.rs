@@ -40,7 +40,7 @@ pub(crate) fn utf8_or_legacy(bytes: &[u8]) -> Cow<'_, str> {
     }
 }
 
-/// Text in Windows-1252 is seldom valid UTF-8, so the majority of its characters decides for a line.
+/// Windows-1252 is seldom valid UTF-8, so the majority of the characters decides for a line.
 fn mixed_line(line: &[u8]) -> Cow<'_, str> {
     let legacy = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;
     let wide = line.utf8_chunks().flat_map(|it| it.valid().chars()).filter(|it| !it.is_ascii());

@@ -15,8 +15,8 @@ const AFTER_ACK_SLOT: u32 = 8;
 pub fn length(frame: &Frame) -> u32 {
     let (header, header_bits) = header(frame);
     let header_bytes = header_bits.div_ceil(8);
-    // The tables take whole bytes, so the header is padded in front: with zeros, which do not change
-    // the CRC, and for the stuffing with alternating bits, which add no stuff bit.
+    // The tables take whole bytes, so the header is padded in front: with zeros, which do not
+    // change the CRC, and for the stuffing with alternating bits, which add no stuff bit.
     let padded = header | 0x55 << header_bits;
     let mut crc = 0;
     let mut stuffer = Stuffer::default();

@@ -107,7 +107,7 @@ impl<'de> Deserializer<'de> for Reader<'_> {
         visitor.visit_str(self.text("text")?)
     }
 
-    // A key with nothing after it is a mistake, not an absent key: `value:` must not switch a check off.
+    // An empty key is a mistake, not an absent key: `value:` must not switch a check off.
     fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
         visitor.visit_some(self)
     }

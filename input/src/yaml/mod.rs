@@ -5,10 +5,10 @@
 //! `#[serde(flatten)]` and `#[serde(untagged)]` lose all that: use [`Entries`], [`OneOrMany`] and
 //! [`Shorthand`] instead.
 //!
-//! `saphyr-parser` reads the syntax, but the serde layer is our own. Scenarios replace variables and
-//! expand includes in the [`Node`] tree before they are typed, and a mistake found after that must
-//! still name its line. So each node keeps its place, and types are read from the tree. The value
-//! tree of `serde_yaml` has no places, and has already made numbers of `6040` and `1e3`.
+//! `saphyr-parser` reads the syntax, but the serde layer is our own. Scenarios replace variables
+//! and expand includes in the [`Node`] tree before they are typed, and a mistake found after that
+//! must still name its line. So each node keeps its place, and types are read from the tree. The
+//! value tree of `serde_yaml` has no places, and has already made numbers of `6040` and `1e3`.
 
 mod de;
 mod error;

@@ -29,7 +29,8 @@ pub fn timeline(recording: &Recording, failure: Option<Instant>) -> String {
     let vertical = |x: f64| format!("M{x:.1} {HEAD}V{height}");
     let svg = html! {
         svg font-family="sans-serif" width=(WIDTH) height=(height)
-            viewBox={ "0 0 " (WIDTH) " " (height) } xmlns="http://www.w3.org/2000/svg" font-size="11"
+            viewBox={ "0 0 " (WIDTH) " " (height) } font-size="11"
+            xmlns="http://www.w3.org/2000/svg"
         {
             rect width=(WIDTH) height=(height) fill="#FFFFFF" {}
             @for (time, label) in axis.ticks() {
@@ -128,12 +129,12 @@ fn states(band: &[Phase], y: f64, axis: &Axis, end: Instant) -> Markup {
         @for (phase, until) in phases {
             @let x = axis.x(phase.from);
             @let width = (axis.x(until) - x).max(1.5);
-            @let letters = ((width - 6.0) / LETTER) as usize;
+            @let room = ((width - 6.0) / LETTER) as usize;
             rect x=(px(x)) y=(y) width=(px(width)) height="15" rx="2" fill=(colour(phase.kind)) {
                 title { (phase.name) }
             }
-            @if letters >= phase.name.len().min(6) {
-                text x=(px(x + 4.0)) y=(y + 11.5) fill="#111827" { (shortened(&phase.name, letters)) }
+            @if room >= phase.name.len().min(6) {
+                text x=(px(x + 4.0)) y=(y + 11.5) fill="#111827" { (shortened(&phase.name, room)) }
             }
         }
     }
@@ -167,6 +168,7 @@ fn marks(marks: &[Mark], y: f64, axis: &Axis) -> impl Iterator<Item = Markup> {
         let mut texts: Vec<&str> = group.iter().take(NAMED).map(|mark| &*mark.text).collect();
         texts.extend((group.len() > NAMED).then_some("…"));
         let outline = format!("M{:.1} {y}{shape}", axis.x(worst.time));
-        Some(html! { path d=(outline) fill=(fill) stroke="#FFFFFF" { title { (texts.join("\n")) } } })
+        let tooltip = texts.join("\n");
+        Some(html! { path d=(outline) fill=(fill) stroke="#FFFFFF" { title { (tooltip) } } })
     })
 }
