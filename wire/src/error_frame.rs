@@ -79,14 +79,6 @@ impl ErrorFrame {
     pub const UNSPECIFIED: Self = Self::of(BUS_ERROR);
     /// Nobody acknowledged a frame.
     pub const UNACKNOWLEDGED: Self = Self::of(BUS_ERROR | NO_ACK);
-    /// A bit error.
-    pub const BIT: Self = Self::violation(BIT_ERROR, 0);
-    /// A form error.
-    pub const FORM: Self = Self::violation(FORM_ERROR, 0);
-    /// A stuff error.
-    pub const STUFF: Self = Self::violation(STUFF_ERROR, 0);
-    /// A CRC error.
-    pub const CRC: Self = Self::violation(0, CRC_SEQUENCE);
     /// The controller lost a received frame.
     pub const OVERRUN: Self = Self::controller(OVERFLOW & RECEIVING);
 
@@ -219,10 +211,10 @@ impl From<ErrorCause> for ErrorFrame {
     fn from(cause: ErrorCause) -> Self {
         match cause {
             ErrorCause::Ack => Self::UNACKNOWLEDGED,
-            ErrorCause::Bit => Self::BIT,
-            ErrorCause::Form => Self::FORM,
-            ErrorCause::Stuff => Self::STUFF,
-            ErrorCause::Crc => Self::CRC,
+            ErrorCause::Bit => Self::violation(BIT_ERROR, 0),
+            ErrorCause::Form => Self::violation(FORM_ERROR, 0),
+            ErrorCause::Stuff => Self::violation(STUFF_ERROR, 0),
+            ErrorCause::Crc => Self::violation(0, CRC_SEQUENCE),
             ErrorCause::Unknown => Self::UNSPECIFIED,
         }
     }
