@@ -1,6 +1,6 @@
 //! Reading a real device's receive PDOs, since what it has stored need not be what its model says.
 
-use std::collections::BTreeMap;
+use std::collections::btree_map::{BTreeMap, Entry};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use canrig_wire::canopen::objects::{
@@ -31,16 +31,17 @@ impl SurveyCache {
         device: &mut NodeView,
         link: &mut dyn DirectLink,
     ) -> Result<(), Error> {
-        if !self.lock().contains_key(&device.id) {
+        let mut cache = self.lock();
+        if let Entry::Vacant(entry) = cache.entry(device.id) {
             let found = match survey(device, link) {
                 Ok(values) => Some(values),
                 Err(SurveyError::Incomplete) => None,
                 Err(SurveyError::Link(error)) => return Err(error),
             };
             debug!(complete = found.is_some(), "survey of node {} has ended", device.id);
-            self.lock().insert(device.id, found);
+            entry.insert(found);
         }
-        if let Some(values) = &self.lock()[&device.id] {
+        if let Some(values) = &cache[&device.id] {
             device.start_from(values);
         } else {
             device.mapping_known = false;
