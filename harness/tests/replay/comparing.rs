@@ -168,3 +168,19 @@ fn of_several_channels_one_must_be_chosen() {
     replay_in(&sandbox!(), &capture, "").exits(2).says("choose one of can0, can1");
     replay_in(&sandbox!(), &capture, "--channel can0").exits(0);
 }
+
+#[test]
+fn a_reply_is_compared_with_the_model_s_reply_to_the_same_request() {
+    // The model takes the first write to ACC, and refuses the second, which is too long.
+    let writes = "0 704#00\n10 604#2B3C200232000000\n11 604#233C200232000100\n500 000#8005";
+    let [taken, refused] = ["584#603C200200000000", "584#803C200200000106"];
+    replay(&format!("{writes}\n12 {taken}\n13 {refused}"), "").exits(0);
+    replay(&format!("{writes}\n12 {refused}\n13 {taken}"), "").exits(1).says("field.log:4");
+}
+
+#[test]
+fn a_write_that_the_model_does_not_answer_prepares_nothing() {
+    replay_in(&sandbox!(), &conveyor(), "--set power=off@0s")
+        .exits(1)
+        .says("the model does not take the write to 1017:00: no SDO reply");
+}

@@ -12,6 +12,7 @@ fn trace(frames: &str, tolerances: &Tolerances) -> Trace {
         model: Model::builtin("atv32").unwrap(),
         setup: Setup::new(4, Bitrate::DEFAULT),
     };
+
     let mut lines = Vec::new();
     for (times, frame) in frames.split_whitespace().map(|word| word.split_once(':').unwrap()) {
         let numbers: Vec<u64> =
@@ -42,6 +43,10 @@ fn outcome(golden: &str, run: &str) -> (Option<String>, String) {
     let [golden, run] = [golden, run].map(|frames| trace(frames, &tolerances));
     let (mismatch, remarks) = compare(&golden, &run, &vec![0; run.lines.len()], &tolerances);
     (mismatch.map(|it| it.how), remarks.join("\n"))
+}
+
+fn identity(sub: u8, value: u8) -> String {
+    format!("1:604#4018100{sub}00000000 2:584#4318100{sub}0{value}000000")
 }
 
 const READ: &str = "10:604#4060600000000000 11:584#4F60600002000000";
@@ -82,6 +87,12 @@ const SYNCHRONOUS: &str = "0:604#2F00180201000000 1:584#6000180200000000 100-140
     "999:604#4060600000000000 1001:584#4F60600002000000",
     "after the golden's end"
 )]
+#[case::a_request_before_the_last_reply(
+&format!("{READ} 12:604#4061600000000000 13:584#4F61600002000000"),
+"10:604#4060600000000000 11:604#4061600000000000 12:584#4F60600002000000 13:584#4F61600002000000",
+"worst 1ms"
+)]
+#[case::a_serial_number(&identity(4, 0), &identity(4, 7), "serial numbers that the model does not state (1)")]
 #[case::drift_from_earlier_steps("10:000#0104 20:084#00", "300:000#0104 310:084#00", "worst 0s")]
 fn what_a_real_bus_changes_passes_and_is_reported(
     #[case] golden: &str,
@@ -95,6 +106,12 @@ fn what_a_real_bus_changes_passes_and_is_reported(
 
 #[rstest]
 #[case::a_value(READ, "10:604#4060600000000000 11:584#4F60600003000000", "other bytes")]
+#[case::a_revision(&identity(3, 0), &identity(3, 7), "other bytes")]
+#[case::a_last_fault(
+    "1:604#4029201600000000 2:584#4B29201664000000",
+    "1:604#4029201600000000 2:584#4B29201665000000",
+    "other bytes"
+)]
 #[case::a_size(READ, "10:604#4060600000000000 11:584#4B60600002000000", "other bytes")]
 #[case::a_short_frame(READ, "10:604#4060600000000000 11:584#4F60600002", "other bytes")]
 #[case::no_reply(READ, "10:604#4060600000000000", "no such frame")]

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use canrig_wire::canopen::sdo::Request;
 use canrig_wire::{CanId, Frame, Instant};
 
 use super::timeline::LogEntry;
@@ -15,6 +16,8 @@ pub(super) struct ModelFrame {
     pub(super) line: u64,
     /// The frame that it answers at once, if it does.
     pub(super) cause: Option<Frame>,
+    /// For an SDO reply, the request that the follower pairs it with.
+    pub(super) request: Option<Request>,
 }
 
 /// A difference in protocol between the device and its model.

@@ -7,14 +7,15 @@ mod canopen;
 mod devicenet;
 mod emit;
 mod findings;
+#[cfg(test)]
+mod follower_tests;
 mod model_runner;
-mod unpaired;
-
 mod options;
 mod report;
 #[cfg(test)]
 mod suite_tests;
 mod timeline;
+mod unpaired;
 
 use std::collections::{BTreeMap, BTreeSet};
 

@@ -1,8 +1,8 @@
-//! Frames that must pair off one to one, such as the replies to requests.
+//! Aligns the device's frames with the model's, where each must have one counterpart.
 
 use std::collections::VecDeque;
 
-use canrig_wire::{CanId, Frame, Instant};
+use canrig_wire::{CanId, Duration, Frame, Instant};
 
 use super::{Divergence, Findings, LogEntry, ModelFrame};
 
@@ -20,23 +20,27 @@ impl<T> Default for Unpaired<T> {
 }
 
 impl<T> Unpaired<T> {
-    /// Takes a frame of the model, and gives the recorded one that waited for it, of those
-    /// that are `alike`.
+    /// Lets a frame of the model wait for the device.
+    pub(super) fn expect(&mut self, sent: ModelFrame, timeout: Duration) {
+        self.model.push_back((sent, sent.time + timeout));
+    }
+
+    /// As `expect`, unless a recorded frame that is `alike` waits already. Then that is returned.
     pub(super) fn offer(
         &mut self,
         sent: ModelFrame,
-        until: Instant,
+        timeout: Duration,
         alike: impl Fn(&Frame) -> bool,
     ) -> Option<(LogEntry, T)> {
-        // A reply cannot be the counterpart of what came before its request.
-        let fits = |(entry, ..): &(LogEntry, T, Instant)| {
-            entry.frame.id() == sent.frame.id() && sent.cause.is_none() && alike(&entry.frame)
-        };
-        let found = self.device.iter().position(fits).and_then(|place| self.device.remove(place));
-        if found.is_none() {
-            self.model.push_back((sent, until));
+        let fits = |frame: &Frame| frame.id() == sent.frame.id() && alike(frame);
+        match self.device.iter().position(|(entry, ..)| fits(&entry.frame)) {
+            // A reply cannot be the counterpart of what came before its request.
+            Some(place) if sent.cause.is_none() => self.device.remove(place).map(|it| (it.0, it.1)),
+            _ => {
+                self.expect(sent, timeout);
+                None
+            }
         }
-        found.map(|(entry, known, _)| (entry, known))
     }
 
     /// Takes the waiting frame of the model on `id` that `rating` rates highest. Of equals that
@@ -44,11 +48,11 @@ impl<T> Unpaired<T> {
     pub(super) fn take<R: Ord>(
         &mut self,
         id: CanId,
-        rating: impl Fn(&Frame) -> R,
+        rating: impl Fn(&ModelFrame) -> R,
     ) -> Option<ModelFrame> {
         let waiting = self.model.iter().enumerate().filter(|(_, (sent, _))| sent.frame.id() == id);
         let (place, _) = waiting.rev().max_by_key(|(_, (sent, _))| {
-            (rating(&sent.frame), if sent.cause.is_some() { sent.line } else { 0 })
+            (rating(sent), if sent.cause.is_some() { sent.line } else { 0 })
         })?;
         self.model.remove(place).map(|(sent, _)| sent)
     }

@@ -6,6 +6,7 @@ use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
 use canrig_reports::TraceLine;
+use canrig_wire::canopen::sdo::follower::{Pairing, SdoPart};
 use canrig_wire::canopen::sdo::{Initiate, Request, Response};
 use canrig_wire::canopen::{NodeId, canonical};
 use canrig_wire::od::Address;
@@ -13,7 +14,7 @@ use canrig_wire::{CanId, Duration, Frame, Instant};
 
 use self::reader::Reader;
 use super::Tolerances;
-use crate::observe::decode::{Message, SdoPart};
+use crate::observe::decode::Message;
 use crate::observe::network::Network;
 
 /// A node id and one of its entries.
@@ -58,7 +59,7 @@ pub(super) struct StreamId {
     from_master: bool,
 }
 
-/// An SDO request, and the frames from the server before the next.
+/// A frame of an SDO client, and the frames of the server that belong to it.
 #[derive(Debug)]
 pub(super) struct SdoExchange {
     pub(super) request: Option<Sample>,
@@ -112,13 +113,13 @@ impl Trace {
                     continue;
                 }
             };
+            reader.decoder.now.line = place as u64;
             let message = reader.decoder.read(&frame);
             line.meaning = reader.decoder.describe(&frame, &message);
             if !from_master && tolerances.ignores(&frame) {
                 trace.ignored += 1;
                 continue;
             }
-
             let mut sample = Sample {
                 line: place,
                 time: Instant::from_nanos(line.time_ns),
@@ -149,20 +150,26 @@ impl Trace {
             return self.streams.entry(stream).or_default().push(sample);
         };
         let channel = self.channels.entry(*node).or_default();
-        match (step.from_server(), channel.last_mut()) {
-            (false, _) => channel.push(SdoExchange { request: Some(sample), replies: Vec::new() }),
-            (true, None) => channel.push(SdoExchange { request: None, replies: vec![sample] }),
-            (true, Some(exchange)) => {
-                if let SdoPart::Response(Response::BlockUploadEnd(end)) = step.part {
-                    exchange.replies.push(sample);
-                    let last_segment =
-                        channel.iter_mut().rev().nth(1).and_then(|it| it.replies.last_mut());
-                    return last_segment
-                        .into_iter()
-                        .for_each(|it| it.keep_bytes(8 - usize::from(end.unused)));
-                }
-                exchange.replies.push(sample);
-            }
+        if !step.from_server() {
+            return channel.push(SdoExchange { request: Some(sample), replies: Vec::new() });
+        }
+        if let SdoPart::Response(Response::BlockUploadEnd(end)) = step.part
+            && let Some(last) = channel.iter_mut().rev().nth(1).and_then(|it| it.replies.last_mut())
+        {
+            last.content.frame = canonical::last_block_segment(&last.content.frame, end);
+        }
+        // Only an answer can belong to an earlier frame of the client. The answers to a request and
+        // its repetition cannot be told apart, so they stay together, and in their order.
+        let asked = match step.pairing {
+            Pairing::Answered(pending) if !pending.superseded => Some(pending.at.line as usize),
+            _ => None,
+        };
+        let asks = |it: &&mut SdoExchange| {
+            asked.is_none() || it.request.as_ref().map(|it| it.line) == asked
+        };
+        match channel.iter_mut().rfind(asks) {
+            Some(exchange) => exchange.replies.push(sample),
+            None => channel.push(SdoExchange { request: None, replies: vec![sample] }),
         }
     }
 
@@ -232,7 +239,7 @@ impl SdoExchange {
             Response::parse(&bytes(reply)),
             Response::Upload { start: Initiate::Segmented(_), .. }
         );
-        (is_short && matches!(Request::parse(&bytes(request)), Request::Upload { .. }))
-            .then_some((request, reply))
+        let is_read = matches!(Request::parse(&bytes(request)), Request::Upload { .. });
+        (is_read && is_short && reply.content.asked).then_some((request, reply))
     }
 }

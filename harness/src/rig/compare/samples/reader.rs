@@ -11,6 +11,7 @@ use std::collections::BTreeMap;
 
 use canrig_wire::CanId;
 use canrig_wire::canopen::objects::{STATUSWORD, VL_VELOCITY_ACTUAL};
+use canrig_wire::canopen::sdo::follower::{Pairing, SdoPart, SdoStep};
 use canrig_wire::canopen::sdo::{Initiate, Response};
 use canrig_wire::canopen::{
     Direction, DriveState, NmtState, NodeId, PdoSlot, Service, Transmission, canonical,
@@ -20,10 +21,9 @@ use canrig_wire::od::{Address, EntryClass, Identity};
 
 use super::{Sample, StreamId, Tolerances, Trace};
 use crate::observe::decode::devicenet::{DeviceNetMessage, Meaning};
-use crate::observe::decode::{Decoder, Message, SdoPart, SdoStep};
+use crate::observe::decode::{Decoder, Message};
 use crate::observe::network::Network;
 
-const UNDEFINED_BYTES: &str = "frames that differ in undefined bytes";
 const SERIAL_NUMBER: &str = "serial numbers that the model does not state";
 /// Requests that a device may have before it at once.
 const MAX_PENDING: u8 = 4;
@@ -118,14 +118,16 @@ impl<'a> Reader<'a> {
     }
 
     fn sdo(&self, sample: &mut Sample, node: NodeId, step: &SdoStep) {
-        let SdoPart::Response(response) = step.part else {
-            sample.relaxation = step.from_server().then_some(UNDEFINED_BYTES);
+        if !step.from_server() {
             return;
-        };
+        }
+        sample.content.asked = step.pairing != Pairing::Stray;
+        sample.relaxation = Some("frames that differ in undefined bytes");
+        let SdoPart::Response(response) = step.part else { return };
         let names = self.decoder.names(node);
         let size = response.address().and_then(|address| names.data_type(address)?.size());
         sample.content.frame = canonical::sdo_reply(&sample.frame, size);
-        sample.relaxation = Some(UNDEFINED_BYTES);
+
         let Response::Upload {
             address,
             start: Initiate::Expedited(_) | Initiate::ExpeditedUnsized(_),

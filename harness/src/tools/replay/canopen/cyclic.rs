@@ -75,9 +75,7 @@ impl CanopenReplay {
         stream.asked = sent.cause.is_some_and(|cause| cause.is_remote() && cause.id() == id);
         let asked = stream.asked;
         match self.trigger(id).unwrap_or(Trigger::Request) {
-            Trigger::Request => {
-                _ = self.unpaired.offer(sent, sent.time + self.timing.report, |_| false)
-            }
+            Trigger::Request => self.unpaired.expect(sent, self.timing.report),
             Trigger::Clock(period) => self.expect_cyclic(sent, period, coming),
             Trigger::Change { inhibit, timer } => {
                 let old = before.map(|it| self.state_in_pdo(&it.frame));
@@ -165,7 +163,7 @@ impl CanopenReplay {
         let recently = |sent: &ModelFrame| sent.time + self.timing.report >= entry.time;
         let shortest = match self.trigger(id) {
             None | Some(Trigger::Request) if self.unpaired.has(id) => {
-                let sent = self.unpaired.take(id, |frame| *frame == entry.frame);
+                let sent = self.unpaired.take(id, |sent| sent.frame == entry.frame);
                 return self.compare_content(entry, sent, true, coming);
             }
             // It was under way when the capture began, or when it was switched off.

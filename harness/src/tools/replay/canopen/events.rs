@@ -111,7 +111,7 @@ impl CanopenReplay {
 
     pub(super) fn device_booted(&mut self, entry: &LogEntry, coming: Lookahead<'_>) {
         let take = |device: &mut Self| {
-            let sent = device.unpaired.take(entry.frame.id(), |frame| *frame == entry.frame);
+            let sent = device.unpaired.take(entry.frame.id(), |sent| sent.frame == entry.frame);
             sent.is_some_and(|sent| sent.frame == entry.frame)
         };
         if take(self) {
@@ -140,7 +140,7 @@ impl CanopenReplay {
     pub(super) fn model_reported(&mut self, sent: ModelFrame) {
         let sent = ModelFrame { cause: None, ..sent };
         let alike = |frame: &Frame| emergency(frame).code == emergency(&sent.frame).code;
-        if let Some((entry, _)) = self.unpaired.offer(sent, sent.time + self.timing.report, alike) {
+        if let Some((entry, _)) = self.unpaired.offer(sent, self.timing.report, alike) {
             self.compare_emergencies(&entry, sent);
         }
     }
@@ -153,7 +153,7 @@ impl CanopenReplay {
             self.collect(None, coming);
             self.catch_up(coming, |device| device.unpaired.has(id));
         }
-        match self.unpaired.take(id, |frame| emergency(frame).code == reported.code) {
+        match self.unpaired.take(id, |sent| emergency(&sent.frame).code == reported.code) {
             Some(sent) => self.compare_emergencies(entry, sent),
             None if reported.code == 0 && self.start.mid_run && !self.trips.any_reported => {
                 let cause = || "it ends an error from before the capture".into();
@@ -243,7 +243,7 @@ impl CanopenReplay {
     }
 
     fn compare_emergencies(&mut self, entry: &LogEntry, sent: ModelFrame) {
-        let (device, model) = (emergency(&entry.frame), emergency(&sent.frame));
+        let [device, model] = [&entry.frame, &sent.frame].map(emergency);
         if self.history.emergencies.len() < MOST_TIMED {
             self.history.emergencies.insert(entry.line, sent.time);
         }

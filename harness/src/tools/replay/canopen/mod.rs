@@ -22,6 +22,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use canrig_drive_model::Model;
 use canrig_wire::canopen::objects::COMMUNICATION_AREA;
 use canrig_wire::canopen::sdo::Request;
+use canrig_wire::canopen::sdo::follower::{SdoPart, SdoStep};
 use canrig_wire::canopen::{NodeId, Service};
 use canrig_wire::od::Address;
 use canrig_wire::{CanId, Duration, Frame, Instant};
@@ -34,7 +35,7 @@ use super::{
     ReplayOptions, Role, Timing, Unpaired,
 };
 use crate::Error;
-use crate::observe::decode::{Message, SdoStep};
+use crate::observe::decode::{Decoder, Message};
 use crate::observe::network::Member;
 use comm_setup::CommSetup;
 use evidence::Evidence;
@@ -57,6 +58,8 @@ struct CanopenReplay {
     /// The time of the latest NMT command or change of set-up, which may restart a timer.
     reconfigured: Instant,
     unpaired: Unpaired<Option<SdoStep>>,
+    /// Follows the model's side of the SDO transfers, as the capture's decoder does the device's.
+    decoder: Decoder,
     /// The transfer under way is not compared, since the model is not in it.
     detached: bool,
     /// The latest segment of a block upload, from the device and from the model.
@@ -91,6 +94,8 @@ pub(super) fn node_replay(
     let began = ahead.front().map_or(Instant::ZERO, |entry| entry.time);
     let runner = ModelRunner::new(&commissioned, own.happenings.clone(), began)?;
 
+    let mut decoder = Decoder::new();
+    decoder.add_node(id, &member.model);
     let mut device = CanopenReplay {
         comm: CommSetup::read(&runner, id, &member.model),
         index,
@@ -98,6 +103,7 @@ pub(super) fn node_replay(
         model: member.model.clone(),
         runner,
         timing,
+        decoder,
         detached: start.mid_run,
         last_segments: None,
         start,
@@ -182,9 +188,12 @@ impl CanopenReplay {
     fn pass_on(&mut self, entry: &LogEntry, message: &Message, coming: Lookahead<'_>) -> bool {
         if let Message::Sdo { node, step } = message
             && *node == self.id
-            && !self.follows_request(step)
         {
-            return true;
+            self.detached &= !step.starts_transfer()
+                && !matches!(step.part, SdoPart::Request(Request::Unknown { .. }));
+            if self.detached {
+                return true;
+            }
         }
         self.release_causes(coming);
         if !self.timing.timed && matches!(message, Message::Pdo { .. } | Message::Sync { .. }) {
@@ -193,6 +202,7 @@ impl CanopenReplay {
         if !self.runner.receive(&entry.frame) {
             return false;
         }
+        self.decoder.follow(&entry.frame);
         match message {
             Message::Nmt(nmt) if !nmt.addresses(self.id) => return false,
             Message::Nmt(_) => self.reconfigured = entry.time,
@@ -245,11 +255,11 @@ impl CanopenReplay {
             {
                 self.id = id;
             }
-            let mut sent = ModelFrame { time, frame, line: self.last.0, cause };
+            let sent = ModelFrame { time, frame, line: self.last.0, cause, request: None };
             if self.is_boot_up(&frame) {
+                self.decoder.follow(&frame);
                 time = self.await_boot_up(coming);
-                sent.time = time;
-                self.unpaired.offer(sent, time + self.timing.report, |_| false);
+                self.unpaired.expect(ModelFrame { time, ..sent }, self.timing.report);
             } else if frame.id() == self.id.sdo_response() {
                 self.model_replied(sent);
             } else if frame.id() == self.comm.emcy {

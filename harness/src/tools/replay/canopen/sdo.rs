@@ -2,12 +2,15 @@
 
 use canrig_wire::Frame;
 use canrig_wire::canopen::objects::{self, COMMUNICATION_AREA, index};
+use canrig_wire::canopen::sdo::follower::{
+    Operation, Pairing, ProtocolViolation, SdoPart, SdoStep, TransferResult,
+};
 use canrig_wire::canopen::sdo::{BlockSegment, Initiate, Request, Response};
 use canrig_wire::canopen::{AbortCode, canonical};
 use canrig_wire::od::{Access, Address, EntryClass, Value};
 
 use super::{CanopenReplay, Lookahead, NodeState};
-use crate::observe::decode::{Message, Names, Oddity, Operation, Outcome, SdoPart, SdoStep};
+use crate::observe::decode::{Message, Names};
 use crate::tools::replay::{Divergence, LogEntry, ModelFrame};
 
 /// How a reply of the device compares with the model's, from the worst to the best.
@@ -74,23 +77,8 @@ fn match_of(device: &Frame, model: &Frame, in_block: bool) -> ReplyMatch {
 }
 
 impl CanopenReplay {
-    /// Whether the model takes part in the transfer to which a client's frame belongs.
-    pub(super) fn follows_request(&mut self, step: &SdoStep) -> bool {
-        use Request::{BlockDownload, BlockUpload, Download, Unknown, Upload};
-        if let SdoPart::Request(
-            Download { .. }
-            | Upload { .. }
-            | BlockDownload { .. }
-            | BlockUpload { .. }
-            | Unknown { .. },
-        ) = step.part
-        {
-            self.detached = false;
-        }
-        !self.detached
-    }
-
-    pub(super) fn model_replied(&mut self, sent: ModelFrame) {
+    pub(super) fn model_replied(&mut self, mut sent: ModelFrame) {
+        sent.request = request_of(sdo_step(&self.decoder.read(&sent.frame)));
         // A model that takes its time applies a write only now.
         if sent.cause.is_none()
             && let Response::Download { address } = response(&sent.frame)
@@ -98,9 +86,7 @@ impl CanopenReplay {
         {
             self.reread_setup();
         }
-        if let Some((entry, step)) =
-            self.unpaired.offer(sent, sent.time + self.timing.reply, |_| true)
-        {
+        if let Some((entry, step)) = self.unpaired.offer(sent, self.timing.reply, |_| true) {
             self.compare_replies(&entry, step.as_ref(), sent);
         }
     }
@@ -111,12 +97,9 @@ impl CanopenReplay {
         message: &Message,
         coming: Lookahead<'_>,
     ) {
-        let step = match message {
-            Message::Sdo { step, .. } => Some(step),
-            _ => None,
-        };
+        let step = sdo_step(message);
         let finished = step.and_then(|step| step.finished.as_ref());
-        let done = finished.filter(|transfer| transfer.outcome == Outcome::Done);
+        let done = finished.filter(|transfer| transfer.outcome == TransferResult::Done);
         self.written
             .extend(done.filter(|it| it.operation == Operation::Write).map(|it| it.address));
         let id = entry.frame.id();
@@ -127,17 +110,24 @@ impl CanopenReplay {
             }
             self.catch_up(coming, |device| device.unpaired.has(id));
         }
-        match self.unpaired.take(id, |frame| match_of(&entry.frame, frame, is_block(step))) {
+        // The counterpart is the model's reply to the same request. Without one, any other reply
+        // shows the difference.
+        let request = request_of(step);
+        let rating = |sent: &ModelFrame| {
+            (sent.request == request, match_of(&entry.frame, &sent.frame, is_block(step)))
+        };
+        match self.unpaired.take(id, rating) {
             Some(sent) => {
                 self.compare_replies(entry, step, sent);
-                let read = done.filter(|it| it.operation == Operation::Read);
-                let shown = read
-                    .map(|it| NodeState::default().with(it.address, expedited_value(&entry.frame)));
-                let answered = matches!(response(&sent.frame), Response::Upload { .. });
-                if let Some(shown) =
-                    shown.filter(|shown| answered && *shown != NodeState::default())
+                if let Some(read) = done
+                    && read.operation == Operation::Read
+                    && let Response::Upload { .. } = response(&sent.frame)
                 {
-                    self.require(entry, shown, Some(sent), coming);
+                    let shown =
+                        NodeState::default().with(read.address, expedited_value(&entry.frame));
+                    if shown != NodeState::default() {
+                        self.require(entry, shown, Some(sent), coming);
+                    }
                 }
             }
             None if self.detached => self.findings.compared -= 1,
@@ -148,6 +138,10 @@ impl CanopenReplay {
     fn compare_replies(&mut self, entry: &LogEntry, step: Option<&SdoStep>, sent: ModelFrame) {
         let differs = |kind| Divergence::at(*entry, kind, Some(sent));
         let mut result = match_of(&entry.frame, &sent.frame, is_block(step));
+        // A server answers in order. A reply that comes after that to a later request is stray.
+        if sent.request.is_some() && step.is_some_and(|it| it.pairing == Pairing::Stray) {
+            result = ReplyMatch::OtherProtocol;
+        }
         match step.map(|step| step.part) {
             Some(SdoPart::Block { .. }) => self.last_segments = Some([entry.frame, sent.frame]),
             Some(SdoPart::Response(Response::BlockUploadEnd(end)))
@@ -161,7 +155,9 @@ impl CanopenReplay {
             _ => {}
         }
         match (result, step.and_then(|step| step.address)) {
-            (ReplyMatch::Same, _) if step.is_some_and(|it| it.oddity == Some(Oddity::Crc)) => {
+            (ReplyMatch::Same, _)
+                if step.is_some_and(|it| it.oddity == Some(ProtocolViolation::Crc)) =>
+            {
                 self.findings.diverge(differs("the checksum does not fit the data"));
             }
             (ReplyMatch::Same, _) => return,
@@ -216,7 +212,9 @@ impl CanopenReplay {
             return;
         }
         let abort = Request::Abort { address, code: AbortCode::GENERAL };
-        self.runner.receive(&Frame::with(self.id.sdo_request(), abort.emit()));
+        let abort = Frame::with(self.id.sdo_request(), abort.emit());
+        self.runner.receive(&abort);
+        self.decoder.follow(&abort);
         self.unpaired.forget(self.id.sdo_response());
         self.detached = true;
     }
@@ -250,6 +248,15 @@ impl CanopenReplay {
             "if the device is set up otherwise than the model, say --param {node}:{address}={value}"
         )
     }
+}
+
+fn sdo_step(message: &Message) -> Option<&SdoStep> {
+    if let Message::Sdo { step, .. } = message { Some(step) } else { None }
+}
+
+/// The request that a frame of the server answers.
+fn request_of(step: Option<&SdoStep>) -> Option<Request> {
+    if let Pairing::Answered(pending) = step?.pairing { Some(pending.request) } else { None }
 }
 
 fn is_block(step: Option<&SdoStep>) -> bool {

@@ -199,7 +199,8 @@ impl DeviceNetReplay {
     fn collect(&mut self, cause: Option<Frame>, present: Option<&LogEntry>, ahead: &Ahead) {
         while !self.runner.sent.is_empty() {
             let frame = self.runner.sent.remove(0);
-            let sent = ModelFrame { time: self.runner.now(), frame, line: self.last.0, cause };
+            let time = self.runner.now();
+            let sent = ModelFrame { time, frame, line: self.last.0, cause, request: None };
             let coming = present.into_iter().chain(ahead);
             self.states.model_showed(self.state_in(&frame), sent);
             let reserved = Identifier::reserved(frame.id());
@@ -229,18 +230,13 @@ impl DeviceNetReplay {
                     let theirs = soon.into_iter().find(|it| it.frame.id() == frame.id());
                     let time = theirs.map_or(sent.time, |it| it.time);
                     self.runner.hold(time);
-                    self.unpaired.offer(
-                        ModelFrame { time, ..sent },
-                        time + self.timing.reply,
-                        |_| false,
-                    );
+                    self.unpaired.expect(ModelFrame { time, ..sent }, self.timing.reply);
                 }
                 _ if self.is_heartbeat(&frame) => {
                     self.heartbeats.model_sent(sent, &mut self.findings)
                 }
                 _ => {
-                    let waiting =
-                        self.unpaired.offer(sent, sent.time + self.timing.reply, |_| true);
+                    let waiting = self.unpaired.offer(sent, self.timing.reply, |_| true);
                     if let Some((entry, ())) = waiting
                         && entry.frame != frame
                     {

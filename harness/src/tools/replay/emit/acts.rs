@@ -1,6 +1,6 @@
 //! The steps for what the master sent.
 
-use canrig_wire::canopen::sdo::Request;
+use canrig_wire::canopen::sdo::follower::SdoStep;
 use canrig_wire::canopen::{Direction, Nmt, NmtCommand, NmtState, NodeId, Service};
 use canrig_wire::{Duration, Frame, bits};
 
@@ -8,7 +8,7 @@ use super::draft::Draft;
 use super::periodic::Cycle;
 use super::step::{SendForm, StepKind};
 use super::words;
-use crate::observe::decode::{Message, SdoPart, SdoStep};
+use crate::observe::decode::Message;
 use crate::tools::replay::LogEntry;
 
 impl Draft<'_> {
@@ -36,11 +36,7 @@ impl Draft<'_> {
 
     /// A client's frame waits until it is known whether a named step can stand for its transfer.
     pub(super) fn request(&mut self, entry: &LogEntry, node: NodeId, step: &SdoStep) {
-        use Request::{BlockDownload, BlockUpload, Download, Upload};
-        if let SdoPart::Request(
-            Download { .. } | Upload { .. } | BlockDownload { .. } | BlockUpload { .. },
-        ) = step.part
-        {
+        if step.starts_transfer() {
             self.send_raw(node);
         }
         self.node_draft(node).request.push(*entry);

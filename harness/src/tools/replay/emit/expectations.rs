@@ -3,6 +3,7 @@
 use std::fmt::Display;
 
 use canrig_wire::canopen::objects::STATUSWORD;
+use canrig_wire::canopen::sdo::follower::{Mode, Operation, SdoStep, TransferResult};
 use canrig_wire::canopen::{DriveState, NodeId};
 use canrig_wire::{Instant, Pattern};
 
@@ -11,7 +12,7 @@ use super::periodic::Cycle;
 use super::runs::Precision;
 use super::step::{Expectation, Step, StepKind};
 use super::words;
-use crate::observe::decode::{Message, Mode, Operation, Outcome, SdoStep, Signal};
+use crate::observe::decode::{Message, Signal};
 use crate::tools::replay::{History, LogEntry, Until};
 
 /// Longer values stay in the capture.
@@ -156,12 +157,12 @@ impl Draft<'_> {
         let address = transfer.address;
         let Some(first) = self.node_draft(node).request.first().copied() else { return };
         let plain = match transfer.outcome {
-            Outcome::Done => transfer.length == transfer.data.len(),
-            Outcome::Refused(_) => {
+            TransferResult::Done => transfer.length == transfer.data.len(),
+            TransferResult::Refused(_) => {
                 self.node_draft(node).request.len() == 1
                     && (!write || transfer.mode == Mode::Expedited)
             }
-            Outcome::Cancelled(_) => false,
+            TransferResult::Cancelled(_) => false,
         };
         if self.precision == Precision::Exact && self.played.timing.timed {
             // A named step would wait for the reply, which this master may not have done.
@@ -176,7 +177,7 @@ impl Draft<'_> {
             return;
         }
         let frames = std::mem::take(&mut self.node_draft(node).request).len() as u64;
-        if !write && address == STATUSWORD && transfer.outcome == Outcome::Done {
+        if !write && address == STATUSWORD && transfer.outcome == TransferResult::Done {
             return self.status(first.time, node, (last.frame.word() >> 32) as u16);
         }
         let own =

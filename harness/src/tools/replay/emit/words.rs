@@ -1,11 +1,12 @@
 //! Objects, values and nodes as a scenario spells them.
 
 use canrig_wire::canopen::objects::{self, COMMUNICATION_AREA, CONTROLWORD, index};
+use canrig_wire::canopen::sdo::follower::{Mode, Operation, Transfer, TransferResult};
 use canrig_wire::canopen::{NodeId, PdoParameter};
 use canrig_wire::od::{Address, Value};
 
 use crate::engine::scenario::COMMANDS;
-use crate::observe::decode::{Mode, Names, Operation, Outcome, Transfer};
+use crate::observe::decode::Names;
 use crate::observe::network::Network;
 
 /// Any text as a YAML string.
@@ -86,7 +87,7 @@ fn value(names: Names<'_>, transfer: &Transfer) -> String {
 pub(super) fn transfer(names: Names<'_>, transfer: &Transfer, checked: bool, node: &str) -> String {
     let write = transfer.operation == Operation::Write;
     let mut keys = String::new();
-    if write || checked && transfer.outcome == Outcome::Done {
+    if write || checked && transfer.outcome == TransferResult::Done {
         keys += &format!(", value: {}", value(names, transfer));
     }
     keys += match transfer.mode {
@@ -94,7 +95,7 @@ pub(super) fn transfer(names: Names<'_>, transfer: &Transfer, checked: bool, nod
         Mode::Segmented if write && (1..=4).contains(&transfer.data.len()) => ", mode: segmented",
         _ => "",
     };
-    if let Outcome::Refused(code) = transfer.outcome {
+    if let TransferResult::Refused(code) = transfer.outcome {
         keys += &format!(", abort: 0x{:08X}", code.0);
     }
     let verb = if write { "write" } else { "read" };

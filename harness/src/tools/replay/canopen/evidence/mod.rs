@@ -8,6 +8,7 @@ mod drive;
 use std::collections::{BTreeMap, BTreeSet};
 
 use canrig_wire::canopen::objects::{CONTROLWORD, MANUFACTURER_AREA, PDO_PARAMETERS, index};
+use canrig_wire::canopen::sdo::follower::{Mode, Operation, Transfer, TransferResult};
 use canrig_wire::canopen::{Direction, Emergency, NmtCommand, NmtState, NodeId, PdoSlot};
 use canrig_wire::od::Address;
 use canrig_wire::{Duration, Instant};
@@ -15,7 +16,7 @@ use canrig_wire::{Duration, Instant};
 use super::cycle_times::CycleTimes;
 use super::events::is_about_the_bus;
 use super::facts::{Facts, InitialState, Loss, MONITORING, Observed};
-use crate::observe::decode::{Decoder, Message, Mode, Operation, Outcome, Transfer};
+use crate::observe::decode::{Decoder, Message};
 use crate::tools::replay::{LogEntry, Timing};
 
 /// The first entry that a reset of the communication leaves alone.
@@ -150,7 +151,7 @@ impl Evidence {
                 self.emergency(emergency, may_be_loss, entry);
             }
             Message::Sdo { ref step, .. } => {
-                let done = step.finished.as_ref().filter(|it| it.outcome == Outcome::Done);
+                let done = step.finished.as_ref().filter(|it| it.outcome == TransferResult::Done);
                 done.into_iter().for_each(|transfer| self.transfer(transfer, line));
             }
             Message::PdoRequest { slot, .. } => {

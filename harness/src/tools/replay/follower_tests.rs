@@ -1,0 +1,226 @@
+//! The same SDO traces, given to all four users of the follower. Each is asked for its own result,
+//! and must read a trace as the marks in it say. The marks are written from the protocol.
+//!
+//! | After a frame | Meaning |
+//! |---|---|
+//! | `>3` | It answers the trace's third frame. |
+//! | `!` | It is stray: no request waits for it. |
+//! | `?` | The server owes it an answer, and never gives one. |
+
+use std::io::Cursor;
+
+use canrig_drive_model::{Model, Setup};
+use canrig_wire::canopen::sdo::follower::{Pairing, Stamp};
+use canrig_wire::{Duration, Frame};
+use rstest::rstest;
+
+use super::*;
+use crate::capture::Options;
+use crate::engine::invariants::{Invariant, Monitor, Rule, Standard};
+use crate::observe::network::Member;
+use crate::observe::trace::Golden;
+use crate::rig::Relaxed;
+
+const EDS: &str = "\
+    [1000]\nParameterName=Device type\nDataType=7\nAccessType=ro\nDefaultValue=0\n\
+    [1018]\nParameterName=Identity\nObjectType=9\n\
+    [1018sub4]\nParameterName=Serial number\nDataType=7\nAccessType=ro\nDefaultValue=5\n\
+    [2000]\nParameterName=Number\nDataType=6\nAccessType=rw\nDefaultValue=0x1234\n\
+    [2001]\nParameterName=Text\nDataType=9\nAccessType=rw\nDefaultValue=Hello, world\n";
+
+/// A frame of a trace, with its marks. Frame `number` comes at `number` times 10 ms.
+#[derive(Clone, Copy)]
+struct Line {
+    number: u64,
+    time: Instant,
+    frame: Frame,
+    answers: Option<u64>,
+    stray: bool,
+    unanswered: bool,
+}
+
+fn time_of(number: u64) -> Instant {
+    Instant::ZERO + Duration::from_millis(10) * number
+}
+
+fn number_at(time_ns: u64) -> u64 {
+    time_ns / 10_000_000
+}
+
+/// The trace between a boot-up and, much later, a command for another node.
+fn lines(trace: &str) -> Vec<Line> {
+    let numbered = (1..).zip(trace.split_whitespace());
+    let all = [(0, "704#00")].into_iter().chain(numbered).chain([(300, "000#8005")]);
+    let line = |(number, word): (u64, &str)| Line {
+        number,
+        time: time_of(number),
+        frame: word.split(['>', '!', '?']).next().unwrap().parse().unwrap(),
+        answers: word.split_once('>').map(|(_, request)| request.parse().unwrap()),
+        stray: word.ends_with('!'),
+        unanswered: word.ends_with('?'),
+    };
+    all.map(line).collect()
+}
+
+impl Line {
+    fn event(&self) -> Event {
+        let from_device = [0x584, 0x704].contains(&self.frame.id().value());
+        let source = if from_device { Port::node(0) } else { Port::MASTER };
+        Event { time: self.time, source, kind: EventKind::Frame(self.frame) }
+    }
+}
+
+fn network() -> Network {
+    let model =
+        Model::load(None, None, Some(&canrig_input::Source::new("device.eds", EDS))).unwrap();
+    let member = Member { name: "drive".into(), model, setup: Setup::new(4, Bitrate::DEFAULT) };
+    Network { bitrate: Bitrate::DEFAULT, members: vec![member] }
+}
+
+/// For each frame, the request that it answers, and whether it is stray.
+fn decoder_reads(network: &Network, lines: &[Line]) -> Vec<(Option<u64>, bool)> {
+    let mut decoder = network.decoder();
+    let read = |line: &Line| {
+        decoder.now = Stamp { time: Some(line.time), line: line.number };
+        let Message::Sdo { step, .. } = decoder.read(&line.frame) else { return (None, false) };
+        match step.pairing {
+            Pairing::Answered(request) => (Some(request.at.line), false),
+            other => (None, other == Pairing::Stray),
+        }
+    };
+    lines.iter().map(read).collect()
+}
+
+/// The frame that breaks `sdo_answered_once`.
+fn invariant_objects_to(network: &Network, lines: &[Line]) -> Option<u64> {
+    let rules = [Invariant { rule: Rule::Standard(Standard::SdoAnsweredOnce, None), place: None }];
+    let mut monitor = Monitor::new(&rules, network, Duration::ZERO);
+    lines.iter().find(|line| monitor.observe(&line.event())).map(|line| line.number)
+}
+
+/// The frame of the first divergence from the model, which answers each request that it can.
+fn replay_objects_to(network: &Network, lines: &[Line]) -> Option<u64> {
+    let log: String = lines.iter().map(|it| format!("({}) can0 {}\n", it.time, it.frame)).collect();
+    let capture = Capture::from_reader("trace.log", Cursor::new(log), Options::default()).unwrap();
+    let options = ReplayOptions {
+        nodes: vec![NodeOptions::default()],
+        tolerance: Duration::from_millis(30),
+        strict: true,
+        ..ReplayOptions::default()
+    };
+    let result =
+        Replay::new(capture, None).unwrap().run(network, &options, &RecordOptions::default());
+    let Verdict::Failed { failure } = result.unwrap().cases.remove(0).verdict else { return None };
+    Some(lines[failure.difference.unwrap().line as usize - 1].number)
+}
+
+/// The frame of `run` at which the rig's comparison fails.
+fn rig_objects_to(network: &Network, golden: &[Line], run: &[Line]) -> Option<u64> {
+    let end = time_of(301);
+    let text = |line: &Line| {
+        format!("{} {} {}\n", line.time, network.name(line.event().source), line.frame)
+    };
+    let text: String = golden.iter().map(text).collect();
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("trace.golden");
+    std::fs::write(&path, format!("# canrig trace 1\n{text}{end} end\n")).unwrap();
+    let mut golden = Golden::open(&path).unwrap().unwrap();
+    let mut comparison = Relaxed::new(&mut golden, network, Default::default());
+    for (step, line) in run.iter().enumerate() {
+        comparison.event(&line.event(), step).unwrap();
+    }
+    let (failure, _) = comparison.finish(end, Duration::from_millis(50)).unwrap();
+    failure.map(|failure| number_at(failure.context.last().unwrap().time_ns))
+}
+
+/// The trace as the marks read it: each answer right after its request, and nothing stray.
+fn as_marked(lines: &[Line]) -> Vec<Line> {
+    let mut golden: Vec<Line> = lines.iter().filter(|line| !line.stray).copied().collect();
+    for line in &mut golden {
+        if let Some(request) = line.answers {
+            line.time = time_of(request) + Duration::from_millis(1);
+        }
+    }
+    golden.sort_by_key(|line| line.time);
+    golden
+}
+
+// The checksum of "Hello, world", 0x3E99, is from Python's `binascii.crc_hqx`.
+#[rstest]
+#[case::expedited(
+    "604#4000200000000000 584#4B00200034120000>1 604#2B00200078560000 584#6000200000000000>3"
+)]
+#[case::segmented_upload(
+    "604#4001200000000000 584#410120000C000000>1 604#6000000000000000 584#0048656C6C6F2C20>3
+     604#7000000000000000 584#15776F726C640000>5"
+)]
+#[case::segmented_download(
+    "604#210120000C000000 584#6001200000000000>1 604#0048656C6C6F2C20 584#2000000000000000>3
+     604#15776F726C640000 584#3000000000000000>5"
+)]
+#[case::block_upload(
+    "604#A40120007F000000 584#C60120000C000000>1 604#A300000000000000 584#0148656C6C6F2C20>3
+     584#82776F726C640000 604#A2027F0000000000 584#C9993E0000000000>6 604#A100000000000000"
+)]
+#[case::block_download_and_a_doubled_end(
+    "604#C60120000C000000 584#A40120007F000000>1 604#0148656C6C6F2C20 604#82776F726C640000
+     584#A2027F0000000000 604#C9993E0000000000 584#A100000000000000>6 584#A100000000000000!"
+)]
+#[case::abort("604#4000300000000000 584#8000300000000206>1")]
+#[case::unanswered("604#4000200000000000? 604#4000100000000000 584#4300100000000000>2")]
+#[case::stopped_and_a_doubled_reply(
+    "000#0204 604#4000200000000000 000#8004
+     604#4000200000000000 584#4B00200034120000>4 584#4B00200034120000!"
+)]
+#[case::reset_in_a_transfer(
+    "604#4001200000000000 584#410120000C000000>1 000#8204 704#00
+     604#4000200000000000 584#4B00200034120000>5"
+)]
+#[case::a_segment_after_a_reset(
+    "604#4001200000000000 584#410120000C000000>1 000#8204 704#00 584#0048656C6C6F2C20!"
+)]
+#[case::overtaken(
+    "604#4000200000000000 604#4000100000000000 584#4B00200034120000>1 584#4300100000000000>2"
+)]
+#[case::out_of_order(
+    "604#4000200000000000 604#4000100000000000 584#4300100000000000>2 584#4B00200034120000!"
+)]
+#[case::stray("604#4000200000000000 584#4B00200034120000>1 584#4300100000000000!")]
+fn all_users_of_the_follower_read_a_trace_alike(#[case] trace: &str) {
+    let network = network();
+    let lines = lines(trace);
+    let first = |marked: fn(&Line) -> bool| lines.iter().find(|it| marked(it)).map(|it| it.number);
+
+    let marks: Vec<_> = lines.iter().map(|line| (line.answers, line.stray)).collect();
+    assert_eq!(decoder_reads(&network, &lines), marks, "the decoder");
+    let stray = first(|line| line.stray);
+    assert_eq!(invariant_objects_to(&network, &lines), stray, "the invariant");
+    assert_eq!(rig_objects_to(&network, &as_marked(&lines), &lines), stray, "the rig");
+    // Only replay has a model, and so knows that an answer is owed.
+    let wrong = first(|line| line.stray || line.unanswered);
+    assert_eq!(replay_objects_to(&network, &lines), wrong, "replay");
+}
+
+#[test]
+fn a_serial_number_that_the_model_states_is_judged_on_the_rig() {
+    let [golden, run] =
+        [5, 7].map(|it| lines(&format!("604#4018100400000000 584#431810040{it}000000")));
+    assert_eq!(rig_objects_to(&network(), &golden, &run), Some(2));
+}
+
+#[test]
+fn both_comparisons_judge_only_the_data_in_the_last_segment_of_a_block() {
+    // Without a checksum, nothing else shows a difference there.
+    let upload = |last: &str| {
+        lines(&format!(
+            "604#A00120007F000000 584#C60120000C000000 604#A300000000000000 584#0148656C6C6F2C20
+             584#82{last} 604#A2027F0000000000 584#C900000000000000 604#A100000000000000"
+        ))
+    };
+    let network = network();
+    for (last, fails) in [("776F726C64BEEF", false), ("776F726C650000", true)] {
+        let rig = rig_objects_to(&network, &upload("776F726C640000"), &upload(last));
+        assert_eq!(rig.is_some(), fails, "the rig, {last}");
+        assert_eq!(replay_objects_to(&network, &upload(last)).is_some(), fails, "replay, {last}");
+    }
+}
