@@ -7,6 +7,8 @@ use canrig_wire::{CanId, Frame, Instant};
 
 use super::timeline::LogEntry;
 
+const MOST_INFERRED: usize = 200;
+
 /// A frame that the model sent.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct ModelFrame {
@@ -92,8 +94,6 @@ pub(super) struct Findings {
 }
 
 impl Findings {
-    const MOST_INFERRED: usize = 200;
-
     pub(super) fn diverge(&mut self, divergence: Divergence) {
         let line = divergence.line;
         let tally = self.divergences.entry((divergence.id(), divergence.kind));
@@ -124,10 +124,10 @@ impl Findings {
     }
 
     pub(super) fn infer(&mut self, what: String) {
-        match self.inferred.len().cmp(&Self::MOST_INFERRED) {
-            std::cmp::Ordering::Less => self.inferred.push(what),
-            std::cmp::Ordering::Equal => self.inferred.push("more than is listed".into()),
-            std::cmp::Ordering::Greater => {}
+        match self.inferred.len() {
+            ..MOST_INFERRED => self.inferred.push(what),
+            MOST_INFERRED => self.inferred.push("more than is listed".into()),
+            _ => {}
         }
     }
 }

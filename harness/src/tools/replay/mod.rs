@@ -224,14 +224,13 @@ impl Replay {
         let mut decoder =
             survey.open_window(timeline.ahead.front().map_or(from, |entry| entry.time));
         timeline.ahead.iter().for_each(|entry| survey.observe(entry));
-        let replays = network.members.iter().enumerate().map(|(index, member)| {
-            match survey.evidence(index) {
+        let replays =
+            network.members.iter().enumerate().map(|(index, member)| match &survey.nodes[index] {
                 Some(evidence) => {
                     canopen::node_replay(member, index, evidence, options, &timeline.ahead)
                 }
                 None => devicenet::node_replay(member, index, timing, options, &timeline.ahead),
-            }
-        });
+            });
         let replays: Vec<_> = replays.collect::<Result<_, _>>()?;
         for (member, replay) in network.members.iter().zip(&replays) {
             replay.history().start.prime_decoder(&mut decoder, member);

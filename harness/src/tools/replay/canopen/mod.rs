@@ -26,6 +26,7 @@ use canrig_wire::canopen::sdo::follower::{SdoPart, SdoStep};
 use canrig_wire::canopen::{NodeId, Service};
 use canrig_wire::od::Address;
 use canrig_wire::{CanId, Duration, Frame, Instant};
+pub(super) use sdo::expedited_value;
 pub(super) use start::{Preparation, Start};
 use states::NodeState;
 pub(super) use survey::Survey;

@@ -34,7 +34,7 @@ pub(super) fn response(frame: &Frame) -> Response {
 }
 
 /// Bytes 4 to 7 of an expedited transfer.
-pub(super) fn expedited_value(frame: &Frame) -> u64 {
+pub(crate) fn expedited_value(frame: &Frame) -> u64 {
     frame.word() >> 32
 }
 

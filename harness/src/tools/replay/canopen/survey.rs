@@ -9,34 +9,28 @@ use crate::tools::replay::{LogEntry, Timing};
 
 pub(crate) struct Survey {
     decoder: Decoder,
-    /// For each member that speaks CANopen, with its place in the network.
-    nodes: Vec<(usize, Evidence)>,
+    /// One for each member of the network; none for a DeviceNet slave.
+    pub(crate) nodes: Vec<Option<Evidence>>,
     syncs: u64,
 }
 
 impl Survey {
     pub(in crate::tools::replay) fn new(network: &Network, timing: Timing) -> Self {
-        let members = network.members.iter().enumerate();
-        let nodes = members
-            .filter_map(|(index, it)| Some((index, Evidence::new(it.canopen_id()?, timing))));
+        let nodes = network.members.iter().map(|it| Some(Evidence::new(it.canopen_id()?, timing)));
         Self { decoder: network.decoder(), nodes: nodes.collect(), syncs: 0 }
     }
 
     pub(crate) fn observe(&mut self, entry: &LogEntry) {
         let message = self.decoder.read(&entry.frame);
         self.syncs += u64::from(matches!(message, Message::Sync { .. }));
-        for (_, evidence) in &mut self.nodes {
+        for evidence in self.nodes.iter_mut().flatten() {
             evidence.observe(entry, &message, &self.decoder, self.syncs);
         }
     }
 
     /// The frames from now on will be replayed. Gives a decoder that has followed all before.
     pub(crate) fn open_window(&mut self, time: Instant) -> Decoder {
-        self.nodes.iter_mut().for_each(|(_, evidence)| evidence.open(time));
+        self.nodes.iter_mut().flatten().for_each(|evidence| evidence.open(time));
         self.decoder.clone()
-    }
-
-    pub(crate) fn evidence(&self, member: usize) -> Option<&Evidence> {
-        self.nodes.iter().find(|(index, _)| *index == member).map(|(_, evidence)| evidence)
     }
 }

@@ -214,7 +214,7 @@ impl DeviceNetReplay {
                     }
                 }
                 Some(Purpose::Production) => {
-                    self.productions.model_sent(sent, &mut self.findings);
+                    self.productions.sent(Divergence::missing(sent), &mut self.findings);
                     // It is acknowledged if the device's nearest production is.
                     let (produced, last) = self.acknowledged;
                     let until = sent.time + (sent.time - produced).min(self.timing.tolerance);
@@ -233,7 +233,7 @@ impl DeviceNetReplay {
                     self.unpaired.expect(ModelFrame { time, ..sent }, self.timing.reply);
                 }
                 _ if self.is_heartbeat(&frame) => {
-                    self.heartbeats.model_sent(sent, &mut self.findings)
+                    self.heartbeats.sent(Divergence::missing(sent), &mut self.findings)
                 }
                 _ => {
                     let waiting = self.unpaired.offer(sent, self.timing.reply, |_| true);
@@ -262,9 +262,11 @@ impl DeviceNetReplay {
             Meaning::Check(check) if !check.response => self.device_started(entry, ahead),
             Meaning::Io(Purpose::Production, _) => {
                 self.acknowledged = (entry.time, self.is_acknowledged(ahead.iter()));
-                self.productions.device_sent(*entry, &mut self.findings);
+                self.productions.sent(Divergence::surplus(*entry), &mut self.findings);
             }
-            Meaning::Heartbeat(_) => self.heartbeats.device_sent(*entry, &mut self.findings),
+            Meaning::Heartbeat(_) => {
+                self.heartbeats.sent(Divergence::surplus(*entry), &mut self.findings)
+            }
             _ => match self.unpaired.take(entry.frame.id(), |_| 0) {
                 Some(sent) => self.judge(entry, telegram, sent),
                 None if entry.time < self.early_until => {}

@@ -10,33 +10,24 @@ const UNMATCHED: u32 = 3;
 /// Frames that each side sends by its own clock.
 pub(super) struct Liveness {
     timeout: Duration,
-    /// The first frame of either side since the other's last, and how many there have been.
-    model: Option<(ModelFrame, u32)>,
-    device: Option<(LogEntry, u32)>,
+    /// The first frame of one side since the other's last, and how many there have been.
+    unmatched: Option<(Divergence, u32)>,
 }
 
 impl Liveness {
     pub(super) fn new(timeout: Duration) -> Self {
-        Self { timeout, model: None, device: None }
+        Self { timeout, unmatched: None }
     }
 
-    pub(super) fn model_sent(&mut self, sent: ModelFrame, findings: &mut Findings) {
-        self.device = None;
-        let (first, count) = self.model.get_or_insert((sent, 0));
-        *count += 1;
-        if *count >= UNMATCHED && sent.time - first.time > self.timeout {
-            findings.diverge(Divergence::missing(*first));
-            self.model = None;
-        }
-    }
-
-    pub(super) fn device_sent(&mut self, entry: LogEntry, findings: &mut Findings) {
-        self.model = None;
-        let (first, count) = self.device.get_or_insert((entry, 0));
-        *count += 1;
-        if *count >= UNMATCHED && entry.time - first.time > self.timeout {
-            findings.diverge(Divergence::surplus(*first));
-            self.device = None;
+    /// Takes a frame of either side, as the divergence that it is if the other side stays silent.
+    pub(super) fn sent(&mut self, frame: Divergence, findings: &mut Findings) {
+        let now = frame.time;
+        self.unmatched.take_if(|(first, _)| first.device.is_some() != frame.device.is_some());
+        self.unmatched.get_or_insert((frame, 0)).1 += 1;
+        let silent =
+            |it: &mut (Divergence, u32)| it.1 >= UNMATCHED && now - it.0.time > self.timeout;
+        if let Some((first, _)) = self.unmatched.take_if(silent) {
+            findings.diverge(first);
         }
     }
 }

@@ -13,17 +13,13 @@ use super::runs::Precision;
 use super::step::{Expectation, Step, StepKind};
 use super::words;
 use crate::observe::decode::{Message, Signal};
-use crate::tools::replay::{History, LogEntry, Until};
+use crate::tools::replay::canopen::expedited_value;
+use crate::tools::replay::{LogEntry, Until};
 
 /// Longer values stay in the capture.
 const LONGEST_CHECKED: usize = 64;
 
 impl Draft<'_> {
-    fn history(&self, node: NodeId) -> Option<&History> {
-        let mut members = self.played.network.members.iter();
-        self.played.histories.get(members.position(|it| it.canopen_id() == Some(node))?)
-    }
-
     pub(super) fn expectation(
         &mut self,
         time: Instant,
@@ -178,10 +174,12 @@ impl Draft<'_> {
         }
         let frames = std::mem::take(&mut self.node_draft(node).request).len() as u64;
         if !write && address == STATUSWORD && transfer.outcome == TransferResult::Done {
-            return self.status(first.time, node, (last.frame.word() >> 32) as u16);
+            return self.status(first.time, node, expedited_value(&last.frame) as u16);
         }
-        let own =
-            self.history(node).is_some_and(|history| history.unjudged_values.contains(&address));
+        let mut members = self.played.network.members.iter().zip(&self.played.histories);
+        let own = members.any(|(member, history)| {
+            member.canopen_id() == Some(node) && history.unjudged_values.contains(&address)
+        });
         let checked = !own && transfer.length <= LONGEST_CHECKED;
         let text =
             words::transfer(self.decoder.names(node), transfer, checked, &self.node_key(node));
