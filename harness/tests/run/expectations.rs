@@ -1,9 +1,9 @@
 //! Every kind of expectation can fail, and says what came instead.
 
-use canrig_test_support::table;
+use canrig_test_support::{repository, table};
 use insta::assert_snapshot;
 
-use crate::play;
+use crate::{booted, play};
 
 const READ: &str = r#"send: "604#4000100000000000""#;
 const BEAT: &str = "write: { object: producer_heartbeat, value: 100 }";
@@ -80,4 +80,19 @@ fn a_bound_includes_its_own_moment() {
     play(&steps(r#"expect: { frame: "000#", after: 213us }"#)).exits(1);
     play(&steps(r#"expect_none: { frame: "000#", for: 212us }"#)).exits(1);
     play(&steps(r#"expect_none: { frame: "000#", for: 211us }"#)).exits(0);
+}
+
+#[test]
+fn an_emergency_is_expected_on_the_default_identifier_if_the_eds_gives_zero() {
+    let path = repository("scenarios/suite/eds-device/dosing-unit.eds");
+    let eds = std::fs::read_to_string(path).unwrap();
+    let zeroed = eds.replace("DefaultValue=$NODEID+0x80\n", "DefaultValue=0\n");
+    assert_ne!(zeroed, eds);
+    let sandbox = booted(&[
+        "write: { object: consumer_heartbeat, value: 0x007F0064 }",
+        r#"send: "77F#05""#,
+        "expect_emcy: 0x8130",
+    ]);
+    let scenario = sandbox.read("s.yaml").replace("model: atv32", "eds: device.eds");
+    sandbox.write("s.yaml", scenario).write("device.eds", zeroed).run(["run", "s.yaml"]).exits(0);
 }
