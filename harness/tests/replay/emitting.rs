@@ -1,4 +1,5 @@
 use canrig_test_support::{Sandbox, repository, sandbox};
+use insta::assert_snapshot;
 
 use crate::{conveyor, log, replay_in};
 
@@ -38,9 +39,7 @@ fn periodic_frames_fold_and_a_silence_is_a_fault() {
 #[test]
 fn until_leaves_only_steps_that_are_needed() {
     let folder = sandbox!();
-    replay_in(&folder, &conveyor(), "--until 084#0081* --emit out.yaml")
-        .exits(0)
-        .says("shrunk from");
+    assert_snapshot!(replay_in(&folder, &conveyor(), "--until 084#0081* --emit out.yaml").exits(0));
     folder.run(["run", "out.yaml"]).exits(0);
     let (text, steps) = (folder.read("out.yaml"), steps(&folder, "out.yaml"));
     let verbs: Vec<&str> = steps.iter().map(|step| step.split(':').next().unwrap()).collect();
@@ -64,18 +63,15 @@ fn until_a_state_keeps_what_leads_to_it() {
 fn a_divergence_becomes_a_scenario_that_fails_the_same_way() {
     let folder = sandbox!();
     let capture = log("0 704#00\n10 604#4000100000000000\n11 584#8000100000000206");
-    replay_in(&folder, &capture, "--emit out.yaml").exits(1).says("0 passed, 2 failed");
-    folder
-        .run(["run", "out.yaml"])
-        .exits(1)
-        .says("read: { object: device_type, abort: 0x06020000 }");
+    assert_snapshot!(replay_in(&folder, &capture, "--emit out.yaml").exits(1));
+    assert_snapshot!(folder.run(["run", "out.yaml"]).exits(1));
 }
 
 #[test]
 fn a_trip_and_a_restart_are_injected() {
     let folder = sandbox!();
     let capture = log("0 704#00\n100 084#1042010000000000\n2000 704#00");
-    replay_in(&folder, &capture, "--emit out.yaml").exits(1).says("only the device restarted");
+    assert_snapshot!(replay_in(&folder, &capture, "--emit out.yaml").exits(1));
     folder.run(["run", "out.yaml"]).exits(0);
     let text = folder.read("out.yaml");
     assert!(
@@ -100,7 +96,7 @@ fn names_and_paths_survive_in_another_folder() {
         "500k",
     ];
     folder.run(["replay", "$x \"y\".log", "--emit", "new/out.yaml"].iter().chain(&nodes)).exits(0);
-    folder.run(["run", "new/out.yaml"]).exits(0).says("Replay of $x \"y\".log");
+    assert_snapshot!(folder.run(["run", "new/out.yaml"]).exits(0));
     let text = folder.read("new/out.yaml");
     assert!(
         ["../my $dir/", "\"ACC\": \"7\"", "500k"].iter().all(|part| text.contains(part)),

@@ -1,6 +1,7 @@
 //! Lock-step programs, here as shell scripts.
 
 use canrig_test_support::{Ran, Sandbox};
+use insta::assert_snapshot;
 use rstest::rstest;
 
 use crate::{assert_in_order, bench, edit};
@@ -66,16 +67,13 @@ fn a_program_that_hangs_or_is_missing_is_reported() {
     let sandbox = bench("", &[]);
     sandbox.write("node.sh", "exec sleep 600");
     run(&sandbox, &["--firmware-timeout", "100ms"]).exits(3).says("hangs before its greeting");
-    sandbox
-        .run(["run", "test.yaml", "--firmware", "drive=./absent"])
-        .exits(3)
-        .says("cannot be started");
+    assert_snapshot!(sandbox.run(["run", "test.yaml", "--firmware", "drive=./absent"]).exits(3));
 }
 
 #[test]
 fn a_run_in_which_the_program_has_no_part_does_not_pass() {
     let sandbox = bench("", &[]);
-    sandbox.run(["run", "test.yaml", "--firmware", "drvie=sh"]).exits(1).says("no node `drvie`");
+    assert_snapshot!(sandbox.run(["run", "test.yaml", "--firmware", "drvie=sh"]).exits(1));
 }
 
 #[test]
