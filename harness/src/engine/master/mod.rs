@@ -222,7 +222,7 @@ impl<'a> Master<'a> {
                 // The timeout starts again with each earlier frame that gets through.
                 EventKind::Frame(_) if ahead > 0 => {
                     deadline = event.time + SEND_TIMEOUT;
-                    ahead = ahead - 1;
+                    ahead -= 1;
                 }
                 EventKind::Lost(loss, frame) if event.source == Port::MASTER => match loss {
                     Loss::BusOff if frames.contains(&frame) => {

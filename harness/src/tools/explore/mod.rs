@@ -80,19 +80,6 @@ impl Observer for Observers<'_> {
 }
 
 impl<'a> Explorer<'a> {
-    pub(crate) fn new(
-        plan: &'a Plan,
-        connect: &'a (dyn Fn() -> Result<Box<dyn Bus>, Error> + Sync),
-        fault_set: &'a FaultSet,
-        standard: &[Standard],
-    ) -> Result<Result<Self, Failure>, Error> {
-        match Self::prepare(plan, connect, fault_set, standard) {
-            Ok(explorer) => Ok(Ok(explorer)),
-            Err(Stopped::Failed(failure)) => Ok(Err(*failure)),
-            Err(Stopped::Error(error)) => Err(error),
-        }
-    }
-
     /// Runs the scenario once undisturbed, which must pass.
     pub(crate) fn prepare(
         plan: &'a Plan,

@@ -73,7 +73,7 @@ impl Window {
         let found = master.take(closes, |heard| match judge(heard) {
             Match::Near => {
                 near = Some(*heard);
-                misses = misses + 1;
+                misses += 1;
                 false
             }
             fit => matches!(fit, Match::Wanted),
