@@ -10,7 +10,7 @@ mod sdo;
 
 use std::collections::BTreeSet;
 
-pub(crate) use canrig_wire::canopen::sdo::client::{SdoError, SdoMode, SdoOptions, Upload};
+pub(crate) use canrig_wire::canopen::sdo::client::{SdoError, SdoOptions};
 use canrig_wire::canopen::{Nmt, NmtCommand, NodeId};
 use canrig_wire::{Duration, Frame, Instant};
 
@@ -23,7 +23,7 @@ pub(crate) use drive_state::StateGoal;
 pub(crate) use inbox::BusFrame;
 use inbox::Inbox;
 pub(crate) use pdo::PdoConfig;
-pub(crate) use sdo::{SdoResult, TransferError};
+pub(crate) use sdo::TransferError;
 
 /// How long a frame of the master may take to get on the wire.
 const SEND_TIMEOUT: Duration = Duration::from_secs(5);
