@@ -37,6 +37,25 @@ fn an_invariant_holds_or_fails_the_run(
     run(broken).exits(1).says("s.yaml:2:");
 }
 
+#[rstest]
+fn a_control_word_is_seen_in_every_sdo_mode(#[values("auto", "segmented", "block")] mode: &str) {
+    let scenario = format!(
+        "version: 1
+nodes: {{ drive: {{ eds: drive.eds, id: 4 }} }}
+invariants: [legal_transitions, sdo_answered_once]
+steps:
+  - expect_boot
+  - read: statusword
+  - write: {{ object: controlword, value: 6, mode: {mode} }}
+  - expect_state: ready_to_switch_on
+"
+    );
+    let sandbox = sandbox!();
+    sandbox.write("drive.eds", canrig_planted::Reference::Drive.eds().text());
+    let ran = sandbox.write("s.yaml", scenario).run(["run", "s.yaml"]).exits(0);
+    assert!(!ran.stdout.contains("never put to the test"), "{}", ran.stdout);
+}
+
 #[test]
 fn an_answer_that_is_still_owed_when_the_run_ends_is_missed() {
     let invariant = "whenever: { frame: '080#', expect: '184#*', within: 5ms }";

@@ -2,7 +2,7 @@
 
 use canrig_wire::{Duration, Instant};
 
-use super::{Finding, Rule, Sight, Watch};
+use super::{Checker, Judgement, Observation, Rule};
 
 pub(super) struct Custom<'a> {
     rule: &'a Rule,
@@ -17,52 +17,54 @@ impl<'a> Custom<'a> {
     }
 }
 
-impl Watch for Custom<'_> {
-    fn see(&mut self, sight: &Sight<'_>) -> Finding {
-        let (now, frame) = (sight.event.time, sight.event.frame());
+impl Checker for Custom<'_> {
+    fn check(&mut self, seen: &Observation<'_>) -> Judgement {
+        let now = seen.event.time;
+        let frame = seen.event.frame();
         match self.rule {
             Rule::Never(pattern) => match frame {
-                Some(frame) if pattern.matches(frame) => Finding::Broken {
+                Some(frame) if pattern.matches(frame) => Judgement::Broken {
                     expected: format!("never {pattern}"),
                     found: frame.to_string(),
                 },
-                Some(_) => Finding::Held,
-                None => Finding::Nothing,
+                Some(_) => Judgement::Held,
+                None => Judgement::Unrelated,
             },
             Rule::Whenever { trigger, answer, within } => {
-                if let Some(since) =
-                    self.triggered.filter(|since| now > *since + *within + self.slack)
+                if let Some(since) = self.triggered
+                    && now > since + *within + self.slack
                 {
                     let expected = format!("{answer} within {within} of each {trigger}");
-                    return Finding::Broken {
-                        expected,
-                        found: format!("none followed the one at {since} s"),
-                    };
+                    let found = format!("none followed the one at {since} s");
+                    return Judgement::Broken { expected, found };
                 }
                 let answered = frame.is_some_and(|frame| answer.matches(frame))
                     && self.triggered.take().is_some();
-                // No answer is owed across a fault.
-                let asked = frame.is_some_and(|frame| trigger.matches(frame)).then_some(now);
-                self.triggered = self.triggered.or(asked).filter(|_| sight.health.is_calm());
-                if answered { Finding::Held } else { Finding::Nothing }
+                if !seen.health.is_calm() {
+                    // A fault can destroy the trigger or the answer.
+                    self.triggered = None;
+                } else if frame.is_some_and(|frame| trigger.matches(frame)) {
+                    self.triggered.get_or_insert(now);
+                }
+                if answered { Judgement::Held } else { Judgement::Unrelated }
             }
             Rule::Always(node, checks) => {
-                let Some((frame, message)) = sight.frame else { return Finding::Nothing };
-                let mut finding = Finding::Nothing;
-                for sample in sight.decoder.values(frame, message).filter(|it| it.node == *node) {
+                let Some((frame, message)) = seen.frame else { return Judgement::Unrelated };
+                let mut judgement = Judgement::Unrelated;
+                for sample in seen.decoder.values(frame, message).filter(|it| it.node == *node) {
                     for check in checks.iter().filter(|check| check.address() == sample.address) {
                         if !check.holds(&sample.value) {
-                            return Finding::Broken {
+                            return Judgement::Broken {
                                 expected: format!("always {check}"),
                                 found: check.show(&sample.value),
                             };
                         }
-                        finding = Finding::Held;
+                        judgement = Judgement::Held;
                     }
                 }
-                finding
+                judgement
             }
-            Rule::Standard(..) => Finding::Nothing,
+            Rule::Standard(..) => Judgement::Unrelated,
         }
     }
 }

@@ -1,4 +1,4 @@
-//! What the faults leave certain: who heard a frame, and whose transmit queue was empty.
+//! What is sure in spite of the faults: who received a frame, and whose transmit queue was empty.
 
 use canrig_wire::node::ErrorState;
 use canrig_wire::{Bitrate, Frame, Instant, Pattern, bits};
@@ -14,26 +14,29 @@ struct Station {
     faults: Vec<FaultKind>,
     bus_off: bool,
     /// `NEVER` while it is impaired.
-    well_since: Instant,
+    healthy_since: Instant,
+    /// When its transmit queue was last known to be empty.
     drained: Instant,
 }
 
-pub(super) struct Health {
+pub(super) struct BusHealth {
     bitrate: Bitrate,
     stations: Vec<Station>,
-    /// The end of the last frame or error frame, and the start of the last frame.
+    /// The end of the last frame or error frame.
     quiet_since: Instant,
+    /// The start of the last frame.
     frame_start: Instant,
+    /// These stay after their fault has ended, since a delayed frame may still come.
     tampered: Vec<Pattern>,
-    active_faults: usize,
 }
 
+/// Whether the fault can keep a node from sending or receiving.
 fn impairs(kind: &FaultKind) -> bool {
     use FaultKind::*;
     matches!(kind, BusOff | Overrun | Stall | Disconnect | PowerCycle | WrongBitrate)
 }
 
-impl Health {
+impl BusHealth {
     pub(super) fn new(network: &Network) -> Self {
         Self {
             bitrate: network.bitrate,
@@ -41,7 +44,6 @@ impl Health {
             quiet_since: Instant::ZERO,
             frame_start: Instant::ZERO,
             tampered: Vec::new(),
-            active_faults: 0,
         }
     }
 
@@ -53,7 +55,6 @@ impl Health {
             EventKind::State(state) => station.bus_off = *state == ErrorState::BusOff,
             EventKind::FaultBegan(injection) => {
                 station.faults.push(injection.fault.kind());
-                self.active_faults += 1;
                 match injection.fault {
                     _ if injection.port == Some(Port::MASTER) => {}
                     Fault::Delay(pattern, _) | Fault::Duplicate(pattern) => {
@@ -64,15 +65,15 @@ impl Health {
                 }
             }
             EventKind::FaultEnded(kind) => {
-                let place = station.faults.iter().position(|active| active == kind);
-                self.active_faults -=
-                    usize::from(place.map(|place| station.faults.remove(place)).is_some());
+                if let Some(place) = station.faults.iter().position(|active| active == kind) {
+                    station.faults.remove(place);
+                }
             }
             _ => {}
         }
-        station.well_since = match station.bus_off || station.faults.iter().any(impairs) {
+        station.healthy_since = match station.bus_off || station.faults.iter().any(impairs) {
             true => Instant::NEVER,
-            false => station.well_since.min(event.time),
+            false => station.healthy_since.min(event.time),
         };
     }
 
@@ -81,21 +82,21 @@ impl Health {
         self.frame_start = end - self.bitrate.time(bits::length(frame));
         let idle_since = self.frame_start - self.bitrate.time(IDLE_BITS);
         // Without the master there may be nobody to acknowledge.
-        if self.quiet_since <= idle_since && self.well_since(Port::MASTER) <= idle_since {
-            for station in self.stations.iter_mut().filter(|it| it.well_since <= idle_since) {
+        if self.quiet_since <= idle_since && self.healthy_since(Port::MASTER) <= idle_since {
+            for station in self.stations.iter_mut().filter(|it| it.healthy_since <= idle_since) {
                 station.drained = self.frame_start;
             }
         }
         self.quiet_since = end;
     }
 
-    pub(super) fn well_since(&self, port: Port) -> Instant {
-        self.stations[port.index()].well_since
+    pub(super) fn healthy_since(&self, port: Port) -> Instant {
+        self.stations[port.index()].healthy_since
     }
 
-    /// Whether the node's controller surely took in the last frame.
+    /// Whether the node's controller surely received the last frame.
     pub(super) fn heard(&self, port: Port) -> bool {
-        self.well_since(port) < self.frame_start
+        self.healthy_since(port) < self.frame_start
     }
 
     /// Whatever the node sends from now on, it queued after this time.
@@ -103,15 +104,25 @@ impl Health {
         self.stations[port.index()].drained
     }
 
-    pub(super) fn suffers(&self, port: Port, kind: FaultKind) -> bool {
+    pub(super) fn has_fault(&self, port: Port, kind: FaultKind) -> bool {
         self.stations[port.index()].faults.contains(&kind)
+    }
+
+    /// Whether the node's controller cannot receive. A stalled one still fills its FIFO.
+    pub(super) fn is_off_the_bus(&self, port: Port) -> bool {
+        use FaultKind::{Disconnect, PowerCycle, WrongBitrate};
+        self.stations[port.index()].bus_off
+            || [Disconnect, PowerCycle, WrongBitrate]
+                .into_iter()
+                .any(|kind| self.has_fault(port, kind))
     }
 
     pub(super) fn is_tampered(&self, frame: &Frame) -> bool {
         self.tampered.iter().any(|pattern| pattern.matches_id(frame.id()))
     }
 
+    /// Whether no fault is active anywhere.
     pub(super) fn is_calm(&self) -> bool {
-        self.active_faults == 0 && self.stations.iter().all(|station| !station.bus_off)
+        self.stations.iter().all(|station| station.faults.is_empty() && !station.bus_off)
     }
 }

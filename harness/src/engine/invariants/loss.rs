@@ -1,34 +1,40 @@
-//! `loss_reaction`: a node that watches its master says so when it loses it, and stops if it is set to.
+//! `loss_reaction`: a node that watches its master reports its loss, and stops if it is set to.
 
-use canrig_wire::canopen::{CobId, DriveCommand, DriveState, NmtCommand, Service};
-use canrig_wire::od::Address;
+use canrig_wire::canopen::objects::{
+    EMCY_COB_ID, EMCY_INHIBIT_TIME, GUARD_TIME, LIFE_TIME_FACTOR, PRODUCER_HEARTBEAT, index,
+};
+use canrig_wire::canopen::{
+    CobId, DriveCommand, DriveState, NmtCommand, NmtState, NodeId, Service, Statusword,
+};
 use canrig_wire::{Duration, Instant};
 
-use super::settings::Settings;
-use super::{Finding, Sight, Subject, Watch};
+use super::settings::LossSettings;
+use super::{Checker, Judgement, Observation, WatchedNode};
 use crate::base::bus::{EventKind, Fault, FaultKind};
-use crate::observe::decode::Message;
+use crate::observe::decode::{Message, consumer_heartbeat};
 
 /// How long after the watching time the reaction may come.
 pub(super) const GRACE: Duration = Duration::from_millis(50);
-const GUARD_TIME: Address = Address::new(0x100C, 0);
-const LIFE_TIME_FACTOR: Address = Address::new(0x100D, 0);
-const EMCY_COB_ID: Address = Address::new(0x1014, 0);
-const EMCY_INHIBIT: Address = Address::new(0x1015, 0);
-const CONSUMERS: u16 = 0x1016;
-const REMOTE: u16 = 0x0200;
+const MILLION: u64 = 1_000_000;
 
-/// One kind of sign of life that the node has surely begun to watch.
-struct Vigil {
-    /// A heartbeat's producer, or 0 for guarding.
-    of: u8,
-    /// The last that it may have heard, and the last that it surely has.
-    last: Instant,
-    last_sure: Instant,
-    patience: Duration,
+/// Where a node's signs of life come from.
+#[derive(Clone, Copy, PartialEq)]
+enum Source {
+    Guarding,
+    Heartbeat(NodeId),
 }
 
-/// A loss whose deadline has passed, and what is still owed for it.
+/// A heartbeat consumer or life guarding timer that has surely started.
+struct Watchdog {
+    source: Source,
+    /// The last sign of life that the node may have received. The deadline counts from here.
+    last: Instant,
+    /// The last one that it has surely received.
+    last_sure: Instant,
+    timeout: Duration,
+}
+
+/// A loss whose deadline has passed, and the reactions that are still due.
 struct Loss {
     deadline: Instant,
     emergency: bool,
@@ -36,27 +42,29 @@ struct Loss {
 }
 
 pub(super) struct Reaction<'a> {
-    subject: Subject<'a>,
+    watched: WatchedNode<'a>,
     grace: Duration,
-    vigils: Vec<Vigil>,
+    watchdogs: Vec<Watchdog>,
     loss: Option<Loss>,
-    settings: Settings<'a>,
+    settings: LossSettings<'a>,
     /// The node surely has no error that would make another emergency redundant.
     faultless: bool,
+    /// A stopped node sends no emergency.
     maybe_stopped: bool,
     /// Since when every status has been Operation enabled, with no other command given.
     enabled: Option<Instant>,
+    /// A node whose clock is slow notices the loss later.
     slowest_ppm: u64,
 }
 
 impl<'a> Reaction<'a> {
-    pub(super) fn new(subject: Subject<'a>, grace: Duration) -> Self {
+    pub(super) fn new(watched: WatchedNode<'a>, grace: Duration) -> Self {
         Self {
-            subject,
+            watched,
             grace,
-            vigils: Vec::new(),
+            watchdogs: Vec::new(),
             loss: None,
-            settings: Settings::new(subject),
+            settings: LossSettings::new(watched),
             faultless: true,
             maybe_stopped: false,
             enabled: None,
@@ -65,100 +73,92 @@ impl<'a> Reaction<'a> {
     }
 
     fn forget(&mut self) {
-        (self.enabled, self.loss) = (None, None);
+        self.enabled = None;
+        self.loss = None;
         self.settings.forget();
-        self.vigils.clear();
+        self.watchdogs.clear();
     }
 
-    fn pass_time(&mut self, sight: &Sight<'_>) {
-        let (Subject { port, id, .. }, now) = (self.subject, sight.event.time);
-        // A stalled node gets its signs of life late.
-        if [FaultKind::Stall, FaultKind::Overrun]
-            .iter()
-            .any(|kind| sight.health.suffers(port, *kind))
-            || sight.event.source == port
-                && matches!(
-                    sight.event.kind,
-                    EventKind::FaultEnded(FaultKind::Stall | FaultKind::Overrun)
-                )
-        {
-            self.vigils.iter_mut().for_each(|vigil| vigil.last = now);
+    fn pass_time(&mut self, seen: &Observation<'_>) {
+        let WatchedNode { port, id, .. } = self.watched;
+        let now = seen.event.time;
+        // A stalled node reads its signs of life when the stall ends, which restarts its timers.
+        let stalled = |kind| {
+            seen.health.has_fault(port, kind)
+                || seen.event.source == port && seen.event.kind == EventKind::FaultEnded(kind)
+        };
+        if stalled(FaultKind::Stall) || stalled(FaultKind::Overrun) {
+            self.watchdogs.iter_mut().for_each(|watchdog| watchdog.last = now);
         }
-        let deadline = |vigil: &Vigil| {
-            vigil.last + vigil.patience * 1_000_000 / (1_000_000 - self.slowest_ppm) + self.grace
+        let deadline = |it: &Watchdog| {
+            it.last + it.timeout * MILLION / (MILLION - self.slowest_ppm) + self.grace
         };
-        let Some(deadline) =
-            self.vigils.iter().map(deadline).filter(|deadline| *deadline < now).min()
-        else {
-            return;
-        };
-        let setting = |address| sight.decoder.setting(id, address);
+        let earliest = self.watchdogs.iter().map(deadline).min();
+        let Some(deadline) = earliest.filter(|deadline| *deadline < now) else { return };
+        // An inhibit time may hold the emergency back.
+        let setting = |address| seen.decoder.setting(id, address);
         let can_report = setting(EMCY_COB_ID).is_some_and(|it| CobId(it).enabled())
-            && setting(EMCY_INHIBIT).unwrap_or(0) == 0
+            && setting(EMCY_INHIBIT_TIME).unwrap_or(0) == 0
             && self.settings.must_report();
         let emergency = std::mem::take(&mut self.faultless) && can_report && !self.maybe_stopped;
-        // A drive that was enabled only after the loss was told to run.
-        let ran = |vigil: &Vigil| {
-            self.enabled.is_some_and(|since| since <= vigil.last_sure + vigil.patience / 2)
+        // A drive that was enabled near or after the loss may rightly run: it was told to.
+        let ran = |watchdog: &Watchdog| {
+            self.enabled.is_some_and(|since| since <= watchdog.last_sure + watchdog.timeout / 2)
         };
-        let stop = self.vigils.iter().all(ran) && self.settings.must_stop();
+        let stop = self.watchdogs.iter().all(ran) && self.settings.must_stop();
         self.loss = Some(Loss { deadline, emergency, stop });
-        self.vigils.clear();
+        self.watchdogs.clear();
+    }
+
+    /// How long the node waits for a sign of life from `source`, if it surely watches that.
+    fn timeout(&self, seen: &Observation<'_>, source: Source) -> Option<Duration> {
+        let WatchedNode { id, member, .. } = self.watched;
+        let setting = |address| seen.decoder.setting(id, address).unwrap_or(0);
+        let object = member.model.dictionary().objects.get(&index::CONSUMER_HEARTBEAT);
+        let entries = object.into_iter().flat_map(|it| it.entries.values());
+        let mut consumers = entries
+            .filter(|it| it.address.sub > 0)
+            .map(|it| consumer_heartbeat(setting(it.address)));
+        // A node uses either heartbeats or guarding. If both are set, it may ignore either.
+        let millis = match source {
+            Source::Guarding if setting(PRODUCER_HEARTBEAT) > 0 => 0,
+            Source::Guarding if consumers.any(|(_, millis)| millis > 0) => 0,
+            Source::Guarding => {
+                u64::from(setting(GUARD_TIME)) * u64::from(setting(LIFE_TIME_FACTOR))
+            }
+            Source::Heartbeat(_) if setting(GUARD_TIME) > 0 => 0,
+            Source::Heartbeat(node) => consumers.find(|(producer, _)| *producer == node.get())?.1,
+        };
+        (millis > 0 && self.settings.are_sure()).then(|| Duration::from_millis(millis))
     }
 
     /// A node may or may not count one that is not `well_formed`.
-    fn sign_of_life(&mut self, sight: &Sight<'_>, of: u8, well_formed: bool) {
-        let Subject { port, id, member } = self.subject;
-        let setting = |address| sight.decoder.setting(id, address).map(u64::from);
-        let consumers = member
-            .model
-            .dictionary()
-            .objects
-            .get(&CONSUMERS)
-            .into_iter()
-            .flat_map(|it| it.entries.values());
-        let mut watched =
-            consumers.filter(|it| it.address.sub > 0).filter_map(|it| setting(it.address));
-        let millis = match of {
-            // A node that produces or consumes heartbeats need not guard.
-            0 if setting(Address::new(0x1017, 0)).unwrap_or(0) > 0
-                || watched.any(|it| it & 0xFFFF > 0) =>
-            {
-                None
+    fn sign_of_life(&mut self, seen: &Observation<'_>, source: Source, well_formed: bool) {
+        let now = seen.event.time;
+        let sure = well_formed && seen.health.heard(self.watched.port);
+        if let Some(watchdog) = self.watchdogs.iter_mut().find(|watchdog| watchdog.source == source)
+        {
+            if sure {
+                watchdog.last_sure = now;
             }
-            0 => setting(GUARD_TIME)
-                .zip(setting(LIFE_TIME_FACTOR))
-                .map(|(time, factor)| time * factor),
-            _ if setting(GUARD_TIME).unwrap_or(0) > 0 => None,
-            _ => watched.find(|it| (it >> 16) as u8 == of).map(|it| it & 0xFFFF),
-        };
-        let (last, sure) = (sight.event.time, well_formed && sight.health.heard(port));
-        match (self.vigils.iter_mut().find(|vigil| vigil.of == of), millis) {
-            (Some(vigil), _) if sure => (vigil.last, vigil.last_sure) = (last, last),
-            (Some(vigil), _) if !sight.health.suffers(port, FaultKind::Disconnect) => {
-                vigil.last = last
+            if !seen.health.has_fault(self.watched.port, FaultKind::Disconnect) {
+                watchdog.last = now;
             }
-            (None, Some(millis @ 1..)) if sure && self.settings.are_sure() => {
-                self.vigils.push(Vigil {
-                    of,
-                    last,
-                    last_sure: last,
-                    patience: Duration::from_millis(millis),
-                });
-            }
-            _ => {}
+        } else if sure && let Some(timeout) = self.timeout(seen, source) {
+            // The timer only starts with the first sign of life.
+            self.watchdogs.push(Watchdog { source, last: now, last_sure: now, timeout });
         }
     }
 
-    fn follow(&mut self, sight: &Sight<'_>) {
-        let Subject { port, id, .. } = self.subject;
-        if sight.restarts(self.subject) {
+    fn follow(&mut self, seen: &Observation<'_>) {
+        let WatchedNode { port, id, .. } = self.watched;
+        if seen.restarts(self.watched) {
             self.forget();
         }
-        if self.settings.follow(sight) {
-            self.vigils.clear();
+        if self.settings.follow(seen) {
+            self.watchdogs.clear();
         }
-        if let EventKind::FaultBegan(injection) = &sight.event.kind {
+        if let EventKind::FaultBegan(injection) = &seen.event.kind {
             match injection.fault {
                 _ if injection.port.is_some_and(|other| other != port) => {}
                 Fault::ClockDrift(ppm) => {
@@ -166,28 +166,36 @@ impl<'a> Reaction<'a> {
                 }
                 Fault::PowerCycle => self.forget(),
                 Fault::Babble { .. } | Fault::HeartbeatLoss { .. } => {}
+                // Any other fault can destroy the emergency, or cause another one first.
                 _ => self.excuse_emergency(),
             }
         }
-        if sight.event.source == port
-            && matches!(sight.event.kind, EventKind::State(_) | EventKind::Lost(..))
+        if seen.event.source == port
+            && matches!(seen.event.kind, EventKind::State(_) | EventKind::Lost(..))
         {
             self.excuse_emergency();
         }
-        if sight.command(self.subject).is_some_and(|word| {
-            DriveCommand::from_controlword(word) != DriveCommand::EnableOperation
-        }) {
+        // The master has ended the run itself, and may start a new one.
+        if seen
+            .controlword(self.watched)
+            .is_some_and(|word| word.command() != DriveCommand::EnableOperation)
+        {
             self.enabled = None;
             self.loss.iter_mut().for_each(|loss| loss.stop = false);
         }
-        let Some((frame, message)) = sight.frame else { return };
+        let Some((frame, message)) = seen.frame else { return };
         if let Some(Service::ErrorControl(node)) = Service::of(frame.id()) {
+            let producer = Source::Heartbeat(node);
             match (node == id, frame.is_remote(), frame.data()) {
-                (true, true, _) => self.sign_of_life(sight, 0, frame.dlc() == 1),
+                (true, true, _) => self.sign_of_life(seen, Source::Guarding, frame.dlc() == 1),
                 // A consumer may stop watching a producer that boots.
-                (false, false, [0, ..]) => self.vigils.retain(|vigil| vigil.of != node.get()),
+                (false, false, [0, ..]) => {
+                    self.watchdogs.retain(|watchdog| watchdog.source != producer)
+                }
                 (false, false, data) => {
-                    self.sign_of_life(sight, node.get(), matches!(data, [0x04 | 0x05 | 0x7F]))
+                    let is_state =
+                        |byte| byte < NmtState::TOGGLE && NmtState::parse(byte).is_some();
+                    self.sign_of_life(seen, producer, matches!(*data, [byte] if is_state(byte)));
                 }
                 _ => {}
             }
@@ -196,14 +204,15 @@ impl<'a> Reaction<'a> {
             Message::Nmt(nmt) if nmt.addresses(id) && nmt.command == NmtCommand::Stop => {
                 self.maybe_stopped = true
             }
+            // While a timer runs, the node may have stopped itself for a loss just now.
             Message::Nmt(nmt)
-                if nmt.addresses(id) && sight.health.heard(port) && self.vigils.is_empty() =>
+                if nmt.addresses(id) && seen.health.heard(port) && self.watchdogs.is_empty() =>
             {
                 self.maybe_stopped = false
             }
             Message::Emergency { node, emergency } if *node == id => {
                 self.faultless =
-                    emergency.code == 0 && emergency.register == 0 && self.vigils.is_empty();
+                    emergency.code == 0 && emergency.register == 0 && self.watchdogs.is_empty();
             }
             _ => {}
         }
@@ -215,21 +224,21 @@ impl<'a> Reaction<'a> {
     }
 }
 
-impl Watch for Reaction<'_> {
-    fn see(&mut self, sight: &Sight<'_>) -> Finding {
-        let watching = !self.vigils.is_empty();
-        self.pass_time(sight);
-        let expired = watching && self.vigils.is_empty();
-        let Subject { port, member, .. } = self.subject;
-        let status = sight.status(self.subject);
-        let running = status.map(|word| {
-            DriveState::from_statusword(word) == Some(DriveState::OperationEnabled)
-                && word & REMOTE != 0
+impl Checker for Reaction<'_> {
+    fn check(&mut self, seen: &Observation<'_>) -> Judgement {
+        let watching = !self.watchdogs.is_empty();
+        self.pass_time(seen);
+        let expired = watching && self.watchdogs.is_empty();
+        let WatchedNode { port, member, .. } = self.watched;
+        // A drive under local control need not react to the bus.
+        let running = seen.statusword(self.watched).map(|word| {
+            word.state() == Some(DriveState::OperationEnabled) && word.has(Statusword::REMOTE)
         });
-        let reported = sight.event.source == port
-            && matches!(sight.frame, Some((_, Message::Emergency { .. })));
+        let reported =
+            seen.event.source == port && matches!(seen.frame, Some((_, Message::Emergency { .. })));
         if let Some(loss) = &mut self.loss {
-            let overdue = sight.health.drained(port) > loss.deadline;
+            // A reaction may wait in the transmit queue until that has been empty.
+            let overdue = seen.health.drained(port) > loss.deadline;
             let found = match running {
                 _ if overdue && loss.emergency => {
                     Some(if reported { "its emergency came later" } else { "it sent no emergency" })
@@ -242,15 +251,15 @@ impl Watch for Reaction<'_> {
                     "{} reacts to the loss of its master by {} s",
                     member.name, loss.deadline
                 );
-                return Finding::Broken { expected, found: found.into() };
+                return Judgement::Broken { expected, found: found.into() };
             }
             loss.emergency &= !reported;
             loss.stop &= running != Some(false);
         }
         if let Some(running) = running {
-            self.enabled = running.then(|| self.enabled.unwrap_or(sight.event.time));
+            self.enabled = running.then(|| self.enabled.unwrap_or(seen.event.time));
         }
-        self.follow(sight);
-        if expired { Finding::Held } else { Finding::Nothing }
+        self.follow(seen);
+        if expired { Judgement::Held } else { Judgement::Unrelated }
     }
 }

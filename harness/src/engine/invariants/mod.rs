@@ -1,28 +1,32 @@
 //! What must hold throughout a run, whatever the faults and commands.
 //!
-//! The rules see only the bus, so they suit firmware as well as models. Frames wait in queues and
-//! nodes miss commands, so a rule objects only when no such story explains what it saw.
+//! The rules see only the bus, so they suit firmware as well as models. A frame can wait in a
+//! queue, and a node can miss a command. A rule fails only if neither can explain what it saw.
 
 mod custom;
 mod health;
 mod loss;
+mod observation;
 mod pdo;
 pub(crate) mod recovery;
 mod sdo;
 mod settings;
 mod states;
+#[cfg(test)]
+mod tests;
 
 use canrig_reports::Place;
 use canrig_wire::canopen::NodeId;
-use canrig_wire::{Duration, Frame, Instant, Pattern};
+use canrig_wire::{Duration, Instant, Pattern};
 
 use crate::base::bus::{Event, EventKind, Port};
-use crate::engine::scenario::Check;
-use crate::observe::decode::{Decoder, Message};
-use crate::observe::network::{Member, Network};
-use health::Health;
+use crate::engine::value_check::Check;
+use crate::observe::decode::Decoder;
+use crate::observe::network::Network;
+use health::BusHealth;
+use observation::{Observation, WatchedNode};
 
-/// The rules that every exploration watches.
+/// The rules that every exploration checkers.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Standard {
     LegalTransitions,
@@ -91,26 +95,10 @@ pub(crate) struct Violation {
     pub(crate) found: String,
 }
 
-/// One event, with all that is known about it.
-struct Sight<'a> {
-    event: &'a Event,
-    /// For a frame that no fault has rewritten, doubled or delayed on its way from a node.
-    frame: Option<(&'a Frame, &'a Message)>,
-    decoder: &'a Decoder,
-    health: &'a Health,
-}
-
-/// The node that a standard rule watches.
-#[derive(Clone, Copy)]
-struct Subject<'a> {
-    port: Port,
-    id: NodeId,
-    member: &'a Member,
-}
-
-enum Finding {
-    /// The event had no bearing on the rule.
-    Nothing,
+/// What one event means for a rule.
+enum Judgement {
+    /// The event does not concern the rule.
+    Unrelated,
     /// It could have broken the rule, and did not.
     Held,
     Broken {
@@ -119,15 +107,16 @@ enum Finding {
     },
 }
 
-trait Watch {
-    fn see(&mut self, sight: &Sight<'_>) -> Finding;
+/// Checks one rule, for one node if the rule is a standard one.
+trait Checker {
+    fn check(&mut self, seen: &Observation<'_>) -> Judgement;
 }
 
 /// Watches one run.
 pub(crate) struct Monitor<'a> {
     decoder: Decoder,
-    health: Health,
-    watches: Vec<(usize, Box<dyn Watch + 'a>)>,
+    health: BusHealth,
+    checkers: Vec<(usize, Box<dyn Checker + 'a>)>,
     /// How often each invariant was put to the test.
     pub(crate) trials: Vec<u64>,
     pub(crate) violation: Option<Violation>,
@@ -136,45 +125,45 @@ pub(crate) struct Monitor<'a> {
 impl<'a> Monitor<'a> {
     /// `slack` widens every deadline, for a bus in real time.
     pub(crate) fn new(invariants: &'a [Invariant], network: &'a Network, slack: Duration) -> Self {
-        let subjects = || {
-            network.ports().filter_map(|(port, member)| {
-                Some(Subject { port, id: member.canopen_id()?, member })
+        let subjects: Vec<WatchedNode<'a>> = network
+            .ports()
+            .filter_map(|(port, member)| {
+                Some(WatchedNode { port, id: member.canopen_id()?, member })
             })
-        };
-        let mut watches: Vec<(usize, Box<dyn Watch + 'a>)> = Vec::new();
+            .collect();
+        let mut checkers: Vec<(usize, Box<dyn Checker + 'a>)> = Vec::new();
         for (place, invariant) in invariants.iter().enumerate() {
             let Rule::Standard(standard, within) = invariant.rule else {
-                watches.push((place, Box::new(custom::Custom::new(&invariant.rule, slack))));
+                checkers.push((place, Box::new(custom::Custom::new(&invariant.rule, slack))));
                 continue;
             };
             let grace = |default| within.unwrap_or(default) + slack;
-            for subject in subjects() {
-                watches.push((
-                    place,
-                    match standard {
-                        Standard::LegalTransitions => Box::new(states::Transitions::new(subject)),
-                        Standard::PdoOnlyOperational => {
-                            Box::new(pdo::Silence::new(subject, grace(pdo::GRACE)))
-                        }
-                        Standard::SdoAnsweredOnce => Box::new(sdo::Answers::new(subject)),
-                        Standard::LossReaction => {
-                            Box::new(loss::Reaction::new(subject, grace(loss::GRACE)))
-                        }
-                        Standard::Recovery => continue,
-                    },
-                ));
+            for &node in &subjects {
+                let checker: Box<dyn Checker + 'a> = match standard {
+                    Standard::LegalTransitions => Box::new(states::Transitions::new(node)),
+                    Standard::PdoOnlyOperational => {
+                        Box::new(pdo::PdoState::new(node, grace(pdo::GRACE)))
+                    }
+                    Standard::SdoAnsweredOnce => Box::new(sdo::Answers::new(node, slack)),
+                    Standard::LossReaction => {
+                        Box::new(loss::Reaction::new(node, grace(loss::GRACE)))
+                    }
+                    // This is a step at the end of the run, with no events to watch.
+                    Standard::Recovery => continue,
+                };
+                checkers.push((place, checker));
             }
         }
         Self {
             decoder: network.decoder(),
-            health: Health::new(network),
-            watches,
+            health: BusHealth::new(network),
+            checkers,
             trials: vec![0; invariants.len()],
             violation: None,
         }
     }
 
-    /// Says whether the end of the run, with something still owed, is the first to break an invariant.
+    /// Ends the run. Says whether a deadline that has passed by `time` is the first violation.
     pub(crate) fn finish(&mut self, time: Instant) -> bool {
         self.observe(&Event { time, source: Port::MASTER, kind: EventKind::Input("".into()) })
     }
@@ -186,15 +175,12 @@ impl<'a> Monitor<'a> {
         }
         self.health.observe(event);
         let message = event.frame().map(|frame| self.decoder.read(frame));
-        let genuine =
-            |frame: &&Frame| event.source == Port::MASTER || !self.health.is_tampered(frame);
-        let frame = event.frame().filter(genuine).zip(message.as_ref());
-        let sight = Sight { event, frame, decoder: &self.decoder, health: &self.health };
-        for (invariant, watch) in &mut self.watches {
-            match watch.see(&sight) {
-                Finding::Nothing => {}
-                Finding::Held => self.trials[*invariant] += 1,
-                Finding::Broken { expected, found } => {
+        let seen = Observation::new(event, message.as_ref(), &self.decoder, &self.health);
+        for (invariant, checker) in &mut self.checkers {
+            match checker.check(&seen) {
+                Judgement::Unrelated => {}
+                Judgement::Held => self.trials[*invariant] += 1,
+                Judgement::Broken { expected, found } => {
                     let found = format!("{found}, at {} s", event.time);
                     self.violation = Some(Violation { invariant: *invariant, expected, found });
                     return true;

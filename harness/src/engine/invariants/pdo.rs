@@ -1,80 +1,74 @@
-//! `pdo_only_operational`.
+//! `pdo_only_operational`: a node sends PDOs only in the NMT state Operational.
 
+use canrig_wire::canopen::objects::NMT_STARTUP;
 use canrig_wire::canopen::{Direction, NmtCommand, NmtState};
-use canrig_wire::od::Address;
 use canrig_wire::{Duration, Instant};
 
-use super::{Finding, Sight, Subject, Watch};
+use super::{Checker, Judgement, Observation, WatchedNode};
 use crate::base::bus::{EventKind, FaultKind};
 use crate::observe::decode::Message;
 
 /// How long a node may take to obey.
 pub(super) const GRACE: Duration = Duration::from_millis(2);
-const NMT_STARTUP: Address = Address::new(0x1F80, 0);
 
-pub(super) struct Silence<'a> {
-    subject: Subject<'a>,
+pub(super) struct PdoState<'a> {
+    watched: WatchedNode<'a>,
     grace: Duration,
+    /// A node with an NMT startup object may enter Operational without a command.
     starts_itself: bool,
     /// Since when the node is surely not in Operational.
     since: Option<Instant>,
 }
 
-impl<'a> Silence<'a> {
-    pub(super) fn new(subject: Subject<'a>, grace: Duration) -> Self {
-        let starts_itself = subject.member.model.dictionary().get(NMT_STARTUP).is_some();
-        Self { subject, grace, starts_itself, since: (!starts_itself).then_some(Instant::ZERO) }
+impl<'a> PdoState<'a> {
+    pub(super) fn new(watched: WatchedNode<'a>, grace: Duration) -> Self {
+        let starts_itself = watched.member.model.dictionary().get(NMT_STARTUP).is_some();
+        Self { watched, grace, starts_itself, since: (!starts_itself).then_some(Instant::ZERO) }
     }
 }
 
-impl Watch for Silence<'_> {
-    fn see(&mut self, sight: &Sight<'_>) -> Finding {
-        let (Subject { port, id, member }, now) = (self.subject, sight.event.time);
-        let own = sight.event.source == port;
-        match (sight.frame, &sight.event.kind) {
-            (Some((_, Message::Nmt(nmt))), _) if nmt.addresses(id) => match nmt.command {
+impl Checker for PdoState<'_> {
+    fn check(&mut self, seen: &Observation<'_>) -> Judgement {
+        let WatchedNode { port, id, member } = self.watched;
+        let now = seen.event.time;
+        let own = seen.event.source == port;
+        let power_on = seen.event.kind == EventKind::FaultEnded(FaultKind::PowerCycle);
+        if own && power_on && !seen.health.has_fault(port, FaultKind::PowerCycle) {
+            self.since = (!self.starts_itself).then_some(now);
+        }
+        let Some((frame, message)) = seen.frame else { return Judgement::Unrelated };
+        match message {
+            Message::Nmt(nmt) if nmt.addresses(id) => match nmt.command {
                 NmtCommand::Start => self.since = None,
                 NmtCommand::ResetNode | NmtCommand::ResetCommunication if self.starts_itself => {
                     self.since = None
                 }
-                _ if self.since.is_none() && sight.health.heard(port) => {
+                // A node that missed the command rightly stays in Operational.
+                _ if self.since.is_none() && seen.health.heard(port) => {
                     self.since = Some(now);
-                    return Finding::Held;
+                    return Judgement::Held;
                 }
                 _ => {}
             },
-            (
-                Some((
-                    _,
-                    Message::BootUp { .. }
-                    | Message::Heartbeat { state: NmtState::Operational, .. },
-                )),
-                _,
-            ) if own && self.starts_itself => {
-                self.since = None;
-            }
-            (_, EventKind::FaultEnded(FaultKind::PowerCycle))
-                if own && !sight.health.suffers(port, FaultKind::PowerCycle) =>
+            Message::BootUp { .. } | Message::Heartbeat { state: NmtState::Operational, .. }
+                if own && self.starts_itself =>
             {
-                self.since = (!self.starts_itself).then_some(now);
+                self.since = None
             }
-            (Some((frame, Message::Pdo { slot, .. })), _)
-                if own && slot.direction() == Direction::Transmit =>
-            {
-                if let Some(since) =
-                    self.since.filter(|since| sight.health.drained(port) > *since + self.grace)
+            Message::Pdo { slot, .. } if own && slot.direction() == Direction::Transmit => {
+                // A PDO from before the command may wait until the transmit queue has been empty.
+                if let Some(since) = self.since
+                    && seen.health.drained(port) > since + self.grace
                 {
-                    return Finding::Broken {
+                    let after = now - since;
+                    return Judgement::Broken {
                         expected: format!("no PDO from {} outside Operational", member.name),
-                        found: format!(
-                            "{frame}, {} after it left that state or powered on",
-                            now - since
-                        ),
+                        found: format!("{frame}, {after} after it left that state or powered on"),
                     };
                 }
             }
             _ => {}
         }
-        Finding::Nothing
+        Judgement::Unrelated
     }
 }

@@ -1,84 +1,171 @@
-//! `sdo_answered_once`.
+//! `sdo_answered_once`: each SDO response has a request of its own.
+//!
+//! The rule has a follower of its own. The decoder's takes every frame as received, but here the
+//! faults tell which frames the node missed, and when it was able to answer.
 
-use std::collections::VecDeque;
+use canrig_wire::canopen::sdo::Request;
+use canrig_wire::canopen::sdo::follower::{Follower, Pairing, SdoPart, SdoStep, Stamp};
+use canrig_wire::canopen::{NmtCommand, NmtState};
+use canrig_wire::{Duration, Frame, Instant};
 
-use canrig_wire::canopen::AbortCode;
-use canrig_wire::canopen::sdo::{Request, Response};
-use canrig_wire::od::Address;
+use super::{Checker, Judgement, Observation, WatchedNode, pdo};
+use crate::base::bus::{EventKind, FaultKind};
+use crate::observe::decode::Message;
 
-use super::{Finding, Sight, Subject, Watch};
+/// More requests than the queues of a node hold.
+const MAX_PENDING: usize = 1024;
+/// After this time a healthy node has dropped a request. A write to flash memory can take seconds.
+const LONGEST_ANSWER: Duration = Duration::from_secs(5);
 
-/// More than a transmit queue holds.
-const MAX_OPEN: usize = 1024;
+/// A segment of a block can look like any other SDO frame. So frames are judged only while it is
+/// sure that both sides agree on whether they are inside a block.
+#[derive(Clone, Copy, PartialEq)]
+enum BlockTransfer {
+    None,
+    Orderly,
+    Disturbed,
+}
 
 pub(super) struct Answers<'a> {
-    subject: Subject<'a>,
-    /// The requests that may still be answered, each with the entry that it names.
-    open: VecDeque<Option<Address>>,
-    /// In a block transfer frames do not pair up, and segments look like anything.
-    in_blocks: bool,
+    watched: WatchedNode<'a>,
+    slack: Duration,
+    follower: Follower,
+    block: BlockTransfer,
+    last_command: Instant,
 }
 
 impl<'a> Answers<'a> {
-    pub(super) fn new(subject: Subject<'a>) -> Self {
-        Self { subject, open: VecDeque::new(), in_blocks: false }
+    pub(super) fn new(watched: WatchedNode<'a>, slack: Duration) -> Self {
+        let follower = Follower::new(MAX_PENDING);
+        Self { watched, slack, follower, block: BlockTransfer::None, last_command: Instant::ZERO }
     }
 
-    fn request(&mut self, request: Request) {
-        let address = match request {
-            Request::Abort { .. } if !self.in_blocks => return,
-            Request::Upload { address } | Request::Download { address, .. } => Some(address),
-            Request::BlockUpload { .. } | Request::BlockDownload { .. } => {
-                self.in_blocks = true;
-                None
-            }
-            _ => None,
-        };
-        if self.open.len() == MAX_OPEN {
-            self.open.pop_front();
+    fn disturb(&mut self) {
+        if self.block == BlockTransfer::Orderly {
+            self.block = BlockTransfer::Disturbed;
         }
-        self.open.push_back(address);
     }
 
-    /// Whether a request was waiting for this response. Those before it went unanswered.
-    fn settle(&mut self, response: Response) -> bool {
-        let named = self.open.iter().position(|open| *open == response.address());
-        let place = match response {
-            Response::Abort { code: AbortCode::TIMEOUT, .. } => return true,
-            // An abort may name the transfer that the request broke into, so it says nothing of order.
-            Response::Abort { .. } if self.open.len() > 1 => return true,
-            Response::Abort { .. } => (!self.open.is_empty()).then_some(0),
-            _ => named,
-        };
-        place.map(|place| self.open.drain(..=place)).is_some()
+    /// Tells the follower what happens to the node, as far as that is sure.
+    fn follow_node(&mut self, seen: &Observation<'_>) {
+        let WatchedNode { port, id, .. } = self.watched;
+        let own = seen.event.source == port;
+        let now = seen.event.time;
+        // An answer may wait in the transmit queue, so time only counts until that was last empty.
+        let drained = seen.health.drained(port) - self.slack;
+        self.follower.handle_timeout(seen.health.healthy_since(port), drained, LONGEST_ANSWER);
+        match (&seen.event.kind, seen.frame.map(|(_, message)| message)) {
+            (_, Some(Message::Nmt(nmt))) if nmt.addresses(id) => {
+                self.last_command = now;
+                // After a command that the node may have missed, it may be answering.
+                let heard = seen.health.heard(port);
+                self.follower.handle_command(if heard {
+                    nmt.command
+                } else {
+                    NmtCommand::PreOperational
+                });
+                self.disturb();
+            }
+            (_, Some(Message::BootUp { .. })) if own => {
+                self.follower.handle_state(NmtState::BootUp, Some(now));
+                self.disturb();
+            }
+            // An earlier frame may show the state from before the last command.
+            (_, Some(Message::Heartbeat { state, .. } | Message::GuardReply { state, .. }))
+                if own && drained > self.last_command + pdo::GRACE =>
+            {
+                self.follower.handle_state(*state, Some(now));
+            }
+            (EventKind::FaultBegan(it), _) if own && it.fault.kind() == FaultKind::PowerCycle => {
+                self.follower.handle_command(NmtCommand::ResetNode);
+            }
+            (EventKind::Lost(_, frame), _) if own => {
+                let is_answer = frame.id() == id.sdo_response();
+                if is_answer || frame.id() == id.sdo_request() {
+                    self.follower.handle_loss(&frame.word().to_le_bytes(), is_answer);
+                }
+                self.disturb();
+            }
+            _ => {}
+        }
+        if !seen.health.is_calm() {
+            self.disturb();
+        }
+    }
+
+    fn request(&mut self, step: &SdoStep) {
+        let starts_blocks = matches!(
+            step.part,
+            SdoPart::Request(Request::BlockUpload { .. } | Request::BlockDownload { .. })
+        );
+        if starts_blocks {
+            let alone = self.block == BlockTransfer::None && self.follower.pending().count() == 1;
+            self.block = if alone { BlockTransfer::Orderly } else { BlockTransfer::Disturbed };
+        } else if step.oddity.is_some() || step.is_abort() {
+            self.disturb();
+        }
+    }
+
+    fn response(&mut self, frame: &Frame, step: &SdoStep) -> Judgement {
+        match (self.block, step.pairing) {
+            (BlockTransfer::Disturbed, Pairing::Answered(asked)) => {
+                // The server answers in order, so this answer shows that it has left the blocks.
+                let plain =
+                    matches!(asked.request, Request::Upload { .. } | Request::Download { .. });
+                let named =
+                    matches!(step.part, SdoPart::Response(it) if it.address() == asked.address);
+                if plain && named && self.follower.pending().next().is_none() {
+                    self.block = BlockTransfer::None;
+                }
+                Judgement::Unrelated
+            }
+            (BlockTransfer::Disturbed, _) => Judgement::Unrelated,
+            (_, Pairing::Stray) => Judgement::Broken {
+                expected: format!(
+                    "at most one answer from {} to each SDO request",
+                    self.watched.member.name
+                ),
+                found: format!("{frame}, for which no request was open"),
+            },
+            (_, pairing) => {
+                // After an abort inside a block, the server may refuse each segment that follows.
+                if step.oddity.is_some() || step.is_abort() && pairing == Pairing::Unpaired {
+                    self.disturb();
+                }
+                Judgement::Held
+            }
+        }
     }
 }
 
-impl Watch for Answers<'_> {
-    fn see(&mut self, sight: &Sight<'_>) -> Finding {
-        let Subject { port, id, member } = self.subject;
-        let Some(frame) = sight.event.frame() else { return Finding::Nothing };
+impl Checker for Answers<'_> {
+    fn check(&mut self, seen: &Observation<'_>) -> Judgement {
+        self.follow_node(seen);
+        let WatchedNode { port, id, .. } = self.watched;
+        let Some(frame) = seen.event.frame() else { return Judgement::Unrelated };
+        let is_answer =
+            frame.id() == id.sdo_response() && seen.event.source == port && seen.frame.is_some();
+        if !is_answer && frame.id() != id.sdo_request() {
+            return Judgement::Unrelated;
+        }
         let bytes = frame.word().to_le_bytes();
-        if frame.id() == id.sdo_request() {
-            self.request(Request::parse(&bytes));
+        let step = self.follower.handle_frame(
+            &bytes,
+            is_answer,
+            Stamp { time: Some(seen.event.time), line: 0 },
+        );
+        let mut judgement = Judgement::Unrelated;
+        if is_answer {
+            judgement = self.response(frame, &step);
+        } else {
+            self.request(&step);
+            if seen.health.is_off_the_bus(port) {
+                self.follower.handle_loss(&bytes, false);
+            }
         }
-        if frame.id() != id.sdo_response() || sight.event.source != port || sight.frame.is_none() {
-            return Finding::Nothing;
+        if self.block == BlockTransfer::Orderly && step.finished.is_some() {
+            self.block = BlockTransfer::None;
         }
-        let response = Response::parse(&bytes);
-        if self.in_blocks {
-            // Only an answer to a plain request shows that the blocks are over.
-            let plain = matches!(response, Response::Upload { .. } | Response::Download { .. });
-            self.in_blocks =
-                !(plain && self.open.back() == Some(&response.address()) && self.settle(response));
-            return Finding::Nothing;
-        }
-        match self.settle(response) {
-            true => Finding::Held,
-            false => Finding::Broken {
-                expected: format!("at most one answer from {} to each SDO request", member.name),
-                found: format!("{frame}, for which no request was open"),
-            },
-        }
+        judgement
     }
 }

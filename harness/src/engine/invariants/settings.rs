@@ -1,35 +1,48 @@
 //! How sure it is that a node watches its master, and how it is set to react.
 
+use std::collections::BTreeMap;
+
 use canrig_drive_model::StopsOnLoss;
 use canrig_wire::Instant;
-use canrig_wire::canopen::sdo::Request;
+use canrig_wire::canopen::objects::index;
+use canrig_wire::canopen::sdo::follower::{Operation, Pending, TransferResult};
 use canrig_wire::node::Reading;
 use canrig_wire::od::Address;
 
-use super::{Sight, Subject};
-use crate::observe::decode::{Message, Operation, Outcome, SdoPart};
+use super::{Observation, WatchedNode};
+use crate::observe::decode::Message;
 
-pub(super) struct Settings<'a> {
-    subject: Subject<'a>,
+/// The objects that say what a node watches, now or after its next start.
+const ERROR_CONTROL: [u16; 6] = [
+    index::GUARD_TIME,
+    index::LIFE_TIME_FACTOR,
+    index::STORE_ALL,
+    index::RESTORE_ALL,
+    index::CONSUMER_HEARTBEAT,
+    index::PRODUCER_HEARTBEAT,
+];
+
+pub(super) struct LossSettings<'a> {
+    watched: WatchedNode<'a>,
     booted: bool,
-    /// Writes to these settings that have had no answer. While there is one, a later answer may
-    /// belong to it, so no value is sure.
-    unanswered: u32,
+    /// For each setting, the writes that the node may or may not have taken.
+    unconfirmed: BTreeMap<Address, u32>,
     /// The value of the parameter that chooses the reaction, if it is known.
     option: Option<i128>,
     option_written: bool,
 }
 
-impl<'a> Settings<'a> {
-    pub(super) fn new(subject: Subject<'a>) -> Self {
+impl<'a> LossSettings<'a> {
+    pub(super) fn new(watched: WatchedNode<'a>) -> Self {
+        let unconfirmed = BTreeMap::new();
         let mut settings =
-            Self { subject, booted: false, unanswered: 0, option: None, option_written: false };
+            Self { watched, booted: false, unconfirmed, option: None, option_written: false };
         settings.option = settings.commissioned_option();
         settings
     }
 
     pub(super) fn are_sure(&self) -> bool {
-        self.booted && self.unanswered == 0
+        self.booted && self.unconfirmed.values().all(|writes| *writes == 0)
     }
 
     pub(super) fn must_stop(&self) -> bool {
@@ -39,22 +52,26 @@ impl<'a> Settings<'a> {
         self.stops().is_some_and(|it| it.parameter.is_empty() || chosen(it))
     }
 
+    /// Some drives send no emergency when they are set to ignore the loss.
     pub(super) fn must_report(&self) -> bool {
         self.must_stop() || !self.stops().is_some_and(|it| it.otherwise_silent)
     }
 
-    /// The node may be starting anew, with whatever it had stored.
+    /// The node may be restarting. It is not known whether it had stored a written option.
     pub(super) fn forget(&mut self) {
         self.booted = false;
-        self.option = self.option.filter(|_| !self.option_written);
+        if self.option_written {
+            self.option = None;
+        }
     }
 
     /// Says whether the frame may have changed what the node watches.
-    pub(super) fn follow(&mut self, sight: &Sight<'_>) -> bool {
-        let id = self.subject.id;
-        let step = match sight.frame {
+    pub(super) fn follow(&mut self, seen: &Observation<'_>) -> bool {
+        let id = self.watched.id;
+        let step = match seen.frame {
             Some((_, Message::BootUp { node })) if *node == id => {
-                (self.booted, self.unanswered) = (true, 0);
+                self.booted = true;
+                self.unconfirmed.clear();
                 return true;
             }
             Some((_, Message::Sdo { node, step })) if *node == id => step,
@@ -64,27 +81,34 @@ impl<'a> Settings<'a> {
             .finished
             .as_ref()
             .filter(|it| it.operation == Operation::Write && step.from_server());
-        let address = match (step.part, answered) {
-            (SdoPart::Request(Request::Download { address, .. }), _) => address,
+        let address = match (step.request().and_then(|request| request.starts()), answered) {
+            (Some((address, Operation::Write)), _) => address,
             (_, Some(write)) => write.address,
             _ => return false,
         };
-        let watching = matches!(address.index, 0x100C | 0x100D | 0x1010 | 0x1011 | 0x1016 | 0x1017);
-        if watching || self.chooses_reaction(address) {
-            self.unanswered =
-                self.unanswered.saturating_add_signed(if answered.is_some() { -1 } else { 1 });
-        }
+        let done = answered.filter(|write| write.outcome == TransferResult::Done);
+        let watching = ERROR_CONTROL.contains(&address.index);
         if self.chooses_reaction(address) {
-            let done = answered.filter(|write| write.outcome == Outcome::Done);
             self.option =
-                done.and_then(|write| sight.decoder.names(id).value_of(write).as_integer());
+                done.and_then(|write| seen.decoder.names(id).value_of(write).as_integer());
             self.option_written = true;
+        } else if !watching {
+            return false;
         }
+        let same_entry = |it: &Pending| it.request.starts() == Some((address, Operation::Write));
+        let more = seen.decoder.sdo(id).is_some_and(|sdo| sdo.pending().any(same_entry));
+        let writes = self.unconfirmed.entry(address).or_default();
+        *writes = match answered {
+            None => *writes + 1,
+            // The last write replaces whatever the earlier ones did.
+            Some(_) if done.is_some() && !more => 0,
+            Some(_) => writes.saturating_sub(1),
+        };
         watching
     }
 
     fn stops(&self) -> Option<&'a StopsOnLoss> {
-        self.subject.member.model.promises().stops_on_loss.as_ref()
+        self.watched.member.model.promises().stops_on_loss.as_ref()
     }
 
     /// The data sets of a parameter stand at its further sub-indices.
@@ -93,15 +117,16 @@ impl<'a> Settings<'a> {
         self.stops().is_some_and(|it| it.parameter.iter().any(same))
     }
 
+    /// Parameters and factory settings can change the option, so a copy of the node is asked.
     fn commissioned_option(&self) -> Option<i128> {
-        let (address, Subject { id, member, .. }) =
-            (*self.stops()?.parameter.first()?, self.subject);
+        let address = *self.stops()?.parameter.first()?;
+        let WatchedNode { id, member, .. } = self.watched;
         if member.setup.params.is_empty() && !member.setup.factory {
             return member.model.dictionary().get(address)?.initial(id)?.as_integer();
         }
-        let mut specimen = member.build().ok()?;
-        specimen.power_on(Instant::ZERO);
-        match specimen.probe(Instant::ZERO, &address.to_string()).ok()? {
+        let mut copy = member.build().ok()?;
+        copy.power_on(Instant::ZERO);
+        match copy.probe(Instant::ZERO, &address.to_string()).ok()? {
             Reading::Number(number) => Some(number.into()),
             _ => None,
         }

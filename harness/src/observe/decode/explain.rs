@@ -3,10 +3,10 @@
 use canrig_input::text::printable;
 use canrig_wire::Frame;
 use canrig_wire::canopen::{Emergency, NodeId, PdoSlot, Service};
+use chrono::{Days, NaiveDate};
 
 use super::sdo::{bytes, describe_step};
 use super::{Decoder, Message};
-use crate::capture::calendar;
 
 impl Decoder {
     /// The line for the frame that was just [`read`](Self::read) as `message`.
@@ -34,7 +34,7 @@ impl Decoder {
                 format!("LSS {}{}", lss(*command), if *request { "" } else { ", answer" })
             }
             Message::Malformed(service) => malformed(*service, frame),
-            Message::DeviceNet(telegram) => self.devicenet.describe(frame, telegram),
+            Message::DeviceNet(message) => self.devicenet.describe(frame, message),
             Message::Unknown => "no CANopen service".into(),
         }
     }
@@ -50,7 +50,8 @@ impl Decoder {
     }
 
     fn describe_pdo(&self, node: NodeId, slot: PdoSlot, frame: &Frame) -> String {
-        let (names, length) = (self.names(node), frame.data().len());
+        let names = self.names(node);
+        let length = frame.data().len();
         let Some(setup) = self.pdo(node, slot).filter(|setup| !setup.mapping.is_empty()) else {
             return format!("{slot}, {}", bytes(length));
         };
@@ -108,8 +109,15 @@ fn lss(command: u8) -> &'static str {
 }
 
 fn time_of_day(days: u16, millis: u32) -> String {
-    let epoch = calendar::midnight(1984, 1, 1).unwrap_or_default();
-    let (year, month, day) = calendar::date(epoch + u64::from(days) * calendar::DAY);
-    let (hour, minute, second) = (millis / 3_600_000, millis / 60_000 % 60, millis / 1_000 % 60);
-    format!("{year}-{month:02}-{day:02} {hour:02}:{minute:02}:{second:02}.{:03}", millis % 1_000)
+    const EPOCH: NaiveDate = NaiveDate::from_ymd_opt(1984, 1, 1).unwrap();
+    let date = EPOCH + Days::new(days.into());
+    let seconds = millis / 1_000;
+    let minutes = seconds / 60;
+    format!(
+        "{date} {:02}:{:02}:{:02}.{:03}",
+        minutes / 60,
+        minutes % 60,
+        seconds % 60,
+        millis % 1_000
+    )
 }

@@ -151,7 +151,7 @@ impl Message {
     /// The node id or MAC id that the frame concerns.
     pub(crate) fn station(&self) -> Option<u8> {
         match self {
-            Self::DeviceNet(telegram) => telegram.mac.map(|mac| mac.get()),
+            Self::DeviceNet(message) => message.mac.map(|mac| mac.get()),
             other => other.node().map(NodeId::get),
         }
     }
@@ -165,7 +165,7 @@ impl Message {
             | Self::Heartbeat { .. }
             | Self::GuardReply { .. } => true,
             Self::Sdo { step, .. } => step.from_server(),
-            Self::DeviceNet(telegram) => telegram.from_slave,
+            Self::DeviceNet(message) => message.from_slave,
             Self::Pdo { slot, .. } => slot.direction() == Transmit,
             _ => false,
         }

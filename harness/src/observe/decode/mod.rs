@@ -5,12 +5,12 @@
 //! [`Signal`]s, or as one line of text.
 
 pub(crate) mod analysis;
-mod device;
 pub(crate) mod devicenet;
 mod explain;
 mod load;
 mod message;
 mod names;
+mod node_state;
 mod pdo;
 mod sdo;
 #[cfg(test)]
@@ -19,7 +19,7 @@ mod tests;
 use std::collections::{BTreeMap, BTreeSet};
 
 use canrig_drive_model::Model;
-use canrig_wire::canopen::sdo::follower::{Follower, Stamp};
+use canrig_wire::canopen::sdo::follower::{Follower, Stamp, TransferResult};
 pub(crate) use canrig_wire::canopen::sdo::follower::{
     Mode, Operation, ProtocolViolation as Oddity, SdoPart, SdoStep, Transfer,
     TransferResult as Outcome,
@@ -28,11 +28,14 @@ use canrig_wire::canopen::{Emergency, Nmt, NmtState, NodeId, PdoSlot, Service};
 use canrig_wire::od::{Address, Value};
 use canrig_wire::{CanId, Frame};
 
-use device::Device;
 pub(crate) use load::{LoadMeter, Window};
 pub(crate) use message::{Kind, Message, state_after};
-pub(crate) use names::Names;
+pub(crate) use names::{Names, consumer_heartbeat};
+use node_state::NodeState;
 pub(crate) use pdo::{PdoSetup, Signal};
+
+/// The identifier on which an LSS master sends.
+const LSS_REQUEST: u32 = 0x7E5;
 
 /// What a configurable identifier is in use for. A producer sorts before its consumers.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -56,7 +59,7 @@ pub(crate) struct Sample {
 /// Follows the traffic of one bus.
 #[derive(Clone, Default)]
 pub(crate) struct Decoder {
-    devices: BTreeMap<NodeId, Device>,
+    devices: BTreeMap<NodeId, NodeState>,
     routes: BTreeMap<CanId, BTreeSet<(Route, NodeId)>>,
     pub(crate) devicenet: devicenet::Tracker,
     /// When the next frame was seen. Only a caller that wants it back with an SDO reply sets it.
@@ -70,7 +73,7 @@ impl Decoder {
 
     /// Says what node `id` is. Other nodes get the standard names, and the set-up seen on the bus.
     pub(crate) fn add_node(&mut self, id: NodeId, model: &Model) {
-        self.devices.insert(id, Device::new(id, Some(model.clone())));
+        self.devices.insert(id, NodeState::new(id, Some(model.clone())));
         self.reroute(id);
     }
 
@@ -78,7 +81,7 @@ impl Decoder {
     pub(crate) fn commission(
         &mut self,
         id: NodeId,
-        settings: impl Iterator<Item = (canrig_wire::od::Address, u32)>,
+        settings: impl Iterator<Item = (Address, u32)>,
     ) {
         if self.device(id).commission(settings) {
             self.reroute(id);
@@ -91,9 +94,10 @@ impl Decoder {
         self.describe(frame, &message)
     }
 
-    /// Takes in the next frame only to stay in step. PDOs, which change nothing, cost next to nothing.
+    /// Takes in the next frame only to stay in step. PDOs change nothing, so they are skipped.
     #[inline]
     pub(crate) fn follow(&mut self, frame: &Frame) {
+        // NMT, and all from SDO upwards.
         if matches!(frame.id().value(), 0 | 0x580..) || self.devicenet.is_active() {
             self.read(frame);
         }
@@ -121,7 +125,8 @@ impl Decoder {
     }
 
     fn read_as(&mut self, service: Service, routed: bool, frame: &Frame) -> Option<Message> {
-        let (data, padded) = (frame.data(), frame.word().to_le_bytes());
+        let data = frame.data();
+        let padded = frame.word().to_le_bytes();
         Some(match service {
             Service::Pdo(node, slot) if frame.is_remote() => Message::PdoRequest { node, slot },
             Service::ErrorControl(node) => return self.error_control(node, frame),
@@ -136,7 +141,7 @@ impl Decoder {
                     self.device(node);
                 }
                 for (_, device) in self.devices.iter_mut().filter(|(id, _)| nmt.addresses(**id)) {
-                    device.sdo.handle_command(nmt.command, self.now.time);
+                    device.sdo.handle_command(nmt.command);
                 }
                 Message::Nmt(nmt)
             }
@@ -145,6 +150,7 @@ impl Decoder {
                 days: (frame.word() >> 32) as u16,
                 millis: frame.word() as u32 & 0x0FFF_FFFF,
             },
+            // Some devices cut these frames short. The error code, or the entry, is enough.
             Service::Emergency(node) if data.len() >= 2 => {
                 Message::Emergency { node, emergency: Emergency::parse(&padded)? }
             }
@@ -159,7 +165,7 @@ impl Decoder {
                 Message::Sdo { node, step }
             }
             Service::Lss => {
-                Message::Lss { request: frame.id().value() == 0x7E5, command: *data.first()? }
+                Message::Lss { request: frame.id().value() == LSS_REQUEST, command: *data.first()? }
             }
             _ => return None,
         })
@@ -251,17 +257,13 @@ impl Decoder {
     /// SDO transfer that it completes.
     pub(crate) fn values(&self, frame: &Frame, message: &Message) -> impl Iterator<Item = Sample> {
         let transferred = match message {
-            Message::Sdo { node, step } => step.finished.as_ref().and_then(|transfer| {
-                let (node, address) = (*node, transfer.address);
-                let value = self.names(node).value_of(transfer);
-                let number = !matches!(value, Value::Bytes(_));
-                (number && transfer.outcome == Outcome::Done).then_some(Sample {
-                    node,
-                    address,
-                    value,
-                    pdo: None,
-                })
-            }),
+            Message::Sdo { node, step: SdoStep { finished: Some(transfer), .. } }
+                if transfer.outcome == TransferResult::Done =>
+            {
+                let value = self.names(*node).value_of(transfer);
+                let sample = Sample { node: *node, address: transfer.address, value, pdo: None };
+                Some(sample).filter(|it| !matches!(it.value, Value::Bytes(_)))
+            }
             _ => None,
         };
         transferred.into_iter().chain(self.signals(frame).map(|signal| Sample {
@@ -272,8 +274,8 @@ impl Decoder {
         }))
     }
 
-    fn device(&mut self, node: NodeId) -> &mut Device {
-        self.devices.entry(node).or_insert_with(|| Device::new(node, None))
+    fn device(&mut self, node: NodeId) -> &mut NodeState {
+        self.devices.entry(node).or_insert_with(|| NodeState::new(node, None))
     }
 
     fn reroute(&mut self, node: NodeId) {
@@ -282,17 +284,12 @@ impl Decoder {
             !users.is_empty()
         });
         for (id, route) in self.device(node).routes() {
+            use Service::{ErrorControl, Nmt, SdoRequest, SdoResponse};
             // NMT, SDO and error control keep their meaning whatever a PDO is set to.
-            let fixed = matches!(
+            if !matches!(
                 Service::of(id),
-                Some(
-                    Service::Nmt
-                        | Service::SdoRequest(_)
-                        | Service::SdoResponse(_)
-                        | Service::ErrorControl(_)
-                )
-            );
-            if !fixed {
+                Some(Nmt | SdoRequest(_) | SdoResponse(_) | ErrorControl(_))
+            ) {
                 self.routes.entry(id).or_default().insert((route, node));
             }
         }

@@ -3,11 +3,12 @@
 use std::borrow::Cow;
 
 use canrig_input::text::printable;
-use canrig_wire::canopen::standard_names::{self, CONTROLWORD, STATUSWORD};
-use canrig_wire::canopen::{CobId, DriveCommand, DriveState, Mapping, PdoSlot, Transmission};
+use canrig_wire::canopen::objects::{self, CONTROLWORD, SDO_SERVERS, STATUSWORD, index};
+use canrig_wire::canopen::sdo::follower::{Operation, Transfer};
+use canrig_wire::canopen::{
+    CobId, Controlword, DriveCommand, Mapping, PdoParameter, PdoSlot, Statusword, Transmission,
+};
 use canrig_wire::od::{Address, DataType, Dictionary, Entry, ObjectKind, Value};
-
-use super::{Operation, Transfer};
 
 /// Longer text and byte strings are cut in a line of words.
 const SHOWN_BYTES: usize = 40;
@@ -28,24 +29,21 @@ impl<'a> Names<'a> {
 
     pub(crate) fn data_type(self, address: Address) -> Option<DataType> {
         let described = self.entry(address).map(|entry| entry.data_type);
-        described.or_else(|| Some(standard_names::by_address(address)?.data_type)).or_else(|| {
-            Some(DataType::Unsigned(match PdoParameter::at(address)?.1 {
-                PdoParameter::CobId | PdoParameter::Entry => 4,
-                PdoParameter::InhibitTime | PdoParameter::EventTimer => 2,
-                _ => 1,
-            }))
-        })
+        described
+            .or_else(|| Some(objects::by_address(address)?.data_type))
+            .or_else(|| Some(DataType::Unsigned(PdoParameter::at(address)?.size())))
     }
 
     /// The standard's name, or the manual's code, or the dictionary's name.
     pub(crate) fn name(self, address: Address) -> Option<Cow<'a, str>> {
-        if let Some(standard) = standard_names::by_address(address) {
+        if let Some(standard) = objects::by_address(address) {
             return Some(standard.name.into());
         }
-        if let Some((slot, parameter)) = PdoParameter::at(address) {
-            return Some(format!("{slot} {}", parameter.name(address.sub)).into());
+        if let Some(name) = pdo_parameter_name(address) {
+            return Some(name.into());
         }
-        let (object, entry) = (self.dictionary?.objects.get(&address.index)?, self.entry(address)?);
+        let object = self.dictionary?.objects.get(&address.index)?;
+        let entry = self.entry(address)?;
         // A code that is only a number would read as a value.
         let code = entry.code.as_deref().filter(|code| !code.starts_with(char::is_numeric));
         // An array's entries are often called just "Channel 1", and a record's first "Count".
@@ -77,8 +75,10 @@ impl<'a> Names<'a> {
     /// The value of `data`. If `loose`, bytes beyond the type's size are padding.
     pub(crate) fn value(self, address: Address, data: &[u8], loose: bool) -> Value {
         let data_type = self.data_type(address);
-        let size = data_type.and_then(DataType::size).filter(|_| loose);
-        let data = size.and_then(|size| data.get(..size)).unwrap_or(data);
+        let data = match data_type.and_then(DataType::size) {
+            Some(size) if loose => data.get(..size).unwrap_or(data),
+            _ => data,
+        };
         let data_type = match (data_type, data.len()) {
             (Some(DataType::Signed(_)), length @ 1..=8) => DataType::Signed(length as u8),
             (Some(DataType::Unsigned(_) | DataType::Boolean), length @ 1..=8)
@@ -109,36 +109,49 @@ impl<'a> Names<'a> {
         if let Some((choice, _)) = choices.iter().find(|(_, value)| *value == number) {
             return format!("{number} {}", printable(choice));
         }
-        match (address, PdoParameter::at(address).map(|found| found.1)) {
-            (STATUSWORD, _) => match DriveState::from_statusword(word as u16) {
+        let is_part = address.sub > 0;
+        match (address.index, PdoParameter::at(address)) {
+            _ if address == STATUSWORD => match Statusword(word as u16).state() {
                 Some(state) => format!("0x{word:04X} {state}"),
                 None => format!("0x{word:04X}"),
             },
-            (CONTROLWORD, _) => format!("0x{word:04X} {}", command(word as u16)),
-            (_, Some(PdoParameter::CobId)) | (Address { index: 0x1014, .. }, _) => {
+            _ if address == CONTROLWORD => {
+                format!("0x{word:04X} {}", command(Controlword(word as u16)))
+            }
+            (_, Some(PdoParameter::CobId)) | (index::EMCY_COB_ID, _) => {
                 format!("0x{word:08X}{}", if CobId(word).enabled() { "" } else { " disabled" })
             }
-            (_, Some(PdoParameter::Entry)) if word != 0 => {
+            (_, Some(PdoParameter::MappingEntry)) if word != 0 => {
                 let Mapping { address, bits } = Mapping::parse(word);
                 format!("{}, {bits} bits", self.full(address))
             }
-            (_, Some(PdoParameter::Transmission)) => format!("{word} {}", transmission(word as u8)),
-            (Address { index: 0x1016, sub: 1.. }, _) if word != 0 => {
-                format!("node {}, {} ms", word >> 16 & 0xFF, word & 0xFFFF)
+            (_, Some(PdoParameter::TransmissionType)) => {
+                format!("{word} {}", transmission(word as u8))
             }
-            (Address { index: 0x100C | 0x1017, .. }, _) | (_, Some(PdoParameter::EventTimer)) => {
+            (index::CONSUMER_HEARTBEAT, _) if is_part && word != 0 => {
+                let (producer, millis) = consumer_heartbeat(word);
+                format!("node {producer}, {millis} ms")
+            }
+            (index::GUARD_TIME | index::PRODUCER_HEARTBEAT, _)
+            | (_, Some(PdoParameter::EventTimer)) => {
                 format!("{word} ms")
             }
-            (Address { index: 0x1010 | 0x1011, .. }, _) if word > 0xFFFF => {
+            // A write holds a signature of four letters. A read gives a few flags.
+            (index::STORE_ALL | index::RESTORE_ALL, _) if word > 0xFFFF => {
                 Value::Bytes(word.to_le_bytes().to_vec()).to_string()
             }
-            (Address { index: 0x1000 | 0x1005 | 0x6502 | 0x60FD, .. }, _)
-            | (Address { index: 0x1003 | 0x1018 | 0x1200..=0x127F, sub: 1.. }, _) => {
-                format!("0x{word:08X}")
-            }
-            (Address { index: 0x1001, .. }, _) => format!("0x{word:02X}"),
-            (Address { index: 0x603F, .. }, _) => format!("0x{word:04X}"),
-            (Address { index: 0x6060 | 0x6061, .. }, _) => {
+            (
+                index::DEVICE_TYPE
+                | index::SYNC_COB_ID
+                | index::SUPPORTED_MODES
+                | index::DIGITAL_INPUTS,
+                _,
+            ) => format!("0x{word:08X}"),
+            (index::LAST_ERROR | index::VENDOR_ID, _) if is_part => format!("0x{word:08X}"),
+            (index, _) if is_part && SDO_SERVERS.contains(&index) => format!("0x{word:08X}"),
+            (index::ERROR_REGISTER, _) => format!("0x{word:02X}"),
+            (index::ERROR_CODE, _) => format!("0x{word:04X}"),
+            (index::MODE | index::MODE_DISPLAY, _) => {
                 mode(number).map_or_else(|| number.to_string(), |mode| format!("{number} {mode}"))
             }
             _ => number.to_string(),
@@ -146,11 +159,16 @@ impl<'a> Names<'a> {
     }
 }
 
+/// The producer's node id and the time in milliseconds, from an entry of 1016.
+pub(crate) fn consumer_heartbeat(value: u32) -> (u8, u64) {
+    ((value >> 16) as u8, u64::from(value & 0xFFFF))
+}
+
 /// What a control word asks for.
-pub(crate) fn command(word: u16) -> String {
-    let command = DriveCommand::from_controlword(word);
-    let halt = if word & DriveCommand::HALT != 0 { " + halt" } else { "" };
-    match word & DriveCommand::FAULT_RESET != 0 {
+fn command(word: Controlword) -> String {
+    let command = word.command();
+    let halt = if word.has(Controlword::HALT) { " + halt" } else { "" };
+    match word.has(Controlword::FAULT_RESET) {
         true if command == DriveCommand::DisableVoltage => format!("Fault reset{halt}"),
         true => format!("Fault reset + {command}{halt}"),
         false => format!("{command}{halt}"),
@@ -158,7 +176,7 @@ pub(crate) fn command(word: u16) -> String {
 }
 
 /// A transmission type in words.
-pub(crate) fn transmission(value: u8) -> String {
+fn transmission(value: u8) -> String {
     match Transmission::parse(value) {
         Some(Transmission::Acyclic) => "on SYNC after a change".into(),
         Some(Transmission::Cyclic(1)) => "every SYNC".into(),
@@ -184,39 +202,15 @@ fn mode(number: i128) -> Option<&'static str> {
     })
 }
 
-#[derive(Clone, Copy)]
-enum PdoParameter {
-    CobId,
-    Transmission,
-    InhibitTime,
-    EventTimer,
-    Count,
-    Entry,
-}
-
-impl PdoParameter {
-    fn at(address: Address) -> Option<(PdoSlot, Self)> {
-        let slot = PdoSlot::configured_by(address.index)?;
-        let parameter = match (address == slot.mapping(address.sub), address.sub) {
-            (true, 0) => Self::Count,
-            (true, _) => Self::Entry,
-            (false, 1) => Self::CobId,
-            (false, 2) => Self::Transmission,
-            (false, 3) => Self::InhibitTime,
-            (false, 5) => Self::EventTimer,
-            (false, _) => return None,
-        };
-        Some((slot, parameter))
-    }
-
-    fn name(self, sub: u8) -> Cow<'static, str> {
-        match self {
-            Self::CobId => "COB-ID".into(),
-            Self::Transmission => "transmission type".into(),
-            Self::InhibitTime => "inhibit time".into(),
-            Self::EventTimer => "event timer".into(),
-            Self::Count => "mapping count".into(),
-            Self::Entry => format!("mapping {sub}").into(),
-        }
-    }
+fn pdo_parameter_name(address: Address) -> Option<String> {
+    let slot = PdoSlot::configured_by(address.index)?;
+    Some(match PdoParameter::at(address)? {
+        PdoParameter::CobId => format!("{slot} COB-ID"),
+        PdoParameter::TransmissionType => format!("{slot} transmission type"),
+        PdoParameter::InhibitTime => format!("{slot} inhibit time"),
+        PdoParameter::EventTimer => format!("{slot} event timer"),
+        PdoParameter::MappingCount => format!("{slot} mapping count"),
+        PdoParameter::MappingEntry => format!("{slot} mapping {}", address.sub),
+        PdoParameter::HighestSub | PdoParameter::SyncStart => return None,
+    })
 }

@@ -1,6 +1,7 @@
 //! A PDO's set-up, and the values in its frames.
 
-use canrig_wire::canopen::{CobId, Mapping, NodeId, PdoSlot};
+use canrig_wire::canopen::objects::{COMMUNICATION_AREA, pdo_sub};
+use canrig_wire::canopen::{CobId, Mapping, NodeId, PdoField, PdoLayout, PdoSlot};
 use canrig_wire::od::{Address, DataType, Value};
 use canrig_wire::{CanId, Frame};
 
@@ -44,16 +45,20 @@ impl PdoSetup {
         setting: impl Fn(Address) -> Option<u32>,
     ) -> Self {
         let default = slot.default_id(node).map(|id| CobId(id.value()));
-        let count = setting(slot.mapping(0)).map(|count| (count as u8).min(64));
-        let mapping: Vec<Mapping> = (1..=count.unwrap_or(64))
+        let count = setting(slot.mapping(0)).and_then(PdoLayout::entry_count);
+        // Without a count, the entries that were seen are the best guess.
+        let mapping: Vec<Mapping> = (1..=count.unwrap_or(PdoLayout::MAX_ENTRIES))
             .map_while(|sub| setting(slot.mapping(sub)).map(Mapping::parse))
             .take_while(|entry| entry.bits > 0)
             .collect();
         Self {
-            cob_id: setting(slot.communication(1)).map(CobId).or(default),
-            transmission: setting(slot.communication(2)).map(|value| value as u8),
-            inhibit_time: setting(slot.communication(3)).map(|value| value as u16),
-            event_timer: setting(slot.communication(5)).map(|value| value as u16),
+            cob_id: setting(slot.communication(pdo_sub::COB_ID)).map(CobId).or(default),
+            transmission: setting(slot.communication(pdo_sub::TRANSMISSION_TYPE))
+                .map(|value| value as u8),
+            inhibit_time: setting(slot.communication(pdo_sub::INHIBIT_TIME))
+                .map(|value| value as u16),
+            event_timer: setting(slot.communication(pdo_sub::EVENT_TIMER))
+                .map(|value| value as u16),
             complete: count == Some(mapping.len() as u8),
             types: mapping.iter().map(|entry| names.data_type(entry.address)).collect(),
             mapping,
@@ -67,7 +72,7 @@ impl PdoSetup {
 
     /// The bytes that the known entries fill.
     pub(crate) fn length(&self) -> usize {
-        self.mapping.iter().map(|entry| usize::from(entry.bits)).sum::<usize>().div_ceil(8)
+        PdoLayout(&self.mapping).length()
     }
 
     /// The entries that lie wholly within `frame`, without the dummies that only fill a gap.
@@ -77,24 +82,13 @@ impl PdoSetup {
         slot: PdoSlot,
         frame: Frame,
     ) -> impl Iterator<Item = Signal> {
-        let mut end = 0;
-        let signals = self.mapping.iter().zip(&self.types).map_while(move |(entry, data_type)| {
-            let (offset, bits) = (end as u8, entry.bits);
-            end += usize::from(bits);
-            (end <= 8 * frame.data().len()).then(|| {
-                let raw = frame.word() >> offset & u64::MAX >> (64 - bits);
-                Signal {
-                    node,
-                    slot,
-                    address: entry.address,
-                    offset,
-                    bits,
-                    raw,
-                    data_type: *data_type,
-                }
-            })
+        let fields = PdoLayout(&self.mapping).fields().zip(&self.types);
+        let signals = fields.map_while(move |(field, &data_type)| {
+            let PdoField { address, offset, bits } = field;
+            let raw = field.fits(frame.data().len()).then(|| field.extract(frame.word()))?;
+            Some(Signal { node, slot, address, offset: offset as u8, bits, raw, data_type })
         });
-        signals.filter(|signal| signal.address.index >= 0x1000)
+        signals.filter(|signal| signal.address.index >= *COMMUNICATION_AREA.start())
     }
 }
 

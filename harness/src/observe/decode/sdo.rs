@@ -58,7 +58,8 @@ fn asks(request: Request, object: &str, names: Names<'_>) -> String {
         |address, data: &[u8], loose| names.show(address, &names.value(address, data, loose));
     match request {
         Request::Download { address, start: Initiate::Expedited(chunk) } => {
-            let (data, size) = (chunk.bytes(), names.data_type(address).and_then(|t| t.size()));
+            let data = chunk.bytes();
+            let size = names.data_type(address).and_then(|t| t.size());
             let misfit = size.is_some_and(|size| size != data.len());
             let length = if misfit { format!(" in {}", bytes(data.len())) } else { String::new() };
             format!("write {object} = {}{length}", value(address, data, false))

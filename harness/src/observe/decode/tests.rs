@@ -199,7 +199,8 @@ proptest! {
             0..300,
         )
     ) {
-        let (mut followed, mut explained) = (Decoder::new(), Decoder::new());
+let mut followed = Decoder::new();
+let mut explained = Decoder::new();
         for (id, word, address, length) in frames {
             let word = word & !0xFFFF_FF00 | address << 8;
             let frame = Frame::from_word(CanId::standard(id), word, length);

@@ -183,7 +183,8 @@ pub(super) fn tail(frame: &[u8; 8]) -> u32 {
 }
 
 pub(super) fn addressed(command: u8, address: Address, tail: u32) -> [u8; 8] {
-    let ([low, high], [a, b, c, d]) = (address.index.to_le_bytes(), tail.to_le_bytes());
+    let [low, high] = address.index.to_le_bytes();
+    let [a, b, c, d] = tail.to_le_bytes();
     [command, low, high, address.sub, a, b, c, d]
 }
 

@@ -38,7 +38,8 @@ pub enum Request {
 impl Request {
     /// Reads a frame's data.
     pub fn parse(frame: &[u8; 8]) -> Self {
-        let (address, crc) = (parts::address(frame), parts::supports_crc(frame));
+        let address = parts::address(frame);
+        let crc = parts::supports_crc(frame);
         match (frame[0] >> 5, frame[0] & 3) {
             (0, _) => Self::DownloadSegment(Segment::parse(frame)),
             (1, _) => Self::Download { address, start: Initiate::parse(frame) },

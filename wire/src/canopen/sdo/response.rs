@@ -35,7 +35,8 @@ pub enum Response {
 impl Response {
     /// Reads a frame's data.
     pub fn parse(frame: &[u8; 8]) -> Self {
-        let (address, crc) = (parts::address(frame), parts::supports_crc(frame));
+        let address = parts::address(frame);
+        let crc = parts::supports_crc(frame);
         match (frame[0] >> 5, frame[0] & 3) {
             (0, _) => Self::UploadSegment(Segment::parse(frame)),
             (1, _) => Self::DownloadSegment { toggle: parts::toggle(frame) },

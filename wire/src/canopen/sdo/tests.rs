@@ -32,7 +32,8 @@ fn stale_bytes_after_the_value_are_ignored() {
 fn every_command_byte_survives_a_round_trip() {
     for command in 0..=255 {
         let frame = [command, 1, 2, 3, 4, 5, 6, 7];
-        let (request, response) = (Request::parse(&frame), Response::parse(&frame));
+        let request = Request::parse(&frame);
+        let response = Response::parse(&frame);
         assert_eq!(Request::parse(&request.emit()), request);
         assert_eq!(Response::parse(&response.emit()), response);
         assert_eq!(BlockSegment::parse(&frame).emit(), frame);

@@ -30,7 +30,8 @@ impl Clock {
     pub(super) fn read(&mut self, time: Instant) -> (Instant, Duration) {
         let back = self.latest - time;
         if back > RESTART {
-            (self.origin, self.latest) = ((time, self.now()), time);
+            self.origin = (time, self.now());
+            self.latest = time;
         }
         self.latest = self.latest.max(time);
         (self.now(), back)

@@ -2,7 +2,7 @@
 
 use canrig_wire::canopen::{Direction, Transmission};
 
-use super::node::NodeWatch;
+use super::node::NodeAnalysis;
 use super::{Analyzer, BusSummary, Finding, Moment, NodeSummary, rules};
 use crate::observe::decode::Kind;
 
@@ -20,11 +20,13 @@ impl Analyzer {
         let slaves = self.slaves.values_mut().map(|it| it.close(&self.decoder.devicenet, journal));
         let slaves: Vec<NodeSummary> = slaves.collect();
         let load = self.traffic.close(journal);
-        self.missing_sync();
+        if self.syncs == 0 {
+            self.missing_sync();
+        }
         let mut findings = self.journal.take_findings();
-        let mut nodes: Vec<&NodeWatch> =
+        let mut nodes: Vec<&NodeAnalysis> =
             self.nodes.values().filter(|node| node.sent + node.received > 0).collect();
-        let absent = |node: &&NodeWatch| !node.life.heard() && node.pdos.is_empty();
+        let absent = |node: &&NodeAnalysis| !node.nmt.heard() && node.pdos.is_empty();
         let absentees: Vec<u8> = nodes.iter().copied().filter(absent).map(|n| n.id.get()).collect();
         if absentees.len() >= SCAN {
             nodes.retain(|node| !absent(node));
@@ -45,7 +47,7 @@ impl Analyzer {
     }
 
     fn missing_sync(&mut self) {
-        for node in self.nodes.values().filter(|_| self.syncs == 0) {
+        for node in self.nodes.values() {
             let mut taken = node.pdos.keys().filter(|slot| slot.direction() == Direction::Receive);
             let waiting = taken.find(|slot| {
                 let kind = self.decoder.pdo(node.id, **slot).and_then(|pdo| pdo.transmission);

@@ -8,13 +8,14 @@ use canrig_wire::devicenet::{
 };
 use canrig_wire::{Duration, Frame, Instant};
 
+use super::cycle::Cycle;
 use super::journal::{Journal, Moment, Rule, roughly};
-use super::rhythm::Rhythm;
 use super::rules;
 use super::summary::{NodeSummary, counted};
 use crate::observe::decode::Kind;
 use crate::observe::decode::devicenet::{DeviceNetMessage, Meaning, Tracker};
 
+const MAC_ID: Path = Path::new(class::DEVICENET, 1, 1);
 const POLL_RATE: Path = Path::new(class::CONNECTION, instance::POLL, attribute::PACKET_RATE);
 /// A connection times out after this many packets.
 const PACKETS_MISSED: u64 = 4;
@@ -23,12 +24,12 @@ const SILENT_POLLS: u64 = 3;
 /// A request that is this old when the capture ends will not be answered.
 const REPLY_TIME: Duration = Duration::from_secs(1);
 
-pub(super) struct SlaveWatch {
+pub(super) struct SlaveAnalysis {
     mac: MacId,
     sent: u64,
     received: u64,
     errors: u64,
-    polls: Rhythm,
+    polls: Cycle,
     polls_unanswered: u64,
     /// The request that awaits its reply.
     open: Option<(Moment, Request)>,
@@ -41,14 +42,14 @@ pub(super) struct SlaveWatch {
     last_heartbeat: Option<Frame>,
 }
 
-impl SlaveWatch {
+impl SlaveAnalysis {
     pub(super) fn new(mac: MacId) -> Self {
         Self {
             mac,
             sent: 0,
             received: 0,
             errors: 0,
-            polls: Rhythm::new(rules::POLL_GAP, Some(mac.get()), "poll", 3),
+            polls: Cycle::new(rules::POLL_GAP, Some(mac.get()), "poll", 3),
             polls_unanswered: 0,
             open: None,
             connected: false,
@@ -71,18 +72,18 @@ impl SlaveWatch {
     pub(super) fn frame(
         &mut self,
         frame: &Frame,
-        telegram: &DeviceNetMessage,
+        message: &DeviceNetMessage,
         tracker: &Tracker,
         journal: &mut Journal,
     ) -> bool {
         if journal.in_window() {
-            *if telegram.from_slave { &mut self.sent } else { &mut self.received } += 1;
+            *if message.from_slave { &mut self.sent } else { &mut self.received } += 1;
         }
         let node = Some(self.mac.get());
         let flag = |journal: &mut Journal, rule: Rule, variant: u64| {
-            journal.flag(rule, node, variant, || tracker.describe(frame, telegram));
+            journal.flag(rule, node, variant, || tracker.describe(frame, message));
         };
-        match &telegram.meaning {
+        match &message.meaning {
             Meaning::Check(check) if check.response => flag(journal, rules::DUPLICATE_MAC, 0),
             Meaning::Check(_) if std::mem::take(&mut self.connected) => {
                 let words = || {
@@ -119,7 +120,7 @@ impl SlaveWatch {
             ),
             Meaning::Io(purpose, _) => {
                 self.io(*purpose, tracker, journal);
-                let faulted = telegram.shows_fault(frame).unwrap_or(self.faulted);
+                let faulted = message.shows_fault(frame).unwrap_or(self.faulted);
                 if faulted && !self.faulted {
                     let rule = Rule { service: Kind::Devicenet, ..rules::DRIVE_FAULT };
                     flag(journal, rule, 0);
@@ -137,14 +138,17 @@ impl SlaveWatch {
         match purpose {
             // A master's change-of-state data keeps no period.
             Purpose::Poll if choice.meets(Choice::POLL) || !choice.produces() => {
-                self.polls.beat(journal);
+                self.polls.arrive(journal);
                 self.polls_unanswered += 1;
                 if self.polls_unanswered == SILENT_POLLS + 1 {
                     let words = "the slave does not answer its polls".to_owned();
                     journal.raise(rules::POLL_UNANSWERED, Some(self.mac.get()), 0, words);
                 }
             }
-            Purpose::PollResponse => (self.polls_unanswered, self.connected) = (0, true),
+            Purpose::PollResponse => {
+                self.polls_unanswered = 0;
+                self.connected = true;
+            }
             Purpose::Production => self.connected = true,
             _ => {}
         }
@@ -152,14 +156,14 @@ impl SlaveWatch {
 
     fn learn(&mut self, request: &Request, data: &[u8], tracker: &Tracker, journal: &mut Journal) {
         let is_identity = request.class == class::IDENTITY && request.instance == 1;
-        let renumbers =
-            request.attribute().is_some_and(|(path, _)| path == Path::new(class::DEVICENET, 1, 1));
+        let renumbers = request.attribute().is_some_and(|(path, _)| path == MAC_ID);
         self.connected = match request.service {
             Service::RESET => !is_identity,
             Service::SET => !renumbers,
             _ => true,
         };
         match (request.service, request.attribute()) {
+            // All of the identity but attribute 5, its status.
             (Service::GET, Some((path, _)))
                 if is_identity && matches!(path.attribute, 1..=4 | 6 | 7) =>
             {
@@ -170,9 +174,9 @@ impl SlaveWatch {
                 self.polls.watched =
                     rate.map(|rate| Duration::from_millis(rate as u64) * PACKETS_MISSED);
             }
-            (Service::RESET, _) if is_identity => self.polls.expect_anew(None, journal),
+            (Service::RESET, _) if is_identity => self.polls.restart(None, journal),
             (Service::RELEASE, _) if request.choice().is_some_and(|it| it.meets(Choice::POLL)) => {
-                self.polls.expect_anew(None, journal);
+                self.polls.restart(None, journal);
             }
             _ => {}
         }

@@ -1,14 +1,13 @@
-//! Error frames, and the road to bus-off. A logger only sees the state of its own controller.
+//! Error frames, and the stages up to bus-off. A logger only sees the state of its own controller.
 
-use canrig_wire::Duration;
 use canrig_wire::node::ErrorState;
+use canrig_wire::{Duration, ErrorFrame};
 
 use super::journal::{Journal, Moment, Severity};
 use super::rules;
-use crate::capture::ErrorFrame;
 
 /// Errors further apart than this, with the controller active, are separate episodes.
-const CALM: Duration = Duration::from_secs(5);
+const EPISODE_GAP: Duration = Duration::from_secs(5);
 
 struct Episode {
     first: Moment,
@@ -16,7 +15,7 @@ struct Episode {
     errors: u64,
     unacknowledged: u64,
     /// When each worse state was first reached.
-    road: Vec<(ErrorState, Moment)>,
+    stages: Vec<(ErrorState, Moment)>,
     /// Good frames since it began.
     frames: u64,
 }
@@ -38,7 +37,7 @@ impl Errors {
             let message = || "the logger's controller overran, so frames are missing".to_owned();
             journal.flag(rules::LOGGER_OVERRUN, None, 0, message);
         }
-        let calm = |episode: &Episode| now.since(episode.last).is_some_and(|gap| gap > CALM);
+        let calm = |episode: &Episode| now.since(episode.last).is_some_and(|gap| gap > EPISODE_GAP);
         if self.state == ErrorState::Active && self.episode.as_ref().is_some_and(calm) {
             self.close(journal);
         }
@@ -50,16 +49,16 @@ impl Errors {
                 last: now,
                 errors: 0,
                 unacknowledged: 0,
-                road: Vec::new(),
+                stages: Vec::new(),
                 frames: 0,
             });
             episode.last = now;
             episode.errors += u64::from(error.is_bus_error());
             episode.unacknowledged += u64::from(error.is_unacknowledged());
             if self.state > episode.worst() {
-                episode.road.push((self.state, now));
+                episode.stages.push((self.state, now));
             }
-            journal.trouble = Some(severity(self.state));
+            journal.severity = Some(severity(self.state));
         }
         if was == ErrorState::BusOff && self.state != was {
             self.close(journal);
@@ -83,7 +82,7 @@ fn severity(state: ErrorState) -> Severity {
 
 impl Episode {
     fn worst(&self) -> ErrorState {
-        self.road.last().map_or(ErrorState::Active, |stage| stage.0)
+        self.stages.last().map_or(ErrorState::Active, |stage| stage.0)
     }
 
     fn describe(&self) -> String {
@@ -93,7 +92,7 @@ impl Episode {
             1 => parts.push("an error frame".to_owned()),
             count => parts.push(format!("{count} error frames up to {}", self.last)),
         }
-        let stages = self.road.iter().map(|(state, at)| match state {
+        let stages = self.stages.iter().map(|(state, at)| match state {
             ErrorState::BusOff => format!("bus-off at {at}"),
             state => format!("error {state} at {at}"),
         });

@@ -106,7 +106,7 @@ pub(crate) struct Line {
     pub(crate) at: Moment,
     pub(crate) node: Option<u8>,
     pub(crate) service: Kind,
-    /// Set if the line tells of trouble.
+    /// Set if the line reports a problem.
     pub(crate) severity: Option<Severity>,
     /// The frame that the line explains; a conclusion has none.
     pub(crate) frame: Option<Frame>,
@@ -121,8 +121,8 @@ pub(super) struct Journal {
     pub(super) from: Option<Instant>,
     /// Lines that wait to be fetched.
     pub(super) lines: Vec<Line>,
-    /// The worst trouble that the frame at hand showed.
-    pub(super) trouble: Option<Severity>,
+    /// The worst severity that the frame at hand showed.
+    pub(super) severity: Option<Severity>,
     findings: BTreeMap<(Rule, Option<u8>), BTreeMap<u64, Finding>>,
 }
 
@@ -157,7 +157,7 @@ impl Journal {
         variant: u64,
         message: impl FnOnce() -> String,
     ) {
-        self.trouble = self.trouble.max(Some(rule.severity).filter(|s| *s > Severity::Note));
+        self.severity = self.severity.max(Some(rule.severity).filter(|s| *s > Severity::Note));
         self.find(self.now, rule, node, variant, message);
     }
 
@@ -189,7 +189,8 @@ impl Journal {
             Finding { rule, node, message, count: 0, first: at, last: at }
         });
         finding.count += 1;
-        (finding.first, finding.last) = (finding.first.min(at), finding.last.max(at));
+        finding.first = finding.first.min(at);
+        finding.last = finding.last.max(at);
     }
 
     /// The worst first, and then in order of time.

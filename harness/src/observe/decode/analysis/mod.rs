@@ -2,14 +2,14 @@
 
 mod clock;
 mod closing;
+mod cycle;
 mod devicenet;
+mod error_control;
 mod errors;
-mod exchanges;
 mod journal;
-mod life;
 mod node;
-mod rhythm;
 mod rules;
+mod sdo;
 mod summary;
 #[cfg(test)]
 mod tests;
@@ -17,22 +17,22 @@ mod traffic;
 
 use std::collections::BTreeMap;
 
+use canrig_wire::canopen::objects::{GUARD_TIME, LIFE_TIME_FACTOR, index};
 use canrig_wire::canopen::sdo::follower::{ProtocolViolation, Stamp};
 use canrig_wire::canopen::{NmtCommand, NodeId};
 use canrig_wire::devicenet::MacId;
-use canrig_wire::od::Address;
 use canrig_wire::{Bitrate, Duration, Frame, Instant};
 
 use super::sdo::describe_transfer;
-use super::{Decoder, Kind, Message, Sample};
+use super::{Decoder, Kind, Message, Sample, consumer_heartbeat};
 use crate::capture::Content;
 use clock::Clock;
-use devicenet::SlaveWatch;
+use cycle::Cycle;
+use devicenet::SlaveAnalysis;
 use errors::Errors;
 use journal::Journal;
 pub(crate) use journal::{Finding, Line, Moment, Severity};
-use node::NodeWatch;
-use rhythm::Rhythm;
+use node::NodeAnalysis;
 pub(crate) use summary::{BusSummary, NodeSummary, counted};
 use traffic::Traffic;
 
@@ -63,9 +63,9 @@ pub(crate) struct Analyzer {
     settings: Settings,
     clock: Clock,
     journal: Journal,
-    nodes: BTreeMap<NodeId, NodeWatch>,
-    slaves: BTreeMap<MacId, SlaveWatch>,
-    sync: Rhythm,
+    nodes: BTreeMap<NodeId, NodeAnalysis>,
+    slaves: BTreeMap<MacId, SlaveAnalysis>,
+    sync: Cycle,
     syncs: u64,
     errors: Errors,
     traffic: Traffic,
@@ -84,7 +84,7 @@ impl Analyzer {
             journal,
             nodes: BTreeMap::new(),
             slaves: BTreeMap::new(),
-            sync: Rhythm::new(rules::SYNC_GAP, None, "SYNC", 5),
+            sync: Cycle::new(rules::SYNC_GAP, None, "SYNC", 5),
             syncs: 0,
             errors: Errors::default(),
             traffic: Traffic::new(settings.bitrate),
@@ -101,9 +101,9 @@ impl Analyzer {
         self.journal.now
     }
 
-    /// The worst trouble that the last record itself showed.
+    /// The worst severity that the last record itself showed.
     pub(crate) fn trouble(&self) -> Option<Severity> {
-        self.journal.trouble
+        self.journal.severity
     }
 
     /// The lines of the story since the last call.
@@ -125,7 +125,13 @@ impl Analyzer {
             }),
             Content::Error(error) | Content::Status(error) => {
                 self.errors.error(error, journal);
-                journal.tell_at(journal.now, Kind::Error, None, journal.trouble, error.to_string());
+                journal.tell_at(
+                    journal.now,
+                    Kind::Error,
+                    None,
+                    journal.severity,
+                    error.to_string(),
+                );
             }
         }
         None
@@ -134,10 +140,10 @@ impl Analyzer {
     fn advance(&mut self, at: Moment) {
         let was_in_window = self.journal.in_window();
         self.journal.now = at;
-        self.journal.trouble = None;
+        self.journal.severity = None;
         self.decoder.now = Stamp { time: at.time, line: at.line };
         if self.journal.in_window() && !was_in_window {
-            self.nodes.values_mut().for_each(NodeWatch::forget_counts);
+            self.nodes.values_mut().for_each(NodeAnalysis::forget_counts);
         }
         if self.journal.now.time > Some(self.deadline) {
             let first_new = self.journal.lines.len();
@@ -148,7 +154,8 @@ impl Analyzer {
             self.slaves.values_mut().for_each(|slave| slave.expire(&mut self.journal));
             self.journal.lines[first_new..].sort_by_key(|line| line.at);
             let deadlines = self.nodes.values_mut().filter_map(|node| node.deadline(&self.decoder));
-            let deadlines = deadlines.chain(self.slaves.values().filter_map(SlaveWatch::deadline));
+            let deadlines =
+                deadlines.chain(self.slaves.values().filter_map(SlaveAnalysis::deadline));
             self.deadline = deadlines.chain(self.sync.deadline()).min().unwrap_or(Instant::NEVER);
         }
     }
@@ -182,15 +189,16 @@ impl Analyzer {
             _ => None,
         };
         if let Some(text) = text {
-            let (at, severity) = (self.journal.now, self.journal.trouble);
-            let (node, service) = (message.station(), message.kind());
-            let line = Line { at, node, service, severity, frame: Some(*frame), text };
+            let Journal { now: at, severity, .. } = self.journal;
+            let node = message.station();
+            let line =
+                Line { at, node, service: message.kind(), severity, frame: Some(*frame), text };
             self.journal.lines.insert(place, line);
         }
         message
     }
 
-    /// Hands the frame to whoever watches its kind, and says whether it is news.
+    /// Hands the frame to the analysis of its service, and says whether it brings a change.
     fn dispatch(&mut self, frame: &Frame, message: &Message) -> bool {
         let journal = &mut self.journal;
         match (message, message.node()) {
@@ -202,14 +210,13 @@ impl Analyzer {
                     node.command(nmt.command, journal);
                 }
                 if target.is_none() && nmt.command != NmtCommand::Start {
-                    self.sync.expect_anew(None, journal);
+                    self.sync.restart(None, journal);
                 }
                 true
             }
             (Message::Sync { .. }, _) => {
-                self.sync.beat(journal);
-                self.deadline =
-                    self.sync.deadline().map_or(self.deadline, |d| d.min(self.deadline));
+                self.sync.arrive(journal);
+                self.deadline = self.deadline.min(self.sync.deadline().unwrap_or(Instant::NEVER));
                 self.syncs += 1;
                 self.syncs == 1
             }
@@ -232,10 +239,10 @@ impl Analyzer {
                 journal.flag(rules::FOREIGN, None, 0, words);
                 self.traffic.changed(frame)
             }
-            (Message::DeviceNet(telegram), _) => {
-                let Some(mac) = telegram.mac else { return self.traffic.changed(frame) };
-                let slave = self.slaves.entry(mac).or_insert_with(|| SlaveWatch::new(mac));
-                let news = slave.frame(frame, telegram, &self.decoder.devicenet, journal);
+            (Message::DeviceNet(message), _) => {
+                let Some(mac) = message.mac else { return self.traffic.changed(frame) };
+                let slave = self.slaves.entry(mac).or_insert_with(|| SlaveAnalysis::new(mac));
+                let news = slave.frame(frame, message, &self.decoder.devicenet, journal);
                 self.deadline = slave.deadline().map_or(self.deadline, |d| d.min(self.deadline));
                 news
             }
@@ -244,29 +251,20 @@ impl Analyzer {
     }
 
     fn value(&mut self, sample: &Sample, service: Kind) {
-        watch(&mut self.nodes, sample.node, &self.settings).value(
-            sample,
-            service,
-            &mut self.journal,
-        );
-        let number = sample.value.as_integer().unwrap_or(0);
-        let millis = |time: u64| (time > 0).then(|| Duration::from_millis(time));
-        match (sample.address.index, sample.address.sub, NodeId::new((number >> 16) as u8)) {
-            (0x1016, 1.., Some(producer)) => {
-                let heartbeat =
-                    &mut watch(&mut self.nodes, producer, &self.settings).life.heartbeat;
-                heartbeat.watched = millis(number as u64 & 0xFFFF);
-            }
-            (0x100C | 0x100D, 0, _) => {
-                let setting = |index| {
-                    let address = Address::new(index, 0);
-                    u64::from(self.decoder.setting(sample.node, address).unwrap_or(0))
-                };
-                let life_time = millis(setting(0x100C) * setting(0x100D));
-                watch(&mut self.nodes, sample.node, &self.settings).life.guarding.watched =
-                    life_time;
-            }
-            _ => {}
+        let node = watch(&mut self.nodes, sample.node, &self.settings);
+        node.value(sample, service, &mut self.journal);
+        let timeout = |millis: u64| (millis > 0).then(|| Duration::from_millis(millis));
+        let address = sample.address;
+        if [GUARD_TIME, LIFE_TIME_FACTOR].contains(&address) {
+            let setting =
+                |address| u64::from(self.decoder.setting(sample.node, address).unwrap_or(0));
+            node.nmt.guarding.watched = timeout(setting(GUARD_TIME) * setting(LIFE_TIME_FACTOR));
+        } else if address.index == index::CONSUMER_HEARTBEAT && address.sub > 0 {
+            let (producer, millis) =
+                consumer_heartbeat(sample.value.as_integer().unwrap_or(0) as u32);
+            let Some(producer) = NodeId::new(producer) else { return };
+            watch(&mut self.nodes, producer, &self.settings).nmt.heartbeat.watched =
+                timeout(millis);
         }
     }
 
@@ -289,9 +287,9 @@ impl Analyzer {
 }
 
 fn watch<'a>(
-    nodes: &'a mut BTreeMap<NodeId, NodeWatch>,
+    nodes: &'a mut BTreeMap<NodeId, NodeAnalysis>,
     id: NodeId,
     settings: &Settings,
-) -> &'a mut NodeWatch {
-    nodes.entry(id).or_insert_with(|| NodeWatch::new(id, settings.sdo_timeout))
+) -> &'a mut NodeAnalysis {
+    nodes.entry(id).or_insert_with(|| NodeAnalysis::new(id, settings.sdo_timeout))
 }

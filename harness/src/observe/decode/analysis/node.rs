@@ -2,29 +2,36 @@
 
 use std::collections::BTreeMap;
 
-use canrig_wire::canopen::standard_names::STATUSWORD;
+use canrig_wire::canopen::objects::{
+    DEVICE_NAME, DEVICE_TYPE, GUARD_TIME, HARDWARE_VERSION, LIFE_TIME_FACTOR, PRODUCER_HEARTBEAT,
+    SERIAL_NUMBER, SOFTWARE_VERSION, STATUSWORD, VENDOR_ID,
+};
+use canrig_wire::canopen::sdo::follower::{SdoStep, TransferResult};
 use canrig_wire::canopen::{Direction, DriveState, Emergency, NmtCommand, NodeId, PdoSlot};
 use canrig_wire::od::Address;
 use canrig_wire::{Duration, Frame, Instant};
 
-use super::exchanges::Exchanges;
+use super::cycle::Cycle;
+use super::error_control::ErrorControl;
 use super::journal::{Journal, Rule, Severity};
-use super::life::Life;
-use super::rhythm::Rhythm;
 use super::rules;
-use crate::observe::decode::{Decoder, Kind, Message, Outcome, Sample, SdoStep};
+use super::sdo::SdoAnalysis;
+use crate::observe::decode::{Decoder, Kind, Message, Sample};
 
-pub(super) struct PdoWatch {
+/// The emergency code of CiA 301.
+const RECOVERED_FROM_BUS_OFF: u16 = 0x8140;
+
+pub(super) struct PdoTraffic {
     pub(super) frames: u64,
     pub(super) last: Frame,
-    pub(super) rhythm: Rhythm,
+    pub(super) cycle: Cycle,
 }
 
-pub(super) struct NodeWatch {
+pub(super) struct NodeAnalysis {
     pub(super) id: NodeId,
-    pub(super) life: Life,
-    pub(super) sdo: Exchanges,
-    pub(super) pdos: BTreeMap<PdoSlot, PdoWatch>,
+    pub(super) nmt: ErrorControl,
+    pub(super) sdo: SdoAnalysis,
+    pub(super) pdos: BTreeMap<PdoSlot, PdoTraffic>,
     pub(super) drive: Option<DriveState>,
     pub(super) sent: u64,
     pub(super) received: u64,
@@ -33,12 +40,12 @@ pub(super) struct NodeWatch {
     pub(super) identity: BTreeMap<Address, (String, String)>,
 }
 
-impl NodeWatch {
+impl NodeAnalysis {
     pub(super) fn new(id: NodeId, sdo_timeout: Duration) -> Self {
         Self {
             id,
-            life: Life::new(id.get()),
-            sdo: Exchanges::new(id, sdo_timeout),
+            nmt: ErrorControl::new(id.get()),
+            sdo: SdoAnalysis::new(id, sdo_timeout),
             pdos: BTreeMap::new(),
             drive: None,
             sent: 0,
@@ -52,40 +59,43 @@ impl NodeWatch {
         Some(self.id.get())
     }
 
-    /// The rhythms of the PDOs that the node takes. Its own may rightly pause when nothing changes.
-    fn commands(&mut self) -> impl Iterator<Item = &mut Rhythm> {
+    /// The cycles of the node's RPDOs. Its TPDOs may rightly pause when nothing changes.
+    fn rpdo_cycles(&mut self) -> impl Iterator<Item = &mut Cycle> {
         let taken = self.pdos.iter_mut().filter(|(slot, _)| slot.direction() == Direction::Receive);
-        taken.map(|(_, pdo)| &mut pdo.rhythm)
+        taken.map(|(_, pdo)| &mut pdo.cycle)
     }
 
     pub(super) fn deadline(&mut self, decoder: &Decoder) -> Option<Instant> {
-        let own = self.life.deadline().into_iter().chain(self.sdo.deadline(decoder));
-        own.chain(self.commands().filter_map(|rhythm| rhythm.deadline())).min()
+        let own = self.nmt.deadline().into_iter().chain(self.sdo.deadline(decoder));
+        own.chain(self.rpdo_cycles().filter_map(|cycle| cycle.deadline())).min()
     }
 
     pub(super) fn expire(&mut self, decoder: &mut Decoder, journal: &mut Journal) {
-        self.life.expire(journal);
+        self.nmt.expire(journal);
         self.sdo.expire(decoder, journal);
-        self.commands().for_each(|rhythm| rhythm.expire(journal));
+        self.rpdo_cycles().for_each(|cycle| cycle.expire(journal));
     }
 
     pub(super) fn close(&mut self, decoder: &Decoder, journal: &mut Journal) {
-        self.life.close(journal);
-        self.sdo.close(decoder, &self.life, journal);
-        self.commands().for_each(|rhythm| rhythm.close(journal, "up to the end of the capture"));
+        self.nmt.close(journal);
+        self.sdo.close(decoder, &self.nmt, journal);
+        self.rpdo_cycles().for_each(|cycle| cycle.close(journal, "up to the end of the capture"));
     }
 
     /// What was counted before the window does not belong in its summary.
     pub(super) fn forget_counts(&mut self) {
-        (self.sent, self.received, self.emergencies, self.life.boot_ups) = (0, 0, 0, 0);
+        self.sent = 0;
+        self.received = 0;
+        self.emergencies = 0;
+        self.nmt.boot_ups = 0;
         self.sdo.counts = Default::default();
         self.pdos.values_mut().for_each(|pdo| pdo.frames = 0);
     }
 
     pub(super) fn command(&mut self, command: NmtCommand, journal: &mut Journal) {
-        self.life.command(command, journal);
+        self.nmt.command(command, journal);
         if command != NmtCommand::Start {
-            self.commands().for_each(|rhythm| rhythm.expect_anew(None, journal));
+            self.rpdo_cycles().for_each(|cycle| cycle.restart(None, journal));
         }
     }
 
@@ -100,7 +110,7 @@ impl NodeWatch {
         let node = self.number();
         let news = match *message {
             Message::BootUp { .. } => {
-                self.life.boot_up(journal);
+                self.nmt.boot_up(journal);
                 // What the node showed before says nothing now.
                 self.drive = None;
                 self.pdos.values_mut().for_each(|pdo| pdo.last = Frame::remote(pdo.last.id(), 0));
@@ -112,8 +122,8 @@ impl NodeWatch {
                     let message = || "heartbeats have the toggle bit of guarding set".to_owned();
                     journal.flag(rules::HEARTBEAT_TOGGLE, node, 0, message);
                 }
-                self.life.heartbeat(journal);
-                self.life.report(state, journal)
+                self.nmt.heartbeat(journal);
+                self.nmt.report(state, journal)
             }
             Message::GuardRequest { .. } => {
                 if !frame.is_remote() {
@@ -121,11 +131,11 @@ impl NodeWatch {
                         "guarding requests are logged as data frames with no bytes".into()
                     });
                 }
-                self.life.guard_request(journal)
+                self.nmt.guard_request(journal)
             }
             Message::GuardReply { state, toggle, .. } => {
-                self.life.guard_reply(toggle, journal);
-                self.life.report(state, journal)
+                self.nmt.guard_reply(toggle, journal);
+                self.nmt.report(state, journal)
             }
             Message::Emergency { emergency, .. } => {
                 self.emergency(frame, emergency, || decoder.describe(frame, message), journal);
@@ -136,7 +146,7 @@ impl NodeWatch {
             _ => true,
         };
         if message.sent_by_node() {
-            self.life.sent(journal.now);
+            self.nmt.sent(journal.now);
             self.sent += 1;
         } else {
             self.received += 1;
@@ -155,7 +165,7 @@ impl NodeWatch {
         self.emergencies += u64::from(emergency.code != 0);
         match emergency.code {
             0 => {}
-            0x8140 => journal.flag(rules::BUS_OFF, node, 0, || {
+            RECOVERED_FROM_BUS_OFF => journal.flag(rules::BUS_OFF, node, 0, || {
                 format!("{}: the node was bus-off, which it can only report afterwards", words())
             }),
             code => journal.flag(rules::EMERGENCY, node, code.into(), words),
@@ -174,18 +184,18 @@ impl NodeWatch {
         journal: &mut Journal,
     ) -> bool {
         let names = decoder.names(self.id);
-        self.sdo.step(frame, step, names, &self.life, journal);
-        if let Some(transfer) = step.finished.as_ref().filter(|t| t.outcome == Outcome::Done) {
+        self.sdo.step(frame, step, names, &self.nmt, journal);
+        if let Some(transfer) = step.finished.as_ref().filter(|t| t.outcome == TransferResult::Done)
+        {
             let address = transfer.address;
-            if matches!(
-                (address.index, address.sub),
-                (0x1000 | 0x1008..=0x100A, 0) | (0x1018, 1..=4)
-            ) {
+            if matches!(address, DEVICE_TYPE | DEVICE_NAME | HARDWARE_VERSION | SOFTWARE_VERSION)
+                || (VENDOR_ID..=SERIAL_NUMBER).contains(&address)
+            {
                 let value = names.show(address, &names.value_of(transfer));
                 self.identity.insert(address, (names.short(address).into_owned(), value));
             }
         }
-        step.finished.is_some() || step.is_abort() || journal.trouble.is_some()
+        step.finished.is_some() || step.is_abort() || journal.severity.is_some()
     }
 
     fn pdo(
@@ -196,7 +206,8 @@ impl NodeWatch {
         decoder: &Decoder,
         journal: &mut Journal,
     ) -> bool {
-        let (node, length) = (self.number(), frame.data().len());
+        let node = self.number();
+        let length = frame.data().len();
         let variant = u64::from(slot.communication(0).index);
         let setup = decoder.pdo(self.id, slot).filter(|setup| in_use && !setup.mapping.is_empty());
         let misfit = |mapped| format!("{slot} has {length} bytes, and its mapping {mapped}");
@@ -222,11 +233,12 @@ impl NodeWatch {
             }),
         }
         let pdo = self.pdos.entry(slot).or_insert_with(|| {
-            let rhythm = Rhythm::new(rules::PDO_GAP, node, slot.to_string(), 7);
-            PdoWatch { frames: 0, last: *frame, rhythm }
+            let cycle = Cycle::new(rules::PDO_GAP, node, slot.to_string(), 7);
+            PdoTraffic { frames: 0, last: *frame, cycle }
         });
-        (pdo.frames, pdo.last) = (pdo.frames + 1, *frame);
-        pdo.rhythm.beat(journal);
+        pdo.frames = pdo.frames + 1;
+        pdo.last = *frame;
+        pdo.cycle.arrive(journal);
         news
     }
 
@@ -235,12 +247,12 @@ impl NodeWatch {
         let Some(number) = sample.value.as_integer() else { return };
         match sample.address {
             STATUSWORD => self.status(number as u16, service, journal),
-            Address { index: 0x1017, sub: 0 } => {
+            PRODUCER_HEARTBEAT => {
                 let period = (number > 0).then(|| Duration::from_millis(number as u64));
-                self.life.heartbeat.expect_anew(period, journal);
+                self.nmt.heartbeat.restart(period, journal);
             }
-            Address { index: 0x100C | 0x100D, sub: 0 } if number == 0 => {
-                self.life.guarding.expect_anew(None, journal);
+            GUARD_TIME | LIFE_TIME_FACTOR if number == 0 => {
+                self.nmt.guarding.restart(None, journal);
             }
             _ => {}
         }
@@ -249,17 +261,16 @@ impl NodeWatch {
     fn status(&mut self, word: u16, service: Kind, journal: &mut Journal) {
         let Some(state) = DriveState::from_statusword(word) else { return };
         let before = self.drive.replace(state);
-        let faulty = |state| matches!(state, DriveState::Fault | DriveState::FaultReactionActive);
         match before {
             Some(before) if before == state => {}
-            Some(before) if faulty(state) && !faulty(before) => {
+            Some(before) if state.is_faulty() && !before.is_faulty() => {
                 let rule = Rule { service, ..rules::DRIVE_FAULT };
                 journal.raise(rule, self.number(), 0, format!("drive: {before} -> {state}"));
             }
             Some(before) => {
                 journal.tell(service, self.number(), format!("drive: {before} -> {state}"))
             }
-            None if faulty(state) => {
+            None if state.is_faulty() => {
                 let rule = Rule { service, ..rules::DRIVE_FAULT.at_level(Severity::Warning) };
                 journal.raise(rule, self.number(), 0, format!("drive: in {state} when first seen"));
             }

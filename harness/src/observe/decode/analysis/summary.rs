@@ -3,9 +3,9 @@
 use canrig_wire::canopen::{DriveState, NmtState, PdoSlot};
 use canrig_wire::{Bitrate, CanId, Duration};
 
-use super::exchanges::SdoCounts;
 use super::journal::{Finding, roughly};
-use super::node::NodeWatch;
+use super::node::NodeAnalysis;
+use super::sdo::SdoCounts;
 use crate::observe::decode::{Decoder, Window};
 
 pub(crate) struct BusSummary {
@@ -69,7 +69,8 @@ impl BusSummary {
                 Some(bitrate) => format!("of {bitrate}bit/s"),
                 None => "--bitrate gives per cent".into(),
             };
-            let (mean, peak) = (amount(whole), amount(peak));
+            let mean = amount(whole);
+            let peak = amount(peak);
             facts.push(("load", format!("mean {mean}, peak {peak} at {at:.1} s ({basis})")));
         }
         facts.extend(self.sync_period.map(|period| ("SYNC", format!("every {}", roughly(period)))));
@@ -78,7 +79,7 @@ impl BusSummary {
 }
 
 impl NodeSummary {
-    pub(super) fn new(watch: &NodeWatch, decoder: &Decoder) -> Self {
+    pub(super) fn new(watch: &NodeAnalysis, decoder: &Decoder) -> Self {
         let names = decoder.names(watch.id);
         let pdos = watch.pdos.iter().filter(|(_, pdo)| pdo.frames > 0).map(|(slot, pdo)| {
             let mapping = decoder.pdo(watch.id, *slot).map_or(&[][..], |setup| &setup.mapping);
@@ -86,7 +87,7 @@ impl NodeSummary {
                 slot: *slot,
                 id: pdo.last.id(),
                 frames: pdo.frames,
-                period: pdo.rhythm.period(),
+                period: pdo.cycle.period(),
                 signals: mapping.iter().map(|entry| names.short(entry.address).into()).collect(),
             }
         });
@@ -95,12 +96,12 @@ impl NodeSummary {
             model: decoder.model(watch.id).map(|model| model.name().to_owned()),
             sent: watch.sent,
             received: watch.received,
-            nmt: watch.life.state().filter(|_| watch.life.heard()),
+            nmt: if watch.nmt.heard() { watch.nmt.state() } else { None },
             drive: watch.drive,
-            boot_ups: watch.life.boot_ups,
+            boot_ups: watch.nmt.boot_ups,
             emergencies: watch.emergencies,
-            heartbeat: watch.life.heartbeat.period(),
-            guarding: watch.life.guarding.period(),
+            heartbeat: watch.nmt.heartbeat.period(),
+            guarding: watch.nmt.guarding.period(),
             sdo: watch.sdo.counts.clone(),
             identity: watch.identity.values().cloned().collect(),
             pdos: pdos.collect(),

@@ -1,9 +1,9 @@
 //! Short captures, each with the findings that it must give and no others.
 
+use canrig_wire::ErrorFrame;
 use canrig_wire::canopen::NodeId;
 
 use super::*;
-use crate::capture::ErrorFrame;
 
 struct Told {
     story: Vec<String>,
@@ -34,13 +34,14 @@ fn told_with(decoder: Decoder, from: Option<Instant>, script: &str) -> Told {
             let data = u64::from_str_radix(data, 16).unwrap().to_be_bytes();
             Content::Error(ErrorFrame::new(u32::from_str_radix(id, 16).unwrap(), &data))
         });
-        let (last, period) =
-            (*numbers.get(1).unwrap_or(&numbers[0]), *numbers.get(2).unwrap_or(&1));
+        let last = *numbers.get(1).unwrap_or(&numbers[0]);
+        let period = *numbers.get(2).unwrap_or(&1);
         records
             .extend((numbers[0]..=last).step_by(period as usize).map(|at| (at, content.clone())));
     }
     records.sort_by_key(|record| record.0);
-    let (bitrate, sdo_timeout) = (Bitrate::new(125_000), Duration::from_millis(500));
+    let bitrate = Bitrate::new(125_000);
+    let sdo_timeout = Duration::from_millis(500);
     let mut analyzer = Analyzer::new(
         decoder,
         Settings { start: Instant::ZERO, bitrate, sdo_timeout, from, telling: Verbosity::News },
@@ -291,6 +292,15 @@ fn a_heartbeat_that_is_slower_than_its_consumer_allows_is_an_error() {
 fn a_request_to_a_stopped_node_says_why_it_has_no_answer() {
     let told = told("0 704#04, 10 604#4041600000000000, 600 080#");
     assert!(told.message(0).ends_with("; the node was stopped"), "{}", told.message(0));
+}
+
+#[test]
+fn a_request_to_a_stopped_node_does_not_explain_a_doubled_answer() {
+    let told = told(
+        "0 704#00, 5 000#0204, 10 604#4000100000000000, 20 000#0104, 30 604#4000100000000000
+         31..32/1 584#4300100092010100",
+    );
+    assert_eq!(told.findings(), ["error sdo-unanswered 1", "warning sdo-disorder 1"]);
 }
 
 #[test]

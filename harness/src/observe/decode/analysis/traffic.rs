@@ -11,6 +11,8 @@ use crate::observe::decode::{LoadMeter, Window};
 const WINDOW: Duration = Duration::from_millis(100);
 /// Per cent. Above this, frames with high identifiers wait long.
 const HIGH_LOAD: f64 = 80.0;
+/// With a 29-bit identifier, stuff bits and the intermission.
+const LONGEST_FRAME_BITS: u64 = 160;
 /// Identifiers outside CANopen whose last frame is kept, to tell only of changes.
 const MOST_FOREIGN: usize = 4096;
 
@@ -28,7 +30,8 @@ pub(super) struct Traffic {
 
 impl Traffic {
     pub(super) fn new(bitrate: Option<Bitrate>) -> Self {
-        let (meter, foreign) = (LoadMeter::new(WINDOW), BTreeMap::new());
+        let meter = LoadMeter::new(WINDOW);
+        let foreign = BTreeMap::new();
         Self { bitrate, frames: 0, meter, first: None, bits: 0, peak: None, high: None, foreign }
     }
 
@@ -39,7 +42,7 @@ impl Traffic {
         if let Some(window) = self.meter.count(time, frame) {
             self.window(window, journal);
             if window.end() + WINDOW <= time {
-                self.calm(journal);
+                self.end_high_load(journal);
             }
         }
     }
@@ -60,15 +63,15 @@ impl Traffic {
             let start = Moment { time: Some(window.start), ..journal.now };
             self.high = Some(self.high.map_or((start, window), |(at, peak)| (at, busier(peak))));
         } else {
-            self.calm(journal);
+            self.end_high_load(journal);
         }
     }
 
-    fn calm(&mut self, journal: &mut Journal) {
+    fn end_high_load(&mut self, journal: &mut Journal) {
         let Some(((start, peak), bitrate)) = self.high.take().zip(self.bitrate) else { return };
         // A frame counts in the window in which it ends, so a full bus can show a little more.
-        let (percent, slack) =
-            (peak.percent(bitrate), Window { bits: 160, ..peak }.percent(bitrate));
+        let percent = peak.percent(bitrate);
+        let slack = Window { bits: LONGEST_FRAME_BITS, ..peak }.percent(bitrate);
         let impossible = percent > 100.0 + slack;
         journal.find(start, rules::BUS_LOAD, None, impossible.into(), || match impossible {
             true => format!(
@@ -83,7 +86,7 @@ impl Traffic {
     pub(super) fn close(&mut self, journal: &mut Journal) -> Option<(Window, Window)> {
         let start = self.first?;
         self.window(self.meter.last(), journal);
-        self.calm(journal);
+        self.end_high_load(journal);
         let length = (journal.now.time? - start).max(WINDOW);
         Some((Window { start, length, bits: self.bits }, self.peak?))
     }

@@ -111,22 +111,26 @@ impl Tracker {
         self.active
     }
 
-    /// Whether the frame is DeviceNet's. Beside declared CANopen nodes only a declared slave's are.
-    /// A bus of which nothing is declared gives itself away by an Allocate, or by beginning with a
-    /// duplicate check.
+    /// Whether this is a DeviceNet frame. If CANopen nodes are declared, only the frames of declared
+    /// slaves are. If nothing is declared, an Allocate or a duplicate check as the first frame
+    /// shows that the bus is DeviceNet.
     #[inline]
     pub(super) fn claims(&mut self, frame: &Frame, beside_canopen: impl FnOnce() -> bool) -> bool {
         let first = !std::mem::replace(&mut self.past_first_frame, true);
-        let telling = || match (Identifier::reserved(frame.id()), frame.data()) {
+        let reveals_devicenet = || match (Identifier::reserved(frame.id()), frame.data()) {
+            // Allocate (0x4B) of the DeviceNet object (3/1), from the master that it names.
             (Some((Purpose::Unconnected, _)), &[header, 0x4B, 3, 1, choice, master]) => {
-                Choice(choice).is_valid() && header & 0xBF == master && master < 64
+                const TRANSACTION_BIT: u8 = 0x40;
+                Choice(choice).is_valid()
+                    && header & !TRANSACTION_BIT == master
+                    && MacId::new(master).is_some()
             }
             (Some((Purpose::DuplicateCheck, _)), data @ [0, ..]) if first => {
                 DuplicateCheck::parse(data).is_some_and(|check| check.vendor < VENDORS)
             }
             _ => false,
         };
-        if !(self.active || matches!(frame.dlc(), 6 | 7) && telling()) {
+        if !(self.active || matches!(frame.dlc(), 6 | 7) && reveals_devicenet()) {
             return false;
         }
         if beside_canopen() {
@@ -159,16 +163,21 @@ impl Slave {
         Some(match purpose {
             DuplicateCheck => {
                 let check = canrig_wire::devicenet::DuplicateCheck::parse(frame.data())?;
-                self.assembly = self.stored.take_if(|_| !check.response).or(self.assembly);
+                // A slave checks its MAC id when it restarts.
+                if !check.response {
+                    self.assembly = self.stored.take().or(self.assembly);
+                }
                 Meaning::Check(check)
             }
             Request | Unconnected | Response => return self.explicit(purpose, frame),
             Poll | PollResponse | Production => {
-                // The size tells the Altivar's own pair from the ODVA's.
                 let fitting = |pair: &Assembly| pair.size() == frame.dlc();
-                let known = self.assembly.filter(fitting);
-                let guessed = [Assembly::Extended, Assembly::Native].into_iter().find(fitting);
-                Meaning::Io(purpose, known.or(guessed.filter(|_| self.model.is_some())))
+                let mut assembly = self.assembly.filter(fitting);
+                if assembly.is_none() && self.model.is_some() {
+                    // The size tells the vendor's own pair from the ODVA's.
+                    assembly = [Assembly::Extended, Assembly::Native].into_iter().find(fitting);
+                }
+                Meaning::Io(purpose, assembly)
             }
             Acknowledge => Meaning::Io(purpose, None),
             _ => Meaning::Other(Identifier::parse(frame.id())),
@@ -178,7 +187,7 @@ impl Slave {
     fn explicit(&mut self, purpose: Purpose, frame: &Frame) -> Option<Meaning> {
         let (_, content) = Explicit::parse(frame.data())?;
         let is_response = purpose == Purpose::Response;
-        let unsolicited = |body: &[u8]| match Response::parse(body).filter(|_| is_response)? {
+        let unsolicited = |body: &[u8]| match Response::parse(body)? {
             Response::Success(Service::HEARTBEAT, data) => {
                 Heartbeat::parse(&data).map(Meaning::Heartbeat)
             }
@@ -189,13 +198,15 @@ impl Slave {
         };
         let count = match content {
             Explicit::Acknowledge { count, accepted } => {
-                self.pending.take_if(|_| !accepted);
+                if !accepted {
+                    self.pending = None;
+                }
                 return Some(Meaning::Receipt { count, accepted });
             }
             Explicit::Fragment { count, .. } => count,
             Explicit::Whole(body) => match unsolicited(body) {
-                Some(meaning) => return Some(meaning),
-                None => 0,
+                Some(meaning) if is_response => return Some(meaning),
+                _ => 0,
             },
         };
         let incoming = if is_response { &mut self.responses } else { &mut self.requests };

@@ -2,7 +2,7 @@
 
 use canrig_input::text::printable;
 use canrig_wire::Frame;
-use canrig_wire::canopen::standard_names::{CONTROLWORD, STATUSWORD};
+use canrig_wire::canopen::objects::{CONTROLWORD, STATUSWORD};
 use canrig_wire::devicenet::{
     Attribute, Identifier, MacId, Path, Progress, Purpose, Request, Response, Service, Signal,
     SupervisorState, ValueKind, class,
@@ -13,7 +13,6 @@ use super::{DeviceNetMessage, Meaning, Tracker};
 use crate::observe::decode::Names;
 use crate::observe::decode::sdo::bytes;
 
-const FAULT_CAUSE: Path = Path::new(class::INTERFACE, 1, 11);
 const SUPERVISOR_STATE: Path = Path::new(class::SUPERVISOR, 1, 6);
 /// The revision, the status, the serial number and the fault code.
 const IN_HEX: [Path; 4] = [
@@ -22,27 +21,11 @@ const IN_HEX: [Path; 4] = [
     Path::new(class::IDENTITY, 1, 6),
     Path::new(class::SUPERVISOR, 1, 13),
 ];
-const CAUSES: [&str; 14] = [
-    "no fault",
-    "forced by the user",
-    "duplicate MAC id",
-    "receive errors",
-    "transmit queue full",
-    "overrun",
-    "transmit errors",
-    "bus-off",
-    "connection timeout",
-    "no acknowledgement",
-    "card reset",
-    "I/O connection deleted",
-    "network power lost",
-    "invalid scanner configuration",
-];
 
 impl Tracker {
-    pub(crate) fn describe(&self, frame: &Frame, telegram: &DeviceNetMessage) -> String {
-        let mac = telegram.mac.unwrap_or_default();
-        match &telegram.meaning {
+    pub(crate) fn describe(&self, frame: &Frame, message: &DeviceNetMessage) -> String {
+        let mac = message.mac.unwrap_or_default();
+        match &message.meaning {
             Meaning::Check(check) => format!(
                 "MAC id {mac} {}, vendor {}, serial 0x{:08X}",
                 if check.response { "is taken" } else { "duplicate check" },
@@ -67,7 +50,7 @@ impl Tracker {
             Meaning::Shutdown(it) => {
                 format!("shutdown by {:02X}/{:02X}, code 0x{:04X}", it.class, it.instance, it.code)
             }
-            Meaning::Io(purpose, _) => io(*purpose, frame, telegram),
+            Meaning::Io(purpose, _) => io(*purpose, frame, message),
             Meaning::Malformed(_) if frame.is_remote() => {
                 "remote frame, which DeviceNet forbids".into()
             }
@@ -104,6 +87,7 @@ impl Tracker {
                 if matches!(entry.data_type, DataType::Signed(_)) { ValueKind::I16 } else { kind },
                 entry.unit.is_some() && !entry.access.writable(),
             ),
+            // The actual speed, current and torque of the AC/DC drive object.
             None => (kind, path.class == class::DRIVE && matches!(path.attribute, 7 | 9 | 11)),
         }
     }
@@ -111,7 +95,7 @@ impl Tracker {
     pub(crate) fn value(&self, mac: MacId, path: Path, data: &[u8]) -> String {
         let (kind, _) = self.kind_of(mac, path);
         let Some(number) = kind.number(data) else { return kind.show(data) };
-        let is_altivar = self.slave(mac).is_some_and(|slave| slave.model.is_some());
+        let card = self.slave(mac).and_then(|slave| slave.model.as_ref()?.devicenet_card());
         let name = match (self.parameter(mac, path), path) {
             (Some(entry), _) if [CONTROLWORD, STATUSWORD].contains(&entry.address) => {
                 return Names::new(None).show(entry.address, &Value::Integer(number.into()));
@@ -120,9 +104,10 @@ impl Tracker {
                 entry.choices.iter().find(|(_, it)| *it == number.into()).map(|it| it.0.as_str())
             }
             _ if IN_HEX.contains(&path) => return format!("0x{number:04X}"),
-            (_, FAULT_CAUSE) if is_altivar => CAUSES.get(number as usize).copied(),
             (_, SUPERVISOR_STATE) => SupervisorState::name_of(number),
-            _ => None,
+            _ => card
+                .filter(|card| card.fault_cause == path)
+                .and_then(|card| card.fault_causes.get(number as usize).copied()),
         };
         name.map_or(number.to_string(), |name| format!("{number} ({})", printable(name)))
     }
@@ -169,7 +154,7 @@ impl Tracker {
     }
 }
 
-fn io(purpose: Purpose, frame: &Frame, telegram: &DeviceNetMessage) -> String {
+fn io(purpose: Purpose, frame: &Frame, message: &DeviceNetMessage) -> String {
     let name = match (purpose, frame.data()) {
         (Purpose::Acknowledge, _) => return "inputs acknowledged".into(),
         (Purpose::Poll, []) => return "idle poll".into(),
@@ -179,7 +164,7 @@ fn io(purpose: Purpose, frame: &Frame, telegram: &DeviceNetMessage) -> String {
         _ => "produced inputs",
     };
     let word = |address, value: i64| Names::new(None).show(address, &Value::Integer(value.into()));
-    let parts = telegram.signals(frame).filter_map(|(signal, value)| match signal {
+    let parts = message.signals(frame).filter_map(|(signal, value)| match signal {
         Signal::STATE => {
             Some(SupervisorState::name_of(value).map_or(format!("state = {value}"), String::from))
         }

@@ -64,10 +64,10 @@ impl Follower {
                 step.pairing = Pairing::Requested;
                 step.abandoned.extend(self.requests.push(request, step.address, at, self.stopped));
             }
-            // What is out of sequence may be a request from a client that has left the blocks.
-            SdoPart::Block { from_server: false, .. } if step.oddity.is_some() => {
-                let request = Request::parse(bytes);
-                step.abandoned.extend(self.requests.push(request, None, at, self.stopped));
+            SdoPart::Block { .. } => {
+                let request = step.request();
+                step.abandoned
+                    .extend(request.and_then(|it| self.requests.push(it, None, at, self.stopped)));
             }
             SdoPart::Response(response) if step.pairing == Pairing::Unpaired => {
                 let needs_no_request = match response {
@@ -89,15 +89,15 @@ impl Follower {
     }
 
     /// Takes an NMT command that the node heard.
-    pub fn handle_command(&mut self, command: NmtCommand, now: Option<Instant>) {
+    pub fn handle_command(&mut self, command: NmtCommand) {
         // A stopped node takes no part in SDO, so its transfer does not go on afterwards.
         if std::mem::replace(&mut self.stopped, command == NmtCommand::Stop) {
             self.channel.open = None;
         }
         match command {
-            NmtCommand::Stop => self.requests.interrupt(Abandonment::NmtStop, now),
+            NmtCommand::Stop => self.requests.interrupt(Abandonment::NmtStop, None),
             NmtCommand::ResetNode | NmtCommand::ResetCommunication => {
-                self.requests.interrupt(Abandonment::Reset, now);
+                self.requests.interrupt(Abandonment::Reset, None);
             }
             NmtCommand::Start | NmtCommand::PreOperational => {}
         }

@@ -137,6 +137,7 @@ impl Progress {
     }
 
     pub(super) fn block_segment(&mut self, segment: BlockSegment) -> Option<ProtocolViolation> {
+        let early = (self.phase == Phase::Requested).then_some(ProtocolViolation::Stray);
         let ends_block = segment.last || segment.sequence >= self.block_size;
         self.phase = if ends_block { Phase::BlockSent } else { Phase::InBlock };
         if segment.sequence != self.in_order + 1 {
@@ -145,7 +146,7 @@ impl Progress {
         self.in_order = segment.sequence;
         self.complete = segment.last;
         self.append(segment.data.bytes());
-        None
+        early
     }
 
     /// Segments after `sequence` will be sent again.

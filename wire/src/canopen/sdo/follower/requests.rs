@@ -11,7 +11,7 @@ use crate::canopen::sdo::{Request, Response};
 use crate::od::Address;
 use crate::{Duration, Instant};
 
-/// How long after a stop, a reset or a boot-up a server may still answer an earlier request.
+/// How long a server may still answer a request that a stop, a reset or a boot-up has followed.
 const INTERRUPTION_GRACE: Duration = Duration::from_millis(5);
 
 /// When a frame was seen.
@@ -63,7 +63,7 @@ pub struct Pending {
     pub overdue: bool,
     /// A later request was taken for answered in its place, so its data is out of date.
     pub superseded: bool,
-    /// When the node was stopped or restarted.
+    /// The start of [`INTERRUPTION_GRACE`], once the node was stopped or restarted.
     interrupted: Option<Instant>,
     /// It explains a reply only if no other request does.
     expired: bool,
@@ -189,10 +189,12 @@ impl Requests {
         }
     }
 
-    pub(super) fn interrupt(&mut self, reason: Abandonment, now: Option<Instant>) {
+    /// The grace counts from `ready`, or else from each request: a node drops its work when it is
+    /// stopped or reset, but after its boot-up it may take a request from its receive queue.
+    pub(super) fn interrupt(&mut self, reason: Abandonment, ready: Option<Instant>) {
         for pending in self.iter_mut() {
             pending.abandon(reason);
-            pending.interrupted = pending.interrupted.or(now);
+            pending.interrupted = pending.interrupted.or(ready).or(pending.at.time);
         }
     }
 

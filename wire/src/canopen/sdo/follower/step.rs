@@ -28,6 +28,18 @@ impl SdoStep {
         matches!(self.part, SdoPart::Response(_) | SdoPart::Block { from_server: true, .. })
     }
 
+    /// The frame as a request. A segment out of sequence may be one: the client may have left the
+    /// blocks without an abort.
+    pub fn request(&self) -> Option<Request> {
+        match self.part {
+            SdoPart::Request(request) => Some(request),
+            SdoPart::Block { segment, from_server: false } if self.oddity.is_some() => {
+                Some(Request::parse(&segment.emit()))
+            }
+            _ => None,
+        }
+    }
+
     /// Whether the frame is the first request of a transfer.
     pub fn starts_transfer(&self) -> bool {
         matches!(self.part, SdoPart::Request(request) if request.starts().is_some())

@@ -1,10 +1,10 @@
-//! One node's life: boot-ups, NMT states, heartbeat and guarding.
+//! One node's error control: boot-ups, NMT states, heartbeat and guarding.
 
 use canrig_wire::canopen::{NmtCommand, NmtState};
 use canrig_wire::{Duration, Instant};
 
+use super::cycle::Cycle;
 use super::journal::{Journal, Moment, Severity, roughly};
-use super::rhythm::Rhythm;
 use super::rules;
 use crate::observe::decode::{Kind, state_after};
 
@@ -13,7 +13,7 @@ const BOOT_TIME: Duration = Duration::from_secs(10);
 /// A second boot-up within this time, with nothing between, is taken for the same one.
 const SAME_BOOT: Duration = Duration::from_secs(1);
 
-pub(super) struct Life {
+pub(super) struct ErrorControl {
     node: Option<u8>,
     /// The line of the node's first frame.
     pub(super) first_line: Option<u64>,
@@ -25,13 +25,13 @@ pub(super) struct Life {
     /// The last boot-up, while the node has sent nothing else.
     fresh: Option<Moment>,
     reset: Option<Moment>,
-    pub(super) heartbeat: Rhythm,
-    pub(super) guarding: Rhythm,
+    pub(super) heartbeat: Cycle,
+    pub(super) guarding: Cycle,
     asked: Option<Moment>,
     toggle: Option<bool>,
 }
 
-impl Life {
+impl ErrorControl {
     pub(super) fn new(node: u8) -> Self {
         let node = Some(node);
         Self {
@@ -42,8 +42,8 @@ impl Life {
             boot_ups: 0,
             fresh: None,
             reset: None,
-            heartbeat: Rhythm::new(rules::HEARTBEAT_GAP, node, "heartbeat", 2),
-            guarding: Rhythm::new(rules::GUARD_GAP, node, "guarding request", 3),
+            heartbeat: Cycle::new(rules::HEARTBEAT_GAP, node, "heartbeat", 2),
+            guarding: Cycle::new(rules::GUARD_GAP, node, "guarding request", 3),
             asked: None,
             toggle: None,
         }
@@ -83,9 +83,10 @@ impl Life {
     }
 
     fn start_over(&mut self, journal: &mut Journal) {
-        self.heartbeat.expect_anew(None, journal);
-        self.guarding.expect_anew(None, journal);
-        (self.asked, self.toggle) = (None, None);
+        self.heartbeat.restart(None, journal);
+        self.guarding.restart(None, journal);
+        self.asked = None;
+        self.toggle = None;
     }
 
     pub(super) fn boot_up(&mut self, journal: &mut Journal) {
@@ -107,15 +108,17 @@ impl Life {
         self.boot_ups += 1;
         self.sent(journal.now);
         self.fresh = Some(journal.now);
-        (self.reported, self.commanded) = (Some(NmtState::PreOperational), None);
+        self.reported = Some(NmtState::PreOperational);
+        self.commanded = None;
     }
 
     pub(super) fn heartbeat(&mut self, journal: &mut Journal) {
-        self.heartbeat.beat(journal);
+        self.heartbeat.arrive(journal);
         let times = self.heartbeat.period().zip(self.heartbeat.watched);
         if let Some((period, watched)) = times.filter(|(period, watched)| period > watched) {
             journal.find(journal.now, rules::HEARTBEAT_SLOW, self.node, 0, || {
-                let (period, watched) = (roughly(period), roughly(watched));
+                let period = roughly(period);
+                let watched = roughly(watched);
                 format!("the heartbeat comes every {period}, but is monitored with {watched}")
             });
         }
@@ -142,8 +145,8 @@ impl Life {
             } else {
                 Severity::Warning
             };
-            let (rule, text) =
-                (rules::GUARD_UNANSWERED.at_level(severity), "guarding request not answered");
+            let rule = rules::GUARD_UNANSWERED.at_level(severity);
+            let text = "guarding request not answered";
             if self.toggle.take().is_some() {
                 journal.tell_at(
                     journal.now,
@@ -155,7 +158,7 @@ impl Life {
             }
             journal.find(unanswered, rule, self.node, 0, || text.into());
         }
-        self.guarding.beat(journal);
+        self.guarding.arrive(journal);
         first
     }
 
@@ -171,7 +174,9 @@ impl Life {
         self.heartbeat.close(journal, "up to the end of the capture");
         self.guarding.close(journal, "up to the end of the capture");
         let overdue = |reset: &Moment| journal.now.since(*reset).is_some_and(|t| t > BOOT_TIME);
-        if let Some(reset) = self.reset.filter(overdue).filter(|_| self.heard()) {
+        if self.heard()
+            && let Some(reset) = self.reset.filter(overdue)
+        {
             let message = || "no boot-up followed a reset command".to_owned();
             journal.find(reset, rules::NO_BOOT, self.node, 0, message);
         }

@@ -9,8 +9,8 @@ use canrig_wire::canopen::{AbortCode, NodeId};
 use canrig_wire::od::{Address, DataType};
 use canrig_wire::{Duration, Frame, Instant};
 
+use super::error_control::ErrorControl;
 use super::journal::{Journal, Moment, Severity, roughly};
-use super::life::Life;
 use super::rules;
 use crate::observe::decode::sdo::{describe_step, describe_transfer};
 use crate::observe::decode::{Decoder, Kind, Names};
@@ -24,7 +24,7 @@ pub(crate) struct SdoCounts {
     pub(crate) slowest: Option<Duration>,
 }
 
-pub(super) struct Exchanges {
+pub(super) struct SdoAnalysis {
     id: NodeId,
     node: Option<u8>,
     timeout: Duration,
@@ -33,7 +33,7 @@ pub(super) struct Exchanges {
     pub(super) counts: SdoCounts,
 }
 
-impl Exchanges {
+impl SdoAnalysis {
     pub(super) fn new(id: NodeId, timeout: Duration) -> Self {
         Self { id, node: Some(id.get()), timeout, begun: false, counts: SdoCounts::default() }
     }
@@ -59,12 +59,12 @@ impl Exchanges {
         frame: &Frame,
         step: &SdoStep,
         names: Names<'_>,
-        life: &Life,
+        nmt: &ErrorControl,
         journal: &mut Journal,
     ) {
-        let heard = step.from_server() || life.heard();
+        let heard = step.from_server() || nmt.heard();
         for request in step.abandoned.iter().filter(|it| is_missed(it)) {
-            self.unanswered(request, heard, names, life, journal);
+            self.unanswered(request, heard, names, nmt, journal);
         }
         self.begun |= step.pairing == Pairing::Requested && step.address.is_some();
         if let Pairing::Answered(request) = &step.pairing {
@@ -73,12 +73,12 @@ impl Exchanges {
         // An answer after the client's abort is outside any transfer, but is reported as late.
         let late = matches!(step.pairing, Pairing::Answered(request) if request.given_up);
         if !late && let Some(violation) = step.oddity {
-            self.odd(violation, step, names, journal);
+            self.violation(violation, step, names, journal);
         }
         if let Some(transfer) = &step.finished {
             self.finished(transfer, names, journal);
         }
-        self.quirks(frame, step, journal);
+        self.check_layout(frame, step, journal);
     }
 
     fn answered(&mut self, request: &Pending, names: Names<'_>, journal: &mut Journal) {
@@ -99,13 +99,13 @@ impl Exchanges {
         request: &Pending,
         heard: bool,
         names: Names<'_>,
-        life: &Life,
+        nmt: &ErrorControl,
         journal: &mut Journal,
     ) {
         self.counts.unanswered += 1;
         let (rule, variant, why) = if !heard {
             (rules::SDO_ABSENT, 0, "; the node had not been heard at all")
-        } else if life.first_line.is_none_or(|first| request.at.line < first) {
+        } else if nmt.first_line.is_none_or(|first| request.at.line < first) {
             (rules::SDO_ABSENT, 1, "; it was sent before the node was up")
         } else if request.abandoned == Some(Abandonment::WhileStopped) {
             (rules::SDO_UNANSWERED, u64::from(u32::MAX), "; the node was stopped")
@@ -117,26 +117,26 @@ impl Exchanges {
     }
 
     /// The capture ends. An answer that may still have been on its way is not missed.
-    pub(super) fn close(&mut self, decoder: &Decoder, life: &Life, journal: &mut Journal) {
+    pub(super) fn close(&mut self, decoder: &Decoder, nmt: &ErrorControl, journal: &mut Journal) {
         const LINES_OF_GRACE: u64 = 50;
         let Some(follower) = decoder.sdo(self.id) else { return };
         for request in follower.pending().filter(|it| is_missed(it)) {
             let long_ago =
                 request.at.time.is_none() && request.at.line + LINES_OF_GRACE < journal.now.line;
             if request.given_up || request.overdue || request.superseded || long_ago {
-                self.unanswered(request, life.heard(), decoder.names(self.id), life, journal);
+                self.unanswered(request, nmt.heard(), decoder.names(self.id), nmt, journal);
             }
         }
     }
 
-    fn odd(
+    fn violation(
         &self,
-        oddity: ProtocolViolation,
+        violation: ProtocolViolation,
         step: &SdoStep,
         names: Names<'_>,
         journal: &mut Journal,
     ) {
-        let (rule, variant) = match oddity {
+        let (rule, variant) = match violation {
             ProtocolViolation::Stray if !self.begun => return,
             ProtocolViolation::Padded => (rules::SDO_PADDED, 2),
             ProtocolViolation::Toggle => (rules::SDO_TOGGLE, 0),
@@ -154,6 +154,7 @@ impl Exchanges {
     fn finished(&mut self, transfer: &Transfer, names: Names<'_>, journal: &mut Journal) {
         let read = transfer.operation == Operation::Read;
         *(if read { &mut self.counts.reads } else { &mut self.counts.writes }) += 1;
+        let frames = if read { "answers" } else { "writes" };
         let object = || names.full(transfer.address);
         let size = names.data_type(transfer.address).and_then(DataType::size);
         match transfer.outcome {
@@ -170,23 +171,25 @@ impl Exchanges {
             }
             TransferResult::Done if !transfer.sized => {
                 journal.flag(rules::SDO_UNSIZED, self.node, read.into(), || {
-                    let frames = if read { "answers" } else { "writes" };
                     format!("expedited {frames} give no size, first for {}", object())
                 });
             }
             TransferResult::Done => {
-                let size = size.filter(|size| *size < transfer.length);
-                if let Some(size) = size.filter(|_| transfer.mode == Mode::Expedited) {
+                let length = transfer.length;
+                if let Some(size) = size
+                    && size < length
+                    && transfer.mode == Mode::Expedited
+                {
                     journal.flag(rules::SDO_PADDED, self.node, read.into(), || {
-                        let (frames, length) = (if read { "answers" } else { "writes" }, transfer.length);
-                        format!("{frames} are longer than the object: {length} bytes for the {size} of {}", object())
+                        let sizes = format!("{length} bytes for the {size} of {}", object());
+                        format!("{frames} are longer than the object: {sizes}")
                     });
                 }
             }
         }
     }
 
-    fn quirks(&self, frame: &Frame, step: &SdoStep, journal: &mut Journal) {
+    fn check_layout(&self, frame: &Frame, step: &SdoStep, journal: &mut Journal) {
         let tidy = match step.part {
             SdoPart::Request(Request::Unknown { .. }) | SdoPart::Response(Response::Unknown) => {
                 let message = || format!("SDO frame {frame} has an unknown command");
@@ -209,6 +212,7 @@ impl Exchanges {
     }
 }
 
+/// Findings about different entries are counted apart.
 fn variant(address: Address) -> u64 {
     u64::from(address.index) << 8 | u64::from(address.sub)
 }

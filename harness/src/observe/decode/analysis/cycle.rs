@@ -8,13 +8,13 @@ use super::journal::{Journal, Moment, Rule, Severity, roughly};
 const JITTER: Duration = Duration::from_millis(20);
 const REMEMBERED: usize = 7;
 
-pub(super) struct Rhythm {
+pub(super) struct Cycle {
     rule: Rule,
     node: Option<u8>,
     /// What a finding calls the frames.
     what: String,
     /// Intervals that must agree before the period counts as known.
-    proof: usize,
+    min_intervals: usize,
     /// The period that was seen being set.
     declared: Option<Duration>,
     learnt: Option<Duration>,
@@ -22,17 +22,22 @@ pub(super) struct Rhythm {
     pub(super) watched: Option<Duration>,
     intervals: Vec<Duration>,
     last: Option<Moment>,
-    /// The overdue frame has been told of.
+    /// The story already has a line for the overdue frame.
     overdue: bool,
 }
 
-impl Rhythm {
-    pub(super) fn new(rule: Rule, node: Option<u8>, what: impl Into<String>, proof: usize) -> Self {
+impl Cycle {
+    pub(super) fn new(
+        rule: Rule,
+        node: Option<u8>,
+        what: impl Into<String>,
+        min_intervals: usize,
+    ) -> Self {
         Self {
             rule,
             node,
             what: what.into(),
-            proof,
+            min_intervals,
             declared: None,
             learnt: None,
             watched: None,
@@ -47,15 +52,20 @@ impl Rhythm {
     }
 
     /// The silence that has begun is no gap, since a command asked for it or changed the period.
-    pub(super) fn expect_anew(&mut self, period: Option<Duration>, journal: &mut Journal) {
+    pub(super) fn restart(&mut self, period: Option<Duration>, journal: &mut Journal) {
         self.close(journal, "until it was set up anew");
         self.intervals.clear();
-        (self.declared, self.learnt, self.last) = (period, None, None);
+        self.declared = period;
+        self.learnt = None;
+        self.last = None;
     }
 
     /// When the next frame will be overdue.
     pub(super) fn deadline(&self) -> Option<Instant> {
-        let period = self.period().filter(|_| !self.overdue)?;
+        if self.overdue {
+            return None;
+        }
+        let period = self.period()?;
         let usual = period + period / 2 + JITTER;
         let allowed = self.watched.filter(|time| *time > period).map_or(usual, |t| t.min(usual));
         Some(self.last?.time? + allowed)
@@ -72,9 +82,11 @@ impl Rhythm {
         journal.tell_at(at, self.rule.service, self.node, Some(Severity::Warning), text);
     }
 
-    pub(super) fn beat(&mut self, journal: &mut Journal) {
+    pub(super) fn arrive(&mut self, journal: &mut Journal) {
         let interval = self.last.and_then(|last| journal.now.since(last));
-        if let Some(gap) = interval.filter(|_| self.overdue) {
+        if self.overdue
+            && let Some(gap) = interval
+        {
             let text = format!("{} back after {}", self.what, roughly(gap));
             journal.tell(self.rule.service, self.node, text);
             self.close(journal, "");
@@ -91,7 +103,7 @@ impl Rhythm {
         sorted.sort_unstable();
         let median = sorted[sorted.len() / 2];
         let near = |other: &&Duration| (**other - median).max(median - **other) <= median / 4;
-        if sorted.iter().filter(near).count() >= self.proof && median > Duration::ZERO {
+        if sorted.iter().filter(near).count() >= self.min_intervals && median > Duration::ZERO {
             self.learnt = Some(median);
         } else if self.overdue_often() {
             self.learnt = None;
@@ -106,20 +118,23 @@ impl Rhythm {
 
     /// Makes a finding of the gap that is open, if one is.
     pub(super) fn close(&mut self, journal: &mut Journal, ending: &str) {
-        let open = self.last.filter(|_| std::mem::take(&mut self.overdue));
-        let Some((last, period)) = open.zip(self.period()) else { return };
+        let was_overdue = std::mem::take(&mut self.overdue);
+        let (true, Some(last), Some(period)) = (was_overdue, self.last, self.period()) else {
+            return;
+        };
         let gap = journal.now.since(last).unwrap_or_default();
         let missed = self.watched.filter(|time| gap > *time);
         let grave = missed.is_some() || self.watched.is_none() && gap > period * 3 + JITTER;
         let severity =
             self.rule.severity.min(if grave { Severity::Error } else { Severity::Warning });
         let rule = self.rule.at_level(severity);
+        // Gaps of about the same length are one finding.
         let variant = gap.as_nanos().max(1).ilog2() << 1 | u32::from(ending.is_empty());
         journal.find(last, rule, self.node, variant.into(), || {
             let silence = format!("no {} for {} {ending}", self.what, roughly(gap));
             let limit = missed.map(|time| format!(" and is monitored with {}", roughly(time)));
-            let (period, limit) = (roughly(period), limit.unwrap_or_default());
-            format!("{}; it comes every {period}{limit}", silence.trim_end())
+            let limit = limit.unwrap_or_default();
+            format!("{}; it comes every {}{limit}", silence.trim_end(), roughly(period))
         });
     }
 }
