@@ -110,11 +110,14 @@ impl<'a> Answers<'a> {
         match (self.block, step.pairing) {
             (BlockTransfer::Disturbed, Pairing::Answered(asked)) => {
                 // The server answers in order, so this answer shows that it has left the blocks.
-                let plain =
-                    matches!(asked.request, Request::Upload { .. } | Request::Download { .. });
-                let named =
-                    matches!(step.part, SdoPart::Response(it) if it.address() == asked.address);
-                if plain && named && self.follower.pending().next().is_none() {
+                let plain = match (asked.request, step.part) {
+                    (
+                        Request::Upload { address } | Request::Download { address, .. },
+                        SdoPart::Response(answer),
+                    ) => answer.address() == Some(address),
+                    _ => false,
+                };
+                if plain && self.follower.pending().next().is_none() {
                     self.block = BlockTransfer::None;
                 }
                 Judgement::Unrelated

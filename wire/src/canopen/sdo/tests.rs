@@ -1,6 +1,7 @@
 use super::*;
-use crate::canopen::AbortCode;
+use crate::canopen::{AbortCode, NmtCommand, NmtState};
 use crate::od::Address;
+use crate::{Duration, Instant};
 
 const ACC: Address = Address::new(0x203C, 2);
 
@@ -37,6 +38,33 @@ fn every_command_byte_survives_a_round_trip() {
         assert_eq!(Request::parse(&request.emit()), request);
         assert_eq!(Response::parse(&response.emit()), response);
         assert_eq!(BlockSegment::parse(&frame).emit(), frame);
+    }
+}
+
+#[test]
+fn the_follower_says_why_a_request_was_abandoned() {
+    use follower::{Abandonment::*, Follower, Pairing, Stamp};
+    let read = Request::Upload { address: ACC }.emit();
+    let at = |line| Stamp { time: Some(Instant::ZERO), line };
+    let cases: [(fn(&mut Follower), _); 5] = [
+        (|_| {}, Overtaken),
+        (|it| it.handle_command(NmtCommand::Stop), NmtStop),
+        (|it| it.handle_command(NmtCommand::ResetNode), Reset),
+        (|it| it.handle_state(NmtState::BootUp, None), BootUp),
+        (|it| _ = it.handle_timeout(Instant::ZERO, Instant::NEVER, Duration::ZERO), Timeout),
+    ];
+    for (happen, reason) in cases {
+        let mut follower = Follower::new(8);
+        follower.handle_frame(&read, false, at(1));
+        happen(&mut follower);
+        follower.handle_command(NmtCommand::Start);
+        follower.handle_frame(&[0x2B, 0x3C, 0x20, 2, 0xE8, 3, 0, 0], false, at(2));
+        let written = [0x60, 0x3C, 0x20, 2, 0, 0, 0, 0];
+        let step = follower.handle_frame(&written, true, at(3));
+        assert!(matches!(step.pairing, Pairing::Answered(request) if request.at.line == 2));
+        assert_eq!(step.abandoned[0].abandoned, Some(reason));
+        assert_eq!(step.finished.unwrap().data, [0xE8, 3]);
+        assert_eq!(follower.handle_frame(&written, true, at(4)).pairing, Pairing::Stray);
     }
 }
 

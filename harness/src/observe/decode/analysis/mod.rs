@@ -21,11 +21,10 @@ use canrig_wire::canopen::objects::{GUARD_TIME, LIFE_TIME_FACTOR, index};
 use canrig_wire::canopen::sdo::follower::{ProtocolViolation, Stamp};
 use canrig_wire::canopen::{NmtCommand, NodeId};
 use canrig_wire::devicenet::MacId;
-use canrig_wire::{Bitrate, Duration, Frame, Instant};
+use canrig_wire::{Bitrate, Content, Duration, Frame, Instant};
 
 use super::sdo::describe_transfer;
 use super::{Decoder, Kind, Message, Sample, consumer_heartbeat};
-use crate::capture::Content;
 use clock::Clock;
 use cycle::Cycle;
 use devicenet::SlaveAnalysis;

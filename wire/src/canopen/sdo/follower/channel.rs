@@ -82,8 +82,9 @@ impl Channel {
                 let open = self.at(Write, &[Phase::Requested, Phase::Segments]);
                 let open = open.filter(|open| open.transfer.mode == Mode::Segmented)?;
                 // The server may well take a segment that was sent before its consent.
-                let early = (open.phase == Phase::Requested).then_some(ProtocolViolation::Stray);
-                step.oddity = early.or(open.segment(segment));
+                open.ahead |= open.phase == Phase::Requested;
+                let violation = open.segment(segment);
+                step.oddity = if open.ahead { Some(ProtocolViolation::Stray) } else { violation };
                 open.toggle = segment.toggle;
                 open.phase = if segment.last { Phase::LastSegment } else { Phase::Segments };
             }
@@ -155,6 +156,7 @@ impl Channel {
             }
             Response::DownloadSegment { toggle } => {
                 let open = self.at(Write, &[Phase::Segments, Phase::LastSegment])?;
+                open.ahead = false;
                 step.oddity = open.check_toggle(toggle);
                 open.toggle = !open.toggle;
                 if open.phase == Phase::LastSegment {

@@ -38,6 +38,8 @@ pub(super) struct Progress {
     pub(super) toggle: bool,
     pub(super) with_crc: bool,
     pub(super) block_size: u8,
+    /// The client sends data, and the server has not been seen to agree.
+    pub(super) ahead: bool,
     /// Segments seen in order in this block, and whether the last of them ends the data.
     in_order: u8,
     complete: bool,
@@ -65,6 +67,7 @@ impl Progress {
             toggle: false,
             with_crc: false,
             block_size: LARGEST_BLOCK,
+            ahead: false,
             in_order: 0,
             complete: false,
             holes: false,
@@ -137,7 +140,7 @@ impl Progress {
     }
 
     pub(super) fn block_segment(&mut self, segment: BlockSegment) -> Option<ProtocolViolation> {
-        let early = (self.phase == Phase::Requested).then_some(ProtocolViolation::Stray);
+        self.ahead |= self.phase == Phase::Requested;
         let ends_block = segment.last || segment.sequence >= self.block_size;
         self.phase = if ends_block { Phase::BlockSent } else { Phase::InBlock };
         if segment.sequence != self.in_order + 1 {
@@ -146,11 +149,12 @@ impl Progress {
         self.in_order = segment.sequence;
         self.complete = segment.last;
         self.append(segment.data.bytes());
-        early
+        self.ahead.then_some(ProtocolViolation::Stray)
     }
 
     /// Segments after `sequence` will be sent again.
     pub(super) fn confirm_block(&mut self, sequence: u8, block_size: u8) {
+        self.ahead = false;
         self.holes |= sequence > self.in_order;
         self.take_back(SEGMENT * usize::from(self.in_order.saturating_sub(sequence)));
         let done = self.complete && sequence >= self.in_order;
