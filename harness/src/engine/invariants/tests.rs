@@ -96,6 +96,10 @@ fn an_old_request_does_not_excuse_a_doubled_answer(#[case] before: &str) {
 #[case::in_order(
     "10 read, 11 604#4001100000000000, 12 read, 13 value, 14 584#4F01100000000000, 15 value"
 )]
+#[case::one_of_several_answers_lost(
+    "9 read, 10 read, 11 604#4001100000000000, 12 read, 13 read, 14 lost value, 15 value,
+     16 584#4F01100000000000, 17 value, 18 value"
+)]
 #[case::time_out_crosses_a_request("10 read, 11 584#8000100000000405, 12 value")]
 #[case::segments_after_an_abort(
     "10 604#A00020007F000000, 11 584#C200200009000000, 12 604#A300000000000000,

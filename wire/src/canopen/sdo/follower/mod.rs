@@ -120,10 +120,11 @@ impl Follower {
     /// For a caller that knows of a lost frame: a request that it gave to
     /// [`handle_frame`](Self::handle_frame) did not reach the server, or an answer never left it.
     pub fn handle_loss(&mut self, bytes: &[u8; 8], from_server: bool) {
-        self.requests.lose(|request| match from_server {
-            true => requests::answers(SdoPart::Response(Response::parse(bytes)), request),
-            false => request == Request::parse(bytes),
-        });
+        if from_server {
+            self.requests.lose_answer(SdoPart::Response(Response::parse(bytes)));
+        } else {
+            self.requests.lose_request(Request::parse(bytes));
+        }
     }
 
     /// Until when [`handle_timeout`](Self::handle_timeout) has nothing to do.

@@ -198,11 +198,21 @@ impl Requests {
         }
     }
 
-    /// Expires the newest request that is `lost`.
-    pub(super) fn lose(&mut self, lost: impl Fn(Request) -> bool) {
-        let slot = self.slots.iter_mut().rfind(|slot| !slot.pending.expired && lost(slot.due));
-        if let Some(slot) = slot {
+    /// The latest such request did not reach the server.
+    pub(super) fn lose_request(&mut self, request: Request) {
+        if let Some(slot) = self.slots.iter_mut().rfind(|slot| slot.due == request) {
             slot.pending.expire(Abandonment::FrameLost);
+        }
+    }
+
+    /// This answer did not leave the server.
+    pub(super) fn lose_answer(&mut self, part: SdoPart) {
+        let live = self.slots.iter_mut().filter(|slot| !slot.pending.expired);
+        let mut rest = live.skip_while(|slot| !answers(part, slot.due));
+        let Some(oldest) = rest.next() else { return };
+        // If it also fits a request behind one of another kind, a wrong guess would break the order.
+        if !rest.skip_while(|slot| answers(part, slot.due)).any(|slot| answers(part, slot.due)) {
+            oldest.pending.expire(Abandonment::FrameLost);
         }
     }
 
@@ -235,7 +245,7 @@ impl Requests {
 }
 
 /// Whether a frame of the server is of the kind that `request` asks for, and names the same entry.
-pub(super) fn answers(part: SdoPart, request: Request) -> bool {
+fn answers(part: SdoPart, request: Request) -> bool {
     use {Request as Ask, Response as Reply};
     let SdoPart::Response(response) = part else {
         return matches!(request, Ask::BlockUploadStart | Ask::BlockUploadAck { .. });
