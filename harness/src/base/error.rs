@@ -14,7 +14,7 @@ pub(crate) enum Error {
     /// A request that makes no sense.
     #[error("{0}")]
     Usage(String),
-    /// Trouble with the bus, the host or a program of the rig; never the device's fault.
+    /// A failure of the bus, the host or a program of the rig; never the device's fault.
     #[error("{0}")]
     Rig(String),
     /// The rig cannot, or may not, do what a run needs. That run is skipped.
@@ -47,6 +47,15 @@ impl Error {
         match self {
             Self::Input(diagnostic) => diagnostic.render(),
             other => format!("error: {other}"),
+        }
+    }
+
+    /// This error of a run, with the one from ending it. The second may say that a motor did not
+    /// stop, so the first must not hide it.
+    pub(crate) fn followed_by(self, at_end: Self) -> Self {
+        match at_end {
+            Self::Rig(last) => Self::Rig(format!("{self}\n{last}")),
+            _ => self,
         }
     }
 

@@ -53,10 +53,8 @@ pub(super) fn run(args: Args) -> Result<ExitCode, Error> {
     let to_stdout = path == Path::new("-");
     let named = Format::of(&if gzip { path.with_extension("") } else { path.clone() });
     let format = args.format.or(named).or(to_stdout.then_some(Format::Log)).ok_or_else(|| {
-        let name = path.display();
-        Error::Usage(format!(
-            "{name}: end the name in .log, .csv, .asc or .pcapng, or give --format"
-        ))
+        let remedy = "end the name in .log, .csv, .asc or .pcapng, or give --format";
+        Error::Usage(format!("{}: {remedy}", path.display()))
     })?;
     keep_apart([args.capture.input()], (!to_stdout).then_some(&**path))?;
     let mut capture = open()?;
@@ -113,11 +111,8 @@ fn copy(
 fn contents(summary: &Summary) -> String {
     let mut frames = counted(summary.all_frames(), "frame");
     let kinds = [(summary.fd_frames, "CAN FD"), (summary.error_frames, "error")];
-    let kinds: Vec<String> = kinds
-        .iter()
-        .filter(|kind| kind.0 > 0)
-        .map(|(count, kind)| format!("{count} {kind}"))
-        .collect();
+    let present = kinds.iter().filter(|(count, _)| *count > 0);
+    let kinds: Vec<_> = present.map(|(count, kind)| format!("{count} {kind}")).collect();
     if !kinds.is_empty() {
         frames += &format!(" ({})", kinds.join(", "));
     }
@@ -129,10 +124,6 @@ fn contents(summary: &Summary) -> String {
         (summary.skipped > 0).then(|| format!("{} skipped", summary.skipped)),
     ];
     let parts: Vec<String> = parts.into_iter().flatten().collect();
-    format!(
-        "{}: {}; channels: {}",
-        printable(&summary.file),
-        parts.join(", "),
-        summary.channels.list()
-    )
+    let file = printable(&summary.file);
+    format!("{file}: {}; channels: {}", parts.join(", "), summary.channels.list())
 }

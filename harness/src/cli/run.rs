@@ -61,13 +61,10 @@ pub(super) fn run(args: Args) -> Result<ExitCode, Error> {
     let pool = args.jobs.pool()?;
     let jobs = pool.install(|| args.load())?;
     let target = args.target.open()?;
-    let runner = Runner {
-        target: &target,
-        bless: args.bless,
-        require_golden: args.require_golden,
-        own_nodes: false,
-        record_options: &args.report.record_options(),
-    };
+    let record_options = args.report.record_options();
+    let mut runner = Runner::new(&target, &record_options);
+    runner.bless = args.bless;
+    runner.require_golden = args.require_golden;
     if target.dry_run() {
         return args.list(runner, &jobs);
     }
@@ -116,10 +113,9 @@ impl Args {
             outputs,
         )?;
         if let Some(shared) = goldens.windows(2).find(|pair| pair[0] == pair[1]) {
-            return Err(Error::Usage(format!(
-                "two scenarios share the golden {}; rename one",
-                shared[0].display()
-            )));
+            let cause =
+                format!("two scenarios share the golden {}; rename one", shared[0].display());
+            return Err(Error::Usage(cause));
         }
 
         jobs.retain(|job| {
@@ -143,12 +139,9 @@ impl Args {
                     Err(Error::Unable(reason)) => vec![format!("would be skipped: {reason}")],
                     lines => lines?,
                 };
+                let title = format!("{} ({})", plan.title(), job.path.display());
                 stdout::print(|out| {
-                    writeln!(
-                        out,
-                        "{}",
-                        printable(&format!("{} ({})", plan.title(), job.path.display()))
-                    )?;
+                    writeln!(out, "{}", printable(&title))?;
                     lines.iter().try_for_each(|line| writeln!(out, "  {}", printable(line)))
                 })?;
             }

@@ -28,7 +28,6 @@ pub(crate) use acknowledger::Acknowledger;
 pub(crate) use compare::Relaxed;
 pub(crate) use file::RigFile;
 pub(crate) use gate::Gate;
-pub(crate) use real_bus::NO_START;
 pub(crate) use target::{Target, TargetConfig};
 
 /// Whether the user means this node by `word`, which is a name or an id.

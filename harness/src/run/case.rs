@@ -100,14 +100,21 @@ impl Runner<'_> {
             Ok(()) => observers.judge(last_step, (end, tolerance), case)?,
             Err(Stopped::Failed(failure)) => Some(observers.explain(*failure)),
             Err(Stopped::Error(error)) => {
-                let at_end = finished.map(|remarks| case.remarks = remarks).err();
-                return Err(on_rig::combined(error, at_end));
+                case.remarks = match finished {
+                    Ok(remarks) => remarks,
+                    Err(at_end) => return Err(error.followed_by(at_end)),
+                };
+                return Err(error);
             }
         };
         // An error of the rig comes before the verdict, because it may have caused it.
         case.remarks.splice(..0, finished?);
-        Ok(failure
-            .or_else(|| on_rig::unstarted(&case.remarks))
-            .map_or(Verdict::Passed, Verdict::from))
+        // A device that ignored its reset has not run the scenario from its start.
+        let not_reset = bus.missed_reset().map(|found| Failure {
+            expected: "a device that starts anew when it is reset".into(),
+            found,
+            ..Failure::default()
+        });
+        Ok(failure.or(not_reset).map_or(Verdict::Passed, Verdict::from))
     }
 }

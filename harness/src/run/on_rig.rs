@@ -1,4 +1,4 @@
-//! What running a plan on a real bus adds: a rehearsal before it, and a safe way out of it.
+//! What running a plan on a real bus adds: a preflight run before it, and a safe way out of it.
 
 use std::cell::Cell;
 use std::panic::{self, AssertUnwindSafe};
@@ -10,7 +10,6 @@ use crate::Error;
 use crate::base::bus::Event;
 use crate::engine::master::Master;
 use crate::engine::scenario::{Plan, Stage, Stopped};
-use crate::rig::NO_START;
 
 impl Runner<'_> {
     /// Refuses a plan that the rig cannot or may not run. In a dry run, lists what it would do.
@@ -48,24 +47,4 @@ pub(super) fn play(
 ) -> Result<(), Stopped> {
     let played = panic::catch_unwind(AssertUnwindSafe(|| plan.play(stage, step)));
     played.unwrap_or_else(|_| Err(Stopped::Error(Error::Panicked { own_nodes })))
-}
-
-/// Both reasons for which a run has no verdict; that of its end may be a drive that did not stop.
-pub(super) fn combined(during: Error, at_end: Option<Error>) -> Error {
-    match at_end {
-        Some(Error::Rig(last)) if last != during.to_string() => {
-            Error::Rig(format!("{during}\n{last}"))
-        }
-        _ => during,
-    }
-}
-
-/// A device that ignored its reset has not run the scenario from its start.
-pub(super) fn unstarted(remarks: &[String]) -> Option<Failure> {
-    let found = remarks.iter().find(|remark| remark.ends_with(NO_START))?.clone();
-    Some(Failure {
-        expected: "a device that starts anew when it is reset".into(),
-        found,
-        ..Failure::default()
-    })
 }

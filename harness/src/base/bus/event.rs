@@ -47,7 +47,8 @@ impl Event {
 }
 
 /// Why a frame went missing.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, strum::Display)]
+#[strum(serialize_all = "snake_case")]
 pub(crate) enum Loss {
     /// The receive FIFO was full.
     Overrun,
@@ -56,17 +57,6 @@ pub(crate) enum Loss {
     BusOff,
     /// An injected fault took it.
     Dropped,
-}
-
-impl fmt::Display for Loss {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::Overrun => "overrun",
-            Self::QueueFull => "queue_full",
-            Self::BusOff => "bus_off",
-            Self::Dropped => "dropped",
-        })
-    }
 }
 
 /// The spelling in a trace.

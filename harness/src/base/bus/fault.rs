@@ -47,9 +47,19 @@ pub(crate) enum Fault {
 
 /// A fault by name.
 #[derive(
-    Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, serde::Deserialize, schemars::JsonSchema,
+    Debug,
+    Clone,
+    Copy,
+    PartialEq,
+    Eq,
+    PartialOrd,
+    Ord,
+    serde::Deserialize,
+    schemars::JsonSchema,
+    strum::Display,
 )]
 #[serde(rename_all = "snake_case")]
+#[strum(serialize_all = "snake_case")]
 pub(crate) enum FaultKind {
     BusOff,
     HeartbeatLoss,
@@ -131,29 +141,6 @@ impl Injection {
 
     pub(crate) fn lasting(self, duration: Duration) -> Self {
         Self { duration: Some(duration), ..self }
-    }
-}
-
-impl fmt::Display for FaultKind {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::BusOff => "bus_off",
-            Self::HeartbeatLoss => "heartbeat_loss",
-            Self::Overrun => "overrun",
-            Self::Stall => "stall",
-            Self::Corrupt => "corrupt",
-            Self::Drop => "drop",
-            Self::Delay => "delay",
-            Self::Duplicate => "duplicate",
-            Self::Alter => "alter",
-            Self::Babble => "babble",
-            Self::Disconnect => "disconnect",
-            Self::PowerCycle => "power_cycle",
-            Self::WrongBitrate => "wrong_bitrate",
-            Self::ClockDrift => "clock_drift",
-            Self::Trip => "trip",
-            Self::NetworkPower => "network_power",
-        })
     }
 }
 

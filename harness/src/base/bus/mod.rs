@@ -99,6 +99,11 @@ pub(crate) trait Bus {
         Duration::ZERO
     }
 
+    /// After [`finish`](Self::finish): which real device did not boot after its reset, in words.
+    fn missed_reset(&self) -> Option<String> {
+        None
+    }
+
     /// Ends the run, whatever its verdict, and returns remarks for the report. Events that this
     /// causes can still be fetched with `next_event(now)`.
     fn finish(&mut self) -> Result<Vec<String>, Error>;

@@ -22,7 +22,7 @@ use super::{outputs, stdout};
 use crate::Error;
 use crate::observe::decode::analysis::counted;
 use crate::observe::network::{Member, read_description};
-use crate::tools::check::{Case, Claims, Judge, Permissions, Suite, Waivers};
+use crate::tools::check::{Case, CaseReporter, DeviceDescription, Permissions, Suite, Waivers};
 
 /// Put a CANopen device through the conformance suite
 #[derive(clap::Args)]
@@ -78,7 +78,7 @@ pub(super) fn run(args: Args) -> Result<ExitCode, Error> {
     let permissions = Permissions { motion: target.allows_motion(), store: target.allows_store() };
     let suite = Suite { claims, limits: args.limits.into(), permissions };
     let command = rerun::command(std::env::args_os().map(|it| it.to_string_lossy().into_owned()));
-    let judge = Judge {
+    let reporter = CaseReporter {
         network: &network,
         waivers: &waivers,
         record_options: args.report.record_options(),
@@ -86,19 +86,19 @@ pub(super) fn run(args: Args) -> Result<ExitCode, Error> {
         deny_stale: args.deny_stale,
         no_skip: target.no_skip(),
     };
-    let session = Session { suite, judge, target: &target, quiet: args.report.quiet };
+    let session = Session { suite, reporter, target: &target, quiet: args.report.quiet };
     if target.dry_run() {
         return session.dry_run(&cases).map(|()| ExitCode::SUCCESS);
     }
 
-    let cases = session.run(&cases)?;
+    let (cases, stale_waivers) = session.run(&cases)?;
     let mut report =
         Report { command: "check".into(), rig: target.describe(), cases, ..Report::default() };
-    if let Some(untested) = Judge::untested_device(&report) {
+    if let Some(untested) = CaseReporter::untested_device(&report) {
         stdout::print(|out| terminal::write_case(&untested, out))?;
         report.cases.push(untested);
     }
-    stdout::print(|out| conclude(&report, out))?;
+    stdout::print(|out| conclude(&report, stale_waivers, out))?;
     args.report.save(&report)
 }
 
@@ -115,7 +115,7 @@ impl Args {
     }
 }
 
-fn claims(node: &NodeArg, member: &Member) -> Result<Claims, Error> {
+fn claims(node: &NodeArg, member: &Member) -> Result<DeviceDescription, Error> {
     let Some(id) = member.canopen_id() else {
         let model = member.model.name();
         return Err(Error::Usage(format!(
@@ -124,9 +124,9 @@ fn claims(node: &NodeArg, member: &Member) -> Result<Claims, Error> {
     };
     Ok(match node {
         NodeArg { eds: Some(file), model: None, .. } => {
-            Claims::of_file(id, &read_description(file.as_ref())?)?
+            DeviceDescription::of_file(id, &read_description(file.as_ref())?)?
         }
-        _ => Claims::of_model(id, &member.model)?,
+        _ => DeviceDescription::of_model(id, &member.model)?,
     })
 }
 
@@ -137,9 +137,9 @@ fn list(cases: &[&Case], out: &mut dyn Write) -> io::Result<()> {
     writeln!(out, "{}", counted(cases.len() as u64, "case"))
 }
 
-fn conclude(report: &Report, out: &mut dyn Write) -> io::Result<()> {
-    match report.cases.iter().map(Judge::stale_waivers).sum() {
-        0_usize => {}
+fn conclude(report: &Report, stale_waivers: usize, out: &mut dyn Write) -> io::Result<()> {
+    match stale_waivers {
+        0 => {}
         1 => writeln!(out, "1 waiver is no longer needed.")?,
         count => writeln!(out, "{count} waivers are no longer needed.")?,
     }

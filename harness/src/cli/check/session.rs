@@ -9,26 +9,29 @@ use crate::Error;
 use crate::base::bus::Bus;
 use crate::cli::stdout;
 use crate::rig::Target;
-use crate::tools::check::{Case, EVENT_LIMIT, Judge, Outcome, Suite};
+use crate::tools::check::{Case, CaseRecord, CaseReporter, EVENT_LIMIT, Suite};
 
 /// How many cases run side by side on virtual buses before their verdicts are printed.
 const BATCH: usize = 32;
 
 pub(super) struct Session<'a> {
     pub(super) suite: Suite,
-    pub(super) judge: Judge<'a>,
+    pub(super) reporter: CaseReporter<'a>,
     pub(super) target: &'a Target,
     pub(super) quiet: bool,
 }
 
 struct Judged {
     case: reports::Case,
+    stale_waivers: usize,
     /// Why no further case is to be tried, if that is so.
     end: Option<&'static str>,
 }
 
 impl Session<'_> {
-    pub(super) fn run(&self, mut cases: &[&Case]) -> Result<Vec<reports::Case>, Error> {
+    /// The cases as they are reported, and how many waivers are no longer needed.
+    pub(super) fn run(&self, mut cases: &[&Case]) -> Result<(Vec<reports::Case>, usize), Error> {
+        let mut all_stale = 0;
         let mut results: Vec<reports::Case> = Vec::new();
         let mut said = BTreeSet::new();
         while !cases.is_empty() {
@@ -38,8 +41,9 @@ impl Session<'_> {
             let batch;
             (batch, cases) = cases.split_at(if alone { 1 } else { cases.len().min(BATCH) });
             let judged: Vec<Judged> = batch.par_iter().map(|case| self.run_one(case)).collect();
-            for Judged { case, end } in judged {
-                self.print(case.clone(), &mut said)?;
+            for Judged { case, stale_waivers, end } in judged {
+                self.print(case.clone(), stale_waivers, &mut said)?;
+                all_stale += stale_waivers;
                 results.push(case);
                 // One crash or one hiccup of the host spoils only its own case.
                 let is_error = |case: &reports::Case| matches!(case.verdict, Verdict::Error { .. });
@@ -52,18 +56,24 @@ impl Session<'_> {
                 {
                     stdout::print(|out| writeln!(out, "The other cases are not run: {reason}."))?;
                     let not_run = || Error::Unable(format!("not run: {reason}")).into();
-                    results.extend(cases.iter().map(|case| self.judge.judge(case, not_run())));
-                    return Ok(results);
+                    results
+                        .extend(cases.iter().map(|case| self.reporter.report(case, not_run()).0));
+                    return Ok((results, all_stale));
                 }
             }
         }
-        Ok(results)
+        Ok((results, all_stale))
     }
 
     /// A real bus says the same of every case, so each of its remarks is printed only once.
-    fn print(&self, mut case: reports::Case, said: &mut BTreeSet<String>) -> Result<(), Error> {
+    fn print(
+        &self,
+        mut case: reports::Case,
+        stale: usize,
+        said: &mut BTreeSet<String>,
+    ) -> Result<(), Error> {
         let uneventful = matches!(case.verdict, Verdict::Passed | Verdict::Skipped { .. });
-        if uneventful && Judge::stale_waivers(&case) == 0 {
+        if uneventful && stale == 0 {
             let figure = |c: char| c.is_ascii_digit() || c == '.';
             case.remarks.retain(|remark| said.insert(remark.replace(figure, "")));
         }
@@ -75,7 +85,7 @@ impl Session<'_> {
 
     /// Every case has the same network, so one that cannot be set up is a mistake and no skip.
     fn connect(&self) -> Result<Box<dyn Bus>, Error> {
-        self.target.bus(self.judge.network, EVENT_LIMIT).map_err(|error| match error {
+        self.target.bus(self.reporter.network, EVENT_LIMIT).map_err(|error| match error {
             Error::Unable(reason) => Error::Usage(reason),
             other => other,
         })
@@ -83,36 +93,36 @@ impl Session<'_> {
 
     fn run_one(&self, case: &Case) -> Judged {
         let started = std::time::Instant::now();
-        let outcome = self.suite.on_paper(case).unwrap_or_else(|| {
-            let network = self.judge.network;
+        let record = self.suite.on_paper(case).unwrap_or_else(|| {
+            let network = self.reporter.network;
             let rehearsed = self.target.rehearse(network, |bus| drop(self.suite.run(case, bus)));
             let bus = rehearsed.and_then(|_| self.connect());
-            bus.map_or_else(Outcome::from, |mut bus| self.suite.run(case, &mut *bus))
+            bus.map_or_else(CaseRecord::from, |mut bus| self.suite.run(case, &mut *bus))
         });
-        let absent = outcome.absent;
-        let judged =
-            reports::Case { elapsed: started.elapsed(), ..self.judge.judge(case, outcome) };
+        let absent = record.absent;
+        let (mut judged, stale_waivers) = self.reporter.report(case, record);
+        judged.elapsed = started.elapsed();
         let end = match judged.verdict {
             Verdict::Error { .. } if judged.frames == 0 => Some("the device cannot be reached"),
             _ => absent.then_some("the device does not answer"),
         };
-        Judged { case: judged, end }
+        Judged { case: judged, stale_waivers, end }
     }
 
     pub(super) fn dry_run(&self, cases: &[&Case]) -> Result<(), Error> {
         cases.iter().try_for_each(|case| {
-            let mut outcome = self.suite.on_paper(case);
-            let mut lines = match outcome {
+            let mut record = self.suite.on_paper(case);
+            let mut lines = match record {
                 Some(_) => Vec::new(),
                 None => match self
                     .target
-                    .rehearse(self.judge.network, |bus| outcome = Some(self.suite.run(case, bus)))
+                    .rehearse(self.reporter.network, |bus| record = Some(self.suite.run(case, bus)))
                 {
                     Err(Error::Unable(reason)) => vec![format!("skipped: {reason}")],
                     other => other?,
                 },
             };
-            let reason = outcome.as_ref().and_then(Outcome::skipped_for);
+            let reason = record.as_ref().and_then(CaseRecord::skipped_for);
             let skipped = reason.map(|reason| format!("skipped: {reason}"));
             lines.extend(skipped.filter(|line| lines.last() != Some(line)));
             stdout::print(|out| {

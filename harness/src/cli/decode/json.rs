@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use canrig_wire::{Duration, Instant};
 use serde_json::{Value, json};
 
-use super::{Decoded, Printer};
+use super::{Channel, Decoded, Printer};
 use crate::observe::decode::analysis::{BusSummary, Finding, Line, Moment, NodeSummary, Severity};
 
 const OPENING: &str = "{\"version\":1,\"story\":[";
@@ -28,17 +28,12 @@ struct StoryLine<'a> {
 }
 
 impl Printer for Json {
-    fn line(
-        &mut self,
-        line: &Line,
-        (channel, _): (&str, bool),
-        out: &mut dyn Write,
-    ) -> io::Result<()> {
+    fn line(&mut self, line: &Line, channel: Channel<'_>, out: &mut dyn Write) -> io::Result<()> {
         writeln!(out, "{}", if std::mem::replace(&mut self.begun, true) { "," } else { OPENING })?;
         let line = StoryLine {
             time_ns: line.at.time.map(Instant::as_nanos),
             line: line.at.line,
-            channel,
+            channel: channel.name,
             node: line.node,
             service: line.service.name(),
             severity: line.severity.map(Severity::name),

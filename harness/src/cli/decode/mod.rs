@@ -6,7 +6,7 @@ mod page;
 mod pass;
 mod text;
 
-use std::io;
+use std::io::{self, Write};
 use std::process::ExitCode;
 
 use canrig_reports::html;
@@ -59,17 +59,19 @@ pub(super) struct Args {
     exports: ExportArgs,
 }
 
+/// The channel of a line.
+#[derive(Clone, Copy)]
+struct Channel<'a> {
+    name: &'a str,
+    /// Whether the capture has had other channels so far.
+    one_of_several: bool,
+}
+
 /// A form of standard output.
 trait Printer {
-    /// `channel` is the name of the line's channel, and whether there have been others so far.
-    fn line(
-        &mut self,
-        line: &Line,
-        channel: (&str, bool),
-        out: &mut dyn io::Write,
-    ) -> io::Result<()>;
+    fn line(&mut self, line: &Line, channel: Channel<'_>, out: &mut dyn Write) -> io::Result<()>;
 
-    fn end(&mut self, decoded: &Decoded, out: &mut dyn io::Write) -> io::Result<()>;
+    fn end(&mut self, decoded: &Decoded, out: &mut dyn Write) -> io::Result<()>;
 }
 
 pub(super) fn run(args: Args) -> Result<ExitCode, Error> {

@@ -17,8 +17,8 @@ use crate::observe::decode::analysis::{
 use crate::observe::decode::{Decoder, Kind};
 use crate::observe::record::{CaptureRecorder, RecordOptions};
 
-/// Takes a line of the story, with its channel's name and whether there are other channels.
-pub(super) type Listener<'a> = dyn FnMut(&Line, (&str, bool)) -> io::Result<()> + 'a;
+/// Takes a line of the story.
+pub(super) type Listener<'a> = dyn FnMut(&Line, super::Channel<'_>) -> io::Result<()> + 'a;
 
 struct Bus {
     analyzer: Analyzer,
@@ -79,10 +79,10 @@ impl<'a> Pass<'a> {
                 Ok(Some(record)) => {
                     self.take(&record);
                     let name = self.capture.summary().channels.name(record.channel);
-                    let several = self.buses.len() > 1;
+                    let channel = super::Channel { name, one_of_several: self.buses.len() > 1 };
                     let mut lines = self.lines.drain(..);
                     if !self.args.summary {
-                        lines.try_for_each(|line| listener(&line, (name, several)))?;
+                        lines.try_for_each(|line| listener(&line, channel))?;
                     }
                 }
                 end => {

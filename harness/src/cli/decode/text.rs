@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use anstyle::{AnsiColor, Style};
 use canrig_input::text::printable;
 
-use super::{Decoded, Printer};
+use super::{Channel, Decoded, Printer};
 use crate::observe::decode::Kind;
 use crate::observe::decode::analysis::{BusSummary, Finding, Line, Moment, Severity, counted};
 
@@ -53,14 +53,9 @@ fn subject(node: Option<u8>) -> String {
 }
 
 impl Printer for Text {
-    fn line(
-        &mut self,
-        line: &Line,
-        (channel, several): (&str, bool),
-        out: &mut dyn Write,
-    ) -> io::Result<()> {
+    fn line(&mut self, line: &Line, channel: Channel<'_>, out: &mut dyn Write) -> io::Result<()> {
         let same = |(last, on): &(Line, String)| {
-            (gist(last), last.node, &**on) == (gist(line), line.node, channel)
+            (gist(last), last.node, &**on) == (gist(line), line.node, channel.name)
         };
         if !self.every_line {
             if self.previous.as_ref().is_some_and(same) {
@@ -68,13 +63,13 @@ impl Printer for Text {
                 return Ok(());
             }
             self.flush_repeats(out)?;
-            self.previous = Some((line.clone(), channel.to_owned()));
+            self.previous = Some((line.clone(), channel.name.to_owned()));
         }
         let style = style(line.severity);
         let sign = if line.severity.is_some() { '!' } else { ' ' };
         write!(out, "{:>13}  {:8} {style}{sign} ", line.at, subject(line.node))?;
-        if several {
-            write!(out, "[{channel}] ")?;
+        if channel.one_of_several {
+            write!(out, "[{}] ", channel.name)?;
         }
         match line.frame {
             Some(frame) if self.every_line => writeln!(out, "{frame:20}  {}{style:#}", line.text),

@@ -14,7 +14,7 @@ use super::outputs::keep_apart;
 use super::report_args::ReportArgs;
 use crate::Error;
 use crate::capture::{Capture, Options};
-use crate::tools::replay::{self, Description, Inference, Replay, Settings, Until};
+use crate::tools::replay::{self, Inference, ModelSource, Replay, ReplayOptions, Until};
 use overrides::Overrides;
 
 /// Play a capture against models, and find where the devices depart from them
@@ -61,7 +61,7 @@ pub(super) fn run(args: Args) -> Result<ExitCode, Error> {
     let options = Options { from: None, ..args.capture.options()? };
     let replay = Replay::new(Capture::open(&args.capture.path, options)?, args.bitrate)?;
     let mut network = NodeArg::network(&args.nodes, replay.bitrate())?;
-    let settings = Settings {
+    let settings = ReplayOptions {
         nodes: args.overrides.apply(&mut network)?,
         from: args.capture.from,
         until: args.until,
@@ -70,11 +70,11 @@ pub(super) fn run(args: Args) -> Result<ExitCode, Error> {
         not_inferred: args.no_infer,
         keep: args.emit.is_some(),
     };
-    let replay::Outcome { mut cases, summary, played } =
+    let replay::ReplayResult { mut cases, summary, played } =
         replay.run(&network, &settings, &args.report.record_options())?;
     summary.print_warnings();
     if let Some(path) = &args.emit {
-        let nodes = args.nodes.iter().map(|node| Description {
+        let nodes = args.nodes.iter().map(|node| ModelSource {
             model: node.model.as_deref(),
             profile: node.profile.as_deref(),
             eds: node.eds.as_deref(),

@@ -9,7 +9,7 @@ use canrig_wire::{Duration, Instant};
 
 use crate::Error;
 use crate::observe::network::{Member, Network};
-use crate::tools::replay::{ExternalAction, NodeSettings, Outside};
+use crate::tools::replay::{ExternalAction, ExternalChange, NodeOptions};
 
 #[derive(clap::Args)]
 #[command(
@@ -60,7 +60,7 @@ impl FromStr for ForNode {
 
 impl Overrides {
     /// Sets the members up, and gives the rest for each.
-    pub(super) fn apply(&self, network: &mut Network) -> Result<Vec<NodeSettings>, Error> {
+    pub(super) fn apply(&self, network: &mut Network) -> Result<Vec<NodeOptions>, Error> {
         let lists = [&self.params, &self.nmt, &self.state, &self.inputs, &self.trips, &self.ignore];
         let mut named =
             lists.into_iter().flatten().filter_map(|it| it.id).chain(self.factory.iter().copied());
@@ -70,14 +70,14 @@ impl Overrides {
         network.members.iter_mut().map(|member| self.of(member)).collect()
     }
 
-    fn of(&self, member: &mut Member) -> Result<NodeSettings, Error> {
+    fn of(&self, member: &mut Member) -> Result<NodeOptions, Error> {
         let id = member.setup.id;
         member.setup.factory = self.factory.contains(&id);
         member.setup.params = each(&self.params, id, "--param", assignment)?;
         let mut happenings = each(&self.inputs, id, "--set", input)?;
         happenings.extend(each(&self.trips, id, "--trip", trip)?.into_iter().flatten());
         let resolve = |name: &str| member.model.dictionary().resolve(name).map_err(|it| it.message);
-        Ok(NodeSettings {
+        Ok(NodeOptions {
             nmt: each(&self.nmt, id, "--nmt", word::<NmtState>)?.pop(),
             drive: each(&self.state, id, "--state", word::<DriveState>)?.pop(),
             ignored: each(&self.ignore, id, "--ignore", resolve)?,
@@ -118,8 +118,8 @@ fn input(text: &str) -> Result<ExternalAction, String> {
     let (change, time) = text.split_once('@').unwrap_or((text, "0s"));
     let (input, value) = assignment(change)?;
     let what = match (&*input.to_lowercase(), &*value.to_lowercase()) {
-        ("power", supply @ ("on" | "off")) => Outside::Power { on: supply == "on" },
-        _ => Outside::Stimulus(Stimulus::Set { input, value }),
+        ("power", supply @ ("on" | "off")) => ExternalChange::Power { on: supply == "on" },
+        _ => ExternalChange::Stimulus(Stimulus::Set { input, value }),
     };
     Ok(ExternalAction { time: moment(time)?, what })
 }
@@ -133,5 +133,5 @@ fn trip(text: &str) -> Result<[ExternalAction; 2], String> {
         return Err("it ends before it begins".into());
     }
     Ok([(from, true), (to, false)]
-        .map(|(time, present)| ExternalAction { time, what: Outside::cause(code, present) }))
+        .map(|(time, present)| ExternalAction { time, what: ExternalChange::cause(code, present) }))
 }

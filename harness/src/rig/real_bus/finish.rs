@@ -2,7 +2,7 @@
 
 use canrig_wire::{Duration, Instant};
 
-use super::{NO_START, RealBus};
+use super::RealBus;
 use crate::Error;
 use crate::base::bus::{Bus, EventKind, Port};
 use crate::rig::interrupt;
@@ -81,9 +81,14 @@ impl RealBus {
         if !self.heard_anything {
             return Err(Error::Rig(format!("no device answered on the bus; {WIRING_REMEDY}")));
         }
-        let silent = self.nodes.real().filter(|(port, ..)| self.booting.contains(port));
-        self.remarks.extend(silent.map(|(_, member, _)| format!("{} {NO_START}", member.name)));
+        let missed: Vec<_> = self.missed_resets().collect();
+        self.remarks.extend(missed);
         Ok(())
+    }
+
+    pub(super) fn missed_resets(&self) -> impl Iterator<Item = String> {
+        let silent = self.nodes.real().filter(|(port, ..)| self.booting.contains(port));
+        silent.map(|(_, member, _)| format!("{} sent no boot-up after its reset", member.name))
     }
 }
 

@@ -24,9 +24,6 @@ use crate::Error;
 use crate::base::bus::{Bus, Counters, Event, EventKind, FaultKind, Injection, Need, Port};
 use crate::sim::Sim;
 
-/// Follows a node's name in a remark.
-pub(crate) const NO_START: &str = "sent no boot-up after its reset";
-
 pub(super) struct RealBus {
     gate: Gate,
     /// The master and the simulated nodes, with an acknowledger for each real one.
@@ -194,6 +191,10 @@ impl Bus for RealBus {
 
     fn tolerance(&self) -> Duration {
         self.tolerance + self.programs.uncertainty()
+    }
+
+    fn missed_reset(&self) -> Option<String> {
+        self.missed_resets().next()
     }
 
     fn finish(&mut self) -> Result<Vec<String>, Error> {

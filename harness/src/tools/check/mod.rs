@@ -6,12 +6,10 @@
 mod case;
 pub(crate) mod cases;
 mod description;
-
 mod prelude;
 mod tester;
 #[cfg(test)]
 mod tests;
-
 mod verdict;
 mod waivers;
 
@@ -22,17 +20,14 @@ use canrig_wire::{Bitrate, Duration, Frame, Instant, Node};
 
 use self::case::{CaseError, CaseResult};
 use self::tester::{Finding, Tester, ms};
-
 use crate::Error;
 use crate::base::bus::{Bus, Event};
 use crate::engine::master::Master;
 use crate::sim::Sim;
 pub(crate) use case::Case;
 pub(crate) use description::DeviceDescription;
-
 pub(crate) use verdict::CaseReporter;
 pub(crate) use waivers::Waivers;
-pub(crate) use {CaseRecord as Outcome, CaseReporter as Judge, DeviceDescription as Claims};
 
 /// Frames and timer events in one case, after which the case is given up.
 pub(crate) const EVENT_LIMIT: u64 = 2_000_000;
@@ -164,13 +159,9 @@ fn conclude(tester: &mut Tester, result: CaseResult) -> Option<CaseError> {
     None
 }
 
-/// An earlier error must not hide this one, which may say that the motor did not stop.
 fn after_failed_finish(earlier: Option<CaseError>, error: Error) -> CaseError {
     match (earlier, error) {
-        (Some(CaseError::Rig(first)), Error::Rig(last)) if last != first.to_string() => {
-            CaseError::Rig(Error::Rig(format!("{first}\n{last}")))
-        }
-        (Some(first @ CaseError::Rig(_)), _) => first,
+        (Some(CaseError::Rig(first)), error) => CaseError::Rig(first.followed_by(error)),
         (_, error) => error.into(),
     }
 }

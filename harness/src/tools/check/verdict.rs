@@ -14,7 +14,6 @@ use crate::observe::trace::Recent;
 
 /// How many events before a finding are shown.
 const CONTEXT: usize = 12;
-const STALE: &str = "stale waiver";
 
 /// Applies the waivers and the user's options to the findings of each case.
 pub(crate) struct CaseReporter<'a> {
@@ -30,11 +29,6 @@ pub(crate) struct CaseReporter<'a> {
 }
 
 impl CaseReporter<'_> {
-    /// How many waivers a judged case reports as no longer needed.
-    pub(crate) fn stale_waivers(case: &reports::Case) -> usize {
-        case.remarks.iter().filter(|remark| remark.starts_with(STALE)).count()
-    }
-
     /// A failure for a run that would pass on its EDS alone, with every case on the device skipped.
     pub(crate) fn untested_device(report: &Report) -> Option<reports::Case> {
         let skipped = |case: &reports::Case| matches!(case.verdict, Verdict::Skipped { .. });
@@ -45,10 +39,6 @@ impl CaseReporter<'_> {
         let name = String::from("device");
         let case = reports::Case { file: name.clone(), name, verdict, ..reports::Case::default() };
         (meant && !tested && report.exit_code() == 0).then_some(case)
-    }
-
-    pub(crate) fn judge(&self, case: &Case, record: CaseRecord) -> reports::Case {
-        self.report(case, record).0
     }
 
     /// The case as it is reported, and how many of its waivers are no longer needed.
@@ -144,7 +134,7 @@ fn mismatch(expected: &str, found: String) -> Verdict {
 
 fn stale_remark(Waiver { finding, place, .. }: &Waiver) -> String {
     match finding {
-        Some(text) => format!("{STALE} at {place}: no finding has `{text}`"),
-        None => format!("{STALE} at {place}: nothing is found"),
+        Some(text) => format!("stale waiver at {place}: no finding has `{text}`"),
+        None => format!("stale waiver at {place}: nothing is found"),
     }
 }
