@@ -27,6 +27,7 @@ bench: venv (apt "time")
 lint: venv
     cargo fmt --all --check
     cargo clippy --workspace --all-targets -- -D warnings
+    cargo clippy --package canrig --no-default-features -- -D warnings
     target/venv/bin/ruff check .
     target/venv/bin/ruff format --check .
     target/venv/bin/mypy --strict --ignore-missing-imports $(git ls-files '*.py' | grep -v '/test_')
