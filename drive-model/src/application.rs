@@ -12,7 +12,7 @@ use canrig_wire::node::{Milestone, Reading, Refusal};
 use canrig_wire::od::Address;
 
 use crate::effects::WriteEffects;
-use crate::store::{Layout, Param, Slot, Store};
+use crate::store::{Layout, Param, SdoResult, Slot, Store};
 
 /// What an application may touch during a call.
 pub(crate) struct Context<'a> {
@@ -95,10 +95,10 @@ pub(crate) trait Application: Any + Send + Sync + CloneApplication {
     fn commissioned(&self, _store: &mut Store, _slot: Slot) {}
 
     /// Clears the volatile state. Inputs and the causes of faults are outside the drive, and stay.
-    fn start(&mut self, cx: &mut Context<'_>, why: StartCause);
+    fn start(&mut self, cx: &mut Context, why: StartCause);
 
     /// The supply went off.
-    fn power_off(&mut self, _cx: &mut Context<'_>) {}
+    fn power_off(&mut self, _cx: &mut Context) {}
 
     /// The value in `slot` at `now`, which lies before the next deadline.
     fn read(&self, _now: Instant, store: &Store, slot: Slot) -> i64 {
@@ -112,12 +112,12 @@ pub(crate) trait Application: Any + Send + Sync + CloneApplication {
     }
 
     /// Whether the network may write `value`, which is within the parameter's limits.
-    fn check(&self, _store: &Store, _param: &Param, _value: i64) -> Result<(), AbortCode> {
+    fn check(&self, _store: &Store, _param: &Param, _value: i64) -> SdoResult {
         Ok(())
     }
 
     /// The network wrote `param`, which held `previous`. An update follows.
-    fn written(&mut self, _cx: &mut Context<'_>, _param: &Param, _previous: i64) {}
+    fn written(&mut self, _cx: &mut Context, _param: &Param, _previous: i64) {}
 
     /// Whether SDO transfers of `address` go to [`upload`](Self::upload) and
     /// [`download`](Self::download) in place of the store, which need not have that address.
@@ -125,28 +125,28 @@ pub(crate) trait Application: Any + Send + Sync + CloneApplication {
         false
     }
 
-    fn upload(&self, _store: &Store, _address: Address) -> Result<Vec<u8>, AbortCode> {
+    fn upload(&self, _store: &Store, _address: Address) -> SdoResult<Vec<u8>> {
         Err(AbortCode::UNSUPPORTED_ACCESS)
     }
 
     /// `sized` is false if the client gave no size, in which case `data` has four bytes.
     fn download(
         &mut self,
-        _cx: &mut Context<'_>,
+        _cx: &mut Context,
         _address: Address,
         _data: &[u8],
         _sized: bool,
-    ) -> Result<(), AbortCode> {
+    ) -> SdoResult {
         Err(AbortCode::UNSUPPORTED_ACCESS)
     }
 
     /// A SYNC arrived, and the synchronous PDOs that waited for it are written. An update follows.
-    fn sync(&mut self, _cx: &mut Context<'_>) {}
+    fn sync(&mut self, _cx: &mut Context) {}
 
-    fn network_event(&mut self, _cx: &mut Context<'_>, _event: NetworkEvent) {}
+    fn network_event(&mut self, _cx: &mut Context, _event: NetworkEvent) {}
 
     /// Acts on the writes, network events and stimuli since the last update, and on expired timers.
-    fn update(&mut self, cx: &mut Context<'_>);
+    fn update(&mut self, cx: &mut Context);
 
     /// When the next update is needed; after `now` once an update has run.
     fn deadline(&self) -> Instant {
@@ -154,7 +154,7 @@ pub(crate) trait Application: Any + Send + Sync + CloneApplication {
     }
 
     /// A scenario sets an input. An update follows if the device has power.
-    fn set_input(&mut self, cx: &mut Context<'_>, input: &str, value: &str) -> Result<(), Refusal>;
+    fn set_input(&mut self, cx: &mut Context, input: &str, value: &str) -> Result<(), Refusal>;
 
     /// The cause of a fault appears or goes away. An update follows if the device has power.
     fn set_cause(&mut self, code: &str, present: bool) -> Result<(), Refusal>;

@@ -1,6 +1,5 @@
 //! An application with its store: all of a node but the network interface.
 
-use std::any::Any;
 use std::sync::Arc;
 
 use canrig_input::same_name;
@@ -12,7 +11,7 @@ use canrig_wire::node::{Reading, Refusal, Stimulus};
 use crate::application::{Application, Context, NetworkEvent, Notification, StartCause};
 use crate::faults::Faults;
 use crate::setup::{Setup, SetupError};
-use crate::store::{Layout, Param, Slot, Store};
+use crate::store::{Layout, Param, SdoResult, Slot, Store};
 
 /// What each node of a model starts from.
 pub(crate) struct DeviceTemplate {
@@ -25,7 +24,7 @@ pub(crate) struct DeviceCore {
     pub(crate) store: Store,
     /// What the application has reported. The network interface takes it after each call.
     pub(crate) notifications: Vec<Notification>,
-    application: Box<dyn Application>,
+    pub(crate) application: Box<dyn Application>,
     powered: bool,
 }
 
@@ -54,22 +53,11 @@ impl DeviceCore {
     pub(crate) fn with<R>(
         &mut self,
         now: Instant,
-        call: impl FnOnce(&mut dyn Application, &mut Context<'_>) -> R,
+        call: impl FnOnce(&mut dyn Application, &mut Context) -> R,
     ) -> R {
         let mut cx =
             Context { now, store: &mut self.store, notifications: &mut self.notifications };
         call(&mut *self.application, &mut cx)
-    }
-
-    #[inline]
-    pub(crate) fn application(&self) -> &dyn Application {
-        &*self.application
-    }
-
-    /// The application as its own type, for a network interface that needs more than the trait
-    /// gives.
-    pub(crate) fn application_as<T: Application>(&self) -> Option<&T> {
-        (&*self.application as &dyn Any).downcast_ref()
     }
 
     pub(crate) fn power_on(&mut self, now: Instant) {
@@ -94,31 +82,19 @@ impl DeviceCore {
         self.application.read(now, &self.store, slot)
     }
 
-    /// Whether the network may write `value`, as far as access, limits and state go.
+    /// Writes a number from the network, if access, limits and state allow it. The network
+    /// interface calls [`update`](Self::update) once the whole frame is written.
     #[inline]
-    pub(crate) fn check(&self, param: &Param, value: i64) -> Result<(), AbortCode> {
+    pub(crate) fn write(&mut self, now: Instant, param: &Param, value: i64) -> SdoResult {
         if !param.entry.access.writable() {
             return Err(AbortCode::READ_ONLY);
         }
-        param.admits(value, self.store.id())?;
-        let changed = || value ^ self.store.get(param.slot);
-        if param.writable_bits.is_some_and(|bits| changed() & !i64::from(bits) != 0) {
+        param.admits(value, self.store.id)?;
+        let previous = self.store.get(param.slot);
+        if param.writable_bits.is_some_and(|bits| (value ^ previous) & !i64::from(bits) != 0) {
             return Err(AbortCode::INVALID_VALUE);
         }
-        self.application.check(&self.store, param, value)
-    }
-
-    /// Writes a number from the network. The network interface calls [`update`](Self::update) once
-    /// the whole frame is written.
-    #[inline]
-    pub(crate) fn write(
-        &mut self,
-        now: Instant,
-        param: &Param,
-        value: i64,
-    ) -> Result<(), AbortCode> {
-        self.check(param, value)?;
-        let previous = self.store.get(param.slot);
+        self.application.check(&self.store, param, value)?;
         self.store.set(param.slot, value);
         self.with(now, |application, cx| application.written(cx, param, previous));
         Ok(())
@@ -165,7 +141,7 @@ impl DeviceCore {
         {
             return Ok(reading);
         }
-        let param = self.store.layout().resolve(name).map_err(|refusal| {
+        let param = self.store.layout.resolve(name).map_err(|refusal| {
             let probes = network_probes.iter().chain(probes).copied();
             if refusal.help.is_some() && canrig_input::closest(name, probes.clone()).is_none() {
                 return refusal;
@@ -190,7 +166,7 @@ fn commission(layout: &Layout, store: &mut Store, name: &str, text: &str) -> Res
         return Err(Refusal::new(format!("{} is read-only", param.entry.label())));
     }
     match param.size() {
-        Some(_) => store.set(param.slot, param.parse(text, store.id())?),
+        Some(_) => store.set(param.slot, param.parse(text, store.id)?),
         None if text.len() <= param.capacity => store.set_bytes(param.slot, text.as_bytes()),
         None => {
             let label = param.entry.label();

@@ -6,6 +6,10 @@ use canrig_wire::canopen::objects::{FIRST_AXIS, PROFILE_AREA, index};
 use canrig_wire::canopen::{Controlword, DriveCommand};
 use canrig_wire::od::Address;
 
+/// The standard objects whose writes reach non-volatile memory.
+const NON_VOLATILE: [u16; 4] =
+    [index::STORE_ALL, index::RESTORE_ALL, index::PROGRAM_DATA, index::PROGRAM_CONTROL];
+
 /// What a write may do. When in doubt, it may.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 pub struct WriteEffects {
@@ -25,13 +29,7 @@ impl WriteEffects {
         let enables =
             |low: &u8| Controlword((*low).into()).command() == DriveCommand::EnableOperation;
         Self {
-            non_volatile: matches!(
-                address.index,
-                index::STORE_ALL
-                    | index::RESTORE_ALL
-                    | index::PROGRAM_DATA
-                    | index::PROGRAM_CONTROL
-            ),
+            non_volatile: NON_VOLATILE.contains(&address.index),
             may_enable: is_control_word && data.and_then(<[u8]>::first).is_none_or(enables),
         }
     }

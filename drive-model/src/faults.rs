@@ -88,14 +88,11 @@ impl Faults {
             if let Some(start @ 3..=6) = number_at.map(usize::from) {
                 vendor[start - 3..][..2].copy_from_slice(&row.number.to_le_bytes());
             }
+            let register = row.register.unwrap_or(1);
             Ok(Fault {
                 code: code.value.clone(),
                 text: row.text.clone(),
-                emergency: Emergency {
-                    code: row.emcy,
-                    register: row.register.unwrap_or(1),
-                    vendor,
-                },
+                emergency: Emergency { code: row.emcy, register, vendor },
                 number: row.number,
                 resettable: row.resettable.unwrap_or(true),
                 warning: row.warning,

@@ -118,7 +118,7 @@ impl Model {
 
     /// Its objects in order of address, then the settings that are not on the bus.
     pub fn parameters(&self) -> impl Iterator<Item = Parameter<'_>> {
-        self.0.device.layout.params().iter().map(|param| Parameter {
+        self.0.device.layout.params.iter().map(|param| Parameter {
             entry: &param.entry,
             on_bus: param.on_bus,
             assumed: param.assumed.as_deref(),

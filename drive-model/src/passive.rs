@@ -24,7 +24,7 @@ impl Passive {
 }
 
 impl Application for Passive {
-    fn start(&mut self, cx: &mut Context<'_>, _why: StartCause) {
+    fn start(&mut self, cx: &mut Context, _why: StartCause) {
         self.raised.clear();
         cx.emit(Notification::AllCleared);
         for (slot, value) in &self.inputs {
@@ -32,7 +32,7 @@ impl Application for Passive {
         }
     }
 
-    fn update(&mut self, cx: &mut Context<'_>) {
+    fn update(&mut self, cx: &mut Context) {
         let caused = |raised: &Emergency| self.causes.iter().any(|f| f.emergency == *raised);
         for gone in self.raised.extract_if(.., |raised| !caused(raised)) {
             cx.emit(Notification::Cleared(gone));
@@ -46,15 +46,14 @@ impl Application for Passive {
         }
     }
 
-    fn set_input(&mut self, cx: &mut Context<'_>, input: &str, value: &str) -> Result<(), Refusal> {
-        let param = cx.store.layout().resolve(input)?;
+    fn set_input(&mut self, cx: &mut Context, input: &str, value: &str) -> Result<(), Refusal> {
+        let param = cx.store.layout.resolve(input)?;
         if param.size().is_none() || param.entry.address.index < *MANUFACTURER_AREA.start() {
-            return Err(Refusal::new(format!(
-                "`{input}` is no input: use a number from index 2000 on"
-            )));
+            let cause = format!("`{input}` is no input: use a number from index 2000 on");
+            return Err(Refusal::new(cause));
         }
         let slot = param.slot;
-        let value = param.parse(value, cx.store.id())?;
+        let value = param.parse(value, cx.store.id)?;
         self.inputs.retain(|(known, _)| *known != slot);
         self.inputs.push((slot, value));
         cx.store.set(slot, value);

@@ -9,8 +9,8 @@ use std::sync::Arc;
 use canrig_wire::canopen::AbortCode;
 use canrig_wire::od::Address;
 
-use super::parameters::{BASE, Parameter, ParameterError};
-use crate::store::Store;
+use super::parameters::{BASE, Parameter, ParameterError, ParameterResult};
+use crate::store::{SdoResult, Store};
 
 pub(super) const SEL: u8 = 0x02;
 const ENQ: u8 = 0x05;
@@ -19,7 +19,7 @@ const NAK: u8 = 0x15;
 const HEADER: usize = 4;
 
 /// The sub-indices 1 to 3.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, strum::FromRepr)]
 pub(super) enum Width {
     Word,
     Long,
@@ -28,12 +28,8 @@ pub(super) enum Width {
 
 impl Width {
     pub(super) fn at(address: Address) -> Option<Self> {
-        match (address.index, address.sub) {
-            (BASE, 1) => Some(Self::Word),
-            (BASE, 2) => Some(Self::Long),
-            (BASE, 3) => Some(Self::Text),
-            _ => None,
-        }
+        let width = Self::from_repr(address.sub.checked_sub(1)?.into());
+        if address.index == BASE { width } else { None }
     }
 
     /// The size of the parameters that it carries; texts have none.
@@ -61,16 +57,11 @@ impl<'a> Request<'a> {
     }
 
     /// The value that the reply carries.
-    fn serve(
-        &self,
-        store: &mut Store,
-        width: Width,
-        running: bool,
-    ) -> Result<Vec<u8>, ParameterError> {
+    fn serve(&self, store: &mut Store, width: Width, running: bool) -> ParameterResult<Vec<u8>> {
         if !matches!(self.command, SEL | ENQ) {
             return Err(ParameterError::NoCommand);
         }
-        let layout = Arc::clone(store.layout());
+        let layout = Arc::clone(&store.layout);
         let parameter = Parameter::find(&layout, self.number, self.set)?;
         if parameter.param.size() != width.number_size() {
             return Err(ParameterError::WrongType);
@@ -96,7 +87,7 @@ impl ParameterChannel {
         width: Width,
         data: &[u8],
         running: bool,
-    ) -> Result<Option<u16>, AbortCode> {
+    ) -> SdoResult<Option<u16>> {
         let request = Request::parse(data).ok_or(AbortCode::TOO_SHORT)?;
         let writes = request.command == SEL;
         if data.len() > width.length() {

@@ -3,16 +3,16 @@
 use canrig_wire::canopen::{Controlword, DriveCommand, DriveState, Statusword};
 use canrig_wire::{Duration, Instant};
 
+use super::Act;
 use super::motor::{CENTIHERTZ, Motor, RPM};
 use super::slots::{ByDirection, DataSetSlots, Slots};
-use super::terminals::{Contacts, Terminals};
-use super::trips::Trips;
+use super::terminals::Contacts;
 use crate::application::{Context, StartCause};
 use crate::cia402::{StateMachine, Stopping, TransitionConditions, bits_if, rounded};
 use crate::store::Store;
 
 /// Parameter 412. The values above 2 add the keypad, which the model lacks.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, strum::FromRepr)]
 enum Mode {
     #[default]
     Contacts,
@@ -45,7 +45,7 @@ pub(super) struct Control {
     pub(super) data_set: usize,
     /// Whether the control word was written since the last update.
     pub(super) word_is_fresh: bool,
-    next_update: Option<Instant>,
+    pub(super) next_update: Option<Instant>,
     mode: Mode,
     stop_phase: Option<StopPhase>,
     /// Whether the start contacts have been off since power-on or the last fault.
@@ -55,59 +55,39 @@ pub(super) struct Control {
     line_backwards: bool,
 }
 
-impl Control {
-    /// A fault outlasts a reset from the network, which would otherwise get round its lock.
-    pub(super) fn restart(&mut self, why: StartCause) {
-        let kept = why == StartCause::Reset && self.machine.faulted();
-        let machine = if kept { self.machine.clone() } else { StateMachine::default() };
-        *self = Self { machine, was_released: true, ..Self::default() };
-    }
-
-    #[inline]
-    pub(super) fn deadline(&self) -> Instant {
-        self.next_update.unwrap_or(Instant::NEVER)
-    }
-
+impl Act {
     /// Puts `command` in the place of a control word that would keep the motor running. Says
     /// whether the state machine is in control, without which this does nothing.
-    pub(super) fn override_command(
-        &self,
-        cx: &mut Context<'_>,
-        slots: &Slots,
-        command: DriveCommand,
-    ) -> bool {
-        let word = cx.store.get(slots.controlword) as u16;
+    pub(super) fn override_command(&self, store: &mut Store, command: DriveCommand) -> bool {
+        let word = store.get(self.slots.controlword) as u16;
         let enables = Controlword(word).command() == DriveCommand::EnableOperation;
-        let in_control = self.mode == Mode::StateMachine;
-        if in_control && (enables || self.machine.energised()) {
-            cx.store.set(slots.controlword, (word & !0x0F | command as u16).into());
+        let in_control = self.control.mode == Mode::StateMachine;
+        if in_control && (enables || self.control.machine.energised()) {
+            store.set(self.slots.controlword, (word & !0x0F | command as u16).into());
         }
         in_control
     }
 
-    pub(super) fn update(
-        &mut self,
-        cx: &mut Context<'_>,
-        slots: &Slots,
-        terminals: &Terminals,
-        trips: &mut Trips,
-    ) {
+    pub(super) fn run(&mut self, cx: &mut Context) {
+        let Self { control, slots, terminals, trips, .. } = self;
         let word = cx.store.get(slots.controlword) as u16;
-        let contacts = self.select(cx.store, slots, terminals.contacts(), word);
-        let by_word = self.mode == Mode::StateMachine;
+        let contacts = control.select(cx.store, slots, terminals.contacts(), word);
+        let by_word = control.mode == Mode::StateMachine;
         let release = contacts.released() && contacts.any_start();
-        let jump = std::mem::take(&mut self.word_is_fresh)
-            && self.machine.state() == DriveState::SwitchOnDisabled;
+        let jump = std::mem::take(&mut control.word_is_fresh)
+            && control.machine.state() == DriveState::SwitchOnDisabled;
 
-        let reset_edge = self.machine.reset_edge(Controlword(word).has(Controlword::FAULT_RESET));
-        let release_edge = contacts.released() && !self.was_released;
-        self.was_released = contacts.released();
-        self.may_start =
-            !self.machine.faulted() && (self.may_start || by_word || !contacts.start());
-        trips.update(cx, slots, &mut self.machine, if by_word { reset_edge } else { release_edge });
+        let reset_edge =
+            control.machine.reset_edge(Controlword(word).has(Controlword::FAULT_RESET));
+        let release_edge = contacts.released() && !control.was_released;
+        control.was_released = contacts.released();
+        control.may_start =
+            !control.machine.faulted() && (control.may_start || by_word || !contacts.start());
+        trips.update(cx, &mut control.machine, if by_word { reset_edge } else { release_edge });
 
+        let starts = control.may_start && contacts.start();
         let command = match Controlword(word).command() {
-            _ if !by_word && self.may_start && contacts.start() => DriveCommand::EnableOperation,
+            _ if !by_word && starts => DriveCommand::EnableOperation,
             _ if !by_word => DriveCommand::SwitchOn,
             DriveCommand::EnableOperation if !release => DriveCommand::SwitchOn,
             command => command,
@@ -118,36 +98,47 @@ impl Control {
             1 if by_word => Transition5::DcBrake,
             _ => Transition5::Ramp,
         };
-        let reference = self.reference(cx.store, slots, contacts);
-        let blocked = !contacts.released() || self.machine.faulted();
+        let reference = control.reference(cx.store, slots, contacts);
+        let blocked = !contacts.released() || control.machine.faulted();
         let reached = loop {
-            let braking = matches!(self.stop_phase, Some(StopPhase::Braking(_)));
+            let braking = matches!(control.stop_phase, Some(StopPhase::Braking(_)));
             let conditions = TransitionConditions {
-                at_rest: blocked || self.stop_ends() <= cx.now,
+                at_rest: blocked || control.stop_ends() <= cx.now,
                 stop_before_disable: braking || transition_5 != Transition5::Coast,
                 skip_shutdown,
                 ..TransitionConditions::default()
             };
             let command = if braking { DriveCommand::SwitchOn } else { command };
-            let moved = self.machine.run(cx, command, &conditions);
-            let reached = self.aim_motor(cx, slots, reference, transition_5);
-            if !moved && self.stop_ends() > cx.now {
+            let moved = control.machine.run(cx, command, &conditions);
+            let reached = control.aim_motor(cx, slots, reference, transition_5);
+            if !moved && control.stop_ends() > cx.now {
                 break reached;
             }
         };
 
-        let remote = match self.mode {
+        let remote = match control.mode {
             Mode::Contacts => false,
             Mode::StateMachine => release,
             Mode::RemoteContacts => terminals.contacts().released(),
         };
         let flags =
             bits_if(remote, Statusword::REMOTE) | bits_if(reached, Statusword::TARGET_REACHED);
-        let status = self.machine.status_bits() | flags | terminals.status_bits();
+        let status = control.machine.status_bits() | flags | terminals.status_bits();
         cx.store.set(slots.statusword, status.into());
-        cx.store.set(slots.active_set, self.data_set as i64 + 1);
+        cx.store.set(slots.current_error, trips.present.map_or(0, |trip| trip.number.into()));
+        cx.store.set(slots.error_code, trips.present.map_or(0, |trip| trip.emergency.code.into()));
+        cx.store.set(slots.active_set, control.data_set as i64 + 1);
         cx.store.set(slots.digital_inputs, contacts.0.into());
         cx.store.set(slots.warnings, terminals.warnings().into());
+    }
+}
+
+impl Control {
+    /// A fault outlasts a reset from the network, which would otherwise get round its lock.
+    pub(super) fn restart(&mut self, why: StartCause) {
+        let kept = why == StartCause::Reset && self.machine.faulted();
+        let machine = if kept { self.machine.clone() } else { StateMachine::default() };
+        *self = Self { machine, was_released: true, ..Self::default() };
     }
 
     /// Chooses the data set and the mode, and gives the contacts that count in that mode.
@@ -156,11 +147,8 @@ impl Control {
             chosen @ 1..=4 => chosen as usize - 1,
             _ => contacts.data_set(),
         };
-        let mode = |set| match slots.local_remote.get(store, set) {
-            1 => Mode::StateMachine,
-            2 => Mode::RemoteContacts,
-            _ => Mode::Contacts,
-        };
+        let mode =
+            |set| Mode::from_repr(slots.local_remote.get(store, set) as usize).unwrap_or_default();
         let contacts = |mode| if mode == Mode::RemoteContacts { wired.remote(word) } else { wired };
         self.data_set = data_set(contacts(mode(data_set(wired))));
         self.mode = mode(self.data_set);
@@ -194,13 +182,7 @@ impl Control {
     }
 
     /// Points the motor where the state wants it, and says whether the reference is reached.
-    fn aim_motor(
-        &mut self,
-        cx: &Context<'_>,
-        slots: &Slots,
-        reference: i64,
-        how: Transition5,
-    ) -> bool {
+    fn aim_motor(&mut self, cx: &Context, slots: &Slots, reference: i64, how: Transition5) -> bool {
         let now = cx.now;
         let stopping = self.machine.stopping();
         let get = |sets: DataSetSlots| sets.get(cx.store, self.data_set);
@@ -229,7 +211,7 @@ impl Control {
             Some(Stopping::QuickStop) => (0, slots.emergency_stop, share(slots.threshold, 1_000)),
             Some(_) => (0, slots.deceleration, share(slots.threshold, 1_000)),
         };
-        let slowing = gradient(slowing, self.motor.turns_backwards(now));
+        let slowing = gradient(slowing, self.motor.ramp.at(now) < 0);
         self.motor.aim(now, target, gradient(slots.acceleration, target < 0), slowing);
         let within = self.motor.is_within(now, tolerance);
         if within && stopping.is_some() {

@@ -24,7 +24,7 @@ use crate::application::{Application, Context, NetworkEvent, Notification, Start
 use crate::cia402::state_name;
 use crate::effects::WriteEffects;
 use crate::faults::Faults;
-use crate::store::{Layout, Param, Slot, Store};
+use crate::store::{Layout, Param, SdoResult, Slot, Store};
 use channel::ParameterChannel;
 use control::Control;
 use parameters::Parameter;
@@ -78,9 +78,9 @@ impl Application for Act {
         velocity::from_parameters(&self.slots, store);
     }
 
-    fn start(&mut self, cx: &mut Context<'_>, why: StartCause) {
+    fn start(&mut self, cx: &mut Context, why: StartCause) {
         if why == StartCause::PowerOn {
-            self.trips.forget();
+            self.trips.present = None;
         }
         self.control.restart(why);
         self.channel = ParameterChannel::default();
@@ -89,9 +89,9 @@ impl Application for Act {
         velocity::from_parameters(&self.slots, cx.store);
     }
 
-    fn power_off(&mut self, _cx: &mut Context<'_>) {
+    fn power_off(&mut self, _cx: &mut Context) {
         self.control.restart(StartCause::PowerOn);
-        self.trips.forget();
+        self.trips.present = None;
     }
 
     #[inline]
@@ -110,10 +110,10 @@ impl Application for Act {
 
     #[inline]
     fn varies(&self, now: Instant, slot: Slot) -> bool {
-        self.slots.speeds.contains(&slot) && self.control.motor.moving(now)
+        self.slots.speeds.contains(&slot) && self.control.motor.ramp.moving(now)
     }
 
-    fn check(&self, _store: &Store, param: &Param, value: i64) -> Result<(), AbortCode> {
+    fn check(&self, _store: &Store, param: &Param, value: i64) -> SdoResult {
         if param.slot == self.slots.poles && value % 2 != 0 {
             Err(AbortCode::INVALID_VALUE)
         } else if param.config && self.control.machine.energised() {
@@ -124,7 +124,7 @@ impl Application for Act {
     }
 
     #[inline]
-    fn written(&mut self, cx: &mut Context<'_>, param: &Param, previous: i64) {
+    fn written(&mut self, cx: &mut Context, param: &Param, previous: i64) {
         let slots = &*self.slots;
         let slot = param.slot;
         if slot == slots.controlword {
@@ -139,12 +139,12 @@ impl Application for Act {
         }
     }
 
-    fn upload(&self, store: &Store, address: Address) -> Result<Vec<u8>, AbortCode> {
+    fn upload(&self, store: &Store, address: Address) -> SdoResult<Vec<u8>> {
         if let Some(width) = channel::Width::at(address) {
             return Ok(self.channel.reply(width));
         }
         let number = parameters::number_at(address).ok_or(AbortCode::NO_OBJECT)?;
-        Ok(Parameter::find(store.layout(), number, address.sub.into())?.upload(store)?)
+        Ok(Parameter::find(&store.layout, number, address.sub.into())?.upload(store)?)
     }
 
     fn serves(&self, address: Address) -> bool {
@@ -153,14 +153,14 @@ impl Application for Act {
 
     fn download(
         &mut self,
-        cx: &mut Context<'_>,
+        cx: &mut Context,
         address: Address,
         data: &[u8],
         sized: bool,
-    ) -> Result<(), AbortCode> {
+    ) -> SdoResult {
         let running = self.control.machine.energised();
         let written = if let Some(number) = parameters::number_at(address) {
-            let layout = Arc::clone(cx.store.layout());
+            let layout = Arc::clone(&cx.store.layout);
             Parameter::find(&layout, number, address.sub.into())?
                 .download(cx.store, data, sized, running)?;
             Some(number)
@@ -175,26 +175,26 @@ impl Application for Act {
         Ok(())
     }
 
-    fn network_event(&mut self, cx: &mut Context<'_>, event: NetworkEvent) {
+    fn network_event(&mut self, cx: &mut Context, event: NetworkEvent) {
         if let NetworkEvent::Began(error) = event {
-            self.trips.bus_failed(cx, &self.slots, &mut self.control, error);
+            self.bus_failed(cx, error);
         }
     }
 
-    fn update(&mut self, cx: &mut Context<'_>) {
+    fn update(&mut self, cx: &mut Context) {
         if cx.now >= self.restart_at {
             self.restart_at = Instant::NEVER;
             cx.emit(Notification::Supplied(true));
         }
-        self.control.update(cx, &self.slots, &self.terminals, &mut self.trips);
+        self.run(cx);
     }
 
     #[inline]
     fn deadline(&self) -> Instant {
-        self.control.deadline().min(self.restart_at)
+        self.control.next_update.unwrap_or(Instant::NEVER).min(self.restart_at)
     }
 
-    fn set_input(&mut self, _: &mut Context<'_>, input: &str, value: &str) -> Result<(), Refusal> {
+    fn set_input(&mut self, _: &mut Context, input: &str, value: &str) -> Result<(), Refusal> {
         self.terminals.set(input, value)
     }
 

@@ -13,7 +13,7 @@ const SECOND: Duration = Duration::from_secs(1);
 
 #[derive(Debug, Clone, Default)]
 pub(super) struct Motor {
-    ramp: Ramp,
+    pub(super) ramp: Ramp,
     /// The counts a second of speeding up and of slowing down.
     slopes: [u64; 2],
 }
@@ -27,15 +27,6 @@ impl Motor {
             let [speeding, slowing] = slopes.map(|slope| Rate::new(slope, SECOND));
             self.ramp.aim(now, target, speeding, slowing);
         }
-    }
-
-    pub(super) fn turns_backwards(&self, now: Instant) -> bool {
-        self.ramp.at(now) < 0
-    }
-
-    #[inline]
-    pub(super) fn moving(&self, now: Instant) -> bool {
-        self.ramp.moving(now)
     }
 
     #[inline]

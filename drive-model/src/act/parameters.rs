@@ -42,6 +42,8 @@ pub(super) enum ParameterError {
     Unknown = 11,
 }
 
+pub(super) type ParameterResult<T = ()> = Result<T, ParameterError>;
+
 /// The table of section 8.7.
 impl From<ParameterError> for AbortCode {
     fn from(refused: ParameterError) -> Self {
@@ -66,7 +68,7 @@ pub(super) struct Parameter<'a> {
 }
 
 impl<'a> Parameter<'a> {
-    pub(super) fn find(layout: &'a Layout, number: u16, set: u16) -> Result<Self, ParameterError> {
+    pub(super) fn find(layout: &'a Layout, number: u16, set: u16) -> ParameterResult<Self> {
         if number == 0 {
             return Err(ParameterError::Unknown);
         }
@@ -81,13 +83,13 @@ impl<'a> Parameter<'a> {
         Ok(Self { param, slots, to_eeprom: set < FIRST_RAM_SET })
     }
 
-    fn agreed_value(&self, store: &Store) -> Result<i64, ParameterError> {
+    fn agreed_value(&self, store: &Store) -> ParameterResult<i64> {
         let [first, others @ ..] = self.slots.0.map(|slot| store.get(slot));
         if others == [first; 3] { Ok(first) } else { Err(ParameterError::SetsDiffer) }
     }
 
     /// The little-endian bytes of a number, or the characters of a text.
-    pub(super) fn read(&self, store: &Store) -> Result<Vec<u8>, ParameterError> {
+    pub(super) fn read(&self, store: &Store) -> ParameterResult<Vec<u8>> {
         match self.param.size() {
             _ if !self.param.entry.access.readable() => Err(ParameterError::NotReadable),
             Some(size) => Ok(self.agreed_value(store)?.to_le_bytes()[..size].to_vec()),
@@ -96,12 +98,7 @@ impl<'a> Parameter<'a> {
     }
 
     /// `bytes` are as [`read`](Self::read) gives them.
-    pub(super) fn write(
-        &self,
-        store: &mut Store,
-        bytes: &[u8],
-        running: bool,
-    ) -> Result<(), ParameterError> {
+    pub(super) fn write(&self, store: &mut Store, bytes: &[u8], running: bool) -> ParameterResult {
         let param = self.param;
         let number = param.size().map(|_| param.number_in(bytes));
         if !param.entry.access.writable() {
@@ -110,7 +107,7 @@ impl<'a> Parameter<'a> {
         if param.config && running {
             return Err(ParameterError::Running);
         }
-        if number.map_or(bytes.len() > param.capacity, |n| param.admits(n, store.id()).is_err()) {
+        if number.map_or(bytes.len() > param.capacity, |n| param.admits(n, store.id).is_err()) {
             return Err(ParameterError::Value);
         }
         for slot in self.slots.0 {
@@ -126,7 +123,7 @@ impl<'a> Parameter<'a> {
     }
 
     /// A read at the parameter's own index, which takes no texts.
-    pub(super) fn upload(&self, store: &Store) -> Result<Vec<u8>, ParameterError> {
+    pub(super) fn upload(&self, store: &Store) -> ParameterResult<Vec<u8>> {
         self.param.size().ok_or(ParameterError::WrongType)?;
         self.read(store)
     }
@@ -138,7 +135,7 @@ impl<'a> Parameter<'a> {
         data: &[u8],
         sized: bool,
         running: bool,
-    ) -> Result<(), ParameterError> {
+    ) -> ParameterResult {
         let size = self.param.size().filter(|size| !sized || *size == data.len());
         let bytes = size.and_then(|size| data.get(..size)).ok_or(ParameterError::WrongType)?;
         self.agreed_value(store)?;
@@ -148,7 +145,7 @@ impl<'a> Parameter<'a> {
 
 /// Gives all four data sets the value that `params:` put into data set 0.
 pub(super) fn spread(store: &mut Store, slot: Slot) {
-    let layout = store.layout();
+    let layout = &store.layout;
     let address = layout.owner(slot).map(|param| param.entry.address);
     let head = address.filter(|address| address.sub == 0 && number_at(*address).is_some());
     if let Some(sets) = head.and_then(|head| DataSetSlots::fourfold(layout, head.index)) {

@@ -6,8 +6,7 @@ use canrig_wire::canopen::{DriveCommand, Emergency};
 use canrig_wire::node::{Milestone, Refusal};
 use canrig_wire::{Duration, Instant};
 
-use super::control::Control;
-use super::slots::Slots;
+use super::Act;
 use crate::application::{CommError, Context, Notification};
 use crate::cia402::StateMachine;
 use crate::faults::Faults;
@@ -21,10 +20,10 @@ const HEARTBEAT: u16 = 0x2300;
 const GENERIC: Emergency = Emergency { code: 0x1000, register: 1, vendor: [0; 5] };
 
 #[derive(Debug, Clone, Copy)]
-struct Trip {
+pub(super) struct Trip {
     /// As on the display: the group in the high byte.
-    number: u16,
-    emergency: Emergency,
+    pub(super) number: u16,
+    pub(super) emergency: Emergency,
     locked_until: Instant,
 }
 
@@ -33,16 +32,12 @@ pub(super) struct Trips {
     table: Faults,
     lock: Duration,
     causes: Vec<u16>,
-    present: Option<Trip>,
+    pub(super) present: Option<Trip>,
 }
 
 impl Trips {
     pub(super) fn new(table: Faults, lock: Duration) -> Self {
         Self { table, lock, causes: Vec::new(), present: None }
-    }
-
-    pub(super) fn forget(&mut self) {
-        self.present = None;
     }
 
     /// Takes a row of the table, or any code as the display shows it, such as `F0102`.
@@ -63,28 +58,20 @@ impl Trips {
 
     /// Trips if there is a cause, or else takes an acknowledgement once the lock has run out.
     #[inline]
-    pub(super) fn update(
-        &mut self,
-        cx: &mut Context<'_>,
-        slots: &Slots,
-        machine: &mut StateMachine,
-        acknowledged: bool,
-    ) {
+    pub(super) fn update(&mut self, cx: &mut Context, machine: &mut StateMachine, reset: bool) {
         if let Some(&number) = self.causes.first() {
             self.trip(cx, machine, number);
-        } else if acknowledged
+        } else if reset
             && self.present.is_some_and(|trip| cx.now >= trip.locked_until)
             && machine.reset_fault(cx)
         {
             self.present = None;
             cx.emit(Notification::AllCleared);
         }
-        cx.store.set(slots.current_error, self.present.map_or(0, |trip| trip.number.into()));
-        cx.store.set(slots.error_code, self.present.map_or(0, |trip| trip.emergency.code.into()));
     }
 
     /// The first fault stays, except that bus-off replaces the error state that leads to it.
-    fn trip(&mut self, cx: &mut Context<'_>, machine: &mut StateMachine, number: u16) {
+    fn trip(&mut self, cx: &mut Context, machine: &mut StateMachine, number: u16) {
         if self.present.is_some_and(|trip| (trip.number, number) != (ERROR_STATE, BUS_OFF)) {
             return;
         }
@@ -97,34 +84,30 @@ impl Trips {
         cx.emit(Notification::Raised(emergency));
         cx.reached(Milestone::Trip(row.map_or_else(|| self.displayed(), |row| row.code.clone())));
     }
+}
 
+impl Act {
     /// Does what parameter 388 says.
-    pub(super) fn bus_failed(
-        &mut self,
-        cx: &mut Context<'_>,
-        slots: &Slots,
-        control: &mut Control,
-        error: CommError,
-    ) {
+    pub(super) fn bus_failed(&mut self, cx: &mut Context, error: CommError) {
         let number = match error {
             CommError::BusOff => BUS_OFF,
             CommError::Guarding => GUARDING,
             CommError::Passive => ERROR_STATE,
             CommError::Heartbeat(sub) => {
-                let entry = cx.store.get(cx.store.layout().slot(CONSUMER_HEARTBEAT.with_sub(sub)));
+                let entry = cx.store.get(cx.store.layout.slot(CONSUMER_HEARTBEAT.with_sub(sub)));
                 HEARTBEAT | (entry >> 16) as u16 & 0xFF
             }
             _ => return,
         };
-        let reaction = match cx.store.get(slots.error_behaviour) {
+        let reaction = match cx.store.get(self.slots.error_behaviour) {
             1 => {
-                self.trip(cx, &mut control.machine, number);
+                self.trips.trip(cx, &mut self.control.machine, number);
                 "error"
             }
             // The manual lists the error state among the faults, but not among the failures.
             _ if number == ERROR_STATE => return,
-            2 if control.override_command(cx, slots, DriveCommand::SwitchOn) => "switch_off",
-            3 if control.override_command(cx, slots, DriveCommand::QuickStop) => "quick_stop",
+            2 if self.override_command(cx.store, DriveCommand::SwitchOn) => "switch_off",
+            3 if self.override_command(cx.store, DriveCommand::QuickStop) => "quick_stop",
             _ => "no_reaction",
         };
         cx.reached(Milestone::Reaction(reaction.to_owned()));

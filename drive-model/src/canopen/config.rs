@@ -28,8 +28,8 @@ pub(crate) struct SlaveConfig {
     pub(super) life_time_factor: Slot,
     pub(super) emcy_id: Slot,
     pub(super) emcy_inhibit: Slot,
-    /// The entries of 1016, with their sub-indices.
-    pub(super) consumers: Vec<(u8, Slot)>,
+    /// The sub-indices of 1016.
+    pub(super) consumers: Vec<u8>,
     pub(super) producer: Slot,
     pub(super) error_behaviour: Slot,
     pub(super) pdos: Vec<PdoObjects>,
@@ -127,7 +127,7 @@ impl SlaveConfig {
             life_time_factor: layout.slot(objects::LIFE_TIME_FACTOR),
             emcy_id: layout.slot(objects::EMCY_COB_ID),
             emcy_inhibit: layout.slot(objects::EMCY_INHIBIT_TIME),
-            consumers: entries(index::CONSUMER_HEARTBEAT).collect(),
+            consumers: entries(index::CONSUMER_HEARTBEAT).map(|(sub, _)| sub).collect(),
             producer: layout.slot(objects::PRODUCER_HEARTBEAT),
             error_behaviour: layout.slot(objects::ERROR_BEHAVIOUR),
             pdos: pdos.collect(),

@@ -8,7 +8,7 @@ use canrig_wire::canopen::{AbortCode, CobId};
 use canrig_wire::od::Address;
 
 use super::Slave;
-use crate::store::Param;
+use crate::store::{Param, SdoResult};
 
 const BITS_11_TO_28: u32 = 0x1FFF_F800;
 
@@ -18,15 +18,11 @@ pub(super) fn moves_in_use(old: CobId, new: CobId) -> bool {
 }
 
 impl Slave {
-    /// Puts the value at `address` into the empty `data`.
-    pub(super) fn upload(
-        &mut self,
-        now: Instant,
-        address: Address,
-        data: &mut Vec<u8>,
-    ) -> Result<(), AbortCode> {
-        if self.device.application().serves(address) {
-            *data = self.device.application().upload(&self.device.store, address)?;
+    /// Puts the value at `address` into the empty buffer of the SDO server.
+    pub(super) fn upload(&mut self, now: Instant, address: Address) -> SdoResult {
+        let data = &mut self.sdo.data;
+        if self.device.application.serves(address) {
+            *data = self.device.application.upload(&self.device.store, address)?;
             return Ok(());
         }
         let param = self.layout.get(address)?;
@@ -52,8 +48,8 @@ impl Slave {
         &self,
         address: Address,
         size: Option<usize>,
-    ) -> Result<usize, AbortCode> {
-        let (least, most) = if self.device.application().serves(address) {
+    ) -> SdoResult<usize> {
+        let (least, most) = if self.device.application.serves(address) {
             (0, Param::MAX_CAPACITY)
         } else {
             let param = self.layout.get(address)?;
@@ -76,8 +72,8 @@ impl Slave {
         address: Address,
         data: &[u8],
         sized: bool,
-    ) -> Result<(), AbortCode> {
-        if self.device.application().serves(address) {
+    ) -> SdoResult {
+        if self.device.application.serves(address) {
             return self.device.with(now, |application, cx| {
                 let result = application.download(cx, address, data, sized);
                 application.update(cx);
@@ -104,17 +100,14 @@ impl Slave {
         Ok(())
     }
 
-    fn check_communication(&self, address: Address, value: i64) -> Result<(), AbortCode> {
+    fn check_communication(&self, address: Address, value: i64) -> SdoResult {
         let cob_id = CobId(value as u32);
         match address {
             objects::ERROR_COUNT if value != 0 => Err(AbortCode::INVALID_VALUE),
             objects::SYNC_COB_ID => self.check_sync_id(value),
             // Bits 30 and 31 make the device a producer and a consumer of TIME.
             objects::TIME_COB_ID => self.check_identifier(cob_id.with_enabled(value >> 30 != 0)),
-            objects::EMCY_COB_ID => {
-                let old = CobId(self.device.store.get(self.config.emcy_id) as u32);
-                self.check_cob_id_change(old, cob_id)
-            }
+            objects::EMCY_COB_ID => self.check_cob_id_change(self.cob_id_at(address), cob_id),
             objects::SYNC_OVERFLOW => self.check_sync_overflow(value),
             // These values are reserved; those from 0x80 on are the vendor's.
             objects::ERROR_BEHAVIOUR if (3..0x80).contains(&value) => Err(AbortCode::INVALID_VALUE),
@@ -124,9 +117,7 @@ impl Slave {
             Address { index, sub: 1 | 2 } if ADDITIONAL_SDO_SERVERS.contains(&index) => {
                 self.check_server_id(address, cob_id)
             }
-            _ if PDO_PARAMETERS.contains(&address.index) => {
-                self.check_pdo_parameter(address, value)
-            }
+            _ if PDO_PARAMETERS.contains(&address.index) => self.check_pdo_write(address, value),
             _ => Ok(()),
         }
     }
@@ -149,15 +140,19 @@ impl Slave {
         self.listen();
     }
 
+    pub(super) fn cob_id_at(&self, address: Address) -> CobId {
+        CobId(self.device.store.get(self.layout.slot(address)) as u32)
+    }
+
     /// An identifier may not move while it stays in use.
-    pub(super) fn check_cob_id_change(&self, old: CobId, new: CobId) -> Result<(), AbortCode> {
+    pub(super) fn check_cob_id_change(&self, old: CobId, new: CobId) -> SdoResult {
         if moves_in_use(old, new) && self.config.options.pdo.change_needs_disabled {
             return Err(AbortCode::INVALID_VALUE);
         }
         self.check_identifier(new)
     }
 
-    pub(super) fn check_identifier(&self, cob_id: CobId) -> Result<(), AbortCode> {
+    pub(super) fn check_identifier(&self, cob_id: CobId) -> SdoResult {
         let options = &self.config.options.pdo;
         let fits = match cob_id.can_id().is_extended() {
             true => options.extended_ids,

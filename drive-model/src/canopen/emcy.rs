@@ -14,7 +14,7 @@ const QUEUE_LENGTH: usize = 16;
 
 #[derive(Default)]
 pub(super) struct Errors {
-    comm_errors: Vec<CommError>,
+    pub(super) comm_errors: Vec<CommError>,
     /// Each error with the communication error behind it, or `None` for the application's.
     active: Vec<(Option<CommError>, Emergency)>,
     waiting: VecDeque<Emergency>,
@@ -27,11 +27,6 @@ impl Errors {
     #[inline]
     pub(super) fn has(&self, comm_error: CommError) -> bool {
         self.comm_errors.contains(&comm_error)
-    }
-
-    #[inline]
-    pub(super) fn any_comm_error(&self) -> bool {
-        !self.comm_errors.is_empty()
     }
 
     pub(super) fn monitoring_failed(&self) -> bool {
@@ -97,13 +92,6 @@ impl Slave {
         self.clear_comm_error(now, comm_error);
     }
 
-    /// Ends a communication error without an emergency that says so.
-    pub(super) fn clear_comm_error_silently(&mut self, now: Instant, comm_error: CommError) {
-        if self.errors.has(comm_error) {
-            self.end_comm_error(now, comm_error, false);
-        }
-    }
-
     /// A reset ends all communication errors but the controller's.
     pub(super) fn reset_comm_errors(&mut self, now: Instant) {
         self.errors.overran = false;
@@ -111,6 +99,13 @@ impl Slave {
             if !matches!(comm_error, CommError::BusOff | CommError::Passive) {
                 self.end_comm_error(now, comm_error, false);
             }
+        }
+    }
+
+    /// Ends a communication error without an emergency that says so.
+    pub(super) fn clear_comm_error_silently(&mut self, now: Instant, comm_error: CommError) {
+        if self.errors.has(comm_error) {
+            self.end_comm_error(now, comm_error, false);
         }
     }
 

@@ -7,21 +7,6 @@ use canrig_wire::{Frame, Instant};
 use super::Slave;
 use crate::application::CommError;
 
-/// The frames that wait, each with the time at which it is read, oldest first.
-#[derive(Default)]
-pub(super) struct Mailboxes(Vec<(Instant, Frame)>);
-
-impl Mailboxes {
-    #[inline]
-    pub(super) fn deadline(&self) -> Instant {
-        self.0.first().map_or(Instant::NEVER, |(due, _)| *due)
-    }
-
-    pub(super) fn clear(&mut self) {
-        self.0.clear();
-    }
-}
-
 impl Slave {
     /// Keeps an SDO request or a PDO for later, and says whether the frame was one. NMT and SYNC
     /// act at once, so the waiting frames that they affect are read first.
@@ -30,7 +15,7 @@ impl Slave {
         let time = self.config.options.read_time;
         let sdo_id = self.node.sdo_request();
         let is_sdo = id == sdo_id && self.communicates();
-        let is_pdo = self.operational() && self.rpdos.iter().any(|rpdo| rpdo.id == id);
+        let is_pdo = self.operational() && self.rpdos.iter().any(|rpdo| rpdo.config.id == id);
         let is_sync = id == self.sync.id;
         // Stuff bits and arbitration make a cycle of exactly this time come a little early.
         let early = now + time / 10;
@@ -44,22 +29,18 @@ impl Slave {
         if !is_sdo && !is_pdo {
             return false;
         }
-        if self.mailboxes.0.iter().any(|(_, waiting)| waiting.id() == id) {
+        if self.mailboxes.iter().any(|(_, waiting)| waiting.id() == id) {
             let overrun = if is_sdo { CommError::SdoOverrun } else { CommError::PdoOverrun };
             self.pulse_comm_error(now, overrun);
         } else {
-            self.mailboxes.0.push((now + time, *frame));
+            self.mailboxes.push((now + time, *frame));
         }
         true
     }
 
-    pub(super) fn read_mailboxes(
-        &mut self,
-        now: Instant,
-        chosen: impl Fn(Instant, &Frame) -> bool,
-    ) {
-        while let Some(position) = self.mailboxes.0.iter().position(|(due, f)| chosen(*due, f)) {
-            let (_, frame) = self.mailboxes.0.remove(position);
+    pub(super) fn read_mailboxes(&mut self, now: Instant, ready: impl Fn(Instant, &Frame) -> bool) {
+        while let Some(position) = self.mailboxes.iter().position(|(due, f)| ready(*due, f)) {
+            let (_, frame) = self.mailboxes.remove(position);
             if frame.id() == self.node.sdo_request() {
                 self.sdo_frame(now, &frame);
             } else {

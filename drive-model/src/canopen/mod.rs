@@ -41,7 +41,8 @@ struct Slave {
     listening: Vec<CanId>,
     deadline: Instant,
     errors: emcy::Errors,
-    mailboxes: mailbox::Mailboxes,
+    /// The frames that wait, each with the time at which it is read, oldest first.
+    mailboxes: Vec<(Instant, Frame)>,
     monitoring: monitoring::Monitoring,
     sdo: sdo::Server,
     additional_servers: Vec<sdo::AdditionalServer>,
@@ -75,7 +76,7 @@ pub(crate) fn build(
         listening: Vec::new(),
         deadline: Instant::NEVER,
         errors: emcy::Errors::default(),
-        mailboxes: mailbox::Mailboxes::default(),
+        mailboxes: Vec::new(),
         monitoring: monitoring::Monitoring::default(),
         sdo: sdo::Server::default(),
         additional_servers: Vec::new(),
@@ -103,8 +104,8 @@ impl Slave {
             vec![Service::NMT_ID, self.sync.id, self.node.sdo_request(), self.node.error_control()];
         ids.extend(self.monitoring.watched());
         ids.extend(self.additional_servers.iter().map(|server| server.request));
-        ids.extend(self.rpdos.iter().map(|pdo| pdo.id));
-        ids.extend(self.tpdos.iter().filter(|pdo| pdo.remote).map(|pdo| pdo.id));
+        ids.extend(self.rpdos.iter().map(|pdo| pdo.config.id));
+        ids.extend(self.tpdos.iter().filter(|pdo| pdo.remote).map(|pdo| pdo.config.id));
         ids.sort_unstable_by_key(|id| (id.is_extended(), id.value()));
         ids.dedup();
         if ids != self.listening {
@@ -130,9 +131,7 @@ impl Slave {
                 Notification::Cleared(emergency) => self.clear_application_errors(Some(emergency)),
                 Notification::AllCleared => self.clear_application_errors(None),
                 Notification::Supplied(present) => supplied = Some(present),
-                Notification::Reached(milestone) => {
-                    self.outputs.push_back(Output::Reached(milestone))
-                }
+                Notification::Reached(reached) => self.outputs.push_back(Output::Reached(reached)),
             }
         }
         self.device.notifications = notifications;
@@ -159,7 +158,7 @@ impl Slave {
                 let pdos = self.send_event_pdos(now).min(self.rpdo_deadline());
                 let timers =
                     self.monitoring.deadline().min(self.sdo_deadline()).min(self.sync.next);
-                let timers = timers.min(self.mailboxes.deadline());
+                let timers = self.mailboxes.first().map_or(timers, |(due, _)| timers.min(*due));
                 emergencies.min(pdos).min(timers).min(self.device.deadline())
             }
         };

@@ -8,6 +8,7 @@ use canrig_wire::{CanId, Duration, Frame, Instant};
 use super::Slave;
 use crate::application::CommError;
 use crate::defaults::struct_with_defaults;
+use crate::store::SdoResult;
 
 struct_with_defaults! {
     pub(super) struct Monitoring {
@@ -49,7 +50,7 @@ impl Slave {
     pub(super) fn start_monitoring(&mut self, now: Instant) {
         self.configure_producer(now);
         for position in 0..self.config.consumers.len() {
-            self.configure_consumer(now, self.config.consumers[position].0);
+            self.configure_consumer(now, self.config.consumers[position]);
         }
     }
 
@@ -74,13 +75,11 @@ impl Slave {
     }
 
     /// No producer may be watched twice.
-    pub(super) fn check_consumer(&self, sub: u8, value: i64) -> Result<(), AbortCode> {
+    pub(super) fn check_consumer(&self, sub: u8, value: i64) -> SdoResult {
         let Some((producer, _)) = consumer_entry(value) else { return Ok(()) };
         let mut others = self.monitoring.consumers.iter().filter(|other| other.sub != sub);
-        match others.any(|other| other.id == producer.error_control()) {
-            true => Err(AbortCode::INCOMPATIBLE_PARAMETER),
-            false => Ok(()),
-        }
+        let is_watched = others.any(|other| other.id == producer.error_control());
+        if is_watched { Err(AbortCode::INCOMPATIBLE_PARAMETER) } else { Ok(()) }
     }
 
     pub(super) fn configure_consumer(&mut self, now: Instant, sub: u8) {

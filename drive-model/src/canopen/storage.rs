@@ -5,7 +5,7 @@ use canrig_wire::canopen::objects::{self, index};
 use canrig_wire::od::Address;
 
 use super::Slave;
-use crate::store::{Area, EVERYTHING};
+use crate::store::{Area, EVERYTHING, SdoResult};
 
 /// What a sub-index covers. From 4 on that is the vendor's choice; here it is the vendor's objects.
 fn area(sub: u8) -> Area {
@@ -18,20 +18,13 @@ fn area(sub: u8) -> Area {
 }
 
 impl Slave {
-    pub(super) fn storage_command(
-        &mut self,
-        address: Address,
-        value: i64,
-    ) -> Result<(), AbortCode> {
+    pub(super) fn storage_command(&mut self, address: Address, value: i64) -> SdoResult {
         let store = &mut self.device.store;
+        let area = area(address.sub);
+        let kept = [self.config.node_id, self.config.bitrate];
         match (address.index, value as u32) {
-            (index::STORE_ALL, objects::STORE_SIGNATURE) => store.save(area(address.sub)),
-            (index::RESTORE_ALL, objects::RESTORE_SIGNATURE) => {
-                store.restore_factory(
-                    area(address.sub),
-                    &[self.config.node_id, self.config.bitrate],
-                );
-            }
+            (index::STORE_ALL, objects::STORE_SIGNATURE) => store.save(area),
+            (index::RESTORE_ALL, objects::RESTORE_SIGNATURE) => store.restore_factory(area, &kept),
             _ => return Err(AbortCode::NOT_STORED),
         }
         Ok(())

@@ -5,24 +5,22 @@ use canrig_wire::{CanId, Duration, Frame, Instant};
 
 use super::Slave;
 use crate::application::CommError;
+use crate::defaults::struct_with_defaults;
+use crate::store::SdoResult;
 
 /// The bit of 1005 that makes the node the producer.
 const PRODUCES: i64 = 1 << 30;
 /// No bus carries a quicker SYNC, so a shorter period would only cost simulation time.
 const SHORTEST_PERIOD: Duration = Duration::from_micros(50);
 
-pub(super) struct Sync {
-    pub(super) id: CanId,
-    /// When the node itself next sends one.
-    pub(super) next: Instant,
-    /// The counter's highest value; 0 if SYNC has no counter.
-    overflow: u8,
-    counter: u8,
-}
-
-impl Default for Sync {
-    fn default() -> Self {
-        Self { id: Service::SYNC_ID, next: Instant::NEVER, overflow: 0, counter: 0 }
+struct_with_defaults! {
+    pub(super) struct Sync {
+        pub(super) id: CanId = Service::SYNC_ID,
+        /// When the node itself next sends one.
+        pub(super) next: Instant = Instant::NEVER,
+        /// The counter's highest value; 0 if SYNC has no counter.
+        overflow: u8 = 0,
+        counter: u8 = 0,
     }
 }
 
@@ -51,7 +49,7 @@ impl Slave {
         };
     }
 
-    pub(super) fn check_sync_id(&self, value: i64) -> Result<(), AbortCode> {
+    pub(super) fn check_sync_id(&self, value: i64) -> SdoResult {
         let (old, new) = (self.device.store.get(self.config.sync_id), CobId(value as u32));
         let moves = old & value & PRODUCES != 0 && new.can_id() != self.sync.id;
         if moves || (value & PRODUCES != 0 && !self.config.sync_period.exists()) {
@@ -60,12 +58,11 @@ impl Slave {
         self.check_identifier(new.with_enabled(true))
     }
 
-    pub(super) fn check_sync_overflow(&self, value: i64) -> Result<(), AbortCode> {
+    pub(super) fn check_sync_overflow(&self, value: i64) -> SdoResult {
+        let has_period = self.device.store.get(self.config.sync_period) != 0;
         match value {
             1 | 241.. => Err(AbortCode::INVALID_VALUE),
-            _ if self.device.store.get(self.config.sync_period) != 0 => {
-                Err(AbortCode::DEVICE_STATE)
-            }
+            _ if has_period => Err(AbortCode::DEVICE_STATE),
             _ => Ok(()),
         }
     }

@@ -42,16 +42,12 @@ pub(crate) enum Stopping {
     Fault,
 }
 
-#[derive(Debug, Clone)]
-pub(crate) struct StateMachine {
-    state: DriveState,
-    leaving: Option<Stopping>,
-    reset_level: bool,
-}
-
-impl Default for StateMachine {
-    fn default() -> Self {
-        Self { state: NotReadyToSwitchOn, leaving: None, reset_level: false }
+struct_with_defaults! {
+    #[derive(Debug, Clone)]
+    pub(crate) struct StateMachine {
+        state: DriveState = NotReadyToSwitchOn,
+        leaving: Option<Stopping> = None,
+        reset_level: bool = false,
     }
 }
 
@@ -93,7 +89,7 @@ impl StateMachine {
     #[inline]
     pub(crate) fn run(
         &mut self,
-        cx: &mut Context<'_>,
+        cx: &mut Context,
         command: DriveCommand,
         conditions: &TransitionConditions,
     ) -> bool {
@@ -139,7 +135,7 @@ impl StateMachine {
     }
 
     /// Transition 13. The next [`run`](Self::run) with the motor at rest makes 14.
-    pub(crate) fn trip(&mut self, cx: &mut Context<'_>) {
+    pub(crate) fn trip(&mut self, cx: &mut Context) {
         if !self.faulted() {
             self.enter(cx, FaultReactionActive);
         }
@@ -152,7 +148,7 @@ impl StateMachine {
     }
 
     /// Transition 15, if the drive is in Fault; says whether it was.
-    pub(crate) fn reset_fault(&mut self, cx: &mut Context<'_>) -> bool {
+    pub(crate) fn reset_fault(&mut self, cx: &mut Context) -> bool {
         let in_fault = self.state == Fault;
         if in_fault {
             self.enter(cx, SwitchOnDisabled);
@@ -160,7 +156,7 @@ impl StateMachine {
         in_fault
     }
 
-    fn enter(&mut self, cx: &mut Context<'_>, to: DriveState) {
+    fn enter(&mut self, cx: &mut Context, to: DriveState) {
         cx.reached(Milestone::Transition { from: self.state, to });
         self.state = to;
         self.leaving = None;

@@ -72,31 +72,24 @@ pub(crate) struct Ramp {
     turn: (Instant, i64),
     end: Instant,
     target: i64,
-    acceleration: Rate,
-    deceleration: Rate,
+    /// The rates away from standstill and towards it.
+    up: Rate,
+    down: Rate,
 }
 
 impl Ramp {
     /// Heads for `target` from the speed at `now`. Repeating the same aim changes nothing.
     #[inline]
-    pub(crate) fn aim(
-        &mut self,
-        now: Instant,
-        target: i64,
-        acceleration: Rate,
-        deceleration: Rate,
-    ) {
-        if (target, acceleration, deceleration)
-            == (self.target, self.acceleration, self.deceleration)
-        {
+    pub(crate) fn aim(&mut self, now: Instant, target: i64, up: Rate, down: Rate) {
+        if (target, up, down) == (self.target, self.up, self.down) {
             return;
         }
         let from = self.at(now);
         let slowest = target.clamp(from.min(0), from.max(0));
-        let turn = now + deceleration.time_for(from.abs_diff(slowest));
-        let end = turn + acceleration.time_for(target.abs_diff(slowest));
+        let turn = now + down.time_for(from.abs_diff(slowest));
+        let end = turn + up.time_for(target.abs_diff(slowest));
         let turn = (turn, slowest);
-        *self = Self { start: now, from, turn, end, target, acceleration, deceleration };
+        *self = Self { start: now, from, turn, end, target, up, down };
     }
 
     #[inline]
@@ -105,9 +98,9 @@ impl Ramp {
         if now >= self.end {
             self.target
         } else if now >= turn {
-            self.acceleration.advance(slowest, self.target, now - turn)
+            self.up.advance(slowest, self.target, now - turn)
         } else {
-            self.deceleration.advance(self.from, slowest, now - self.start)
+            self.down.advance(self.from, slowest, now - self.start)
         }
     }
 

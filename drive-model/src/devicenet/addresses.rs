@@ -22,7 +22,7 @@ pub(crate) fn logical_address(layout: &Layout, name: &str) -> Result<u16, Refusa
         Path::of_parameter(address).map(|_| address)
     };
     let named = layout.resolve(name)?;
-    let aliases = layout.params().iter().filter(|param| param.slot == named.slot);
+    let aliases = layout.params.iter().filter(|param| param.slot == named.slot);
     let address = std::iter::once(named).chain(aliases).find_map(address_of);
     address.ok_or_else(|| Refusal::new(format!("no DeviceNet path leads to {name}")))
 }

@@ -9,8 +9,9 @@ use super::settings::{CommandProfile, tenths, word};
 use crate::application::Context;
 use crate::store::Store;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Deserialize, strum::IntoStaticStr)]
 #[serde(rename_all = "snake_case")]
+#[strum(serialize_all = "snake_case")]
 pub(super) enum Channel {
     #[default]
     Terminals,
@@ -35,10 +36,6 @@ impl Channel {
     #[inline]
     pub(super) fn is_network(self) -> bool {
         !matches!(self, Self::Terminals | Self::Keypad)
-    }
-
-    pub(super) fn name(self) -> &'static str {
-        ["terminals", "keypad", "modbus", "canopen", "card"][self as usize]
     }
 }
 
@@ -147,7 +144,7 @@ impl Inverter {
         }
     }
 
-    pub(super) fn select_channels(&mut self, cx: &mut Context<'_>) {
+    pub(super) fn select_channels(&mut self, cx: &mut Context) {
         let forced = self.level(self.settings.forced_local);
         if self.channels.forced_local && !forced {
             self.channels.maintained = Some((self.control.run, self.motor.reference));

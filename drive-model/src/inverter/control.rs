@@ -42,7 +42,7 @@ struct Demand {
 }
 
 impl Inverter {
-    pub(super) fn run(&mut self, cx: &mut Context<'_>) {
+    pub(super) fn run(&mut self, cx: &mut Context) {
         if self.watch_control_supply(cx) {
             return;
         }
@@ -105,33 +105,21 @@ impl Inverter {
         let mut demand = if self.follows_state_chart() {
             self.control.armed = true;
             let word = Controlword(self.word_of(self.channels.command));
-            Demand {
-                command: word.command(),
-                disable: if self.settings.ramp_on_disable {
-                    StopType::Ramp
-                } else {
-                    StopType::Freewheel
-                },
-                halt: word.has(Controlword::HALT).then_some(self.settings.stop_type),
-            }
+            let halt = word.has(Controlword::HALT).then_some(self.settings.stop_type);
+            Demand { command: word.command(), disable: self.settings.disable_stop, halt }
         } else {
             Demand { command: self.run_command(key), disable: self.settings.stop_type, halt: None }
         };
 
         let settings = &self.settings;
-        let assigned_stop = match settings.fast_stop {
-            // A wire that breaks must stop the drive; a bit of a CiA 402 word is active at 1.
-            Assignment::Unassigned => None,
-            signal
-                if signal.channel().is_some_and(Channel::is_network)
-                    && settings.profile != CommandProfile::Io =>
-            {
-                self.level(signal).then_some(StopType::Fast)
-            }
-            signal => (!self.level(signal)).then_some(StopType::Fast),
-        };
+        let fast_stop = settings.fast_stop;
+        // A wire that breaks must stop the drive; a bit of a CiA 402 word is active at 1.
+        let on_word = fast_stop.channel().is_some_and(Channel::is_network);
+        let active_level = on_word && settings.profile != CommandProfile::Io;
+        let stops_fast =
+            fast_stop != Assignment::Unassigned && self.level(fast_stop) == active_level;
         let loss_stop = (self.loss.reaction == Some(Reaction::Stop)).then_some(settings.stop_type);
-        if let Some(stop) = assigned_stop.or(loss_stop) {
+        if let Some(stop) = stops_fast.then_some(StopType::Fast).or(loss_stop) {
             demand.disable = stop;
             if demand.command == DriveCommand::EnableOperation {
                 demand.command = DriveCommand::SwitchOn;
@@ -165,7 +153,7 @@ impl Inverter {
     }
 
     /// Moves the machine and aims the motor; says whether there may be more to do.
-    fn step(&mut self, cx: &mut Context<'_>) -> bool {
+    fn step(&mut self, cx: &mut Context) -> bool {
         let now = cx.now;
         let demand = self.demand();
         self.switch_supply(cx, demand.command);

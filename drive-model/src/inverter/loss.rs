@@ -40,7 +40,7 @@ fn by_monitoring(error: &CommError) -> bool {
 }
 
 impl Loss {
-    /// The master wrote a command or a reference. Says whether that ended a loss.
+    /// The master wrote a command or a reference, or reset a fault. Says whether that ended a loss.
     #[inline]
     pub(super) fn end_transient(&mut self) -> bool {
         self.transient.take().is_some()
@@ -48,10 +48,6 @@ impl Loss {
 
     pub(super) fn blocks_reset(&self) -> bool {
         self.needs_nmt_reset || !self.lasting.is_empty()
-    }
-
-    pub(super) fn forget(&mut self) {
-        self.transient = None;
     }
 
     /// Whether the drive copes with a loss without a trip, which the status word shows.
@@ -62,7 +58,7 @@ impl Loss {
 }
 
 impl Inverter {
-    pub(super) fn take_network_event(&mut self, cx: &mut Context<'_>, event: NetworkEvent) {
+    pub(super) fn take_network_event(&mut self, cx: &mut Context, event: NetworkEvent) {
         // The numbers are the values of ErCO.
         let (cause, lasting) = match event {
             NetworkEvent::Began(error @ CommError::Connection) => (0, Some(error)),
@@ -76,11 +72,10 @@ impl Inverter {
             }
             _ => return,
         };
+        let monitored = self.port_monitored(cx.now);
         match lasting {
             Some(error) => self.loss.lasting.push(error),
-            None if self.port_monitored(cx.now) => {
-                self.loss.transient = Some(TransientLoss::Monitored)
-            }
+            None if monitored => self.loss.transient = Some(TransientLoss::Monitored),
             None => self.loss.transient = Some(TransientLoss::Unmonitored),
         }
         self.loss.shows_cause = true;
@@ -102,18 +97,14 @@ impl Inverter {
                 true
             }
         };
-        match self.shared.options.nmt_trips_only_running {
-            true => takes_away && self.machine.energised() && !self.machine.faulted(),
-            false => {
-                takes_away
-                    && (self.channels.since_power_on.command
-                        || self.channels.since_power_on.reference)
-            }
-        }
+        let running = self.machine.energised() && !self.machine.faulted();
+        let ReceivedWords { command, reference } = self.channels.since_power_on;
+        let only_running = self.shared.options.nmt_trips_only_running;
+        takes_away && if only_running { running } else { command || reference }
     }
 
     #[inline]
-    pub(super) fn watch_communication(&mut self, cx: &mut Context<'_>) {
+    pub(super) fn watch_communication(&mut self, cx: &mut Context) {
         if !self.loss.shows_cause {
             return;
         }
@@ -138,7 +129,7 @@ impl Inverter {
         }
     }
 
-    fn react(&mut self, cx: &mut Context<'_>) {
+    fn react(&mut self, cx: &mut Context) {
         let (name, reaction) = match cx.store.get(self.shared.slots.loss_reaction) {
             0 => ("nO", Reaction::Ignore),
             2 => ("Stt", Reaction::Stop),

@@ -2,12 +2,13 @@
 //! Altivar manuals. It finds its parameters by those manuals' codes, and does without any that a
 //! profile lacks, except the few in [`slots`] that it cannot run without.
 
+mod application;
 mod channels;
 mod control;
 mod inputs;
 mod loss;
 mod motor;
-mod parameters;
+
 mod settings;
 mod slots;
 mod supply;
@@ -15,19 +16,18 @@ mod trips;
 
 use std::sync::Arc;
 
-use canrig_wire::canopen::{AbortCode, Controlword, DriveState};
-use canrig_wire::node::{Reading, Refusal};
+use canrig_wire::canopen::{Controlword, DriveState};
+use canrig_wire::node::Refusal;
 use canrig_wire::od::Address;
 use canrig_wire::{Duration, Instant};
 use channels::Channel;
 pub(crate) use control::REVERSE;
 use serde::Deserialize;
 
-use crate::application::{Application, Context, NetworkEvent, StartCause};
-use crate::cia402::{StateMachine, rounded, state_name};
+use crate::cia402::{StateMachine, rounded};
 use crate::defaults::struct_with_defaults;
 use crate::faults::Faults;
-use crate::store::{Layout, Param, Slot, Store};
+use crate::store::Layout;
 
 struct_with_defaults! {
     /// A profile's `application: { inverter: ... }`.
@@ -147,110 +147,6 @@ impl Inverter {
     /// Whether the network is the active reference channel.
     pub(crate) fn reference_from_port(&self) -> bool {
         self.channels.reference.channel() == self.shared.options.port
-    }
-}
-
-impl Application for Inverter {
-    fn commissioned(&self, store: &mut Store, slot: Slot) {
-        self.shared.slots.keep_linked(store, slot);
-    }
-
-    /// A reset from the network leaves the power section alone: a fault stays, and a stop goes on.
-    fn start(&mut self, cx: &mut Context<'_>, why: StartCause) {
-        match why {
-            StartCause::PowerOn => self.reset_state(),
-            StartCause::Reset => self.channels = channels::Channels::default(),
-        }
-        self.shared.slots.align(cx.store);
-        self.settings = settings::InverterSettings::read(&self.shared.slots, cx.store);
-        self.needs_update = true;
-    }
-
-    fn power_off(&mut self, _cx: &mut Context<'_>) {
-        self.reset_state();
-    }
-
-    #[inline]
-    fn read(&self, now: Instant, store: &Store, slot: Slot) -> i64 {
-        self.value(now, store, slot)
-    }
-
-    fn varies(&self, now: Instant, slot: Slot) -> bool {
-        self.value_varies(now, slot)
-    }
-
-    fn check(&self, store: &Store, param: &Param, value: i64) -> Result<(), AbortCode> {
-        self.check_write(store, param, value)
-    }
-
-    fn written(&mut self, cx: &mut Context<'_>, param: &Param, previous: i64) {
-        self.take_write(cx, param, previous);
-    }
-
-    fn network_event(&mut self, cx: &mut Context<'_>, event: NetworkEvent) {
-        self.take_network_event(cx, event);
-        self.needs_update = true;
-    }
-
-    fn update(&mut self, cx: &mut Context<'_>) {
-        if std::mem::take(&mut self.needs_update) || self.deadline <= cx.now {
-            self.run(cx);
-        }
-    }
-
-    fn deadline(&self) -> Instant {
-        self.deadline
-    }
-
-    fn set_input(&mut self, _: &mut Context<'_>, input: &str, value: &str) -> Result<(), Refusal> {
-        self.needs_update = true;
-        self.inputs.set(input, value)
-    }
-
-    fn set_cause(&mut self, code: &str, present: bool) -> Result<(), Refusal> {
-        self.needs_update = true;
-        let fault = self.shared.faults.position(code)?;
-        self.inputs.causes.retain(|cause| *cause != fault);
-        self.inputs.causes.extend(present.then_some(fault));
-        Ok(())
-    }
-
-    fn probe(&self, now: Instant, _store: &Store, name: &str) -> Option<Reading> {
-        let word = |word: &str| Reading::Word(word.to_owned());
-        Some(match name {
-            "state" => Reading::Word(state_name(self.state())),
-            "speed" => Reading::Number(self.speed(now)),
-            "reference" => Reading::Number(rounded(self.motor.reference, motor::RPM)),
-            "fault" => word(self.fault_code().unwrap_or("none")),
-            "command_channel" => word(self.channels.command.name()),
-            "reference_channel" => word(self.channels.reference.channel().name()),
-            "contactor" => word(if self.contactor_closed() { "closed" } else { "open" }),
-            _ => return None,
-        })
-    }
-
-    fn abort_codes(&self, _layout: &Layout) -> Vec<AbortCode> {
-        vec![AbortCode::DEVICE_STATE]
-    }
-
-    fn reactions(&self) -> &'static [&'static str] {
-        &["nO", "YES", "Stt", "LFF", "rLS", "rMP", "FSt", "dCI"]
-    }
-
-    fn probes(&self) -> &'static [&'static str] {
-        &[
-            "state",
-            "speed",
-            "reference",
-            "fault",
-            "command_channel",
-            "reference_channel",
-            "contactor",
-        ]
-    }
-
-    fn inputs(&self) -> &'static [&'static str] {
-        &inputs::NAMES
     }
 }
 

@@ -14,24 +14,13 @@ pub(super) const RPM: i64 = 1_000_000;
 const IDLE_CURRENT: i64 = 400;
 
 /// The values of Stt.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, strum::FromRepr)]
 pub(super) enum StopType {
     Ramp,
     Fast,
     #[default]
     Freewheel,
     Injection,
-}
-
-impl StopType {
-    pub(super) fn parse(value: i64) -> Self {
-        match value {
-            1 => Self::Fast,
-            2 => Self::Freewheel,
-            3 => Self::Injection,
-            _ => Self::Ramp,
-        }
-    }
 }
 
 #[derive(Debug, Clone, Default)]
@@ -41,15 +30,8 @@ pub(super) struct Motor {
     pub(super) reference: i64,
     /// Whether the limits changed it.
     pub(super) limited: bool,
-    torque: Ramp,
+    pub(super) torque: Ramp,
     torque_controlled: bool,
-}
-
-impl Motor {
-    #[inline]
-    pub(super) fn varies(&self, now: Instant) -> bool {
-        self.speed.moving(now) || self.torque.moving(now)
-    }
 }
 
 impl Inverter {

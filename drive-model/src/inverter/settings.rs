@@ -11,14 +11,14 @@ use crate::cia402::{Rate, rounded};
 use crate::store::{Slot, Store};
 
 /// The values of CHCF.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, strum::FromRepr)]
 pub(super) enum CommandProfile {
     /// The command comes from wherever the reference does.
     #[default]
-    Combined,
-    Separate,
+    Combined = 1,
+    Separate = 2,
     /// Bits of the control word act like terminals.
-    Io,
+    Io = 3,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -46,7 +46,8 @@ pub(super) struct InverterSettings {
     pub(super) torque_rate: Rate,
     pub(super) stop_type: StopType,
     pub(super) hold_quick_stop: bool,
-    pub(super) ramp_on_disable: bool,
+    /// The stop before transition 5, under a CiA 402 control word.
+    pub(super) disable_stop: StopType,
     pub(super) profile: CommandProfile,
     pub(super) supply: Supply,
     /// Fr1, Fr1b and Fr2.
@@ -88,9 +89,10 @@ impl InverterSettings {
         let slowing_time = seconds(slots.deceleration_time);
         let torque_time = Duration::from_millis(10) * word(store, slots.torque_ramp) as u64;
         let factor = [slots.factor_numerator, slots.factor_denominator].map(|s| store.get_or(s, 1));
+        let ramps_on_disable = get(slots.disable_option) != 0;
         let scanned = |address: Slot| {
             let address = logic_address(get(address) as u16);
-            let slot = store.layout().slot(address);
+            let slot = store.layout.slot(address);
             let scanner =
                 matches!(slots.role(slot), Role::ScannerInput(_) | Role::ScannerOutput(_));
             if scanner || address.index < *MANUFACTURER_AREA.start() { Slot::NONE } else { slot }
@@ -109,14 +111,10 @@ impl InverterSettings {
             },
             injection_rate: rate(slots.rated_rpm(store), tenths(get(slots.injection_time))),
             torque_rate: rate(1000, torque_time),
-            stop_type: StopType::parse(get(slots.stop_type)),
+            stop_type: StopType::from_repr(get(slots.stop_type) as usize).unwrap_or(StopType::Ramp),
             hold_quick_stop: get(slots.quick_stop_option) >= 5,
-            ramp_on_disable: get(slots.disable_option) != 0,
-            profile: match get(slots.profile) {
-                2 => CommandProfile::Separate,
-                3 => CommandProfile::Io,
-                _ => CommandProfile::Combined,
-            },
+            disable_stop: if ramps_on_disable { StopType::Ramp } else { StopType::Freewheel },
+            profile: CommandProfile::from_repr(get(slots.profile) as usize).unwrap_or_default(),
             supply: match (get(slots.line_contactor), store.get_or(slots.supply, 1)) {
                 (0, 0) => Supply::Line,
                 (0, 1) => Supply::Separate,

@@ -122,9 +122,8 @@ impl Slots {
             ["CMD", "ETA", "LFRD", "SMAL", "SPAL", "SPAT", "SPDL", "SPDT", "FrS", "nSP", "Fr1"];
         let mut needed = needed.into_iter().chain([options.loss_reaction.as_str()]);
         if let Some(code) = needed.find(|code| !layout.coded(code).exists()) {
-            return Err(Refusal::new(format!(
-                "an inverter needs a parameter with the code {code}"
-            )));
+            let cause = format!("an inverter needs a parameter with the code {code}");
+            return Err(Refusal::new(cause));
         }
         let mut slots = Self::look_up(layout, options);
         let coded = [

@@ -20,7 +20,7 @@ pub(super) struct PowerSupply {
 
 impl Inverter {
     /// Follows the mains where they feed the control section. Says whether that has no supply.
-    pub(super) fn watch_control_supply(&mut self, cx: &mut Context<'_>) -> bool {
+    pub(super) fn watch_control_supply(&mut self, cx: &mut Context) -> bool {
         let absent = self.inputs.mains_absent;
         let control_unsupplied = self.power.control_unsupplied;
         if control_unsupplied && !absent {
@@ -33,24 +33,19 @@ impl Inverter {
         self.power.control_unsupplied
     }
 
-    pub(super) fn switch_supply(&mut self, cx: &mut Context<'_>, command: DriveCommand) {
+    pub(super) fn switch_supply(&mut self, cx: &mut Context, command: DriveCommand) {
         let asked = matches!(command, DriveCommand::SwitchOn | DriveCommand::EnableOperation);
         let ready = self.state() == DriveState::ReadyToSwitchOn;
         let wanted = self.machine.energised()
             || (asked && (ready || self.state() == DriveState::SwitchedOn));
         let since = wanted.then(|| self.power.switching_on.unwrap_or(cx.now));
         self.power.switching_on = since;
-        match since {
+        let Some(since) = since else { return };
+        if !ready && self.inputs.mains_absent {
             // The wait for the mains begins when they go.
-            Some(_) if !ready && self.inputs.mains_absent => self.power.switching_on = Some(cx.now),
-            Some(since)
-                if ready
-                    && !self.supplied(cx.now)
-                    && self.mains_overdue(cx.store, since) <= cx.now =>
-            {
-                self.trip(cx, self.shared.own_faults.contactor, StopType::Freewheel);
-            }
-            _ => {}
+            self.power.switching_on = Some(cx.now);
+        } else if ready && !self.supplied(cx.now) && self.mains_overdue(cx.store, since) <= cx.now {
+            self.trip(cx, self.shared.own_faults.contactor, StopType::Freewheel);
         }
     }
 

@@ -42,7 +42,7 @@ pub(super) struct Trips {
 }
 
 impl Inverter {
-    pub(super) fn trip(&mut self, cx: &mut Context<'_>, position: usize, stop: StopType) {
+    pub(super) fn trip(&mut self, cx: &mut Context, position: usize, stop: StopType) {
         if self.trips.active.contains(&position) {
             return;
         }
@@ -64,7 +64,7 @@ impl Inverter {
     }
 
     #[inline]
-    pub(super) fn watch_for_faults(&mut self, cx: &mut Context<'_>) {
+    pub(super) fn watch_for_faults(&mut self, cx: &mut Context) {
         for position in 0..self.inputs.causes.len() {
             self.trip(cx, self.inputs.causes[position], StopType::Freewheel);
         }
@@ -81,7 +81,7 @@ impl Inverter {
     }
 
     #[inline]
-    pub(super) fn watch_for_reset(&mut self, cx: &mut Context<'_>) {
+    pub(super) fn watch_for_reset(&mut self, cx: &mut Context) {
         let bit =
             self.machine.reset_edge(Controlword(self.channels.word).has(Controlword::FAULT_RESET));
         let level = self.level(self.settings.fault_reset);
@@ -89,7 +89,7 @@ impl Inverter {
         let asked = assigned || (bit && self.follows_state_chart() && self.command_from_port());
         if asked && self.may_reset() && self.machine.reset_fault(cx) {
             self.trips.active.clear();
-            self.loss.forget();
+            self.loss.end_transient();
             cx.store.set(self.shared.slots.error_code, 0);
             cx.emit(Notification::AllCleared);
         }

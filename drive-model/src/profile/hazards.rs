@@ -3,14 +3,15 @@
 
 use std::ops::RangeInclusive;
 
+use canrig_input::Diagnostic;
 use canrig_input::yaml::Spanned;
-use canrig_input::{Diagnostic, Source};
 use canrig_wire::canopen::objects::CONTROLWORD;
 use canrig_wire::node::Refusal;
 use canrig_wire::od::Address;
 use serde::Deserialize;
 
 use super::located;
+use super::roles::Resolver;
 use crate::effects::WriteEffects;
 use crate::store::Layout;
 
@@ -31,11 +32,8 @@ pub(crate) struct Hazards {
 }
 
 impl Hazards {
-    pub(super) fn read(
-        source: &Source,
-        text: &HazardText,
-        layout: &Layout,
-    ) -> Result<Self, Diagnostic> {
+    pub(super) fn read(text: &HazardText, resolver: &Resolver) -> Result<Self, Diagnostic> {
+        let Resolver { source, layout, .. } = resolver;
         let read = |items: &[Spanned<String>]| {
             let mut runs = Runs::new();
             for item in items {
@@ -50,11 +48,11 @@ impl Hazards {
         let slot = layout.slot(at);
         let is_control_word = slot.exists() && slot == layout.slot(CONTROLWORD);
         let listed = |runs: &Runs| runs.iter().any(|run| run.contains(&at));
-        WriteEffects::standard(if is_control_word { CONTROLWORD } else { at }, data)
-            | WriteEffects {
-                non_volatile: listed(&self.non_volatile),
-                may_enable: listed(&self.may_enable),
-            }
+        let mut effects =
+            WriteEffects::standard(if is_control_word { CONTROLWORD } else { at }, data);
+        effects.non_volatile |= listed(&self.non_volatile);
+        effects.may_enable |= listed(&self.may_enable);
+        effects
     }
 }
 
@@ -68,7 +66,7 @@ fn addresses(layout: &Layout, item: &str) -> Result<Runs, Refusal> {
     }
     match layout.resolve(item) {
         Ok(found) => {
-            let sharing = layout.params().iter().filter(|it| it.on_bus && it.slot == found.slot);
+            let sharing = layout.params.iter().filter(|it| it.on_bus && it.slot == found.slot);
             Ok(sharing.map(|param| param.entry.address..=param.entry.address).collect())
         }
         Err(refusal) => item.parse().map(|address| vec![address..=address]).map_err(|_| refusal),

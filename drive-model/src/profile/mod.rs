@@ -139,14 +139,14 @@ impl Profile {
         let name = file.name.unwrap_or_default();
         let layout = table.finish();
         let faults = Faults::read(source, &file.faults, file.canopen.emcy.number_at)?;
-        let mut promises = file.promises.read(source, &name, extends, &layout.dictionary)?;
+        let resolver = roles::Resolver { source, layout: &layout, extends };
+        let mut promises = file.promises.read(&name, &resolver)?;
         promises.recovers_from_bus_off = file.canopen.recovers_from_bus_off;
-        let hazards = Hazards::read(source, &file.hazards, &layout)?;
+        let hazards = Hazards::read(&file.hazards, &resolver)?;
         let application = file.application.value.prepare(&layout, &faults);
         let application = application.map_err(located(source, file.application.span))?;
         let canopen = SlaveConfig::new(file.canopen.value, &layout)
             .map_err(located(source, file.canopen.span))?;
-        let resolver = roles::Resolver { source, layout: &layout, extends };
         let facts = file.facts.0.into_iter().map(|(topic, fact)| {
             let (basis, text) = match fact {
                 FactText::Documented(text) => (Basis::Documented, text),

@@ -152,9 +152,8 @@ fn choices(
         let names = run_of_names(name).ok_or_else(|| source.error(name.span, cause))?;
         choices.extend(names.into_iter().zip(i128::from(*first)..));
         if choices.len() > MAX_CHOICES {
-            return Err(
-                source.error(name.span, format!("a list has at most {MAX_CHOICES} choices"))
-            );
+            let cause = format!("a list has at most {MAX_CHOICES} choices");
+            return Err(source.error(name.span, cause));
         }
     }
     Ok(choices)

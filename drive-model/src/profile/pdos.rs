@@ -1,6 +1,8 @@
 //! A profile's `pdos`: one line stands for a PDO's communication and mapping objects.
 
-use canrig_wire::canopen::objects::pdo_sub;
+use canrig_wire::canopen::objects::pdo_sub::{
+    COB_ID, EVENT_TIMER, INHIBIT_TIME, TRANSMISSION_TYPE,
+};
 use canrig_wire::canopen::{Direction, Mapping, PdoLayout, PdoSlot};
 use canrig_wire::od::{Access, Address, DataType, Entry, Preset, Value};
 use serde::Deserialize;
@@ -55,33 +57,21 @@ impl Pdo {
             param
         };
 
-        let mut cob_id = param(slot.communication(pdo_sub::COB_ID), "COB-ID", 4, 0);
+        let mut cob_id = param(slot.communication(COB_ID), "COB-ID", 4, 0);
         cob_id.entry.default = Some(Preset::PlusNodeId(self.cob_id.into()));
         cob_id.writable_bits = self.writable_bits;
         let transmission = self.transmission.unwrap_or(255).into();
-        let transmission =
-            param(slot.communication(pdo_sub::TRANSMISSION_TYPE), "type", 1, transmission);
+        let transmission = param(slot.communication(TRANSMISSION_TYPE), "type", 1, transmission);
         let mut params = vec![cob_id, transmission];
         if let Some(inhibit) = self.inhibit {
-            params.push(time(
-                pdo_sub::INHIBIT_TIME,
-                "inhibit time",
-                "100 us",
-                inhibit,
-                self.min_inhibit,
-            ));
+            params.push(time(INHIBIT_TIME, "inhibit time", "100 us", inhibit, self.min_inhibit));
         }
         if self.reserved {
             params.push(param(slot.communication(4), "reserved", 1, 0));
         }
         if let Some(event_timer) = self.event_timer {
-            let mut timer = time(
-                pdo_sub::EVENT_TIMER,
-                "event timer",
-                "1 ms",
-                event_timer,
-                self.min_event_timer,
-            );
+            let mut timer =
+                time(EVENT_TIMER, "event timer", "1 ms", event_timer, self.min_event_timer);
             timer.entry.choices.extend(self.min_event_timer.map(|_| ("off".to_owned(), 0)));
             params.push(timer);
         }

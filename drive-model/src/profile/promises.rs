@@ -1,12 +1,15 @@
 //! What a device may be held to from the outside, whatever happens on the bus.
 
+use canrig_input::Diagnostic;
 use canrig_input::yaml::Spanned;
-use canrig_input::{Diagnostic, Source, Span};
 use canrig_wire::canopen::objects::ABORT_CONNECTION_OPTION;
-use canrig_wire::od::{Address, Dictionary};
+use canrig_wire::od::Address;
 use serde::Deserialize;
 
 use super::located;
+use super::roles::Resolver;
+use crate::store::Layout;
+
 /// The first release had no key `reports_transitions`, and took it as given for these names.
 const REPORTING_BY_DEFAULT: [&str; 5] = ["atv32", "atv32-devicenet", "atv71", "act", "lxm23a"];
 
@@ -56,14 +59,9 @@ struct StopsText {
 }
 
 impl PromiseText {
-    /// Without a key, a drive is held to CiA 402. `extends` is the span of all that is inherited.
-    pub(super) fn read(
-        self,
-        source: &Source,
-        model: &str,
-        extends: Option<Span>,
-        dictionary: &Dictionary,
-    ) -> Result<Promises, Diagnostic> {
+    /// Without a key, a drive is held to CiA 402.
+    pub(super) fn read(self, model: &str, resolver: &Resolver) -> Result<Promises, Diagnostic> {
+        let Resolver { source, layout: Layout { dictionary, .. }, extends } = *resolver;
         let resolve =
             |name: &Spanned<String>| dictionary.resolve(name).map_err(located(source, name.span));
         let stops_on_loss = match self.stops_on_loss {
@@ -83,11 +81,7 @@ impl PromiseText {
             Some(key) if Some(key.span) != extends => key.value,
             _ => REPORTING_BY_DEFAULT.contains(&model),
         };
-        Ok(Promises {
-            stops_on_loss,
-            skips_shutdown: self.skips_shutdown,
-            recovers_from_bus_off: true,
-            reports_transitions,
-        })
+        let skips_shutdown = self.skips_shutdown;
+        Ok(Promises { stops_on_loss, skips_shutdown, reports_transitions, ..Promises::default() })
     }
 }

@@ -6,7 +6,7 @@
 use canrig_input::yaml::{Entries, Spanned};
 use canrig_input::{Diagnostic, Source, Span};
 use canrig_wire::node::Refusal;
-use canrig_wire::od::{Address, DataType, Entry, Value};
+use canrig_wire::od::{Address, Entry, Value};
 use serde::Deserialize;
 
 use super::located;
@@ -150,10 +150,7 @@ impl Resolver<'_> {
         };
         let parameter = with_key_span(&text.parameter);
         let Some(selector) = self.entry(&parameter)? else { return Ok(None) };
-        let is_integer = matches!(
-            selector.data_type,
-            DataType::Boolean | DataType::Signed(_) | DataType::Unsigned(_)
-        );
+        let is_integer = selector.data_type.range().is_some();
         // The guard reads the selector with one expedited SDO.
         let size = selector.data_type.size().filter(|size| is_integer && *size <= 4);
         let too_wide = || Refusal::new("the selector must be an integer of at most 32 bits");
@@ -186,7 +183,7 @@ impl Resolver<'_> {
             return Ok(default_charts());
         }
         let codes = |names: Names| {
-            let known = || self.layout.params().iter().filter_map(|it| it.entry.code.as_deref());
+            let known = || self.layout.params.iter().filter_map(|it| it.entry.code.as_deref());
             for name in &names {
                 let found = known().find(|code| code.eq_ignore_ascii_case(name));
                 self.keep(name.span, found.ok_or_else(|| Refusal::unknown("code", name, known())))?;

@@ -6,10 +6,11 @@ use canrig_input::yaml::Spanned;
 use canrig_input::{Diagnostic, Source};
 use canrig_wire::canopen::PdoSlot;
 use canrig_wire::canopen::objects::index;
+use canrig_wire::node::Refusal;
 use canrig_wire::od::{Access, Address, DataType, Dictionary, Entry, ObjectKind, Preset, Value};
 
 use super::objects::Object;
-use super::{File, data_sheet, pdos};
+use super::{File, data_sheet, located, pdos};
 use crate::store::{Layout, Param};
 
 /// The objects that CiA 301 and CiA 402 define as arrays.
@@ -52,15 +53,16 @@ impl ParamTable {
         for (text, object) in objects {
             let address = key(source, text)?;
             if let Some(other) = seen.insert(address, text) {
-                return Err(
-                    source.error(text.span, format!("{address} is also given as `{other}`"))
-                );
+                let cause = format!("{address} is also given as `{other}`");
+                return Err(source.error(text.span, cause));
             }
             let param = match &object.same_as {
-                Some(first) => table.alias(source, address, first, object)?,
+                Some(first) => {
+                    table.alias(address, **first, object).map_err(located(source, first.span))?
+                }
                 None => object.param(source, file, text, address)?,
             };
-            table.claim_code(source, text, &param)?;
+            table.claim_code(&param).map_err(located(source, text.span))?;
             for (entry, shared) in object.data_sets.iter().flat_map(|sets| sets.entries(&param)) {
                 table.headings.entry(address.index).or_insert((param.entry.name.clone(), None));
                 table.aliases.extend(shared.map(|first| (entry.entry.address, first)));
@@ -72,7 +74,7 @@ impl ParamTable {
             let mut param = setting.param(source, file, code, Address::default())?;
             param.on_bus = false;
             param.entry.code = Some(code.value.clone());
-            table.claim_code(source, code, &param)?;
+            table.claim_code(&param).map_err(located(source, code.span))?;
             table.settings.push(param);
         }
         for (name, pdo) in &file.pdos.0 {
@@ -86,34 +88,20 @@ impl ParamTable {
         Ok(table)
     }
 
-    fn claim_code(
-        &mut self,
-        source: &Source,
-        key: &Spanned<String>,
-        param: &Param,
-    ) -> Result<(), Diagnostic> {
+    fn claim_code(&mut self, param: &Param) -> Result<(), Refusal> {
         let Some(code) = &param.entry.code else { return Ok(()) };
-        if !self.codes.insert(code.to_ascii_lowercase().replace([' ', '_', '-'], "")) {
-            return Err(source.error(key.span, format!("the code `{code}` is used twice")));
-        }
-        Ok(())
+        let is_new = self.codes.insert(code.to_ascii_lowercase().replace([' ', '_', '-'], ""));
+        if is_new { Ok(()) } else { Err(Refusal::new(format!("the code `{code}` is used twice"))) }
     }
 
-    fn alias(
-        &mut self,
-        source: &Source,
-        address: Address,
-        first: &Spanned<Address>,
-        object: &Object,
-    ) -> Result<Param, Diagnostic> {
-        let is_alias = self.aliases.iter().any(|(second, _)| second == &**first);
-        let original = if is_alias { None } else { self.objects.get(first) };
+    fn alias(&mut self, at: Address, first: Address, object: &Object) -> Result<Param, Refusal> {
+        let is_alias = self.aliases.iter().any(|(second, _)| *second == first);
+        let original = if is_alias { None } else { self.objects.get(&first) };
         let Some(mut param) = original.cloned() else {
-            let cause = format!("{} is not an object with a value of its own", **first);
-            return Err(source.error(first.span, cause));
+            return Err(Refusal::new(format!("{first} is not an object with a value of its own")));
         };
-        self.aliases.push((address, **first));
-        object.override_alias(&mut param, address);
+        self.aliases.push((at, first));
+        object.override_alias(&mut param, at);
         Ok(param)
     }
 
@@ -123,9 +111,8 @@ impl ParamTable {
             self.headings.entry(index).or_insert((object.name, Some(object.kind)));
             let highest = object.entries.keys().last().copied().unwrap_or(0);
             for entry in object.entries.into_values() {
-                self.objects
-                    .entry(entry.address)
-                    .or_insert_with(|| data_sheet::param(entry, highest));
+                let place = self.objects.entry(entry.address);
+                place.or_insert_with(|| data_sheet::param(entry, highest));
             }
         }
     }

@@ -35,7 +35,7 @@ impl Alarm {
     }
 }
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Default)]
 pub(super) struct AlarmLog {
     table: Faults,
     /// What the scenario holds present.
@@ -51,13 +51,7 @@ impl AlarmLog {
         for code in options.alarms.values() {
             table.find_or_standard(code)?;
         }
-        Ok(Self {
-            table: table.clone(),
-            causes: Vec::new(),
-            reported: Vec::new(),
-            warning_time: options.warning_time,
-            warn_until: Instant::ZERO,
-        })
+        Ok(Self { table: table.clone(), warning_time: options.warning_time, ..Self::default() })
     }
 
     pub(super) fn set_cause(&mut self, code: &str, present: bool) -> Result<(), Refusal> {
@@ -69,7 +63,7 @@ impl AlarmLog {
 
     /// Reports new causes, and ends the warnings whose cause has gone.
     #[inline]
-    pub(super) fn follow_causes(&mut self, cx: &mut Context<'_>, slots: &Slots) {
+    pub(super) fn follow_causes(&mut self, cx: &mut Context, slots: &Slots) {
         let causes = std::mem::take(&mut self.causes);
         for over in self.reported.extract_if(.., |fault| fault.warning && !causes.contains(fault)) {
             cx.emit(Notification::Cleared(over.emergency));
@@ -79,13 +73,13 @@ impl AlarmLog {
     }
 
     /// Reports the fault with this code from the options.
-    pub(super) fn raise(&mut self, cx: &mut Context<'_>, slots: &Slots, code: &str) {
+    pub(super) fn raise(&mut self, cx: &mut Context, slots: &Slots, code: &str) {
         if let Ok(fault) = self.table.find_or_standard(code) {
             self.report(cx, slots, &fault);
         }
     }
 
-    pub(super) fn report(&mut self, cx: &mut Context<'_>, slots: &Slots, fault: &Fault) {
+    pub(super) fn report(&mut self, cx: &mut Context, slots: &Slots, fault: &Fault) {
         if self.reported.contains(fault) {
             return;
         }
@@ -133,7 +127,7 @@ impl AlarmLog {
     }
 
     /// Forgets all that was reported. What still has a cause is reported anew.
-    pub(super) fn clear(&mut self, cx: &mut Context<'_>, slots: &Slots) {
+    pub(super) fn clear(&mut self, cx: &mut Context, slots: &Slots) {
         self.reported.clear();
         self.acknowledge_warnings();
         cx.store.set(slots.error_code, 0);

@@ -86,28 +86,18 @@ pub(super) enum Goal {
     Position { target: i128, speed: i128, ramps: Ramps },
 }
 
-impl Goal {
-    pub(super) fn stop(rate: i128) -> Self {
-        Self::Speed { speed: 0, ramps: Ramps::both(rate) }
-    }
-}
-
 /// A shaft that follows its demand exactly, unless it is held.
 #[derive(Debug, Clone, Default)]
 pub(super) struct Axis {
     pub mechanics: Mechanics,
     /// Where the drive counts its positions from.
     pub origin: i128,
-    demand: Trajectory,
+    pub demand: Trajectory,
     goal: Option<Goal>,
     held_at: Option<i128>,
 }
 
 impl Axis {
-    pub(super) fn demand(&self) -> &Trajectory {
-        &self.demand
-    }
-
     pub(super) fn actual(&self, now: Instant) -> Sample {
         self.held_at.map_or_else(|| self.demand.at(now), |position| Sample { position, speed: 0 })
     }
@@ -123,6 +113,10 @@ impl Axis {
 
     pub(super) fn on(&self, now: Instant, switch: Option<Interval>) -> bool {
         switch.is_some_and(|span| span.contains(self.actual(now).position))
+    }
+
+    pub(super) fn on_limit(&self, now: Instant, side: Direction) -> bool {
+        self.on(now, self.mechanics.limit(side))
     }
 
     /// Plans the way to `goal`, unless it is the present goal.

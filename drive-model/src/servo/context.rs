@@ -7,8 +7,11 @@ use canrig_wire::canopen::{Controlword, Statusword};
 use super::axis::{Axis, Direction, Goal, Interval};
 use super::options::Alarm;
 use super::settings::{ServoSettings, Setting};
-use super::trajectory::Sample;
+use super::trajectory::{Ramps, Sample};
 use crate::cia402::bits_if;
+
+/// Takes the position or the speed from a sample.
+type Measure = fn(Sample) -> i128;
 
 /// Since when a condition has held.
 #[derive(Debug, Clone, Copy, Default)]
@@ -55,7 +58,7 @@ impl ModeContext<'_> {
     }
 
     pub(super) fn demand(&self) -> Sample {
-        self.axis.demand().at(self.now)
+        self.axis.demand.at(self.now)
     }
 
     pub(super) fn at_rest(&self) -> bool {
@@ -76,7 +79,7 @@ impl ModeContext<'_> {
 
     /// Whether the way is free in the direction of `heading`. If not, the axis makes a quick stop.
     pub(super) fn may_travel(&mut self, heading: i128) -> bool {
-        let on_limit = |side: &Direction| self.axis.on(self.now, self.axis.mechanics.limit(*side));
+        let on_limit = |side: &Direction| self.axis.on_limit(self.now, *side);
         let Some(side) = Direction::of(heading).filter(on_limit) else { return true };
         self.limited = true;
         self.raise(match side {
@@ -88,7 +91,7 @@ impl ModeContext<'_> {
     }
 
     pub(super) fn stop(&mut self, rate: i128) {
-        self.axis.head_for(self.now, Goal::stop(rate));
+        self.axis.head_for(self.now, Goal::Speed { speed: 0, ramps: Ramps::both(rate) });
     }
 
     /// Stops as 605D says, and gives the status bit that tells of standstill.
@@ -123,26 +126,18 @@ impl ModeContext<'_> {
     }
 
     /// The side of `span` on which a quantity of the demand lies, unless it lies inside.
-    pub(super) fn demand_side(
-        &mut self,
-        span: Interval,
-        of: fn(Sample) -> i128,
-    ) -> Option<Direction> {
+    pub(super) fn demand_side(&mut self, span: Interval, of: Measure) -> Option<Direction> {
         for side in [Direction::Negative, Direction::Positive] {
             if span.edge(side).is_some() {
                 let beyond = |sample| span.side_of(of(sample)) == Some(side);
-                self.step_at(self.axis.demand().next_change(self.now, beyond));
+                self.step_at(self.axis.demand.next_change(self.now, beyond));
             }
         }
         span.side_of(of(self.demand()))
     }
 
     /// The same for the shaft itself.
-    pub(super) fn actual_side(
-        &mut self,
-        span: Interval,
-        of: fn(Sample) -> i128,
-    ) -> Option<Direction> {
+    pub(super) fn actual_side(&mut self, span: Interval, of: Measure) -> Option<Direction> {
         if self.axis.is_held() {
             return span.side_of(of(self.axis.actual(self.now)));
         }

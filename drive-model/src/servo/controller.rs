@@ -10,6 +10,7 @@ use super::options::{Alarm, ServoOptions};
 use super::settings::{ServoSettings, Setting};
 use super::trajectory::{INCREMENT, STEP};
 use crate::cia402::bits_if;
+use crate::defaults::struct_with_defaults;
 
 const POSITIVE_LIMIT: u16 = 1 << 14;
 const NEGATIVE_LIMIT: u16 = 1 << 15;
@@ -28,39 +29,30 @@ pub(super) enum Power {
     HardStop,
 }
 
-#[derive(Debug, Clone)]
-pub(super) struct Controller {
-    pub settings: ServoSettings,
-    pub axis: Axis,
-    pub mode: Mode,
-    pub power: Power,
-    homed: HomingResult,
-    controlword: u16,
-    /// Bits 10 to 15 of the status word.
-    pub status: u16,
-    pub alarm: Option<Alarm>,
-    /// When the next step is due.
-    pub next_step: Instant,
-    /// Whether something has changed that the last step did not see.
-    stale: bool,
+struct_with_defaults! {
+    #[derive(Debug, Clone)]
+    pub(super) struct Controller {
+        pub settings: ServoSettings = ServoSettings::new(ServoOptions::default()),
+        pub axis: Axis = Axis::default(),
+        pub mode: Mode = Mode::Idle,
+        pub power: Power = Power::Off,
+        homed: HomingResult = HomingResult::None,
+        controlword: u16 = 0,
+        /// Bits 10 to 15 of the status word.
+        pub status: u16 = 0,
+        pub alarm: Option<Alarm> = None,
+        /// When the next step is due.
+        pub next_step: Instant = Instant::NEVER,
+        /// Whether something has changed that the last step did not see.
+        stale: bool = true,
+    }
 }
 
 impl Controller {
     pub(super) fn new(options: ServoOptions) -> Self {
         let mut axis = Axis::default();
         axis.mechanics.index_spacing = i128::from(options.increments_per_turn.max(1)) * INCREMENT;
-        Self {
-            settings: ServoSettings::new(options),
-            axis,
-            mode: Mode::Idle,
-            power: Power::Off,
-            homed: HomingResult::None,
-            controlword: 0,
-            status: 0,
-            alarm: None,
-            next_step: Instant::NEVER,
-            stale: true,
-        }
+        Self { settings: ServoSettings::new(options), axis, ..Self::default() }
     }
 
     /// The drive starts anew, and counts from where the shaft stands.
@@ -121,7 +113,8 @@ impl Controller {
     }
 
     fn restart_mode(&mut self, now: Instant) {
-        self.mode = Mode::numbered(self.settings.get(Setting::Mode));
+        let number = i8::try_from(self.settings.get(Setting::Mode)).ok();
+        self.mode = number.and_then(Mode::from_repr).unwrap_or_default();
         if self.power == Power::Off { self.axis.brake(now) } else { self.axis.align(now) }
     }
 
@@ -156,7 +149,7 @@ impl Controller {
             _ => mode.passive_bits(&mut cx, *homed),
         };
         status |= watch_switches(&mut cx, mode);
-        cx.step_at(cx.axis.demand().end);
+        cx.step_at(cx.axis.demand.end);
         self.status = status;
         self.next_step = cx.next_step;
         self.stale = false;
@@ -178,10 +171,8 @@ fn watch_switches(cx: &mut ModeContext, mode: &Mode) -> u16 {
         _ => bits_if(options.limit_switch_bits && positive, POSITIVE_LIMIT),
     };
     let on_limit = (negative || positive) && !matches!(mode, Mode::Homing(_));
+    let limited = cx.limited || on_limit;
     bit_14
         | bits_if(options.limit_switch_bits && negative, NEGATIVE_LIMIT)
-        | bits_if(
-            options.internal_limit_bit && (cx.limited || on_limit),
-            Statusword::INTERNAL_LIMIT,
-        )
+        | bits_if(options.internal_limit_bit && limited, Statusword::INTERNAL_LIMIT)
 }

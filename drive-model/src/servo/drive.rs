@@ -19,7 +19,7 @@ use crate::application::{
 };
 use crate::cia402::{StateMachine, bits_if, state_name};
 use crate::faults::Faults;
-use crate::store::{Layout, Param, Slot, Store};
+use crate::store::{Layout, Param, SdoResult, Slot, Store};
 
 #[derive(Clone)]
 pub(crate) struct Servo {
@@ -63,13 +63,13 @@ impl Servo {
     }
 
     /// Whether the drive has a fault for `alarm`.
-    fn raise(&mut self, cx: &mut Context<'_>, alarm: Alarm) -> bool {
+    fn raise(&mut self, cx: &mut Context, alarm: Alarm) -> bool {
         let code = self.controller.settings.options.alarms.get(&alarm);
         code.inspect(|code| self.alarms.raise(cx, &self.slots, code)).is_some()
     }
 
     /// A drive with no fault of its own for a lost connection does what 6007 says.
-    fn lose_connection(&mut self, cx: &mut Context<'_>, alarm: Alarm) {
+    fn lose_connection(&mut self, cx: &mut Context, alarm: Alarm) {
         if self.raise(cx, alarm) || !self.machine.energised() {
             return;
         }
@@ -83,7 +83,7 @@ impl Servo {
         self.overriding = Some(reaction);
     }
 
-    fn set_mode(&mut self, cx: &mut Context<'_>, mode: i8) {
+    fn set_mode(&mut self, cx: &mut Context, mode: i8) {
         if self.controller.settings.get(Setting::Mode) != mode.into() {
             self.clear_targets(cx);
         }
@@ -91,7 +91,7 @@ impl Servo {
         self.controller.set(cx.now, Setting::Mode, mode.into());
     }
 
-    fn clear_targets(&mut self, cx: &mut Context<'_>) {
+    fn clear_targets(&mut self, cx: &mut Context) {
         if !self.options().clears_targets {
             return;
         }
@@ -104,7 +104,7 @@ impl Servo {
     }
 
     /// Runs the state machine and the motion until they agree.
-    fn run_until_stable(&mut self, cx: &mut Context<'_>, controlword: u16) {
+    fn run_until_stable(&mut self, cx: &mut Context, controlword: u16) {
         let given = self.overriding.unwrap_or(Controlword(controlword).command());
         let command = if self.mains { given } else { DriveCommand::DisableVoltage };
         let stops = StopOptions::read(cx.store, &self.slots, self.options());
@@ -133,7 +133,7 @@ impl Servo {
 }
 
 impl Application for Servo {
-    fn start(&mut self, cx: &mut Context<'_>, _why: StartCause) {
+    fn start(&mut self, cx: &mut Context, _why: StartCause) {
         self.controller.reset(cx.now);
         self.alarms.clear(cx, &self.slots);
         self.comm_errors.clear();
@@ -147,7 +147,7 @@ impl Application for Servo {
         self.set_mode(cx, self.slots.first_mode(cx.store));
     }
 
-    fn power_off(&mut self, cx: &mut Context<'_>) {
+    fn power_off(&mut self, cx: &mut Context) {
         self.controller.command(cx.now, Power::Off, 0);
         self.machine = StateMachine::default();
     }
@@ -163,7 +163,7 @@ impl Application for Servo {
         matches!(self.slots.role(slot), Role::Shows(shown) if self.controller.varies(now, shown))
     }
 
-    fn check(&self, store: &Store, param: &Param, value: i64) -> Result<(), AbortCode> {
+    fn check(&self, store: &Store, param: &Param, value: i64) -> SdoResult {
         if param.config && self.machine.energised() {
             return Err(AbortCode::DEVICE_STATE);
         }
@@ -171,7 +171,7 @@ impl Application for Servo {
         if unsupported { Err(AbortCode::INVALID_VALUE) } else { Ok(()) }
     }
 
-    fn written(&mut self, cx: &mut Context<'_>, param: &Param, _previous: i64) {
+    fn written(&mut self, cx: &mut Context, param: &Param, _previous: i64) {
         if self.slots.persistent.contains(&param.slot) {
             cx.store.save_slot(param.slot);
         }
@@ -184,13 +184,13 @@ impl Application for Servo {
         }
     }
 
-    fn sync(&mut self, cx: &mut Context<'_>) {
+    fn sync(&mut self, cx: &mut Context) {
         // A reset of the communication reloads 1006 and does not tell the application.
         self.controller.set(cx.now, Setting::CyclePeriod, cx.store.get(self.slots.cycle_period));
         self.sync_due = true;
     }
 
-    fn network_event(&mut self, cx: &mut Context<'_>, event: NetworkEvent) {
+    fn network_event(&mut self, cx: &mut Context, event: NetworkEvent) {
         match event {
             NetworkEvent::Began(error) => match Alarm::for_comm_error(error) {
                 Some((alarm, true)) => {
@@ -211,7 +211,7 @@ impl Application for Servo {
         }
     }
 
-    fn update(&mut self, cx: &mut Context<'_>) {
+    fn update(&mut self, cx: &mut Context) {
         self.controller.advance(cx.now);
         let controlword = cx.store.get(self.slots.controlword) as u16;
         if self.machine.reset_edge(Controlword(controlword).has(Controlword::FAULT_RESET)) {
@@ -244,7 +244,7 @@ impl Application for Servo {
         self.deadline
     }
 
-    fn set_input(&mut self, cx: &mut Context<'_>, input: &str, value: &str) -> Result<(), Refusal> {
+    fn set_input(&mut self, cx: &mut Context, input: &str, value: &str) -> Result<(), Refusal> {
         match find_input(&INPUTS, input)? {
             "mains" => self.mains = parse_level("mains", value)?,
             input => {
@@ -276,7 +276,7 @@ impl Application for Servo {
     }
 
     fn abort_codes(&self, layout: &Layout) -> Vec<AbortCode> {
-        let locked = layout.params().iter().any(|param| param.config && param.on_bus);
+        let locked = layout.params.iter().any(|param| param.config && param.on_bus);
         locked.then_some(AbortCode::DEVICE_STATE).into_iter().collect()
     }
 

@@ -21,11 +21,18 @@ pub(super) const INPUTS: [&str; 8] = [
 /// How far from the start anything can be placed, in increments.
 const REACH: i128 = 1_000_000_000_000_000;
 
+const EVERYWHERE: Interval = Interval { low: None, high: None };
+
 impl Mechanics {
     /// Changes the input of this name in [`INPUTS`], other than the mains.
     pub(super) fn set(&mut self, input: &str, value: &str) -> Result<(), Refusal> {
         let text = value.trim().to_ascii_lowercase();
         let wants = |what| Refusal::new(format!("`{input}` takes {what}, not `{value}`"));
+        // A switch is stuck on, absent, or active in `span`. `0` and `1` are positions here.
+        let switch = |span: Option<Interval>, what| match parse_level(input, value) {
+            Ok(on) if parse_integer(&text).is_none() => Ok(on.then_some(EVERYWHERE)),
+            _ => span.map(Some).ok_or_else(|| wants(what)),
+        };
         let limit = "a position in increments, `on` or `off`";
         match input {
             "blocked" => self.blocked = parse_level(input, value)?,
@@ -35,15 +42,15 @@ impl Mechanics {
             }
             "negative_limit" => {
                 let span = position(&text).map(|high| Interval { low: None, high: Some(high) });
-                self.negative_limit = switch(&text, span, wants(limit))?;
+                self.negative_limit = switch(span, limit)?;
             }
             "positive_limit" => {
                 let span = position(&text).map(|low| Interval { low: Some(low), high: None });
-                self.positive_limit = switch(&text, span, wants(limit))?;
+                self.positive_limit = switch(span, limit)?;
             }
             "home_switch" => {
                 let what = "a range in increments as `100..200`, `100..` or `..200`, `on` or `off`";
-                self.home_switch = switch(&text, range(&text), wants(what))?;
+                self.home_switch = switch(range(&text), what)?;
             }
             "index" => {
                 self.index = position(&text).ok_or_else(|| wants("a position in increments"))?;
@@ -65,20 +72,6 @@ fn torque(text: &str) -> Option<i128> {
 
 fn position(text: &str) -> Option<i128> {
     parse_integer(text).filter(|count| count.abs() <= REACH).map(|count| count * INCREMENT)
-}
-
-/// A switch that is stuck on, absent, or active in `span`. `0` and `1` are positions here.
-fn switch(
-    text: &str,
-    span: Option<Interval>,
-    refusal: Refusal,
-) -> Result<Option<Interval>, Refusal> {
-    match parse_level("a switch", text) {
-        Ok(on) if parse_integer(text).is_none() => {
-            Ok(on.then_some(Interval { low: None, high: None }))
-        }
-        _ => span.map(Some).ok_or(refusal),
-    }
 }
 
 fn range(text: &str) -> Option<Interval> {

@@ -64,7 +64,7 @@ impl Controller {
     pub(super) fn read(&self, now: Instant, quantity: Quantity) -> i64 {
         let axis = &self.axis;
         let settings = &self.settings;
-        let demand = axis.demand().at(now);
+        let demand = axis.demand.at(now);
         let actual = axis.actual(now);
         let demand_position = if self.mode.controls_position() { demand } else { actual }.position;
         let in_units = |position: i128| settings.in_units(position.saturating_sub(axis.origin));
@@ -98,7 +98,7 @@ impl Controller {
 
     /// Whether `quantity` may change with time alone before the next step.
     pub(super) fn varies(&self, now: Instant, quantity: Quantity) -> bool {
-        let planned = now < self.axis.demand().end;
+        let planned = now < self.axis.demand.end;
         match quantity {
             Quantity::DigitalInputs => false,
             Quantity::VelocityDemand | Quantity::RpmDemand => planned,
@@ -135,7 +135,7 @@ impl Controller {
 
     /// Outside the torque modes the motor gives what friction takes, or all it has when held.
     fn torque(&self, now: Instant) -> i128 {
-        let demand = self.axis.demand().at(now);
+        let demand = self.axis.demand.at(now);
         match self.mode.torque(now) {
             _ if self.power == Power::Off => 0,
             Some((torque, _)) if self.power == Power::Run => torque,

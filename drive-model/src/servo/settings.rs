@@ -213,11 +213,8 @@ impl ServoSettings {
                 down: self.vl_rate(Setting::VlDecelerationSpeed, Setting::VlDecelerationTime),
             };
         }
-        let down = if self.has(Setting::Deceleration) {
-            Setting::Deceleration
-        } else {
-            Setting::Acceleration
-        };
+        let has_own = self.has(Setting::Deceleration);
+        let down = if has_own { Setting::Deceleration } else { Setting::Acceleration };
         Ramps {
             up: self.rate(Setting::Acceleration).min(self.rate(Setting::MaxAcceleration)),
             down: self.rate(down).min(self.rate(Setting::MaxDeceleration)),

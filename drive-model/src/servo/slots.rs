@@ -27,7 +27,7 @@ pub(super) struct Slots {
     pub statusword: Slot,
     pub quick_stop_option: Slot,
     pub shutdown_option: Slot,
-    pub disable_operation_option: Slot,
+    pub disable_option: Slot,
     pub fault_reaction_option: Slot,
     pub mode: Slot,
     pub mode_display: Slot,
@@ -51,11 +51,8 @@ impl Slots {
         if !at(objects::CONTROLWORD).exists() || !at(objects::STATUSWORD).exists() {
             return Err(Refusal::new("a servo needs the objects 6040 and 6041"));
         }
-        let settings: Vec<_> = Setting::ALL
-            .iter()
-            .map(|(setting, address)| (*setting, at(*address)))
-            .filter(|(_, slot)| slot.exists())
-            .collect();
+        let all = Setting::ALL.iter().map(|(setting, address)| (*setting, at(*address)));
+        let settings: Vec<_> = all.filter(|(_, slot)| slot.exists()).collect();
         let mut roles = vec![Role::None; layout.slots()];
         let shown = Quantity::OBJECTS.map(|(address, it)| (at(address), Role::Shows(it)));
         let set = settings.iter().map(|(setting, slot)| (*slot, Role::Setting(*setting)));
@@ -75,7 +72,7 @@ impl Slots {
             statusword: at(objects::STATUSWORD),
             quick_stop_option: at(objects::QUICK_STOP_OPTION),
             shutdown_option: at(objects::SHUTDOWN_OPTION),
-            disable_operation_option: at(objects::DISABLE_OPERATION_OPTION),
+            disable_option: at(objects::DISABLE_OPERATION_OPTION),
             fault_reaction_option: at(objects::FAULT_REACTION_OPTION),
             mode: at(objects::MODE),
             mode_display: at(objects::MODE_DISPLAY),

@@ -20,10 +20,7 @@ impl StopOptions {
         Self {
             quick_stop: code(slots.quick_stop_option, options.quick_stop_option),
             shutdown: code(slots.shutdown_option, 0),
-            disable_operation: code(
-                slots.disable_operation_option,
-                options.disable_operation_option,
-            ),
+            disable_operation: code(slots.disable_option, options.disable_operation_option),
             fault: code(slots.fault_reaction_option, 2),
         }
     }

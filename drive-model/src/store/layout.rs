@@ -17,7 +17,7 @@ pub(crate) struct ParamId(u32);
 pub(crate) struct Layout {
     pub(crate) dictionary: Dictionary,
     /// Those on the bus in order of address, then the others.
-    params: Vec<Param>,
+    pub(crate) params: Vec<Param>,
     addresses: Vec<Address>,
     /// By slot, for node id 0.
     pub(super) factory: Vec<i64>,
@@ -57,10 +57,6 @@ impl Layout {
             }
         }
         Self { dictionary, params, addresses, factory, commissioned, by_node }
-    }
-
-    pub(crate) fn params(&self) -> &[Param] {
-        &self.params
     }
 
     /// The length of a table by [`Slot::index`].

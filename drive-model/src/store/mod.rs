@@ -7,9 +7,13 @@ use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
+use canrig_wire::canopen::AbortCode;
 use canrig_wire::od::{Preset, Value};
 pub(crate) use layout::{Layout, ParamId};
 pub(crate) use param::{Param, Slot, written_value};
+
+/// The outcome of an access to a parameter. A refusal is an SDO abort code on any network.
+pub(crate) type SdoResult<T = ()> = Result<T, AbortCode>;
 
 /// A range of indices that is saved, restored or reloaded together.
 pub(crate) type Area = RangeInclusive<u16>;
@@ -37,8 +41,9 @@ impl Values {
 
 #[derive(Debug, Clone)]
 pub(crate) struct Store {
-    layout: Arc<Layout>,
-    id: u8,
+    pub(crate) layout: Arc<Layout>,
+    /// The node id or MAC id. Only [`renumber`](Self::renumber) may change it.
+    pub(crate) id: u8,
     live: Values,
     saved: Values,
 }
@@ -54,23 +59,12 @@ impl Store {
                 live.numbers[param.slot.index()] = param.held(preset, id);
             }
         }
-        for param in layout.params().iter().filter(|param| !factory && param.size().is_none()) {
+        for param in layout.params.iter().filter(|param| !factory && param.size().is_none()) {
             if let Some(Preset::Fixed(Value::Bytes(bytes))) = &param.entry.configured {
                 live.bytes.insert(param.slot, bytes.clone());
             }
         }
         Self { layout, id, saved: live.clone(), live }
-    }
-
-    #[inline]
-    pub(crate) fn layout(&self) -> &Arc<Layout> {
-        &self.layout
-    }
-
-    /// The node id or MAC id.
-    #[inline]
-    pub(crate) fn id(&self) -> u8 {
-        self.id
     }
 
     #[inline]

@@ -26,9 +26,9 @@ struct Field {
 }
 
 /// What the two directions have in common.
-struct PdoConfig {
+pub(super) struct PdoConfig {
     pdo: PdoSlot,
-    id: CanId,
+    pub(super) id: CanId,
     transmission: Transmission,
     event_timer: Option<Duration>,
     fields: Vec<Field>,
@@ -91,10 +91,10 @@ impl Slave {
     fn add_pdo(&mut self, objects: &PdoObjects) {
         let Some(configuration) = self.configuration(objects) else { return };
         if objects.pdo.direction() == Direction::Receive {
-            let position = self.rpdos.partition_point(|other| other.pdo < objects.pdo);
+            let position = self.rpdos.partition_point(|other| other.config.pdo < objects.pdo);
             self.rpdos.insert(position, Rpdo::new(configuration));
         } else {
-            let position = self.tpdos.partition_point(|other| other.pdo < objects.pdo);
+            let position = self.tpdos.partition_point(|other| other.config.pdo < objects.pdo);
             self.tpdos.insert(position, self.new_tpdo(configuration, objects));
         }
     }
@@ -103,11 +103,11 @@ impl Slave {
     pub(super) fn reconfigure_pdo(&mut self, now: Instant, index: u16) {
         let config = Arc::clone(&self.config);
         let Some(objects) = config.pdo_at(index) else { return };
-        self.rpdos.retain(|rpdo| rpdo.pdo != objects.pdo);
+        self.rpdos.retain(|rpdo| rpdo.config.pdo != objects.pdo);
         self.clear_rpdo_errors(now, objects.pdo);
-        let before = self.tpdos.extract_if(.., |tpdo| tpdo.pdo == objects.pdo).next();
+        let before = self.tpdos.extract_if(.., |tpdo| tpdo.config.pdo == objects.pdo).next();
         self.add_pdo(objects);
-        let after = self.tpdos.iter_mut().find(|tpdo| tpdo.pdo == objects.pdo);
+        let after = self.tpdos.iter_mut().find(|tpdo| tpdo.config.pdo == objects.pdo);
         if let (Some(before), Some(after)) = (before, after) {
             after.continue_from(now, &before);
         }

@@ -1,18 +1,13 @@
 //! Receive PDOs.
 
 use canrig_wire::canopen::{PdoSlot, Transmission};
-use canrig_wire::{CanId, Duration, Frame, Instant};
+use canrig_wire::{Frame, Instant};
 
-use super::{Field, PdoConfig, Slave};
+use super::{PdoConfig, Slave};
 use crate::application::CommError;
 
 pub(in crate::canopen) struct Rpdo {
-    pub(super) pdo: PdoSlot,
-    pub(in crate::canopen) id: CanId,
-    synchronous: bool,
-    length: u8,
-    fields: Vec<Field>,
-    timeout: Option<Duration>,
+    pub(in crate::canopen) config: PdoConfig,
     /// Never, until the first frame.
     expires: Instant,
     /// The data that waits for the next SYNC.
@@ -20,18 +15,8 @@ pub(in crate::canopen) struct Rpdo {
 }
 
 impl Rpdo {
-    pub(super) fn new(configuration: PdoConfig) -> Self {
-        let PdoConfig { pdo, id, transmission, event_timer, fields, length } = configuration;
-        Self {
-            pdo,
-            id,
-            synchronous: matches!(transmission, Transmission::Acyclic | Transmission::Cyclic(_)),
-            length,
-            fields,
-            timeout: event_timer,
-            expires: Instant::NEVER,
-            waiting: None,
-        }
+    pub(super) fn new(config: PdoConfig) -> Self {
+        Self { config, expires: Instant::NEVER, waiting: None }
     }
 
     pub(super) fn restart(&mut self) {
@@ -43,14 +28,14 @@ impl Rpdo {
 impl Slave {
     /// Whether the frame is one of the node's PDOs.
     #[inline]
-    pub(in crate::canopen) fn pdo_frame(&mut self, now: Instant, frame: &Frame) -> bool {
-        let Some(position) = self.rpdos.iter().position(|rpdo| rpdo.id == frame.id()) else {
+    pub(crate) fn pdo_frame(&mut self, now: Instant, frame: &Frame) -> bool {
+        let Some(position) = self.rpdos.iter().position(|rpdo| rpdo.config.id == frame.id()) else {
             return false;
         };
         if !self.operational() {
             return true;
         }
-        let Rpdo { pdo, length, .. } = self.rpdos[position];
+        let PdoConfig { pdo, length, transmission, event_timer, .. } = self.rpdos[position].config;
         if frame.dlc() < length {
             if self.config.options.emcy.pdo_too_short == 0 {
                 // The application reports it, and may have been reset since the last one.
@@ -59,7 +44,7 @@ impl Slave {
             self.raise_comm_error(now, CommError::PdoTooShort(pdo));
             return true;
         }
-        if self.errors.any_comm_error() {
+        if !self.errors.comm_errors.is_empty() {
             self.clear_comm_error(now, CommError::PdoTooShort(pdo));
             self.clear_comm_error(now, CommError::PdoTimeout(pdo));
         }
@@ -70,8 +55,8 @@ impl Slave {
         }
         self.count_pdo(self.config.received_pdos);
         let rpdo = &mut self.rpdos[position];
-        rpdo.expires = rpdo.timeout.map_or(Instant::NEVER, |timeout| now + timeout);
-        if rpdo.synchronous {
+        rpdo.expires = event_timer.map_or(Instant::NEVER, |timeout| now + timeout);
+        if matches!(transmission, Transmission::Acyclic | Transmission::Cyclic(_)) {
             rpdo.waiting = Some(frame.word());
         } else {
             self.write_fields(now, position, frame.word());
@@ -81,7 +66,7 @@ impl Slave {
     }
 
     #[inline]
-    pub(in crate::canopen) fn apply_synchronous_rpdos(&mut self, now: Instant) {
+    pub(crate) fn apply_synchronous_rpdos(&mut self, now: Instant) {
         for position in 0..self.rpdos.len() {
             if let Some(word) = self.rpdos[position].waiting.take() {
                 self.write_fields(now, position, word);
@@ -92,7 +77,7 @@ impl Slave {
     #[inline]
     fn write_fields(&mut self, now: Instant, position: usize, word: u64) {
         let mut refused = false;
-        for field in &self.rpdos[position].fields {
+        for field in &self.rpdos[position].config.fields {
             let param = self.layout.param(field.param);
             let value = param.widen(field.place.extract(word), field.place.bits.into());
             // A PDO has no way to refuse: the object keeps its value, and the others are written.
@@ -110,14 +95,14 @@ impl Slave {
     }
 
     #[inline]
-    pub(in crate::canopen) fn rpdo_deadline(&self) -> Instant {
+    pub(crate) fn rpdo_deadline(&self) -> Instant {
         self.rpdos.iter().fold(Instant::NEVER, |deadline, rpdo| deadline.min(rpdo.expires))
     }
 
-    pub(in crate::canopen) fn rpdo_timeout(&mut self, now: Instant) {
+    pub(crate) fn rpdo_timeout(&mut self, now: Instant) {
         while let Some(rpdo) = self.rpdos.iter_mut().find(|rpdo| rpdo.expires <= now) {
             rpdo.expires = Instant::NEVER;
-            let error = CommError::PdoTimeout(rpdo.pdo);
+            let error = CommError::PdoTimeout(rpdo.config.pdo);
             self.raise_comm_error(now, error);
         }
     }

@@ -5,13 +5,10 @@ use canrig_wire::canopen::{AbortCode, CobId, Direction, Mapping, Transmission};
 use canrig_wire::od::{Address, DataType};
 
 use super::{PdoObjects, Slave};
+use crate::store::SdoResult;
 
 impl Slave {
-    pub(in crate::canopen) fn check_pdo_parameter(
-        &self,
-        address: Address,
-        value: i64,
-    ) -> Result<(), AbortCode> {
+    pub(crate) fn check_pdo_write(&self, address: Address, value: i64) -> SdoResult {
         let Some(objects) = self.config.pdo_at(address.index) else { return Ok(()) };
         let options = &self.config.options.pdo;
         let store = &self.device.store;
@@ -48,7 +45,7 @@ impl Slave {
     }
 
     /// Checks the mapping as it would be with `value` at `sub`.
-    fn check_mapping(&self, objects: &PdoObjects, sub: u8, value: i64) -> Result<(), AbortCode> {
+    fn check_mapping(&self, objects: &PdoObjects, sub: u8, value: i64) -> SdoResult {
         let store = &self.device.store;
         let direction = objects.pdo.direction();
         let count = if sub == 0 { value } else { store.get(objects.count) } as usize;
@@ -70,7 +67,7 @@ impl Slave {
         if bits > 64 { Err(AbortCode::PDO_TOO_LONG) } else { Ok(()) }
     }
 
-    fn check_entry(&self, direction: Direction, mapping: Mapping) -> Result<(), AbortCode> {
+    fn check_entry(&self, direction: Direction, mapping: Mapping) -> SdoResult {
         let options = &self.config.options.pdo;
         let address = mapping.address;
         let receives = direction == Direction::Receive;

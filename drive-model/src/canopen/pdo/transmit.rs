@@ -1,6 +1,6 @@
 //! Transmit PDOs.
 
-use canrig_wire::canopen::{CobId, PdoSlot, Transmission};
+use canrig_wire::canopen::{CobId, Transmission};
 use canrig_wire::{CanId, Duration, Frame, Instant};
 
 use super::{Field, PdoConfig, PdoObjects, Slave};
@@ -8,17 +8,12 @@ use crate::device::DeviceCore;
 use crate::store::Slot;
 
 pub(in crate::canopen) struct Tpdo {
-    pub(super) pdo: PdoSlot,
-    pub(in crate::canopen) id: CanId,
+    pub(in crate::canopen) config: PdoConfig,
     /// Whether it answers remote requests.
     pub(in crate::canopen) remote: bool,
-    transmission: Transmission,
-    length: u8,
-    fields: Vec<Field>,
     /// The parameter that says which fields trigger it. Without one, all do.
     event_mask: Slot,
     inhibit: Duration,
-    event_timer: Option<Duration>,
     /// The SYNC counter at which a cyclic PDO starts; 0 is any.
     sync_start: u8,
     /// What was last sent or, for type 252, sampled. `None` counts as a change.
@@ -39,25 +34,25 @@ impl Tpdo {
     /// A new timer or type is no event, and does not cut an inhibit time short.
     pub(super) fn continue_from(&mut self, now: Instant, before: &Self) {
         self.inhibited_until = before.inhibited_until.min(now + self.inhibit);
-        if (self.id, &self.fields, self.transmission)
-            == (before.id, &before.fields, before.transmission)
-        {
+        let new = &self.config;
+        let old = &before.config;
+        if new.id == old.id && new.fields == old.fields && new.transmission == old.transmission {
             self.data = before.data;
             self.syncs = before.syncs;
-            self.timer_expires = self.event_timer.map_or(Instant::NEVER, |timer| now + timer);
+            self.timer_expires = new.event_timer.map_or(Instant::NEVER, |timer| now + timer);
         }
     }
 
     #[inline]
     fn sample(&self, now: Instant, device: &DeviceCore) -> u64 {
         let bits = |field: &Field| field.place.insert(0, device.read(now, field.slot) as u64);
-        self.fields.iter().fold(0, |word, field| word | bits(field))
+        self.config.fields.iter().fold(0, |word, field| word | bits(field))
     }
 
     #[inline]
     fn triggers(&self, device: &DeviceCore) -> impl Iterator<Item = &Field> {
         let mask = device.store.get_or(self.event_mask, -1);
-        let fields = self.fields.iter().enumerate();
+        let fields = self.config.fields.iter().enumerate();
         fields.filter_map(move |(position, field)| (mask >> position & 1 != 0).then_some(field))
     }
 
@@ -84,21 +79,15 @@ impl Tpdo {
 }
 
 impl Slave {
-    pub(super) fn new_tpdo(&self, configuration: PdoConfig, objects: &PdoObjects) -> Tpdo {
-        let PdoConfig { pdo, id, transmission, event_timer, fields, length } = configuration;
+    pub(super) fn new_tpdo(&self, config: PdoConfig, objects: &PdoObjects) -> Tpdo {
         let store = &self.device.store;
         let cob_id = CobId(store.get(objects.cob_id) as u32);
         let inhibit = Duration::from_micros(100) * store.get(objects.inhibit).max(0) as u64;
         Tpdo {
-            pdo,
-            id,
+            config,
             remote: self.config.options.pdo.remote && cob_id.remote_allowed(),
-            transmission,
-            length,
-            fields,
             event_mask: objects.event_mask,
             inhibit: inhibit.max(objects.min_interval),
-            event_timer,
             sync_start: store.get(objects.sync_start) as u8,
             data: None,
             syncs: None,
@@ -110,15 +99,15 @@ impl Slave {
     #[inline]
     fn transmit(&mut self, position: usize, data: u64) {
         let tpdo = &self.tpdos[position];
-        self.send(Frame::from_word(tpdo.id, data, tpdo.length));
+        self.send(Frame::from_word(tpdo.config.id, data, tpdo.config.length));
         self.count_pdo(self.config.transmitted_pdos);
     }
 
     #[inline]
-    pub(in crate::canopen) fn send_synchronous_pdos(&mut self, now: Instant, counter: Option<u8>) {
+    pub(crate) fn send_synchronous_pdos(&mut self, now: Instant, counter: Option<u8>) {
         for position in 0..self.tpdos.len() {
             let tpdo = &mut self.tpdos[position];
-            let transmission = tpdo.transmission;
+            let transmission = tpdo.config.transmission;
             match transmission {
                 Transmission::Cyclic(every) if !tpdo.count_sync(every, counter) => continue,
                 Transmission::Remote | Transmission::Event => continue,
@@ -137,11 +126,11 @@ impl Slave {
 
     /// Sends the event-driven PDOs that have changed or timed out, and says when to look again.
     #[inline]
-    pub(in crate::canopen) fn send_event_pdos(&mut self, now: Instant) -> Instant {
+    pub(crate) fn send_event_pdos(&mut self, now: Instant) -> Instant {
         let mut next = Instant::NEVER;
         if self.operational() {
             for position in 0..self.tpdos.len() {
-                if self.tpdos[position].transmission == Transmission::Event {
+                if self.tpdos[position].config.transmission == Transmission::Event {
                     next = next.min(self.send_event_pdo(now, position));
                 }
             }
@@ -158,11 +147,12 @@ impl Slave {
         if tpdo.is_event(data, &self.device) || tpdo.timer_expires <= now {
             tpdo.data = Some(data);
             tpdo.inhibited_until = now + tpdo.inhibit;
-            tpdo.timer_expires = tpdo.event_timer.map_or(Instant::NEVER, |timer| now + timer);
+            tpdo.timer_expires =
+                tpdo.config.event_timer.map_or(Instant::NEVER, |timer| now + timer);
             self.transmit(position, data);
         }
         let tpdo = &self.tpdos[position];
-        let application = self.device.application();
+        let application = &self.device.application;
         let mut next = tpdo.timer_expires;
         if tpdo.triggers(&self.device).any(|field| application.varies(now, field.slot)) {
             next = next.min(now + self.config.options.pdo.sample_time);
@@ -171,14 +161,14 @@ impl Slave {
     }
 
     /// A remote request is an event to an event-driven PDO, so the inhibit time still holds.
-    pub(in crate::canopen) fn pdo_request(&mut self, now: Instant, id: CanId) {
+    pub(crate) fn pdo_request(&mut self, now: Instant, id: CanId) {
         if !self.operational() {
             return;
         }
-        let asked = self.tpdos.iter().position(|tpdo| tpdo.remote && tpdo.id == id);
+        let asked = self.tpdos.iter().position(|tpdo| tpdo.remote && tpdo.config.id == id);
         let Some(position) = asked else { return };
         let tpdo = &mut self.tpdos[position];
-        let data = match tpdo.transmission {
+        let data = match tpdo.config.transmission {
             Transmission::Remote => Some(tpdo.sample(now, &self.device)),
             Transmission::RemoteSynchronous => tpdo.data,
             Transmission::Cyclic(_) => None,

@@ -7,6 +7,7 @@ use canrig_wire::{CanId, Frame, Instant};
 
 use super::{Server, Slave};
 use crate::canopen::dictionary::moves_in_use;
+use crate::store::SdoResult;
 
 pub(in crate::canopen) struct AdditionalServer {
     index: u16,
@@ -15,15 +16,7 @@ pub(in crate::canopen) struct AdditionalServer {
 }
 
 impl Slave {
-    fn cob_id_at(&self, address: Address) -> CobId {
-        CobId(self.device.store.get(self.layout.slot(address)) as u32)
-    }
-
-    pub(in crate::canopen) fn check_server_id(
-        &self,
-        address: Address,
-        new: CobId,
-    ) -> Result<(), AbortCode> {
+    pub(crate) fn check_server_id(&self, address: Address, new: CobId) -> SdoResult {
         let old = self.cob_id_at(address);
         // The restricted identifiers include those of SDO, so only the change itself is checked.
         match moves_in_use(old, new) {
@@ -33,20 +26,17 @@ impl Slave {
     }
 
     /// A server exists while both of its identifiers are enabled.
-    pub(in crate::canopen) fn configure_server(&mut self, index: u16) {
+    pub(crate) fn configure_server(&mut self, index: u16) {
         self.additional_servers.retain(|additional| additional.index != index);
         let [request, response] = [1, 2].map(|sub| self.cob_id_at(Address::new(index, sub)));
         if [request, response].iter().all(|id| id.enabled() && id.can_id().value() != 0) {
             let server = Server { response: Some(response.can_id()), ..Server::default() };
-            self.additional_servers.push(AdditionalServer {
-                index,
-                request: request.can_id(),
-                server,
-            });
+            let request = request.can_id();
+            self.additional_servers.push(AdditionalServer { index, request, server });
         }
     }
 
-    pub(in crate::canopen) fn configure_servers(&mut self) {
+    pub(crate) fn configure_servers(&mut self) {
         self.additional_servers.clear();
         let objects = self.layout.dictionary.objects.range(ADDITIONAL_SDO_SERVERS);
         for index in objects.map(|(index, _)| *index).collect::<Vec<_>>() {
@@ -64,36 +54,32 @@ impl Slave {
         serve(self);
         let own = std::mem::replace(&mut self.sdo, first);
         // The request may have set up this very server anew.
-        let mut servers = self.additional_servers.iter_mut();
-        if let Some(additional) =
-            servers.find(|it| it.index == index && it.server.response == own.response)
-        {
+        let mut servers = self.additional_servers.iter_mut().filter(|it| it.index == index);
+        if let Some(additional) = servers.find(|it| it.server.response == own.response) {
             additional.server = own;
         }
     }
 
-    pub(in crate::canopen) fn additional_server_frame(&mut self, now: Instant, frame: &Frame) {
-        if let Some(position) =
-            self.additional_servers.iter().position(|it| it.request == frame.id())
-        {
+    pub(crate) fn additional_server_frame(&mut self, now: Instant, frame: &Frame) {
+        let asked = self.additional_servers.iter().position(|it| it.request == frame.id());
+        if let Some(position) = asked {
             self.as_server(position, |slave| slave.sdo_frame(now, frame));
         }
     }
 
-    pub(in crate::canopen) fn additional_server_timeouts(&mut self, now: Instant) {
+    pub(crate) fn additional_server_timeouts(&mut self, now: Instant) {
         for position in 0..self.additional_servers.len() {
             self.as_server(position, |slave| slave.sdo_timeout(now));
         }
     }
 
     #[inline]
-    pub(in crate::canopen) fn sdo_deadline(&self) -> Instant {
-        self.additional_servers
-            .iter()
-            .fold(self.sdo.deadline, |next, it| next.min(it.server.deadline))
+    pub(crate) fn sdo_deadline(&self) -> Instant {
+        let servers = self.additional_servers.iter();
+        servers.fold(self.sdo.deadline, |next, it| next.min(it.server.deadline))
     }
 
-    pub(in crate::canopen) fn abandon_transfers(&mut self) {
+    pub(crate) fn abandon_transfers(&mut self) {
         self.sdo.abandon();
         self.additional_servers.iter_mut().for_each(|additional| additional.server.abandon());
     }

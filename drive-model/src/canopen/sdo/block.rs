@@ -4,53 +4,32 @@ use canrig_wire::Instant;
 use canrig_wire::canopen::AbortCode;
 use canrig_wire::canopen::sdo::{self, BlockEnd, BlockSegment, Chunk, Request, Response};
 
-use super::{DownloadLimits, Slave, Transfer};
+use super::{Slave, Transfer};
+use crate::store::SdoResult;
 
 /// The most segments in a block.
 const BLOCK_SIZE: u8 = 127;
 /// Byte 0 of an abort, which no segment can have.
 const ABORT: u8 = 0x80;
 
+/// `sequence` is the last segment of this block that came in order. `count` segments are out, after
+/// `confirmed` that the client has.
 #[derive(Debug, Clone, Copy)]
 pub(super) enum Stage {
-    Receiving(Receiving),
-    Received {
-        crc: bool,
-        expected: DownloadLimits,
-    },
-    Offered {
-        crc: bool,
-        block_size: u8,
-    },
-    /// `count` segments are out, after `confirmed` that the client has.
-    Sending {
-        crc: bool,
-        confirmed: usize,
-        count: u8,
-    },
+    Receiving { sequence: u8 },
+    Received,
+    Offered { block_size: u8 },
+    Sending { confirmed: usize, count: u8 },
     Sent,
 }
 
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Receiving {
-    crc: bool,
-    expected: DownloadLimits,
-    /// The last segment of this block that came in order.
-    sequence: u8,
-}
-
-fn checked_block_size(size: u8) -> Result<u8, AbortCode> {
+fn checked_block_size(size: u8) -> SdoResult<u8> {
     if (1..=BLOCK_SIZE).contains(&size) { Ok(size) } else { Err(AbortCode::BAD_BLOCK_SIZE) }
 }
 
 impl Slave {
-    pub(super) fn block_request(
-        &mut self,
-        now: Instant,
-        request: Request,
-        transfer: Transfer,
-    ) -> Result<Transfer, AbortCode> {
-        let stage = match (request, transfer) {
+    pub(super) fn block_request(&mut self, now: Instant, request: Request) -> SdoResult<Transfer> {
+        let stage = match (request, self.sdo.transfer) {
             (Request::BlockDownload { address, .. } | Request::BlockUpload { address, .. }, _)
                 if !self.config.options.sdo.block =>
             {
@@ -58,24 +37,19 @@ impl Slave {
                 return Err(AbortCode::BAD_COMMAND);
             }
             (Request::BlockDownload { address, crc, size }, _) => {
-                let expected = self.expect_download(address, size)?;
-                self.respond(Response::BlockDownload {
-                    address,
-                    crc: true,
-                    block_size: BLOCK_SIZE,
-                });
-                Stage::Receiving(Receiving { crc, expected, sequence: 0 })
+                self.expect_download(address, size)?;
+                self.sdo.crc = crc;
+                let block_size = BLOCK_SIZE;
+                self.respond(Response::BlockDownload { address, crc: true, block_size });
+                Stage::Receiving { sequence: 0 }
             }
-            (
-                Request::BlockDownloadEnd(end),
-                Transfer::Block(Stage::Received { crc, expected }),
-            ) => {
+            (Request::BlockDownloadEnd(end), Transfer::Block(Stage::Received)) => {
                 let data = &mut self.sdo.data;
                 data.truncate(data.len().saturating_sub(end.unused.into()));
-                if crc && sdo::crc(data) != end.crc {
+                if self.sdo.crc && sdo::crc(data) != end.crc {
                     return Err(AbortCode::BAD_CRC);
                 }
-                self.finish_download(now, expected)?;
+                self.finish_download(now)?;
                 self.respond(Response::BlockDownloadEnd);
                 return Ok(Transfer::Idle);
             }
@@ -87,23 +61,25 @@ impl Slave {
                     return Ok(self.start_upload());
                 }
                 self.respond(Response::BlockUpload { address, crc: true, size: Some(size as u32) });
-                Stage::Offered { crc, block_size }
+                self.sdo.crc = crc;
+                Stage::Offered { block_size }
             }
-            (Request::BlockUploadStart, Transfer::Block(Stage::Offered { crc, block_size })) => {
-                self.send_block(crc, 0, block_size)
+            (Request::BlockUploadStart, Transfer::Block(Stage::Offered { block_size })) => {
+                self.send_block(0, block_size)
             }
             (
                 Request::BlockUploadAck { sequence, block_size },
-                Transfer::Block(Stage::Sending { crc, confirmed, count }),
+                Transfer::Block(Stage::Sending { confirmed, count }),
             ) => {
                 if sequence > count {
                     return Err(AbortCode::BAD_SEQUENCE);
                 }
                 let confirmed = confirmed + usize::from(sequence);
                 if confirmed < self.segments() {
-                    self.send_block(crc, confirmed, checked_block_size(block_size)?)
+                    self.send_block(confirmed, checked_block_size(block_size)?)
                 } else {
-                    self.respond(Response::BlockUploadEnd(BlockEnd::for_data(&self.sdo.data, crc)));
+                    let end = BlockEnd::for_data(&self.sdo.data, self.sdo.crc);
+                    self.respond(Response::BlockUploadEnd(end));
                     Stage::Sent
                 }
             }
@@ -117,7 +93,7 @@ impl Slave {
         self.sdo.data.len().div_ceil(7).max(1)
     }
 
-    fn send_block(&mut self, crc: bool, confirmed: usize, block_size: u8) -> Stage {
+    fn send_block(&mut self, confirmed: usize, block_size: u8) -> Stage {
         let total = self.segments();
         let count = (total - confirmed).min(block_size.into()) as u8;
         for (sequence, position) in (1..=count).zip(confirmed..) {
@@ -125,37 +101,34 @@ impl Slave {
             let segment = BlockSegment { sequence, data, last: position + 1 == total };
             self.answer(segment.emit());
         }
-        Stage::Sending { crc, confirmed, count }
+        Stage::Sending { confirmed, count }
     }
 
     /// A segment out of order is dropped; the confirmation makes the client repeat it.
     pub(super) fn block_segment(
         &mut self,
-        mut receiving: Receiving,
+        mut sequence: u8,
         bytes: &[u8; 8],
-    ) -> Result<Transfer, AbortCode> {
+    ) -> SdoResult<Transfer> {
         let segment = BlockSegment::parse(bytes);
         match segment.sequence {
             _ if bytes[0] == ABORT => return Ok(Transfer::Idle),
             0 => return Err(AbortCode::BAD_SEQUENCE),
             _ => {}
         }
-        let in_order = segment.sequence == receiving.sequence + 1;
+        let in_order = segment.sequence == sequence + 1;
         if in_order {
-            if self.sdo.data.len() > receiving.expected.capacity {
+            if self.sdo.data.len() > self.sdo.capacity {
                 return Err(AbortCode::TOO_LONG);
             }
             self.sdo.data.extend(segment.data.bytes());
-            receiving.sequence = segment.sequence;
+            sequence = segment.sequence;
         }
         if segment.last || segment.sequence == BLOCK_SIZE {
-            let sequence = std::mem::take(&mut receiving.sequence);
+            let sequence = std::mem::take(&mut sequence);
             self.respond(Response::BlockDownloadAck { sequence, block_size: BLOCK_SIZE });
         }
-        let Receiving { crc, expected, .. } = receiving;
-        Ok(Transfer::Block(match in_order && segment.last {
-            true => Stage::Received { crc, expected },
-            false => Stage::Receiving(receiving),
-        }))
+        let complete = in_order && segment.last;
+        Ok(Transfer::Block(if complete { Stage::Received } else { Stage::Receiving { sequence } }))
     }
 }

@@ -12,6 +12,7 @@ pub(super) use additional::AdditionalServer;
 
 use super::Slave;
 use crate::defaults::struct_with_defaults;
+use crate::store::SdoResult;
 
 /// The longest that a frame of eight bytes takes, with stuff bits.
 const FRAME_BITS: u32 = 135;
@@ -23,23 +24,22 @@ struct_with_defaults! {
         deadline: Instant = Instant::NEVER,
         transfer: Transfer = Transfer::Idle,
         address: Address = Address::default(),
-        data: Vec<u8> = Vec::new(),
+        pub(super) data: Vec<u8> = Vec::new(),
+        /// How long the present download may be.
+        capacity: usize = 0,
+        /// Whether its client said that it is that long.
+        sized: bool = false,
+        /// Whether the client of the present block transfer uses the checksum.
+        crc: bool = false,
     }
 }
 
 #[derive(Debug, Clone, Copy)]
 enum Transfer {
     Idle,
-    Download { toggle: bool, expected: DownloadLimits },
+    Download { toggle: bool },
     Upload { toggle: bool, sent: usize },
     Block(block::Stage),
-}
-
-/// How long a download may be, and how long its client said that it is.
-#[derive(Debug, Clone, Copy)]
-struct DownloadLimits {
-    capacity: usize,
-    size: Option<usize>,
 }
 
 impl Server {
@@ -96,9 +96,9 @@ impl Slave {
         self.sdo.data.clear();
     }
 
-    fn serve(&mut self, now: Instant, bytes: &[u8; 8]) -> Result<Transfer, AbortCode> {
-        if let Transfer::Block(block::Stage::Receiving(receiving)) = self.sdo.transfer {
-            return self.block_segment(receiving, bytes);
+    fn serve(&mut self, now: Instant, bytes: &[u8; 8]) -> SdoResult<Transfer> {
+        if let Transfer::Block(block::Stage::Receiving { sequence }) = self.sdo.transfer {
+            return self.block_segment(sequence, bytes);
         }
         match (Request::parse(bytes), self.sdo.transfer) {
             (Request::Abort { .. }, _) => Ok(Transfer::Idle),
@@ -107,8 +107,11 @@ impl Slave {
                 self.fetch(now, address)?;
                 Ok(self.start_upload())
             }
-            (Request::DownloadSegment(segment), Transfer::Download { toggle, expected }) => {
-                self.download_segment(now, segment, toggle, expected)
+            (Request::DownloadSegment(segment), Transfer::Download { toggle }) => {
+                if segment.toggle != toggle {
+                    return Err(AbortCode::TOGGLE);
+                }
+                self.download_segment(now, segment)
             }
             (Request::UploadSegment { toggle: asked }, Transfer::Upload { toggle, sent }) => {
                 if asked != toggle {
@@ -128,17 +131,14 @@ impl Slave {
                 if matches!(transfer, Transfer::Idle) {
                     self.begin(Address::default());
                 }
-                self.block_request(now, request, transfer)
+                self.block_request(now, request)
             }
         }
     }
 
-    fn fetch(&mut self, now: Instant, address: Address) -> Result<(), AbortCode> {
+    fn fetch(&mut self, now: Instant, address: Address) -> SdoResult {
         self.begin(address);
-        let mut data = std::mem::take(&mut self.sdo.data);
-        let result = self.upload(now, address, &mut data);
-        self.sdo.data = data;
-        result
+        self.upload(now, address)
     }
 
     fn start_upload(&mut self) -> Transfer {
@@ -158,15 +158,12 @@ impl Slave {
         }
     }
 
-    fn expect_download(
-        &mut self,
-        address: Address,
-        size: Option<u32>,
-    ) -> Result<DownloadLimits, AbortCode> {
+    fn expect_download(&mut self, address: Address, size: Option<u32>) -> SdoResult {
         self.begin(address);
         let size = size.map(|size| size as usize);
-        let capacity = self.download_capacity(address, size)?;
-        Ok(DownloadLimits { capacity: size.unwrap_or(capacity), size })
+        self.sdo.capacity = size.unwrap_or(self.download_capacity(address, size)?);
+        self.sdo.sized = size.is_some();
+        Ok(())
     }
 
     fn start_download(
@@ -174,50 +171,38 @@ impl Slave {
         now: Instant,
         address: Address,
         start: Initiate,
-    ) -> Result<Transfer, AbortCode> {
+    ) -> SdoResult<Transfer> {
         self.begin(address);
         let mut transfer = Transfer::Idle;
         match start {
             Initiate::Expedited(data) => self.download(now, address, data.bytes(), true)?,
             Initiate::ExpeditedUnsized(data) => self.download(now, address, &data, false)?,
             Initiate::Segmented(size) => {
-                let expected = self.expect_download(address, size)?;
-                transfer = Transfer::Download { toggle: false, expected };
+                self.expect_download(address, size)?;
+                transfer = Transfer::Download { toggle: false };
             }
         }
         self.respond(Response::Download { address });
         Ok(transfer)
     }
 
-    fn download_segment(
-        &mut self,
-        now: Instant,
-        segment: Segment,
-        toggle: bool,
-        expected: DownloadLimits,
-    ) -> Result<Transfer, AbortCode> {
-        if segment.toggle != toggle {
-            return Err(AbortCode::TOGGLE);
-        }
-        self.sdo.data.extend(segment.data.bytes());
-        if segment.last {
-            self.finish_download(now, expected)?;
-        } else if self.sdo.data.len() > expected.capacity {
+    fn download_segment(&mut self, now: Instant, segment: Segment) -> SdoResult<Transfer> {
+        let Segment { toggle, data, last } = segment;
+        self.sdo.data.extend(data.bytes());
+        if last {
+            self.finish_download(now)?;
+        } else if self.sdo.data.len() > self.sdo.capacity {
             return Err(AbortCode::TOO_LONG);
         }
         self.respond(Response::DownloadSegment { toggle });
-        Ok(if segment.last {
-            Transfer::Idle
-        } else {
-            Transfer::Download { toggle: !toggle, expected }
-        })
+        Ok(if last { Transfer::Idle } else { Transfer::Download { toggle: !toggle } })
     }
 
-    fn finish_download(&mut self, now: Instant, expected: DownloadLimits) -> Result<(), AbortCode> {
-        if self.sdo.data.len() > expected.capacity {
+    fn finish_download(&mut self, now: Instant) -> SdoResult {
+        if self.sdo.data.len() > self.sdo.capacity {
             return Err(AbortCode::TOO_LONG);
         }
-        if expected.size.is_some_and(|size| self.sdo.data.len() < size) {
+        if self.sdo.sized && self.sdo.data.len() < self.sdo.capacity {
             return Err(AbortCode::TOO_SHORT);
         }
         let data = std::mem::take(&mut self.sdo.data);

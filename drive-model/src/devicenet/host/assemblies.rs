@@ -63,7 +63,7 @@ impl Host {
 
     /// Whether the inputs are changing with time alone.
     pub(in crate::devicenet) fn inputs_vary(&self, now: Instant) -> bool {
-        let varies = |slot| self.device.application().varies(now, slot);
+        let varies = |slot| self.device.application.varies(now, slot);
         let scanned =
             self.slots.input_addresses.iter().filter_map(|address| self.scanned(*address));
         varies(self.slots.speed) || scanned.map(|param| param.slot).any(varies)

@@ -5,6 +5,7 @@ mod objects;
 mod slots;
 mod supervisor;
 
+use std::any::Any;
 use std::sync::Arc;
 
 use canrig_wire::canopen::AbortCode;
@@ -15,7 +16,7 @@ use slots::Slots;
 use supervisor::Supervisor;
 
 use super::card::Cause;
-use super::value::{Reply, refuse};
+use super::value::Reply;
 use crate::application::{CommError, NetworkEvent};
 use crate::device::{DeviceCore, DeviceTemplate};
 use crate::inverter::Inverter;
@@ -80,7 +81,8 @@ impl Host {
     }
 
     fn inverter(&self) -> &Inverter {
-        self.device.application_as().expect("checked when the slots were looked up")
+        let application: &dyn Any = &*self.device.application;
+        application.downcast_ref().expect("checked when the slots were looked up")
     }
 
     pub(super) fn setting(&self, slot: Slot) -> i64 {
@@ -94,9 +96,8 @@ impl Host {
 
     /// `None` is automatic.
     pub(super) fn configured_rate(&self) -> Option<Bitrate> {
-        DATA_RATES
-            .into_iter()
-            .find(|rate| rate_choice(*rate) == Some(self.setting(self.slots.rate)))
+        let choice = self.setting(self.slots.rate);
+        DATA_RATES.into_iter().find(|rate| rate_choice(*rate) == Some(choice))
     }
 
     pub(super) fn configure_rate(&mut self, rate: Bitrate) {
@@ -154,20 +155,19 @@ impl Host {
 
     fn end_loss(&mut self, now: Instant) {
         if std::mem::take(&mut self.lost) {
-            self.device.with(now, |drive, cx| {
-                drive.network_event(cx, NetworkEvent::Ended(CommError::Connection))
-            });
+            let event = NetworkEvent::Ended(CommError::Connection);
+            self.device.with(now, |drive, cx| drive.network_event(cx, event));
         }
     }
 
     /// Writes a parameter for the master. An update must follow.
     fn write(&mut self, now: Instant, param: &Param, word: u16) -> Reply<()> {
-        match self.device.write(now, param, param.widen(word.into(), 16)) {
-            Err(AbortCode::READ_ONLY) => return refuse(Status::NOT_SETTABLE),
-            Err(AbortCode::DEVICE_STATE) => return refuse(Status::DEVICE_STATE),
-            Err(_) => return refuse(Status::INVALID_VALUE),
-            Ok(()) => {}
-        }
+        let written = self.device.write(now, param, param.widen(word.into(), 16));
+        written.map_err(|code| match code {
+            AbortCode::READ_ONLY => Status::NOT_SETTABLE,
+            AbortCode::DEVICE_STATE => Status::DEVICE_STATE,
+            _ => Status::INVALID_VALUE,
+        })?;
         let Slots { mac, rate, assembly, command, speed_target, frequency_target, .. } = self.slots;
         if [mac, rate, assembly].contains(&param.slot) {
             self.device.store.save_slot(param.slot);
@@ -175,11 +175,6 @@ impl Host {
             self.end_loss(now);
         }
         Ok(())
-    }
-
-    fn write_slot(&mut self, now: Instant, slot: Slot, word: u16) -> Reply<()> {
-        let layout = Arc::clone(&self.layout);
-        self.write(now, layout.owner(slot).ok_or(Status::NO_ATTRIBUTE)?, word)
     }
 }
 

@@ -53,10 +53,8 @@ impl Slots {
         if !(&*template.application as &dyn Any).is::<Inverter>() {
             return Err(Refusal::new("the DeviceNet card fits only an inverter"));
         }
-        template
-            .faults
-            .position(NETWORK_FAULT)
-            .and(template.faults.position(CONFIGURATION_FAULT))?;
+        template.faults.position(NETWORK_FAULT)?;
+        template.faults.position(CONFIGURATION_FAULT)?;
         let slot = |code: &str| {
             Some(layout.coded(code)).filter(|slot| slot.exists()).ok_or_else(|| {
                 Refusal::new(format!("the DeviceNet card needs a parameter with the code {code}"))

@@ -73,8 +73,9 @@ impl Host {
             return self.trip(now, CONFIGURATION_FAULT);
         }
         let was_faulted = self.is_faulted();
-        let _ =
-            self.write_slot(now, self.slots.speed_target, Signal::SPEED_REF.read(outputs) as u16);
+        if let Some(param) = Arc::clone(&self.layout).owner(self.slots.speed_target) {
+            let _ = self.write(now, param, Signal::SPEED_REF.read(outputs) as u16);
+        }
         if resets {
             self.reset_fault(now);
         }

@@ -3,6 +3,7 @@
 mod connection;
 mod identity;
 mod link;
+mod node;
 mod objects;
 mod producer;
 mod router;
@@ -10,10 +11,11 @@ mod set;
 mod transport;
 
 use canrig_wire::devicenet::{DuplicateCheck, Identifier, MacId, Purpose};
-use canrig_wire::node::{ControllerEvent, ErrorState, Output};
-use canrig_wire::{Bitrate, Duration, Frame, Instant};
+use canrig_wire::node::{ControllerEvent, ErrorState};
+use canrig_wire::{Duration, Frame, Instant};
 use connection::WatchdogAction;
 use link::{Access, Link};
+pub(crate) use node::build;
 use set::ConnectionSet;
 use transport::Transport;
 
@@ -23,10 +25,14 @@ use super::host::Host;
 /// How often inputs that vary with time are compared for a change of state.
 const SAMPLE: Duration = Duration::from_millis(10);
 
-pub(super) struct Slave {
+struct Slave {
+    host: Host,
     link: Link,
     set: ConnectionSet,
     transport: Transport,
+    /// Whether the drive is switched on, be its control section supplied or not.
+    switched_on: bool,
+    /// Whether the control section, and so the card, has its supply.
     powered: bool,
     network_power: bool,
     /// An I/O connection timed out, and none has been allocated or heard from since.
@@ -36,32 +42,11 @@ pub(super) struct Slave {
     errors: Cause,
     next_heartbeat: Option<Instant>,
     next_sample: Option<Instant>,
+    deadline: Option<Instant>,
 }
 
 impl Slave {
-    pub(super) fn new(bus_rate: Bitrate, mac: u8) -> Self {
-        Self {
-            link: Link::new(identity::SERIAL_NUMBER + u32::from(mac), bus_rate),
-            set: ConnectionSet::default(),
-            transport: Transport::default(),
-            powered: false,
-            network_power: true,
-            timed_out: false,
-            bus_offs: 0,
-            errors: Cause::ReceiveErrors,
-            next_heartbeat: None,
-            next_sample: None,
-        }
-    }
-
-    pub(super) fn power_on(&mut self, now: Instant, host: &mut Host) {
-        self.powered = true;
-        self.bus_offs = 0;
-        self.link.outputs.retain(|output| *output != Output::Close);
-        self.restart(now, host);
-    }
-
-    pub(super) fn power_off(&mut self) {
+    fn shut_down(&mut self) {
         self.powered = false;
         self.set = ConnectionSet::default();
         self.transport = Transport::default();
@@ -69,11 +54,11 @@ impl Slave {
     }
 
     /// The card starts anew with the stored settings. The drive goes on.
-    fn restart(&mut self, now: Instant, host: &mut Host) {
-        host.restart();
-        self.link.mac = MacId::from_low_bits(host.setting(host.slots.mac) as u8);
-        self.link.bitrate = host.configured_rate();
-        host.show_rate(self.link.bitrate);
+    fn restart(&mut self, now: Instant) {
+        self.host.restart();
+        self.link.mac = MacId::from_low_bits(self.host.setting(self.host.slots.mac) as u8);
+        self.link.bitrate = self.host.configured_rate();
+        self.host.show_rate(self.link.bitrate);
         self.timed_out = false;
         if self.network_power {
             self.link.self_test(now);
@@ -83,15 +68,15 @@ impl Slave {
     }
 
     /// Drops every connection, because the card leaves the network.
-    fn disconnect(&mut self, now: Instant, cause: Cause, host: &mut Host) {
+    fn disconnect(&mut self, now: Instant, cause: Cause) {
         self.set = ConnectionSet::default();
         self.transport = Transport::default();
         self.timed_out = false;
-        host.report_loss(now, cause);
-        host.connection_closed();
+        self.host.report_loss(now, cause);
+        self.host.connection_closed();
     }
 
-    pub(super) fn supply_network(&mut self, now: Instant, present: bool, host: &mut Host) {
+    fn supply_network(&mut self, now: Instant, present: bool) {
         if std::mem::replace(&mut self.network_power, present) == present || !self.powered {
             return;
         }
@@ -99,22 +84,14 @@ impl Slave {
             self.link.self_test(now);
         } else {
             self.link.leave(Access::Unpowered);
-            self.disconnect(now, Cause::NetworkPower, host);
+            self.disconnect(now, Cause::NetworkPower);
         }
     }
 
-    pub(super) fn push_output(&mut self, output: Output) {
-        self.link.outputs.push_back(output);
-    }
-
-    pub(super) fn poll_output(&mut self) -> Option<Output> {
-        self.link.outputs.pop_front()
-    }
-
-    pub(super) fn handle_frame(&mut self, now: Instant, frame: &Frame, host: &mut Host) {
+    fn take_frame(&mut self, now: Instant, frame: &Frame) {
         if self.link.access == Access::Detecting {
             self.link.detect();
-            return host.show_rate(self.link.bitrate);
+            return self.host.show_rate(self.link.bitrate);
         }
         let own = |(_, mac): &(Purpose, MacId)| *mac == self.link.mac && !frame.is_remote();
         let Some((purpose, _)) = Identifier::reserved(frame.id()).filter(own) else { return };
@@ -124,11 +101,11 @@ impl Slave {
                     .is_some_and(|it| self.link.loses_duplicate_check(it)) =>
             {
                 self.link.leave(Access::Faulted);
-                self.disconnect(now, Cause::DuplicateMac, host);
+                self.disconnect(now, Cause::DuplicateMac);
             }
-            (Purpose::Unconnected, Access::Online) => self.unconnected(now, frame, host),
-            (Purpose::Request, Access::Online) => self.connected(now, frame, host),
-            (Purpose::Poll, _) if self.set.poll.is_established() => self.consume(now, frame, host),
+            (Purpose::Unconnected, Access::Online) => self.unconnected(now, frame),
+            (Purpose::Request, Access::Online) => self.connected(now, frame),
+            (Purpose::Poll, _) if self.set.poll.is_established() => self.consume(now, frame),
             (Purpose::Acknowledge, _) if self.set.cos.is_established() => {
                 if let Some(producer) = self.set.producer.as_mut().filter(|it| it.acknowledged) {
                     producer.acknowledge();
@@ -141,24 +118,25 @@ impl Slave {
     }
 
     /// A poll, or the master's change-of-state data. One of the wrong size is dropped.
-    fn consume(&mut self, now: Instant, frame: &Frame, host: &mut Host) {
-        let Some(assembly) = host.assembly else { return };
+    fn consume(&mut self, now: Instant, frame: &Frame) {
+        let Some(assembly) = self.host.assembly else { return };
         match frame.dlc() {
-            0 => host.idle(now),
-            size if size == assembly.size() => host.consume(now, assembly, frame.word()),
+            0 => self.host.idle(now),
+            size if size == assembly.size() => self.host.consume(now, assembly, frame.word()),
             _ => return,
         }
         self.set.poll.feed(now);
         self.timed_out &= self.set.has_timed_out();
         let id = self.link.mac.id(Purpose::PollResponse);
         if self.set.is_polled() {
-            self.link.send(Frame::from_word(id, host.inputs(now, assembly), assembly.size()));
+            let inputs = self.host.inputs(now, assembly);
+            self.link.send(Frame::from_word(id, inputs, assembly.size()));
         } else if self.set.producer.as_ref().is_some_and(|it| it.acknowledged) {
             self.link.send(Frame::with(id, []));
         }
     }
 
-    pub(super) fn handle_event(&mut self, now: Instant, event: ControllerEvent, host: &mut Host) {
+    fn take_event(&mut self, now: Instant, event: ControllerEvent) {
         if matches!(self.link.access, Access::Unpowered | Access::SelfTest | Access::Faulted) {
             return;
         }
@@ -166,13 +144,13 @@ impl Slave {
             ControllerEvent::Sent(frame) => self.link.sent(now, &frame),
             ControllerEvent::TransmitError => self.errors = Cause::TransmitErrors,
             ControllerEvent::ReceiveError => self.errors = Cause::ReceiveErrors,
-            ControllerEvent::State(ErrorState::Passive) => host.report_loss(now, self.errors),
-            ControllerEvent::Overrun => host.report_loss(now, Cause::Overrun),
-            ControllerEvent::QueueFull(_) => host.report_loss(now, Cause::TransmitQueueFull),
+            ControllerEvent::State(ErrorState::Passive) => self.host.report_loss(now, self.errors),
+            ControllerEvent::Overrun => self.host.report_loss(now, Cause::Overrun),
+            ControllerEvent::QueueFull(_) => self.host.report_loss(now, Cause::TransmitQueueFull),
             ControllerEvent::State(ErrorState::BusOff) => {
                 self.bus_offs = self.bus_offs.saturating_add(1);
-                self.disconnect(now, Cause::BusOff, host);
-                match host.setting(host.slots.rejoins) {
+                self.disconnect(now, Cause::BusOff);
+                match self.host.setting(self.host.slots.rejoins) {
                     0 => self.link.enter(Access::Faulted),
                     _ => self.link.self_test(now),
                 }
@@ -181,44 +159,43 @@ impl Slave {
         }
     }
 
-    pub(super) fn handle_timeout(&mut self, now: Instant, host: &mut Host) {
+    fn run_timers(&mut self, now: Instant) {
         self.link.expire(now);
-        self.transport.expire(now, &mut self.link);
+        self.repeat_fragment(now);
         let overdue = [self.set.poll, self.set.cos]
             .map(|it| it.watchdog.filter(|due| *due <= now).map(|_| it.action));
         if self.set.expire(now) {
             self.timed_out |= overdue != [None; 2];
-            if overdue != [None; 2]
-                && overdue.iter().flatten().all(|it| *it == WatchdogAction::AutoReset)
-            {
-                host.report_loss_until_next_outputs(now);
+            let resets = overdue.iter().flatten().all(|it| *it == WatchdogAction::AutoReset);
+            if overdue != [None; 2] && resets {
+                self.host.report_loss_until_next_outputs(now);
             } else {
-                host.report_loss(now, Cause::Timeout);
-                host.connection_closed();
+                self.host.report_loss(now, Cause::Timeout);
+                self.host.connection_closed();
             }
         }
         if self.set.cos.is_established()
             && self.set.producer.as_mut().is_some_and(|it| it.gives_up(now))
         {
-            host.report_loss(now, Cause::Unacknowledged);
+            self.host.report_loss(now, Cause::Unacknowledged);
         }
     }
 
     /// Sends the heartbeat and the inputs that are due, and gives its next deadline.
-    pub(super) fn produce(&mut self, now: Instant, host: &Host) -> Option<Instant> {
-        self.produce_heartbeat(now, host);
+    fn produce(&mut self, now: Instant) -> Option<Instant> {
+        self.produce_heartbeat(now);
         let due_sample = self.next_sample.take().filter(|due| *due > now);
-        if let (Some(producer), Some(assembly)) = (&mut self.set.producer, host.assembly)
+        if let (Some(producer), Some(assembly)) = (&mut self.set.producer, self.host.assembly)
             && self.set.cos.is_established()
         {
             let id = self.link.mac.id(Purpose::Production);
-            let current = Frame::from_word(id, host.inputs(now, assembly), assembly.size());
+            let current = Frame::from_word(id, self.host.inputs(now, assembly), assembly.size());
             // A ramp is compared only at sample times, or each acknowledgement would find a change.
-            let compare = due_sample.is_none() || !host.inputs_vary(now);
+            let compare = due_sample.is_none() || !self.host.inputs_vary(now);
             if let Some(frame) = producer.poll(now, self.set.cos.period(), current, compare) {
                 self.link.send(frame);
             }
-            if producer.on_change && host.inputs_vary(now) {
+            if producer.on_change && self.host.inputs_vary(now) {
                 self.next_sample = Some(due_sample.unwrap_or(now + SAMPLE));
             }
         }

@@ -11,7 +11,7 @@ use super::Slave;
 use super::connection::{State, WatchdogAction};
 use super::producer::Producer;
 use super::transport::MAX_BODY;
-use crate::devicenet::host::Host;
+
 use crate::devicenet::value::{Reply, SetData, encoded, refuse};
 
 const WATCHDOG_ACTION: u8 = 12;
@@ -35,31 +35,29 @@ impl Endpoint {
 
 impl Slave {
     /// Reads an attribute of an instance that exists.
-    pub(super) fn get(&self, now: Instant, path: Path, host: &Host) -> Reply<Vec<u8>> {
+    pub(super) fn get(&self, now: Instant, path: Path) -> Reply<Vec<u8>> {
         let active = || self.set.all().into_iter().filter(|(_, it)| it.exists()).map(|(id, _)| id);
         let number = match (path.class, path.attribute, &self.set.producer) {
-            (IDENTITY, ..) => return self.identity(path, host),
-            (CONNECTION, ..) => return self.connection(path, host),
+            (IDENTITY, ..) => return self.identity(path),
+            (CONNECTION, ..) => return self.connection(path),
             (ROUTER, 2, _) => self.set.all().len() as i64,
             (ROUTER, 3, _) => active().count() as i64,
             (ROUTER, 4, _) => return Ok(active().flat_map(u16::to_le_bytes).collect()),
             (DEVICENET, 1, _) => self.link.mac.get().into(),
             (DEVICENET, 2, _) => {
-                let rate = host.configured_rate().or(self.link.bitrate);
+                let rate = self.host.configured_rate().or(self.link.bitrate);
                 DATA_RATES.iter().position(|known| Some(*known) == rate).unwrap_or_default() as i64
             }
-            (DEVICENET, 3, _) => host.setting(host.slots.rejoins),
+            (DEVICENET, 3, _) => self.host.setting(self.host.slots.rejoins),
             (DEVICENET, 4, _) => self.bus_offs.into(),
             (DEVICENET, 5, _) => {
-                return Ok(vec![
-                    self.set.choice.0,
-                    self.set.master.map_or(NO_MASTER, |mac| mac.get()),
-                ]);
+                let master = self.set.master.map_or(NO_MASTER, |mac| mac.get());
+                return Ok(vec![self.set.choice.0, master]);
             }
             (ACK_HANDLER, 1, Some(producer)) => producer.ack_timer.into(),
             (ACK_HANDLER, 2, Some(producer)) => producer.retry_limit.into(),
             (ACK_HANDLER, 3, _) => COS.into(),
-            _ => return host.get(now, path),
+            _ => return self.host.get(now, path),
         };
         Ok(encoded(path, number))
     }
@@ -87,9 +85,10 @@ impl Slave {
         }
     }
 
-    fn connection(&self, path: Path, host: &Host) -> Reply<Vec<u8>> {
+    fn connection(&self, path: Path) -> Reply<Vec<u8>> {
         let connection = self.set.instance(path.instance).ok_or(Status::NO_OBJECT)?;
-        let [produced, consumed] = self.endpoints(path.instance, host.assembly.unwrap_or_default());
+        let [produced, consumed] =
+            self.endpoints(path.instance, self.host.assembly.unwrap_or_default());
         let producer = if path.instance == COS { self.set.producer.as_ref() } else { None };
         let is_io = path.instance != EXPLICIT;
         let number = match path.attribute {
@@ -117,27 +116,24 @@ impl Slave {
     }
 
     /// Writes an attribute that exists, and gives the data of the response.
-    pub(super) fn set(
-        &mut self,
-        now: Instant,
-        value: SetData<'_>,
-        host: &mut Host,
-    ) -> Reply<Vec<u8>> {
+    pub(super) fn set(&mut self, now: Instant, value: SetData<'_>) -> Reply<Vec<u8>> {
         let Path { class, instance, attribute } = value.path;
         let named = || value.sized(6).map(Assembly::instance_in);
         match (class, attribute) {
             (IDENTITY, 10) => {
-                host.store(host.slots.heartbeat, value.word()?.into());
+                self.host.store(self.host.slots.heartbeat, value.word()?.into());
                 self.next_heartbeat = None;
             }
-            (DEVICENET, 1) => host.store(host.slots.mac, value.within(0..=63)?.into()),
-            (DEVICENET, 2) => host.configure_rate(DATA_RATES[usize::from(value.within(0..=2)?)]),
-            (DEVICENET, 3) => host.store(host.slots.rejoins, value.flag()?.into()),
+            (DEVICENET, 1) => self.host.store(self.host.slots.mac, value.within(0..=63)?.into()),
+            (DEVICENET, 2) => {
+                self.host.configure_rate(DATA_RATES[usize::from(value.within(0..=2)?)])
+            }
+            (DEVICENET, 3) => self.host.store(self.host.slots.rejoins, value.flag()?.into()),
             (DEVICENET, 4) => self.bus_offs = value.word().map(|_| 0)?,
             (CONNECTION, PACKET_RATE) => return self.set_packet_rate(now, instance, value.word()?),
             (CONNECTION, WATCHDOG_ACTION) => {
-                self.set.instance_mut(instance).action = match (instance == EXPLICIT, value.word()?)
-                {
+                let connection = self.set.instance_mut(instance);
+                connection.action = match (instance == EXPLICIT, value.word()?) {
                     (false, 0) => WatchdogAction::TimeOut,
                     (_, 1) => WatchdogAction::AutoDelete,
                     (false, 2) => WatchdogAction::AutoReset,
@@ -146,10 +142,10 @@ impl Slave {
                 };
             }
             (CONNECTION, PRODUCED_PATH) if instance != EXPLICIT => {
-                host.configure_assembly(named()?.and_then(Assembly::with_input))?;
+                self.host.configure_assembly(named()?.and_then(Assembly::with_input))?;
             }
             (CONNECTION, CONSUMED_PATH) if instance == POLL => {
-                host.configure_assembly(named()?.and_then(Assembly::with_output))?;
+                self.host.configure_assembly(named()?.and_then(Assembly::with_output))?;
             }
             (CONNECTION, CONSUMED_PATH) if instance == COS => {
                 if value.sized(6)? != ACK_PATH.segments() {
@@ -165,7 +161,7 @@ impl Slave {
             (IDENTITY | DEVICENET | CONNECTION | ACK_HANDLER, _) => {
                 return refuse(Status::NOT_SETTABLE);
             }
-            _ => host.set(now, value)?,
+            _ => self.host.set(now, value)?,
         }
         Ok(Vec::new())
     }

@@ -12,7 +12,7 @@ use canrig_wire::{Frame, Instant};
 
 use super::Slave;
 use crate::devicenet::card::Cause;
-use crate::devicenet::host::Host;
+
 use crate::devicenet::value::{Reply, SetData, encoded, refuse};
 
 const RESPONSE_BIT: u8 = 0x80;
@@ -50,32 +50,25 @@ fn class_attribute(path: Path) -> Reply<Vec<u8>> {
 
 impl Slave {
     /// A frame on the Group 2 Only identifier.
-    pub(super) fn unconnected(&mut self, now: Instant, frame: &Frame, host: &mut Host) {
+    pub(super) fn unconnected(&mut self, now: Instant, frame: &Frame) {
         if let Some((header, Explicit::Whole(body))) = Explicit::parse(frame.data()) {
             let manages = matches!(Service(body[0]), Service::ALLOCATE | Service::RELEASE);
-            self.answer(now, header, body, manages, host);
+            self.answer(now, header, body, manages);
         }
     }
 
     /// A frame on the explicit connection.
-    pub(super) fn connected(&mut self, now: Instant, frame: &Frame, host: &mut Host) {
+    pub(super) fn connected(&mut self, now: Instant, frame: &Frame) {
         let Some((header, content)) = Explicit::parse(frame.data()) else { return };
         if self.set.explicit.exists() && self.set.master == Some(header.mac) {
             self.set.explicit.feed(now);
-            if let Some(body) = self.transport.receive(now, &mut self.link, header, content) {
-                self.answer(now, header, &body, true, host);
+            if let Some(body) = self.receive(now, header, content) {
+                self.answer(now, header, &body, true);
             }
         }
     }
 
-    fn answer(
-        &mut self,
-        now: Instant,
-        header: Header,
-        body: &[u8],
-        admitted: bool,
-        host: &mut Host,
-    ) {
+    fn answer(&mut self, now: Instant, header: Header, body: &[u8], admitted: bool) {
         if body.first().is_none_or(|service| service & RESPONSE_BIT != 0) {
             return;
         }
@@ -83,7 +76,7 @@ impl Slave {
         let outcome = match &request {
             _ if !admitted => Err(NOT_FOR_THIS_IDENTIFIER),
             None => refuse(Status::TOO_LITTLE_DATA),
-            Some(request) => self.serve(now, header.mac, request, host),
+            Some(request) => self.serve(now, header.mac, request),
         };
         // The response still leaves under the old MAC id.
         let restarts = outcome.is_ok()
@@ -94,10 +87,10 @@ impl Slave {
             });
         let response =
             outcome.map_or_else(Response::Error, |data| Response::Success(Service(body[0]), data));
-        self.transport.respond(now, &mut self.link, header, &response);
+        self.respond(now, header, &response);
         if restarts {
-            self.disconnect(now, Cause::Reset, host);
-            self.restart(now, host);
+            self.disconnect(now, Cause::Reset);
+            self.restart(now);
         }
     }
 
@@ -113,13 +106,7 @@ impl Slave {
         }
     }
 
-    fn serve(
-        &mut self,
-        now: Instant,
-        from: MacId,
-        request: &Request,
-        host: &mut Host,
-    ) -> Reply<Vec<u8>> {
+    fn serve(&mut self, now: Instant, from: MacId, request: &Request) -> Reply<Vec<u8>> {
         let &Request { service, class, instance, .. } = request;
         if !self.exists(class, instance) {
             return refuse(Status::NO_OBJECT);
@@ -128,26 +115,22 @@ impl Slave {
         match (service, class, instance) {
             (Service::GET, ..) => {
                 let path = Path::new(class, instance, data.sized(1)?[0]);
-                return if instance == 0 {
-                    class_attribute(path)
-                } else {
-                    self.get(now, path, host)
-                };
+                return if instance == 0 { class_attribute(path) } else { self.get(now, path) };
             }
             (_, _, 0) | (_, ROUTER, _) => return refuse(Status::SERVICE_NOT_SUPPORTED),
             (Service::SET, ..) => {
                 let (path, data) = request.attribute().ok_or(Status::TOO_LITTLE_DATA)?;
-                self.get(now, path, host)?;
-                return self.set(now, SetData { path, data }, host);
+                self.get(now, path)?;
+                return self.set(now, SetData { path, data });
             }
             (Service::ALLOCATE, DEVICENET, _) => {
                 let data = data.sized(2)?;
                 let master = MacId::new(data[1]).ok_or(Status::INVALID_PARAMETER)?;
-                self.allocate(now, Choice(data[0]), master, host)?;
+                self.allocate(now, Choice(data[0]), master)?;
                 return Ok(vec![FORMAT as u8]);
             }
             (Service::RELEASE, DEVICENET, _) => {
-                self.release(now, Choice(data.sized(1)?[0]), from, host)?
+                self.release(now, Choice(data.sized(1)?[0]), from)?
             }
             (Service::RESET, IDENTITY, _) => match request.data[..] {
                 [] | [0] => {}
@@ -163,15 +146,9 @@ impl Slave {
         Ok(Vec::new())
     }
 
-    fn allocate(
-        &mut self,
-        now: Instant,
-        choice: Choice,
-        master: MacId,
-        host: &mut Host,
-    ) -> Reply<()> {
+    fn allocate(&mut self, now: Instant, choice: Choice, master: MacId) -> Reply<()> {
         let asks_for_io = choice.meets(Choice::POLL) || choice.produces();
-        if asks_for_io && host.assembly.is_none() {
+        if asks_for_io && self.host.assembly.is_none() {
             return Err(NO_ASSEMBLY);
         }
         self.set.allocate(now, choice, master)?;
@@ -180,18 +157,12 @@ impl Slave {
             self.transport = Default::default();
         }
         if asks_for_io {
-            host.check_configuration(now);
+            self.host.check_configuration(now);
         }
         Ok(())
     }
 
-    fn release(
-        &mut self,
-        now: Instant,
-        choice: Choice,
-        master: MacId,
-        host: &mut Host,
-    ) -> Reply<()> {
+    fn release(&mut self, now: Instant, choice: Choice, master: MacId) -> Reply<()> {
         let had_io = self.set.exchanges_io();
         self.set.release(choice, master)?;
         self.timed_out &= self.set.has_timed_out();
@@ -199,8 +170,8 @@ impl Slave {
             return Ok(());
         }
         // Without I/O the explicit connection was the drive's only watch on its master.
-        host.report_loss(now, Cause::IoDeleted);
-        host.connection_closed();
+        self.host.report_loss(now, Cause::IoDeleted);
+        self.host.connection_closed();
         Ok(())
     }
 }

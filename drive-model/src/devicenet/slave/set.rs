@@ -1,7 +1,8 @@
 //! The predefined master/slave connection set: who owns it, and which connections exist.
 
 use canrig_wire::Instant;
-use canrig_wire::devicenet::{Choice, MacId, Status, instance};
+use canrig_wire::devicenet::instance::{COS, EXPLICIT, POLL};
+use canrig_wire::devicenet::{Choice, MacId, Status};
 
 use super::connection::{Connection, State};
 use super::producer::Producer;
@@ -95,11 +96,8 @@ impl ConnectionSet {
             };
             let productions = Choice::COS | Choice::CYCLIC;
             let consumer = if self.is_polled() { Choice::POLL } else { productions };
-            self.delete(
-                unless(&self.explicit, Choice::EXPLICIT)
-                    | unless(&self.poll, consumer)
-                    | unless(&self.cos, productions),
-            );
+            let gone = unless(&self.explicit, Choice::EXPLICIT) | unless(&self.poll, consumer);
+            self.delete(gone | unless(&self.cos, productions));
         }
         io || explicit && !had_io
     }
@@ -124,11 +122,7 @@ impl ConnectionSet {
     }
 
     pub(super) fn all(&self) -> [(u16, &Connection); 3] {
-        [
-            (instance::EXPLICIT, &self.explicit),
-            (instance::POLL, &self.poll),
-            (instance::COS, &self.cos),
-        ]
+        [(EXPLICIT, &self.explicit), (POLL, &self.poll), (COS, &self.cos)]
     }
 
     pub(super) fn instance(&self, number: u16) -> Option<&Connection> {
@@ -138,8 +132,8 @@ impl ConnectionSet {
 
     pub(super) fn instance_mut(&mut self, number: u16) -> &mut Connection {
         match number {
-            instance::EXPLICIT => &mut self.explicit,
-            instance::POLL => &mut self.poll,
+            EXPLICIT => &mut self.explicit,
+            POLL => &mut self.poll,
             _ => &mut self.cos,
         }
     }

@@ -3,7 +3,7 @@
 use canrig_wire::Instant;
 use canrig_wire::devicenet::{Explicit, Header, Outgoing, Progress, Purpose, Reassembly, Response};
 
-use super::link::Link;
+use super::Slave;
 
 /// The size of the explicit connection, in both directions.
 pub(super) const MAX_BODY: u16 = 36;
@@ -22,64 +22,57 @@ pub(super) struct Transport {
 }
 
 impl Transport {
+    pub(super) fn deadline(&self) -> Option<Instant> {
+        self.outgoing.as_ref().map(|it| it.overdue)
+    }
+}
+
+impl Slave {
     /// Takes a frame from the master, and gives the body of a request that it completes.
     pub(super) fn receive(
         &mut self,
         now: Instant,
-        link: &mut Link,
         header: Header,
         content: Explicit<'_>,
     ) -> Option<Vec<u8>> {
         if let Explicit::Acknowledge { count, accepted } = content {
-            let mut message = self.outgoing.take_if(|it| it.message.count() == count)?.message;
+            let sent = self.transport.outgoing.take_if(|it| it.message.count() == count);
+            let mut message = sent?.message;
             if accepted && message.advance() {
-                self.transmit(now, link, message, false);
+                self.transmit(now, message, false);
             }
             return None;
         }
         // A new request shows that the master no longer waits for the last response.
-        let progress = self.incoming.push(content, MAX_BODY.into());
+        let progress = self.transport.incoming.push(content, MAX_BODY.into());
         if progress != Progress::Repeated {
-            self.outgoing = None;
+            self.transport.outgoing = None;
         }
         if let (Explicit::Fragment { count, .. }, Some(accepted)) = (content, progress.receipt()) {
-            link.send(Explicit::acknowledge(
-                link.mac.id(Purpose::Response),
-                header,
-                count,
-                accepted,
-            ));
+            let id = self.link.mac.id(Purpose::Response);
+            self.link.send(Explicit::acknowledge(id, header, count, accepted));
         }
         let Progress::Complete(body) = progress else { return None };
         Some(body)
     }
 
-    pub(super) fn respond(
-        &mut self,
-        now: Instant,
-        link: &mut Link,
-        header: Header,
-        with: &Response,
-    ) {
-        let message = Outgoing::new(link.mac.id(Purpose::Response), header, with.emit());
-        self.transmit(now, link, message, false);
+    pub(super) fn respond(&mut self, now: Instant, header: Header, with: &Response) {
+        let message = Outgoing::new(self.link.mac.id(Purpose::Response), header, with.emit());
+        self.transmit(now, message, false);
     }
 
-    fn transmit(&mut self, now: Instant, link: &mut Link, message: Outgoing, retried: bool) {
-        link.send(message.frame());
+    fn transmit(&mut self, now: Instant, message: Outgoing, retried: bool) {
+        self.link.send(message.frame());
         if message.is_fragmented() {
-            self.outgoing =
+            self.transport.outgoing =
                 Some(Unacknowledged { message, overdue: now + Outgoing::PATIENCE, retried });
         }
     }
 
-    pub(super) fn deadline(&self) -> Option<Instant> {
-        self.outgoing.as_ref().map(|it| it.overdue)
-    }
-
-    pub(super) fn expire(&mut self, now: Instant, link: &mut Link) {
-        if let Some(it) = self.outgoing.take_if(|it| it.overdue <= now).filter(|it| !it.retried) {
-            self.transmit(now, link, it.message, true);
+    pub(super) fn repeat_fragment(&mut self, now: Instant) {
+        let overdue = self.transport.outgoing.take_if(|it| it.overdue <= now);
+        if let Some(it) = overdue.filter(|it| !it.retried) {
+            self.transmit(now, it.message, true);
         }
     }
 }

@@ -117,19 +117,16 @@ impl Run {
         let travel = |cx: &mut ModeContext, heading: Direction, speed: i128| {
             cx.axis.head_for(cx.now, Goal::Speed { speed: speed * heading.sign(), ramps });
         };
-        let on_limit_switch =
-            |cx: &ModeContext, heading| cx.axis.on(cx.now, cx.axis.mechanics.limit(heading));
         if let Phase::Search(search) = &mut self.phase {
             if let Some(next) = search.pass_edges(cx) {
                 self.phase = next;
                 return self.advance(cx);
             }
-            if on_limit_switch(cx, search.heading)
-                && std::mem::take(&mut search.plan.turns_at_limit)
-            {
+            let barred = cx.axis.on_limit(cx.now, search.heading);
+            if barred && std::mem::take(&mut search.plan.turns_at_limit) {
                 search.heading = search.heading.reversed();
             }
-            if on_limit_switch(cx, search.heading) {
+            if cx.axis.on_limit(cx.now, search.heading) {
                 return HomingResult::Failed;
             }
             travel(cx, search.heading, if search.slow { self.slow } else { self.fast });
@@ -139,7 +136,7 @@ impl Run {
             let side = cx.actual_side(Interval::around(pulse, 0), |sample| sample.position);
             if side != Some(heading.reversed()) {
                 self.phase = Phase::Return { home: pulse };
-            } else if on_limit_switch(cx, heading) {
+            } else if cx.axis.on_limit(cx.now, heading) {
                 return HomingResult::Failed;
             }
         }

@@ -15,20 +15,21 @@ pub(super) use homing::HomingResult;
 
 use super::context::ModeContext;
 
-/// A mode of operation, and how far it has got.
-#[derive(Debug, Clone, Default)]
+/// A mode of operation by its value of 6060, and how far it has got.
+#[derive(Debug, Clone, Default, strum::FromRepr)]
+#[repr(i8)]
 pub(super) enum Mode {
     #[default]
-    Idle,
-    ProfilePosition(position::ProfilePosition),
-    Velocity,
-    ProfileVelocity(velocity::ProfileVelocity),
-    ProfileTorque(torque::Torque),
-    Homing(homing::Homing),
-    InterpolatedPosition(interpolation::Interpolation),
-    CyclicPosition(interpolation::Interpolation),
-    CyclicVelocity,
-    CyclicTorque(torque::Torque),
+    Idle = 0,
+    ProfilePosition(position::ProfilePosition) = 1,
+    Velocity = 2,
+    ProfileVelocity(velocity::ProfileVelocity) = 3,
+    ProfileTorque(torque::Torque) = 4,
+    Homing(homing::Homing) = 6,
+    InterpolatedPosition(interpolation::Interpolation) = 7,
+    CyclicPosition(interpolation::Interpolation) = 8,
+    CyclicVelocity = 9,
+    CyclicTorque(torque::Torque) = 10,
 }
 
 impl Mode {
@@ -44,22 +45,6 @@ impl Mode {
         (9, index::TARGET_VELOCITY),
         (10, index::TARGET_TORQUE),
     ];
-
-    /// The mode with this value of 6060, at its start.
-    pub(super) fn numbered(number: i128) -> Self {
-        match number {
-            1 => Self::ProfilePosition(Default::default()),
-            2 => Self::Velocity,
-            3 => Self::ProfileVelocity(Default::default()),
-            4 => Self::ProfileTorque(Default::default()),
-            6 => Self::Homing(Default::default()),
-            7 => Self::InterpolatedPosition(Default::default()),
-            8 => Self::CyclicPosition(Default::default()),
-            9 => Self::CyclicVelocity,
-            10 => Self::CyclicTorque(Default::default()),
-            _ => Self::Idle,
-        }
-    }
 
     /// A step in Operation enabled.
     pub(super) fn step(&mut self, cx: &mut ModeContext, homed: &mut HomingResult) -> u16 {

@@ -130,7 +130,7 @@ impl ProfilePosition {
     fn within_window(cx: &mut ModeContext, target: i128, arrived: bool) -> bool {
         let Some(window) = cx.settings.window(Setting::PositionWindow) else { return arrived };
         // A move that passes through the window before it turns round has not arrived.
-        (arrived || window > 0 && cx.passed(cx.axis.demand().turn))
+        (arrived || window > 0 && cx.passed(cx.axis.demand.turn))
             && cx.actual_side(Interval::around(target, window), |at| at.position).is_none()
     }
 }

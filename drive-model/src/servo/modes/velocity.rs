@@ -24,10 +24,8 @@ impl ProfileVelocity {
         } else {
             let speed = run(cx, cx.settings.signed(Setting::TargetVelocity), cx.settings.ramps());
             let inside = within(cx, speed, Setting::VelocityWindow);
-            bits_if(
-                cx.lasted(&mut self.in_window, inside, Setting::VelocityTime),
-                Statusword::TARGET_REACHED,
-            )
+            let settled = cx.lasted(&mut self.in_window, inside, Setting::VelocityTime);
+            bits_if(settled, Statusword::TARGET_REACHED)
         };
         reached | self.zero_speed(cx)
     }
@@ -39,10 +37,8 @@ impl ProfileVelocity {
             0 => !cx.at_rest() && !cx.axis.is_held(),
             _ => !within(cx, 0, Setting::VelocityThreshold),
         };
-        bits_if(
-            !cx.lasted(&mut self.turning, above, Setting::ThresholdTime),
-            Statusword::ZERO_SPEED,
-        )
+        let turns = cx.lasted(&mut self.turning, above, Setting::ThresholdTime);
+        bits_if(!turns, Statusword::ZERO_SPEED)
     }
 }
 
