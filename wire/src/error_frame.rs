@@ -5,7 +5,8 @@ use std::fmt;
 use crate::node::ErrorState;
 
 /// Why a transmission failed.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, strum::Display)]
+#[strum(serialize_all = "lowercase")]
 pub enum ErrorCause {
     /// Nobody acknowledged.
     Ack,
@@ -19,19 +20,6 @@ pub enum ErrorCause {
     Crc,
     /// A real controller did not say.
     Unknown,
-}
-
-impl fmt::Display for ErrorCause {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::Ack => "ack",
-            Self::Bit => "bit",
-            Self::Form => "form",
-            Self::Stuff => "stuff",
-            Self::Crc => "crc",
-            Self::Unknown => "unknown",
-        })
-    }
 }
 
 // The classes of error, in the identifier.
@@ -111,19 +99,15 @@ impl ErrorFrame {
 
     /// From the error code capture register of an SJA1000, which Vector's and PEAK's formats show.
     pub fn from_capture_code(code: u8) -> Self {
-        Self::violation(
-            [BIT_ERROR, FORM_ERROR, STUFF_ERROR, 0][usize::from(code >> 6)],
-            code & 0x1F,
-        )
+        let kind = [BIT_ERROR, FORM_ERROR, STUFF_ERROR, 0][usize::from(code >> 6)];
+        Self::violation(kind, code & 0x1F)
     }
 
     /// The reverse of [`from_capture_code`](Self::from_capture_code), if there is a detail to tell.
     pub fn capture_code(&self) -> Option<u8> {
         let [_, _, kind, place, ..] = self.data;
-        let kind = [ANY_BIT_ERROR, FORM_ERROR, STUFF_ERROR]
-            .iter()
-            .position(|bits| kind & bits != 0)
-            .unwrap_or(3) as u8;
+        let kinds = [ANY_BIT_ERROR, FORM_ERROR, STUFF_ERROR];
+        let kind = kinds.iter().position(|bits| kind & bits != 0).unwrap_or(3) as u8;
         let place = if self.is_unacknowledged() { ACK_SLOT } else { place & 0x1F };
         self.has(PROTOCOL | NO_ACK).then_some(kind << 6 | place)
     }

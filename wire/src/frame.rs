@@ -68,16 +68,12 @@ pub struct Frame {
 impl Frame {
     const REMOTE: u64 = 1 << 40;
     /// Keeps `head` from being zero, so that an `Option` costs nothing.
-    const PRESENT: NonZeroU64 = NonZeroU64::new(1 << 63).unwrap();
+    const PRESENT: u64 = 1 << 63;
 
     #[inline]
     const fn assemble(id: CanId, word: u64, length: u8, flags: u64) -> Self {
-        let head = Self::PRESENT.get() | flags | (length as u64) << 32 | id.0 as u64;
-        let head = match NonZeroU64::new(head) {
-            Some(head) => head,
-            None => Self::PRESENT,
-        };
-        Self { bytes: word.to_le(), head }
+        let head = Self::PRESENT | flags | (length as u64) << 32 | id.0 as u64;
+        Self { bytes: word.to_le(), head: NonZeroU64::new(head).expect("`PRESENT` is set") }
     }
 
     /// A data frame, if there are at most 8 bytes.

@@ -2,6 +2,10 @@
 
 use std::fmt;
 
+use schemars::JsonSchema;
+use serde::Deserialize;
+use strum::Display;
+
 use crate::canopen::DriveState;
 use crate::{Bitrate, CanId, Frame, Instant};
 
@@ -121,17 +125,9 @@ pub enum ControllerEvent {
 
 /// The fault confinement state of a controller (ISO 11898-1), with the usual warning level.
 #[derive(
-    Debug,
-    Clone,
-    Copy,
-    PartialEq,
-    Eq,
-    PartialOrd,
-    Ord,
-    Default,
-    serde::Deserialize,
-    schemars::JsonSchema,
+    Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Default, Deserialize, JsonSchema, Display,
 )]
+#[strum(serialize_all = "snake_case")]
 #[serde(rename_all = "snake_case")]
 pub enum ErrorState {
     /// Both error counters are below 96.
@@ -143,17 +139,6 @@ pub enum ErrorState {
     Passive,
     /// The transmit error counter has passed 255.
     BusOff,
-}
-
-impl fmt::Display for ErrorState {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::Active => "active",
-            Self::Warning => "warning",
-            Self::Passive => "passive",
-            Self::BusOff => "bus_off",
-        })
-    }
 }
 
 /// Something done to a device other than through the bus.

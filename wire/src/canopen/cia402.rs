@@ -1,6 +1,8 @@
 //! The state and the command in CiA 402's status and control words.
 
-use std::fmt;
+use schemars::JsonSchema;
+use serde::Deserialize;
+use strum::Display;
 
 /// The value of object 6041.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -80,32 +82,30 @@ impl Controlword {
 
 /// A state of the CiA 402 machine.
 #[derive(
-    Debug,
-    Clone,
-    Copy,
-    PartialEq,
-    Eq,
-    PartialOrd,
-    Ord,
-    Hash,
-    serde::Deserialize,
-    schemars::JsonSchema,
+    Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Deserialize, JsonSchema, Display,
 )]
 #[serde(rename_all = "snake_case")]
 pub enum DriveState {
     /// Initialising.
+    #[strum(to_string = "Not ready to switch on")]
     NotReadyToSwitchOn,
     /// Locked.
+    #[strum(to_string = "Switch on disabled")]
     SwitchOnDisabled,
     /// Waiting for the power supply.
+    #[strum(to_string = "Ready to switch on")]
     ReadyToSwitchOn,
     /// Supplied, with the output off.
+    #[strum(to_string = "Switched on")]
     SwitchedOn,
     /// Driving the motor.
+    #[strum(to_string = "Operation enabled")]
     OperationEnabled,
     /// Stopping, or stopped, after a quick stop.
+    #[strum(to_string = "Quick stop active")]
     QuickStopActive,
     /// Stopping after a fault.
+    #[strum(to_string = "Fault reaction active")]
     FaultReactionActive,
     /// Locked until a fault reset.
     Fault,
@@ -209,33 +209,22 @@ impl DriveState {
     }
 }
 
-impl fmt::Display for DriveState {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::NotReadyToSwitchOn => "Not ready to switch on",
-            Self::SwitchOnDisabled => "Switch on disabled",
-            Self::ReadyToSwitchOn => "Ready to switch on",
-            Self::SwitchedOn => "Switched on",
-            Self::OperationEnabled => "Operation enabled",
-            Self::QuickStopActive => "Quick stop active",
-            Self::FaultReactionActive => "Fault reaction active",
-            Self::Fault => "Fault",
-        })
-    }
-}
-
 /// The command in bits 0 to 3 of a control word. Its value is the usual word for it.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Display)]
 pub enum DriveCommand {
     /// `xx0x`.
+    #[strum(to_string = "Disable voltage")]
     DisableVoltage = 0x00,
     /// `x01x`.
+    #[strum(to_string = "Quick stop")]
     QuickStop = 0x02,
     /// `x110`.
     Shutdown = 0x06,
     /// `0111`, which is also Disable operation.
+    #[strum(to_string = "Switch on")]
     SwitchOn = 0x07,
     /// `1111`.
+    #[strum(to_string = "Enable operation")]
     EnableOperation = 0x0F,
 }
 
@@ -266,18 +255,6 @@ impl DriveCommand {
             bits if bits & 0b0010 != 0 => Self::QuickStop,
             _ => Self::DisableVoltage,
         }
-    }
-}
-
-impl fmt::Display for DriveCommand {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::DisableVoltage => "Disable voltage",
-            Self::QuickStop => "Quick stop",
-            Self::Shutdown => "Shutdown",
-            Self::SwitchOn => "Switch on",
-            Self::EnableOperation => "Enable operation",
-        })
     }
 }
 

@@ -138,11 +138,8 @@ impl CobId {
 
     /// The identifier.
     pub const fn can_id(self) -> CanId {
-        if self.0 & Self::EXTENDED != 0 {
-            CanId::extended(self.0)
-        } else {
-            CanId::standard(self.0 as u16)
-        }
+        let extended = self.0 & Self::EXTENDED != 0;
+        if extended { CanId::extended(self.0) } else { CanId::standard(self.0 as u16) }
     }
 
     /// Whether the object is in use.
@@ -168,17 +165,15 @@ impl CobId {
 
     /// Whether CiA 301 keeps the identifier from configurable objects.
     pub fn restricted(self) -> bool {
-        matches!(
-            self.can_id().as_standard(),
-            Some(
-                0x000..=0x07F
-                | 0x101..=0x180
-                | 0x581..=0x5FF
-                | 0x601..=0x67F
-                | 0x6E0..=0x6FF
-                | 0x701..=0x7FF,
-            )
-        )
+        let ranges = [
+            0x000..=0x07F,
+            0x101..=0x180,
+            0x581..=0x5FF,
+            0x601..=0x67F,
+            0x6E0..=0x6FF,
+            0x701..=0x7FF,
+        ];
+        self.can_id().as_standard().is_some_and(|id| ranges.iter().any(|range| range.contains(&id)))
     }
 }
 

@@ -1,16 +1,16 @@
 //! Network management: commands, and the states that boot-up, heartbeat and guarding report.
 
-use std::fmt;
-
 use schemars::JsonSchema;
 use serde::Deserialize;
+use strum::Display;
 
 use super::{NodeId, Service};
 use crate::Frame;
 
 /// Byte 0 of an NMT frame.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Deserialize, JsonSchema, Display)]
 #[serde(rename_all = "snake_case")]
+#[strum(serialize_all = "kebab-case")]
 pub enum NmtCommand {
     /// Enter Operational.
     Start = 0x01,
@@ -19,8 +19,10 @@ pub enum NmtCommand {
     /// Enter Pre-operational.
     PreOperational = 0x80,
     /// Restart the application and the communication.
+    #[strum(to_string = "reset node")]
     ResetNode = 0x81,
     /// Restart the communication.
+    #[strum(to_string = "reset communication")]
     ResetCommunication = 0x82,
 }
 
@@ -28,18 +30,6 @@ impl NmtCommand {
     /// Every command.
     pub const ALL: [Self; 5] =
         [Self::Start, Self::Stop, Self::PreOperational, Self::ResetNode, Self::ResetCommunication];
-}
-
-impl fmt::Display for NmtCommand {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::Start => "start",
-            Self::Stop => "stop",
-            Self::PreOperational => "pre-operational",
-            Self::ResetNode => "reset node",
-            Self::ResetCommunication => "reset communication",
-        })
-    }
 }
 
 /// An NMT frame: the command, then the node id or 0 for all.
@@ -54,9 +44,7 @@ pub struct Nmt {
 impl Nmt {
     /// Reads the two bytes of an NMT frame.
     pub fn parse(data: &[u8]) -> Option<Self> {
-        let [command, node @ 0..=127] = *data else {
-            return None;
-        };
+        let [command, node @ 0..=127] = *data else { return None };
         let command = NmtCommand::ALL.into_iter().find(|known| *known as u8 == command)?;
         Some(Self { command, node: NodeId::new(node) })
     }
@@ -73,8 +61,9 @@ impl Nmt {
 }
 
 /// Bits 0 to 6 of a boot-up, heartbeat or guarding reply.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Deserialize, JsonSchema, Display)]
 #[serde(rename_all = "snake_case")]
+#[strum(serialize_all = "kebab-case")]
 pub enum NmtState {
     /// Initialising; the frame that says so is the boot-up.
     BootUp = 0x00,
@@ -92,25 +81,13 @@ impl NmtState {
 
     /// The state in `byte`, whatever its toggle bit.
     pub fn parse(byte: u8) -> Option<Self> {
-        [Self::BootUp, Self::Stopped, Self::Operational, Self::PreOperational]
-            .into_iter()
-            .find(|state| *state as u8 == byte & !Self::TOGGLE)
+        let states = [Self::BootUp, Self::Stopped, Self::Operational, Self::PreOperational];
+        states.into_iter().find(|state| *state as u8 == byte & !Self::TOGGLE)
     }
 
     /// The heartbeat, or boot-up, in which `node` reports this state.
     pub fn heartbeat(self, node: NodeId) -> Frame {
         Frame::with(node.error_control(), [self as u8])
-    }
-}
-
-impl fmt::Display for NmtState {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::BootUp => "boot-up",
-            Self::Stopped => "stopped",
-            Self::Operational => "operational",
-            Self::PreOperational => "pre-operational",
-        })
     }
 }
 

@@ -181,15 +181,14 @@ impl Attribute {
     /// Every attribute that has a name.
     pub fn all() -> &'static [Self] {
         static ALL: LazyLock<Vec<Attribute>> = LazyLock::new(|| {
-            let of_object =
-                |&(object, class, instance, members): &(&'static str, _, _, Members)| {
-                    members.iter().map(move |&(id, name, kind)| Attribute {
-                        name: format!("{object}.{name}"),
-                        path: Path::new(class, instance, id),
-                        kind,
-                    })
-                };
-            OBJECTS.iter().flat_map(of_object).collect()
+            let mut all = Vec::new();
+            for &(object, class, instance, members) in OBJECTS {
+                for &(id, name, kind) in members {
+                    let path = Path::new(class, instance, id);
+                    all.push(Attribute { name: format!("{object}.{name}"), path, kind });
+                }
+            }
+            all
         });
         &ALL
     }

@@ -134,12 +134,8 @@ impl Request {
 
     /// Gives connections back.
     pub fn release(choice: Choice) -> Self {
-        Self {
-            service: Service::RELEASE,
-            class: class::DEVICENET,
-            instance: 1,
-            data: vec![choice.0],
-        }
+        let data = vec![choice.0];
+        Self { service: Service::RELEASE, class: class::DEVICENET, instance: 1, data }
     }
 
     /// Reads a body; `None` if it is a response or ends within its address.
@@ -149,12 +145,9 @@ impl Request {
         let (class, rest) = rest.split_at_checked(class_width)?;
         let (instance, data) = rest.split_at_checked(instance_width)?;
         let number = |bytes: &[u8]| bytes.iter().rfold(0, |high, low| high << 8 | u16::from(*low));
-        (service & Service::RESPONSE == 0).then(|| Self {
-            service: Service(service),
-            class: number(class),
-            instance: number(instance),
-            data: data.to_vec(),
-        })
+        let [class, instance] = [class, instance].map(number);
+        let request = || Self { service: Service(service), class, instance, data: data.to_vec() };
+        (service & Service::RESPONSE == 0).then(request)
     }
 
     /// The body, if the class and the instance fit the format.

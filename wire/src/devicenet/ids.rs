@@ -57,7 +57,8 @@ impl fmt::Display for MacId {
 
 /// What a reserved identifier is for. The value's high digit is the group, its low one the message.
 /// The identifier holds the slave's MAC id unless noted.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, strum::FromRepr)]
+#[repr(u8)]
 pub enum Purpose {
     /// The slave's answer to a multicast poll.
     MulticastResponse = 0x1C,
@@ -90,26 +91,6 @@ pub enum Purpose {
 }
 
 impl Purpose {
-    const fn of(group: u8, message: u8) -> Option<Self> {
-        Some(match (group, message) {
-            (1, 0xC) => Self::MulticastResponse,
-            (1, 0xD) => Self::Production,
-            (1, 0xE) => Self::StrobeResponse,
-            (1, 0xF) => Self::PollResponse,
-            (2, 0) => Self::Strobe,
-            (2, 1) => Self::MulticastPoll,
-            (2, 2) => Self::Acknowledge,
-            (2, 3) => Self::Response,
-            (2, 4) => Self::Request,
-            (2, 5) => Self::Poll,
-            (2, 6) => Self::Unconnected,
-            (2, 7) => Self::DuplicateCheck,
-            (3, 5) => Self::UcmmResponse,
-            (3, 6) => Self::UcmmRequest,
-            _ => return None,
-        })
-    }
-
     /// Whether only the node whose MAC id is in the identifier sends it, as a slave.
     pub const fn is_from_slave(self) -> bool {
         self as u8 >> 4 == 1 || matches!(self, Self::Response)
@@ -145,6 +126,6 @@ impl Identifier {
     /// The purpose and the MAC id of a reserved identifier.
     pub fn reserved(id: CanId) -> Option<(Purpose, MacId)> {
         let fields = Self::parse(id)?;
-        Purpose::of(fields.group, fields.message).zip(fields.mac)
+        Purpose::from_repr(fields.group << 4 | fields.message).zip(fields.mac)
     }
 }

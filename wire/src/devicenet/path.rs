@@ -78,12 +78,9 @@ impl FromStr for Path {
         let named = || Attribute::all().iter().find(|a| canrig_input::same_name(&a.name, text));
         numbered().or_else(|| Some(named()?.path)).ok_or_else(|| {
             let names = Attribute::all().iter().map(|attribute| attribute.name.as_str());
-            let cause = canrig_input::hint(text, names).unwrap_or_else(|| {
-                "write class/instance/attribute in hex as 29/01/05, or a name such as \
-                 supervisor.net_ctrl"
-                    .to_owned()
-            });
-            ParseError::new(text, "a path", cause)
+            let help = "write class/instance/attribute in hex as 29/01/05, or a name such as \
+                        supervisor.net_ctrl";
+            ParseError::new(text, "a path", canrig_input::hint(text, names).unwrap_or(help.into()))
         })
     }
 }

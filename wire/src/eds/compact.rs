@@ -2,11 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use canrig_input::Diagnostic;
-
 use super::ini::{Ini, Section, Title};
 use super::warning::{Flaws, Rule};
-use super::{Eds, entry, standard};
+use super::{Eds, Result, entry, standard};
 use crate::canopen::objects::pdo_sub;
 use crate::canopen::{CobId, NodeId, PdoSlot};
 use crate::od::{Access, Address, DataType, Entry, Object, ObjectKind, Preset, Value};
@@ -21,7 +19,7 @@ pub(super) fn array(
     index: u16,
     count: u8,
     flaws: &mut Flaws,
-) -> Result<BTreeMap<u8, Entry>, Diagnostic> {
+) -> Result<BTreeMap<u8, Entry>> {
     let copied = ["parametername", "defaultvalue", "parametervalue", "unit", "factor"];
     let mut fields = copied.into_iter().filter_map(|key| head.get(key));
     if let Some(field) = fields.find(|field| field.text.len() > COPIED_TEXT_LIMIT) {
@@ -31,10 +29,8 @@ pub(super) fn array(
     let template = entry::read(ini, head, Address::new(index, 1), None, flaws)?;
     let mut entries = BTreeMap::from([(0, count_entry(index, count))]);
     for sub in 1..=count {
-        let mut entry = template.clone();
-        entry.address.sub = sub;
-        entry.name = format!("{}{sub}", template.name);
-        entries.insert(sub, entry);
+        let name = format!("{}{sub}", template.name);
+        entries.insert(sub, Entry { address: Address::new(index, sub), name, ..template.clone() });
     }
     for title in [Title::Names(index), Title::Values(index)] {
         for (sub, field) in ini.sections.get(&title).into_iter().flat_map(Section::numbered) {

@@ -1,10 +1,8 @@
 //! One value's section.
 
-use canrig_input::Diagnostic;
-
 use super::ini::{Field, Ini, Section, Title};
 use super::warning::{Flaws, Rule, quoted};
-use super::{literal, standard};
+use super::{Result, literal, standard};
 use crate::canopen::objects;
 use crate::od::{Access, Address, DataType, Entry, Mappable, Preset, Value};
 
@@ -15,7 +13,7 @@ pub(super) fn read(
     address: Address,
     implied: Option<DataType>,
     flaws: &mut Flaws,
-) -> Result<Entry, Diagnostic> {
+) -> Result<Entry> {
     let data_type = data_type(ini, section, address, implied, flaws)?;
     let (access, directions) = access(section, address, flaws)?;
     let mut entry = Entry::new(address, name(section, address, flaws), data_type, access);
@@ -41,21 +39,15 @@ pub(super) fn read(
 }
 
 pub(super) fn name(section: &Section, address: Address, flaws: &mut Flaws) -> String {
-    match section.get("parametername") {
-        Some(field) => field.text.to_owned(),
-        None => {
-            flaws.warn(section.line, Rule::Missing, format!("{address} has no ParameterName"));
-            format!("Object {address}")
-        }
-    }
+    let Some(field) = section.get("parametername") else {
+        flaws.warn(section.line, Rule::Missing, format!("{address} has no ParameterName"));
+        return format!("Object {address}");
+    };
+    field.text.to_owned()
 }
 
 /// A value of the entry's type.
-pub(super) fn preset(
-    field: Field,
-    entry: &Entry,
-    flaws: &mut Flaws,
-) -> Result<Option<Preset>, Diagnostic> {
+pub(super) fn preset(field: Field, entry: &Entry, flaws: &mut Flaws) -> Result<Option<Preset>> {
     if entry.data_type.size().is_some() && literal::bare(field.text).is_empty() {
         return Ok(None);
     }
@@ -72,7 +64,7 @@ pub(super) fn preset(
     Ok(read.value)
 }
 
-fn flag(field: Field, flaws: &Flaws) -> Result<bool, Diagnostic> {
+fn flag(field: Field, flaws: &Flaws) -> Result<bool> {
     match literal::bare(field.text).to_ascii_lowercase().as_str() {
         "true" | "yes" => Ok(true),
         "false" | "no" => Ok(false),
@@ -86,27 +78,24 @@ fn data_type(
     address: Address,
     implied: Option<DataType>,
     flaws: &mut Flaws,
-) -> Result<DataType, Diagnostic> {
+) -> Result<DataType> {
     let device_type = ini.sections.get(&Title::Object(objects::DEVICE_TYPE.index));
     let drive = device_type.and_then(|object| object.get("defaultvalue")?.number());
-    let guess = || {
-        let standard = standard::data_type(address, drive.is_some_and(standard::is_drive));
-        standard.or(implied).unwrap_or(DataType::Domain)
-    };
+    let standard = standard::data_type(address, drive.is_some_and(standard::is_drive));
+    let guess = standard.or(implied).unwrap_or(DataType::Domain);
     let Some(field) = section.get("datatype") else {
         if implied == Some(DataType::Domain) {
             return Ok(DataType::Domain);
         }
-        let message = format!("{address} has no DataType; read as {}", guess());
+        let message = format!("{address} has no DataType; read as {guess}");
         flaws.warn(section.line, Rule::Missing, message);
-        return Ok(guess());
+        return Ok(guess);
     };
     let index = field.require(flaws)?;
     Ok(DataType::from_index(index).or_else(|| defined_type(ini, index)).unwrap_or_else(|| {
-        let message =
-            format!("{address} has the unknown DataType 0x{index:04X}; read as {}", guess());
+        let message = format!("{address} has the unknown DataType 0x{index:04X}; read as {guess}");
         flaws.warn(field.line, Rule::Value, message);
-        guess()
+        guess
     }))
 }
 
@@ -122,11 +111,7 @@ fn defined_type(ini: &Ini, index: u16) -> Option<DataType> {
 }
 
 /// The access, and the PDOs that it would suit.
-fn access(
-    section: &Section,
-    address: Address,
-    flaws: &mut Flaws,
-) -> Result<(Access, Mappable), Diagnostic> {
+fn access(section: &Section, address: Address, flaws: &mut Flaws) -> Result<(Access, Mappable)> {
     let pdos = |receive, transmit| Mappable { receive, transmit };
     let Some(field) = section.get("accesstype") else {
         flaws.warn(section.line, Rule::Missing, format!("{address} has no AccessType; read as ro"));

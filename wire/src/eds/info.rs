@@ -74,27 +74,6 @@ pub struct Commissioning {
     pub name: Option<String>,
 }
 
-/// The three lists of supported objects.
-#[derive(Debug, Clone, PartialEq, Default)]
-#[non_exhaustive]
-pub struct ObjectLists {
-    /// `[MandatoryObjects]`.
-    pub mandatory: BTreeSet<u16>,
-    /// `[OptionalObjects]`.
-    pub optional: BTreeSet<u16>,
-    /// `[ManufacturerObjects]`.
-    pub manufacturer: BTreeSet<u16>,
-}
-
-impl ObjectLists {
-    /// Whether any list has `index`.
-    pub fn contains(&self, index: u16) -> bool {
-        [&self.mandatory, &self.optional, &self.manufacturer]
-            .iter()
-            .any(|list| list.contains(&index))
-    }
-}
-
 pub(super) fn read(ini: &Ini, eds: &mut Eds, flaws: &mut Flaws) {
     for name in ["FileInfo", "DeviceInfo", "MandatoryObjects"] {
         if ini.named(&name.to_ascii_lowercase()).is_none() {
@@ -115,13 +94,10 @@ pub(super) fn read(ini: &Ini, eds: &mut Eds, flaws: &mut Flaws) {
         bitrate: number(section, "baudrate", flaws).and_then(kilobits),
         name: text(section, "nodename"),
     });
-    let mut list =
-        |name| ini.named(name).map(|section| list(section, eds, flaws)).unwrap_or_default();
-    eds.lists = ObjectLists {
-        mandatory: list("mandatoryobjects"),
-        optional: list("optionalobjects"),
-        manufacturer: list("manufacturerobjects"),
-    };
+    let lists = ["mandatoryobjects", "optionalobjects", "manufacturerobjects"];
+    for section in lists.into_iter().filter_map(|name| ini.named(name)) {
+        eds.listed.extend(list(section, eds, flaws));
+    }
 }
 
 fn device(section: &Section, flaws: &mut Flaws) -> DeviceInfo {

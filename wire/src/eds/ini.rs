@@ -1,12 +1,11 @@
 //! The sections and keys of a file, in any letter case.
 
 use std::collections::BTreeMap;
-use std::collections::btree_map::Entry;
 
 use canrig_input::Diagnostic;
 
-use super::literal;
 use super::warning::{Flaws, Rule, quoted};
+use super::{Result, literal};
 
 /// The right side of `key=value`.
 #[derive(Debug, Clone, Copy)]
@@ -23,15 +22,16 @@ impl Field<'_> {
     }
 
     /// Like [`number`](Self::number), for a key whose meaning cannot be guessed.
-    pub(super) fn require<T: TryFrom<i128>>(&self, flaws: &Flaws) -> Result<T, Diagnostic> {
+    pub(super) fn require<T: TryFrom<i128>>(&self, flaws: &Flaws) -> Result<T> {
         let cause = || format!("{} is not a valid {}", quoted(self.text), self.key);
         self.number().ok_or_else(|| flaws.error(self.line, cause()))
     }
 }
 
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub(super) struct Section<'a> {
     pub(super) line: u32,
+    describes_object: bool,
     fields: BTreeMap<String, Field<'a>>,
 }
 
@@ -45,6 +45,27 @@ impl<'a> Section<'a> {
     pub(super) fn numbered(&self) -> impl Iterator<Item = (i128, Field<'a>)> {
         let filled = self.fields.values().filter(|field| !field.text.is_empty());
         filled.filter_map(|field| Some((canrig_input::parse_integer(field.key)?, *field)))
+    }
+
+    /// Two values for one key of an object leave its meaning open, unless the key is only a label.
+    fn add(&mut self, field: Field<'a>, flaws: &mut Flaws) -> Result<()> {
+        let name = field.key.to_ascii_lowercase();
+        let Some(&first) = self.fields.get(&name) else {
+            self.fields.insert(name, field);
+            return Ok(());
+        };
+        let same = first.text.eq_ignore_ascii_case(field.text)
+            || first.number::<i128>().is_some_and(|number| Some(number) == field.number());
+        let strict = self.describes_object && name != "parametername";
+        let key = quoted(field.key);
+        if first.text.is_empty() {
+            self.fields.insert(name, field);
+        } else if strict && !same && !field.text.is_empty() {
+            let cause = format!("{key} has another value on line {}", first.line);
+            return Err(flaws.error(field.line, cause).help("remove one of the two".to_owned()));
+        }
+        flaws.warn(field.line, Rule::Syntax, format!("{key} repeats line {}", first.line));
+        Ok(())
     }
 }
 
@@ -92,13 +113,13 @@ pub(super) struct Ini<'a> {
 }
 
 impl<'a> Ini<'a> {
-    pub(super) fn parse(flaws: &mut Flaws<'a>) -> Result<Self, Diagnostic> {
+    pub(super) fn parse(flaws: &mut Flaws<'a>) -> Result<Self> {
         let source = flaws.source;
         if let Some(cause) = other_format(source.text()) {
             return Err(Diagnostic::new(source.name(), cause));
         }
         let mut ini = Self::default();
-        let mut current: Option<(&mut Section, bool)> = None;
+        let mut current: Option<&mut Section> = None;
         for (text, line) in source.text().lines().zip(1..) {
             // DOS editors end a file with Ctrl-Z, and some tools pad it with NULs.
             let text =
@@ -112,18 +133,16 @@ impl<'a> Ini<'a> {
                 };
                 let title = Title::parse(name).map_err(|cause| flaws.error(line, cause))?;
                 let describes_object = !matches!(title, Title::Other(_));
-                let section =
-                    ini.sections.entry(title).or_insert(Section { line, ..<_>::default() });
+                let new = Section { line, describes_object, fields: BTreeMap::new() };
+                let section = ini.sections.entry(title).or_insert(new);
                 if section.line != line {
                     let message = format!("{} repeats line {}", quoted(text), section.line);
                     flaws.warn(line, Rule::Syntax, message);
                 }
-                current = Some((section, describes_object));
-            } else if let (Some((key, text)), Some((section, strict))) =
-                (text.split_once('='), &mut current)
+                current = Some(section);
+            } else if let Some(((key, text), section)) = text.split_once('=').zip(current.as_mut())
             {
-                let field = Field { line, key: key.trim(), text: text.trim() };
-                add(section, field, *strict, flaws)?;
+                section.add(Field { line, key: key.trim(), text: text.trim() }, flaws)?;
             } else {
                 let message = format!("{} is not a key of a section; it is ignored", quoted(text));
                 flaws.warn(line, Rule::Syntax, message);
@@ -136,34 +155,6 @@ impl<'a> Ini<'a> {
     pub(super) fn named(&self, name: &str) -> Option<&Section<'a>> {
         self.sections.get(&Title::Other(name.to_owned()))
     }
-}
-
-/// Two values for one key of an object leave its meaning open, unless the key is only a label.
-fn add<'a>(
-    section: &mut Section<'a>,
-    field: Field<'a>,
-    strict: bool,
-    flaws: &mut Flaws,
-) -> Result<(), Diagnostic> {
-    let mut slot = match section.fields.entry(field.key.to_ascii_lowercase()) {
-        Entry::Vacant(slot) => {
-            slot.insert(field);
-            return Ok(());
-        }
-        Entry::Occupied(slot) => slot,
-    };
-    let first = *slot.get();
-    let same = first.text.eq_ignore_ascii_case(field.text)
-        || first.number::<i128>().is_some_and(|number| Some(number) == field.number());
-    let key = quoted(field.key);
-    if first.text.is_empty() {
-        slot.insert(field);
-    } else if strict && !same && !field.text.is_empty() && slot.key() != "parametername" {
-        let cause = format!("{key} has another value on line {}", first.line);
-        return Err(flaws.error(field.line, cause).help("remove one of the two".to_owned()));
-    }
-    flaws.warn(field.line, Rule::Syntax, format!("{key} repeats line {}", first.line));
-    Ok(())
 }
 
 /// Why this is no CiA 306 file, if it is of a kind that gets mistaken for one.

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::{Eds, Rule, Warning, standard};
 use crate::canopen::objects::{self, index, pdo_sub};
 use crate::canopen::{CobId, Direction, Mapping, NodeId, PdoLayout, PdoSlot, Transmission};
-use crate::od::{Address, DataType, Entry, Object, ObjectKind};
+use crate::od::{Address, DataType, Entry, Object, ObjectKind, Preset};
 
 impl Eds {
     /// The reader's warnings and all that a check of the contents adds, in order of line.
@@ -95,7 +95,7 @@ impl Lint<'_> {
         let first = Address::new(index, 0);
         if let Some(&line) = self.eds.lines.get(&(index, None))
             && index >= *objects::COMMUNICATION_AREA.start()
-            && !self.eds.lists.contains(index)
+            && !self.eds.listed.contains(&index)
         {
             let message = format!("{index:04X} is in none of the object lists");
             self.found.push(Warning { line, rule: Rule::Lists, message });
@@ -104,6 +104,8 @@ impl Lint<'_> {
         if object.kind == ObjectKind::Variable {
             return;
         }
+        let may_be_lower =
+            |count: &Entry| count.access.writable() || standard::counts_entries_in_use(index);
         match (object.entries.get(&0), self.value(first)) {
             (None, _) => {
                 self.warn(first, Rule::Structure, format!("{index:04X} has no sub-index 0"))
@@ -112,12 +114,8 @@ impl Lint<'_> {
                 let message = format!("{first} is {}, but a count is u8", count.data_type);
                 self.warn(first, Rule::Structure, message);
             }
-            (Some(count), Some(value))
-                if value > highest.into()
-                    || value < highest.into()
-                        && !count.access.writable()
-                        && !standard::counts_entries_in_use(index) =>
-            {
+            (Some(count), Some(value)) if value < highest.into() && may_be_lower(count) => {}
+            (_, Some(value)) if value != highest.into() => {
                 let message = format!("{first} is {value}, but the highest sub-index is {highest}");
                 self.warn(first, Rule::Structure, message);
             }
@@ -143,14 +141,12 @@ impl Lint<'_> {
                 format!("{address} is {}, but the standard has {standard}", entry.data_type);
             self.warn(address, Rule::Standard, message);
         }
-        let [low, high] =
-            [&entry.low, &entry.high].map(|limit| Some(limit.as_ref()?.for_node(self.node)));
-        for (key, preset) in
-            [("DefaultValue", &entry.default), ("ParameterValue", &entry.configured)]
-        {
-            let Some(value) = preset.as_ref().map(|preset| preset.for_node(self.node)) else {
-                continue;
-            };
+        let node = self.node;
+        let for_node = |preset: &Option<Preset>| Some(preset.as_ref()?.for_node(node));
+        let [low, high] = [&entry.low, &entry.high].map(for_node);
+        let presets = [("DefaultValue", &entry.default), ("ParameterValue", &entry.configured)];
+        for (key, preset) in presets {
+            let Some(value) = for_node(preset) else { continue };
             let flaw = match (&low, &high) {
                 (Some(low), _) if value < *low => format!("below its LowLimit {low}"),
                 (_, Some(high)) if value > *high => format!("above its HighLimit {high}"),
@@ -200,12 +196,10 @@ impl Lint<'_> {
         let count = self.value(slot.mapping(0)).unwrap_or(0);
         let mut total = 0_u32;
         // Counts of 254 and 255 mark a multiplexed PDO.
-        for sub in
-            (1..=PdoLayout::MAX_ENTRIES).filter(|sub| i128::from(*sub) <= count && count < 254)
-        {
-            let Some(value) = self.value(slot.mapping(sub)).filter(|value| *value != 0) else {
-                continue;
-            };
+        let in_use = |sub: &u8| i128::from(*sub) <= count && count < 254;
+        for sub in (1..=PdoLayout::MAX_ENTRIES).filter(in_use) {
+            let value = self.value(slot.mapping(sub));
+            let Some(value) = value.filter(|value| *value != 0) else { continue };
             let mapped = Mapping::parse(value as u32);
             total += u32::from(mapped.bits);
             if let Some(flaw) = self.mapping_flaw(slot.direction(), mapped) {

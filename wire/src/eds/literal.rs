@@ -4,11 +4,14 @@ use canrig_input::hex;
 
 use crate::od::{DataType, Preset, Value};
 
-/// A value, and what was with_remark about its spelling.
+/// A value, and what is unusual about its spelling.
 pub(super) struct Literal<T> {
     pub(super) value: T,
     pub(super) remark: Option<String>,
 }
+
+/// One without a value is ignored, as a number is that the type cannot hold.
+type PresetLiteral = Literal<Option<Preset>>;
 
 fn clean<T>(value: T) -> Literal<T> {
     Literal { value, remark: None }
@@ -53,19 +56,13 @@ pub(super) fn integer(text: &str) -> Option<Literal<i128>> {
         }
         _ => return None,
     };
-    Some(with_remark(
-        sign * size,
-        format!("is not how CiA 306 writes a number; read as {}", sign * size),
-    ))
+    let value = sign * size;
+    Some(with_remark(value, format!("is not how CiA 306 writes a number; read as {value}")))
 }
 
 /// A default, limit or configured value. `None` is an error: the text is no value of that kind at
-/// all. A literal without a value is ignored, as a number is that the type cannot hold.
-pub(super) fn preset(
-    text: &str,
-    data_type: DataType,
-    is_limit: bool,
-) -> Option<Literal<Option<Preset>>> {
+/// all.
+pub(super) fn preset(text: &str, data_type: DataType, is_limit: bool) -> Option<PresetLiteral> {
     let fixed = |value| Some(Preset::Fixed(value));
     Some(match data_type {
         DataType::Boolean | DataType::Signed(_) | DataType::Unsigned(_) => {
@@ -95,11 +92,7 @@ pub(super) fn preset(
     })
 }
 
-fn whole_number(
-    text: &str,
-    data_type: DataType,
-    is_limit: bool,
-) -> Option<Literal<Option<Preset>>> {
+fn whole_number(text: &str, data_type: DataType, is_limit: bool) -> Option<PresetLiteral> {
     let unfit = || with_remark(None, format!("does not fit {data_type}; it is ignored"));
     let lower = text.to_ascii_lowercase();
     let mut sum = 0_i128;
@@ -137,13 +130,11 @@ fn whole_number(
 }
 
 fn real(text: &str, data_type: DataType) -> Option<Literal<f64>> {
-    let single = data_type == DataType::Real32;
     let read = if text.starts_with("0x") || text.starts_with("0X") {
         let bits = u64::try_from(integer(text)?.value).ok()?;
-        let value = if single {
-            f32::from_bits(bits.try_into().ok()?).into()
-        } else {
-            f64::from_bits(bits)
+        let value = match data_type {
+            DataType::Real32 => f32::from_bits(bits.try_into().ok()?).into(),
+            _ => f64::from_bits(bits),
         };
         let remark = (bits != 0).then(|| format!("is read as the IEEE 754 bits of {value:e}"));
         Literal { value, remark }

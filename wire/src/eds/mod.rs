@@ -19,10 +19,12 @@ use std::path::Path;
 use canrig_input::{Diagnostic, Source};
 
 pub use export::{export, spell};
-pub use info::{Commissioning, DeviceInfo, ObjectLists, STANDARD_RATES};
+pub use info::{Commissioning, DeviceInfo, STANDARD_RATES};
 pub use warning::{Rule, Warning};
 
 use crate::od::{Address, Dictionary};
+
+type Result<T, E = Diagnostic> = std::result::Result<T, E>;
 
 /// The largest file that is read. Vendors' files stay under 2 MiB.
 const LIMIT_MIB: u64 = 32;
@@ -37,25 +39,25 @@ pub struct Eds {
     pub info: DeviceInfo,
     /// A DCF's `[DeviceComissioning]`.
     pub commissioning: Option<Commissioning>,
-    /// The indices that the file lists, which need not be those that it describes.
-    pub lists: ObjectLists,
     /// Entries that a configuration tool must not write (`ObjFlags` bit 0).
     pub refuse_download: BTreeSet<Address>,
     /// Entries that a scan must not read (`ObjFlags` bit 1).
     pub refuse_scan: BTreeSet<Address>,
     /// The flaws met while reading, in order of line. [`Eds::lint`] finds more.
     pub warnings: Vec<Warning>,
+    /// The indices in the three object lists, which need not be those that the file describes.
+    listed: BTreeSet<u16>,
     lines: BTreeMap<(u16, Option<u8>), u32>,
 }
 
 impl Eds {
     /// Reads a file.
-    pub fn read(path: &Path) -> Result<Self, Diagnostic> {
+    pub fn read(path: &Path) -> Result<Self> {
         Self::parse(&Source::read(path, LIMIT_MIB)?)
     }
 
     /// Reads text that is already in memory.
-    pub fn parse(source: &Source) -> Result<Self, Diagnostic> {
+    pub fn parse(source: &Source) -> Result<Self> {
         let mut flaws = warning::Flaws::new(source);
         let ini = ini::Ini::parse(&mut flaws)?;
         let mut eds = Self::default();

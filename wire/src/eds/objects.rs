@@ -6,7 +6,7 @@ use canrig_input::Diagnostic;
 
 use super::ini::{Ini, Section, Title};
 use super::warning::{Flaws, Rule};
-use super::{Eds, compact, entry};
+use super::{Eds, Result, compact, entry};
 use crate::od::{Address, DataType, Entry, Object, ObjectKind};
 
 /// The most entries in a file, which compact arrays could otherwise multiply by 255.
@@ -21,17 +21,15 @@ const VAR: u8 = 7;
 pub(super) const ARRAY: u8 = 8;
 pub(super) const RECORD: u8 = 9;
 
-pub(super) fn read(ini: &Ini, eds: &mut Eds, flaws: &mut Flaws) -> Result<(), Diagnostic> {
-    let mut indices = BTreeSet::new();
+pub(super) fn read(ini: &Ini, eds: &mut Eds, flaws: &mut Flaws) -> Result<()> {
     for (title, section) in &ini.sections {
-        let (index, sub) = match *title {
-            Title::Object(index) => (index, None),
-            Title::Sub(index, sub) => (index, Some(sub)),
+        match *title {
+            Title::Object(index) => eds.lines.insert((index, None), section.line),
+            Title::Sub(index, sub) => eds.lines.insert((index, Some(sub)), section.line),
             _ => continue,
         };
-        indices.insert(index);
-        eds.lines.insert((index, sub), section.line);
     }
+    let indices: BTreeSet<u16> = eds.lines.keys().map(|(index, _)| *index).collect();
     if indices.is_empty() {
         let cause = "this is not a CANopen EDS or DCF: it has no object section such as [1000]";
         return Err(Diagnostic::new(flaws.source.name(), cause));
@@ -50,7 +48,7 @@ pub(super) fn read(ini: &Ini, eds: &mut Eds, flaws: &mut Flaws) -> Result<(), Di
     Ok(())
 }
 
-fn object(ini: &Ini, index: u16, flaws: &mut Flaws) -> Result<Object, Diagnostic> {
+fn object(ini: &Ini, index: u16, flaws: &mut Flaws) -> Result<Object> {
     let first = Address::new(index, 0);
     let mut subs = ini.sections.range(Title::Sub(index, 0)..=Title::Sub(index, 0xFF));
     let first_sub_line = subs.next().map(|(_, section)| section.line);
@@ -62,10 +60,7 @@ fn object(ini: &Ini, index: u16, flaws: &mut Flaws) -> Result<Object, Diagnostic
         return Ok(Object { name, kind: ObjectKind::Record, entries });
     };
     let code = head.get("objecttype").map(|field| field.require::<u8>(flaws)).transpose()?;
-    let compact_count = match head.get("compactsubobj") {
-        Some(field) => field.require::<u8>(flaws)?,
-        None => 0,
-    };
+    let compact_count = head.get("compactsubobj").map_or(Ok(0), |field| field.require(flaws))?;
     let kind = match code {
         Some(ARRAY) => ObjectKind::Array,
         Some(DEFSTRUCT | RECORD) => ObjectKind::Record,
@@ -128,13 +123,13 @@ fn members(
     index: u16,
     element: Option<DataType>,
     flaws: &mut Flaws,
-) -> Result<BTreeMap<u8, Entry>, Diagnostic> {
+) -> Result<BTreeMap<u8, Entry>> {
     let mut entries = BTreeMap::new();
     for (title, section) in ini.sections.range(Title::Sub(index, 0)..=Title::Sub(index, 0xFF)) {
         if let Title::Sub(_, sub) = *title {
             let implied = if sub == 0 { Some(DataType::Unsigned(1)) } else { element };
-            entries
-                .insert(sub, entry::read(ini, section, Address::new(index, sub), implied, flaws)?);
+            let address = Address::new(index, sub);
+            entries.insert(sub, entry::read(ini, section, address, implied, flaws)?);
         }
     }
     Ok(entries)

@@ -5,7 +5,8 @@ use std::fmt;
 use canrig_input::{Diagnostic, Source, Span};
 
 /// The kind of a flaw.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, strum::IntoStaticStr)]
+#[strum(serialize_all = "kebab-case")]
 pub enum Rule {
     /// A stray line, or something said twice.
     Syntax,
@@ -30,17 +31,7 @@ pub enum Rule {
 impl Rule {
     /// The name that users see.
     pub fn name(self) -> &'static str {
-        match self {
-            Self::Syntax => "syntax",
-            Self::Missing => "missing",
-            Self::Value => "value",
-            Self::Limits => "limits",
-            Self::Structure => "structure",
-            Self::Lists => "lists",
-            Self::DeviceInfo => "device-info",
-            Self::Standard => "standard",
-            Self::Pdo => "pdo",
-        }
+        self.into()
     }
 }
 

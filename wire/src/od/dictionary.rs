@@ -77,11 +77,8 @@ impl Dictionary {
         if let Some(standard) = objects::by_name(text) {
             return Ok(standard.address);
         }
-        let named: Vec<Address> = self
-            .entries()
-            .filter(|entry| same_name(&entry.name, text))
-            .map(|entry| entry.address)
-            .collect();
+        let named = self.entries().filter(|entry| same_name(&entry.name, text));
+        let named: Vec<Address> = named.map(|entry| entry.address).collect();
         match named[..] {
             [address] => Ok(address),
             [first, second, ..] => Err(Refusal::new(format!(

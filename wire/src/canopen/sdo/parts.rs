@@ -108,11 +108,8 @@ pub struct BlockSegment {
 impl BlockSegment {
     /// Reads a frame in the middle of a block.
     pub fn parse(frame: &[u8; 8]) -> Self {
-        Self {
-            sequence: frame[0] & 0x7F,
-            data: Chunk::new(&frame[1..]),
-            last: frame[0] & 0x80 != 0,
-        }
+        let [command, data @ ..] = frame;
+        Self { sequence: command & 0x7F, data: Chunk::new(data), last: command & 0x80 != 0 }
     }
 
     /// The frame's data.
