@@ -13,7 +13,7 @@ use crate::text::printable;
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Diagnostic(Box<Details>);
 
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq, Default)]
 struct Details {
     file: String,
     message: String,
@@ -24,12 +24,8 @@ struct Details {
 impl Diagnostic {
     /// A mistake in `file` as a whole.
     pub fn new(file: impl Into<String>, message: impl Into<String>) -> Self {
-        Self(Box::new(Details {
-            file: file.into(),
-            message: message.into(),
-            place: None,
-            help: Vec::new(),
-        }))
+        let details = Details { file: file.into(), message: message.into(), ..Details::default() };
+        Self(Box::new(details))
     }
 
     /// Points at `span`, whose line reads `excerpt`.

@@ -47,21 +47,13 @@ impl<'r> Lines<'r> {
         if head.starts_with(UTF8_MARK) {
             head.drain(..UTF8_MARK.len());
         }
-        let whole = Cursor::new(head).chain(reader);
-        let reader: Box<dyn Read> = match encoding {
-            None => Box::new(whole),
-            Some(_) => Box::new(
-                DecodeReaderBytesBuilder::new().encoding(encoding).strip_bom(true).build(whole),
-            ),
-        };
-        Ok(Self {
-            reader,
-            buffer: vec![0; Self::MAX_LENGTH + 1].into(),
-            start: 0,
-            end: 0,
-            number: 0,
-            after_return: false,
-        })
+        let mut reader: Box<dyn Read> = Box::new(Cursor::new(head).chain(reader));
+        if encoding.is_some() {
+            let mut decoder = DecodeReaderBytesBuilder::new();
+            reader = Box::new(decoder.encoding(encoding).strip_bom(true).build(reader));
+        }
+        let buffer = vec![0; Self::MAX_LENGTH + 1].into();
+        Ok(Self { reader, buffer, start: 0, end: 0, number: 0, after_return: false })
     }
 
     /// The next line. One over [`MAX_LENGTH`](Self::MAX_LENGTH) is an `InvalidData` error.

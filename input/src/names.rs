@@ -28,13 +28,11 @@ pub fn closest<'a>(typed: &str, candidates: impl IntoIterator<Item = &'a str>) -
 /// Help for an unknown name: a did-you-mean, or else the choices when they are few.
 pub fn hint<'a>(typed: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<String> {
     let candidates: Vec<&str> = candidates.into_iter().collect();
-    match closest(typed, candidates.iter().copied()) {
-        Some(name) => Some(format!("did you mean `{name}`?")),
-        None if (1..=48).contains(&candidates.len()) => {
-            Some(format!("the choices are: {}", candidates.join(", ")))
-        }
-        None => None,
+    if let Some(name) = closest(typed, candidates.iter().copied()) {
+        return Some(format!("did you mean `{name}`?"));
     }
+    let few = (1..=48).contains(&candidates.len());
+    few.then(|| format!("the choices are: {}", candidates.join(", ")))
 }
 
 #[cfg(test)]

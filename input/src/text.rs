@@ -30,14 +30,10 @@ pub(crate) fn utf16(head: &[u8]) -> Option<&'static Encoding> {
 }
 
 pub(crate) fn utf8_or_legacy(bytes: &[u8]) -> Cow<'_, str> {
-    match str::from_utf8(bytes) {
-        Ok(text) => Cow::Borrowed(text),
-        // Line by line, since a file that two editors have touched may hold both.
-        Err(_) => {
-            let lines = bytes.split_inclusive(|byte| matches!(byte, b'\n' | b'\r'));
-            Cow::Owned(lines.map(mixed_line).collect())
-        }
-    }
+    // Line by line, since a file that two editors have touched may hold both.
+    let lines = bytes.split_inclusive(|byte| matches!(byte, b'\n' | b'\r'));
+    str::from_utf8(bytes)
+        .map_or_else(|_| Cow::Owned(lines.map(mixed_line).collect()), Cow::Borrowed)
 }
 
 /// Windows-1252 is seldom valid UTF-8, so the majority of the characters decides for a line.
@@ -47,9 +43,8 @@ fn mixed_line(line: &[u8]) -> Cow<'_, str> {
     if wide.count() <= line.utf8_chunks().map(|it| it.invalid().len()).sum() {
         return legacy(line);
     }
-    Cow::Owned(
-        line.utf8_chunks().flat_map(|it| [it.valid().into(), legacy(it.invalid())]).collect(),
-    )
+    let parts = line.utf8_chunks().flat_map(|it| [it.valid().into(), legacy(it.invalid())]);
+    Cow::Owned(parts.collect())
 }
 
 /// Replaces control characters, so that users' text cannot break a line or steer a terminal.

@@ -1,6 +1,6 @@
 //! Tree to typed values.
 
-use serde::de::value::{StrDeserializer, U32Deserializer};
+use serde::de::value::{SeqAccessDeserializer, StrDeserializer, U32Deserializer};
 use serde::de::{
     DeserializeSeed, Deserializer, EnumAccess, Error as _, MapAccess, SeqAccess, Unexpected,
     VariantAccess, Visitor,
@@ -12,6 +12,7 @@ use super::tree::{IS_EMPTY, IS_LIST, IS_MAP, SPANNED};
 use super::{Node, Spanned, Value};
 use crate::{parse_integer, same_name};
 
+type Result<T> = std::result::Result<T, Error>;
 type Names = &'static [&'static str];
 
 #[derive(Clone, Copy)]
@@ -28,18 +29,18 @@ impl<'a> Reader<'a> {
         Error::invalid_type(found, &expected).at(self.0.span)
     }
 
-    fn text(self, expected: &str) -> Result<&'a str, Error> {
+    fn text(self, expected: &str) -> Result<&'a str> {
         match &self.0.value {
             Value::Text(text) => Ok(text),
             _ => Err(self.mismatch(expected)),
         }
     }
 
-    fn seed<'de, S: DeserializeSeed<'de>>(self, seed: S) -> Result<S::Value, Error> {
+    fn seed<'de, S: DeserializeSeed<'de>>(self, seed: S) -> Result<S::Value> {
         seed.deserialize(self).map_err(|error| error.at(self.0.span))
     }
 
-    fn entries(self, known: Option<Names>) -> Result<Pairs<'a>, Error> {
+    fn entries(self, known: Option<Names>) -> Result<Pairs<'a>> {
         let entries = match &self.0.value {
             Value::Map(entries) => entries.as_slice(),
             Value::Empty => &[],
@@ -50,7 +51,7 @@ impl<'a> Reader<'a> {
 }
 
 /// The declared spelling of `typed`.
-fn declared(kind: &str, typed: &str, known: Names) -> Result<&'static str, Error> {
+fn declared(kind: &str, typed: &str, known: Names) -> Result<&'static str> {
     let exact = known.iter().find(|name| **name == typed);
     let found = exact.or_else(|| known.iter().find(|name| same_name(name, typed)));
     found.copied().ok_or_else(|| Error::unknown(kind, typed, known))
@@ -58,7 +59,7 @@ fn declared(kind: &str, typed: &str, known: Names) -> Result<&'static str, Error
 
 macro_rules! integers {
     ($($method:ident $visit:ident $kind:ty,)*) => {$(
-        fn $method<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
+        fn $method<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
             let number = parse_integer(self.text("a whole number")?);
             let number = number.ok_or_else(|| self.mismatch("a whole number"))?;
             visitor.$visit(<$kind>::try_from(number).map_err(|_| {
@@ -71,7 +72,7 @@ macro_rules! integers {
 impl<'de> Deserializer<'de> for Reader<'_> {
     type Error = Error;
 
-    fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
+    fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         match &self.0.value {
             Value::Empty => visitor.visit_unit(),
             Value::Text(text) => visitor.visit_str(text),
@@ -88,14 +89,14 @@ impl<'de> Deserializer<'de> for Reader<'_> {
         deserialize_i128 visit_i128 i128,
     }
 
-    fn deserialize_f64<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
+    fn deserialize_f64<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         match self.text("a number")?.replace(',', ".").parse::<f64>() {
             Ok(number) if number.is_finite() => visitor.visit_f64(number),
             _ => Err(self.mismatch("a number")),
         }
     }
 
-    fn deserialize_bool<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
+    fn deserialize_bool<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         match self.text("true or false")?.to_ascii_lowercase().as_str() {
             "true" | "yes" | "on" => visitor.visit_bool(true),
             "false" | "no" | "off" => visitor.visit_bool(false),
@@ -103,12 +104,12 @@ impl<'de> Deserializer<'de> for Reader<'_> {
         }
     }
 
-    fn deserialize_string<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
+    fn deserialize_string<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         visitor.visit_str(self.text("text")?)
     }
 
     // An empty key is a mistake, not an absent key: `value:` must not switch a check off.
-    fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
+    fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         visitor.visit_some(self)
     }
 
@@ -116,9 +117,12 @@ impl<'de> Deserializer<'de> for Reader<'_> {
         self,
         name: &'static str,
         visitor: V,
-    ) -> Result<V::Value, Error> {
+    ) -> Result<V::Value> {
         match (name, &self.0.value) {
-            (SPANNED, _) => visitor.visit_seq(SpanParts { node: self.0, next: 0 }),
+            (SPANNED, _) => {
+                let parts = SpanParts { node: self.0, next: 0 };
+                visitor.visit_newtype_struct(SeqAccessDeserializer::new(parts))
+            }
             (IS_LIST, Value::List(_)) | (IS_MAP, Value::Map(_)) | (IS_EMPTY, Value::Empty) => {
                 visitor.visit_newtype_struct(self)
             }
@@ -127,10 +131,8 @@ impl<'de> Deserializer<'de> for Reader<'_> {
         }
     }
 
-    fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
-        let Value::List(items) = &self.0.value else {
-            return Err(self.mismatch("a list"));
-        };
+    fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        let Value::List(items) = &self.0.value else { return Err(self.mismatch("a list")) };
         let mut rest = Items(items.iter());
         let value = visitor.visit_seq(&mut rest)?;
         match rest.0.next() {
@@ -139,7 +141,7 @@ impl<'de> Deserializer<'de> for Reader<'_> {
         }
     }
 
-    fn deserialize_map<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
+    fn deserialize_map<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         visitor.visit_map(self.entries(None)?)
     }
 
@@ -148,7 +150,7 @@ impl<'de> Deserializer<'de> for Reader<'_> {
         _: &'static str,
         fields: Names,
         visitor: V,
-    ) -> Result<V::Value, Error> {
+    ) -> Result<V::Value> {
         visitor.visit_map(self.entries(Some(fields))?)
     }
 
@@ -157,22 +159,20 @@ impl<'de> Deserializer<'de> for Reader<'_> {
         _: &'static str,
         known: Names,
         visitor: V,
-    ) -> Result<V::Value, Error> {
+    ) -> Result<V::Value> {
         let empty = Node { span: self.0.span, value: Value::Empty };
         match &self.0.value {
-            Value::Text(text) => visitor.visit_enum(Choice {
-                name: declared("choice", text, known)?,
-                content: Reader(&empty),
-            }),
+            Value::Text(text) => {
+                let name = declared("choice", text, known)?;
+                visitor.visit_enum(Choice { name, content: Reader(&empty) })
+            }
             Value::Map(entries) if !entries.is_empty() => {
                 let (key, content) = &entries[0];
                 let name = declared("key", key, known).map_err(|error| error.at(key.span))?;
                 if let Some((extra, _)) = entries.get(1) {
-                    let mut error =
-                        Error::custom(format!("`{}` cannot stand beside `{name}`", extra.value));
-                    error.help =
-                        Some(format!("indent it under `{name}`, or start a new item with `- `"));
-                    return Err(error.at(extra.span));
+                    let message = format!("`{}` cannot stand beside `{name}`", extra.value);
+                    let help = format!("indent it under `{name}`, or start a new item with `- `");
+                    return Err(Error { message, help: Some(help), span: Some(extra.span) });
                 }
                 visitor.visit_enum(Choice { name, content: Reader(content) })
             }
@@ -190,10 +190,7 @@ struct Items<'a>(std::slice::Iter<'a, Node>);
 impl<'de> SeqAccess<'de> for Items<'_> {
     type Error = Error;
 
-    fn next_element_seed<S: DeserializeSeed<'de>>(
-        &mut self,
-        seed: S,
-    ) -> Result<Option<S::Value>, Error> {
+    fn next_element_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>> {
         self.0.next().map(|item| Reader(item).seed(seed)).transpose()
     }
 }
@@ -206,10 +203,7 @@ struct SpanParts<'a> {
 impl<'de> SeqAccess<'de> for SpanParts<'_> {
     type Error = Error;
 
-    fn next_element_seed<S: DeserializeSeed<'de>>(
-        &mut self,
-        seed: S,
-    ) -> Result<Option<S::Value>, Error> {
+    fn next_element_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>> {
         let span = self.node.span;
         self.next += 1;
         match [span.line, span.column, span.length].get(self.next - 1) {
@@ -228,13 +222,8 @@ struct Pairs<'a> {
 impl<'de> MapAccess<'de> for Pairs<'_> {
     type Error = Error;
 
-    fn next_key_seed<S: DeserializeSeed<'de>>(
-        &mut self,
-        seed: S,
-    ) -> Result<Option<S::Value>, Error> {
-        let Some((key, _)) = self.entries.first() else {
-            return Ok(None);
-        };
+    fn next_key_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>> {
+        let Some((key, _)) = self.entries.first() else { return Ok(None) };
         let read = match self.known {
             Some(known) => declared("key", key, known)
                 .and_then(|name| seed.deserialize(StrDeserializer::new(name))),
@@ -245,10 +234,9 @@ impl<'de> MapAccess<'de> for Pairs<'_> {
         read.map(Some).map_err(|error| error.at(key.span))
     }
 
-    fn next_value_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<S::Value, Error> {
-        let ((_, value), rest) =
-            self.entries.split_first().ok_or_else(|| Error::custom("a value is missing"))?;
-        self.entries = rest;
+    fn next_value_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<S::Value> {
+        let entry = self.entries.split_off_first();
+        let (_, value) = entry.ok_or_else(|| Error::custom("a value is missing"))?;
         Reader(value).seed(seed)
     }
 }
@@ -262,10 +250,7 @@ impl<'de, 'a> EnumAccess<'de> for Choice<'a> {
     type Error = Error;
     type Variant = Reader<'a>;
 
-    fn variant_seed<S: DeserializeSeed<'de>>(
-        self,
-        seed: S,
-    ) -> Result<(S::Value, Reader<'a>), Error> {
+    fn variant_seed<S: DeserializeSeed<'de>>(self, seed: S) -> Result<(S::Value, Reader<'a>)> {
         Ok((seed.deserialize(StrDeserializer::new(self.name))?, self.content))
     }
 }
@@ -273,22 +258,22 @@ impl<'de, 'a> EnumAccess<'de> for Choice<'a> {
 impl<'de> VariantAccess<'de> for Reader<'_> {
     type Error = Error;
 
-    fn unit_variant(self) -> Result<(), Error> {
+    fn unit_variant(self) -> Result<()> {
         match self.0.value {
             Value::Empty => Ok(()),
             _ => Err(self.mismatch("nothing")),
         }
     }
 
-    fn newtype_variant_seed<S: DeserializeSeed<'de>>(self, seed: S) -> Result<S::Value, Error> {
+    fn newtype_variant_seed<S: DeserializeSeed<'de>>(self, seed: S) -> Result<S::Value> {
         self.seed(seed)
     }
 
-    fn tuple_variant<V: Visitor<'de>>(self, _: usize, visitor: V) -> Result<V::Value, Error> {
+    fn tuple_variant<V: Visitor<'de>>(self, _: usize, visitor: V) -> Result<V::Value> {
         self.deserialize_seq(visitor)
     }
 
-    fn struct_variant<V: Visitor<'de>>(self, fields: Names, visitor: V) -> Result<V::Value, Error> {
+    fn struct_variant<V: Visitor<'de>>(self, fields: Names, visitor: V) -> Result<V::Value> {
         self.deserialize_struct("", fields, visitor)
     }
 }

@@ -14,12 +14,8 @@ pub const MAX_NODES: usize = 2_000_000;
 
 /// Parses the one document in `source`.
 pub fn parse(source: &Source) -> Result<Node, Diagnostic> {
-    let mut builder = Builder {
-        source,
-        parser: Parser::new_from_str(source.text()),
-        anchors: BTreeMap::new(),
-        nodes: 0,
-    };
+    let parser = Parser::new_from_str(source.text());
+    let mut builder = Builder { source, parser, anchors: BTreeMap::new(), nodes: 0 };
     let mut document = None;
     loop {
         match builder.next()? {
@@ -79,9 +75,7 @@ impl<'a> Builder<'a> {
             Event::SequenceStart(anchor, _) => (self.list(depth)?, anchor),
             Event::MappingStart(anchor, _) => (self.map(depth)?, anchor),
             Event::Alias(anchor) => return self.alias(anchor, span, depth),
-            _ => {
-                return Err(self.source.error(span, "not valid YAML: a value is missing"));
-            }
+            _ => return Err(self.source.error(span, "not valid YAML: a value is missing")),
         };
         let node = Node { span, value };
         if anchor != 0 {

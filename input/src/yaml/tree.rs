@@ -2,11 +2,10 @@
 
 use std::borrow::Cow;
 use std::fmt;
-use std::marker::PhantomData;
 use std::ops::Deref;
 
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
-use serde::de::{self, Deserialize, Deserializer, MapAccess, SeqAccess, Visitor};
+use serde::de::{Deserialize, Deserializer, MapAccess, SeqAccess, Visitor};
 
 use crate::Span;
 
@@ -75,28 +74,13 @@ pub(super) const IS_MAP: &str = "$canrig::IsMap";
 
 impl<'de, T: Deserialize<'de>> Deserialize<'de> for Spanned<T> {
     fn deserialize<D: Deserializer<'de>>(reader: D) -> Result<Self, D::Error> {
-        struct Parts<T>(PhantomData<T>);
+        // The name is `SPANNED`; serde takes only a literal here.
+        #[derive(serde::Deserialize)]
+        #[serde(rename = "$canrig::Spanned")]
+        struct Parts<T>((u32, u32, u32, T));
 
-        impl<'de, T: Deserialize<'de>> Visitor<'de> for Parts<T> {
-            type Value = Spanned<T>;
-
-            fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                f.write_str("a value with its place")
-            }
-
-            fn visit_seq<A: SeqAccess<'de>>(self, mut parts: A) -> Result<Spanned<T>, A::Error> {
-                let span = Span {
-                    line: parts.next_element()?.unwrap_or_default(),
-                    column: parts.next_element()?.unwrap_or_default(),
-                    length: parts.next_element()?.unwrap_or_default(),
-                };
-                let value = parts.next_element()?;
-                let value = value.ok_or_else(|| de::Error::invalid_length(3, &self))?;
-                Ok(Spanned { span, value })
-            }
-        }
-
-        reader.deserialize_newtype_struct(SPANNED, Parts(PhantomData))
+        let Parts((line, column, length, value)) = Parts::deserialize(reader)?;
+        Ok(Self { span: Span { line, column, length }, value })
     }
 }
 
