@@ -46,7 +46,6 @@ pub(crate) struct Capture {
     wanted: Vec<Option<bool>>,
     /// Sent frames whose echo is still to come.
     unechoed: Vec<(Channel, Frame)>,
-    progress: Option<ProgressBar>,
     any_record: bool,
     ended: bool,
 }
@@ -60,13 +59,10 @@ impl Capture {
         let name = path.display().to_string();
         let file = File::open(path).map_err(|error| read::unreadable(&name, &error))?;
         let size = file.metadata().map_or(0, |metadata| metadata.len());
-        match (options.progress && size > LARGE_FILE).then(|| progress_bar(size)) {
-            None => Self::from_reader(&name, file, options),
-            Some(bar) => {
-                let capture = Self::from_reader(&name, bar.wrap_read(file), options)?;
-                Ok(Self { progress: Some(bar), ..capture })
-            }
+        if options.progress && size > LARGE_FILE {
+            return Self::from_reader(&name, progress_bar(size).wrap_read(file), options);
         }
+        Self::from_reader(&name, file, options)
     }
 
     /// Reads from any source; messages call it `name`.
@@ -84,7 +80,6 @@ impl Capture {
             options,
             wanted: Vec::new(),
             unechoed: Vec::new(),
-            progress: None,
             any_record: false,
             ended: false,
         })
@@ -97,7 +92,6 @@ impl Capture {
 
     /// Takes the progress bar away and gives all that was found. Show its warnings to the user.
     pub(crate) fn finish(self) -> Summary {
-        self.progress.inspect(|bar| bar.finish_and_clear());
         self.summary
     }
 
@@ -191,6 +185,7 @@ impl Iterator for Capture {
     }
 }
 
+/// It clears itself when the reader that it wraps is dropped.
 fn progress_bar(size: u64) -> ProgressBar {
     let style = ProgressStyle::with_template("{wide_bar} {bytes}/{total_bytes}, {eta} left");
     ProgressBar::new(size)

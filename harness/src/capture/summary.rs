@@ -26,6 +26,8 @@ pub(crate) struct Summary {
     pub(crate) skipped: u64,
     /// Whether the format shows a sent frame a second time, when it is looped back.
     pub(super) echoes: bool,
+    /// The packets of a binary file so far.
+    pub(super) packets: u64,
     bitrates_differ: bool,
     warnings: Vec<Diagnostic>,
     unlisted_warnings: u64,
@@ -54,8 +56,9 @@ impl Summary {
         }
     }
 
-    /// Notes a packet of a binary file that cannot be read.
-    pub(super) fn skip_packet(&mut self, number: u64, flaw: &str) {
+    /// Notes that the latest packet of a binary file cannot be read.
+    pub(super) fn skip_packet(&mut self, flaw: &str) {
+        let number = self.packets;
         self.skipped += 1;
         self.warn(|file| Diagnostic::new(file, format!("packet {number} skipped: {flaw}")));
     }

@@ -7,7 +7,7 @@ use canrig_wire::{ErrorFrame, Instant};
 use flate2::read::ZlibDecoder;
 
 use super::asc::{FD_FLAG, REMOTE_FLAG};
-use super::{Flaw, Reader, end_or_error, fields, unreadable};
+use super::{Flaw, Reader, end_or_error, fields};
 use crate::capture::calendar::{self, SECOND};
 use crate::capture::{Content, Direction, Record, Summary};
 
@@ -35,18 +35,13 @@ struct Blf {
     objects: Unpacked,
     object: Vec<u8>,
     start: u64,
-    count: u64,
 }
 
-pub(super) fn open(
-    source: Box<dyn Read>,
-    summary: &mut Summary,
-) -> Result<Box<dyn Reader>, Diagnostic> {
-    summary.format = "Vector BLF";
+pub(super) fn open(source: Box<dyn Read>) -> io::Result<Box<dyn Reader>> {
     let mut file = BufReader::new(source);
-    let start = start_time(&mut file).map_err(|error| unreadable(&summary.file, &error))?;
+    let start = start_time(&mut file)?;
     let objects = Unpacked { file, container: Vec::new(), content: Cursor::default() };
-    Ok(Box::new(Blf { objects, object: Vec::new(), start, count: 0 }))
+    Ok(Box::new(Blf { objects, object: Vec::new(), start }))
 }
 
 /// Reads the file's header. A file with no valid date counts from zero.
@@ -113,9 +108,8 @@ impl Read for Unpacked {
                 _ if kind != CONTAINER => content.extend_from_slice(&self.container),
                 Ok(UNCOMPRESSED) => content.extend_from_slice(packed),
                 Ok(ZLIB) => {
-                    ZlibDecoder::new(packed)
-                        .take(LARGEST_OBJECT as u64 + 1)
-                        .read_to_end(content)?;
+                    let limit = LARGEST_OBJECT as u64 + 1;
+                    ZlibDecoder::new(packed).take(limit).read_to_end(content)?;
                 }
                 _ => return Err(damaged("a container's compression is unknown")),
             }
@@ -136,10 +130,10 @@ impl Reader for Blf {
                 Err(error) => return end_or_error(&error, summary),
             };
             let Some(record) = self.record(kind, summary).transpose() else { continue };
-            self.count += 1;
+            summary.packets += 1;
             match record {
-                Ok(record) => return Ok(Some(Record { line: self.count, ..record })),
-                Err(flaw) => summary.skip_packet(self.count, flaw),
+                Ok(record) => return Ok(Some(Record { line: summary.packets, ..record })),
+                Err(flaw) => summary.skip_packet(flaw),
             }
         }
     }

@@ -37,17 +37,21 @@ pub(super) fn open(
     summary: &mut Summary,
 ) -> Result<Box<dyn Reader>, Diagnostic> {
     let (magic, source) = unpack(source).map_err(|error| unreadable(&summary.file, &error))?;
-    match &magic {
-        b"LOGG" => blf::open(source, summary),
-        b"\n\r\r\n" => pcap::open_pcapng(source, summary),
+    let (format, reader) = match &magic {
+        b"LOGG" => ("Vector BLF", blf::open(source)),
+        b"\n\r\r\n" => ("pcapng", pcap::open_pcapng(source)),
         // Microseconds or nanoseconds, each in both byte orders.
         [0xA1, 0xB2, 0xC3, 0xD4]
         | [0xD4, 0xC3, 0xB2, 0xA1]
         | [0xA1, 0xB2, 0x3C, 0x4D]
-        | [0x4D, 0x3C, 0xB2, 0xA1] => pcap::open_pcap(source, summary),
-        b"PK\x03\x04" => Err(unknown_format(summary, "this is a zip archive or a workbook")),
-        _ => text::open(source, times, summary),
-    }
+        | [0x4D, 0x3C, 0xB2, 0xA1] => ("pcap", pcap::open_pcap(source)),
+        b"PK\x03\x04" => {
+            return Err(unknown_format(summary, "this is a zip archive or a workbook"));
+        }
+        _ => return text::open(source, times, summary),
+    };
+    summary.format = format;
+    reader.map_err(|error| unreadable(&summary.file, &error))
 }
 
 /// The stream without any gzip around it, and its first four bytes.

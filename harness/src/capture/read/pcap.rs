@@ -12,7 +12,7 @@ use pcap_file::pcapng::blocks::interface_description::InterfaceDescriptionOption
 use pcap_file::pcapng::{Block, PcapNgReader};
 use pcap_file::{DataLink, Endianness};
 
-use super::{Flaw, Reader, end_or_error, fields, unreadable};
+use super::{Flaw, Reader, end_or_error, fields};
 use crate::capture::socketcan::{EXTENDED, FD_FRAME, FD_SIZE, REMOTE};
 use crate::capture::{Content, Direction, Record, Summary};
 
@@ -28,45 +28,28 @@ struct Packet<'a> {
     bytes: &'a [u8],
 }
 
-struct Counted<R> {
-    reader: R,
-    packets: u64,
-}
-
 /// The I/O error behind one of the library's, or else one that tells all its causes.
 fn io_error(error: impl Error) -> io::Error {
     let causes = std::iter::successors(error.source(), |cause| (*cause).source());
-    match causes.clone().find_map(|cause| cause.downcast_ref::<io::Error>()) {
-        Some(cause) => io::Error::new(cause.kind(), cause.to_string()),
-        None => {
-            io::Error::other(causes.fold(error.to_string(), |all, one| format!("{all}: {one}")))
-        }
+    if let Some(cause) = causes.clone().find_map(|cause| cause.downcast_ref::<io::Error>()) {
+        return io::Error::new(cause.kind(), cause.to_string());
     }
+    io::Error::other(causes.fold(error.to_string(), |all, one| format!("{all}: {one}")))
 }
 
-pub(super) fn open_pcap(
-    source: Box<dyn Read>,
-    summary: &mut Summary,
-) -> Result<Box<dyn Reader>, Diagnostic> {
-    summary.format = "pcap";
-    let reader = PcapReader::new(source).map_err(|e| unreadable(&summary.file, &io_error(e)))?;
-    Ok(Box::new(Counted { reader, packets: 0 }))
+pub(super) fn open_pcap(source: Box<dyn Read>) -> io::Result<Box<dyn Reader>> {
+    Ok(Box::new(PcapReader::new(source).map_err(io_error)?))
 }
 
-pub(super) fn open_pcapng(
-    source: Box<dyn Read>,
-    summary: &mut Summary,
-) -> Result<Box<dyn Reader>, Diagnostic> {
-    summary.format = "pcapng";
-    let reader = PcapNgReader::new(source).map_err(|e| unreadable(&summary.file, &io_error(e)))?;
-    Ok(Box::new(Counted { reader, packets: 0 }))
+pub(super) fn open_pcapng(source: Box<dyn Read>) -> io::Result<Box<dyn Reader>> {
+    Ok(Box::new(PcapNgReader::new(source).map_err(io_error)?))
 }
 
-impl Reader for Counted<PcapReader<Box<dyn Read>>> {
+impl Reader for PcapReader<Box<dyn Read>> {
     fn next(&mut self, summary: &mut Summary) -> Result<Option<Record>, Diagnostic> {
-        let header = self.reader.header();
+        let header = self.header();
         let tick = if header.ts_resolution == PcapTsResolution::NanoSecond { 1 } else { 1000 };
-        while let Some(raw) = self.reader.next_raw_packet() {
+        while let Some(raw) = self.next_raw_packet() {
             let raw = match raw {
                 Ok(raw) => raw,
                 Err(error) => return end_or_error(&io_error(error), summary),
@@ -81,7 +64,7 @@ impl Reader for Counted<PcapReader<Box<dyn Read>>> {
                 direction: None,
                 bytes: &raw.data,
             };
-            if let Some(record) = packet.take(&mut self.packets, summary) {
+            if let Some(record) = packet.take(summary) {
                 return Ok(Some(record));
             }
         }
@@ -89,9 +72,9 @@ impl Reader for Counted<PcapReader<Box<dyn Read>>> {
     }
 }
 
-impl Reader for Counted<PcapNgReader<Box<dyn Read>>> {
+impl Reader for PcapNgReader<Box<dyn Read>> {
     fn next(&mut self, summary: &mut Summary) -> Result<Option<Record>, Diagnostic> {
-        while let Some(next) = self.reader.next_block() {
+        while let Some(next) = self.next_block() {
             let (block, state) = match next {
                 Ok(next) => next,
                 Err(error) => return end_or_error(&io_error(error), summary),
@@ -105,8 +88,8 @@ impl Reader for Counted<PcapNgReader<Box<dyn Read>>> {
                 _ => continue,
             };
             let Some(description) = state.interfaces().get(interface as usize) else {
-                self.packets += 1;
-                summary.skip_packet(self.packets, "its interface is not described");
+                summary.packets += 1;
+                summary.skip_packet("its interface is not described");
                 continue;
             };
             let interface_name = description.options.iter().find_map(|option| match option {
@@ -122,7 +105,7 @@ impl Reader for Counted<PcapNgReader<Box<dyn Read>>> {
             let byte_order = state.endianness();
             let packet =
                 Packet { link, byte_order, time, interface, interface_name, direction, bytes };
-            if let Some(record) = packet.take(&mut self.packets, summary) {
+            if let Some(record) = packet.take(summary) {
                 return Ok(Some(record));
             }
         }
@@ -131,12 +114,12 @@ impl Reader for Counted<PcapNgReader<Box<dyn Read>>> {
 }
 
 impl Packet<'_> {
-    fn take(self, count: &mut u64, summary: &mut Summary) -> Option<Record> {
-        *count += 1;
+    fn take(self, summary: &mut Summary) -> Option<Record> {
+        summary.packets += 1;
         match self.record(summary) {
-            Ok(Some(record)) => return Some(Record { line: *count, ..record }),
+            Ok(Some(record)) => return Some(Record { line: summary.packets, ..record }),
             Ok(None) => summary.remark("packets that are not CAN are left out"),
-            Err(flaw) => summary.skip_packet(*count, flaw),
+            Err(flaw) => summary.skip_packet(flaw),
         }
         None
     }

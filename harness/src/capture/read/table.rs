@@ -168,10 +168,8 @@ impl<'a> Row<'a> {
         let data = self.data(summary);
         if self.error {
             // The identifier is SocketCAN's class of error, or that of the destroyed frame.
-            let detailed = self
-                .id
-                .zip(data.ok())
-                .and_then(|(id, data)| ErrorFrame::if_plausible(id.0, data.get()));
+            let parts = self.id.zip(data.ok());
+            let detailed = parts.and_then(|(id, data)| ErrorFrame::if_plausible(id.0, data.get()));
             return Ok(Content::Error(detailed.unwrap_or(ErrorFrame::UNSPECIFIED)));
         }
         let (value, eight_digits) = self.id.ok_or(BAD_ID)?;

@@ -77,7 +77,9 @@ impl Trc {
             }
             let word = words.word();
             match column {
-                b'N' => drop(message_number(word).ok_or("it is not a numbered message")?),
+                b'N' if fields::decimal(word.strip_suffix(b")").unwrap_or(word)).is_none() => {
+                    return Err("it is not a numbered message");
+                }
                 b'O' => row.offset = word,
                 b'T' => row.kind = word,
                 b'B' => row.bus = word,
@@ -110,10 +112,9 @@ impl LineFormat for Trc {
         }
         if self.columns.is_none() {
             let fits = |columns: &&str| {
-                matches!(
-                    self.record(columns.as_bytes(), line, &mut Summary::default()),
-                    Ok(Some(_))
-                ) && (columns.contains('d') || Words(line).word().ends_with(b")"))
+                let parsed = self.record(columns.as_bytes(), line, &mut Summary::default());
+                let numbered = columns.contains('d') || Words(line).word().ends_with(b")");
+                numbered && matches!(parsed, Ok(Some(_)))
             };
             self.columns = LAYOUTS.iter().map(|layout| layout.1).find(fits).map(Vec::from);
         }
@@ -123,10 +124,6 @@ impl LineFormat for Trc {
     fn refusal(&self) -> Option<String> {
         self.unknown_version.then(|| "the known versions are 1.0 to 1.3, 2.0 and 2.1".into())
     }
-}
-
-fn message_number(word: &[u8]) -> Option<u64> {
-    fields::decimal(word.strip_suffix(b")").unwrap_or(word))
 }
 
 fn content(row: &Row<'_>, mut words: Words<'_>) -> Result<Option<Content>, Flaw> {

@@ -22,9 +22,8 @@ impl Encoder for Csv {
     fn put(&mut self, out: &mut Output, record: &Record, _: &Channels) -> io::Result<()> {
         let Output { bytes: out, losses } = out;
         if *self.channel.get_or_insert(record.channel) != record.channel {
-            losses.insert(
-                "CSV has no column for the channel, so all are merged; --channel takes one",
-            );
+            let loss = "CSV has no column for the channel, so all are merged; --channel takes one";
+            losses.insert(loss);
         }
         let (id, extended, remote, length, data) = match &record.content {
             Content::Frame(frame) => {

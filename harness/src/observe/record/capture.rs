@@ -116,7 +116,7 @@ impl CaptureRecorder {
         }
         let mark =
             Mark { time: position(line.at), level: severity.into(), text: line.text.clone() };
-        self.0.remark(lane, line.service.name(), mark, true);
+        self.0.show(lane, line.service.name(), mark, true);
     }
 
     pub(crate) fn finish(self, end: Moment) -> Recording {

@@ -5,22 +5,22 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use canrig_drive_model::{Model, Network as Protocol};
 use canrig_reports::coverage::{Group, Item, ModelCoverage};
-use canrig_wire::Frame;
 use canrig_wire::canopen::sdo::Response;
 use canrig_wire::canopen::{AbortCode, DriveState, NmtCommand, NmtState, NodeId};
 use canrig_wire::node::Milestone;
 use canrig_wire::od::Address;
 
+use super::recorder::DecodedFrame;
 use crate::base::bus::{Event, EventKind, FaultKind, Port};
-use crate::observe::decode::{Decoder, Message, Names, Outcome, SdoPart, state_after};
+use crate::observe::decode::{Message, Names, Outcome, SdoPart, state_after};
 use crate::observe::network::{Member, Network};
 
 /// Something that a run can reach in a model.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
 enum CoverPoint {
     NmtState(NmtState),
-    /// A command, by its byte, that was given in a state.
-    NmtCommand(NmtState, u8),
+    /// A command that was given in a state.
+    NmtCommand(NmtState, NmtCommand),
     DriveState(DriveState),
     /// Transition 13 counts as one, from whichever state.
     Transition(u8),
@@ -52,10 +52,7 @@ impl CoverPoint {
     fn name(&self, model: &Model) -> String {
         match self {
             Self::NmtState(state) => state.to_string(),
-            Self::NmtCommand(state, byte) => {
-                let command = NmtCommand::ALL.into_iter().find(|command| *command as u8 == *byte);
-                format!("{} while {state}", command.map(|it| it.to_string()).unwrap_or_default())
-            }
+            Self::NmtCommand(state, command) => format!("{command} while {state}"),
             Self::DriveState(state) => state.to_string(),
             Self::Transition(13) => "13, any state to Fault reaction active".into(),
             Self::Transition(number) => {
@@ -76,7 +73,7 @@ impl CoverPoint {
         if model.network() == Protocol::Canopen {
             for state in NMT_STATES {
                 let moving = NmtCommand::ALL.into_iter().filter(|it| state_after(*it) != state);
-                points.extend(moving.map(|command| Self::NmtCommand(state, command as u8)));
+                points.extend(moving.map(|command| Self::NmtCommand(state, command)));
                 points.push(Self::NmtState(state));
             }
             points.extend(model.dictionary().entries().map(|entry| Self::Object(entry.address)));
@@ -135,30 +132,22 @@ impl CaseCoverage {
             EventKind::FaultBegan(injection) if injection.fault.kind() == FaultKind::PowerCycle => {
                 node.nmt = None;
             }
-            EventKind::Milestone(milestone) => match **milestone {
-                Milestone::Transition { from, to } => node.points.extend([
-                    CoverPoint::DriveState(from),
-                    CoverPoint::DriveState(to),
-                    from.transition_to(to)
-                        .map_or(CoverPoint::OwnTransition(from, to), CoverPoint::Transition),
-                ]),
-                Milestone::Trip(ref code) => node.points.extend([CoverPoint::Fault(code.clone())]),
-                Milestone::Reaction(ref name) => {
-                    node.points.extend([CoverPoint::Reaction(name.clone())])
+            EventKind::Milestone(milestone) => match (**milestone).clone() {
+                Milestone::Transition { from, to } => {
+                    let numbered = from.transition_to(to).map(CoverPoint::Transition);
+                    node.points.insert(numbered.unwrap_or(CoverPoint::OwnTransition(from, to)));
+                    node.points.extend([from, to].map(CoverPoint::DriveState));
                 }
+                Milestone::Trip(code) => node.points.extend([CoverPoint::Fault(code)]),
+                Milestone::Reaction(name) => node.points.extend([CoverPoint::Reaction(name)]),
                 _ => {}
             },
             _ => {}
         }
     }
 
-    pub(super) fn frame(
-        &mut self,
-        source: Port,
-        frame: &Frame,
-        message: &Message,
-        decoder: &Decoder,
-    ) {
+    pub(super) fn frame(&mut self, source: Port, seen: &DecodedFrame<'_>) {
+        let DecodedFrame { frame, message, decoder, .. } = *seen;
         match (message, self.at(source)) {
             (Message::Nmt(nmt), _) => {
                 let addressed =
@@ -166,7 +155,7 @@ impl CaseCoverage {
                 for node in self.0.iter_mut().filter(addressed) {
                     let next = state_after(nmt.command);
                     if let Some(state) = node.nmt.filter(|state| *state != next) {
-                        node.points.insert(CoverPoint::NmtCommand(state, nmt.command as u8));
+                        node.points.insert(CoverPoint::NmtCommand(state, nmt.command));
                         node.enter(next);
                     }
                 }
@@ -222,11 +211,10 @@ struct ModelCounts {
 pub(crate) struct Coverage(Arc<Mutex<BTreeMap<String, ModelCounts>>>);
 
 impl Coverage {
-    pub(super) fn add(&self, network: &Network, reach: CaseCoverage) {
-        let mut by_model: BTreeMap<&str, (&Model, BTreeSet<CoverPoint>)> = BTreeMap::new();
-        for (member, node) in network.members.iter().zip(reach.0) {
-            let model = &member.model;
-            by_model.entry(model.name()).or_insert((model, BTreeSet::new())).1.extend(node.points);
+    pub(super) fn add(&self, reach: CaseCoverage) {
+        let mut by_model: BTreeMap<&str, (&Model, BTreeSet<&CoverPoint>)> = BTreeMap::new();
+        for NodeCoverage { model, points, .. } in &reach.0 {
+            by_model.entry(model.name()).or_insert((model, BTreeSet::new())).1.extend(points);
         }
         let mut models = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         for (name, (model, points)) in by_model {
@@ -237,7 +225,7 @@ impl Coverage {
                 counts.model = model.clone();
             }
             counts.cases += 1;
-            points.into_iter().for_each(|point| *counts.reached.entry(point).or_default() += 1);
+            points.into_iter().for_each(|it| *counts.reached.entry(it.clone()).or_default() += 1);
         }
     }
 

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use canrig_reports::{Chart, Lane, Phase, Series, StateKind};
+use canrig_reports::{Chart, Lane, Phase, StateKind};
 use canrig_wire::canopen::{DriveState, NmtState};
 use canrig_wire::node::ErrorState;
 use canrig_wire::{Duration, Instant};
@@ -143,17 +143,12 @@ impl LaneLog {
     /// The charts of motion, drive state and error counters.
     pub(super) fn charts(&self) -> Vec<Chart> {
         let mut charts = self.signals.motion(&self.name);
-        let series = |name: &str, held, curve: &Curve| Series {
-            name: name.into(),
-            held,
-            points: curve.points().to_vec(),
-        };
         if self.drive.varies() {
             // Only the states that occurred get a line of the chart.
             let occurs = |state: &usize| self.drive.points().iter().any(|it| it.1 == *state as f64);
             let states: Vec<usize> = (0..=UNKNOWN).filter(occurs).collect();
             let name = if self.reports_state { "in the model" } else { "by the status word" };
-            let mut curve = series(name, true, &self.drive);
+            let mut curve = self.drive.series(name, true);
             for (_, value) in &mut curve.points {
                 *value = states.partition_point(|state| (*state as f64) < *value) as f64;
             }
@@ -163,10 +158,8 @@ impl LaneLog {
         }
         let [transmit, receive] = &self.counters;
         if transmit.last().is_some() {
-            let series = vec![
-                series("transmit", true, transmit),
-                series("receive, when reported", false, receive),
-            ];
+            let receive = receive.series("receive, when reported", false);
+            let series = vec![transmit.series("transmit", true), receive];
             let title = format!("{}: error counters", self.name);
             charts.push(Chart { title, states: Vec::new(), series });
         }

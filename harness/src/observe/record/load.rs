@@ -1,6 +1,6 @@
 //! The bus load against time.
 
-use canrig_reports::{Chart, Series};
+use canrig_reports::Chart;
 use canrig_wire::{Frame, Instant};
 
 use super::recorder::Clock;
@@ -46,7 +46,7 @@ impl Load {
         }
         let unit = self.clock.bitrate.map_or("kbit/s".into(), |rate| format!("% of {rate}bit/s"));
         let name = format!("{unit}, over {}", self.clock.window);
-        let series = vec![Series { name, held: true, points: self.curve.points().to_vec() }];
+        let series = vec![self.curve.series(name, true)];
         Some(Chart { title: "bus load".into(), states: Vec::new(), series })
     }
 }

@@ -136,17 +136,11 @@ impl Recorder {
         if let Some((table, lane)) = self.frames.as_mut().zip(self.lanes.get(&lane)) {
             table.frame(time, (&lane.name, None), service, None, &mark.text);
         }
-        self.remark(lane, service, mark, marked);
+        self.show(lane, service, mark, marked);
     }
 
     /// Takes a conclusion, which is shown but not exported.
-    pub(super) fn remark(
-        &mut self,
-        lane: LaneKey,
-        service: &'static str,
-        mark: Mark,
-        marked: bool,
-    ) {
+    pub(super) fn show(&mut self, lane: LaneKey, service: &'static str, mark: Mark, marked: bool) {
         if self.pictures
             && let Some(log) = self.lanes.get_mut(&lane)
         {
@@ -154,15 +148,8 @@ impl Recorder {
                 log.marks.push(mark.clone());
             }
             let Mark { time, level, text: meaning } = mark;
-            self.rows.push(Row {
-                number: 0,
-                time,
-                lane,
-                service,
-                frame: String::new(),
-                meaning,
-                level,
-            });
+            let frame = String::new();
+            self.rows.push(Row { number: 0, time, lane, service, frame, meaning, level });
         }
     }
 

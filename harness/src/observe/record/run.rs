@@ -76,18 +76,15 @@ impl RunRecorder {
             return self.other(time, source, kind);
         };
         let message = &self.decoder.read(frame);
-        if let Some((reached, _)) = &mut self.reached {
-            reached.frame(source, frame, message, &self.decoder);
-        }
         let booted = matches!(message, Message::BootUp { .. });
         if let Some(lane) = self.lane(source) {
             lane.lower_transmit_errors(time, if booted { u16::MAX } else { 1 });
         }
-        if let Some(recorder) = &mut self.recorder {
-            let sender = source.index();
-            let decoder = &self.decoder;
-            recorder.frame(&DecodedFrame { time, sender, frame, message, decoder, level: None });
-        }
+        let decoder = &self.decoder;
+        let seen =
+            DecodedFrame { time, sender: source.index(), frame, message, decoder, level: None };
+        self.reached.iter_mut().for_each(|(reached, _)| reached.frame(source, &seen));
+        self.recorder.iter_mut().for_each(|recorder| recorder.frame(&seen));
     }
 
     fn other(&mut self, time: Instant, source: Port, kind: &EventKind) {
@@ -144,7 +141,7 @@ impl RunRecorder {
         // What a case did before it was skipped was not checked.
         let skipped = matches!(case.verdict, Verdict::Skipped { .. });
         if !skipped && let Some((reached, coverage)) = self.reached {
-            coverage.add(&self.network, reached);
+            coverage.add(reached);
         }
         let recording = self.recorder.map(|recorder| recorder.finish(end));
         case.recording = recording.filter(|it| it.events > 0 || end > Instant::ZERO).map(Arc::new);

@@ -107,11 +107,10 @@ impl Signals {
 
 impl Signal {
     fn series(&self, name: &str, reference: bool) -> Series {
-        let points = self.curve.points().to_vec();
         let name = match self.unit.strip_prefix("1 ").unwrap_or(&self.unit) {
             "" => name.to_owned(),
             unit => format!("{name} ({unit})"),
         };
-        Series { name, held: reference || self.cyclic, points }
+        self.curve.series(name, reference || self.cyclic)
     }
 }

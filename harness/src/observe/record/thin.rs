@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use canrig_reports::Mark;
+use canrig_reports::{Mark, Series};
 use canrig_wire::{Duration, Instant};
 
 /// Stretches of time into which a history is cut when it grows too long: two or three pixels each.
@@ -58,6 +58,10 @@ impl Curve {
 
     pub(super) fn points(&self) -> &[(Instant, f64)] {
         &self.points
+    }
+
+    pub(super) fn series(&self, name: impl Into<String>, held: bool) -> Series {
+        Series { name: name.into(), held, points: self.points.clone() }
     }
 }
 
