@@ -47,7 +47,7 @@ impl NodeFactory {
         }
         let Some(program) = self.program(member) else { return member.build() };
         let firmware = Firmware::start(program, &member.name, &member.setup, self.timeout)?;
-        limits.0.push((port, member.name.clone(), firmware.greeting));
+        limits.0.push((port, member.name.clone(), firmware.greeting.clone()));
         Ok(Box::new(firmware))
     }
 }

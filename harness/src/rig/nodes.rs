@@ -61,10 +61,8 @@ impl RigNodes {
             check_setup(member, device)?;
             let id = device.id.as_ref().map_or(member.setup.id, |id| id.value);
             if taken.contains(&id) {
-                return Err(Error::Unable(format!(
-                    "`{}` would be a second real device with the id {id}",
-                    member.name
-                )));
+                let what = format!("a second real device with the id {id}");
+                return Err(Error::Unable(format!("`{}` would be {what}", member.name)));
             }
             taken.push(id);
             // A swap, so that no two ids of the run become the same on the wire.
@@ -79,10 +77,9 @@ impl RigNodes {
         }
         if nodes.real().next().is_none() {
             let names: Vec<_> = listed.iter().map(|(it, _)| format!("`{}`", it.value)).collect();
-            return Err(Error::Unable(format!(
-                "none of its nodes is a real device; the rig file lists {}",
-                if names.is_empty() { "none".into() } else { names.join(", ") }
-            )));
+            let names = if names.is_empty() { "none".into() } else { names.join(", ") };
+            let reason = format!("none of its nodes is a real device; the rig file lists {names}");
+            return Err(Error::Unable(reason));
         }
         Ok(nodes)
     }

@@ -77,11 +77,8 @@ impl Preflight {
 
     fn program(&self, event: &Event) -> Option<String> {
         let EventKind::FaultBegan(injection) = &event.kind else { return None };
-        match self
-            .nodes
-            .mechanism(self.guard.as_ref(), &Need::Inject((**injection).clone()))
-            .ok()?
-        {
+        let need = Need::Inject((**injection).clone());
+        match self.nodes.mechanism(self.guard.as_ref(), &need).ok()? {
             Mechanism::FaultPrograms(it) => Some(format!(": `{}`, later `{}`", it.begin, it.end)),
             Mechanism::Burst(burst) => Some(format!(": {} times {}", burst.count, burst.frame)),
             _ => None,

@@ -2,15 +2,15 @@
 
 use std::fmt;
 
+use canrig_input::same_name;
 use canrig_input::yaml::{Entries, FromScalar, Shorthand, Spanned};
-use canrig_input::{Diagnostic, same_name};
 use canrig_wire::canopen::DriveState;
 use canrig_wire::canopen::objects::STATUSWORD;
 use canrig_wire::od::{DataType, Value};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::compile::Compiler;
+use super::compile::{Compiled, Compiler};
 use super::values::Text;
 use crate::engine::value_check::{Check, Object};
 use crate::observe::network::Member;
@@ -39,13 +39,26 @@ impl FromScalar for Criteria {
 pub(super) type CriteriaByName = Entries<Shorthand<Criteria>>;
 
 impl Criteria {
+    /// A step has either one `name` with these criteria, or `values`. Both become the second form.
+    pub(super) fn or_values(
+        self,
+        name: Option<Text>,
+        values: CriteriaByName,
+    ) -> Option<CriteriaByName> {
+        match (name, &values.0[..]) {
+            (Some(name), []) => Some(Entries(vec![(name, Shorthand(self))])),
+            (None, [_, ..]) if self.is_empty() => Some(values),
+            _ => None,
+        }
+    }
+
     pub(super) fn is_empty(&self) -> bool {
         self.value.is_none() && self.mask.is_none() && self.min.is_none() && self.max.is_none()
     }
 }
 
 impl Compiler<'_> {
-    pub(super) fn check(&self, object: Object, criteria: &Criteria) -> Result<Check, Diagnostic> {
+    pub(super) fn check(&self, object: Object, criteria: &Criteria) -> Compiled<Check> {
         let Criteria { value, mask, min, max } = criteria;
         let state = match (object.address, value, mask) {
             (STATUSWORD, Some(text), None) => {
@@ -62,28 +75,6 @@ impl Compiler<'_> {
         let (low, high) = (parse(min)?, parse(max)?);
         let width =
             object.data_type.and_then(DataType::size).map_or(-1, |size| (1 << (8 * size)) - 1);
-        let cause = match (&equals, bits, &low, &high) {
-            (None, None, None, None) => {
-                Some("say what the value must be, with `value`, `min` or `max`")
-            }
-            (Some(Value::Integer(_)), Some(bits), ..) if bits & width == 0 => {
-                Some("this mask compares no bit")
-            }
-            (Some(Value::Integer(number)), Some(bits), ..) if number & width & !bits != 0 => {
-                Some("the value has bits outside the mask, so it can never match")
-            }
-            (None | Some(Value::Real(_) | Value::Bytes(_)), Some(_), ..) => {
-                Some("a mask needs a whole `value`")
-            }
-            (.., Some(Value::Bytes(_)), _) | (.., Some(Value::Bytes(_))) => {
-                Some("`min` and `max` are for numbers")
-            }
-            (.., Some(low), Some(high)) if low > high => Some("`min` is above `max`"),
-            _ => None,
-        };
-        if let Some(cause) = cause {
-            return Err(self.mistake(cause));
-        }
         let parts = [
             value.as_ref().map(|text| format!("is {}", text.value)),
             mask.as_ref().map(|mask| format!("under the mask 0x{:X}", mask.value)),
@@ -91,30 +82,36 @@ impl Compiler<'_> {
             max.as_ref().map(|text| format!("at most {}", text.value)),
         ];
         let wording = parts.into_iter().flatten().collect::<Vec<_>>().join(", ");
-        Ok(Check { object, equals, mask: bits, min: low, max: high, wording })
+        let cause = match (&equals, bits, &low, &high) {
+            (None, None, None, None) => "say what the value must be, with `value`, `min` or `max`",
+            (Some(Value::Integer(_)), Some(bits), ..) if bits & width == 0 => {
+                "this mask compares no bit"
+            }
+            (Some(Value::Integer(number)), Some(bits), ..) if number & width & !bits != 0 => {
+                "the value has bits outside the mask, so it can never match"
+            }
+            (None | Some(Value::Real(_) | Value::Bytes(_)), Some(_), ..) => {
+                "a mask needs a whole `value`"
+            }
+            (.., Some(Value::Bytes(_)), _) | (.., Some(Value::Bytes(_))) => {
+                "`min` and `max` are for numbers"
+            }
+            (.., Some(low), Some(high)) if low > high => "`min` is above `max`",
+            _ => return Ok(Check { object, equals, mask: bits, min: low, max: high, wording }),
+        };
+        Err(self.mistake(cause))
     }
 
-    /// The checks of a step that has `values`, or else one `object` with criteria of its own.
     pub(super) fn checks(
         &self,
         member: &Member,
-        object: Option<&Text>,
         data_type: Option<DataType>,
-        criteria: &Criteria,
         values: &CriteriaByName,
-    ) -> Result<Vec<Check>, Diagnostic> {
-        match (object, &values.0[..]) {
-            (Some(name), []) => {
-                Ok(vec![self.check(self.object(member, name, data_type)?, criteria)?])
-            }
-            (None, [_, ..]) if criteria.is_empty() => {
-                let check = |(name, it): &(Text, Shorthand<Criteria>)| {
-                    self.check(self.object(member, name, data_type)?, &it.0)
-                };
-                values.0.iter().map(check).collect()
-            }
-            _ => Err(self.mistake("give either `object` with its value, or `values`")),
-        }
+    ) -> Compiled<Vec<Check>> {
+        let check = |(name, it): &(Text, Shorthand<Criteria>)| {
+            self.check(self.object(member, name, data_type)?, &it.0)
+        };
+        values.0.iter().map(check).collect()
     }
 }
 

@@ -31,6 +31,8 @@ const MAX_STEPS: u64 = 100_000_000;
 /// The time that one run may ask for.
 const MAX_TIME: Duration = Duration::from_secs(100 * 365 * 24 * 3600);
 
+/// What a part of a scenario compiles to, or the mistake in it.
+pub(super) type Compiled<T = ()> = Result<T, Diagnostic>;
 pub(super) type NodeName = Option<Spanned<String>>;
 
 pub(super) struct Compiler<'a> {
@@ -94,9 +96,9 @@ impl<'a> Compiler<'a> {
         file: File,
         case: Option<String>,
         models: &Models,
-    ) -> Result<Plan, Diagnostic> {
-        self.network =
-            self.declare(&file.nodes, file.bus.bitrate.unwrap_or(Bitrate::DEFAULT), models)?;
+    ) -> Compiled<Plan> {
+        self.network.bitrate = file.bus.bitrate.unwrap_or(Bitrate::DEFAULT);
+        self.declare(&file.nodes, models)?;
         self.sdo.timeout = file.sdo.timeout.unwrap_or(self.sdo.timeout);
         self.span = file.steps.span;
         self.count_time(self.sdo.timeout + file.sdo.gap.unwrap_or_default())?;
@@ -125,14 +127,13 @@ impl<'a> Compiler<'a> {
         })
     }
 
-    fn steps(&mut self, steps: Vec<Spanned<Step>>) -> Result<(), Diagnostic> {
+    fn steps(&mut self, steps: Vec<Spanned<Step>>) -> Compiled {
         self.reject_if(steps.is_empty(), "there are no steps")?;
         for step in steps {
             self.span = step.span;
             self.steps_played = self.steps_played.saturating_add(self.rounds);
-            if self.steps_played > MAX_STEPS {
-                return Err(self.mistake(format!("the scenario would play over {MAX_STEPS} steps")));
-            }
+            let cause = format_args!("the scenario would play over {MAX_STEPS} steps");
+            self.reject_if(self.steps_played > MAX_STEPS, cause)?;
             // The ends of the steps inside this one are not the scenario's own.
             let own = self.step_ends.len();
             step.value.compile(self)?;
@@ -142,10 +143,8 @@ impl<'a> Compiler<'a> {
         Ok(())
     }
 
-    pub(super) fn repeat(&mut self, Repeat { times, steps }: Repeat) -> Result<(), Diagnostic> {
-        if times.value == 0 {
-            return Err(self.error(times.span, "steps that run 0 times check nothing"));
-        }
+    pub(super) fn repeat(&mut self, Repeat { times, steps }: Repeat) -> Compiled {
+        self.reject_at(times.span, times.value == 0, "steps that run 0 times check nothing")?;
         let start = self.ops.len();
         let outer_span = self.span;
         let outer_rounds = self.rounds;
@@ -157,17 +156,15 @@ impl<'a> Compiler<'a> {
         Ok(())
     }
 
-    pub(super) fn include(&mut self, Include { file, with }: Include) -> Result<(), Diagnostic> {
+    pub(super) fn include(&mut self, Include { file, with }: Include) -> Compiled {
         let path = self.locate(&file)?;
         if let Some(first) = self.files.iter().position(|other| files::same(other, &path)) {
             let cycle = self.files[first..].iter().chain([&path]);
             let names: Vec<_> = cycle.map(|it| it.display().to_string()).collect();
             return Err(self.error(file.span, format!("an include cycle: {}", names.join(" -> "))));
         }
-        if self.files.len() > MAX_INCLUDE_DEPTH {
-            let cause = format!("includes nest {MAX_INCLUDE_DEPTH} deep at most");
-            return Err(self.error(file.span, cause));
-        }
+        let cause = format!("includes nest {MAX_INCLUDE_DEPTH} deep at most");
+        self.reject_at(file.span, self.files.len() > MAX_INCLUDE_DEPTH, cause)?;
         let origin = format!("included from {}:{}", self.source.name(), file.span.line);
         let source = Arc::new(files::read(&path, super::MAX_SIZE)?);
         // A file counts as some values even if it holds none, so that includes cannot be endless.
@@ -184,7 +181,7 @@ impl<'a> Compiler<'a> {
         Ok(())
     }
 
-    fn included_steps(&mut self) -> Result<(), Diagnostic> {
+    fn included_steps(&mut self) -> Compiled {
         let document = yaml::parse(&self.source)?;
         file::check_version(&self.source, &document)?;
         let document = self.variables.apply(&self.source, &document, self.budget)?;
@@ -193,11 +190,10 @@ impl<'a> Compiler<'a> {
     }
 
     /// The file that the one being read means by this name.
-    pub(super) fn locate(&mut self, name: &Spanned<String>) -> Result<PathBuf, Diagnostic> {
+    pub(super) fn locate(&mut self, name: &Spanned<String>) -> Compiled<PathBuf> {
         let path = files::beside(self.files.last().map_or(Path::new(""), PathBuf::as_path), name);
-        if !files::exists(&path) {
-            return Err(self.error(name.span, format!("there is no file {}", path.display())));
-        }
+        let cause = format!("there is no file {}", path.display());
+        self.reject_at(name.span, !files::exists(&path), cause)?;
         self.inputs.push(path.clone());
         Ok(path)
     }
@@ -224,7 +220,7 @@ impl<'a> Compiler<'a> {
     }
 
     /// Adds the time that the step may take to the scenario's total, and returns it unchanged.
-    pub(super) fn count_time(&mut self, time: Duration) -> Result<Duration, Diagnostic> {
+    pub(super) fn count_time(&mut self, time: Duration) -> Compiled<Duration> {
         self.total_time = self.total_time + time * self.rounds;
         self.reject_if(self.total_time > MAX_TIME, "the scenario could last over 100 years")?;
         Ok(time)
@@ -244,8 +240,12 @@ impl<'a> Compiler<'a> {
         self.error(self.span, cause)
     }
 
-    pub(super) fn reject_if(&self, wrong: bool, cause: impl Display) -> Result<(), Diagnostic> {
-        if wrong { Err(self.mistake(cause.to_string())) } else { Ok(()) }
+    pub(super) fn reject_if(&self, wrong: bool, cause: impl Display) -> Compiled {
+        self.reject_at(self.span, wrong, cause)
+    }
+
+    pub(super) fn reject_at(&self, span: Span, wrong: bool, cause: impl Display) -> Compiled {
+        if wrong { Err(self.error(span, cause.to_string())) } else { Ok(()) }
     }
 
     pub(super) fn refused(&self, span: Span, refusal: Refusal) -> Diagnostic {
@@ -253,7 +253,7 @@ impl<'a> Compiler<'a> {
     }
 
     /// The master, or a declared node.
-    pub(super) fn port(&self, name: &Spanned<String>) -> Result<Port, Diagnostic> {
+    pub(super) fn port(&self, name: &Spanned<String>) -> Compiled<Port> {
         let ports = || self.network.ports().map(|(port, _)| port).chain([Port::MASTER]);
         ports().find(|port| same_name(self.network.name(*port), name)).ok_or_else(|| {
             let known = ports().map(|port| self.network.name(port));
@@ -261,27 +261,32 @@ impl<'a> Compiler<'a> {
         })
     }
 
+    /// As [`port`](Self::port); without a name, the only declared node.
+    pub(super) fn port_or_only_node(&self, name: &NodeName) -> Compiled<Port> {
+        match (name, self.network.members.len()) {
+            (Some(name), _) => self.port(name),
+            (None, 1) => Ok(Port::node(0)),
+            (None, 0) => Err(self.mistake("this step needs a node, and none is declared")),
+            (None, _) => Err(self.mistake("there are several nodes: say which with `node`")),
+        }
+    }
+
     /// The declared node that a step names, or the only one.
-    pub(super) fn node(&self, name: &NodeName) -> Result<(Port, &Member), Diagnostic> {
-        let port = match (name, self.network.members.len()) {
-            (Some(name), _) => self.port(name)?,
-            (None, 1) => Port::node(0),
-            (None, 0) => return Err(self.mistake("this step needs a node, and none is declared")),
-            (None, _) => return Err(self.mistake("there are several nodes: say which with `node`")),
-        };
+    pub(super) fn node(&self, name: &NodeName) -> Compiled<(Port, &Member)> {
+        let port = self.port_or_only_node(name)?;
         let refused = || self.mistake("this step is not for the master");
         Ok((port, self.network.member(port).ok_or_else(refused)?))
     }
 
     /// As [`node`](Self::node), for a step that speaks CANopen.
-    pub(super) fn canopen_node(&self, name: &NodeName) -> Result<(NodeId, &Member), Diagnostic> {
+    pub(super) fn canopen_node(&self, name: &NodeName) -> Compiled<(NodeId, &Member)> {
         let (_, member) = self.node(name)?;
         let refused = || self.mistake(format!("`{}` does not speak CANopen", member.name));
         Ok((member.canopen_id().ok_or_else(refused)?, member))
     }
 
     /// The CANopen node that a step names, or else all of them.
-    pub(super) fn canopen_ids(&self, name: &NodeName) -> Result<Vec<NodeId>, Diagnostic> {
+    pub(super) fn canopen_ids(&self, name: &NodeName) -> Compiled<Vec<NodeId>> {
         let all: Vec<_> = self.network.members.iter().filter_map(Member::canopen_id).collect();
         Ok(if name.is_none() && !all.is_empty() { all } else { vec![self.canopen_node(name)?.0] })
     }

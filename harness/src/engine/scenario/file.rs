@@ -1,13 +1,13 @@
 //! The top level of a scenario file, and of a file of shared steps.
 
-use canrig_input::yaml::{Entries, Node, OneOrMany, Spanned, Value};
+use canrig_input::yaml::{Node, OneOrMany, Spanned, Value};
 use canrig_input::{Diagnostic, Source, parse_integer, same_name};
 use canrig_wire::{Bitrate, Duration};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::invariants::InvariantText;
-use super::nodes::Declaration;
+use super::nodes::Declarations;
 use super::steps::Step;
 
 const VERSION: i128 = 1;
@@ -38,7 +38,7 @@ pub(crate) struct File {
     /// The frames and timer events after which the run is stopped. The default is 100000000.
     pub(super) limit: Option<u64>,
     /// The nodes beside the master, by name.
-    pub(super) nodes: Spanned<Entries<Spanned<Declaration>>>,
+    pub(super) nodes: Spanned<Declarations>,
     /// What must hold throughout the run.
     #[serde(default)]
     pub(super) invariants: Vec<Spanned<InvariantText>>,

@@ -1,13 +1,12 @@
 //! A scenario's `invariants`, and the `recover` step.
 
-use canrig_input::Diagnostic;
 use canrig_input::yaml::Spanned;
 use canrig_wire::{Duration, Pattern};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::checks::{Criteria, CriteriaByName};
-use super::compile::{Compiler, NodeName};
+use super::checks::CriteriaByName;
+use super::compile::{Compiled, Compiler, NodeName};
 use crate::engine::invariants::{Invariant, Rule, Standard, recovery};
 
 /// What must hold throughout the run.
@@ -38,10 +37,7 @@ pub(super) struct Deadline {
 }
 
 impl Compiler<'_> {
-    pub(super) fn invariant(
-        &mut self,
-        text: Spanned<InvariantText>,
-    ) -> Result<Invariant, Diagnostic> {
+    pub(super) fn invariant(&mut self, text: Spanned<InvariantText>) -> Compiled<Invariant> {
         self.span = text.span;
         let standard =
             |standard, within| self.canopen_ids(&None).map(|_| Rule::Standard(standard, within));
@@ -58,13 +54,13 @@ impl Compiler<'_> {
             }
             InvariantText::Always { values, node } => {
                 let (id, member) = self.canopen_node(&node)?;
-                Rule::Always(id, self.checks(member, None, None, &Criteria::default(), &values)?)
+                Rule::Always(id, self.checks(member, None, &values)?)
             }
         };
         Ok(Invariant { rule, place: Some(self.place()) })
     }
 
-    pub(super) fn recover(&mut self, Deadline { within }: Deadline) -> Result<(), Diagnostic> {
+    pub(super) fn recover(&mut self, Deadline { within }: Deadline) -> Compiled {
         self.canopen_ids(&None)?;
         let network = self.network.clone();
         let timeout = self.count_time(within.unwrap_or(recovery::PATIENCE))?;

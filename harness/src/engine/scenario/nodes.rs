@@ -5,13 +5,12 @@ use std::path::PathBuf;
 use std::sync::{Mutex, PoisonError};
 
 use canrig_drive_model::{LoadError, Model, Network as Protocol, Setup};
+use canrig_input::same_name;
 use canrig_input::yaml::{Entries, Spanned};
-use canrig_input::{Diagnostic, same_name};
-use canrig_wire::Bitrate;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::compile::Compiler;
+use super::compile::{Compiled, Compiler};
 use crate::observe::network::{Member, Network, OwnNodes, read_description};
 
 const MAX_NODES: usize = 255;
@@ -36,6 +35,8 @@ pub(super) struct Declaration {
     factory: bool,
 }
 
+pub(super) type Declarations = Entries<Spanned<Declaration>>;
+
 /// The name of a built-in model, the profile and the EDS.
 type ModelSources = (Option<String>, Option<PathBuf>, Option<PathBuf>);
 
@@ -58,75 +59,59 @@ impl Models {
             return Ok(model.clone());
         }
         let read = |path: &Option<PathBuf>| path.as_deref().map(read_description).transpose();
-        let model = Model::load(
-            sources.0.as_deref(),
-            read(&sources.1)?.as_ref(),
-            read(&sources.2)?.as_ref(),
-        )?;
+        let (name, profile, eds) = &sources;
+        let model = Model::load(name.as_deref(), read(profile)?.as_ref(), read(eds)?.as_ref())?;
         loaded().insert(sources, model.clone());
         Ok(model)
     }
 }
 
 impl Compiler<'_> {
-    pub(super) fn declare(
-        &mut self,
-        nodes: &Spanned<Entries<Spanned<Declaration>>>,
-        bitrate: Bitrate,
-        models: &Models,
-    ) -> Result<Network, Diagnostic> {
-        if nodes.0.len() > MAX_NODES {
-            return Err(self.error(nodes.span, format!("a bus has {MAX_NODES} nodes at most")));
-        }
-        let mut members: Vec<Member> = Vec::new();
+    pub(super) fn declare(&mut self, nodes: &Spanned<Declarations>, models: &Models) -> Compiled {
+        let too_many = nodes.0.len() > MAX_NODES;
+        self.reject_at(nodes.span, too_many, format_args!("a bus has {MAX_NODES} nodes at most"))?;
         for (name, declaration) in &nodes.0 {
             let plain = name.chars().all(|c| c.is_alphanumeric() || "_-.".contains(c));
             let cause = if same_name(name, Network::MASTER) {
                 "`master` is reserved, and is always there"
             } else if !plain || name.is_empty() || name.len() > 64 {
                 "a node's name is 1 to 64 letters, digits, `_`, `-` and `.`"
-            } else if members.iter().any(|member| same_name(&member.name, name)) {
+            } else if self.network.members.iter().any(|member| same_name(&member.name, name)) {
                 "another node has this name"
             } else {
-                members.push(self.member(name, declaration, bitrate, models)?);
+                self.add_node(name, declaration, models)?;
                 continue;
             };
             return Err(self.error(name.span, cause));
         }
-        Ok(Network { bitrate, members })
+        Ok(())
     }
 
-    fn member(
-        &mut self,
-        name: &str,
-        declaration: &Spanned<Declaration>,
-        bitrate: Bitrate,
-        models: &Models,
-    ) -> Result<Member, Diagnostic> {
-        let Declaration { model, eds, profile, id, params, factory } = &declaration.value;
+    fn add_node(&mut self, name: &str, node: &Spanned<Declaration>, models: &Models) -> Compiled {
+        let Declaration { model, eds, profile, id, params, factory } = &node.value;
         let mut locate =
             |file: &Option<Spanned<String>>| file.as_ref().map(|it| self.locate(it)).transpose();
         let sources =
             (model.as_ref().map(|name| name.value.clone()), locate(profile)?, locate(eds)?);
-        let span = model.as_ref().map_or(declaration.span, |model| model.span);
+        let span = model.as_ref().map_or(node.span, |model| model.span);
         let model = models.load(sources).map_err(|error| match error {
             LoadError::File(diagnostic) => diagnostic,
             LoadError::Refused(refusal) => self.refused(span, refusal),
         })?;
-        match (model.network(), id.value) {
-            (Protocol::Canopen, 0 | 128..) => {
-                return Err(self.error(id.span, "a CANopen node id is 1 to 127"));
-            }
-            (Protocol::DeviceNet, 64..) => return Err(self.error(id.span, "a MAC id is 0 to 63")),
-            _ => {}
-        }
+        let (ids, cause) = match model.network() {
+            Protocol::Canopen => (1..=127, "a CANopen node id is 1 to 127"),
+            Protocol::DeviceNet => (0..=63, "a MAC id is 0 to 63"),
+        };
+        self.reject_at(id.span, !ids.contains(&id.value), cause)?;
         let values = params.0.iter().map(|(code, value)| (code.value.clone(), value.value.clone()));
+        let bitrate = self.network.bitrate;
         let setup = Setup { id: id.value, bitrate, factory: *factory, params: values.collect() };
         let copy = model.build(&setup).map_err(|error| {
             let param = error.param.and_then(|place| params.0.get(place));
-            self.refused(param.map_or(declaration.span, |(code, _)| code.span), error.refusal)
+            self.refused(param.map_or(node.span, |(code, _)| code.span), error.refusal)
         })?;
         self.node_copies.push(models.own.build(name, id.value).unwrap_or(copy));
-        Ok(Member { name: name.to_owned(), model, setup })
+        self.network.members.push(Member { name: name.to_owned(), model, setup });
+        Ok(())
     }
 }

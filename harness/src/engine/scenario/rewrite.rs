@@ -3,9 +3,10 @@
 use std::path::Path;
 
 use canrig_input::yaml::{self, Node, Value};
-use canrig_input::{Diagnostic, relative_path, same_name};
+use canrig_input::{relative_path, same_name};
 
-use super::{Scenario, compile, variables};
+use super::compile::{self, Compiled};
+use super::{Scenario, variables};
 
 /// What the new scenario has of its own.
 pub(crate) struct DerivedScenario<'a> {
@@ -27,11 +28,7 @@ struct YamlWriter {
 
 impl Scenario {
     /// The text of a scenario that is derived from the case with this number.
-    pub(crate) fn rewrite(
-        &self,
-        case: usize,
-        derived: &DerivedScenario<'_>,
-    ) -> Result<String, Diagnostic> {
+    pub(crate) fn rewrite(&self, case: usize, derived: &DerivedScenario<'_>) -> Compiled<String> {
         let document = yaml::parse(&self.source)?;
         let variables = variables::matrix(&self.source, &document)?.swap_remove(case);
         let document = variables.apply(&self.source, &document, &mut { compile::MAX_SIZE })?;
@@ -46,10 +43,11 @@ impl Scenario {
         if writer.has_variables {
             // Included files may use the variables.
             let plain = YamlWriter { prefix: String::new(), has_variables: false };
-            let values = variables
-                .iter()
-                .map(|(name, value)| format!("{}: {}", plain.scalar(name), plain.flow(value, &[])));
-            text += &format!("matrix: [{{ {} }}]\n", values.collect::<Vec<_>>().join(", "));
+            let mut values = Vec::new();
+            for (name, value) in &variables.0 {
+                values.push(format!("{}: {}", plain.scalar(name), plain.flow(value, &[])));
+            }
+            text += &format!("matrix: [{{ {} }}]\n", values.join(", "));
         }
         for name in ["bus", "sdo", "limit"] {
             text.extend(key(name).map(|value| format!("{name}: {}\n", writer.flow(value, &[]))));
@@ -60,10 +58,8 @@ impl Scenario {
                 format!("  {}: {}\n", writer.scalar(name), writer.flow(it, &["node"]))
             }));
         }
-        for (name, kept, more) in [
-            ("invariants", usize::MAX, derived.invariants),
-            ("steps", derived.kept_steps, derived.steps),
-        ] {
+        let invariants = ("invariants", usize::MAX, derived.invariants);
+        for (name, kept, more) in [invariants, ("steps", derived.kept_steps, derived.steps)] {
             let old = items(key(name)).iter().take(kept).map(|item| writer.item(item));
             let lines: String =
                 old.chain(more.iter().cloned()).map(|line| format!("  - {line}\n")).collect();
@@ -106,10 +102,8 @@ impl YamlWriter {
             }
             Value::Text(text) => self.scalar(text),
             Value::List(items) => {
-                format!(
-                    "[{}]",
-                    Vec::from_iter(items.iter().map(|it| self.flow(it, &[]))).join(", ")
-                )
+                let items: Vec<_> = items.iter().map(|it| self.flow(it, &[])).collect();
+                format!("[{}]", items.join(", "))
             }
             Value::Map(entries) => {
                 let entry = |(key, value): &(yaml::Spanned<String>, Node)| {

@@ -1,12 +1,12 @@
 //! Objects and values, as steps spell them.
 
 use canrig_input::yaml::Spanned;
-use canrig_input::{Diagnostic, hex, hint, parse_integer, same_name};
+use canrig_input::{hex, hint, parse_integer, same_name};
 use canrig_wire::canopen::objects::{CONTROLWORD, RESTORE_SIGNATURE, STORE_SIGNATURE};
 use canrig_wire::canopen::{Controlword, DriveCommand};
 use canrig_wire::od::{DataType, Value};
 
-use super::compile::Compiler;
+use super::compile::{Compiled, Compiler};
 use crate::engine::value_check::Object;
 use crate::observe::decode::Names;
 use crate::observe::network::Member;
@@ -35,14 +35,9 @@ impl Object {
         let named = self.named_values().find(|(name, _)| same_name(name, text));
         let number = parse_integer(text).or(named.map(|(_, value)| value))?;
         // Hex spells a bit pattern, so 0xFFFF is -1 in sixteen signed bits.
-        Some(match self.data_type {
-            Some(DataType::Signed(size))
-                if number >> (8 * size - 1) == 1 && text.contains(['x', 'X', '#']) =>
-            {
-                number - (1 << (8 * size))
-            }
-            _ => number,
-        })
+        let Some(DataType::Signed(size)) = self.data_type else { return Some(number) };
+        let is_negative = number >> (8 * size - 1) == 1 && text.contains(['x', 'X', '#']);
+        Some(if is_negative { number - (1 << (8 * size)) } else { number })
     }
 }
 
@@ -52,7 +47,7 @@ impl Compiler<'_> {
         member: &Member,
         name: &Text,
         data_type: Option<DataType>,
-    ) -> Result<Object, Diagnostic> {
+    ) -> Compiled<Object> {
         let dictionary = member.model.dictionary();
         let address =
             dictionary.resolve(name).map_err(|refusal| self.refused(name.span, refusal))?;
@@ -65,20 +60,18 @@ impl Compiler<'_> {
         })
     }
 
-    pub(super) fn value(&self, object: &Object, text: &Text) -> Result<Value, Diagnostic> {
+    pub(super) fn value(&self, object: &Object, text: &Text) -> Compiled<Value> {
         let error = |cause: String| self.error(text.span, cause);
         if let Some(digits) = text.strip_prefix("hex:") {
             let bytes =
                 hex_bytes(digits).ok_or_else(|| error("each byte needs two hex digits".into()))?;
             let size = bytes.len();
-            return object
-                .decode(&bytes)
-                .ok_or_else(|| error(format!("{} does not have {size} bytes", object.label)));
+            let wrong_size = || error(format!("{} does not have {size} bytes", object.label));
+            return object.decode(&bytes).ok_or_else(wrong_size);
         }
+        let plain_text = || Value::Bytes(text.as_bytes().into());
         let value = match object.data_type {
-            None => object
-                .number(text)
-                .map_or_else(|| Value::Bytes(text.as_bytes().into()), Value::Integer),
+            None => object.number(text).map_or_else(plain_text, Value::Integer),
             Some(data_type @ (DataType::Real32 | DataType::Real64)) => {
                 let single = data_type == DataType::Real32;
                 let real = text.replace(',', ".").parse::<f64>().ok();
@@ -90,7 +83,7 @@ impl Compiler<'_> {
             Some(DataType::UnicodeString) => {
                 Value::Bytes(text.encode_utf16().flat_map(u16::to_le_bytes).collect())
             }
-            Some(data_type) if data_type.range().is_none() => Value::Bytes(text.as_bytes().into()),
+            Some(data_type) if data_type.range().is_none() => plain_text(),
             Some(DataType::Unsigned(4)) if text.value == "save" => {
                 Value::Integer(STORE_SIGNATURE.into())
             }
@@ -102,16 +95,17 @@ impl Compiler<'_> {
                     .help(hint(text, object.named_values().map(|(name, _)| name)))
             })?),
         };
-        match object.data_type.filter(|data_type| data_type.encode(&value).is_none()) {
-            Some(data_type) => {
-                Err(error(format!("{value} does not fit {}, which is {data_type}", object.label)))
-            }
-            None => Ok(value),
+        if let Some(data_type) = object.data_type.filter(|it| it.encode(&value).is_none()) {
+            return Err(error(format!(
+                "{value} does not fit {}, which is {data_type}",
+                object.label
+            )));
         }
+        Ok(value)
     }
 
     /// The bytes that a write of `text` sends. `hex:` sends any bytes, whatever the type.
-    pub(super) fn bytes(&self, object: &Object, text: &Text) -> Result<Vec<u8>, Diagnostic> {
+    pub(super) fn bytes(&self, object: &Object, text: &Text) -> Compiled<Vec<u8>> {
         if let Some(bytes) = text.strip_prefix("hex:").and_then(hex_bytes) {
             return Ok(bytes);
         }

@@ -4,9 +4,9 @@ use std::collections::BTreeSet;
 
 use canrig_input::text::printable;
 use canrig_input::yaml::{Node, Spanned, Value};
-use canrig_input::{Diagnostic, Source, Span, hint, same_name};
+use canrig_input::{Source, Span, hint, same_name};
 
-use super::compile::MAX_SIZE;
+use super::compile::{Compiled, MAX_SIZE};
 use super::file::top_level;
 
 const MAX_CASES: usize = 1_000;
@@ -14,10 +14,10 @@ const MAX_CASES: usize = 1_000;
 const MAX_COPIES: usize = 1 << 22;
 
 #[derive(Clone, Default)]
-pub(super) struct Variables(Vec<(String, Value)>);
+pub(super) struct Variables(pub(super) Vec<(String, Value)>);
 
 /// The cases that a document's `matrix` asks for; without one, a single case.
-pub(super) fn matrix(source: &Source, document: &Node) -> Result<Vec<Variables>, Diagnostic> {
+pub(super) fn matrix(source: &Source, document: &Node) -> Compiled<Vec<Variables>> {
     let Some(matrix) = top_level(document, "matrix") else {
         return Ok(vec![Variables::default()]);
     };
@@ -32,18 +32,14 @@ pub(super) fn matrix(source: &Source, document: &Node) -> Result<Vec<Variables>,
                     Value::List(values) if !values.is_empty() => values,
                     _ => return refuse(axis.span, "expected a list of one or more values"),
                 };
-                if cases.len() * values.len() > MAX_CASES
-                    || cases.len() * matrix.size() > MAX_COPIES
-                {
+                let copies = cases.len() * matrix.size();
+                if cases.len() * values.len() > MAX_CASES || copies > MAX_COPIES {
                     return too_many();
                 }
-                let extended = |case: &Variables, value: &Node| {
-                    case.with([(name.value.clone(), value.value.clone())])
-                };
-                cases = cases
-                    .iter()
-                    .flat_map(|case| values.iter().map(move |it| extended(case, it)))
-                    .collect();
+                for case in std::mem::take(&mut cases) {
+                    let extended = |it: &Node| case.with([(name.value.clone(), it.value.clone())]);
+                    cases.extend(values.iter().map(extended));
+                }
             }
         }
         Value::List(rows) if rows.len() > MAX_CASES => return too_many(),
@@ -53,9 +49,9 @@ pub(super) fn matrix(source: &Source, document: &Node) -> Result<Vec<Variables>,
                     Value::Map(entries) if !entries.is_empty() => entries,
                     _ => return refuse(row.span, "expected a mapping of names to values"),
                 };
-                cases.push(Variables(
-                    entries.iter().map(|(k, v)| (k.value.clone(), v.value.clone())).collect(),
-                ));
+                let values =
+                    entries.iter().map(|(name, it)| (name.value.clone(), it.value.clone()));
+                cases.push(Variables(values.collect()));
             }
         }
         _ => return refuse(matrix.span, "expected lists of values by name, or a list of cases"),
@@ -71,10 +67,6 @@ impl Variables {
     /// These and `more`, which hide any of the same name.
     pub(super) fn with(&self, more: impl IntoIterator<Item = (String, Value)>) -> Self {
         Self(self.0.iter().cloned().chain(more).collect())
-    }
-
-    pub(super) fn iter(&self) -> impl Iterator<Item = &(String, Value)> {
-        self.0.iter()
     }
 
     /// `model=atv32 speed=600`, if there are any.
@@ -93,7 +85,7 @@ impl Variables {
         source: &Source,
         document: &Node,
         budget: &mut usize,
-    ) -> Result<Node, Diagnostic> {
+    ) -> Compiled<Node> {
         let mut document = document.clone();
         if let Value::Map(entries) = &mut document.value
             && let Some((_, matrix)) = entries.iter_mut().find(|(key, _)| same_name(key, "matrix"))
@@ -104,28 +96,26 @@ impl Variables {
         Ok(document)
     }
 
-    fn fill(&self, source: &Source, node: &mut Node, budget: &mut usize) -> Result<(), Diagnostic> {
+    fn fill(&self, source: &Source, node: &mut Node, budget: &mut usize) -> Compiled {
         spend(source, node.span, 1, budget)?;
         match &mut node.value {
-            Value::Empty => Ok(()),
-            Value::Text(text) => {
-                match text.strip_prefix('$').and_then(|name| self.get(name)) {
-                    Some(value) => {
-                        spend(source, node.span, value.size(), budget)?;
-                        *node = placed(value, node.span);
-                    }
-                    None => *text = self.expand(source, node.span, text, budget)?,
+            Value::Empty => {}
+            Value::Text(text) => match text.strip_prefix('$').and_then(|name| self.get(name)) {
+                Some(value) => {
+                    spend(source, node.span, value.size(), budget)?;
+                    *node = placed(value, node.span);
                 }
-                Ok(())
-            }
+                None => *text = self.expand(source, node.span, text, budget)?,
+            },
             Value::List(items) => {
-                items.iter_mut().try_for_each(|item| self.fill(source, item, budget))
+                items.iter_mut().try_for_each(|it| self.fill(source, it, budget))?
             }
             Value::Map(entries) => entries.iter_mut().try_for_each(|(key, value)| {
                 key.value = self.expand(source, key.span, key, budget)?;
                 self.fill(source, value, budget)
-            }),
+            })?,
         }
+        Ok(())
     }
 
     fn get(&self, name: &str) -> Option<&Value> {
@@ -139,7 +129,7 @@ impl Variables {
         span: Span,
         text: &str,
         budget: &mut usize,
-    ) -> Result<String, Diagnostic> {
+    ) -> Compiled<String> {
         let mut expanded = String::new();
         let mut rest = text;
         while !self.0.is_empty()
@@ -176,7 +166,7 @@ impl Variables {
     }
 }
 
-fn spend(source: &Source, span: Span, cost: usize, budget: &mut usize) -> Result<(), Diagnostic> {
+fn spend(source: &Source, span: Span, cost: usize, budget: &mut usize) -> Compiled {
     *budget = budget.checked_sub(cost).ok_or_else(|| {
         let cause = format!("with its cases and includes, the scenario has over {MAX_SIZE} values");
         source.error(span, cause)

@@ -37,10 +37,8 @@ impl FromStr for BusAddress {
             ("socketcan", _) => interface(place).map(Self::SocketCan),
             ("slcan", Some(place)) => server(place).map(Self::SlcanTcp),
             ("slcan", None) => {
-                let with_baud = place
-                    .rsplit_once('@')
-                    .and_then(|(path, baud)| Some((path, baud.parse().ok()?)));
-                let (path, baud) = with_baud.unwrap_or((place, DEFAULT_BAUD));
+                let (path, baud) = place.rsplit_once('@').unwrap_or_default();
+                let (path, baud) = baud.parse().map_or((place, DEFAULT_BAUD), |baud| (path, baud));
                 Ok(Self::SlcanSerial { path: path.to_owned(), baud })
             }
             ("socketcand", _) => {
@@ -53,12 +51,9 @@ impl FromStr for BusAddress {
 }
 
 fn server(text: &str) -> Result<String, String> {
-    match text.rsplit_once(':') {
-        Some((host, port)) if !host.is_empty() && port.parse::<u16>().is_ok() => {
-            Ok(text.to_owned())
-        }
-        _ => Err(format!("`{text}` is not HOST:PORT")),
-    }
+    let (host, port) = text.rsplit_once(':').unwrap_or_default();
+    let is_valid = !host.is_empty() && port.parse::<u16>().is_ok();
+    if is_valid { Ok(text.to_owned()) } else { Err(format!("`{text}` is not HOST:PORT")) }
 }
 
 fn interface(name: &str) -> Result<String, String> {

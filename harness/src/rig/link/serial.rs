@@ -16,14 +16,12 @@ const STATE_PERIOD: Duration = Duration::from_millis(100);
 
 #[cfg(feature = "real-bus")]
 pub(super) fn open_slcan(path: &str, baud: u32, bitrate: Bitrate) -> Result<Link, String> {
+    use io::ErrorKind::{NotFound, PermissionDenied};
+    use serialport::ErrorKind::Io;
     let explain = |error: serialport::Error| {
         let remedy = match error.kind() {
-            serialport::ErrorKind::Io(io::ErrorKind::PermissionDenied) => {
-                "join the group that owns the port, usually dialout"
-            }
-            serialport::ErrorKind::Io(io::ErrorKind::NotFound) => {
-                "plug the adapter in, and look for its name in /dev/serial/by-id"
-            }
+            Io(PermissionDenied) => "join the group that owns the port, usually dialout",
+            Io(NotFound) => "plug the adapter in, and look for its name in /dev/serial/by-id",
             _ => {
                 "see that it is the adapter's port, and that no other program such as slcand has it"
             }

@@ -62,8 +62,8 @@ impl Process {
 
     /// Waits for the first line. An error completes the sentence "The program ...".
     pub(super) fn greeting(&mut self) -> Result<Greeting, String> {
-        match self.answer("before its greeting")?[..] {
-            [Reply::Greeting(greeting)] => Ok(greeting),
+        match &self.answer("before its greeting")?[..] {
+            [Reply::Greeting(greeting)] => Ok(greeting.clone()),
             _ => Err("talks nonsense: its first line must be `canrig-firmware 1`".into()),
         }
     }
@@ -153,17 +153,15 @@ fn read_answer(output: &mut impl BufRead) -> Answer {
             MAX_LINE.. => Err(format!("a line has at most {MAX_LINE} bytes")),
             _ => Reply::parse(line.trim_start_matches('\u{FEFF}')),
         };
+        let reply = reply.map_err(|cause| ProtocolError::BadLine { line: line.clone(), cause })?;
         match reply {
-            Ok(Reply::Nothing) => {}
-            Ok(last @ (Reply::Done { .. } | Reply::Greeting(_))) => {
-                if matches!(last, Reply::Greeting(_)) {
-                    debug!("greets with `{}`", printable(&line));
-                }
-                replies.push(last);
-                return Ok(replies);
-            }
-            Ok(reply) => replies.push(reply),
-            Err(cause) => return Err(ProtocolError::BadLine { line, cause }),
+            Reply::Nothing => continue,
+            Reply::Greeting(_) => debug!("greets with `{}`", printable(&line)),
+            _ => {}
+        }
+        replies.push(reply);
+        if let Some(Reply::Done { .. } | Reply::Greeting(_)) = replies.last() {
+            return Ok(replies);
         }
     }
     let cause = format!("{MAX_LINES_IN_ANSWER} lines came without `done`");

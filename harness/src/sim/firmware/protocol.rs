@@ -1,6 +1,7 @@
 //! The lines that canrig and a lock-step program exchange; `docs/firmware.md` is their reference.
 
 use std::fmt;
+use std::str::FromStr;
 
 use canrig_input::text::printable;
 use canrig_wire::node::{ControllerEvent, ControllerSetup, Output, Reading, Stimulus};
@@ -8,28 +9,16 @@ use canrig_wire::{Frame, Instant};
 
 /// The version of the protocol.
 pub(super) const VERSION: &str = "1";
-const OPTIONAL: [&str; 4] = ["param", "set", "cause", "probe"];
 const GREETING: &str = "canrig-firmware";
 
-/// The optional requests that a program understands, from its first line.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub(crate) struct Greeting {
-    offered: [bool; OPTIONAL.len()],
-}
+/// The optional requests that a program understands, from its first line. Unknown ones do no
+/// harm, so that a program can offer those of a later canrig.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub(crate) struct Greeting(Vec<String>);
 
 impl Greeting {
-    fn parse<'a>(mut words: impl Iterator<Item = &'a str>) -> Result<Self, String> {
-        match words.next() {
-            Some(VERSION) => {}
-            _ => return Err(format!("this canrig speaks version {VERSION} of the protocol")),
-        }
-        // Unknown abilities are ignored, so that a program can offer those of a later canrig.
-        let offered: Vec<_> = words.collect();
-        Ok(Self { offered: OPTIONAL.map(|request| offered.contains(&request)) })
-    }
-
-    pub(crate) fn offers(self, request: &str) -> bool {
-        OPTIONAL.iter().zip(self.offered).any(|(name, offered)| offered && *name == request)
+    pub(crate) fn offers(&self, request: &str) -> bool {
+        self.0.iter().any(|offered| offered == request)
     }
 }
 
@@ -99,10 +88,13 @@ impl Reply {
         let reply = match words.next() {
             None => Self::Nothing,
             Some(comment) if comment.starts_with('#') => return Ok(Self::Nothing),
-            Some(GREETING) => return Greeting::parse(words).map(Self::Greeting),
-            Some("send") => Self::Output(Output::Frame(frame(words.next().unwrap_or_default())?)),
+            Some(GREETING) => match words.next() {
+                Some(VERSION) => Self::Greeting(Greeting(words.by_ref().map(Into::into).collect())),
+                _ => return Err(format!("this canrig speaks version {VERSION} of the protocol")),
+            },
+            Some("send") => Self::Output(Output::Frame(parse(words.next().unwrap_or_default())?)),
             Some("listen") => {
-                let ids = words.by_ref().map(|id| Ok(frame(&format!("{id}#"))?.id()));
+                let ids = words.by_ref().map(|id| Ok(parse::<Frame>(&format!("{id}#"))?.id()));
                 Self::Output(Output::Listen(ids.collect::<Result<_, String>>()?))
             }
             Some("open") => Self::Output(Output::Open(setup(words.by_ref())?)),
@@ -125,14 +117,11 @@ impl Reply {
                 return Err("no answer starts with this word; print logs to standard error".into());
             }
         };
-        match words.next() {
-            None => Ok(reply),
-            Some(extra) => Err(format!("`{extra}` is one word too many")),
-        }
+        words.next().map_or(Ok(reply), |extra| Err(format!("`{extra}` is one word too many")))
     }
 }
 
-fn frame(text: &str) -> Result<Frame, String> {
+fn parse<T: FromStr<Err: fmt::Display>>(text: &str) -> Result<T, String> {
     text.parse().map_err(|error| format!("{error}"))
 }
 
@@ -149,9 +138,7 @@ fn setup<'a>(options: impl Iterator<Item = &'a str>) -> Result<ControllerSetup, 
     let mut setup = ControllerSetup::default();
     for option in options {
         match option.split_once('=').unwrap_or((option, "")) {
-            ("bitrate", rate) => {
-                setup.bitrate = Some(rate.parse().map_err(|error| format!("{error}"))?);
-            }
+            ("bitrate", rate) => setup.bitrate = Some(parse(rate)?),
             ("transmit_queue", frames) => setup.transmit_queue = depth(frames)?,
             ("receive_fifo", frames) => setup.receive_fifo = depth(frames)?,
             ("manual_recovery", "") => setup.auto_recover = false,

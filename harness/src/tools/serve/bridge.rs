@@ -58,11 +58,10 @@ impl Bridge {
                 LinkEvent::Frame(frame) => return Ok(Some(frame)),
                 LinkEvent::Broken(cause) => return Err(Error::Rig(cause)),
                 LinkEvent::Lost(cause) => self.warn_once(format!("dropped frames: {cause}")),
-                LinkEvent::State(ErrorState::Active) | LinkEvent::Echo(_) | LinkEvent::Error(_) => {
-                }
-                LinkEvent::State(state) => {
+                LinkEvent::State(state) if state != ErrorState::Active => {
                     self.warn_once(format!("the adapter's error state is {state}"))
                 }
+                LinkEvent::State(_) | LinkEvent::Echo(_) | LinkEvent::Error(_) => {}
             }
         }
         Ok(None)

@@ -71,7 +71,7 @@ pub(super) fn accept(listener: TcpListener, dialect: Dialect, reports: SyncSende
             CONNECTED.fetch_add(1, Ordering::Relaxed);
             let reports = reports.clone();
             let spawned = thread::Builder::new().spawn(move || {
-                debug!("client {peer} connected by {}", dialect.name());
+                debug!("client {peer} connected by {dialect}");
                 match serve_client(&Arc::new(stream), peer, dialect, &reports) {
                     Ok(()) => debug!("client {peer} did not open its channel in time"),
                     Err(cause) => debug!("client {peer} disconnected: {cause}"),
@@ -104,7 +104,9 @@ fn serve_client(
     let writing = Arc::clone(stream);
     thread::Builder::new().spawn(move || write_out(&writing, &queue))?;
     let send = |text: &str| outgoing.try_send(Outgoing::Text(text.to_owned())).map_err(|_| gone());
-    dialect.greeting().into_iter().try_for_each(send)?;
+    if dialect == Dialect::Socketcand {
+        send("< hi >")?;
+    }
 
     let mut session = Session::new(dialect);
     let mut splitter = dialect.splitter();

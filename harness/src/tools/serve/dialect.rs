@@ -6,7 +6,8 @@ use crate::rig::link::stream::Splitter;
 use crate::rig::link::{slcan, socketcand};
 
 /// The protocol of a port.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, strum::Display)]
+#[strum(serialize_all = "lowercase")]
 pub(crate) enum Dialect {
     Slcan,
     Socketcand,
@@ -38,22 +39,11 @@ enum Stage {
 }
 
 impl Dialect {
-    pub(super) fn name(self) -> &'static str {
-        match self {
-            Self::Slcan => "slcan",
-            Self::Socketcand => "socketcand",
-        }
-    }
-
     pub(crate) fn splitter(self) -> Splitter {
         match self {
             Self::Slcan => slcan::splitter(),
             Self::Socketcand => socketcand::splitter(),
         }
-    }
-
-    pub(super) fn greeting(self) -> Option<&'static str> {
-        (self == Self::Socketcand).then_some("< hi >")
     }
 
     /// How a frame reaches a client; socketcand has no way for a remote one.

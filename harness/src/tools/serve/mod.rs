@@ -90,17 +90,14 @@ impl<'a> Server<'a> {
         dialect: Dialect,
         address: SocketAddr,
     ) -> Result<String, Error> {
-        let failed = |cause| {
-            Error::Rig(format!(
-                "cannot listen on {address}: {cause}; choose another address or port"
-            ))
-        };
+        let remedy = "choose another address or port";
+        let failed = |cause| Error::Rig(format!("cannot listen on {address}: {cause}; {remedy}"));
         let listener = TcpListener::bind(address).map_err(failed)?;
         let address = listener.local_addr().map_err(failed)?;
         exposure(address, self.bridge.is_some()).iter().for_each(|warning| warn(warning));
         client::accept(listener, dialect, self.reports.0.clone());
         self.has_ports = true;
-        Ok(format!("{} on {address}", dialect.name()))
+        Ok(format!("{dialect} on {address}"))
     }
 
     /// Returns once a client has opened its channel, or a signal has come.
@@ -123,13 +120,11 @@ impl<'a> Server<'a> {
         while self.sim.now() < end && !interrupt::requested() {
             let wake = end.min(self.sim.next_activity()).min(self.schedule.next_time());
             let mut timeout = (wake - clock.now()).min(SLICE);
-            let frame = match &mut self.bridge {
-                Some(bridge) => {
-                    let slice = if self.has_ports { SHARED_SLICE } else { SLICE };
-                    bridge.receive(std::mem::take(&mut timeout).min(slice))?
-                }
-                None => None,
-            };
+            let mut frame = None;
+            if let Some(bridge) = &mut self.bridge {
+                let slice = if self.has_ports { SHARED_SLICE } else { SLICE };
+                frame = bridge.receive(std::mem::take(&mut timeout).min(slice))?;
+            }
             let report = if self.sim.backlog() < MAX_BACKLOG {
                 self.reports.1.recv_timeout(wall(timeout)).ok()
             } else {
@@ -160,7 +155,7 @@ impl<'a> Server<'a> {
         let bitrate = self.network.bitrate;
         match event {
             ClientEvent::Joined(client) => {
-                log(&format!("{peer} joined by {}", client.dialect.name()));
+                log(&format!("{peer} joined by {}", client.dialect));
                 self.clients.insert(peer, client);
             }
             ClientEvent::Command(Wish::Leave) if self.clients.remove(&peer).is_some() => {
@@ -179,10 +174,8 @@ impl<'a> Server<'a> {
 
     fn submit(&mut self, frame: Frame, origin: Origin) -> Result<(), Error> {
         if self.sim.backlog() >= MAX_ORIGINS / 2 {
-            return Err(Error::Rig(format!(
-                "the real bus is faster than {}; give its rate with --bitrate",
-                self.network.bitrate
-            )));
+            let cause = format!("the real bus is faster than {}", self.network.bitrate);
+            return Err(Error::Rig(format!("{cause}; give its rate with --bitrate")));
         }
         if self.origins.len() == MAX_ORIGINS {
             self.origins.pop_front();

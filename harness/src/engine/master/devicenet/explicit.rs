@@ -102,8 +102,7 @@ impl Master<'_> {
         options: RequestOptions,
         request: &Request,
     ) -> Result<Reply, StepError> {
-        let format = self.scanner().slave(options.slave).format;
-        self.transact(options, Purpose::Request, format, request)
+        self.transact(options, Purpose::Request, request)
     }
 
     /// Waits for the end of a duplicate check that the slave was heard to begin, and allocates it.
@@ -120,7 +119,7 @@ impl Master<'_> {
                 let until = self.scanner().slave(options.slave).checking_until;
                 self.wait_until(until.max(self.now()))?;
             }
-            answer = self.transact(options, Purpose::Unconnected, BodyFormat::Narrow, &request)?;
+            answer = self.transact(options, Purpose::Unconnected, &request)?;
             if !matches!(answer, Reply::Silent(_)) {
                 break;
             }
@@ -151,7 +150,7 @@ impl Master<'_> {
             self.stop_cyclic(options.slave.id(Purpose::Poll));
         }
         let request = Request::release(choice);
-        let answer = self.transact(options, Purpose::Unconnected, BodyFormat::Narrow, &request)?;
+        let answer = self.transact(options, Purpose::Unconnected, &request)?;
         if matches!(answer, Reply::Done(_)) {
             let released = if choice.produces() { choice | Choice::NO_ACK } else { choice };
             self.scanner().slave(options.slave).choice = held.without(released);
@@ -163,19 +162,18 @@ impl Master<'_> {
         &mut self,
         options: RequestOptions,
         purpose: Purpose,
-        format: BodyFormat,
         request: &Request,
     ) -> Result<Reply, StepError> {
+        let slave = options.slave;
+        let agreed = self.scanner().slave(slave).format;
+        let format = if purpose == Purpose::Request { agreed } else { BodyFormat::Narrow };
         let body = request.emit(format).ok_or_else(|| {
-            let Request { class, instance, .. } = request;
-            Error::Usage(format!(
-                "class 0x{class:X}, instance 0x{instance:X} does not fit the body format of MAC id {}",
-                options.slave
-            ))
+            let path = format!("class 0x{:X}, instance 0x{:X}", request.class, request.instance);
+            Error::Usage(format!("{path} does not fit the body format of MAC id {slave}"))
         })?;
         let header = Header { xid: false, mac: options.master_mac.unwrap_or(self.scanner().mac) };
         self.scanner().transaction = Some(Transaction {
-            slave: options.slave,
+            slave,
             header,
             service: request.service,
             incoming: Reassembly::default(),
@@ -183,7 +181,7 @@ impl Master<'_> {
             answer: None,
             progress: 0,
         });
-        let message = Outgoing::new(options.slave.id(purpose), header, body);
+        let message = Outgoing::new(slave.id(purpose), header, body);
         let answer = self.send_and_receive(message, options.timeout);
         self.scanner().transaction = None;
         answer
@@ -197,9 +195,9 @@ impl Master<'_> {
         loop {
             self.send(&[message.frame()])?;
             let count = Some(message.count());
-            let accepted = message.is_fragmented()
-                && self
-                    .await_transaction(timeout, |it| it.receipt == count && it.answer.is_none())?;
+            let has_receipt = |it: &Transaction| it.receipt == count && it.answer.is_none();
+            let accepted =
+                message.is_fragmented() && self.await_transaction(timeout, has_receipt)?;
             if !accepted || !message.advance() {
                 break;
             }

@@ -1,6 +1,5 @@
 //! `state` and `expect_state`.
 
-use canrig_input::Diagnostic;
 use canrig_input::yaml::Spanned;
 use canrig_wire::Duration;
 use canrig_wire::canopen::objects::CONTROLWORD;
@@ -13,7 +12,7 @@ use super::sampling::POLL;
 use super::shorthand;
 use super::window::DEFAULT_WITHIN;
 use crate::engine::master::StateGoal;
-use crate::engine::scenario::compile::{Compiler, NodeName};
+use crate::engine::scenario::compile::{Compiled, Compiler, NodeName};
 
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
@@ -55,16 +54,12 @@ shorthand!(ReachState { to: DriveState, via, reset_fault, node, within });
 shorthand!(ExpectState { state: DriveState, node, after, within, lasting, every });
 
 impl ReachState {
-    pub(super) fn compile(self, plan: &mut Compiler<'_>) -> Result<(), Diagnostic> {
-        if self.to.is_faulty() || self.to == DriveState::NotReadyToSwitchOn {
-            return Err(plan.mistake(format!("no command leads to {}; inject a `trip`", self.to)));
-        }
+    pub(super) fn compile(self, plan: &mut Compiler<'_>) -> Compiled {
+        let unreachable = self.to.is_faulty() || self.to == DriveState::NotReadyToSwitchOn;
+        plan.reject_if(unreachable, format!("no command leads to {}; inject a `trip`", self.to))?;
         plan.count_time(self.within.unwrap_or_default())?;
-        let goal = StateGoal {
-            state: self.to,
-            within: self.within.unwrap_or(DEFAULT_WITHIN),
-            reset_fault: self.reset_fault,
-        };
+        let within = self.within.unwrap_or(DEFAULT_WITHIN);
+        let goal = StateGoal { state: self.to, within, reset_fault: self.reset_fault };
         let (node, member) = plan.canopen_node(&self.node)?;
         let options = plan.sdo;
         let name = Spanned { span: plan.span, value: CONTROLWORD.to_string() };
@@ -90,20 +85,18 @@ impl ReachState {
 }
 
 impl ExpectState {
-    pub(super) fn compile(self, plan: &mut Compiler<'_>) -> Result<(), Diagnostic> {
+    pub(super) fn compile(self, plan: &mut Compiler<'_>) -> Compiled {
         let sampling =
             plan.sampling(self.after, self.within, self.lasting, self.every.unwrap_or(POLL))?;
         let (node, member) = plan.canopen_node(&self.node)?;
         let options = plan.sdo;
         let wanted = format!("{} in {}", member.name, self.state);
-        plan.expect(&[], move |stage| {
-            sampling.run(&mut stage.master, &wanted, |master| {
-                let word = master.statusword(node, options)?;
-                Ok(match DriveState::from_statusword(word) {
-                    Some(found) if found == self.state => None,
-                    Some(found) => Some(format!("{found} (status word 0x{word:04X})")),
-                    None => Some(format!("the status word 0x{word:04X}")),
-                })
+        sampling.expect(plan, &wanted, move |master| {
+            let word = master.statusword(node, options)?;
+            Ok(match DriveState::from_statusword(word) {
+                Some(found) if found == self.state => None,
+                Some(found) => Some(format!("{found} (status word 0x{word:04X})")),
+                None => Some(format!("the status word 0x{word:04X}")),
             })
         });
         Ok(())

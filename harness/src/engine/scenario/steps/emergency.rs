@@ -1,6 +1,6 @@
 //! `expect_emcy`.
 
-use canrig_input::{Diagnostic, parse_integer, same_name};
+use canrig_input::{parse_integer, same_name};
 use canrig_wire::canopen::Emergency;
 use canrig_wire::canopen::objects::EMCY_COB_ID;
 use canrig_wire::node::Refusal;
@@ -9,10 +9,9 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::shorthand;
-use super::window::Match;
 use crate::base::bus::Port;
 use crate::engine::master::BusFrame;
-use crate::engine::scenario::compile::{Compiler, NodeName};
+use crate::engine::scenario::compile::{Compiled, Compiler, NodeName};
 use crate::engine::scenario::plan::every_identifier;
 use crate::engine::scenario::values::Text;
 
@@ -31,10 +30,11 @@ pub(in crate::engine::scenario) struct ExpectEmcy {
 shorthand!(ExpectEmcy { code: Text, register, node, after, within });
 
 impl ExpectEmcy {
-    pub(super) fn compile(self, plan: &mut Compiler<'_>) -> Result<(), Diagnostic> {
+    pub(super) fn compile(self, plan: &mut Compiler<'_>) -> Compiled {
         let window = plan.window(self.after, self.within)?;
         let (node, member) = plan.canopen_node(&self.node)?;
-        let fault = member.model.faults().iter().find(|fault| same_name(&fault.code, &self.code));
+        let faults = member.model.faults();
+        let fault = faults.iter().find(|fault| same_name(&fault.code, &self.code));
         let number = parse_integer(&self.code).and_then(|number| u16::try_from(number).ok());
         let (code, vendor) = match (fault, number) {
             (Some(fault), _) => (fault.emergency.code, fault.emergency.vendor),
@@ -45,10 +45,8 @@ impl ExpectEmcy {
             }
         };
         // Faults that share an error code differ in the vendor's bytes.
-        let used = |place: &usize| {
-            fault.is_some()
-                && member.model.faults().iter().any(|it| it.emergency.vendor[*place] != 0)
-        };
+        let used =
+            |at: &usize| fault.is_some() && faults.iter().any(|it| it.emergency.vendor[*at] != 0);
         let compared: Vec<usize> = (0..vendor.len()).filter(used).collect();
         let mut wanted = format!("EMCY 0x{code:04X}");
         wanted.extend(fault.map(|fault| format!(" ({})", fault.code)));
@@ -56,24 +54,19 @@ impl ExpectEmcy {
         wanted += &format!(" from {}", member.name);
         let movable =
             member.model.dictionary().get(EMCY_COB_ID).is_some_and(|it| it.access.writable());
-        let identifiers = if movable {
-            every_identifier().to_vec()
-        } else {
-            vec![Pattern::any_data(node.emcy())]
-        };
-        plan.expect(&identifiers, move |stage| {
+        let default = [Pattern::any_data(node.emcy())];
+        let identifiers = if movable { &every_identifier()[..] } else { &default };
+        plan.expect(identifiers, move |stage| {
             let setting = stage.master.decoder.setting(node, EMCY_COB_ID);
             let id = if movable { Emergency::id(node, setting) } else { node.emcy() };
-            let fits = |found: Emergency| {
+            let is_wanted = |found: Emergency| {
                 found.code == code
                     && self.register.is_none_or(|register| register == found.register)
                     && compared.iter().all(|place| found.vendor[*place] == vendor[*place])
             };
-            let judge = |heard: &BusFrame| {
-                let related = heard.frame.id() == id && heard.source != Port::MASTER;
-                Match::of(related, Emergency::parse(heard.frame.data()).is_some_and(fits))
-            };
-            window.take(&mut stage.master, &wanted, judge).map(drop)
+            let related = |it: &BusFrame| it.frame.id() == id && it.source != Port::MASTER;
+            let fits = |it: &BusFrame| Emergency::parse(it.frame.data()).is_some_and(is_wanted);
+            window.take(&mut stage.master, &wanted, related, fits).map(drop)
         });
         Ok(())
     }

@@ -1,7 +1,5 @@
 //! `inject` and `clear`.
 
-use canrig_input::Diagnostic;
-use canrig_input::yaml::Spanned;
 use canrig_wire::node::Stimulus;
 use canrig_wire::{Bitrate, CanId, Duration, Frame, Pattern};
 use schemars::JsonSchema;
@@ -9,7 +7,7 @@ use serde::Deserialize;
 
 use super::shorthand;
 use crate::base::bus::{Fault, FaultKind, Injection, Need, Port};
-use crate::engine::scenario::compile::{Compiler, NodeName};
+use crate::engine::scenario::compile::{Compiled, Compiler, NodeName};
 use crate::engine::scenario::values::Text;
 
 const MAX_DRIFT_PPM: u32 = 500_000;
@@ -65,7 +63,7 @@ shorthand!(Inject {
 shorthand!(Clear { fault: FaultKind, node });
 
 impl Inject {
-    pub(super) fn compile(mut self, plan: &mut Compiler<'_>) -> Result<(), Diagnostic> {
+    pub(super) fn compile(mut self, plan: &mut Compiler<'_>) -> Compiled {
         use FaultKind::*;
         let kind = self.fault;
         let hits_frames = matches!(kind, Drop | Delay | Duplicate | Alter | Babble);
@@ -79,10 +77,9 @@ impl Inject {
             None => Some(plan.node(&None)?.0),
         };
         let needs_node = matches!(kind, Overrun | Stall | PowerCycle | Trip | NetworkPower);
-        if needs_node && port == Some(Port::MASTER) {
-            return Err(plan.mistake(format!("`{kind}` is not for the master")));
-        }
-        let fault = self.take_fault(plan, port)?;
+        let of_master = port == Some(Port::MASTER);
+        plan.reject_if(needs_node && of_master, format!("`{kind}` is not for the master"))?;
+        let fault = self.take_fault(plan, port.unwrap_or(Port::MASTER))?;
         let counts = hits_frames || matches!(kind, HeartbeatLoss | Overrun | Corrupt);
         let left_over = [
             ("frame", self.frame.is_some()),
@@ -97,9 +94,8 @@ impl Inject {
         if let Some((key, _)) = left_over.iter().find(|(_, given)| *given) {
             return Err(plan.mistake(format!("`{key}` does not go with `{kind}`")));
         }
-        if self.count == Some(0) || self.lasting == Some(Duration::ZERO) && !needs_node {
-            return Err(plan.mistake("this fault would end before it strikes"));
-        }
+        let is_void = self.count == Some(0) || self.lasting == Some(Duration::ZERO) && !needs_node;
+        plan.reject_if(is_void, "this fault would end before it strikes")?;
         let injection = Injection { fault, port, duration: self.lasting, count: self.count };
         plan.needs.push(Need::Inject(injection.clone()));
         plan.act(move |stage| Ok(stage.master.inject(&injection)?));
@@ -107,19 +103,13 @@ impl Inject {
     }
 
     /// Takes the keys that the fault uses, so that any others are left over.
-    fn take_fault(
-        &mut self,
-        plan: &mut Compiler<'_>,
-        port: Option<Port>,
-    ) -> Result<Fault, Diagnostic> {
+    fn take_fault(&mut self, plan: &mut Compiler<'_>, port: Port) -> Compiled<Fault> {
         let kind = self.fault;
         let missing = |key: &str| plan.mistake(format!("`{kind}` needs `{key}`"));
         let mut pattern = || self.frame.take().ok_or_else(|| missing("frame"));
         Ok(match kind {
             FaultKind::BusOff => Fault::BusOff,
-            FaultKind::HeartbeatLoss => {
-                Fault::HeartbeatLoss { polls: plan.network.polls(port.unwrap_or(Port::MASTER)) }
-            }
+            FaultKind::HeartbeatLoss => Fault::HeartbeatLoss { polls: plan.network.polls(port) },
             FaultKind::Overrun => Fault::Overrun,
             FaultKind::Stall => Fault::Stall,
             FaultKind::Corrupt => Fault::Corrupt(pattern().ok()),
@@ -156,13 +146,12 @@ impl Inject {
             FaultKind::Trip => {
                 let code = self.code.take().ok_or_else(|| missing("code"))?;
                 let stimulus = Stimulus::Cause { code: code.value.clone(), present: true };
-                plan.try_stimulus(port.unwrap_or(Port::MASTER), &stimulus, &code)?;
+                plan.try_stimulus(port, &stimulus, code.span)?;
                 Fault::Trip(code.value)
             }
             FaultKind::NetworkPower => {
-                let input = Spanned { span: plan.span, value: "network_power".to_owned() };
-                let stimulus = Stimulus::Set { input: input.value.clone(), value: "off".into() };
-                plan.try_stimulus(port.unwrap_or(Port::MASTER), &stimulus, &input)?;
+                let stimulus = Stimulus::Set { input: "network_power".into(), value: "off".into() };
+                plan.try_stimulus(port, &stimulus, plan.span)?;
                 Fault::NetworkPower
             }
         })
@@ -170,16 +159,15 @@ impl Inject {
 }
 
 impl Clear {
-    pub(super) fn compile(self, plan: &mut Compiler<'_>) -> Result<(), Diagnostic> {
+    pub(super) fn compile(self, plan: &mut Compiler<'_>) -> Compiled {
         let kind = self.fault;
         let port = self.node.map(|name| plan.port(&name)).transpose()?;
         let injected = |need: &Need| {
             let Need::Inject(it) = need else { return false };
             it.fault.kind() == kind && port.zip(it.port).is_none_or(|(a, b)| a == b)
         };
-        if !plan.needs.iter().rev().any(injected) {
-            return Err(plan.mistake(format!("no earlier step injects `{kind}` there")));
-        }
+        let was_injected = plan.needs.iter().rev().any(injected);
+        plan.reject_if(!was_injected, format!("no earlier step injects `{kind}` there"))?;
         plan.act(move |stage| Ok(stage.master.clear(kind, port)?));
         Ok(())
     }

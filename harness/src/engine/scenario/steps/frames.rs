@@ -1,15 +1,14 @@
 //! `expect` and `expect_none`.
 
-use canrig_input::Diagnostic;
 use canrig_wire::{Duration, Pattern};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::shorthand;
-use super::window::{Match, describe};
+use super::window::describe;
 use crate::base::bus::Port;
 use crate::engine::master::{BusFrame, StepError};
-use crate::engine::scenario::compile::{Compiler, NodeName};
+use crate::engine::scenario::compile::{Compiled, Compiler, NodeName};
 
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
@@ -36,36 +35,33 @@ pub(in crate::engine::scenario) struct ExpectNone {
     lasting: Duration,
 }
 
-fn sender(plan: &Compiler<'_>, from: &NodeName) -> Result<(Option<Port>, String), Diagnostic> {
+fn sender(plan: &Compiler<'_>, from: &NodeName) -> Compiled<(Option<Port>, String)> {
     let port = from.as_ref().map(|name| plan.port(name)).transpose()?;
     Ok((port, port.map(|port| format!(" from {}", plan.network.name(port))).unwrap_or_default()))
 }
 
 impl Expect {
-    pub(super) fn compile(self, plan: &mut Compiler<'_>) -> Result<(), Diagnostic> {
+    pub(super) fn compile(self, plan: &mut Compiler<'_>) -> Compiled {
         let Self { frame: pattern, from, after, within } = self;
         let window = plan.window(after, within)?;
         let (port, from) = sender(plan, &from)?;
         let wanted = format!("{pattern}{from}");
         plan.expect(&[pattern], move |stage| {
-            let judge = |heard: &BusFrame| {
-                let fits =
-                    pattern.matches(&heard.frame) && port.is_none_or(|it| it == heard.source);
-                Match::of(pattern.matches_id(heard.frame.id()), fits)
-            };
-            window.take(&mut stage.master, &wanted, judge).map(drop)
+            let same_id = |it: &BusFrame| pattern.matches_id(it.frame.id());
+            let sent = |heard: &BusFrame| port.is_none_or(|it| it == heard.source);
+            let fits = |it: &BusFrame| pattern.matches(&it.frame) && sent(it);
+            window.take(&mut stage.master, &wanted, same_id, fits).map(drop)
         });
         Ok(())
     }
 }
 
 impl ExpectNone {
-    pub(super) fn compile(self, plan: &mut Compiler<'_>) -> Result<(), Diagnostic> {
+    pub(super) fn compile(self, plan: &mut Compiler<'_>) -> Compiled {
         let Self { frame: pattern, from, lasting } = self;
         plan.count_time(lasting)?;
-        if lasting == Duration::ZERO {
-            return Err(plan.mistake("no frame can come in no time, so this checks nothing"));
-        }
+        let cause = "no frame can come in no time, so this checks nothing";
+        plan.reject_if(lasting == Duration::ZERO, cause)?;
         let (port, from) = sender(plan, &from)?;
         plan.expect(&[pattern], move |stage| {
             stage.check_event_limit(lasting)?;

@@ -1,16 +1,15 @@
 //! NMT, SYNC, heartbeat and guarding.
 
-use canrig_input::{Diagnostic, same_name};
+use canrig_input::same_name;
 use canrig_wire::canopen::{self, NmtCommand, NmtState, NodeId, Service};
 use canrig_wire::{Duration, Frame, Pattern};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::window::Match;
 use super::{Optional, raw, shorthand};
 use crate::base::bus::Port;
 use crate::engine::master::BusFrame;
-use crate::engine::scenario::compile::{Compiler, NodeName};
+use crate::engine::scenario::compile::{Compiled, Compiler, NodeName};
 use crate::engine::scenario::values::Text;
 
 const MASTER_ID: NodeId = NodeId::new(127).unwrap();
@@ -75,20 +74,18 @@ shorthand!(ExpectBoot { node: Optional<Text>, after, within });
 shorthand!(ExpectNmt { state: NmtState, node, after, within });
 
 impl Nmt {
-    pub(super) fn compile(self, plan: &mut Compiler<'_>) -> Result<(), Diagnostic> {
-        let broadcast =
-            self.node.as_ref().is_some_and(|it| same_name(it, "all") && plan.port(it).is_err());
-        let nodes = match broadcast {
-            true => vec![None],
-            false => plan.canopen_ids(&self.node)?.into_iter().map(Some).collect(),
-        };
+    pub(super) fn compile(self, plan: &mut Compiler<'_>) -> Compiled {
         let frame = |node| canopen::Nmt { command: self.command, node }.emit();
-        raw::send(plan, nodes.into_iter().map(frame).collect())
+        if self.node.as_ref().is_some_and(|it| same_name(it, "all") && plan.port(it).is_err()) {
+            return raw::send(plan, vec![frame(None)]);
+        }
+        let nodes = plan.canopen_ids(&self.node)?;
+        raw::send(plan, nodes.into_iter().map(Some).map(frame).collect())
     }
 }
 
 impl Sync {
-    pub(super) fn compile(self, plan: &mut Compiler<'_>) -> Result<(), Diagnostic> {
+    pub(super) fn compile(self, plan: &mut Compiler<'_>) -> Compiled {
         let frames = vec![Frame::with(Service::SYNC_ID, [])];
         match self.every {
             Some(every) => plan.start_cyclic(frames, every),
@@ -98,15 +95,14 @@ impl Sync {
 }
 
 impl Heartbeat {
-    pub(super) fn compile(self, plan: &mut Compiler<'_>) -> Result<(), Diagnostic> {
-        let frame =
-            self.state.unwrap_or(NmtState::Operational).heartbeat(self.id.unwrap_or(MASTER_ID));
-        plan.start_cyclic(vec![frame], self.every)
+    pub(super) fn compile(self, plan: &mut Compiler<'_>) -> Compiled {
+        let state = self.state.unwrap_or(NmtState::Operational);
+        plan.start_cyclic(vec![state.heartbeat(self.id.unwrap_or(MASTER_ID))], self.every)
     }
 }
 
 impl Guarding {
-    pub(super) fn compile(self, plan: &mut Compiler<'_>) -> Result<(), Diagnostic> {
+    pub(super) fn compile(self, plan: &mut Compiler<'_>) -> Compiled {
         let request = |node: NodeId| Frame::remote(node.error_control(), 1);
         let requests = plan.canopen_ids(&self.node)?.into_iter().map(request);
         plan.start_cyclic(requests.collect(), self.every)
@@ -114,27 +110,26 @@ impl Guarding {
 }
 
 impl ExpectBoot {
-    pub(super) fn compile(self, plan: &mut Compiler<'_>) -> Result<(), Diagnostic> {
+    pub(super) fn compile(self, plan: &mut Compiler<'_>) -> Compiled {
         let Self { node, after, within } = self;
         ExpectNmt { state: NmtState::BootUp, node, after, within }.compile(plan)
     }
 }
 
 impl ExpectNmt {
-    pub(super) fn compile(self, plan: &mut Compiler<'_>) -> Result<(), Diagnostic> {
+    pub(super) fn compile(self, plan: &mut Compiler<'_>) -> Compiled {
         let window = plan.window(self.after, self.within)?;
         let state = self.state;
         let toggle = if state == NmtState::BootUp { 0 } else { NmtState::TOGGLE };
+        let shows_state = move |data: &[u8]| matches!(data, [it] if it & !toggle == state as u8);
         for node in plan.canopen_ids(&self.node)? {
             let pattern = Pattern::any_data(node.error_control());
             let wanted = format!("node {node} reports {state}");
             plan.expect(&[pattern], move |stage| {
-                let judge = |heard: &BusFrame| {
-                    let shown =
-                        matches!(heard.frame.data(), [byte] if byte & !toggle == state as u8);
-                    Match::of(pattern.matches(&heard.frame) && heard.source != Port::MASTER, shown)
-                };
-                window.take(&mut stage.master, &wanted, judge).map(drop)
+                let related =
+                    |it: &BusFrame| pattern.matches(&it.frame) && it.source != Port::MASTER;
+                let fits = |it: &BusFrame| shows_state(it.frame.data());
+                window.take(&mut stage.master, &wanted, related, fits).map(drop)
             });
         }
         Ok(())

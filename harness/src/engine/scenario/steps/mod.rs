@@ -14,13 +14,13 @@ mod sampling;
 mod sdo;
 mod window;
 
+use canrig_input::same_name;
 use canrig_input::yaml::{Entries, OneOrMany, Shorthand, Spanned, Value};
-use canrig_input::{Diagnostic, same_name};
 use canrig_wire::{Duration, Frame};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::compile::{Compiler, NodeName};
+use super::compile::{Compiled, Compiler, NodeName};
 use super::values::Text;
 
 /// One step.
@@ -173,11 +173,11 @@ fn in_units(time: Duration, unit: Duration) -> Option<u16> {
 }
 
 impl Step {
-    pub(super) fn compile(self, plan: &mut Compiler<'_>) -> Result<(), Diagnostic> {
+    pub(super) fn compile(self, plan: &mut Compiler<'_>) -> Compiled {
         match self {
             Self::Send(frames) => raw::send(plan, frames.0),
             Self::Queue(frames) => raw::queue(plan, frames.0),
-            Self::Cyclic(step) => step.compile(plan),
+            Self::Cyclic(step) => plan.start_cyclic(vec![step.frame], step.every),
             Self::Stop(step) => step.0.compile(plan),
             Self::Wait(duration) => raw::wait(plan, duration),
             Self::Nmt(step) => step.0.compile(plan),

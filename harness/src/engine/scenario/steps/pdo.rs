@@ -1,7 +1,7 @@
 //! `map_pdo`, `pdo` and `expect_pdo`. A PDO's layout is the one that the bus has shown last.
 
 use canrig_input::yaml::{Entries, Shorthand, Spanned};
-use canrig_input::{Diagnostic, parse_integer, same_name};
+use canrig_input::{parse_integer, same_name};
 use canrig_wire::canopen::objects::pdo_sub;
 use canrig_wire::canopen::{Direction, Mapping, NodeId, PdoLayout, PdoSlot};
 use canrig_wire::od::{Address, DataType};
@@ -9,14 +9,13 @@ use canrig_wire::{CanId, Duration, Frame};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::window::Match;
 use super::{in_units, shorthand};
 use crate::Error;
 use crate::base::bus::Port;
 use crate::engine::master::{BusFrame, PdoConfig, StepError};
 use crate::engine::scenario::Stage;
-use crate::engine::scenario::checks::{Criteria, CriteriaByName, all_of};
-use crate::engine::scenario::compile::{Compiler, NodeName};
+use crate::engine::scenario::checks::{CriteriaByName, all_of};
+use crate::engine::scenario::compile::{Compiled, Compiler, NodeName};
 use crate::engine::scenario::plan::every_identifier;
 use crate::engine::scenario::values::Text;
 use crate::engine::value_check::{Check, Object};
@@ -75,7 +74,7 @@ pub(in crate::engine::scenario) struct ExpectPdo {
 }
 
 impl MapPdo {
-    pub(super) fn compile(self, plan: &mut Compiler<'_>) -> Result<(), Diagnostic> {
+    pub(super) fn compile(self, plan: &mut Compiler<'_>) -> Compiled {
         let (node, member) = plan.canopen_node(&self.node)?;
         let slot = self.pdo;
         let mut changes = Vec::new();
@@ -120,7 +119,7 @@ impl MapPdo {
 }
 
 impl Mapped {
-    fn entry(&self, plan: &Compiler<'_>, member: &Member) -> Result<Mapping, Diagnostic> {
+    fn entry(&self, plan: &Compiler<'_>, member: &Member) -> Compiled<Mapping> {
         let Object { address, data_type, .. } = plan.object(member, &self.object, None)?;
         // A dummy entry names a data type in place of an object.
         let size = data_type.or(DataType::from_index(address.index)).and_then(DataType::size);
@@ -129,6 +128,8 @@ impl Mapped {
         Ok(Mapping { address, bits: bits.ok_or_else(|| plan.error(self.object.span, unknown))? })
     }
 }
+
+type Pdo = (CanId, PdoSlot, PdoSetup);
 
 /// A step's choice among a node's PDOs.
 #[derive(Clone, Copy)]
@@ -145,21 +146,15 @@ impl PdoSelector {
         node: NodeId,
         direction: Direction,
         pdo: Option<Spanned<PdoSlot>>,
-    ) -> Result<Self, Diagnostic> {
-        match pdo {
-            Some(pdo) if pdo.direction() != direction => {
-                Err(plan.error(pdo.span, "the master sends RPDOs and expects TPDOs"))
-            }
-            _ => Ok(Self { node, direction, slot: pdo.map(|pdo| pdo.value) }),
+    ) -> Compiled<Self> {
+        if let Some(pdo) = pdo.as_ref().filter(|pdo| pdo.direction() != direction) {
+            return Err(plan.error(pdo.span, "the master sends RPDOs and expects TPDOs"));
         }
+        Ok(Self { node, direction, slot: pdo.map(|pdo| pdo.value) })
     }
 
     /// The PDOs that carry all these objects at present.
-    pub(super) fn find(
-        &self,
-        stage: &Stage<'_>,
-        objects: &[Address],
-    ) -> Vec<(CanId, PdoSlot, PdoSetup)> {
+    pub(super) fn find(&self, stage: &Stage<'_>, objects: &[Address]) -> Vec<Pdo> {
         let pdos = stage.master.decoder.pdos(self.node).filter_map(|(slot, setup)| {
             let id = match self.slot {
                 Some(named) if named == slot => setup.cob_id?.can_id(),
@@ -218,7 +213,7 @@ pub(super) fn with_values(
 }
 
 impl SendPdo {
-    pub(super) fn compile(self, plan: &mut Compiler<'_>) -> Result<(), Diagnostic> {
+    pub(super) fn compile(self, plan: &mut Compiler<'_>) -> Compiled {
         let (node, member) = plan.canopen_node(&self.node)?;
         let selector = PdoSelector::new(plan, node, Direction::Receive, self.pdo)?;
         let every = self.every.map(|every| plan.period(every)).transpose()?;
@@ -229,10 +224,8 @@ impl SendPdo {
             let frame = frame.ok_or_else(|| plan.error(value.span, "a PDO has 8 bytes at most"))?;
             values.push((object, frame.word()));
         }
-        plan.reject_if(
-            values.is_empty() && selector.slot.is_none(),
-            "there are no values to send",
-        )?;
+        let is_empty = values.is_empty() && selector.slot.is_none();
+        plan.reject_if(is_empty, "there are no values to send")?;
         plan.act(move |stage| {
             let (last, setup) = selector.last_frame(stage, &values)?;
             let frame = with_values(last, &setup, &values)?;
@@ -247,12 +240,12 @@ impl SendPdo {
 }
 
 impl ExpectPdo {
-    pub(super) fn compile(self, plan: &mut Compiler<'_>) -> Result<(), Diagnostic> {
+    pub(super) fn compile(self, plan: &mut Compiler<'_>) -> Compiled {
         let window = plan.window(self.after, self.within)?;
         let (node, member) = plan.canopen_node(&self.node)?;
         let selector = PdoSelector::new(plan, node, Direction::Transmit, self.pdo)?;
         plan.reject_if(self.values.0.is_empty(), "there are no values to expect")?;
-        let checks = plan.checks(member, None, None, &Criteria::default(), &self.values)?;
+        let checks = plan.checks(member, None, &self.values)?;
         let addresses: Vec<Address> = checks.iter().map(Check::address).collect();
         let wanted = format!("a PDO from {} in which {}", member.name, all_of(&checks));
         plan.expect(&every_identifier(), move |stage| {
@@ -260,18 +253,16 @@ impl ExpectPdo {
             if pdos.is_empty() {
                 return Err(selector.missing(checks.iter().map(|check| &check.object)));
             }
-            let judge = |heard: &BusFrame| {
-                let Some((_, slot, setup)) = pdos.iter().find(|pdo| pdo.0 == heard.frame.id())
-                else {
-                    return Match::Unrelated;
-                };
-                let holds = |check: &Check| {
+            let pdo_of = |heard: &BusFrame| pdos.iter().find(|pdo| pdo.0 == heard.frame.id());
+            let related = |it: &BusFrame| it.source != Port::MASTER && pdo_of(it).is_some();
+            let fits = |heard: &BusFrame| {
+                let Some((_, slot, setup)) = pdo_of(heard) else { return false };
+                checks.iter().all(|check| {
                     let mut signals = setup.signals(node, *slot, heard.frame);
                     signals.any(|it| it.address == check.address() && check.holds(&it.value()))
-                };
-                Match::of(heard.source != Port::MASTER, checks.iter().all(holds))
+                })
             };
-            window.take(&mut stage.master, &wanted, judge).map(drop)
+            window.take(&mut stage.master, &wanted, related, fits).map(drop)
         });
         Ok(())
     }

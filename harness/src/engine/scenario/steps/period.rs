@@ -1,13 +1,12 @@
 //! `expect_period`.
 
-use canrig_input::Diagnostic;
 use canrig_wire::{Duration, Pattern};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::window::{DEFAULT_WITHIN, Match};
+use super::window::DEFAULT_WITHIN;
 use crate::engine::master::{BusFrame, StepError};
-use crate::engine::scenario::compile::Compiler;
+use crate::engine::scenario::compile::{Compiled, Compiler};
 
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
@@ -24,7 +23,7 @@ pub(in crate::engine::scenario) struct ExpectPeriod {
 }
 
 impl ExpectPeriod {
-    pub(super) fn compile(self, plan: &mut Compiler<'_>) -> Result<(), Diagnostic> {
+    pub(super) fn compile(self, plan: &mut Compiler<'_>) -> Compiled {
         let pattern = self.frame;
         let every = plan.period(self.every)?;
         let count = self.count.unwrap_or(5);
@@ -38,9 +37,8 @@ impl ExpectPeriod {
         plan.expect(&[pattern], move |stage| {
             let master = &mut stage.master;
             let fits = |heard: &BusFrame| pattern.matches(&heard.frame);
-            let judge =
-                |heard: &BusFrame| Match::of(pattern.matches_id(heard.frame.id()), fits(heard));
-            let start = first.take(master, &wanted, judge)?.time;
+            let same_id = |heard: &BusFrame| pattern.matches_id(heard.frame.id());
+            let start = first.take(master, &wanted, same_id, fits)?.time;
             let mut last = start;
             let slack = tolerance + master.bus().tolerance();
             for number in 1..=count {
@@ -57,8 +55,8 @@ impl ExpectPeriod {
             // A real bus's jitter may be larger than the period, but it does not add up.
             let total = last - start;
             let due = every * count.into();
-            if (total - due).max(due - total) > tolerance * count.into() + master.bus().tolerance()
-            {
+            let allowed = tolerance * count.into() + master.bus().tolerance();
+            if (total - due).max(due - total) > allowed {
                 return Err(StepError::failed(&wanted, format!("{count} periods took {total}")));
             }
             Ok(())

@@ -1,7 +1,7 @@
 //! `set`, `expect_probe` and `expect_controller`: what goes on beside the bus.
 
 use canrig_input::yaml::{Entries, Shorthand};
-use canrig_input::{Diagnostic, same_name};
+use canrig_input::{Span, same_name};
 use canrig_wire::node::{ErrorState, Reading, Stimulus};
 use canrig_wire::od::Value;
 use canrig_wire::{Duration, Instant};
@@ -11,7 +11,7 @@ use serde::Deserialize;
 use super::{shorthand, split_node};
 use crate::base::bus::{Counters, Need, Port};
 use crate::engine::scenario::checks::{Criteria, CriteriaByName, all_of};
-use crate::engine::scenario::compile::{Compiler, NodeName};
+use crate::engine::scenario::compile::{Compiled, Compiler, NodeName};
 use crate::engine::scenario::values::Text;
 use crate::engine::value_check::{Check, Object};
 
@@ -54,25 +54,20 @@ shorthand!(ExpectController { state: ErrorState, tec, rec, node, after, within, 
 
 impl Compiler<'_> {
     /// Tries a stimulus on a copy of the node.
-    pub(super) fn try_stimulus(
-        &mut self,
-        port: Port,
-        stimulus: &Stimulus,
-        text: &Text,
-    ) -> Result<(), Diagnostic> {
+    pub(super) fn try_stimulus(&mut self, port: Port, stimulus: &Stimulus, span: Span) -> Compiled {
         let node = port.node_index().and_then(|index| self.node_copies.get_mut(index));
         let result = node.map_or(Ok(()), |node| node.stimulate(Instant::ZERO, stimulus));
-        result.map_err(|refusal| self.refused(text.span, refusal))
+        result.map_err(|refusal| self.refused(span, refusal))
     }
 }
 
-pub(super) fn set(plan: &mut Compiler<'_>, entries: Entries<Text>) -> Result<(), Diagnostic> {
+pub(super) fn set(plan: &mut Compiler<'_>, entries: Entries<Text>) -> Compiled {
     let (node, inputs) = split_node(entries);
     let (port, _) = plan.node(&node)?;
     plan.reject_if(inputs.is_empty(), "there is no input to set")?;
     for (input, value) in inputs {
-        let stimulus = Stimulus::Set { input: input.value.clone(), value: value.value };
-        plan.try_stimulus(port, &stimulus, &input)?;
+        let stimulus = Stimulus::Set { input: input.value, value: value.value };
+        plan.try_stimulus(port, &stimulus, input.span)?;
         plan.needs.push(Need::Stimulate(port, stimulus.clone()));
         plan.act(move |stage| Ok(stage.master.bus().stimulate(port, &stimulus)?));
     }
@@ -85,13 +80,9 @@ enum Wanted {
 }
 
 impl ExpectProbe {
-    pub(super) fn compile(self, plan: &mut Compiler<'_>) -> Result<(), Diagnostic> {
-        let sampling = plan.sampling(
-            self.after,
-            self.within,
-            self.lasting,
-            self.every.unwrap_or(PROBE_PERIOD),
-        )?;
+    pub(super) fn compile(self, plan: &mut Compiler<'_>) -> Compiled {
+        let every = self.every.unwrap_or(PROBE_PERIOD);
+        let sampling = plan.sampling(self.after, self.within, self.lasting, every)?;
         let (port, _) = plan.node(&self.node)?;
         let mut probes = Vec::new();
         let mut wording = Vec::new();
@@ -115,38 +106,30 @@ impl ExpectProbe {
             probes.push((name.value, wanted));
         }
         plan.reject_if(probes.is_empty(), "there are no values to expect")?;
-        let wording = all_of(&wording);
-        plan.expect(&[], move |stage| {
-            sampling.run(&mut stage.master, &wording, |master| {
-                for (name, wanted) in &probes {
-                    let mismatch = match (wanted, master.bus().probe(port, name)?) {
-                        (Wanted::Number(check), Reading::Number(number)) => {
-                            check.mismatch(&Value::Integer(number.into()))
-                        }
-                        (Wanted::Word(word), Reading::Word(found)) if same_name(word, &found) => {
-                            None
-                        }
-                        (_, reading) => Some(format!("{name} is {reading}")),
-                    };
-                    if mismatch.is_some() {
-                        return Ok(mismatch);
+        sampling.expect(plan, &all_of(&wording), move |master| {
+            for (name, wanted) in &probes {
+                let mismatch = match (wanted, master.bus().probe(port, name)?) {
+                    (Wanted::Number(check), Reading::Number(number)) => {
+                        check.mismatch(&Value::Integer(number.into()))
                     }
+                    (Wanted::Word(word), Reading::Word(found)) if same_name(word, &found) => None,
+                    (_, reading) => Some(format!("{name} is {reading}")),
+                };
+                if mismatch.is_some() {
+                    return Ok(mismatch);
                 }
-                Ok(None)
-            })
+            }
+            Ok(None)
         });
         Ok(())
     }
 }
 
 impl ExpectController {
-    pub(super) fn compile(self, plan: &mut Compiler<'_>) -> Result<(), Diagnostic> {
+    pub(super) fn compile(self, plan: &mut Compiler<'_>) -> Compiled {
         let mut sampling = plan.sampling(self.after, self.within, self.lasting, PROBE_PERIOD)?;
         sampling.on_events = true;
-        let port = match &self.node {
-            Some(name) => plan.port(name)?,
-            None => plan.node(&None)?.0,
-        };
+        let port = plan.port_or_only_node(&self.node)?;
         let check = |name, criteria: Option<Shorthand<Criteria>>| {
             criteria.map(|criteria| plan.check(Object::quantity(name), &criteria.0)).transpose()
         };
@@ -156,17 +139,15 @@ impl ExpectController {
         plan.reject_if(parts.is_empty(), "give `state`, `tec` or `rec`")?;
         let wanted = format!("the controller of {}: {}", plan.network.name(port), all_of(&parts));
         plan.needs.push(Need::Counters(port));
-        plan.expect(&[], move |stage| {
-            sampling.run(&mut stage.master, &wanted, |master| {
-                let Counters { state, transmit, receive, .. } = master.bus().counters(port)?;
-                let fits = |check: &Option<Check>, count: u16| {
-                    check.as_ref().is_none_or(|it| it.holds(&Value::Integer(count.into())))
-                };
-                let holds = self.state.is_none_or(|wanted| wanted == state)
-                    && fits(&tec, transmit)
-                    && fits(&rec, receive);
-                Ok((!holds).then(|| format!("{state} with tec {transmit} and rec {receive}")))
-            })
+        sampling.expect(plan, &wanted, move |master| {
+            let Counters { state, transmit, receive, .. } = master.bus().counters(port)?;
+            let fits = |check: &Option<Check>, count: u16| {
+                check.as_ref().is_none_or(|it| it.holds(&Value::Integer(count.into())))
+            };
+            let holds = self.state.is_none_or(|wanted| wanted == state)
+                && fits(&tec, transmit)
+                && fits(&rec, receive);
+            Ok((!holds).then(|| format!("{state} with tec {transmit} and rec {receive}")))
         });
         Ok(())
     }

@@ -1,6 +1,6 @@
 //! `send`, `queue`, `cyclic`, `stop` and `wait`.
 
-use canrig_input::{Diagnostic, hint, same_name};
+use canrig_input::{hint, same_name};
 use canrig_wire::canopen::{Direction, NodeId, PdoSlot, Service};
 use canrig_wire::{CanId, Duration, Frame, Pattern};
 use schemars::JsonSchema;
@@ -10,7 +10,7 @@ use super::shorthand;
 use crate::Error;
 use crate::engine::master::StepError;
 use crate::engine::scenario::Stage;
-use crate::engine::scenario::compile::{Compiler, NodeName};
+use crate::engine::scenario::compile::{Compiled, Compiler, NodeName};
 use crate::engine::scenario::values::Text;
 
 /// Shorter than any frame at any bit rate.
@@ -19,8 +19,8 @@ const MIN_PERIOD: Duration = Duration::from_micros(10);
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(in crate::engine::scenario) struct Cyclic {
-    frame: Frame,
-    every: Duration,
+    pub(super) frame: Frame,
+    pub(super) every: Duration,
 }
 
 #[derive(Deserialize, JsonSchema)]
@@ -35,16 +35,12 @@ pub(in crate::engine::scenario) struct StopCyclic {
 shorthand!(StopCyclic { cyclic: Text, node });
 
 impl Compiler<'_> {
-    pub(super) fn period(&self, every: Duration) -> Result<Duration, Diagnostic> {
+    pub(super) fn period(&self, every: Duration) -> Compiled<Duration> {
         self.reject_if(every < MIN_PERIOD, format_args!("a period is at least {MIN_PERIOD}"))?;
         Ok(every)
     }
 
-    pub(super) fn start_cyclic(
-        &mut self,
-        frames: Vec<Frame>,
-        every: Duration,
-    ) -> Result<(), Diagnostic> {
+    pub(super) fn start_cyclic(&mut self, frames: Vec<Frame>, every: Duration) -> Compiled {
         let every = self.period(every)?;
         self.act(move |stage| {
             stage.remember(&frames);
@@ -72,7 +68,7 @@ impl Stage<'_> {
     }
 }
 
-pub(super) fn send(plan: &mut Compiler<'_>, frames: Vec<Frame>) -> Result<(), Diagnostic> {
+pub(super) fn send(plan: &mut Compiler<'_>, frames: Vec<Frame>) -> Compiled {
     plan.reject_if(frames.is_empty(), "there is no frame to send")?;
     plan.act(move |stage| {
         stage.remember(&frames);
@@ -81,7 +77,7 @@ pub(super) fn send(plan: &mut Compiler<'_>, frames: Vec<Frame>) -> Result<(), Di
     Ok(())
 }
 
-pub(super) fn queue(plan: &mut Compiler<'_>, frames: Vec<Frame>) -> Result<(), Diagnostic> {
+pub(super) fn queue(plan: &mut Compiler<'_>, frames: Vec<Frame>) -> Compiled {
     plan.reject_if(frames.is_empty(), "there is no frame to queue")?;
     plan.act(move |stage| {
         stage.remember(&frames);
@@ -90,19 +86,13 @@ pub(super) fn queue(plan: &mut Compiler<'_>, frames: Vec<Frame>) -> Result<(), D
     Ok(())
 }
 
-pub(super) fn wait(plan: &mut Compiler<'_>, duration: Duration) -> Result<(), Diagnostic> {
+pub(super) fn wait(plan: &mut Compiler<'_>, duration: Duration) -> Compiled {
     plan.count_time(duration)?;
     plan.act(move |stage| {
         stage.check_event_limit(duration)?;
         Ok(stage.master.wait_and_mark(duration)?)
     });
     Ok(())
-}
-
-impl Cyclic {
-    pub(super) fn compile(self, plan: &mut Compiler<'_>) -> Result<(), Diagnostic> {
-        plan.start_cyclic(vec![self.frame], self.every)
-    }
 }
 
 enum Cyclics {
@@ -114,7 +104,7 @@ enum Cyclics {
 }
 
 impl StopCyclic {
-    pub(super) fn compile(self, plan: &mut Compiler<'_>) -> Result<(), Diagnostic> {
+    pub(super) fn compile(self, plan: &mut Compiler<'_>) -> Compiled {
         let Self { cyclic, node } = self;
         let id = format!("{}#", cyclic.value).parse().or(cyclic.parse::<Pattern>());
         let which = match (cyclic.parse::<PdoSlot>(), id.ok().and_then(|pattern| pattern.id())) {

@@ -1,14 +1,11 @@
 //! Expectations that poll. If the samples do not prove that the timing was right, they fail.
 
-use std::fmt;
-
-use canrig_input::Diagnostic;
 use canrig_wire::{Duration, Instant};
 
 use super::window::Window;
 use crate::Error;
 use crate::engine::master::{Master, StepError};
-use crate::engine::scenario::compile::Compiler;
+use crate::engine::scenario::compile::{Compiled, Compiler};
 
 /// The default time between two reads on the bus.
 pub(super) const POLL: Duration = Duration::from_millis(50);
@@ -16,7 +13,8 @@ pub(super) const FOR_STANDS_ALONE: &str =
     "`for` does not go with `after` or `within`; use two steps";
 
 /// What was found instead; `None` if the condition holds.
-pub(super) type Mismatch = Option<String>;
+type Mismatch = Result<Option<String>, StepError>;
+type Sampler = dyn Fn(&mut Master<'_>) -> Mismatch;
 
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Sampling {
@@ -35,7 +33,7 @@ impl Compiler<'_> {
         within: Option<Duration>,
         lasting: Option<Duration>,
         every: Duration,
-    ) -> Result<Sampling, Diagnostic> {
+    ) -> Compiled<Sampling> {
         self.reject_if(lasting.is_some() && after.or(within).is_some(), FOR_STANDS_ALONE)?;
         self.count_time(lasting.unwrap_or_default())?;
         let window = self.window(after, within)?;
@@ -44,27 +42,25 @@ impl Compiler<'_> {
 }
 
 impl Sampling {
-    pub(super) fn run(
-        &self,
-        master: &mut Master<'_>,
-        wanted: &dyn fmt::Display,
-        mut sample: impl FnMut(&mut Master<'_>) -> Result<Mismatch, StepError>,
-    ) -> Result<(), StepError> {
-        let mismatch = master.keeping_mark(|master| match self.lasting {
-            Some(lasting) => self.hold(master, lasting, &mut sample),
-            None => self.reach(master, &mut sample),
-        })?;
-        let Some(found) = mismatch else { return Ok(()) };
+    /// Adds the expectation that `sample` finds no mismatch.
+    pub(super) fn expect(
+        self,
+        plan: &mut Compiler<'_>,
+        wanted: &str,
+        sample: impl Fn(&mut Master<'_>) -> Mismatch + Send + Sync + 'static,
+    ) {
         let lasting = self.lasting.map(|lasting| format!(", for {lasting}")).unwrap_or_default();
-        Err(StepError::failed(format!("{wanted}{}{lasting}", self.window), found))
+        let expected = format!("{wanted}{}{lasting}", self.window);
+        plan.expect(&[], move |stage| {
+            let mismatch = stage.master.keeping_mark(|master| match self.lasting {
+                Some(lasting) => self.hold(master, lasting, &sample),
+                None => self.reach(master, &sample),
+            })?;
+            mismatch.map_or(Ok(()), |found| Err(StepError::failed(&expected, found)))
+        });
     }
 
-    fn hold(
-        &self,
-        master: &mut Master<'_>,
-        lasting: Duration,
-        sample: &mut dyn FnMut(&mut Master<'_>) -> Result<Mismatch, StepError>,
-    ) -> Result<Mismatch, StepError> {
+    fn hold(&self, master: &mut Master<'_>, lasting: Duration, sample: &Sampler) -> Mismatch {
         let mark = master.mark();
         let end = mark + lasting;
         if master.now() > end {
@@ -81,11 +77,7 @@ impl Sampling {
         }
     }
 
-    fn reach(
-        &self,
-        master: &mut Master<'_>,
-        sample: &mut dyn FnMut(&mut Master<'_>) -> Result<Mismatch, StepError>,
-    ) -> Result<Mismatch, StepError> {
+    fn reach(&self, master: &mut Master<'_>, sample: &Sampler) -> Mismatch {
         let mark = master.mark();
         let (opens, closes) = self.window.bounds(master);
         // Only a sample that fails at or after the opening shows that it did not come too early.

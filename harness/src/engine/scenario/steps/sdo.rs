@@ -1,7 +1,7 @@
 //! `read`, `write` and `expect_value`.
 
 use canrig_input::yaml::{Entries, OneOrMany, Spanned};
-use canrig_input::{Diagnostic, parse_integer, same_name};
+use canrig_input::{parse_integer, same_name};
 use canrig_wire::Duration;
 use canrig_wire::canopen::sdo::client::{SdoError, SdoMode, SdoOptions};
 use canrig_wire::canopen::{AbortCode, NodeId};
@@ -14,9 +14,11 @@ use super::shorthand;
 use crate::engine::master::{Master, StepError, TransferError};
 use crate::engine::scenario::Stage;
 use crate::engine::scenario::checks::{Criteria, CriteriaByName, all_of};
-use crate::engine::scenario::compile::{Compiler, NodeName};
+use crate::engine::scenario::compile::{Compiled, Compiler, NodeName};
 use crate::engine::scenario::values::Text;
 use crate::engine::value_check::Object;
+
+const OBJECT_OR_VALUES: &str = "give either `object` with its value, or `values`";
 
 #[derive(Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
@@ -95,7 +97,9 @@ struct ExpectedAborts {
 }
 
 impl ExpectedAborts {
-    fn parse(plan: &Compiler<'_>, texts: &[Text]) -> Result<Self, Diagnostic> {
+    fn parse(plan: &Compiler<'_>, abort: Option<OneOrMany<Text>>) -> Compiled<Option<Self>> {
+        let Some(OneOrMany(texts)) = &abort else { return Ok(None) };
+        plan.reject_if(texts.is_empty(), "`abort` names no code")?;
         let words: Vec<&str> = texts.iter().map(|text| text.as_str()).collect();
         let wording = format!("ends in abort {}", words.join(" or "));
         let mut aborts = Self { codes: Vec::new(), any_code: false, timeout: false, wording };
@@ -110,17 +114,14 @@ impl ExpectedAborts {
                 }
             }
         }
-        if texts.is_empty() { Err(plan.mistake("`abort` names no code")) } else { Ok(aborts) }
+        Ok(Some(aborts))
     }
 
     fn judge<T>(&self, what: &str, result: Result<T, TransferError>) -> Result<(), StepError> {
         let expected = format!("{what} {}", self.wording);
+        let is_wanted = |code| self.any_code || self.codes.contains(&code);
         match result {
-            Err(TransferError::Sdo(SdoError::Abort(code)))
-                if self.any_code || self.codes.contains(&code) =>
-            {
-                Ok(())
-            }
+            Err(TransferError::Sdo(SdoError::Abort(code))) if is_wanted(code) => Ok(()),
             Err(TransferError::Sdo(SdoError::Timeout(_))) if self.timeout => Ok(()),
             Err(error) => Err(error.expected(expected)),
             Ok(_) => Err(StepError::failed(expected, "it succeeded")),
@@ -133,7 +134,7 @@ impl Compiler<'_> {
         &mut self,
         mode: Option<SdoMode>,
         timeout: Option<Duration>,
-    ) -> Result<SdoOptions, Diagnostic> {
+    ) -> Compiled<SdoOptions> {
         self.count_time(timeout.unwrap_or_default())?;
         let timeout = timeout.unwrap_or(self.sdo.timeout);
         Ok(SdoOptions { mode: mode.unwrap_or_default(), timeout, ..self.sdo })
@@ -157,13 +158,11 @@ fn read(
 }
 
 impl Read {
-    pub(super) fn compile(self, plan: &mut Compiler<'_>) -> Result<(), Diagnostic> {
+    pub(super) fn compile(self, plan: &mut Compiler<'_>) -> Compiled {
         let mut options = plan.sdo_options(self.mode, self.timeout)?;
         if let Some(size) = self.block_size {
-            if options.mode != SdoMode::Block || !(1..=127).contains(&size.value) {
-                let cause = "a block size is 1 to 127, and needs `mode: block`";
-                return Err(plan.error(size.span, cause));
-            }
+            let wrong = options.mode != SdoMode::Block || !(1..=127).contains(&size.value);
+            plan.reject_at(size.span, wrong, "a block size is 1 to 127, and needs `mode: block`")?;
             options.block_size = size.value;
         }
         let (node, member) = plan.canopen_node(&self.node)?;
@@ -174,8 +173,7 @@ impl Read {
             && self.values.0.is_empty()
         {
             let object = plan.object(member, name, self.data_type)?;
-            let aborts =
-                self.abort.map(|abort| ExpectedAborts::parse(plan, &abort.0)).transpose()?;
+            let aborts = ExpectedAborts::parse(plan, self.abort)?;
             let what = format!("the read of {}", object.label);
             plan.act_and_check(move |Stage { master, .. }| match &aborts {
                 Some(aborts) => aborts.judge(&what, master.upload(node, object.address, options)),
@@ -184,13 +182,12 @@ impl Read {
             return Ok(());
         }
         plan.reject_if(self.abort.is_some(), "`abort` goes with `object` and no value")?;
-        let object = self.object.as_ref();
-        for check in plan.checks(member, object, self.data_type, &criteria, &self.values)? {
+        let values = criteria.or_values(self.object, self.values);
+        let values = values.ok_or_else(|| plan.mistake(OBJECT_OR_VALUES))?;
+        for check in plan.checks(member, self.data_type, &values)? {
             plan.act_and_check(move |stage| {
-                match check.mismatch(&read(&mut stage.master, node, &check.object, options)?) {
-                    Some(found) => Err(StepError::failed(check.to_string(), found)),
-                    None => Ok(()),
-                }
+                let found = check.mismatch(&read(&mut stage.master, node, &check.object, options)?);
+                found.map_or(Ok(()), |found| Err(StepError::failed(check.to_string(), found)))
             });
         }
         Ok(())
@@ -198,9 +195,9 @@ impl Read {
 }
 
 impl Write {
-    pub(super) fn compile(self, plan: &mut Compiler<'_>) -> Result<(), Diagnostic> {
+    pub(super) fn compile(self, plan: &mut Compiler<'_>) -> Compiled {
         let options = plan.sdo_options(self.mode, self.timeout)?;
-        let aborts = self.abort.map(|abort| ExpectedAborts::parse(plan, &abort.0)).transpose()?;
+        let aborts = ExpectedAborts::parse(plan, self.abort)?;
         let writes = match (self.object, self.value, self.values.0) {
             (Some(object), Some(value), values) if values.is_empty() => vec![(object, value)],
             (None, None, values) if !values.is_empty() => values,
@@ -225,26 +222,24 @@ impl Write {
 }
 
 impl ExpectValue {
-    pub(super) fn compile(self, plan: &mut Compiler<'_>) -> Result<(), Diagnostic> {
+    pub(super) fn compile(self, plan: &mut Compiler<'_>) -> Compiled {
         let sampling =
             plan.sampling(self.after, self.within, self.lasting, self.every.unwrap_or(POLL))?;
         let (node, member) = plan.canopen_node(&self.node)?;
         let options = plan.sdo;
         let criteria =
             Criteria { value: self.value, mask: self.mask, min: self.min, max: self.max };
-        let checks =
-            plan.checks(member, self.object.as_ref(), self.data_type, &criteria, &self.values)?;
-        let wanted = all_of(&checks);
-        plan.expect(&[], move |stage| {
-            sampling.run(&mut stage.master, &wanted, |master| {
-                for check in &checks {
-                    let mismatch = check.mismatch(&read(master, node, &check.object, options)?);
-                    if mismatch.is_some() {
-                        return Ok(mismatch);
-                    }
+        let values = criteria.or_values(self.object, self.values);
+        let values = values.ok_or_else(|| plan.mistake(OBJECT_OR_VALUES))?;
+        let checks = plan.checks(member, self.data_type, &values)?;
+        sampling.expect(plan, &all_of(&checks), move |master| {
+            for check in &checks {
+                let mismatch = check.mismatch(&read(master, node, &check.object, options)?);
+                if mismatch.is_some() {
+                    return Ok(mismatch);
                 }
-                Ok(None)
-            })
+            }
+            Ok(None)
         });
         Ok(())
     }

@@ -2,11 +2,10 @@
 
 use std::fmt;
 
-use canrig_input::Diagnostic;
 use canrig_wire::{Duration, Instant};
 
 use crate::engine::master::{BusFrame, Master, StepError};
-use crate::engine::scenario::compile::Compiler;
+use crate::engine::scenario::compile::{Compiled, Compiler};
 
 /// How long an expectation with no `within` waits.
 pub(super) const DEFAULT_WITHIN: Duration = Duration::from_secs(5);
@@ -17,30 +16,12 @@ pub(super) struct Window {
     within: Option<Duration>,
 }
 
-/// How a frame relates to what an expectation wants.
-pub(super) enum Match {
-    Unrelated,
-    /// Of the right kind, but not the one; a failure shows it.
-    Near,
-    Wanted,
-}
-
-impl Match {
-    pub(super) fn of(related: bool, wanted: bool) -> Self {
-        match (related, wanted) {
-            (true, true) => Self::Wanted,
-            (true, false) => Self::Near,
-            (false, _) => Self::Unrelated,
-        }
-    }
-}
-
 impl Compiler<'_> {
     pub(super) fn window(
         &mut self,
         after: Option<Duration>,
         within: Option<Duration>,
-    ) -> Result<Window, Diagnostic> {
+    ) -> Compiled<Window> {
         let reversed = after.zip(within).is_some_and(|(after, within)| after > within);
         self.reject_if(reversed, "`after` is later than `within`; both count from the mark")?;
         self.count_time(within.or(after).unwrap_or_default())?;
@@ -60,23 +41,26 @@ impl Window {
         (opens, closes + tolerance)
     }
 
-    /// Takes the first wanted frame since the mark, which must lie in the window.
+    /// Takes the first frame since the mark that is `related` and `fits`. It must lie in the
+    /// window. A failure shows the frames that are only related.
     pub(super) fn take(
         &self,
         master: &mut Master<'_>,
-        wanted: &dyn fmt::Display,
-        mut judge: impl FnMut(&BusFrame) -> Match,
+        wanted: &str,
+        related: impl Fn(&BusFrame) -> bool,
+        fits: impl Fn(&BusFrame) -> bool,
     ) -> Result<BusFrame, StepError> {
         let (opens, closes) = self.bounds(master);
         let mut near = None;
         let mut misses = 0_u64;
-        let found = master.take(closes, |heard| match judge(heard) {
-            Match::Near => {
+        let found = master.take(closes, |heard| {
+            let is_related = related(heard);
+            let is_wanted = is_related && fits(heard);
+            if is_related && !is_wanted {
                 near = Some(*heard);
                 misses += 1;
-                false
             }
-            fit => matches!(fit, Match::Wanted),
+            is_wanted
         })?;
         let found = match (found, near) {
             (Some(heard), _) if heard.time >= opens => return Ok(heard),

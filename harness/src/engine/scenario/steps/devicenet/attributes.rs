@@ -1,7 +1,7 @@
 //! `get_attribute`, `set_attribute` and `request`.
 
-use canrig_input::yaml::{Entries, OneOrMany, Spanned};
-use canrig_input::{Diagnostic, parse_integer, same_name};
+use canrig_input::yaml::{Entries, OneOrMany, Shorthand, Spanned};
+use canrig_input::{parse_integer, same_name};
 use canrig_wire::Duration;
 use canrig_wire::devicenet::{Attribute, Path, Request, Service, ValueKind};
 use canrig_wire::od::DataType;
@@ -11,7 +11,7 @@ use serde::Deserialize;
 use super::Exchange;
 use crate::engine::master::StepError;
 use crate::engine::scenario::checks::{Criteria, CriteriaByName};
-use crate::engine::scenario::compile::{Compiler, NodeName};
+use crate::engine::scenario::compile::{Compiled, Compiler, NodeName};
 use crate::engine::scenario::steps::shorthand;
 use crate::engine::scenario::values::Text;
 use crate::engine::value_check::{Check, Object};
@@ -86,7 +86,7 @@ fn data_type_of(kind: ValueKind) -> DataType {
 }
 
 impl Compiler<'_> {
-    fn path(&self, member: &Member, name: &Text) -> Result<Path, Diagnostic> {
+    fn path(&self, member: &Member, name: &Text) -> Compiled<Path> {
         if name.contains(['/', '.']) {
             return name.parse::<Path>().map_err(|error| self.error(name.span, error.to_string()));
         }
@@ -105,14 +105,12 @@ impl Compiler<'_> {
         node: &NodeName,
         name: &Text,
         given: Option<DataType>,
-    ) -> Result<(Path, Object), Diagnostic> {
+    ) -> Compiled<(Path, Object)> {
         let (_, member) = self.slave(node)?;
         let path = self.path(member, name)?;
         let mut object =
             Object::named(&path.to_string(), Attribute::kind_at(path).map(data_type_of));
-        if let Some(entry) =
-            path.parameter().and_then(|address| member.model.logical_parameter(address))
-        {
+        if let Some(entry) = path.parameter().and_then(|it| member.model.logical_parameter(it)) {
             object.label = format!("{path} {}", entry.label());
             object.address = entry.address;
             object.choices = entry.choices.clone();
@@ -144,14 +142,10 @@ impl Compiler<'_> {
 
 /// Judges an attribute's bytes. Text is a SHORT_STRING: a length, then the characters.
 fn judge(check: &Check, data: &[u8]) -> Result<(), StepError> {
-    let value = match (check.object.data_type, data) {
-        (Some(DataType::VisibleString), [length, text @ ..])
-            if usize::from(*length) == text.len() =>
-        {
-            check.object.decode(text)
-        }
-        (Some(DataType::VisibleString), _) => None,
-        _ => check.object.decode(data),
+    let value = match data {
+        _ if check.object.data_type != Some(DataType::VisibleString) => check.object.decode(data),
+        [length, text @ ..] if usize::from(*length) == text.len() => check.object.decode(text),
+        _ => None,
     };
     let found = match value {
         Some(value) if check.holds(&value) => return Ok(()),
@@ -162,22 +156,16 @@ fn judge(check: &Check, data: &[u8]) -> Result<(), StepError> {
 }
 
 impl GetAttribute {
-    pub(crate) fn compile(self, plan: &mut Compiler<'_>) -> Result<(), Diagnostic> {
+    pub(crate) fn compile(self, plan: &mut Compiler<'_>) -> Compiled {
         let exchange = plan.exchange(&self.node, self.error, self.timeout)?;
         let criteria =
             Criteria { value: self.value, mask: self.mask, min: self.min, max: self.max };
-        let wanted: Vec<(Text, Criteria)> = match (self.path, self.values.0) {
-            (Some(path), values) if values.is_empty() => vec![(path, criteria)],
-            (None, values) if !values.is_empty() && criteria.is_empty() => {
-                values.into_iter().map(|(name, criteria)| (name, criteria.0)).collect()
-            }
-            _ => return Err(plan.mistake("give either `path` with its value, or `values`")),
-        };
+        let refused = || plan.mistake("give either `path` with its value, or `values`");
+        let values = criteria.or_values(self.path, self.values).ok_or_else(refused)?;
         let mut reads = Vec::new();
-        for (name, criteria) in wanted {
-            if !exchange.failures.is_empty() && !criteria.is_empty() {
-                return Err(plan.mistake("a request that ends in an error brings no value"));
-            }
+        for (name, Shorthand(criteria)) in values.0 {
+            let contradicts = !exchange.failures.is_empty() && !criteria.is_empty();
+            plan.reject_if(contradicts, "a request that ends in an error brings no value")?;
             let (path, object) = plan.attribute(&self.node, &name, self.data_type)?;
             let what = format!("the get of {}", object.label);
             let check =
@@ -190,7 +178,7 @@ impl GetAttribute {
 }
 
 impl SetAttribute {
-    pub(crate) fn compile(self, plan: &mut Compiler<'_>) -> Result<(), Diagnostic> {
+    pub(crate) fn compile(self, plan: &mut Compiler<'_>) -> Compiled {
         let exchange = plan.exchange(&self.node, self.error, self.timeout)?;
         let values = match (self.path, self.value, self.values.0) {
             (Some(path), Some(value), values) if values.is_empty() => vec![(path, value)],
@@ -213,7 +201,7 @@ impl SetAttribute {
 }
 
 impl RequestService {
-    pub(crate) fn compile(self, plan: &mut Compiler<'_>) -> Result<(), Diagnostic> {
+    pub(crate) fn compile(self, plan: &mut Compiler<'_>) -> Compiled {
         let exchange = plan.exchange(&self.node, self.error, self.timeout)?;
         let service = match parse_integer(&self.service) {
             Some(code @ 0..=0x7F) => Service(code as u8),
@@ -223,10 +211,9 @@ impl RequestService {
                 return Err(plan.error(self.service.span, cause));
             }
         };
+        let untyped = Object::named("the data", None);
         let data = match &self.data {
-            Some(data) if data.starts_with("hex:") => {
-                plan.bytes(&Object::named("the data", None), data)?
-            }
+            Some(data) if data.starts_with("hex:") => plan.bytes(&untyped, data)?,
             Some(data) => return Err(plan.error(data.span, "write the bytes as in `hex:00FF`")),
             None => Vec::new(),
         };

@@ -1,13 +1,12 @@
 //! `go_online`, `allocate` and `release`.
 
-use canrig_input::Diagnostic;
 use canrig_input::yaml::{OneOrMany, Spanned};
 use canrig_wire::Duration;
 use canrig_wire::devicenet::{Assembly, Choice, MacId, Path, Request, attribute, class, instance};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use crate::engine::scenario::compile::{Compiler, NodeName};
+use crate::engine::scenario::compile::{Compiled, Compiler, NodeName};
 use crate::engine::scenario::steps::{Optional, in_units, shorthand};
 use crate::engine::scenario::values::Text;
 
@@ -70,7 +69,7 @@ shorthand!(Allocate { connections: OneOrMany<Connection>, packet_rate, assembly,
 shorthand!(Release { connections: Optional<OneOrMany<Connection>>, master, error, timeout, node });
 
 impl GoOnline {
-    pub(crate) fn compile(self, plan: &mut Compiler<'_>) -> Result<(), Diagnostic> {
+    pub(crate) fn compile(self, plan: &mut Compiler<'_>) -> Compiled {
         if let Some(member) = plan.network.members.iter().find(|member| member.mac_id().is_none()) {
             return Err(plan.mistake(format!("`{}` does not speak DeviceNet", member.name)));
         }
@@ -81,7 +80,7 @@ impl GoOnline {
 }
 
 impl Allocate {
-    pub(crate) fn compile(self, plan: &mut Compiler<'_>) -> Result<(), Diagnostic> {
+    pub(crate) fn compile(self, plan: &mut Compiler<'_>) -> Compiled {
         let mut exchange = plan.exchange(&self.node, self.error, self.timeout)?;
         exchange.options.master_mac = self.master;
         let choice = choice_of(&self.connections);
@@ -95,10 +94,8 @@ impl Allocate {
                 let path = Path::new(class::CONNECTION, instance, attribute::PACKET_RATE);
                 rates.push(Request::set(path, &millis.to_le_bytes()));
             }
-            if rates.is_empty() || !exchange.failures.is_empty() {
-                let cause = "a packet rate is for `poll`, `cos` or `cyclic`, without `error`";
-                return Err(plan.error(rate.span, cause));
-            }
+            let cause = "a packet rate is for `poll`, `cos` or `cyclic`, without `error`";
+            plan.reject_at(rate.span, rates.is_empty() || !exchange.failures.is_empty(), cause)?;
         }
         let what = format!("the allocation of {choice}");
         plan.act_and_check(move |stage| {
@@ -114,7 +111,7 @@ impl Allocate {
 }
 
 impl Release {
-    pub(crate) fn compile(self, plan: &mut Compiler<'_>) -> Result<(), Diagnostic> {
+    pub(crate) fn compile(self, plan: &mut Compiler<'_>) -> Compiled {
         let mut exchange = plan.exchange(&self.node, self.error, self.timeout)?;
         exchange.options.master_mac = self.master;
         let choice = self.connections.as_ref().map(choice_of);

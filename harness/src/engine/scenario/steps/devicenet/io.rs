@@ -1,21 +1,21 @@
 //! `poll`, `stop_polling`, `set_outputs` and `expect_inputs`.
 
+use canrig_input::same_name;
 use canrig_input::yaml::{Entries, Shorthand};
-use canrig_input::{Diagnostic, same_name};
 use canrig_wire::canopen::objects::{CONTROLWORD, STATUSWORD};
 use canrig_wire::devicenet::{Assembly, MacId, Purpose, Signal, SupervisorState};
 use canrig_wire::node::Refusal;
 use canrig_wire::od::{DataType, Value};
-use canrig_wire::{Duration, Frame, Pattern};
+use canrig_wire::{Duration, Pattern};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
 use crate::base::bus::Port;
-use crate::engine::master::{Master, StepError};
+use crate::engine::master::{BusFrame, Master, StepError};
 use crate::engine::scenario::checks::{CriteriaByName, all_of};
-use crate::engine::scenario::compile::{Compiler, NodeName};
+use crate::engine::scenario::compile::{Compiled, Compiler, NodeName};
 use crate::engine::scenario::steps::sampling::FOR_STANDS_ALONE;
-use crate::engine::scenario::steps::window::{Match, describe};
+use crate::engine::scenario::steps::window::describe;
 use crate::engine::scenario::steps::{Optional, shorthand, split_node};
 use crate::engine::scenario::values::Text;
 use crate::engine::value_check::{Check, Object};
@@ -61,12 +61,7 @@ pub(super) fn supervisor_states() -> Vec<(String, i128)> {
 }
 
 impl Compiler<'_> {
-    fn signal(
-        &self,
-        among: &[Signal],
-        kind: &str,
-        name: &Text,
-    ) -> Result<(Signal, Object), Diagnostic> {
+    fn signal(&self, among: &[Signal], kind: &str, name: &Text) -> Compiled<(Signal, Object)> {
         let Some(&signal) = among.iter().find(|signal| same_name(signal.name, name)) else {
             let refusal = Refusal::unknown(kind, name, among.iter().map(|signal| signal.name));
             return Err(self.refused(name.span, refusal));
@@ -91,7 +86,7 @@ impl Compiler<'_> {
 }
 
 impl Poll {
-    pub(crate) fn compile(self, plan: &mut Compiler<'_>) -> Result<(), Diagnostic> {
+    pub(crate) fn compile(self, plan: &mut Compiler<'_>) -> Compiled {
         let (slave, assembly) = plan.slave_io(&self.node)?;
         let every = plan.period(self.every)?;
         let size = if self.idle { 0 } else { assembly.size() };
@@ -101,7 +96,7 @@ impl Poll {
 }
 
 impl StopPolling {
-    pub(crate) fn compile(self, plan: &mut Compiler<'_>) -> Result<(), Diagnostic> {
+    pub(crate) fn compile(self, plan: &mut Compiler<'_>) -> Compiled {
         let (slave, _) = plan.slave(&self.node)?;
         plan.act(move |stage| {
             stage.master.stop_cyclic(slave.id(Purpose::Poll));
@@ -114,7 +109,7 @@ impl StopPolling {
 pub(in crate::engine::scenario) fn set_outputs(
     plan: &mut Compiler<'_>,
     entries: Entries<Text>,
-) -> Result<(), Diagnostic> {
+) -> Compiled {
     let (node, outputs) = split_node(entries);
     let (slave, assembly) = plan.slave_io(&node)?;
     let kind = format!("assembly {} output", assembly.output());
@@ -136,11 +131,12 @@ struct Inputs {
 }
 
 impl Inputs {
-    fn carried_by(&self, frame: &Frame) -> bool {
-        INPUT_MESSAGES.map(|it| self.slave.id(it)).contains(&frame.id()) && !frame.data().is_empty()
+    fn carried_by(&self, BusFrame { source, frame, .. }: &BusFrame) -> bool {
+        let ids = INPUT_MESSAGES.map(|it| self.slave.id(it));
+        *source != Port::MASTER && ids.contains(&frame.id()) && !frame.data().is_empty()
     }
 
-    fn hold_in(&self, frame: &Frame) -> bool {
+    fn hold_in(&self, BusFrame { frame, .. }: &BusFrame) -> bool {
         let holds = |(signal, check): &(Signal, Check)| {
             check.holds(&Value::Integer(signal.read(frame.word()).into()))
         };
@@ -149,15 +145,14 @@ impl Inputs {
 
     /// A silent slave fails too, since nothing then shows that its inputs hold.
     fn watch(&self, master: &mut Master<'_>, lasting: Duration) -> Result<(), StepError> {
-        let failed = |found: String| {
-            Err(StepError::failed(format!("{}, for {lasting}", self.wording), found))
-        };
+        let expected = format!("{}, for {lasting}", self.wording);
+        let failed = |found: String| Err(StepError::failed(&expected, found));
         let until = master.mark() + lasting;
         let mut seen = false;
         let mut unanswered = 0;
         while let Some(heard) = master.next_frame(until, |_| true)? {
-            if heard.source != Port::MASTER && self.carried_by(&heard.frame) {
-                if !self.hold_in(&heard.frame) {
+            if self.carried_by(&heard) {
+                if !self.hold_in(&heard) {
                     return failed(describe(master, &heard));
                 }
                 seen = true;
@@ -174,7 +169,7 @@ impl Inputs {
 }
 
 impl ExpectInputs {
-    pub(crate) fn compile(self, plan: &mut Compiler<'_>) -> Result<(), Diagnostic> {
+    pub(crate) fn compile(self, plan: &mut Compiler<'_>) -> Compiled {
         let (slave, assembly) = plan.slave_io(&self.node)?;
         let kind = format!("assembly {} input", assembly.input());
         let mut checks = Vec::new();
@@ -195,11 +190,9 @@ impl ExpectInputs {
         let window = plan.window(self.after, self.within)?;
         let ids = INPUT_MESSAGES.map(|it| Pattern::any_data(slave.id(it)));
         plan.expect(&ids, move |stage| {
-            let found = window.take(&mut stage.master, &inputs.wording, |heard| {
-                let related = heard.source != Port::MASTER && inputs.carried_by(&heard.frame);
-                Match::of(related, inputs.hold_in(&heard.frame))
-            });
-            found.map(drop)
+            let related = |heard: &BusFrame| inputs.carried_by(heard);
+            let fits = |heard: &BusFrame| inputs.hold_in(heard);
+            window.take(&mut stage.master, &inputs.wording, related, fits).map(drop)
         });
         Ok(())
     }

@@ -5,15 +5,15 @@ mod connections;
 mod io;
 
 pub(in crate::engine::scenario) use attributes::{GetAttribute, RequestService, SetAttribute};
+use canrig_input::same_name;
 use canrig_input::yaml::OneOrMany;
-use canrig_input::{Diagnostic, same_name};
 use canrig_wire::Duration;
 use canrig_wire::devicenet::{Assembly, MacId, Status};
 pub(in crate::engine::scenario) use connections::{Allocate, GoOnline, Release};
 pub(in crate::engine::scenario) use io::{ExpectInputs, Poll, StopPolling, set_outputs};
 
 use crate::engine::master::{Reply, RequestOptions, StepError};
-use crate::engine::scenario::compile::{Compiler, NodeName};
+use crate::engine::scenario::compile::{Compiled, Compiler, NodeName};
 use crate::engine::scenario::values::Text;
 use crate::observe::network::Member;
 
@@ -37,14 +37,14 @@ struct Exchange {
 }
 
 impl Compiler<'_> {
-    fn slave(&self, name: &NodeName) -> Result<(MacId, &Member), Diagnostic> {
+    fn slave(&self, name: &NodeName) -> Compiled<(MacId, &Member)> {
         let (_, member) = self.node(name)?;
         let refused = || self.mistake(format!("`{}` does not speak DeviceNet", member.name));
         Ok((member.mac_id().ok_or_else(refused)?, member))
     }
 
     /// The slave with the assemblies that an `allocate` named last, or else those it starts with.
-    fn slave_io(&self, name: &NodeName) -> Result<(MacId, Assembly), Diagnostic> {
+    fn slave_io(&self, name: &NodeName) -> Compiled<(MacId, Assembly)> {
         let (mac, member) = self.slave(name)?;
         let assembly = self.assemblies.get(&mac).copied().or_else(|| member.assembly());
         let unknown =
@@ -57,7 +57,7 @@ impl Compiler<'_> {
         node: &NodeName,
         error: Option<OneOrMany<Text>>,
         timeout: Option<Duration>,
-    ) -> Result<Exchange, Diagnostic> {
+    ) -> Compiled<Exchange> {
         self.reject_if(error.as_ref().is_some_and(|it| it.0.is_empty()), "`error` lists nothing")?;
         let mut failures = Vec::new();
         let mut words = Vec::new();
