@@ -17,7 +17,6 @@ use std::sync::Arc;
 
 use canrig_input::{Diagnostic, Source, yaml};
 
-pub(crate) use super::value_check::Check;
 use compile::Compiler;
 pub(crate) use file::File;
 pub(crate) use nodes::Models;
