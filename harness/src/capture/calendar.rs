@@ -1,6 +1,6 @@
 //! Dates of the Gregorian calendar. Loggers give no time zone, so all count as UTC.
 
-use chrono::{DateTime, Datelike, NaiveDate, NaiveTime, TimeDelta, Utc};
+use chrono::{DateTime, NaiveDate, NaiveTime, TimeDelta, Utc};
 
 pub(crate) const SECOND: u64 = 1_000_000_000;
 pub(crate) const DAY: u64 = 86_400 * SECOND;
@@ -19,12 +19,6 @@ pub(crate) fn date_time(nanos: u64) -> DateTime<Utc> {
     DateTime::UNIX_EPOCH + TimeDelta::seconds((nanos / SECOND) as i64)
 }
 
-/// The year, month and day in which a time since 1970 lies.
-pub(crate) fn date(nanos: u64) -> (u64, u64, u64) {
-    let date = date_time(nanos);
-    (date.year() as u64, date.month().into(), date.day().into())
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -35,7 +29,8 @@ mod tests {
             [((1970, 1, 1), 0), ((2000, 2, 29), 951_782_400), ((2024, 12, 31), 1_735_603_200)]
         {
             assert_eq!(midnight(day.0, day.1, day.2), Some(seconds * SECOND));
-            assert_eq!(date(seconds * SECOND + DAY - 1), day);
+            let date = date_time(seconds * SECOND + DAY - 1).format("%F").to_string();
+            assert_eq!(date, format!("{}-{:02}-{:02}", day.0, day.1, day.2));
         }
         assert_eq!(midnight(2100, 2, 29), None);
     }
