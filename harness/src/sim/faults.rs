@@ -1,11 +1,12 @@
 //! The life of injected faults: their beginning, each time that they act (a hit), and their end.
 
-use canrig_wire::node::{Refusal, Stimulus};
+use canrig_wire::node::Stimulus;
 use canrig_wire::{CanId, Duration, Frame};
 
 use super::Sim;
 use super::bus_timers::TimerAction;
 use super::station::Condition;
+use crate::Error;
 use crate::base::bus::{EventKind, Fault, FaultKind, Injection, Port};
 
 /// The identifier of the burst that overfills a FIFO. No CANopen service uses it.
@@ -57,7 +58,7 @@ impl ActiveFault {
 }
 
 impl Sim {
-    pub(super) fn begin_fault(&mut self, injection: &Injection) -> Result<(), Refusal> {
+    pub(super) fn begin_fault(&mut self, injection: &Injection) -> Result<(), Error> {
         self.injected += 1;
         let serial = self.injected;
         let active = ActiveFault { serial, injection: injection.clone(), hits: 0, spent: false };
@@ -181,11 +182,9 @@ impl Sim {
 
     /// Whether a fault destroys this transmission.
     pub(super) fn corrupts(&mut self, port: Port, frame: &Frame) -> bool {
-        let wants = |active: &&ActiveFault| match active.fault() {
-            Fault::Corrupt(pattern) => {
-                active.covers(port) && pattern.is_none_or(|pattern| pattern.matches(frame))
-            }
-            _ => false,
+        let wants = |active: &&ActiveFault| {
+            let Fault::Corrupt(pattern) = active.fault() else { return false };
+            active.covers(port) && pattern.is_none_or(|pattern| pattern.matches(frame))
         };
         let serial = self.faults.iter().find(wants).map(|it| it.serial);
         if let Some(serial) = serial {

@@ -236,7 +236,7 @@ impl Bus for Sim {
     }
 
     fn inject(&mut self, injection: &Injection) -> Result<(), Error> {
-        self.begin_fault(injection).map_err(refused)
+        self.begin_fault(injection)
     }
 
     fn clear(&mut self, kind: FaultKind, port: Option<Port>) -> Result<(), Error> {
@@ -248,7 +248,7 @@ impl Bus for Sim {
         if let Stimulus::Set { input, value } = stimulus {
             self.emit(port, EventKind::Input(format!("{input} {value}").into()));
         }
-        self.stimulate_node(port, stimulus).map_err(refused)
+        self.stimulate_node(port, stimulus)
     }
 
     fn probe(&mut self, port: Port, name: &str) -> Result<Reading, Error> {

@@ -3,10 +3,10 @@
 use canrig_wire::node::{ControllerEvent, ControllerSetup, Output, Refusal, Stimulus};
 use canrig_wire::{Bitrate, Instant, Node};
 
-use super::Sim;
 use super::clock::Clock;
 use super::controller::Controller;
 use super::min_tree::MinTree;
+use super::{Sim, refused};
 use crate::Error;
 use crate::base::bus::{EventKind, Port};
 
@@ -20,7 +20,6 @@ pub(super) struct Station {
     pub(super) node: Option<Box<dyn Node>>,
     /// The station takes part in frames that start at or after this time.
     pub(super) hears_from: Instant,
-    pub(super) powered: bool,
     pub(super) clock: Clock,
     pub(super) controller: Controller,
     pub(super) condition: Condition,
@@ -73,7 +72,7 @@ impl Sim {
     }
 
     pub(super) fn notify(&mut self, port: Port, event: ControllerEvent) {
-        if self.stations[port.index()].powered {
+        if !self.stations[port.index()].condition.unpowered {
             self.call(port, |node, now| node.handle_event(now, event));
         }
     }
@@ -88,7 +87,7 @@ impl Sim {
                 Some(output) => self.apply_output(port, output),
                 None => {
                     let deadline = match node.poll_deadline() {
-                        Some(local) if station.powered => {
+                        Some(local) if !station.condition.unpowered => {
                             station.clock.global(local).max(self.now).as_nanos()
                         }
                         _ => MinTree::ABSENT,
@@ -105,7 +104,7 @@ impl Sim {
         match output {
             Output::Failed(cause) => self.fail(Error::Rig(cause)),
             Output::Reached(milestone) => self.emit(port, EventKind::Milestone(milestone.into())),
-            _ if !station.powered => {}
+            _ if station.condition.unpowered => {}
             Output::Listen(ids) => self.listeners.set(port, Some(ids)),
             Output::Open(setup) => self.reset_controller(port, Controller::opened(setup)),
             Output::Close => self.reset_controller(port, Controller::default()),
@@ -148,10 +147,8 @@ impl Sim {
     }
 
     pub(super) fn power_on(&mut self, port: Port) {
-        let station = &mut self.stations[port.index()];
-        station.powered = true;
         let mut setup = ControllerSetup::default();
-        match station.node {
+        match self.stations[port.index()].node {
             Some(_) => self.listeners.set(port, None),
             None => setup.transmit_queue = MASTER_QUEUE,
         }
@@ -160,18 +157,13 @@ impl Sim {
     }
 
     pub(super) fn power_off(&mut self, port: Port) {
-        self.stations[port.index()].powered = false;
         self.reset_controller(port, Controller::default());
         self.call(port, |node, now| node.power_off(now));
     }
 
-    pub(super) fn stimulate_node(
-        &mut self,
-        port: Port,
-        stimulus: &Stimulus,
-    ) -> Result<(), Refusal> {
+    pub(super) fn stimulate_node(&mut self, port: Port, stimulus: &Stimulus) -> Result<(), Error> {
         let mut result = Err(Station::no_node());
         self.call(port, |node, now| result = node.stimulate(now, stimulus));
-        result
+        result.map_err(refused)
     }
 }

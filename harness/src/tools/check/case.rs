@@ -1,7 +1,5 @@
 //! What a case is, and the ways in which it ends early.
 
-use std::fmt;
-
 use super::tester::Tester;
 use crate::Error;
 
@@ -25,11 +23,14 @@ impl Case {
 }
 
 /// Where a requirement comes from.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, strum::Display)]
 pub(crate) enum Basis {
+    #[strum(to_string = "CiA 301")]
     Cia301,
+    #[strum(to_string = "CiA 402")]
     Cia402,
     /// The standards leave it open, but machines rely on it.
+    #[strum(to_string = "practice")]
     Practice,
 }
 
@@ -40,16 +41,6 @@ impl Basis {
             Self::Cia402 => "cia402",
             Self::Practice => "practice",
         }
-    }
-}
-
-impl fmt::Display for Basis {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::Cia301 => "CiA 301",
-            Self::Cia402 => "CiA 402",
-            Self::Practice => "practice",
-        })
     }
 }
 

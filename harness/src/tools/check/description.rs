@@ -10,13 +10,17 @@ use canrig_wire::canopen::{Direction, Mapping, NodeId, PdoSlot};
 use canrig_wire::eds::{DeviceInfo, Eds, Warning, export};
 use canrig_wire::od::{Access, Address, DataType, Dictionary, Entry, Preset};
 
-use super::case::{CaseError, CaseResult, skip_if};
+use super::case::CaseError::{self, Skip};
+use super::case::{CaseResult, skip_if};
 
 /// Every index but those that define data types.
 pub(super) const ALL_OBJECTS: RangeInclusive<u16> = *COMMUNICATION_AREA.start()..=u16::MAX;
 pub(super) const APPLICATION: RangeInclusive<u16> = *MANUFACTURER_AREA.start()..=u16::MAX;
 /// A mapping entry with the index of a data type only fills bits of the PDO.
 const DUMMIES: RangeInclusive<u16> = 0x0001..=0x001F;
+
+/// An entry that a case may change, and three different values for it.
+pub(super) type TestValues = (Address, [i128; 3]);
 
 /// The device as its EDS or model describes it.
 #[derive(Debug, Clone)]
@@ -47,9 +51,8 @@ impl DeviceDescription {
         let exported = Self::of_file(node, &Source::new(model.name(), text))?;
         let mut eds = Self { dictionary, file: None, ..exported };
         // The node id and the bit rate follow the bus, and writing them may take the device off it.
-        let settings =
-            model.network_settings().filter_map(|name| eds.dictionary.resolve(name).ok());
-        let settings: Vec<Entry> = settings.filter_map(|it| eds.get(it).cloned()).collect();
+        let setting = |name| eds.get(eds.dictionary.resolve(name).ok()?).cloned();
+        let settings: Vec<Entry> = model.network_settings().filter_map(setting).collect();
         for setting in settings {
             let object = eds.dictionary.objects.get_mut(&setting.address.index);
             let entries = object.into_iter().flat_map(|object| object.entries.values_mut());
@@ -80,7 +83,7 @@ impl DeviceDescription {
 
     /// The entry; without it the case is skipped.
     pub(super) fn need(&self, address: Address) -> CaseResult<&Entry> {
-        self.get(address).ok_or_else(|| CaseError::Skip(format!("the EDS has no {address}")))
+        self.get(address).ok_or_else(|| Skip(format!("the EDS has no {address}")))
     }
 
     /// The entry; unless it can be written the case is skipped.
@@ -121,34 +124,31 @@ impl DeviceDescription {
     }
 
     /// The first of these 16-bit parameters that can be written, and three harmless values.
-    fn free_word(&self, choices: [Address; 3]) -> CaseResult<(Address, [i128; 3])> {
+    fn free_word(&self, choices: [Address; 3]) -> CaseResult<TestValues> {
         let mut entries = choices.into_iter().filter_map(|address| self.get(address));
         let found = entries.find_map(|entry| self.as_free_word(entry));
-        found.ok_or_else(|| {
-            CaseError::Skip("the EDS has no writable 16-bit 100C, 1015 or 1017".into())
-        })
+        found.ok_or_else(|| Skip("the EDS has no writable 16-bit 100C, 1015 or 1017".into()))
     }
 
-    fn as_free_word(&self, entry: &Entry) -> Option<(Address, [i128; 3])> {
+    fn as_free_word(&self, entry: &Entry) -> Option<TestValues> {
         let fits = entry.access == Access::ReadWrite && entry.data_type.size() == Some(2);
         fits.then_some((entry.address, self.samples(entry)?))
     }
 
     /// A communication parameter that a case may change, with three values.
-    pub(super) fn communication_word(&self) -> CaseResult<(Address, [i128; 3])> {
+    pub(super) fn communication_word(&self) -> CaseResult<TestValues> {
         self.free_word([GUARD_TIME, PRODUCER_HEARTBEAT, EMCY_INHIBIT_TIME])
     }
 
     /// Any 16-bit entry that a case may change, with three values.
-    pub(super) fn any_word(&self) -> CaseResult<(Address, [i128; 3])> {
-        let mut plain =
-            self.entries().filter(|it| self.holds(it).is_some() && self.may_download(it));
-        self.communication_word()
-            .or_else(|none| plain.find_map(|it| self.as_free_word(it)).ok_or(none))
+    pub(super) fn any_word(&self) -> CaseResult<TestValues> {
+        let plain = |entry: &&Entry| self.holds(entry).is_some() && self.may_download(entry);
+        let other = || self.entries().filter(plain).find_map(|entry| self.as_free_word(entry));
+        self.communication_word().or_else(|none| other().ok_or(none))
     }
 
     /// The parameter that a device is most likely to store, with three values.
-    pub(super) fn storable(&self) -> CaseResult<(Address, [i128; 3])> {
+    pub(super) fn storable(&self) -> CaseResult<TestValues> {
         let tpdo_type = Address::new(*TPDO_COMMUNICATION.start(), pdo_sub::TRANSMISSION_TYPE);
         let word = self.free_word([PRODUCER_HEARTBEAT, GUARD_TIME, EMCY_INHIBIT_TIME]);
         word.or_else(|none| self.writable(tpdo_type).then_some((tpdo_type, [2, 3, 4])).ok_or(none))
@@ -162,13 +162,10 @@ impl DeviceDescription {
     }
 
     pub(super) fn pdos(&self, direction: Direction) -> CaseResult<Vec<PdoSlot>> {
-        let slots = self.dictionary.objects.keys().filter_map(|index| {
-            let slot = PdoSlot::configured_by(*index).filter(|it| it.direction() == direction)?;
-            let complete =
-                self.has(slot.communication(pdo_sub::COB_ID)) && self.has(slot.mapping(0));
-            (complete && slot.communication(0).index == *index).then_some(slot)
-        });
-        let slots: Vec<_> = slots.collect();
+        let indices = self.dictionary.objects.range(direction.communication_indices());
+        let complete = |slot: &PdoSlot| self.has(cob_id_of(*slot)) && self.has(slot.mapping(0));
+        let slots = indices.filter_map(|(index, _)| PdoSlot::configured_by(*index));
+        let slots: Vec<_> = slots.filter(complete).collect();
         skip_if!(slots.is_empty(), "the EDS has no {}", pdo_name(direction)).map(|()| slots)
     }
 
@@ -178,10 +175,6 @@ impl DeviceDescription {
         profile == Some(402) || self.writable(CONTROLWORD) && self.readable(STATUSWORD)
     }
 
-    fn number(&self, preset: &Option<Preset>) -> Option<i128> {
-        preset.as_ref()?.for_node(self.node).as_integer()
-    }
-
     /// The whole number with which the entry starts.
     pub(super) fn initial(&self, address: Address) -> Option<i128> {
         self.get(address)?.initial(self.node)?.as_integer()
@@ -189,9 +182,10 @@ impl DeviceDescription {
 
     /// The whole numbers that may be written.
     pub(super) fn limits(&self, entry: &Entry) -> Option<RangeInclusive<i128>> {
+        let number = |limit: &Option<Preset>| limit.as_ref()?.for_node(self.node).as_integer();
         let (least, most) = entry.data_type.range()?.into_inner();
-        let low = self.number(&entry.low).unwrap_or(least).max(least);
-        let high = self.number(&entry.high).unwrap_or(most).min(most);
+        let low = number(&entry.low).unwrap_or(least).max(least);
+        let high = number(&entry.high).unwrap_or(most).min(most);
         Some(low..=high)
     }
 
@@ -202,9 +196,8 @@ impl DeviceDescription {
         }
         let limits = self.limits(entry)?;
         let high = *limits.end();
-        [[0x0123, 0x0234, 0x0345], [0x12, 0x23, 0x34], [high - 2, high - 1, high]]
-            .into_iter()
-            .find(|values| values.iter().all(|value| limits.contains(value)))
+        let sets = [[0x0123, 0x0234, 0x0345], [0x12, 0x23, 0x34], [high - 2, high - 1, high]];
+        sets.into_iter().find(|values| values.iter().all(|value| limits.contains(value)))
     }
 
     /// Entries of whole bytes that a PDO may carry, the least harmful first.
@@ -236,15 +229,12 @@ impl DeviceDescription {
         let Some(entry) = self.get(address) else {
             return Some(format!("maps {address}, which the EDS does not have"));
         };
-        match entry.data_type.size() {
-            _ if !may_carry(direction, entry) => {
-                Some(format!("maps {address}, which no {} may carry", pdo_name(direction)))
-            }
-            Some(size) if bits == 0 || usize::from(bits) > 8 * size => {
-                Some(format!("maps {bits} bits of {address}, which has {}", 8 * size))
-            }
-            _ => None,
+        if !may_carry(direction, entry) {
+            return Some(format!("maps {address}, which no {} may carry", pdo_name(direction)));
         }
+        let has = 8 * entry.data_type.size()?;
+        let fits = (1..=has).contains(&bits.into());
+        (!fits).then(|| format!("maps {bits} bits of {address}, which has {has}"))
     }
 }
 
@@ -299,4 +289,8 @@ pub(super) fn pdo_name(direction: Direction) -> &'static str {
 /// The mapping entry for all of `entry`.
 pub(super) fn whole(entry: &Entry) -> Mapping {
     Mapping { address: entry.address, bits: 8 * entry.data_type.size().unwrap_or(1) as u8 }
+}
+
+pub(super) fn cob_id_of(slot: PdoSlot) -> Address {
+    slot.communication(pdo_sub::COB_ID)
 }

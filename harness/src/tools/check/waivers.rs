@@ -74,9 +74,8 @@ impl Waivers {
         check_version(source, &tree)?;
         let file: WaiverFile = yaml::convert(source, &tree)?;
         for WaiverEntry { case, finding, reason } in file.waivers {
-            if let Some(blank) =
-                finding.0.iter().chain([&reason]).find(|it| it.value.trim().is_empty())
-            {
+            let is_blank = |text: &&Spanned<String>| text.value.trim().is_empty();
+            if let Some(blank) = finding.0.iter().chain([&reason]).find(is_blank) {
                 return Err(source.error(blank.span, "this text is empty"));
             }
             if case.0.is_empty() {
@@ -109,16 +108,14 @@ impl Waivers {
 /// Comes first, so that a later version's keys are not reported as mistakes.
 fn check_version(source: &Source, tree: &yaml::Node) -> Result<(), Diagnostic> {
     let yaml::Value::Map(entries) = &tree.value else { return Ok(()) };
-    let Some((_, node)) = entries.iter().find(|(key, _)| same_name(&key.value, "version")) else {
-        return Ok(());
-    };
-    match yaml::convert::<u32>(source, node)? {
-        VERSION => Ok(()),
-        other => {
-            let cause = format!("this canrig reads waivers of version {VERSION}, not {other}");
-            Err(source.error(node.span, cause))
-        }
+    if let Some((_, node)) = entries.iter().find(|(key, _)| same_name(&key.value, "version"))
+        && let version = yaml::convert::<u32>(source, node)?
+        && version != VERSION
+    {
+        let cause = format!("this canrig reads waivers of version {VERSION}, not {version}");
+        return Err(source.error(node.span, cause));
     }
+    Ok(())
 }
 
 fn known_case(source: &Source, id: &Spanned<String>) -> Result<&'static str, Diagnostic> {

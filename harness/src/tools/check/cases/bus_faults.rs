@@ -13,20 +13,20 @@ pub(super) const CASES: &[Case] = &[
         "fault.heartbeat-loss-stops-motor",
         "A turning motor stops when the master's heartbeat is lost.",
         WHY_STOP,
-        |t| stopped_by_loss(t, Supervision::Heartbeat, None).map(drop),
+        |t| stopped_by_loss(t, Supervision::Heartbeat).map(drop),
     ),
     practice(
         "fault.guarding-loss-stops-motor",
         "A turning motor stops when the master's guarding is lost.",
         WHY_STOP,
-        |t| stopped_by_loss(t, Supervision::Guarding, None).map(drop),
+        |t| stopped_by_loss(t, Supervision::Guarding).map(drop),
     ),
     practice(
         "fault.no-restart-when-master-returns",
         "The motor does not start again by itself when the heartbeat returns.",
         "Someone may be working on the machine by then.",
         |t| {
-            let (rotation, monitor) = stopped_by_loss(t, Supervision::Heartbeat, None)?;
+            let (rotation, monitor) = stopped_by_loss(t, Supervision::Heartbeat)?;
             t.keep_alive(&monitor)?;
             t.start()?;
             let restarts = t.poll(ms(2000), |t| Ok(!t.is_slow(&rotation)?))?;
@@ -42,8 +42,7 @@ pub(super) const CASES: &[Case] = &[
             t.arrange(ABORT_CONNECTION_OPTION, 0)?;
             let monitor = t.supervised_somehow()?;
             t.drive_in(OperationEnabled)?;
-            t.lose_master(&monitor)?;
-            t.require_comes_back()?;
+            t.lose_master_and_return(&monitor)?;
             t.require_stays(OperationEnabled, "after the loss of the master")
         },
     ),
@@ -141,37 +140,32 @@ pub(super) const CASES: &[Case] = &[
     ),
 ];
 
-/// Chooses a reaction to the loss of the master, or any that stops the motor.
-fn choose_reaction(t: &mut Tester, option: Option<i128>) -> CaseResult {
+/// With 6007 at any reaction that stops the motor.
+fn stopped_by_loss(t: &mut Tester, how: Supervision) -> CaseResult<(Rotation, Monitor)> {
     t.need_drive()?;
-    match option {
-        Some(option) => t.arrange(ABORT_CONNECTION_OPTION, option),
-        None => t.ensure_not_zero(ABORT_CONNECTION_OPTION, 1),
-    }
+    t.ensure_not_zero(ABORT_CONNECTION_OPTION, 1)?;
+    turn_and_lose_master(t, how)
 }
 
-fn stopped_by_loss(
-    t: &mut Tester,
-    how: Supervision,
-    option: Option<i128>,
-) -> CaseResult<(Rotation, Monitor)> {
-    choose_reaction(t, option)?;
+fn turn_and_lose_master(t: &mut Tester, how: Supervision) -> CaseResult<(Rotation, Monitor)> {
     let monitor = t.supervised(how)?;
     let rotation = t.turn_motor()?;
-    t.lose_master(&monitor)?;
-    t.require_comes_back()?;
+    t.lose_master_and_return(&monitor)?;
     t.await_standstill(&rotation, "after the loss of the master")?;
     Ok((rotation, monitor))
 }
 
 fn abort_option(t: &mut Tester, option: i128, states: &[DriveState]) -> CaseResult {
-    stopped_by_loss(t, Supervision::Heartbeat, Some(option))?;
+    t.need_drive()?;
+    t.arrange(ABORT_CONNECTION_OPTION, option)?;
+    turn_and_lose_master(t, Supervision::Heartbeat)?;
     t.await_state(states, "after the loss of the master")
 }
 
 fn stopped_by_outage(t: &mut Tester, fault: BusFault) -> CaseResult {
     t.can_inject(&fault)?;
-    choose_reaction(t, None)?;
+    t.need_drive()?;
+    t.ensure_not_zero(ABORT_CONNECTION_OPTION, 1)?;
     let monitor = t.supervised_somehow()?;
     let rotation = t.turn_motor()?;
     t.keep_alive(&monitor)?;

@@ -47,7 +47,7 @@ pub(super) const CASES: &[Case] = &[
         |t| {
             let mut taken = Vec::new();
             for slot in t.every_pdo()? {
-                let cob = t.read_cob_id(slot.communication(pdo_sub::COB_ID))?;
+                let cob = t.read_cob_id(cob_id_of(slot))?;
                 let id = cob.can_id();
                 let sends = slot.direction() == Transmit;
                 if cob.enabled() && (cob.restricted() || sends && taken.contains(&id)) {
@@ -82,7 +82,7 @@ pub(super) const CASES: &[Case] = &[
         "The standard has it disabled first, since the time may be running.",
         |t| {
             let pdo = t.tpdo(PdoSpec { inhibit: 100, ..PdoSpec::EVENT })?;
-            t.eds.need_writable(pdo.slot.communication(pdo_sub::COB_ID))?;
+            t.eds.need_writable(cob_id_of(pdo.slot))?;
             t.refuses(pdo.slot.communication(pdo_sub::INHIBIT_TIME), 2000, LOCKED)
         },
     ),
@@ -90,8 +90,8 @@ pub(super) const CASES: &[Case] = &[
 
 /// The COB-ID of a PDO that is mapped and enabled.
 fn first_pdo(t: &mut Tester, direction: Direction) -> CaseResult<Address> {
-    let pdo = t.first_that_takes(direction, PdoSpec::of_type(&[255, 254, 1]))?;
-    Ok(pdo.slot.communication(pdo_sub::COB_ID))
+    let pdo = t.any_pdo(direction, PdoSpec::of_type(&[255, 254, 1]))?;
+    Ok(cob_id_of(pdo.slot))
 }
 
 fn restricted(t: &mut Tester, address: Address) -> CaseResult {

@@ -95,7 +95,7 @@ pub(super) const CASES: &[Case] = &[
                 for value in beyond(entry).into_iter().flatten() {
                     if t.try_write(entry.address, value)?.is_confirmed() {
                         t.note(format!("{} takes {value}, beyond its limits", entry.address));
-                        t.try_write_bytes(entry.address, &before)?;
+                        t.download(entry.address, &before)?;
                     }
                 }
             }
@@ -230,16 +230,14 @@ fn shown(entry: &Entry, bytes: &[u8]) -> String {
 }
 
 fn read_only(t: &mut Tester, area: RangeInclusive<u16>, mode: SdoMode) -> CaseResult {
-    let fit = |it: &Entry| {
-        area.contains(&it.address.index) && t.eds.may_scan(it) && !it.access.writable()
-    };
-    for entry in t.eds.all("such entry", fit)? {
+    let fit = |it: &Entry| area.contains(&it.address.index) && t.eds.may_scan(it);
+    for entry in t.eds.all("such entry", |it| fit(it) && !it.access.writable())? {
         // A write to these would be a command if the EDS were wrong about them.
         if is_store_command(entry.address.index) {
             continue;
         }
         let Confirmed(held) = t.try_read(entry.address)? else { continue };
-        if t.try_write_as(mode, entry.address, &held)?.is_confirmed() {
+        if t.download_as(mode, entry.address, &held)?.is_confirmed() {
             t.note(format!("{} can be written", entry.address));
         }
     }
@@ -260,7 +258,7 @@ fn writable(t: &mut Tester, area: RangeInclusive<u16>) -> CaseResult {
     };
     for entry in t.eds.all("such entry", fit)? {
         let Confirmed(held) = t.try_read(entry.address)? else { continue };
-        if let Aborted(code) = t.try_write_bytes(entry.address, &held)?
+        if let Aborted(code) = t.download(entry.address, &held)?
             && (denies_entry(code) || WRONG_LENGTH.contains(&code))
         {
             t.note(format!("writing {} is refused with {code}", entry.address));

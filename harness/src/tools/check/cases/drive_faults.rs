@@ -116,8 +116,7 @@ fn trip(t: &mut Tester, word: u16) -> CaseResult<Option<Monitor>> {
     let monitor = t.supervised_somehow()?;
     t.drive_in(OperationEnabled)?;
     t.control(word)?;
-    t.lose_master(&monitor)?;
-    t.require_comes_back()?;
+    t.lose_master_and_return(&monitor)?;
     Ok(t.poll(t.limits.motion, |t| Ok(t.drive_state()? == Fault))?.then_some(monitor))
 }
 

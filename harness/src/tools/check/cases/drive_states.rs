@@ -17,10 +17,8 @@ pub(super) const CASES: &[Case] = &[
         "They are mandatory, and masters put them in the first PDOs.",
         |t| {
             t.need_drive()?;
-            let control = t.eds.get(CONTROLWORD).filter(|it| it.access.writable());
-            require!(control.is_some_and(|it| it.mappable.receive), "no RPDO may carry 6040")?;
-            let status = t.eds.get(STATUSWORD).filter(|it| it.access.readable());
-            require!(status.is_some_and(|it| it.mappable.transmit), "no TPDO may carry 6041")
+            require!(t.eds.need(CONTROLWORD)?.mappable.receive, "no RPDO may carry 6040")?;
+            require!(t.eds.need(STATUSWORD)?.mappable.transmit, "no TPDO may carry 6041")
         },
     ),
     cia402(
@@ -155,9 +153,8 @@ pub(super) const CASES: &[Case] = &[
         "Repeating the command that led to a state changes nothing.",
         "A cyclic master sends it in every cycle.",
         |t| {
-            [(ReadyToSwitchOn, 0x06), (SwitchedOn, 0x07), (OperationEnabled, 0x0F)]
-                .into_iter()
-                .try_for_each(|(state, word)| ignores(t, state, &[word, word]))
+            let steps = [(ReadyToSwitchOn, 0x06), (SwitchedOn, 0x07), (OperationEnabled, 0x0F)];
+            steps.into_iter().try_for_each(|(state, word)| ignores(t, state, &[word, word]))
         },
     ),
     cia402(
@@ -179,7 +176,7 @@ pub(super) const CASES: &[Case] = &[
         |t| {
             t.need_drive()?;
             let carry = Some(whole(t.eds.need_writable(CONTROLWORD)?));
-            let pdo = t.first_that_takes(Receive, PdoSpec { carry, ..PdoSpec::EVENT })?;
+            let pdo = t.any_pdo(Receive, PdoSpec { carry, ..PdoSpec::EVENT })?;
             let rpdo = t.rpdo_target(pdo, CONTROLWORD)?;
             t.drive_in(SwitchOnDisabled)?;
             for (word, to) in [(0x06, ReadyToSwitchOn), (0x00, SwitchOnDisabled)] {

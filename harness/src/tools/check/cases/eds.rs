@@ -1,6 +1,6 @@
 //! The description against the standard, and against the device's identity.
 
-use canrig_wire::eds::Rule;
+use canrig_wire::eds::{DeviceInfo, Rule};
 
 use super::prelude::*;
 
@@ -43,24 +43,17 @@ pub(super) const CASES: &[Case] = &[
         "The vendor and product numbers in DeviceInfo are those in the device's 1018.",
         "Masters refuse to start a device whose identity differs from its EDS.",
         |t| {
-            let info = t.eds.file.as_ref().map(|_| &t.eds.info);
-            let (vendor, product) = info.map_or((None, None), |it| (it.vendor_id, it.product_code));
-            let stated = [(VENDOR_ID, vendor), (PRODUCT_CODE, product)];
-            let stated: Vec<_> = stated
-                .into_iter()
-                .filter_map(|(address, number)| Some((address, number.filter(|it| *it != 0)?)))
-                .filter(|(address, _)| t.eds.readable(*address))
-                .collect();
-            if stated.is_empty() {
-                skip!("the description has no DeviceInfo with a vendor or product number");
-            }
-            for (address, number) in stated {
-                let value = t.read(address)?;
+            let DeviceInfo { vendor_id, product_code, .. } = t.eds.info;
+            let mut compared = false;
+            for (address, stated) in [(VENDOR_ID, vendor_id), (PRODUCT_CODE, product_code)] {
+                let (Some(_), Some(number @ 1..)) = (&t.eds.file, stated) else { continue };
+                let Some(value) = t.read_if_there(address)? else { continue };
+                compared = true;
                 if value != number.into() {
                     t.note(format!("{address} is {value:#X}, but DeviceInfo says {number:#X}"));
                 }
             }
-            Ok(())
+            skip_if!(!compared, "the description has no DeviceInfo with a vendor or product number")
         },
     ),
 ];

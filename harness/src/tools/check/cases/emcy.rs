@@ -26,7 +26,7 @@ pub(super) const CASES: &[Case] = &[
         "An emergency has eight bytes, and bit 0 of the error register in byte 2 is set.",
         "Masters discard other lengths, and look at that bit first.",
         |t| {
-            let (_, Emergency { register, .. }) = t.any_emergency()?;
+            let (.., Emergency { register, .. }) = t.any_emergency()?;
             require!(is_valid_error_register(register), "its error register is {register:#04X}")
         },
     ),
@@ -35,7 +35,7 @@ pub(super) const CASES: &[Case] = &[
         "While the error lasts, 1001 holds what the last emergency said.",
         "A master that missed the emergency reads 1001.",
         |t| {
-            let (_, first) = t.any_emergency()?;
+            let (.., first) = t.any_emergency()?;
             t.settle()?;
             let last = t.emergencies(Instant::ZERO)?.pop().unwrap_or(first);
             t.require_value(ERROR_REGISTER, last.register.into(), "after the emergency")
@@ -46,7 +46,7 @@ pub(super) const CASES: &[Case] = &[
         "One error raises its emergency once.",
         "Emergencies have a high priority, and repeating them starves the bus.",
         |t| {
-            let (_, first) = t.any_emergency()?;
+            let (.., first) = t.any_emergency()?;
             let since = t.now();
             t.wait(ms(1500))?;
             let repeats = t.emergencies(since)?.iter().filter(|it| **it == first).count();
@@ -58,22 +58,17 @@ pub(super) const CASES: &[Case] = &[
         "When the last error has gone, an emergency with the code 0 says so.",
         "The master would show the error for ever.",
         |t| {
-            let (error, _) = t.any_emergency()?;
-            if t.read(ERROR_REGISTER)? == 0 {
-                skip!("1001 does not show the error, so its end cannot be seen");
-            }
+            let (_, error, _) = t.any_emergency()?;
+            let shown = t.read(ERROR_REGISTER)? != 0;
+            skip_if!(!shown, "1001 does not show the error, so its end cannot be seen")?;
             let since = t.now();
             skip_if!(!t.clear_error(&error)?, "1001 does not return to 0 when the cause goes")?;
             t.settle()?;
-            match t.emergencies(since)?.pop() {
-                Some(Emergency { code, register: 0, .. }) if !is_error(code) => Ok(()),
-                Some(Emergency { code, register, .. }) => {
-                    fail!(
-                        "the last emergency has the code {code:#06X} and register {register:#04X}"
-                    )
-                }
-                None => fail!("1001 is 0 again, but no emergency says so"),
-            }
+            let Some(Emergency { code, register, .. }) = t.emergencies(since)?.pop() else {
+                fail!("1001 is 0 again, but no emergency says so");
+            };
+            let found = format!("the code {code:#06X} and register {register:#04X}");
+            require!(register == 0 && !is_error(code), "the last emergency has {found}")
         },
     ),
     cia301(
@@ -120,9 +115,7 @@ pub(super) const CASES: &[Case] = &[
             t.eds.need_writable(EMCY_COB_ID)?;
             let error = t.prepare_known_error()?;
             t.switch(EMCY_COB_ID, false)?;
-            let since = t.now();
-            t.provoke(&error)?;
-            t.require_none(t.emcy_id, since, "though 1014 disables it")
+            require_none(&t.during(t.emcy_id, |t| t.provoke(&error))?, "though 1014 disables it")
         },
     ),
     cia301(

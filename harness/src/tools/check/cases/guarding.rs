@@ -33,10 +33,7 @@ pub(super) const CASES: &[Case] = &[
         "guard.toggle-across-states",
         "Start, stop and pre-operational do not disturb the toggle bit.",
         "Only a reset may set it back.",
-        |t| {
-            let commands = [NmtCommand::Start, NmtCommand::Stop, NmtCommand::PreOperational];
-            alternates(t, &commands.map(|command| [Some(command), None]).concat())
-        },
+        |t| alternates(t, &COMMANDS.map(|(command, _)| [Some(command), None]).concat()),
     ),
     cia301(
         "guard.toggle-after-reset",
@@ -71,7 +68,7 @@ pub(super) const CASES: &[Case] = &[
             let other = t.other_node(0);
             t.send(Frame::remote(other.error_control(), 1))?;
             t.send_and_settle(NmtState::Operational.heartbeat(other))?;
-            t.require_none(t.node.error_control(), since, "for another node's guarding")
+            require_none(&t.seen(t.node.error_control(), since), "for another node's guarding")
         },
     ),
     cia301(
@@ -84,7 +81,7 @@ pub(super) const CASES: &[Case] = &[
         "guard.life-emergency",
         "The emergency for it has the code 0x8130, or that of a class above it.",
         "The master shows the cause by the code.",
-        |t| t.require_loss_code(ErrorSource::MasterLoss(Supervision::Guarding)),
+        |t| t.require_loss_code(Supervision::Guarding),
     ),
     cia301(
         "guard.life-kept",
@@ -102,7 +99,7 @@ pub(super) const CASES: &[Case] = &[
         "guard.life-off",
         "A life time factor of 0 switches life guarding off.",
         "A master that ends its guarding must not trip the device.",
-        |t| t.require_switched_off(Supervision::Guarding, LIFE_TIME_FACTOR, 0),
+        |t| t.require_switched_off(Supervision::Guarding),
     ),
 ];
 

@@ -71,7 +71,7 @@ pub(super) const CASES: &[Case] = &[
         "heartbeat.consumer-emergency",
         "The emergency for it has the code 0x8130, or that of a class above it.",
         "The master shows the cause by the code.",
-        |t| t.require_loss_code(ErrorSource::MasterLoss(HEARTBEAT)),
+        |t| t.require_loss_code(HEARTBEAT),
     ),
     cia301(
         "heartbeat.consumer-kept",
@@ -89,10 +89,7 @@ pub(super) const CASES: &[Case] = &[
         "heartbeat.consumer-off",
         "A consumer time of 0 ends the watching.",
         "A master that ends its heartbeat on purpose must not trip the device.",
-        |t| {
-            let entry = i128::from(t.other_node(0).get()) << 16;
-            t.require_switched_off(HEARTBEAT, CONSUMER_HEARTBEAT, entry)
-        },
+        |t| t.require_switched_off(HEARTBEAT),
     ),
     cia301(
         "heartbeat.consumer-other-node",
@@ -110,9 +107,8 @@ pub(super) const CASES: &[Case] = &[
         "Otherwise only the first loss since power-on is noticed.",
         |t| {
             let error = t.prepare_error(ErrorSource::MasterLoss(HEARTBEAT))?;
-            if t.provoke(&error)?.is_none() || !t.clear_error(&error)? {
-                skip!("the first loss raises no emergency, or its error stays");
-            }
+            let recovered = t.provoke(&error)?.is_some() && t.clear_error(&error)?;
+            skip_if!(!recovered, "the first loss raises no emergency, or its error stays")?;
             require!(t.provoke(&error)?.is_some(), "the second loss raises no emergency")
         },
     ),
@@ -135,9 +131,8 @@ pub(super) const CASES: &[Case] = &[
         "Two times for one node contradict each other.",
         |t| {
             let second = t.eds.need_writable(CONSUMER_HEARTBEAT.with_sub(2))?.address;
-            let node = i128::from(t.other_node(0).get()) << 16;
-            t.arrange(CONSUMER_HEARTBEAT, node | 1000)?;
-            t.refuses(second, node | 2000, &[AbortCode::INCOMPATIBLE_PARAMETER])
+            t.arrange(CONSUMER_HEARTBEAT, t.consumer_entry(1000))?;
+            t.refuses(second, t.consumer_entry(2000), &[AbortCode::INCOMPATIBLE_PARAMETER])
         },
     ),
     cia301(

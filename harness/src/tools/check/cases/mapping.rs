@@ -80,7 +80,7 @@ pub(super) const CASES: &[Case] = both_ways! {
 
 fn default_identifiers(t: &mut Tester, direction: Direction) -> CaseResult {
     for slot in t.eds.pdos(direction)? {
-        let address = slot.communication(pdo_sub::COB_ID);
+        let address = cob_id_of(slot);
         let commissioned = t.eds.need(address)?.configured.is_some();
         let cob = t.read_cob_id(address)?;
         if let Some(id) = slot.default_id(t.node)
@@ -113,7 +113,7 @@ fn mapping_readable(t: &mut Tester, direction: Direction) -> CaseResult {
 fn switch_off_and_on(t: &mut Tester, direction: Direction) -> CaseResult {
     let mut tried = false;
     for slot in t.eds.pdos(direction)? {
-        let address = slot.communication(pdo_sub::COB_ID);
+        let address = cob_id_of(slot);
         let Pdo { cob, entries, .. } = t.pdo(slot)?;
         if cob.enabled() && !entries.is_empty() && t.eds.writable(address) {
             tried = true;
@@ -126,11 +126,11 @@ fn switch_off_and_on(t: &mut Tester, direction: Direction) -> CaseResult {
 
 fn reserved_types(t: &mut Tester, direction: Direction) -> CaseResult {
     let type_of = |slot: PdoSlot| slot.communication(pdo_sub::TRANSMISSION_TYPE);
-    let Some(slot) = t.eds.pdos(direction)?.into_iter().find(|it| t.eds.writable(type_of(*it)))
-    else {
+    let slots = t.eds.pdos(direction)?;
+    let Some(slot) = slots.into_iter().find(|it| t.eds.writable(type_of(*it))) else {
         skip!("no {} has a writable transmission type", pdo_name(direction));
     };
-    optional(t.switch(slot.communication(pdo_sub::COB_ID), false))?;
+    optional(t.switch(cob_id_of(slot), false))?;
     // Types 252 and 253 answer remote requests, so they are reserved for an RPDO.
     let last = if direction == Receive { 253 } else { 251 };
     let codes = [AbortCode::INVALID_VALUE, AbortCode::TOO_HIGH];
@@ -144,7 +144,7 @@ pub(super) fn open_mapping(t: &mut Tester, direction: Direction) -> CaseResult<P
     let Some(slot) = slots.into_iter().find(variable) else {
         skip!("no {} has a variable mapping", pdo_name(direction));
     };
-    optional(t.switch(slot.communication(pdo_sub::COB_ID), false))?;
+    optional(t.switch(cob_id_of(slot), false))?;
     t.write(slot.mapping(0), 0)?;
     Ok(slot)
 }
@@ -167,21 +167,16 @@ fn map_missing(t: &mut Tester, direction: Direction) -> CaseResult {
 fn map_unmappable(t: &mut Tester, direction: Direction) -> CaseResult {
     let slot = open_mapping(t, direction)?;
     let eds = t.eds;
-    let barred = |entry: &&Entry| {
-        let sized = entry.data_type.size().is_some();
-        sized && eds.mapping_mistake(direction, whole(entry)).is_some()
-    };
+    let sized = || eds.entries().filter(|it| it.data_type.size().is_some());
     // One that no PDO may carry, and one that only PDOs of the other direction may.
-    let barred = || eds.entries().filter(barred);
+    let barred = || sized().filter(|it| eds.mapping_mistake(direction, whole(it)).is_some());
     let device_type = barred().find(|it| it.address == DEVICE_TYPE);
     let never = barred().find(|it| it.access == Access::ReadWrite);
     let mappable = |entry: &Entry| entry.mappable.transmit || entry.mappable.receive;
     let other_way = barred().find(|it| it.access != Access::ReadWrite && mappable(it));
-    let entries: Vec<&Entry> = [device_type, never, other_way].into_iter().flatten().collect();
+    let entries = Vec::from_iter([device_type, never, other_way].into_iter().flatten().map(whole));
     skip_if!(entries.is_empty(), "every object may be mapped")?;
-    entries
-        .into_iter()
-        .try_for_each(|entry| refuses_mapping(t, slot, &[whole(entry)], &entry.address.to_string()))
+    entries.into_iter().try_for_each(|it| refuses_mapping(t, slot, &[it], &it.address.to_string()))
 }
 
 fn map_too_many_bits(t: &mut Tester, direction: Direction) -> CaseResult {
@@ -238,8 +233,7 @@ fn require_in_use(t: &mut Tester, slot: PdoSlot, entries: &[Mapping]) -> CaseRes
     t.start()?;
     if slot.direction() == Receive {
         let rpdo = t.rpdo_target(pdo, address)?;
-        t.send_rpdo(&rpdo, rpdo.values[0])?;
-        return t.require_value(address, rpdo.values[0], "after the remapped RPDO");
+        return t.deliver(&rpdo, rpdo.values[0], "the remapped RPDO");
     }
     let source = t.tpdo_source()?;
     let value = t.set_source(&source, 1)?;

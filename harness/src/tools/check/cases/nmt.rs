@@ -38,12 +38,8 @@ pub(super) const CASES: &[Case] = &[
         |t| {
             let since = t.power_cycle()?;
             require_boot_up(t, since, "power-on")?;
-            match t.first_frame(since) {
-                Some(frame) if frame.id() != t.node.error_control() => {
-                    fail!("{frame} comes before the boot-up")
-                }
-                _ => Ok(()),
-            }
+            let early = t.first_frame(since).filter(|first| first.id() != t.node.error_control());
+            early.map_or(Ok(()), |frame| fail!("{frame} comes before the boot-up"))
         },
     ),
     cia301(
@@ -112,8 +108,7 @@ pub(super) const CASES: &[Case] = &[
         "Reset communication sets PDO parameters back to their power-on values.",
         "A PDO would stay disabled, or on another node's identifier.",
         |t| {
-            let slots = t.eds.pdos(Transmit)?;
-            let address = slots[0].communication(pdo_sub::COB_ID);
+            let address = cob_id_of(t.eds.pdos(Transmit)?[0]);
             let before = t.read(address)?;
             t.switch(address, !CobId(before as u32).enabled())?;
             t.reset(NmtCommand::ResetCommunication)?;
@@ -188,11 +183,7 @@ fn ignored(t: &mut Tester, frames: &[Vec<u8>]) -> CaseResult {
     Ok(())
 }
 
-fn resets_value(
-    t: &mut Tester,
-    (address, values): (Address, [i128; 3]),
-    reset: NmtCommand,
-) -> CaseResult {
+fn resets_value(t: &mut Tester, (address, values): TestValues, reset: NmtCommand) -> CaseResult {
     if t.eds.readable(STORE_ALL) {
         super::store::skip_if_autonomous(t)?;
     }

@@ -10,10 +10,7 @@ pub(super) const CASES: &[Case] = &[
         "Set-points reach the device this way.",
         |t| {
             let rpdo = t.started_rpdo(PdoSpec::EVENT)?;
-            rpdo.values.into_iter().try_for_each(|value| {
-                t.send_rpdo(&rpdo, value)?;
-                t.require_value(rpdo.target, value, "after an RPDO")
-            })
+            rpdo.values.into_iter().try_for_each(|value| t.deliver(&rpdo, value, "an RPDO"))
         },
     ),
     cia301(
@@ -71,9 +68,7 @@ pub(super) const CASES: &[Case] = &[
         "pdo.rpdo-too-short",
         "An RPDO with fewer bytes than are mapped is not processed.",
         "The missing bytes would be made up.",
-        |t| {
-            ignored(t, "that is too short", |it| Frame::from_word(it.id(), it.word(), it.dlc() - 1))
-        },
+        |t| ignored(t, "that is too short", one_byte_short),
     ),
     cia301(
         "pdo.rpdo-too-short-in-part",
@@ -141,12 +136,11 @@ pub(super) const CASES: &[Case] = &[
             let mut rpdo = t.working_rpdo()?;
             t.nmt(NmtCommand::PreOperational)?;
             let id = CanId::standard(0x200 + u16::from(t.other_node(0).get()));
-            let cob = t.move_cob_id(rpdo.pdo.slot.communication(pdo_sub::COB_ID), id)?;
+            let cob = t.move_cob_id(cob_id_of(rpdo.pdo.slot), id)?;
             t.start()?;
             t.require_ignored(&rpdo, "on the old identifier")?;
             rpdo.pdo.cob = cob;
-            t.send_rpdo(&rpdo, rpdo.values[2])?;
-            t.require_value(rpdo.target, rpdo.values[2], "after an RPDO on the new identifier")
+            t.deliver(&rpdo, rpdo.values[2], "an RPDO on the new identifier")
         },
     ),
     cia301(
@@ -155,14 +149,13 @@ pub(super) const CASES: &[Case] = &[
         "It lets a node pick its part from a PDO that serves several.",
         |t| {
             let target = whole(t.rpdo_object()?);
-            let dummies = t.eds.info.dummies.iter().filter(|index| **index > 1);
-            let Some(gap) = dummies
-                .filter_map(|index| Some((*index, 8 * DataType::from_index(*index)?.size()? as u8)))
-                .map(|(index, bits)| Mapping { address: Address::new(index, 0), bits })
-                .find(|gap| gap.bits + target.bits <= 64)
-            else {
-                skip!("the EDS allows no dummy entry");
+            let dummy = |&index: &u16| {
+                let bits = 8 * DataType::from_index(index)?.size()? as u8;
+                let fits = index > 1 && bits + target.bits <= 64;
+                fits.then_some(Mapping { address: Address::new(index, 0), bits })
             };
+            let gap = t.eds.info.dummies.iter().find_map(dummy);
+            let Some(gap) = gap else { skip!("the EDS allows no dummy entry") };
             let slot = mapping::open_mapping(t, Receive)?;
             mapping::install(t, slot, &[gap, target])
         },

@@ -19,7 +19,7 @@ pub(super) const CASES: &[Case] = &[
         "sdo.write-missing-object",
         "Writing an index that does not exist is aborted with 0x06020000.",
         "A confirmed write that went nowhere leaves a setting silently unmade.",
-        |t| t.refuses_bytes(t.eds.missing_index(), &[0; 4], NO_OBJECT),
+        |t| refuses_write(t, t.eds.missing_index(), &[0; 4], NO_OBJECT),
     ),
     cia301(
         "sdo.read-missing-sub-index",
@@ -39,7 +39,7 @@ pub(super) const CASES: &[Case] = &[
         "The write would otherwise land in another entry.",
         |t| {
             let (Address { index, .. }, _) = t.scratch_entry()?;
-            t.refuses_bytes(Address::new(index, MISSING_SUB), &[0; 2], NO_SUB_INDEX)
+            refuses_write(t, Address::new(index, MISSING_SUB), &[0; 2], NO_SUB_INDEX)
         },
     ),
     cia301(
@@ -68,7 +68,7 @@ pub(super) const CASES: &[Case] = &[
         |t| {
             let (address, [value, ..]) = t.scratch_entry()?;
             let codes = [AbortCode::WRONG_LENGTH, AbortCode::TOO_LONG];
-            t.refuses_bytes(address, &value.to_le_bytes()[..4], &codes)
+            refuses_write(t, address, &value.to_le_bytes()[..4], &codes)
         },
     ),
     cia301(
@@ -77,7 +77,7 @@ pub(super) const CASES: &[Case] = &[
         "The missing byte would be made up.",
         |t| {
             let (address, _) = t.scratch_entry()?;
-            t.refuses_bytes(address, &[100], &[AbortCode::WRONG_LENGTH, AbortCode::TOO_SHORT])
+            refuses_write(t, address, &[100], &[AbortCode::WRONG_LENGTH, AbortCode::TOO_SHORT])
         },
     ),
     cia301(
@@ -124,8 +124,7 @@ pub(super) const CASES: &[Case] = &[
         |t| {
             let (address, [kept, other, _]) = t.scratch_entry()?;
             t.write(address, kept)?;
-            let mut refused =
-                !t.try_write_bytes(address, &other.to_le_bytes()[..4])?.is_confirmed();
+            let mut refused = !t.download(address, &other.to_le_bytes()[..4])?.is_confirmed();
             if refused {
                 t.require_value(address, kept, "after a write that was too long")?;
             }
@@ -158,12 +157,11 @@ pub(super) const CASES: &[Case] = &[
         |t| {
             t.read(DEVICE_TYPE)?;
             for address in [t.eds.missing_index(), VENDOR_ID.with_sub(MISSING_SUB)] {
-                match t.sdo_ask(Request::Upload { address })? {
-                    Response::Abort { address: named, .. } => {
-                        require!(named == address, "the abort for {address} names {named}")?;
-                    }
-                    _ => skip!("the device does not abort the read of {address}"),
-                }
+                let answer = t.sdo_ask(Request::Upload { address })?;
+                let Response::Abort { address: named, .. } = answer else {
+                    skip!("the device does not abort the read of {address}");
+                };
+                require!(named == address, "the abort for {address} names {named}")?;
             }
             Ok(())
         },
@@ -183,6 +181,11 @@ pub(super) const CASES: &[Case] = &[
 
 fn refuses_read(t: &mut Tester, address: Address, codes: &[AbortCode]) -> CaseResult {
     require_abort(t.sdo_ask(Request::Upload { address })?, codes, &format!("the read of {address}"))
+}
+
+fn refuses_write(t: &mut Tester, address: Address, data: &[u8], codes: &[AbortCode]) -> CaseResult {
+    let what = format!("writing {} bytes to {address}", data.len());
+    t.download(address, data)?.require_refusal(codes, &what)
 }
 
 /// Whether the standard says more than the limits do about the values that the object takes.

@@ -112,7 +112,7 @@ pub(super) const CASES: &[Case] = &[
         "sdo.block-download-short",
         "A 16-bit entry that was written in a block is read back.",
         "A client may use blocks for every entry.",
-        |t| write_blocks(t, short(t)?, BlockWrite::Plain),
+        |t| write_blocks(t, t.scratch_data()?, BlockWrite::Plain),
     ),
     cia301(
         "sdo.block-download",
@@ -124,13 +124,13 @@ pub(super) const CASES: &[Case] = &[
         "sdo.block-download-crc",
         "A write in blocks with the right CRC is taken.",
         "A server with another polynomial or start value refuses good data.",
-        |t| write_blocks(t, short(t)?, BlockWrite::Crc),
+        |t| write_blocks(t, t.scratch_data()?, BlockWrite::Crc),
     ),
     cia301(
         "sdo.block-download-wrong-crc",
         "A write in blocks with a wrong CRC is aborted with 0x05040004.",
         "The CRC is all that keeps corrupt firmware out.",
-        |t| write_blocks(t, short(t)?, BlockWrite::WrongCrc),
+        |t| write_blocks(t, t.scratch_data()?, BlockWrite::WrongCrc),
     ),
     cia301(
         "sdo.block-download-lost-segment",
@@ -138,7 +138,7 @@ pub(super) const CASES: &[Case] = &[
         "It would otherwise store data with a gap.",
         |t| {
             let (address, data) = t.long_writable()?;
-            let (_, block_size) = start_writing(t, address, data.len(), false)?;
+            let block_size = start_writing(t, address, data.len(), false)?;
             let count = data.len().div_ceil(7).min(block_size.into());
             skip_if!(count < 2, "{address} or the server's block holds only one segment")?;
             send_block(t, &data, 1..count)?;
@@ -179,11 +179,6 @@ fn amid_blocks(t: &mut Tester, request: Request) -> CaseResult<Response> {
     Ok(if answer[0] == 0x80 { Response::parse(&answer) } else { Response::Unknown })
 }
 
-fn short(t: &Tester) -> CaseResult<(Address, Vec<u8>)> {
-    let (address, [value, ..]) = t.scratch_entry()?;
-    Ok((address, t.encode(address, value)?))
-}
-
 /// Gives the size that the server states.
 fn start_reading(t: &mut Tester, address: Address, how: BlockRead) -> CaseResult<Option<u32>> {
     match t.sdo_ask(block_upload(address, how.crc, how.block_size, 0))? {
@@ -203,11 +198,7 @@ fn read_long(t: &mut Tester, length: usize, how: BlockRead) -> CaseResult {
     t.long_readable(length).and_then(|long| read_blocks(t, long, how))
 }
 
-fn read_blocks(
-    t: &mut Tester,
-    (address, expected): (Address, Vec<u8>),
-    how: BlockRead,
-) -> CaseResult {
+fn read_blocks(t: &mut Tester, (address, expected): EntryData, how: BlockRead) -> CaseResult {
     let size = start_reading(t, address, how)?;
     let length = expected.len();
     require!(size.is_none_or(|it| it as usize == length), "the stated size is not {length}")?;
@@ -251,15 +242,12 @@ fn read_block(t: &mut Tester, block_size: u8) -> CaseResult<Vec<BlockSegment>> {
     Ok(block)
 }
 
-/// Gives whether the server offers a CRC, and its block size.
-fn start_writing(
-    t: &mut Tester,
-    address: Address,
-    size: usize,
-    crc: bool,
-) -> CaseResult<(bool, u8)> {
+/// Gives the server's block size.
+fn start_writing(t: &mut Tester, address: Address, size: usize, crc: bool) -> CaseResult<u8> {
     match t.sdo_ask(Request::BlockDownload { address, crc, size: Some(size as u32) })? {
-        Response::BlockDownload { crc, block_size: size @ 1..=127, .. } => Ok((crc, size)),
+        Response::BlockDownload { crc: offered, block_size: size @ 1..=127, .. } => {
+            skip_if!(crc && !offered, "the server offers no CRC").map(|()| size)
+        }
         Response::Abort { code, .. } => skip!("the server refuses to write in blocks, with {code}"),
         other => Err(unexpected(other, "the start of a write in blocks")),
     }
@@ -275,14 +263,9 @@ fn send_block(t: &mut Tester, rest: &[u8], places: std::ops::Range<usize>) -> Ca
     Ok(())
 }
 
-fn write_blocks(
-    t: &mut Tester,
-    (address, data): (Address, Vec<u8>),
-    how: BlockWrite,
-) -> CaseResult {
+fn write_blocks(t: &mut Tester, (address, data): EntryData, how: BlockWrite) -> CaseResult {
     let with_crc = how != BlockWrite::Plain;
-    let (offers_crc, mut block_size) = start_writing(t, address, data.len(), with_crc)?;
-    skip_if!(with_crc && !offers_crc, "the server offers no CRC")?;
+    let mut block_size = start_writing(t, address, data.len(), with_crc)?;
     let mut rest = &data[..];
     while !rest.is_empty() {
         let count = rest.len().div_ceil(7).min(block_size.into());

@@ -1,5 +1,6 @@
 //! SDO transfers of up to four bytes, and the server's channels.
 
+use canrig_wire::canopen::NodeId;
 use canrig_wire::canopen::sdo::Initiate;
 
 use super::prelude::*;
@@ -58,8 +59,8 @@ pub(super) const CASES: &[Case] = &[
             let valid = matches!(command, 0x40..=0x43 | 0x47 | 0x4B | 0x4F);
             require!(valid, "a read is answered with the command byte {command:#04X}")?;
             t.abort(DEVICE_TYPE)?;
-            let (address, [value, ..]) = t.scratch_entry()?;
-            let start = Initiate::for_data(&t.encode(address, value)?);
+            let (address, data) = t.scratch_data()?;
+            let start = Initiate::for_data(&data);
             let answer = t.sdo_ask_raw(Request::Download { address, start }.emit())?;
             let clean = Response::Download { address }.emit();
             require!(answer == clean, "a write is confirmed with {answer:02X?}, not {clean:02X?}")
@@ -70,12 +71,10 @@ pub(super) const CASES: &[Case] = &[
         "Each request gets exactly one answer.",
         "A client takes a second answer for the answer to its next request.",
         |t| {
-            let (address, [value, ..]) = t.scratch_entry()?;
-            let start = Initiate::for_data(&t.encode(address, value)?);
+            let (address, data) = t.scratch_data()?;
+            let write = Request::Download { address, start: Initiate::for_data(&data) };
             let missing = Request::Upload { address: t.eds.missing_index() };
-            for request in
-                [Request::Upload { address }, Request::Download { address, start }, missing]
-            {
+            for request in [Request::Upload { address }, write, missing] {
                 t.sdo_ask(request)?;
                 t.require_silence(t.node.sdo_response(), t.limits.sdo, "after its answer")?;
                 t.abort(address)?;
@@ -88,26 +87,16 @@ pub(super) const CASES: &[Case] = &[
         "A request to another node is not answered.",
         "Two servers that answer one request corrupt each other's frames.",
         |t| {
-            let since = t.now();
-            let neighbours = [t.node.get() ^ 1, t.node.get() ^ 0x40].map(u16::from);
-            for node in neighbours.into_iter().filter(|node| *node != 0) {
-                t.send(Frame::with(CanId::standard(0x600 + node), READ_DEVICE_TYPE.emit()))?;
-            }
-            t.require_no_answer(since, "for a request to another node")?;
-            t.read(DEVICE_TYPE).map(drop)
+            let neighbours = [t.node.get() ^ 1, t.node.get() ^ 0x40].map(NodeId::new);
+            let ids = neighbours.into_iter().flatten().map(NodeId::sdo_request);
+            ignores_reads(t, ids, "for a request to another node")
         },
     ),
     cia301(
         "sdo.extended-frame",
         "A 29-bit frame whose number equals the server's identifier is not answered.",
         "J1939 and other 29-bit traffic may share the bus.",
-        |t| {
-            let since = t.now();
-            let id = CanId::extended(t.node.sdo_request().value());
-            t.send(Frame::with(id, READ_DEVICE_TYPE.emit()))?;
-            t.require_no_answer(since, "for a 29-bit frame")?;
-            t.read(DEVICE_TYPE).map(drop)
-        },
+        |t| ignores_reads(t, [CanId::extended(t.node.sdo_request().value())], "for a 29-bit frame"),
     ),
     practice(
         "sdo.malformed-requests",
@@ -115,10 +104,8 @@ pub(super) const CASES: &[Case] = &[
         "One faulty client must not take the device off the network.",
         |t| {
             let id = t.node.sdo_request();
-            for frame in [Frame::with(id, []), Frame::with(id, [0x40, 0x00]), Frame::remote(id, 8)]
-            {
-                t.send_and_settle(frame)?;
-            }
+            let frames = [Frame::with(id, []), Frame::with(id, [0x40, 0x00]), Frame::remote(id, 8)];
+            frames.into_iter().try_for_each(|frame| t.send_and_settle(frame))?;
             t.read(DEVICE_TYPE).map(drop)
         },
     ),
@@ -148,23 +135,27 @@ pub(super) const CASES: &[Case] = &[
             // TPDO4 of two nodes that are not there.
             let ids = [0, 1].map(|it| CanId::standard(0x480 + u16::from(t.other_node(it).get())));
             for (sub, id) in [1, 2].into_iter().zip(ids) {
-                let address = t
-                    .eds
-                    .need_writable(Address::new(*ADDITIONAL_SDO_SERVERS.start(), sub))?
-                    .address;
+                let address = Address::new(*ADDITIONAL_SDO_SERVERS.start(), sub);
+                t.eds.need_writable(address)?;
                 t.move_cob_id(address, id)?;
             }
             let [request, response] = ids;
             let since = t.now();
             t.send(Frame::with(request, READ_DEVICE_TYPE.emit()))?;
-            let answer =
-                t.expect(response, since, t.limits.sdo, "answer from the second server")?;
+            let frame = t.expect(response, since, t.limits.sdo, "answer from the second server")?;
             // It names 1000:00, and has the command specifier 2 of an upload response.
-            let named = answer.frame.data().get(1..4) == Some(&[0x00, 0x10, 0x00]);
-            require!(named && answer.frame.data()[0] >> 5 == 2, "it answers {}", answer.frame)
+            let named = frame.data().get(1..4) == Some(&[0x00, 0x10, 0x00]);
+            require!(named && frame.data()[0] >> 5 == 2, "it answers {frame}")
         },
     ),
 ];
+
+fn ignores_reads(t: &mut Tester, ids: impl IntoIterator<Item = CanId>, when: &str) -> CaseResult {
+    let since = t.now();
+    ids.into_iter().try_for_each(|id| t.send(Frame::with(id, READ_DEVICE_TYPE.emit())))?;
+    t.require_no_answer(since, when)?;
+    t.read(DEVICE_TYPE).map(drop)
+}
 
 fn write_in_turn(t: &mut Tester, count: usize) -> CaseResult {
     let (address, values) = t.scratch_entry()?;

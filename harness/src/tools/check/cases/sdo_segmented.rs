@@ -39,12 +39,9 @@ pub(super) const CASES: &[Case] = &[
             t.sdo_send(request)?;
             t.wait(t.limits.sdo)?;
             // The standard lets a server ignore the repeated request.
-            match t.seen(t.node.sdo_response(), since).get(1).map(response).transpose()? {
-                Some(second) if second != first => {
-                    require_abort(second, TOGGLE, "a repeated toggle")
-                }
-                _ => Ok(()),
-            }
+            let second = t.seen(t.node.sdo_response(), since).get(1).map(response).transpose()?;
+            let other = second.filter(|second| *second != first);
+            other.map_or(Ok(()), |answer| require_abort(answer, TOGGLE, "a repeated toggle"))
         },
     ),
     cia301(
@@ -170,11 +167,10 @@ pub(super) const CASES: &[Case] = &[
         "An empty entry is read as no bytes, or aborted.",
         "The expedited form cannot say none, and trying sets a reserved bit.",
         |t| {
-            let node = t.node;
             let entries = t.eds.all("readable string that starts empty", |entry| {
                 let text =
                     matches!(entry.data_type, DataType::VisibleString | DataType::OctetString);
-                let initial = entry.initial(node).and_then(|it| entry.data_type.encode(&it));
+                let initial = entry.initial(t.node).and_then(|it| entry.data_type.encode(&it));
                 text && entry.access.readable() && initial.is_none_or(|bytes| bytes.is_empty())
             })?;
             let address = entries[0].address;
@@ -211,11 +207,11 @@ fn start_upload(t: &mut Tester, length: usize) -> CaseResult<Address> {
 }
 
 /// Opens a write in segments to a 16-bit entry, and gives data for it.
-fn start_short_download(t: &mut Tester) -> CaseResult<(Address, Vec<u8>)> {
-    let (address, [value, ..]) = t.scratch_entry()?;
+fn start_short_download(t: &mut Tester) -> CaseResult<EntryData> {
+    let (address, data) = t.scratch_data()?;
     let long = |it: &Entry| it.access.writable() && it.data_type.size().is_none_or(|size| size > 4);
     match t.sdo_ask(Request::Download { address, start: Initiate::Segmented(Some(2)) })? {
-        Response::Download { .. } => Ok((address, t.encode(address, value)?)),
+        Response::Download { .. } => Ok((address, data)),
         Response::Abort { .. } if !t.eds.entries().any(long) => {
             skip!("the device takes no segments, and has no writable entry that needs them")
         }

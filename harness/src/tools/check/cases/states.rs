@@ -15,9 +15,8 @@ pub(super) const CASES: &[Case] = &[
             t.settle()?;
             // Bit 2 of 1F80 forbids the device to start by itself.
             let may_start = t.eds.initial(NMT_STARTUP).is_some_and(|bits| bits & 0x04 == 0);
-            if may_start && t.nmt_state()? == NmtState::Operational {
-                skip!("1F80 lets the device start by itself");
-            }
+            let started = may_start && t.nmt_state()? == NmtState::Operational;
+            skip_if!(started, "1F80 lets the device start by itself")?;
             t.require_state(NmtState::PreOperational, "after the boot-up")
         },
     ),
@@ -42,9 +41,8 @@ pub(super) const CASES: &[Case] = &[
             let (error, since) = master_loss_in(t, NmtCommand::PreOperational)?;
             t.provoke(&error)?;
             let raised = !t.errors_reported(since)?.is_empty();
-            if !raised && t.read(ERROR_REGISTER)? == 0 {
-                skip!("the device does not watch its master in Pre-operational");
-            }
+            let noticed = raised || t.read(ERROR_REGISTER)? != 0;
+            skip_if!(!noticed, "the device does not watch its master in Pre-operational")?;
             require!(raised, "1001 shows an error, but no emergency is sent")
         },
     ),
@@ -85,9 +83,7 @@ pub(super) const CASES: &[Case] = &[
         "Stop is how a master silences a node that floods the bus.",
         |t| {
             let (error, _) = master_loss_in(t, NmtCommand::Stop)?;
-            let since = t.now();
-            t.provoke(&error)?;
-            t.require_none(t.emcy_id, since, "in Stopped")
+            require_none(&t.during(t.emcy_id, |t| t.provoke(&error))?, "in Stopped")
         },
     ),
     cia301(
@@ -117,9 +113,8 @@ fn no_tpdo(t: &mut Tester, command: NmtCommand) -> CaseResult {
             other => other?,
         };
         t.nmt(command)?;
-        let since = t.now();
-        t.trigger(&pdo)?;
-        t.require_none(pdo.id(), since, &format!("after the command `{command}`"))?;
+        let sent = t.during(pdo.id(), |t| t.trigger(&pdo))?;
+        require_none(&sent, &format!("after the command `{command}`"))?;
         result = Ok(());
     }
     result
@@ -138,9 +133,8 @@ fn no_rpdo(t: &mut Tester, command: NmtCommand) -> CaseResult {
 /// the command for that state was given.
 fn master_loss_in(t: &mut Tester, command: NmtCommand) -> CaseResult<(PreparedError, Instant)> {
     let error = t.prepare_known_error()?;
-    if error.cause() == ErrorSource::ShortRpdo {
-        skip!("the only error that can be provoked needs Operational");
-    }
+    let by_rpdo = matches!(error, PreparedError::ShortRpdo(_));
+    skip_if!(by_rpdo, "the only error that can be provoked needs Operational")?;
     let since = t.now();
     t.nmt(command).map(|()| (error, since))
 }

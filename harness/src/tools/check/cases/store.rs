@@ -36,7 +36,7 @@ pub(super) const CASES: &[Case] = &[
         "Tools do not offer the command otherwise.",
         |t| {
             if !advertised(t, STORE_ALL)? {
-                let taken = t.write_signature(STORE_ALL, SAVE)?.is_confirmed();
+                let taken = write_signature(t, STORE_ALL, SAVE)?.is_confirmed();
                 require!(!taken, "{STORE_ALL} has bit 0 clear, but takes `save`")?;
             }
             Ok(())
@@ -148,9 +148,18 @@ fn advertised(t: &mut Tester, command: Address) -> CaseResult<bool> {
     Ok(!readable || t.read(command)? & 1 == 1)
 }
 
+/// Writes to 1010 or 1011, with more time than usual, since flash memory is slow.
+fn write_signature(t: &mut Tester, command: Address, signature: i128) -> CaseResult<SdoAnswer> {
+    let usual = t.limits.sdo;
+    t.limits.sdo = usual.max(t.limits.boot);
+    let written = t.try_write(command, signature);
+    t.limits.sdo = usual;
+    written.and_then(|answer| t.wait(ms(500)).map(|()| answer))
+}
+
 /// Only a device that advertises the command has to take it.
 fn give_command(t: &mut Tester, command: Address, signature: i128) -> CaseResult {
-    match (advertised(t, command)?, t.write_signature(command, signature)?) {
+    match (advertised(t, command)?, write_signature(t, command, signature)?) {
         (_, Confirmed(())) => Ok(()),
         (true, Aborted(code)) => fail!("{command} refuses its signature with {code}"),
         (false, Aborted(_)) => skip!("{command} says that the device does not take the command"),
@@ -162,12 +171,10 @@ fn wrong_signature(t: &mut Tester, command: Address, other_signature: i128) -> C
     [0, 1, other_signature].into_iter().try_for_each(|it| t.refuses(command, it, BAD_SIGNATURE))
 }
 
+type StoredCheck = fn(&mut Tester, Address, [i128; 2]) -> CaseResult;
+
 /// Stores a new value, runs `body` with it and with a second one, and stores the old value again.
-fn with_stored(
-    t: &mut Tester,
-    command: Address,
-    body: fn(&mut Tester, Address, [i128; 2]) -> CaseResult,
-) -> CaseResult {
+fn with_stored(t: &mut Tester, command: Address, body: StoredCheck) -> CaseResult {
     advertised(t, command)?;
     let (address, [first, second, third]) = t.eds.storable()?;
     let before = t.read(address)?;

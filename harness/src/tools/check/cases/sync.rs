@@ -26,7 +26,7 @@ pub(super) const CASES: &[Case] = &[
         "Groups of axes with different cycles each have their own SYNC.",
         |t| {
             let pdo = moved(t)?;
-            let sent = t.after_syncs(&pdo, 3, t.limits.reaction)?;
+            let sent = t.after_syncs(&pdo, 3)?;
             require!(!sent[2].is_empty(), "{} does not follow SYNC on {}", pdo.slot, t.sync_id)
         },
     ),
@@ -168,9 +168,7 @@ fn moved(t: &mut Tester) -> CaseResult<Pdo> {
 }
 
 fn no_sync(t: &mut Tester, pdo: &Pdo, frame: Frame, when: &str) -> CaseResult {
-    let since = t.now();
-    (0..2).try_for_each(|_| t.send_and_settle(frame))?;
-    t.require_none(pdo.id(), since, when)
+    require_none(&t.during(pdo.id(), |t| (0..2).try_for_each(|_| t.send_and_settle(frame)))?, when)
 }
 
 /// The counters, from 1 to 8, after which a TPDO is sent.
@@ -182,9 +180,8 @@ fn with_counter(t: &mut Tester, spec: PdoSpec) -> CaseResult<Vec<u8>> {
     t.start()?;
     let mut places = Vec::new();
     for counter in 1..=8 {
-        let since = t.now();
-        t.send_and_settle(Frame::with(t.sync_id, [counter]))?;
-        places.extend(t.seen(pdo.id(), since).iter().map(|_| counter));
+        let sent = t.during(pdo.id(), |t| t.send_and_settle(Frame::with(t.sync_id, [counter])))?;
+        places.extend(sent.iter().map(|_| counter));
     }
     Ok(places)
 }

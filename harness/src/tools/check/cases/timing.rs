@@ -89,11 +89,8 @@ pub(super) const CASES: &[Case] = &[
         "An event timer shorter than the inhibit time does not get past it.",
         "The inhibit time, in 100 µs, is the bound on the PDO's bus load.",
         |t| {
-            let pdo = t.started_tpdo(PdoSpec {
-                inhibit: measurable(t, 200),
-                timer: 50,
-                ..PdoSpec::EVENT
-            })?;
+            let inhibit = measurable(t, 200);
+            let pdo = t.started_tpdo(PdoSpec { inhibit, timer: 50, ..PdoSpec::EVENT })?;
             let sent = t.listen(pdo.id(), pdo.inhibit * 5)?;
             require_inhibited(t, &sent, pdo.inhibit, "TPDOs")
         },
@@ -113,9 +110,7 @@ pub(super) const CASES: &[Case] = &[
         "The consumer would keep an outdated value for ever.",
         |t| {
             let (pdo, (source, value), sent) = change_rapidly(t)?;
-            let Some(BusFrame { frame, .. }) = sent.last() else {
-                return Err(source.no_event(&pdo));
-            };
+            let BusFrame { frame, .. } = sent.last().ok_or_else(|| source.no_event(&pdo))?;
             let carried = source.value_in(&pdo, frame);
             require!(carried == value, "the last TPDO has {carried:#X}, not {value:#X}")
         },

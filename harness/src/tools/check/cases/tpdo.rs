@@ -82,9 +82,9 @@ pub(super) const CASES: &[Case] = &[
         |t| {
             let (pdo, source) = t.tpdo_with_source(PdoSpec::of_type(&[0]))?;
             t.set_source(&source, 0)?;
-            t.after_syncs(&pdo, 2, t.limits.reaction)?;
+            t.after_syncs(&pdo, 2)?;
             t.set_source(&source, 1)?;
-            let frames = t.after_syncs(&pdo, 5, t.limits.reaction)?;
+            let frames = t.after_syncs(&pdo, 5)?;
             if frames[0].is_empty() {
                 return Err(source.no_event(&pdo));
             }
@@ -102,7 +102,7 @@ pub(super) const CASES: &[Case] = &[
         |t| {
             let (pdo, source) = t.tpdo_with_source(PdoSpec::remote(&[252]))?;
             let sampled = t.set_source(&source, 1)?;
-            let sent = t.after_syncs(&pdo, 1, t.limits.reaction)?;
+            let sent = t.after_syncs(&pdo, 1)?;
             require!(sent[0].is_empty(), "{} is sent at a SYNC with no request", pdo.slot)?;
             t.set_source(&source, 0)?;
             let carried = source.value_in(&pdo, &t.request(&pdo)?);
@@ -130,9 +130,9 @@ pub(super) const CASES: &[Case] = &[
         "The bit is how a master keeps others from triggering it.",
         |t| {
             let pdo = t.started_tpdo(PdoSpec { remote: Some(false), ..PdoSpec::EVERY_SYNC })?;
-            let since = t.now();
-            t.send_and_settle(Frame::remote(pdo.id(), pdo.bytes()))?;
-            t.require_none(pdo.id(), since, "for a remote request")
+            let request = Frame::remote(pdo.id(), pdo.bytes());
+            let sent = t.during(pdo.id(), |t| t.send_and_settle(request))?;
+            require_none(&sent, "for a remote request")
         },
     ),
     cia301(
@@ -147,9 +147,7 @@ pub(super) const CASES: &[Case] = &[
             let value = t.set_source(&source, 1)?;
             t.wait(pdo.inhibit + t.limits.reaction)?;
             let sent = t.seen(pdo.id(), since);
-            let Some(BusFrame { frame, .. }) = sent.last() else {
-                return Err(source.no_event(&pdo));
-            };
+            let BusFrame { frame, .. } = sent.last().ok_or_else(|| source.no_event(&pdo))?;
             let carried = source.value_in(&pdo, frame);
             require!(carried == value, "{frame} has {carried:#X} where {value:#X} is due")
         },
@@ -189,7 +187,7 @@ pub(super) const CASES: &[Case] = &[
             let pdo = t.tpdo(PdoSpec::EVENT)?;
             t.take_over_sync()?;
             t.start()?;
-            let sent = t.after_syncs(&pdo, 5, t.limits.reaction)?;
+            let sent = t.after_syncs(&pdo, 5)?;
             let each_time = sent.iter().all(|frames| !frames.is_empty());
             let by_itself = t.listen(pdo.id(), t.limits.reaction * 5)?.len();
             require!(!each_time || by_itself > 0, "{} is sent after every SYNC", pdo.slot)
@@ -205,7 +203,7 @@ pub(super) const CASES: &[Case] = &[
             let since = t.now();
             t.start()?;
             t.trigger(&pdo)?;
-            t.require_none(pdo.id(), since, "though it is disabled")
+            require_none(&t.seen(pdo.id(), since), "though it is disabled")
         },
     ),
     cia301(
@@ -227,18 +225,19 @@ fn every_nth_sync(t: &mut Tester, types: &'static [u8; 1]) -> CaseResult {
     let divisor = usize::from(types[0]);
     // Where the count starts is open, so only the distances are compared.
     let (gap, leeway) = if divisor > 10 { (ms(10), 1) } else { (t.limits.reaction, 0) };
-    let sent = t.after_syncs(&pdo, 2 * divisor + 4, gap + pdo.inhibit / divisor as u64)?;
-    let places: Vec<usize> = (1..)
-        .zip(&sent)
-        .flat_map(|(place, frames)| std::iter::repeat_n(place, frames.len()))
-        .collect();
+    let count = 2 * divisor + 4;
+    let mut places = Vec::new();
+    for place in 1..=count {
+        let sent = t.after_sync(&pdo, gap + pdo.inhibit / divisor as u64)?;
+        places.extend(sent.iter().map(|_| place));
+    }
     let (Some(first), Some(last)) = (places.first(), places.last()) else {
-        fail!("{} is not sent in {} SYNCs", pdo.slot, sent.len());
+        fail!("{} is not sent in {count} SYNCs", pdo.slot);
     };
     let even = places.windows(2).all(|pair| (pair[1] - pair[0]).abs_diff(divisor) <= leeway);
-    let throughout = *first <= divisor + 1 + leeway && sent.len() - last < divisor + leeway;
+    let throughout = *first <= divisor + 1 + leeway && count - last < divisor + leeway;
     let shown = &places[..places.len().min(12)];
-    require!(even && throughout, "of {} SYNCs, {} follows {shown:?}", sent.len(), pdo.slot)
+    require!(even && throughout, "of {count} SYNCs, {} follows {shown:?}", pdo.slot)
 }
 
 fn only_on_demand(t: &mut Tester, spec: PdoSpec, when: &str) -> CaseResult {
@@ -251,7 +250,7 @@ fn only_on_demand(t: &mut Tester, spec: PdoSpec, when: &str) -> CaseResult {
         t.set_source(&source, 1)?;
     }
     t.wait(ms(400))?;
-    t.require_none(pdo.id(), since, when)
+    require_none(&t.seen(pdo.id(), since), when)
 }
 
 fn on_timer(t: &mut Tester, spec: PdoSpec) -> CaseResult<Pdo> {
@@ -264,8 +263,7 @@ fn on_timer(t: &mut Tester, spec: PdoSpec) -> CaseResult<Pdo> {
 fn moved(t: &mut Tester, id: CanId) -> CaseResult {
     let old = t.working_tpdo()?;
     t.nmt(NmtCommand::PreOperational)?;
-    let cob = t.move_cob_id(old.slot.communication(pdo_sub::COB_ID), id)?;
-    let since = t.now();
-    t.sample(&Pdo { cob, ..old.clone() })?;
-    t.require_none(old.id(), since, "on the old identifier")
+    let cob = t.move_cob_id(cob_id_of(old.slot), id)?;
+    let new = Pdo { cob, ..old.clone() };
+    require_none(&t.during(old.id(), |t| t.sample(&new))?, "on the old identifier")
 }

@@ -137,8 +137,10 @@ impl Tester<'_> {
         if !self.started {
             self.start()?;
         }
-        if state > ReadyToSwitchOn {
-            self.ensure_a_mode()?;
+        // Some drives cannot be enabled with no mode.
+        if state > ReadyToSwitchOn && self.read_if_there(MODE_DISPLAY)? == Some(0) {
+            let modes = self.modes()?;
+            optional(self.first_of(modes, Self::enter))?;
         }
         let reached = self.leave_fault().and_then(|()| self.reach_state(state));
         let unable = |why| Unable(format!("the drive does not get to {state}: {why}"));

@@ -12,17 +12,8 @@ pub(crate) enum ErrorSource {
 /// An error that is ready to be provoked.
 #[derive(Debug, Clone)]
 pub(crate) enum PreparedError {
-    MasterLoss(Supervision, Monitor),
+    MasterLoss(Monitor),
     ShortRpdo(RpdoTarget),
-}
-
-impl PreparedError {
-    pub(crate) fn cause(&self) -> ErrorSource {
-        match self {
-            Self::MasterLoss(how, _) => MasterLoss(*how),
-            Self::ShortRpdo(_) => ShortRpdo,
-        }
-    }
 }
 
 /// The codes 00xx say that an error has gone.
@@ -37,10 +28,8 @@ pub(crate) fn is_valid_error_register(register: u8) -> bool {
 
 impl Tester<'_> {
     pub(crate) fn emergencies(&self, since: Instant) -> CaseResult<Vec<Emergency>> {
-        let parse = |BusFrame { frame, .. }| match Emergency::parse(frame.data()) {
-            Some(emergency) => Ok(emergency),
-            None => fail!("the emergency {frame} has fewer than 8 bytes"),
-        };
+        let short = |frame| Fail(format!("the emergency {frame} has fewer than 8 bytes"));
+        let parse = |it: BusFrame| Emergency::parse(it.frame.data()).ok_or_else(|| short(it.frame));
         self.seen(self.emcy_id, since).into_iter().map(parse).collect()
     }
 
@@ -55,7 +44,7 @@ impl Tester<'_> {
         self.emcy_id = self.switch(EMCY_COB_ID, true)?.can_id();
         self.prefer(EMCY_INHIBIT_TIME, 0)?;
         match cause {
-            MasterLoss(how) => Ok(PreparedError::MasterLoss(how, self.supervised(how)?)),
+            MasterLoss(how) => self.supervised(how).map(PreparedError::MasterLoss),
             ShortRpdo => self.started_rpdo(PdoSpec::EVENT).map(PreparedError::ShortRpdo),
         }
     }
@@ -64,10 +53,9 @@ impl Tester<'_> {
     pub(crate) fn provoke(&mut self, error: &PreparedError) -> CaseResult<Option<Emergency>> {
         let since = self.now();
         match error {
-            PreparedError::MasterLoss(_, monitor) => self.lose_master(monitor)?,
+            PreparedError::MasterLoss(monitor) => self.lose_master(monitor)?,
             PreparedError::ShortRpdo(rpdo) => {
-                let whole = self.rpdo_frame(rpdo, rpdo.values[0]);
-                self.send(Frame::from_word(whole.id(), whole.word(), whole.dlc() - 1))?;
+                self.send(one_byte_short(self.rpdo_frame(rpdo, rpdo.values[0])))?;
                 self.wait(self.limits.reaction * 3)?;
             }
         }
@@ -78,7 +66,7 @@ impl Tester<'_> {
     pub(crate) fn clear_error(&mut self, error: &PreparedError) -> CaseResult<bool> {
         self.start()?;
         match error {
-            PreparedError::MasterLoss(_, monitor) => self.keep_alive(monitor)?,
+            PreparedError::MasterLoss(monitor) => self.keep_alive(monitor)?,
             PreparedError::ShortRpdo(rpdo) => self.send_rpdo(rpdo, rpdo.values[0])?,
         }
         if self.need_drive().is_ok() {
@@ -88,7 +76,7 @@ impl Tester<'_> {
     }
 
     /// Raises an emergency in whichever way works.
-    pub(crate) fn any_emergency(&mut self) -> CaseResult<(PreparedError, Emergency)> {
+    pub(crate) fn any_emergency(&mut self) -> CaseResult<(ErrorSource, PreparedError, Emergency)> {
         self.eds.need(EMCY_COB_ID)?;
         let [heartbeat, guarding] = [Supervision::Heartbeat, Supervision::Guarding].map(MasterLoss);
         let found = self.first_of([heartbeat, guarding, ShortRpdo], |t, cause| {
@@ -97,7 +85,7 @@ impl Tester<'_> {
                 t.reset(NmtCommand::ResetNode)?;
                 skip!("no emergency");
             };
-            Ok((error, emergency))
+            Ok((cause, error, emergency))
         });
         let reason = "neither a loss of the master nor a short RPDO raises an emergency";
         found.map_err(|error| error.map_skip(|_| Skip(reason.into())))
@@ -105,13 +93,13 @@ impl Tester<'_> {
 
     /// An error that is known to raise an emergency, prepared anew after a reset.
     pub(crate) fn prepare_known_error(&mut self) -> CaseResult<PreparedError> {
-        let (error, _) = self.any_emergency()?;
+        let (cause, ..) = self.any_emergency()?;
         self.reset(NmtCommand::ResetNode)?;
-        self.prepare_error(error.cause())
+        self.prepare_error(cause)
     }
 
-    pub(crate) fn require_loss_code(&mut self, cause: ErrorSource) -> CaseResult {
-        let error = self.prepare_error(cause)?;
+    pub(crate) fn require_loss_code(&mut self, how: Supervision) -> CaseResult {
+        let error = self.prepare_error(MasterLoss(how))?;
         let Some(Emergency { code, .. }) = self.provoke(&error)? else {
             skip!("the loss raises no emergency, which is optional");
         };

@@ -36,7 +36,6 @@ impl Tester<'_> {
     /// Holds the fault for a while.
     pub(crate) fn hold_fault(&mut self, fault: Fault, duration: Duration) -> CaseResult {
         // A controller goes bus-off only by trying to send.
-
         let provoke = fault == Fault::BusOff;
         self.inject(Injection::at(DEVICE, fault).lasting(duration))?;
         if provoke {
@@ -59,7 +58,9 @@ impl Tester<'_> {
         })
     }
 
-    pub(crate) fn require_comes_back(&mut self) -> CaseResult {
+    /// Lets the monitoring time out, and then gets the device to answer again.
+    pub(crate) fn lose_master_and_return(&mut self, monitor: &Monitor) -> CaseResult {
+        self.lose_master(monitor)?;
         require!(self.comes_back()?, "the device no longer answers")
     }
 }

@@ -29,9 +29,9 @@ pub(super) use emcy::{ErrorSource, PreparedError, is_error, is_valid_error_regis
 pub(super) use motion::{CYCLE, Mode, Rotation};
 pub(super) use nmt::COMMANDS;
 pub(super) use pdo::{Pdo, PdoSpec, mapping_writes};
-pub(super) use process_data::{RpdoTarget, TpdoSource};
+pub(super) use process_data::{RpdoTarget, TpdoSource, one_byte_short};
 pub(super) use sdo::SdoAnswer::{self, Aborted, Confirmed};
-pub(super) use sdo::{LOCKED, OUT_OF_RANGE, WRONG_LENGTH, require_code};
+pub(super) use sdo::{EntryData, LOCKED, OUT_OF_RANGE, WRONG_LENGTH, require_code};
 pub(super) use sdo_frames::{READ_DEVICE_TYPE, require_abort, response, unexpected};
 pub(super) use supervision::{Monitor, Supervision};
 
@@ -85,9 +85,7 @@ impl From<Error> for CaseError {
 impl From<StepError> for CaseError {
     fn from(halt: StepError) -> Self {
         match halt {
-            StepError::Failed { expected, found } => {
-                Self::Fail(format!("{found}; expected {expected}"))
-            }
+            StepError::Failed { expected, found } => Fail(format!("{found}; expected {expected}")),
             StepError::Error(error) => error.into(),
         }
     }
@@ -224,11 +222,19 @@ impl<'a> Tester<'a> {
         self.heard_since(since, |heard| heard.source == DEVICE).first().map(|seen| seen.frame)
     }
 
-    /// What the device sends on `id` from now on.
-    pub(super) fn listen(&mut self, id: CanId, duration: Duration) -> CaseResult<Vec<BusFrame>> {
+    /// What the device sends on `id` while `step` runs.
+    pub(super) fn during<T>(
+        &mut self,
+        id: CanId,
+        step: impl FnOnce(&mut Self) -> CaseResult<T>,
+    ) -> CaseResult<Vec<BusFrame>> {
         let since = self.now();
-        self.wait(duration)?;
+        step(self)?;
         Ok(self.seen(id, since))
+    }
+
+    pub(super) fn listen(&mut self, id: CanId, duration: Duration) -> CaseResult<Vec<BusFrame>> {
+        self.during(id, |t| t.wait(duration))
     }
 
     /// The first `wanted` frame on `id` after `since`, waiting from now for `within` if need be.
@@ -252,26 +258,18 @@ impl<'a> Tester<'a> {
         since: Instant,
         within: Duration,
         what: &str,
-    ) -> CaseResult<BusFrame> {
+    ) -> CaseResult<Frame> {
         let seen = self.next(id, since, within, |_| true)?;
-        seen.ok_or_else(|| Fail(format!("no {what} comes on {id}")))
+        seen.map(|seen| seen.frame).ok_or_else(|| Fail(format!("no {what} comes on {id}")))
     }
 
-    pub(super) fn require_none(&self, id: CanId, since: Instant, when: &str) -> CaseResult {
-        let sent = self.seen(id, since);
-        require!(sent.is_empty(), "{} is sent {when}", sent[0].frame)
+    pub(super) fn require_silence(&mut self, id: CanId, time: Duration, when: &str) -> CaseResult {
+        require_none(&self.listen(id, time)?, when)
     }
+}
 
-    pub(super) fn require_silence(
-        &mut self,
-        id: CanId,
-        duration: Duration,
-        when: &str,
-    ) -> CaseResult {
-        let since = self.now();
-        self.wait(duration)?;
-        self.require_none(id, since, when)
-    }
+pub(super) fn require_none(sent: &[BusFrame], when: &str) -> CaseResult {
+    require!(sent.is_empty(), "{} is sent {when}", sent[0].frame)
 }
 
 fn from_device(heard: &BusFrame) -> bool {

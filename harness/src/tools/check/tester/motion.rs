@@ -71,15 +71,6 @@ impl Tester<'_> {
         Ok(())
     }
 
-    /// Some drives cannot be enabled with no mode.
-    pub(super) fn ensure_a_mode(&mut self) -> CaseResult {
-        if self.read_if_there(MODE_DISPLAY)? == Some(0) {
-            let modes = self.modes()?;
-            optional(self.first_of(modes, Self::enter))?;
-        }
-        Ok(())
-    }
-
     /// Leaves the user's setting alone unless nothing would move with it.
     pub(crate) fn ensure_not_zero(&mut self, address: Address, value: i128) -> CaseResult {
         if self.read_if_there(address)? == Some(0) { self.prefer(address, value) } else { Ok(()) }
@@ -165,7 +156,7 @@ impl Tester<'_> {
     pub(crate) fn cycle_in(&mut self, mode: Mode, target: Address) -> CaseResult<RpdoTarget> {
         self.enter(mode)?;
         let carry = Some(whole(self.eds.need_writable(target)?));
-        let pdo = self.first_that_takes(Receive, PdoSpec { carry, ..PdoSpec::EVERY_SYNC })?;
+        let pdo = self.any_pdo(Receive, PdoSpec { carry, ..PdoSpec::EVERY_SYNC })?;
         self.run_cycle()?;
         self.drive_in(DriveState::OperationEnabled)?;
         self.rpdo_target(pdo, target)

@@ -52,19 +52,6 @@ impl Tester<'_> {
         }
     }
 
-    /// Writes a signature to 1010 or 1011. Flash memory is slow.
-    pub(crate) fn write_signature(
-        &mut self,
-        address: Address,
-        signature: i128,
-    ) -> CaseResult<SdoAnswer> {
-        let usual = self.limits.sdo;
-        self.limits.sdo = usual.max(self.limits.boot);
-        let written = self.try_write(address, signature);
-        self.limits.sdo = usual;
-        written.and_then(|answer| self.wait(ms(500)).map(|()| answer))
-    }
-
     pub(crate) fn produce_heartbeat(&mut self, millis: u16) -> CaseResult {
         self.arrange(PRODUCER_HEARTBEAT, millis.into())?;
         self.heartbeat = Some(ms(millis.into()));
@@ -110,16 +97,14 @@ impl Tester<'_> {
     }
 
     fn state_byte(&mut self, since: Instant, within: Duration, what: &str) -> CaseResult<u8> {
-        let BusFrame { frame, .. } = self.expect(self.node.error_control(), since, within, what)?;
+        let frame = self.expect(self.node.error_control(), since, within, what)?;
         require!(frame.dlc() == 1, "the {what} {frame} does not have one byte")?;
         Ok(frame.word() as u8)
     }
 
     pub(crate) fn nmt_state(&mut self) -> CaseResult<NmtState> {
-        let byte = match self.heartbeat {
-            Some(period) => {
-                self.state_byte(self.now(), period * 2 + self.limits.reaction, "heartbeat")?
-            }
+        let byte = match self.heartbeat.map(|period| period * 2 + self.limits.reaction) {
+            Some(within) => self.state_byte(self.now(), within, "heartbeat")?,
             None => self.guard()?,
         };
         NmtState::parse(byte).ok_or_else(|| Fail(format!("{byte:#04X} is no NMT state")))

@@ -1,6 +1,6 @@
 //! Setting PDOs up as far as the device allows, and triggering TPDOs.
 
-use canrig_wire::canopen::Transmission;
+use canrig_wire::canopen::Transmission::{self, Event, Remote, RemoteSynchronous};
 
 use super::*;
 
@@ -95,12 +95,11 @@ impl Tester<'_> {
         let Some(count) = PdoLayout::entry_count(count as u32) else {
             skip!("{slot} has {count} in {}, so it is no plain PDO", slot.mapping(0));
         };
-        let entries =
-            (1..=count).map(|sub| Ok(Mapping::parse(self.read(slot.mapping(sub))? as u32)));
+        let entry = |sub| Ok(Mapping::parse(self.read(slot.mapping(sub))? as u32));
         let at = |sub| slot.communication(sub);
         Ok(Pdo {
             slot,
-            entries: entries.collect::<CaseResult<_>>()?,
+            entries: (1..=count).map(entry).collect::<CaseResult<_>>()?,
             cob: self.read_cob_id(at(pdo_sub::COB_ID))?,
             transmission: self.read_or_zero(at(pdo_sub::TRANSMISSION_TYPE))? as u8,
             inhibit: Duration::from_micros(100) * self.read_or_zero(at(pdo_sub::INHIBIT_TIME))?,
@@ -116,10 +115,9 @@ impl Tester<'_> {
         let transmission = self.first_of(spec.types, |t, &value| {
             t.arrange(at(pdo_sub::TRANSMISSION_TYPE), value.into()).map(|()| value)
         })?;
+        let empty = before.entries.is_empty();
         let lone = match spec.carry {
-            None if before.entries.is_empty() => {
-                Some(whole(self.eds.mappable(slot.direction())?[0]))
-            }
+            None if empty => Some(whole(self.eds.mappable(slot.direction())?[0])),
             carry => carry.filter(|entry| !before.entries.contains(entry)),
         };
         if let Some(entry) = lone {
@@ -128,7 +126,7 @@ impl Tester<'_> {
                 self.arrange(address, value.into())?;
             }
         }
-        let event_driven = Transmission::parse(transmission) == Some(Transmission::Event);
+        let event_driven = Transmission::parse(transmission) == Some(Event);
         let timer = if event_driven || spec.timer_anyway { spec.timer } else { 0 };
         let numbers = [
             (pdo_sub::INHIBIT_TIME, 10 * spec.inhibit),
@@ -175,17 +173,13 @@ impl Tester<'_> {
         if cob.restricted() { cob.with_can_id(id) } else { cob }.with_enabled(true)
     }
 
-    pub(crate) fn first_that_takes(
-        &mut self,
-        direction: Direction,
-        spec: PdoSpec,
-    ) -> CaseResult<Pdo> {
+    pub(crate) fn any_pdo(&mut self, direction: Direction, spec: PdoSpec) -> CaseResult<Pdo> {
         let slots = self.eds.pdos(direction)?.into_iter().take(8);
         self.first_of(slots, |t, slot| t.set_up(slot, spec))
     }
 
     pub(crate) fn tpdo(&mut self, spec: PdoSpec) -> CaseResult<Pdo> {
-        self.first_that_takes(Transmit, spec)
+        self.any_pdo(Transmit, spec)
     }
 
     pub(crate) fn started_tpdo(&mut self, spec: PdoSpec) -> CaseResult<Pdo> {
@@ -195,7 +189,7 @@ impl Tester<'_> {
 
     /// Disables the PDO in Pre-operational. The device has to allow that.
     pub(crate) fn disable(&mut self, pdo: &Pdo) -> CaseResult {
-        let address = self.eds.need_writable(pdo.slot.communication(pdo_sub::COB_ID))?.address;
+        let address = self.eds.need_writable(cob_id_of(pdo.slot))?.address;
         self.nmt(NmtCommand::PreOperational)?;
         self.write(address, pdo.cob.with_enabled(false).0.into())
     }
@@ -210,30 +204,25 @@ impl Tester<'_> {
         self.send_and_settle(Frame::with(self.sync_id, []))
     }
 
-    /// For each of `count` SYNCs, what the TPDO sends in the `gap` after it.
-    pub(crate) fn after_syncs(
-        &mut self,
-        pdo: &Pdo,
-        count: usize,
-        gap: Duration,
-    ) -> CaseResult<Vec<Vec<Frame>>> {
-        let each = (0..count).map(|_| {
-            let since = self.now();
-            self.send(Frame::with(self.sync_id, []))?;
-            self.wait(gap)?;
-            Ok(self.seen(pdo.id(), since).iter().map(|seen| seen.frame).collect())
-        });
-        each.collect()
+    /// Sends a SYNC, and gives what the TPDO sends in the `gap` after it.
+    pub(crate) fn after_sync(&mut self, pdo: &Pdo, gap: Duration) -> CaseResult<Vec<Frame>> {
+        let since = self.now();
+        self.send(Frame::with(self.sync_id, []))?;
+        self.wait(gap)?;
+        Ok(self.seen(pdo.id(), since).iter().map(|seen| seen.frame).collect())
+    }
+
+    /// The same for each of `count` SYNCs, with time to react.
+    pub(crate) fn after_syncs(&mut self, pdo: &Pdo, count: usize) -> CaseResult<Vec<Vec<Frame>>> {
+        (0..count).map(|_| self.after_sync(pdo, self.limits.reaction)).collect()
     }
 
     /// Does what its transmission type needs to send the TPDO, and waits for it.
     pub(crate) fn trigger(&mut self, pdo: &Pdo) -> CaseResult {
         match Transmission::parse(pdo.transmission) {
-            Some(Transmission::Event) => self.wait(pdo.timer.max(pdo.inhibit) * 2)?,
-            Some(Transmission::Remote | Transmission::RemoteSynchronous) => {
-                self.send(Frame::remote(pdo.id(), pdo.bytes()))?
-            }
-            _ => self.after_syncs(pdo, 2, self.limits.reaction).map(drop)?,
+            Some(Event) => self.wait(pdo.timer.max(pdo.inhibit) * 2)?,
+            Some(Remote | RemoteSynchronous) => self.send(Frame::remote(pdo.id(), pdo.bytes()))?,
+            _ => self.after_syncs(pdo, 2).map(drop)?,
         }
         self.settle()
     }
@@ -241,9 +230,7 @@ impl Tester<'_> {
     /// Starts the device and gives a fresh frame of the TPDO.
     pub(crate) fn sample(&mut self, pdo: &Pdo) -> CaseResult<Frame> {
         self.start()?;
-        let since = self.now();
-        self.trigger(pdo)?;
-        match self.seen(pdo.id(), since).last() {
+        match self.during(pdo.id(), |t| t.trigger(pdo))?.last() {
             Some(seen) => Ok(seen.frame),
             None => fail!("{} of type {} is not sent on {}", pdo.slot, pdo.transmission, pdo.id()),
         }
@@ -254,6 +241,6 @@ impl Tester<'_> {
         let since = self.now();
         self.send(Frame::remote(pdo.id(), pdo.bytes()))?;
         let within = self.limits.reaction + pdo.inhibit;
-        Ok(self.expect(pdo.id(), since, within, "answer to a remote request")?.frame)
+        self.expect(pdo.id(), since, within, "answer to a remote request")
     }
 }

@@ -44,6 +44,10 @@ pub(crate) struct RpdoTarget {
     rest: u64,
 }
 
+pub(crate) fn one_byte_short(frame: Frame) -> Frame {
+    Frame::from_word(frame.id(), frame.word(), frame.dlc() - 1)
+}
+
 impl<'a> Tester<'a> {
     /// In a drive that is the status word, moved by commands that leave the power stage off.
     pub(crate) fn tpdo_source(&mut self) -> CaseResult<TpdoSource> {
@@ -78,9 +82,8 @@ impl<'a> Tester<'a> {
         }
         self.settle()?;
         let value = self.read(source.address)? as u64 & source.mask;
-        if value != source.values[position] as u64 & source.mask {
-            skip!("{} does not keep the value that it is given", source.address);
-        }
+        let kept = value == source.values[position] as u64 & source.mask;
+        skip_if!(!kept, "{} does not keep the value that it is given", source.address)?;
         Ok(value)
     }
 
@@ -92,7 +95,7 @@ impl<'a> Tester<'a> {
     }
 
     /// An application parameter that is no process data, and values for it.
-    pub(crate) fn parameter(&self) -> CaseResult<(Address, [i128; 3])> {
+    pub(crate) fn parameter(&self) -> CaseResult<TestValues> {
         let eds = self.eds;
         let fit = |entry: &Entry| {
             let Address { index, .. } = entry.address;
@@ -142,8 +145,7 @@ impl<'a> Tester<'a> {
     /// An event-driven RPDO that has been seen to deliver its first value, with the device started.
     pub(crate) fn working_rpdo(&mut self) -> CaseResult<RpdoTarget> {
         let rpdo = self.started_rpdo(PdoSpec::EVENT)?;
-        self.send_rpdo(&rpdo, rpdo.values[0])?;
-        self.require_value(rpdo.target, rpdo.values[0], "after an RPDO").map(|()| rpdo)
+        self.deliver(&rpdo, rpdo.values[0], "an RPDO").map(|()| rpdo)
     }
 
     /// The RPDO with this value, and with the last control word if it carries that too.
@@ -155,6 +157,12 @@ impl<'a> Tester<'a> {
 
     pub(crate) fn send_rpdo(&mut self, rpdo: &RpdoTarget, value: i128) -> CaseResult {
         self.send_and_settle(self.rpdo_frame(rpdo, value))
+    }
+
+    /// Sends the RPDO, and requires that its target takes the value.
+    pub(crate) fn deliver(&mut self, rpdo: &RpdoTarget, value: i128, what: &str) -> CaseResult {
+        self.send_rpdo(rpdo, value)?;
+        self.require_value(rpdo.target, value, &format!("after {what}"))
     }
 
     pub(crate) fn require_ignored(&mut self, rpdo: &RpdoTarget, which: &str) -> CaseResult {

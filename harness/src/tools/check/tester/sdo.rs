@@ -19,6 +19,9 @@ pub(crate) const LOCKED: &[AbortCode] = &[
     AbortCode::DEVICE_STATE,
 ];
 
+/// An entry, and the bytes that it holds or is to be given.
+pub(crate) type EntryData = (Address, Vec<u8>);
+
 /// How the server ended a transfer. The case decides whether an abort is right or wrong.
 #[derive(PartialEq)]
 pub(crate) enum SdoAnswer<T = ()> {
@@ -29,6 +32,11 @@ pub(crate) enum SdoAnswer<T = ()> {
 impl<T> SdoAnswer<T> {
     pub(crate) fn is_confirmed(&self) -> bool {
         matches!(self, Confirmed(_))
+    }
+
+    pub(crate) fn require_refusal(self, codes: &[AbortCode], what: &str) -> CaseResult {
+        let Aborted(code) = self else { fail!("{what} is not aborted") };
+        require_code(code, codes, what)
     }
 
     pub(super) fn or_error(self, error: impl FnOnce(AbortCode) -> CaseError) -> CaseResult<T> {
@@ -45,15 +53,11 @@ pub(crate) fn require_code(code: AbortCode, codes: &[AbortCode], what: &str) -> 
     require!(fits, "{what} is aborted with {code}")
 }
 
-fn sdo_answer<T>(
-    result: Result<T, TransferError>,
-    verb: &str,
-    address: Address,
-) -> CaseResult<SdoAnswer<T>> {
+fn sdo_answer<T>(result: Result<T, TransferError>, what: &str) -> CaseResult<SdoAnswer<T>> {
     match result {
         Ok(value) => Ok(Confirmed(value)),
         Err(TransferError::Sdo(SdoError::Abort(code))) => Ok(Aborted(code)),
-        Err(TransferError::Sdo(other)) => fail!("{verb} {address} ends with {other}"),
+        Err(TransferError::Sdo(other)) => fail!("{what} ends with {other}"),
         Err(TransferError::Step(error)) => Err(error.into()),
     }
 }
@@ -69,7 +73,8 @@ impl<'a> Tester<'a> {
     }
 
     pub(crate) fn upload(&mut self, address: Address) -> CaseResult<SdoAnswer<Upload>> {
-        sdo_answer(self.master.upload(self.node, address, self.sdo_options()), "reading", address)
+        let result = self.master.upload(self.node, address, self.sdo_options());
+        sdo_answer(result, &format!("reading {address}"))
     }
 
     pub(crate) fn upload_or_fail(&mut self, address: Address) -> CaseResult<Upload> {
@@ -126,15 +131,11 @@ impl<'a> Tester<'a> {
         Err(Unable(format!("writing {address} on a real bus needs {flags}")))
     }
 
-    pub(crate) fn try_write_bytes(
-        &mut self,
-        address: Address,
-        data: &[u8],
-    ) -> CaseResult<SdoAnswer> {
-        self.try_write_as(SdoMode::Auto, address, data)
+    pub(crate) fn download(&mut self, address: Address, data: &[u8]) -> CaseResult<SdoAnswer> {
+        self.download_as(SdoMode::Auto, address, data)
     }
 
-    pub(crate) fn try_write_as(
+    pub(crate) fn download_as(
         &mut self,
         mode: SdoMode,
         address: Address,
@@ -143,11 +144,11 @@ impl<'a> Tester<'a> {
         self.may_write(address)?;
         let options = SdoOptions { mode, ..self.sdo_options() };
         let result = self.master.download(self.node, address, data, options);
-        sdo_answer(result, "writing", address)
+        sdo_answer(result, &format!("writing {address}"))
     }
 
     pub(crate) fn try_write(&mut self, address: Address, value: i128) -> CaseResult<SdoAnswer> {
-        self.try_write_bytes(address, &self.encode(address, value)?)
+        self.download(address, &self.encode(address, value)?)
     }
 
     pub(crate) fn write(&mut self, address: Address, value: i128) -> CaseResult {
@@ -222,42 +223,38 @@ impl<'a> Tester<'a> {
         codes: &[AbortCode],
     ) -> CaseResult {
         let what = format!("writing {} to {address}", shown(value));
-        require_refusal(self.try_write(address, value)?, codes, &what)
-    }
-
-    pub(crate) fn refuses_bytes(
-        &mut self,
-        address: Address,
-        data: &[u8],
-        codes: &[AbortCode],
-    ) -> CaseResult {
-        let what = format!("writing {} bytes to {address}", data.len());
-        require_refusal(self.try_write_bytes(address, data)?, codes, &what)
+        self.try_write(address, value)?.require_refusal(codes, &what)
     }
 
     /// A 16-bit entry to write in tests of the server, and three values for it.
-    pub(crate) fn scratch_entry(&self) -> CaseResult<(Address, [i128; 3])> {
+    pub(crate) fn scratch_entry(&self) -> CaseResult<TestValues> {
         let (address, values) = self.eds.any_word()?;
         self.may_write(address).map(|()| (address, values))
     }
 
+    /// The same entry, with its first value as bytes.
+    pub(crate) fn scratch_data(&self) -> CaseResult<EntryData> {
+        let (address, [value, ..]) = self.scratch_entry()?;
+        Ok((address, self.encode(address, value)?))
+    }
+
     /// The entry with the most bytes, at least `length`, among a few that do not change.
-    pub(crate) fn long_readable(&mut self, length: usize) -> CaseResult<(Address, Vec<u8>)> {
+    pub(crate) fn long_readable(&mut self, length: usize) -> CaseResult<EntryData> {
         let steady = |entry: &Entry| entry.access != Access::ReadOnly || !entry.mappable.transmit;
-        self.longest(length, steady)?.ok_or_else(|| {
-            Skip(format!("the device has no readable entry of {length} bytes or more"))
-        })
+        let found = self.longest(steady)?.filter(|(_, data)| data.len() >= length);
+        let none = || Skip(format!("the device has no readable entry of {length} bytes or more"));
+        found.ok_or_else(none)
     }
 
     /// An entry of more than four bytes, and new data of the length that it has now.
-    pub(crate) fn long_writable(&mut self) -> CaseResult<(Address, Vec<u8>)> {
+    pub(crate) fn long_writable(&mut self) -> CaseResult<EntryData> {
         let eds = self.eds;
         let free = |entry: &Entry| {
             let unlimited = entry.low.is_none() && entry.high.is_none();
             let own = APPLICATION.contains(&entry.address.index) && eds.may_download(entry);
             own && unlimited && entry.access == Access::ReadWrite
         };
-        let Some((address, held)) = self.longest(5, free)? else {
+        let Some((address, held)) = self.longest(free)?.filter(|(_, held)| held.len() > 4) else {
             skip!("the device has no writable entry that holds more than 4 bytes");
         };
         self.may_write(address)?;
@@ -265,29 +262,17 @@ impl<'a> Tester<'a> {
         Ok((address, letters.take(held.len()).collect()))
     }
 
-    fn longest(
-        &mut self,
-        length: usize,
-        fit: impl Fn(&Entry) -> bool,
-    ) -> CaseResult<Option<(Address, Vec<u8>)>> {
+    fn longest(&mut self, fit: impl Fn(&Entry) -> bool) -> CaseResult<Option<EntryData>> {
         let long = |entry: &&Entry| fit(entry) && entry.data_type.size().is_none_or(|it| it > 4);
-        let mut best: Option<(Address, Vec<u8>)> = None;
+        let mut best: Option<EntryData> = None;
         for entry in self.eds.scannable().filter(long).take(16) {
-            let least = best.as_ref().map_or(length, |(_, data)| data.len() + 1);
             if let Confirmed(data) = self.try_read(entry.address)?
-                && data.len() >= least
+                && best.as_ref().is_none_or(|(_, longest)| data.len() > longest.len())
             {
                 best = Some((entry.address, data));
             }
         }
         Ok(best)
-    }
-}
-
-fn require_refusal(answer: SdoAnswer, codes: &[AbortCode], what: &str) -> CaseResult {
-    match answer {
-        Confirmed(()) => fail!("{what} is not aborted"),
-        Aborted(code) => require_code(code, codes, what),
     }
 }
 

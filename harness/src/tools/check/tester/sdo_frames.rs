@@ -8,10 +8,8 @@ use super::*;
 pub(crate) const READ_DEVICE_TYPE: Request = Request::Upload { address: DEVICE_TYPE };
 
 pub(crate) fn require_abort(answer: Response, codes: &[AbortCode], what: &str) -> CaseResult {
-    match answer {
-        Response::Abort { code, .. } => require_code(code, codes, what),
-        _ => fail!("{what} is not aborted"),
-    }
+    let Response::Abort { code, .. } = answer else { fail!("{what} is not aborted") };
+    require_code(code, codes, what)
 }
 
 pub(crate) fn unexpected(answer: Response, what: &str) -> CaseError {
@@ -62,7 +60,7 @@ impl Tester<'_> {
     /// Waits for the SDO timeout, in which the server must send nothing.
     pub(crate) fn require_no_answer(&mut self, since: Instant, when: &str) -> CaseResult {
         self.wait(self.limits.sdo)?;
-        self.require_none(self.node.sdo_response(), since, when)
+        require_none(&self.seen(self.node.sdo_response(), since), when)
     }
 
     pub(crate) fn response(&mut self, to: &str) -> CaseResult<Response> {

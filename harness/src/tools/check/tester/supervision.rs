@@ -34,26 +34,26 @@ impl Tester<'_> {
         self.use_guarding()?;
         self.arrange(GUARD_TIME, PERIOD.into())?;
         self.arrange(LIFE_TIME_FACTOR, FACTOR.into())?;
-        self.begin_monitoring(Frame::remote(self.node.error_control(), 1), true)
+        self.begin_monitoring(Frame::remote(self.node.error_control(), 1))
     }
 
     pub(crate) fn supervised_at(&mut self, entry: Address) -> CaseResult<Monitor> {
-        let master = self.other_node(0);
-        // The node id is in the high word, and the consumer time in the low word.
-        self.arrange(entry, i128::from(master.get()) << 16 | i128::from(PERIOD * FACTOR))?;
+        self.arrange(entry, self.consumer_entry(PERIOD * FACTOR))?;
         let state_visible = optional(self.show_state())?.is_some();
-        self.begin_monitoring(NmtState::Operational.heartbeat(master), state_visible)
+        let heartbeat = NmtState::Operational.heartbeat(self.other_node(0));
+        Ok(Monitor { state_visible, ..self.begin_monitoring(heartbeat)? })
+    }
+
+    /// An entry of 1016 for the master: the node id in the high word, and the time in the low word.
+    pub(crate) fn consumer_entry(&self, millis: u16) -> i128 {
+        i128::from(self.other_node(0).get()) << 16 | i128::from(millis)
     }
 
     pub(crate) fn supervised_somehow(&mut self) -> CaseResult<Monitor> {
         self.first_of([Supervision::Heartbeat, Supervision::Guarding], Self::supervised)
     }
 
-    fn begin_monitoring(
-        &mut self,
-        sign_of_life: Frame,
-        state_visible: bool,
-    ) -> CaseResult<Monitor> {
+    fn begin_monitoring(&mut self, sign_of_life: Frame) -> CaseResult<Monitor> {
         self.prefer(ERROR_BEHAVIOUR, 0)?;
         if let Some(value) = self.read_if_there(EMCY_COB_ID)? {
             self.emcy_id = CobId(value as u32).can_id();
@@ -66,7 +66,7 @@ impl Tester<'_> {
         }
         let timeout = ms((PERIOD * FACTOR).into());
         let register = self.read(ERROR_REGISTER)?;
-        Ok(Monitor { timeout, sign_of_life, since: self.now(), register, state_visible })
+        Ok(Monitor { timeout, sign_of_life, since: self.now(), register, state_visible: true })
     }
 
     /// Starts the signs of life, and lets a few go by.
@@ -145,12 +145,11 @@ impl Tester<'_> {
         self.require_no_alarm(&monitor, "before the first sign of life")
     }
 
-    pub(crate) fn require_switched_off(
-        &mut self,
-        how: Supervision,
-        address: Address,
-        off: i128,
-    ) -> CaseResult {
+    pub(crate) fn require_switched_off(&mut self, how: Supervision) -> CaseResult {
+        let (address, off) = match how {
+            Supervision::Heartbeat => (CONSUMER_HEARTBEAT, self.consumer_entry(0)),
+            Supervision::Guarding => (LIFE_TIME_FACTOR, 0),
+        };
         let monitor = self.supervised(how)?;
         self.keep_alive(&monitor)?;
         self.write(address, off)?;
