@@ -10,7 +10,6 @@ pub mod objects;
 mod pdo;
 mod pdo_layout;
 pub mod sdo;
-pub mod standard_names;
 
 pub use abort::AbortCode;
 pub use cia402::{Controlword, DriveCommand, DriveState, Statusword};

@@ -111,10 +111,9 @@ impl BusHealth {
     /// Whether the node's controller cannot receive. A stalled one still fills its FIFO.
     pub(super) fn is_off_the_bus(&self, port: Port) -> bool {
         use FaultKind::{Disconnect, PowerCycle, WrongBitrate};
-        self.stations[port.index()].bus_off
-            || [Disconnect, PowerCycle, WrongBitrate]
-                .into_iter()
-                .any(|kind| self.has_fault(port, kind))
+        let station = &self.stations[port.index()];
+        let cuts_off = |kind: &FaultKind| matches!(kind, Disconnect | PowerCycle | WrongBitrate);
+        station.bus_off || station.faults.iter().any(cuts_off)
     }
 
     pub(super) fn is_tampered(&self, frame: &Frame) -> bool {

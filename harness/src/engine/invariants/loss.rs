@@ -4,7 +4,7 @@ use canrig_wire::canopen::objects::{
     EMCY_COB_ID, EMCY_INHIBIT_TIME, GUARD_TIME, LIFE_TIME_FACTOR, PRODUCER_HEARTBEAT, index,
 };
 use canrig_wire::canopen::{
-    CobId, DriveCommand, DriveState, NmtCommand, NmtState, NodeId, Service, Statusword,
+    CobId, Controlword, DriveCommand, DriveState, NmtCommand, NmtState, NodeId, Service, Statusword,
 };
 use canrig_wire::{Duration, Instant};
 
@@ -116,9 +116,8 @@ impl<'a> Reaction<'a> {
         let setting = |address| seen.decoder.setting(id, address).unwrap_or(0);
         let object = member.model.dictionary().objects.get(&index::CONSUMER_HEARTBEAT);
         let entries = object.into_iter().flat_map(|it| it.entries.values());
-        let mut consumers = entries
-            .filter(|it| it.address.sub > 0)
-            .map(|it| consumer_heartbeat(setting(it.address)));
+        let addresses = entries.map(|it| it.address).filter(|address| address.sub > 0);
+        let mut consumers = addresses.map(setting).map(consumer_heartbeat);
         // A node uses either heartbeats or guarding. If both are set, it may ignore either.
         let millis = match source {
             Source::Guarding if setting(PRODUCER_HEARTBEAT) > 0 => 0,
@@ -136,8 +135,7 @@ impl<'a> Reaction<'a> {
     fn sign_of_life(&mut self, seen: &Observation<'_>, source: Source, well_formed: bool) {
         let now = seen.event.time;
         let sure = well_formed && seen.health.heard(self.watched.port);
-        if let Some(watchdog) = self.watchdogs.iter_mut().find(|watchdog| watchdog.source == source)
-        {
+        if let Some(watchdog) = self.watchdogs.iter_mut().find(|it| it.source == source) {
             if sure {
                 watchdog.last_sure = now;
             }
@@ -176,10 +174,8 @@ impl<'a> Reaction<'a> {
             self.excuse_emergency();
         }
         // The master has ended the run itself, and may start a new one.
-        if seen
-            .controlword(self.watched)
-            .is_some_and(|word| word.command() != DriveCommand::EnableOperation)
-        {
+        let command = seen.controlword(self.watched).map(Controlword::command);
+        if command.is_some_and(|command| command != DriveCommand::EnableOperation) {
             self.enabled = None;
             self.loss.iter_mut().for_each(|loss| loss.stop = false);
         }
@@ -229,7 +225,8 @@ impl Checker for Reaction<'_> {
         let watching = !self.watchdogs.is_empty();
         self.pass_time(seen);
         let expired = watching && self.watchdogs.is_empty();
-        let WatchedNode { port, member, .. } = self.watched;
+        let port = self.watched.port;
+        let name = &self.watched.member.name;
         // A drive under local control need not react to the bus.
         let running = seen.statusword(self.watched).map(|word| {
             word.state() == Some(DriveState::OperationEnabled) && word.has(Statusword::REMOTE)
@@ -247,10 +244,8 @@ impl Checker for Reaction<'_> {
                 _ => None,
             };
             if let Some(found) = found {
-                let expected = format!(
-                    "{} reacts to the loss of its master by {} s",
-                    member.name, loss.deadline
-                );
+                let Loss { deadline, .. } = loss;
+                let expected = format!("{name} reacts to the loss of its master by {deadline} s");
                 return Judgement::Broken { expected, found: found.into() };
             }
             loss.emergency &= !reported;

@@ -22,12 +22,13 @@ use canrig_wire::{Duration, Instant, Pattern};
 use crate::base::bus::{Event, EventKind, Port};
 use crate::engine::value_check::Check;
 use crate::observe::decode::Decoder;
-use crate::observe::network::Network;
+use crate::observe::network::{Member, Network};
 use health::BusHealth;
 use observation::{Observation, WatchedNode};
 
-/// The rules that every exploration checkers.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+/// The rules that every exploration checks.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, strum::IntoStaticStr)]
+#[strum(serialize_all = "snake_case")]
 pub(crate) enum Standard {
     LegalTransitions,
     PdoOnlyOperational,
@@ -46,13 +47,7 @@ impl Standard {
     ];
 
     pub(crate) fn name(self) -> &'static str {
-        match self {
-            Self::LegalTransitions => "legal_transitions",
-            Self::PdoOnlyOperational => "pdo_only_operational",
-            Self::SdoAnsweredOnce => "sdo_answered_once",
-            Self::LossReaction => "loss_reaction",
-            Self::Recovery => "recovery",
-        }
+        self.into()
     }
 }
 
@@ -125,12 +120,9 @@ pub(crate) struct Monitor<'a> {
 impl<'a> Monitor<'a> {
     /// `slack` widens every deadline, for a bus in real time.
     pub(crate) fn new(invariants: &'a [Invariant], network: &'a Network, slack: Duration) -> Self {
-        let subjects: Vec<WatchedNode<'a>> = network
-            .ports()
-            .filter_map(|(port, member)| {
-                Some(WatchedNode { port, id: member.canopen_id()?, member })
-            })
-            .collect();
+        let watched = |(port, member): (Port, &'a Member)| {
+            Some(WatchedNode { port, id: member.canopen_id()?, member })
+        };
         let mut checkers: Vec<(usize, Box<dyn Checker + 'a>)> = Vec::new();
         for (place, invariant) in invariants.iter().enumerate() {
             let Rule::Standard(standard, within) = invariant.rule else {
@@ -138,7 +130,7 @@ impl<'a> Monitor<'a> {
                 continue;
             };
             let grace = |default| within.unwrap_or(default) + slack;
-            for &node in &subjects {
+            for node in network.ports().filter_map(watched) {
                 let checker: Box<dyn Checker + 'a> = match standard {
                     Standard::LegalTransitions => Box::new(states::Transitions::new(node)),
                     Standard::PdoOnlyOperational => {

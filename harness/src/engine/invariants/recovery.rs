@@ -98,12 +98,10 @@ impl Recovery<'_, '_> {
         let period = Duration::from_millis(millis.into());
         let heartbeat = Pattern::any_data(self.id.error_control());
         let until = self.master.now() + period * 2 + RETRY;
-        match self.master.next_frame(until, |heard| heartbeat.matches(&heard.frame))? {
-            Some(_) => Ok(()),
-            None => {
-                Err(self.failed(&format!("sends its heartbeat every {period}"), "no heartbeat"))
-            }
+        if self.master.next_frame(until, |heard| heartbeat.matches(&heard.frame))?.is_none() {
+            return Err(self.failed(&format!("sends its heartbeat every {period}"), "no heartbeat"));
         }
+        Ok(())
     }
 
     /// Some faults only yield to a reset of the node.
@@ -117,10 +115,8 @@ impl Recovery<'_, '_> {
                 break;
             }
             if self.master.now() >= deadline {
-                return Err(self.failed(
-                    &format!("can be reset within {}", self.timeout),
-                    format!("the status word 0x{:04X}", word.0),
-                ));
+                let found = format!("the status word 0x{:04X}", word.0);
+                return Err(self.failed(&format!("can be reset within {}", self.timeout), found));
             }
             if attempt == RESET_ATTEMPT {
                 self.master.nmt(NmtCommand::ResetNode, Some(self.id))?;

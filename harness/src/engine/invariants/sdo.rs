@@ -59,11 +59,8 @@ impl<'a> Answers<'a> {
                 self.last_command = now;
                 // After a command that the node may have missed, it may be answering.
                 let heard = seen.health.heard(port);
-                self.follower.handle_command(if heard {
-                    nmt.command
-                } else {
-                    NmtCommand::PreOperational
-                });
+                let command = if heard { nmt.command } else { NmtCommand::PreOperational };
+                self.follower.handle_command(command);
                 self.disturb();
             }
             (_, Some(Message::BootUp { .. })) if own => {
@@ -123,13 +120,12 @@ impl<'a> Answers<'a> {
                 Judgement::Unrelated
             }
             (BlockTransfer::Disturbed, _) => Judgement::Unrelated,
-            (_, Pairing::Stray) => Judgement::Broken {
-                expected: format!(
-                    "at most one answer from {} to each SDO request",
-                    self.watched.member.name
-                ),
-                found: format!("{frame}, for which no request was open"),
-            },
+            (_, Pairing::Stray) => {
+                let name = &self.watched.member.name;
+                let expected = format!("at most one answer from {name} to each SDO request");
+                let found = format!("{frame}, for which no request was open");
+                Judgement::Broken { expected, found }
+            }
             (_, pairing) => {
                 // After an abort inside a block, the server may refuse each segment that follows.
                 if step.oddity.is_some() || step.is_abort() && pairing == Pairing::Unpaired {
@@ -152,11 +148,8 @@ impl Checker for Answers<'_> {
             return Judgement::Unrelated;
         }
         let bytes = frame.word().to_le_bytes();
-        let step = self.follower.handle_frame(
-            &bytes,
-            is_answer,
-            Stamp { time: Some(seen.event.time), line: 0 },
-        );
+        let at = Stamp { time: Some(seen.event.time), line: 0 };
+        let step = self.follower.handle_frame(&bytes, is_answer, at);
         let mut judgement = Judgement::Unrelated;
         if is_answer {
             judgement = self.response(frame, &step);

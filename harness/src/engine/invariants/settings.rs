@@ -77,10 +77,8 @@ impl<'a> LossSettings<'a> {
             Some((_, Message::Sdo { node, step })) if *node == id => step,
             _ => return false,
         };
-        let answered = step
-            .finished
-            .as_ref()
-            .filter(|it| it.operation == Operation::Write && step.from_server());
+        let finished = step.finished.as_ref();
+        let answered = finished.filter(|it| it.operation == Operation::Write && step.from_server());
         let address = match (step.request().and_then(|request| request.starts()), answered) {
             (Some((address, Operation::Write)), _) => address,
             (_, Some(write)) => write.address,

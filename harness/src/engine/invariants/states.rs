@@ -72,10 +72,8 @@ impl<'a> Transitions<'a> {
     }
 
     fn broken(&self, found: String) -> Judgement {
-        Judgement::Broken {
-            expected: format!("only legal state transitions in {}", self.watched.member.name),
-            found,
-        }
+        let expected = format!("only legal state transitions in {}", self.watched.member.name);
+        Judgement::Broken { expected, found }
     }
 
     fn show(&mut self, state: DriveState, seen: &Observation<'_>) -> Judgement {
@@ -116,9 +114,8 @@ impl Checker for Transitions<'_> {
             self.may_reset = true;
             self.last_command = seen.event.time;
         }
-        if let Some(word) =
-            seen.controlword(self.watched).map(|word| Controlword(word.0 & COMMAND_BITS))
-        {
+        if let Some(word) = seen.controlword(self.watched) {
+            let word = Controlword(word.0 & COMMAND_BITS);
             if self.commands.last() != Some(&word) {
                 self.commands.retain(|earlier| *earlier != word);
                 self.commands.push(word);

@@ -10,7 +10,6 @@ mod sdo;
 
 use std::collections::BTreeSet;
 
-pub(crate) use canrig_wire::canopen::sdo::client::{SdoError, SdoOptions};
 use canrig_wire::canopen::{Nmt, NmtCommand, NodeId};
 use canrig_wire::{Duration, Frame, Instant};
 

@@ -33,37 +33,7 @@ impl TransferError {
     }
 }
 
-/// The outer error ends the run; the inner one is the device's answer.
-pub(crate) type SdoResult<T> = Result<Result<T, SdoError>, StepError>;
-
-fn nested<T>(result: Result<T, TransferError>) -> SdoResult<T> {
-    match result {
-        Ok(value) => Ok(Ok(value)),
-        Err(TransferError::Sdo(error)) => Ok(Err(error)),
-        Err(TransferError::Step(error)) => Err(error),
-    }
-}
-
 impl Master<'_> {
-    pub(crate) fn sdo_read(
-        &mut self,
-        node: NodeId,
-        address: Address,
-        options: SdoOptions,
-    ) -> SdoResult<Upload> {
-        nested(self.upload(node, address, options))
-    }
-
-    pub(crate) fn sdo_write(
-        &mut self,
-        node: NodeId,
-        address: Address,
-        data: &[u8],
-        options: SdoOptions,
-    ) -> SdoResult<()> {
-        nested(self.download(node, address, data, options))
-    }
-
     pub(crate) fn upload(
         &mut self,
         node: NodeId,

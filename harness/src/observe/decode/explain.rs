@@ -6,7 +6,7 @@ use canrig_wire::canopen::{Emergency, NodeId, PdoSlot, Service};
 use chrono::{Days, NaiveDate};
 
 use super::sdo::{bytes, describe_step};
-use super::{Decoder, Message};
+use super::{Decoder, Kind, Message};
 
 impl Decoder {
     /// The line for the frame that was just [`read`](Self::read) as `message`.
@@ -69,15 +69,9 @@ impl Decoder {
 }
 
 fn malformed(service: Service, frame: &Frame) -> String {
-    let name = match service {
-        Service::Nmt => "NMT",
-        Service::Sync => "SYNC",
-        Service::Time => "TIME",
-        Service::Emergency(_) => "EMCY",
-        Service::Pdo(..) => "PDO",
-        Service::SdoResponse(_) | Service::SdoRequest(_) => "SDO",
-        Service::ErrorControl(_) => "heartbeat",
-        Service::Lss => "LSS",
+    let name = match Kind::of(service) {
+        Kind::Heartbeat => "heartbeat".to_owned(),
+        kind => kind.name().to_uppercase(),
     };
     match (service, frame.data()) {
         _ if frame.is_remote() => format!("remote frame on the {name} identifier"),
@@ -111,13 +105,8 @@ fn lss(command: u8) -> &'static str {
 fn time_of_day(days: u16, millis: u32) -> String {
     const EPOCH: NaiveDate = NaiveDate::from_ymd_opt(1984, 1, 1).unwrap();
     let date = EPOCH + Days::new(days.into());
-    let seconds = millis / 1_000;
-    let minutes = seconds / 60;
-    format!(
-        "{date} {:02}:{:02}:{:02}.{:03}",
-        minutes / 60,
-        minutes % 60,
-        seconds % 60,
-        millis % 1_000
-    )
+    let hours = millis / 3_600_000;
+    let minutes = millis / 60_000 % 60;
+    let seconds = millis / 1_000 % 60;
+    format!("{date} {hours:02}:{minutes:02}:{seconds:02}.{:03}", millis % 1_000)
 }

@@ -1,8 +1,8 @@
 //! What one frame means, as types.
 
+use canrig_wire::canopen::sdo::follower::SdoStep;
 use canrig_wire::canopen::{Emergency, Nmt, NmtCommand, NmtState, NodeId, PdoSlot, Service};
 
-use super::SdoStep;
 use super::devicenet::DeviceNetMessage;
 
 /// The meaning of a frame, given all that came before it.
@@ -63,7 +63,8 @@ pub(crate) enum Message {
 }
 
 /// The services by which users sort and filter traffic.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Default, strum::IntoStaticStr)]
+#[strum(serialize_all = "lowercase")]
 pub(crate) enum Kind {
     Nmt,
     Sync,
@@ -78,28 +79,16 @@ pub(crate) enum Kind {
     Devicenet,
     /// Error frames and controller states
     Error,
+    #[default]
     Other,
 }
 
 impl Kind {
     pub(crate) fn name(self) -> &'static str {
-        match self {
-            Self::Nmt => "nmt",
-            Self::Sync => "sync",
-            Self::Time => "time",
-            Self::Emcy => "emcy",
-            Self::Pdo => "pdo",
-            Self::Sdo => "sdo",
-            Self::Heartbeat => "heartbeat",
-            Self::Guarding => "guarding",
-            Self::Lss => "lss",
-            Self::Devicenet => "devicenet",
-            Self::Error => "error",
-            Self::Other => "other",
-        }
+        self.into()
     }
 
-    fn of(service: Service) -> Self {
+    pub(super) fn of(service: Service) -> Self {
         match service {
             Service::Nmt => Self::Nmt,
             Service::Sync => Self::Sync,

@@ -19,11 +19,7 @@ mod tests;
 use std::collections::{BTreeMap, BTreeSet};
 
 use canrig_drive_model::Model;
-use canrig_wire::canopen::sdo::follower::{Follower, Stamp, TransferResult};
-pub(crate) use canrig_wire::canopen::sdo::follower::{
-    Mode, Operation, ProtocolViolation as Oddity, SdoPart, SdoStep, Transfer,
-    TransferResult as Outcome,
-};
+use canrig_wire::canopen::sdo::follower::{Follower, SdoStep, Stamp, TransferResult};
 use canrig_wire::canopen::{Emergency, Nmt, NmtState, NodeId, PdoSlot, Service};
 use canrig_wire::od::{Address, Value};
 use canrig_wire::{CanId, Frame};
@@ -117,11 +113,8 @@ impl Decoder {
             }
             None => Service::of(frame.id()),
         };
-        let routed = routed.is_some();
-        let Some(service) = service else {
-            return Message::Unknown;
-        };
-        self.read_as(service, routed, frame).unwrap_or(Message::Malformed(service))
+        let Some(service) = service else { return Message::Unknown };
+        self.read_as(service, routed.is_some(), frame).unwrap_or(Message::Malformed(service))
     }
 
     fn read_as(&mut self, service: Service, routed: bool, frame: &Frame) -> Option<Message> {
@@ -157,8 +150,8 @@ impl Decoder {
             Service::SdoRequest(node) | Service::SdoResponse(node) if data.len() >= 4 => {
                 let now = self.now;
                 let device = self.device(node);
-                let step =
-                    device.sdo.handle_frame(&padded, service == Service::SdoResponse(node), now);
+                let from_server = service == Service::SdoResponse(node);
+                let step = device.sdo.handle_frame(&padded, from_server, now);
                 if step.finished.as_ref().is_some_and(|transfer| device.learn(transfer)) {
                     self.reroute(node);
                 }
@@ -286,10 +279,8 @@ impl Decoder {
         for (id, route) in self.device(node).routes() {
             use Service::{ErrorControl, Nmt, SdoRequest, SdoResponse};
             // NMT, SDO and error control keep their meaning whatever a PDO is set to.
-            if !matches!(
-                Service::of(id),
-                Some(Nmt | SdoRequest(_) | SdoResponse(_) | ErrorControl(_))
-            ) {
+            let service = Service::of(id);
+            if !matches!(service, Some(Nmt | SdoRequest(_) | SdoResponse(_) | ErrorControl(_))) {
                 self.routes.entry(id).or_default().insert((route, node));
             }
         }

@@ -120,18 +120,13 @@ impl NodeState {
     }
 
     pub(super) fn routes(&self) -> Vec<(CanId, Route)> {
-        let pdos = self.pdos.iter().filter_map(|(slot, setup)| {
-            let produced = slot.direction() == Direction::Transmit;
-            Some((
-                setup.id()?,
-                if produced { Route::Produced(*slot) } else { Route::Consumed(*slot) },
-            ))
+        let pdos = self.pdos.iter().filter_map(|(slot, setup)| match slot.direction() {
+            Direction::Transmit => Some((setup.id()?, Route::Produced(*slot))),
+            Direction::Receive => Some((setup.id()?, Route::Consumed(*slot))),
         });
         let sync = self.setting(SYNC_COB_ID).map(|it| (CobId(it).can_id(), Route::Sync));
-        let emcy = self
-            .setting(EMCY_COB_ID)
-            .map(|it| (Emergency::id(self.id, Some(it)), Route::Emergency));
-        pdos.chain(sync).chain(emcy).collect()
+        let emcy = self.setting(EMCY_COB_ID).map(|it| Emergency::id(self.id, Some(it)));
+        pdos.chain(sync).chain(emcy.map(|id| (id, Route::Emergency))).collect()
     }
 
     fn set_up_pdos(&mut self) {

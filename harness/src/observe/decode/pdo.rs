@@ -51,14 +51,12 @@ impl PdoSetup {
             .map_while(|sub| setting(slot.mapping(sub)).map(Mapping::parse))
             .take_while(|entry| entry.bits > 0)
             .collect();
+        let parameter = |sub| setting(slot.communication(sub));
         Self {
-            cob_id: setting(slot.communication(pdo_sub::COB_ID)).map(CobId).or(default),
-            transmission: setting(slot.communication(pdo_sub::TRANSMISSION_TYPE))
-                .map(|value| value as u8),
-            inhibit_time: setting(slot.communication(pdo_sub::INHIBIT_TIME))
-                .map(|value| value as u16),
-            event_timer: setting(slot.communication(pdo_sub::EVENT_TIMER))
-                .map(|value| value as u16),
+            cob_id: parameter(pdo_sub::COB_ID).map(CobId).or(default),
+            transmission: parameter(pdo_sub::TRANSMISSION_TYPE).map(|value| value as u8),
+            inhibit_time: parameter(pdo_sub::INHIBIT_TIME).map(|value| value as u16),
+            event_timer: parameter(pdo_sub::EVENT_TIMER).map(|value| value as u16),
             complete: count == Some(mapping.len() as u8),
             types: mapping.iter().map(|entry| names.data_type(entry.address)).collect(),
             mapping,

@@ -6,13 +6,14 @@ use std::sync::{Arc, Mutex, PoisonError};
 use canrig_drive_model::{Model, Network as Protocol};
 use canrig_reports::coverage::{Group, Item, ModelCoverage};
 use canrig_wire::canopen::sdo::Response;
+use canrig_wire::canopen::sdo::follower::{SdoPart, TransferResult};
 use canrig_wire::canopen::{AbortCode, DriveState, NmtCommand, NmtState, NodeId};
 use canrig_wire::node::Milestone;
 use canrig_wire::od::Address;
 
 use super::recorder::DecodedFrame;
 use crate::base::bus::{Event, EventKind, FaultKind, Port};
-use crate::observe::decode::{Message, Names, Outcome, SdoPart, state_after};
+use crate::observe::decode::{Message, Names, state_after};
 use crate::observe::network::{Member, Network};
 
 /// Something that a run can reach in a model.
@@ -178,7 +179,7 @@ impl CaseCoverage {
                 {
                     node.points.insert(CoverPoint::Abort(code));
                 }
-                let done = step.finished.as_ref().filter(|it| it.outcome == Outcome::Done);
+                let done = step.finished.as_ref().filter(|it| it.outcome == TransferResult::Done);
                 let node = self.0.iter_mut().find(|node| node.id == message.node());
                 if let Some((transfer, node)) = done.zip(node) {
                     node.points.insert(CoverPoint::Object(transfer.address));

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use canrig_reports::csv::{TableWriter, Tables};
 use canrig_reports::{Chart, Level, Mark, Recording, Row};
 use canrig_wire::canopen::objects::{CONTROLWORD, STATUSWORD};
+use canrig_wire::canopen::sdo::follower::TransferResult;
 use canrig_wire::canopen::{NmtState, Statusword};
 use canrig_wire::devicenet::{Response, Signal};
 use canrig_wire::od::Value;
@@ -15,7 +16,7 @@ use super::lane::LaneLog;
 use super::load::Load;
 use super::rows::Rows;
 use crate::observe::decode::devicenet::{DeviceNetMessage, Meaning};
-use crate::observe::decode::{Decoder, Kind, Message, Outcome, Sample, state_after};
+use crate::observe::decode::{Decoder, Kind, Message, Sample, state_after};
 
 /// Charts of nodes in one recording, and how many of them may show signals other than motion.
 const MOST_CHARTS: usize = 32;
@@ -269,7 +270,8 @@ fn level_of(message: &Message) -> Level {
         Message::Emergency { emergency, .. } if emergency.code != 0 => Level::Error,
         Message::Nmt(_) | Message::BootUp { .. } | Message::Emergency { .. } => Level::Change,
         Message::Sdo { step, .. } => {
-            let aborted = step.finished.as_ref().is_some_and(|it| it.outcome != Outcome::Done);
+            let aborted =
+                step.finished.as_ref().is_some_and(|it| it.outcome != TransferResult::Done);
             if aborted || step.oddity.is_some() { Level::Warning } else { Level::Transfer }
         }
         Message::Malformed(_) => Level::Warning,

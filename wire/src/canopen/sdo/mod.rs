@@ -13,5 +13,10 @@ pub use parts::{BlockEnd, BlockSegment, Chunk, Initiate, Segment, crc};
 pub use request::Request;
 pub use response::Response;
 
+/// Byte 0 of an abort. No segment of a block starts so, since sequence numbers count from 1.
+const ABORT: u8 = 0x80;
+/// The data bytes of a full segment.
+const SEGMENT_SIZE: usize = 7;
+
 #[cfg(test)]
 mod tests;

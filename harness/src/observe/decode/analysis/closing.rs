@@ -32,16 +32,13 @@ impl Analyzer {
             nodes.retain(|node| !absent(node));
             fold_scan(&mut findings, &absentees);
         }
+        let nodes = nodes.into_iter().map(|node| NodeSummary::new(node, &self.decoder));
         BusSummary {
             frames: self.traffic.frames,
             bitrate: self.traffic.bitrate,
             load,
             sync_period: self.sync.period(),
-            nodes: nodes
-                .into_iter()
-                .map(|node| NodeSummary::new(node, &self.decoder))
-                .chain(slaves)
-                .collect(),
+            nodes: nodes.chain(slaves).collect(),
             findings,
         }
     }
@@ -73,13 +70,7 @@ fn fold_scan(findings: &mut Vec<Finding>, absentees: &[u8]) {
     let first = folded.iter().map(|finding| finding.first).min();
     if let Some((first, last)) = first.zip(folded.iter().map(|finding| finding.last).max()) {
         let message = format!("{} silent node ids were asked, as in a scan", absentees.len());
-        findings.push(Finding {
-            rule: rules::SDO_SCAN,
-            node: None,
-            message,
-            count: 1,
-            first,
-            last,
-        });
+        let rule = rules::SDO_SCAN;
+        findings.push(Finding { rule, node: None, message, count: 1, first, last });
     }
 }

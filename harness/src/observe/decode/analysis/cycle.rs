@@ -8,6 +8,7 @@ use super::journal::{Journal, Moment, Rule, Severity, roughly};
 const JITTER: Duration = Duration::from_millis(20);
 const REMEMBERED: usize = 7;
 
+#[derive(Default)]
 pub(super) struct Cycle {
     rule: Rule,
     node: Option<u8>,
@@ -27,24 +28,8 @@ pub(super) struct Cycle {
 }
 
 impl Cycle {
-    pub(super) fn new(
-        rule: Rule,
-        node: Option<u8>,
-        what: impl Into<String>,
-        min_intervals: usize,
-    ) -> Self {
-        Self {
-            rule,
-            node,
-            what: what.into(),
-            min_intervals,
-            declared: None,
-            learnt: None,
-            watched: None,
-            intervals: Vec::new(),
-            last: None,
-            overdue: false,
-        }
+    pub(super) fn new(rule: Rule, node: Option<u8>, what: &str, min_intervals: usize) -> Self {
+        Self { rule, node, what: what.into(), min_intervals, ..Self::default() }
     }
 
     pub(super) fn period(&self) -> Option<Duration> {
@@ -72,9 +57,8 @@ impl Cycle {
     }
 
     pub(super) fn expire(&mut self, journal: &mut Journal) {
-        let Some(deadline) = self.deadline().filter(|time| Some(*time) < journal.now.time) else {
-            return;
-        };
+        let due = self.deadline().filter(|time| Some(*time) < journal.now.time);
+        let Some(deadline) = due else { return };
         self.overdue = true;
         let period = roughly(self.period().unwrap_or_default());
         let text = format!("{} overdue, expected every {period}", self.what);
@@ -118,10 +102,10 @@ impl Cycle {
 
     /// Makes a finding of the gap that is open, if one is.
     pub(super) fn close(&mut self, journal: &mut Journal, ending: &str) {
-        let was_overdue = std::mem::take(&mut self.overdue);
-        let (true, Some(last), Some(period)) = (was_overdue, self.last, self.period()) else {
+        if !std::mem::take(&mut self.overdue) {
             return;
-        };
+        }
+        let Some((last, period)) = self.last.zip(self.period()) else { return };
         let gap = journal.now.since(last).unwrap_or_default();
         let missed = self.watched.filter(|time| gap > *time);
         let grave = missed.is_some() || self.watched.is_none() && gap > period * 3 + JITTER;

@@ -6,7 +6,7 @@ use canrig_wire::devicenet::{
     Attribute, Choice, MacId, Path, Purpose, Request, Response, Service, ValueKind, attribute,
     class, instance,
 };
-use canrig_wire::{Duration, Frame, Instant};
+use canrig_wire::{Duration, Frame};
 
 use super::cycle::Cycle;
 use super::journal::{Journal, Moment, Rule, roughly};
@@ -24,12 +24,13 @@ const SILENT_POLLS: u64 = 3;
 /// A request that is this old when the capture ends will not be answered.
 const REPLY_TIME: Duration = Duration::from_secs(1);
 
+#[derive(Default)]
 pub(super) struct SlaveAnalysis {
     mac: MacId,
     sent: u64,
     received: u64,
     errors: u64,
-    polls: Cycle,
+    pub(super) polls: Cycle,
     polls_unanswered: u64,
     /// The request that awaits its reply.
     open: Option<(Moment, Request)>,
@@ -44,28 +45,8 @@ pub(super) struct SlaveAnalysis {
 
 impl SlaveAnalysis {
     pub(super) fn new(mac: MacId) -> Self {
-        Self {
-            mac,
-            sent: 0,
-            received: 0,
-            errors: 0,
-            polls: Cycle::new(rules::POLL_GAP, Some(mac.get()), "poll", 3),
-            polls_unanswered: 0,
-            open: None,
-            connected: false,
-            faulted: false,
-            identity: BTreeMap::new(),
-            last_io: BTreeMap::new(),
-            last_heartbeat: None,
-        }
-    }
-
-    pub(super) fn deadline(&self) -> Option<Instant> {
-        self.polls.deadline()
-    }
-
-    pub(super) fn expire(&mut self, journal: &mut Journal) {
-        self.polls.expire(journal);
+        let polls = Cycle::new(rules::POLL_GAP, Some(mac.get()), "poll", 3);
+        Self { mac, polls, ..Self::default() }
     }
 
     /// Says whether the frame is news.
@@ -81,16 +62,15 @@ impl SlaveAnalysis {
         }
         let node = Some(self.mac.get());
         let flag = |journal: &mut Journal, rule: Rule, variant: u64| {
+            let rule = Rule { service: Kind::Devicenet, ..rule };
             journal.flag(rule, node, variant, || tracker.describe(frame, message));
         };
         match &message.meaning {
             Meaning::Check(check) if check.response => flag(journal, rules::DUPLICATE_MAC, 0),
             Meaning::Check(_) if std::mem::take(&mut self.connected) => {
-                let words = || {
-                    "a duplicate check on a MAC id in use: the node restarted, or has a double"
-                        .into()
-                };
-                journal.flag(rules::DEVICENET_RESTART, node, 0, words);
+                let words =
+                    "a duplicate check on a MAC id in use: the node restarted, or has a double";
+                journal.flag(rules::DEVICENET_RESTART, node, 0, || words.into());
             }
             Meaning::Request(request) => {
                 self.give_up(tracker, journal);
@@ -113,17 +93,12 @@ impl SlaveAnalysis {
             Meaning::Fragment(..) | Meaning::Receipt { accepted: true, .. } => return false,
             Meaning::Receipt { .. } => flag(journal, rules::ERROR_REPLY, 0),
             Meaning::Heartbeat(_) => return self.last_heartbeat.replace(*frame) != Some(*frame),
-            Meaning::Malformed(purpose) => flag(
-                journal,
-                Rule { service: Kind::Devicenet, ..rules::MALFORMED },
-                *purpose as u64,
-            ),
+            Meaning::Malformed(purpose) => flag(journal, rules::MALFORMED, *purpose as u64),
             Meaning::Io(purpose, _) => {
                 self.io(*purpose, tracker, journal);
                 let faulted = message.shows_fault(frame).unwrap_or(self.faulted);
                 if faulted && !self.faulted {
-                    let rule = Rule { service: Kind::Devicenet, ..rules::DRIVE_FAULT };
-                    flag(journal, rule, 0);
+                    flag(journal, rules::DRIVE_FAULT, 0);
                 }
                 self.faulted = faulted;
                 return self.last_io.insert(*purpose, *frame) != Some(*frame);
@@ -185,13 +160,8 @@ impl SlaveAnalysis {
     fn give_up(&mut self, tracker: &Tracker, journal: &mut Journal) {
         if let Some((at, request)) = self.open.take() {
             let words = || format!("no reply to {}", tracker.request(self.mac, &request));
-            journal.find(
-                at,
-                rules::REQUEST_UNANSWERED,
-                Some(self.mac.get()),
-                request.service.0.into(),
-                words,
-            );
+            let variant = request.service.0.into();
+            journal.find(at, rules::REQUEST_UNANSWERED, Some(self.mac.get()), variant, words);
         }
     }
 
@@ -203,11 +173,10 @@ impl SlaveAnalysis {
         let slave = tracker.slave(self.mac);
         let name =
             |path| Attribute::at(path).map_or("", |it| it.name.trim_start_matches("identity."));
+        let identity = self.identity.iter().map(|(path, text)| (name(*path).into(), text.clone()));
+        let allocated = slave.map(|it| it.choice).filter(|choice| choice.0 != 0);
         let facts = [
-            (
-                "allocated",
-                slave.map(|it| it.choice).filter(|it| it.0 != 0).map(|it| it.to_string()),
-            ),
+            ("allocated", allocated.map(|choice| choice.to_string())),
             ("polls", self.polls.period().map(|period| format!("every {}", roughly(period)))),
             ("explicit", (self.errors > 0).then(|| counted(self.errors, "error reply"))),
             ("last state", self.faulted.then(|| "faulted".to_owned())),
@@ -217,11 +186,7 @@ impl SlaveAnalysis {
             model: slave.and_then(|it| it.model.as_ref()).map(|model| model.name().to_owned()),
             sent: self.sent,
             received: self.received,
-            identity: self
-                .identity
-                .iter()
-                .map(|(path, value)| (name(*path).into(), value.clone()))
-                .collect(),
+            identity: identity.collect(),
             devicenet: facts.into_iter().filter_map(|(label, text)| Some((label, text?))).collect(),
             ..NodeSummary::default()
         }

@@ -13,6 +13,7 @@ const BOOT_TIME: Duration = Duration::from_secs(10);
 /// A second boot-up within this time, with nothing between, is taken for the same one.
 const SAME_BOOT: Duration = Duration::from_secs(1);
 
+#[derive(Default)]
 pub(super) struct ErrorControl {
     node: Option<u8>,
     /// The line of the node's first frame.
@@ -36,16 +37,9 @@ impl ErrorControl {
         let node = Some(node);
         Self {
             node,
-            first_line: None,
-            reported: None,
-            commanded: None,
-            boot_ups: 0,
-            fresh: None,
-            reset: None,
             heartbeat: Cycle::new(rules::HEARTBEAT_GAP, node, "heartbeat", 2),
             guarding: Cycle::new(rules::GUARD_GAP, node, "guarding request", 3),
-            asked: None,
-            toggle: None,
+            ..Self::default()
         }
     }
 
@@ -139,22 +133,14 @@ impl ErrorControl {
     /// Says whether this is the first request for a while.
     pub(super) fn guard_request(&mut self, journal: &mut Journal) -> bool {
         let first = self.toggle.is_none() && self.asked.is_none();
-        if let Some(unanswered) = self.asked.replace(journal.now) {
-            let severity = if self.heard() && self.reset.is_none() {
-                Severity::Error
-            } else {
-                Severity::Warning
-            };
+        let now = journal.now;
+        if let Some(unanswered) = self.asked.replace(now) {
+            let is_up = self.heard() && self.reset.is_none();
+            let severity = if is_up { Severity::Error } else { Severity::Warning };
             let rule = rules::GUARD_UNANSWERED.at_level(severity);
             let text = "guarding request not answered";
             if self.toggle.take().is_some() {
-                journal.tell_at(
-                    journal.now,
-                    Kind::Guarding,
-                    self.node,
-                    Some(severity),
-                    text.into(),
-                );
+                journal.tell_at(now, Kind::Guarding, self.node, Some(severity), text.into());
             }
             journal.find(unanswered, rule, self.node, 0, || text.into());
         }

@@ -9,6 +9,7 @@ use super::rules;
 /// Errors further apart than this, with the controller active, are separate episodes.
 const EPISODE_GAP: Duration = Duration::from_secs(5);
 
+#[derive(Default)]
 struct Episode {
     first: Moment,
     last: Moment,
@@ -44,14 +45,7 @@ impl Errors {
         let was = self.state;
         self.state = error.state().unwrap_or(was);
         if error.is_bus_error() || self.state > was {
-            let episode = self.episode.get_or_insert_with(|| Episode {
-                first: now,
-                last: now,
-                errors: 0,
-                unacknowledged: 0,
-                stages: Vec::new(),
-                frames: 0,
-            });
+            let episode = self.episode.get_or_insert(Episode { first: now, ..Episode::default() });
             episode.last = now;
             episode.errors += u64::from(error.is_bus_error());
             episode.unacknowledged += u64::from(error.is_unacknowledged());

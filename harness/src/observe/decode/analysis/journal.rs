@@ -50,9 +50,11 @@ pub(crate) fn roughly(duration: Duration) -> String {
     }
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Default, strum::IntoStaticStr)]
+#[strum(serialize_all = "lowercase")]
 pub(crate) enum Severity {
     /// Untidy but harmless
+    #[default]
     Note,
     /// Worth a look
     Warning,
@@ -62,16 +64,12 @@ pub(crate) enum Severity {
 
 impl Severity {
     pub(crate) fn name(self) -> &'static str {
-        match self {
-            Self::Note => "note",
-            Self::Warning => "warning",
-            Self::Error => "error",
-        }
+        self.into()
     }
 }
 
 /// A kind of finding.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Default)]
 pub(crate) struct Rule {
     pub(crate) name: &'static str,
     pub(crate) severity: Severity,
@@ -79,10 +77,6 @@ pub(crate) struct Rule {
 }
 
 impl Rule {
-    pub(super) const fn new(severity: Severity, service: Kind, name: &'static str) -> Self {
-        Self { name, severity, service }
-    }
-
     pub(super) const fn at_level(self, severity: Severity) -> Self {
         Self { severity, ..self }
     }

@@ -124,13 +124,8 @@ impl Analyzer {
             }),
             Content::Error(error) | Content::Status(error) => {
                 self.errors.error(error, journal);
-                journal.tell_at(
-                    journal.now,
-                    Kind::Error,
-                    None,
-                    journal.severity,
-                    error.to_string(),
-                );
+                let Journal { now, severity, .. } = *journal;
+                journal.tell_at(now, Kind::Error, None, severity, error.to_string());
             }
         }
         None
@@ -145,17 +140,16 @@ impl Analyzer {
             self.nodes.values_mut().for_each(NodeAnalysis::forget_counts);
         }
         if self.journal.now.time > Some(self.deadline) {
-            let first_new = self.journal.lines.len();
-            self.sync.expire(&mut self.journal);
-            self.nodes
-                .values_mut()
-                .for_each(|node| node.expire(&mut self.decoder, &mut self.journal));
-            self.slaves.values_mut().for_each(|slave| slave.expire(&mut self.journal));
-            self.journal.lines[first_new..].sort_by_key(|line| line.at);
-            let deadlines = self.nodes.values_mut().filter_map(|node| node.deadline(&self.decoder));
-            let deadlines =
-                deadlines.chain(self.slaves.values().filter_map(SlaveAnalysis::deadline));
-            self.deadline = deadlines.chain(self.sync.deadline()).min().unwrap_or(Instant::NEVER);
+            let journal = &mut self.journal;
+            let first_new = journal.lines.len();
+            self.sync.expire(journal);
+            self.nodes.values_mut().for_each(|node| node.expire(&mut self.decoder, journal));
+            self.slaves.values_mut().for_each(|slave| slave.polls.expire(journal));
+            journal.lines[first_new..].sort_by_key(|line| line.at);
+            let nodes = self.nodes.values_mut().filter_map(|node| node.deadline(&self.decoder));
+            let slaves = self.slaves.values().filter_map(|slave| slave.polls.deadline());
+            let earliest = nodes.chain(slaves).chain(self.sync.deadline()).min();
+            self.deadline = earliest.unwrap_or(Instant::NEVER);
         }
     }
 
@@ -242,7 +236,7 @@ impl Analyzer {
                 let Some(mac) = message.mac else { return self.traffic.changed(frame) };
                 let slave = self.slaves.entry(mac).or_insert_with(|| SlaveAnalysis::new(mac));
                 let news = slave.frame(frame, message, &self.decoder.devicenet, journal);
-                self.deadline = slave.deadline().map_or(self.deadline, |d| d.min(self.deadline));
+                self.deadline = self.deadline.min(slave.polls.deadline().unwrap_or(Instant::NEVER));
                 news
             }
             _ => true,
@@ -259,11 +253,11 @@ impl Analyzer {
                 |address| u64::from(self.decoder.setting(sample.node, address).unwrap_or(0));
             node.nmt.guarding.watched = timeout(setting(GUARD_TIME) * setting(LIFE_TIME_FACTOR));
         } else if address.index == index::CONSUMER_HEARTBEAT && address.sub > 0 {
-            let (producer, millis) =
-                consumer_heartbeat(sample.value.as_integer().unwrap_or(0) as u32);
+            let entry = sample.value.as_integer().unwrap_or(0) as u32;
+            let (producer, millis) = consumer_heartbeat(entry);
             let Some(producer) = NodeId::new(producer) else { return };
-            watch(&mut self.nodes, producer, &self.settings).nmt.heartbeat.watched =
-                timeout(millis);
+            let producer = watch(&mut self.nodes, producer, &self.settings);
+            producer.nmt.heartbeat.watched = timeout(millis);
         }
     }
 

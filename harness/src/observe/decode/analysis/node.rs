@@ -233,10 +233,10 @@ impl NodeAnalysis {
             }),
         }
         let pdo = self.pdos.entry(slot).or_insert_with(|| {
-            let cycle = Cycle::new(rules::PDO_GAP, node, slot.to_string(), 7);
+            let cycle = Cycle::new(rules::PDO_GAP, node, &slot.to_string(), 7);
             PdoTraffic { frames: 0, last: *frame, cycle }
         });
-        pdo.frames = pdo.frames + 1;
+        pdo.frames += 1;
         pdo.last = *frame;
         pdo.cycle.arrive(journal);
         news

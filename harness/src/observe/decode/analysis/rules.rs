@@ -6,7 +6,8 @@ use crate::observe::decode::Kind;
 
 macro_rules! rules {
     ($($rule:ident: $severity:ident $service:ident $name:literal;)*) => {
-        $(pub(super) const $rule: Rule = Rule::new($severity, Kind::$service, $name);)*
+        $(pub(super) const $rule: Rule =
+            Rule { name: $name, severity: $severity, service: Kind::$service };)*
 
         #[cfg(test)]
         pub(super) const ALL: &[Rule] = &[$($rule),*];

@@ -156,7 +156,7 @@ impl SdoAnalysis {
         *(if read { &mut self.counts.reads } else { &mut self.counts.writes }) += 1;
         let frames = if read { "answers" } else { "writes" };
         let object = || names.full(transfer.address);
-        let size = names.data_type(transfer.address).and_then(DataType::size);
+        let Transfer { length, mode, .. } = *transfer;
         match transfer.outcome {
             TransferResult::Refused(code) | TransferResult::Cancelled(code) => {
                 self.counts.aborts += 1;
@@ -174,18 +174,15 @@ impl SdoAnalysis {
                     format!("expedited {frames} give no size, first for {}", object())
                 });
             }
-            TransferResult::Done => {
-                let length = transfer.length;
-                if let Some(size) = size
-                    && size < length
-                    && transfer.mode == Mode::Expedited
-                {
-                    journal.flag(rules::SDO_PADDED, self.node, read.into(), || {
-                        let sizes = format!("{length} bytes for the {size} of {}", object());
-                        format!("{frames} are longer than the object: {sizes}")
-                    });
-                }
+            TransferResult::Done if mode == Mode::Expedited => {
+                let size = names.data_type(transfer.address).and_then(DataType::size);
+                let Some(size) = size.filter(|size| *size < length) else { return };
+                journal.flag(rules::SDO_PADDED, self.node, read.into(), || {
+                    let sizes = format!("{length} bytes for the {size} of {}", object());
+                    format!("{frames} are longer than the object: {sizes}")
+                });
             }
+            TransferResult::Done => {}
         }
     }
 

@@ -122,47 +122,39 @@ impl NodeSummary {
         let some = |count, noun| (count > 0).then(|| counted(count, noun));
         let SdoCounts { reads, writes, aborts, unanswered, slowest } = self.sdo;
         let identity = self.identity.iter().map(|(name, value)| Some(format!("{name} {value}")));
-        let mut facts: Vec<(String, Vec<Option<String>>)> = vec![
-            ("frames".into(), vec![Some(format!("{} sent, {} to it", self.sent, self.received))]),
-            ("identity".into(), identity.collect()),
-            (
-                "last state".into(),
-                vec![self.nmt.map(|state| state.to_string()), self.drive.map(|s| s.to_string())],
-            ),
-            (
-                "events".into(),
-                vec![some(self.boot_ups, "boot-up"), some(self.emergencies, "emergency")],
-            ),
-            ("heartbeat".into(), vec![every(self.heartbeat)]),
-            ("guarding".into(), vec![every(self.guarding)]),
-            (
-                "SDO".into(),
-                vec![
-                    some(reads, "read"),
-                    some(writes, "write"),
-                    some(aborts, "abort"),
-                    (unanswered > 0).then(|| format!("{unanswered} unanswered")),
-                    slowest.map(|time| format!("slowest answer {}", roughly(time))),
-                ],
-            ),
+        let states = [self.nmt.map(|it| it.to_string()), self.drive.map(|it| it.to_string())];
+        let events = [some(self.boot_ups, "boot-up"), some(self.emergencies, "emergency")];
+        let sdo = [
+            some(reads, "read"),
+            some(writes, "write"),
+            some(aborts, "abort"),
+            (unanswered > 0).then(|| format!("{unanswered} unanswered")),
+            slowest.map(|time| format!("slowest answer {}", roughly(time))),
         ];
-        facts.extend(
-            self.devicenet.iter().map(|(label, text)| ((*label).into(), vec![Some(text.clone())])),
-        );
-        for pdo in &self.pdos {
-            let traffic = [
-                Some(format!("{} on {}", counted(pdo.frames, "frame"), pdo.id)),
-                every(pdo.period),
-            ];
-            let mut text = traffic.into_iter().flatten().collect::<Vec<_>>().join(", ");
+        let facts = [
+            ("frames", format!("{} sent, {} to it", self.sent, self.received)),
+            ("identity", listed(identity)),
+            ("last state", listed(states)),
+            ("events", listed(events)),
+            ("heartbeat", listed([every(self.heartbeat)])),
+            ("guarding", listed([every(self.guarding)])),
+            ("SDO", listed(sdo)),
+        ];
+        let facts = facts.into_iter().chain(self.devicenet.iter().cloned());
+        let facts = facts.map(|(label, text)| (label.to_owned(), text));
+        let pdos = self.pdos.iter().map(|pdo| {
+            let frames = format!("{} on {}", counted(pdo.frames, "frame"), pdo.id);
+            let mut text = listed([Some(frames), every(pdo.period)]);
             if !pdo.signals.is_empty() {
                 text = format!("{text}: {}", pdo.signals.join(", "));
             }
-            facts.push((pdo.slot.to_string(), vec![Some(text)]));
-        }
-        let facts = facts.into_iter().map(|(label, parts)| {
-            (label, parts.into_iter().flatten().collect::<Vec<_>>().join(", "))
+            (pdo.slot.to_string(), text)
         });
-        facts.filter(|(_, text)| !text.is_empty()).collect()
+        facts.chain(pdos).filter(|(_, text)| !text.is_empty()).collect()
     }
+}
+
+/// The parts that are there, with commas between them.
+fn listed(parts: impl IntoIterator<Item = Option<String>>) -> String {
+    parts.into_iter().flatten().collect::<Vec<_>>().join(", ")
 }

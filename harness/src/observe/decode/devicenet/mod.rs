@@ -224,7 +224,9 @@ impl Slave {
             Response::Success(service, _) => *service == request.service,
             Response::Error(_) => true,
         });
-        if let (Some(request), Response::Success(_, data)) = (&request, &response) {
+        if let Some(request) = &request
+            && let Response::Success(_, data) = &response
+        {
             self.learn(request, data);
         }
         Some(Meaning::Reply(request, response))

@@ -55,11 +55,8 @@ impl Tracker {
                 "remote frame, which DeviceNet forbids".into()
             }
             Meaning::Malformed(purpose) => {
-                let what = if *purpose == Purpose::DuplicateCheck {
-                    "duplicate check"
-                } else {
-                    "explicit message"
-                };
+                let is_check = *purpose == Purpose::DuplicateCheck;
+                let what = if is_check { "duplicate check" } else { "explicit message" };
                 format!("malformed {what} of {}", bytes(frame.data().len()))
             }
             Meaning::Other(fields) => other(frame, *fields),
@@ -79,21 +76,16 @@ impl Tracker {
         }
     }
 
-    /// The type of an attribute's value, and whether the drive measures it.
-    pub(crate) fn kind_of(&self, mac: MacId, path: Path) -> (ValueKind, bool) {
-        let kind = Attribute::kind_at(path).unwrap_or(ValueKind::Bytes);
-        match self.parameter(mac, path) {
-            Some(entry) => (
-                if matches!(entry.data_type, DataType::Signed(_)) { ValueKind::I16 } else { kind },
-                entry.unit.is_some() && !entry.access.writable(),
-            ),
-            // The actual speed, current and torque of the AC/DC drive object.
-            None => (kind, path.class == class::DRIVE && matches!(path.attribute, 7 | 9 | 11)),
+    /// The type of an attribute's value.
+    pub(crate) fn kind_of(&self, mac: MacId, path: Path) -> ValueKind {
+        match self.parameter(mac, path).map(|entry| entry.data_type) {
+            Some(DataType::Signed(_)) => ValueKind::I16,
+            _ => Attribute::kind_at(path).unwrap_or(ValueKind::Bytes),
         }
     }
 
     pub(crate) fn value(&self, mac: MacId, path: Path, data: &[u8]) -> String {
-        let (kind, _) = self.kind_of(mac, path);
+        let kind = self.kind_of(mac, path);
         let Some(number) = kind.number(data) else { return kind.show(data) };
         let card = self.slave(mac).and_then(|slave| slave.model.as_ref()?.devicenet_card());
         let name = match (self.parameter(mac, path), path) {
@@ -140,11 +132,8 @@ impl Tracker {
                 format!("{} is {}", self.label(mac, path), self.value(mac, path, data))
             }
             (Response::Success(_, data), Some(request), Some(path)) if !data.is_empty() => {
-                format!(
-                    "done: {}; it uses {}",
-                    self.request(mac, request),
-                    self.value(mac, path, data)
-                )
+                let value = self.value(mac, path, data);
+                format!("done: {}; it uses {value}", self.request(mac, request))
             }
             (_, Some(request), _) => format!("done: {}", self.request(mac, request)),
             (Response::Success(service, data), ..) => {

@@ -179,7 +179,7 @@ impl<'a> Reader<'a> {
                 };
                 let Some((path, _)) = request.attribute() else { return };
                 let parameter = self.decoder.devicenet.parameter(mac, path);
-                let value = self.decoder.devicenet.kind_of(mac, path).0.number(data);
+                let value = self.decoder.devicenet.kind_of(mac, path).number(data);
                 match (EntryClass::of_attribute(path, parameter), value) {
                     (EntryClass::Measured, Some(value)) => {
                         // An attribute that is no parameter stands under its class and id.

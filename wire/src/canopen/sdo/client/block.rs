@@ -5,8 +5,6 @@ use crate::canopen::sdo::{BlockEnd, BlockSegment, Chunk, Request, Response, crc}
 
 /// How many blocks in a row may fail with no segment confirmed.
 const MAX_RETRIES: u32 = 8;
-/// Byte 0 of an abort. No segment of a block starts so, since sequence numbers count from 1.
-pub(super) const ABORT: u8 = 0x80;
 
 /// The block that is coming in.
 #[derive(Debug, Clone, Copy, Default)]

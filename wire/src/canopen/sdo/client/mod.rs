@@ -12,7 +12,7 @@ mod block;
 mod error;
 mod plain;
 
-use super::{Initiate, Request, Response};
+use super::{ABORT, Initiate, Request, Response, SEGMENT_SIZE};
 use crate::canopen::{AbortCode, NodeId};
 use crate::od::Address;
 use crate::{Duration, Frame, Instant};
@@ -21,8 +21,6 @@ pub use error::{ProtocolError, SdoError};
 
 /// An upload of more bytes than this is given up, since the server may never end it.
 const MAX_UPLOAD: usize = 16 << 20;
-/// The data bytes in one segment.
-const SEGMENT_SIZE: usize = 7;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default, serde::Deserialize, schemars::JsonSchema)]
 #[serde(rename_all = "snake_case")]
@@ -189,7 +187,10 @@ impl<'a> SdoClient<'a> {
 
     /// The result, once: when the transfer has ended and no frame is left to send.
     pub fn poll_result(&mut self) -> Option<Result<Upload, SdoError>> {
-        let (State::Finished(result), None) = (self.state, self.request) else { return None };
+        let State::Finished(result) = self.state else { return None };
+        if self.request.is_some() {
+            return None;
+        }
         self.state = State::Closed;
         let data = std::mem::take(&mut self.upload.data);
         Some(result.map(|()| Upload { data, sized: self.upload.sized }))
@@ -234,7 +235,7 @@ impl<'a> SdoClient<'a> {
 
     fn handle_reply(&mut self, bytes: &[u8; 8]) -> Result<(), ProtocolError> {
         if let State::UploadBlock(block) = self.state
-            && bytes[0] != block::ABORT
+            && bytes[0] != ABORT
         {
             return self.handle_block_segment(block, bytes);
         }

@@ -2,19 +2,12 @@
 
 use super::progress::{Phase, Progress};
 use super::{
-    Mode, Operation, Pairing, ProtocolViolation, SdoPart, SdoStep, Transfer, TransferResult,
+    Follower, Mode, Operation, Pairing, ProtocolViolation, SdoPart, SdoStep, Transfer,
+    TransferResult,
 };
-use crate::canopen::sdo::{BlockSegment, Request, Response};
+use crate::canopen::sdo::{ABORT, BlockSegment, Request, Response};
 
-/// The first byte of an abort, which no segment of a block has.
-const ABORT: u8 = 0x80;
-
-#[derive(Debug, Clone, Default)]
-pub(super) struct Channel {
-    pub(super) open: Option<Progress>,
-}
-
-impl Channel {
+impl Follower {
     /// Only the open transfer tells whether a frame is a segment of a block.
     pub(super) fn parse(&self, bytes: &[u8; 8], from_server: bool) -> SdoPart {
         let sender = if from_server { Operation::Read } else { Operation::Write };
@@ -42,9 +35,9 @@ impl Channel {
             SdoPart::Response(response) => match self.overtaken(response, step) {
                 Some(earlier) => {
                     step.address = response.address();
-                    let mut side = Self { open: Some(earlier) };
-                    let placed = side.response(response, step);
-                    self.open = self.open.take().or(side.open);
+                    let open = self.open.replace(earlier);
+                    let placed = self.response(response, step);
+                    self.open = open.or(self.open.take());
                     placed
                 }
                 None => self.response(response, step),
@@ -74,8 +67,8 @@ impl Channel {
             | Request::Upload { address }
             | Request::BlockDownload { address, .. }
             | Request::BlockUpload { address, .. } => {
-                step.oddity =
-                    step.address.replace(address).map(|open| ProtocolViolation::Overlap { open });
+                let open = step.address.replace(address);
+                step.oddity = open.map(|open| ProtocolViolation::Overlap { open });
                 self.open = Progress::start(request);
             }
             Request::DownloadSegment(segment) => {

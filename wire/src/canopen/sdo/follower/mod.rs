@@ -8,22 +8,26 @@ mod progress;
 mod requests;
 mod step;
 
-use channel::Channel;
-use requests::Requests;
+use std::collections::VecDeque;
+
+use progress::Progress;
+use requests::Slot;
 pub use requests::{Abandonment, Pending, Stamp};
 pub use step::{
     Mode, Operation, Pairing, ProtocolViolation, SdoPart, SdoStep, Transfer, TransferResult,
 };
 
 use super::{Request, Response};
+use crate::Instant;
 use crate::canopen::{AbortCode, NmtCommand, NmtState};
-use crate::{Duration, Instant};
 
 /// Reads the frames between one SDO server and its client, in the order of the bus.
 #[derive(Debug, Clone)]
 pub struct Follower {
-    channel: Channel,
-    requests: Requests,
+    open: Option<Progress>,
+    /// The requests that have had no answer, oldest first.
+    slots: VecDeque<Slot>,
+    capacity: usize,
     stopped: bool,
     /// The NMT state that the node last reported.
     reported: Option<NmtState>,
@@ -32,18 +36,13 @@ pub struct Follower {
 impl Follower {
     /// A follower that remembers up to `capacity` requests without an answer.
     pub fn new(capacity: usize) -> Self {
-        Self {
-            channel: Channel::default(),
-            requests: Requests::new(capacity),
-            stopped: false,
-            reported: None,
-        }
+        Self { open: None, slots: VecDeque::new(), capacity, stopped: false, reported: None }
     }
 
     /// Takes the next frame. One of fewer than eight bytes is given filled up with zeros.
     pub fn handle_frame(&mut self, bytes: &[u8; 8], from_server: bool, at: Stamp) -> SdoStep {
         let mut step = SdoStep {
-            part: self.channel.parse(bytes, from_server),
+            part: self.parse(bytes, from_server),
             address: self.open().map(|open| open.address),
             pairing: Pairing::Unpaired,
             abandoned: Vec::new(),
@@ -51,23 +50,21 @@ impl Follower {
             oddity: None,
         };
         if from_server {
-            self.requests.answer(&mut step);
+            self.answer(&mut step);
         }
-        let placed = self.channel.advance(&mut step);
+        let placed = self.advance(&mut step);
         if !placed {
             step.oddity.get_or_insert(ProtocolViolation::Stray);
         }
         match step.part {
-            SdoPart::Request(Request::Abort { .. }) => self.requests.give_up(),
+            SdoPart::Request(Request::Abort { .. }) => self.give_up(),
             SdoPart::Request(Request::BlockUploadEnd) if placed => {}
             SdoPart::Request(request) => {
                 step.pairing = Pairing::Requested;
-                step.abandoned.extend(self.requests.push(request, step.address, at, self.stopped));
+                step.abandoned.extend(self.push(request, step.address, at));
             }
             SdoPart::Block { .. } => {
-                let request = step.request();
-                step.abandoned
-                    .extend(request.and_then(|it| self.requests.push(it, None, at, self.stopped)));
+                step.abandoned.extend(step.request().and_then(|it| self.push(it, None, at)));
             }
             SdoPart::Response(response) if step.pairing == Pairing::Unpaired => {
                 let needs_no_request = match response {
@@ -92,12 +89,12 @@ impl Follower {
     pub fn handle_command(&mut self, command: NmtCommand) {
         // A stopped node takes no part in SDO, so its transfer does not go on afterwards.
         if std::mem::replace(&mut self.stopped, command == NmtCommand::Stop) {
-            self.channel.open = None;
+            self.open = None;
         }
         match command {
-            NmtCommand::Stop => self.requests.interrupt(Abandonment::NmtStop, None),
+            NmtCommand::Stop => self.interrupt(Abandonment::NmtStop, None),
             NmtCommand::ResetNode | NmtCommand::ResetCommunication => {
-                self.requests.interrupt(Abandonment::Reset, None);
+                self.interrupt(Abandonment::Reset, None);
             }
             NmtCommand::Start | NmtCommand::PreOperational => {}
         }
@@ -107,8 +104,8 @@ impl Follower {
     #[inline]
     pub fn handle_state(&mut self, state: NmtState, now: Option<Instant>) {
         if state == NmtState::BootUp {
-            self.channel.open = None;
-            self.requests.interrupt(Abandonment::BootUp, now);
+            self.open = None;
+            self.interrupt(Abandonment::BootUp, now);
         } else if self.reported == Some(state) {
             // The frame may have been on its way since before the last command.
             return;
@@ -117,39 +114,8 @@ impl Follower {
         self.stopped = state == NmtState::Stopped;
     }
 
-    /// For a caller that knows of a lost frame: a request that it gave to
-    /// [`handle_frame`](Self::handle_frame) did not reach the server, or an answer never left it.
-    pub fn handle_loss(&mut self, bytes: &[u8; 8], from_server: bool) {
-        if from_server {
-            self.requests.lose_answer(SdoPart::Response(Response::parse(bytes)));
-        } else {
-            self.requests.lose_request(Request::parse(bytes));
-        }
-    }
-
-    /// Until when [`handle_timeout`](Self::handle_timeout) has nothing to do.
-    pub fn poll_timeout(&self, timeout: Duration) -> Option<Instant> {
-        self.requests.deadline(timeout)
-    }
-
-    /// Lets time pass: the server was able to answer from `since` until `now`. Returns the requests
-    /// that have thereby waited longer than `timeout`.
-    pub fn handle_timeout(
-        &mut self,
-        since: Instant,
-        now: Instant,
-        timeout: Duration,
-    ) -> Vec<Pending> {
-        self.requests.expire(since, now, timeout)
-    }
-
-    /// The requests that have had no answer.
-    pub fn pending(&self) -> impl Iterator<Item = &Pending> {
-        self.requests.iter()
-    }
-
     /// The transfer that is under way.
     pub fn open(&self) -> Option<&Transfer> {
-        self.channel.open.as_ref().map(|open| &open.transfer)
+        self.open.as_ref().map(|open| &open.transfer)
     }
 }

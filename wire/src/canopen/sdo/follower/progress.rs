@@ -1,12 +1,10 @@
 //! How far one open transfer has come.
 
 use super::{Mode, ProtocolViolation, Transfer, TransferResult};
-use crate::canopen::sdo::{self, BlockEnd, BlockSegment, Initiate, Request, Segment};
+use crate::canopen::sdo::{self, BlockEnd, BlockSegment, Initiate, Request, SEGMENT_SIZE, Segment};
 
 /// Bytes beyond this are counted but not kept, so that a firmware download needs no more memory.
 const KEPT: usize = 1 << 20;
-/// The data bytes of a full segment.
-const SEGMENT: usize = 7;
 const LARGEST_BLOCK: u8 = 127;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -130,7 +128,7 @@ impl Progress {
         let spare = self.announced.map(|size| self.transfer.length.saturating_sub(size as usize));
         let size = match (segment.last, segment.data.bytes().len(), spare) {
             (false, ..) => None,
-            (true, SEGMENT, Some(spare @ 1..SEGMENT)) => {
+            (true, SEGMENT_SIZE, Some(spare @ 1..SEGMENT_SIZE)) => {
                 self.take_back(spare);
                 Some(ProtocolViolation::Padded)
             }
@@ -156,7 +154,7 @@ impl Progress {
     pub(super) fn confirm_block(&mut self, sequence: u8, block_size: u8) {
         self.ahead = false;
         self.holes |= sequence > self.in_order;
-        self.take_back(SEGMENT * usize::from(self.in_order.saturating_sub(sequence)));
+        self.take_back(SEGMENT_SIZE * usize::from(self.in_order.saturating_sub(sequence)));
         let done = self.complete && sequence >= self.in_order;
         self.phase = if done { Phase::BlocksDone } else { Phase::InBlock };
         self.in_order = 0;

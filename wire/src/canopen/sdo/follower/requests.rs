@@ -3,9 +3,7 @@
 //! A server answers in order and at most once. So a reply uses up the oldest request that it fits,
 //! and shows that all requests before that one are lost.
 
-use std::collections::VecDeque;
-
-use super::{Pairing, SdoPart, SdoStep};
+use super::{Follower, Pairing, SdoPart, SdoStep};
 use crate::canopen::AbortCode;
 use crate::canopen::sdo::{Request, Response};
 use crate::od::Address;
@@ -83,28 +81,19 @@ impl Pending {
 /// A place in the server's order of work. After a reply that two requests fit, the older request
 /// waits on in the place of the newer.
 #[derive(Debug, Clone)]
-struct Slot {
+pub(super) struct Slot {
     /// The request whose reply is due here.
     due: Request,
     pending: Pending,
 }
 
-#[derive(Debug, Clone)]
-pub(super) struct Requests {
-    slots: VecDeque<Slot>,
-    capacity: usize,
-}
-
-impl Requests {
-    pub(super) fn new(capacity: usize) -> Self {
-        Self { slots: VecDeque::new(), capacity }
-    }
-
-    pub(super) fn iter(&self) -> impl Iterator<Item = &Pending> {
+impl Follower {
+    /// The requests that have had no answer.
+    pub fn pending(&self) -> impl Iterator<Item = &Pending> {
         self.slots.iter().map(|slot| &slot.pending)
     }
 
-    fn iter_mut(&mut self) -> impl Iterator<Item = &mut Pending> {
+    fn pending_mut(&mut self) -> impl Iterator<Item = &mut Pending> {
         self.slots.iter_mut().map(|slot| &mut slot.pending)
     }
 
@@ -114,9 +103,8 @@ impl Requests {
         request: Request,
         address: Option<Address>,
         at: Stamp,
-        stopped: bool,
     ) -> Option<Pending> {
-        for earlier in self.iter_mut() {
+        for earlier in self.pending_mut() {
             let left = request.starts().is_some() && earlier.request.starts().is_none();
             if left || earlier.request == request {
                 earlier.abandon(Abandonment::Overtaken);
@@ -126,12 +114,12 @@ impl Requests {
             request,
             address,
             at,
-            abandoned: stopped.then_some(Abandonment::WhileStopped),
+            abandoned: self.stopped.then_some(Abandonment::WhileStopped),
             given_up: false,
             overdue: false,
             superseded: false,
             interrupted: None,
-            expired: stopped,
+            expired: self.stopped,
         };
         self.slots.push_back(Slot { due: request, pending });
         if self.slots.len() > self.capacity { self.pop_lost() } else { None }
@@ -148,7 +136,7 @@ impl Requests {
         if let SdoPart::Response(Response::Abort { address, code: AbortCode::TIMEOUT }) = step.part
         {
             // This abort needs no request, and may have crossed one that will still be answered.
-            let named = self.iter_mut().filter(|pending| pending.address == Some(address));
+            let named = self.pending_mut().filter(|pending| pending.address == Some(address));
             return named.for_each(|pending| pending.abandon(Abandonment::ServerTimeout));
         }
         let fits = |slot: &Slot| answers(step.part, slot.due);
@@ -183,7 +171,7 @@ impl Requests {
     }
 
     pub(super) fn give_up(&mut self) {
-        for pending in self.iter_mut() {
+        for pending in self.pending_mut() {
             pending.abandon(Abandonment::ClientAbort);
             pending.given_up = true;
         }
@@ -192,21 +180,24 @@ impl Requests {
     /// The grace counts from `ready`, or else from each request: a node drops its work when it is
     /// stopped or reset, but after its boot-up it may take a request from its receive queue.
     pub(super) fn interrupt(&mut self, reason: Abandonment, ready: Option<Instant>) {
-        for pending in self.iter_mut() {
+        for pending in self.pending_mut() {
             pending.abandon(reason);
             pending.interrupted = pending.interrupted.or(ready).or(pending.at.time);
         }
     }
 
-    /// The latest such request did not reach the server.
-    pub(super) fn lose_request(&mut self, request: Request) {
-        if let Some(slot) = self.slots.iter_mut().rfind(|slot| slot.due == request) {
-            slot.pending.expire(Abandonment::FrameLost);
+    /// For a caller that knows of a lost frame: a request that it gave to
+    /// [`handle_frame`](Self::handle_frame) did not reach the server, or an answer never left it.
+    pub fn handle_loss(&mut self, bytes: &[u8; 8], from_server: bool) {
+        let request = Request::parse(bytes);
+        if from_server {
+            self.lose_answer(SdoPart::Response(Response::parse(bytes)));
+        } else if let Some(latest) = self.slots.iter_mut().rfind(|slot| slot.due == request) {
+            latest.pending.expire(Abandonment::FrameLost);
         }
     }
 
-    /// This answer did not leave the server.
-    pub(super) fn lose_answer(&mut self, part: SdoPart) {
+    fn lose_answer(&mut self, part: SdoPart) {
         let live = self.slots.iter_mut().filter(|slot| !slot.pending.expired);
         let mut rest = live.skip_while(|slot| !answers(part, slot.due));
         let Some(oldest) = rest.next() else { return };
@@ -216,14 +207,17 @@ impl Requests {
         }
     }
 
-    pub(super) fn deadline(&self, timeout: Duration) -> Option<Instant> {
-        let asked = self.iter().filter(|it| !it.overdue).filter_map(|it| it.at.time);
-        let interrupted = self.iter().filter(|it| !it.expired).filter_map(|it| it.interrupted);
+    /// Until when [`handle_timeout`](Self::handle_timeout) has nothing to do.
+    pub fn poll_timeout(&self, timeout: Duration) -> Option<Instant> {
+        let asked = self.pending().filter(|it| !it.overdue).filter_map(|it| it.at.time);
+        let interrupted = self.pending().filter(|it| !it.expired).filter_map(|it| it.interrupted);
         let timeouts = asked.map(|time| time + timeout);
         timeouts.chain(interrupted.map(|time| time + INTERRUPTION_GRACE)).min()
     }
 
-    pub(super) fn expire(
+    /// Lets time pass: the server was able to answer from `since` until `now`. Returns the requests
+    /// that have thereby waited longer than `timeout`.
+    pub fn handle_timeout(
         &mut self,
         since: Instant,
         now: Instant,
@@ -232,7 +226,7 @@ impl Requests {
         let passed =
             |start: Option<Instant>, limit| start.is_some_and(|t| t.max(since) + limit < now);
         let mut overdue = Vec::new();
-        for pending in self.iter_mut() {
+        for pending in self.pending_mut() {
             pending.expired |= passed(pending.interrupted, INTERRUPTION_GRACE);
             if !pending.overdue && passed(pending.at.time, timeout) {
                 pending.overdue = true;
