@@ -21,7 +21,6 @@ mod real_bus;
 mod target;
 
 use canrig_wire::{Duration, Instant};
-use monitor as watch;
 
 use crate::observe::network::Member;
 pub(crate) use acknowledger::Acknowledger;

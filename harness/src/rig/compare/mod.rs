@@ -20,9 +20,9 @@ use canrig_wire::od::Address;
 use canrig_wire::{Duration, Frame, Instant, Pattern};
 
 use self::samples::{Sample, Trace};
-use self::timing::Pair;
+use self::timing::{Pair, TimeRole};
 use super::file::Tolerance;
-use super::watch::rounded;
+use super::monitor::rounded;
 use crate::base::bus::{Event, EventKind};
 use crate::observe::network::Network;
 use crate::observe::trace::Golden;
@@ -60,9 +60,8 @@ struct Mismatch {
     how: String,
 }
 
-/// The relaxations that were used, each with how often.
-#[derive(Default)]
-struct Relaxations(BTreeMap<&'static str, usize>);
+/// The result of checking one part of the run against the golden.
+type Checked = Result<(), Mismatch>;
 
 /// One comparison under way.
 struct Comparer<'a> {
@@ -74,10 +73,12 @@ struct Comparer<'a> {
     /// Frames of the run that have no counterpart, and must lie after the golden's end.
     surplus: Vec<&'a Sample>,
     mismatches: Vec<Mismatch>,
-    relaxations: Relaxations,
+    /// The relaxations that were used, each with how often.
+    relaxations: BTreeMap<&'static str, usize>,
 }
 
 impl Tolerances {
+    /// The golden cannot have the frames of a device that the run does not declare.
     fn ignores(&self, frame: &Frame) -> bool {
         let node = Service::of(frame.id()).and_then(Service::node);
         self.ignore.iter().any(|pattern| pattern.matches(frame))
@@ -87,14 +88,6 @@ impl Tolerances {
     /// How far off an event may be after the device's own clock has timed `span` for it.
     fn slack(&self, span: Duration) -> Duration {
         self.tolerance.time + Duration::from_nanos(self.tolerance.period.of(span.as_nanos()))
-    }
-}
-
-impl Relaxations {
-    fn count(&mut self, relaxation: &'static str, times: usize) {
-        if times > 0 {
-            *self.0.entry(relaxation).or_default() += times;
-        }
     }
 }
 
@@ -204,7 +197,7 @@ fn compare(
         pairs: Vec::new(),
         surplus: Vec::new(),
         mismatches: Vec::new(),
-        relaxations: Relaxations::default(),
+        relaxations: BTreeMap::new(),
     };
     for (expected, found) in side_by_side(&golden.channels, &run.channels) {
         let paired = comparer.pair_exchanges(expected, found);
@@ -215,20 +208,16 @@ fn compare(
         comparer.mismatches.extend(paired.err());
     }
     let worst = comparer.judge_times();
-    let Comparer { mismatches, mut relaxations, .. } = comparer;
-    relaxations.count("frames of other devices ignored", run.ignored);
-    relaxations
-        .count("error, state and loss events of the golden not compared", golden.inner_events);
+    comparer.relax("frames of other devices ignored", run.ignored);
+    comparer.relax("error, state and loss events of the golden not compared", golden.inner_events);
+    let Comparer { mismatches, relaxations, .. } = comparer;
 
     let Tolerance { time, period, measured } = tolerances.tolerance;
     let rule = format!(
         "golden compared for each identifier: times within {time} (worst {}), periods within {period}, measured values within {measured}",
         rounded(worst)
     );
-    let relaxations = relaxations
-        .0
-        .into_iter()
-        .map(|(relaxation, times)| format!("relaxed: {relaxation} ({times})"));
+    let relaxations = relaxations.iter().map(|(what, times)| format!("relaxed: {what} ({times})"));
     let time_of = |trace: &Trace, at: Option<usize>| at.map(|at| trace.lines[at].time_ns);
     let first = mismatches
         .into_iter()
@@ -250,18 +239,31 @@ impl Mismatch {
     }
 }
 
-impl Comparer<'_> {
+impl<'a> Comparer<'a> {
+    fn relax(&mut self, relaxation: &'static str, times: usize) {
+        if times > 0 {
+            *self.relaxations.entry(relaxation).or_default() += times;
+        }
+    }
+
+    /// Pairs two frames that must agree.
+    fn pair_alike(&mut self, expected: &'a Sample, found: &'a Sample, role: TimeRole) -> Checked {
+        self.agree(expected, found, expected.time)?;
+        self.note_agreement(expected, found);
+        self.pair(expected, found, role);
+        Ok(())
+    }
+
     /// Whether the frames have the same content, and each measured value is in its range.
-    fn agree(&self, expected: &Sample, found: &Sample, at: Instant) -> Result<(), Mismatch> {
+    fn agree(&self, expected: &Sample, found: &Sample, at: Instant) -> Checked {
         if expected.content != found.content {
             let how = expected.content.difference(&found.content);
             return Err(Mismatch::between(expected, found, how));
         }
-        for (entry, value) in &found.measured {
-            let range = self.golden.range(*entry, at, self.tolerances);
-            if !range.contains(value) {
-                let how =
-                    format!("{} is {value}, outside {} to {}", entry.1, range.start(), range.end());
+        for &(entry @ (_, address), value) in &found.measured {
+            let (least, most) = self.golden.range(entry, at, self.tolerances).into_inner();
+            if value < least || value > most {
+                let how = format!("{address} is {value}, outside {least} to {most}");
                 return Err(Mismatch::between(expected, found, how));
             }
         }
@@ -271,11 +273,11 @@ impl Comparer<'_> {
     /// For two frames that agree but are not equal, counts the relaxation that let them agree.
     fn note_agreement(&mut self, expected: &Sample, found: &Sample) {
         if expected.measured != found.measured {
-            self.relaxations.count("measured values that differ within their range", 1);
+            self.relax("measured values that differ within their range", 1);
         } else if expected.frame != found.frame
             && let Some(relaxation) = expected.relaxation
         {
-            self.relaxations.count(relaxation, 1);
+            self.relax(relaxation, 1);
         }
     }
 }

@@ -7,7 +7,7 @@ use canrig_wire::Duration;
 
 use super::samples::{Sample, SdoExchange};
 use super::timing::TimeRole;
-use super::{Comparer, Mismatch};
+use super::{Checked, Comparer, Mismatch};
 
 type Read<'a> = (&'a Sample, &'a Sample);
 
@@ -47,13 +47,10 @@ impl<'a> Comparer<'a> {
         &mut self,
         mut expected: &'a [SdoExchange],
         mut found: &'a [SdoExchange],
-    ) -> Result<(), Mismatch> {
+    ) -> Checked {
         while let Some(next) = expected.first() {
-            let Some(actual) = found.first() else {
-                return Err(Mismatch::missing(
-                    next.request.as_ref().unwrap_or_else(|| &next.replies[0]),
-                ));
-            };
+            let first_frame = next.request.as_ref().unwrap_or_else(|| &next.replies[0]);
+            let actual = found.first().ok_or_else(|| Mismatch::missing(first_frame))?;
             let wanted = leading_reads(expected);
             let seen = leading_reads(found);
             if wanted.is_empty() || seen.is_empty() {
@@ -84,7 +81,7 @@ impl<'a> Comparer<'a> {
         expected: &'a SdoExchange,
         found: &'a SdoExchange,
         is_last: bool,
-    ) -> Result<(), Mismatch> {
+    ) -> Checked {
         let request = match (&expected.request, &found.request) {
             (Some(wanted), Some(seen)) => {
                 self.agree(wanted, seen, wanted.time)?;
@@ -97,11 +94,10 @@ impl<'a> Comparer<'a> {
                 return Err(Mismatch::extra(&found.replies[0], "no request came before it"));
             }
         };
-        let mut role = request
-            .map_or(TimeRole::Timed { margin: Duration::ZERO, previous: None }, TimeRole::Reply);
+        let mut role = request.map_or(TimeRole::timed(Duration::ZERO), TimeRole::Reply);
         for (place, wanted) in expected.replies.iter().enumerate() {
             let seen = found.replies.get(place).ok_or_else(|| Mismatch::missing(wanted))?;
-            self.pair_reply(wanted, seen, role)?;
+            self.pair_alike(wanted, seen, role)?;
             role = TimeRole::Reply((wanted.time, seen.time));
         }
         match found.replies.get(expected.replies.len()) {
@@ -113,29 +109,15 @@ impl<'a> Comparer<'a> {
         Ok(())
     }
 
-    fn pair_reply(
-        &mut self,
-        expected: &'a Sample,
-        found: &'a Sample,
-        role: TimeRole,
-    ) -> Result<(), Mismatch> {
-        self.agree(expected, found, expected.time)?;
-        self.note_agreement(expected, found);
-        self.pair(expected, found, role);
-        Ok(())
-    }
-
-    fn pair_reads(&mut self, expected: &[Read<'a>], found: &[Read<'a>]) -> Result<(), Mismatch> {
+    fn pair_reads(&mut self, expected: &[Read<'a>], found: &[Read<'a>]) -> Checked {
         let asks_alike = |(a, _): &Read<'_>, (b, _): &Read<'_>| a.frame == b.frame;
         let in_step = expected.len() == found.len()
             && expected.iter().zip(found).all(|(a, b)| asks_alike(a, b));
         let compared_reads = compared_reads(found, self.steps);
         // The first read of each side that is not paired yet.
         let mut next = (0, 0);
-        self.relaxations.count(
-            "reads on the way to a polled value not compared",
-            found.len() - compared_reads.len(),
-        );
+        let skipped = found.len() - compared_reads.len();
+        self.relax("reads on the way to a polled value not compared", skipped);
         for at in compared_reads {
             let (asked, answer) = found[at];
             let same_entry =
@@ -152,19 +134,18 @@ impl<'a> Comparer<'a> {
                 continue;
             };
             let (request, reply) = expected[place];
-            self.pair_reply(reply, answer, TimeRole::Reply((request.time, asked.time)))?;
+            self.pair_alike(reply, answer, TimeRole::Reply((request.time, asked.time)))?;
             // The time at which a polled value came depends on the device, so it is judged, to
             // within one poll. A measured value has no exact final value, and so no such time.
             let gap = poll_gap(expected, next.0, place).max(poll_gap(found, next.1, at));
             let role = match gap {
-                Some(margin) if answer.measured.is_empty() => {
-                    TimeRole::Timed { margin, previous: None }
-                }
+                Some(margin) if answer.measured.is_empty() => TimeRole::timed(margin),
                 _ => TimeRole::Cyclic,
             };
             self.pair(request, asked, role);
             next = (place + 1, at + 1);
         }
+        // A poll may take fewer reads than in the golden, but no entry may be left out.
         let unasked =
             expected[next.0..].iter().find(|read| !found.iter().any(|own| asks_alike(own, read)));
         unasked.map_or(Ok(()), |(_, reply)| Err(Mismatch::missing(reply)))

@@ -6,8 +6,8 @@ use canrig_wire::{Duration, Instant};
 
 use super::samples::{Sample, Trace};
 use super::timing::TimeRole;
-use super::{Comparer, Mismatch};
-use crate::rig::watch::rounded;
+use super::{Checked, Comparer, Mismatch};
+use crate::rig::monitor::rounded;
 
 /// Frames in a row with the same content, within their stream.
 #[derive(Clone, Copy)]
@@ -105,11 +105,7 @@ fn requests(trace: &Trace, replies: &[Sample], until: Instant) -> Option<usize> 
 }
 
 impl<'a> Comparer<'a> {
-    pub(super) fn pair_stream(
-        &mut self,
-        expected: &'a [Sample],
-        found: &'a [Sample],
-    ) -> Result<(), Mismatch> {
+    pub(super) fn pair_stream(&mut self, expected: &'a [Sample], found: &'a [Sample]) -> Checked {
         let [mut wanted, mut seen] =
             [expected, found].map(|stream| Repeats::all(stream).into_iter().peekable());
         let tolerance = self.tolerances.tolerance.time;
@@ -118,8 +114,7 @@ impl<'a> Comparer<'a> {
             let differ = repeats.first().content != actual.first().content;
             let transient = |it: &Repeats<'_>| differ && it.is_transient(tolerance);
             if seen.next_if(transient).or_else(|| wanted.next_if(transient)).is_some() {
-                self.relaxations
-                    .count("fleeting states between two commands that only one side sampled", 1);
+                self.relax("fleeting states between two commands that only one side sampled", 1);
                 continue;
             }
             self.pair_repeats(repeats, actual)?;
@@ -130,8 +125,9 @@ impl<'a> Comparer<'a> {
         self.check_answers(expected, found)
     }
 
-    /// Where the golden answers every SYNC or guarding request, so must the run.
-    fn check_answers(&self, expected: &[Sample], found: &[Sample]) -> Result<(), Mismatch> {
+    /// Where the golden answers every SYNC or guarding request, so must the run. The replies
+    /// repeat, so the other rules would let a lost one pass as a difference between the clocks.
+    fn check_answers(&self, expected: &[Sample], found: &[Sample]) -> Checked {
         let (Some(wanted), Some(seen)) = (expected.last(), found.last()) else { return Ok(()) };
         let answers =
             |stream: &[Sample]| stream.iter().filter(|frame| frame.trigger.is_some()).count();
@@ -142,17 +138,15 @@ impl<'a> Comparer<'a> {
             _ => return Ok(()),
         };
         let replies = answers(found);
-        match requests(self.run, found, until) {
-            Some(asked) if asked > replies => Err(Mismatch::between(
-                wanted,
-                seen,
-                format!("{replies} replies to {asked} requests"),
-            )),
-            _ => Ok(()),
+        let asked = requests(self.run, found, until).unwrap_or(0);
+        if asked > replies {
+            let how = format!("{replies} replies to {asked} requests");
+            return Err(Mismatch::between(wanted, seen, how));
         }
+        Ok(())
     }
 
-    fn pair_repeats(&mut self, wanted: Repeats<'a>, seen: Repeats<'a>) -> Result<(), Mismatch> {
+    fn pair_repeats(&mut self, wanted: Repeats<'a>, seen: Repeats<'a>) -> Checked {
         let first = wanted.first();
         let period = wanted.period();
         self.agree(first, seen.first(), first.time)?;
@@ -162,7 +156,7 @@ impl<'a> Comparer<'a> {
         }
         if first.is_boot_up {
             // A model's time to boot is assumed. Later frames are timed from the boot-up.
-            self.relaxations.count("boot times not compared", 1);
+            self.relax("boot times not compared", 1);
             self.pair(first, seen.first(), TimeRole::Step);
             return Ok(());
         }
@@ -178,13 +172,11 @@ impl<'a> Comparer<'a> {
         let counts = [wanted, seen].map(|it| it.frames().len());
         // How often a timer or a changing value sends depends on the device's clock.
         if counts[0] != counts[1] && (period.is_some() || wanted.is_moving()) {
-            return self.pair_loosely(wanted, seen, period);
+            return self.pair_loosely(wanted, seen);
         }
         self.note_agreement(first, seen.first());
         for (wanted, seen) in wanted.frames().windows(2).zip(seen.frames().windows(2)) {
-            self.agree(&wanted[1], &seen[1], wanted[1].time)?;
-            self.note_agreement(&wanted[1], &seen[1]);
-            self.pair(&wanted[1], &seen[1], after(wanted.first(), seen.first()));
+            self.pair_alike(&wanted[1], &seen[1], after(wanted.first(), seen.first()))?;
         }
         match (wanted.frames().get(counts[1]), seen.frames().get(counts[0])) {
             (Some(missing), _) => return Err(Mismatch::missing(missing)),
@@ -206,12 +198,7 @@ impl<'a> Comparer<'a> {
         rest.for_each(|(expected, found)| self.pair(expected, found, role));
     }
 
-    fn check_period(
-        &self,
-        wanted: Repeats<'_>,
-        seen: Repeats<'_>,
-        period: Duration,
-    ) -> Result<(), Mismatch> {
+    fn check_period(&self, wanted: Repeats<'_>, seen: Repeats<'_>, period: Duration) -> Checked {
         let Some((least, most)) = gap_range(wanted.frames()) else { return Ok(()) };
         let allowed = least - self.tolerances.slack(least)..=most + self.tolerances.slack(most);
         let wrong = |found, what, gap| {
@@ -223,40 +210,37 @@ impl<'a> Comparer<'a> {
         {
             return wrong(frame, "gap to the frame before", gap);
         }
-        // The tolerance for one gap would hide a wrong short period. The sum of the gaps shows it.
+        // The tolerance for one gap would hide a wrong short period. The sum of the gaps shows it,
+        // if those of the golden are even.
         let steps = seen.frames().len() as u64 - 1;
-        let is_even = most - least <= most / 10;
-        if steps > 0
-            && is_even
-            && distance(mean_gap(seen.frames()), period)
-                > self.tolerances.slack(period * steps) / steps
-        {
-            return wrong(seen.last(), "period", mean_gap(seen.frames()));
+        if steps > 0 && most - least <= most / 10 {
+            let mean = mean_gap(seen.frames());
+            if distance(mean, period) > self.tolerances.slack(period * steps) / steps {
+                return wrong(seen.last(), "period", mean);
+            }
         }
         Ok(())
     }
 
     /// Repeats of different lengths must agree in their values over time, and in when they end.
-    fn pair_loosely(
-        &mut self,
-        wanted: Repeats<'a>,
-        seen: Repeats<'a>,
-        period: Option<Duration>,
-    ) -> Result<(), Mismatch> {
+    fn pair_loosely(&mut self, wanted: Repeats<'a>, seen: Repeats<'a>) -> Checked {
+        let period = wanted.period();
         let last = wanted.last();
         for frame in seen.frames() {
             let at = (wanted.first().time + (frame.time - seen.first().time)).min(last.time);
             let nearest = wanted.frames().partition_point(|own| own.time < at);
             self.agree(&wanted.frames()[nearest], frame, at)?;
         }
-        self.relaxations.count("repeated frames that came more or less often", 1);
+        self.relax("repeated frames that came more or less often", 1);
         let margin = period.or(gaps(wanted.frames()).last()).unwrap_or_default();
         let lasts = period.is_some()
             && wanted.end == wanted.stream.len()
             && self.golden.end - last.time <= margin;
+        // Where the golden is cut off in mid-cycle, its last frame marks no event. The run must then
+        // only go on to its own end.
         if !lasts {
             self.agree(last, seen.last(), last.time)?;
-            self.pair(last, seen.last(), TimeRole::Timed { margin, previous: None });
+            self.pair(last, seen.last(), TimeRole::timed(margin));
         } else if seen.end == seen.stream.len()
             && self.run.end + self.tolerances.tolerance.time - seen.last().time
                 > margin + self.tolerances.slack(margin)

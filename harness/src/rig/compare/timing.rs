@@ -6,7 +6,7 @@ use canrig_wire::{Duration, Instant};
 use super::samples::Sample;
 use super::streams::distance;
 use super::{Comparer, Mismatch};
-use crate::rig::watch::rounded;
+use crate::rig::monitor::rounded;
 
 /// One moment in the golden, and the same in the run.
 pub(super) type TimePair = (Instant, Instant);
@@ -23,6 +23,12 @@ pub(super) enum TimeRole {
     /// It must be in time from one of these: the last `Step`, the last `Cyclic`, or the frame
     /// before it in its own cycle. `margin` adds to the tolerance for the first two.
     Timed { margin: Duration, previous: Option<TimePair> },
+}
+
+impl TimeRole {
+    pub(super) fn timed(margin: Duration) -> Self {
+        Self::Timed { margin, previous: None }
+    }
 }
 
 pub(super) struct Pair<'a> {
@@ -42,14 +48,12 @@ impl<'a> Comparer<'a> {
 
     /// Faults and inputs, paired in order by their words.
     fn stimuli(&self) -> Vec<TimePair> {
-        let mut found = self.run.stimuli.iter().map(|at| &self.run.lines[*at]).collect::<Vec<_>>();
-        let expected = self.golden.stimuli.iter().map(|at| &self.golden.lines[*at]);
-        let pair = |line: &canrig_reports::TraceLine| {
-            let place = found.iter().position(|own| own.event.eq_ignore_ascii_case(&line.event))?;
-            let own = found.remove(place);
-            Some((Instant::from_nanos(line.time_ns), Instant::from_nanos(own.time_ns)))
+        let mut found: Vec<_> = self.run.stimuli.iter().collect();
+        let pair = |(time, words): &(Instant, String)| {
+            let place = found.iter().position(|(_, own)| own.eq_ignore_ascii_case(words))?;
+            Some((*time, found.remove(place).0))
         };
-        expected.filter_map(pair).collect()
+        self.golden.stimuli.iter().filter_map(pair).collect()
     }
 
     /// Adds the mismatches in time, and gives the largest deviation that passed.
@@ -107,7 +111,7 @@ impl<'a> Comparer<'a> {
             self.surplus.iter().partition(|frame| frame.time <= end);
         let extra = early.iter().map(|it| Mismatch::extra(it, "the golden has no such frame"));
         self.mismatches.extend(extra);
-        self.relaxations.count("frames after the golden's end not compared", late.len());
+        self.relax("frames after the golden's end not compared", late.len());
         worst
     }
 }

@@ -34,25 +34,22 @@ pub(crate) struct FaultSet {
 
 impl FaultSet {
     /// Altered frames are left out: they would be commands that nobody chose.
-    pub(crate) const FAULTS: [FaultKind; 14] = {
-        use FaultKind::*;
-        [
-            BusOff,
-            HeartbeatLoss,
-            Overrun,
-            Stall,
-            Corrupt,
-            Drop,
-            Delay,
-            Duplicate,
-            Babble,
-            Disconnect,
-            PowerCycle,
-            WrongBitrate,
-            ClockDrift,
-            Trip,
-        ]
-    };
+    pub(crate) const FAULTS: [FaultKind; 14] = [
+        FaultKind::BusOff,
+        FaultKind::HeartbeatLoss,
+        FaultKind::Overrun,
+        FaultKind::Stall,
+        FaultKind::Corrupt,
+        FaultKind::Drop,
+        FaultKind::Delay,
+        FaultKind::Duplicate,
+        FaultKind::Babble,
+        FaultKind::Disconnect,
+        FaultKind::PowerCycle,
+        FaultKind::WrongBitrate,
+        FaultKind::ClockDrift,
+        FaultKind::Trip,
+    ];
 }
 
 struct Generator<'a, 'm> {
@@ -102,7 +99,7 @@ impl Generator<'_, '_> {
     }
 
     fn command(&mut self, id: NodeId, member: &Member) {
-        use NmtCommand::*;
+        use NmtCommand::{PreOperational, ResetCommunication, ResetNode, Start, Stop};
         let is_drive = member.model.dictionary().get(CONTROLWORD).is_some();
         let now = Duration::ZERO;
         match self.rng.below(16) {

@@ -88,14 +88,11 @@ impl<'a> Explorer<'a> {
         standard: &[Standard],
     ) -> Result<Self, Stopped> {
         let mut invariants = plan.invariants.clone();
-        if plan.network.members.iter().any(|member| member.canopen_id().is_some()) {
-            let named = |wanted: &&Standard| {
-                plan.invariants.iter().any(|it| it.rule.name() == wanted.name())
-            };
-            let others = standard.iter().filter(|it| !named(it));
-            invariants.extend(
-                others.map(|it| Invariant { rule: Rule::Standard(*it, None), place: None }),
-            );
+        let has_canopen = plan.network.members.iter().any(|member| member.canopen_id().is_some());
+        for &wanted in standard {
+            if has_canopen && !plan.invariants.iter().any(|it| it.rule.name() == wanted.name()) {
+                invariants.push(Invariant { rule: Rule::Standard(wanted, None), place: None });
+            }
         }
         if invariants.is_empty() {
             let cause = "there is no invariant to watch: the standard ones are for CANopen nodes";
@@ -174,15 +171,19 @@ impl<'a> Explorer<'a> {
         observers.monitor.finish(bus.now());
         let Observers { monitor: Monitor { violation, mut trials, .. }, recent, frames } =
             observers;
+        let broke = |invariant: Option<usize>, expected, found| {
+            let place = invariant.and_then(|place| self.invariants[place].place.clone());
+            let context = recent.lines();
+            let failure = Failure { place, expected, found, context, ..Failure::default() };
+            Some(Breach { invariant, failure })
+        };
         let breach = match (violation, played) {
-            (Some(violation), _) => {
-                Some((Some(violation.invariant), violation.expected, violation.found))
-            }
+            (Some(it), _) => broke(Some(it.invariant), it.expected, it.found),
             (None, Err(StepError::Failed { expected, found })) => {
-                Some((self.recovery(), expected, found))
+                broke(self.recovery(), expected, found)
             }
             (None, Err(StepError::Error(Error::Rig(found)))) => {
-                Some((None, "every node keeps running".into(), found))
+                broke(None, "every node keeps running".into(), found)
             }
             (None, Err(StepError::Error(error))) => return Err(error),
             (None, Ok(())) => {
@@ -190,12 +191,6 @@ impl<'a> Explorer<'a> {
                 None
             }
         };
-        let breach = breach.map(|(invariant, expected, found)| {
-            let place = invariant.and_then(|place| self.invariants[place].place.clone());
-            let context = recent.lines();
-            let failure = Failure { place, expected, found, context, ..Failure::default() };
-            Breach { invariant, failure }
-        });
         Ok(Outcome { trial: Trial { steps, moves }, breach, trials, frames })
     }
 

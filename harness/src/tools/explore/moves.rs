@@ -49,15 +49,13 @@ pub(super) fn as_steps(moves: &[Move], network: &Network) -> Vec<String> {
                 let meaning = decoder.clone().explain(frame);
                 format!("queue: \"{frame}\" # {}", canrig_input::text::printable(&meaning))
             }
-            Action::Inject(injection) => {
-                format!("inject: {{ {} }}", keys(injection, network).join(", "))
-            }
+            Action::Inject(injection) => inject_step(injection, network),
         });
     }
     steps
 }
 
-fn keys(injection: &Injection, network: &Network) -> Vec<String> {
+fn inject_step(injection: &Injection, network: &Network) -> String {
     let mut keys = vec![format!("fault: {}", injection.fault.kind())];
     keys.extend(injection.port.map(|port| format!("node: \"{}\"", network.name(port))));
     match &injection.fault {
@@ -77,5 +75,5 @@ fn keys(injection: &Injection, network: &Network) -> Vec<String> {
     }
     keys.extend(injection.duration.map(|duration| format!("for: {duration}")));
     keys.extend(injection.count.map(|count| format!("count: {count}")));
-    keys
+    format!("inject: {{ {} }}", keys.join(", "))
 }

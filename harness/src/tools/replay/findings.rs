@@ -29,6 +29,7 @@ pub(super) struct Divergence {
     pub(super) kind: &'static str,
     pub(super) time: Instant,
     pub(super) line: u64,
+    pub(super) id: CanId,
     pub(super) device: Option<LogEntry>,
     pub(super) model: Option<ModelFrame>,
     /// The model's state, where its frame does not show it.
@@ -40,14 +41,16 @@ impl Divergence {
     /// At a frame of the device.
     pub(super) fn at(device: LogEntry, kind: &'static str, model: Option<ModelFrame>) -> Self {
         let LogEntry { time, line, .. } = device;
-        Self { kind, time, line, device: Some(device), model, detail: None, help: None }
+        let id = device.frame.id();
+        Self { kind, time, line, id, device: Some(device), model, detail: None, help: None }
     }
 
     /// At a frame of the model that the device did not send.
     pub(super) fn missing(model: ModelFrame) -> Self {
         let ModelFrame { time, line, .. } = model;
         let kind = "only the model sent it";
-        Self { kind, time, line, device: None, model: Some(model), detail: None, help: None }
+        let id = model.frame.id();
+        Self { kind, time, line, id, device: None, model: Some(model), detail: None, help: None }
     }
 
     /// At a frame of the device that the model did not send.
@@ -61,11 +64,6 @@ impl Divergence {
 
     pub(super) fn help(self, help: impl Into<Option<String>>) -> Self {
         Self { help: help.into(), ..self }
-    }
-
-    fn id(&self) -> Option<CanId> {
-        let frame = self.device.map(|entry| entry.frame).or(self.model.map(|sent| sent.frame));
-        frame.map(|frame| frame.id())
     }
 }
 
@@ -86,7 +84,7 @@ pub(super) struct Findings {
     pub(super) first: Option<Divergence>,
     /// Set when `first` changes, for whoever keeps its context.
     pub(super) first_is_new: bool,
-    pub(super) divergences: BTreeMap<(Option<CanId>, &'static str), Tally>,
+    pub(super) divergences: BTreeMap<(CanId, &'static str), Tally>,
     /// Values that differ but are not judged, by name.
     pub(super) not_judged: BTreeMap<String, Tally>,
     /// What was taken from the capture rather than checked.
@@ -96,7 +94,7 @@ pub(super) struct Findings {
 impl Findings {
     pub(super) fn diverge(&mut self, divergence: Divergence) {
         let line = divergence.line;
-        let tally = self.divergences.entry((divergence.id(), divergence.kind));
+        let tally = self.divergences.entry((divergence.id, divergence.kind));
         let tally = tally.or_insert(Tally { count: 0, line, example: String::new() });
         tally.count += 1;
         tally.line = tally.line.min(line);

@@ -20,7 +20,6 @@ mod unpaired;
 use std::collections::{BTreeMap, BTreeSet};
 
 use canrig_reports::{Case, Verdict};
-
 use canrig_wire::od::Address;
 use canrig_wire::{Bitrate, Instant};
 
@@ -39,11 +38,6 @@ pub(crate) use options::{Inference, NodeOptions, ReplayOptions, Until};
 use report::Recent;
 use timeline::{Ahead, LogEntry, Timeline};
 use unpaired::Unpaired;
-
-pub(crate) use {
-    ExternalChange as Outside, ModelSource as Description, NodeOptions as NodeSettings,
-    ReplayOptions as Settings, ReplayResult as Outcome,
-};
 
 /// The state of the devices at the start is inferred from this many frames.
 const SURVEYED: usize = 500_000;
@@ -125,7 +119,7 @@ impl Replay {
     pub(crate) fn new(capture: Capture, bitrate: Option<Bitrate>) -> Result<Self, Error> {
         let mut timeline = Timeline::new(capture);
         timeline.fill(SURVEYED)?;
-        timeline.bitrate = bitrate.or(timeline.summary().bitrate);
+        timeline.bitrate = bitrate.or(timeline.capture.summary().bitrate);
         Ok(Self { timeline })
     }
 
@@ -143,7 +137,8 @@ impl Replay {
         let (mut replays, first_decoder) = self.replays(network, options, timing)?;
         let mut timeline = self.timeline;
         let mut decoder = first_decoder.clone();
-        let mut recent = Recent::new(network);
+        let mut recent =
+            Recent::new(network, timeline.capture.summary().file.clone(), timing.timed);
         let mut recorder = record_options.recorder(network);
         let mut frames = Vec::new();
         let mut end = Instant::ZERO;
@@ -177,9 +172,8 @@ impl Replay {
         }
         replays.iter_mut().for_each(|replay| replay.finish());
         recent.keep_contexts(&mut replays, &decoder);
-        let remarks = std::mem::take(&mut timeline.remarks);
-        let summary = timeline.finish();
-        let mut cases = recent.cases(&mut replays, &summary, timing, &remarks);
+        let summary = timeline.capture.finish();
+        let mut cases = recent.cases(&mut replays, &summary, timeline.clock_jump);
         let failed = cases.iter().position(|case| case.verdict != Verdict::Passed);
         if let Some((recorder, case)) = recorder.zip(cases.get_mut(failed.unwrap_or(0))) {
             recorder.finish(end, case);

@@ -6,6 +6,7 @@
 use std::collections::VecDeque;
 
 use canrig_wire::node::{ControllerEvent, Output, Reading, Refusal, Stimulus};
+use canrig_wire::od::Address;
 use canrig_wire::{CanId, Duration, Frame, Instant, Node};
 
 use crate::Error;
@@ -35,13 +36,14 @@ impl ExternalChange {
 pub(super) struct ModelRunner {
     node: Box<dyn Node>,
     /// On the capture's clock.
-    now: Instant,
-    /// On the model's own.
-    local: Instant,
-    held_until: Instant,
+    pub(super) now: Instant,
+    /// The time that has passed for the model.
+    pub(super) model_time: Instant,
+    /// Until then, the model's clock stands still and it receives nothing.
+    pub(super) held_until: Instant,
     /// How far the model has run ahead. Its clock stands still until the capture catches up.
     lead: Duration,
-    powered: bool,
+    pub(super) powered: bool,
     open: bool,
     confirms: bool,
     listens: Option<Vec<CanId>>,
@@ -69,10 +71,8 @@ impl ModelRunner {
                     && let Err(refusal) = spare.stimulate(Instant::ZERO, stimulus)
                 {
                     let help = refusal.help.map(|help| format!("; {help}")).unwrap_or_default();
-                    return Err(Error::Usage(format!(
-                        "{}: {}{help}",
-                        member.name, refusal.message
-                    )));
+                    let cause = format!("{}: {}{help}", member.name, refusal.message);
+                    return Err(Error::Usage(cause));
                 }
             }
         }
@@ -81,7 +81,7 @@ impl ModelRunner {
         let mut runner = Self {
             node,
             now,
-            local: Instant::ZERO,
+            model_time: Instant::ZERO,
             held_until: Instant::ZERO,
             lead: Duration::ZERO,
             powered: true,
@@ -99,19 +99,6 @@ impl ModelRunner {
         Ok(runner)
     }
 
-    pub(super) fn now(&self) -> Instant {
-        self.now
-    }
-
-    /// The time that has passed for the model.
-    pub(super) fn model_time(&self) -> Instant {
-        self.local
-    }
-
-    pub(super) fn is_powered(&self) -> bool {
-        self.powered
-    }
-
     /// Whether the user said that something is about to happen.
     pub(super) fn expects_a_stimulus(&self, within: Duration) -> bool {
         let mut soon = self.scheduled.iter().take_while(|next| next.time <= self.now + within);
@@ -126,9 +113,9 @@ impl ModelRunner {
         self.now += repaid;
         self.lead = self.lead - repaid;
         let span = until.min(planned) - self.now;
-        let before = self.local;
+        let before = self.model_time;
         let timed_out = self.now >= self.held_until && self.advance(before + span);
-        self.now += self.local - before;
+        self.now += self.model_time - before;
         if timed_out {
             return true;
         }
@@ -141,9 +128,9 @@ impl ModelRunner {
     /// As [`step`](Self::step), on the model's own clock; the capture's stands still.
     pub(super) fn advance(&mut self, until: Instant) -> bool {
         let due = self.node.poll_deadline().filter(|due| self.powered && *due <= until);
-        self.local = self.local.max(due.unwrap_or(until));
+        self.model_time = self.model_time.max(due.unwrap_or(until));
         if due.is_some() {
-            self.node.handle_timeout(self.local);
+            self.node.handle_timeout(self.model_time);
             self.drain();
         }
         due.is_some()
@@ -151,16 +138,11 @@ impl ModelRunner {
 
     /// Lets the model run ahead to its next deadline, if that keeps it within `most` of the capture.
     pub(super) fn run_ahead(&mut self, most: Duration) -> bool {
-        let before = self.local;
+        let before = self.model_time;
         let due = self.node.poll_deadline().filter(|due| *due - before + self.lead <= most);
         let ran = due.is_some_and(|due| self.advance(due));
-        self.lead = self.lead + (self.local - before);
+        self.lead = self.lead + (self.model_time - before);
         ran
-    }
-
-    /// Until then, the model's clock stands still and it receives nothing.
-    pub(super) fn hold(&mut self, until: Instant) {
-        self.held_until = until;
     }
 
     /// Says whether the frame reached the model.
@@ -168,7 +150,7 @@ impl ModelRunner {
         let listens = self.listens.as_ref().is_none_or(|ids| ids.contains(&frame.id()));
         let received = listens && self.powered && self.open && self.now >= self.held_until;
         if received {
-            self.node.handle_frame(self.local, frame);
+            self.node.handle_frame(self.model_time, frame);
             self.drain();
         }
         received
@@ -176,17 +158,17 @@ impl ModelRunner {
 
     pub(super) fn apply(&mut self, what: ExternalChange) -> Result<(), Refusal> {
         match &what {
-            ExternalChange::Stimulus(stimulus) => self.node.stimulate(self.local, stimulus)?,
+            ExternalChange::Stimulus(stimulus) => self.node.stimulate(self.model_time, stimulus)?,
             ExternalChange::Power { on } if *on == self.powered => return Ok(()),
             ExternalChange::Power { on: true } => {
                 self.powered = true;
                 self.open = true;
                 self.listens = None;
-                self.node.power_on(self.local);
+                self.node.power_on(self.model_time);
             }
             ExternalChange::Power { on: false } => {
                 self.powered = false;
-                self.node.power_off(self.local);
+                self.node.power_off(self.model_time);
             }
         }
         self.applied.push(ExternalAction { time: self.now, what });
@@ -200,19 +182,19 @@ impl ModelRunner {
     }
 
     pub(super) fn probe(&self, name: &str) -> Option<Reading> {
-        self.node.probe(self.local, name).ok()
+        self.node.probe(self.model_time, name).ok()
     }
 
     pub(super) fn number(&self, name: &str) -> Option<i64> {
-        match self.probe(name)? {
-            Reading::Number(number) => Some(number),
-            _ => None,
-        }
+        if let Reading::Number(number) = self.probe(name)? { Some(number) } else { None }
+    }
+
+    pub(super) fn setting(&self, address: Address) -> Option<u32> {
+        self.number(&address.to_string()).map(|value| value as u32)
     }
 
     fn next_due(&mut self, by: Instant) -> Option<ExternalAction> {
-        self.scheduled.front().filter(|next| next.time <= by)?;
-        self.scheduled.pop_front()
+        if self.scheduled.front()?.time <= by { self.scheduled.pop_front() } else { None }
     }
 
     fn drain(&mut self) {
@@ -221,7 +203,7 @@ impl ModelRunner {
                 Output::Frame(frame) if self.open && self.powered => {
                     self.sent.push(frame);
                     if self.confirms {
-                        self.node.handle_event(self.local, ControllerEvent::Sent(frame));
+                        self.node.handle_event(self.model_time, ControllerEvent::Sent(frame));
                     }
                 }
                 Output::Listen(ids) => self.listens = Some(ids),

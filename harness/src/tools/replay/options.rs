@@ -1,6 +1,5 @@
 //! What the user says about a replay.
 
-use std::fmt;
 use std::str::FromStr;
 
 use canrig_wire::canopen::{DriveState, NmtState};
@@ -35,10 +34,12 @@ pub(crate) struct NodeOptions {
 }
 
 /// The frame of a device at which a replay ends.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, strum::Display)]
 pub(crate) enum Until {
     /// Any but an error reset.
+    #[strum(to_string = "an emergency")]
     Emergency,
+    #[strum(to_string = "{0}")]
     Frame(Pattern),
 }
 
@@ -60,15 +61,6 @@ impl FromStr for Until {
             Ok(Self::Emergency)
         } else {
             text.parse().map(Self::Frame)
-        }
-    }
-}
-
-impl fmt::Display for Until {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Emergency => f.write_str("an emergency"),
-            Self::Frame(pattern) => pattern.fmt(f),
         }
     }
 }

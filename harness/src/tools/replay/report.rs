@@ -6,7 +6,7 @@ use canrig_reports::{Case, Difference, Failure, TraceLine, Verdict};
 use canrig_wire::Instant;
 
 use super::findings::Tally;
-use super::{Divergence, Findings, LogEntry, ModelFrame, NodeReplay, Timing};
+use super::{Divergence, Findings, LogEntry, ModelFrame, NodeReplay};
 use crate::capture::Summary;
 use crate::observe::decode::{Decoder, Message};
 use crate::observe::network::Network;
@@ -19,6 +19,8 @@ const LISTED: usize = 20;
 /// The latest frames, and the first divergence of each node with those that led to it.
 pub(super) struct Recent<'n> {
     network: &'n Network,
+    file: String,
+    timed: bool,
     frames: VecDeque<(LogEntry, Message, Option<usize>)>,
     failures: Vec<Option<Failure>>,
     start: Option<Instant>,
@@ -26,9 +28,9 @@ pub(super) struct Recent<'n> {
 }
 
 impl<'n> Recent<'n> {
-    pub(super) fn new(network: &'n Network) -> Self {
+    pub(super) fn new(network: &'n Network, file: String, timed: bool) -> Self {
         let failures = vec![None; network.members.len()];
-        Self { network, frames: VecDeque::new(), failures, start: None, count: 0 }
+        Self { network, file, timed, frames: VecDeque::new(), failures, start: None, count: 0 }
     }
 
     pub(super) fn push(&mut self, entry: LogEntry, message: Message, sender: Option<usize>) {
@@ -84,7 +86,7 @@ impl<'n> Recent<'n> {
             found: format!("from the model, {from_model} ({kind})"),
             context,
             difference: Some(Difference {
-                file: String::new(),
+                file: self.file.clone(),
                 line: *line,
                 expected: expected.into_iter().collect(),
                 found: found.into_iter().collect(),
@@ -97,30 +99,26 @@ impl<'n> Recent<'n> {
         self,
         replays: &mut [Box<dyn NodeReplay>],
         summary: &Summary,
-        timing: Timing,
-        remarks: &[String],
+        clock_jump: Option<u64>,
     ) -> Vec<Case> {
         let span = self.frames.back().zip(self.start).map(|(last, start)| last.0.time - start);
         let members = self.network.members.iter().zip(replays).zip(self.failures);
-        let cases = members.map(|((member, replay), mut failure)| {
+        let cases = members.map(|((member, replay), failure)| {
             let findings = replay.findings();
-            if let Some(difference) = failure.as_mut().and_then(|it| it.difference.as_mut()) {
-                difference.file.clone_from(&summary.file);
-            }
             let nothing = (findings.compared == 0).then(|| Failure {
                 expected: format!("frames of node {} in the capture", member.setup.id),
                 found: "none that could be compared".into(),
                 help: Some("`canrig decode` lists the nodes of a capture".into()),
                 ..Failure::default()
             });
-            let general = remarks.iter().cloned().chain(left_out(summary, timing));
+            let general = capture_remarks(summary, clock_jump, self.timed);
             Case {
                 name: format!("node {} as {}", member.setup.id, member.model.name()),
                 file: summary.file.clone(),
                 verdict: nothing.or(failure).map_or(Verdict::Passed, Verdict::from),
                 remarks: summarise(findings).into_iter().chain(general).collect(),
                 frames: self.count,
-                bus_time_ns: if timing.timed { span.unwrap_or_default().as_nanos() } else { 0 },
+                bus_time_ns: if self.timed { span.unwrap_or_default().as_nanos() } else { 0 },
                 ..Case::default()
             }
         });
@@ -133,30 +131,32 @@ fn summarise(findings: &Findings) -> Vec<String> {
         1 => format!("at line {}", tally.line),
         count => format!("{count} times from line {}", tally.line),
     };
-    let listed = |mut rows: Vec<(u64, String)>, kind: &str| {
+    let mut divergences = Vec::new();
+    for ((id, kind), tally) in &findings.divergences {
+        divergences.push((tally.line, format!("{id}, {kind}, {}", place(tally))));
+    }
+    let mut not_judged = Vec::new();
+    for (name, tally) in &findings.not_judged {
+        not_judged.push((tally.line, format!("{name}, {}: {}", place(tally), tally.example)));
+    }
+    let listed = |mut rows: Vec<(u64, String)>, kind: &'static str| {
         rows.sort();
         let more = (rows.len() > LISTED).then(|| format!("and {} more", rows.len() - LISTED));
         let rows = rows.into_iter().take(LISTED).map(|row| row.1).chain(more);
-        rows.map(|row| format!("{kind}: {row}")).collect::<Vec<_>>()
+        rows.map(move |row| format!("{kind}: {row}"))
     };
-    let divergences = findings.divergences.iter().map(|((id, kind), tally)| {
-        let id = id.map(|id| id.to_string()).unwrap_or_default();
-        (tally.line, format!("{id}, {kind}, {}", place(tally)))
-    });
-    let not_judged = findings
-        .not_judged
-        .iter()
-        .map(|(name, tally)| (tally.line, format!("{name}, {}: {}", place(tally), tally.example)));
     let count: u64 = findings.divergences.values().map(|tally| tally.count).sum();
     let inferred = findings.inferred.iter().map(|what| format!("inferred: {what}"));
     let total =
         format!("frames of the device compared: {}; divergences: {count}", findings.compared);
-    let rows = inferred.chain(listed(divergences.collect(), "diverges"));
-    rows.chain(listed(not_judged.collect(), "not judged")).chain([total]).collect()
+    let rows = inferred.chain(listed(divergences, "diverges"));
+    rows.chain(listed(not_judged, "not judged")).chain([total]).collect()
 }
 
-/// What of the capture took no part.
-fn left_out(summary: &Summary, timing: Timing) -> impl Iterator<Item = String> {
+/// What is wrong with the capture's times, and what of it took no part.
+fn capture_remarks(summary: &Summary, clock_jump: Option<u64>, timed: bool) -> Vec<String> {
+    let rule = "a jump back counts as no time, and a gap as an hour at most";
+    let jump = clock_jump.map(|line| format!("the capture's clock jumps at line {line}; {rule}"));
     let counts = [
         (summary.fd_frames, "CAN FD frames"),
         (summary.error_frames + summary.status_reports, "error frames and status reports"),
@@ -165,5 +165,5 @@ fn left_out(summary: &Summary, timing: Timing) -> impl Iterator<Item = String> {
     let counts = counts.into_iter().filter(|(count, _)| *count > 0);
     let untimed = "the capture has no times, so only order and content were compared";
     let counts = counts.map(|(count, what)| format!("{what} not played: {count}"));
-    counts.chain((!timing.timed).then(|| untimed.to_owned()))
+    jump.into_iter().chain(counts).chain((!timed).then(|| untimed.to_owned())).collect()
 }

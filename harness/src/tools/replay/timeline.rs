@@ -27,7 +27,7 @@ pub(crate) struct LogEntry {
 pub(super) type Ahead = VecDeque<LogEntry>;
 
 pub(super) struct Timeline {
-    capture: Capture,
+    pub(super) capture: Capture,
     pub(super) ahead: Ahead,
     channel: Option<Channel>,
     /// The latest time in the file, and what it is on our clock.
@@ -38,7 +38,8 @@ pub(super) struct Timeline {
     pub(super) bitrate: Option<Bitrate>,
     /// The time of the frame that was taken last.
     taken: Option<Instant>,
-    pub(super) remarks: Vec<String>,
+    /// The line at which the capture's clock first jumps.
+    pub(super) clock_jump: Option<u64>,
 }
 
 impl Timeline {
@@ -52,16 +53,8 @@ impl Timeline {
             untimed: false,
             bitrate: None,
             taken: None,
-            remarks: Vec::new(),
+            clock_jump: None,
         }
-    }
-
-    pub(super) fn summary(&self) -> &Summary {
-        self.capture.summary()
-    }
-
-    pub(super) fn finish(self) -> Summary {
-        self.capture.finish()
     }
 
     /// Reads until `count` frames lie ahead, or the capture ends.
@@ -75,7 +68,7 @@ impl Timeline {
             };
             let Content::Frame(frame) = record.content else { continue };
             if *self.channel.get_or_insert(record.channel) != record.channel {
-                let Summary { file, channels, .. } = self.summary();
+                let Summary { file, channels, .. } = self.capture.summary();
                 let help = format!("choose one of {} with --channel", channels.list());
                 return Err(Diagnostic::new(file, "the capture has several channels").help(help));
             }
@@ -88,12 +81,7 @@ impl Timeline {
         let latest = self.latest.unwrap_or(time);
         // Jitter takes the time back a little; a new start or a clock step, by a lot.
         let stepped = time - latest > LONGEST_GAP || latest - time > Duration::from_secs(1);
-        if stepped && self.remarks.is_empty() {
-            self.remarks.push(format!(
-                "the capture's clock jumps at line {line}; a jump back counts as no time, and a \
-                 gap as an hour at most"
-            ));
-        }
+        self.clock_jump = self.clock_jump.or(stepped.then_some(line));
         self.clock += (time - latest).min(LONGEST_GAP);
         self.latest = Some(if stepped { time } else { time.max(latest) });
         self.clock

@@ -8,15 +8,10 @@ use super::{Divergence, Findings, LogEntry, ModelFrame};
 
 /// The frames of either side that wait for their counterpart, each with the end of its wait.
 /// `T` is what is known of a recorded frame besides its bytes.
+#[derive(Default)]
 pub(super) struct Unpaired<T> {
     model: VecDeque<(ModelFrame, Instant)>,
     device: VecDeque<(LogEntry, T, Instant)>,
-}
-
-impl<T> Default for Unpaired<T> {
-    fn default() -> Self {
-        Self { model: VecDeque::new(), device: VecDeque::new() }
-    }
 }
 
 impl<T> Unpaired<T> {

@@ -72,8 +72,8 @@ pub(super) struct Trace {
     pub(super) end: Instant,
     pub(super) streams: BTreeMap<StreamId, Vec<Sample>>,
     pub(super) channels: BTreeMap<NodeId, Vec<SdoExchange>>,
-    /// The lines with faults and inputs.
-    pub(super) stimuli: Vec<usize>,
+    /// The faults and inputs, each with its words.
+    pub(super) stimuli: Vec<(Instant, String)>,
     pub(super) ignored: usize,
     pub(super) inner_events: usize,
     /// The course of each measured entry, and its largest magnitude.
@@ -101,11 +101,12 @@ impl Trace {
         let mut trace = Self { end, ..Self::default() };
         let mut reader = Reader::new(network, tolerances);
         for (place, line) in lines.iter_mut().enumerate() {
+            let time = Instant::from_nanos(line.time_ns);
             let from_master = line.sender.eq_ignore_ascii_case(Network::MASTER);
             let frame: Frame = match (line.event.parse(), line.event.split(' ').next()) {
                 (Ok(frame), _) => frame,
                 (_, Some("inject" | "clear" | "set")) => {
-                    trace.stimuli.push(place);
+                    trace.stimuli.push((time, line.event.clone()));
                     continue;
                 }
                 _ => {
@@ -122,7 +123,7 @@ impl Trace {
             }
             let mut sample = Sample {
                 line: place,
-                time: Instant::from_nanos(line.time_ns),
+                time,
                 frame,
                 content: Content { frame, toggled: false, asked: false },
                 measured: Vec::new(),
@@ -153,6 +154,7 @@ impl Trace {
         if !step.from_server() {
             return channel.push(SdoExchange { request: Some(sample), replies: Vec::new() });
         }
+        // Only the end of a block upload says which bytes of its last segment are undefined.
         if let SdoPart::Response(Response::BlockUploadEnd(end)) = step.part
             && let Some(last) = channel.iter_mut().rev().nth(1).and_then(|it| it.replies.last_mut())
         {

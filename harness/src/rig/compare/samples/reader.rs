@@ -14,26 +14,26 @@ use canrig_wire::canopen::objects::{STATUSWORD, VL_VELOCITY_ACTUAL};
 use canrig_wire::canopen::sdo::follower::{Pairing, SdoPart, SdoStep};
 use canrig_wire::canopen::sdo::{Initiate, Response};
 use canrig_wire::canopen::{
-    Direction, DriveState, NmtState, NodeId, PdoSlot, Service, Transmission, canonical,
+    Direction, DriveState, NmtState, NodeId, PdoField, PdoSlot, Service, Transmission, canonical,
 };
 use canrig_wire::devicenet::{self, Purpose, Signal};
 use canrig_wire::od::{Address, EntryClass, Identity};
 
 use super::{Sample, StreamId, Tolerances, Trace};
 use crate::observe::decode::devicenet::{DeviceNetMessage, Meaning};
-use crate::observe::decode::{Decoder, Message};
+use crate::observe::decode::{self, Decoder, Message};
 use crate::observe::network::Network;
 
 const SERIAL_NUMBER: &str = "serial numbers that the model does not state";
 /// Requests that a device may have before it at once.
-const MAX_PENDING: u8 = 4;
+const MAX_PENDING: usize = 4;
 
 pub(super) struct Reader<'a> {
     pub(super) decoder: Decoder,
     network: &'a Network,
     tolerances: &'a Tolerances,
     /// For each stream of replies, the requests seen so far and those still open.
-    requests: BTreeMap<CanId, (usize, u8)>,
+    requests: BTreeMap<CanId, (usize, usize)>,
     toggles: BTreeMap<CanId, bool>,
 }
 
@@ -66,6 +66,7 @@ impl<'a> Reader<'a> {
             }
             Message::Heartbeat { toggle, .. } | Message::GuardReply { toggle, .. } => {
                 // For the same reason only the change of the toggle bit counts, not its value.
+                // It must alternate (Altivar 32 CANopen manual, "Node Guarding Service").
                 sample.clear_bits(NmtState::TOGGLE.into());
                 sample.content.toggled =
                     self.toggles.insert(id, *toggle).unwrap_or(false) != *toggle;
@@ -90,11 +91,12 @@ impl<'a> Reader<'a> {
         let misses_states = synchronous || setup.inhibit_time.is_some_and(|time| time > 0);
         for signal in setup.signals(node, slot, sample.frame) {
             let Some(value) = signal.value().as_integer() else { continue };
-            if self.class(node, signal.address) == EntryClass::Measured {
-                sample.clear_bits(u64::MAX >> (64 - signal.bits) << signal.offset);
-                sample.measured.push(((node.get(), signal.address), value));
+            let decode::Signal { address, offset, bits, .. } = signal;
+            if self.class(node, address) == EntryClass::Measured {
+                sample.clear_bits(PdoField { address, offset: offset.into(), bits }.mask());
+                sample.measured.push(((node.get(), address), value));
             }
-            if misses_states && signal.address == STATUSWORD {
+            if misses_states && address == STATUSWORD {
                 let state = DriveState::from_statusword(value as u16);
                 sample.is_intermediate |=
                     matches!(state, Some(DriveState::ReadyToSwitchOn | DriveState::SwitchedOn));
@@ -110,8 +112,8 @@ impl<'a> Reader<'a> {
         let trigger = StreamId { id, remote, from_master: true };
         let so_far = trace.streams.get(&trigger).map_or(0, Vec::len);
         let (seen, open) = self.requests.entry(sample.frame.id()).or_default();
-        *open = (usize::from(*open) + so_far - std::mem::replace(seen, so_far))
-            .min(MAX_PENDING.into()) as u8;
+        *open = (*open + so_far - *seen).min(MAX_PENDING);
+        *seen = so_far;
         sample.content.asked = *open > 0;
         sample.trigger = sample.content.asked.then_some(trigger);
         *open = open.saturating_sub(1);
@@ -128,17 +130,12 @@ impl<'a> Reader<'a> {
         let size = response.address().and_then(|address| names.data_type(address)?.size());
         sample.content.frame = canonical::sdo_reply(&sample.frame, size);
 
-        let Response::Upload {
-            address,
-            start: Initiate::Expedited(_) | Initiate::ExpeditedUnsized(_),
-        } = response
-        else {
+        let Response::Upload { address, start } = response else { return };
+        if matches!(start, Initiate::Segmented(_)) {
             return;
-        };
-        let Some(value) = step.finished.as_ref().and_then(|it| names.value_of(it).as_integer())
-        else {
-            return;
-        };
+        }
+        let value = step.finished.as_ref().and_then(|it| names.value_of(it).as_integer());
+        let Some(value) = value else { return };
         match self.class(node, address) {
             EntryClass::Measured => sample.measured.push(((node.get(), address), value)),
             EntryClass::Identity(Identity::SerialNumber)

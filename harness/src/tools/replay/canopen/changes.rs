@@ -6,7 +6,7 @@ use canrig_wire::canopen::objects::pdo_sub::{
     COB_ID, EVENT_TIMER, INHIBIT_TIME, TRANSMISSION_TYPE,
 };
 use canrig_wire::canopen::objects::{self, MODE, PDO_PARAMETERS, PRODUCER_HEARTBEAT, index};
-use canrig_wire::canopen::{CobId, Direction, PdoSlot, Transmission};
+use canrig_wire::canopen::{CobId, Direction, PdoLayout, PdoSlot, Transmission};
 use canrig_wire::od::Address;
 use canrig_wire::{Duration, Instant};
 
@@ -36,8 +36,7 @@ impl<'a> Changes<'a> {
     }
 
     fn present(&self, address: Address) -> Option<u32> {
-        let model = || self.model.number(&address.to_string()).map(|value| value as u32);
-        self.values.get(&address).map(|(value, _)| *value).or_else(model)
+        self.values.get(&address).map(|(value, _)| *value).or_else(|| self.model.setting(address))
     }
 
     /// Notes a setting, unless it is the model's already, or the user or the capture has stated it.
@@ -93,25 +92,21 @@ impl<'a> Changes<'a> {
             self.set(MODE, mode as u32, format!("from line {line}"));
         }
         if options.infers(Inference::Pdo) {
-            for (slot, setup) in CommSetup::read(&self.model, evidence.id, &self.member.model).pdos
-            {
-                self.pdo(slot, &setup);
-            }
+            let comm = CommSetup::read(&self.model, evidence.id, &self.member.model);
+            comm.pdos.iter().for_each(|(slot, setup)| self.pdo(*slot, setup));
         }
     }
 
     pub(super) fn heartbeat(&mut self, beats: &CycleTimes) {
         let present = self.present(PRODUCER_HEARTBEAT).unwrap_or(0);
         let period = if self.evidence.timing.timed { beats.period() } else { None };
+        let guarded = self.evidence.facts.toggle.is_some();
         match period {
             Some(period) if !is_near(period, present) => {
                 self.guess(PRODUCER_HEARTBEAT, period, "from the device's heartbeats")
             }
             // A guarding reply whose request is cut off looks like one.
-            None if beats.last().is_some()
-                && present == 0
-                && self.evidence.facts.toggle.is_none() =>
-            {
+            None if beats.last().is_some() && present == 0 && !guarded => {
                 let reason =
                     "as the device sends a heartbeat whose period the capture does not show";
                 self.guess(PRODUCER_HEARTBEAT, u16::MAX, reason);
@@ -153,20 +148,15 @@ impl<'a> Changes<'a> {
                 _ => false,
             };
             if transmits && overdue && !setup.mapping.is_empty() && !evidence.sets_up(slot) {
-                self.guess(
-                    at(COB_ID),
-                    cob_id.with_enabled(false).0,
-                    "as the device never sends it",
-                );
+                let disabled = cob_id.with_enabled(false).0;
+                self.guess(at(COB_ID), disabled, "as the device never sends it");
             }
             return;
         };
         self.guess(at(COB_ID), cob_id.with_enabled(true).0, "as the PDO is in use");
-        let mut bits = 0;
-        let ends = setup.mapping.iter().position(|entry| {
-            bits += u32::from(entry.bits);
-            Some(bits) == seen.length().map(|length| 8 * u32::from(length))
-        });
+        let length = seen.length().map(|length| 8 * u32::from(length));
+        let mut fields = PdoLayout(&setup.mapping).fields();
+        let ends = fields.position(|field| Some(field.offset + u32::from(field.bits)) == length);
         if let Some(last) = ends.filter(|last| transmits && last + 1 < setup.mapping.len()) {
             self.guess(slot.mapping(0), last as u32 + 1, "from the length of its frames");
         }
@@ -206,7 +196,7 @@ impl<'a> Changes<'a> {
         for (slot, mut changed) in pdos {
             let id = slot.communication(COB_ID);
             let count = slot.mapping(0);
-            let before = CobId(self.model.number(&id.to_string()).unwrap_or(0) as u32);
+            let before = CobId(self.model.setting(id).unwrap_or(0));
             let after = CobId(self.present(id).unwrap_or(0));
             let remaps = changed.iter().any(|(address, _)| address.index == count.index);
             if remaps {

@@ -3,7 +3,6 @@
 use canrig_drive_model::Model;
 use canrig_wire::canopen::objects::{EMCY_COB_ID, PRODUCER_HEARTBEAT, SYNC_COB_ID, SYNC_PERIOD};
 use canrig_wire::canopen::{CobId, Direction, Emergency, NodeId, PdoSlot};
-use canrig_wire::od::Address;
 use canrig_wire::{CanId, Duration};
 
 use crate::observe::decode::{Names, PdoSetup};
@@ -14,7 +13,6 @@ const PRODUCES_SYNC: u32 = 1 << 30;
 
 pub(super) struct CommSetup {
     pub(super) emcy: CanId,
-    sdo: CanId,
     /// Zero if there is none.
     pub(super) heartbeat: Duration,
     /// The identifier and the period of the SYNC, if the model produces it.
@@ -25,11 +23,7 @@ pub(super) struct CommSetup {
 impl CommSetup {
     pub(super) fn read(runner: &ModelRunner, id: NodeId, model: &Model) -> Self {
         let dictionary = model.dictionary();
-        let setting = |address: Address| {
-            dictionary.get(address)?;
-            runner.number(&address.to_string()).map(|value| value as u32)
-        };
-
+        let setting = |address| dictionary.get(address).and_then(|_| runner.setting(address));
         let slots = dictionary.objects.keys().filter_map(|index| {
             PdoSlot::configured_by(*index).filter(|slot| slot.communication(0).index == *index)
         });
@@ -38,7 +32,6 @@ impl CommSetup {
             setting(SYNC_COB_ID).filter(|it| it & PRODUCES_SYNC != 0).zip(setting(SYNC_PERIOD));
         Self {
             emcy: Emergency::id(id, setting(EMCY_COB_ID)),
-            sdo: id.sdo_response(),
             heartbeat: Duration::from_millis(setting(PRODUCER_HEARTBEAT).unwrap_or(0).into()),
             sync: (sync.filter(|(_, micros)| *micros > 0))
                 .map(|(id, micros)| (CobId(id).can_id(), Duration::from_micros(micros.into()))),
@@ -54,13 +47,10 @@ impl CommSetup {
         })
     }
 
+    /// Whether it is the identifier of the model's emergencies, its SYNC or one of its PDOs.
     pub(super) fn sends(&self, id: CanId) -> bool {
-        [self.emcy, self.sdo].contains(&id)
+        self.emcy == id
             || self.sync.is_some_and(|(sync, _)| sync == id)
             || self.pdo(Direction::Transmit, id).is_some()
-    }
-
-    pub(super) fn takes(&self, id: CanId) -> bool {
-        self.pdo(Direction::Receive, id).is_some()
     }
 }

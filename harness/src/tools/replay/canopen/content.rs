@@ -21,7 +21,8 @@ impl CanopenReplay {
         if frame.id() == self.id.error_control() {
             let toggle = |frame: Frame| frame.word() as u8 & NmtState::TOGGLE;
             let nmt = if let [byte] = frame.data() { NmtState::parse(*byte) } else { None };
-            // Only a guarding reply toggles. In a heartbeat the bit is always 0.
+            // Only a guarding reply toggles. In a heartbeat the bit is always 0
+            // (Altivar 32 CANopen manual, "Node Guarding Service" and "Heartbeat Service").
             let due = if paired { model.map_or(0, |sent| toggle(sent.frame)) } else { 0 };
             if nmt.is_none() {
                 self.findings.diverge(differs("the state differs"));
@@ -51,6 +52,7 @@ impl CanopenReplay {
             }
         }
         self.compare_signals(entry, model, paired);
+        // A node sends PDOs only while it is operational.
         let shown = NodeState { nmt: Some(NmtState::Operational), ..self.state_in_pdo(&frame) };
         self.require(entry, shown, model, coming);
     }

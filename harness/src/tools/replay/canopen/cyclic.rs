@@ -19,7 +19,8 @@ pub(super) struct Stream {
     asked: bool,
 }
 
-/// What makes a device send on an identifier.
+/// What makes a device send on an identifier. For PDOs, see the transmission modes in the
+/// Altivar 32 CANopen manual, "PDO3 Details".
 #[derive(Clone, Copy, PartialEq)]
 enum Trigger {
     /// Each SYNC or request, so that the frames are paired one to one.
@@ -72,8 +73,8 @@ impl CanopenReplay {
         let before = stream.model.back().copied();
         stream.model.drain(..stream.model.len().saturating_sub(RECENT - 1));
         stream.model.push_back(sent);
-        stream.asked = sent.cause.is_some_and(|cause| cause.is_remote() && cause.id() == id);
-        let asked = stream.asked;
+        let asked = sent.cause.is_some_and(|cause| cause.is_remote() && cause.id() == id);
+        stream.asked = asked;
         match self.trigger(id).unwrap_or(Trigger::Request) {
             Trigger::Request => self.unpaired.expect(sent, self.timing.report),
             Trigger::Clock(period) => self.expect_cyclic(sent, period, coming),
@@ -83,6 +84,7 @@ impl CanopenReplay {
                 let known = old.is_some() || !self.start.mid_run || self.reconfigured > self.began;
                 // CiA 301 does not make the start of operation an event for an acyclic PDO.
                 let known = known && (old.is_some() || !self.is_acyclic(id));
+                // Only a change of state must show. Other values follow the motor.
                 if asked || known && old != Some(new) && new != NodeState::default() {
                     self.expect_change(sent, if asked { None } else { before }, inhibit, coming);
                 } else if timer > Duration::ZERO {
@@ -147,8 +149,8 @@ impl CanopenReplay {
         // The frame before may still have been waiting for the bus.
         let queued = before.is_some_and(|it| last.is_none_or(|last| last.time < it.time));
         match own().nth(queued.into()) {
-            Some(stale) => {
-                self.findings.diverge(Divergence::at(*stale, "the state differs", Some(sent)));
+            Some(&stale) => {
+                self.findings.diverge(Divergence::at(stale, "the state differs", Some(sent)))
             }
             None if !cut_short => self.findings.diverge(Divergence::missing(sent)),
             None => {}
@@ -183,6 +185,7 @@ impl CanopenReplay {
             Some(Trigger::Clock(period)) => period - period / 10,
             Some(Trigger::Change { inhibit, .. }) => inhibit - inhibit / 10,
         };
+        // A new set-up restarts the timer, so the gap across it says nothing.
         if let Some(before) = before
             && self.timing.timed
             && before.time > self.reconfigured + self.timing.tolerance
@@ -194,6 +197,7 @@ impl CanopenReplay {
         self.compare_content(entry, latest, false, coming);
     }
 
+    /// A heartbeat may still be under way when the master switches it off.
     fn just_reconfigured(&self, entry: &LogEntry) -> bool {
         let stream = self.streams.get(&entry.frame.id());
         self.reconfigured > self.began

@@ -2,7 +2,6 @@
 
 use canrig_drive_model::{Fault, Model};
 use canrig_wire::canopen::sdo::Response;
-
 use canrig_wire::canopen::{DriveState, Emergency, NmtState};
 use canrig_wire::{Frame, Instant};
 
@@ -38,17 +37,14 @@ pub(super) fn emergency(frame: &Frame) -> Emergency {
 /// Whether it reports a communication error. Its cause is on the bus, so it is never inferred.
 pub(super) fn is_about_the_bus(model: &Model, emergency: Emergency) -> bool {
     const COMMUNICATION: u8 = 0x10;
-    let same = |fault: &&Fault| {
-        fault.emergency.code == emergency.code && fault.emergency.register == emergency.register
-    };
-    match emergency.code {
+    let Emergency { code, register, .. } = emergency;
+    let same = |it: &Fault| it.emergency.code == code && it.emergency.register == register;
+    match code {
         // Communication and protocol errors.
         0x8100..=0x82FF => true,
         // A generic error. The register also holds earlier errors, so its communication bit counts
         // only if a fault of the table sets it.
-        0x1000 => {
-            emergency.register & COMMUNICATION != 0 && model.faults().iter().any(|it| same(&it))
-        }
+        0x1000 => register & COMMUNICATION != 0 && model.faults().iter().any(same),
         _ => false,
     }
 }
@@ -94,7 +90,7 @@ impl CanopenReplay {
             let ids = [self.id.error_control(), self.id.sdo_response()];
             !entry.frame.data().is_empty() && ids.contains(&entry.frame.id())
         };
-        let now = self.runner.now();
+        let now = self.runner.now;
         let next = coming.iter().filter(own).find(|entry| {
             self.is_boot_up(&entry.frame) || entry.time > now + self.timing.tolerance
         });
@@ -104,7 +100,7 @@ impl CanopenReplay {
         else {
             return now;
         };
-        self.runner.hold(booted);
+        self.runner.held_until = booted;
         self.reconfigured = booted;
         booted
     }
@@ -117,7 +113,7 @@ impl CanopenReplay {
         if take(self) {
             return;
         }
-        if !self.runner.is_powered() || self.state().nmt != Some(NmtState::BootUp) {
+        if !self.runner.powered || self.state().nmt != Some(NmtState::BootUp) {
             let node = self.id;
             let help = format!(
                 "if its supply was cut, say when: --set {node}:power=off@TIME --set {node}:power=on@TIME"
@@ -132,7 +128,7 @@ impl CanopenReplay {
     }
 
     pub(super) fn advance_to_boot_up(&mut self) {
-        let limit = self.runner.model_time() + MAX_ADVANCE;
+        let limit = self.runner.model_time + MAX_ADVANCE;
         while !self.runner.sent.iter().any(|it| self.is_boot_up(it)) && self.runner.advance(limit) {
         }
     }
@@ -170,8 +166,7 @@ impl CanopenReplay {
             return self.end_causes();
         }
         let causes = causes(&self.model, reported);
-        let allowed = self.infers_trips && !self.runner.expects_a_stimulus(self.timing.tolerance);
-        if !allowed {
+        if !self.infers_trips || self.runner.expects_a_stimulus(self.timing.tolerance) {
             return;
         }
         let [code, others @ ..] = &causes[..] else { return };
@@ -200,7 +195,7 @@ impl CanopenReplay {
 
     /// Takes the causes away if the device's next frame about its state shows a recovery.
     pub(super) fn release_causes(&mut self, coming: Lookahead<'_>) {
-        let now = self.runner.now();
+        let now = self.runner.now;
         if self.trips.present.is_empty() || now < self.trips.lasting_until {
             return;
         }
@@ -208,27 +203,24 @@ impl CanopenReplay {
         let tripped = faulted(self.state());
         let next = coming.iter().find_map(|entry| {
             let frame = &entry.frame;
-            let cleared = frame.id() == self.comm.emcy && emergency(frame).code == 0;
             // A cause that outlasts a restart is reported again.
             if self.is_boot_up(frame) {
                 return Some((now, true));
             }
-            if tripped && cleared {
-                return Some((entry.time - self.timing.tolerance, true));
-            }
             if !tripped {
                 return None;
+            }
+            if frame.id() == self.comm.emcy && emergency(frame).code == 0 {
+                return Some((entry.time - self.timing.tolerance, true));
             }
             let shown = Some(self.state_in_frame(frame)).filter(|it| it.drive.is_some())?;
             Some(if faulted(shown) { (entry.time, false) } else { (now, true) })
         });
-        match next {
-            Some((time, true)) if time <= now => self.end_causes(),
-            Some((time, _)) => self.trips.lasting_until = time,
-            None => {
-                self.trips.lasting_until =
-                    coming.1.get(coming.1.len() / 2).map_or(now, |it| it.time)
-            }
+        // If no frame in view tells, look again when half of them have been played.
+        let halfway = coming.1.get(coming.1.len() / 2).map_or(now, |it| it.time);
+        match next.unwrap_or((halfway, false)) {
+            (time, true) if time <= now => self.end_causes(),
+            (time, _) => self.trips.lasting_until = time,
         }
     }
 
@@ -249,6 +241,7 @@ impl CanopenReplay {
         }
         // An EDS lists no faults, so its model cannot know the register or the vendor's bytes.
         let documented = !self.model.faults().is_empty();
+        // A vendor byte that the fault table leaves at 0 may hold something that it does not list.
         let decisive = device.code != model.code
             || entry.frame.dlc() != sent.frame.dlc()
             || documented && device.register != model.register

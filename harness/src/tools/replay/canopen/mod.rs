@@ -23,7 +23,7 @@ use canrig_drive_model::Model;
 use canrig_wire::canopen::objects::COMMUNICATION_AREA;
 use canrig_wire::canopen::sdo::Request;
 use canrig_wire::canopen::sdo::follower::{SdoPart, SdoStep};
-use canrig_wire::canopen::{NodeId, Service};
+use canrig_wire::canopen::{Direction, NodeId, Service};
 use canrig_wire::od::Address;
 use canrig_wire::{CanId, Duration, Frame, Instant};
 pub(super) use sdo::expedited_value;
@@ -177,12 +177,13 @@ impl NodeReplay for CanopenReplay {
 impl CanopenReplay {
     fn is_own(&self, frame: &Frame, message: &Message) -> bool {
         let id = frame.id();
-        let named = message.node() == Some(self.id) && message.sent_by_node();
-        match id == self.id.error_control() {
-            true => !frame.data().is_empty(),
-            false if frame.is_remote() => false,
-            false => self.comm.sends(id) || named && !self.comm.takes(id),
+        if id == self.id.error_control() {
+            return !frame.data().is_empty();
         }
+        // A receive PDO may have been moved to an identifier that the node sends by default.
+        let named = message.node() == Some(self.id) && message.sent_by_node();
+        let by_default = || named && self.comm.pdo(Direction::Receive, id).is_none();
+        !frame.is_remote() && (id == self.id.sdo_response() || self.comm.sends(id) || by_default())
     }
 
     /// Gives the model a frame that its device did not send, and says whether it was for it.
@@ -221,7 +222,7 @@ impl CanopenReplay {
         while self.runner.advance(due) {
             self.collect(None, coming);
         }
-        self.paced.insert(id, self.runner.model_time());
+        self.paced.insert(id, self.runner.model_time);
     }
 
     /// Whether the frame may change what the device sends by itself, or when.
@@ -244,12 +245,12 @@ impl CanopenReplay {
 
     fn reread_setup(&mut self) {
         self.comm = CommSetup::read(&self.runner, self.id, &self.model);
-        self.reconfigured = self.runner.now();
+        self.reconfigured = self.runner.now;
     }
 
     /// Takes in what the model has just done.
     fn collect(&mut self, cause: Option<Frame>, coming: Lookahead<'_>) {
-        let mut time = self.runner.now();
+        let mut time = self.runner.now;
         for frame in std::mem::take(&mut self.runner.sent) {
             // It starts under a node id that it was given before.
             if let (Some(Service::ErrorControl(id)), [0]) = (Service::of(frame.id()), frame.data())

@@ -100,8 +100,8 @@ impl CanopenReplay {
         let step = sdo_step(message);
         let finished = step.and_then(|step| step.finished.as_ref());
         let done = finished.filter(|transfer| transfer.outcome == TransferResult::Done);
-        self.written
-            .extend(done.filter(|it| it.operation == Operation::Write).map(|it| it.address));
+        let write = done.filter(|transfer| transfer.operation == Operation::Write);
+        self.written.extend(write.map(|transfer| transfer.address));
         let id = entry.frame.id();
         if !self.detached && !self.unpaired.has(id) {
             // The next request must not find the model still at work, where the device was done.
@@ -116,22 +116,21 @@ impl CanopenReplay {
         let rating = |sent: &ModelFrame| {
             (sent.request == request, match_of(&entry.frame, &sent.frame, is_block(step)))
         };
-        match self.unpaired.take(id, rating) {
-            Some(sent) => {
-                self.compare_replies(entry, step, sent);
-                if let Some(read) = done
-                    && read.operation == Operation::Read
-                    && let Response::Upload { .. } = response(&sent.frame)
-                {
-                    let shown =
-                        NodeState::default().with(read.address, expedited_value(&entry.frame));
-                    if shown != NodeState::default() {
-                        self.require(entry, shown, Some(sent), coming);
-                    }
-                }
+        let Some(sent) = self.unpaired.take(id, rating) else {
+            match self.detached {
+                true => self.findings.compared -= 1,
+                false => self.unpaired.wait(*entry, step.cloned(), entry.time + self.timing.reply),
             }
-            None if self.detached => self.findings.compared -= 1,
-            None => self.unpaired.wait(*entry, step.cloned(), entry.time + self.timing.reply),
+            return;
+        };
+        self.compare_replies(entry, step, sent);
+        // A state may be a little early or late, so it is not judged by this one reply.
+        if let Some(read) = done.filter(|transfer| transfer.operation == Operation::Read)
+            && let Response::Upload { .. } = response(&sent.frame)
+            && let shown = NodeState::default().with(read.address, expedited_value(&entry.frame))
+            && shown != NodeState::default()
+        {
+            self.require(entry, shown, Some(sent), coming);
         }
     }
 
@@ -154,10 +153,9 @@ impl CanopenReplay {
             }
             _ => {}
         }
+        let wrong_crc = step.is_some_and(|it| it.oddity == Some(ProtocolViolation::Crc));
         match (result, step.and_then(|step| step.address)) {
-            (ReplyMatch::Same, _)
-                if step.is_some_and(|it| it.oddity == Some(ProtocolViolation::Crc)) =>
-            {
+            (ReplyMatch::Same, _) if wrong_crc => {
                 self.findings.diverge(differs("the checksum does not fit the data"));
             }
             (ReplyMatch::Same, _) => return,
@@ -230,7 +228,9 @@ impl CanopenReplay {
             (EntryClass::Identity(_), _) | (_, index::HIGH_RESOLUTION_TIME) => true,
             // Errors from before the capture.
             (_, index::LAST_ERROR) => self.start.mid_run,
+            // A fault that only stands in for the device's has another code.
             (_, index::ERROR_REGISTER | index::ERROR_CODE) => self.trips.guessed,
+            // What the capture wrote must be read back.
             _ if self.written.contains(&address) => false,
             (EntryClass::Measured, _) => true,
             _ if address.index <= *COMMUNICATION_AREA.end() => unknown,

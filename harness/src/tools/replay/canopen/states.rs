@@ -102,10 +102,10 @@ impl CanopenReplay {
         let last = self.states.model.back().copied();
         if last.is_none_or(|last| last.2 != state) {
             if last.is_some_and(|last| last.2.nmt != state.nmt) {
-                self.reconfigured = self.runner.now();
+                self.reconfigured = self.runner.now;
             }
             let serial = last.map_or(0, |last| last.0 + 1);
-            self.states.model.push_back((serial, self.runner.now(), state));
+            self.states.model.push_back((serial, self.runner.now, state));
         }
     }
 
@@ -145,7 +145,7 @@ impl CanopenReplay {
 
     /// Gives the model the time that may have passed between two frames of an untimed capture.
     pub(super) fn catch_up(&mut self, coming: Lookahead<'_>, done: impl Fn(&Self) -> bool) {
-        let limit = self.runner.model_time() + MAX_ADVANCE;
+        let limit = self.runner.model_time + MAX_ADVANCE;
         while !done(self) && self.may_catch_up {
             // If a whole minute did not help, the model has diverged, and gets no more.
             self.may_catch_up = self.runner.advance(limit);

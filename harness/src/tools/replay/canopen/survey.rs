@@ -3,7 +3,7 @@
 use canrig_wire::Instant;
 
 use super::evidence::Evidence;
-use crate::observe::decode::{Decoder, Message};
+use crate::observe::decode::Decoder;
 use crate::observe::network::Network;
 use crate::tools::replay::{LogEntry, Timing};
 
@@ -11,20 +11,18 @@ pub(crate) struct Survey {
     decoder: Decoder,
     /// One for each member of the network; none for a DeviceNet slave.
     pub(crate) nodes: Vec<Option<Evidence>>,
-    syncs: u64,
 }
 
 impl Survey {
     pub(in crate::tools::replay) fn new(network: &Network, timing: Timing) -> Self {
         let nodes = network.members.iter().map(|it| Some(Evidence::new(it.canopen_id()?, timing)));
-        Self { decoder: network.decoder(), nodes: nodes.collect(), syncs: 0 }
+        Self { decoder: network.decoder(), nodes: nodes.collect() }
     }
 
     pub(crate) fn observe(&mut self, entry: &LogEntry) {
         let message = self.decoder.read(&entry.frame);
-        self.syncs += u64::from(matches!(message, Message::Sync { .. }));
         for evidence in self.nodes.iter_mut().flatten() {
-            evidence.observe(entry, &message, &self.decoder, self.syncs);
+            evidence.observe(entry, &message, &self.decoder);
         }
     }
 

@@ -60,10 +60,10 @@ impl CanopenReplay {
             }
             Preparation::Wait(time) => self.pass(*time),
             Preparation::Settle => {
-                let since = self.runner.model_time();
+                let since = self.runner.model_time;
                 let reached = |word| Statusword(word as u16).has(Statusword::TARGET_REACHED);
                 let settled = self.pass_until(|it| it.runner.number("6041").is_none_or(reached));
-                return settled.then(|| Preparation::Wait(self.runner.model_time() - since));
+                return settled.then(|| Preparation::Wait(self.runner.model_time - since));
             }
         }
         self.pass_until(|_| true);
@@ -86,7 +86,7 @@ impl CanopenReplay {
             if let Some(result) = client.poll_result() {
                 return result.map(drop);
             }
-            let deadline = client.poll_timeout(self.runner.model_time());
+            let deadline = client.poll_timeout(self.runner.model_time);
             let replied = self.runner.sent.drain(..).any(|frame| client.handle_frame(&frame));
             if !replied && !self.runner.advance(deadline) {
                 client.handle_timeout();
@@ -112,17 +112,17 @@ impl CanopenReplay {
     }
 
     fn pass(&mut self, time: Duration) {
-        let until = self.runner.model_time() + time;
+        let until = self.runner.model_time + time;
         while self.runner.advance(until) {}
         self.runner.sent.clear();
     }
 
     /// Runs the model for a moment, and on until `done`. Says whether `done` came true in time.
     fn pass_until(&mut self, done: impl Fn(&Self) -> bool) -> bool {
-        let limit = self.runner.model_time() + MAX_ADVANCE;
+        let limit = self.runner.model_time + MAX_ADVANCE;
         loop {
             self.pass(MOMENT);
-            if done(self) || self.runner.model_time() >= limit {
+            if done(self) || self.runner.model_time >= limit {
                 return done(self);
             }
         }

@@ -18,7 +18,7 @@ use canrig_wire::{Duration, Frame, Instant};
 use streams::{Liveness, States};
 
 use super::{
-    Ahead, Divergence, Findings, History, LogEntry, ModelFrame, ModelRunner, NodeReplay,
+    Ahead, Divergence, Findings, History, Inference, LogEntry, ModelFrame, ModelRunner, NodeReplay,
     ReplayOptions, Role, Timing, Unpaired,
 };
 use crate::Error;
@@ -82,7 +82,12 @@ pub(super) fn node_replay(
     let initial = start::InitialState::survey(mac, ahead);
     let mut commissioned = member.clone();
     let mut history = History::default();
-    history.start.params = initial.params(member, options, &mut findings);
+    if options.infers(Inference::Pdo)
+        && let Some(param) = initial.assembly_param(member)
+    {
+        findings.infer("the assemblies 100/101, from the size of the inputs".into());
+        history.start.params.push(param);
+    }
     commissioned.setup.params.splice(0..0, history.start.params.clone());
     let last = ahead.front().map_or((0, Instant::ZERO), |entry| (entry.line, entry.time));
     let mut names = Tracker::default();
@@ -109,7 +114,10 @@ pub(super) fn node_replay(
         findings,
         history,
     };
-    slave.warm_up(&initial, member, options, ahead);
+    slave.warm_up(&initial, &member.name, options);
+    if initial.boots {
+        slave.collect(None, None, ahead);
+    }
     Ok(Box::new(slave))
 }
 
@@ -199,8 +207,8 @@ impl DeviceNetReplay {
     fn collect(&mut self, cause: Option<Frame>, present: Option<&LogEntry>, ahead: &Ahead) {
         while !self.runner.sent.is_empty() {
             let frame = self.runner.sent.remove(0);
-            let time = self.runner.now();
-            let sent = ModelFrame { time, frame, line: self.last.0, cause, request: None };
+            let line = self.last.0;
+            let sent = ModelFrame { time: self.runner.now, frame, line, cause, request: None };
             let coming = present.into_iter().chain(ahead);
             self.states.model_showed(self.state_in(&frame), sent);
             let reserved = Identifier::reserved(frame.id());
@@ -208,8 +216,7 @@ impl DeviceNetReplay {
                 _ if reserved.is_some_and(|(_, mac)| mac != self.mac) => {
                     if !std::mem::replace(&mut self.has_moved, true) {
                         self.findings.infer(format!(
-                            "a new MAC id after line {}, under which nothing is compared",
-                            sent.line
+                            "a new MAC id after line {line}, under which nothing is compared"
                         ));
                     }
                 }
@@ -218,18 +225,18 @@ impl DeviceNetReplay {
                     // It is acknowledged if the device's nearest production is.
                     let (produced, last) = self.acknowledged;
                     let until = sent.time + (sent.time - produced).min(self.timing.tolerance);
-                    let soon = coming.clone().take_while(|it| it.time <= until);
-                    let next = soon.clone().position(|it| it.frame.id() == frame.id());
+                    let mut soon = coming.clone().take_while(|it| it.time <= until);
+                    let next = soon.position(|it| it.frame.id() == frame.id());
                     if next.map_or(last, |place| self.is_acknowledged(coming.skip(place + 1))) {
                         self.runner.receive(&Frame::with(self.mac.id(Purpose::Acknowledge), []));
                     }
                 }
                 Some(Purpose::DuplicateCheck) if cause.is_none() => {
                     // The model waits for a device that takes longer to start.
-                    let soon = coming.take_while(|it| it.time <= sent.time + START_TIME);
-                    let theirs = soon.into_iter().find(|it| it.frame.id() == frame.id());
+                    let mut soon = coming.take_while(|it| it.time <= sent.time + START_TIME);
+                    let theirs = soon.find(|it| it.frame.id() == frame.id());
                     let time = theirs.map_or(sent.time, |it| it.time);
-                    self.runner.hold(time);
+                    self.runner.held_until = time;
                     self.unpaired.expect(ModelFrame { time, ..sent }, self.timing.reply);
                 }
                 _ if self.is_heartbeat(&frame) => {
@@ -268,7 +275,7 @@ impl DeviceNetReplay {
                 self.heartbeats.sent(Divergence::surplus(*entry), &mut self.findings)
             }
             _ => match self.unpaired.take(entry.frame.id(), |_| 0) {
-                Some(sent) => self.judge(entry, telegram, sent),
+                Some(sent) => self.judge(entry, &telegram.meaning, sent),
                 None if entry.time < self.early_until => {}
                 // A fragment that is sent again, perhaps a little sooner than by the model.
                 None => self.unpaired.wait(*entry, (), entry.time + self.timing.report),
@@ -282,13 +289,13 @@ impl DeviceNetReplay {
         if self.unpaired.take(id, |_| 0).is_some() {
             return;
         }
-        if self.is_online() || !self.runner.is_powered() {
+        if self.is_online() || !self.runner.powered {
             let help = format!("if it lost its supply, say so: --set {}:power=off@TIME", self.mac);
             self.findings.diverge(Divergence::at(*entry, "the device restarts", None).help(help));
             // What follows is compared with a model that has restarted too.
             self.runner.power_cycle();
         }
-        let limit = self.runner.model_time() + DuplicateCheck::WAIT;
+        let limit = self.runner.model_time + DuplicateCheck::WAIT;
         while !self.runner.sent.iter().any(|frame| frame.id() == id) && self.runner.advance(limit) {
         }
         if self.runner.sent.is_empty() {

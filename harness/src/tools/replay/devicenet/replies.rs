@@ -8,10 +8,11 @@ use canrig_wire::devicenet::{
 use canrig_wire::od::EntryClass;
 
 use super::DeviceNetReplay;
-use crate::observe::decode::devicenet::{DeviceNetMessage, Meaning};
+use crate::observe::decode::devicenet::Meaning;
 use crate::tools::replay::{Divergence, LogEntry, ModelFrame};
 
-/// The bits of an input frame that tell the state. The rest follows the motor.
+/// The bits of an input frame that tell the state. The rest follows the motor, as does the bit
+/// "At reference" (Altivar 32 DeviceNet manual, "Assembly 71" and "Assembly 101").
 fn state_bits(frame: &Frame) -> u64 {
     match frame.dlc() == Assembly::Native.size() {
         true => 0x00FF,
@@ -29,17 +30,13 @@ impl DeviceNetReplay {
     }
 
     /// Compares a reply of the device with the model's.
-    pub(super) fn judge(
-        &mut self,
-        entry: &LogEntry,
-        telegram: &DeviceNetMessage,
-        sent: ModelFrame,
-    ) {
+    pub(super) fn judge(&mut self, entry: &LogEntry, meaning: &Meaning, sent: ModelFrame) {
         if entry.frame == sent.frame {
             return;
         }
         let alike = entry.frame.dlc() == sent.frame.dlc();
-        match &telegram.meaning {
+        match meaning {
+            // A model makes up its serial number.
             Meaning::Check(_) => self.not_judged("the serial number".into(), entry, sent),
             // Their state is judged with its allowance for time.
             Meaning::Io(..) if alike => {
@@ -74,6 +71,8 @@ impl DeviceNetReplay {
             return true;
         }
         let parameter = self.names.parameter(self.mac, path);
+        // The attributes are those of the Altivar 32 DeviceNet manual, "Identity Object", "DeviceNet
+        // Object", "DeviceNet Interface Object", "Motor Data Object" and "AC/DC Drive Object".
         let is_setting = match (path.class, path.instance, path.attribute) {
             // The heartbeat interval; the data rate and bus-off settings; the scanner's words.
             (IDENTITY, 1, 10) | (DEVICENET, 1, 2..=4) | (INTERFACE, 1, 3..=10) => true,

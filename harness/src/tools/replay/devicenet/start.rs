@@ -9,7 +9,7 @@ use canrig_wire::{CanId, Duration, Frame, Instant};
 
 use super::{DeviceNetReplay, RESPONSE};
 use crate::observe::network::Member;
-use crate::tools::replay::{Ahead, Findings, Inference, LogEntry, ReplayOptions};
+use crate::tools::replay::{Ahead, Inference, LogEntry, ReplayOptions};
 
 const SELF_TEST: Duration = Duration::from_millis(600);
 const MAC_ID_CHECK: Duration = Duration::from_millis(2100);
@@ -24,14 +24,12 @@ const RELEASED: u8 = Service::RELEASE.0 | RESPONSE;
 #[derive(Default)]
 pub(super) struct InitialState {
     /// Its first frame is its duplicate MAC id check.
-    boots: bool,
+    pub(super) boots: bool,
     master: MacId,
     /// The connections that are in use without having been allocated.
     choice: Choice,
     outputs: Option<Frame>,
     inputs: Option<Frame>,
-    /// The size of the first inputs, whenever they come.
-    size: Option<u8>,
     poll_gaps: Vec<Duration>,
     /// The gaps between productions, each with whether the data stayed the same.
     production_gaps: Vec<(Duration, bool)>,
@@ -43,17 +41,14 @@ impl InitialState {
             let (purpose, _) = Identifier::reserved(entry.frame.id()).filter(|it| it.1 == mac)?;
             Some((purpose, entry))
         });
-        let is_inputs = |(purpose, entry): &(Purpose, &LogEntry)| {
-            matches!(purpose, Purpose::PollResponse | Purpose::Production) && entry.frame.dlc() > 0
-        };
-        let size = own.clone().find(is_inputs).map(|(_, entry)| entry.frame.dlc());
-        let mut initial = Self { size, ..Self::default() };
+        let mut initial = Self::default();
         let mut answered: Option<Instant> = None;
         let mut produced: Option<&LogEntry> = None;
         let mut acknowledged = false;
         let mut asked = None;
         for (purpose, entry) in own {
-            let inputs = is_inputs(&(purpose, entry));
+            let inputs = matches!(purpose, Purpose::PollResponse | Purpose::Production)
+                && entry.frame.dlc() > 0;
             match (purpose, Explicit::parse(entry.frame.data())) {
                 // Bit 7 is set in a response, which does not show a restart.
                 (Purpose::DuplicateCheck, _) if entry.frame.word() & 0x80 == 0 => {
@@ -67,9 +62,11 @@ impl InitialState {
                     let Some((master, request)) = asked.take() else { continue };
                     if matches!(reply, Explicit::Whole([ALLOCATED, ..])) {
                         let chosen = Choice(request.data().get(4).copied().unwrap_or_default());
-                        let adds = !chosen.meets(Choice::EXPLICIT);
-                        initial.master = if adds { master } else { initial.master };
-                        initial.choice = initial.choice | Choice(adds.into());
+                        // I/O is added to an explicit connection that the master has already.
+                        if !chosen.meets(Choice::EXPLICIT) {
+                            initial.master = master;
+                            initial.choice = initial.choice | Choice::EXPLICIT;
+                        }
                         break;
                     }
                     // A refusal on the unconnected identifier shows no connection.
@@ -104,22 +101,12 @@ impl InitialState {
         initial
     }
 
-    /// The stored settings that the capture shows, and that the user did not give.
-    pub(super) fn params(
-        &self,
-        member: &Member,
-        options: &ReplayOptions,
-        findings: &mut Findings,
-    ) -> Vec<(String, String)> {
-        let Some(card) = member.model.devicenet_card() else { return Vec::new() };
-        let parameter = card.assembly_parameter;
+    /// The stored choice of the native assemblies, if the capture shows it and the user gave none.
+    pub(super) fn assembly_param(&self, member: &Member) -> Option<(String, String)> {
+        let parameter = member.model.devicenet_card()?.assembly_parameter;
         let given = member.setup.params.iter().any(|(it, _)| it.eq_ignore_ascii_case(parameter));
-        let native = self.inputs.is_some() && self.size == Some(Assembly::Native.size());
-        if given || !native || !options.infers(Inference::Pdo) {
-            return Vec::new();
-        }
-        findings.infer("the assemblies 100/101, from the size of the inputs".into());
-        vec![(parameter.into(), Assembly::Native.output().to_string())]
+        let native = self.inputs.is_some_and(|inputs| inputs.dlc() == Assembly::Native.size());
+        (native && !given).then(|| (parameter.into(), Assembly::Native.output().to_string()))
     }
 
     /// The packet rates, in milliseconds: for polls the least that the longest pause allows.
@@ -171,21 +158,15 @@ impl InitialState {
 
 impl DeviceNetReplay {
     /// Brings the model to where the capture starts, and notes the steps that do the same.
-    pub(super) fn warm_up(
-        &mut self,
-        initial: &InitialState,
-        member: &Member,
-        options: &ReplayOptions,
-        ahead: &Ahead,
-    ) {
+    pub(super) fn warm_up(&mut self, initial: &InitialState, name: &str, options: &ReplayOptions) {
         if self.runner.number("bdr") == Some(0) {
             self.history.prelude =
                 vec![format!("send: \"{ANY_FRAME}#\""), format!("wait: {MAC_ID_CHECK}")];
         }
         if initial.boots {
-            return self.collect(None, None, ahead);
+            return;
         }
-        self.early_until = self.runner.now() + self.timing.tolerance;
+        self.early_until = self.runner.now + self.timing.tolerance;
         self.pass(SELF_TEST);
         self.runner.receive(&Frame::with(ANY_FRAME, []));
         self.pass(MAC_ID_CHECK);
@@ -193,7 +174,6 @@ impl DeviceNetReplay {
             return;
         }
         let InitialState { choice, master, .. } = *initial;
-        let name = &member.name;
         self.findings.infer(format!("the connections {choice}, allocated by master {master}"));
         self.send(self.request(Purpose::Unconnected, master, &Request::allocate(choice, master)));
         self.history.prelude.push(format!(
@@ -243,7 +223,7 @@ impl DeviceNetReplay {
 
     /// Lets the model's own time pass, with each production acknowledged.
     fn pass(&mut self, time: Duration) {
-        let end = self.runner.model_time() + time;
+        let end = self.runner.model_time + time;
         loop {
             for frame in std::mem::take(&mut self.runner.sent) {
                 if frame.id() == self.mac.id(Purpose::Production) {

@@ -33,21 +33,18 @@ impl Liveness {
 }
 
 /// The states that one side has shown lately.
-struct Side<T> {
+#[derive(Default)]
+struct Side {
     /// Each with the time at which it was replaced, if it was.
     shown: Vec<(u64, Instant)>,
-    /// Changes that the other side has yet to show, and by when.
-    unmatched: Vec<(u64, T, Instant)>,
+    /// Changes that the other side has yet to show, each with the divergence that it is after
+    /// the time given.
+    unmatched: Vec<(u64, Divergence, Instant)>,
 }
 
-impl<T> Default for Side<T> {
-    fn default() -> Self {
-        Self { shown: Vec::new(), unmatched: Vec::new() }
-    }
-}
-
-impl<T> Side<T> {
-    fn show<U>(&mut self, other: &mut Side<U>, state: u64, by: T, now: Instant, slack: Duration) {
+impl Side {
+    fn show(&mut self, other: &mut Self, state: u64, frame: Divergence, slack: Duration) {
+        let now = frame.time;
         other.unmatched.retain(|(wanted, ..)| *wanted != state);
         self.shown.retain(|(_, until)| *until + slack >= now);
         match self.shown.last_mut() {
@@ -57,7 +54,7 @@ impl<T> Side<T> {
         }
         self.shown.push((state, Instant::NEVER));
         if !other.shown.iter().any(|(known, until)| *known == state && *until + slack >= now) {
-            self.unmatched.push((state, by, now + slack));
+            self.unmatched.push((state, frame, now + slack));
         }
     }
 }
@@ -65,20 +62,19 @@ impl<T> Side<T> {
 /// The discrete bits of the inputs. Each state of the device must also be the model's at about that
 /// time. A state that only the model passes through may have fallen between two frames, so it
 /// counts only if it lasts.
+#[derive(Default)]
 pub(super) struct States {
     slack: Duration,
     tolerance: Duration,
     last_of_device: Option<Instant>,
     latest: Option<ModelFrame>,
-    model: Side<ModelFrame>,
-    device: Side<LogEntry>,
+    model: Side,
+    device: Side,
 }
 
 impl States {
     pub(super) fn new(tolerance: Duration) -> Self {
-        let model = Side::default();
-        let device = Side::default();
-        Self { slack: tolerance, tolerance, last_of_device: None, latest: None, model, device }
+        Self { slack: tolerance, tolerance, ..Self::default() }
     }
 
     /// The model showed this before the capture.
@@ -87,20 +83,21 @@ impl States {
     }
 
     pub(super) fn model_showed(&mut self, state: Option<u64>, sent: ModelFrame) {
-        if let Some(state) = state {
-            self.latest = Some(sent);
-            self.model.unmatched.retain(|(passing, ..)| *passing == state);
-            self.model.show(&mut self.device, state, sent, sent.time, self.slack);
-        }
+        let Some(state) = state else { return };
+        self.latest = Some(sent);
+        self.model.unmatched.retain(|(passing, ..)| *passing == state);
+        let kind = "the device does not show this state";
+        let missing = Divergence { kind, ..Divergence::missing(sent) };
+        self.model.show(&mut self.device, state, missing, self.slack);
     }
 
     pub(super) fn device_showed(&mut self, state: Option<u64>, entry: LogEntry) {
-        if let Some(state) = state {
-            // A change that just misses one poll is seen a period later.
-            let period = self.last_of_device.replace(entry.time).map(|last| entry.time - last);
-            self.slack = self.tolerance + period.unwrap_or_default().min(Duration::from_secs(1));
-            self.device.show(&mut self.model, state, entry, entry.time, self.slack);
-        }
+        let Some(state) = state else { return };
+        // A change that just misses one poll is seen a period later.
+        let period = self.last_of_device.replace(entry.time).map(|last| entry.time - last);
+        self.slack = self.tolerance + period.unwrap_or_default().min(Duration::from_secs(1));
+        let differs = Divergence::at(entry, "the state differs", None);
+        self.device.show(&mut self.model, state, differs, self.slack);
     }
 
     /// The model shows this state just after the capture's end.
@@ -109,21 +106,16 @@ impl States {
     }
 
     pub(super) fn expire(&mut self, now: Instant, findings: &mut Findings) {
-        let overdue = |(_, _, by): &mut (u64, LogEntry, Instant)| *by < now;
-        let mut reported = false;
-        for (_, entry, _) in self.device.unmatched.extract_if(.., overdue) {
-            let help = "a trip or an input that no frame shows can be given with --trip or --set, and a ramp with --param";
-            let differs = Divergence::at(entry, "the state differs", self.latest);
-            findings.diverge(differs.help(help.to_owned()));
-            reported = true;
-        }
         // If the device shows another state, its frame is reported in place of the model's.
-        if reported || !self.device.unmatched.is_empty() {
+        if !self.device.unmatched.is_empty() {
             self.model.unmatched.clear();
         }
-        for (_, sent, _) in self.model.unmatched.extract_if(.., |(.., by)| *by < now) {
-            let kind = "the device does not show this state";
-            findings.diverge(Divergence { kind, ..Divergence::missing(sent) });
+        for (_, differs, _) in self.device.unmatched.extract_if(.., |(.., by)| *by < now) {
+            let help = "a trip or an input that no frame shows can be given with --trip or --set, and a ramp with --param";
+            findings.diverge(Divergence { model: self.latest, ..differs }.help(help.to_owned()));
+        }
+        for (_, missing, _) in self.model.unmatched.extract_if(.., |(.., by)| *by < now) {
+            findings.diverge(missing);
         }
     }
 

@@ -59,7 +59,7 @@ impl Draft<'_> {
             let form = self.form(&frame, message);
             self.push(time, StepKind::Send { frame, form, every: cycle.map(|cycle| cycle.every) });
         }
-        let Some(Cycle { every, breaks_off: true, next, .. }) = cycle else { return };
+        let Some(cycle @ Cycle { every, breaks_off: true, next, .. }) = cycle else { return };
         let watch = matches!(message, Message::Heartbeat { .. } | Message::GuardRequest { .. });
         let end = time + (next.map_or(every, |next| every.min(next - time))) / 2;
         let silence = next.map(|next| next - time).is_none_or(|gap| gap > every * 3 / 2);
@@ -74,7 +74,7 @@ impl Draft<'_> {
             true => "fault: heartbeat_loss, node: master".into(),
             false => format!("fault: drop, frame: \"{}#{remote}*\"", frame.id()),
         };
-        self.silence(&fault, time, every, next).comment = Some("The master falls silent.");
+        self.silence(&fault, time, cycle).comment = Some("The master falls silent.");
         if let Some(next) = next {
             self.push(next - every / 2, stop);
         }

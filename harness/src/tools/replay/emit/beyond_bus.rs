@@ -3,12 +3,12 @@
 use canrig_wire::node::Stimulus;
 use canrig_wire::{Duration, Instant};
 
-use super::draft::{Draft, scenario_time};
+use super::draft::{Draft, end_time, scenario_time};
 use super::runs::tidy;
 use super::step::{Step, StepKind};
 use super::words::{self, quoted};
 use crate::tools::replay::canopen::Preparation;
-use crate::tools::replay::{ExternalAction, ExternalChange, Played};
+use crate::tools::replay::{ExternalAction, ExternalChange};
 
 /// For a fault that does not end in the capture: a day.
 const UNTIL_THE_END: Duration = Duration::from_secs(86_400);
@@ -78,8 +78,9 @@ fn trip(code: &str, node: &str, lasting: Option<Duration>) -> String {
     format!("inject: {{ fault: trip, node: {node}, code: {}{lasting} }}", quoted(code))
 }
 
-/// Inputs, causes of faults and power cycles up to `end`.
-pub(super) fn happenings(played: &Played, end: Instant) -> Vec<Step> {
+/// Inputs, causes of faults and power cycles up to the last frame.
+pub(super) fn happenings(draft: &Draft<'_>) -> Vec<Step> {
+    let played = draft.played;
     let mut steps = Vec::new();
     for (member, history) in played.network.members.iter().zip(&played.histories) {
         for (index, ExternalAction { time, what }) in history.happenings.iter().enumerate() {
@@ -87,7 +88,7 @@ pub(super) fn happenings(played: &Played, end: Instant) -> Vec<Step> {
             let text = match what {
                 ExternalChange::Stimulus(Stimulus::Set { input, value }) => {
                     let key = match member.canopen_id() {
-                        Some(node) => words::node_key(&played.network, node),
+                        Some(node) => draft.node_key(node),
                         None => format!(", node: {}", member.name),
                     };
                     format!("set: {{ {}: {}{key} }}", quoted(input), quoted(value))
@@ -106,9 +107,9 @@ pub(super) fn happenings(played: &Played, end: Instant) -> Vec<Step> {
             // A restart that only its boot-up tells of must come before that.
             let momentary = lasting(ExternalChange::Power { on: true }) == Some(Duration::ZERO);
             let time = scenario_time(played, *time) - Duration::from_nanos(momentary.into());
-            steps.extend(
-                (time <= end).then(|| Step::new(time, StepKind::Act(text, Duration::ZERO))),
-            );
+            if time <= end_time(played) {
+                steps.push(Step::new(time, StepKind::Act(text, Duration::ZERO)));
+            }
         }
     }
     steps

@@ -4,9 +4,6 @@ use canrig_wire::Frame;
 use canrig_wire::devicenet::{MacId, Purpose, Service, Signal, SupervisorState};
 
 use super::draft::Draft;
-use super::periodic::Cycle;
-use super::step::StepKind;
-use crate::observe::decode::Message;
 use crate::observe::decode::devicenet::{DeviceNetMessage, Meaning};
 use crate::tools::replay::{LogEntry, Played};
 
@@ -17,37 +14,16 @@ pub(super) fn boot_step(played: &Played) -> String {
 }
 
 impl Draft<'_> {
-    fn slave_name(&self, telegram: &DeviceNetMessage) -> Option<&str> {
-        let mut members = self.played.network.members.iter();
-        members.find(|it| it.mac_id() == telegram.mac).map(|it| it.name.as_str())
-    }
-
-    /// A frame that a slave's model received. Productions must be acknowledged when the model sends
-    /// them, so a connection for them is allocated by the scanner, which then does that.
-    pub(super) fn act_on_slave(
-        &mut self,
-        entry: &LogEntry,
-        message: &Message,
-        telegram: &DeviceNetMessage,
-        cycle: Option<Cycle>,
-    ) {
-        match (&telegram.meaning, self.slave_name(telegram)) {
-            (Meaning::Request(request), Some(name))
-                if request.service == Service::ALLOCATE
-                    && let Some(choice) = request.choice()
-                    && choice.is_valid()
-                    && choice.produces() =>
-            {
-                let master = MacId::from_low_bits(entry.frame.word() as u8);
-                let text = format!(
-                    "allocate: {{ node: {name}, connections: [{choice}], master: {master} }}"
-                );
-                self.push(entry.time, StepKind::Act(text, self.on_wire(&entry.frame) * 2));
-            }
-            // Only I/O is cyclic. Explicit requests stay single steps, even if they come evenly.
-            (Meaning::Io(..), _) => self.send(entry, message, cycle),
-            _ => self.send(entry, message, None),
-        }
+    /// The step for a request that allocates productions. They must be acknowledged when the model
+    /// sends them, so the scanner allocates their connection, and then does that.
+    pub(super) fn allocation(&self, frame: &Frame, telegram: &DeviceNetMessage) -> Option<String> {
+        let Meaning::Request(request) = &telegram.meaning else { return None };
+        let choice = request.choice().filter(|choice| choice.is_valid() && choice.produces())?;
+        let name = &self.played.network.members.iter().find(|it| it.mac_id() == telegram.mac)?.name;
+        let master = MacId::from_low_bits(frame.word() as u8);
+        (request.service == Service::ALLOCATE).then(|| {
+            format!("allocate: {{ node: {name}, connections: [{choice}], master: {master} }}")
+        })
     }
 
     /// A frame of a modelled slave: each reply by its bytes, and each change of the drive's state.

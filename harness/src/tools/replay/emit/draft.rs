@@ -5,16 +5,22 @@ use std::collections::BTreeMap;
 use canrig_wire::canopen::{DriveState, NmtState, NodeId, Service};
 use canrig_wire::{CanId, Duration, Frame, Instant};
 
+use super::beyond_bus;
 use super::periodic::{self, Cycle};
 use super::runs::Precision;
 use super::step::{Step, StepKind};
-use super::{beyond_bus, words};
+use crate::observe::decode::devicenet::Meaning;
 use crate::observe::decode::{Decoder, Message};
 use crate::tools::replay::{LogEntry, Played, Role};
 
 /// In a scenario, the frames of an untimed capture get ten times the room that the replay gave them.
 pub(super) fn scenario_time(played: &Played, time: Instant) -> Instant {
     Instant::ZERO + (time - Instant::ZERO) * if played.timing.timed { 1 } else { 10 }
+}
+
+/// The scenario's time of the last frame.
+pub(super) fn end_time(played: &Played) -> Instant {
+    played.frames.last().map_or(Instant::ZERO, |(entry, _)| scenario_time(played, entry.time))
 }
 
 /// What the steps so far have done to a node, or expected of it.
@@ -46,8 +52,7 @@ pub(super) struct Draft<'p> {
 }
 
 pub(super) fn steps(played: &Played, precision: Precision) -> Vec<Step> {
-    let time = |index: usize| scenario_time(played, played.frames[index].0.time);
-    let cycles = periodic::cycles(played, precision, time);
+    let cycles = periodic::cycles(played, precision);
     let received = played.frames.iter().filter(|(_, role)| *role == Role::BusFrame);
     let error_control = |id: &CanId| matches!(Service::of(*id), Some(Service::ErrorControl(_)));
     let mut watches = received.map(|(entry, _)| entry.frame.id()).filter(error_control);
@@ -65,7 +70,7 @@ pub(super) fn steps(played: &Played, precision: Precision) -> Vec<Step> {
     };
     let prepared = beyond_bus::preparations(&mut draft);
     for (index, (entry, role)) in played.frames.iter().enumerate() {
-        let entry = LogEntry { time: time(index), ..*entry };
+        let entry = LogEntry { time: scenario_time(played, entry.time), ..*entry };
         let message = draft.decoder.read(&entry.frame);
         match role {
             Role::Own(member) if played.until.is_some() && index + 1 == played.frames.len() => {
@@ -78,8 +83,7 @@ pub(super) fn steps(played: &Played, precision: Precision) -> Vec<Step> {
     }
     let waiting: Vec<NodeId> = draft.nodes.keys().copied().collect();
     waiting.into_iter().for_each(|node| draft.send_raw(node));
-    let end = played.frames.len().checked_sub(1).map_or(Instant::ZERO, time);
-    let mut steps = beyond_bus::happenings(played, end);
+    let mut steps = beyond_bus::happenings(&draft);
     steps.append(&mut draft.steps);
     // Samples are traffic that the capture did not have.
     steps.retain(|step| precision != Precision::Exact || !step.is_optional());
@@ -123,18 +127,18 @@ impl Draft<'_> {
         self.nodes.entry(node).or_default()
     }
 
+    /// `, node: node4`, which a scenario with one node leaves out.
     pub(super) fn node_key(&self, node: NodeId) -> String {
-        words::node_key(&self.played.network, node)
+        let members = &self.played.network.members;
+        match members.iter().find(|it| it.canopen_id() == Some(node)) {
+            Some(member) if members.len() > 1 => format!(", node: {}", member.name),
+            _ => String::new(),
+        }
     }
 
-    /// A fault from half a period after the last frame of a run until just before the `next`.
-    pub(super) fn silence(
-        &mut self,
-        fault: &str,
-        last: Instant,
-        every: Duration,
-        next: Option<Instant>,
-    ) -> &mut Step {
+    /// A fault from half a period after the `last` frame of a run until just before the next.
+    pub(super) fn silence(&mut self, fault: &str, last: Instant, cycle: Cycle) -> &mut Step {
+        let Cycle { every, next, .. } = cycle;
         let start = last + every / 2;
         let lasting =
             next.map(|next| format!(", for: {}", self.precision.round(next - start - every / 4)));
@@ -148,7 +152,13 @@ impl Draft<'_> {
         match message {
             Message::Nmt(nmt) => self.command(entry, *nmt),
             Message::Sdo { node, step } => self.request(entry, *node, step),
-            Message::DeviceNet(telegram) => self.act_on_slave(entry, message, telegram, cycle),
+            Message::DeviceNet(it) if let Some(text) = self.allocation(&entry.frame, it) => {
+                self.push(entry.time, StepKind::Act(text, self.on_wire(&entry.frame) * 2));
+            }
+            // Only I/O is cyclic. Explicit requests stay single steps, even if they come evenly.
+            Message::DeviceNet(it) if !matches!(it.meaning, Meaning::Io(..)) => {
+                self.send(entry, message, None)
+            }
             _ => self.send(entry, message, cycle),
         }
     }

@@ -77,8 +77,7 @@ impl Draft<'_> {
         if cycle.breaks_off && silent {
             let name = &self.played.network.members[member].name;
             let fault = format!("fault: heartbeat_loss, node: {name}");
-            self.silence(&fault, entry.time, cycle.every, cycle.next).comment =
-                Some("The device falls silent.");
+            self.silence(&fault, entry.time, cycle).comment = Some("The device falls silent.");
         } else if !cycle.breaks_off && self.played.until.is_none() {
             let frames = format!("frame: \"{}\"", Pattern::any_data(entry.frame.id()));
             let (verb, keys) = match *message {
@@ -97,15 +96,14 @@ impl Draft<'_> {
 
     /// The frame that the scenario is to come to.
     pub(super) fn goal(&mut self, entry: &LogEntry, message: &Message, member: usize) {
-        match self.played.until {
+        let step = match self.played.until {
             Some(Until::Frame(pattern)) if !matches!(message, Message::Emergency { .. }) => {
-                let waiting = message.node();
-                waiting.into_iter().for_each(|node| self.send_raw(node));
+                message.node().into_iter().for_each(|node| self.send_raw(node));
                 self.expect_frame(entry.time, pattern)
             }
             _ => self.emergency(entry, message, member),
-        }
-        .fixed = true;
+        };
+        step.fixed = true;
     }
 
     fn boot_up(&mut self, entry: &LogEntry, node: NodeId) {
@@ -183,17 +181,12 @@ impl Draft<'_> {
         let checked = !own && transfer.length <= LONGEST_CHECKED;
         let text =
             words::transfer(self.decoder.names(node), transfer, checked, &self.node_key(node));
-        let repeats = match write {
-            true => {
-                let before = self.steps.iter().rfind(|step| step.changes_something());
-                words::is_level(address)
-                    && before.is_some_and(
-                        |it| matches!(&it.kind, StepKind::Act(said, _) if *said == text),
-                    )
-            }
-            false => {
-                self.node_draft(node).reads.insert(address, text.clone()).as_ref() == Some(&text)
-            }
+        let repeats = if write {
+            let before = self.steps.iter().rfind(|step| step.changes_something());
+            let same = |it: &Step| matches!(&it.kind, StepKind::Act(said, _) if *said == text);
+            words::is_level(address) && before.is_some_and(same)
+        } else {
+            self.node_draft(node).reads.insert(address, text.clone()).as_ref() == Some(&text)
         };
         if !repeats {
             self.push(first.time, StepKind::Act(text, self.on_wire(&first.frame) * frames * 2));

@@ -49,7 +49,7 @@ struct Trial<'a> {
 
 impl Trial<'_> {
     fn run(&mut self, steps: &[Step]) -> (Script, Case) {
-        let script = Script::new(&self.header, steps, self.played.network.bitrate, self.precision);
+        let script = Script::new(self, steps);
         let source = Source::new(self.path.display().to_string(), &script.text);
         let case = match Scenario::parse(self.path, source, &self.models) {
             Ok(scenario) => run::try_out(&scenario),
@@ -61,21 +61,16 @@ impl Trial<'_> {
 
     /// Gives up the expectations that only guess at the timing, one by one, while they fail.
     fn relax(&mut self, steps: &mut Vec<Step>) -> (Script, Case) {
-        let mut round = 0;
-        loop {
+        for _ in 0..MOST_RELAXED {
             let (script, case) = self.run(steps);
             let Verdict::Failed { failure } = &case.verdict else { return (script, case) };
-            let failed = failure.place.as_ref().and_then(|place| script.step_at(place.line));
-            round += 1;
-            match failed {
-                _ if round > MOST_RELAXED => return (script, case),
-                Some(index) if steps[index].loosen() => {}
-                Some(index) if steps[index].is_optional() && self.played.agreed => {
-                    _ = steps.remove(index)
-                }
+            match failure.place.as_ref().and_then(|place| script.step_at(place.line)) {
+                Some(at) if steps[at].loosen() => {}
+                Some(at) if steps[at].is_optional() && self.played.agreed => _ = steps.remove(at),
                 _ => return (script, case),
             }
         }
+        self.run(steps)
     }
 }
 
@@ -85,21 +80,19 @@ pub(crate) fn emit(played: &Played, nodes: &[ModelSource], path: &Path) -> Resul
     let readable = if played.timing.timed { Precision::Tidy } else { Precision::Loose };
     let mut trial =
         Trial { path, played, header, precision: readable, models: Models::default(), effort: 0 };
-    let mut attempt = |precision| {
-        trial.precision = precision;
-        let mut steps = draft::steps(played, precision);
-        let (script, case) = trial.relax(&mut steps);
-        (precision, steps, script, case)
-    };
-    let mut best = attempt(readable);
-    if best.3.verdict != Verdict::Passed && played.agreed {
-        let exact = attempt(Precision::Exact);
-        if exact.3.verdict == Verdict::Passed {
-            best = exact;
+    let mut steps = draft::steps(played, readable);
+    let (mut script, mut case) = trial.relax(&mut steps);
+    if case.verdict != Verdict::Passed && played.agreed {
+        trial.precision = Precision::Exact;
+        let mut exact_steps = draft::steps(played, Precision::Exact);
+        match trial.relax(&mut exact_steps) {
+            exact if exact.1.verdict == Verdict::Passed => {
+                steps = exact_steps;
+                (script, case) = exact;
+            }
+            _ => trial.precision = readable,
         }
     }
-    let (precision, steps, mut script, mut case) = best;
-    trial.precision = precision;
     let mut remark = format!("steps: {}", script.count);
     if played.until.is_some() {
         match shrink::shrink(&mut trial, &steps) {

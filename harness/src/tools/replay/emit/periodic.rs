@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use canrig_wire::canopen::Service;
 use canrig_wire::{CanId, Duration, Frame, Instant};
 
+use super::draft::{end_time, scenario_time};
 use super::runs::{Precision, runs};
 use crate::tools::replay::{Played, Role};
 
@@ -20,12 +21,8 @@ pub(super) struct Cycle {
     pub(super) next: Option<Instant>,
 }
 
-/// The place of each frame in a run, if it is in one. `time` gives a frame's time.
-pub(super) fn cycles(
-    played: &Played,
-    precision: Precision,
-    time: impl Fn(usize) -> Instant,
-) -> Vec<Option<Cycle>> {
+/// The place of each frame in a run, if it is in one.
+pub(super) fn cycles(played: &Played, precision: Precision) -> Vec<Option<Cycle>> {
     let mut streams: BTreeMap<(CanId, bool, bool), Vec<usize>> = BTreeMap::new();
     for (index, (entry, role)) in played.frames.iter().enumerate() {
         if *role != Role::Ignored && can_be_cyclic(&entry.frame) {
@@ -34,9 +31,10 @@ pub(super) fn cycles(
         }
     }
     let mut cycles = vec![None; played.frames.len()];
-    let end = played.frames.len().checked_sub(1).map_or(Instant::ZERO, &time);
+    let end = end_time(played);
+    let time = |index: &usize| scenario_time(played, played.frames[*index].0.time);
     for stream in streams.values() {
-        let times: Vec<Instant> = stream.iter().copied().map(&time).collect();
+        let times: Vec<Instant> = stream.iter().map(time).collect();
         for (run, every) in runs(&times, precision) {
             let next = times.get(run.end).copied();
             let grace = if precision == Precision::Loose { every * 5 } else { every * 3 / 2 };

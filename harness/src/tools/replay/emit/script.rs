@@ -6,7 +6,7 @@ use canrig_wire::{Bitrate, CanId, Duration, Frame, Instant, bits};
 
 use super::runs::{Precision, tidy};
 use super::step::{Expectation, SendForm, Step, StepKind};
-use super::words;
+use super::{Trial, words};
 
 /// A shorter gap is the master's own pace, and is not written.
 const SHORTEST_WAIT: Duration = Duration::from_millis(2);
@@ -28,20 +28,15 @@ pub(super) struct Script {
 }
 
 impl Script {
-    pub(super) fn new(
-        header: &str,
-        steps: &[Step],
-        bitrate: Bitrate,
-        precision: Precision,
-    ) -> Self {
+    pub(super) fn new(trial: &Trial<'_>, steps: &[Step]) -> Self {
         let timed = steps.iter().find(|step| !matches!(step.kind, StepKind::Prepare(_)));
         let start = timed.map_or(Instant::ZERO, |step| step.time);
         let mut script = Self {
-            text: header.to_owned(),
+            text: trial.header.clone(),
             count: 0,
-            lines: vec![None; header.lines().count()],
-            bitrate,
-            precision,
+            lines: vec![None; trial.header.lines().count()],
+            bitrate: trial.played.network.bitrate,
+            precision: trial.precision,
             clock: start,
             mark: start,
             cyclic: BTreeMap::new(),
@@ -145,11 +140,9 @@ impl Script {
         let whole = |bound: Duration| tidy(Duration::from_millis(bound.as_millis()));
         let after = early.map(|early| whole(elapsed - elapsed / 10 - early));
         let within = late.map(|late| whole(elapsed + elapsed / 10 + late));
-        let bounds = [("after", after.filter(|it| *it > Duration::ZERO)), ("within", within)];
-        let bounds =
-            bounds.into_iter().filter_map(|(key, bound)| Some(format!("{key}: {}", bound?)));
-        let keys: Vec<String> =
-            [keys.clone()].into_iter().filter(|it| !it.is_empty()).chain(bounds).collect();
+        let mut keys = if keys.is_empty() { Vec::new() } else { vec![keys.clone()] };
+        keys.extend(after.filter(|it| *it > Duration::ZERO).map(|it| format!("after: {it}")));
+        keys.extend(within.map(|it| format!("within: {it}")));
         self.clock = self.clock.max(time);
         if keys.is_empty() { (*verb).into() } else { format!("{verb}: {{ {} }}", keys.join(", ")) }
     }

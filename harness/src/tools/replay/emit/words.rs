@@ -1,13 +1,12 @@
-//! Objects, values and nodes as a scenario spells them.
+//! Objects and values as a scenario spells them.
 
+use canrig_wire::canopen::PdoParameter;
 use canrig_wire::canopen::objects::{self, COMMUNICATION_AREA, CONTROLWORD, index};
 use canrig_wire::canopen::sdo::follower::{Mode, Operation, Transfer, TransferResult};
-use canrig_wire::canopen::{NodeId, PdoParameter};
 use canrig_wire::od::{Address, Value};
 
 use crate::engine::scenario::COMMANDS;
 use crate::observe::decode::Names;
-use crate::observe::network::Network;
 
 /// Any text as a YAML string.
 pub(super) fn quoted(text: &str) -> String {
@@ -21,15 +20,6 @@ pub(super) fn snake_case(variant: impl std::fmt::Debug) -> String {
         [(at > 0 && letter.is_uppercase()).then_some('_'), Some(letter.to_ascii_lowercase())]
     });
     words.flatten().collect()
-}
-
-/// `, node: node4`, which a scenario with one node leaves out.
-pub(super) fn node_key(network: &Network, node: NodeId) -> String {
-    let member = network.members.iter().find(|it| it.canopen_id() == Some(node));
-    match member {
-        Some(member) if network.members.len() > 1 => format!(", node: {}", member.name),
-        _ => String::new(),
-    }
 }
 
 /// `verb: value`, or with more keys `verb: { key: value, ... }`.

@@ -13,7 +13,9 @@ impl Evidence {
         let facts = &mut self.facts;
         let before = !self.in_window;
         match address {
-            STATUSWORD => self.status(word, line),
+            STATUSWORD if before || !self.drive_commanded && facts.drive.is_none() => {
+                facts.drive = DriveState::from_statusword(word).map(|state| (state, line));
+            }
             CONTROLWORD => self.control(word, line),
             MODE | MODE_DISPLAY if before => facts.mode = Some((word as i8, line)),
             MODE_DISPLAY if !self.drive_commanded && !self.written.contains(&MODE.index) => {
@@ -23,12 +25,6 @@ impl Evidence {
                 facts.speed = Some(word as i16)
             }
             _ => {}
-        }
-    }
-
-    fn status(&mut self, word: u16, line: u64) {
-        if !self.in_window || !self.drive_commanded && self.facts.drive.is_none() {
-            self.facts.drive = DriveState::from_statusword(word).map(|state| (state, line));
         }
     }
 

@@ -38,6 +38,8 @@ pub(crate) struct Evidence {
     pub(super) timing: Timing,
     in_window: bool,
     opened: Instant,
+    /// The SYNCs so far.
+    syncs: u64,
     /// The nodes whose heartbeat breaks off before the window, and how long before.
     pub(super) silent: BTreeMap<NodeId, Duration>,
     pub(super) initial: Option<InitialState>,
@@ -69,6 +71,7 @@ impl Evidence {
             timing,
             in_window: false,
             opened: Instant::ZERO,
+            syncs: 0,
             silent: BTreeMap::new(),
             asked_in_window: false,
             served_in_window: false,
@@ -87,13 +90,8 @@ impl Evidence {
         }
     }
 
-    pub(super) fn observe(
-        &mut self,
-        entry: &LogEntry,
-        message: &Message,
-        decoder: &Decoder,
-        syncs: u64,
-    ) {
+    pub(super) fn observe(&mut self, entry: &LogEntry, message: &Message, decoder: &Decoder) {
+        self.syncs += u64::from(matches!(message, Message::Sync { .. }));
         let from_server = match message {
             Message::Sdo { node, step } if *node == self.id => Some(step.from_server()),
             _ => None,
@@ -102,21 +100,19 @@ impl Evidence {
         // The model does not get a request from before the window, so its answer belongs there.
         let in_window = self.in_window;
         self.in_window &= self.served_in_window || from_server.is_none();
-        self.take(entry, message, decoder, syncs);
+        self.take(entry, message, decoder);
         self.in_window = in_window;
     }
 
-    fn take(&mut self, entry: &LogEntry, message: &Message, decoder: &Decoder, syncs: u64) {
+    fn take(&mut self, entry: &LogEntry, message: &Message, decoder: &Decoder) {
         let LogEntry { time, frame, line } = *entry;
         if !self.restarted
             && let Some((first, since)) = self.operational
         {
-            self.watched = self.watched.max((syncs - first, time - since));
+            self.watched = self.watched.max((self.syncs - first, time - since));
         }
         match *message {
-            Message::Nmt(nmt) if nmt.addresses(self.id) => {
-                return self.command(nmt.command, entry, syncs);
-            }
+            Message::Nmt(nmt) if nmt.addresses(self.id) => return self.command(nmt.command, entry),
             Message::Heartbeat { node, .. } if node != self.id => {
                 return self.watch(Some(node), time);
             }
@@ -131,7 +127,7 @@ impl Evidence {
                 if !self.asked_in_window || self.facts.toggle.is_none() && !self.restarted {
                     self.facts.toggle = Some(toggle == self.asked_in_window);
                 }
-                self.shows(state, entry, syncs);
+                self.shows(state, entry);
             }
             Message::Heartbeat { state, .. } => {
                 let beats = if self.restarted {
@@ -140,9 +136,9 @@ impl Evidence {
                     &mut self.facts.heartbeats
                 };
                 if !self.written.contains(&index::PRODUCER_HEARTBEAT) {
-                    beats.push(time, syncs, frame, self.in_window);
+                    beats.push(time, self.syncs, frame, self.in_window);
                 }
-                self.shows(state, entry, syncs);
+                self.shows(state, entry);
             }
             Message::Emergency { emergency, .. } => {
                 let bus = decoder.model(self.id).is_some_and(|it| is_about_the_bus(it, emergency));
@@ -157,7 +153,7 @@ impl Evidence {
             Message::PdoRequest { slot, .. } => {
                 self.facts.pdos.entry(slot).or_default().requested = true
             }
-            Message::Pdo { slot, .. } => self.pdo(slot, entry, syncs),
+            Message::Pdo { slot, .. } => self.pdo(slot, entry),
             _ => {}
         }
         let sampled = decoder.values(&frame, message).filter(|it| it.node == self.id);
@@ -189,12 +185,12 @@ impl Evidence {
         [slot.communication(0), slot.mapping(0)].iter().any(|at| self.written.contains(&at.index))
     }
 
-    fn command(&mut self, command: NmtCommand, entry: &LogEntry, syncs: u64) {
+    fn command(&mut self, command: NmtCommand, entry: &LogEntry) {
         self.commanded = self.in_window;
         match command {
-            NmtCommand::Start => self.shows(NmtState::Operational, entry, syncs),
-            NmtCommand::Stop => self.shows(NmtState::Stopped, entry, syncs),
-            NmtCommand::PreOperational => self.shows(NmtState::PreOperational, entry, syncs),
+            NmtCommand::Start => self.shows(NmtState::Operational, entry),
+            NmtCommand::Stop => self.shows(NmtState::Stopped, entry),
+            NmtCommand::PreOperational => self.shows(NmtState::PreOperational, entry),
             NmtCommand::ResetNode | NmtCommand::ResetCommunication => self.reset = Some(command),
         }
     }
@@ -219,23 +215,24 @@ impl Evidence {
         self.facts.nmt = Some((NmtState::PreOperational, line));
     }
 
-    fn shows(&mut self, state: NmtState, entry: &LogEntry, syncs: u64) {
+    fn shows(&mut self, state: NmtState, entry: &LogEntry) {
         if !self.in_window || !self.commanded && self.facts.nmt.is_none() {
             self.facts.nmt = Some((state, entry.line));
         }
-        let since = self.operational.unwrap_or((syncs, entry.time));
+        let since = self.operational.unwrap_or((self.syncs, entry.time));
         self.operational = (state == NmtState::Operational).then_some(since);
     }
 
     fn watch(&mut self, producer: Option<NodeId>, time: Instant) {
-        let in_time = |(last, gap): &(Instant, Option<Duration>)| {
-            gap.is_none_or(|gap| time - *last < gap * 2)
-        };
-        if self.monitored.get(&producer).is_some_and(|it| in_time(it) && it.0 < self.opened) {
+        let before = self.monitored.get(&producer).copied();
+        if let Some((last, gap)) = before
+            && last < self.opened
+            && gap.is_none_or(|gap| time - last < gap * 2)
+        {
             self.silent.retain(|node, _| Some(*node) != producer);
         }
         self.asked_in_window |= self.in_window && producer.is_none();
-        let gap = self.monitored.get(&producer).map(|(last, _)| time - *last);
+        let gap = before.map(|(last, _)| time - last);
         self.monitored.insert(producer, (time, gap));
     }
 
@@ -243,13 +240,11 @@ impl Evidence {
         if !self.in_window {
             self.facts.emergency = Some(emergency);
         } else if self.loss.is_none() && self.timing.timed && may_be_loss {
-            let silent = self.monitored.iter().filter_map(|(producer, (last, gap))| {
-                let loss =
-                    Loss { producer: *producer, period: (*gap)?, silence: entry.time - *last };
+            let silent = self.monitored.iter().filter_map(|(&producer, &(last, gap))| {
+                let loss = Loss { producer, period: gap?, silence: entry.time - last };
                 (loss.silence > loss.period + loss.period / 4).then_some(loss)
             });
-            let set_up = MONITORING.iter().any(|index| self.written.contains(index));
-            if !set_up {
+            if !MONITORING.iter().any(|index| self.written.contains(index)) {
                 self.loss = silent.min_by_key(|it| it.silence).map(|it| (it, entry.line));
             }
         }
@@ -283,15 +278,15 @@ impl Evidence {
         }
     }
 
-    fn pdo(&mut self, slot: PdoSlot, entry: &LogEntry, syncs: u64) {
+    fn pdo(&mut self, slot: PdoSlot, entry: &LogEntry) {
         if self.restarted || self.sets_up(slot) {
             return;
         }
         let cycle_times = self.facts.pdos.entry(slot).or_default();
         let repeated = cycle_times.last().is_some_and(|(_, last)| last == entry.frame);
-        cycle_times.push(entry.time, syncs, entry.frame, self.in_window);
+        cycle_times.push(entry.time, self.syncs, entry.frame, self.in_window);
         if slot.direction() == Direction::Transmit {
-            self.shows(NmtState::Operational, entry, syncs);
+            self.shows(NmtState::Operational, entry);
         } else if !self.in_window {
             self.facts.set_points.insert(entry.frame.id(), entry.frame);
         } else if repeated && !self.drive_commanded {
