@@ -143,11 +143,10 @@ impl CanopenReplay {
         }
         match step.map(|step| step.part) {
             Some(SdoPart::Block { .. }) => self.last_segments = Some([entry.frame, sent.frame]),
-            Some(SdoPart::Response(Response::BlockUploadEnd(end)))
-                if let Some(both) = self.last_segments.take() =>
-            {
-                let [device, model] = both.map(|it| canonical::last_block_segment(&it, end));
-                if device != model {
+            Some(SdoPart::Response(Response::BlockUploadEnd(end))) => {
+                let data = |segment| canonical::last_block_segment(&segment, end);
+                let segments = self.last_segments.take();
+                if segments.is_some_and(|[device, model]| data(device) != data(model)) {
                     result = result.min(ReplyMatch::OtherData);
                 }
             }

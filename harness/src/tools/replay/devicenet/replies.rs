@@ -35,6 +35,15 @@ impl DeviceNetReplay {
             return;
         }
         let alike = entry.frame.dlc() == sent.frame.dlc();
+        // The first two bytes are the header and the service.
+        if let Meaning::Reply(Some(request), Response::Success(service, _)) = meaning
+            && alike
+            && entry.frame.data()[..2] == sent.frame.data()[..2]
+            && let Some((path, _)) = request.attribute()
+            && self.may_differ(*service, path)
+        {
+            return self.not_judged(self.names.label(self.mac, path), entry, sent);
+        }
         match meaning {
             // A model makes up its serial number.
             Meaning::Check(_) => self.not_judged("the serial number".into(), entry, sent),
@@ -43,15 +52,6 @@ impl DeviceNetReplay {
                 if (entry.frame.word() ^ sent.frame.word()) & !state_bits(&entry.frame) != 0 {
                     self.not_judged("the values in the inputs".into(), entry, sent);
                 }
-            }
-            // The first two bytes are the header and the service.
-            Meaning::Reply(Some(request), Response::Success(service, _))
-                if alike
-                    && entry.frame.data()[..2] == sent.frame.data()[..2]
-                    && let Some((path, _)) = request.attribute()
-                    && self.may_differ(*service, path) =>
-            {
-                self.not_judged(self.names.label(self.mac, path), entry, sent);
             }
             _ => self.findings.diverge(Divergence::at(*entry, "the reply differs", Some(sent))),
         }

@@ -4,6 +4,7 @@ use canrig_wire::Frame;
 use canrig_wire::devicenet::{MacId, Purpose, Service, Signal, SupervisorState};
 
 use super::draft::Draft;
+use super::step::StepKind;
 use crate::observe::decode::devicenet::{DeviceNetMessage, Meaning};
 use crate::tools::replay::{LogEntry, Played};
 
@@ -16,14 +17,14 @@ pub(super) fn boot_step(played: &Played) -> String {
 impl Draft<'_> {
     /// The step for a request that allocates productions. They must be acknowledged when the model
     /// sends them, so the scanner allocates their connection, and then does that.
-    pub(super) fn allocation(&self, frame: &Frame, telegram: &DeviceNetMessage) -> Option<String> {
-        let Meaning::Request(request) = &telegram.meaning else { return None };
+    pub(super) fn allocation(&self, frame: &Frame, message: &DeviceNetMessage) -> Option<StepKind> {
+        let Meaning::Request(request) = &message.meaning else { return None };
         let choice = request.choice().filter(|choice| choice.is_valid() && choice.produces())?;
-        let name = &self.played.network.members.iter().find(|it| it.mac_id() == telegram.mac)?.name;
+        let name = &self.played.network.members.iter().find(|it| it.mac_id() == message.mac)?.name;
         let master = MacId::from_low_bits(frame.word() as u8);
-        (request.service == Service::ALLOCATE).then(|| {
-            format!("allocate: {{ node: {name}, connections: [{choice}], master: {master} }}")
-        })
+        let text =
+            format!("allocate: {{ node: {name}, connections: [{choice}], master: {master} }}");
+        (request.service == Service::ALLOCATE).then(|| StepKind::Act(text, self.on_wire(frame) * 2))
     }
 
     /// A frame of a modelled slave: each reply by its bytes, and each change of the drive's state.

@@ -152,13 +152,14 @@ impl Draft<'_> {
         match message {
             Message::Nmt(nmt) => self.command(entry, *nmt),
             Message::Sdo { node, step } => self.request(entry, *node, step),
-            Message::DeviceNet(it) if let Some(text) = self.allocation(&entry.frame, it) => {
-                self.push(entry.time, StepKind::Act(text, self.on_wire(&entry.frame) * 2));
-            }
-            // Only I/O is cyclic. Explicit requests stay single steps, even if they come evenly.
-            Message::DeviceNet(it) if !matches!(it.meaning, Meaning::Io(..)) => {
-                self.send(entry, message, None)
-            }
+            Message::DeviceNet(telegram) => match self.allocation(&entry.frame, telegram) {
+                Some(allocate) => _ = self.push(entry.time, allocate),
+                None if matches!(telegram.meaning, Meaning::Io(..)) => {
+                    self.send(entry, message, cycle)
+                }
+                // Explicit requests stay single steps, even if they come evenly.
+                None => self.send(entry, message, None),
+            },
             _ => self.send(entry, message, cycle),
         }
     }
