@@ -69,7 +69,8 @@ fn every_object_agrees_with_the_eds_but_for_the_listed_differences() {
         addresses.split(' ').map(move |address| format!("{address} {what}"))
     });
     let listed: BTreeSet<String> = listed.collect();
-    let (unlisted, needless) = (&found - &listed, &listed - &found);
+    let unlisted = &found - &listed;
+    let needless = &listed - &found;
     assert!(
         unlisted.is_empty() && needless.is_empty(),
         "unlisted {unlisted:?}, needless {needless:?}"

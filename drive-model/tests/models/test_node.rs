@@ -69,7 +69,8 @@ impl TestNode {
 
     /// What the node sends within `millis`, each with the milliseconds until then.
     pub(crate) fn watch(&mut self, millis: u64) -> Vec<(u64, String)> {
-        let (start, end) = (self.now, self.now + Duration::from_millis(millis));
+        let start = self.now;
+        let end = self.now + Duration::from_millis(millis);
         self.drain();
         while let Some(deadline) = self.node.poll_deadline().filter(|deadline| *deadline <= end) {
             self.now = self.now.max(deadline);

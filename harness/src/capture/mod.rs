@@ -14,5 +14,5 @@ pub(crate) mod write;
 pub(crate) use canrig_wire::{Content, ErrorFrame};
 pub(crate) use channel::{Channel, Channels};
 pub(crate) use record::{Direction, Record};
-pub(crate) use stream::{Capture, Options, Times};
+pub(crate) use stream::{Capture, CaptureOptions, Times};
 pub(crate) use summary::Summary;

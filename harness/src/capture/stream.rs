@@ -16,7 +16,7 @@ const LARGE_FILE: u64 = 16 << 20;
 
 /// How to read a capture, and which part of it.
 #[derive(Debug, Clone, Default)]
-pub(crate) struct Options {
+pub(crate) struct CaptureOptions {
     pub(crate) channel: Option<String>,
     /// Counted from the first record, as `to` is.
     pub(crate) from: Option<Duration>,
@@ -41,7 +41,7 @@ pub(crate) enum Times {
 pub(crate) struct Capture {
     reader: Box<dyn Reader>,
     summary: Summary,
-    options: Options,
+    options: CaptureOptions,
     /// For each channel met, whether the user asked for it.
     wanted: Vec<Option<bool>>,
     /// Sent frames whose echo is still to come.
@@ -52,7 +52,7 @@ pub(crate) struct Capture {
 
 impl Capture {
     /// Opens a file, or standard input for `-`, and tells its format from its content.
-    pub(crate) fn open(path: &Path, options: Options) -> Result<Self, Diagnostic> {
+    pub(crate) fn open(path: &Path, options: CaptureOptions) -> Result<Self, Diagnostic> {
         if path == Path::new("-") {
             return Self::from_reader("standard input", io::stdin(), options);
         }
@@ -69,7 +69,7 @@ impl Capture {
     pub(crate) fn from_reader(
         name: &str,
         source: impl Read + 'static,
-        options: Options,
+        options: CaptureOptions,
     ) -> Result<Self, Diagnostic> {
         let mut summary = Summary::default();
         summary.file = name.to_owned();
@@ -140,7 +140,7 @@ impl Capture {
 
     #[inline]
     fn in_window(&self, time: Option<Instant>) -> Result<bool, Diagnostic> {
-        let Options { from, to, .. } = self.options;
+        let CaptureOptions { from, to, .. } = self.options;
         if from.is_none() && to.is_none() {
             return Ok(true);
         }

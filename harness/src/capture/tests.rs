@@ -29,7 +29,7 @@ fn written(records: &[Record], format: Format) -> Vec<u8> {
 }
 
 fn read(bytes: Vec<u8>) -> Result<Vec<Record>, canrig_input::Diagnostic> {
-    let capture = Capture::from_reader("test", Cursor::new(bytes), Options::default())?;
+    let capture = Capture::from_reader("test", Cursor::new(bytes), CaptureOptions::default())?;
     capture.map(|record| record.map(|record| Record::new(record.time, record.content))).collect()
 }
 

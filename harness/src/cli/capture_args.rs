@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use canrig_wire::Duration;
 
 use crate::Error;
-use crate::capture::{Options, Times};
+use crate::capture::{CaptureOptions, Times};
 
 #[derive(Debug, Clone, clap::Args)]
 pub(super) struct CaptureArgs {
@@ -33,17 +33,17 @@ impl CaptureArgs {
     }
 
     /// All that the flags ask for, and a progress bar on a terminal.
-    pub(super) fn options(&self) -> Result<Options, Error> {
+    pub(super) fn options(&self) -> Result<CaptureOptions, Error> {
         if let Some((from, to)) = self.from.zip(self.to).filter(|(from, to)| from > to) {
             return Err(Error::Usage(format!("--from {from} lies after --to {to}")));
         }
-        Ok(Options {
+        Ok(CaptureOptions {
             channel: self.channel.clone(),
             from: self.from,
             to: self.to,
             times: self.times,
             progress: true,
-            ..Options::default()
+            ..CaptureOptions::default()
         })
     }
 }

@@ -5,7 +5,7 @@ use clap::builder::PossibleValue;
 use crate::capture::Times;
 use crate::capture::write::Format;
 use crate::engine::invariants::Standard;
-use crate::observe::decode::Kind;
+use crate::observe::decode::ServiceKind;
 use crate::observe::decode::analysis::Severity;
 use crate::tools::replay::Inference;
 
@@ -45,7 +45,7 @@ choices!(Standard {
     Recovery = "recovery",
 });
 
-choices!(Kind {
+choices!(ServiceKind {
     Nmt = "nmt",
     Sync = "sync",
     Time = "time",

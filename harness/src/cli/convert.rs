@@ -14,7 +14,7 @@ use super::outputs::keep_apart;
 use super::stdout;
 use crate::Error;
 use crate::capture::write::{Format, Losses, Writer};
-use crate::capture::{Capture, Options, Summary};
+use crate::capture::{Capture, CaptureOptions, Summary};
 use crate::observe::decode::analysis::counted;
 
 /// Rewrite a capture in another format
@@ -39,7 +39,7 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: Args) -> Result<ExitCode, Error> {
-    let options = Options { keep_echoes: true, ..args.capture.options()? };
+    let options = CaptureOptions { keep_echoes: true, ..args.capture.options()? };
     let open = || Capture::open(&args.capture.path, options);
     let Some(path) = &args.output else {
         let mut capture = open()?;

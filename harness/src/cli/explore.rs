@@ -16,9 +16,9 @@ use super::target_args::TargetArgs;
 use crate::Error;
 use crate::base::bus::FaultKind;
 use crate::engine::invariants::Standard;
-use crate::engine::scenario::{Models, Scenario, Stopped};
+use crate::engine::scenario::{Models, PlanError, Scenario};
 use crate::rig::Target;
-use crate::tools::explore::{Explorer, FaultSet, Outcome};
+use crate::tools::explore::{Explorer, FaultSet, TrialResult};
 
 /// Seeds tried between two looks at the results, which keeps those in the order of the seeds.
 const BATCH: u64 = 256;
@@ -109,8 +109,8 @@ impl Args {
             Standard::ALL.into_iter().filter(|it| !self.without.contains(it)).collect();
         let connect = || target.bus(&plan.network, plan.event_limit);
         case.verdict = match Explorer::prepare(plan, &connect, &fault_set, &standard) {
-            Err(Stopped::Failed(failure)) => (*failure).into(),
-            Err(Stopped::Error(error)) => return Err(error),
+            Err(PlanError::Failed(failure)) => (*failure).into(),
+            Err(PlanError::Error(error)) => return Err(error),
             Ok(explorer) => match self.search(&explorer, &mut case)? {
                 Some((seed, outcome)) => self.save(&explorer, (scenario, number), seed, outcome)?,
                 None => Verdict::Passed,
@@ -125,7 +125,7 @@ impl Args {
         &self,
         explorer: &Explorer<'_>,
         case: &mut Case,
-    ) -> Result<Option<(u64, Outcome)>, Error> {
+    ) -> Result<Option<(u64, TrialResult)>, Error> {
         let style =
             ProgressStyle::with_template("{wide_bar} {human_pos}/{human_len} seeds, {eta} left");
         let style = style.unwrap_or_else(|_| ProgressStyle::default_bar());
@@ -146,7 +146,7 @@ impl Args {
             {
                 let outcome = outcome?;
                 case.frames += outcome.frames;
-                if outcome.breach.is_some() {
+                if outcome.broken.is_some() {
                     return Ok(Some((seed, outcome)));
                 }
                 trials.iter_mut().zip(outcome.trials).for_each(|(sum, count)| *sum += count);
@@ -170,24 +170,24 @@ impl Args {
         explorer: &Explorer<'_>,
         origin: (&Scenario, usize),
         seed: u64,
-        outcome: Outcome,
+        outcome: TrialResult,
     ) -> Result<Verdict, Error> {
-        let Outcome { trial, breach: Some(breach), .. } = outcome else {
+        let TrialResult { trial, broken: Some(broken), .. } = outcome else {
             return Ok(Verdict::default());
         };
         let found = trial.moves.len();
-        let (trial, breach) = explorer.shrink(trial, breach)?;
+        let (trial, broken) = explorer.shrink(trial, broken)?;
         let stem = self.scenario.file_stem().unwrap_or_default().to_string_lossy();
         let path = self.out.clone().unwrap_or_else(|| unused_name(&format!("{stem}-seed-{seed}")));
-        let name = format!("Seed {seed} of {stem}: {}", explorer.name(&breach));
+        let name = format!("Seed {seed} of {stem}: {}", explorer.name(&broken));
         let text = explorer.as_scenario(
             origin,
-            (&trial, &breach),
+            (&trial, &broken),
             &name,
             path.parent().unwrap_or(Path::new("")),
         )?;
         write_atomically(&path, text.as_bytes()).map_err(Error::writing(&path))?;
-        let mut failure = breach.failure;
+        let mut failure = broken.failure;
         failure.help = Some(format!(
             "seed {seed}, shrunk from {found} moves to {}, is saved as {}; --seed {seed} --seeds 1 finds it again",
             trial.moves.len(),

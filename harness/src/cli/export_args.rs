@@ -40,7 +40,7 @@ pub(super) struct Named<'a> {
 impl ExportArgs {
     pub(super) fn record_options(&self) -> RecordOptions {
         RecordOptions {
-            pictures: self.html.is_some() || self.svg.is_some(),
+            plots: self.html.is_some() || self.svg.is_some(),
             frames: self.csv.is_some(),
             signals: self.signals.is_some(),
             ..RecordOptions::default()
@@ -64,7 +64,7 @@ impl ExportArgs {
         let Some(folder) = &self.svg else { return Ok(()) };
         let mut taken = BTreeSet::new();
         for Named { name, recording, failure } in recordings {
-            let mut picture = |title: &str, svg: io::Result<String>| {
+            let mut plot = |title: &str, svg: io::Result<String>| {
                 let stem = format!("{}.{}", slug(name), slug(title));
                 let numbered = (2..).map(|number| format!("{stem}-{number}"));
                 let free =
@@ -73,9 +73,9 @@ impl ExportArgs {
                     out.write_all(svg?.as_bytes())
                 })
             };
-            picture("timeline", Ok(svg::timeline(recording, *failure)))?;
+            plot("timeline", Ok(svg::timeline(recording, *failure)))?;
             for chart in &recording.charts {
-                picture(&chart.title, svg::chart(chart, recording))?;
+                plot(&chart.title, svg::chart(chart, recording))?;
             }
         }
         Ok(())

@@ -40,8 +40,8 @@ impl ReportArgs {
 
     /// Whether a report is wanted that is made of recorded traffic.
     pub(crate) fn needs_traffic(&self) -> bool {
-        let RecordOptions { pictures, frames, signals, coverage, .. } = self.record_options();
-        pictures || frames || signals || coverage.is_some()
+        let RecordOptions { plots, frames, signals, coverage, .. } = self.record_options();
+        plots || frames || signals || coverage.is_some()
     }
 
     /// What has to be recorded of each case.

@@ -135,7 +135,7 @@ impl Args {
     fn list(&self, runner: Runner<'_>, jobs: &[Job]) -> Result<ExitCode, Error> {
         for job in jobs {
             for plan in self.selected(job.scenario.as_ref().map_err(Diagnostic::clone)?) {
-                let lines = match runner.rehearse(plan) {
+                let lines = match runner.preflight(plan) {
                     Err(Error::Unable(reason)) => vec![format!("would be skipped: {reason}")],
                     lines => lines?,
                 };

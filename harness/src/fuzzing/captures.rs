@@ -6,13 +6,14 @@ use canrig_drive_model::{Model, Setup};
 use canrig_wire::{Bitrate, Duration};
 
 use crate::capture::write::{Format, Writer};
-use crate::capture::{Capture, Options};
-use crate::observe::decode::analysis::{Analyzer, Moment, Settings, Verbosity};
+use crate::capture::{Capture, CaptureOptions};
+use crate::observe::decode::analysis::{AnalysisOptions, Analyzer, Moment, Verbosity};
 use crate::observe::network::{Member, Network};
 
 /// Reads a capture, decodes it, and writes it in every format.
 pub(super) fn read(bytes: &[u8]) {
-    let opened = Capture::from_reader("fuzz", Cursor::new(bytes.to_vec()), Options::default());
+    let opened =
+        Capture::from_reader("fuzz", Cursor::new(bytes.to_vec()), CaptureOptions::default());
     let mut capture = match opened {
         Ok(capture) => capture,
         Err(mistake) => return drop(mistake.render()),
@@ -27,12 +28,12 @@ pub(super) fn read(bytes: &[u8]) {
         let summary = capture.summary();
         writers.iter_mut().for_each(|it| _ = it.write(&record, &summary.channels));
         let analyzer = analyzer.get_or_insert_with(|| {
-            let settings = Settings {
+            let settings = AnalysisOptions {
                 start: summary.start.unwrap_or_default(),
                 bitrate: Some(summary.bitrate.unwrap_or(Bitrate::DEFAULT)),
                 sdo_timeout: Duration::from_millis(500),
                 from: None,
-                telling: Verbosity::Everything,
+                verbosity: Verbosity::Everything,
             };
             Analyzer::new(network().decoder(), settings)
         });

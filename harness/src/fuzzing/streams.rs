@@ -4,7 +4,7 @@ use canrig_wire::Instant;
 
 use crate::rig::link::{slcan, socketcand};
 use crate::sim::firmware::protocol::Reply;
-use crate::tools::serve::dialect::{Dialect, Session, Wish};
+use crate::tools::serve::dialect::{ClientCommand, ClientSession, Dialect};
 
 /// The messages in `bytes`, which must not depend on how the bytes arrive.
 fn messages(dialect: Dialect, bytes: &[u8]) -> Vec<Vec<u8>> {
@@ -15,9 +15,9 @@ fn messages(dialect: Dialect, bytes: &[u8]) -> Vec<Vec<u8>> {
 }
 
 pub(super) fn slcan(bytes: &[u8]) {
-    let mut session = Session::new(Dialect::Slcan);
+    let mut session = ClientSession::new(Dialect::Slcan);
     for message in messages(Dialect::Slcan, bytes) {
-        if let (_, Some(Wish::Send(frame))) = session.answer(&message) {
+        if let (_, Some(ClientCommand::Send(frame))) = session.answer(&message) {
             let again = messages(Dialect::Slcan, slcan::emit(&frame).as_bytes());
             assert_eq!(slcan::parse(&again[0]), slcan::Message::Frame(frame));
         }
@@ -25,9 +25,9 @@ pub(super) fn slcan(bytes: &[u8]) {
 }
 
 pub(super) fn socketcand(bytes: &[u8]) {
-    let mut session = Session::new(Dialect::Socketcand);
+    let mut session = ClientSession::new(Dialect::Socketcand);
     for message in messages(Dialect::Socketcand, bytes) {
-        if let (_, Some(Wish::Send(frame))) = session.answer(&message) {
+        if let (_, Some(ClientCommand::Send(frame))) = session.answer(&message) {
             let text = socketcand::emit_frame(&frame, Instant::ZERO);
             assert_eq!(messages(Dialect::Socketcand, text.as_bytes()).len(), 1, "{text}");
         }

@@ -24,7 +24,7 @@ use canrig_wire::{Duration, Instant};
 
 use crate::observe::network::Member;
 pub(crate) use acknowledger::Acknowledger;
-pub(crate) use compare::Relaxed;
+pub(crate) use compare::RigComparison;
 pub(crate) use file::RigFile;
 pub(crate) use gate::Gate;
 pub(crate) use target::{Target, TargetConfig};

@@ -9,10 +9,10 @@ use super::observers::{GoldenCheck, Observers};
 use super::{Runner, on_rig};
 use crate::Error;
 use crate::engine::master::Master;
-use crate::engine::scenario::{Plan, Scenario, Stage, Stopped};
+use crate::engine::scenario::{Plan, PlanError, RunState, Scenario};
 use crate::observe::record::RunRecorder;
 use crate::observe::trace::{Comparison, Export, Golden, TraceWriter};
-use crate::rig::Relaxed;
+use crate::rig::RigComparison;
 
 /// What a run has to do with a golden.
 pub(super) enum Reference<'a> {
@@ -62,7 +62,7 @@ impl Runner<'_> {
         recorder: Option<&mut RunRecorder>,
         case: &mut Case,
     ) -> Result<Verdict, Error> {
-        self.rehearse(plan)?;
+        self.preflight(plan)?;
         self.target.announce(&case.name);
         let mut bus = self.target.bus(&plan.network, plan.event_limit)?;
         if let Some(reason) = plan.needs.iter().find_map(|need| bus.lacks(need)) {
@@ -74,32 +74,32 @@ impl Runner<'_> {
         let golden = match reference {
             Reference::None => GoldenCheck::None(None),
             Reference::Missing(found) => GoldenCheck::None(Some(no_golden(found))),
-            Reference::Golden(golden) if self.target.is_real() => GoldenCheck::Relaxed(
-                Relaxed::new(golden, network, self.target.allowances(network)?),
+            Reference::Golden(golden) if self.target.is_real() => GoldenCheck::RigComparison(
+                RigComparison::new(golden, network, self.target.tolerances(network)?),
             ),
             Reference::Golden(golden) => GoldenCheck::Exact(Comparison::new(golden, network)),
             Reference::Bless(writer) => GoldenCheck::Bless(writer),
         };
-        let waits_for_late_frames = matches!(golden, GoldenCheck::Relaxed(_));
+        let waits_for_late_frames = matches!(golden, GoldenCheck::RigComparison(_));
         let step = Cell::new(Some(0));
         let mut observers = Observers::new(plan, &step, tolerance, golden, (export, recorder))?;
 
-        let mut stage = Stage::new(Master::new(&mut *bus, &mut observers), plan);
-        let mut played = on_rig::play(plan, &mut stage, &step, self.own_nodes);
-        let end = stage.master.now();
+        let mut run = RunState::new(Master::new(&mut *bus, &mut observers), plan);
+        let mut played = on_rig::play(plan, &mut run, &step, self.own_nodes);
+        let end = run.master.now();
         if waits_for_late_frames && played.is_ok() {
             // The golden's last frames may still be on their way.
-            played = stage.master.wait(tolerance).map_err(Stopped::Error);
+            played = run.master.wait(tolerance).map_err(PlanError::Error);
         }
         let last_step = step.take().unwrap_or_default();
-        let finished = stage.master.finish();
-        drop(stage);
+        let finished = run.master.finish();
+        drop(run);
 
         observers.close(end, bus.now(), case)?;
         let failure = match played {
             Ok(()) => observers.judge(last_step, (end, tolerance), case)?,
-            Err(Stopped::Failed(failure)) => Some(observers.explain(*failure)),
-            Err(Stopped::Error(error)) => {
+            Err(PlanError::Failed(failure)) => Some(observers.explain(*failure)),
+            Err(PlanError::Error(error)) => {
                 case.remarks = match finished {
                     Ok(remarks) => remarks,
                     Err(at_end) => return Err(error.followed_by(at_end)),

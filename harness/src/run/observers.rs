@@ -11,14 +11,14 @@ use crate::engine::invariants::{Monitor, Violation};
 use crate::engine::scenario::Plan;
 use crate::observe::record::RunRecorder;
 use crate::observe::trace::{Comparison, Export, Recent, TraceWriter};
-use crate::rig::Relaxed;
+use crate::rig::RigComparison;
 
 /// What becomes of the events with regard to a golden.
 pub(super) enum GoldenCheck<'a> {
     /// With the failure, if there should have been a golden.
     None(Option<Failure>),
     Exact(Comparison<'a>),
-    Relaxed(Relaxed<'a>),
+    RigComparison(RigComparison<'a>),
     Bless(&'a mut TraceWriter),
 }
 
@@ -52,7 +52,7 @@ impl Observer for Observers<'_> {
         match &mut self.golden {
             GoldenCheck::None(_) => {}
             GoldenCheck::Exact(comparison) => comparison.event(event, &self.recent, step)?,
-            GoldenCheck::Relaxed(relaxed) => relaxed.event(event, step)?,
+            GoldenCheck::RigComparison(comparison) => comparison.event(event, step)?,
             GoldenCheck::Bless(writer) => writer.event(event, network)?,
         }
         self.recent.observe(event)?;
@@ -165,8 +165,8 @@ impl<'a> Observers<'a> {
                 let mismatch = comparison.finish(end, &self.recent, last_step)?;
                 mismatch.map(|it| Failure { place: self.plan.place(it.step), ..it.into_failure() })
             }
-            GoldenCheck::Relaxed(relaxed) => {
-                let (mismatch, relaxations) = relaxed.finish(end, tolerance)?;
+            GoldenCheck::RigComparison(comparison) => {
+                let (mismatch, relaxations) = comparison.finish(end, tolerance)?;
                 case.remarks.extend(relaxations);
                 mismatch
             }

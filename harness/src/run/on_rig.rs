@@ -9,18 +9,18 @@ use super::{Runner, verdict_of};
 use crate::Error;
 use crate::base::bus::Event;
 use crate::engine::master::Master;
-use crate::engine::scenario::{Plan, Stage, Stopped};
+use crate::engine::scenario::{Plan, PlanError, RunState};
 
 impl Runner<'_> {
     /// Refuses a plan that the rig cannot or may not run. In a dry run, lists what it would do.
-    pub(crate) fn rehearse(&self, plan: &Plan) -> Result<Vec<String>, Error> {
+    pub(crate) fn preflight(&self, plan: &Plan) -> Result<Vec<String>, Error> {
         let mut lack = None;
-        let listing = self.target.rehearse(&plan.network, |bus| {
+        let listing = self.target.preflight(&plan.network, |bus| {
             lack = plan.needs.iter().find_map(|need| bus.lacks(need));
             let mut ignore = |_: &Event| {};
             // The verdict of the models says nothing about the real device.
-            let _ =
-                plan.play(&mut Stage::new(Master::new(bus, &mut ignore), plan), &Cell::default());
+            let _ = plan
+                .play(&mut RunState::new(Master::new(bus, &mut ignore), plan), &Cell::default());
         });
         lack.map_or(listing, |reason| Err(Error::Unable(reason)))
     }
@@ -41,10 +41,10 @@ impl Runner<'_> {
 /// Plays the steps. A panic ends only them, so that the drive is stopped and the trace is kept.
 pub(super) fn play(
     plan: &Plan,
-    stage: &mut Stage<'_>,
+    run: &mut RunState<'_>,
     step: &Cell<Option<usize>>,
     own_nodes: bool,
-) -> Result<(), Stopped> {
-    let played = panic::catch_unwind(AssertUnwindSafe(|| plan.play(stage, step)));
-    played.unwrap_or_else(|_| Err(Stopped::Error(Error::Panicked { own_nodes })))
+) -> Result<(), PlanError> {
+    let played = panic::catch_unwind(AssertUnwindSafe(|| plan.play(run, step)));
+    played.unwrap_or(Err(PlanError::Error(Error::Panicked { own_nodes })))
 }

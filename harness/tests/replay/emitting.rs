@@ -41,7 +41,8 @@ fn until_leaves_only_steps_that_are_needed() {
     let folder = sandbox!();
     assert_snapshot!(replay_in(&folder, &conveyor(), "--until 084#0081* --emit out.yaml").exits(0));
     folder.run(["run", "out.yaml"]).exits(0);
-    let (text, steps) = (folder.read("out.yaml"), steps(&folder, "out.yaml"));
+    let text = folder.read("out.yaml");
+    let steps = steps(&folder, "out.yaml");
     let verbs: Vec<&str> = steps.iter().map(|step| step.split(':').next().unwrap()).collect();
     assert_eq!(verbs, ["expect_boot", "write", "heartbeat", "wait", "inject", "expect_emcy"]);
     for needed in [1, 2, 4] {

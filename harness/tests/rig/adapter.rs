@@ -99,7 +99,8 @@ impl Drive {
     }
 
     fn answer(&mut self, id: u32, data: u64) -> String {
-        let (entry, value) = ((data as u32 & 0xFF_FF00) | data as u32 >> 24, (data >> 32) as u32);
+        let entry = (data as u32 & 0xFF_FF00) | data as u32 >> 24;
+        let value = (data >> 32) as u32;
         if id == 0 && data == u64::from(0x81 | self.id << 8) {
             return format!("t{:03X}100\r", 0x700 + self.id);
         } else if id == 0x200 + self.id {

@@ -39,7 +39,9 @@ fn a_scenario_runs_a_served_drive_only_when_allowed_and_leaves_it_stopped() {
     refused.says("needs --allow-motion: 4A5#61009600");
 
     sandbox.run(run.into_iter().chain(["--allow-motion"])).exits(0).says("MAC id 20 was stopped");
-    let (run, stop, quick_stop, release) =
-        ("t4A5461009600", "t4A5420000000", "t4A470A108B01660200", "t4A650A4C030103");
+    let run = "t4A5461009600";
+    let stop = "t4A5420000000";
+    let quick_stop = "t4A470A108B01660200";
+    let release = "t4A650A4C030103";
     assert_in_order(&witness.hear_until(release), &["t4A4400050101", run, stop, quick_stop]);
 }

@@ -5,7 +5,8 @@ use crate::{ENABLE, assert_in_order, bench, run};
 
 #[test]
 fn a_real_bus_shows_its_events_and_then_each_frame_too() {
-    let (sandbox, adapter) = (bench("", &[ENABLE]), Adapter::new());
+    let sandbox = bench("", &[ENABLE]);
+    let adapter = Adapter::new();
     let stderr = |flags: &[&str]| run(&sandbox, &adapter, flags).stderr;
     assert_eq!(stderr(&["--allow-motion"]), "");
 

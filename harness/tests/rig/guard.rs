@@ -25,7 +25,8 @@ fn a_scenario_is_skipped_before_its_first_frame(
     #[case] flag: &str,
     #[case] reason: &str,
 ) {
-    let (sandbox, adapter) = (bench("", steps), Adapter::new());
+    let sandbox = bench("", steps);
+    let adapter = Adapter::new();
     run(&sandbox, &adapter, &[flag]).exits(1).says(reason).says("1 skipped");
     assert_eq!(adapter.frames(), "");
 }
@@ -34,7 +35,8 @@ fn a_scenario_is_skipped_before_its_first_frame(
 fn a_mapping_that_only_the_real_device_has_is_found_and_guarded() {
     let mut drive = Drive::default();
     drive.entries.extend([(0x160001, 0x6042_0010), (0x160002, 0x6040_0010)]);
-    let (sandbox, adapter) = (bench("", &[r#"send: "204#06000F00""#]), Adapter::with(drive));
+    let sandbox = bench("", &[r#"send: "204#06000F00""#]);
+    let adapter = Adapter::with(drive);
     run(&sandbox, &adapter, &[]).exits(1).says("needs --allow-motion: 204#06000F00");
     assert!(!adapter.frames().contains("204#"), "{}", adapter.frames());
 
@@ -75,7 +77,8 @@ fn a_simulated_node_speaks_on_the_real_bus_and_is_guarded_too() {
 
 #[test]
 fn no_skip_fails_what_would_be_skipped_beside_a_pass() {
-    let (sandbox, adapter) = (bench("", &[]), Adapter::new());
+    let sandbox = bench("", &[]);
+    let adapter = Adapter::new();
     sandbox.write("store.yaml", format!("{}  - {SAVE}\n", sandbox.read("test.yaml")));
     run(&sandbox, &adapter, &["store.yaml"]).exits(0).says("1 skipped");
     run(&sandbox, &adapter, &["store.yaml", "--no-skip"]).exits(1).says("needs --allow-store");
@@ -86,7 +89,8 @@ fn no_skip_fails_what_would_be_skipped_beside_a_pass() {
 
 #[test]
 fn a_dry_run_lists_the_real_frames_and_sends_none() {
-    let (sandbox, adapter) = (bench("nodes:\n  drive: { id: 7 }\n", &[ENABLE]), Adapter::new());
+    let sandbox = bench("nodes:\n  drive: { id: 7 }\n", &[ENABLE]);
+    let adapter = Adapter::new();
     let listing = run(&sandbox, &adapter, &["--dry-run", "--allow-motion"]).exits(0).stdout;
     assert_in_order(&listing, &["reset node 7", "000#0107", "207#0F00B004\n", "quick stop"]);
     run(&sandbox, &adapter, &["--dry-run"]).says("would be skipped").says("207#0F00B004 refused");
@@ -98,7 +102,8 @@ fn a_device_with_another_id_runs_the_unchanged_scenario() {
     let steps = [r#"send: "604#4000140100000000""#, r#"expect: "584#4300140104020000""#];
     let mut drive = Drive { id: 7, ..Drive::default() };
     drive.entries.insert(0x140001, 0x207);
-    let (sandbox, adapter) = (bench("nodes:\n  drive: { id: 7 }\n", &steps), Adapter::with(drive));
+    let sandbox = bench("nodes:\n  drive: { id: 7 }\n", &steps);
+    let adapter = Adapter::with(drive);
     run(&sandbox, &adapter, &[]).exits(0).says("drive is real (id 7, shown as 4)");
     assert!(!adapter.frames().contains("604#") && adapter.frames().contains("000#8107"));
 }
@@ -112,7 +117,8 @@ fn a_scenario_for_another_rig_does_not_pass_on_models(#[case] rig: &str, #[case]
 
 #[test]
 fn params_are_written_after_the_boot_and_put_back() {
-    let (sandbox, adapter) = (bench("", &["read: { object: ACC, value: 7 }"]), Adapter::new());
+    let sandbox = bench("", &["read: { object: ACC, value: 7 }"]);
+    let adapter = Adapter::new();
     edit(&sandbox, "test.yaml", "id: 4", "id: 4, params: { ACC: 7 }");
     run(&sandbox, &adapter, &[]).exits(0).says("ACC = 7 was written");
     assert_in_order(

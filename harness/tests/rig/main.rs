@@ -3,6 +3,7 @@
 mod adapter;
 mod devicenet;
 mod diagnostics;
+mod failures;
 #[cfg(unix)]
 mod firmware;
 mod goldens;
@@ -11,7 +12,6 @@ mod guard;
 mod programs;
 mod serve;
 mod stop;
-mod trouble;
 
 use std::process::{Child, Stdio};
 

@@ -28,7 +28,8 @@ fn programs_run_in_order_without_a_shell_and_the_rig_is_put_back() {
         "set: { LI1: on }",
         "inject: disconnect",
     ];
-    let (sandbox, adapter) = (rig(&steps), Adapter::new());
+    let sandbox = rig(&steps);
+    let adapter = Adapter::new();
     run(&sandbox, &adapter, &[]).exits(1).says("needs --allow-motion: the input LI1");
     run(&sandbox, &adapter, &["--allow-motion"]).exits(0);
     assert_eq!(sandbox.read("switched"), "off; $HOME\non\nLI1\ncut\njoin\nrest\n");
@@ -43,7 +44,8 @@ fn a_program_that_fails_is_the_rigs_trouble() {
 
 #[test]
 fn a_device_can_be_reset_by_its_supply() {
-    let (sandbox, adapter) = (rig(&[]), Adapter::new());
+    let sandbox = rig(&[]);
+    let adapter = Adapter::new();
     edit(&sandbox, "bench.rig.yaml", "  drive:\n", "  drive:\n    reset: power_cycle\n");
     edit(&sandbox, "bench.rig.yaml", "stop: 50ms", "power_off: 1ms, boot: 1ms");
     edit(&sandbox, "bench.rig.yaml", "time: 20s", "time: 1s");

@@ -67,7 +67,8 @@ fn clients_share_the_bus_and_a_rude_one_disturbs_nobody() {
         &sandbox,
         &[&SLCAN[..], &["--node", "4=atv32", "--wait-for-client"]].concat(),
     );
-    let (mut first, mut second) = (Client::open(&address), Client::open(&address));
+    let mut first = Client::open(&address);
+    let mut second = Client::open(&address);
     first.hear_until("t704100");
     let mut rude = Client::open(&address);
     rude.say(&[&[0xFF; 100_000][..], b"\rt60\rt604"].concat());
@@ -95,7 +96,8 @@ fn a_scenarios_faults_come_on_time_and_the_trace_outlives_a_signal() {
 
 #[test]
 fn a_clients_frames_pass_the_guard_on_their_way_to_a_real_bus() {
-    let (sandbox, adapter) = (bench("", &[]), Adapter::new());
+    let sandbox = bench("", &[]);
+    let adapter = Adapter::new();
     let (_server, address) = Server::start(
         &sandbox,
         &[&SLCAN[..], &["--node", "5=atv32", "--on", adapter.bus()]].concat(),

@@ -18,7 +18,8 @@ const STOP: [&str; 5] = [
 #[case::a_pass("read: { object: statusword, value: operation_enabled }", 0)]
 #[case::a_failure("read: { object: statusword, value: fault }", 1)]
 fn the_end_of_a_run_stops_the_drive(#[case] step: &str, #[case] status: i32) {
-    let (sandbox, adapter) = (bench("", &[ENABLE, step]), Adapter::new());
+    let sandbox = bench("", &[ENABLE, step]);
+    let adapter = Adapter::new();
     run(&sandbox, &adapter, &["--allow-motion", "--trace", "run.trace"])
         .exits(status)
         .says("node 4 was stopped");
@@ -30,7 +31,8 @@ fn the_end_of_a_run_stops_the_drive(#[case] step: &str, #[case] status: i32) {
 #[rstest]
 fn a_signal_stops_the_drive_and_keeps_the_trace(#[values("INT", "TERM", "HUP")] name: &str) {
     let cyclic = r#"cyclic: { frame: "204#0F00B004", every: 100ms }"#;
-    let (sandbox, adapter) = (bench("", &[cyclic, "wait: 2min"]), Adapter::new());
+    let sandbox = bench("", &[cyclic, "wait: 2min"]);
+    let adapter = Adapter::new();
     let child = crate::start(
         &sandbox,
         &crate::arguments(&adapter, &["--allow-motion", "--trace", "run.log"]),
@@ -45,8 +47,8 @@ fn a_signal_stops_the_drive_and_keeps_the_trace(#[values("INT", "TERM", "HUP")] 
 
 #[test]
 fn a_drive_that_keeps_running_ends_the_whole_command() {
-    let (sandbox, adapter) =
-        (bench("", &[ENABLE]), Adapter::with(Drive { stops: false, ..Drive::default() }));
+    let sandbox = bench("", &[ENABLE]);
+    let adapter = Adapter::with(Drive { stops: false, ..Drive::default() });
     edit(&sandbox, "bench.rig.yaml", "stop: 50ms", "stop: 50ms, boot: 50ms");
     sandbox.write("then.yaml", sandbox.read("test.yaml"));
     run(&sandbox, &adapter, &["then.yaml", "--allow-motion"])

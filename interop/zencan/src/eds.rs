@@ -44,7 +44,8 @@ fn list_of(index: u16) -> &'static str {
 }
 
 fn print_object(object: &ODEntry, node_id: u8) {
-    let (index, code) = (object.index, object.data.object_code());
+    let index = object.index;
+    let code = object.data.object_code();
     println!("\n[{index:04X}]\nParameterName=Object {index:04X}\nObjectType={}", code as u8);
     if code == ObjectCode::Var {
         return print_entry(object, 0, node_id);

@@ -179,7 +179,8 @@ pub(crate) fn entry(row: &str) -> Entry {
     if let Some((low, high)) =
         words.next_if(|word| word.contains("..")).and_then(|it| it.split_once(".."))
     {
-        (entry.low, entry.high) = (preset(low), preset(high));
+        entry.low = preset(low);
+        entry.high = preset(high);
     }
     entry.default = preset(words.next().unwrap());
     entry.name = words.collect::<Vec<_>>().join(" ");

@@ -27,7 +27,7 @@ impl Choice {
         ["explicit", "poll", "strobe", "multicast", "cos", "cyclic", "no_ack", "bit 7"];
 
     /// Whether the two sets share a member.
-    pub const fn meets(self, other: Self) -> bool {
+    pub const fn intersects(self, other: Self) -> bool {
         self.0 & other.0 != 0
     }
 
@@ -38,13 +38,13 @@ impl Choice {
 
     /// Whether it holds change-of-state or cyclic I/O.
     pub const fn produces(self) -> bool {
-        self.meets(Self::COS) || self.meets(Self::CYCLIC)
+        self.intersects(Self::COS) || self.intersects(Self::CYCLIC)
     }
 
     /// Whether an Allocate may ask for this set.
     pub const fn is_valid(self) -> bool {
-        let both = self.meets(Self::COS) && self.meets(Self::CYCLIC);
-        let stray_no_ack = self.meets(Self::NO_ACK) && !self.produces();
+        let both = self.intersects(Self::COS) && self.intersects(Self::CYCLIC);
+        let stray_no_ack = self.intersects(Self::NO_ACK) && !self.produces();
         self.0 != 0 && self.0 < 0x80 && !both && !stray_no_ack
     }
 }

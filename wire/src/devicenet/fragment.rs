@@ -73,7 +73,7 @@ pub struct Outgoing {
 
 impl Outgoing {
     /// How long a sender waits for an acknowledgement before its one retry.
-    pub const PATIENCE: Duration = Duration::from_secs(1);
+    pub const ACK_TIMEOUT: Duration = Duration::from_secs(1);
 
     /// Starts to send `body`.
     pub fn new(id: CanId, header: Header, body: Vec<u8>) -> Self {
@@ -157,7 +157,7 @@ pub struct Reassembly {
 
 impl Reassembly {
     /// A limit for receivers that have none of their own.
-    pub const GENEROUS: usize = 0x1_0000;
+    pub const DEFAULT_LIMIT: usize = 0x1_0000;
 
     /// Takes the next frame of a body that may have `limit` bytes.
     pub fn push(&mut self, content: Explicit<'_>, limit: usize) -> Progress {

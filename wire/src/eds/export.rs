@@ -111,7 +111,7 @@ fn entry(f: &mut String, entry: &Entry) -> fmt::Result {
     ];
     for (key, preset) in values {
         if let Some(preset) = preset {
-            writeln!(f, "{key}={}", printable(&spell(preset, entry)))?;
+            writeln!(f, "{key}={}", printable(&format_preset(preset, entry)))?;
         }
     }
     writeln!(f, "PDOMapping={}", u8::from(entry.mappable.receive || entry.mappable.transmit))?;
@@ -123,7 +123,7 @@ fn entry(f: &mut String, entry: &Entry) -> fmt::Result {
 }
 
 /// One of the values of `entry`, as an EDS writes it.
-pub fn spell(preset: &Preset, entry: &Entry) -> String {
+pub fn format_preset(preset: &Preset, entry: &Entry) -> String {
     let is_hex = entry.address.index <= *COMMUNICATION_AREA.end()
         && entry.data_type == DataType::Unsigned(4);
     match preset {

@@ -18,7 +18,7 @@ use std::path::Path;
 
 use canrig_input::{Diagnostic, Source};
 
-pub use export::{export, spell};
+pub use export::{export, format_preset};
 pub use info::{Commissioning, DeviceInfo, STANDARD_RATES};
 pub use warning::{Rule, Warning};
 

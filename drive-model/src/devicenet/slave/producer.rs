@@ -23,8 +23,8 @@ pub(super) struct Producer {
 impl Producer {
     pub(super) fn new(choice: Choice) -> Self {
         Self {
-            on_change: choice.meets(Choice::COS),
-            acknowledged: !choice.meets(Choice::NO_ACK),
+            on_change: choice.intersects(Choice::COS),
+            acknowledged: !choice.intersects(Choice::NO_ACK),
             inhibit_time: 0,
             ack_timer: 16,
             retry_limit: 1,

@@ -147,13 +147,13 @@ impl Slave {
     }
 
     fn allocate(&mut self, now: Instant, choice: Choice, master: MacId) -> Reply<()> {
-        let asks_for_io = choice.meets(Choice::POLL) || choice.produces();
+        let asks_for_io = choice.intersects(Choice::POLL) || choice.produces();
         if asks_for_io && self.host.assembly.is_none() {
             return Err(NO_ASSEMBLY);
         }
         self.set.allocate(now, choice, master)?;
         self.timed_out &= self.set.has_timed_out();
-        if choice.meets(Choice::EXPLICIT) {
+        if choice.intersects(Choice::EXPLICIT) {
             self.transport = Default::default();
         }
         if asks_for_io {

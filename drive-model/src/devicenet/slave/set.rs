@@ -26,17 +26,17 @@ impl ConnectionSet {
     pub(super) fn allocate(&mut self, now: Instant, choice: Choice, master: MacId) -> Reply<()> {
         self.check_owner(master)?;
         check_choice(choice, choice.is_valid())?;
-        if choice.meets(self.choice) {
+        if choice.intersects(self.choice) {
             return Err(Status::ALREADY_IN_STATE.with(BAD_CHOICE));
         }
         let all = choice | self.choice;
-        check_choice(all, all.is_valid() && all.meets(Choice::EXPLICIT))?;
+        check_choice(all, all.is_valid() && all.intersects(Choice::EXPLICIT))?;
         self.master = Some(master);
         self.choice = all;
-        if choice.meets(Choice::EXPLICIT) {
+        if choice.intersects(Choice::EXPLICIT) {
             self.explicit = Connection::explicit(now);
         }
-        if choice.meets(Choice::POLL) || choice.produces() && !self.poll.exists() {
+        if choice.intersects(Choice::POLL) || choice.produces() && !self.poll.exists() {
             self.poll = Connection::configuring();
         }
         if choice.produces() {
@@ -66,7 +66,7 @@ impl ConnectionSet {
 
     fn delete(&mut self, choice: Choice) {
         self.choice = self.choice.without(choice);
-        if !self.choice.meets(Choice::EXPLICIT) {
+        if !self.choice.intersects(Choice::EXPLICIT) {
             self.explicit = Connection::default();
         }
         if !self.choice.produces() {
@@ -109,7 +109,7 @@ impl ConnectionSet {
     }
 
     pub(super) fn is_polled(&self) -> bool {
-        self.choice.meets(Choice::POLL)
+        self.choice.intersects(Choice::POLL)
     }
 
     /// A connection that only consumes does not count: it may be quiet for good.
@@ -142,7 +142,7 @@ impl ConnectionSet {
 fn check_choice(choice: Choice, is_valid: bool) -> Reply<()> {
     if !is_valid {
         Err(Status::INVALID_VALUE.with(BAD_CHOICE))
-    } else if choice.meets(Choice::STROBE | Choice::MULTICAST) {
+    } else if choice.intersects(Choice::STROBE | Choice::MULTICAST) {
         Err(Status::RESOURCE_UNAVAILABLE.with(BAD_CHOICE))
     } else {
         Ok(())

@@ -65,7 +65,7 @@ impl Slave {
         self.link.send(message.frame());
         if message.is_fragmented() {
             self.transport.outgoing =
-                Some(Unacknowledged { message, overdue: now + Outgoing::PATIENCE, retried });
+                Some(Unacknowledged { message, overdue: now + Outgoing::ACK_TIMEOUT, retried });
         }
     }
 

@@ -6,8 +6,9 @@ use canrig_wire::{ErrorFrame, FdFrame, Instant};
 
 use super::Flaw;
 use super::columns::{Column, Header, Role, cells};
-use super::fields::{self, BAD_DATA, BAD_ID, BAD_LENGTH, BAD_TIME, Data, WRONG_LENGTH, Words};
-use super::fields::{after, starts_with};
+use super::fields::{
+    self, BAD_DATA, BAD_ID, BAD_LENGTH, BAD_TIME, Data, WRONG_LENGTH, Words, after, starts_with,
+};
 use super::text::{LineFormat, Parsed};
 use crate::capture::calendar::SECOND;
 use crate::capture::{Channel, Content, Direction, Record, Summary};

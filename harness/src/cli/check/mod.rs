@@ -72,11 +72,11 @@ pub(super) fn run(args: Args) -> Result<ExitCode, Error> {
     outputs::keep_apart(inputs.chain(args.target.input()), args.report.outputs())?;
 
     let network = NodeArg::network(std::slice::from_ref(node), args.bitrate)?;
-    let claims = claims(node, &network.members[0])?;
+    let eds = eds(node, &network.members[0])?;
     let waivers = args.waivers(node)?;
     let target = args.target.open()?;
     let permissions = Permissions { motion: target.allows_motion(), store: target.allows_store() };
-    let suite = Suite { claims, limits: args.limits.into(), permissions };
+    let suite = Suite { eds, limits: args.limits.into(), permissions };
     let command = rerun::command(std::env::args_os().map(|it| it.to_string_lossy().into_owned()));
     let reporter = CaseReporter {
         network: &network,
@@ -115,7 +115,7 @@ impl Args {
     }
 }
 
-fn claims(node: &NodeArg, member: &Member) -> Result<DeviceDescription, Error> {
+fn eds(node: &NodeArg, member: &Member) -> Result<DeviceDescription, Error> {
     let Some(id) = member.canopen_id() else {
         let model = member.model.name();
         return Err(Error::Usage(format!(

@@ -93,10 +93,10 @@ impl Session<'_> {
 
     fn run_one(&self, case: &Case) -> Judged {
         let started = std::time::Instant::now();
-        let record = self.suite.on_paper(case).unwrap_or_else(|| {
+        let record = self.suite.run_without_device(case).unwrap_or_else(|| {
             let network = self.reporter.network;
-            let rehearsed = self.target.rehearse(network, |bus| drop(self.suite.run(case, bus)));
-            let bus = rehearsed.and_then(|_| self.connect());
+            let checked = self.target.preflight(network, |bus| drop(self.suite.run(case, bus)));
+            let bus = checked.and_then(|_| self.connect());
             bus.map_or_else(CaseRecord::from, |mut bus| self.suite.run(case, &mut *bus))
         });
         let absent = record.absent;
@@ -111,13 +111,12 @@ impl Session<'_> {
 
     pub(super) fn dry_run(&self, cases: &[&Case]) -> Result<(), Error> {
         cases.iter().try_for_each(|case| {
-            let mut record = self.suite.on_paper(case);
+            let mut record = self.suite.run_without_device(case);
             let mut lines = match record {
                 Some(_) => Vec::new(),
-                None => match self
-                    .target
-                    .rehearse(self.reporter.network, |bus| record = Some(self.suite.run(case, bus)))
-                {
+                None => match self.target.preflight(self.reporter.network, |bus| {
+                    record = Some(self.suite.run(case, bus))
+                }) {
                     Err(Error::Unable(reason)) => vec![format!("skipped: {reason}")],
                     other => other?,
                 },

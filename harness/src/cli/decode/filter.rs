@@ -1,6 +1,6 @@
 //! The part of the traffic that the user wants to see.
 
-use crate::observe::decode::Kind;
+use crate::observe::decode::ServiceKind;
 
 #[derive(clap::Args)]
 pub(super) struct Filter {
@@ -9,7 +9,7 @@ pub(super) struct Filter {
     only: Vec<u8>,
     /// Show only these services
     #[arg(long, value_enum, value_name = "NAMES", value_delimiter = ',', ignore_case = true)]
-    service: Vec<Kind>,
+    service: Vec<ServiceKind>,
 }
 
 fn node_id(text: &str) -> Result<u8, &'static str> {
@@ -26,8 +26,8 @@ impl Filter {
         self.only.is_empty() || self.only.contains(&node)
     }
 
-    pub(super) fn takes(&self, node: Option<u8>, service: Kind) -> bool {
-        let for_all = self.only.is_empty() || service != Kind::Other;
+    pub(super) fn takes(&self, node: Option<u8>, service: ServiceKind) -> bool {
+        let for_all = self.only.is_empty() || service != ServiceKind::Other;
         node.map_or(for_all, |node| self.takes_node(node))
             && (self.service.is_empty() || self.service.contains(&service))
     }

@@ -9,12 +9,12 @@ use canrig_wire::{Bitrate, Instant};
 
 use super::Args;
 use crate::Error;
-use crate::capture::{Capture, Channel, Content, Options, Record, Summary};
+use crate::capture::{Capture, CaptureOptions, Channel, Content, Record, Summary};
 use crate::cli::node_arg::NodeArg;
 use crate::observe::decode::analysis::{
-    Analyzer, BusSummary, Finding, Line, Moment, Settings, Severity, Verbosity, counted,
+    AnalysisOptions, Analyzer, BusSummary, Finding, Line, Moment, Severity, Verbosity, counted,
 };
-use crate::observe::decode::{Decoder, Kind};
+use crate::observe::decode::{Decoder, ServiceKind};
 use crate::observe::record::{CaptureRecorder, RecordOptions};
 
 /// Takes a line of the story.
@@ -53,7 +53,8 @@ impl<'a> Pass<'a> {
         let progress = args.summary || !io::IsTerminal::is_terminal(&io::stdout());
         let options = args.capture.options()?;
         let from = options.from.map(|_| canrig_wire::Duration::ZERO);
-        let capture = Capture::open(&args.capture.path, Options { from, progress, ..options })?;
+        let capture =
+            Capture::open(&args.capture.path, CaptureOptions { from, progress, ..options })?;
         Ok(Self {
             args,
             record_options: args.exports.record_options(),
@@ -100,20 +101,20 @@ impl<'a> Pass<'a> {
         let from = args.capture.from.map(|from| Instant::ZERO + from);
         let bitrate = args.bitrate.or(summary.bitrate);
         let Bus { analyzer, recorder } = self.buses.entry(record.channel).or_insert_with(|| {
-            let telling = match (args.all, args.summary) {
+            let verbosity = match (args.all, args.summary) {
                 (true, _) => Verbosity::Everything,
                 (_, true) => Verbosity::Nothing,
-                _ => Verbosity::News,
+                _ => Verbosity::Changes,
             };
             let start = summary.start.unwrap_or_default();
             let settings =
-                Settings { start, bitrate, sdo_timeout: args.sdo_timeout, from, telling };
+                AnalysisOptions { start, bitrate, sdo_timeout: args.sdo_timeout, from, verbosity };
             Bus { analyzer: Analyzer::new(self.decoder.clone(), settings), recorder: None }
         });
         let message =
             analyzer.record(Moment { time: record.time, line: record.line }, &record.content);
         let at = analyzer.now();
-        let trouble = analyzer.trouble();
+        let severity = analyzer.severity();
         self.last = self.last.max(at);
         self.lines
             .extend(analyzer.lines().filter(|line| args.filter.takes(line.node, line.service)));
@@ -124,24 +125,24 @@ impl<'a> Pass<'a> {
         let recorder = recorder
             .get_or_insert_with(|| CaptureRecorder::new(&self.record_options, start, bitrate));
         let decoder = analyzer.decoder();
-        let drawn = |line: &&Line| line.frame.is_none() && line.service != Kind::Error;
+        let drawn = |line: &&Line| line.frame.is_none() && line.service != ServiceKind::Error;
         let conclude = |recorder: &mut CaptureRecorder, earlier: bool| {
             let lines = self.lines.iter().filter(drawn).filter(|line| (line.at < at) == earlier);
-            lines.for_each(|line| recorder.conclusion(line, decoder));
+            lines.for_each(|line| recorder.finding(line, decoder));
         };
         conclude(recorder, true);
         match (&record.content, &message) {
             (Content::Frame(frame), Some(message))
                 if args.filter.takes(message.station(), message.kind()) =>
             {
-                recorder.frame(at, (frame, message), decoder, trouble);
+                recorder.frame(at, (frame, message), decoder, severity);
             }
             (Content::Error(error) | Content::Status(error), _)
-                if args.filter.takes(None, Kind::Error) =>
+                if args.filter.takes(None, ServiceKind::Error) =>
             {
-                recorder.error(at, error, trouble);
+                recorder.error(at, error, severity);
             }
-            (Content::Fd(frame), _) if args.filter.takes(None, Kind::Other) => {
+            (Content::Fd(frame), _) if args.filter.takes(None, ServiceKind::Other) => {
                 recorder.fd_frame(at, frame)
             }
             _ => {}

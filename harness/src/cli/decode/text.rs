@@ -6,7 +6,7 @@ use anstyle::{AnsiColor, Style};
 use canrig_input::text::printable;
 
 use super::{Channel, Decoded, Printer};
-use crate::observe::decode::Kind;
+use crate::observe::decode::ServiceKind;
 use crate::observe::decode::analysis::{BusSummary, Finding, Line, Moment, Severity, counted};
 
 const BOLD: Style = Style::new().bold();
@@ -43,7 +43,7 @@ impl Text {
 /// Error frames that differ only in the counters, which end their text, count as repetitions.
 fn gist(line: &Line) -> &str {
     match line.text.split_once(" (") {
-        Some((gist, _)) if line.service == Kind::Error => gist,
+        Some((gist, _)) if line.service == ServiceKind::Error => gist,
         _ => &line.text,
     }
 }

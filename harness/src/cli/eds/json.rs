@@ -62,7 +62,7 @@ pub(in crate::cli) fn entry(entry: &Entry) -> Json {
         Some(Preset::PlusNodeId(base)) => json!({ "plus_node_id": base }),
         Some(Preset::Fixed(Value::Integer(number))) => json!(number),
         Some(Preset::Fixed(Value::Real(number))) => json!(number),
-        Some(bytes) => json!(eds::spell(bytes, entry)),
+        Some(bytes) => json!(eds::format_preset(bytes, entry)),
     };
     json!({
         "address": entry.address.to_string(),

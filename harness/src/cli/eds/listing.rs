@@ -82,7 +82,7 @@ fn pdos(entry: &Entry) -> &'static str {
 }
 
 fn shown(preset: &Option<Preset>, entry: &Entry) -> Option<String> {
-    Some(printable(&eds::spell(preset.as_ref()?, entry)).into_owned())
+    Some(printable(&eds::format_preset(preset.as_ref()?, entry)).into_owned())
 }
 
 /// The name, then in brackets what few entries have.

@@ -6,11 +6,10 @@ use canrig_drive_model::{Model, Network};
 use canrig_input::{Source, relative_path};
 use canrig_reports::{Verdict, terminal};
 
-use crate::Error;
 use crate::base::files;
 use crate::cli::node_arg::NodeArg;
 use crate::engine::scenario::{Models, Scenario};
-use crate::run;
+use crate::{Error, run};
 
 const CANOPEN: &[&str] = &[
     "  # Nodes power on at time 0. An expectation fails unless it is met `within` its time.

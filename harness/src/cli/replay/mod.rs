@@ -13,7 +13,7 @@ use super::node_arg::NodeArg;
 use super::outputs::keep_apart;
 use super::report_args::ReportArgs;
 use crate::Error;
-use crate::capture::{Capture, Options};
+use crate::capture::{Capture, CaptureOptions};
 use crate::tools::replay::{self, Inference, ModelSource, Replay, ReplayOptions, Until};
 use overrides::Overrides;
 
@@ -58,7 +58,7 @@ pub(super) struct Args {
 pub(super) fn run(args: Args) -> Result<ExitCode, Error> {
     let inputs = args.nodes.iter().flat_map(NodeArg::files).chain([args.capture.input()]);
     keep_apart(inputs, args.report.outputs().chain(args.emit.as_deref()))?;
-    let options = Options { from: None, ..args.capture.options()? };
+    let options = CaptureOptions { from: None, ..args.capture.options()? };
     let replay = Replay::new(Capture::open(&args.capture.path, options)?, args.bitrate)?;
     let mut network = NodeArg::network(&args.nodes, replay.bitrate())?;
     let settings = ReplayOptions {

@@ -74,14 +74,14 @@ impl Overrides {
         let id = member.setup.id;
         member.setup.factory = self.factory.contains(&id);
         member.setup.params = each(&self.params, id, "--param", assignment)?;
-        let mut happenings = each(&self.inputs, id, "--set", input)?;
-        happenings.extend(each(&self.trips, id, "--trip", trip)?.into_iter().flatten());
+        let mut external_actions = each(&self.inputs, id, "--set", input)?;
+        external_actions.extend(each(&self.trips, id, "--trip", trip)?.into_iter().flatten());
         let resolve = |name: &str| member.model.dictionary().resolve(name).map_err(|it| it.message);
         Ok(NodeOptions {
             nmt: each(&self.nmt, id, "--nmt", word::<NmtState>)?.pop(),
             drive: each(&self.state, id, "--state", word::<DriveState>)?.pop(),
             ignored: each(&self.ignore, id, "--ignore", resolve)?,
-            happenings,
+            external_actions,
         })
     }
 }

@@ -74,7 +74,7 @@ impl<'a> Observation<'a> {
     fn written_controlword(&self, node: NodeId, step: &SdoStep) -> Option<u16> {
         let open = self.decoder.sdo(node)?.open();
         let write = open.filter(|it| it.address == CONTROLWORD && it.operation == Operation::Write);
-        let stray = step.oddity == Some(ProtocolViolation::Stray);
+        let stray = step.violation == Some(ProtocolViolation::Stray);
         let word =
             |data: &[u8]| Some(u16::from_le_bytes([*data.first()?, *data.get(1).unwrap_or(&0)]));
         match (step.request(), step.part) {

@@ -12,7 +12,7 @@ use crate::engine::master::{Master, StepError, TransferError};
 use crate::observe::network::{Member, Network};
 
 /// Long enough for the slowest boot, and for a drive that locks its fault reset for 15 s.
-pub(crate) const PATIENCE: Duration = Duration::from_secs(20);
+pub(crate) const DEFAULT_TIMEOUT: Duration = Duration::from_secs(20);
 const RETRY: Duration = Duration::from_millis(250);
 /// How long a node gets to leave Stopped.
 const NMT_TIME: Duration = Duration::from_millis(10);

@@ -98,7 +98,7 @@ impl<'a> Answers<'a> {
         if starts_blocks {
             let alone = self.block == BlockTransfer::None && self.follower.pending().count() == 1;
             self.block = if alone { BlockTransfer::Orderly } else { BlockTransfer::Disturbed };
-        } else if step.oddity.is_some() || step.is_abort() {
+        } else if step.violation.is_some() || step.is_abort() {
             self.disturb();
         }
     }
@@ -128,7 +128,7 @@ impl<'a> Answers<'a> {
             }
             (_, pairing) => {
                 // After an abort inside a block, the server may refuse each segment that follows.
-                if step.oddity.is_some() || step.is_abort() && pairing == Pairing::Unpaired {
+                if step.violation.is_some() || step.is_abort() && pairing == Pairing::Unpaired {
                     self.disturb();
                 }
                 Judgement::Held

@@ -63,8 +63,8 @@ impl Compiler<'_> {
     pub(super) fn recover(&mut self, Deadline { within }: Deadline) -> Compiled {
         self.canopen_ids(&None)?;
         let network = self.network.clone();
-        let timeout = self.count_time(within.unwrap_or(recovery::PATIENCE))?;
-        self.act_and_check(move |stage| recovery::recover(&mut stage.master, &network, timeout));
+        let timeout = self.count_time(within.unwrap_or(recovery::DEFAULT_TIMEOUT))?;
+        self.act_and_check(move |run| recovery::recover(&mut run.master, &network, timeout));
         Ok(())
     }
 }

@@ -20,7 +20,7 @@ use canrig_input::{Diagnostic, Source, yaml};
 use compile::Compiler;
 pub(crate) use file::File;
 pub(crate) use nodes::Models;
-pub(crate) use plan::{Plan, Stage, Stopped};
+pub(crate) use plan::{Plan, PlanError, RunState};
 pub(crate) use rewrite::DerivedScenario;
 pub(crate) use schema::schema;
 pub(crate) use values::COMMANDS;

@@ -36,10 +36,10 @@ pub(crate) struct Plan {
 
 /// What a step does when it is played.
 pub(super) trait Action:
-    Fn(&mut Stage<'_>) -> Result<(), StepError> + Send + Sync + 'static
+    Fn(&mut RunState<'_>) -> Result<(), StepError> + Send + Sync + 'static
 {
 }
-impl<F: Fn(&mut Stage<'_>) -> Result<(), StepError> + Send + Sync + 'static> Action for F {}
+impl<F: Fn(&mut RunState<'_>) -> Result<(), StepError> + Send + Sync + 'static> Action for F {}
 
 /// One instruction of a plan. A step compiles to one or more.
 pub(super) struct Op {
@@ -59,7 +59,7 @@ pub(super) enum OpKind {
 }
 
 /// What the steps of one run share.
-pub(crate) struct Stage<'a> {
+pub(crate) struct RunState<'a> {
     pub(crate) master: Master<'a>,
     /// The last data frame that a step sent on each identifier.
     pub(super) last_sent: BTreeMap<CanId, Frame>,
@@ -68,12 +68,12 @@ pub(crate) struct Stage<'a> {
 
 /// Why a plan did not get to its end.
 #[derive(Debug)]
-pub(crate) enum Stopped {
+pub(crate) enum PlanError {
     Failed(Box<Failure>),
     Error(Error),
 }
 
-impl<'a> Stage<'a> {
+impl<'a> RunState<'a> {
     pub(crate) fn new(mut master: Master<'a>, plan: &Plan) -> Self {
         master.sdo_gap = plan.sdo_gap;
         master.decoder = plan.network.decoder();
@@ -105,19 +105,19 @@ impl Plan {
     /// Plays every step. `current` tells an observer which is under way, for [`place`](Self::place).
     pub(crate) fn play(
         &self,
-        stage: &mut Stage<'_>,
+        run: &mut RunState<'_>,
         current: &Cell<Option<usize>>,
-    ) -> Result<(), Stopped> {
-        self.play_first(self.step_count(), stage, current)
+    ) -> Result<(), PlanError> {
+        self.play_first(self.step_count(), run, current)
     }
 
     /// As [`play`](Self::play), up to and including the step with this number, counted from 1.
     pub(crate) fn play_first(
         &self,
         steps: usize,
-        stage: &mut Stage<'_>,
+        run: &mut RunState<'_>,
         current: &Cell<Option<usize>>,
-    ) -> Result<(), Stopped> {
+    ) -> Result<(), PlanError> {
         let ops = &self.ops[..self.step_ends[..steps].last().copied().unwrap_or(0)];
         // For each open loop: the op that ends it, and the rounds that are done.
         let mut rounds: Vec<(usize, u64)> = Vec::new();
@@ -136,19 +136,19 @@ impl Plan {
                 }
                 OpKind::Act(action) | OpKind::Expect(action, _) => {
                     current.set(Some(at));
-                    stage.master.keep(&op.keep);
+                    run.master.keep(&op.keep);
                     if matches!(op.kind, OpKind::Act(_)) {
-                        stage.master.set_mark();
+                        run.master.set_mark();
                     }
-                    action(stage)
+                    action(run)
                 }
             };
             outcome.map_err(|error| self.stopped(at, error, &rounds))?;
         }
-        stage.master.keep(&[]);
+        run.master.keep(&[]);
         // What the last step caused at once belongs to the run.
         let last = current.get().unwrap_or_default();
-        stage.master.wait(Duration::ZERO).map_err(|error| self.stopped(last, error.into(), &[]))
+        run.master.wait(Duration::ZERO).map_err(|error| self.stopped(last, error.into(), &[]))
     }
 
     /// The line of the step with this number.
@@ -156,7 +156,7 @@ impl Plan {
         self.ops.get(step).map(|Op { origin: (source, span), .. }| place(source, *span))
     }
 
-    fn stopped(&self, step: usize, error: StepError, rounds: &[(usize, u64)]) -> Stopped {
+    fn stopped(&self, step: usize, error: StepError, rounds: &[(usize, u64)]) -> PlanError {
         let (source, span) = &self.ops[step].origin;
         match error {
             StepError::Failed { expected, mut found } => {
@@ -164,12 +164,12 @@ impl Plan {
                     found += &format!(" (after {done} rounds of `repeat`)");
                 }
                 let place = self.place(step);
-                Stopped::Failed(Failure { place, expected, found, ..Failure::default() }.into())
+                PlanError::Failed(Failure { place, expected, found, ..Failure::default() }.into())
             }
             StepError::Error(Error::Usage(cause)) => {
-                Stopped::Error(source.error(*span, cause).into())
+                PlanError::Error(source.error(*span, cause).into())
             }
-            StepError::Error(error) => Stopped::Error(error),
+            StepError::Error(error) => PlanError::Error(error),
         }
     }
 }

@@ -6,7 +6,7 @@ use canrig_wire::canopen::{Emergency, NodeId, PdoSlot, Service};
 use chrono::{Days, NaiveDate};
 
 use super::sdo::{bytes, describe_step};
-use super::{Decoder, Kind, Message};
+use super::{Decoder, Message, ServiceKind};
 
 impl Decoder {
     /// The line for the frame that was just [`read`](Self::read) as `message`.
@@ -69,8 +69,8 @@ impl Decoder {
 }
 
 fn malformed(service: Service, frame: &Frame) -> String {
-    let name = match Kind::of(service) {
-        Kind::Heartbeat => "heartbeat".to_owned(),
+    let name = match ServiceKind::of(service) {
+        ServiceKind::Heartbeat => "heartbeat".to_owned(),
         kind => kind.name().to_uppercase(),
     };
     match (service, frame.data()) {

@@ -65,7 +65,7 @@ pub(crate) enum Message {
 /// The services by which users sort and filter traffic.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Default, strum::IntoStaticStr)]
 #[strum(serialize_all = "lowercase")]
-pub(crate) enum Kind {
+pub(crate) enum ServiceKind {
     Nmt,
     Sync,
     Time,
@@ -83,7 +83,7 @@ pub(crate) enum Kind {
     Other,
 }
 
-impl Kind {
+impl ServiceKind {
     pub(crate) fn name(self) -> &'static str {
         self.into()
     }
@@ -103,20 +103,20 @@ impl Kind {
 }
 
 impl Message {
-    pub(crate) fn kind(&self) -> Kind {
+    pub(crate) fn kind(&self) -> ServiceKind {
         match self {
-            Self::Nmt(_) => Kind::Nmt,
-            Self::Sync { .. } => Kind::Sync,
-            Self::Time { .. } => Kind::Time,
-            Self::Emergency { .. } => Kind::Emcy,
-            Self::BootUp { .. } | Self::Heartbeat { .. } => Kind::Heartbeat,
-            Self::GuardRequest { .. } | Self::GuardReply { .. } => Kind::Guarding,
-            Self::Sdo { .. } => Kind::Sdo,
-            Self::Pdo { .. } | Self::PdoRequest { .. } => Kind::Pdo,
-            Self::Lss { .. } => Kind::Lss,
-            Self::Malformed(service) => Kind::of(*service),
-            Self::DeviceNet(_) => Kind::Devicenet,
-            Self::Unknown => Kind::Other,
+            Self::Nmt(_) => ServiceKind::Nmt,
+            Self::Sync { .. } => ServiceKind::Sync,
+            Self::Time { .. } => ServiceKind::Time,
+            Self::Emergency { .. } => ServiceKind::Emcy,
+            Self::BootUp { .. } | Self::Heartbeat { .. } => ServiceKind::Heartbeat,
+            Self::GuardRequest { .. } | Self::GuardReply { .. } => ServiceKind::Guarding,
+            Self::Sdo { .. } => ServiceKind::Sdo,
+            Self::Pdo { .. } | Self::PdoRequest { .. } => ServiceKind::Pdo,
+            Self::Lss { .. } => ServiceKind::Lss,
+            Self::Malformed(service) => ServiceKind::of(*service),
+            Self::DeviceNet(_) => ServiceKind::Devicenet,
+            Self::Unknown => ServiceKind::Other,
         }
     }
 

@@ -25,7 +25,7 @@ use canrig_wire::od::{Address, Value};
 use canrig_wire::{CanId, Frame};
 
 pub(crate) use load::{LoadMeter, Window};
-pub(crate) use message::{Kind, Message, state_after};
+pub(crate) use message::{Message, ServiceKind, state_after};
 pub(crate) use names::{Names, consumer_heartbeat};
 use node_state::NodeState;
 pub(crate) use pdo::{PdoSetup, Signal};
@@ -57,7 +57,7 @@ pub(crate) struct Sample {
 pub(crate) struct Decoder {
     devices: BTreeMap<NodeId, NodeState>,
     routes: BTreeMap<CanId, BTreeSet<(Route, NodeId)>>,
-    pub(crate) devicenet: devicenet::Tracker,
+    pub(crate) devicenet: devicenet::DeviceNetTracker,
     /// When the next frame was seen. Only a caller that wants it back with an SDO reply sets it.
     pub(crate) now: Stamp,
 }

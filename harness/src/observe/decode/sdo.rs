@@ -25,7 +25,7 @@ pub(super) fn describe_step(step: &SdoStep, names: Names<'_>) -> String {
             format!("block segment {}{}", segment.sequence, last(segment.last))
         }
     };
-    let remark = step.oddity.map(|it| format!(" ({})", violation(it))).unwrap_or_default();
+    let remark = step.violation.map(|it| format!(" ({})", violation(it))).unwrap_or_default();
     format!("SDO {}{remark}", text.trim_end())
 }
 

@@ -8,7 +8,7 @@ use canrig_wire::{Bitrate, Duration, ErrorFrame, FdFrame, Frame, Instant};
 use super::RecordOptions;
 use super::recorder::{Clock, DecodedFrame, LaneKey, Recorder};
 use crate::observe::decode::analysis::{Line, Moment, Severity};
-use crate::observe::decode::{Decoder, Kind, Message};
+use crate::observe::decode::{Decoder, Message, ServiceKind};
 
 const ROWS_AT_EACH_END: usize = 10_000;
 const LOAD_WINDOW: Duration = Duration::from_millis(100);
@@ -74,7 +74,7 @@ impl CaptureRecorder {
             station => {
                 // A node that gets PDOs has a lane. One that is only asked, as in a scan, has none.
                 if let Some(id) = station
-                    && message.kind() == Kind::Pdo
+                    && message.kind() == ServiceKind::Pdo
                 {
                     self.node_lane(id, decoder);
                 }
@@ -83,7 +83,8 @@ impl CaptureRecorder {
                 key
             }
         };
-        let usual = if message.kind() == Kind::Sdo { Level::Transfer } else { Level::Routine };
+        let usual =
+            if message.kind() == ServiceKind::Sdo { Level::Transfer } else { Level::Routine };
         let level = Some(severity.map_or(usual, Level::from));
         self.0.frame(&DecodedFrame { time: position(at), sender, frame, message, decoder, level });
     }
@@ -97,18 +98,23 @@ impl CaptureRecorder {
         }
         let level = severity.map_or(Level::Change, Level::from);
         let mark = Mark { time, level, text: error.to_string() };
-        self.0.event(LOGGER, Kind::Error.name(), mark, true);
+        self.0.event(LOGGER, ServiceKind::Error.name(), mark, true);
     }
 
     pub(crate) fn fd_frame(&mut self, at: Moment, frame: &FdFrame) {
         let time = position(at);
         self.fixed_lane(OTHER).activity.count(time);
         let text = format!("CAN FD frame on {}, {} bytes", frame.id, frame.data.len());
-        self.0.event(OTHER, Kind::Other.name(), Mark { time, level: Level::Routine, text }, false);
+        self.0.event(
+            OTHER,
+            ServiceKind::Other.name(),
+            Mark { time, level: Level::Routine, text },
+            false,
+        );
     }
 
     /// Takes a finding of the analysis that belongs to no single frame.
-    pub(crate) fn conclusion(&mut self, line: &Line, decoder: &Decoder) {
+    pub(crate) fn finding(&mut self, line: &Line, decoder: &Decoder) {
         let Some(severity) = line.severity else { return };
         let lane = line.node.map_or(MASTER, |id| self.node_lane(id, decoder));
         if lane == MASTER {

@@ -19,7 +19,7 @@ pub(crate) use run::RunRecorder;
 #[derive(Debug, Clone, Default)]
 pub(crate) struct RecordOptions {
     /// The timeline, the charts and the table of frames.
-    pub(crate) pictures: bool,
+    pub(crate) plots: bool,
     pub(crate) frames: bool,
     pub(crate) signals: bool,
     /// Where runs add what they reached.
@@ -29,6 +29,6 @@ pub(crate) struct RecordOptions {
 impl RecordOptions {
     /// Whether traffic has to be recorded.
     pub(crate) fn any(&self) -> bool {
-        self.pictures || self.frames || self.signals
+        self.plots || self.frames || self.signals
     }
 }

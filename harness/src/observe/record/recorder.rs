@@ -16,7 +16,7 @@ use super::lane::LaneLog;
 use super::load::Load;
 use super::rows::Rows;
 use crate::observe::decode::devicenet::{DeviceNetMessage, Meaning};
-use crate::observe::decode::{Decoder, Kind, Message, Sample, state_after};
+use crate::observe::decode::{Decoder, Message, Sample, ServiceKind, state_after};
 
 /// Charts of nodes in one recording, and how many of them may show signals other than motion.
 const MOST_CHARTS: usize = 32;
@@ -49,7 +49,7 @@ pub(super) struct DecodedFrame<'a> {
 
 pub(super) struct Recorder {
     clock: Clock,
-    pictures: bool,
+    plots: bool,
     lanes: BTreeMap<LaneKey, LaneLog>,
     /// The lane of each node id or MAC id.
     stations: BTreeMap<u8, LaneKey>,
@@ -64,7 +64,7 @@ impl Recorder {
     pub(super) fn new(options: &RecordOptions, clock: Clock, rows: usize) -> Self {
         Self {
             clock,
-            pictures: options.pictures,
+            plots: options.plots,
             lanes: BTreeMap::new(),
             stations: BTreeMap::new(),
             rows: Rows::new(rows),
@@ -115,7 +115,7 @@ impl Recorder {
         if let Some(table) = &mut self.frames {
             table.frame(exported, (&lane.name, message.station()), service, Some(frame), &meaning);
         }
-        if !self.pictures {
+        if !self.plots {
             return;
         }
         lane.activity.count(time);
@@ -142,7 +142,7 @@ impl Recorder {
 
     /// Takes a conclusion, which is shown but not exported.
     pub(super) fn show(&mut self, lane: LaneKey, service: &'static str, mark: Mark, marked: bool) {
-        if self.pictures
+        if self.plots
             && let Some(log) = self.lanes.get_mut(&lane)
         {
             if marked {
@@ -272,7 +272,7 @@ fn level_of(message: &Message) -> Level {
         Message::Sdo { step, .. } => {
             let aborted =
                 step.finished.as_ref().is_some_and(|it| it.outcome != TransferResult::Done);
-            if aborted || step.oddity.is_some() { Level::Warning } else { Level::Transfer }
+            if aborted || step.violation.is_some() { Level::Warning } else { Level::Transfer }
         }
         Message::Malformed(_) => Level::Warning,
         Message::DeviceNet(telegram) => match telegram.meaning {
@@ -281,7 +281,7 @@ fn level_of(message: &Message) -> Level {
             Meaning::Request(_) | Meaning::Reply(..) => Level::Transfer,
             _ => Level::Routine,
         },
-        _ if message.kind() == Kind::Lss => Level::Transfer,
+        _ if message.kind() == ServiceKind::Lss => Level::Transfer,
         _ => Level::Routine,
     }
 }

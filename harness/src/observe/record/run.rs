@@ -12,7 +12,7 @@ use super::lane::LaneLog;
 use super::recorder::{Clock, DecodedFrame, Recorder};
 use crate::Error;
 use crate::base::bus::{Event, EventKind, FaultKind, Observer, Port};
-use crate::observe::decode::{Decoder, Kind, Message};
+use crate::observe::decode::{Decoder, Message, ServiceKind};
 use crate::observe::network::Network;
 
 const ROWS_AT_EACH_END: usize = 2_000;
@@ -89,7 +89,7 @@ impl RunRecorder {
 
     fn other(&mut self, time: Instant, source: Port, kind: &EventKind) {
         let Some(lane) = self.lane(source) else { return };
-        let error = Kind::Error.name();
+        let error = ServiceKind::Error.name();
         let (service, level, text) = match kind {
             EventKind::Error { counters, .. } => {
                 lane.error_counters(time, counters.transmit, counters.receive);

@@ -37,13 +37,13 @@ pub(crate) struct Tolerances {
     pub(super) tolerance: Tolerance,
     pub(super) ignore: Vec<Pattern>,
     /// The ids of the rig's devices that the run does not declare.
-    pub(super) bystanders: Vec<u8>,
+    pub(super) other_nodes: Vec<u8>,
     /// The margins that the rig file gives, by node id and entry. These entries count as measured.
     pub(super) measured: BTreeMap<(u8, Address), u64>,
 }
 
 /// A run that is being recorded, to be compared at its end.
-pub(crate) struct Relaxed<'a> {
+pub(crate) struct RigComparison<'a> {
     golden: &'a mut Golden,
     network: &'a Network,
     tolerances: Tolerances,
@@ -82,7 +82,7 @@ impl Tolerances {
     fn ignores(&self, frame: &Frame) -> bool {
         let node = Service::of(frame.id()).and_then(Service::node);
         self.ignore.iter().any(|pattern| pattern.matches(frame))
-            || node.is_some_and(|node| self.bystanders.contains(&node.get()))
+            || node.is_some_and(|node| self.other_nodes.contains(&node.get()))
     }
 
     /// How far off an event may be after the device's own clock has timed `span` for it.
@@ -91,7 +91,7 @@ impl Tolerances {
     }
 }
 
-impl<'a> Relaxed<'a> {
+impl<'a> RigComparison<'a> {
     pub(crate) fn new(
         golden: &'a mut Golden,
         network: &'a Network,

@@ -153,7 +153,7 @@ impl Target {
     }
 
     /// What a comparison with a golden allows for on this rig.
-    pub(crate) fn allowances(&self, network: &Network) -> Result<Tolerances, Error> {
+    pub(crate) fn tolerances(&self, network: &Network) -> Result<Tolerances, Error> {
         let nodes = self.nodes(network)?;
         let mut measured = BTreeMap::new();
         for (_, member, device) in nodes.real() {
@@ -165,15 +165,15 @@ impl Target {
                 measured.insert((member.setup.id, address), *margin);
             }
         }
-        let bystanders = nodes.undeclared_ids.iter().map(|id| nodes.scenario_id(*id)).collect();
+        let other_nodes = nodes.undeclared_ids.iter().map(|id| nodes.scenario_id(*id)).collect();
         let ignore = self.rig.ignore.clone();
-        Ok(Tolerances { tolerance: self.rig.tolerance, ignore, bystanders, measured })
+        Ok(Tolerances { tolerance: self.rig.tolerance, ignore, other_nodes, measured })
     }
 
     /// Before a run on a real bus, plays it on models, checked by the guard and the rig's
     /// limits, so that [`Error::Unable`] comes before the first frame. `play` does the run and may
     /// ignore its verdict. In a dry run, the result is the list to print.
-    pub(crate) fn rehearse(
+    pub(crate) fn preflight(
         &self,
         network: &Network,
         play: impl FnOnce(&mut dyn Bus),

@@ -64,7 +64,7 @@ pub(crate) struct Permissions {
 
 /// The device's description, and what the user allows in testing it.
 pub(crate) struct Suite {
-    pub(crate) claims: DeviceDescription,
+    pub(crate) eds: DeviceDescription,
     pub(crate) limits: Limits,
     pub(crate) permissions: Permissions,
 }
@@ -98,7 +98,7 @@ impl From<Error> for CaseRecord {
 
 impl Suite {
     /// The result, if the EDS alone decides it. That spares a reset or the start of a program.
-    pub(crate) fn on_paper(&self, case: &Case) -> Option<CaseRecord> {
+    pub(crate) fn run_without_device(&self, case: &Case) -> Option<CaseRecord> {
         // This bus may not take a single step, so a case that waits for the device gets an error.
         let mut bus = Sim::new(Bitrate::DEFAULT, vec![Box::new(NoDevice)]).with_event_limit(0);
         let record = self.with_tester(&mut bus, |tester| {

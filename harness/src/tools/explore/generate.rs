@@ -15,7 +15,7 @@ use super::moves::{Action, Move};
 use super::rng::Rng;
 use crate::base::bus::{Fault, FaultKind, Injection, Port};
 use crate::engine::master::Master;
-use crate::engine::scenario::Stage;
+use crate::engine::scenario::RunState;
 use crate::observe::network::{Member, Network};
 
 const MAX_MOVES: u64 = 24;
@@ -59,9 +59,9 @@ struct Generator<'a, 'm> {
     at: Duration,
 }
 
-pub(super) fn moves(rng: &mut Rng, explorer: &Explorer<'_>, stage: &Stage<'_>) -> Vec<Move> {
+pub(super) fn moves(rng: &mut Rng, explorer: &Explorer<'_>, run: &RunState<'_>) -> Vec<Move> {
     let Explorer { plan, fault_set, master_frames, .. } = explorer;
-    let master = &stage.master;
+    let master = &run.master;
     let network = &plan.network;
     let rest = master_frames
         .iter()

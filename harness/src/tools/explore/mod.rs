@@ -20,7 +20,7 @@ use crate::Error;
 use crate::base::bus::{Bus, Event, Observer, Port};
 use crate::engine::invariants::{Invariant, Monitor, Rule, Standard, recovery};
 use crate::engine::master::{Master, StepError};
-use crate::engine::scenario::{DerivedScenario, Plan, Scenario, Stage, Stopped};
+use crate::engine::scenario::{DerivedScenario, Plan, PlanError, RunState, Scenario};
 use crate::observe::trace::Recent;
 pub(crate) use generate::FaultSet;
 use moves::Move;
@@ -50,15 +50,15 @@ pub(crate) struct Trial {
 
 /// What a trial broke.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) struct Breach {
+pub(crate) struct BrokenInvariant {
     /// The invariant's place in the list; `None` if a node crashed or hung.
     invariant: Option<usize>,
     pub(crate) failure: Failure,
 }
 
-pub(crate) struct Outcome {
+pub(crate) struct TrialResult {
     pub(crate) trial: Trial,
-    pub(crate) breach: Option<Breach>,
+    pub(crate) broken: Option<BrokenInvariant>,
     /// How often each invariant was put to the test.
     pub(crate) trials: Vec<u64>,
     pub(crate) frames: u64,
@@ -86,7 +86,7 @@ impl<'a> Explorer<'a> {
         connect: &'a (dyn Fn() -> Result<Box<dyn Bus>, Error> + Sync),
         fault_set: &'a FaultSet,
         standard: &[Standard],
-    ) -> Result<Self, Stopped> {
+    ) -> Result<Self, PlanError> {
         let mut invariants = plan.invariants.clone();
         let has_canopen = plan.network.members.iter().any(|member| member.canopen_id().is_some());
         for &wanted in standard {
@@ -96,9 +96,9 @@ impl<'a> Explorer<'a> {
         }
         if invariants.is_empty() {
             let cause = "there is no invariant to watch: the standard ones are for CANopen nodes";
-            return Err(Stopped::Error(Error::Usage(cause.into())));
+            return Err(PlanError::Error(Error::Usage(cause.into())));
         }
-        let mut bus = connect().map_err(Stopped::Error)?;
+        let mut bus = connect().map_err(PlanError::Error)?;
         let mut master_frames = Vec::new();
         let mut recent = Recent::new(&plan.network);
         let mut remember = |event: &Event| {
@@ -108,8 +108,8 @@ impl<'a> Explorer<'a> {
             let _ = recent.observe(event);
         };
         let master = Master::new(&mut *bus, &mut remember);
-        let mut played = plan.play(&mut Stage::new(master, plan), &Cell::default());
-        if let Err(Stopped::Failed(failure)) = &mut played {
+        let mut played = plan.play(&mut RunState::new(master, plan), &Cell::default());
+        if let Err(PlanError::Failed(failure)) = &mut played {
             failure.context = recent.lines();
             failure.help =
                 Some("the scenario must pass undisturbed before it can be explored".into());
@@ -117,22 +117,26 @@ impl<'a> Explorer<'a> {
         played.map(|()| Self { plan, connect, fault_set, invariants, master_frames })
     }
 
-    pub(crate) fn explore(&self, seed: u64) -> Result<Outcome, Error> {
+    pub(crate) fn explore(&self, seed: u64) -> Result<TrialResult, Error> {
         let mut rng = Rng(seed);
         let all = self.plan.step_count();
         let steps = if rng.one_in(2) { all } else { 1 + rng.below(all as u64) as usize };
-        let mut outcome = self.run(steps, |stage| generate::moves(&mut rng, self, stage))?;
-        if let Some(breach) = &outcome.breach
-            && self.steps_prevent_recovery(steps, breach)?
+        let mut outcome = self.run(steps, |run| generate::moves(&mut rng, self, run))?;
+        if let Some(broken) = &outcome.broken
+            && self.steps_prevent_recovery(steps, broken)?
         {
-            outcome.breach = None;
+            outcome.broken = None;
         }
         Ok(outcome)
     }
 
     /// The node is not to blame if it cannot recover even with no move, as without mains.
-    fn steps_prevent_recovery(&self, steps: usize, breach: &Breach) -> Result<bool, Error> {
-        Ok(self.is_recovery(breach) && self.run(steps, |_| Vec::new())?.breach.is_some())
+    fn steps_prevent_recovery(
+        &self,
+        steps: usize,
+        broken: &BrokenInvariant,
+    ) -> Result<bool, Error> {
+        Ok(self.is_recovery(broken) && self.run(steps, |_| Vec::new())?.broken.is_some())
     }
 
     fn recovery(&self) -> Option<usize> {
@@ -140,34 +144,34 @@ impl<'a> Explorer<'a> {
         self.invariants.iter().position(is_recovery)
     }
 
-    fn is_recovery(&self, breach: &Breach) -> bool {
-        breach.invariant.is_some() && breach.invariant == self.recovery()
+    fn is_recovery(&self, broken: &BrokenInvariant) -> bool {
+        broken.invariant.is_some() && broken.invariant == self.recovery()
     }
 
     fn run(
         &self,
         steps: usize,
-        choose: impl FnOnce(&Stage<'_>) -> Vec<Move>,
-    ) -> Result<Outcome, Error> {
+        choose: impl FnOnce(&RunState<'_>) -> Vec<Move>,
+    ) -> Result<TrialResult, Error> {
         let network = &self.plan.network;
         let mut bus = (self.connect)()?;
         let monitor = Monitor::new(&self.invariants, network, Duration::ZERO);
         let mut observers = Observers { monitor, recent: Recent::new(network), frames: 0 };
-        let mut stage = Stage::new(Master::new(&mut *bus, &mut observers), self.plan);
+        let mut run = RunState::new(Master::new(&mut *bus, &mut observers), self.plan);
         let mut moves = Vec::new();
-        let played = match self.plan.play_first(steps, &mut stage, &Cell::default()) {
-            Err(Stopped::Error(error)) => Err(error.into()),
-            Err(Stopped::Failed(failure)) => {
+        let played = match self.plan.play_first(steps, &mut run, &Cell::default()) {
+            Err(PlanError::Error(error)) => Err(error.into()),
+            Err(PlanError::Failed(failure)) => {
                 let cause = format!("the nodes do not act alike in every run: {}", failure.found);
                 return Err(Error::Rig(cause));
             }
             Ok(()) => {
-                moves = choose(&stage);
-                self.disturb(&mut stage.master, &moves)
+                moves = choose(&run);
+                self.disturb(&mut run.master, &moves)
             }
         };
-        let played = played.and_then(|()| Ok(stage.master.finish().map(drop)?));
-        drop(stage);
+        let played = played.and_then(|()| Ok(run.master.finish().map(drop)?));
+        drop(run);
         observers.monitor.finish(bus.now());
         let Observers { monitor: Monitor { violation, mut trials, .. }, recent, frames } =
             observers;
@@ -175,9 +179,9 @@ impl<'a> Explorer<'a> {
             let place = invariant.and_then(|place| self.invariants[place].place.clone());
             let context = recent.lines();
             let failure = Failure { place, expected, found, context, ..Failure::default() };
-            Some(Breach { invariant, failure })
+            Some(BrokenInvariant { invariant, failure })
         };
-        let breach = match (violation, played) {
+        let broken = match (violation, played) {
             (Some(it), _) => broke(Some(it.invariant), it.expected, it.found),
             (None, Err(StepError::Failed { expected, found })) => {
                 broke(self.recovery(), expected, found)
@@ -191,28 +195,28 @@ impl<'a> Explorer<'a> {
                 None
             }
         };
-        Ok(Outcome { trial: Trial { steps, moves }, breach, trials, frames })
+        Ok(TrialResult { trial: Trial { steps, moves }, broken, trials, frames })
     }
 
     fn disturb(&self, master: &mut Master<'_>, moves: &[Move]) -> Result<(), StepError> {
         moves::play(master, moves)?;
         master.wait(SETTLE_TIME)?;
         match self.recovery() {
-            Some(_) => recovery::recover(master, &self.plan.network, recovery::PATIENCE),
+            Some(_) => recovery::recover(master, &self.plan.network, recovery::DEFAULT_TIMEOUT),
             None => Ok(()),
         }
     }
 
     /// The name of what was broken.
-    pub(crate) fn name(&self, breach: &Breach) -> &'static str {
-        breach.invariant.map_or("crash", |place| self.invariants[place].rule.name())
+    pub(crate) fn name(&self, broken: &BrokenInvariant) -> &'static str {
+        broken.invariant.map_or("crash", |place| self.invariants[place].rule.name())
     }
 
     /// The trial as a scenario that fails in the same way, for a file in `folder`.
     pub(crate) fn as_scenario(
         &self,
         (scenario, case): (&Scenario, usize),
-        (trial, breach): (&Trial, &Breach),
+        (trial, broken): (&Trial, &BrokenInvariant),
         name: &str,
         folder: &Path,
     ) -> Result<String, Diagnostic> {
@@ -220,8 +224,8 @@ impl<'a> Explorer<'a> {
         steps.push(format!("wait: {SETTLE_TIME}"));
         steps.extend(self.recovery().map(|_| "recover".to_owned()));
         // A standard invariant that the scenario did not name must be named in the new one.
-        let is_added = breach.invariant.is_some_and(|place| place >= self.plan.invariants.len());
-        let added = (is_added && !self.is_recovery(breach)).then(|| self.name(breach).to_owned());
+        let is_added = broken.invariant.is_some_and(|place| place >= self.plan.invariants.len());
+        let added = (is_added && !self.is_recovery(broken)).then(|| self.name(broken).to_owned());
         let invariants = added.as_slice();
         let derived =
             DerivedScenario { name, kept_steps: trial.steps, steps: &steps, invariants, folder };

@@ -3,7 +3,7 @@
 use canrig_wire::Duration;
 
 use super::moves::{Action, Move};
-use super::{Breach, Explorer, Trial};
+use super::{BrokenInvariant, Explorer, Trial};
 use crate::Error;
 
 const MAX_ATTEMPTS: u32 = 3_000;
@@ -14,22 +14,26 @@ const ROUND_MICROS: [u64; 4] = [100_000, 10_000, 1_000, 100];
 struct Shrinker<'a> {
     explorer: &'a Explorer<'a>,
     trial: Trial,
-    breach: Breach,
+    broken: BrokenInvariant,
     attempts_left: u32,
 }
 
 impl Explorer<'_> {
-    pub(crate) fn shrink(&self, trial: Trial, breach: Breach) -> Result<(Trial, Breach), Error> {
+    pub(crate) fn shrink(
+        &self,
+        trial: Trial,
+        broken: BrokenInvariant,
+    ) -> Result<(Trial, BrokenInvariant), Error> {
         let attempts_left =
-            if breach.invariant.is_some() { MAX_ATTEMPTS } else { MAX_ATTEMPTS_AFTER_CRASH };
-        let mut shrinker = Shrinker { explorer: self, trial, breach, attempts_left };
+            if broken.invariant.is_some() { MAX_ATTEMPTS } else { MAX_ATTEMPTS_AFTER_CRASH };
+        let mut shrinker = Shrinker { explorer: self, trial, broken, attempts_left };
         loop {
             let before = shrinker.trial.clone();
             shrinker.drop_moves()?;
             shrinker.drop_steps()?;
             shrinker.round_times()?;
             if shrinker.trial == before {
-                return Ok((shrinker.trial, shrinker.breach));
+                return Ok((shrinker.trial, shrinker.broken));
             }
         }
     }
@@ -45,14 +49,14 @@ impl Shrinker<'_> {
         }
         self.attempts_left -= 1;
         let result = self.explorer.run(trial.steps, |_| trial.moves.clone())?;
-        let Some(breach) = result.breach else { return Ok(false) };
-        if breach.invariant != self.breach.invariant
-            || self.explorer.steps_prevent_recovery(trial.steps, &breach)?
+        let Some(broken) = result.broken else { return Ok(false) };
+        if broken.invariant != self.broken.invariant
+            || self.explorer.steps_prevent_recovery(trial.steps, &broken)?
         {
             return Ok(false);
         }
         self.trial = trial;
-        self.breach = breach;
+        self.broken = broken;
         Ok(true)
     }
 

@@ -58,12 +58,12 @@ impl Fixture {
         let mut monitor = Monitor::new(&plan.invariants, &plan.network, Duration::ZERO);
         let mut bus = self.bus(plan).unwrap();
         let mut watch = |event: &Event| _ = monitor.observe(event);
-        let played =
-            plan.play(&mut Stage::new(Master::new(&mut *bus, &mut watch), plan), &Cell::default());
+        let played = plan
+            .play(&mut RunState::new(Master::new(&mut *bus, &mut watch), plan), &Cell::default());
         monitor.violation.map(|it| it.found).or(match played {
             Ok(()) => None,
-            Err(Stopped::Failed(failure)) => Some(failure.found),
-            Err(Stopped::Error(error)) => panic!("{error}"),
+            Err(PlanError::Failed(failure)) => Some(failure.found),
+            Err(PlanError::Error(error)) => panic!("{error}"),
         })
     }
 }
@@ -79,25 +79,25 @@ fn a_race_is_found_shrunk_and_saved(#[values(0, 1, 2, 3, 4, 5)] number: usize) {
             .unwrap();
     let outcomes =
         |seeds: std::ops::Range<u64>| seeds.map(|seed| (seed, explorer.explore(seed).unwrap()));
-    assert!(outcomes(0..40).filter(|(_, it)| it.breach.is_some()).count() < 8, "it takes bad luck");
+    assert!(outcomes(0..40).filter(|(_, it)| it.broken.is_some()).count() < 8, "it takes bad luck");
 
-    let (seed, outcome) = outcomes(0..5_000).find(|(_, it)| it.breach.is_some()).expect(bug.name);
-    assert_eq!(explorer.explore(seed).unwrap().breach, outcome.breach);
-    let (trial, breach) = explorer.shrink(outcome.trial, outcome.breach.unwrap()).unwrap();
+    let (seed, outcome) = outcomes(0..5_000).find(|(_, it)| it.broken.is_some()).expect(bug.name);
+    assert_eq!(explorer.explore(seed).unwrap().broken, outcome.broken);
+    let (trial, broken) = explorer.shrink(outcome.trial, outcome.broken.unwrap()).unwrap();
     let text = explorer
         .as_scenario(
             (&scenario, 0),
-            (&trial, &breach),
+            (&trial, &broken),
             "Found",
             &fixture.folder.path().join("found"),
         )
         .unwrap();
-    assert_eq!(explorer.name(&breach), invariant, "seed {seed}:\n{text}");
+    assert_eq!(explorer.name(&broken), invariant, "seed {seed}:\n{text}");
     assert!(trial.moves.len() <= 4, "seed {seed}:\n{text}");
 
     std::fs::create_dir(fixture.folder.path().join("found")).unwrap();
     let saved = fixture.scenario("found/s.yaml".into(), &text);
-    assert_eq!(fixture.run(&saved.plans[0]), Some(breach.failure.found), "{text}");
+    assert_eq!(fixture.run(&saved.plans[0]), Some(broken.failure.found), "{text}");
     assert_eq!(Fixture::new(Bug::new("none")).run(&saved.plans[0]), None, "{text}");
 }
 
@@ -112,7 +112,7 @@ fn the_correct_device_comes_out_clean_though_every_invariant_is_tried() {
     let mut tried = [false; 5];
     for seed in 0..300 {
         let outcome = explorer.explore(seed).unwrap();
-        assert_eq!(outcome.breach, None, "seed {seed}");
+        assert_eq!(outcome.broken, None, "seed {seed}");
         tried.iter_mut().zip(outcome.trials).for_each(|(tried, count)| *tried |= count > 0);
     }
     assert_eq!(tried, [true; 5]);

@@ -15,11 +15,11 @@ use canrig_wire::{Duration, Frame};
 use rstest::rstest;
 
 use super::*;
-use crate::capture::Options;
+use crate::capture::CaptureOptions;
 use crate::engine::invariants::{Invariant, Monitor, Rule, Standard};
 use crate::observe::network::Member;
 use crate::observe::trace::Golden;
-use crate::rig::Relaxed;
+use crate::rig::RigComparison;
 
 const EDS: &str = "\
     [1000]\nParameterName=Device type\nDataType=7\nAccessType=ro\nDefaultValue=0\n\
@@ -101,7 +101,8 @@ fn invariant_objects_to(network: &Network, lines: &[Line]) -> Option<u64> {
 /// The frame of the first divergence from the model, which answers each request that it can.
 fn replay_objects_to(network: &Network, lines: &[Line]) -> Option<u64> {
     let log: String = lines.iter().map(|it| format!("({}) can0 {}\n", it.time, it.frame)).collect();
-    let capture = Capture::from_reader("trace.log", Cursor::new(log), Options::default()).unwrap();
+    let capture =
+        Capture::from_reader("trace.log", Cursor::new(log), CaptureOptions::default()).unwrap();
     let options = ReplayOptions {
         nodes: vec![NodeOptions::default()],
         tolerance: Duration::from_millis(30),
@@ -125,7 +126,7 @@ fn rig_objects_to(network: &Network, golden: &[Line], run: &[Line]) -> Option<u6
     let path = folder.path().join("trace.golden");
     std::fs::write(&path, format!("# canrig trace 1\n{text}{end} end\n")).unwrap();
     let mut golden = Golden::open(&path).unwrap().unwrap();
-    let mut comparison = Relaxed::new(&mut golden, network, Default::default());
+    let mut comparison = RigComparison::new(&mut golden, network, Default::default());
     for (step, line) in run.iter().enumerate() {
         comparison.event(&line.event(), step).unwrap();
     }

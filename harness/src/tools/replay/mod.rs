@@ -71,7 +71,7 @@ enum Role {
 #[derive(Debug, Clone, Default)]
 struct History {
     start: canopen::Start,
-    happenings: Vec<ExternalAction>,
+    external_actions: Vec<ExternalAction>,
     /// When the model sent the emergency that the capture has at each line.
     emergencies: BTreeMap<u64, Instant>,
     /// The objects whose values differed, and were not judged.
@@ -193,7 +193,7 @@ impl Replay {
 
     fn timing(&mut self, options: &ReplayOptions) -> Result<Timing, Error> {
         let timed = self.timeline.settle_clock();
-        let mut planned = options.nodes.iter().flat_map(|node| &node.happenings);
+        let mut planned = options.nodes.iter().flat_map(|node| &node.external_actions);
         let later = |it: &ExternalAction| it.time > Instant::ZERO && it.time < Instant::NEVER;
         if !timed && (options.from.is_some() || planned.any(later)) {
             let cause = "--from and @TIME need times, and the capture has none";

@@ -28,7 +28,7 @@ pub(crate) struct ReplayOptions {
 pub(crate) struct NodeOptions {
     pub(crate) nmt: Option<NmtState>,
     pub(crate) drive: Option<DriveState>,
-    pub(crate) happenings: Vec<ExternalAction>,
+    pub(crate) external_actions: Vec<ExternalAction>,
     /// Objects whose values are reported, but not judged.
     pub(crate) ignored: Vec<Address>,
 }

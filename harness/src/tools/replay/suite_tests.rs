@@ -13,9 +13,9 @@ use canrig_wire::{Duration, Frame, Instant};
 use super::*;
 use crate::base::bus::{Fault, FaultKind, Observer};
 use crate::capture::write::candump;
-use crate::capture::{Content, Options};
+use crate::capture::{CaptureOptions, Content};
 use crate::engine::master::Master;
-use crate::engine::scenario::{Models, Plan, Scenario, Stage};
+use crate::engine::scenario::{Models, Plan, RunState, Scenario};
 use crate::observe::network::Member;
 use crate::run::find_scenarios;
 
@@ -25,7 +25,7 @@ pub(super) struct Export {
     pub(super) name: String,
     pub(super) network: Network,
     pub(super) frames: Vec<(Instant, Port, Frame)>,
-    pub(super) happenings: Vec<(Port, ExternalAction)>,
+    pub(super) external_actions: Vec<(Port, ExternalAction)>,
     /// The codes that are tripped, so that their end can be told.
     trips: Vec<(Port, String)>,
     bus_fault: bool,
@@ -34,7 +34,7 @@ pub(super) struct Export {
 impl Observer for Export {
     fn observe(&mut self, event: &Event) -> Result<(), Error> {
         let Event { time, source, .. } = *event;
-        let mut happen = |what| self.happenings.push((source, ExternalAction { time, what }));
+        let mut happen = |what| self.external_actions.push((source, ExternalAction { time, what }));
         match &event.kind {
             EventKind::Frame(frame) => self.frames.push((time, source, *frame)),
             EventKind::Input(text) => {
@@ -74,14 +74,14 @@ impl Export {
             name: format!("{} {}", path.display(), plan.case.as_deref().unwrap_or_default()),
             network: plan.network.clone(),
             frames: Vec::new(),
-            happenings: Vec::new(),
+            external_actions: Vec::new(),
             trips: Vec::new(),
             bus_fault: false,
         };
         let mut bus =
             crate::sim::Sim::new(plan.network.bitrate, plan.network.build_nodes().unwrap());
-        let played =
-            plan.play(&mut Stage::new(Master::new(&mut bus, &mut export), plan), &Cell::default());
+        let played = plan
+            .play(&mut RunState::new(Master::new(&mut bus, &mut export), plan), &Cell::default());
         assert!(played.is_ok(), "{} fails", export.name);
         export
     }
@@ -99,10 +99,10 @@ impl Export {
         // What happens at the end of a frame comes after it, also once the log has rounded its time.
         let start = self.frames[0].0 - Instant::ZERO - Duration::from_micros(1);
         let nodes = self.network.ports().map(|(port, _)| {
-            let own = self.happenings.iter().filter(|(at, it)| *at == port && told(&it.what));
+            let own = self.external_actions.iter().filter(|(at, it)| *at == port && told(&it.what));
             let shifted =
                 own.map(|(_, it)| ExternalAction { time: it.time - start, what: it.what.clone() });
-            NodeOptions { happenings: shifted.collect(), ..NodeOptions::default() }
+            NodeOptions { external_actions: shifted.collect(), ..NodeOptions::default() }
         });
         let options = ReplayOptions {
             nodes: nodes.collect(),
@@ -110,7 +110,7 @@ impl Export {
             ..options
         };
         let capture =
-            Capture::from_reader(&self.name, Cursor::new(log), Options::default()).unwrap();
+            Capture::from_reader(&self.name, Cursor::new(log), CaptureOptions::default()).unwrap();
         Replay::new(capture, Some(self.network.bitrate))
             .unwrap()
             .run(&self.network, &options, &RecordOptions::default())
@@ -165,7 +165,7 @@ fn trips_need_not_be_told() {
         emergencies.map(|it| it.2.word() as u16).any(|code| code >> 8 == 0x82)
     };
     let tripped = EXPORTS.iter().filter(|export| {
-        export.happenings.iter().any(|(_, it)| is_cause(&it.what))
+        export.external_actions.iter().any(|(_, it)| is_cause(&it.what))
             && !of_the_bus(export)
             && !hidden.iter().any(|name| export.name.starts_with(name))
     });

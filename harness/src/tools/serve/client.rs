@@ -10,7 +10,7 @@ use std::time::Duration;
 
 use tracing::{debug, trace};
 
-use super::dialect::{Dialect, Session, Wish};
+use super::dialect::{ClientCommand, ClientSession, Dialect};
 use crate::rig::link::stream::NoDelayReader;
 
 const MAX_CLIENTS: usize = 64;
@@ -24,7 +24,7 @@ const OPENING_PAUSE: Duration = Duration::from_millis(100);
 /// What a client's thread tells the bus.
 pub(super) enum ClientEvent {
     Joined(Client),
-    Command(Wish),
+    Command(ClientCommand),
 }
 
 pub(super) type Report = (SocketAddr, ClientEvent);
@@ -76,7 +76,7 @@ pub(super) fn accept(listener: TcpListener, dialect: Dialect, reports: SyncSende
                     Ok(()) => debug!("client {peer} did not open its channel in time"),
                     Err(cause) => debug!("client {peer} disconnected: {cause}"),
                 }
-                let _ = reports.send((peer, ClientEvent::Command(Wish::Leave)));
+                let _ = reports.send((peer, ClientEvent::Command(ClientCommand::Leave)));
                 CONNECTED.fetch_sub(1, Ordering::Relaxed);
             });
             if spawned.is_err() {
@@ -108,7 +108,7 @@ fn serve_client(
         send("< hi >")?;
     }
 
-    let mut session = Session::new(dialect);
+    let mut session = ClientSession::new(dialect);
     let mut splitter = dialect.splitter();
     let connected = std::time::Instant::now();
     let mut is_active = false;
@@ -120,7 +120,7 @@ fn serve_client(
                 send(reply)?;
             }
             let event = match command {
-                Some(Wish::Join) => {
+                Some(ClientCommand::Join) => {
                     if dialect == Dialect::Socketcand {
                         outgoing.try_send(Outgoing::Pause).map_err(|_| gone())?;
                     }

@@ -15,7 +15,7 @@ pub(crate) enum Dialect {
 
 /// What a client's message asks for, beyond its reply.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Wish {
+pub(crate) enum ClientCommand {
     Join,
     Leave,
     Send(Frame),
@@ -25,13 +25,13 @@ pub(crate) enum Wish {
 
 /// One client's place in its protocol.
 #[derive(Debug)]
-pub(crate) struct Session {
+pub(crate) struct ClientSession {
     dialect: Dialect,
-    stage: Stage,
+    stage: Handshake,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum Stage {
+enum Handshake {
     Closed,
     /// It may listen (slcan), or has named its bus (socketcand).
     HalfOpen,
@@ -59,32 +59,32 @@ impl Dialect {
     }
 }
 
-impl Session {
+impl ClientSession {
     pub(crate) fn new(dialect: Dialect) -> Self {
-        Self { dialect, stage: Stage::Closed }
+        Self { dialect, stage: Handshake::Closed }
     }
 
     /// The reply to one message, which may be empty, and what else it asks for.
-    pub(crate) fn answer(&mut self, message: &[u8]) -> (&'static str, Option<Wish>) {
+    pub(crate) fn answer(&mut self, message: &[u8]) -> (&'static str, Option<ClientCommand>) {
         match self.dialect {
             Dialect::Slcan => self.slcan(slcan::parse(message)),
             Dialect::Socketcand => self.socketcand(&socketcand::parse(message)),
         }
     }
 
-    fn enter(&mut self, stage: Stage, command: Wish) -> Option<Wish> {
+    fn enter(&mut self, stage: Handshake, command: ClientCommand) -> Option<ClientCommand> {
         (std::mem::replace(&mut self.stage, stage) != stage).then_some(command)
     }
 
-    fn slcan(&mut self, message: slcan::Message) -> (&'static str, Option<Wish>) {
+    fn slcan(&mut self, message: slcan::Message) -> (&'static str, Option<ClientCommand>) {
         use slcan::Message::*;
         match message {
             // Like most adapters of today, and unlike Lawicel's, this one does not confirm a frame.
-            Frame(frame) if self.stage == Stage::Open => ("", Some(Wish::Send(frame))),
-            Open => ("\r", self.enter(Stage::Open, Wish::Join)),
-            ListenOnly => ("\r", self.enter(Stage::HalfOpen, Wish::Join)),
-            Close => ("\r", self.enter(Stage::Closed, Wish::Leave)),
-            SetBitrate(bitrate) => ("\r", Some(Wish::Bitrate(bitrate))),
+            Frame(frame) if self.stage == Handshake::Open => ("", Some(ClientCommand::Send(frame))),
+            Open => ("\r", self.enter(Handshake::Open, ClientCommand::Join)),
+            ListenOnly => ("\r", self.enter(Handshake::HalfOpen, ClientCommand::Join)),
+            Close => ("\r", self.enter(Handshake::Closed, ClientCommand::Leave)),
+            SetBitrate(bitrate) => ("\r", Some(ClientCommand::Bitrate(bitrate))),
             Accepted | Setting => ("\r", None),
             Version => ("V0101\r", None),
             SerialNumber => ("NCRIG\r", None),
@@ -93,18 +93,23 @@ impl Session {
         }
     }
 
-    fn socketcand(&mut self, message: &socketcand::Message) -> (&'static str, Option<Wish>) {
+    fn socketcand(
+        &mut self,
+        message: &socketcand::Message,
+    ) -> (&'static str, Option<ClientCommand>) {
         use socketcand::Message::*;
         match (message, self.stage) {
             (Echo, _) => ("< echo >", None),
-            (Open, Stage::Closed) => {
-                self.stage = Stage::HalfOpen;
+            (Open, Handshake::Closed) => {
+                self.stage = Handshake::HalfOpen;
                 ("< ok >", None)
             }
-            (RawMode, Stage::HalfOpen | Stage::Open) => {
-                ("< ok >", self.enter(Stage::Open, Wish::Join))
+            (RawMode, Handshake::HalfOpen | Handshake::Open) => {
+                ("< ok >", self.enter(Handshake::Open, ClientCommand::Join))
             }
-            (Send(frame), Stage::HalfOpen | Stage::Open) => ("", Some(Wish::Send(*frame))),
+            (Send(frame), Handshake::HalfOpen | Handshake::Open) => {
+                ("", Some(ClientCommand::Send(*frame)))
+            }
             _ => ("< error unknown command >", None),
         }
     }
@@ -114,8 +119,8 @@ impl Session {
 mod tests {
     use super::*;
 
-    fn talk(dialect: Dialect, input: &str) -> (String, Vec<Wish>) {
-        let mut session = Session::new(dialect);
+    fn talk(dialect: Dialect, input: &str) -> (String, Vec<ClientCommand>) {
+        let mut session = ClientSession::new(dialect);
         let messages = dialect.splitter().feed(input.as_bytes());
         let (replies, commands): (String, Vec<_>) =
             messages.iter().map(|it| session.answer(it)).unzip();
@@ -126,13 +131,20 @@ mod tests {
     fn an_slcan_channel_sends_only_while_it_is_open() {
         let (replies, commands) = talk(Dialect::Slcan, "t0800\rO\rO\rt0800\rL\rt0800\r");
         assert_eq!(replies, "\x07\r\r\r\x07");
-        assert_eq!(commands, [Wish::Join, Wish::Send("080#".parse().unwrap()), Wish::Join]);
+        assert_eq!(
+            commands,
+            [
+                ClientCommand::Join,
+                ClientCommand::Send("080#".parse().unwrap()),
+                ClientCommand::Join
+            ]
+        );
     }
 
     #[test]
     fn a_socketcand_client_names_its_bus_first() {
         let (replies, commands) = talk(Dialect::Socketcand, "< rawmode >< open can0 >< rawmode >");
         assert_eq!(replies, "< error unknown command >< ok >< ok >");
-        assert_eq!(commands, [Wish::Join]);
+        assert_eq!(commands, [ClientCommand::Join]);
     }
 }

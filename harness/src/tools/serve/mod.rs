@@ -17,7 +17,7 @@ use canrig_wire::{Duration, Frame, Instant};
 
 pub(crate) use self::bridge::Bridge;
 use self::client::{Client, ClientEvent, Report};
-use self::dialect::{Dialect, Wish};
+use self::dialect::{ClientCommand, Dialect};
 pub(crate) use self::schedule::Schedule;
 use crate::Error;
 use crate::base::bus::{Bus, Event, EventKind, Observer, Port};
@@ -158,13 +158,13 @@ impl<'a> Server<'a> {
                 log(&format!("{peer} joined by {}", client.dialect));
                 self.clients.insert(peer, client);
             }
-            ClientEvent::Command(Wish::Leave) if self.clients.remove(&peer).is_some() => {
+            ClientEvent::Command(ClientCommand::Leave) if self.clients.remove(&peer).is_some() => {
                 log(&format!("{peer} left"))
             }
-            ClientEvent::Command(Wish::Send(frame)) => {
+            ClientEvent::Command(ClientCommand::Send(frame)) => {
                 return self.submit(frame, Origin::Client(peer));
             }
-            ClientEvent::Command(Wish::Bitrate(asked)) if asked != bitrate => {
+            ClientEvent::Command(ClientCommand::Bitrate(asked)) if asked != bitrate => {
                 warn(&format!("{peer} asks for {asked}; the bus runs at {bitrate} (--bitrate)"));
             }
             ClientEvent::Command(_) => {}

@@ -8,7 +8,7 @@ use canrig_wire::Instant;
 use crate::Error;
 use crate::base::bus::Event;
 use crate::engine::master::Master;
-use crate::engine::scenario::{Plan, Stage, Stopped};
+use crate::engine::scenario::{Plan, PlanError, RunState};
 use crate::rig::limited_sim::{BusAction, BusLimits, LimitedSim};
 use crate::sim::Sim;
 
@@ -26,12 +26,12 @@ impl Schedule {
         let sim = Sim::new(plan.network.bitrate, plan.network.build_nodes()?);
         let mut bus = LimitedSim::new(sim.with_event_limit(plan.event_limit), Self::default());
         let mut ignore = |_: &Event| {};
-        let played =
-            plan.play(&mut Stage::new(Master::new(&mut bus, &mut ignore), plan), &Cell::default());
+        let played = plan
+            .play(&mut RunState::new(Master::new(&mut bus, &mut ignore), plan), &Cell::default());
         match played {
             Ok(()) => Ok(bus.limits),
-            Err(Stopped::Error(error)) => Err(error),
-            Err(Stopped::Failed(failure)) => {
+            Err(PlanError::Error(error)) => Err(error),
+            Err(PlanError::Failed(failure)) => {
                 let place = failure.place.unwrap_or_default();
                 Err(Error::Usage(format!(
                     "{}:{}: this step fails, so the faults after it have no time; `canrig run` shows why",

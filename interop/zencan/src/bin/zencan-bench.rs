@@ -40,7 +40,8 @@ fn main() {
         while mailbox.next_transmit_message().is_some() {}
     }
 
-    let (started, mut echoes) = (Instant::now(), 0);
+    let started = Instant::now();
+    let mut echoes = 0;
     for cycle in 1..=CYCLES {
         for place in 0..8 {
             let rpdo = CanMessage::new(CanId::std(0x201 + place as u16), &cycle.to_le_bytes());

@@ -71,7 +71,7 @@ impl Transaction {
         if from != self.slave || header.mac != self.header.mac || self.answer.is_some() {
             return None;
         }
-        let progress = self.incoming.push(content, Reassembly::GENEROUS);
+        let progress = self.incoming.push(content, Reassembly::DEFAULT_LIMIT);
         self.progress += usize::from(matches!(progress, Progress::Partial));
         self.answer = match (&progress, content) {
             _ if header != self.header => Some(Reply::Broken(format!("{frame} has the wrong XID"))),
@@ -129,7 +129,7 @@ impl Master<'_> {
                 return Ok(Reply::Broken("it names no body format from 0 to 3".into()));
             };
             let slave = self.scanner().slave(options.slave);
-            if choice.meets(Choice::EXPLICIT) {
+            if choice.intersects(Choice::EXPLICIT) {
                 slave.choice = Choice(0);
             }
             slave.format = format;
@@ -146,7 +146,7 @@ impl Master<'_> {
     ) -> Result<Reply, StepError> {
         let held = self.scanner().slave(options.slave).choice;
         let choice = choice.unwrap_or(held.without(Choice::NO_ACK));
-        if choice.meets(Choice::POLL) && options.master_mac.is_none() {
+        if choice.intersects(Choice::POLL) && options.master_mac.is_none() {
             self.stop_cyclic(options.slave.id(Purpose::Poll));
         }
         let request = Request::release(choice);

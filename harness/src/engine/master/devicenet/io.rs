@@ -45,7 +45,7 @@ impl Master<'_> {
         let known = self.scanner().slave(slave);
         known.outputs =
             values.iter().fold(known.outputs, |image, (signal, value)| signal.write(image, *value));
-        let on_change = known.choice.produces() && !known.choice.meets(Choice::POLL);
+        let on_change = known.choice.produces() && !known.choice.intersects(Choice::POLL);
         let outputs = self.output_frame(slave, size);
         // An idle poll has no data, and stays so.
         let send = self.cyclic_frame(outputs.id()).map_or(on_change, |it| !it.data().is_empty());

@@ -58,7 +58,7 @@ impl Scanner {
             Purpose::Response => self.transaction.as_mut()?.handle_frame(mac, frame),
             Purpose::Production => {
                 let choice = self.slaves.get(&mac)?.choice;
-                let acknowledged = choice.produces() && !choice.meets(Choice::NO_ACK);
+                let acknowledged = choice.produces() && !choice.intersects(Choice::NO_ACK);
                 acknowledged.then(|| Frame::with(mac.id(Purpose::Acknowledge), []))
             }
             _ => None,

@@ -65,18 +65,18 @@ impl ReachState {
         let name = Spanned { span: plan.span, value: CONTROLWORD.to_string() };
         let object = plan.object(member, &name, None)?;
         let selector = PdoSelector { node, direction: Direction::Receive, slot: None };
-        plan.act_and_check(move |stage| {
-            let pdos = selector.find(stage, &[CONTROLWORD]);
-            let cyclic = pdos.iter().any(|(id, ..)| stage.master.cyclic_frame(*id).is_some());
+        plan.act_and_check(move |run| {
+            let pdos = selector.find(run, &[CONTROLWORD]);
+            let cyclic = pdos.iter().any(|(id, ..)| run.master.cyclic_frame(*id).is_some());
             if !self.via.map_or(cyclic, |via| via == Via::Pdo) {
-                return stage.master.reach_state(node, goal, options, |master, word| {
+                return run.master.reach_state(node, goal, options, |master, word| {
                     master.write(node, CONTROLWORD, &word.to_le_bytes(), options)
                 });
             }
-            let (last, setup) = selector.last_frame(stage, &[(object.clone(), 0)])?;
-            stage.master.reach_state(node, goal, options, |master, word| {
+            let (last, setup) = selector.last_frame(run, &[(object.clone(), 0)])?;
+            run.master.reach_state(node, goal, options, |master, word| {
                 let frame = with_values(last, &setup, &[(object.clone(), word.into())])?;
-                stage.last_sent.insert(frame.id(), frame);
+                run.last_sent.insert(frame.id(), frame);
                 master.send_in_turn(frame)
             })
         });

@@ -56,8 +56,8 @@ impl ExpectEmcy {
             member.model.dictionary().get(EMCY_COB_ID).is_some_and(|it| it.access.writable());
         let default = [Pattern::any_data(node.emcy())];
         let identifiers = if movable { &every_identifier()[..] } else { &default };
-        plan.expect(identifiers, move |stage| {
-            let setting = stage.master.decoder.setting(node, EMCY_COB_ID);
+        plan.expect(identifiers, move |run| {
+            let setting = run.master.decoder.setting(node, EMCY_COB_ID);
             let id = if movable { Emergency::id(node, setting) } else { node.emcy() };
             let is_wanted = |found: Emergency| {
                 found.code == code
@@ -66,7 +66,7 @@ impl ExpectEmcy {
             };
             let related = |it: &BusFrame| it.frame.id() == id && it.source != Port::MASTER;
             let fits = |it: &BusFrame| Emergency::parse(it.frame.data()).is_some_and(is_wanted);
-            window.take(&mut stage.master, &wanted, related, fits).map(drop)
+            window.take(&mut run.master, &wanted, related, fits).map(drop)
         });
         Ok(())
     }

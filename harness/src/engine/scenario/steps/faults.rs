@@ -98,7 +98,7 @@ impl Inject {
         plan.reject_if(is_void, "this fault would end before it strikes")?;
         let injection = Injection { fault, port, duration: self.lasting, count: self.count };
         plan.needs.push(Need::Inject(injection.clone()));
-        plan.act(move |stage| Ok(stage.master.inject(&injection)?));
+        plan.act(move |run| Ok(run.master.inject(&injection)?));
         Ok(())
     }
 
@@ -168,7 +168,7 @@ impl Clear {
         };
         let was_injected = plan.needs.iter().rev().any(injected);
         plan.reject_if(!was_injected, format!("no earlier step injects `{kind}` there"))?;
-        plan.act(move |stage| Ok(stage.master.clear(kind, port)?));
+        plan.act(move |run| Ok(run.master.clear(kind, port)?));
         Ok(())
     }
 }

@@ -46,11 +46,11 @@ impl Expect {
         let window = plan.window(after, within)?;
         let (port, from) = sender(plan, &from)?;
         let wanted = format!("{pattern}{from}");
-        plan.expect(&[pattern], move |stage| {
+        plan.expect(&[pattern], move |run| {
             let same_id = |it: &BusFrame| pattern.matches_id(it.frame.id());
             let sent = |heard: &BusFrame| port.is_none_or(|it| it == heard.source);
             let fits = |it: &BusFrame| pattern.matches(&it.frame) && sent(it);
-            window.take(&mut stage.master, &wanted, same_id, fits).map(drop)
+            window.take(&mut run.master, &wanted, same_id, fits).map(drop)
         });
         Ok(())
     }
@@ -63,9 +63,9 @@ impl ExpectNone {
         let cause = "no frame can come in no time, so this checks nothing";
         plan.reject_if(lasting == Duration::ZERO, cause)?;
         let (port, from) = sender(plan, &from)?;
-        plan.expect(&[pattern], move |stage| {
-            stage.check_event_limit(lasting)?;
-            let master = &mut stage.master;
+        plan.expect(&[pattern], move |run| {
+            run.check_event_limit(lasting)?;
+            let master = &mut run.master;
             // On a real bus the sender may be unknown. Such a frame counts, to avoid a false pass.
             let sent =
                 |heard: &BusFrame| port.is_none_or(|it| [it, Port::OTHER].contains(&heard.source));

@@ -125,11 +125,11 @@ impl ExpectNmt {
         for node in plan.canopen_ids(&self.node)? {
             let pattern = Pattern::any_data(node.error_control());
             let wanted = format!("node {node} reports {state}");
-            plan.expect(&[pattern], move |stage| {
+            plan.expect(&[pattern], move |run| {
                 let related =
                     |it: &BusFrame| pattern.matches(&it.frame) && it.source != Port::MASTER;
                 let fits = |it: &BusFrame| shows_state(it.frame.data());
-                window.take(&mut stage.master, &wanted, related, fits).map(drop)
+                window.take(&mut run.master, &wanted, related, fits).map(drop)
             });
         }
         Ok(())

@@ -13,7 +13,7 @@ use super::{in_units, shorthand};
 use crate::Error;
 use crate::base::bus::Port;
 use crate::engine::master::{BusFrame, PdoConfig, StepError};
-use crate::engine::scenario::Stage;
+use crate::engine::scenario::RunState;
 use crate::engine::scenario::checks::{CriteriaByName, all_of};
 use crate::engine::scenario::compile::{Compiled, Compiler, NodeName};
 use crate::engine::scenario::plan::every_identifier;
@@ -113,7 +113,7 @@ impl MapPdo {
         }
         let config = PdoConfig { slot, id, changes, enabled: self.enabled.unwrap_or(true) };
         let options = plan.sdo;
-        plan.act_and_check(move |stage| stage.master.configure_pdo(node, &config, options));
+        plan.act_and_check(move |run| run.master.configure_pdo(node, &config, options));
         Ok(())
     }
 }
@@ -154,8 +154,8 @@ impl PdoSelector {
     }
 
     /// The PDOs that carry all these objects at present.
-    pub(super) fn find(&self, stage: &Stage<'_>, objects: &[Address]) -> Vec<Pdo> {
-        let pdos = stage.master.decoder.pdos(self.node).filter_map(|(slot, setup)| {
+    pub(super) fn find(&self, run: &RunState<'_>, objects: &[Address]) -> Vec<Pdo> {
+        let pdos = run.master.decoder.pdos(self.node).filter_map(|(slot, setup)| {
             let id = match self.slot {
                 Some(named) if named == slot => setup.cob_id?.can_id(),
                 None if slot.direction() == self.direction => setup.id()?,
@@ -180,15 +180,15 @@ impl PdoSelector {
     /// sent cyclically is preferred.
     pub(super) fn last_frame(
         &self,
-        stage: &Stage<'_>,
+        run: &RunState<'_>,
         values: &[(Object, u64)],
     ) -> Result<(Frame, PdoSetup), StepError> {
         let addresses: Vec<Address> = values.iter().map(|(object, _)| object.address).collect();
-        let found = self.find(stage, &addresses).into_iter();
+        let found = self.find(run, &addresses).into_iter();
         let (id, _, setup) = found
-            .min_by_key(|(id, ..)| stage.master.cyclic_frame(*id).is_none())
+            .min_by_key(|(id, ..)| run.master.cyclic_frame(*id).is_none())
             .ok_or_else(|| self.missing(values.iter().map(|it| &it.0)))?;
-        let word = stage.last_sent.get(&id).map_or(0, Frame::word);
+        let word = run.last_sent.get(&id).map_or(0, Frame::word);
         Ok((Frame::from_word(id, word, PdoLayout(&setup.mapping).length() as u8), setup))
     }
 }
@@ -226,13 +226,13 @@ impl SendPdo {
         }
         let is_empty = values.is_empty() && selector.slot.is_none();
         plan.reject_if(is_empty, "there are no values to send")?;
-        plan.act(move |stage| {
-            let (last, setup) = selector.last_frame(stage, &values)?;
+        plan.act(move |run| {
+            let (last, setup) = selector.last_frame(run, &values)?;
             let frame = with_values(last, &setup, &values)?;
-            stage.remember(&[frame]);
+            run.remember(&[frame]);
             match every {
-                Some(every) => Ok(stage.master.start_cyclic(frame, every)?),
-                None => stage.master.send_in_turn(frame),
+                Some(every) => Ok(run.master.start_cyclic(frame, every)?),
+                None => run.master.send_in_turn(frame),
             }
         });
         Ok(())
@@ -248,8 +248,8 @@ impl ExpectPdo {
         let checks = plan.checks(member, None, &self.values)?;
         let addresses: Vec<Address> = checks.iter().map(Check::address).collect();
         let wanted = format!("a PDO from {} in which {}", member.name, all_of(&checks));
-        plan.expect(&every_identifier(), move |stage| {
-            let pdos = selector.find(stage, &addresses);
+        plan.expect(&every_identifier(), move |run| {
+            let pdos = selector.find(run, &addresses);
             if pdos.is_empty() {
                 return Err(selector.missing(checks.iter().map(|check| &check.object)));
             }
@@ -262,7 +262,7 @@ impl ExpectPdo {
                     signals.any(|it| it.address == check.address() && check.holds(&it.value()))
                 })
             };
-            window.take(&mut stage.master, &wanted, related, fits).map(drop)
+            window.take(&mut run.master, &wanted, related, fits).map(drop)
         });
         Ok(())
     }

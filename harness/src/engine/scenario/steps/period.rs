@@ -34,8 +34,8 @@ impl ExpectPeriod {
         let slow = (every > DEFAULT_WITHIN / 2).then_some(every * 2);
         let first = plan.window(None, self.within.or(slow))?;
         let wanted = format!("{pattern} every {every} ± {tolerance}");
-        plan.expect(&[pattern], move |stage| {
-            let master = &mut stage.master;
+        plan.expect(&[pattern], move |run| {
+            let master = &mut run.master;
             let fits = |heard: &BusFrame| pattern.matches(&heard.frame);
             let same_id = |heard: &BusFrame| pattern.matches_id(heard.frame.id());
             let start = first.take(master, &wanted, same_id, fits)?.time;

@@ -69,7 +69,7 @@ pub(super) fn set(plan: &mut Compiler<'_>, entries: Entries<Text>) -> Compiled {
         let stimulus = Stimulus::Set { input: input.value, value: value.value };
         plan.try_stimulus(port, &stimulus, input.span)?;
         plan.needs.push(Need::Stimulate(port, stimulus.clone()));
-        plan.act(move |stage| Ok(stage.master.bus().stimulate(port, &stimulus)?));
+        plan.act(move |run| Ok(run.master.bus().stimulate(port, &stimulus)?));
     }
     Ok(())
 }

@@ -9,7 +9,7 @@ use serde::Deserialize;
 use super::shorthand;
 use crate::Error;
 use crate::engine::master::StepError;
-use crate::engine::scenario::Stage;
+use crate::engine::scenario::RunState;
 use crate::engine::scenario::compile::{Compiled, Compiler, NodeName};
 use crate::engine::scenario::values::Text;
 
@@ -42,15 +42,15 @@ impl Compiler<'_> {
 
     pub(super) fn start_cyclic(&mut self, frames: Vec<Frame>, every: Duration) -> Compiled {
         let every = self.period(every)?;
-        self.act(move |stage| {
-            stage.remember(&frames);
-            Ok(frames.iter().try_for_each(|frame| stage.master.start_cyclic(*frame, every))?)
+        self.act(move |run| {
+            run.remember(&frames);
+            Ok(frames.iter().try_for_each(|frame| run.master.start_cyclic(*frame, every))?)
         });
         Ok(())
     }
 }
 
-impl Stage<'_> {
+impl RunState<'_> {
     pub(super) fn remember(&mut self, frames: &[Frame]) {
         self.last_sent.extend(frames.iter().filter(|it| !it.is_remote()).map(|it| (it.id(), *it)));
     }
@@ -70,27 +70,27 @@ impl Stage<'_> {
 
 pub(super) fn send(plan: &mut Compiler<'_>, frames: Vec<Frame>) -> Compiled {
     plan.reject_if(frames.is_empty(), "there is no frame to send")?;
-    plan.act(move |stage| {
-        stage.remember(&frames);
-        stage.master.send(&frames)
+    plan.act(move |run| {
+        run.remember(&frames);
+        run.master.send(&frames)
     });
     Ok(())
 }
 
 pub(super) fn queue(plan: &mut Compiler<'_>, frames: Vec<Frame>) -> Compiled {
     plan.reject_if(frames.is_empty(), "there is no frame to queue")?;
-    plan.act(move |stage| {
-        stage.remember(&frames);
-        Ok(frames.iter().try_for_each(|frame| stage.master.queue(*frame).map(drop))?)
+    plan.act(move |run| {
+        run.remember(&frames);
+        Ok(frames.iter().try_for_each(|frame| run.master.queue(*frame).map(drop))?)
     });
     Ok(())
 }
 
 pub(super) fn wait(plan: &mut Compiler<'_>, duration: Duration) -> Compiled {
     plan.count_time(duration)?;
-    plan.act(move |stage| {
-        stage.check_event_limit(duration)?;
-        Ok(stage.master.wait_and_mark(duration)?)
+    plan.act(move |run| {
+        run.check_event_limit(duration)?;
+        Ok(run.master.wait_and_mark(duration)?)
     });
     Ok(())
 }
@@ -125,7 +125,7 @@ impl StopCyclic {
                 return Err(plan.error(cyclic.span, cause).help(hint(&cyclic, known)));
             }
         };
-        plan.act(move |Stage { master, .. }| {
+        plan.act(move |RunState { master, .. }| {
             let chosen = |frame: &Frame| match (&which, Service::of(frame.id())) {
                 (Cyclics::All, _) => true,
                 (Cyclics::Heartbeat, Some(Service::ErrorControl(_))) => !frame.is_remote(),

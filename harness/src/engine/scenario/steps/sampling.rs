@@ -51,8 +51,8 @@ impl Sampling {
     ) {
         let lasting = self.lasting.map(|lasting| format!(", for {lasting}")).unwrap_or_default();
         let expected = format!("{wanted}{}{lasting}", self.window);
-        plan.expect(&[], move |stage| {
-            let mismatch = stage.master.keeping_mark(|master| match self.lasting {
+        plan.expect(&[], move |run| {
+            let mismatch = run.master.keeping_mark(|master| match self.lasting {
                 Some(lasting) => self.hold(master, lasting, &sample),
                 None => self.reach(master, &sample),
             })?;

@@ -12,7 +12,7 @@ use serde::Deserialize;
 use super::sampling::POLL;
 use super::shorthand;
 use crate::engine::master::{Master, StepError, TransferError};
-use crate::engine::scenario::Stage;
+use crate::engine::scenario::RunState;
 use crate::engine::scenario::checks::{Criteria, CriteriaByName, all_of};
 use crate::engine::scenario::compile::{Compiled, Compiler, NodeName};
 use crate::engine::scenario::values::Text;
@@ -175,7 +175,7 @@ impl Read {
             let object = plan.object(member, name, self.data_type)?;
             let aborts = ExpectedAborts::parse(plan, self.abort)?;
             let what = format!("the read of {}", object.label);
-            plan.act_and_check(move |Stage { master, .. }| match &aborts {
+            plan.act_and_check(move |RunState { master, .. }| match &aborts {
                 Some(aborts) => aborts.judge(&what, master.upload(node, object.address, options)),
                 None => read(master, node, &object, options).map(drop),
             });
@@ -185,8 +185,8 @@ impl Read {
         let values = criteria.or_values(self.object, self.values);
         let values = values.ok_or_else(|| plan.mistake(OBJECT_OR_VALUES))?;
         for check in plan.checks(member, self.data_type, &values)? {
-            plan.act_and_check(move |stage| {
-                let found = check.mismatch(&read(&mut stage.master, node, &check.object, options)?);
+            plan.act_and_check(move |run| {
+                let found = check.mismatch(&read(&mut run.master, node, &check.object, options)?);
                 found.map_or(Ok(()), |found| Err(StepError::failed(check.to_string(), found)))
             });
         }
@@ -209,8 +209,8 @@ impl Write {
             let bytes = plan.bytes(&object, &value)?;
             let aborts = aborts.clone();
             let what = format!("the write of {} to {}", value.value, object.label);
-            plan.act_and_check(move |stage| {
-                let result = stage.master.download(node, object.address, &bytes, options);
+            plan.act_and_check(move |run| {
+                let result = run.master.download(node, object.address, &bytes, options);
                 match &aborts {
                     Some(aborts) => aborts.judge(&what, result),
                     None => result.map_err(|error| error.expected(format!("{what} succeeds"))),

@@ -4,7 +4,7 @@ use canrig_wire::canopen::{Direction, Transmission};
 
 use super::node::NodeAnalysis;
 use super::{Analyzer, BusSummary, Finding, Moment, NodeSummary, rules};
-use crate::observe::decode::Kind;
+use crate::observe::decode::ServiceKind;
 
 /// From this many silent nodes on, unanswered requests are taken for a search of the network.
 const SCAN: usize = 8;
@@ -64,7 +64,8 @@ impl Analyzer {
 /// Puts one note in the place of the findings about nodes that a master only looked for.
 fn fold_scan(findings: &mut Vec<Finding>, absentees: &[u8]) {
     let searched = |finding: &mut Finding| {
-        finding.rule.service == Kind::Sdo && finding.node.is_some_and(|id| absentees.contains(&id))
+        finding.rule.service == ServiceKind::Sdo
+            && finding.node.is_some_and(|id| absentees.contains(&id))
     };
     let folded: Vec<Finding> = findings.extract_if(.., searched).collect();
     let first = folded.iter().map(|finding| finding.first).min();

@@ -12,8 +12,8 @@ use super::cycle::Cycle;
 use super::journal::{Journal, Moment, Rule, roughly};
 use super::rules;
 use super::summary::{NodeSummary, counted};
-use crate::observe::decode::Kind;
-use crate::observe::decode::devicenet::{DeviceNetMessage, Meaning, Tracker};
+use crate::observe::decode::ServiceKind;
+use crate::observe::decode::devicenet::{DeviceNetMessage, DeviceNetTracker, Meaning};
 
 const MAC_ID: Path = Path::new(class::DEVICENET, 1, 1);
 const POLL_RATE: Path = Path::new(class::CONNECTION, instance::POLL, attribute::PACKET_RATE);
@@ -54,7 +54,7 @@ impl SlaveAnalysis {
         &mut self,
         frame: &Frame,
         message: &DeviceNetMessage,
-        tracker: &Tracker,
+        tracker: &DeviceNetTracker,
         journal: &mut Journal,
     ) -> bool {
         if journal.in_window() {
@@ -62,7 +62,7 @@ impl SlaveAnalysis {
         }
         let node = Some(self.mac.get());
         let flag = |journal: &mut Journal, rule: Rule, variant: u64| {
-            let rule = Rule { service: Kind::Devicenet, ..rule };
+            let rule = Rule { service: ServiceKind::Devicenet, ..rule };
             journal.flag(rule, node, variant, || tracker.describe(frame, message));
         };
         match &message.meaning {
@@ -108,11 +108,11 @@ impl SlaveAnalysis {
         true
     }
 
-    fn io(&mut self, purpose: Purpose, tracker: &Tracker, journal: &mut Journal) {
+    fn io(&mut self, purpose: Purpose, tracker: &DeviceNetTracker, journal: &mut Journal) {
         let choice = tracker.slave(self.mac).map(|slave| slave.choice).unwrap_or_default();
         match purpose {
             // A master's change-of-state data keeps no period.
-            Purpose::Poll if choice.meets(Choice::POLL) || !choice.produces() => {
+            Purpose::Poll if choice.intersects(Choice::POLL) || !choice.produces() => {
                 self.polls.arrive(journal);
                 self.polls_unanswered += 1;
                 if self.polls_unanswered == SILENT_POLLS + 1 {
@@ -129,7 +129,13 @@ impl SlaveAnalysis {
         }
     }
 
-    fn learn(&mut self, request: &Request, data: &[u8], tracker: &Tracker, journal: &mut Journal) {
+    fn learn(
+        &mut self,
+        request: &Request,
+        data: &[u8],
+        tracker: &DeviceNetTracker,
+        journal: &mut Journal,
+    ) {
         let is_identity = request.class == class::IDENTITY && request.instance == 1;
         let renumbers = request.attribute().is_some_and(|(path, _)| path == MAC_ID);
         self.connected = match request.service {
@@ -150,14 +156,16 @@ impl SlaveAnalysis {
                     rate.map(|rate| Duration::from_millis(rate as u64) * PACKETS_MISSED);
             }
             (Service::RESET, _) if is_identity => self.polls.restart(None, journal),
-            (Service::RELEASE, _) if request.choice().is_some_and(|it| it.meets(Choice::POLL)) => {
+            (Service::RELEASE, _)
+                if request.choice().is_some_and(|it| it.intersects(Choice::POLL)) =>
+            {
                 self.polls.restart(None, journal);
             }
             _ => {}
         }
     }
 
-    fn give_up(&mut self, tracker: &Tracker, journal: &mut Journal) {
+    fn give_up(&mut self, tracker: &DeviceNetTracker, journal: &mut Journal) {
         if let Some((at, request)) = self.open.take() {
             let words = || format!("no reply to {}", tracker.request(self.mac, &request));
             let variant = request.service.0.into();
@@ -165,7 +173,11 @@ impl SlaveAnalysis {
         }
     }
 
-    pub(super) fn close(&mut self, tracker: &Tracker, journal: &mut Journal) -> NodeSummary {
+    pub(super) fn close(
+        &mut self,
+        tracker: &DeviceNetTracker,
+        journal: &mut Journal,
+    ) -> NodeSummary {
         self.polls.close(journal, "up to the end of the capture");
         if self.open.as_ref().is_some_and(|(at, _)| journal.now.since(*at) > Some(REPLY_TIME)) {
             self.give_up(tracker, journal);

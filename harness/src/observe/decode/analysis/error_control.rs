@@ -6,7 +6,7 @@ use canrig_wire::{Duration, Instant};
 use super::cycle::Cycle;
 use super::journal::{Journal, Moment, Severity, roughly};
 use super::rules;
-use crate::observe::decode::{Kind, state_after};
+use crate::observe::decode::{ServiceKind, state_after};
 
 /// A node that was told to reset has this long to boot before that is worth a warning.
 const BOOT_TIME: Duration = Duration::from_secs(10);
@@ -140,7 +140,7 @@ impl ErrorControl {
             let rule = rules::GUARD_UNANSWERED.at_level(severity);
             let text = "guarding request not answered";
             if self.toggle.take().is_some() {
-                journal.tell_at(now, Kind::Guarding, self.node, Some(severity), text.into());
+                journal.tell_at(now, ServiceKind::Guarding, self.node, Some(severity), text.into());
             }
             journal.find(unanswered, rule, self.node, 0, || text.into());
         }

@@ -6,7 +6,7 @@ use std::fmt;
 use canrig_wire::canopen::sdo::follower::Stamp;
 use canrig_wire::{Duration, Frame, Instant};
 
-use crate::observe::decode::Kind;
+use crate::observe::decode::ServiceKind;
 
 /// Different findings kept for one rule and node; the rest are counted under one heading.
 const VARIANTS: usize = 12;
@@ -73,7 +73,7 @@ impl Severity {
 pub(crate) struct Rule {
     pub(crate) name: &'static str,
     pub(crate) severity: Severity,
-    pub(crate) service: Kind,
+    pub(crate) service: ServiceKind,
 }
 
 impl Rule {
@@ -99,7 +99,7 @@ pub(crate) struct Finding {
 pub(crate) struct Line {
     pub(crate) at: Moment,
     pub(crate) node: Option<u8>,
-    pub(crate) service: Kind,
+    pub(crate) service: ServiceKind,
     /// Set if the line reports a problem.
     pub(crate) severity: Option<Severity>,
     /// The frame that the line explains; a conclusion has none.
@@ -126,14 +126,14 @@ impl Journal {
     }
 
     /// Tells a conclusion that no single frame spells out.
-    pub(super) fn tell(&mut self, service: Kind, node: Option<u8>, text: String) {
+    pub(super) fn tell(&mut self, service: ServiceKind, node: Option<u8>, text: String) {
         self.tell_at(self.now, service, node, None, text);
     }
 
     pub(super) fn tell_at(
         &mut self,
         at: Moment,
-        service: Kind,
+        service: ServiceKind,
         node: Option<u8>,
         severity: Option<Severity>,
         text: String,

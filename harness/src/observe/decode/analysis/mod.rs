@@ -24,7 +24,7 @@ use canrig_wire::devicenet::MacId;
 use canrig_wire::{Bitrate, Content, Duration, Frame, Instant};
 
 use super::sdo::describe_transfer;
-use super::{Decoder, Kind, Message, Sample, consumer_heartbeat};
+use super::{Decoder, Message, Sample, ServiceKind, consumer_heartbeat};
 use clock::Clock;
 use cycle::Cycle;
 use devicenet::SlaveAnalysis;
@@ -36,7 +36,7 @@ pub(crate) use summary::{BusSummary, NodeSummary, counted};
 use traffic::Traffic;
 
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Settings {
+pub(crate) struct AnalysisOptions {
     /// The first time in the file, from which all others count.
     pub(crate) start: Instant,
     pub(crate) bitrate: Option<Bitrate>,
@@ -44,7 +44,7 @@ pub(crate) struct Settings {
     pub(crate) sdo_timeout: Duration,
     /// Earlier records only bring the state up to date.
     pub(crate) from: Option<Instant>,
-    pub(crate) telling: Verbosity,
+    pub(crate) verbosity: Verbosity,
 }
 
 /// Which frames get a line in the story.
@@ -52,14 +52,14 @@ pub(crate) struct Settings {
 pub(crate) enum Verbosity {
     Nothing,
     /// Whole SDO transfers, and of periodic frames only those that bring a change.
-    News,
+    Changes,
     Everything,
 }
 
 /// Analyses the records of one bus.
 pub(crate) struct Analyzer {
     decoder: Decoder,
-    settings: Settings,
+    settings: AnalysisOptions,
     clock: Clock,
     journal: Journal,
     nodes: BTreeMap<NodeId, NodeAnalysis>,
@@ -73,7 +73,7 @@ pub(crate) struct Analyzer {
 }
 
 impl Analyzer {
-    pub(crate) fn new(decoder: Decoder, settings: Settings) -> Self {
+    pub(crate) fn new(decoder: Decoder, settings: AnalysisOptions) -> Self {
         let mut journal = Journal::default();
         journal.from = settings.from;
         Self {
@@ -101,7 +101,7 @@ impl Analyzer {
     }
 
     /// The worst severity that the last record itself showed.
-    pub(crate) fn trouble(&self) -> Option<Severity> {
+    pub(crate) fn severity(&self) -> Option<Severity> {
         self.journal.severity
     }
 
@@ -125,7 +125,7 @@ impl Analyzer {
             Content::Error(error) | Content::Status(error) => {
                 self.errors.error(error, journal);
                 let Journal { now, severity, .. } = *journal;
-                journal.tell_at(now, Kind::Error, None, severity, error.to_string());
+                journal.tell_at(now, ServiceKind::Error, None, severity, error.to_string());
             }
         }
         None
@@ -175,10 +175,10 @@ impl Analyzer {
             let samples: Vec<Sample> = self.decoder.values(frame, &message).collect();
             samples.iter().for_each(|sample| self.value(sample, message.kind()));
         }
-        let text = match (self.settings.telling, &message) {
+        let text = match (self.settings.verbosity, &message) {
             _ if !self.journal.in_window() => None,
             (Verbosity::Everything, _) => Some(self.decoder.describe(frame, &message)),
-            (Verbosity::News, _) if news => Some(self.narrate(frame, &message)),
+            (Verbosity::Changes, _) if news => Some(self.narrate(frame, &message)),
             _ => None,
         };
         if let Some(text) = text {
@@ -243,7 +243,7 @@ impl Analyzer {
         }
     }
 
-    fn value(&mut self, sample: &Sample, service: Kind) {
+    fn value(&mut self, sample: &Sample, service: ServiceKind) {
         let node = watch(&mut self.nodes, sample.node, &self.settings);
         node.value(sample, service, &mut self.journal);
         let timeout = |millis: u64| (millis > 0).then(|| Duration::from_millis(millis));
@@ -264,7 +264,7 @@ impl Analyzer {
     fn narrate(&self, frame: &Frame, message: &Message) -> String {
         let words = self.decoder.describe(frame, message);
         match message {
-            Message::Sdo { node, step } => match (&step.finished, step.oddity) {
+            Message::Sdo { node, step } => match (&step.finished, step.violation) {
                 (Some(transfer), None | Some(ProtocolViolation::Padded)) => {
                     describe_transfer(transfer, self.decoder.names(*node))
                 }
@@ -282,7 +282,7 @@ impl Analyzer {
 fn watch<'a>(
     nodes: &'a mut BTreeMap<NodeId, NodeAnalysis>,
     id: NodeId,
-    settings: &Settings,
+    settings: &AnalysisOptions,
 ) -> &'a mut NodeAnalysis {
     nodes.entry(id).or_insert_with(|| NodeAnalysis::new(id, settings.sdo_timeout))
 }

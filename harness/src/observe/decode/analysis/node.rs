@@ -16,7 +16,7 @@ use super::error_control::ErrorControl;
 use super::journal::{Journal, Rule, Severity};
 use super::rules;
 use super::sdo::SdoAnalysis;
-use crate::observe::decode::{Decoder, Kind, Message, Sample};
+use crate::observe::decode::{Decoder, Message, Sample, ServiceKind};
 
 /// The emergency code of CiA 301.
 const RECOVERED_FROM_BUS_OFF: u16 = 0x8140;
@@ -243,7 +243,7 @@ impl NodeAnalysis {
     }
 
     /// Takes a value of one of the node's objects, carried by `service`.
-    pub(super) fn value(&mut self, sample: &Sample, service: Kind, journal: &mut Journal) {
+    pub(super) fn value(&mut self, sample: &Sample, service: ServiceKind, journal: &mut Journal) {
         let Some(number) = sample.value.as_integer() else { return };
         match sample.address {
             STATUSWORD => self.status(number as u16, service, journal),
@@ -258,7 +258,7 @@ impl NodeAnalysis {
         }
     }
 
-    fn status(&mut self, word: u16, service: Kind, journal: &mut Journal) {
+    fn status(&mut self, word: u16, service: ServiceKind, journal: &mut Journal) {
         let Some(state) = DriveState::from_statusword(word) else { return };
         let before = self.drive.replace(state);
         match before {

@@ -2,12 +2,12 @@
 
 use super::Severity::{Error, Note, Warning};
 use super::journal::Rule;
-use crate::observe::decode::Kind;
+use crate::observe::decode::ServiceKind;
 
 macro_rules! rules {
     ($($rule:ident: $severity:ident $service:ident $name:literal;)*) => {
         $(pub(super) const $rule: Rule =
-            Rule { name: $name, severity: $severity, service: Kind::$service };)*
+            Rule { name: $name, severity: $severity, service: ServiceKind::$service };)*
 
         #[cfg(test)]
         pub(super) const ALL: &[Rule] = &[$($rule),*];

@@ -13,7 +13,7 @@ use super::error_control::ErrorControl;
 use super::journal::{Journal, Moment, Severity, roughly};
 use super::rules;
 use crate::observe::decode::sdo::{describe_step, describe_transfer};
-use crate::observe::decode::{Decoder, Kind, Names};
+use crate::observe::decode::{Decoder, Names, ServiceKind};
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct SdoCounts {
@@ -50,7 +50,7 @@ impl SdoAnalysis {
             let text = format!("no answer to {what} within {}", self.timeout);
             let at =
                 Moment { time: request.at.time.map(|time| time + self.timeout), ..journal.now };
-            journal.tell_at(at, Kind::Sdo, self.node, Some(Severity::Warning), text);
+            journal.tell_at(at, ServiceKind::Sdo, self.node, Some(Severity::Warning), text);
         }
     }
 
@@ -72,7 +72,7 @@ impl SdoAnalysis {
         }
         // An answer after the client's abort is outside any transfer, but is reported as late.
         let late = matches!(step.pairing, Pairing::Answered(request) if request.given_up);
-        if !late && let Some(violation) = step.oddity {
+        if !late && let Some(violation) = step.violation {
             self.violation(violation, step, names, journal);
         }
         if let Some(transfer) = &step.finished {

@@ -5,12 +5,12 @@ use canrig_wire::canopen::NodeId;
 
 use super::*;
 
-struct Told {
+struct LastReported {
     story: Vec<String>,
     summary: BusSummary,
 }
 
-impl Told {
+impl LastReported {
     /// `severity rule count`, the worst first.
     fn findings(&self) -> Vec<String> {
         let brief =
@@ -24,7 +24,7 @@ impl Told {
 }
 
 /// Each item is `MILLISECONDS FRAME`, or `FIRST..LAST/PERIOD FRAME` for a periodic one.
-fn told_with(decoder: Decoder, from: Option<Instant>, script: &str) -> Told {
+fn told_with(decoder: Decoder, from: Option<Instant>, script: &str) -> LastReported {
     let mut records = Vec::new();
     for item in script.split([',', '\n']).map(str::trim).filter(|item| !item.is_empty()) {
         let (times, text) = item.split_once(' ').unwrap();
@@ -44,7 +44,13 @@ fn told_with(decoder: Decoder, from: Option<Instant>, script: &str) -> Told {
     let sdo_timeout = Duration::from_millis(500);
     let mut analyzer = Analyzer::new(
         decoder,
-        Settings { start: Instant::ZERO, bitrate, sdo_timeout, from, telling: Verbosity::News },
+        AnalysisOptions {
+            start: Instant::ZERO,
+            bitrate,
+            sdo_timeout,
+            from,
+            verbosity: Verbosity::Changes,
+        },
     );
     let mut story = Vec::new();
     for (line, (millis, content)) in (1..).zip(records) {
@@ -54,10 +60,10 @@ fn told_with(decoder: Decoder, from: Option<Instant>, script: &str) -> Told {
         );
         story.extend(analyzer.lines().map(|line| format!("{} {}", line.at, line.text)));
     }
-    Told { story, summary: analyzer.finish(analyzer.now()) }
+    LastReported { story, summary: analyzer.finish(analyzer.now()) }
 }
 
-fn told(script: &str) -> Told {
+fn told(script: &str) -> LastReported {
     told_with(Decoder::new(), None, script)
 }
 

@@ -66,7 +66,7 @@ pub(crate) struct Slave {
 
 /// Follows the DeviceNet traffic of one bus.
 #[derive(Clone, Default)]
-pub(crate) struct Tracker {
+pub(crate) struct DeviceNetTracker {
     slaves: BTreeMap<MacId, Slave>,
     /// Whether the bus is known to speak DeviceNet.
     active: bool,
@@ -96,7 +96,7 @@ impl DeviceNetMessage {
     }
 }
 
-impl Tracker {
+impl DeviceNetTracker {
     pub(crate) fn add(&mut self, mac: MacId, model: &Model, assembly: Option<Assembly>) {
         self.slaves.insert(mac, Slave { model: Some(model.clone()), assembly, ..Slave::default() });
         self.active = true;
@@ -210,7 +210,7 @@ impl Slave {
             },
         };
         let incoming = if is_response { &mut self.responses } else { &mut self.requests };
-        let body = match incoming.push(content, Reassembly::GENEROUS) {
+        let body = match incoming.push(content, Reassembly::DEFAULT_LIMIT) {
             Progress::Complete(body) => body,
             progress => return Some(Meaning::Fragment(count, progress)),
         };
@@ -237,7 +237,7 @@ impl Slave {
             (Service::ALLOCATE, Some(choice)) => {
                 self.format = BodyFormat::parse(reply).unwrap_or_default();
                 self.choice =
-                    if choice.meets(Choice::EXPLICIT) { choice } else { self.choice | choice };
+                    if choice.intersects(Choice::EXPLICIT) { choice } else { self.choice | choice };
             }
             (Service::RELEASE, Some(choice)) => self.choice = self.choice.without(choice),
             _ => {}

@@ -1,7 +1,7 @@
 use canrig_drive_model::Model;
 use canrig_wire::devicenet::{Assembly, MacId};
 
-use crate::observe::decode::{Decoder, Kind};
+use crate::observe::decode::{Decoder, ServiceKind};
 
 /// Each line is a frame, then what it must be explained as.
 #[track_caller]
@@ -36,7 +36,7 @@ fn an_allocate_gives_away_a_bus_of_which_nothing_is_known() {
 fn a_pdo_that_looks_like_a_duplicate_check_stays_canopen_unless_it_comes_first() {
     let mut decoder = Decoder::new();
     let kinds = ["080#", "407#00F30001000000"].map(|it| decoder.read(&it.parse().unwrap()).kind());
-    assert_eq!(kinds, [Kind::Sync, Kind::Pdo]);
+    assert_eq!(kinds, [ServiceKind::Sync, ServiceKind::Pdo]);
     explains(
         &mut Decoder::new(),
         "407#00F30001000000 MAC id 0 duplicate check, vendor 243, serial 0x00000001",

@@ -9,7 +9,7 @@ use canrig_wire::devicenet::{
 };
 use canrig_wire::od::{DataType, Entry, Value};
 
-use super::{DeviceNetMessage, Meaning, Tracker};
+use super::{DeviceNetMessage, DeviceNetTracker, Meaning};
 use crate::observe::decode::Names;
 use crate::observe::decode::sdo::bytes;
 
@@ -22,7 +22,7 @@ const IN_HEX: [Path; 4] = [
     Path::new(class::SUPERVISOR, 1, 13),
 ];
 
-impl Tracker {
+impl DeviceNetTracker {
     pub(crate) fn describe(&self, frame: &Frame, message: &DeviceNetMessage) -> String {
         let mac = message.mac.unwrap_or_default();
         match &message.meaning {

@@ -94,7 +94,8 @@ impl DeviceNet {
             _ => None,
         };
         // Until an allocation has been answered, the widths of class and instance are a guess.
-        let format_known = purpose == Purpose::Unconnected || slave.choice.meets(Choice::EXPLICIT);
+        let format_known =
+            purpose == Purpose::Unconnected || slave.choice.intersects(Choice::EXPLICIT);
         match request {
             Some(request) if format_known || request.service == Service::GET => {
                 let what =

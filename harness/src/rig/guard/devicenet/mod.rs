@@ -15,13 +15,13 @@ use canrig_wire::devicenet::{DuplicateCheck, Explicit, Identifier, MacId, Purpos
 use self::connection::Allocation;
 use super::{DirectLink, Guard, Hazard, Station, StopReport};
 use crate::Error;
-use crate::observe::decode::devicenet::{Meaning, Tracker};
+use crate::observe::decode::devicenet::{DeviceNetTracker, Meaning};
 use crate::rig::{interrupt, wall};
 
 #[derive(Default)]
 pub(super) struct DeviceNet {
     stations: BTreeMap<MacId, Station>,
-    tracker: Tracker,
+    tracker: DeviceNetTracker,
     histories: BTreeMap<MacId, History>,
 }
 

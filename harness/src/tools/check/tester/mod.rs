@@ -98,7 +98,7 @@ impl<'a> Tester<'a> {
         log: &'a RefCell<Vec<Event>>,
         suite: &'a Suite,
     ) -> Self {
-        let Suite { claims: ref eds, mut limits, permissions } = *suite;
+        let Suite { ref eds, mut limits, permissions } = *suite;
         // A frame may have to wait for two others, and the rig has a jitter of its own.
         let slack = master.bus().tolerance() + master.bus().bitrate().time(3 * LONGEST_FRAME);
         limits.jitter = limits.jitter + slack;

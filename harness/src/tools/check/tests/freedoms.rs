@@ -46,8 +46,8 @@ fn a_device_that_differs_within_the_standard_fails_nothing(
 fn any_node_id_and_bit_rate_will_do(#[case] id: u8, #[case] rate: u32) {
     let reference = Reference::Drive;
     let rate = Bitrate::new(rate).unwrap();
-    let claims = DeviceDescription::of_file(NodeId::new(id).unwrap(), &reference.eds()).unwrap();
-    let suite = Suite { claims, ..suite(reference) };
+    let eds = DeviceDescription::of_file(NodeId::new(id).unwrap(), &reference.eds()).unwrap();
+    let suite = Suite { eds, ..suite(reference) };
     let cases: Vec<_> = cases::all().filter(|case| !case.id.contains("hidden")).collect();
     cases.into_par_iter().for_each(|case| {
         let device = reference.model().build(&Setup::new(id, rate)).unwrap();

@@ -13,17 +13,13 @@ use super::*;
 use crate::sim::Sim;
 
 fn suite(reference: Reference) -> Suite {
-    let claims = DeviceDescription::of_file(NODE, &reference.eds()).unwrap();
-    Suite {
-        claims,
-        limits: Limits::DEFAULT,
-        permissions: Permissions { motion: true, store: true },
-    }
+    let eds = DeviceDescription::of_file(NODE, &reference.eds()).unwrap();
+    Suite { eds, limits: Limits::DEFAULT, permissions: Permissions { motion: true, store: true } }
 }
 
 fn run(suite: &Suite, case: &Case, device: Box<dyn Node>) -> CaseRecord {
     let mut bus = Sim::new(Bitrate::DEFAULT, vec![device]).with_event_limit(EVENT_LIMIT);
-    suite.on_paper(case).unwrap_or_else(|| suite.run(case, &mut bus))
+    suite.run_without_device(case).unwrap_or_else(|| suite.run(case, &mut bus))
 }
 
 fn case(id: &str) -> &'static Case {
@@ -123,7 +119,7 @@ fn a_device_that_never_answers_passes_no_case_that_turns_to_it() {
     let not_passed: Vec<_> =
         not_passed(&suite, || MUTE.plant()).into_iter().map(|it| it.0).collect();
     let passed = cases::all()
-        .filter(|case| !not_passed.contains(&case.id) && suite.on_paper(case).is_none());
+        .filter(|case| !not_passed.contains(&case.id) && suite.run_without_device(case).is_none());
     // These ask for nothing but the boot-up.
     let expected = ["nmt.reset-node", "nmt.reset-communication", "nmt.boot-up-at-power-on"];
     assert_eq!(passed.map(|case| case.id).collect::<Vec<_>>(), expected);

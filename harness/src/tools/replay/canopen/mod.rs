@@ -93,7 +93,7 @@ pub(super) fn node_replay(
     let mut commissioned = member.clone();
     commissioned.setup.params.splice(0..0, start.params.clone());
     let began = ahead.front().map_or(Instant::ZERO, |entry| entry.time);
-    let runner = ModelRunner::new(&commissioned, own.happenings.clone(), began)?;
+    let runner = ModelRunner::new(&commissioned, own.external_actions.clone(), began)?;
 
     let mut decoder = Decoder::new();
     decoder.add_node(id, &member.model);
@@ -169,8 +169,8 @@ impl NodeReplay for CanopenReplay {
     }
 
     fn history(&self) -> History {
-        let happenings = self.runner.applied.clone();
-        History { start: self.start.clone(), happenings, ..self.history.clone() }
+        let external_actions = self.runner.applied.clone();
+        History { start: self.start.clone(), external_actions, ..self.history.clone() }
     }
 }
 

@@ -152,7 +152,7 @@ impl CanopenReplay {
             }
             _ => {}
         }
-        let wrong_crc = step.is_some_and(|it| it.oddity == Some(ProtocolViolation::Crc));
+        let wrong_crc = step.is_some_and(|it| it.violation == Some(ProtocolViolation::Crc));
         match (result, step.and_then(|step| step.address)) {
             (ReplyMatch::Same, _) if wrong_crc => {
                 self.findings.diverge(differs("the checksum does not fit the data"));

@@ -23,7 +23,7 @@ use super::{
 };
 use crate::Error;
 use crate::observe::decode::Message;
-use crate::observe::decode::devicenet::{DeviceNetMessage, Meaning, Tracker};
+use crate::observe::decode::devicenet::{DeviceNetMessage, DeviceNetTracker, Meaning};
 use crate::observe::network::Member;
 
 /// The bit that marks the service code of a response.
@@ -38,7 +38,7 @@ struct DeviceNetReplay {
     runner: ModelRunner,
     timing: Timing,
     /// For the names and types of attributes.
-    names: Tracker,
+    names: DeviceNetTracker,
     /// A duplicate MAC id check with another vendor id comes from another device.
     vendor: Option<u16>,
     /// The serial number in the device's first duplicate check.
@@ -90,12 +90,12 @@ pub(super) fn node_replay(
     }
     commissioned.setup.params.splice(0..0, history.start.params.clone());
     let last = ahead.front().map_or((0, Instant::ZERO), |entry| (entry.line, entry.time));
-    let mut names = Tracker::default();
+    let mut names = DeviceNetTracker::default();
     names.add(mac, &member.model, commissioned.assembly());
     let mut slave = DeviceNetReplay {
         index,
         mac,
-        runner: ModelRunner::new(&commissioned, own.happenings.clone(), last.1)?,
+        runner: ModelRunner::new(&commissioned, own.external_actions.clone(), last.1)?,
         timing,
         names,
         vendor: member.model.devicenet_card().map(|card| card.vendor_id),
@@ -174,7 +174,7 @@ impl NodeReplay for DeviceNetReplay {
     }
 
     fn history(&self) -> History {
-        History { happenings: self.runner.applied.clone(), ..self.history.clone() }
+        History { external_actions: self.runner.applied.clone(), ..self.history.clone() }
     }
 }
 

@@ -63,7 +63,7 @@ impl InitialState {
                     if matches!(reply, Explicit::Whole([ALLOCATED, ..])) {
                         let chosen = Choice(request.data().get(4).copied().unwrap_or_default());
                         // I/O is added to an explicit connection that the master has already.
-                        if !chosen.meets(Choice::EXPLICIT) {
+                        if !chosen.intersects(Choice::EXPLICIT) {
                             initial.master = master;
                             initial.choice = initial.choice | Choice::EXPLICIT;
                         }
@@ -122,7 +122,7 @@ impl InitialState {
             gap.map_or(0, |gap| (gap.as_millis().saturating_sub(2)).clamp(1, 60_000) as u16)
         };
         let rates = [
-            (self.choice.meets(Choice::POLL), instance::POLL, millis(polled)),
+            (self.choice.intersects(Choice::POLL), instance::POLL, millis(polled)),
             (self.choice.produces(), instance::COS, millis(steady.max())),
         ];
         rates.into_iter().filter(|it| it.0).map(|(_, instance, rate)| (instance, rate)).collect()

@@ -47,7 +47,8 @@ fn each_replays_with_no_divergence() {
 #[test]
 fn jittering_times_are_no_divergence() {
     // The others ask within a millisecond of something whose time no frame shows.
-    let robust = |it: &&Export| it.happenings.is_empty() && !it.name.contains("explicit-timeout");
+    let robust =
+        |it: &&Export| it.external_actions.is_empty() && !it.name.contains("explicit-timeout");
     assert_all_pass(EXPORTS.iter().filter(robust).flat_map(|export| {
         let mut export = export.clone();
         let mut last = export.frames[0].0;

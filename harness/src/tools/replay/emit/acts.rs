@@ -40,7 +40,7 @@ impl Draft<'_> {
             self.send_raw(node);
         }
         self.node_draft(node).request.push(*entry);
-        match step.oddity {
+        match step.violation {
             Some(_) => self.send_raw(node),
             None => self.transferred(node, step, entry),
         }

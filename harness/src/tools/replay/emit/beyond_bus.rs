@@ -42,7 +42,7 @@ pub(super) fn preparations(draft: &mut Draft<'_>) -> Vec<Step> {
                 Preparation::State(it) => words::step("state", "to", words::snake_case(it), &key),
                 Preparation::Trip(code) => {
                     let end = ExternalChange::cause(code, false);
-                    trip(code, &member.name, lasting(&history.happenings, &end, start))
+                    trip(code, &member.name, lasting(&history.external_actions, &end, start))
                 }
                 Preparation::Send(frame) | Preparation::LastHeartbeat(frame, _) => {
                     format!("send: \"{frame}\"")
@@ -79,12 +79,13 @@ fn trip(code: &str, node: &str, lasting: Option<Duration>) -> String {
 }
 
 /// Inputs, causes of faults and power cycles up to the last frame.
-pub(super) fn happenings(draft: &Draft<'_>) -> Vec<Step> {
+pub(super) fn external_actions(draft: &Draft<'_>) -> Vec<Step> {
     let played = draft.played;
     let mut steps = Vec::new();
     for (member, history) in played.network.members.iter().zip(&played.histories) {
-        for (index, ExternalAction { time, what }) in history.happenings.iter().enumerate() {
-            let lasting = |end: ExternalChange| lasting(&history.happenings[index..], &end, *time);
+        for (index, ExternalAction { time, what }) in history.external_actions.iter().enumerate() {
+            let lasting =
+                |end: ExternalChange| lasting(&history.external_actions[index..], &end, *time);
             let text = match what {
                 ExternalChange::Stimulus(Stimulus::Set { input, value }) => {
                     let key = match member.canopen_id() {

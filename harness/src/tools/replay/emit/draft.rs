@@ -83,7 +83,7 @@ pub(super) fn steps(played: &Played, precision: Precision) -> Vec<Step> {
     }
     let waiting: Vec<NodeId> = draft.nodes.keys().copied().collect();
     waiting.into_iter().for_each(|node| draft.send_raw(node));
-    let mut steps = beyond_bus::happenings(&draft);
+    let mut steps = beyond_bus::external_actions(&draft);
     steps.append(&mut draft.steps);
     // Samples are traffic that the capture did not have.
     steps.retain(|step| precision != Precision::Exact || !step.is_optional());

@@ -163,7 +163,7 @@ impl Draft<'_> {
             return self.send_raw(node);
         }
         // A node that took another id has no name in the scenario.
-        if !plain || self.decoder.model(node).is_none() || step.oddity.is_some() {
+        if !plain || self.decoder.model(node).is_none() || step.violation.is_some() {
             self.send_raw(node);
             if step.from_server() {
                 self.expect_frame(last.time, last.frame);

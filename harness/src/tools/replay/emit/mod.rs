@@ -19,9 +19,8 @@ use canrig_input::Source;
 use canrig_reports::{Case, Verdict};
 
 use super::Played;
-use crate::Error;
 use crate::engine::scenario::{Models, Scenario};
-use crate::run;
+use crate::{Error, run};
 pub(crate) use header::ModelSource;
 use runs::Precision;
 use script::Script;

@@ -43,7 +43,7 @@ impl Follower {
                 None => self.response(response, step),
             },
             SdoPart::Block { segment, .. } => {
-                self.open.as_mut().map(|open| step.oddity = open.block_segment(segment))
+                self.open.as_mut().map(|open| step.violation = open.block_segment(segment))
             }
         };
         placed.is_some()
@@ -68,7 +68,7 @@ impl Follower {
             | Request::BlockDownload { address, .. }
             | Request::BlockUpload { address, .. } => {
                 let open = step.address.replace(address);
-                step.oddity = open.map(|open| ProtocolViolation::Overlap { open });
+                step.violation = open.map(|open| ProtocolViolation::Overlap { open });
                 self.open = Progress::start(request);
             }
             Request::DownloadSegment(segment) => {
@@ -77,13 +77,14 @@ impl Follower {
                 // The server may well take a segment that was sent before its consent.
                 open.ahead |= open.phase == Phase::Requested;
                 let violation = open.segment(segment);
-                step.oddity = if open.ahead { Some(ProtocolViolation::Stray) } else { violation };
+                step.violation =
+                    if open.ahead { Some(ProtocolViolation::Stray) } else { violation };
                 open.toggle = segment.toggle;
                 open.phase = if segment.last { Phase::LastSegment } else { Phase::Segments };
             }
             Request::UploadSegment { toggle } => {
                 let open = self.at(Read, &[Phase::Segments])?;
-                step.oddity = open.check_toggle(toggle);
+                step.violation = open.check_toggle(toggle);
                 open.toggle = toggle;
             }
             Request::BlockUploadStart => {
@@ -94,7 +95,7 @@ impl Follower {
                 open.confirm_block(sequence, block_size);
             }
             Request::BlockDownloadEnd(end) => {
-                step.oddity = self.at(Write, &[Phase::BlocksDone])?.end_blocks(end);
+                step.violation = self.at(Write, &[Phase::BlocksDone])?.end_blocks(end);
             }
             Request::BlockUploadEnd => {
                 self.at(Read, &[Phase::Ending])?;
@@ -121,7 +122,7 @@ impl Follower {
             // Servers that abort in mid-transfer often name no entry, or echo segment data.
             if asked != named && !step.is_abort() {
                 step.address = Some(named);
-                step.oddity = Some(ProtocolViolation::WrongAddress { asked });
+                step.violation = Some(ProtocolViolation::WrongAddress { asked });
                 step.finished = lone_value(response);
                 return None;
             }
@@ -141,7 +142,7 @@ impl Follower {
             }
             Response::UploadSegment(segment) => {
                 let open = self.at(Read, &[Phase::Segments])?;
-                step.oddity = open.segment(segment);
+                step.violation = open.segment(segment);
                 open.toggle = !open.toggle;
                 if segment.last {
                     step.finished = self.finish(TransferResult::Done);
@@ -150,7 +151,7 @@ impl Follower {
             Response::DownloadSegment { toggle } => {
                 let open = self.at(Write, &[Phase::Segments, Phase::LastSegment])?;
                 open.ahead = false;
-                step.oddity = open.check_toggle(toggle);
+                step.violation = open.check_toggle(toggle);
                 open.toggle = !open.toggle;
                 if open.phase == Phase::LastSegment {
                     step.finished = self.finish(TransferResult::Done);
@@ -177,7 +178,7 @@ impl Follower {
                 open.announced = size;
             }
             Response::BlockUploadEnd(end) => {
-                step.oddity = self.at(Read, &[Phase::BlocksDone])?.end_blocks(end);
+                step.violation = self.at(Read, &[Phase::BlocksDone])?.end_blocks(end);
             }
             Response::Abort { code, .. } => {
                 step.finished = self.finish(TransferResult::Refused(code))

@@ -47,14 +47,14 @@ impl Follower {
             pairing: Pairing::Unpaired,
             abandoned: Vec::new(),
             finished: None,
-            oddity: None,
+            violation: None,
         };
         if from_server {
             self.answer(&mut step);
         }
         let placed = self.advance(&mut step);
         if !placed {
-            step.oddity.get_or_insert(ProtocolViolation::Stray);
+            step.violation.get_or_insert(ProtocolViolation::Stray);
         }
         match step.part {
             SdoPart::Request(Request::Abort { .. }) => self.give_up(),

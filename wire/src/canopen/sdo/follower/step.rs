@@ -19,7 +19,7 @@ pub struct SdoStep {
     /// The transfer that this frame ends.
     pub finished: Option<Transfer>,
     /// How the frame departs from the protocol.
-    pub oddity: Option<ProtocolViolation>,
+    pub violation: Option<ProtocolViolation>,
 }
 
 impl SdoStep {
@@ -33,7 +33,7 @@ impl SdoStep {
     pub fn request(&self) -> Option<Request> {
         match self.part {
             SdoPart::Request(request) => Some(request),
-            SdoPart::Block { segment, from_server: false } if self.oddity.is_some() => {
+            SdoPart::Block { segment, from_server: false } if self.violation.is_some() => {
                 Some(Request::parse(&segment.emit()))
             }
             _ => None,

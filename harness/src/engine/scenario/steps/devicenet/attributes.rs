@@ -129,10 +129,9 @@ impl Compiler<'_> {
 
     /// Each request comes with its name for messages, and with the check of its reply.
     fn make_requests(&mut self, exchange: Exchange, list: Vec<(Request, String, Option<Check>)>) {
-        self.act_and_check(move |stage| {
+        self.act_and_check(move |run| {
             for (request, what, check) in &list {
-                let data =
-                    exchange.judge(what, stage.master.explicit(exchange.options, request)?)?;
+                let data = exchange.judge(what, run.master.explicit(exchange.options, request)?)?;
                 check.iter().zip(data).try_for_each(|(check, data)| judge(check, &data))?;
             }
             Ok(())

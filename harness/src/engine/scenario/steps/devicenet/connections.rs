@@ -74,7 +74,7 @@ impl GoOnline {
             return Err(plan.mistake(format!("`{}` does not speak DeviceNet", member.name)));
         }
         let mac = self.mac.unwrap_or_default();
-        plan.act(move |stage| stage.master.go_online(mac));
+        plan.act(move |run| run.master.go_online(mac));
         Ok(())
     }
 }
@@ -85,7 +85,8 @@ impl Allocate {
         exchange.options.master_mac = self.master;
         let choice = choice_of(&self.connections);
         plan.assemblies.extend(self.assembly.map(|assembly| (exchange.options.slave, assembly)));
-        let io = [(instance::POLL, choice.meets(Choice::POLL)), (instance::COS, choice.produces())];
+        let io =
+            [(instance::POLL, choice.intersects(Choice::POLL)), (instance::COS, choice.produces())];
         let mut rates = Vec::new();
         if let Some(rate) = self.packet_rate {
             let millis = in_units(rate.value, Duration::from_millis(1))
@@ -98,10 +99,10 @@ impl Allocate {
             plan.reject_at(rate.span, rates.is_empty() || !exchange.failures.is_empty(), cause)?;
         }
         let what = format!("the allocation of {choice}");
-        plan.act_and_check(move |stage| {
-            exchange.judge(&what, stage.master.allocate(exchange.options, choice)?)?;
+        plan.act_and_check(move |run| {
+            exchange.judge(&what, run.master.allocate(exchange.options, choice)?)?;
             for rate in &rates {
-                let answer = stage.master.explicit(exchange.options, rate)?;
+                let answer = run.master.explicit(exchange.options, rate)?;
                 exchange.judge("setting the packet rate", answer)?;
             }
             Ok(())
@@ -115,8 +116,8 @@ impl Release {
         let mut exchange = plan.exchange(&self.node, self.error, self.timeout)?;
         exchange.options.master_mac = self.master;
         let choice = self.connections.as_ref().map(choice_of);
-        plan.act_and_check(move |stage| {
-            exchange.judge("the release", stage.master.release(exchange.options, choice)?).map(drop)
+        plan.act_and_check(move |run| {
+            exchange.judge("the release", run.master.release(exchange.options, choice)?).map(drop)
         });
         Ok(())
     }

@@ -90,7 +90,7 @@ impl Poll {
         let (slave, assembly) = plan.slave_io(&self.node)?;
         let every = plan.period(self.every)?;
         let size = if self.idle { 0 } else { assembly.size() };
-        plan.act_and_check(move |stage| stage.master.start_polling(slave, size, every));
+        plan.act_and_check(move |run| run.master.start_polling(slave, size, every));
         Ok(())
     }
 }
@@ -98,8 +98,8 @@ impl Poll {
 impl StopPolling {
     pub(crate) fn compile(self, plan: &mut Compiler<'_>) -> Compiled {
         let (slave, _) = plan.slave(&self.node)?;
-        plan.act(move |stage| {
-            stage.master.stop_cyclic(slave.id(Purpose::Poll));
+        plan.act(move |run| {
+            run.master.stop_cyclic(slave.id(Purpose::Poll));
             Ok(())
         });
         Ok(())
@@ -119,7 +119,7 @@ pub(in crate::engine::scenario) fn set_outputs(
         values.push((signal, plan.value(&object, text)?.as_integer().unwrap_or_default() as i64));
     }
     plan.reject_if(values.is_empty(), "there is no output to set")?;
-    plan.act(move |stage| stage.master.set_outputs(slave, assembly.size(), &values));
+    plan.act(move |run| run.master.set_outputs(slave, assembly.size(), &values));
     Ok(())
 }
 
@@ -184,15 +184,15 @@ impl ExpectInputs {
         if let Some(lasting) = self.lasting {
             plan.reject_if(self.after.or(self.within).is_some(), FOR_STANDS_ALONE)?;
             plan.count_time(lasting)?;
-            plan.expect(&[], move |stage| inputs.watch(&mut stage.master, lasting));
+            plan.expect(&[], move |run| inputs.watch(&mut run.master, lasting));
             return Ok(());
         }
         let window = plan.window(self.after, self.within)?;
         let ids = INPUT_MESSAGES.map(|it| Pattern::any_data(slave.id(it)));
-        plan.expect(&ids, move |stage| {
+        plan.expect(&ids, move |run| {
             let related = |heard: &BusFrame| inputs.carried_by(heard);
             let fits = |heard: &BusFrame| inputs.hold_in(heard);
-            window.take(&mut stage.master, &inputs.wording, related, fits).map(drop)
+            window.take(&mut run.master, &inputs.wording, related, fits).map(drop)
         });
         Ok(())
     }

@@ -50,7 +50,8 @@ fn a_missing_serial_port_is_named_with_a_remedy() {
 #[cfg(unix)]
 #[test]
 fn a_host_that_stalls_gives_no_verdict() {
-    let (sandbox, adapter) = (bench("", &["sync", "wait: 2min"]), Adapter::new());
+    let sandbox = bench("", &["sync", "wait: 2min"]);
+    let adapter = Adapter::new();
     edit(&sandbox, "bench.rig.yaml", "time: 20s", "time: 600ms");
     let child = crate::start(&sandbox, &crate::arguments(&adapter, &[]));
     adapter.await_frame(SYNC);
