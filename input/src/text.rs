@@ -56,6 +56,15 @@ pub fn printable(text: &str) -> Cow<'_, str> {
     }
 }
 
+/// `1 frame`, `2 frames`.
+pub fn counted(count: u64, noun: &str) -> String {
+    match (count, noun.strip_suffix('y')) {
+        (1, _) => format!("1 {noun}"),
+        (_, Some(stem)) => format!("{count} {stem}ies"),
+        _ => format!("{count} {noun}s"),
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use canrig_input::text::printable;
+use canrig_input::text::{counted, printable};
 use serde::Serialize;
 
 /// Missing items that the Markdown form lists for one group.
@@ -67,8 +67,7 @@ pub fn write_markdown(models: &[ModelCoverage], out: &mut dyn Write) -> io::Resu
         writeln!(out, "\nNo model took part in a run.")?;
     }
     for ModelCoverage { model, cases, groups } in models {
-        let plural = if *cases == 1 { "" } else { "s" };
-        writeln!(out, "\n## {} ({cases} case{plural})\n", literal(model))?;
+        writeln!(out, "\n## {} ({})\n", literal(model), counted(*cases as u64, "case"))?;
         writeln!(out, "| What | Reached | Not reached |\n|---|---:|---|")?;
         for group in groups {
             let mut missing: Vec<String> =

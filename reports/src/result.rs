@@ -140,6 +140,13 @@ pub struct Failure {
     pub help: Option<String>,
 }
 
+impl Failure {
+    /// One with no place, context or help.
+    pub fn new(expected: impl Into<String>, found: impl Into<String>) -> Self {
+        Self { expected: expected.into(), found: found.into(), ..Self::default() }
+    }
+}
+
 /// A line of a user's file.
 #[derive(Debug, Clone, PartialEq, Eq, Default, Serialize)]
 pub struct Place {

@@ -13,6 +13,7 @@ pub(crate) mod write;
 
 pub(crate) use canrig_wire::{Content, ErrorFrame};
 pub(crate) use channel::{Channel, Channels};
+pub(crate) use read::unreadable;
 pub(crate) use record::{Direction, Record};
 pub(crate) use stream::{Capture, CaptureOptions, Times};
 pub(crate) use summary::Summary;

@@ -1,18 +1,12 @@
 //! An open capture.
 
-use std::fs::File;
-use std::io::{self, Read};
-use std::path::Path;
+use std::io::Read;
 
 use canrig_input::Diagnostic;
 use canrig_wire::{Duration, Frame, Instant};
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use super::read::{self, Reader};
 use super::{Channel, Content, Direction, Record, Summary};
-
-/// Above this many bytes a file gets a progress bar.
-const LARGE_FILE: u64 = 16 << 20;
 
 /// How to read a capture, and which part of it.
 #[derive(Debug, Clone, Default)]
@@ -24,8 +18,6 @@ pub(crate) struct CaptureOptions {
     pub(crate) times: Option<Times>,
     /// Keep the second copy that a Linux cooked capture holds of each frame that its host sent.
     pub(crate) keep_echoes: bool,
-    /// Show a progress bar for a large file, if standard error is a terminal.
-    pub(crate) progress: bool,
 }
 
 /// What the times in candump's console output mean.
@@ -51,21 +43,7 @@ pub(crate) struct Capture {
 }
 
 impl Capture {
-    /// Opens a file, or standard input for `-`, and tells its format from its content.
-    pub(crate) fn open(path: &Path, options: CaptureOptions) -> Result<Self, Diagnostic> {
-        if path == Path::new("-") {
-            return Self::from_reader("standard input", io::stdin(), options);
-        }
-        let name = path.display().to_string();
-        let file = File::open(path).map_err(|error| read::unreadable(&name, &error))?;
-        let size = file.metadata().map_or(0, |metadata| metadata.len());
-        if options.progress && size > LARGE_FILE {
-            return Self::from_reader(&name, progress_bar(size).wrap_read(file), options);
-        }
-        Self::from_reader(&name, file, options)
-    }
-
-    /// Reads from any source; messages call it `name`.
+    /// Tells the format from the content; messages call it `name`.
     pub(crate) fn from_reader(
         name: &str,
         source: impl Read + 'static,
@@ -90,7 +68,7 @@ impl Capture {
         &self.summary
     }
 
-    /// Takes the progress bar away and gives all that was found. Show its warnings to the user.
+    /// Gives all that was found. Show its warnings to the user.
     pub(crate) fn finish(self) -> Summary {
         self.summary
     }
@@ -183,12 +161,4 @@ impl Iterator for Capture {
         self.ended = !matches!(next, Some(Ok(_)));
         next
     }
-}
-
-/// It clears itself when the reader that it wraps is dropped.
-fn progress_bar(size: u64) -> ProgressBar {
-    let style = ProgressStyle::with_template("{wide_bar} {bytes}/{total_bytes}, {eta} left");
-    ProgressBar::new(size)
-        .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
-        .with_finish(ProgressFinish::AndClear)
 }

@@ -1,11 +1,17 @@
 //! The arguments of every command that reads a capture.
 
+use std::fs::File;
+use std::io;
 use std::path::{Path, PathBuf};
 
+use canrig_input::Diagnostic;
 use canrig_wire::Duration;
 
+use super::progress;
 use crate::Error;
-use crate::capture::{CaptureOptions, Times};
+use crate::capture::{Capture, CaptureOptions, Times, unreadable};
+
+const LARGE_FILE: u64 = 16 << 20;
 
 #[derive(Debug, Clone, clap::Args)]
 pub(super) struct CaptureArgs {
@@ -32,18 +38,30 @@ impl CaptureArgs {
         if self.path == Path::new("-") { Path::new("/dev/stdin") } else { &self.path }
     }
 
-    /// All that the flags ask for, and a progress bar on a terminal.
+    /// Opens the file, or standard input for `-`. A large file gets a bar if `show_progress`.
+    pub(super) fn open(
+        &self,
+        options: CaptureOptions,
+        show_progress: bool,
+    ) -> Result<Capture, Diagnostic> {
+        if self.path == Path::new("-") {
+            return Capture::from_reader("standard input", io::stdin(), options);
+        }
+        let name = self.path.display().to_string();
+        let file = File::open(&self.path).map_err(|error| unreadable(&name, &error))?;
+        let size = file.metadata().map_or(0, |metadata| metadata.len());
+        if show_progress && size > LARGE_FILE {
+            let file = progress::bar(size, "{bytes}/{total_bytes}").wrap_read(file);
+            return Capture::from_reader(&name, file, options);
+        }
+        Capture::from_reader(&name, file, options)
+    }
+
     pub(super) fn options(&self) -> Result<CaptureOptions, Error> {
         if let Some((from, to)) = self.from.zip(self.to).filter(|(from, to)| from > to) {
             return Err(Error::Usage(format!("--from {from} lies after --to {to}")));
         }
-        Ok(CaptureOptions {
-            channel: self.channel.clone(),
-            from: self.from,
-            to: self.to,
-            times: self.times,
-            progress: true,
-            ..CaptureOptions::default()
-        })
+        let Self { from, to, times, .. } = *self;
+        Ok(CaptureOptions { channel: self.channel.clone(), from, to, times, keep_echoes: false })
     }
 }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use canrig_input::AtomicFile;
-use canrig_input::text::printable;
+use canrig_input::text::{counted, printable};
 use flate2::Compression;
 use flate2::write::GzEncoder;
 
@@ -15,7 +15,6 @@ use super::stdout;
 use crate::Error;
 use crate::capture::write::{Format, Losses, Writer};
 use crate::capture::{Capture, CaptureOptions, Summary};
-use crate::observe::decode::analysis::counted;
 
 /// Rewrite a capture in another format
 #[derive(clap::Args)]
@@ -40,7 +39,7 @@ pub(super) struct Args {
 
 pub(super) fn run(args: Args) -> Result<ExitCode, Error> {
     let options = CaptureOptions { keep_echoes: true, ..args.capture.options()? };
-    let open = || Capture::open(&args.capture.path, options);
+    let open = || args.capture.open(options, true);
     let Some(path) = &args.output else {
         let mut capture = open()?;
         capture.try_for_each(|record| record.map(drop))?;

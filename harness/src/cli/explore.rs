@@ -6,13 +6,12 @@ use std::process::ExitCode;
 
 use canrig_input::{same_name, write_atomically};
 use canrig_reports::{Case, Report, Verdict};
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use rayon::prelude::*;
 
 use super::jobs::Jobs;
-use super::outputs;
 use super::report_args::ReportArgs;
 use super::target_args::TargetArgs;
+use super::{outputs, progress};
 use crate::Error;
 use crate::base::bus::FaultKind;
 use crate::engine::invariants::Standard;
@@ -126,12 +125,7 @@ impl Args {
         explorer: &Explorer<'_>,
         case: &mut Case,
     ) -> Result<Option<(u64, TrialResult)>, Error> {
-        let style =
-            ProgressStyle::with_template("{wide_bar} {human_pos}/{human_len} seeds, {eta} left");
-        let style = style.unwrap_or_else(|_| ProgressStyle::default_bar());
-        let bar = ProgressBar::new(self.seeds.get())
-            .with_style(style)
-            .with_finish(ProgressFinish::AndClear);
+        let bar = progress::bar(self.seeds.get(), "{human_pos}/{human_len} seeds");
         let mut trials = vec![0; explorer.invariants.len()];
         let mut done = 0;
         while done < self.seeds.get() {

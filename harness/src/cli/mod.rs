@@ -14,6 +14,7 @@ mod models;
 mod new;
 mod node_arg;
 mod outputs;
+mod progress;
 mod replay;
 mod report_args;
 mod run;

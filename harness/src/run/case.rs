@@ -25,12 +25,7 @@ pub(super) enum Reference<'a> {
 
 pub(super) fn no_golden(found: String) -> Failure {
     let help = Some("run with --bless, and read the golden before you keep it".into());
-    Failure {
-        expected: "a golden trace that fits the scenario".into(),
-        found,
-        help,
-        ..Failure::default()
-    }
+    Failure { help, ..Failure::new("a golden trace that fits the scenario", found) }
 }
 
 impl Runner<'_> {
@@ -110,11 +105,9 @@ impl Runner<'_> {
         // An error of the rig comes before the verdict, because it may have caused it.
         case.remarks.splice(..0, finished?);
         // A device that ignored its reset has not run the scenario from its start.
-        let not_reset = bus.missed_reset().map(|found| Failure {
-            expected: "a device that starts anew when it is reset".into(),
-            found,
-            ..Failure::default()
-        });
+        let not_reset = bus
+            .missed_reset()
+            .map(|found| Failure::new("a device that starts anew when it is reset", found));
         Ok(failure.or(not_reset).map_or(Verdict::Passed, Verdict::from))
     }
 }

@@ -27,11 +27,10 @@ impl Runner<'_> {
 
     pub(super) fn verdict_without_result(&self, error: &Error) -> Verdict {
         match error {
-            Error::Unable(reason) if self.target.no_skip() => Verdict::from(Failure {
-                expected: "a scenario that can run here, because of --no-skip".into(),
-                found: reason.clone(),
-                ..Failure::default()
-            }),
+            Error::Unable(reason) if self.target.no_skip() => Verdict::from(Failure::new(
+                "a scenario that can run here, because of --no-skip",
+                reason,
+            )),
             Error::Unable(reason) => Verdict::Skipped { reason: reason.clone() },
             other => verdict_of(other),
         }

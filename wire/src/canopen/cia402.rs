@@ -39,7 +39,10 @@ impl Statusword {
 
     /// The state that the word shows, if its bits spell one.
     pub fn state(self) -> Option<DriveState> {
-        DriveState::from_statusword(self.0)
+        DriveState::ALL.into_iter().find(|state| {
+            let (mask, bits) = state.mask_and_bits();
+            self.0 & mask == bits
+        })
     }
 
     /// Whether the word shows Fault or Fault reaction active.
@@ -76,7 +79,13 @@ impl Controlword {
     /// The command in bits 0 to 3.
     #[inline]
     pub const fn command(self) -> DriveCommand {
-        DriveCommand::from_controlword(self.0)
+        match self.0 & 0x0F {
+            0b1111 => DriveCommand::EnableOperation,
+            0b0111 => DriveCommand::SwitchOn,
+            0b0110 | 0b1110 => DriveCommand::Shutdown,
+            bits if bits & 0b0010 != 0 => DriveCommand::QuickStop,
+            _ => DriveCommand::DisableVoltage,
+        }
     }
 }
 
@@ -136,14 +145,6 @@ impl DriveState {
             Self::FaultReactionActive => (0x4F, 0x0F),
             Self::Fault => (0x4F, 0x08),
         }
-    }
-
-    /// The state that a status word shows, if its bits spell one.
-    pub fn from_statusword(word: u16) -> Option<Self> {
-        Self::ALL.into_iter().find(|state| {
-            let (mask, bits) = state.mask_and_bits();
-            word & mask == bits
-        })
     }
 
     /// Whether it is Fault or Fault reaction active.
@@ -244,18 +245,6 @@ impl DriveCommand {
             Self::EnableOperation => DriveState::OperationEnabled,
         }
     }
-
-    /// The command in a control word.
-    #[inline]
-    pub const fn from_controlword(word: u16) -> Self {
-        match word & 0x0F {
-            0b1111 => Self::EnableOperation,
-            0b0111 => Self::SwitchOn,
-            0b0110 | 0b1110 => Self::Shutdown,
-            bits if bits & 0b0010 != 0 => Self::QuickStop,
-            _ => Self::DisableVoltage,
-        }
-    }
 }
 
 #[cfg(test)]
@@ -264,7 +253,7 @@ mod tests {
 
     #[test]
     fn status_words_follow_the_table_of_the_atv32_manual() {
-        let state = DriveState::from_statusword;
+        let state = |word| Statusword(word).state();
         assert_eq!(state(0x0250), Some(DriveState::SwitchOnDisabled));
         assert_eq!(state(0x8627), Some(DriveState::OperationEnabled));
         assert_eq!(state(0x0017), Some(DriveState::QuickStopActive));

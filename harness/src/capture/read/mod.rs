@@ -70,7 +70,7 @@ fn peek(mut source: Box<dyn Read>) -> io::Result<([u8; 4], Box<dyn Read>)> {
     Ok((magic, Box::new(Cursor::new(head).chain(source))))
 }
 
-pub(super) fn unreadable(file: &str, error: &io::Error) -> Diagnostic {
+pub(crate) fn unreadable(file: &str, error: &io::Error) -> Diagnostic {
     Diagnostic::new(file, format!("cannot read the capture: {error}"))
 }
 

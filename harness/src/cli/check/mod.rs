@@ -9,6 +9,7 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
+use canrig_input::text::counted;
 use canrig_reports::{Report, terminal};
 use canrig_wire::Bitrate;
 
@@ -20,7 +21,6 @@ use super::report_args::ReportArgs;
 use super::target_args::TargetArgs;
 use super::{outputs, stdout};
 use crate::Error;
-use crate::observe::decode::analysis::counted;
 use crate::observe::network::{Member, read_description};
 use crate::tools::check::{Case, CaseReporter, DeviceDescription, Permissions, Suite, Waivers};
 

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::io;
 
 use canrig_input::Diagnostic;
+use canrig_input::text::counted;
 use canrig_reports::Recording;
 use canrig_wire::{Bitrate, Instant};
 
@@ -12,7 +13,7 @@ use crate::Error;
 use crate::capture::{Capture, CaptureOptions, Channel, Content, Record, Summary};
 use crate::cli::node_arg::NodeArg;
 use crate::observe::decode::analysis::{
-    AnalysisOptions, Analyzer, BusSummary, Finding, Line, Moment, Severity, Verbosity, counted,
+    AnalysisOptions, Analyzer, BusSummary, Finding, Line, Moment, Severity, Verbosity,
 };
 use crate::observe::decode::{Decoder, ServiceKind};
 use crate::observe::record::{CaptureRecorder, RecordOptions};
@@ -53,8 +54,7 @@ impl<'a> Pass<'a> {
         let progress = args.summary || !io::IsTerminal::is_terminal(&io::stdout());
         let options = args.capture.options()?;
         let from = options.from.map(|_| canrig_wire::Duration::ZERO);
-        let capture =
-            Capture::open(&args.capture.path, CaptureOptions { from, progress, ..options })?;
+        let capture = args.capture.open(CaptureOptions { from, ..options }, progress)?;
         Ok(Self {
             args,
             record_options: args.exports.record_options(),

@@ -3,11 +3,11 @@
 use std::io::{self, Write};
 
 use anstyle::{AnsiColor, Style};
-use canrig_input::text::printable;
+use canrig_input::text::{counted, printable};
 
 use super::{Channel, Decoded, Printer};
 use crate::observe::decode::ServiceKind;
-use crate::observe::decode::analysis::{BusSummary, Finding, Line, Moment, Severity, counted};
+use crate::observe::decode::analysis::{BusSummary, Finding, Line, Moment, Severity};
 
 const BOLD: Style = Style::new().bold();
 const FAINT: Style = Style::new().dimmed();

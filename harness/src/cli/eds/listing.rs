@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use anstyle::{AnsiColor, Style};
-use canrig_input::text::printable;
+use canrig_input::text::{counted, printable};
 use canrig_wire::eds::{self, Eds, Warning};
 use canrig_wire::od::{Dictionary, Entry, ObjectKind, Preset};
 
@@ -115,11 +115,7 @@ pub(super) fn verdict(
         let rule = rule.name();
         writeln!(out, "{file}:{line}: {WARNING}warning{WARNING:#}: {message} [{rule}]")?;
     }
-    let counts = [
-        (dictionary.objects.len(), "object", "objects"),
-        (dictionary.entries().count(), "entry", "entries"),
-        (warnings.len(), "warning", "warnings"),
-    ];
-    let words = counts.map(|(n, one, many)| format!("{n} {}", if n == 1 { one } else { many }));
-    writeln!(out, "{file}: {}", words.join(", "))
+    let objects = counted(dictionary.objects.len() as u64, "object");
+    let entries = counted(dictionary.entries().count() as u64, "entry");
+    writeln!(out, "{file}: {objects}, {entries}, {}", counted(warnings.len() as u64, "warning"))
 }

@@ -4,6 +4,7 @@ use std::io::{self, Write};
 
 use canrig_drive_model::{Basis, Fault, Model, Parameter};
 use canrig_input::text::printable;
+use canrig_wire::canopen::objects::COMMUNICATION_AREA;
 use canrig_wire::od::{Entry, Preset, Value};
 
 use super::{basis, network};
@@ -71,7 +72,8 @@ pub(super) fn describe(out: &mut dyn Write, model: &Model, only_assumed: bool) -
 
 /// A choice by its name, and identifiers and the like in hex.
 fn shown(entry: &Entry, preset: &Option<Preset>) -> String {
-    let hex = (0x1000..0x2000).contains(&entry.address.index) && entry.data_type.size() == Some(4);
+    let hex =
+        COMMUNICATION_AREA.contains(&entry.address.index) && entry.data_type.size() == Some(4);
     match preset {
         None => String::new(),
         Some(Preset::PlusNodeId(base)) => format!("node + {base:#X}"),

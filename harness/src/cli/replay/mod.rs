@@ -13,7 +13,7 @@ use super::node_arg::NodeArg;
 use super::outputs::keep_apart;
 use super::report_args::ReportArgs;
 use crate::Error;
-use crate::capture::{Capture, CaptureOptions};
+use crate::capture::CaptureOptions;
 use crate::tools::replay::{self, Inference, ModelSource, Replay, ReplayOptions, Until};
 use overrides::Overrides;
 
@@ -59,7 +59,7 @@ pub(super) fn run(args: Args) -> Result<ExitCode, Error> {
     let inputs = args.nodes.iter().flat_map(NodeArg::files).chain([args.capture.input()]);
     keep_apart(inputs, args.report.outputs().chain(args.emit.as_deref()))?;
     let options = CaptureOptions { from: None, ..args.capture.options()? };
-    let replay = Replay::new(Capture::open(&args.capture.path, options)?, args.bitrate)?;
+    let replay = Replay::new(args.capture.open(options, true)?, args.bitrate)?;
     let mut network = NodeArg::network(&args.nodes, replay.bitrate())?;
     let settings = ReplayOptions {
         nodes: args.overrides.apply(&mut network)?,

@@ -3,7 +3,7 @@
 use canrig_wire::Duration;
 use canrig_wire::canopen::objects::STATUSWORD;
 use canrig_wire::canopen::sdo::client::SdoOptions;
-use canrig_wire::canopen::{Controlword, DriveCommand, DriveState, NodeId};
+use canrig_wire::canopen::{Controlword, DriveCommand, DriveState, NodeId, Statusword};
 
 use super::{Master, StepError};
 
@@ -42,7 +42,7 @@ impl Master<'_> {
         let mut may_reset = goal.reset_fault;
         loop {
             let word = self.statusword(node, options)?;
-            let state = DriveState::from_statusword(word);
+            let state = Statusword(word).state();
             let stuck = |remark: &str| {
                 let shown = state.map_or("no CiA 402 state".into(), |state| state.to_string());
                 let expected = format!("{} within {}", goal.state, goal.within);

@@ -1,5 +1,6 @@
 //! SDO frames and transfers in words.
 
+use canrig_input::text::counted;
 use canrig_wire::canopen::sdo::follower::{
     Mode, Operation, ProtocolViolation, SdoPart, SdoStep, Transfer, TransferResult,
 };
@@ -121,7 +122,7 @@ fn last(last: bool) -> &'static str {
 }
 
 pub(super) fn bytes(count: usize) -> String {
-    format!("{count} byte{}", if count == 1 { "" } else { "s" })
+    counted(count as u64, "byte")
 }
 
 fn violation(violation: ProtocolViolation) -> String {

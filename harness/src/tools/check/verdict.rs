@@ -35,7 +35,7 @@ impl CaseReporter<'_> {
         let meant = report.cases.iter().any(|case| skipped(case) && !case.name.starts_with("eds."));
         let tested = report.cases.iter().any(|case| !skipped(case) && case.frames > 0);
         let found = "every case that needs the device was skipped";
-        let verdict = mismatch("At least one case tests the device.", found.into());
+        let verdict = Failure::new("At least one case tests the device.", found).into();
         let name = String::from("device");
         let case = reports::Case { file: name.clone(), name, verdict, ..reports::Case::default() };
         (meant && !tested && report.exit_code() == 0).then_some(case)
@@ -66,9 +66,11 @@ impl CaseReporter<'_> {
                 remarks.extend(waived.iter().map(|it| format!("waived: {}", it.text)));
                 failure(&open).into()
             }
-            Some(CaseError::Unable(reason)) if self.no_skip => mismatch("the case can run", reason),
+            Some(CaseError::Unable(reason)) if self.no_skip => {
+                Failure::new("the case can run", reason).into()
+            }
             _ if self.deny_stale && !stale.is_empty() => {
-                mismatch("every waiver is needed", stale_remark(stale[0]))
+                Failure::new("every waiver is needed", stale_remark(stale[0])).into()
             }
             Some(CaseError::Unable(reason)) => Verdict::Skipped { reason },
             _ if !waived.is_empty() => {
@@ -126,10 +128,6 @@ impl CaseReporter<'_> {
         let observed = events.iter().try_for_each(|event| recent.observe(event));
         if observed.is_ok() { recent.lines() } else { Vec::new() }
     }
-}
-
-fn mismatch(expected: &str, found: String) -> Verdict {
-    Failure { expected: expected.into(), found, ..Failure::default() }.into()
 }
 
 fn stale_remark(Waiver { finding, place, .. }: &Waiver) -> String {

@@ -1,6 +1,7 @@
 //! Bugs in the CiA 402 state machine, its modes and its reaction to a lost master.
 
 use canrig_wire::canopen::DriveState::{self, *};
+use canrig_wire::canopen::Statusword;
 use canrig_wire::canopen::objects::CONTROLWORD;
 
 use super::prelude::*;
@@ -129,7 +130,7 @@ fn swap(address: Address, value: u32, condition: bool, instead: u32) -> u32 {
 }
 
 fn state(shell: &Shell) -> DriveState {
-    DriveState::from_statusword(shell.read(0x6041, 0) as u16).unwrap()
+    Statusword(shell.read(0x6041, 0) as u16).state().unwrap()
 }
 
 fn command(shell: &mut Shell, words: &[u32]) {

@@ -3,7 +3,7 @@
 use canrig_input::yaml::Spanned;
 use canrig_wire::Duration;
 use canrig_wire::canopen::objects::CONTROLWORD;
-use canrig_wire::canopen::{Direction, DriveState};
+use canrig_wire::canopen::{Direction, DriveState, Statusword};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
@@ -93,7 +93,7 @@ impl ExpectState {
         let wanted = format!("{} in {}", member.name, self.state);
         sampling.expect(plan, &wanted, move |master| {
             let word = master.statusword(node, options)?;
-            Ok(match DriveState::from_statusword(word) {
+            Ok(match Statusword(word).state() {
                 Some(found) if found == self.state => None,
                 Some(found) => Some(format!("{found} (status word 0x{word:04X})")),
                 None => Some(format!("the status word 0x{word:04X}")),

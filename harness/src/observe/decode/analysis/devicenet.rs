@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use canrig_input::text::counted;
 use canrig_wire::devicenet::{
     Attribute, Choice, MacId, Path, Purpose, Request, Response, Service, ValueKind, attribute,
     class, instance,
@@ -11,7 +12,7 @@ use canrig_wire::{Duration, Frame};
 use super::cycle::Cycle;
 use super::journal::{Journal, Moment, Rule, roughly};
 use super::rules;
-use super::summary::{NodeSummary, counted};
+use super::summary::NodeSummary;
 use crate::observe::decode::ServiceKind;
 use crate::observe::decode::devicenet::{DeviceNetMessage, DeviceNetTracker, Meaning};
 

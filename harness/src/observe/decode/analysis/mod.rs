@@ -32,7 +32,7 @@ use errors::Errors;
 use journal::Journal;
 pub(crate) use journal::{Finding, Line, Moment, Severity};
 use node::NodeAnalysis;
-pub(crate) use summary::{BusSummary, NodeSummary, counted};
+pub(crate) use summary::{BusSummary, NodeSummary};
 use traffic::Traffic;
 
 #[derive(Debug, Clone, Copy)]

@@ -7,7 +7,9 @@ use canrig_wire::canopen::objects::{
     SERIAL_NUMBER, SOFTWARE_VERSION, STATUSWORD, VENDOR_ID,
 };
 use canrig_wire::canopen::sdo::follower::{SdoStep, TransferResult};
-use canrig_wire::canopen::{Direction, DriveState, Emergency, NmtCommand, NodeId, PdoSlot};
+use canrig_wire::canopen::{
+    Direction, DriveState, Emergency, NmtCommand, NodeId, PdoSlot, Statusword,
+};
 use canrig_wire::od::Address;
 use canrig_wire::{Duration, Frame, Instant};
 
@@ -259,7 +261,7 @@ impl NodeAnalysis {
     }
 
     fn status(&mut self, word: u16, service: ServiceKind, journal: &mut Journal) {
-        let Some(state) = DriveState::from_statusword(word) else { return };
+        let Some(state) = Statusword(word).state() else { return };
         let before = self.drive.replace(state);
         match before {
             Some(before) if before == state => {}

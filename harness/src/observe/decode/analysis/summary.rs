@@ -1,5 +1,6 @@
 //! What the analysis of one bus comes to.
 
+use canrig_input::text::counted;
 use canrig_wire::canopen::{DriveState, NmtState, PdoSlot};
 use canrig_wire::{Bitrate, CanId, Duration};
 
@@ -43,15 +44,6 @@ pub(crate) struct PdoSummary {
     pub(crate) frames: u64,
     pub(crate) period: Option<Duration>,
     pub(crate) signals: Vec<String>,
-}
-
-/// `1 frame`, `2 frames`.
-pub(crate) fn counted(count: u64, noun: &str) -> String {
-    match (count, noun.strip_suffix('y')) {
-        (1, _) => format!("1 {noun}"),
-        (_, Some(stem)) => format!("{count} {stem}ies"),
-        _ => format!("{count} {noun}s"),
-    }
 }
 
 impl BusSummary {

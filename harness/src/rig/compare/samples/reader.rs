@@ -14,7 +14,8 @@ use canrig_wire::canopen::objects::{STATUSWORD, VL_VELOCITY_ACTUAL};
 use canrig_wire::canopen::sdo::follower::{Pairing, SdoPart, SdoStep};
 use canrig_wire::canopen::sdo::{Initiate, Response};
 use canrig_wire::canopen::{
-    Direction, DriveState, NmtState, NodeId, PdoField, PdoSlot, Service, Transmission, canonical,
+    Direction, DriveState, NmtState, NodeId, PdoField, PdoSlot, Service, Statusword, Transmission,
+    canonical,
 };
 use canrig_wire::devicenet::{self, Purpose, Signal};
 use canrig_wire::od::{Address, EntryClass, Identity};
@@ -97,7 +98,7 @@ impl<'a> Reader<'a> {
                 sample.measured.push(((node.get(), address), value));
             }
             if misses_states && address == STATUSWORD {
-                let state = DriveState::from_statusword(value as u16);
+                let state = Statusword(value as u16).state();
                 sample.is_intermediate |=
                     matches!(state, Some(DriveState::ReadyToSwitchOn | DriveState::SwitchedOn));
             }

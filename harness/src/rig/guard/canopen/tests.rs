@@ -1,5 +1,5 @@
 use canrig_drive_model::Model;
-use canrig_wire::canopen::{DriveCommand, NodeId};
+use canrig_wire::canopen::{Controlword, DriveCommand, NodeId};
 use proptest::prelude::*;
 use rstest::rstest;
 
@@ -166,7 +166,7 @@ proptest! {
         for frame in frames {
             settle(&mut sim, &mut guard);
             let word: u16 = sim.probe(Port::node(0), "6040").unwrap().to_string().parse().unwrap();
-            let command = DriveCommand::from_controlword(word);
+            let command = Controlword(word).command();
             prop_assert!(!matches!(command, DriveCommand::SwitchOn | DriveCommand::EnableOperation));
             if guard.hazards(&frame).is_empty() {
                 guard.note_sent(&frame);

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use canrig_wire::canopen::objects::VL_TARGET_VELOCITY;
 use canrig_wire::canopen::sdo::{Initiate, Request, Response};
-use canrig_wire::canopen::{Direction, DriveCommand, DriveState, NmtCommand, NmtState};
+use canrig_wire::canopen::{Controlword, Direction, DriveState, NmtCommand, NmtState};
 use canrig_wire::od::Address;
 use canrig_wire::{Duration, Frame};
 
@@ -192,7 +192,7 @@ fn nmt_state(evidence: &Evidence, findings: &mut Findings) -> Option<NmtState> {
 
 fn drive_state(evidence: &Evidence, findings: &mut Findings) -> Option<DriveState> {
     let commanded = evidence.facts.controlword.and_then(|(word, line)| {
-        let state = DriveCommand::from_controlword(word).target();
+        let state = Controlword(word).command().target();
         // A model starts in that state anyway.
         (state != DriveState::SwitchOnDisabled).then_some((state, line, "control"))
     });

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, VecDeque};
 
 use canrig_wire::canopen::objects::{MODE_DISPLAY, STATUSWORD};
-use canrig_wire::canopen::{Direction, DriveState, NmtState};
+use canrig_wire::canopen::{Direction, DriveState, NmtState, Statusword};
 use canrig_wire::node::Reading;
 use canrig_wire::od::Address;
 use canrig_wire::{CanId, Duration, Frame, Instant};
@@ -34,7 +34,7 @@ impl NodeState {
     pub(super) fn with(mut self, address: Address, raw: u64) -> Self {
         match address {
             STATUSWORD => {
-                let state = DriveState::from_statusword(raw as u16);
+                let state = Statusword(raw as u16).state();
                 self.drive = Some(state.map_or(StateBits::Invalid, StateBits::State));
             }
             MODE_DISPLAY => self.mode = Some(raw as i8),

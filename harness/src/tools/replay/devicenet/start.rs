@@ -1,6 +1,6 @@
 //! The state of a slave when the capture starts, and the steps that bring its model there.
 
-use canrig_wire::canopen::{DriveCommand, DriveState};
+use canrig_wire::canopen::{DriveCommand, DriveState, Statusword};
 use canrig_wire::devicenet::{
     Assembly, BodyFormat, Choice, Explicit, Header, Identifier, MacId, Outgoing, Path, Purpose,
     Request, Service, Signal, SupervisorState, attribute, class, instance,
@@ -138,8 +138,7 @@ impl InitialState {
             Frame::from_word(id, Signal::SPEED_REF.write(command, speed), size)
         };
         if size == Assembly::Native.size() {
-            let enabled =
-                DriveState::from_statusword(status as u16) == Some(DriveState::OperationEnabled);
+            let enabled = Statusword(status as u16).state() == Some(DriveState::OperationEnabled);
             // The master's own control word, without its speed, keeps bit 11 for the direction.
             let word = self.outputs.map_or(0, |it| Signal::SPEED_REF.write(it.word(), 0));
             let enable = word | DriveCommand::EnableOperation as u64;

@@ -4,7 +4,7 @@ use std::fmt::Display;
 
 use canrig_wire::canopen::objects::STATUSWORD;
 use canrig_wire::canopen::sdo::follower::{Mode, Operation, SdoStep, TransferResult};
-use canrig_wire::canopen::{DriveState, NodeId};
+use canrig_wire::canopen::{DriveState, NodeId, Statusword};
 use canrig_wire::{Instant, Pattern};
 
 use super::draft::Draft;
@@ -134,8 +134,7 @@ impl Draft<'_> {
 
     fn status(&mut self, time: Instant, node: NodeId, word: u16) {
         let passing = [DriveState::NotReadyToSwitchOn, DriveState::FaultReactionActive];
-        let Some(state) = DriveState::from_statusword(word).filter(|it| !passing.contains(it))
-        else {
+        let Some(state) = Statusword(word).state().filter(|it| !passing.contains(it)) else {
             return;
         };
         if self.node_draft(node).drive.replace(state) != Some(state) {

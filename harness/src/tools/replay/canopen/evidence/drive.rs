@@ -1,6 +1,6 @@
 //! The state, the mode and the speed of a drive.
 
-use canrig_wire::canopen::DriveState;
+use canrig_wire::canopen::Statusword;
 use canrig_wire::canopen::objects::{
     CONTROLWORD, MODE, MODE_DISPLAY, STATUSWORD, VL_VELOCITY_ACTUAL,
 };
@@ -14,7 +14,7 @@ impl Evidence {
         let before = !self.in_window;
         match address {
             STATUSWORD if before || !self.drive_commanded && facts.drive.is_none() => {
-                facts.drive = DriveState::from_statusword(word).map(|state| (state, line));
+                facts.drive = Statusword(word).state().map(|state| (state, line));
             }
             CONTROLWORD => self.control(word, line),
             MODE | MODE_DISPLAY if before => facts.mode = Some((word as i8, line)),
