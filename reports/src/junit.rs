@@ -24,7 +24,7 @@ pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
 }
 
 fn test_case(case: &Case) -> TestCase {
-    let problem = |kind| TestCaseStatus::non_success(kind);
+    let problem = TestCaseStatus::non_success;
     let (mut status, message) = match &case.verdict {
         Verdict::Passed => (TestCaseStatus::success(), String::new()),
         Verdict::Failed { failure } => {

@@ -38,19 +38,15 @@ impl CaptureArgs {
         if self.path == Path::new("-") { Path::new("/dev/stdin") } else { &self.path }
     }
 
-    /// Opens the file, or standard input for `-`. A large file gets a bar if `show_progress`.
-    pub(super) fn open(
-        &self,
-        options: CaptureOptions,
-        show_progress: bool,
-    ) -> Result<Capture, Diagnostic> {
+    /// Opens the file, or standard input for `-`. A large file gets a bar if `bar` is set.
+    pub(super) fn open(&self, options: CaptureOptions, bar: bool) -> Result<Capture, Diagnostic> {
         if self.path == Path::new("-") {
             return Capture::from_reader("standard input", io::stdin(), options);
         }
         let name = self.path.display().to_string();
         let file = File::open(&self.path).map_err(|error| unreadable(&name, &error))?;
         let size = file.metadata().map_or(0, |metadata| metadata.len());
-        if show_progress && size > LARGE_FILE {
+        if bar && size > LARGE_FILE {
             let file = progress::bar(size, "{bytes}/{total_bytes}").wrap_read(file);
             return Capture::from_reader(&name, file, options);
         }

@@ -48,9 +48,8 @@ pub(super) fn run(args: Args) -> Result<ExitCode, Error> {
         stdout::print(|out| writeln!(out, "{}", contents(&summary)))?;
         return Ok(ExitCode::SUCCESS);
     };
-    let gzip = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz"));
     let to_stdout = path == Path::new("-");
-    let named = Format::of(&if gzip { path.with_extension("") } else { path.clone() });
+    let named = Format::of(&if is_gzip(path) { path.with_extension("") } else { path.clone() });
     let format = args.format.or(named).or(to_stdout.then_some(Format::Log)).ok_or_else(|| {
         let remedy = "end the name in .log, .csv, .asc or .pcapng, or give --format";
         Error::Usage(format!("{}: {remedy}", path.display()))
@@ -65,7 +64,7 @@ pub(super) fn run(args: Args) -> Result<ExitCode, Error> {
             result => result?,
         }
     } else {
-        to_file(&mut capture, path, format, gzip)?
+        to_file(&mut capture, path, format)?
     };
     let summary = capture.finish();
     summary.print_warnings();
@@ -74,14 +73,13 @@ pub(super) fn run(args: Args) -> Result<ExitCode, Error> {
     Ok(ExitCode::SUCCESS)
 }
 
-fn to_file(
-    capture: &mut Capture,
-    path: &Path,
-    format: Format,
-    gzip: bool,
-) -> Result<Losses, Error> {
+fn is_gzip(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz"))
+}
+
+fn to_file(capture: &mut Capture, path: &Path, format: Format) -> Result<Losses, Error> {
     let mut file = AtomicFile::create(path).map_err(Error::writing(path))?;
-    let losses = if gzip {
+    let losses = if is_gzip(path) {
         let mut packer = GzEncoder::new(&mut file, Compression::default());
         let losses = copy(capture, &mut packer, format, path)?;
         packer.finish().map_err(Error::writing(path))?;
@@ -93,15 +91,10 @@ fn to_file(
     Ok(losses)
 }
 
-fn copy(
-    capture: &mut Capture,
-    target: impl Write,
-    format: Format,
-    path: &Path,
-) -> Result<Losses, Error> {
-    let mut writer = Writer::new(target, format).map_err(Error::writing(path))?;
-    while let Some(record) = capture.next() {
-        writer.write(&record?, &capture.summary().channels).map_err(Error::writing(path))?;
+fn copy(from: &mut Capture, to: impl Write, format: Format, path: &Path) -> Result<Losses, Error> {
+    let mut writer = Writer::new(to, format).map_err(Error::writing(path))?;
+    while let Some(record) = from.next() {
+        writer.write(&record?, &from.summary().channels).map_err(Error::writing(path))?;
     }
     writer.finish().map_err(Error::writing(path))
 }
@@ -115,14 +108,12 @@ fn contents(summary: &Summary) -> String {
     if !kinds.is_empty() {
         frames += &format!(" ({})", kinds.join(", "));
     }
-    let parts = [
-        Some(summary.format.to_owned()),
-        summary.bitrate.map(|bitrate| format!("bit rate {bitrate}")),
-        Some(frames),
-        (summary.status_reports > 0).then(|| counted(summary.status_reports, "status report")),
-        (summary.skipped > 0).then(|| format!("{} skipped", summary.skipped)),
-    ];
-    let parts: Vec<String> = parts.into_iter().flatten().collect();
+    let mut parts = vec![summary.format.to_owned()];
+    parts.extend(summary.bitrate.map(|bitrate| format!("bit rate {bitrate}")));
+    parts.push(frames);
+    let Summary { status_reports, skipped, .. } = *summary;
+    parts.extend((status_reports > 0).then(|| counted(status_reports, "status report")));
+    parts.extend((skipped > 0).then(|| format!("{skipped} skipped")));
     let file = printable(&summary.file);
     format!("{file}: {}; channels: {}", parts.join(", "), summary.channels.list())
 }

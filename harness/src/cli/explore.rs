@@ -66,10 +66,9 @@ fn fault_kind(text: &str) -> Result<FaultKind, String> {
 pub(super) fn run(args: Args) -> Result<ExitCode, Error> {
     let target = args.target.open()?;
     if target.is_real() {
-        return Err(Error::Usage(
-            "random commands must not reach a real drive: explore runs on models and --firmware"
-                .into(),
-        ));
+        let cause =
+            "random commands must not reach a real drive: explore runs on models and --firmware";
+        return Err(Error::Usage(cause.into()));
     }
     if args.report.needs_traffic() {
         let cause = "explore keeps no traffic, so it writes only --junit and --json; \
@@ -77,16 +76,11 @@ pub(super) fn run(args: Args) -> Result<ExitCode, Error> {
         return Err(Error::Usage(cause.into()));
     }
     let scenario = Scenario::read(&args.scenario, &Models::default())?;
-    outputs::keep_apart(
-        outputs::files_of(&scenario),
-        args.report.outputs().chain(args.out.as_deref()),
-    )?;
-    let mut report = Report {
-        command: "explore".into(),
-        rig: target.describe(),
-        seed: Some(args.seed),
-        ..Report::default()
-    };
+    let written = args.report.outputs().chain(args.out.as_deref());
+    outputs::keep_apart(outputs::files_of(&scenario), written)?;
+    let rig = target.describe();
+    let seed = Some(args.seed);
+    let mut report = Report { command: "explore".into(), rig, seed, cases: Vec::new() };
     let pool = args.jobs.pool()?;
     for case in 0..scenario.plans.len() {
         report.cases.push(pool.install(|| args.explore(&scenario, case, &target))?);
@@ -133,11 +127,8 @@ impl Args {
             let batch = done..self.seeds.get().min(done.saturating_add(done.clamp(2, BATCH)));
             done = batch.end;
             let seeds = batch.into_par_iter().map(|offset| self.seed.wrapping_add(offset));
-            for (seed, outcome) in seeds
-                .map(|seed| (seed, explorer.explore(seed)))
-                .inspect(|_| bar.inc(1))
-                .collect::<Vec<_>>()
-            {
+            let results = seeds.map(|seed| (seed, explorer.explore(seed))).inspect(|_| bar.inc(1));
+            for (seed, outcome) in results.collect::<Vec<_>>() {
                 let outcome = outcome?;
                 case.frames += outcome.frames;
                 if outcome.broken.is_some() {
@@ -146,16 +137,15 @@ impl Args {
                 trials.iter_mut().zip(outcome.trials).for_each(|(sum, count)| *sum += count);
             }
         }
-        case.remarks.push(format!(
-            "{} seeds from {} broke nothing, in {} frames",
-            self.seeds, self.seed, case.frames
-        ));
-        case.remarks.extend(explorer.invariants.iter().zip(trials).map(|(invariant, count)| {
-            match count {
+        let Self { seeds, seed, .. } = self;
+        let frames = case.frames;
+        case.remarks.push(format!("{seeds} seeds from {seed} broke nothing, in {frames} frames"));
+        for (invariant, count) in explorer.invariants.iter().zip(trials) {
+            case.remarks.push(match count {
                 0 => format!("{} was never put to the test", invariant.rule.name()),
                 _ => format!("{} was put to the test {count} times", invariant.rule.name()),
-            }
-        }));
+            });
+        }
         Ok(None)
     }
 
@@ -174,12 +164,8 @@ impl Args {
         let stem = self.scenario.file_stem().unwrap_or_default().to_string_lossy();
         let path = self.out.clone().unwrap_or_else(|| unused_name(&format!("{stem}-seed-{seed}")));
         let name = format!("Seed {seed} of {stem}: {}", explorer.name(&broken));
-        let text = explorer.as_scenario(
-            origin,
-            (&trial, &broken),
-            &name,
-            path.parent().unwrap_or(Path::new("")),
-        )?;
+        let folder = path.parent().unwrap_or(Path::new(""));
+        let text = explorer.as_scenario(origin, (&trial, &broken), &name, folder)?;
         write_atomically(&path, text.as_bytes()).map_err(Error::writing(&path))?;
         let mut failure = broken.failure;
         failure.help = Some(format!(

@@ -69,9 +69,8 @@ impl ExportArgs {
                 let numbered = (2..).map(|number| format!("{stem}-{number}"));
                 let free =
                     [stem.clone()].into_iter().chain(numbered).find(|it| taken.insert(it.clone()));
-                save(&free.map(|stem| folder.join(stem + ".svg")), |out| {
-                    out.write_all(svg?.as_bytes())
-                })
+                let path = free.map(|stem| folder.join(stem + ".svg"));
+                save(&path, |out| out.write_all(svg?.as_bytes()))
             };
             plot("timeline", Ok(svg::timeline(recording, *failure)))?;
             for chart in &recording.charts {

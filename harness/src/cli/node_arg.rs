@@ -57,11 +57,8 @@ impl NodeArg {
         let read = |path: &Option<String>| {
             path.as_ref().map(|it| read_description(it.as_ref())).transpose()
         };
-        let model = Model::load(
-            self.model.as_deref(),
-            read(&self.profile)?.as_ref(),
-            read(&self.eds)?.as_ref(),
-        );
+        let profile = read(&self.profile)?;
+        let model = Model::load(self.model.as_deref(), profile.as_ref(), read(&self.eds)?.as_ref());
         let model = model.map_err(|error| match error {
             LoadError::File(diagnostic) => Error::Input(diagnostic),
             LoadError::Refused(Refusal { message, help, .. }) => {

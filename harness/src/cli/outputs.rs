@@ -29,10 +29,8 @@ pub(crate) fn keep_apart<'a>(
     }
     for input in inputs.into_iter().map(|input| resolved(input.as_ref())) {
         if let Some((_, output)) = taken.iter().find(|(real, _)| *real == input) {
-            let name = output.display();
-            return Err(Error::Usage(format!(
-                "{name} is an input of this run; write to another file"
-            )));
+            let cause = "is an input of this run; write to another file";
+            return Err(Error::Usage(format!("{} {cause}", output.display())));
         }
     }
     Ok(())

@@ -40,17 +40,14 @@ impl ReportArgs {
 
     /// Whether a report is wanted that is made of recorded traffic.
     pub(crate) fn needs_traffic(&self) -> bool {
-        let RecordOptions { plots, frames, signals, coverage, .. } = self.record_options();
-        plots || frames || signals || coverage.is_some()
+        self.exports.record_options().any() || self.coverage.is_some()
     }
 
     /// What has to be recorded of each case.
     pub(crate) fn record_options(&self) -> RecordOptions {
         let wanted = self.coverage.is_some() || self.exports.html.is_some();
-        RecordOptions {
-            coverage: wanted.then(|| self.reached.clone()),
-            ..self.exports.record_options()
-        }
+        let coverage = wanted.then(|| self.reached.clone());
+        RecordOptions { coverage, ..self.exports.record_options() }
     }
 
     /// Prints the report, writes its files, and gives the exit status.
@@ -65,12 +62,9 @@ impl ReportArgs {
         save(&self.json, |out| json::write(report, out))?;
         let models = self.reached.tables();
         let extension = self.coverage.as_deref().and_then(Path::extension);
-        save(&self.coverage, |out| {
-            match extension.is_some_and(|it| it.eq_ignore_ascii_case("json")) {
-                true => coverage::write_json(&models, out),
-                false => coverage::write_markdown(&models, out),
-            }
-        })?;
+        let as_json = extension.is_some_and(|it| it.eq_ignore_ascii_case("json"));
+        let write_coverage = if as_json { coverage::write_json } else { coverage::write_markdown };
+        save(&self.coverage, |out| write_coverage(&models, out))?;
         save(&self.exports.html, |out| html::write(report, &models, out))?;
         let recorded = report.cases.iter().filter_map(|case| {
             let recording = case.recording.as_deref()?;

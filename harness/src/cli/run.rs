@@ -14,6 +14,8 @@ use super::select::Selection;
 use super::target_args::TargetArgs;
 use super::{outputs, stdout};
 use crate::Error;
+use crate::base::files;
+use crate::capture::write::Format;
 use crate::engine::scenario::{Models, Plan, Scenario};
 use crate::observe::trace::Export;
 use crate::run::{self, Runner};
@@ -65,24 +67,17 @@ pub(super) fn run(args: Args) -> Result<ExitCode, Error> {
     let mut runner = Runner::new(&target, &record_options);
     runner.bless = args.bless;
     runner.require_golden = args.require_golden;
-    if target.dry_run() {
+    if target.config.dry_run {
         return args.list(runner, &jobs);
     }
+    let run_job = |job| args.run_job(runner, job, None);
     let cases = match &args.trace {
-        Some(path) => args.run_traced(runner, &jobs, path)?,
-        None if target.is_real() => {
-            pool.install(|| jobs.iter().flat_map(|job| args.run_job(runner, job, None)).collect())
-        }
-        None => pool.install(|| {
-            jobs.par_iter().flat_map_iter(|job| args.run_job(runner, job, None)).collect()
-        }),
+        Some(path) => args.traced(runner, &jobs, path)?,
+        None if target.is_real() => pool.install(|| jobs.iter().flat_map(run_job).collect()),
+        None => pool.install(|| jobs.par_iter().flat_map_iter(run_job).collect()),
     };
-    args.report.publish(&Report {
-        command: "run".into(),
-        rig: target.describe(),
-        cases,
-        ..Report::default()
-    })
+    let rig = target.describe();
+    args.report.publish(&Report { command: "run".into(), rig, seed: None, cases })
 }
 
 impl Args {
@@ -91,9 +86,7 @@ impl Args {
     }
 
     fn load(&self) -> Result<Vec<Job>, Error> {
-        if self.bless
-            && self.paths.iter().any(|path| crate::base::files::builtin_name(path).is_some())
-        {
+        if self.bless && self.paths.iter().any(|path| files::builtin_name(path).is_some()) {
             let cause = "built-in goldens cannot be blessed; `canrig new --suite DIR` makes a copy";
             return Err(Error::Usage(cause.into()));
         }
@@ -102,16 +95,13 @@ impl Args {
         let read = |path: PathBuf| Job { scenario: Scenario::read(&path, &models), path };
         let mut jobs: Vec<Job> = paths.into_par_iter().map(read).collect();
 
-        let goldens: Vec<PathBuf> =
-            jobs.iter().map(|job| job.path.with_extension("trace")).collect();
+        let goldens: Vec<_> = jobs.iter().map(|job| job.path.with_extension("trace")).collect();
         let named = jobs
             .iter()
             .flat_map(|job| job.scenario.iter().flat_map(|it| &it.inputs).chain([&job.path]));
         let outputs = self.report.outputs().chain(self.trace.as_deref());
-        outputs::keep_apart(
-            named.chain(&goldens).map(PathBuf::as_path).chain(self.target.input()),
-            outputs,
-        )?;
+        let inputs = named.chain(&goldens).map(PathBuf::as_path).chain(self.target.input());
+        outputs::keep_apart(inputs, outputs)?;
         if let Some(shared) = goldens.windows(2).find(|pair| pair[0] == pair[1]) {
             let cause =
                 format!("two scenarios share the golden {}; rename one", shared[0].display());
@@ -124,11 +114,8 @@ impl Args {
         if jobs.is_empty() {
             return Err(Error::Usage("no scenario fits the selection".into()));
         }
-        let mut places = 0..;
-        jobs.retain(|_| {
-            self.selection.shard.zip(places.next()).is_none_or(|(shard, place)| shard.holds(place))
-        });
-        Ok(jobs)
+        let own = jobs.into_iter().enumerate().filter(|(place, _)| self.selection.in_shard(*place));
+        Ok(own.map(|(_, job)| job).collect())
     }
 
     /// `--dry-run`.
@@ -150,36 +137,25 @@ impl Args {
     }
 
     fn run_job(&self, runner: Runner<'_>, job: &Job, export: Option<&mut Export>) -> Vec<Case> {
+        let wanted = |plan: &Plan| self.selection.wants(&job.path, plan);
         match &job.scenario {
-            Ok(scenario) => {
-                runner.run(scenario, &|plan| self.selection.wants(&job.path, plan), export)
-            }
-            Err(mistake) => {
-                vec![run::broken_file(job.path.display().to_string(), &mistake.clone().into())]
-            }
+            Ok(scenario) => runner.run(scenario, &wanted, export),
+            Err(mistake) => vec![run::broken_file(&job.path, &mistake.clone().into())],
         }
     }
 
-    fn run_traced(
-        &self,
-        runner: Runner<'_>,
-        jobs: &[Job],
-        path: &Path,
-    ) -> Result<Vec<Case>, Error> {
+    fn traced(&self, runner: Runner<'_>, jobs: &[Job], path: &Path) -> Result<Vec<Case>, Error> {
         let [job] = jobs else {
-            return Err(Error::Usage(format!(
-                "--trace takes one scenario, and {} are selected",
-                jobs.len()
-            )));
+            let cause = format!("--trace takes one scenario, and {} are selected", jobs.len());
+            return Err(Error::Usage(cause));
         };
         let Ok(scenario) = &job.scenario else {
             return Ok(self.run_job(runner, job, None));
         };
         let runs = if self.bless { scenario.plans.len() } else { self.selected(scenario).count() };
-        if runs > 1 && Export::is_capture(path) {
-            return Err(Error::Usage(
-                "a capture holds one run: pick a case of the matrix with --name".into(),
-            ));
+        if runs > 1 && Format::of(path).is_some() {
+            let cause = "a capture holds one run: pick a case of the matrix with --name";
+            return Err(Error::Usage(cause.into()));
         }
         let mut export = Export::create(path)?;
         let cases = self.run_job(runner, job, Some(&mut export));

@@ -21,18 +21,20 @@ pub(super) struct Selection {
     name: Vec<String>,
     /// Run part I of N of the selected files
     #[arg(long, value_name = "I/N")]
-    pub(super) shard: Option<Shard>,
+    shard: Option<Shard>,
 }
 
 impl Selection {
+    /// Whether the file at this place among the selected ones is to be run.
+    pub(super) fn in_shard(&self, place: usize) -> bool {
+        self.shard.is_none_or(|shard| place % shard.count + 1 == shard.index)
+    }
+
     pub(super) fn wants(&self, path: &Path, plan: &Plan) -> bool {
         let tagged = |tag: &String| plan.tags.iter().any(|own| same_name(own, tag));
         let file = path.file_name().unwrap_or_default().to_string_lossy();
-        let named = |text: &String| {
-            [plan.title().as_str(), &file]
-                .iter()
-                .any(|it| it.to_lowercase().contains(&text.to_lowercase()))
-        };
+        let names = [plan.title().to_lowercase(), file.to_lowercase()];
+        let named = |text: &String| names.iter().any(|name| name.contains(&text.to_lowercase()));
         (self.tag.is_empty() || self.tag.iter().any(tagged))
             && !self.skip_tag.iter().any(tagged)
             && (self.name.is_empty() || self.name.iter().any(named))
@@ -40,28 +42,21 @@ impl Selection {
 }
 
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Shard {
+struct Shard {
     /// Counted from 1.
     index: usize,
     count: usize,
-}
-
-impl Shard {
-    pub(super) fn holds(self, place: usize) -> bool {
-        place % self.count + 1 == self.index
-    }
 }
 
 impl FromStr for Shard {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let parts = text
-            .split_once('/')
-            .and_then(|(index, count)| index.parse().ok().zip(count.parse().ok()));
-        let shard = parts.map(|(index, count)| Self { index, count });
-        shard
-            .filter(|it| (1..=it.count).contains(&it.index))
-            .ok_or("write it as 1/4, 2/4, 3/4 or 4/4")
+        match text.split_once('/').map(|(index, count)| (index.parse(), count.parse())) {
+            Some((Ok(index), Ok(count))) if (1..=count).contains(&index) => {
+                Ok(Self { index, count })
+            }
+            _ => Err("write it as 1/4, 2/4, 3/4 or 4/4"),
+        }
     }
 }

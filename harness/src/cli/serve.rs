@@ -88,16 +88,12 @@ pub(super) fn run(args: Args) -> Result<ExitCode, Error> {
     let mut trace = args.trace.as_deref().map(Export::create).transpose()?;
     trace.iter_mut().try_for_each(|export| export.begin(None, &network))?;
     let mut recorder = Recorder { trace, network: &network, last_event: Instant::ZERO };
-    let bridge = args
-        .on
-        .as_ref()
-        .map(|bus| Bridge::open(bus, &network, args.permissions.into()))
-        .transpose()?;
+    let open = |bus| Bridge::open(bus, &network, args.permissions.into());
+    let bridge = args.on.as_ref().map(open).transpose()?;
     let mut server = Server::new(&network, schedule, bridge)?;
     let mut places: Vec<_> = args.on.iter().map(|bus| format!("on {bus}")).collect();
-    for (dialect, addresses) in
-        [(Dialect::Slcan, &args.slcan), (Dialect::Socketcand, &args.socketcand)]
-    {
+    let listeners = [(Dialect::Slcan, &args.slcan), (Dialect::Socketcand, &args.socketcand)];
+    for (dialect, addresses) in listeners {
         for address in addresses {
             places.push(server.listen(dialect, *address)?);
         }
@@ -124,12 +120,10 @@ impl Args {
         };
         let scenario = Scenario::read(path, &Models::default())?;
         outputs::keep_apart(outputs::files_of(&scenario), self.trace.as_deref())?;
-        match &scenario.plans[..] {
-            [plan] => Ok((plan.network.clone(), Schedule::of(plan)?)),
-            _ => Err(Error::Usage(format!(
-                "{} has a matrix; serve takes a scenario of one case",
-                path.display()
-            ))),
-        }
+        let [plan] = &scenario.plans[..] else {
+            let cause = "has a matrix; serve takes a scenario of one case";
+            return Err(Error::Usage(format!("{} {cause}", path.display())));
+        };
+        Ok((plan.network.clone(), Schedule::of(plan)?))
     }
 }

@@ -12,9 +12,8 @@ use crate::observe::network::{Member, Network};
 
 /// Reads a capture, decodes it, and writes it in every format.
 pub(super) fn read(bytes: &[u8]) {
-    let opened =
-        Capture::from_reader("fuzz", Cursor::new(bytes.to_vec()), CaptureOptions::default());
-    let mut capture = match opened {
+    let file = Cursor::new(bytes.to_vec());
+    let mut capture = match Capture::from_reader("fuzz", file, CaptureOptions::default()) {
         Ok(capture) => capture,
         Err(mistake) => return drop(mistake.render()),
     };

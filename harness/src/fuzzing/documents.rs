@@ -41,9 +41,8 @@ fn run(path: &Path, source: Source) {
     };
     scenario.plans.truncate(2);
     scenario.plans.iter_mut().for_each(|it| it.event_limit = it.event_limit.min(EVENT_LIMIT));
-    for case in
-        Runner::new(&Target::default(), &RecordOptions::default()).run(&scenario, &|_| true, None)
-    {
+    let target = Target::default();
+    for case in Runner::new(&target, &RecordOptions::default()).run(&scenario, &|_| true, None) {
         let details = terminal::details(&case);
         // Status 3 blames the rig, and there is none: the runner has caught a panic or a stuck model.
         assert!(!matches!(case.verdict, Verdict::Error { exit_code: 3, .. }), "{details}");

@@ -27,14 +27,8 @@ pub struct ModelUnderTest {
     sim: Sim,
     events: Vec<Event>,
     /// What was done, as the steps of a scenario.
-    steps: Vec<Step>,
+    steps: Vec<String>,
     cut_short: bool,
-}
-
-enum Step {
-    Queue(Frame),
-    Wait(Duration),
-    Set(&'static str, String),
 }
 
 impl ModelUnderTest {
@@ -66,7 +60,7 @@ impl ModelUnderTest {
     /// Lets time pass.
     pub fn wait(&mut self, micros: u64) {
         let pause = Duration::from_micros(micros);
-        self.steps.push(Step::Wait(pause));
+        self.steps.push(format!("  - wait: {pause}\n"));
         let until = self.sim.now() + pause;
         while !self.cut_short {
             match self.sim.next_event(until) {
@@ -79,7 +73,7 @@ impl ModelUnderTest {
     }
 
     fn queue(&mut self, frame: Frame) {
-        self.steps.push(Step::Queue(frame));
+        self.steps.push(format!("  - queue: \"{frame}\"\n"));
         self.cut_short |= self.sim.send(frame).is_err();
         self.wait(700);
     }
@@ -135,7 +129,7 @@ impl ModelUnderTest {
         let Some(input) = inputs.get(input % inputs.len().max(1)) else { return };
         let stimulus = Stimulus::Set { input: (*input).into(), value: value.into() };
         if !self.cut_short && self.sim.stimulate(Port::node(0), &stimulus).is_ok() {
-            self.steps.push(Step::Set(input, value.into()));
+            self.steps.push(format!("  - set: {{ {input}: \"{value}\" }}\n"));
         }
     }
 
@@ -151,16 +145,11 @@ impl ModelUnderTest {
     }
 
     fn as_scenario(&self) -> String {
-        let steps = self.steps.iter().map(|step| match step {
-            Step::Queue(frame) => format!("  - queue: \"{frame}\"\n"),
-            Step::Wait(pause) => format!("  - wait: {pause}\n"),
-            Step::Set(input, value) => format!("  - set: {{ {input}: \"{value}\" }}\n"),
-        });
         format!(
             "version: 1\nnodes:\n  drive: {{ model: {}, id: {ID} }}\ninvariants: [{}]\nsteps:\n{}",
             self.model().name(),
             Vec::from_iter(self.watched.iter().map(|it| it.name())).join(", "),
-            steps.collect::<String>()
+            self.steps.concat()
         )
     }
 }

@@ -53,18 +53,12 @@ pub(crate) fn read_description(path: &Path) -> Result<Source, Diagnostic> {
 impl Member {
     /// Its node id, if it speaks CANopen.
     pub(crate) fn canopen_id(&self) -> Option<NodeId> {
-        match self.model.network() {
-            Protocol::Canopen => NodeId::new(self.setup.id),
-            Protocol::DeviceNet => None,
-        }
+        (self.model.network() == Protocol::Canopen).then_some(self.setup.id).and_then(NodeId::new)
     }
 
     /// Its MAC id, if it speaks DeviceNet.
     pub(crate) fn mac_id(&self) -> Option<MacId> {
-        match self.model.network() {
-            Protocol::Canopen => None,
-            Protocol::DeviceNet => MacId::new(self.setup.id),
-        }
+        (self.model.network() == Protocol::DeviceNet).then_some(self.setup.id).and_then(MacId::new)
     }
 
     /// The DeviceNet assemblies that it starts with.

@@ -39,13 +39,8 @@ impl Scenario {
     /// The scenario in a file, with the golden trace beside it if there is one. A name such as
     /// `builtin:atv32/NAME.yaml` is a file of the suite that ships with canrig.
     pub fn file(path: impl AsRef<Path>) -> Self {
-        Self {
-            path: path.as_ref().to_owned(),
-            text: None,
-            own: OwnNodes::default(),
-            bless: false,
-            require_golden: false,
-        }
+        let path = path.as_ref().to_owned();
+        Self { path, text: None, own: OwnNodes::default(), bless: false, require_golden: false }
     }
 
     /// The scenario in this YAML. It has no golden, and names files from the current folder.
@@ -89,7 +84,7 @@ impl Scenario {
                 };
                 runner.run(&scenario, &|_| true, None)
             }
-            Err(error) => vec![run::broken_file(self.path.display().to_string(), &error)],
+            Err(error) => vec![run::broken_file(&self.path, &error)],
         };
         Outcome(Report { command: "run".into(), cases, ..Report::default() })
     }

@@ -105,9 +105,8 @@ impl Runner<'_> {
         // An error of the rig comes before the verdict, because it may have caused it.
         case.remarks.splice(..0, finished?);
         // A device that ignored its reset has not run the scenario from its start.
-        let not_reset = bus
-            .missed_reset()
-            .map(|found| Failure::new("a device that starts anew when it is reset", found));
+        let expected = "a device that starts anew when it is reset";
+        let not_reset = bus.missed_reset().map(|found| Failure::new(expected, found));
         Ok(failure.or(not_reset).map_or(Verdict::Passed, Verdict::from))
     }
 }

@@ -30,10 +30,9 @@ pub(crate) fn find_scenarios(paths: &[PathBuf]) -> Result<Vec<PathBuf>, Diagnost
             }) {
                 let entry =
                     entry.map_err(|cause| error(format!("cannot read the folder: {cause}")))?;
-                files.extend(
-                    (!entry.file_type().is_dir() && is_scenario(entry.path()))
-                        .then(|| entry.into_path()),
-                );
+                if !entry.file_type().is_dir() && is_scenario(entry.path()) {
+                    files.push(entry.into_path());
+                }
             }
             if files.is_empty() {
                 return Err(error("the folder holds no scenario (*.yaml or *.yml)".into()));

@@ -6,6 +6,8 @@ mod discover;
 mod observers;
 mod on_rig;
 
+use std::path::Path;
+
 use canrig_input::Diagnostic;
 use canrig_reports::{Case, Golden as GoldenUse, Verdict};
 
@@ -43,7 +45,8 @@ pub(crate) fn verdict_of(error: &Error) -> Verdict {
 }
 
 /// The case that stands for a file which could not be run.
-pub(crate) fn broken_file(file: String, error: &Error) -> Case {
+pub(crate) fn broken_file(path: &Path, error: &Error) -> Case {
+    let file = path.display().to_string();
     Case { name: file.clone(), file, verdict: verdict_of(error), ..Case::default() }
 }
 
@@ -65,9 +68,7 @@ impl<'a> Runner<'a> {
             true => self.bless(scenario, export, &mut cases),
             false => self.compare(scenario, wanted, export, &mut cases),
         };
-        cases.extend(
-            outcome.err().map(|error| broken_file(scenario.path.display().to_string(), &error)),
-        );
+        cases.extend(outcome.err().map(|error| broken_file(&scenario.path, &error)));
         cases
     }
 
@@ -80,12 +81,8 @@ impl<'a> Runner<'a> {
     ) -> Result<(), Error> {
         let mut writer = TraceWriter::create(&scenario.golden_path())?;
         for plan in &scenario.plans {
-            cases.push(self.play(
-                scenario,
-                plan,
-                Reference::Bless(&mut writer),
-                export.as_deref_mut(),
-            ));
+            let reference = Reference::Bless(&mut writer);
+            cases.push(self.play(scenario, plan, reference, export.as_deref_mut()));
         }
         let passed = cases.iter().all(|case| case.verdict == Verdict::Passed);
         if passed {
@@ -107,7 +104,8 @@ impl<'a> Runner<'a> {
         mut export: Option<&mut Export>,
         cases: &mut Vec<Case>,
     ) -> Result<(), Error> {
-        let mut golden = Golden::open(&scenario.golden_path())?;
+        let path = scenario.golden_path();
+        let mut golden = Golden::open(&path)?;
         if golden.is_none()
             && let Some(mistake) =
                 scenario.plans.iter().find_map(|plan| plan.asserts_nothing.clone())
@@ -118,7 +116,6 @@ impl<'a> Runner<'a> {
             let reference = match &mut golden {
                 Some(golden) => find_case(golden, plan.case.as_deref())?,
                 None if self.require_golden => {
-                    let path = scenario.golden_path();
                     Reference::Missing(format!("there is no {}", path.display()))
                 }
                 None => Reference::None,
@@ -132,7 +129,7 @@ impl<'a> Runner<'a> {
             && let Some(case) = cases.last_mut().filter(|case| case.verdict == Verdict::Passed)
             && let Some(extra) = golden.next_case()?
         {
-            let found = format!("{} also has the case {extra}", golden.name());
+            let found = format!("{} also has the case {extra}", golden.name);
             case.verdict = case::no_golden(found).into();
             case.golden = GoldenUse::Differed;
         }
@@ -142,11 +139,10 @@ impl<'a> Runner<'a> {
 
 fn find_case<'a>(golden: &'a mut Golden, case: Option<&str>) -> Result<Reference<'a>, Diagnostic> {
     let Some(case) = case else { return Ok(Reference::Golden(golden)) };
-    Ok(match golden.next_case()? {
-        Some(next) if next.eq_ignore_ascii_case(case) => Reference::Golden(golden),
-        Some(next) => {
-            Reference::Missing(format!("{} has the case {next} in its place", golden.name()))
-        }
-        None => Reference::Missing(format!("{} does not have the case {case}", golden.name())),
-    })
+    let found = match golden.next_case()? {
+        Some(next) if next.eq_ignore_ascii_case(case) => return Ok(Reference::Golden(golden)),
+        Some(next) => format!("{} has the case {next} in its place", golden.name),
+        None => format!("{} does not have the case {case}", golden.name),
+    };
+    Ok(Reference::Missing(found))
 }

@@ -63,13 +63,8 @@ impl Observer for Observers<'_> {
     }
 
     fn observe_all(&mut self, events: &[Event]) -> Result<(), Error> {
-        let only_counting =
-            matches!(self.golden, GoldenCheck::None(_)) && self.step.get().is_some();
-        if !only_counting
-            || self.export.is_some()
-            || self.recorder.is_some()
-            || self.monitor.is_some()
-        {
+        let unwatched = self.export.is_none() && self.recorder.is_none() && self.monitor.is_none();
+        if !unwatched || !matches!(self.golden, GoldenCheck::None(_)) || self.step.get().is_none() {
             return events.iter().try_for_each(|event| self.observe(event));
         }
         self.frames += events.iter().filter_map(Event::frame).count() as u64;
@@ -142,12 +137,12 @@ impl<'a> Observers<'a> {
 
     /// The failure to report when a step failed. A broken invariant came earlier.
     pub(super) fn explain(self, failure: Failure) -> Failure {
-        let help = match self.golden {
-            GoldenCheck::Exact(comparison) => comparison
-                .abandon()
-                .map(|it| format!("the run first left its golden at {}", it.location())),
+        let difference = match self.golden {
+            GoldenCheck::Exact(comparison) => comparison.abandon().map(|it| it.difference),
             _ => None,
         };
+        let help = difference
+            .map(|it| format!("the run first left its golden at {}:{}", it.file, it.line));
         self.violation.unwrap_or(Failure { context: self.recent.lines(), help, ..failure })
     }
 

@@ -18,19 +18,18 @@ impl Runner<'_> {
         let listing = self.target.preflight(&plan.network, |bus| {
             lack = plan.needs.iter().find_map(|need| bus.lacks(need));
             let mut ignore = |_: &Event| {};
+            let mut run = RunState::new(Master::new(bus, &mut ignore), plan);
             // The verdict of the models says nothing about the real device.
-            let _ = plan
-                .play(&mut RunState::new(Master::new(bus, &mut ignore), plan), &Cell::default());
+            let _ = plan.play(&mut run, &Cell::default());
         });
         lack.map_or(listing, |reason| Err(Error::Unable(reason)))
     }
 
     pub(super) fn verdict_without_result(&self, error: &Error) -> Verdict {
         match error {
-            Error::Unable(reason) if self.target.no_skip() => Verdict::from(Failure::new(
-                "a scenario that can run here, because of --no-skip",
-                reason,
-            )),
+            Error::Unable(reason) if self.target.config.no_skip => {
+                Failure::new("a scenario that can run here, because of --no-skip", reason).into()
+            }
             Error::Unable(reason) => Verdict::Skipped { reason: reason.clone() },
             other => verdict_of(other),
         }

@@ -20,11 +20,10 @@ pub(super) fn render(
 ) -> io::Result<Markup> {
     let rows = fitting(&recording.rows, most_rows);
     let cut = (recording.events > rows.len() as u64).then(|| {
+        let [kept, all] = [rows.len() as u64, recording.events].map(grouped);
         format!(
-            "The table holds {} of {} events: the first, the last, and those in and around trouble, \
-             changes and transfers. --csv exports them all.",
-            grouped(rows.len() as u64),
-            grouped(recording.events)
+            "The table holds {kept} of {all} events: the first, the last, and those in and around \
+             trouble, changes and transfers. --csv exports them all."
         )
     });
     let thinned: Vec<&str> = cut.iter().chain(&recording.thinned).map(String::as_str).collect();

@@ -82,9 +82,8 @@ fn draw(chart: &Chart, recording: &Recording, area: &Area<'_>) -> Drawn {
 
 fn style(colour: &RGBColor, align: HPos) -> TextStyle<'_> {
     // plotters divides a size by 1.24 to get pixels.
-    TextStyle::from(("sans-serif", 15.5).into_font())
-        .color(colour)
-        .pos(Pos::new(align, VPos::Center))
+    let font = ("sans-serif", 15.5).into_font();
+    TextStyle::from(font).color(colour).pos(Pos::new(align, VPos::Center))
 }
 
 fn legend(chart: &Chart, area: &Area<'_>) -> Drawn {

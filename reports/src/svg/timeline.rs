@@ -115,9 +115,8 @@ fn traffic(lane: &Lane, base: f64, axis: &Axis) -> String {
             _ => bars.push((from, to.max(from + 1.0), height)),
         }
     }
-    bars.iter()
-        .map(|(from, to, height)| format!("M{from} {base}v-{height}H{to}v{height}z"))
-        .collect()
+    let outline = |(from, to, height)| format!("M{from} {base}v-{height}H{to}v{height}z");
+    bars.into_iter().map(outline).collect()
 }
 
 fn states(band: &[Phase], y: f64, axis: &Axis, end: Instant) -> Markup {

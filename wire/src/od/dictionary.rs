@@ -9,7 +9,8 @@ use crate::canopen::objects;
 use crate::node::Refusal;
 
 /// How an object's entries relate.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, strum::Display)]
+#[strum(serialize_all = "lowercase")]
 pub enum ObjectKind {
     /// One value, at sub-index 0.
     Variable,

@@ -4,6 +4,9 @@ use std::fmt;
 
 use canrig_wire::canopen::Service;
 use canrig_wire::{Bitrate, CanId, Duration, Frame, Pattern};
+use schemars::JsonSchema;
+use serde::Deserialize;
+use strum::Display;
 
 use super::Port;
 
@@ -46,18 +49,7 @@ pub(crate) enum Fault {
 }
 
 /// A fault by name.
-#[derive(
-    Debug,
-    Clone,
-    Copy,
-    PartialEq,
-    Eq,
-    PartialOrd,
-    Ord,
-    serde::Deserialize,
-    schemars::JsonSchema,
-    strum::Display,
-)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Deserialize, JsonSchema, Display)]
 #[serde(rename_all = "snake_case")]
 #[strum(serialize_all = "snake_case")]
 pub(crate) enum FaultKind {

@@ -75,8 +75,10 @@ pub(super) fn run(args: Args) -> Result<ExitCode, Error> {
     let eds = eds(node, &network.members[0])?;
     let waivers = args.waivers(node)?;
     let target = args.target.open()?;
-    let permissions = Permissions { motion: target.allows_motion(), store: target.allows_store() };
-    let suite = Suite { eds, limits: args.limits.into(), permissions };
+    let motion = !target.is_real() || target.config.permissions.allow_motion;
+    let store = !target.is_real() || target.config.permissions.allow_store;
+    let suite =
+        Suite { eds, limits: args.limits.into(), permissions: Permissions { motion, store } };
     let command = rerun::command(std::env::args_os().map(|it| it.to_string_lossy().into_owned()));
     let reporter = CaseReporter {
         network: &network,
@@ -84,10 +86,10 @@ pub(super) fn run(args: Args) -> Result<ExitCode, Error> {
         record_options: args.report.record_options(),
         command: &command,
         deny_stale: args.deny_stale,
-        no_skip: target.no_skip(),
+        no_skip: target.config.no_skip,
     };
     let session = Session { suite, reporter, target: &target, quiet: args.report.quiet };
-    if target.dry_run() {
+    if target.config.dry_run {
         return session.dry_run(&cases).map(|()| ExitCode::SUCCESS);
     }
 
@@ -118,9 +120,8 @@ impl Args {
 fn eds(node: &NodeArg, member: &Member) -> Result<DeviceDescription, Error> {
     let Some(id) = member.canopen_id() else {
         let model = member.model.name();
-        return Err(Error::Usage(format!(
-            "the suite is for CANopen devices, and {model} is not one"
-        )));
+        let cause = format!("the suite is for CANopen devices, and {model} is not one");
+        return Err(Error::Usage(cause));
     };
     Ok(match node {
         NodeArg { eds: Some(file), model: None, .. } => {

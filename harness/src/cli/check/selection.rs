@@ -47,8 +47,6 @@ fn glob(pattern: &str, text: &str) -> bool {
     let Some((head, rest)) = pattern.split_once('*') else { return pattern == text };
     let (middle, tail) = rest.rsplit_once('*').unwrap_or(("", rest));
     let inner = text.strip_prefix(head).and_then(|text| text.strip_suffix(tail));
-    let mut parts = middle.split('*');
-    inner
-        .and_then(|inner| parts.try_fold(inner, |text, part| Some(text.split_once(part)?.1)))
-        .is_some()
+    let Some(inner) = inner else { return false };
+    middle.split('*').try_fold(inner, |text, part| Some(text.split_once(part)?.1)).is_some()
 }

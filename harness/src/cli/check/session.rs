@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use canrig_input::text::printable;
 use canrig_reports::{self as reports, Verdict, terminal};
 use rayon::prelude::*;
 
@@ -40,16 +41,16 @@ impl Session<'_> {
             let alone = self.target.is_real() || results.iter().all(|case| case.frames == 0);
             let batch;
             (batch, cases) = cases.split_at(if alone { 1 } else { cases.len().min(BATCH) });
-            let judged: Vec<Judged> = batch.par_iter().map(|case| self.run_one(case)).collect();
-            for Judged { case, stale_waivers, end } in judged {
-                self.print(case.clone(), stale_waivers, &mut said)?;
-                all_stale += stale_waivers;
-                results.push(case);
+            let finished: Vec<Judged> = batch.par_iter().map(|case| self.run_one(case)).collect();
+            for judged in finished {
+                self.print(&judged, &mut said)?;
+                all_stale += judged.stale_waivers;
+                results.push(judged.case);
                 // One crash or one hiccup of the host spoils only its own case.
                 let is_error = |case: &reports::Case| matches!(case.verdict, Verdict::Error { .. });
                 let broken =
                     results.last_chunk::<3>().is_some_and(|last| last.iter().all(is_error));
-                let end = end.or(broken.then_some("three cases in a row ended in an error"));
+                let end = judged.end.or(broken.then_some("three cases in a row ended in an error"));
                 if let Some(reason) = end
                     && alone
                     && !cases.is_empty()
@@ -66,14 +67,10 @@ impl Session<'_> {
     }
 
     /// A real bus says the same of every case, so each of its remarks is printed only once.
-    fn print(
-        &self,
-        mut case: reports::Case,
-        stale: usize,
-        said: &mut BTreeSet<String>,
-    ) -> Result<(), Error> {
+    fn print(&self, judged: &Judged, said: &mut BTreeSet<String>) -> Result<(), Error> {
+        let mut case = judged.case.clone();
         let uneventful = matches!(case.verdict, Verdict::Passed | Verdict::Skipped { .. });
-        if uneventful && stale == 0 {
+        if uneventful && judged.stale_waivers == 0 {
             let figure = |c: char| c.is_ascii_digit() || c == '.';
             case.remarks.retain(|remark| said.insert(remark.replace(figure, "")));
         }
@@ -126,9 +123,7 @@ impl Session<'_> {
             lines.extend(skipped.filter(|line| lines.last() != Some(line)));
             stdout::print(|out| {
                 writeln!(out, "{}", case.id)?;
-                lines.iter().try_for_each(|line| {
-                    writeln!(out, "    {}", canrig_input::text::printable(line))
-                })
+                lines.iter().try_for_each(|line| writeln!(out, "    {}", printable(line)))
             })
         })
     }

@@ -84,7 +84,7 @@ pub(super) fn run(args: Args) -> Result<ExitCode, Error> {
     };
     stdout::print(|out| pass.read(&mut |line, channel| printer.line(line, channel, out)))?;
     // A closed pipe ends the story, but a file or a verdict needs the rest of the capture.
-    if !pass.ended() {
+    if !pass.ended {
         if args.fail_on.is_none() && !args.exports.record_options().any() {
             return Ok(ExitCode::SUCCESS);
         }

@@ -12,9 +12,8 @@ pub(super) fn page(decoded: Decoded) -> CapturePage {
     let mut facts = vec![("format", capture.format.to_owned())];
     // Smaller times count from the start of the measurement.
     let dated = capture.start.map(|start| start.as_nanos()).filter(|nanos| *nanos > 3650 * DAY);
-    facts.extend(
-        dated.map(|nanos| ("begins", calendar::date_time(nanos).format("%F %T").to_string())),
-    );
+    let begins = dated.map(|nanos| calendar::date_time(nanos).format("%F %T"));
+    facts.extend(begins.map(|time| ("begins", time.to_string())));
     let several = decoded.buses.len() > 1;
     let buses = decoded.buses.into_iter().map(|(name, summary, recording)| {
         let mut summaries: Vec<_> =
@@ -33,12 +32,8 @@ pub(super) fn page(decoded: Decoded) -> CapturePage {
             message: finding.message,
             count: finding.count,
         });
-        Bus {
-            name,
-            findings: findings.collect(),
-            summaries,
-            recording: recording.unwrap_or_default(),
-        }
+        let recording = recording.unwrap_or_default();
+        Bus { name, findings: findings.collect(), summaries, recording }
     });
     let buses = buses.collect();
     CapturePage { file: capture.file.clone(), headline, facts, warnings: capture.warnings(), buses }

@@ -34,7 +34,7 @@ pub(super) struct Pass<'a> {
     buses: BTreeMap<Channel, Bus>,
     lines: Vec<Line>,
     last: Moment,
-    ended: bool,
+    pub(super) ended: bool,
     mistake: Option<Diagnostic>,
 }
 
@@ -54,11 +54,10 @@ impl<'a> Pass<'a> {
         let progress = args.summary || !io::IsTerminal::is_terminal(&io::stdout());
         let options = args.capture.options()?;
         let from = options.from.map(|_| canrig_wire::Duration::ZERO);
-        let capture = args.capture.open(CaptureOptions { from, ..options }, progress)?;
         Ok(Self {
             args,
             record_options: args.exports.record_options(),
-            capture,
+            capture: args.capture.open(CaptureOptions { from, ..options }, progress)?,
             decoder,
             buses: BTreeMap::new(),
             lines: Vec::new(),
@@ -66,10 +65,6 @@ impl<'a> Pass<'a> {
             last: Moment::default(),
             ended: false,
         })
-    }
-
-    pub(super) fn ended(&self) -> bool {
-        self.ended
     }
 
     /// Reads on until the capture ends or `listener` fails. A mistake in the capture ends it too,
@@ -116,8 +111,8 @@ impl<'a> Pass<'a> {
         let at = analyzer.now();
         let severity = analyzer.severity();
         self.last = self.last.max(at);
-        self.lines
-            .extend(analyzer.lines().filter(|line| args.filter.takes(line.node, line.service)));
+        let takes = |node, service| args.filter.takes(node, service);
+        self.lines.extend(analyzer.lines().filter(|line| takes(line.node, line.service)));
         if !self.record_options.any() || at.time < from {
             return;
         }
@@ -132,17 +127,15 @@ impl<'a> Pass<'a> {
         };
         conclude(recorder, true);
         match (&record.content, &message) {
-            (Content::Frame(frame), Some(message))
-                if args.filter.takes(message.station(), message.kind()) =>
-            {
+            (Content::Frame(frame), Some(message)) if takes(message.station(), message.kind()) => {
                 recorder.frame(at, (frame, message), decoder, severity);
             }
             (Content::Error(error) | Content::Status(error), _)
-                if args.filter.takes(None, ServiceKind::Error) =>
+                if takes(None, ServiceKind::Error) =>
             {
                 recorder.error(at, error, severity);
             }
-            (Content::Fd(frame), _) if args.filter.takes(None, ServiceKind::Other) => {
+            (Content::Fd(frame), _) if takes(None, ServiceKind::Other) => {
                 recorder.fd_frame(at, frame)
             }
             _ => {}

@@ -1,25 +1,16 @@
 //! A dictionary for programs.
 
-use std::io::{self, Write};
-
 use canrig_wire::eds::{self, Eds, Warning};
 use canrig_wire::od::{Entry, Object, Preset, Value};
 use serde_json::{Value as Json, json};
 
-use super::listing;
-
 const VERSION: u32 = 1;
 
-pub(super) fn write(
-    out: &mut dyn Write,
-    file: &str,
-    eds: &Eds,
-    warnings: &[Warning],
-) -> io::Result<()> {
+pub(super) fn document(file: &str, eds: &Eds, warnings: &[Warning]) -> Json {
     let info = &eds.info;
     let warning =
         |w: &Warning| json!({ "line": w.line, "rule": w.rule.name(), "message": w.message });
-    let document = json!({
+    json!({
         "version": VERSION,
         "file": file,
         "device": {
@@ -42,16 +33,14 @@ pub(super) fn write(
         })),
         "objects": Json::from_iter(eds.dictionary.objects.iter().map(object)),
         "warnings": Json::from_iter(warnings.iter().map(warning)),
-    });
-    serde_json::to_writer_pretty(&mut *out, &document)?;
-    writeln!(out)
+    })
 }
 
 fn object((index, object): (&u16, &Object)) -> Json {
     json!({
         "index": index,
         "name": object.name,
-        "kind": listing::kind(object.kind),
+        "kind": object.kind.to_string(),
         "entries": Json::from_iter(object.entries.values().map(entry)),
     })
 }

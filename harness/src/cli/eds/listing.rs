@@ -46,30 +46,16 @@ pub(super) fn objects(out: &mut dyn Write, dictionary: &Dictionary) -> io::Resul
     for (index, object) in &dictionary.objects {
         let indent = if object.kind == ObjectKind::Variable { "" } else { "  " };
         if !indent.is_empty() {
-            writeln!(out, "{index:04X}     {:<39} {}", kind(object.kind), printable(&object.name))?;
+            writeln!(out, "{index:04X}     {:<39} {}", object.kind, printable(&object.name))?;
         }
         for entry in object.entries.values() {
             let default = shown(&entry.default, entry).unwrap_or_default();
-            writeln!(
-                out,
-                "{}  {:<7} {:<6} {:<4} {default:<19} {indent}{}",
-                entry.address,
-                entry.data_type,
-                entry.access.name(),
-                pdos(entry),
-                printable(&description(entry)),
-            )?;
+            let Entry { address, data_type, access, .. } = entry;
+            write!(out, "{address}  {data_type:<7} {:<6} {:<4} ", access.name(), pdos(entry))?;
+            writeln!(out, "{default:<19} {indent}{}", printable(&description(entry)))?;
         }
     }
     writeln!(out)
-}
-
-pub(super) fn kind(kind: ObjectKind) -> &'static str {
-    match kind {
-        ObjectKind::Variable => "variable",
-        ObjectKind::Array => "array",
-        ObjectKind::Record => "record",
-    }
 }
 
 fn pdos(entry: &Entry) -> &'static str {

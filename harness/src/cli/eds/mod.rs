@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use canrig_drive_model::{Model, Network};
+use canrig_input::write_atomically;
 use canrig_wire::eds::{self, Eds};
 
 use super::stdout;
@@ -50,7 +51,7 @@ pub(super) fn run(args: Args) -> Result<ExitCode, Error> {
     let warnings = eds.lint();
     stdout::print(|out| {
         if args.json {
-            return json::write(out, &name, &eds, &warnings);
+            return writeln!(out, "{:#}", json::document(&name, &eds, &warnings));
         }
         if !args.lint {
             listing::device(out, &eds)?;
@@ -69,15 +70,11 @@ fn export(name: &str, output: Option<&Path>) -> Result<(), Error> {
     if model.network() != Network::Canopen {
         return Err(Error::Usage(format!("{name} does not speak CANopen, so it has no such EDS")));
     }
-    let file_name = match output.and_then(Path::file_name) {
-        Some(name) => name.to_string_lossy().into_owned(),
-        None => format!("{}.eds", model.name()),
-    };
+    let given = output.and_then(Path::file_name).map(|name| name.to_string_lossy().into_owned());
+    let file_name = given.unwrap_or_else(|| format!("{}.eds", model.name()));
     let text = eds::export(model.dictionary(), &model.device_info(), &file_name);
     match output {
-        Some(path) => {
-            canrig_input::write_atomically(path, text.as_bytes()).map_err(Error::writing(path))
-        }
+        Some(path) => write_atomically(path, text.as_bytes()).map_err(Error::writing(path)),
         None => stdout::print(|out| out.write_all(text.as_bytes())),
     }
 }

@@ -1,7 +1,5 @@
 //! Models for programs.
 
-use std::io::{self, Write};
-
 use canrig_drive_model::{Fact, Fault, Model, Parameter};
 use serde_json::{Value as Json, json};
 
@@ -10,10 +8,8 @@ use crate::cli::eds;
 
 const VERSION: u32 = 1;
 
-pub(super) fn write(out: &mut dyn Write, models: &[Model]) -> io::Result<()> {
-    let models = Json::from_iter(models.iter().map(model));
-    serde_json::to_writer_pretty(&mut *out, &json!({ "version": VERSION, "models": models }))?;
-    writeln!(out)
+pub(super) fn document(models: &[Model]) -> Json {
+    json!({ "version": VERSION, "models": Json::from_iter(models.iter().map(model)) })
 }
 
 fn model(model: &Model) -> Json {
@@ -33,17 +29,14 @@ fn model(model: &Model) -> Json {
     let parameter = |param: Parameter<'_>| {
         let entry = param.entry;
         let mut fields = eds::json::entry(param.entry);
-        let choices = entry
-            .choices
-            .iter()
-            .map(|(name, value)| json!({ "name": name, "value": *value as i64 }));
+        let choice =
+            |(name, value): &(String, i128)| json!({ "name": name, "value": *value as i64 });
         if !param.on_bus {
             fields["address"] = Json::Null;
             fields["sub"] = Json::Null;
         }
         fields["code"] = json!(entry.code);
-        fields["unit"] = json!(entry.unit);
-        fields["choices"] = Json::from_iter(choices);
+        fields["choices"] = Json::from_iter(entry.choices.iter().map(choice));
         fields["assumed"] = json!(param.assumed);
         fields
     };

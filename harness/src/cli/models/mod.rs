@@ -48,7 +48,7 @@ pub(super) fn run(args: Args) -> Result<ExitCode, Error> {
         return Ok(ExitCode::SUCCESS);
     }
     stdout::print(|out| match &models[..] {
-        _ if args.json => json::write(out, &models),
+        _ if args.json => writeln!(out, "{:#}", json::document(&models)),
         [model] if args.model.is_some() => listing::describe(out, model, args.assumed),
         _ => listing::list(out, &models),
     })?;

@@ -3,7 +3,7 @@
 mod starter;
 
 use std::fs::{self, File};
-use std::io;
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
@@ -53,10 +53,8 @@ fn write_starter(mut path: PathBuf, node: &NodeArg) -> Result<PathBuf, Error> {
     }
     refuse_existing(&path)?;
     if !crate::run::is_scenario(&path) {
-        let name = path.display();
-        return Err(Error::Usage(format!(
-            "{name} would not be found as a scenario: use NAME.yaml"
-        )));
+        let cause = format!("{} would not be found as a scenario: use NAME.yaml", path.display());
+        return Err(Error::Usage(cause));
     }
     // The new scenario would be compared with it.
     refuse_existing(&path.with_extension("trace"))?;
@@ -75,9 +73,7 @@ fn copy_suite(folder: &Path) -> Result<(), Error> {
     FILES.iter().try_for_each(|(name, content)| {
         let path = folder.join(name);
         let created = make_folder(&path).and_then(|()| File::create_new(&path));
-        created
-            .and_then(|mut file| io::Write::write_all(&mut file, content))
-            .map_err(Error::writing(&path))
+        created.and_then(|mut file| file.write_all(content)).map_err(Error::writing(&path))
     })
 }
 
@@ -86,10 +82,8 @@ fn make_folder(file: &Path) -> io::Result<()> {
 }
 
 fn refuse_existing(path: &Path) -> Result<(), Error> {
-    match path.symlink_metadata() {
-        Ok(_) => {
-            Err(Error::Usage(format!("{} is already there; give another name", path.display())))
-        }
-        Err(_) => Ok(()),
+    if path.symlink_metadata().is_err() {
+        return Ok(());
     }
+    Err(Error::Usage(format!("{} is already there; give another name", path.display())))
 }

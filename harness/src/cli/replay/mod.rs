@@ -5,6 +5,7 @@ mod overrides;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
+use canrig_input::write_atomically;
 use canrig_reports::Report;
 use canrig_wire::{Bitrate, Duration};
 
@@ -80,8 +81,7 @@ pub(super) fn run(args: Args) -> Result<ExitCode, Error> {
             eds: node.eds.as_deref(),
         });
         let emitted = replay::emit(&played, &nodes.collect::<Vec<_>>(), path)?;
-        canrig_input::write_atomically(path, emitted.text.as_bytes())
-            .map_err(Error::writing(path))?;
+        write_atomically(path, emitted.text.as_bytes()).map_err(Error::writing(path))?;
         cases.push(emitted.case);
     }
     args.report.publish(&Report { command: "replay".into(), cases, ..Report::default() })

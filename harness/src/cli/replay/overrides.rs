@@ -1,7 +1,5 @@
 //! What the user knows of the devices that the capture does not show.
 
-use std::str::FromStr;
-
 use canrig_input::{Source, yaml};
 use canrig_wire::canopen::{DriveState, NmtState};
 use canrig_wire::node::Stimulus;
@@ -46,15 +44,13 @@ struct ForNode {
     text: String,
 }
 
-impl FromStr for ForNode {
-    type Err = std::convert::Infallible;
-
+impl From<&str> for ForNode {
     /// An object's index has four digits, so `4:1017:00` and `1017:00` are told apart.
-    fn from_str(text: &str) -> Result<Self, Self::Err> {
+    fn from(text: &str) -> Self {
         let named = text.split_once(':').filter(|(id, _)| id.len() <= 3);
         let named = named.and_then(|(id, rest)| Some((Some(id.parse().ok()?), rest)));
         let (id, text) = named.unwrap_or((None, text));
-        Ok(Self { id, text: text.to_owned() })
+        Self { id, text: text.to_owned() }
     }
 }
 
@@ -93,10 +89,8 @@ fn each<T>(
     read: impl Fn(&str) -> Result<T, String>,
 ) -> Result<Vec<T>, Error> {
     let own = values.iter().filter(|value| value.id.is_none_or(|named| named == id));
-    own.map(|it| {
-        read(&it.text).map_err(|cause| Error::Usage(format!("{flag} {}: {cause}", it.text)))
-    })
-    .collect()
+    let mistake = |text: &str, cause| Error::Usage(format!("{flag} {text}: {cause}"));
+    own.map(|it| read(&it.text).map_err(|cause| mistake(&it.text, cause))).collect()
 }
 
 /// A state as a scenario spells it.

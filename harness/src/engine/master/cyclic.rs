@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use canrig_wire::{CanId, Duration, Frame, Instant};
 
-use super::{Master, StepError};
+use super::{Master, StepResult};
 use crate::Error;
 
 struct Cyclic {
@@ -70,7 +70,7 @@ impl Master<'_> {
 
     /// As [`send`](Self::send), but a frame whose identifier is cyclic becomes the cyclic frame and
     /// waits for its turn.
-    pub(crate) fn send_in_turn(&mut self, frame: Frame) -> Result<(), StepError> {
+    pub(crate) fn send_in_turn(&mut self, frame: Frame) -> StepResult {
         let Some(cyclic) = self.schedule.find(frame.id()) else { return self.send(&[frame]) };
         cyclic.frame = frame;
         let Cyclic { due, number: before, .. } = *cyclic;

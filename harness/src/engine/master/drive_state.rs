@@ -5,7 +5,7 @@ use canrig_wire::canopen::objects::STATUSWORD;
 use canrig_wire::canopen::sdo::client::SdoOptions;
 use canrig_wire::canopen::{Controlword, DriveCommand, DriveState, NodeId, Statusword};
 
-use super::{Master, StepError};
+use super::{Master, StepError, StepResult};
 
 /// The time between two reads of the status word.
 const POLL: Duration = Duration::from_millis(10);
@@ -20,11 +20,7 @@ pub(crate) struct StateGoal {
 
 impl Master<'_> {
     /// The status word, read by SDO without moving the mark.
-    pub(crate) fn statusword(
-        &mut self,
-        node: NodeId,
-        options: SdoOptions,
-    ) -> Result<u16, StepError> {
+    pub(crate) fn statusword(&mut self, node: NodeId, options: SdoOptions) -> StepResult<u16> {
         self.keeping_mark(|master| master.read_unsigned(node, STATUSWORD, 2, options))
             .map(|word| word as u16)
     }
@@ -35,8 +31,8 @@ impl Master<'_> {
         node: NodeId,
         goal: StateGoal,
         options: SdoOptions,
-        mut command: impl FnMut(&mut Self, u16) -> Result<(), StepError>,
-    ) -> Result<(), StepError> {
+        mut command: impl FnMut(&mut Self, u16) -> StepResult,
+    ) -> StepResult {
         let deadline = self.now() + goal.within + self.bus.tolerance();
         let mut last_command = None;
         let mut may_reset = goal.reset_fault;

@@ -36,11 +36,6 @@ pub(super) struct Inbox {
 }
 
 impl Inbox {
-    pub(super) fn keep(&mut self, wanted: &[Pattern]) {
-        self.wanted.clear();
-        self.wanted.extend(wanted);
-    }
-
     pub(super) fn set_mark(&mut self, time: Instant) {
         if !self.pinned {
             self.mark = time;
@@ -88,7 +83,7 @@ impl Master<'_> {
 
     /// From now on keeps the frames with these identifiers for [`take`](Self::take).
     pub(crate) fn keep(&mut self, identifiers: &[Pattern]) {
-        self.inbox.keep(identifiers);
+        identifiers.clone_into(&mut self.inbox.wanted);
     }
 
     /// Runs `action`, whose frames do not move the mark.

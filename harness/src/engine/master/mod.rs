@@ -40,6 +40,8 @@ pub(crate) enum StepError {
     Error(Error),
 }
 
+type StepResult<T = ()> = Result<T, StepError>;
+
 impl StepError {
     pub(crate) fn failed(expected: impl Into<String>, found: impl Into<String>) -> Self {
         Self::Failed { expected: expected.into(), found: found.into() }
@@ -175,16 +177,12 @@ impl<'a> Master<'a> {
     }
 
     /// Sends the frames in order, and sets the mark when the last is on the wire.
-    pub(crate) fn send(&mut self, frames: &[Frame]) -> Result<(), StepError> {
+    pub(crate) fn send(&mut self, frames: &[Frame]) -> StepResult {
         self.send_watching(frames, |_| {})
     }
 
     /// As [`send`](Self::send); `meanwhile` sees the other nodes' frames until then.
-    fn send_watching(
-        &mut self,
-        frames: &[Frame],
-        meanwhile: impl FnMut(&Frame),
-    ) -> Result<(), StepError> {
+    fn send_watching(&mut self, frames: &[Frame], meanwhile: impl FnMut(&Frame)) -> StepResult {
         for frame in frames {
             self.queue(*frame)?;
         }
@@ -197,7 +195,7 @@ impl<'a> Master<'a> {
         frames: &[Frame],
         number: u64,
         mut meanwhile: impl FnMut(&Frame),
-    ) -> Result<(), StepError> {
+    ) -> StepResult {
         let Some(last) = frames.last() else { return Ok(()) };
         let unsent = |why: &str| StepError::failed(format!("{last} on the wire"), why);
         let mut deadline = self.now() + SEND_TIMEOUT;
@@ -247,11 +245,7 @@ impl<'a> Master<'a> {
     }
 
     /// Commands one node, or all.
-    pub(crate) fn nmt(
-        &mut self,
-        command: NmtCommand,
-        node: Option<NodeId>,
-    ) -> Result<(), StepError> {
+    pub(crate) fn nmt(&mut self, command: NmtCommand, node: Option<NodeId>) -> StepResult {
         self.send(&[Nmt { command, node }.emit()])
     }
 
@@ -279,7 +273,7 @@ impl<'a> Master<'a> {
     /// Ends the run on the bus, and returns the bus's remarks. Call it whatever the verdict.
     pub(crate) fn finish(&mut self) -> Result<Vec<String>, Error> {
         self.schedule = Schedule::default();
-        self.inbox.keep(&[]);
+        self.keep(&[]);
         let pending = self.wait_until(self.now());
         let remarks = self.bus.finish();
         // A real bus's stop sequence belongs in the trace, however the run ended.

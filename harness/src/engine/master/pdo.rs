@@ -6,7 +6,7 @@ use canrig_wire::canopen::sdo::client::SdoOptions;
 use canrig_wire::canopen::{CobId, NodeId, PdoParameter, PdoSlot};
 use canrig_wire::od::Address;
 
-use super::{Master, StepError};
+use super::{Master, StepResult};
 
 /// What to change in a PDO; all else stays as the device has it.
 pub(crate) struct PdoConfig {
@@ -23,7 +23,7 @@ impl Master<'_> {
         node: NodeId,
         config: &PdoConfig,
         options: SdoOptions,
-    ) -> Result<(), StepError> {
+    ) -> StepResult {
         let cob_id = config.slot.communication(pdo_sub::COB_ID);
         let before = CobId(self.read_unsigned(node, cob_id, 4, options)? as u32);
         let after = config.id.map_or(before, |id| before.with_can_id(id));

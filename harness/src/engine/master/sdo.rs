@@ -5,7 +5,7 @@ use canrig_wire::canopen::sdo::client::{SdoClient, SdoError, SdoOptions, Upload}
 use canrig_wire::od::Address;
 use canrig_wire::{Duration, Frame};
 
-use super::{Master, StepError};
+use super::{BusFrame, Master, StepError, StepResult};
 use crate::base::bus::Port;
 
 /// Why a transfer failed.
@@ -60,7 +60,7 @@ impl Master<'_> {
         address: Address,
         size: usize,
         options: SdoOptions,
-    ) -> Result<u64, StepError> {
+    ) -> StepResult<u64> {
         let expected = || format!("{size} bytes from {address} of node {node}");
         let upload = self.upload(node, address, options).map_err(|it| it.expected(expected()))?;
         let wrong_size = || StepError::failed(expected(), format!("{} bytes", upload.data.len()));
@@ -74,13 +74,14 @@ impl Master<'_> {
         address: Address,
         data: &[u8],
         options: SdoOptions,
-    ) -> Result<(), StepError> {
+    ) -> StepResult {
         self.download(node, address, data, options)
             .map_err(|error| error.expected(format!("node {node} accepts the write to {address}")))
     }
 
     fn transfer(&mut self, node: NodeId, mut client: SdoClient) -> Result<Upload, TransferError> {
         let reply_id = node.sdo_response();
+        let is_reply = |it: &BusFrame| it.frame.id() == reply_id && it.source != Port::MASTER;
         loop {
             if client.is_sending_block() {
                 let block: Vec<Frame> = std::iter::from_fn(|| client.poll_transmit()).collect();
@@ -100,10 +101,7 @@ impl Master<'_> {
                 return result.map_err(TransferError::Sdo);
             } else {
                 let until = client.poll_timeout(self.now()) + self.bus.tolerance();
-                let reply = self.next_frame(until, |it| {
-                    it.frame.id() == reply_id && it.source != Port::MASTER
-                })?;
-                match reply {
+                match self.next_frame(until, is_reply)? {
                     Some(reply) => {
                         self.last_sdo_reply = Some(reply.time);
                         client.handle_frame(&reply.frame);

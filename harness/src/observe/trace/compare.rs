@@ -1,10 +1,10 @@
 //! Compares a run with its golden, exactly and as it goes.
 
-use canrig_input::Diagnostic;
 use canrig_reports::{Difference, Failure, TraceLine};
 use canrig_wire::Instant;
 
 use super::{END, Golden, GoldenLine, Recent, is_traced, recent, write_event, write_time};
+use crate::Error;
 use crate::base::bus::Event;
 use crate::observe::decode::Decoder;
 use crate::observe::network::Network;
@@ -24,7 +24,7 @@ pub(crate) struct Mismatch {
     /// The step that was under way.
     pub(crate) step: usize,
     context: Vec<TraceLine>,
-    difference: Difference,
+    pub(crate) difference: Difference,
 }
 
 impl<'a> Comparison<'a> {
@@ -38,7 +38,7 @@ impl<'a> Comparison<'a> {
         event: &Event,
         before: &Recent<'_>,
         step: usize,
-    ) -> Result<(), Diagnostic> {
+    ) -> Result<(), Error> {
         if !is_traced(event) {
             return Ok(());
         }
@@ -67,7 +67,7 @@ impl<'a> Comparison<'a> {
         time: Instant,
         before: &Recent<'_>,
         step: usize,
-    ) -> Result<Option<Mismatch>, Diagnostic> {
+    ) -> Result<Option<Mismatch>, Error> {
         if self.mismatch.is_none() {
             self.start_line(time, END);
             self.compare(time, before, step)?;
@@ -82,11 +82,8 @@ impl<'a> Comparison<'a> {
             && difference.found.len() < SHOWN
         {
             let time_ns = time.as_nanos();
-            difference.found.push(TraceLine {
-                time_ns,
-                sender: END.into(),
-                ..TraceLine::default()
-            });
+            let end = TraceLine { time_ns, sender: END.into(), ..TraceLine::default() };
+            difference.found.push(end);
         }
         Ok(mismatch)
     }
@@ -98,12 +95,7 @@ impl<'a> Comparison<'a> {
         self.text.extend_from_slice(sender.as_bytes());
     }
 
-    fn compare(
-        &mut self,
-        time: Instant,
-        before: &Recent<'_>,
-        step: usize,
-    ) -> Result<(), Diagnostic> {
+    fn compare(&mut self, time: Instant, before: &Recent<'_>, step: usize) -> Result<(), Error> {
         if self.golden.take_exactly(&self.text)? {
             return Ok(());
         }
@@ -125,9 +117,9 @@ impl<'a> Comparison<'a> {
         mut next: Option<GoldenLine>,
         before: &Recent<'_>,
         step: usize,
-    ) -> Result<(), Diagnostic> {
+    ) -> Result<(), Error> {
         let (context, decoder) = before.lines_and_decoder();
-        let line = next.as_ref().map_or(self.golden.line_number(), |line| line.number);
+        let line = next.as_ref().map_or(self.golden.number, |line| line.number);
         let mut expected = Vec::new();
         let mut golden_decoder = decoder.clone();
         while let Some(line) = next.take() {
@@ -140,18 +132,13 @@ impl<'a> Comparison<'a> {
             }
         }
         let difference =
-            Difference { file: self.golden.name().to_owned(), line, expected, found: Vec::new() };
+            Difference { file: self.golden.name.clone(), line, expected, found: Vec::new() };
         self.mismatch = Some((Mismatch { step, context, difference }, decoder));
         Ok(())
     }
 }
 
 impl Mismatch {
-    /// `run.trace:12`.
-    pub(crate) fn location(&self) -> String {
-        format!("{}:{}", self.difference.file, self.difference.line)
-    }
-
     pub(crate) fn into_failure(self) -> Failure {
         let words = |line: Option<&TraceLine>| {
             let Some(TraceLine { time_ns, sender, event, meaning }) = line else {

@@ -18,11 +18,7 @@ pub(crate) enum Export {
 }
 
 impl Export {
-    /// Whether the file's extension asks for a capture.
-    pub(crate) fn is_capture(path: &Path) -> bool {
-        Format::of(path).is_some()
-    }
-
+    /// The file's extension may ask for a capture.
     pub(crate) fn create(path: &Path) -> Result<Self, Error> {
         let Some(format) = Format::of(path) else {
             return TraceWriter::create(path).map(Self::Trace);
@@ -44,9 +40,8 @@ impl Export {
             Self::Trace(writer) => writer.event(event, network),
             Self::Capture { path, writer, channels } => {
                 let Some(content) = as_logged(&event.kind) else { return Ok(()) };
-                writer
-                    .write(&Record::new(Some(event.time), content), channels)
-                    .map_err(Error::writing(path))
+                let record = Record::new(Some(event.time), content);
+                writer.write(&record, channels).map_err(Error::writing(path))
             }
         }
     }

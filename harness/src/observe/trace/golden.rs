@@ -9,11 +9,12 @@ use canrig_wire::{Frame, Instant};
 use super::{CASE, END, HEADER, VERSION};
 
 pub(crate) struct Golden {
-    name: String,
+    pub(crate) name: String,
     lines: Lines<'static>,
     /// The current line, without its comment and with single spaces. Empty at the end of the file.
     current: Vec<u8>,
-    number: u64,
+    /// The number of the current line.
+    pub(crate) number: u64,
 }
 
 /// An event of a golden, or the line that ends a run.
@@ -48,15 +49,6 @@ impl Golden {
         let mut golden = Self { name, lines, current: Vec::new(), number: 0 };
         golden.advance()?;
         Ok(Some(golden))
-    }
-
-    pub(crate) fn name(&self) -> &str {
-        &self.name
-    }
-
-    /// The number of the current line.
-    pub(crate) fn line_number(&self) -> u64 {
-        self.number
     }
 
     /// Takes the next line if it is exactly this text.

@@ -111,7 +111,7 @@ impl<'a> RigComparison<'a> {
 
     fn check_size(&self, lines: usize) -> Result<(), Diagnostic> {
         let cause = || format!("a comparison on a real bus takes {MAX_LINES} events at most");
-        if lines > MAX_LINES { Err(Diagnostic::new(self.golden.name(), cause())) } else { Ok(()) }
+        if lines > MAX_LINES { Err(Diagnostic::new(&self.golden.name, cause())) } else { Ok(()) }
     }
 
     /// The first difference if there is one, and remarks that state each relaxation. `tolerance` is
@@ -134,14 +134,14 @@ impl<'a> RigComparison<'a> {
             self.check_size(lines.len())?;
         }
         let cut_off = "the golden has no `end` line; it may be cut off";
-        let golden_end = golden_end.ok_or_else(|| Diagnostic::new(self.golden.name(), cut_off))?;
+        let golden_end = golden_end.ok_or_else(|| Diagnostic::new(&self.golden.name, cut_off))?;
         self.tolerances.tolerance.time = tolerance;
         let golden = Trace::read(lines, golden_end, self.network, &self.tolerances);
         let run = Trace::read(self.run, end, self.network, &self.tolerances);
         let (mismatch, remarks) = compare(&golden, &run, &self.steps, &self.tolerances);
         let failure = mismatch.map(|Mismatch { expected, found, how }| {
             let place = expected.map(|at| Place {
-                file: self.golden.name().to_owned(),
+                file: self.golden.name.clone(),
                 line: numbers[at],
                 excerpt: excerpt(&golden.lines[at]),
             });

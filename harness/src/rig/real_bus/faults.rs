@@ -34,12 +34,8 @@ impl RealBus {
                 });
                 let ends = duration.map_or(Instant::NEVER, |duration| self.now + duration);
                 self.programs.queue(&programs.begin);
-                self.active_faults.push(ActiveFault {
-                    port,
-                    kind,
-                    ends,
-                    end: programs.end.clone(),
-                });
+                let end = programs.end.clone();
+                self.active_faults.push(ActiveFault { port, kind, ends, end });
             }
             Mechanism::Burst(burst) => {
                 let fault = Fault::Babble { frame: burst.frame, every: None };

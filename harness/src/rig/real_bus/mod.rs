@@ -167,9 +167,8 @@ impl Bus for RealBus {
     }
 
     fn clear(&mut self, kind: FaultKind, port: Option<Port>) -> Result<(), Error> {
-        self.end_faults(self.now, |fault| {
-            fault.kind == kind && port.is_none_or(|port| port == fault.port)
-        });
+        let at_port = |fault: &ActiveFault| port.is_none_or(|port| port == fault.port);
+        self.end_faults(self.now, |fault| fault.kind == kind && at_port(fault));
         self.sim.clear(kind, port)
     }
 

@@ -41,7 +41,7 @@ pub(crate) struct TargetConfig {
 
 /// Where runs take place. The default is the virtual bus with models alone.
 pub(crate) struct Target {
-    config: TargetConfig,
+    pub(crate) config: TargetConfig,
     rig: RigFile,
     factory: NodeFactory,
     surveys: SurveyCache,
@@ -83,22 +83,6 @@ impl Target {
     /// Whether runs share one real bus, and so must take turns.
     pub(crate) fn is_real(&self) -> bool {
         self.config.on.is_some()
-    }
-
-    pub(crate) fn dry_run(&self) -> bool {
-        self.config.dry_run
-    }
-
-    pub(crate) fn allows_motion(&self) -> bool {
-        !self.is_real() || self.config.permissions.allow_motion
-    }
-
-    pub(crate) fn allows_store(&self) -> bool {
-        !self.is_real() || self.config.permissions.allow_store
-    }
-
-    pub(crate) fn no_skip(&self) -> bool {
-        self.config.no_skip
     }
 
     /// The real bus and the firmware, for a report.
@@ -181,7 +165,8 @@ impl Target {
         let Some(address) = &self.config.on else { return Ok(Vec::new()) };
         self.factory.check(network)?;
         let _span = tracing::debug_span!("preflight").entered();
-        let preflight = Preflight::new(self.nodes(network)?, address.features(), self.dry_run())?;
+        let preflight =
+            Preflight::new(self.nodes(network)?, address.features(), self.config.dry_run)?;
         let mut bus = LimitedSim::new(Sim::new(network.bitrate, network.build_nodes()?), preflight);
         play(&mut bus);
         match bus.refusal {

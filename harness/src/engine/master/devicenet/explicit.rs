@@ -9,7 +9,7 @@ use canrig_wire::devicenet::{
 use canrig_wire::{Duration, Frame};
 
 use crate::Error;
-use crate::engine::master::{Master, StepError};
+use crate::engine::master::{Master, StepResult};
 
 /// An Allocate that gets no reply is sent this many times, as a scanner would look for its slave.
 const ALLOCATE_TRIES: u32 = 4;
@@ -37,6 +37,8 @@ pub(crate) enum Reply {
     /// The slave broke the protocol in this way.
     Broken(String),
 }
+
+type ReplyResult = StepResult<Reply>;
 
 impl fmt::Display for Reply {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -97,20 +99,12 @@ impl Transaction {
 
 impl Master<'_> {
     /// Makes a request on the explicit connection.
-    pub(crate) fn explicit(
-        &mut self,
-        options: RequestOptions,
-        request: &Request,
-    ) -> Result<Reply, StepError> {
+    pub(crate) fn explicit(&mut self, options: RequestOptions, request: &Request) -> ReplyResult {
         self.transact(options, Purpose::Request, request)
     }
 
     /// Waits for the end of a duplicate check that the slave was heard to begin, and allocates it.
-    pub(crate) fn allocate(
-        &mut self,
-        options: RequestOptions,
-        choice: Choice,
-    ) -> Result<Reply, StepError> {
+    pub(crate) fn allocate(&mut self, options: RequestOptions, choice: Choice) -> ReplyResult {
         let request = Request::allocate(choice, options.master_mac.unwrap_or(self.scanner().mac));
         let mut answer = Reply::Silent(options.timeout);
         for _ in 0..if options.expects_silence { 1 } else { ALLOCATE_TRIES } {
@@ -143,7 +137,7 @@ impl Master<'_> {
         &mut self,
         options: RequestOptions,
         choice: Option<Choice>,
-    ) -> Result<Reply, StepError> {
+    ) -> ReplyResult {
         let held = self.scanner().slave(options.slave).choice;
         let choice = choice.unwrap_or(held.without(Choice::NO_ACK));
         if choice.intersects(Choice::POLL) && options.master_mac.is_none() {
@@ -163,7 +157,7 @@ impl Master<'_> {
         options: RequestOptions,
         purpose: Purpose,
         request: &Request,
-    ) -> Result<Reply, StepError> {
+    ) -> ReplyResult {
         let slave = options.slave;
         let agreed = self.scanner().slave(slave).format;
         let format = if purpose == Purpose::Request { agreed } else { BodyFormat::Narrow };
@@ -187,11 +181,7 @@ impl Master<'_> {
         answer
     }
 
-    fn send_and_receive(
-        &mut self,
-        mut message: Outgoing,
-        timeout: Duration,
-    ) -> Result<Reply, StepError> {
+    fn send_and_receive(&mut self, mut message: Outgoing, timeout: Duration) -> ReplyResult {
         loop {
             self.send(&[message.frame()])?;
             let count = Some(message.count());

@@ -4,7 +4,7 @@ use canrig_wire::devicenet::{Choice, MacId, Purpose, Signal};
 use canrig_wire::{Duration, Frame};
 
 use crate::base::bus::Port;
-use crate::engine::master::{Master, StepError};
+use crate::engine::master::{Master, StepError, StepResult};
 
 /// How long the first poll may wait for its answer.
 const POLL_TIMEOUT: Duration = Duration::from_secs(1);
@@ -12,12 +12,7 @@ const POLL_TIMEOUT: Duration = Duration::from_secs(1);
 impl Master<'_> {
     /// Polls with the output image in `size` bytes from now on, and waits for the first answer.
     /// A size of 0 says that the scanner is idle.
-    pub(crate) fn start_polling(
-        &mut self,
-        slave: MacId,
-        size: u8,
-        every: Duration,
-    ) -> Result<(), StepError> {
+    pub(crate) fn start_polling(&mut self, slave: MacId, size: u8, every: Duration) -> StepResult {
         let poll = self.output_frame(slave, size);
         self.start_cyclic(poll, every)?;
         self.wait_until_sent(&[poll], self.queued, |_| {})?;
@@ -41,7 +36,7 @@ impl Master<'_> {
         slave: MacId,
         size: u8,
         values: &[(Signal, i64)],
-    ) -> Result<(), StepError> {
+    ) -> StepResult {
         let known = self.scanner().slave(slave);
         known.outputs =
             values.iter().fold(known.outputs, |image, (signal, value)| signal.write(image, *value));

@@ -11,7 +11,7 @@ use canrig_wire::{Duration, Frame, Instant};
 use explicit::Transaction;
 pub(crate) use explicit::{Reply, RequestOptions};
 
-use super::{BusFrame, Master, StepError};
+use super::{BusFrame, Master, StepError, StepResult};
 use crate::Error;
 use crate::base::bus::Port;
 
@@ -83,7 +83,7 @@ impl Master<'_> {
     }
 
     /// Passes the duplicate MAC id check as `mac`.
-    pub(crate) fn go_online(&mut self, mac: MacId) -> Result<(), StepError> {
+    pub(crate) fn go_online(&mut self, mac: MacId) -> StepResult {
         self.scanner().mac = mac;
         self.scanner().online = false;
         let request = OWN_CHECK.emit(mac);

@@ -52,7 +52,7 @@ impl Trial<'_> {
         let source = Source::new(self.path.display().to_string(), &script.text);
         let case = match Scenario::parse(self.path, source, &self.models) {
             Ok(scenario) => run::try_out(&scenario),
-            Err(mistake) => run::broken_file(self.path.display().to_string(), &mistake.into()),
+            Err(mistake) => run::broken_file(self.path, &mistake.into()),
         };
         self.effort += case.frames + 20 * steps.len() as u64;
         (script, case)
