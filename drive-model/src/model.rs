@@ -5,6 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use canrig_input::{Diagnostic, Source};
 use canrig_wire::Node;
+use canrig_wire::canopen::objects::CONTROLWORD;
 use canrig_wire::canopen::{AbortCode, Emergency};
 use canrig_wire::devicenet::Path;
 use canrig_wire::eds::DeviceInfo;
@@ -213,7 +214,16 @@ impl Model {
         if self.network() == Network::DeviceNet {
             effects = effects | devicenet::write_effects(layout, address);
         }
+        // In the other profile, the control word that the drive already has may mean "run".
+        let selector = self.0.control.io_profile.as_ref().map(|profile| profile.selector);
+        effects.may_enable |= selector.is_some_and(|it| layout.same_value(it, address));
         effects
+    }
+
+    /// Whether `address` is one of the addresses of 6040, or of a control word of the vendor.
+    pub fn is_control_word(&self, address: Address) -> bool {
+        let mut words = self.0.control.control_words.iter().chain([&CONTROLWORD]);
+        words.any(|word| self.0.device.layout.same_value(*word, address))
     }
 
     /// The logical (Modbus) address of an Altivar parameter, from which its DeviceNet path follows.

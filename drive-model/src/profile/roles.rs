@@ -127,7 +127,11 @@ impl Resolver<'_> {
         }
         let mut control_words = Vec::new();
         for name in &names.value {
-            control_words.extend(self.entry(name)?.map(|entry| entry.address));
+            let Some(entry) = self.entry(name)? else { continue };
+            if self.is_written(name.span) && entry.data_type.range().is_none() {
+                return Err(self.source.error(name.span, "a control word must be an integer"));
+            }
+            control_words.push(entry.address);
         }
         control_words.sort();
         control_words.dedup();

@@ -95,6 +95,11 @@ impl Layout {
         position.map_or(Slot::NONE, |position| self.params[position].slot)
     }
 
+    /// Whether both addresses exist and hold the same value.
+    pub(crate) fn same_value(&self, one: Address, other: Address) -> bool {
+        self.slot(one).exists() && self.slot(one) == self.slot(other)
+    }
+
     /// The parameters of the objects in `indices`, in order of address.
     pub(crate) fn within(&self, indices: RangeInclusive<u16>) -> &[Param] {
         let start = self.addresses.partition_point(|address| address.index < *indices.start());

@@ -82,6 +82,7 @@ fn a_default_applies_to_a_code_and_only_without_the_key() {
 
 #[rstest]
 #[case("control: { control_words: [CMX] }", "unknown object `CMX`")]
+#[case("control: { control_words: [\"1008\"] }", "a control word must be an integer")]
 #[case("control: { control_words: [supply] }", "supply is not on the bus")]
 #[case("control: { io_profile: { parameter: CHCX } }", "unknown object `CHCX`")]
 #[case("control: { io_profile: { parameter: 1008 } }", "the selector must be an integer")]

@@ -183,3 +183,25 @@ fn another_vendors_drive_is_guarded_through_its_profile(
     let quick_stop = adapter.frames().contains("604#2B40600002000000");
     assert_eq!(quick_stop, mode == 0, "its bit could start a drive in the I/O profile");
 }
+
+/// The rig file calls every entry harmless, so only the profile's `control` can refuse these.
+#[rstest]
+#[case::second_address_of_a_control_word("{ object: STW2, value: 1 }", "2103")]
+#[case::second_address_of_6040("{ object: CW2, value: 7 }", "2105")]
+#[case::selector("{ object: P700, value: two_wire }", "2101")]
+#[case::selector_in_segments("{ object: P700, value: two_wire, mode: segmented }", "2101")]
+#[case::second_address_of_the_selector("{ object: P701, value: 1 }", "2104")]
+fn no_other_way_to_a_declared_entry_gets_past_the_guard(#[case] write: &str, #[case] index: &str) {
+    let harmless = "nodes:\n  drive: { harmless: [2101, 2103, 2104, 2105] }\n";
+    let sandbox = bench(harmless, &[&format!("write: {write}")]);
+    let second_addresses = r#"  "2103": { code: STW2, same_as: "2100" }
+  "2104": { code: P701, same_as: "2101" }
+  "2105": { code: CW2, same_as: "6040" }
+choices:
+"#;
+    let profile = CONVEYOR.replace(r#", same_as: "6040""#, "");
+    sandbox.write("conveyor.yaml", profile.replace("choices:\n", second_addresses));
+    edit(&sandbox, "test.yaml", "model: atv32", "profile: conveyor.yaml");
+    let ran = run(&sandbox, &Adapter::new(), &[]);
+    ran.exits(1).says("needs --allow-motion").says(&format!("writes {index}"));
+}

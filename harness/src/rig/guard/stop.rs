@@ -26,7 +26,7 @@ impl StopReport {
 
     /// Notes what the drive's `status` last showed. Silence is safe only if nothing enabled it.
     pub(super) fn add(&mut self, name: &str, status: &str, driving: Option<bool>, enabled: bool) {
-        tracing::debug!(driving, enabled, "stop of {name} has ended");
+        tracing::debug!(still_driving = driving, was_enabled = enabled, "stop of {name} has ended");
         self.remarks.push(match driving {
             Some(false) => format!("{name} was stopped, and its {status} confirms it"),
             None if !enabled => format!("{name} did not answer the stop; nothing had enabled it"),

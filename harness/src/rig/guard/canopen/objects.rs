@@ -40,7 +40,7 @@ impl NodeView {
 
     /// The control word of any axis, or an entry that the profile names as a further one.
     pub(super) fn is_control_word(&self, address: Address) -> bool {
-        let declared = |it: &Station| it.model.control().control_words.contains(&address);
+        let declared = |it: &Station| it.model.is_control_word(address);
         first_axis(address.index) == Some(CONTROLWORD.index)
             || self.station.as_ref().is_some_and(declared)
     }
