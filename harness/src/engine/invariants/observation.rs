@@ -3,7 +3,7 @@
 use canrig_wire::Frame;
 use canrig_wire::canopen::objects::{CONTROLWORD, STATUSWORD};
 use canrig_wire::canopen::sdo::follower::{Operation, ProtocolViolation, SdoPart, SdoStep};
-use canrig_wire::canopen::sdo::{Initiate, Request};
+use canrig_wire::canopen::sdo::{Initiate, Request, Segment};
 use canrig_wire::canopen::{Controlword, NmtCommand, NodeId, Statusword};
 use canrig_wire::od::Address;
 
@@ -83,9 +83,16 @@ impl<'a> Observation<'a> {
                 Initiate::ExpeditedUnsized(data) => word(&data),
                 Initiate::Segmented(_) => None,
             },
-            (_, SdoPart::Request(Request::DownloadSegment(_)) | SdoPart::Block { .. })
-                if write.is_some() =>
-            {
+            // A server takes the value only with the last segment, or with the end of the blocks.
+            (
+                _,
+                SdoPart::Request(
+                    Request::DownloadSegment(Segment { last: true, .. })
+                    | Request::BlockDownloadEnd(_),
+                ),
+            ) if write.is_some() => word(&write?.data),
+            // If the confirmation of the block was lost, its end looks like a segment out of order.
+            (_, SdoPart::Block { .. }) if step.violation == Some(ProtocolViolation::Sequence) => {
                 word(&write?.data)
             }
             // The node may have missed the frame that ended the transfer of this segment.

@@ -32,12 +32,20 @@ pub(super) struct Answers<'a> {
     follower: Follower,
     block: BlockTransfer,
     last_command: Instant,
+    last_answer: Instant,
 }
 
 impl<'a> Answers<'a> {
     pub(super) fn new(watched: WatchedNode<'a>, slack: Duration) -> Self {
         let follower = Follower::new(MAX_PENDING);
-        Self { watched, slack, follower, block: BlockTransfer::None, last_command: Instant::ZERO }
+        Self {
+            watched,
+            slack,
+            follower,
+            block: BlockTransfer::None,
+            last_command: Instant::ZERO,
+            last_answer: Instant::ZERO,
+        }
     }
 
     fn disturb(&mut self) {
@@ -114,7 +122,9 @@ impl<'a> Answers<'a> {
                     ) => answer.address() == Some(address),
                     _ => false,
                 };
-                if plain && self.follower.pending().next().is_none() {
+                // Segments may have been taken for answers to requests that were already waiting.
+                let fresh = asked.at.time > Some(self.last_answer);
+                if plain && fresh && self.follower.pending().next().is_none() {
                     self.block = BlockTransfer::None;
                 }
                 Judgement::Unrelated
@@ -153,6 +163,7 @@ impl Checker for Answers<'_> {
         let mut judgement = Judgement::Unrelated;
         if is_answer {
             judgement = self.response(frame, &step);
+            self.last_answer = seen.event.time;
         } else {
             self.request(&step);
             if seen.health.is_off_the_bus(port) {

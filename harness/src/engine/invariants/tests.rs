@@ -92,6 +92,11 @@ fn an_old_request_does_not_excuse_a_doubled_answer(#[case] before: &str) {
 )]
 #[case::answers_after_its_boot_up("10 000#8104, 20 read, 90 704#00, 91 read, 92 value, 93 value")]
 #[case::answer_crosses_the_stop("10 read, 11 000#0204, 12 value")]
+#[case::blocks_asked_for_before_the_boot_up(
+    "1 604#A400200002000000, 2 604#A300000000000000, 3 read, 4 604#7000000000000000, 5 read,
+     6 704#00, 7 584#C600200014000000, 8 584#0141424344454647, 9 584#0248494A4B4C4D4E, 10 value,
+     11 584#8000000001000405, 12 value"
+)]
 #[case::very_late("10 read, 9000 value")]
 #[case::in_order(
     "10 read, 11 604#4001100000000000, 12 read, 13 value, 14 584#4F01100000000000, 15 value"
@@ -142,6 +147,14 @@ fn a_control_word_counts_in_every_mode(#[values("expedited", "segmented", "block
     };
     assert_eq!(ready_after("0600"), None);
     assert_eq!(ready_after("0000"), Some(20));
+}
+
+#[rstest]
+#[case::blocks("10 604#C240600002000000, 11 584#A04060007F000000, 12 604#8106000000000000")]
+#[case::segments("10 604#2140600002000000, 11 584#6040600000000000, 12 604#0A06000000000000")]
+fn a_control_word_in_an_unfinished_write_does_not_count(#[case] write: &str) {
+    let script = format!("5 184#40020000, {write}, 13 604#8040600000000405, 20 184#21020000");
+    assert_eq!(broken_at(Standard::LegalTransitions, &script), Some(20));
 }
 
 const WATCH_MASTER: &str = "3 604#2316100164007F00, 4 584#6016100100000000, 5 77F#05";

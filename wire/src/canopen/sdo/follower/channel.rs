@@ -76,16 +76,13 @@ impl Follower {
                 let open = open.filter(|open| open.transfer.mode == Mode::Segmented)?;
                 // The server may well take a segment that was sent before its consent.
                 open.ahead |= open.phase == Phase::Requested;
-                let violation = open.segment(segment);
+                let violation = open.request_toggle(segment.toggle).or(open.segment(segment));
                 step.violation =
                     if open.ahead { Some(ProtocolViolation::Stray) } else { violation };
-                open.toggle = segment.toggle;
                 open.phase = if segment.last { Phase::LastSegment } else { Phase::Segments };
             }
             Request::UploadSegment { toggle } => {
-                let open = self.at(Read, &[Phase::Segments])?;
-                step.violation = open.check_toggle(toggle);
-                open.toggle = toggle;
+                step.violation = self.at(Read, &[Phase::Segments])?.request_toggle(toggle);
             }
             Request::BlockUploadStart => {
                 self.at(Read, &[Phase::BlocksOffered])?.phase = Phase::InBlock;
@@ -113,6 +110,17 @@ impl Follower {
     /// `None` if the frame has no place in the transfer.
     fn response(&mut self, response: Response, step: &mut SdoStep) -> Option<()> {
         use Operation::{Read, Write};
+        if let Some(open) = &mut self.open
+            && open.ahead
+            && response.address() == Some(open.transfer.address)
+            && let (Response::Download { .. }, Mode::Segmented)
+            | (Response::BlockDownload { .. }, Mode::Block) = (response, open.transfer.mode)
+        {
+            // The consent to a write whose data has already begun.
+            open.ahead = false;
+            open.with_crc &= matches!(response, Response::BlockDownload { crc: true, .. });
+            return Some(());
+        }
         if matches!(response, Response::Upload { .. } | Response::Download { .. }) {
             // The server has left the blocks, so the client's next frames are no segments.
             self.open.take_if(|open| open.phase == Phase::InBlock);
@@ -142,8 +150,7 @@ impl Follower {
             }
             Response::UploadSegment(segment) => {
                 let open = self.at(Read, &[Phase::Segments])?;
-                step.violation = open.segment(segment);
-                open.toggle = !open.toggle;
+                step.violation = open.answer_toggle(segment.toggle).or(open.segment(segment));
                 if segment.last {
                     step.finished = self.finish(TransferResult::Done);
                 }
@@ -151,9 +158,8 @@ impl Follower {
             Response::DownloadSegment { toggle } => {
                 let open = self.at(Write, &[Phase::Segments, Phase::LastSegment])?;
                 open.ahead = false;
-                step.violation = open.check_toggle(toggle);
-                open.toggle = !open.toggle;
-                if open.phase == Phase::LastSegment {
+                step.violation = open.answer_toggle(toggle);
+                if open.phase == Phase::LastSegment && open.in_flight == 0 {
                     step.finished = self.finish(TransferResult::Done);
                 }
             }

@@ -32,8 +32,10 @@ pub(super) struct Progress {
     pub(super) transfer: Transfer,
     pub(super) phase: Phase,
     pub(super) announced: Option<u32>,
-    /// The toggle bit of the segment that is due.
-    pub(super) toggle: bool,
+    /// The toggle bit of the server's next segment or confirmation.
+    toggle: bool,
+    /// The client's segment requests that have had no answer.
+    pub(super) in_flight: usize,
     pub(super) with_crc: bool,
     pub(super) block_size: u8,
     /// The client sends data, and the server has not been seen to agree.
@@ -63,6 +65,7 @@ impl Progress {
             phase: Phase::Requested,
             announced: None,
             toggle: false,
+            in_flight: 0,
             with_crc: false,
             block_size: LARGEST_BLOCK,
             ahead: false,
@@ -119,22 +122,39 @@ impl Progress {
         Some(ProtocolViolation::Size { announced, carried })
     }
 
-    pub(super) fn check_toggle(&self, toggle: bool) -> Option<ProtocolViolation> {
-        (toggle != self.toggle).then_some(ProtocolViolation::Toggle)
+    /// Takes the toggle bit of a segment request. A client may ask before it has the last answer.
+    pub(super) fn request_toggle(&mut self, toggle: bool) -> Option<ProtocolViolation> {
+        let expected = self.toggle ^ (self.in_flight % 2 == 1);
+        if toggle != expected && self.in_flight > 0 {
+            // The client repeats its last request.
+            return None;
+        }
+        self.toggle ^= toggle != expected;
+        self.in_flight += 1;
+        (toggle != expected).then_some(ProtocolViolation::Toggle)
+    }
+
+    /// Takes the toggle bit of the server's answer to a segment request.
+    pub(super) fn answer_toggle(&mut self, toggle: bool) -> Option<ProtocolViolation> {
+        let wrong = toggle != self.toggle;
+        // With a later request in flight, the answer before this one is missing.
+        let skipped = wrong && self.in_flight > 1;
+        self.in_flight = self.in_flight.saturating_sub(1 + usize::from(skipped));
+        self.toggle ^= !skipped;
+        wrong.then_some(ProtocolViolation::Toggle)
     }
 
     pub(super) fn segment(&mut self, segment: Segment) -> Option<ProtocolViolation> {
         self.append(segment.data.bytes());
         let spare = self.announced.map(|size| self.transfer.length.saturating_sub(size as usize));
-        let size = match (segment.last, segment.data.bytes().len(), spare) {
+        match (segment.last, segment.data.bytes().len(), spare) {
             (false, ..) => None,
             (true, SEGMENT_SIZE, Some(spare @ 1..SEGMENT_SIZE)) => {
                 self.take_back(spare);
                 Some(ProtocolViolation::Padded)
             }
             _ => self.wrong_size(),
-        };
-        self.check_toggle(segment.toggle).or(size)
+        }
     }
 
     pub(super) fn block_segment(&mut self, segment: BlockSegment) -> Option<ProtocolViolation> {

@@ -104,9 +104,13 @@ impl Follower {
         address: Option<Address>,
         at: Stamp,
     ) -> Option<Pending> {
-        for earlier in self.pending_mut() {
+        let latest = self.slots.len().saturating_sub(1);
+        for (place, earlier) in self.pending_mut().enumerate() {
+            // Every second segment request has the same bytes, so only the next can repeat it.
+            let repeated =
+                earlier.request == request && (request.starts().is_some() || place == latest);
             let left = request.starts().is_some() && earlier.request.starts().is_none();
-            if left || earlier.request == request {
+            if left || repeated {
                 earlier.abandon(Abandonment::Overtaken);
             }
         }
@@ -148,7 +152,9 @@ impl Follower {
                 .likeliest(|slot| slot.pending.address == Some(address))
                 .or_else(|| self.likeliest(|slot| slot.pending.address == step.address))
                 .or(used),
-            _ => self.likeliest(fits),
+            _ => self
+                .likeliest(|slot| fits(slot) && has_toggle_of(step.part, slot.due))
+                .or_else(|| self.likeliest(fits)),
         };
         let chosen = chosen.unwrap_or(oldest);
         let used = used.unwrap_or(oldest).min(chosen);
@@ -257,6 +263,18 @@ fn answers(part: SdoPart, request: Request) -> bool {
         | (Ask::BlockUploadAck { .. }, Reply::BlockUploadEnd(_))
         | (Ask::BlockDownloadEnd(_), Reply::BlockDownloadEnd)
         | (_, Reply::Abort { .. } | Reply::Unknown) => true,
+        _ => false,
+    }
+}
+
+/// Whether a frame of the server is a segment, or confirms one, with the toggle bit of `request`.
+fn has_toggle_of(part: SdoPart, request: Request) -> bool {
+    let SdoPart::Response(response) = part else { return false };
+    match (request, response) {
+        (Request::UploadSegment { toggle }, Response::UploadSegment(segment))
+        | (Request::DownloadSegment(segment), Response::DownloadSegment { toggle }) => {
+            segment.toggle == toggle
+        }
         _ => false,
     }
 }
