@@ -21,7 +21,10 @@ pub(crate) struct CaptureOptions {
 }
 
 /// What the times in candump's console output mean.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(
+    Debug, Clone, Copy, PartialEq, Eq, strum::EnumMessage, strum::IntoStaticStr, strum::VariantArray,
+)]
+#[strum(serialize_all = "lowercase")]
 pub(crate) enum Times {
     /// All count from the same moment (-ta, -tA, -tz)
     Absolute,

@@ -7,6 +7,7 @@ use std::process::ExitCode;
 use canrig_input::{same_name, write_atomically};
 use canrig_reports::{Case, Report, Verdict};
 use rayon::prelude::*;
+use strum::VariantArray;
 
 use super::jobs::Jobs;
 use super::report_args::ReportArgs;
@@ -99,7 +100,7 @@ impl Args {
         let faults = if self.faults.is_empty() { &FaultSet::FAULTS[..] } else { &self.faults };
         let fault_set = FaultSet { faults: faults.to_vec(), commands: !self.no_commands };
         let standard: Vec<_> =
-            Standard::ALL.into_iter().filter(|it| !self.without.contains(it)).collect();
+            Standard::VARIANTS.iter().copied().filter(|it| !self.without.contains(it)).collect();
         let connect = || target.bus(&plan.network, plan.event_limit);
         case.verdict = match Explorer::prepare(plan, &connect, &fault_set, &standard) {
             Err(PlanError::Failed(failure)) => (*failure).into(),

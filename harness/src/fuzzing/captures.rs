@@ -4,6 +4,7 @@ use std::io::{self, Cursor};
 
 use canrig_drive_model::{Model, Setup};
 use canrig_wire::{Bitrate, Duration};
+use strum::VariantArray;
 
 use crate::capture::write::{Format, Writer};
 use crate::capture::{Capture, CaptureOptions};
@@ -18,7 +19,7 @@ pub(super) fn read(bytes: &[u8]) {
         Err(mistake) => return drop(mistake.render()),
     };
     let mut writers: Vec<_> =
-        Format::ALL.iter().flat_map(|it| Writer::new(io::sink(), it.1)).collect();
+        Format::VARIANTS.iter().flat_map(|it| Writer::new(io::sink(), *it)).collect();
     let mut analyzer = None;
     let mut last = Moment::default();
     // A few bytes of a compressed file can hold any number of frames.

@@ -9,11 +9,15 @@ mod pcapng;
 use std::collections::BTreeSet;
 use std::io::{self, Write};
 use std::path::Path;
+use strum::VariantArray;
 
 use super::{Channels, Content, Record};
 
 /// A format that can be written.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(
+    Debug, Clone, Copy, PartialEq, Eq, strum::EnumMessage, strum::IntoStaticStr, strum::VariantArray,
+)]
+#[strum(serialize_all = "lowercase")]
 pub(crate) enum Format {
     /// candump -L
     Log,
@@ -26,13 +30,10 @@ pub(crate) enum Format {
 }
 
 impl Format {
-    pub(crate) const ALL: [(&str, Self); 4] =
-        [("log", Self::Log), ("csv", Self::Csv), ("asc", Self::Asc), ("pcapng", Self::Pcapng)];
-
     /// The format that a file's extension asks for.
     pub(crate) fn of(path: &Path) -> Option<Self> {
         let extension = path.extension()?;
-        Self::ALL.into_iter().find(|(name, _)| extension.eq_ignore_ascii_case(name)).map(|it| it.1)
+        Self::VARIANTS.iter().copied().find(|it| extension.eq_ignore_ascii_case(<&str>::from(it)))
     }
 }
 

@@ -27,7 +27,18 @@ use health::BusHealth;
 use observation::{Observation, WatchedNode};
 
 /// The rules that every exploration checks.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, strum::IntoStaticStr)]
+#[derive(
+    Debug,
+    Clone,
+    Copy,
+    PartialEq,
+    Eq,
+    PartialOrd,
+    Ord,
+    strum::EnumMessage,
+    strum::IntoStaticStr,
+    strum::VariantArray,
+)]
 #[strum(serialize_all = "snake_case")]
 pub(crate) enum Standard {
     LegalTransitions,
@@ -38,14 +49,6 @@ pub(crate) enum Standard {
 }
 
 impl Standard {
-    pub(crate) const ALL: [Self; 5] = [
-        Self::LegalTransitions,
-        Self::PdoOnlyOperational,
-        Self::SdoAnsweredOnce,
-        Self::LossReaction,
-        Self::Recovery,
-    ];
-
     pub(crate) fn name(self) -> &'static str {
         self.into()
     }

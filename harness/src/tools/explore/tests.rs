@@ -3,6 +3,7 @@ use std::path::PathBuf;
 use canrig_input::Source;
 use canrig_planted::{Bug, Reference};
 use rstest::rstest;
+use strum::VariantArray;
 use tempfile::TempDir;
 
 use super::*;
@@ -75,7 +76,7 @@ fn a_race_is_found_shrunk_and_saved(#[values(0, 1, 2, 3, 4, 5)] number: usize) {
     let scenario = fixture.scenario("s.yaml".into(), SCENARIO);
     let connect = || fixture.bus(&scenario.plans[0]);
     let explorer =
-        Explorer::prepare(&scenario.plans[0], &connect, &fixture.fault_set, &Standard::ALL)
+        Explorer::prepare(&scenario.plans[0], &connect, &fixture.fault_set, Standard::VARIANTS)
             .unwrap();
     let outcomes =
         |seeds: std::ops::Range<u64>| seeds.map(|seed| (seed, explorer.explore(seed).unwrap()));
@@ -107,7 +108,7 @@ fn the_correct_device_comes_out_clean_though_every_invariant_is_tried() {
     let scenario = fixture.scenario("s.yaml".into(), SCENARIO);
     let connect = || fixture.bus(&scenario.plans[0]);
     let explorer =
-        Explorer::prepare(&scenario.plans[0], &connect, &fixture.fault_set, &Standard::ALL)
+        Explorer::prepare(&scenario.plans[0], &connect, &fixture.fault_set, Standard::VARIANTS)
             .unwrap();
     let mut tried = [false; 5];
     for seed in 0..300 {

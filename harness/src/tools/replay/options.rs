@@ -66,7 +66,10 @@ impl FromStr for Until {
 }
 
 /// What can be taken from a capture.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(
+    Debug, Clone, Copy, PartialEq, Eq, strum::EnumMessage, strum::IntoStaticStr, strum::VariantArray,
+)]
+#[strum(serialize_all = "lowercase")]
 pub(crate) enum Inference {
     /// The NMT state at the start
     Nmt,
