@@ -212,16 +212,27 @@ fn a_write_that_the_model_does_not_answer_prepares_nothing() {
         .says("the model does not take the write to 1017:00: no SDO reply");
 }
 
-#[test]
-fn segments_that_are_asked_for_ahead_are_compared_in_order() {
+#[rstest::rstest]
+#[case::in_order([0, 1, 2], "60", 0)]
+#[case::swapped([1, 0, 2], "60", 1)]
+#[case::last_first([2, 1, 0], "60", 1)]
+#[case::wrong_toggle_of_the_client([0, 1, 2], "70", 1)]
+fn segments_that_are_asked_for_ahead_are_compared_in_order(
+    #[case] order: [usize; 3],
+    #[case] third_request: &str,
+    #[case] status: i32,
+) {
     let eds = "[2000]\nParameterName=Text\nDataType=9\nAccessType=ro\nDefaultValue=ABCDEFGHIJKLMNOPQRST\n";
-    let frames = "704#00 604#4000200000000000 584#4100200014000000
-        604#6000000000000000 604#7000000000000000 604#6000000000000000
-        584#0041424344454647 584#1048494A4B4C4D4E 584#034F505152535400";
+    let segments = ["584#0041424344454647", "584#1048494A4B4C4D4E", "584#034F505152535400"];
+    let segments = order.map(|place| segments[place]).join(" ");
+    let frames = format!(
+        "704#00 604#4000200000000000 584#4100200014000000 604#6000000000000000
+        604#7000000000000000 604#{third_request}00000000000000 {segments}"
+    );
     let line = |(millis, frame)| format!("(1.{millis:03}000) can0 {frame}\n");
     let log: String = frames.split_whitespace().enumerate().map(line).collect();
     let sandbox = canrig_test_support::sandbox!();
     sandbox.write("text.eds", eds).write("ahead.log", log);
-    sandbox.run(["replay", "ahead.log", "--node", "4=text.eds"]).exits(0);
-    sandbox.run(["decode", "ahead.log", "--fail-on", "warning"]).exits(0);
+    sandbox.run(["replay", "ahead.log", "--node", "4=text.eds"]).exits(status);
+    sandbox.run(["decode", "ahead.log", "--fail-on", "warning"]).exits(status);
 }

@@ -9,6 +9,7 @@ mod pcapng;
 use std::collections::BTreeSet;
 use std::io::{self, Write};
 use std::path::Path;
+
 use strum::VariantArray;
 
 use super::{Channels, Content, Record};

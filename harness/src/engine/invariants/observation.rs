@@ -1,11 +1,13 @@
 //! One event with all that is known about it, and what it says about one node.
 
-use canrig_wire::Frame;
 use canrig_wire::canopen::objects::{CONTROLWORD, STATUSWORD};
-use canrig_wire::canopen::sdo::follower::{Operation, ProtocolViolation, SdoPart, SdoStep};
-use canrig_wire::canopen::sdo::{Initiate, Request, Segment};
+use canrig_wire::canopen::sdo::follower::{
+    Operation, Pairing, ProtocolViolation, SdoPart, SdoStep,
+};
+use canrig_wire::canopen::sdo::{Initiate, Request, Response, Segment};
 use canrig_wire::canopen::{Controlword, NmtCommand, NodeId, Statusword};
 use canrig_wire::od::Address;
+use canrig_wire::{Frame, Instant};
 
 use super::health::BusHealth;
 use crate::base::bus::{Event, EventKind, FaultKind, Port};
@@ -61,23 +63,39 @@ impl<'a> Observation<'a> {
     /// A control word on its way to the node. The node obeys it before it confirms it, and the
     /// confirmation can be lost, so the word counts as soon as it is on the bus.
     pub(super) fn controlword(&self, watched: WatchedNode<'_>) -> Option<Controlword> {
+        let own = self.event.source == watched.port;
         let word = match self.message? {
-            _ if self.event.source == watched.port => None,
-            Message::Sdo { node, step } if *node == watched.id && !step.from_server() => {
-                self.written_controlword(*node, step)
+            Message::Sdo { node, step } if *node == watched.id && step.from_server() == own => {
+                self.written_controlword(watched, step)
             }
+            _ if own => None,
             _ => self.word(watched, CONTROLWORD),
         };
         word.map(Controlword)
     }
 
-    fn written_controlword(&self, node: NodeId, step: &SdoStep) -> Option<u16> {
-        let open = self.decoder.sdo(node)?.open();
+    fn written_controlword(&self, watched: WatchedNode<'_>, step: &SdoStep) -> Option<u16> {
+        let open = self.decoder.sdo(watched.id)?.open();
         let write = open.filter(|it| it.address == CONTROLWORD && it.operation == Operation::Write);
-        let stray = step.violation == Some(ProtocolViolation::Stray);
         let word =
             |data: &[u8]| Some(u16::from_le_bytes([*data.first()?, *data.get(1).unwrap_or(&0)]));
-        match (step.request(), step.part) {
+        // A segment without a place in its transfer is refused, unless the node has missed frames.
+        let misplaced =
+            matches!(step.violation, Some(ProtocolViolation::Stray | ProtocolViolation::Toggle));
+        let request = match (step.pairing, step.part) {
+            (Pairing::Answered(asked), SdoPart::Response(Response::DownloadSegment { .. }))
+                if misplaced =>
+            {
+                Some(asked.request)
+            }
+            (_, SdoPart::Request(Request::DownloadSegment(_)))
+                if misplaced && self.health.healthy_since(watched.port) == Instant::ZERO =>
+            {
+                return None;
+            }
+            _ => step.request(),
+        };
+        match (request, step.part) {
             (Some(Request::Download { address: CONTROLWORD, start }), _) => match start {
                 Initiate::Expedited(data) => word(data.bytes()),
                 Initiate::ExpeditedUnsized(data) => word(&data),
@@ -97,7 +115,7 @@ impl<'a> Observation<'a> {
             }
             // The node may have missed the frame that ended the transfer of this segment.
             (Some(Request::DownloadSegment(it)), _)
-                if stray && it.data.bytes().len() == size_of::<u16>() =>
+                if misplaced && it.data.bytes().len() == size_of::<u16>() =>
             {
                 word(it.data.bytes())
             }

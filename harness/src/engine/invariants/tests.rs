@@ -152,6 +152,8 @@ fn a_control_word_counts_in_every_mode(#[values("expedited", "segmented", "block
 #[rstest]
 #[case::blocks("10 604#C240600002000000, 11 584#A04060007F000000, 12 604#8106000000000000")]
 #[case::segments("10 604#2140600002000000, 11 584#6040600000000000, 12 604#0A06000000000000")]
+#[case::wrong_toggle("10 604#2140600002000000, 11 584#6040600000000000, 12 604#1B06000000000000")]
+#[case::after_an_abort("10 604#2140600002000000, 11 604#8040600000000405, 12 604#0B06000000000000")]
 fn a_control_word_in_an_unfinished_write_does_not_count(#[case] write: &str) {
     let script = format!("5 184#40020000, {write}, 13 604#8040600000000405, 20 184#21020000");
     assert_eq!(broken_at(Standard::LegalTransitions, &script), Some(20));

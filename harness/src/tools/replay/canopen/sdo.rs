@@ -137,8 +137,11 @@ impl CanopenReplay {
     fn compare_replies(&mut self, entry: &LogEntry, step: Option<&SdoStep>, sent: ModelFrame) {
         let differs = |kind| Divergence::at(*entry, kind, Some(sent));
         let mut result = match_of(&entry.frame, &sent.frame, is_block(step));
-        // A server answers in order. A reply that comes after that to a later request is stray.
-        if sent.request.is_some() && step.is_some_and(|it| it.pairing == Pairing::Stray) {
+        // A server answers in order. A reply that comes after that to a later request is stray, and
+        // a segment out of order has the wrong toggle bit.
+        let stray = step.is_some_and(|it| it.pairing == Pairing::Stray);
+        let violation = step.and_then(|it| it.violation);
+        if stray && sent.request.is_some() || violation == Some(ProtocolViolation::Toggle) {
             result = ReplyMatch::OtherProtocol;
         }
         match step.map(|step| step.part) {
@@ -152,10 +155,12 @@ impl CanopenReplay {
             }
             _ => {}
         }
-        let wrong_crc = step.is_some_and(|it| it.violation == Some(ProtocolViolation::Crc));
         match (result, step.and_then(|step| step.address)) {
-            (ReplyMatch::Same, _) if wrong_crc => {
+            (ReplyMatch::Same, _) if violation == Some(ProtocolViolation::Crc) => {
                 self.findings.diverge(differs("the checksum does not fit the data"));
+            }
+            (ReplyMatch::Same, _) if matches!(violation, Some(ProtocolViolation::Size { .. })) => {
+                self.findings.diverge(differs("the segments do not add up to the size"));
             }
             (ReplyMatch::Same, _) => return,
             (ReplyMatch::OtherData, Some(address)) => self.judge_value(entry, sent, address, None),

@@ -62,6 +62,7 @@ impl Follower {
     /// `None` if the frame has no place in the transfer.
     fn request(&mut self, request: Request, step: &mut SdoStep) -> Option<()> {
         use Operation::{Read, Write};
+        let repeated = self.pending().last().is_some_and(|latest| latest.request == request);
         match request {
             Request::Download { address, .. }
             | Request::Upload { address }
@@ -76,13 +77,15 @@ impl Follower {
                 let open = open.filter(|open| open.transfer.mode == Mode::Segmented)?;
                 // The server may well take a segment that was sent before its consent.
                 open.ahead |= open.phase == Phase::Requested;
-                let violation = open.request_toggle(segment.toggle).or(open.segment(segment));
+                let violation =
+                    open.request_toggle(segment.toggle, repeated).or(open.segment(segment));
                 step.violation =
                     if open.ahead { Some(ProtocolViolation::Stray) } else { violation };
                 open.phase = if segment.last { Phase::LastSegment } else { Phase::Segments };
             }
             Request::UploadSegment { toggle } => {
-                step.violation = self.at(Read, &[Phase::Segments])?.request_toggle(toggle);
+                step.violation =
+                    self.at(Read, &[Phase::Segments])?.request_toggle(toggle, repeated);
             }
             Request::BlockUploadStart => {
                 self.at(Read, &[Phase::BlocksOffered])?.phase = Phase::InBlock;

@@ -11,8 +11,8 @@ mod step;
 use std::collections::VecDeque;
 
 use progress::Progress;
-use requests::Slot;
 pub use requests::{Abandonment, Pending, Stamp};
+use requests::{Slot, same_toggle};
 pub use step::{
     Mode, Operation, Pairing, ProtocolViolation, SdoPart, SdoStep, Transfer, TransferResult,
 };
@@ -53,7 +53,11 @@ impl Follower {
             self.answer(&mut step);
         }
         let placed = self.advance(&mut step);
-        if !placed {
+        if let Pairing::Answered(asked) = step.pairing
+            && same_toggle(step.part, asked.request) == Some(false)
+        {
+            step.violation = Some(ProtocolViolation::Toggle);
+        } else if !placed {
             step.violation.get_or_insert(ProtocolViolation::Stray);
         }
         match step.part {

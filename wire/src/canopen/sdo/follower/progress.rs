@@ -123,15 +123,18 @@ impl Progress {
     }
 
     /// Takes the toggle bit of a segment request. A client may ask before it has the last answer.
-    pub(super) fn request_toggle(&mut self, toggle: bool) -> Option<ProtocolViolation> {
-        let expected = self.toggle ^ (self.in_flight % 2 == 1);
-        if toggle != expected && self.in_flight > 0 {
-            // The client repeats its last request.
+    pub(super) fn request_toggle(
+        &mut self,
+        toggle: bool,
+        repeated: bool,
+    ) -> Option<ProtocolViolation> {
+        let wrong = toggle != self.toggle ^ (self.in_flight % 2 == 1);
+        if wrong && repeated {
             return None;
         }
-        self.toggle ^= toggle != expected;
+        self.toggle ^= wrong && self.in_flight == 0;
         self.in_flight += 1;
-        (toggle != expected).then_some(ProtocolViolation::Toggle)
+        wrong.then_some(ProtocolViolation::Toggle)
     }
 
     /// Takes the toggle bit of the server's answer to a segment request.

@@ -153,7 +153,7 @@ impl Follower {
                 .or_else(|| self.likeliest(|slot| slot.pending.address == step.address))
                 .or(used),
             _ => self
-                .likeliest(|slot| fits(slot) && has_toggle_of(step.part, slot.due))
+                .likeliest(|slot| fits(slot) && same_toggle(step.part, slot.due) == Some(true))
                 .or_else(|| self.likeliest(fits)),
         };
         let chosen = chosen.unwrap_or(oldest);
@@ -267,14 +267,14 @@ fn answers(part: SdoPart, request: Request) -> bool {
     }
 }
 
-/// Whether a frame of the server is a segment, or confirms one, with the toggle bit of `request`.
-fn has_toggle_of(part: SdoPart, request: Request) -> bool {
-    let SdoPart::Response(response) = part else { return false };
+/// Whether the answer to a segment request has its toggle bit. `None` for all other frames.
+pub(super) fn same_toggle(part: SdoPart, request: Request) -> Option<bool> {
+    let SdoPart::Response(response) = part else { return None };
     match (request, response) {
         (Request::UploadSegment { toggle }, Response::UploadSegment(segment))
         | (Request::DownloadSegment(segment), Response::DownloadSegment { toggle }) => {
-            segment.toggle == toggle
+            Some(segment.toggle == toggle)
         }
-        _ => false,
+        _ => None,
     }
 }
