@@ -80,8 +80,10 @@ impl<'a> Observation<'a> {
         let word =
             |data: &[u8]| Some(u16::from_le_bytes([*data.first()?, *data.get(1).unwrap_or(&0)]));
         // A segment without a place in its transfer is refused, unless the node has missed frames.
-        let misplaced =
-            matches!(step.violation, Some(ProtocolViolation::Stray | ProtocolViolation::Toggle));
+        let misplaced = match step.violation {
+            Some(ProtocolViolation::Stray) => write.is_none(),
+            other => other == Some(ProtocolViolation::Toggle),
+        };
         let request = match (step.pairing, step.part) {
             (Pairing::Answered(asked), SdoPart::Response(Response::DownloadSegment { .. }))
                 if misplaced =>

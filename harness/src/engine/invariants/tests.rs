@@ -159,6 +159,13 @@ fn a_control_word_in_an_unfinished_write_does_not_count(#[case] write: &str) {
     assert_eq!(broken_at(Standard::LegalTransitions, &script), Some(20));
 }
 
+#[test]
+fn a_control_word_counts_if_the_consent_to_its_write_was_lost() {
+    let script =
+        "5 184#40020000, 10 604#2140600002000000, 12 604#0B06000000000000, 20 184#21020000";
+    assert_eq!(broken_at(Standard::LegalTransitions, script), None);
+}
+
 const WATCH_MASTER: &str = "3 604#2316100164007F00, 4 584#6016100100000000, 5 77F#05";
 
 /// A guard time makes it unsure whether the node still consumes heartbeats.
