@@ -97,6 +97,13 @@ fn an_old_request_does_not_excuse_a_doubled_answer(#[case] before: &str) {
      6 704#00, 7 584#C600200014000000, 8 584#0141424344454647, 9 584#0248494A4B4C4D4E, 10 value,
      11 584#8000000001000405, 12 value"
 )]
+#[case::an_abort_lost_behind_a_queued_answer(
+    "9 read, 10 604#6000000000000000, 11 lost 584#8000000001000405, 12 read, 13 value, 14 value"
+)]
+#[case::a_stop_during_the_boot(
+    "9 read, 10 000#8204, 10.5 000#0204, 11 read, 11.5 read, 12 value, 12.5 704#00, 13 value,
+     13.5 value"
+)]
 #[case::very_late("10 read, 9000 value")]
 #[case::in_order(
     "10 read, 11 604#4001100000000000, 12 read, 13 value, 14 584#4F01100000000000, 15 value"

@@ -187,6 +187,9 @@ impl Follower {
     /// stopped or reset, but after its boot-up it may take a request from its receive queue.
     pub(super) fn interrupt(&mut self, reason: Abandonment, ready: Option<Instant>) {
         for pending in self.pending_mut() {
+            // A node that was still booting may have ignored the stop.
+            let stop_unsure = pending.abandoned == Some(Abandonment::WhileStopped);
+            pending.expired &= !(stop_unsure && reason == Abandonment::BootUp);
             pending.abandon(reason);
             pending.interrupted = pending.interrupted.or(ready).or(pending.at.time);
         }
@@ -207,8 +210,11 @@ impl Follower {
         let live = self.slots.iter_mut().filter(|slot| !slot.pending.expired);
         let mut rest = live.skip_while(|slot| !answers(part, slot.due));
         let Some(oldest) = rest.next() else { return };
-        // If it also fits a request behind one of another kind, a wrong guess would break the order.
-        if !rest.skip_while(|slot| answers(part, slot.due)).any(|slot| answers(part, slot.due)) {
+        // Earlier answers may still be queued, so it is clear which request this one was for only
+        // if no request of another kind, or behind one of another kind, fits it too.
+        let kind = |request: &Request| (std::mem::discriminant(request), request.starts());
+        let same_kind = |slot: &&mut Slot| kind(&slot.due) == kind(&oldest.due);
+        if !rest.skip_while(same_kind).any(|slot| answers(part, slot.due)) {
             oldest.pending.expire(Abandonment::FrameLost);
         }
     }
