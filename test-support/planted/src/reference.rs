@@ -171,7 +171,8 @@ pub(crate) fn entry(row: &str) -> Entry {
     let address: Address = words.next().unwrap().parse().unwrap();
     let data_type = words.next().unwrap().parse().unwrap();
     let accesses = [Access::Constant, Access::ReadOnly, Access::WriteOnly, Access::ReadWrite];
-    let access = words.next().and_then(|word| accesses.into_iter().find(|it| it.name() == word));
+    let access =
+        words.next().and_then(|word| accesses.into_iter().find(|it| it.to_string() == word));
     let mut entry = Entry::new(address, "", data_type, access.unwrap());
     if let Some(way) = words.next_if(|word| ["rx", "tx", "both"].contains(word)) {
         entry.mappable = Mappable { receive: way != "tx", transmit: way != "rx" };

@@ -100,7 +100,7 @@ fn entry(f: &mut String, entry: &Entry) -> fmt::Result {
     let access = match (entry.access, entry.mappable.receive, entry.mappable.transmit) {
         (Access::ReadWrite, true, false) => "rww",
         (Access::ReadWrite, false, true) => "rwr",
-        (access, ..) => access.name(),
+        (access, ..) => &access.to_string(),
     };
     writeln!(f, "ObjectType=0x7\nDataType=0x{:04X}\nAccessType={access}", entry.data_type.index())?;
     let values = [

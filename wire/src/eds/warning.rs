@@ -5,7 +5,7 @@ use std::fmt;
 use canrig_input::{Diagnostic, Source, Span};
 
 /// The kind of a flaw.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, strum::IntoStaticStr)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, strum::Display)]
 #[strum(serialize_all = "kebab-case")]
 pub enum Rule {
     /// A stray line, or something said twice.
@@ -26,13 +26,6 @@ pub enum Rule {
     Standard,
     /// A PDO that cannot work as described.
     Pdo,
-}
-
-impl Rule {
-    /// The name that users see.
-    pub fn name(self) -> &'static str {
-        self.into()
-    }
 }
 
 /// One flaw.

@@ -3,20 +3,24 @@
 use super::{Address, DataType, Value};
 use crate::canopen::NodeId;
 
-/// What a master may do with an entry.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Deserialize)]
+/// What a master may do with an entry, spelled as in an EDS.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Deserialize, strum::Display)]
 pub enum Access {
     /// Read only, and it never changes.
     #[serde(rename = "const")]
+    #[strum(to_string = "const")]
     Constant,
     /// Read only.
     #[serde(rename = "ro")]
+    #[strum(to_string = "ro")]
     ReadOnly,
     /// Write only.
     #[serde(rename = "wo")]
+    #[strum(to_string = "wo")]
     WriteOnly,
     /// Read and write.
     #[serde(rename = "rw")]
+    #[strum(to_string = "rw")]
     ReadWrite,
 }
 
@@ -29,16 +33,6 @@ impl Access {
     /// Whether a download is allowed.
     pub fn writable(self) -> bool {
         matches!(self, Self::WriteOnly | Self::ReadWrite)
-    }
-
-    /// The spelling in an EDS.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Constant => "const",
-            Self::ReadOnly => "ro",
-            Self::WriteOnly => "wo",
-            Self::ReadWrite => "rw",
-        }
     }
 }
 

@@ -6,11 +6,14 @@ use canrig_wire::canopen::Service;
 use canrig_wire::{Bitrate, CanId, Duration, Frame, Pattern};
 use schemars::JsonSchema;
 use serde::Deserialize;
-use strum::Display;
+use strum::{Display, EnumDiscriminants};
 
 use super::Port;
 
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq, EnumDiscriminants)]
+#[strum_discriminants(name(FaultKind), derive(PartialOrd, Ord, Deserialize, JsonSchema, Display))]
+#[strum_discriminants(serde(rename_all = "snake_case"), strum(serialize_all = "snake_case"))]
+#[strum_discriminants(doc = "A fault by name.")]
 pub(crate) enum Fault {
     /// Every transmission fails until the controller is bus-off; a duration holds it there.
     BusOff,
@@ -48,29 +51,6 @@ pub(crate) enum Fault {
     NetworkPower,
 }
 
-/// A fault by name.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Deserialize, JsonSchema, Display)]
-#[serde(rename_all = "snake_case")]
-#[strum(serialize_all = "snake_case")]
-pub(crate) enum FaultKind {
-    BusOff,
-    HeartbeatLoss,
-    Overrun,
-    Stall,
-    Corrupt,
-    Drop,
-    Delay,
-    Duplicate,
-    Alter,
-    Babble,
-    Disconnect,
-    PowerCycle,
-    WrongBitrate,
-    ClockDrift,
-    Trip,
-    NetworkPower,
-}
-
 /// A fault, where it strikes and how long it lasts.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) struct Injection {
@@ -87,24 +67,7 @@ impl Fault {
     pub(crate) const POWER_OFF_TIME: Duration = Duration::from_millis(100);
 
     pub(crate) fn kind(&self) -> FaultKind {
-        match self {
-            Self::BusOff => FaultKind::BusOff,
-            Self::HeartbeatLoss { .. } => FaultKind::HeartbeatLoss,
-            Self::Overrun => FaultKind::Overrun,
-            Self::Stall => FaultKind::Stall,
-            Self::Corrupt(_) => FaultKind::Corrupt,
-            Self::Drop(_) => FaultKind::Drop,
-            Self::Delay(..) => FaultKind::Delay,
-            Self::Duplicate(_) => FaultKind::Duplicate,
-            Self::Alter { .. } => FaultKind::Alter,
-            Self::Babble { .. } => FaultKind::Babble,
-            Self::Disconnect => FaultKind::Disconnect,
-            Self::PowerCycle => FaultKind::PowerCycle,
-            Self::WrongBitrate(_) => FaultKind::WrongBitrate,
-            Self::ClockDrift(_) => FaultKind::ClockDrift,
-            Self::Trip(_) => FaultKind::Trip,
-            Self::NetworkPower => FaultKind::NetworkPower,
-        }
+        self.into()
     }
 
     /// Whether the fault takes this frame between its sender and the sender's controller.

@@ -9,7 +9,7 @@ const VERSION: u32 = 1;
 pub(super) fn document(file: &str, eds: &Eds, warnings: &[Warning]) -> Json {
     let info = &eds.info;
     let warning =
-        |w: &Warning| json!({ "line": w.line, "rule": w.rule.name(), "message": w.message });
+        |w: &Warning| json!({ "line": w.line, "rule": w.rule.to_string(), "message": w.message });
     json!({
         "version": VERSION,
         "file": file,
@@ -58,7 +58,7 @@ pub(in crate::cli) fn entry(entry: &Entry) -> Json {
         "sub": entry.address.sub,
         "name": entry.name,
         "type": entry.data_type.to_string(),
-        "access": entry.access.name(),
+        "access": entry.access.to_string(),
         "rpdo": entry.mappable.receive,
         "tpdo": entry.mappable.transmit,
         "default": value(&entry.default),

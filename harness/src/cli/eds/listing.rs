@@ -51,7 +51,7 @@ pub(super) fn objects(out: &mut dyn Write, dictionary: &Dictionary) -> io::Resul
         for entry in object.entries.values() {
             let default = shown(&entry.default, entry).unwrap_or_default();
             let Entry { address, data_type, access, .. } = entry;
-            write!(out, "{address}  {data_type:<7} {:<6} {:<4} ", access.name(), pdos(entry))?;
+            write!(out, "{address}  {data_type:<7} {access:<6} {:<4} ", pdos(entry))?;
             writeln!(out, "{default:<19} {indent}{}", printable(&description(entry)))?;
         }
     }
@@ -98,7 +98,6 @@ pub(super) fn verdict(
     let file = printable(file);
     for Warning { line, rule, message } in warnings {
         let message = printable(message);
-        let rule = rule.name();
         writeln!(out, "{file}:{line}: {WARNING}warning{WARNING:#}: {message} [{rule}]")?;
     }
     let objects = counted(dictionary.objects.len() as u64, "object");

@@ -117,7 +117,7 @@ fn parameter_row(param: Parameter<'_>) -> [String; 8] {
         if param.on_bus { entry.address.to_string() } else { "-".to_owned() },
         entry.code.clone().unwrap_or_default(),
         entry.name.clone(),
-        format!("{} {}", entry.data_type, entry.access.name()),
+        format!("{} {}", entry.data_type, entry.access),
         default,
         entry.unit.clone().unwrap_or_default(),
         param.assumed.unwrap_or_default().to_owned(),

@@ -18,6 +18,7 @@ mod tests;
 use canrig_reports::Place;
 use canrig_wire::canopen::NodeId;
 use canrig_wire::{Duration, Instant, Pattern};
+use strum::{EnumMessage, IntoStaticStr, VariantArray};
 
 use crate::base::bus::{Event, EventKind, Port};
 use crate::engine::value_check::Check;
@@ -28,16 +29,7 @@ use observation::{Observation, WatchedNode};
 
 /// The rules that every exploration checks.
 #[derive(
-    Debug,
-    Clone,
-    Copy,
-    PartialEq,
-    Eq,
-    PartialOrd,
-    Ord,
-    strum::EnumMessage,
-    strum::IntoStaticStr,
-    strum::VariantArray,
+    Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, EnumMessage, IntoStaticStr, VariantArray,
 )]
 #[strum(serialize_all = "snake_case")]
 pub(crate) enum Standard {
