@@ -115,6 +115,8 @@ impl Profile {
                 return Err(source.error(document.span, format!("the key `{key}` is missing")));
             }
         }
+        // Its memory serves the dictionary, which shortens the start of every run.
+        drop(document);
         let mut table = table::ParamTable::new(source, &file)?;
         if let Some(eds) = eds {
             table.add_missing(data_sheet::read(eds)?.1);
