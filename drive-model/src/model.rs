@@ -220,6 +220,12 @@ impl Model {
         effects
     }
 
+    /// The first address of the value at `address`, which may have several.
+    pub fn first_address(&self, address: Address) -> Address {
+        let layout = &self.0.device.layout;
+        layout.owner(layout.slot(address)).map_or(address, |param| param.entry.address)
+    }
+
     /// Whether `address` is one of the addresses of 6040, or of a control word of the vendor.
     pub fn is_control_word(&self, address: Address) -> bool {
         let mut words = self.0.control.control_words.iter().chain([&CONTROLWORD]);

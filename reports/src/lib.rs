@@ -14,4 +14,6 @@ pub mod svg;
 pub mod terminal;
 
 pub use recording::{Chart, Lane, Level, Mark, Phase, Recording, Row, Series, StateKind};
-pub use result::{Case, Difference, Failure, Golden, Place, Report, Tally, TraceLine, Verdict};
+pub use result::{
+    Case, Difference, Failure, Golden, Place, Report, Tally, TraceLine, Verdict, Warning,
+};

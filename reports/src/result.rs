@@ -36,6 +36,8 @@ pub struct Case {
     pub verdict: Verdict,
     /// What part a golden trace had.
     pub golden: Golden,
+    /// Reasons to doubt that the case tested what it seems to.
+    pub warnings: Vec<Warning>,
     /// What the reader should know although it decided nothing.
     pub remarks: Vec<String>,
     /// Frames that were on the wire.
@@ -144,6 +146,26 @@ impl Failure {
     /// One with no place, context or help.
     pub fn new(expected: impl Into<String>, found: impl Into<String>) -> Self {
         Self { expected: expected.into(), found: found.into(), ..Self::default() }
+    }
+}
+
+/// A check that could not fail, did not look, or may not mean what it says.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+pub struct Warning {
+    /// A fixed word for programs, such as `never_struck`.
+    pub kind: &'static str,
+    /// The line of the user's file that it is about.
+    pub place: Option<Place>,
+    /// What is doubtful.
+    pub message: String,
+    /// What to do about it.
+    pub help: Option<String>,
+}
+
+impl Warning {
+    /// One with no place.
+    pub fn new(kind: &'static str, message: impl Into<String>, help: impl Into<String>) -> Self {
+        Self { kind, place: None, message: message.into(), help: Some(help.into()) }
     }
 }
 

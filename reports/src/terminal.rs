@@ -40,6 +40,12 @@ pub fn write_case(case: &Case, out: &mut dyn Write) -> io::Result<()> {
     for line in details(case).lines() {
         writeln!(out, "      {line}")?;
     }
+    for warning in &case.warnings {
+        let place = warning.place.iter().map(|it| format!("{}:{}: ", it.file, it.line));
+        let line = place.collect::<String>() + &warning.message;
+        writeln!(out, "      {OPEN}warning:{OPEN:#} {}", printable(&line))?;
+        warning.help.iter().try_for_each(|it| writeln!(out, "        help: {}", printable(it)))?;
+    }
     case.remarks.iter().try_for_each(|remark| writeln!(out, "      note: {}", printable(remark)))
 }
 

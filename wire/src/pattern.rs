@@ -48,6 +48,15 @@ impl Pattern {
             && (frame.dlc() == fixed.dlc() || self.open_ended && frame.dlc() > fixed.dlc())
     }
 
+    /// Whether `frame` would fit but for its length.
+    pub fn misses_by_length(&self, frame: &Frame) -> bool {
+        let shared = self.data_mask & Self::exactly(*frame).data_mask;
+        self.matches_id(frame.id())
+            && frame.is_remote() == self.fixed.is_remote()
+            && (frame.word() ^ self.fixed.word()) & shared == 0
+            && !self.matches(frame)
+    }
+
     /// Whether the identifier fits, whatever the data.
     #[inline]
     pub fn matches_id(&self, id: CanId) -> bool {

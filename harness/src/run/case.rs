@@ -81,7 +81,8 @@ impl Runner<'_> {
 
         let mut run = RunState::new(Master::new(&mut *bus, &mut observers), plan);
         let mut played = on_rig::play(plan, &mut run, &step, self.own_nodes);
-        let end = run.master.now();
+        let end = run.master.end();
+        case.warnings.append(&mut run.warnings);
         if waits_for_late_frames && played.is_ok() {
             // The golden's last frames may still be on their way.
             played = run.master.wait(tolerance).map_err(PlanError::Error);

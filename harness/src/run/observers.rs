@@ -70,6 +70,10 @@ impl Observer for Observers<'_> {
         self.frames += events.iter().filter_map(Event::frame).count() as u64;
         self.recent.observe_all(events)
     }
+
+    fn step_failed(&mut self) {
+        self.step.set(None);
+    }
 }
 
 impl<'a> Observers<'a> {

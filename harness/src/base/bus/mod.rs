@@ -99,6 +99,12 @@ pub(crate) trait Bus {
         Duration::ZERO
     }
 
+    /// What keeps this drive from following its control word now, if a model knows that.
+    #[expect(dead_code, reason = "no step asks yet")]
+    fn held_by(&mut self, _port: Port) -> Option<String> {
+        None
+    }
+
     /// After [`finish`](Self::finish): which real device did not boot after its reset, in words.
     fn missed_reset(&self) -> Option<String> {
         None
@@ -116,6 +122,10 @@ pub(crate) trait Observer {
     fn observe_all(&mut self, events: &[Event]) -> Result<(), Error> {
         events.iter().try_for_each(|event| self.observe(event))
     }
+
+    /// A step has failed. The events that follow only explain that, and decide nothing.
+    #[expect(dead_code, reason = "no step looks on yet")]
+    fn step_failed(&mut self) {}
 }
 
 impl<F: FnMut(&Event)> Observer for F {

@@ -69,6 +69,8 @@ pub(crate) struct Master<'a> {
     /// The least pause between an SDO reply and the next request.
     pub(crate) sdo_gap: Duration,
     last_sdo_reply: Option<Instant>,
+    /// When a step failed, if the master has gone on to see what came next.
+    failed_at: Option<Instant>,
     /// There is none until a DeviceNet step runs.
     scanner: Option<devicenet::Scanner>,
 }
@@ -86,12 +88,18 @@ impl<'a> Master<'a> {
             queued: 0,
             sdo_gap: Duration::ZERO,
             last_sdo_reply: None,
+            failed_at: None,
             scanner: None,
         }
     }
 
     pub(crate) fn now(&self) -> Instant {
         self.bus.now()
+    }
+
+    /// When the steps were over, or else now.
+    pub(crate) fn end(&self) -> Instant {
+        self.failed_at.unwrap_or(self.now())
     }
 
     /// For inputs, probes and counters. Frames and faults go through the master.

@@ -6,7 +6,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use canrig_input::{Diagnostic, Source, Span};
-use canrig_reports::{Case, Failure, Place};
+use canrig_reports::{Case, Failure, Place, Warning};
 use canrig_wire::{CanId, Duration, Frame, Pattern};
 
 use crate::Error;
@@ -64,6 +64,7 @@ pub(crate) struct RunState<'a> {
     /// The last data frame that a step sent on each identifier.
     pub(super) last_sent: BTreeMap<CanId, Frame>,
     pub(super) event_limit: u64,
+    pub(crate) warnings: Vec<Warning>,
 }
 
 /// Why a plan did not get to its end.
@@ -77,7 +78,12 @@ impl<'a> RunState<'a> {
     pub(crate) fn new(mut master: Master<'a>, plan: &Plan) -> Self {
         master.sdo_gap = plan.sdo_gap;
         master.decoder = plan.network.decoder();
-        Self { master, last_sent: BTreeMap::new(), event_limit: plan.event_limit }
+        Self {
+            master,
+            last_sent: BTreeMap::new(),
+            event_limit: plan.event_limit,
+            warnings: Vec::new(),
+        }
     }
 }
 
