@@ -5,7 +5,10 @@ use std::fmt;
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
 use crate::Span;
-use crate::text::printable;
+use crate::text::{abridged, bounded, offset_of, printable, window};
+
+/// The most characters that are shown of a file's name.
+const MAX_FILE_NAME: usize = 1000;
 
 /// What is wrong, where, and what might mend it.
 ///
@@ -18,25 +21,30 @@ struct Details {
     file: String,
     message: String,
     place: Option<(Span, String)>,
+    /// How many columns of a long line are cut off before the excerpt.
+    shift: u32,
     help: Vec<String>,
 }
 
 impl Diagnostic {
     /// A mistake in `file` as a whole.
     pub fn new(file: impl Into<String>, message: impl Into<String>) -> Self {
-        let details = Details { file: file.into(), message: message.into(), ..Details::default() };
-        Self(Box::new(details))
+        let file = abridged(&file.into(), MAX_FILE_NAME).into_owned();
+        let message = bounded(message.into());
+        Self(Box::new(Details { file, message, ..Details::default() }))
     }
 
-    /// Points at `span`, whose line reads `excerpt`.
-    pub fn at(mut self, span: Span, excerpt: &str) -> Self {
-        self.0.place = Some((span, printable(excerpt).into_owned()));
+    /// Points at `span`, whose line reads `line`. Of a long line, only the part around it is kept.
+    pub fn at(mut self, span: Span, line: &str) -> Self {
+        let (excerpt, shift) = window(line, span.column as usize);
+        self.0.place = Some((span, excerpt));
+        self.0.shift = shift as u32;
         self
     }
 
     /// Adds a line of advice, if there is one.
     pub fn help(mut self, help: impl Into<Option<String>>) -> Self {
-        self.0.help.extend(help.into());
+        self.0.help.extend(help.into().map(bounded));
         self
     }
 
@@ -57,15 +65,13 @@ impl Diagnostic {
 
     /// The error with its excerpt and advice, on several lines and without colour.
     pub fn render(&self) -> String {
-        let Details { file, message, place, help } = &*self.0;
+        let Details { file, message, place, shift, help } = &*self.0;
         let file = printable(file);
+        let message = printable(message);
         let mut group = match place {
             None => Group::with_title(Level::ERROR.primary_title(format!("{file}: {message}"))),
             Some((span, excerpt)) => {
-                let offset = |column: u32| {
-                    let found = excerpt.char_indices().nth(column as usize);
-                    found.map_or(excerpt.len(), |(offset, _)| offset)
-                };
+                let offset = |column: u32| offset_of(excerpt, (column - shift) as usize);
                 let range = offset(span.column)..offset(span.column.saturating_add(span.length));
                 let snippet = Snippet::source(excerpt)
                     .line_start(span.line as usize)
@@ -77,7 +83,11 @@ impl Diagnostic {
         for advice in help {
             group = group.element(Level::HELP.message(printable(advice)));
         }
-        Renderer::plain().render(&[group])
+        let shown = Renderer::plain().render(&[group]);
+        let Some((span, _)) = place.as_ref().filter(|_| *shift > 0) else { return shown };
+        // The renderer counts the column within the excerpt.
+        let origin = |column: u32| format!("{file}:{}:{}\n", span.line, column.saturating_add(1));
+        shown.replacen(&origin(span.column - shift), &origin(span.column), 1)
     }
 }
 

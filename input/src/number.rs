@@ -3,6 +3,7 @@
 /// Parses `42`, `-42`, `0x2A`, `16#2A` or `0b101010`; `_` may group digits. A leading zero does not
 /// mean octal.
 pub fn parse_integer(text: &str) -> Option<i128> {
+    let text = crate::as_meant(text);
     let text = text.trim();
     let (negative, text) = match text.strip_prefix('-') {
         Some(rest) => (true, rest),

@@ -3,8 +3,9 @@
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
+use std::sync::OnceLock;
 
-use crate::{Diagnostic, text};
+use crate::{Diagnostic, slips, text};
 
 /// A stretch of one line.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -29,12 +30,14 @@ impl Span {
 pub struct Source {
     name: String,
     text: String,
+    /// The byte at which each line starts, once one has been asked for.
+    starts: OnceLock<Vec<usize>>,
 }
 
 impl Source {
     /// Decodes bytes that are already in memory.
     pub fn new(name: impl Into<String>, bytes: impl AsRef<[u8]>) -> Self {
-        Self { name: name.into(), text: text::decode(bytes.as_ref()) }
+        Self { name: name.into(), text: text::decode(bytes.as_ref()), starts: OnceLock::new() }
     }
 
     /// Reads and decodes a file of at most `limit_mib` MiB.
@@ -64,14 +67,23 @@ impl Source {
 
     /// The line with this number, counted from 1.
     pub fn line(&self, number: u32) -> Option<&str> {
-        self.text.lines().nth(number.checked_sub(1)? as usize)
+        let starts = self.starts.get_or_init(|| {
+            let ends = memchr::memchr_iter(b'\n', self.text.as_bytes());
+            std::iter::once(0).chain(ends.map(|end| end + 1)).collect()
+        });
+        let start = *starts.get(number.checked_sub(1)? as usize)?;
+        let end = starts.get(number as usize).map_or(self.text.len(), |next| next - 1);
+        (start < self.text.len()).then(|| &self.text[start..end])
+    }
+
+    /// The line of `span`, fit to be quoted: printable, and only the part around it if it is long.
+    pub fn excerpt(&self, span: Span) -> String {
+        text::window(self.line(span.line).unwrap_or_default(), span.column as usize).0
     }
 
     /// An error at `span`, with its excerpt.
     pub fn error(&self, span: Span, message: impl Into<String>) -> Diagnostic {
         let line = self.line(span.line).unwrap_or_default();
-        // A no-break space comes with text from a web page, and cannot be seen in the excerpt.
-        let help = line.contains('\u{A0}').then(|| "this line holds a no-break space".to_owned());
-        Diagnostic::new(&self.name, message).at(span, line).help(help)
+        Diagnostic::new(&self.name, message).at(span, line).help(slips::at(line, span))
     }
 }

@@ -47,13 +47,71 @@ fn mixed_line(line: &[u8]) -> Cow<'_, str> {
     Cow::Owned(parts.collect())
 }
 
-/// Replaces control characters, so that users' text cannot break a line or steer a terminal.
+/// Whether `c` can break a line, steer a terminal or turn the text around it: a control character,
+/// a line or paragraph separator, or a direction mark, override or isolate.
+pub fn steers(c: char) -> bool {
+    c.is_control()
+        || matches!(c, '\u{61C}' | '\u{200E}' | '\u{200F}')
+        || matches!(c, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{206F}')
+}
+
+/// Users' text with a space for each character that [`steers`].
 pub fn printable(text: &str) -> Cow<'_, str> {
-    if text.contains(char::is_control) {
-        Cow::Owned(text.replace(char::is_control, " "))
-    } else {
-        Cow::Borrowed(text)
+    if text.contains(steers) { Cow::Owned(text.replace(steers, " ")) } else { Cow::Borrowed(text) }
+}
+
+/// The most characters that an error quotes of one line, name or value.
+pub const MAX_EXCERPT: usize = 200;
+/// The most characters of an error's cause, or of one piece of advice.
+const MAX_MESSAGE: usize = 2000;
+const ELLIPSIS: &str = "...";
+
+/// The byte at which the character with this number starts, or else the end.
+pub(crate) fn offset_of(text: &str, column: usize) -> usize {
+    text.char_indices().nth(column).map_or(text.len(), |(offset, _)| offset)
+}
+
+/// `text`, or its start and its end if it has more than `limit` characters.
+pub fn abridged(text: &str, limit: usize) -> Cow<'_, str> {
+    if offset_of(text, limit) == text.len() {
+        return Cow::Borrowed(text);
     }
+    let kept = limit.saturating_sub(ELLIPSIS.len());
+    let tail = text.char_indices().rev().take(kept / 4).last().map_or(text.len(), |(at, _)| at);
+    Cow::Owned([&text[..offset_of(text, kept - kept / 4)], ELLIPSIS, &text[tail..]].concat())
+}
+
+/// Users' text, fit to be quoted: [`printable`], and of at most [`MAX_EXCERPT`] characters.
+pub fn excerpt(text: &str) -> String {
+    printable(&abridged(text, MAX_EXCERPT)).into_owned()
+}
+
+/// A message in which each quotation between backticks, and the whole, has a bounded length.
+pub fn bounded(message: String) -> String {
+    if message.len() <= MAX_EXCERPT {
+        return message;
+    }
+    let parts = message.split('`').enumerate().map(|(place, part)| match place % 2 {
+        1 => abridged(part, MAX_EXCERPT),
+        _ => Cow::Borrowed(part),
+    });
+    abridged(&parts.collect::<Vec<_>>().join("`"), MAX_MESSAGE).into_owned()
+}
+
+/// The part of a long line around `column`, and how many columns to the left that has moved.
+pub(crate) fn window(line: &str, column: usize) -> (String, usize) {
+    const BEFORE: usize = 40;
+    const WIDTH: usize = 110;
+    if offset_of(line, MAX_EXCERPT) == line.len() {
+        return (printable(line).into_owned(), 0);
+    }
+    let column = line.chars().take(column).count();
+    let skipped = if column > BEFORE + ELLIPSIS.len() { column - BEFORE } else { 0 };
+    let rest = &line[offset_of(line, skipped)..];
+    let (shown, after) = rest.split_at(offset_of(rest, WIDTH));
+    let mark = |cut: bool| if cut { ELLIPSIS } else { "" };
+    let shown = [mark(skipped > 0), &printable(shown), mark(!after.is_empty())].concat();
+    (shown, skipped.saturating_sub(ELLIPSIS.len()))
 }
 
 /// `1 frame`, `2 frames`.

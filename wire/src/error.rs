@@ -1,5 +1,7 @@
 //! Text that does not spell the value asked for.
 
+use canrig_input::text::{bounded, excerpt};
+
 /// Why some text is not a frame, a duration or the like.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 #[error("`{text}` is not {what}: {cause}")]
@@ -12,6 +14,6 @@ pub struct ParseError {
 impl ParseError {
     /// `text` is not `what` (with its article) because of `cause`.
     pub fn new(text: &str, what: &'static str, cause: impl Into<String>) -> Self {
-        Self { text: text.chars().take(80).collect(), what, cause: cause.into() }
+        Self { text: excerpt(text), what, cause: bounded(cause.into()) }
     }
 }

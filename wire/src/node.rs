@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use canrig_input::text::{bounded, excerpt};
 use schemars::JsonSchema;
 use serde::Deserialize;
 use strum::Display;
@@ -50,6 +51,12 @@ pub trait Node: Send {
     /// changes nothing. Whether it is refused must not depend on the node's state.
     fn probe(&self, _now: Instant, _name: &str) -> Result<Reading, Refusal> {
         Err(Refusal::new("this node has no probes"))
+    }
+
+    /// What keeps this drive from following its master now, and what would mend that, in words.
+    /// A step that waited in vain for the drive adds it to its failure. Asking changes nothing.
+    fn held_by(&self, _now: Instant) -> Option<String> {
+        None
     }
 }
 
@@ -195,12 +202,13 @@ pub struct Refusal {
 impl Refusal {
     /// A refusal with this cause.
     pub fn new(message: impl Into<String>) -> Self {
-        Self { message: message.into(), help: None }
+        Self { message: bounded(message.into()), help: None }
     }
 
     /// There is no `kind` of this `name`; the help suggests one of `known`.
     pub fn unknown<'a>(kind: &str, name: &str, known: impl IntoIterator<Item = &'a str>) -> Self {
-        Self { message: format!("unknown {kind} `{name}`"), help: canrig_input::hint(name, known) }
+        let help = canrig_input::hint(name, known).map(bounded);
+        Self { help, ..Self::new(format!("unknown {kind} `{}`", excerpt(name))) }
     }
 }
 

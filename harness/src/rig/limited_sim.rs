@@ -118,6 +118,10 @@ impl<L: BusLimits> Bus for LimitedSim<L> {
         self.sim_for(Need::Counters(port))?.counters(port)
     }
 
+    fn held_by(&mut self, port: Port) -> Option<String> {
+        self.sim.held_by(port)
+    }
+
     fn lacks(&self, need: &Need) -> Option<String> {
         self.limits.lacks(need)
     }

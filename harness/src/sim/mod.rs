@@ -257,6 +257,11 @@ impl Bus for Sim {
         node.probe(station.clock.local(self.now), name).map_err(refused)
     }
 
+    fn held_by(&mut self, port: Port) -> Option<String> {
+        let station = &self.stations[port.index()];
+        station.node.as_ref()?.held_by(station.clock.local(self.now))
+    }
+
     fn counters(&mut self, port: Port) -> Result<Counters, Error> {
         Ok(self.stations[port.index()].controller.counters)
     }

@@ -10,7 +10,7 @@ use serde::forward_to_deserialize_any;
 use super::error::Error;
 use super::tree::{IS_EMPTY, IS_LIST, IS_MAP, SPANNED};
 use super::{Node, Spanned, Value};
-use crate::{parse_integer, same_name};
+use crate::{as_meant, parse_integer, same_name};
 
 type Result<T> = std::result::Result<T, Error>;
 type Names = &'static [&'static str];
@@ -90,14 +90,14 @@ impl<'de> Deserializer<'de> for Reader<'_> {
     }
 
     fn deserialize_f64<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        match self.text("a number")?.replace(',', ".").parse::<f64>() {
+        match as_meant(self.text("a number")?).replace(',', ".").parse::<f64>() {
             Ok(number) if number.is_finite() => visitor.visit_f64(number),
             _ => Err(self.mismatch("a number")),
         }
     }
 
     fn deserialize_bool<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        match self.text("true or false")?.to_ascii_lowercase().as_str() {
+        match as_meant(self.text("true or false")?).to_ascii_lowercase().as_str() {
             "true" | "yes" | "on" => visitor.visit_bool(true),
             "false" | "no" | "off" => visitor.visit_bool(false),
             _ => Err(self.mismatch("true or false")),

@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::de::{self, Expected, Unexpected};
 
-use crate::{Span, hint};
+use crate::{Span, hint, same_name};
 
 #[derive(Debug)]
 pub(super) struct Error {
@@ -21,7 +21,14 @@ impl Error {
     }
 
     pub(super) fn unknown(kind: &str, name: &str, known: &[&str]) -> Self {
-        let help = hint(name, known.iter().copied());
+        // `wait:1s` and `wait 1s` are one word to YAML.
+        let run_on = name.split_once([':', '=', ' ']).and_then(|(key, value)| {
+            let key = known.iter().find(|known| same_name(known, key))?;
+            let value = value.trim_start_matches([':', '=', ' ']);
+            let is_value = name.contains([':', '=']) || value.starts_with(|c: char| c.is_numeric());
+            is_value.then(|| format!("a key needs a colon and a space after it: `{key}: {value}`"))
+        });
+        let help = run_on.or_else(|| hint(name, known.iter().copied()));
         Self { message: format!("unknown {kind} `{name}`"), help, span: None }
     }
 }

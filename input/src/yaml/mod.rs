@@ -14,6 +14,7 @@ mod de;
 mod error;
 mod parse;
 mod shapes;
+mod spacing;
 mod tree;
 
 use serde::de::DeserializeOwned;

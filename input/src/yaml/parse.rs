@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use saphyr_parser::{Event, Parser, ScalarStyle, StrInput};
 
-use super::{Node, Spanned, Value};
-use crate::{Diagnostic, Source, Span};
+use super::{Node, Spanned, Value, spacing};
+use crate::{Diagnostic, Source, Span, slips};
 
 /// The deepest nesting of lists and mappings.
 pub const MAX_DEPTH: usize = 48;
@@ -14,7 +14,8 @@ pub const MAX_NODES: usize = 2_000_000;
 
 /// Parses the one document in `source`.
 pub fn parse(source: &Source) -> Result<Node, Diagnostic> {
-    let parser = Parser::new_from_str(source.text());
+    let text = spacing::mended(source.text());
+    let parser = Parser::new_from_str(&text);
     let mut builder = Builder { source, parser, anchors: BTreeMap::new(), nodes: 0 };
     let mut document = None;
     loop {
@@ -51,12 +52,19 @@ impl<'a> Builder<'a> {
                 let length = span.end.index().saturating_sub(span.start.index());
                 Ok((event, span_at(&span.start, length)))
             }
-            Some(Err(error)) => {
-                let message = format!("not valid YAML: {}", error.info());
-                Err(self.source.error(span_at(error.marker(), 1), message))
-            }
+            Some(Err(error)) => Err(self.invalid(span_at(error.marker(), 1), error.info())),
             None => Ok((Event::StreamEnd, Span::default())),
         }
+    }
+
+    /// The parser often notices a slip only a line later.
+    fn invalid(&self, span: Span, cause: &str) -> Diagnostic {
+        let line = |number| self.source.line(number).unwrap_or_default();
+        let before = span.line.saturating_sub(1);
+        let help = slips::in_syntax(line(span.line))
+            .or_else(|| Some(format!("in line {before}, {}", slips::in_syntax(line(before))?)));
+        let error = Diagnostic::new(self.source.name(), format!("not valid YAML: {cause}"));
+        error.at(span, line(span.line)).help(help)
     }
 
     fn node(&mut self, event: Event<'a>, span: Span, depth: usize) -> Result<Node, Diagnostic> {

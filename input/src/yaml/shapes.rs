@@ -27,7 +27,8 @@ where
         }
 
         fn visit_str<E: de::Error>(self, text: &str) -> Result<T, E> {
-            text.parse().map_err(E::custom)
+            // The text as it stands comes first, since `T` may hold free text.
+            text.parse().or_else(|_| crate::as_meant(text).parse()).map_err(E::custom)
         }
     }
 

@@ -73,6 +73,5 @@ impl<'a> Flaws<'a> {
 
 /// Users' text, cut short enough to quote.
 pub(super) fn quoted(text: &str) -> String {
-    let short: String = text.chars().take(60).collect();
-    format!("`{}`", canrig_input::text::printable(&short))
+    format!("`{}`", canrig_input::text::printable(&canrig_input::text::abridged(text, 60)))
 }

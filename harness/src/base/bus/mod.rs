@@ -100,7 +100,6 @@ pub(crate) trait Bus {
     }
 
     /// What keeps this drive from following its control word now, if a model knows that.
-    #[expect(dead_code, reason = "no step asks yet")]
     fn held_by(&mut self, _port: Port) -> Option<String> {
         None
     }
