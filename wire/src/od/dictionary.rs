@@ -1,10 +1,11 @@
 //! All of a device's objects.
 
 use std::collections::BTreeMap;
+use std::sync::OnceLock;
 
-use canrig_input::same_name;
+use canrig_input::{as_meant, name_key, same_name};
 
-use super::{Address, Entry};
+use super::{Address, Entry, LeftOut};
 use crate::canopen::objects;
 use crate::node::Refusal;
 
@@ -34,14 +35,43 @@ pub struct Object {
 /// A device's objects, in order of index.
 #[derive(Debug, Clone, PartialEq, Default)]
 pub struct Dictionary {
-    /// The objects by index.
+    /// The objects by index. Their names and codes must not change after a `resolve`.
     pub objects: BTreeMap<u16, Object>,
+    /// The real device's parameters that are not among them.
+    pub left_out: LeftOut,
+    /// The codes of the settings that a model has, but not on the bus.
+    pub settings: Vec<String>,
+    index: LazyIndex,
+}
+
+/// The entries by the keys of their codes and names, in order of address.
+#[derive(Debug, Default)]
+struct Index {
+    codes: BTreeMap<String, Address>,
+    names: BTreeMap<String, Vec<Address>>,
+}
+
+/// It follows from the objects, so a copy makes its own and a comparison ignores it.
+#[derive(Debug, Default)]
+struct LazyIndex(OnceLock<Index>);
+
+impl Clone for LazyIndex {
+    fn clone(&self) -> Self {
+        Self::default()
+    }
+}
+
+impl PartialEq for LazyIndex {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
 }
 
 impl Dictionary {
     /// Adds or replaces an entry. A new object takes the entry's name, and becomes a record once it
     /// has a sub-index above 0.
     pub fn insert(&mut self, entry: Entry) {
+        self.index.0.take();
         let object = self.objects.entry(entry.address.index).or_insert_with(|| Object {
             name: entry.name.clone(),
             kind: ObjectKind::Variable,
@@ -63,13 +93,26 @@ impl Dictionary {
         self.objects.values().flat_map(|object| object.entries.values())
     }
 
+    fn index(&self) -> &Index {
+        self.index.0.get_or_init(|| {
+            let mut index = Index::default();
+            for entry in self.entries() {
+                index.names.entry(name_key(&entry.name)).or_default().push(entry.address);
+                if let Some(code) = &entry.code {
+                    index.codes.entry(name_key(code)).or_insert(entry.address);
+                }
+            }
+            index
+        })
+    }
+
     /// The address that a user means by a manual's code, an address, a standard name such as
     /// `statusword`, or an entry's name, tried in that order. An address need not exist.
     pub fn resolve(&self, text: &str) -> Result<Address, Refusal> {
-        let has_code =
-            |entry: &&Entry| entry.code.as_deref().is_some_and(|code| same_name(code, text));
-        if let Some(entry) = self.entries().find(has_code) {
-            return Ok(entry.address);
+        let text = &*as_meant(text);
+        let key = name_key(text);
+        if let Some(address) = self.index().codes.get(&key) {
+            return Ok(*address);
         }
         let not_an_address = match text.parse() {
             Ok(address) => return Ok(address),
@@ -78,22 +121,31 @@ impl Dictionary {
         if let Some(standard) = objects::by_name(text) {
             return Ok(standard.address);
         }
-        let named = self.entries().filter(|entry| same_name(&entry.name, text));
-        let named: Vec<Address> = named.map(|entry| entry.address).collect();
-        match named[..] {
-            [address] => Ok(address),
+        match self.index().names.get(&key).map_or(&[][..], Vec::as_slice) {
+            [address] => Ok(*address),
             [first, second, ..] => Err(Refusal::new(format!(
                 "`{text}` names several objects, such as {first} and {second}: give the address"
             ))),
-            [] if text.starts_with(|c: char| c.is_ascii_digit()) => {
-                Err(Refusal::new(not_an_address.to_string()))
-            }
-            [] => {
-                let own = self.entries().flat_map(|entry| [entry.label(), &entry.name]);
+            [] => Err(self.absent(text).unwrap_or_else(|| {
+                if text.starts_with(|c: char| c.is_ascii_digit()) {
+                    return Refusal::new(not_an_address.to_string());
+                }
                 let standard = objects::NAMED.iter().map(|standard| standard.name);
-                Err(Refusal::unknown("object", text, standard.chain(own)))
-            }
+                let own = self.entries().flat_map(|entry| [entry.label(), &entry.name]);
+                let settings = self.settings.iter().map(String::as_str);
+                Refusal::unknown("object", text, standard.chain(own).chain(settings))
+            })),
         }
+    }
+
+    /// Why a parameter that the real device has is not here, if `code` is one.
+    pub fn absent(&self, code: &str) -> Option<Refusal> {
+        let Some(setting) = self.settings.iter().find(|it| same_name(it, code)) else {
+            return self.left_out.refusal("parameter", code, "objects");
+        };
+        let mut refusal = Refusal::new(format!("the model has `{setting}`, but not on the bus"));
+        refusal.help = Some("`params` sets it, and `expect_probe` reads it".to_owned());
+        Some(refusal)
     }
 }
 

@@ -130,6 +130,7 @@ impl Entry {
 
     /// The value of the choice called `name`.
     pub fn choice(&self, name: &str) -> Option<i128> {
+        let name = canrig_input::as_meant(name);
         let found =
             self.choices.iter().find(|(choice, _)| choice.eq_ignore_ascii_case(name.trim()));
         found.map(|(_, value)| *value)

@@ -5,9 +5,11 @@ mod class;
 mod data_type;
 mod dictionary;
 mod entry;
+mod left_out;
 
 pub use address::Address;
 pub use class::{EntryClass, Identity};
 pub use data_type::{DataType, Value};
 pub use dictionary::{Dictionary, Object, ObjectKind};
 pub use entry::{Access, Entry, Mappable, Preset};
+pub use left_out::LeftOut;
