@@ -8,7 +8,7 @@ use crate::observe::decode::Names;
 
 /// An entry of a node's dictionary, or a probe.
 #[derive(Debug, Clone, Default)]
-pub(super) struct Object {
+pub(crate) struct Object {
     pub(super) address: Address,
     pub(super) label: String,
     /// `None` for an entry that nothing describes.
@@ -44,13 +44,32 @@ impl Object {
     }
 }
 
+/// A value, or some of its bits.
+#[derive(Debug, Clone)]
+pub(super) struct Match {
+    pub(super) value: Value,
+    /// Only these bits are compared.
+    pub(super) mask: Option<i128>,
+}
+
+impl Match {
+    fn fits(&self, found: &Value) -> bool {
+        match (&self.value, found, self.mask) {
+            (Value::Integer(expected), Value::Integer(found), Some(mask)) => {
+                (expected ^ found) & mask == 0
+            }
+            (expected, ..) => expected == found,
+        }
+    }
+}
+
 /// What the value of an object must be.
 #[derive(Debug, Clone)]
 pub(crate) struct Check {
     pub(super) object: Object,
-    pub(super) equals: Option<Value>,
-    /// Only these bits are compared with `equals`.
-    pub(super) mask: Option<i128>,
+    /// Any value will do if this is empty.
+    pub(super) one_of: Vec<Match>,
+    pub(super) none_of: Vec<Match>,
     pub(super) min: Option<Value>,
     pub(super) max: Option<Value>,
     /// The condition as the user wrote it, for messages.
@@ -63,15 +82,10 @@ impl Check {
     }
 
     pub(crate) fn holds(&self, found: &Value) -> bool {
-        let equal = |expected: &Value| match (expected, found, self.mask) {
-            (Value::Integer(expected), Value::Integer(found), Some(mask)) => {
-                (expected ^ found) & mask == 0
-            }
-            _ => expected == found,
-        };
         let comparable =
-            |bound: &Value| std::mem::discriminant(bound) == std::mem::discriminant(found);
-        self.equals.as_ref().is_none_or(equal)
+            |other: &Value| std::mem::discriminant(other) == std::mem::discriminant(found);
+        (self.one_of.is_empty() || self.one_of.iter().any(|it| it.fits(found)))
+            && self.none_of.iter().all(|it| comparable(&it.value) && !it.fits(found))
             && self.min.as_ref().is_none_or(|min| comparable(min) && min <= found)
             && self.max.as_ref().is_none_or(|max| comparable(max) && found <= max)
     }

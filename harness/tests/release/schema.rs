@@ -41,7 +41,7 @@ impl Rules {
     }
 
     fn add(&mut self, root: &Value, schema: &Value, path: &str) {
-        if path == NESTED_STEPS {
+        if [NESTED_STEPS, ".steps[].repeat.until", ".steps[].any_order[]"].contains(&path) {
             return;
         }
         // A variable is text and may stand anywhere. Its type would hide the loss of other text.

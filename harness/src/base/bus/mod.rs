@@ -123,7 +123,6 @@ pub(crate) trait Observer {
     }
 
     /// A step has failed. The events that follow only explain that, and decide nothing.
-    #[expect(dead_code, reason = "no step looks on yet")]
     fn step_failed(&mut self) {}
 }
 

@@ -35,6 +35,10 @@ impl Schedule {
         self.cyclics.iter_mut().find(|cyclic| cyclic.frame.id() == id)
     }
 
+    pub(super) fn frame_mut(&mut self, id: CanId) -> Option<&mut Frame> {
+        self.find(id).map(|cyclic| &mut cyclic.frame)
+    }
+
     /// Lets the master's clock run fast for the periods that begin before `until`.
     pub(super) fn drift(&mut self, ppm: i32, until: Instant) {
         self.drift_ppm = ppm;
@@ -80,6 +84,21 @@ impl Master<'_> {
             Some(number) if number != before => self.wait_until_sent(&[frame], number, |_| {}),
             _ => self.send(&[frame]),
         }
+    }
+
+    /// Makes `frame` the next copy if its identifier has this period already, and else starts it.
+    pub(crate) fn keep_cyclic(&mut self, frame: Frame, every: Duration) -> Result<(), Error> {
+        match self.schedule.find(frame.id()).filter(|cyclic| cyclic.every == every) {
+            Some(cyclic) => cyclic.frame = frame,
+            None => self.start_cyclic(frame, every)?,
+        }
+        Ok(())
+    }
+
+    /// The period of a cyclic frame, and when its next copy is due.
+    pub(crate) fn cycle_of(&self, id: CanId) -> Option<(Duration, Instant)> {
+        let cyclic = self.schedule.cyclics.iter().find(|cyclic| cyclic.frame.id() == id)?;
+        Some((cyclic.every, cyclic.due))
     }
 
     pub(crate) fn cyclic_frames(&self) -> impl Iterator<Item = Frame> {

@@ -6,6 +6,7 @@ use canrig_wire::canopen::sdo::client::SdoOptions;
 use canrig_wire::canopen::{Controlword, DriveCommand, DriveState, NodeId, Statusword};
 
 use super::{Master, StepError, StepResult};
+use crate::base::bus::Port;
 
 /// The time between two reads of the status word.
 const POLL: Duration = Duration::from_millis(10);
@@ -16,6 +17,8 @@ pub(crate) struct StateGoal {
     pub(crate) within: Duration,
     /// Without this, a drive in Fault fails the run, so that no trip goes unnoticed.
     pub(crate) reset_fault: bool,
+    /// Where to ask what holds the drive, if it does not get there.
+    pub(crate) port: Option<Port>,
 }
 
 impl Master<'_> {
@@ -23,6 +26,11 @@ impl Master<'_> {
     pub(crate) fn statusword(&mut self, node: NodeId, options: SdoOptions) -> StepResult<u16> {
         self.keeping_mark(|master| master.read_unsigned(node, STATUSWORD, 2, options))
             .map(|word| word as u16)
+    }
+
+    fn held_by(&mut self, goal: StateGoal) -> String {
+        let reason = goal.port.and_then(|port| self.bus.held_by(port));
+        reason.map(|reason| format!("; {reason}")).unwrap_or_default()
     }
 
     /// Takes the drive to a state one transition at a time. `command` delivers a control word.
@@ -37,8 +45,13 @@ impl Master<'_> {
         let mut last_command = None;
         let mut may_reset = goal.reset_fault;
         loop {
-            let word = self.statusword(node, options)?;
+            let (word, asked) = self.sample(|master| master.statusword(node, options));
+            let word = word?;
             let state = Statusword(word).state();
+            if state != Some(goal.state) {
+                // The drive gets there after this read, so no frame that shows it is left out.
+                self.reach(asked);
+            }
             let stuck = |remark: &str| {
                 let shown = state.map_or("no CiA 402 state".into(), |state| state.to_string());
                 let expected = format!("{} within {}", goal.state, goal.within);
@@ -48,7 +61,7 @@ impl Master<'_> {
             let quick_stopped = last_command == Some(DriveCommand::QuickStop as u16);
             let next = match state {
                 Some(state) if state == goal.state => return Ok(()),
-                _ if self.now() >= deadline => return Err(stuck("")),
+                _ if self.now() >= deadline => return Err(stuck(&self.held_by(goal))),
                 Some(DriveState::Fault) if resetting => None,
                 Some(DriveState::Fault) if std::mem::take(&mut may_reset) => {
                     // The reset acts on the rising edge.
@@ -56,7 +69,9 @@ impl Master<'_> {
                     self.wait(POLL)?;
                     Some(Controlword::FAULT_RESET)
                 }
-                Some(DriveState::Fault) if goal.reset_fault => return Err(stuck(", again")),
+                Some(DriveState::Fault) if goal.reset_fault => {
+                    return Err(stuck(&format!(", again{}", self.held_by(goal))));
+                }
                 Some(DriveState::Fault) => {
                     return Err(stuck("; `reset_fault: true` would reset it"));
                 }

@@ -1,14 +1,16 @@
 //! The mark, from which expectations count, and the frames since then that they may still want.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
 
-use canrig_wire::{Duration, Frame, Instant, Pattern};
+use canrig_wire::{CanId, Duration, Frame, Instant, Pattern};
 
 use super::Master;
 use crate::Error;
 use crate::base::bus::{Event, Port};
 
 const MAX_KEPT: usize = 2_000_000;
+/// How many frames with one identifier are remembered from a `wait`.
+const MAX_RECALLED: usize = 64;
 
 /// A frame that was on the wire.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -25,21 +27,61 @@ impl BusFrame {
     }
 }
 
+/// A place in the order of the bus. Time alone is not enough: a real bus gives equal stamps.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Position {
+    pub(crate) time: Instant,
+    /// How many frames there have been, up to and including this place.
+    frames: u64,
+}
+
+impl Position {
+    /// After everything that happens at `time`.
+    fn end_of(time: Instant) -> Self {
+        Self { time, frames: u64::MAX }
+    }
+}
+
+struct Kept {
+    position: Position,
+    heard: BusFrame,
+    taken: bool,
+}
+
 #[derive(Default)]
 pub(super) struct Inbox {
     mark: Instant,
     /// While set, nothing moves the mark.
     pinned: bool,
+    /// Where the mark was last set, or would have been while it is pinned.
+    last_request: Position,
+    /// Where the steps so far have ended.
+    reached: Position,
+    /// Where the step before the present expectation ended.
+    start: Position,
+    last_taken: Position,
+    /// Expectations that start together must all see a frame that one of them takes.
+    shared: bool,
+    frame_count: u64,
     /// Only frames with these identifiers are kept, so that a long run needs no memory.
     wanted: Vec<Pattern>,
-    frames: VecDeque<BusFrame>,
+    frames: VecDeque<Kept>,
+    /// Frames of the `wait` that ended at the mark.
+    recalled: BTreeMap<CanId, VecDeque<BusFrame>>,
 }
 
 impl Inbox {
+    fn position(&self, time: Instant) -> Position {
+        Position { time, frames: self.frame_count }
+    }
+
     pub(super) fn set_mark(&mut self, time: Instant) {
+        self.last_request = self.position(time);
         if !self.pinned {
             self.mark = time;
+            self.reached = self.last_request;
             self.frames.clear();
+            self.recalled.clear();
         }
     }
 
@@ -49,16 +91,33 @@ impl Inbox {
     }
 
     #[inline]
-    pub(super) fn record(&mut self, event: &Event, frame: &Frame) -> Result<(), Error> {
-        if self.wants(frame) {
+    pub(super) fn record(&mut self, heard: BusFrame) -> Result<(), Error> {
+        self.frame_count += 1;
+        if self.wants(&heard.frame) {
             if self.frames.len() == MAX_KEPT {
                 return Err(Error::Usage(format!(
                     "over {MAX_KEPT} frames wait for later expectations; move the mark with `wait: 0s`"
                 )));
             }
-            self.frames.extend(BusFrame::of(event));
+            self.frames.push_back(Kept {
+                position: self.position(heard.time),
+                heard,
+                taken: false,
+            });
         }
         Ok(())
+    }
+
+    fn take_at(&mut self, place: usize) {
+        match self.shared {
+            true => self.frames[place].taken = true,
+            false => drop(self.frames.remove(place)),
+        }
+    }
+
+    /// Whether the bus has already shown everything up to `until`.
+    fn is_past(&self, until: Instant) -> bool {
+        self.frames.back().is_some_and(|kept| kept.heard.time > until)
     }
 }
 
@@ -72,13 +131,37 @@ impl Master<'_> {
         self.inbox.set_mark(self.bus.now());
     }
 
-    /// Lets time pass and then sets the mark, keeping no frame on the way.
-    pub(crate) fn wait_and_mark(&mut self, duration: Duration) -> Result<(), Error> {
+    /// Lets time pass and then sets the mark. Of the frames on the way, only the last ones that fit
+    /// `recall` are kept, for [`recalled`](Self::recalled).
+    pub(crate) fn wait_and_mark(
+        &mut self,
+        duration: Duration,
+        recall: &[Pattern],
+    ) -> Result<(), Error> {
         let wanted = std::mem::take(&mut self.inbox.wanted);
-        let waited = self.wait(duration);
+        let until = self.now() + duration;
+        let mut recalled = BTreeMap::<CanId, VecDeque<BusFrame>>::new();
+        let remember = |heard: &BusFrame| {
+            if recall.iter().any(|pattern| pattern.matches(&heard.frame)) {
+                let frames = recalled.entry(heard.frame.id()).or_default();
+                frames.drain(..(frames.len() + 1).saturating_sub(MAX_RECALLED));
+                frames.push_back(*heard);
+            }
+            false
+        };
+        let waited = match recall {
+            [] => self.wait_until(until),
+            _ => self.next_frame(until, remember).map(drop),
+        };
         self.inbox.wanted = wanted;
         self.set_mark();
+        self.inbox.recalled = recalled;
         waited
+    }
+
+    /// The frames that were asked for of the `wait` that ended at the mark.
+    pub(crate) fn recalled(&self) -> impl Iterator<Item = &BusFrame> {
+        self.inbox.recalled.values().flatten()
     }
 
     /// From now on keeps the frames with these identifiers for [`take`](Self::take).
@@ -94,23 +177,98 @@ impl Master<'_> {
         result
     }
 
+    /// As [`keeping_mark`](Self::keeping_mark), for a sample. It was taken at its last request, or
+    /// now if it needs none.
+    pub(crate) fn sample<T>(&mut self, action: impl FnOnce(&mut Self) -> T) -> (T, Position) {
+        self.inbox.last_request = self.inbox.position(self.now());
+        let result = self.keeping_mark(action);
+        (result, self.inbox.last_request)
+    }
+
+    /// The present step ends here at the earliest.
+    pub(crate) fn reach(&mut self, position: Position) {
+        self.inbox.reached = self.inbox.reached.max(position);
+    }
+
+    /// Moves the mark to where the steps so far have ended.
+    pub(crate) fn advance_mark(&mut self) {
+        let inbox = &mut self.inbox;
+        if inbox.reached.time > inbox.mark {
+            inbox.recalled.clear();
+        }
+        inbox.mark = inbox.reached.time;
+        inbox.frames.drain(..inbox.frames.partition_point(|kept| kept.position <= inbox.reached));
+    }
+
+    /// Begins one expectation, or several that are `shared`.
+    pub(crate) fn begin_expectations(&mut self, shared: bool) {
+        self.inbox.start = self.inbox.reached;
+        self.inbox.shared = shared;
+    }
+
+    pub(crate) fn end_expectations(&mut self) {
+        if std::mem::take(&mut self.inbox.shared) {
+            self.inbox.frames.retain(|kept| !kept.taken);
+        }
+    }
+
+    /// How long after the mark the step before the present expectation ended.
+    pub(crate) fn lead(&self) -> Duration {
+        self.inbox.start.time - self.inbox.mark
+    }
+
+    /// Whether the frame that was taken last came before the step before this one ended.
+    pub(crate) fn took_earlier_frame(&self) -> bool {
+        self.inbox.last_taken <= self.inbox.start
+    }
+
     /// Takes the first frame from the mark to `until` that is `wanted` and was not taken before.
+    /// The step then reaches to that frame, or else to `until`.
     pub(crate) fn take(
         &mut self,
         until: Instant,
         mut wanted: impl FnMut(&BusFrame) -> bool,
     ) -> Result<Option<BusFrame>, Error> {
-        let mut kept = self.inbox.frames.iter().take_while(|heard| heard.time <= until);
-        if let Some(place) = kept.position(&mut wanted) {
-            return Ok(self.inbox.frames.remove(place));
+        let mut kept = self.inbox.frames.iter().take_while(|kept| kept.heard.time <= until);
+        let (heard, position) = match kept.position(|kept| !kept.taken && wanted(&kept.heard)) {
+            Some(place) => {
+                let Kept { heard, position, .. } = self.inbox.frames[place];
+                self.inbox.take_at(place);
+                (heard, position)
+            }
+            None => {
+                let heard = match self.inbox.is_past(until) {
+                    true => None,
+                    false => self.next_frame(until, |it| it.time <= until && wanted(it))?,
+                };
+                let Some(heard) = heard else {
+                    self.reach(Position::end_of(until));
+                    return Ok(None);
+                };
+                if self.inbox.wants(&heard.frame) {
+                    self.inbox.take_at(self.inbox.frames.len() - 1);
+                }
+                (heard, self.inbox.position(heard.time))
+            }
+        };
+        self.inbox.last_taken = position;
+        self.reach(position);
+        Ok(Some(heard))
+    }
+
+    /// Shows the frames from the mark to `until` to `stop`, and takes none. Returns the one at which
+    /// it stops. The step then reaches to `until`.
+    pub(crate) fn scan(
+        &mut self,
+        until: Instant,
+        mut stop: impl FnMut(&BusFrame) -> bool,
+    ) -> Result<Option<BusFrame>, Error> {
+        self.reach(Position::end_of(until));
+        let kept = self.inbox.frames.iter().map(|kept| kept.heard);
+        let found = kept.take_while(|heard| heard.time <= until).find(&mut stop);
+        if found.is_some() || self.inbox.is_past(until) {
+            return Ok(found);
         }
-        if self.inbox.frames.back().is_some_and(|heard| heard.time > until) {
-            return Ok(None);
-        }
-        let heard = self.next_frame(until, |heard| heard.time <= until && wanted(heard))?;
-        if heard.is_some_and(|heard| self.inbox.wants(&heard.frame)) {
-            self.inbox.frames.pop_back();
-        }
-        Ok(heard)
+        self.next_frame(until, |heard| heard.time <= until && stop(heard))
     }
 }

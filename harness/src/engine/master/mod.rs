@@ -4,7 +4,9 @@
 mod cyclic;
 mod devicenet;
 mod drive_state;
+mod image;
 mod inbox;
+mod late_frame;
 mod pdo;
 mod sdo;
 
@@ -19,8 +21,10 @@ use crate::observe::decode::Decoder;
 use cyclic::Schedule;
 pub(crate) use devicenet::{Reply, RequestOptions};
 pub(crate) use drive_state::StateGoal;
-pub(crate) use inbox::BusFrame;
+use image::Image;
+pub(crate) use image::{Assignment, ImageConflict, PdoFill};
 use inbox::Inbox;
+pub(crate) use inbox::BusFrame;
 pub(crate) use pdo::PdoConfig;
 pub(crate) use sdo::TransferError;
 
@@ -61,6 +65,7 @@ pub(crate) struct Master<'a> {
     pub(crate) decoder: Decoder,
     schedule: Schedule,
     inbox: Inbox,
+    image: Image,
     /// A buffer of [`wait_until`](Self::wait_until), kept to avoid allocations.
     batch: Vec<Event>,
     injected: BTreeSet<FaultKind>,
@@ -69,6 +74,8 @@ pub(crate) struct Master<'a> {
     /// The least pause between an SDO reply and the next request.
     pub(crate) sdo_gap: Duration,
     last_sdo_reply: Option<Instant>,
+    /// Whether a step that fails now is the last, so that it may go on to see what comes next.
+    pub(crate) failure_ends_run: bool,
     /// When a step failed, if the master has gone on to see what came next.
     failed_at: Option<Instant>,
     /// There is none until a DeviceNet step runs.
@@ -83,11 +90,13 @@ impl<'a> Master<'a> {
             decoder: Decoder::new(),
             schedule: Schedule::default(),
             inbox: Inbox::default(),
+            image: Image::default(),
             batch: Vec::new(),
             injected: BTreeSet::new(),
             queued: 0,
             sdo_gap: Duration::ZERO,
             last_sdo_reply: None,
+            failure_ends_run: false,
             failed_at: None,
             scanner: None,
         }
@@ -115,9 +124,8 @@ impl<'a> Master<'a> {
             if let Some(event) = self.bus.next_event(until.min(due))? {
                 self.observer.observe(&event)?;
                 if let Some(heard) = BusFrame::of(&event) {
-                    self.decoder.follow(&heard.frame);
-                    self.inbox.record(&event, &heard.frame)?;
-                    self.scan(&heard)?;
+                    self.hear(heard)?;
+                    self.scan_devicenet(&heard)?;
                 }
                 return Ok(Some(event));
             }
@@ -127,6 +135,15 @@ impl<'a> Master<'a> {
             }
             self.send_due()?;
         }
+    }
+
+    #[inline]
+    fn hear(&mut self, heard: BusFrame) -> Result<(), Error> {
+        if self.decoder.learns_from(&heard.frame) {
+            let message = self.decoder.read(&heard.frame);
+            self.note_write(&message);
+        }
+        self.inbox.record(heard)
     }
 
     /// The next frame by `until` that is `wanted`, from any sender.
@@ -154,12 +171,9 @@ impl<'a> Master<'a> {
             self.batch.clear();
             let reached = self.bus.next_events(until.min(due), &mut self.batch)?;
             self.observer.observe_all(&self.batch)?;
-            for event in &self.batch {
-                if let Some(frame) = event.frame() {
-                    self.decoder.follow(frame);
-                    self.inbox.record(event, frame)?;
-                }
-            }
+            let batch = std::mem::take(&mut self.batch);
+            batch.iter().filter_map(BusFrame::of).try_for_each(|heard| self.hear(heard))?;
+            self.batch = batch;
             if reached && due >= until {
                 return Ok(());
             } else if reached {

@@ -1,18 +1,16 @@
-//! The keys `value`, `mask`, `min` and `max`, and the check that they make.
+//! The keys `value`, `one_of`, `not`, `mask`, `min` and `max`, and the check that they make.
 
 use std::fmt;
 
-use canrig_input::same_name;
-use canrig_input::yaml::{Entries, FromScalar, Shorthand, Spanned};
-use canrig_wire::canopen::DriveState;
-use canrig_wire::canopen::objects::STATUSWORD;
+use canrig_input::yaml::{Entries, FromScalar, OneOrMany, Shorthand, Spanned};
 use canrig_wire::od::{DataType, Value};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
+use super::bits;
 use super::compile::{Compiled, Compiler};
 use super::values::Text;
-use crate::engine::value_check::{Check, Object};
+use crate::engine::value_check::{Check, Match, Object};
 use crate::observe::network::Member;
 
 /// What a value must be.
@@ -21,13 +19,32 @@ use crate::observe::network::Member;
 pub(super) struct Criteria {
     /// It equals this.
     pub(super) value: Option<Text>,
-    /// Only these bits are compared with `value`.
+    /// It equals one of these.
+    pub(super) one_of: Option<Vec<Text>>,
+    /// It equals none of these.
+    pub(super) not: Option<OneOrMany<Text>>,
+    /// Only these bits are compared with `value`, `one_of` and `not`.
     pub(super) mask: Option<Spanned<u64>>,
     /// It is at least this.
     pub(super) min: Option<Text>,
     /// It is at most this.
     pub(super) max: Option<Text>,
 }
+
+/// The criteria among a step's own keys. `#[serde(flatten)]` would lose their lines.
+macro_rules! criteria_of {
+    ($step:ident) => {
+        crate::engine::scenario::checks::Criteria {
+            value: $step.value,
+            one_of: $step.one_of,
+            not: $step.not,
+            mask: $step.mask,
+            min: $step.min,
+            max: $step.max,
+        }
+    };
+}
+pub(super) use criteria_of;
 
 impl FromScalar for Criteria {
     type Scalar = Text;
@@ -53,51 +70,90 @@ impl Criteria {
     }
 
     pub(super) fn is_empty(&self) -> bool {
-        self.value.is_none() && self.mask.is_none() && self.min.is_none() && self.max.is_none()
+        self.value.is_none() && self.one_of.is_none() && self.not.is_none() && !self.is_numeric()
+    }
+
+    pub(super) fn is_numeric(&self) -> bool {
+        self.mask.is_some() || self.min.is_some() || self.max.is_some()
+    }
+
+    /// The values of `value` and `one_of`.
+    pub(super) fn allowed(&self) -> impl Iterator<Item = &Text> {
+        self.value.iter().chain(self.one_of.iter().flatten())
+    }
+
+    pub(super) fn forbidden(&self) -> impl Iterator<Item = &Text> {
+        self.not.iter().flat_map(|it| &it.0)
+    }
+
+    pub(super) fn wording(&self) -> String {
+        let list = |verb: &str, texts: Vec<&Text>| {
+            let words: Vec<&str> = texts.into_iter().map(|text| text.as_str()).collect();
+            (!words.is_empty()).then(|| format!("{verb} {}", words.join(" or ")))
+        };
+        let parts = [
+            list("is", self.allowed().collect()),
+            list("is not", self.forbidden().collect()),
+            self.mask.as_ref().map(|mask| format!("under the mask 0x{:X}", mask.value)),
+            self.min.as_ref().map(|text| format!("at least {}", text.value)),
+            self.max.as_ref().map(|text| format!("at most {}", text.value)),
+        ];
+        parts.into_iter().flatten().collect::<Vec<_>>().join(", ")
+    }
+
+    pub(super) fn mistake(&self) -> Option<&'static str> {
+        let is_empty = |list: Option<&Vec<Text>>| list.is_some_and(Vec::is_empty);
+        if self.is_empty() {
+            Some("say what the value must be, with `value`, `one_of`, `not`, `min` or `max`")
+        } else if self.value.is_some() && self.one_of.is_some() {
+            Some("give either `value` or `one_of`")
+        } else if is_empty(self.one_of.as_ref()) || is_empty(self.not.as_ref().map(|it| &it.0)) {
+            Some("the list of values is empty")
+        } else {
+            None
+        }
     }
 }
 
 impl Compiler<'_> {
     pub(super) fn check(&self, object: Object, criteria: &Criteria) -> Compiled<Check> {
-        let Criteria { value, mask, min, max } = criteria;
-        let state = match (object.address, value, mask) {
-            (STATUSWORD, Some(text), None) => {
-                DriveState::ALL.into_iter().find(|state| same_name(&state.to_string(), text))
-            }
-            _ => None,
-        };
-        let parse =
+        criteria.mistake().map_or(Ok(()), |cause| Err(self.mistake(cause)))?;
+        let mask = criteria.mask.as_ref().map(|mask| i128::from(mask.value));
+        let matching = |text| self.matching(&object, text, mask);
+        let one_of: Vec<Match> = criteria.allowed().map(matching).collect::<Compiled<_>>()?;
+        let none_of: Vec<Match> = criteria.forbidden().map(matching).collect::<Compiled<_>>()?;
+        let bound =
             |text: &Option<Text>| text.as_ref().map(|text| self.value(&object, text)).transpose();
-        let (equals, bits) = match state.map(DriveState::mask_and_bits) {
-            Some((mask, bits)) => (Some(Value::Integer(bits.into())), Some(mask.into())),
-            None => (parse(value)?, mask.as_ref().map(|mask| i128::from(mask.value))),
-        };
-        let (low, high) = (parse(min)?, parse(max)?);
-        let width =
-            object.data_type.and_then(DataType::size).map_or(-1, |size| (1 << (8 * size)) - 1);
-        let parts = [
-            value.as_ref().map(|text| format!("is {}", text.value)),
-            mask.as_ref().map(|mask| format!("under the mask 0x{:X}", mask.value)),
-            min.as_ref().map(|text| format!("at least {}", text.value)),
-            max.as_ref().map(|text| format!("at most {}", text.value)),
-        ];
-        let wording = parts.into_iter().flatten().collect::<Vec<_>>().join(", ");
-        let cause = match (&equals, bits, &low, &high) {
-            (None, None, None, None) => "say what the value must be, with `value`, `min` or `max`",
-            (Some(Value::Integer(_)), Some(bits), ..) if bits & width == 0 => {
-                "this mask compares no bit"
-            }
-            (Some(Value::Integer(number)), Some(bits), ..) if number & width & !bits != 0 => {
-                "the value has bits outside the mask, so it can never match"
-            }
-            (None | Some(Value::Real(_) | Value::Bytes(_)), Some(_), ..) => {
-                "a mask needs a whole `value`"
-            }
-            (.., Some(Value::Bytes(_)), _) | (.., Some(Value::Bytes(_))) => {
+        let (min, max) = (bound(&criteria.min)?, bound(&criteria.max)?);
+        let cause = match (&min, &max) {
+            _ if mask.is_some() && one_of.is_empty() && none_of.is_empty() => WHOLE_VALUE,
+            (Some(Value::Bytes(_)), _) | (_, Some(Value::Bytes(_))) => {
                 "`min` and `max` are for numbers"
             }
-            (.., Some(low), Some(high)) if low > high => "`min` is above `max`",
-            _ => return Ok(Check { object, equals, mask: bits, min: low, max: high, wording }),
+            (Some(min), Some(max)) if min > max => "`min` is above `max`",
+            _ => {
+                return Ok(Check { object, one_of, none_of, min, max, wording: criteria.wording() });
+            }
+        };
+        Err(self.mistake(cause))
+    }
+
+    fn matching(&self, object: &Object, text: &Text, mask: Option<i128>) -> Compiled<Match> {
+        if mask.is_none()
+            && let Some(named) = self.named_bits(object, text)?
+        {
+            return Ok(named.into());
+        }
+        let value = self.value(object, text)?;
+        let width =
+            object.data_type.and_then(DataType::size).map_or(-1, |size| (1 << (8 * size)) - 1);
+        let cause = match (&value, mask) {
+            (Value::Integer(_), Some(mask)) if mask & width == 0 => "this mask compares no bit",
+            (Value::Integer(number), Some(mask)) if number & width & !mask != 0 => {
+                "the value has bits outside the mask, so it can never match"
+            }
+            (Value::Real(_) | Value::Bytes(_), Some(_)) => WHOLE_VALUE,
+            _ => return Ok(Match { value, mask }),
         };
         Err(self.mistake(cause))
     }
@@ -108,12 +164,18 @@ impl Compiler<'_> {
         data_type: Option<DataType>,
         values: &CriteriaByName,
     ) -> Compiled<Vec<Check>> {
-        let check = |(name, it): &(Text, Shorthand<Criteria>)| {
-            self.check(self.object(member, name, data_type)?, &it.0)
+        let check = |(name, Shorthand(criteria)): &(Text, Shorthand<Criteria>)| match (
+            self.object(member, name, data_type),
+            bits::find(name),
+        ) {
+            (Err(_), Some(bit)) => self.bit_check(member, bit, name, criteria),
+            (object, _) => self.check(object?, criteria),
         };
         values.0.iter().map(check).collect()
     }
 }
+
+const WHOLE_VALUE: &str = "a mask needs a whole `value`";
 
 pub(super) fn all_of(parts: &[impl fmt::Display]) -> String {
     parts.iter().map(ToString::to_string).collect::<Vec<_>>().join(" and ")

@@ -5,19 +5,21 @@ use std::fmt::Display;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use canrig_input::yaml::{self, Spanned};
+use canrig_input::yaml::{self, Node as YamlNode, Spanned, Value};
 use canrig_input::{Diagnostic, Source, Span, same_name};
-use canrig_reports::Place;
+use canrig_reports::{Place, Warning};
 use canrig_wire::canopen::NodeId;
 use canrig_wire::canopen::sdo::client::SdoOptions;
 use canrig_wire::devicenet::{Assembly, MacId};
 use canrig_wire::node::Refusal;
 use canrig_wire::{Bitrate, Duration, Node, Pattern};
 
-use super::file::{self, File, SharedSteps};
+use super::file::{File, Version, take_key};
+use super::invariants::InvariantText;
+use super::matrix::MatrixCase;
 use super::nodes::Models;
-use super::plan::{Action, Op, OpKind, Plan, fill_in_keep, place};
-use super::steps::{Include, Repeat, Step};
+use super::plan::{Action, Expectation, Op, OpKind, Origin, Plan, Test, fill_in_keep};
+use super::run_state::MAX_WARNINGS;
 use super::variables::Variables;
 use crate::base::bus::{DEFAULT_EVENT_LIMIT, Need, Port};
 use crate::base::files;
@@ -25,64 +27,90 @@ use crate::observe::network::{Member, Network};
 
 /// The most YAML values in a scenario, with all its cases and includes.
 pub(super) const MAX_SIZE: usize = 4_000_000;
-const MAX_INCLUDE_DEPTH: usize = 16;
-/// Steps that one run may play.
-const MAX_STEPS: u64 = 100_000_000;
 /// The time that one run may ask for.
 const MAX_TIME: Duration = Duration::from_secs(100 * 365 * 24 * 3600);
+
+pub(super) fn too_large() -> String {
+    format!("with its cases and includes, the scenario has over {MAX_SIZE} values")
+}
 
 /// What a part of a scenario compiles to, or the mistake in it.
 pub(super) type Compiled<T = ()> = Result<T, Diagnostic>;
 pub(super) type NodeName = Option<Spanned<String>>;
 
-pub(super) struct Compiler<'a> {
+/// All that the meaning of a step depends on, beside its own text.
+#[derive(Clone)]
+pub(super) struct Context {
     /// The file being read, after those that include it.
-    files: Vec<PathBuf>,
-    source: Arc<Source>,
-    variables: Variables,
-    inputs: &'a mut Vec<PathBuf>,
-    /// How many more YAML values the scenario may have.
-    budget: &'a mut usize,
-    pub(super) network: Network,
-    /// A copy of each node, to try inputs and probes on.
-    pub(super) node_copies: Vec<Box<dyn Node>>,
+    pub(super) files: Vec<PathBuf>,
+    pub(super) source: Arc<Source>,
+    pub(super) version: Version,
+    pub(super) network: Arc<Network>,
     /// The DeviceNet assemblies that steps have named.
     pub(super) assemblies: BTreeMap<MacId, Assembly>,
     pub(super) sdo: SdoOptions,
+    /// Whether the step is the `until` of a loop.
+    pub(super) is_condition: bool,
+}
+
+impl Context {
+    pub(super) fn new(path: &Path, source: &Arc<Source>, version: Version) -> Self {
+        Self {
+            files: vec![path.to_owned()],
+            source: source.clone(),
+            version,
+            network: Network { bitrate: Bitrate::DEFAULT, members: Vec::new() }.into(),
+            assemblies: BTreeMap::new(),
+            sdo: SdoOptions::default(),
+            is_condition: false,
+        }
+    }
+}
+
+pub(super) struct Compiler<'a> {
+    pub(super) context: Context,
+    pub(super) variables: Variables,
+    inputs: &'a mut Vec<PathBuf>,
+    /// How many more YAML values the scenario may have.
+    pub(super) budget: &'a mut usize,
+    /// Set for a step that is compiled during the run. It was tried before, beside the others.
+    pub(super) is_playing: bool,
+    /// A copy of each node, to try inputs and probes on.
+    pub(super) node_copies: Vec<Box<dyn Node>>,
     pub(super) needs: Vec<Need>,
+    pub(super) warnings: Vec<Warning>,
     /// The step being read.
     pub(super) span: Span,
-    ops: Vec<Op>,
+    pub(super) ops: Vec<Op>,
+    /// The `wait` from whose end the next expectation may count.
+    pub(super) last_wait: Option<usize>,
     /// How many ops there are after each of the scenario's own steps.
-    step_ends: Vec<usize>,
-    asserts: bool,
+    pub(super) step_ends: Vec<usize>,
+    pub(super) asserts: bool,
     /// How often the step being read is played.
-    rounds: u64,
-    steps_played: u64,
-    total_time: Duration,
+    pub(super) rounds: u64,
+    pub(super) steps_played: u64,
+    pub(super) total_time: Duration,
 }
 
 impl<'a> Compiler<'a> {
     pub(super) fn new(
-        path: &Path,
-        source: &Arc<Source>,
-        variables: Variables,
+        context: Context,
         inputs: &'a mut Vec<PathBuf>,
         budget: &'a mut usize,
     ) -> Self {
         Self {
-            files: vec![path.to_owned()],
-            source: source.clone(),
-            variables,
+            context,
+            variables: Variables::default(),
             inputs,
             budget,
-            network: Network { bitrate: Bitrate::DEFAULT, members: Vec::new() },
+            is_playing: false,
             node_copies: Vec::new(),
-            assemblies: BTreeMap::new(),
-            sdo: SdoOptions::default(),
             needs: Vec::new(),
+            warnings: Vec::new(),
             span: Span::default(),
             ops: Vec::new(),
+            last_wait: None,
             step_ends: Vec::new(),
             asserts: false,
             rounds: 1,
@@ -93,113 +121,87 @@ impl<'a> Compiler<'a> {
 
     pub(super) fn plan(
         mut self,
-        file: File,
-        case: Option<String>,
+        mut document: YamlNode,
+        case: &MatrixCase,
         models: &Models,
     ) -> Compiled<Plan> {
-        self.network.bitrate = file.bus.bitrate.unwrap_or(Bitrate::DEFAULT);
+        self.variables = Variables::of_case(case);
+        // These two may use the nodes' ids, so they are read after the rest.
+        let [steps, invariants, _] =
+            ["steps", "invariants", "matrix"].map(|key| take_key(&mut document, key));
+        let file: File = match self.context.version {
+            Version::One if self.variables.is_empty() => {
+                yaml::convert(&self.context.source, &document)?
+            }
+            _ => self.read(document)?,
+        };
+        Arc::make_mut(&mut self.context.network).bitrate =
+            file.bus.bitrate.unwrap_or(Bitrate::DEFAULT);
         self.declare(&file.nodes, models)?;
-        self.sdo.timeout = file.sdo.timeout.unwrap_or(self.sdo.timeout);
-        self.span = file.steps.span;
-        self.count_time(self.sdo.timeout + file.sdo.gap.unwrap_or_default())?;
+        self.context.sdo.timeout = file.sdo.timeout.unwrap_or(self.context.sdo.timeout);
+        let invariants = invariants.map(|it| self.read::<Vec<Spanned<InvariantText>>>(it));
+        let invariants = invariants.transpose()?.unwrap_or_default();
+        let steps = steps.unwrap_or(YamlNode { span: Span::default(), value: Value::Empty });
+        self.span = steps.span;
+        self.count_time(self.context.sdo.timeout + file.sdo.gap.unwrap_or_default())?;
         let nothing =
             self.mistake("the scenario asserts nothing: it has no expectation and no golden trace");
-        self.steps(file.steps.value)?;
-        let invariants = file.invariants.into_iter().map(|text| self.invariant(text));
+        self.steps(steps)?;
+        let invariants = invariants.into_iter().map(|text| self.invariant(text));
         let invariants: Vec<_> = invariants.collect::<Result<_, _>>()?;
         self.asserts |= !invariants.is_empty();
         fill_in_keep(&mut self.ops);
-        let stem = || self.files[0].file_stem().unwrap_or_default().to_string_lossy().into_owned();
+        let stem = self.context.files[0].file_stem().unwrap_or_default();
         Ok(Plan {
-            name: file.name.unwrap_or_else(stem),
-            case,
+            name: file.name.unwrap_or_else(|| stem.to_string_lossy().into_owned()),
+            case: case.label(),
             source: file.source,
             tags: file.tags.0,
             event_limit: file.limit.unwrap_or(DEFAULT_EVENT_LIMIT),
             asserts_nothing: (!self.asserts)
                 .then(|| nothing.help("add an `expect` step, or run with --bless".to_owned())),
             sdo_gap: file.sdo.gap.unwrap_or_default(),
-            network: self.network,
+            network: Arc::unwrap_or_clone(self.context.network),
             needs: self.needs,
             invariants,
+            warnings: self.warnings,
             step_ends: self.step_ends,
             ops: self.ops,
         })
     }
 
-    fn steps(&mut self, steps: Vec<Spanned<Step>>) -> Compiled {
-        self.reject_if(steps.is_empty(), "there are no steps")?;
-        for step in steps {
-            self.span = step.span;
-            self.steps_played = self.steps_played.saturating_add(self.rounds);
-            let cause = format_args!("the scenario would play over {MAX_STEPS} steps");
-            self.reject_if(self.steps_played > MAX_STEPS, cause)?;
-            // The ends of the steps inside this one are not the scenario's own.
-            let own = self.step_ends.len();
-            step.value.compile(self)?;
-            self.step_ends.truncate(own);
-            self.step_ends.push(self.ops.len());
-        }
-        Ok(())
-    }
-
-    pub(super) fn repeat(&mut self, Repeat { times, steps }: Repeat) -> Compiled {
-        self.reject_at(times.span, times.value == 0, "steps that run 0 times check nothing")?;
-        let start = self.ops.len();
-        let outer_span = self.span;
-        let outer_rounds = self.rounds;
-        self.rounds = outer_rounds.saturating_mul(times.value);
-        self.steps(steps)?;
-        self.rounds = outer_rounds;
-        self.span = outer_span;
-        self.push(OpKind::Repeat { start, times: times.value });
-        Ok(())
-    }
-
-    pub(super) fn include(&mut self, Include { file, with }: Include) -> Compiled {
-        let path = self.locate(&file)?;
-        if let Some(first) = self.files.iter().position(|other| files::same(other, &path)) {
-            let cycle = self.files[first..].iter().chain([&path]);
-            let names: Vec<_> = cycle.map(|it| it.display().to_string()).collect();
-            return Err(self.error(file.span, format!("an include cycle: {}", names.join(" -> "))));
-        }
-        let cause = format!("includes nest {MAX_INCLUDE_DEPTH} deep at most");
-        self.reject_at(file.span, self.files.len() > MAX_INCLUDE_DEPTH, cause)?;
-        let origin = format!("included from {}:{}", self.source.name(), file.span.line);
-        let source = Arc::new(files::read(&path, super::MAX_SIZE)?);
-        // A file counts as some values even if it holds none, so that includes cannot be endless.
-        *self.budget = self.budget.saturating_sub(100 + source.text().len() / 64);
-        let variables =
-            self.variables.with(with.0.into_iter().map(|(name, value)| (name.value, value)));
-        let outer_source = std::mem::replace(&mut self.source, source);
-        let outer_variables = std::mem::replace(&mut self.variables, variables);
-        self.files.push(path);
-        self.included_steps().map_err(|error| error.help(origin))?;
-        self.files.pop();
-        self.source = outer_source;
-        self.variables = outer_variables;
-        Ok(())
-    }
-
-    fn included_steps(&mut self) -> Compiled {
-        let document = yaml::parse(&self.source)?;
-        file::check_version(&self.source, &document)?;
-        let document = self.variables.apply(&self.source, &document, self.budget)?;
-        self.span = document.span;
-        self.steps(yaml::convert::<SharedSteps>(&self.source, &document)?.steps)
+    pub(super) fn network(&self) -> &Network {
+        &self.context.network
     }
 
     /// The file that the one being read means by this name.
     pub(super) fn locate(&mut self, name: &Spanned<String>) -> Compiled<PathBuf> {
-        let path = files::beside(self.files.last().map_or(Path::new(""), PathBuf::as_path), name);
+        let beside = self.context.files.last().map_or(Path::new(""), PathBuf::as_path);
+        let path = files::beside(beside, name);
         let cause = format!("there is no file {}", path.display());
         self.reject_at(name.span, !files::exists(&path), cause)?;
         self.inputs.push(path.clone());
         Ok(path)
     }
 
-    fn push(&mut self, kind: OpKind) {
-        self.ops.push(Op { origin: (self.source.clone(), self.span), kind, keep: Vec::new() });
+    fn origin(&self) -> Origin {
+        Origin { source: self.context.source.clone(), span: self.span }
+    }
+
+    pub(super) fn push(&mut self, kind: OpKind) {
+        match kind {
+            OpKind::Wait(_) => self.last_wait = Some(self.ops.len()),
+            OpKind::Act(_) | OpKind::Late(_) => self.last_wait = None,
+            OpKind::Expect(_) | OpKind::Repeat(_) => {}
+        }
+        self.ops.push(Op {
+            origin: self.origin(),
+            version: self.context.version,
+            kind,
+            keep: Vec::new(),
+            recall: Vec::new(),
+            condition_of: None,
+        });
     }
 
     /// Adds a step that moves the mark.
@@ -215,8 +217,39 @@ impl<'a> Compiler<'a> {
 
     /// Adds an expectation that looks back at the frames with these identifiers.
     pub(super) fn expect(&mut self, identifiers: &[Pattern], action: impl Action) {
+        self.add_test(Test::Frames(Box::new(action), identifiers.to_vec()));
+    }
+
+    pub(super) fn add_test(&mut self, test: Test) {
         self.asserts = true;
-        self.push(OpKind::Expect(Box::new(action), identifiers.to_vec()));
+        self.push(OpKind::Expect(vec![Expectation { origin: self.origin(), test }]));
+    }
+
+    /// Lets a `wait` just before this step remember the frames that this step forbids.
+    pub(super) fn forbid(&mut self, patterns: &[Pattern]) {
+        if let Some(wait) = self.last_wait {
+            let recall = &mut self.ops[wait].recall;
+            for pattern in patterns {
+                if !recall.contains(pattern) {
+                    recall.push(*pattern);
+                }
+            }
+        }
+    }
+
+    /// Warns of the step being read, once for its line.
+    pub(super) fn warn(&mut self, kind: &'static str, message: String, help: impl Into<String>) {
+        let warning = Warning { place: Some(self.place()), ..Warning::new(kind, message, help) };
+        let earlier = self.warnings.iter().filter(|it| it.kind == kind);
+        if earlier.count() < MAX_WARNINGS && !self.warnings.contains(&warning) {
+            self.warnings.push(warning);
+        }
+    }
+
+    /// Counts values that a step's text does not show, such as those in a file that it names.
+    pub(super) fn spend(&mut self, values: usize) -> Compiled {
+        *self.budget = self.budget.checked_sub(values).ok_or_else(|| self.mistake(too_large()))?;
+        Ok(())
     }
 
     /// Adds the time that the step may take to the scenario's total, and returns it unchanged.
@@ -227,12 +260,12 @@ impl<'a> Compiler<'a> {
     }
 
     pub(super) fn error(&self, span: Span, cause: impl Into<String>) -> Diagnostic {
-        self.source.error(span, cause)
+        self.context.source.error(span, cause)
     }
 
     /// The line of the step being read.
     pub(super) fn place(&self) -> Place {
-        place(&self.source, self.span)
+        self.origin().place()
     }
 
     /// An error in the step being read.
@@ -254,16 +287,16 @@ impl<'a> Compiler<'a> {
 
     /// The master, or a declared node.
     pub(super) fn port(&self, name: &Spanned<String>) -> Compiled<Port> {
-        let ports = || self.network.ports().map(|(port, _)| port).chain([Port::MASTER]);
-        ports().find(|port| same_name(self.network.name(*port), name)).ok_or_else(|| {
-            let known = ports().map(|port| self.network.name(port));
+        let ports = || self.network().ports().map(|(port, _)| port).chain([Port::MASTER]);
+        ports().find(|port| same_name(self.network().name(*port), name)).ok_or_else(|| {
+            let known = ports().map(|port| self.network().name(port));
             self.refused(name.span, Refusal::unknown("node", name, known))
         })
     }
 
     /// As [`port`](Self::port); without a name, the only declared node.
     pub(super) fn port_or_only_node(&self, name: &NodeName) -> Compiled<Port> {
-        match (name, self.network.members.len()) {
+        match (name, self.network().members.len()) {
             (Some(name), _) => self.port(name),
             (None, 1) => Ok(Port::node(0)),
             (None, 0) => Err(self.mistake("this step needs a node, and none is declared")),
@@ -275,7 +308,7 @@ impl<'a> Compiler<'a> {
     pub(super) fn node(&self, name: &NodeName) -> Compiled<(Port, &Member)> {
         let port = self.port_or_only_node(name)?;
         let refused = || self.mistake("this step is not for the master");
-        Ok((port, self.network.member(port).ok_or_else(refused)?))
+        Ok((port, self.network().member(port).ok_or_else(refused)?))
     }
 
     /// As [`node`](Self::node), for a step that speaks CANopen.
@@ -287,7 +320,7 @@ impl<'a> Compiler<'a> {
 
     /// The CANopen node that a step names, or else all of them.
     pub(super) fn canopen_ids(&self, name: &NodeName) -> Compiled<Vec<NodeId>> {
-        let all: Vec<_> = self.network.members.iter().filter_map(Member::canopen_id).collect();
+        let all: Vec<_> = self.network().members.iter().filter_map(Member::canopen_id).collect();
         Ok(if name.is_none() && !all.is_empty() { all } else { vec![self.canopen_node(name)?.0] })
     }
 }

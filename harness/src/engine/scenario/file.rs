@@ -1,24 +1,62 @@
 //! The top level of a scenario file, and of a file of shared steps.
 
+use std::borrow::Cow;
+use std::marker::PhantomData;
+
 use canrig_input::yaml::{Node, OneOrMany, Spanned, Value};
 use canrig_input::{Diagnostic, Source, parse_integer, same_name};
 use canrig_wire::{Bitrate, Duration};
-use schemars::JsonSchema;
+use schemars::{JsonSchema, Schema, SchemaGenerator};
 use serde::Deserialize;
 
 use super::invariants::InvariantText;
 use super::nodes::Declarations;
 use super::steps::Step;
 
-const VERSION: i128 = 1;
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Version {
+    /// Expectations count from the last step that acted, and a PDO knows nothing of SDO writes.
+    One = 1,
+    /// Steps happen in order, and the master has one image of what it commands.
+    Two = 2,
+}
+
+/// A part that is read as `T` later, when its variables are known. See [`take_key`].
+pub(super) struct Deferred<T>(PhantomData<T>);
+
+impl<T: JsonSchema> JsonSchema for Deferred<T> {
+    fn inline_schema() -> bool {
+        true
+    }
+
+    fn schema_name() -> Cow<'static, str> {
+        T::schema_name()
+    }
+
+    fn json_schema(generator: &mut SchemaGenerator) -> Schema {
+        generator.subschema_for::<T>()
+    }
+}
+
+impl<T> Default for Deferred<T> {
+    fn default() -> Self {
+        Self(PhantomData)
+    }
+}
+
+impl<'de, T> Deserialize<'de> for Deferred<T> {
+    fn deserialize<D: serde::Deserializer<'de>>(reader: D) -> Result<Self, D::Error> {
+        Value::deserialize(reader).map(|_| Self::default())
+    }
+}
 
 /// A canrig scenario: a CAN network, what the master does, and what must happen.
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 #[schemars(title = "canrig scenario")]
 pub(crate) struct File {
-    /// The version of this format.
-    #[schemars(range(min = 1, max = 1))]
+    /// The version of this format. In 2, steps happen in order.
+    #[schemars(range(min = 1, max = 2))]
     #[expect(dead_code, reason = "checked before the rest is read")]
     version: u32,
     /// What the scenario shows. The default is the file's name.
@@ -41,9 +79,11 @@ pub(crate) struct File {
     pub(super) nodes: Spanned<Declarations>,
     /// What must hold throughout the run.
     #[serde(default)]
-    pub(super) invariants: Vec<Spanned<InvariantText>>,
+    #[expect(dead_code, reason = "taken out before the rest is read")]
+    invariants: Deferred<Vec<InvariantText>>,
     /// What happens, in order.
-    pub(super) steps: Spanned<Vec<Spanned<Step>>>,
+    #[expect(dead_code, reason = "taken out before the rest is read")]
+    steps: Deferred<Vec<Step>>,
 }
 
 /// The bus.
@@ -69,7 +109,8 @@ pub(super) struct SdoSettings {
 pub(super) struct SharedSteps {
     #[expect(dead_code, reason = "checked before the rest is read")]
     version: Option<u32>,
-    pub(super) steps: Vec<Spanned<Step>>,
+    #[expect(dead_code, reason = "taken out before the rest is read")]
+    steps: Deferred<Vec<Step>>,
 }
 
 /// The value of a top-level key.
@@ -78,15 +119,24 @@ pub(super) fn top_level<'a>(document: &'a Node, key: &str) -> Option<&'a Node> {
     entries.iter().find(|(name, _)| same_name(name, key)).map(|(_, value)| value)
 }
 
+/// Takes the value of a key out of a mapping, and leaves the key.
+pub(super) fn take_key(mapping: &mut Node, key: &str) -> Option<Node> {
+    let Value::Map(entries) = &mut mapping.value else { return None };
+    let (_, node) = entries.iter_mut().find(|(name, _)| same_name(name, key))?;
+    Some(Node { span: node.span, value: std::mem::replace(&mut node.value, Value::Empty) })
+}
+
 /// Call this first, so that a newer file is refused for its version and not for an unknown key.
-pub(super) fn check_version(source: &Source, document: &Node) -> Result<(), Diagnostic> {
-    match top_level(document, "version") {
-        Some(Spanned { value: Value::Text(text), span })
-            if parse_integer(text) != Some(VERSION) =>
-        {
-            let cause = format!("this canrig reads scenarios of version {VERSION}, not `{text}`");
+pub(super) fn version(source: &Source, document: &Node) -> Result<Option<Version>, Diagnostic> {
+    let Some(Spanned { value: Value::Text(text), span }) = top_level(document, "version") else {
+        return Ok(None);
+    };
+    match parse_integer(text) {
+        Some(1) => Ok(Some(Version::One)),
+        Some(2) => Ok(Some(Version::Two)),
+        _ => {
+            let cause = format!("this canrig reads scenarios of version 1 and 2, not `{text}`");
             Err(source.error(*span, cause))
         }
-        _ => Ok(()),
     }
 }

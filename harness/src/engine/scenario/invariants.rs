@@ -62,7 +62,7 @@ impl Compiler<'_> {
 
     pub(super) fn recover(&mut self, Deadline { within }: Deadline) -> Compiled {
         self.canopen_ids(&None)?;
-        let network = self.network.clone();
+        let network = self.network().clone();
         let timeout = self.count_time(within.unwrap_or(recovery::DEFAULT_TIMEOUT))?;
         self.act_and_check(move |run| recovery::recover(&mut run.master, &network, timeout));
         Ok(())

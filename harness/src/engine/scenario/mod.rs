@@ -1,14 +1,23 @@
 //! Scenario files: from text to a checked plan.
 
+mod bits;
 mod checks;
 mod compile;
+mod expression;
 mod file;
 mod invariants;
+mod late;
+mod matrix;
 mod nodes;
 mod plan;
+mod play;
 mod rewrite;
+mod run_state;
 mod schema;
 mod steps;
+mod structure;
+mod table;
+mod template;
 mod values;
 mod variables;
 
@@ -17,11 +26,13 @@ use std::sync::Arc;
 
 use canrig_input::{Diagnostic, Source, yaml};
 
-use compile::Compiler;
-pub(crate) use file::File;
+use compile::{Compiler, Context};
+use file::Version;
 pub(crate) use nodes::Models;
-pub(crate) use plan::{Plan, PlanError, RunState};
+pub(crate) use plan::Plan;
+pub(crate) use play::PlanError;
 pub(crate) use rewrite::DerivedScenario;
+pub(crate) use run_state::RunState;
 pub(crate) use schema::schema;
 pub(crate) use values::COMMANDS;
 
@@ -32,6 +43,7 @@ const MAX_SIZE: u64 = 16;
 pub(crate) struct Scenario {
     pub(crate) path: PathBuf,
     source: Arc<Source>,
+    version: Version,
     pub(crate) plans: Vec<Plan>,
     /// The other files that it read.
     pub(crate) inputs: Vec<PathBuf>,
@@ -46,20 +58,18 @@ impl Scenario {
     pub(crate) fn parse(path: &Path, source: Source, models: &Models) -> Result<Self, Diagnostic> {
         let source = Arc::new(source);
         let document = yaml::parse(&source)?;
-        file::check_version(&source, &document)?;
+        let version = file::version(&source, &document)?.unwrap_or(Version::One);
         let mut plans = Vec::new();
         let mut inputs = Vec::new();
         let mut budget = compile::MAX_SIZE;
-        for variables in variables::matrix(&source, &document)? {
-            let case = variables.label();
+        for case in matrix::cases(&source, &document)? {
             let in_case =
-                |error: Diagnostic| error.help(case.as_ref().map(|it| format!("in the case {it}")));
-            let document = variables.apply(&source, &document, &mut budget).map_err(in_case)?;
-            let file: File = yaml::convert(&source, &document).map_err(in_case)?;
-            let compiler = Compiler::new(path, &source, variables, &mut inputs, &mut budget);
-            plans.push(compiler.plan(file, case.clone(), models).map_err(in_case)?);
+                |error: Diagnostic| error.help(case.label().map(|it| format!("in the case {it}")));
+            let context = Context::new(path, &source, version);
+            let compiler = Compiler::new(context, &mut inputs, &mut budget);
+            plans.push(compiler.plan(document.clone(), &case, models).map_err(in_case)?);
         }
-        Ok(Self { path: path.to_owned(), source, plans, inputs })
+        Ok(Self { path: path.to_owned(), source, version, plans, inputs })
     }
 
     pub(crate) fn golden_path(&self) -> PathBuf {

@@ -2,11 +2,11 @@
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use canrig_drive_model::{LoadError, Model, Network as Protocol, Setup};
 use canrig_input::same_name;
-use canrig_input::yaml::{Entries, Spanned};
+use canrig_input::yaml::{Entries, Spanned, Value};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
@@ -76,7 +76,7 @@ impl Compiler<'_> {
                 "`master` is reserved, and is always there"
             } else if !plain || name.is_empty() || name.len() > 64 {
                 "a node's name is 1 to 64 letters, digits, `_`, `-` and `.`"
-            } else if self.network.members.iter().any(|member| same_name(&member.name, name)) {
+            } else if self.network().members.iter().any(|member| same_name(&member.name, name)) {
                 "another node has this name"
             } else {
                 self.add_node(name, declaration, models)?;
@@ -104,14 +104,16 @@ impl Compiler<'_> {
         };
         self.reject_at(id.span, !ids.contains(&id.value), cause)?;
         let values = params.0.iter().map(|(code, value)| (code.value.clone(), value.value.clone()));
-        let bitrate = self.network.bitrate;
+        let bitrate = self.network().bitrate;
         let setup = Setup { id: id.value, bitrate, factory: *factory, params: values.collect() };
         let copy = model.build(&setup).map_err(|error| {
             let param = error.param.and_then(|place| params.0.get(place));
             self.refused(param.map_or(node.span, |(code, _)| code.span), error.refusal)
         })?;
         self.node_copies.push(models.own.build(name, id.value).unwrap_or(copy));
-        self.network.members.push(Member { name: name.to_owned(), model, setup });
+        self.variables.node_ids.insert(format!("{name}.id"), Value::Text(id.value.to_string()));
+        let member = Member { name: name.to_owned(), model, setup };
+        Arc::make_mut(&mut self.context.network).members.push(member);
         Ok(())
     }
 }

@@ -1,18 +1,19 @@
-//! A checked scenario, and how it is played.
+//! A checked scenario.
 
-use std::cell::Cell;
-use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
 
 use canrig_input::{Diagnostic, Source, Span};
-use canrig_reports::{Case, Failure, Place, Warning};
-use canrig_wire::{CanId, Duration, Frame, Pattern};
+use canrig_reports::{Case, Place, Warning};
+use canrig_wire::{Duration, Pattern};
 
-use crate::Error;
+use super::file::Version;
+use super::late::LateStep;
+use super::run_state::RunState;
+use super::steps::Sampled;
 use crate::base::bus::Need;
 use crate::engine::invariants::Invariant;
-use crate::engine::master::{Master, StepError};
+use crate::engine::master::StepError;
 use crate::observe::network::Network;
 
 /// One case of a scenario.
@@ -29,6 +30,8 @@ pub(crate) struct Plan {
     pub(crate) asserts_nothing: Option<Diagnostic>,
     pub(super) sdo_gap: Duration,
     pub(crate) invariants: Vec<Invariant>,
+    /// Those that the text alone gives.
+    pub(super) warnings: Vec<Warning>,
     /// How many ops there are after each of the scenario's own steps.
     pub(super) step_ends: Vec<usize>,
     pub(super) ops: Vec<Op>,
@@ -41,50 +44,65 @@ pub(super) trait Action:
 }
 impl<F: Fn(&mut RunState<'_>) -> Result<(), StepError> + Send + Sync + 'static> Action for F {}
 
+/// Where a step is written.
+#[derive(Clone)]
+pub(super) struct Origin {
+    pub(super) source: Arc<Source>,
+    pub(super) span: Span,
+}
+
+impl Origin {
+    pub(super) fn place(&self) -> Place {
+        let Self { source, span } = self;
+        let excerpt = source.line(span.line).unwrap_or_default().to_owned();
+        Place { file: source.name().to_owned(), line: span.line.into(), excerpt }
+    }
+}
+
 /// One instruction of a plan. A step compiles to one or more.
 pub(super) struct Op {
-    pub(super) origin: (Arc<Source>, Span),
+    pub(super) origin: Origin,
+    pub(super) version: Version,
     pub(super) kind: OpKind,
     /// The identifiers that the expectations which may come next look for.
     pub(super) keep: Vec<Pattern>,
+    /// For a `wait`: the frames that the expectations after it forbid.
+    pub(super) recall: Vec<Pattern>,
+    /// For the condition of a loop: the op that ends the loop, where a failure leads.
+    pub(super) condition_of: Option<usize>,
 }
 
 pub(super) enum OpKind {
     /// Does something, and leaves the mark where it did so.
     Act(Box<dyn Action>),
-    /// Looks at the frames since the mark that have these identifiers, or at none.
-    Expect(Box<dyn Action>, Vec<Pattern>),
-    /// Ends a loop that began at this op and runs this many times.
-    Repeat { start: usize, times: u64 },
+    Wait(Duration),
+    /// One expectation, or several that start together.
+    Expect(Vec<Expectation>),
+    /// A step that is compiled when its turn comes, since it uses values of the run.
+    Late(Box<LateStep>),
+    /// Ends a loop.
+    Repeat(Loop),
 }
 
-/// What the steps of one run share.
-pub(crate) struct RunState<'a> {
-    pub(crate) master: Master<'a>,
-    /// The last data frame that a step sent on each identifier.
-    pub(super) last_sent: BTreeMap<CanId, Frame>,
-    pub(super) event_limit: u64,
-    pub(crate) warnings: Vec<Warning>,
+pub(super) struct Expectation {
+    pub(super) origin: Origin,
+    pub(super) test: Test,
 }
 
-/// Why a plan did not get to its end.
-#[derive(Debug)]
-pub(crate) enum PlanError {
-    Failed(Box<Failure>),
-    Error(Error),
+pub(super) enum Test {
+    /// Looks at the frames since the mark that have these identifiers.
+    Frames(Box<dyn Action>, Vec<Pattern>),
+    Samples(Sampled),
 }
 
-impl<'a> RunState<'a> {
-    pub(crate) fn new(mut master: Master<'a>, plan: &Plan) -> Self {
-        master.sdo_gap = plan.sdo_gap;
-        master.decoder = plan.network.decoder();
-        Self {
-            master,
-            last_sent: BTreeMap::new(),
-            event_limit: plan.event_limit,
-            warnings: Vec::new(),
-        }
-    }
+pub(super) struct Loop {
+    /// Its first op.
+    pub(super) start: usize,
+    pub(super) times: u64,
+    /// The name of its index in templates.
+    pub(super) index: Option<String>,
+    /// Whether it ends as soon as its condition holds, and fails if that never does.
+    pub(super) until: bool,
 }
 
 impl Plan {
@@ -100,6 +118,7 @@ impl Plan {
             file: path.display().to_string(),
             source: self.source.clone(),
             tags: self.tags.clone(),
+            warnings: self.warnings.clone(),
             ..Case::default()
         }
     }
@@ -108,114 +127,66 @@ impl Plan {
         self.step_ends.len()
     }
 
-    /// Plays every step. `current` tells an observer which is under way, for [`place`](Self::place).
-    pub(crate) fn play(
-        &self,
-        run: &mut RunState<'_>,
-        current: &Cell<Option<usize>>,
-    ) -> Result<(), PlanError> {
-        self.play_first(self.step_count(), run, current)
-    }
-
-    /// As [`play`](Self::play), up to and including the step with this number, counted from 1.
-    pub(crate) fn play_first(
-        &self,
-        steps: usize,
-        run: &mut RunState<'_>,
-        current: &Cell<Option<usize>>,
-    ) -> Result<(), PlanError> {
-        let ops = &self.ops[..self.step_ends[..steps].last().copied().unwrap_or(0)];
-        // For each open loop: the op that ends it, and the rounds that are done.
-        let mut rounds: Vec<(usize, u64)> = Vec::new();
-        let mut next = 0;
-        while let Some(op) = ops.get(next) {
-            let at = next;
-            next += 1;
-            let outcome = match &op.kind {
-                OpKind::Repeat { start, times } => {
-                    let done = rounds.pop_if(|(end, _)| *end == at).map_or(1, |(_, done)| done + 1);
-                    if done < *times {
-                        rounds.push((at, done));
-                        next = *start;
-                    }
-                    continue;
-                }
-                OpKind::Act(action) | OpKind::Expect(action, _) => {
-                    current.set(Some(at));
-                    run.master.keep(&op.keep);
-                    if matches!(op.kind, OpKind::Act(_)) {
-                        run.master.set_mark();
-                    }
-                    action(run)
-                }
-            };
-            outcome.map_err(|error| self.stopped(at, error, &rounds))?;
-        }
-        run.master.keep(&[]);
-        // What the last step caused at once belongs to the run.
-        let last = current.get().unwrap_or_default();
-        run.master.wait(Duration::ZERO).map_err(|error| self.stopped(last, error.into(), &[]))
-    }
-
     /// The line of the step with this number.
     pub(crate) fn place(&self, step: usize) -> Option<Place> {
-        self.ops.get(step).map(|Op { origin: (source, span), .. }| place(source, *span))
-    }
-
-    fn stopped(&self, step: usize, error: StepError, rounds: &[(usize, u64)]) -> PlanError {
-        let (source, span) = &self.ops[step].origin;
-        match error {
-            StepError::Failed { expected, mut found } => {
-                if let Some((_, done)) = rounds.last() {
-                    found += &format!(" (after {done} rounds of `repeat`)");
-                }
-                let place = self.place(step);
-                PlanError::Failed(Failure { place, expected, found, ..Failure::default() }.into())
-            }
-            StepError::Error(Error::Usage(cause)) => {
-                PlanError::Error(source.error(*span, cause).into())
-            }
-            StepError::Error(error) => PlanError::Error(error),
-        }
+        self.ops.get(step).map(|op| op.origin.place())
     }
 }
 
-pub(super) fn place(source: &Source, span: Span) -> Place {
-    let excerpt = source.line(span.line).unwrap_or_default().to_owned();
-    Place { file: source.name().to_owned(), line: span.line.into(), excerpt }
+impl Expectation {
+    pub(super) fn identifiers(&self) -> &[Pattern] {
+        match &self.test {
+            Test::Frames(_, identifiers) => identifiers,
+            Test::Samples(_) => &[],
+        }
+    }
 }
 
 /// Fills in each op's `keep`. Loops lead backwards, so this repeats until nothing changes.
 pub(super) fn fill_in_keep(ops: &mut [Op]) {
-    // Beyond a few patterns, keeping everything is cheaper than testing each.
-    const FEW: usize = 16;
-    let wanted_from = |ops: &[Op], at: usize| match ops.get(at) {
-        None | Some(Op { kind: OpKind::Act(_), .. }) => Vec::new(),
-        Some(Op { kind: OpKind::Expect(_, own), keep, .. }) => [&own[..], keep].concat(),
-        Some(Op { keep, .. }) => keep.clone(),
+    let wanted_from = |ops: &[Op], at: usize| match ops.get(at).map(|op| (&op.kind, &op.keep)) {
+        Some((OpKind::Expect(group), keep)) => {
+            group.iter().flat_map(Expectation::identifiers).chain(keep).copied().collect()
+        }
+        Some((OpKind::Late(step), _)) if step.is_expectation => every_identifier().into(),
+        Some((OpKind::Repeat(_), keep)) => keep.clone(),
+        _ => Vec::new(),
     };
     let mut changed = true;
     while std::mem::take(&mut changed) {
         for at in (0..ops.len()).rev() {
             let mut wanted = wanted_from(ops, at + 1);
-            if let OpKind::Repeat { start, .. } = ops[at].kind {
+            if let OpKind::Repeat(Loop { start, .. }) = ops[at].kind {
                 wanted.extend(wanted_from(ops, start));
             }
-            let keep = &mut ops[at].keep;
-            for pattern in wanted {
-                let same_id = |kept: &Pattern| {
-                    *kept == pattern || pattern.id().is_some_and(|id| kept.matches_id(id))
-                };
-                if keep[..] != every_identifier() && !keep.iter().any(same_id) {
-                    keep.push(pattern);
-                    changed = true;
-                }
-                if keep.len() > FEW {
-                    *keep = every_identifier().into();
-                }
+            if let Some(end) = ops[at].condition_of {
+                wanted.extend(wanted_from(ops, end));
             }
+            changed |= add_identifiers(&mut ops[at].keep, wanted);
         }
     }
+}
+
+/// Returns whether any was new.
+pub(super) fn add_identifiers(
+    keep: &mut Vec<Pattern>,
+    more: impl IntoIterator<Item = Pattern>,
+) -> bool {
+    // Beyond a few patterns, keeping everything is cheaper than testing each.
+    const FEW: usize = 16;
+    let mut changed = false;
+    for pattern in more {
+        let same_id =
+            |kept: &Pattern| *kept == pattern || pattern.id().is_some_and(|id| kept.matches_id(id));
+        if keep[..] != every_identifier() && !keep.iter().any(same_id) {
+            keep.push(pattern);
+            changed = true;
+        }
+        if keep.len() > FEW {
+            *keep = every_identifier().into();
+        }
+    }
+    changed
 }
 
 pub(super) fn every_identifier() -> [Pattern; 2] {

@@ -6,7 +6,9 @@ use canrig_input::yaml::{self, Node, Value};
 use canrig_input::{relative_path, same_name};
 
 use super::compile::{self, Compiled};
-use super::{Scenario, variables};
+use super::template::escaped;
+use super::variables::{Unknown, Variables};
+use super::{Scenario, matrix};
 
 /// What the new scenario has of its own.
 pub(crate) struct DerivedScenario<'a> {
@@ -23,28 +25,34 @@ pub(crate) struct DerivedScenario<'a> {
 struct YamlWriter {
     /// The path from the new folder to the old, which goes before each file name.
     prefix: String,
-    has_variables: bool,
 }
 
 impl Scenario {
     /// The text of a scenario that is derived from the case with this number.
     pub(crate) fn rewrite(&self, case: usize, derived: &DerivedScenario<'_>) -> Compiled<String> {
-        let document = yaml::parse(&self.source)?;
-        let variables = variables::matrix(&self.source, &document)?.swap_remove(case);
-        let document = variables.apply(&self.source, &document, &mut { compile::MAX_SIZE })?;
+        let mut document = yaml::parse(&self.source)?;
+        let case = matrix::cases(&self.source, &document)?.swap_remove(case);
+        let has_variables = case.label().is_some();
+        if has_variables {
+            super::file::take_key(&mut document, "matrix");
+            let budget = &mut { compile::MAX_SIZE };
+            Variables::of_case(&case).fill(&self.source, &mut document, Unknown::Keep, budget)?;
+        }
+        let literal = |text: &str| if has_variables { escaped(text) } else { text.to_owned() };
         let folder = self.path.parent().unwrap_or(Path::new(""));
         let builtin = crate::base::files::builtin_name(folder).map(|_| folder.to_owned());
         let prefix = builtin.unwrap_or_else(|| relative_path(folder, derived.folder));
         let prefix = prefix.to_string_lossy().replace('\\', "/");
-        let writer = YamlWriter { prefix, has_variables: variables.label().is_some() };
+        let writer = YamlWriter { prefix: literal(&prefix) };
         let key = |name| super::file::top_level(&document, name);
 
-        let mut text = format!("version: 1\nname: {}\n", writer.scalar(derived.name));
-        if writer.has_variables {
+        let mut text = format!("version: {}\n", self.version as u8);
+        text += &format!("name: {}\n", writer.scalar(&literal(derived.name)));
+        if has_variables {
             // Included files may use the variables.
-            let plain = YamlWriter { prefix: String::new(), has_variables: false };
+            let plain = YamlWriter { prefix: String::new() };
             let mut values = Vec::new();
-            for (name, value) in &variables.0 {
+            for (name, value) in &case.0 {
                 values.push(format!("{}: {}", plain.scalar(name), plain.flow(value, &[])));
             }
             text += &format!("matrix: [{{ {} }}]\n", values.join(", "));
@@ -93,8 +101,13 @@ impl YamlWriter {
             keys.len() >= tail.len()
                 && keys.iter().rev().zip(tail.iter().rev()).all(|(a, b)| same_name(a, b))
         };
-        let files: [&[&str]; 4] =
-            [&["include"], &["include", "file"], &["node", "eds"], &["node", "profile"]];
+        let files: [&[&str]; 5] = [
+            &["include"],
+            &["include", "file"],
+            &["set_points", "file"],
+            &["node", "eds"],
+            &["node", "profile"],
+        ];
         match value {
             Value::Empty => String::new(),
             Value::Text(text) if files.into_iter().any(ends_in) => {
@@ -119,7 +132,6 @@ impl YamlWriter {
         match text {
             "" | "-" | "null" | "Null" | "NULL" => format!("\"{text}\""),
             _ if simple => text.to_owned(),
-            _ if self.has_variables => serde_json::Value::from(text.replace('$', "$$")).to_string(),
             _ => serde_json::Value::from(text).to_string(),
         }
     }

@@ -24,14 +24,11 @@ pub(crate) const COMMANDS: [(&str, u16); 7] = [
 ];
 
 impl Object {
-    /// The words that stand for values: the entry's choices, and the control word's commands.
     fn named_values(&self) -> impl Iterator<Item = (&str, i128)> {
-        let commands = if self.address == CONTROLWORD { &COMMANDS[..] } else { &[] };
-        let choices = self.choices.iter().map(|(name, value)| (name.as_str(), *value));
-        choices.chain(commands.iter().map(|(name, word)| (*name, i128::from(*word))))
+        self.choices.iter().map(|(name, value)| (name.as_str(), *value))
     }
 
-    fn number(&self, text: &str) -> Option<i128> {
+    pub(super) fn number(&self, text: &str) -> Option<i128> {
         let named = self.named_values().find(|(name, _)| same_name(name, text));
         let number = parse_integer(text).or(named.map(|(_, value)| value))?;
         // Hex spells a bit pattern, so 0xFFFF is -1 in sixteen signed bits.
@@ -69,6 +66,15 @@ impl Compiler<'_> {
             let wrong_size = || error(format!("{} does not have {size} bytes", object.label));
             return object.decode(&bytes).ok_or_else(wrong_size);
         }
+        if object.address == CONTROLWORD
+            && let Some(bits) = self.named_bits(object, text)?
+        {
+            let help = "join it with one, as in `enable_operation + halt`, or write `halt: true`";
+            return match bits.mask {
+                u16::MAX => Ok(Value::Integer(bits.value.into())),
+                _ => Err(error("a control word needs a command".into()).help(help.to_owned())),
+            };
+        }
         let plain_text = || Value::Bytes(text.as_bytes().into());
         let value = match object.data_type {
             None => object.number(text).map_or_else(plain_text, Value::Integer),
@@ -102,6 +108,35 @@ impl Compiler<'_> {
             )));
         }
         Ok(value)
+    }
+
+    /// A number that manuals give in hex, such as an error code. `None` if it is no such number.
+    pub(super) fn code<T: TryFrom<i128>>(&mut self, text: &Text) -> Compiled<Option<T>> {
+        let fitting = |number: Option<i128>| number.filter(|it| T::try_from(*it).is_ok());
+        let number = fitting(parse_integer(text));
+        let digits = text.trim().trim_end_matches(['h', 'H']).replace([' ', '_'], "");
+        let is_binary = number.is_some() && text.starts_with("0b");
+        let is_hex = digits.chars().all(|c| c.is_ascii_hexdigit()) && !is_binary;
+        let as_hex = if is_hex { fitting(i128::from_str_radix(&digits, 16).ok()) } else { None };
+        match (number, as_hex) {
+            (None, Some(_)) => {
+                let error = self.error(text.span, format!("`{}` lacks `0x`", text.value));
+                return Err(error.help(format!("write 0x{digits}")));
+            }
+            (Some(number), Some(hex)) if number != hex => {
+                let message = format!("`{}` lacks `0x`, so it is read as decimal", text.value);
+                let help = format!("write 0x{digits}, or 0x{number:X} if that is meant");
+                self.warn("decimal_code", message, help);
+            }
+            _ => {}
+        }
+        Ok(number.and_then(|number| T::try_from(number).ok()))
+    }
+
+    /// As [`code`](Self::code), where nothing else may stand.
+    pub(super) fn required_code<T: TryFrom<i128>>(&mut self, text: &Text) -> Compiled<T> {
+        let cause = format!("expected a number of {} bits at most", 8 * size_of::<T>());
+        self.code(text)?.ok_or_else(|| self.error(text.span, cause))
     }
 
     /// The bytes that a write of `text` sends. `hex:` sends any bytes, whatever the type.

@@ -1,203 +1,213 @@
-//! `$name` in a scenario: the cases of a matrix, and the arguments of an include.
+//! `$name` and `${...}`: which names there are, and how they make [templates](super::template).
 
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 
-use canrig_input::text::printable;
 use canrig_input::yaml::{Node, Spanned, Value};
-use canrig_input::{Source, Span, hint, same_name};
+use canrig_input::{Diagnostic, Source, Span, hint, parse_integer};
 
-use super::compile::{Compiled, MAX_SIZE};
-use super::file::top_level;
+use super::compile::{Compiled, too_large};
+use super::expression::{evaluate, split_word};
+use super::matrix::MatrixCase;
+use super::template::escaped;
 
-const MAX_CASES: usize = 1_000;
-/// Each case copies values of the matrix; this limits the memory for them.
-const MAX_COPIES: usize = 1 << 22;
+/// With its variables filled in.
+const MAX_EXPRESSION: usize = 4096;
 
+/// The names that a part of a scenario can use. Their values are templates.
 #[derive(Clone, Default)]
-pub(super) struct Variables(pub(super) Vec<(String, Value)>);
+pub(super) struct Variables {
+    /// Those of the matrix, of `with` and of `index`. A later one hides an earlier one.
+    pub(super) scoped: Vec<(String, Value)>,
+    /// Those of `save`, which last to the end of the run.
+    pub(super) saved: BTreeMap<String, Value>,
+    /// `drive.id` for each node.
+    pub(super) node_ids: BTreeMap<String, Value>,
+}
 
-/// The cases that a document's `matrix` asks for; without one, a single case.
-pub(super) fn matrix(source: &Source, document: &Node) -> Compiled<Vec<Variables>> {
-    let Some(matrix) = top_level(document, "matrix") else {
-        return Ok(vec![Variables::default()]);
-    };
-    let refuse = |span, cause: &str| Err(source.error(span, cause));
-    let too_many = || refuse(matrix.span, &format!("a matrix has {MAX_CASES} cases at most"));
-    let mut cases = Vec::new();
-    match &matrix.value {
-        Value::Map(axes) if !axes.is_empty() => {
-            cases.push(Variables::default());
-            for (name, axis) in axes {
-                let values = match &axis.value {
-                    Value::List(values) if !values.is_empty() => values,
-                    _ => return refuse(axis.span, "expected a list of one or more values"),
-                };
-                let copies = cases.len() * matrix.size();
-                if cases.len() * values.len() > MAX_CASES || copies > MAX_COPIES {
-                    return too_many();
-                }
-                for case in std::mem::take(&mut cases) {
-                    let extended = |it: &Node| case.with([(name.value.clone(), it.value.clone())]);
-                    cases.extend(values.iter().map(extended));
-                }
-            }
-        }
-        Value::List(rows) if rows.len() > MAX_CASES => return too_many(),
-        Value::List(rows) if !rows.is_empty() => {
-            for row in rows {
-                let entries = match &row.value {
-                    Value::Map(entries) if !entries.is_empty() => entries,
-                    _ => return refuse(row.span, "expected a mapping of names to values"),
-                };
-                let values =
-                    entries.iter().map(|(name, it)| (name.value.clone(), it.value.clone()));
-                cases.push(Variables(values.collect()));
-            }
-        }
-        _ => return refuse(matrix.span, "expected lists of values by name, or a list of cases"),
-    }
-    let mut labels = BTreeSet::new();
-    match cases.iter().filter_map(Variables::label).find(|label| !labels.insert(label.clone())) {
-        Some(label) => Err(source.error(matrix.span, format!("the case {label} is there twice"))),
-        None => Ok(cases),
-    }
+/// What becomes of a `${...}` that has no value.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Unknown {
+    Refuse,
+    /// It is ordinary text if there is no variable at all, as version 1 has it.
+    MayBeText,
+    /// It stays as it is written.
+    Keep,
+}
+
+/// The template for a value of the run.
+pub(super) fn run_value(name: &str) -> Value {
+    Value::Text(format!("${{{name}}}"))
 }
 
 impl Variables {
-    /// These and `more`, which hide any of the same name.
-    pub(super) fn with(&self, more: impl IntoIterator<Item = (String, Value)>) -> Self {
-        Self(self.0.iter().cloned().chain(more).collect())
+    pub(super) fn of_case(case: &MatrixCase) -> Self {
+        let copy = |value| copied(value, Span::default(), &escaped).value;
+        let scoped = case.0.iter().map(|(name, value)| (name.clone(), copy(value))).collect();
+        Self { scoped, ..Self::default() }
     }
 
-    /// `model=atv32 speed=600`, if there are any.
-    pub(super) fn label(&self) -> Option<String> {
-        let parts = self.0.iter().map(|(name, value)| format!("{name}={}", flat(value)));
-        let label = parts.collect::<Vec<_>>().join(" ");
-        // A trace would take ` #` for a comment.
-        let words = label.split_whitespace().map(|word| word.trim_start_matches('#'));
-        let label = words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ");
-        (!self.0.is_empty()).then(|| printable(&label).into_owned())
+    /// While this holds, `$name` and `$$` are ordinary text.
+    pub(super) fn is_empty(&self) -> bool {
+        self.scoped.is_empty() && self.saved.is_empty()
     }
 
-    /// The document with the values filled in. Each part of the result costs one of `budget`.
-    pub(super) fn apply(
+    pub(super) fn get(&self, name: &str) -> Option<&Value> {
+        let scoped = self.scoped.iter().rfind(|(known, _)| known == name).map(|(_, value)| value);
+        scoped.or_else(|| self.saved.get(name))
+    }
+
+    /// Makes a template of each text in `node`. Each part of the result costs one of `budget`.
+    pub(super) fn fill(
         &self,
         source: &Source,
-        document: &Node,
+        node: &mut Node,
+        unknown: Unknown,
         budget: &mut usize,
-    ) -> Compiled<Node> {
-        let mut document = document.clone();
-        if let Value::Map(entries) = &mut document.value
-            && let Some((_, matrix)) = entries.iter_mut().find(|(key, _)| same_name(key, "matrix"))
-        {
-            matrix.value = Value::Empty;
-        }
-        self.fill(source, &mut document, budget)?;
-        Ok(document)
+    ) -> Compiled {
+        Filler { variables: self, source, unknown, budget }.node(node)
     }
+}
 
-    fn fill(&self, source: &Source, node: &mut Node, budget: &mut usize) -> Compiled {
-        spend(source, node.span, 1, budget)?;
+struct Filler<'a> {
+    variables: &'a Variables,
+    source: &'a Source,
+    unknown: Unknown,
+    budget: &'a mut usize,
+}
+
+impl Filler<'_> {
+    fn node(&mut self, node: &mut Node) -> Compiled {
+        self.spend(node.span, 1)?;
         match &mut node.value {
             Value::Empty => {}
-            Value::Text(text) => match text.strip_prefix('$').and_then(|name| self.get(name)) {
+            Value::Text(text) => match text.strip_prefix('$').and_then(|it| self.variables.get(it))
+            {
                 Some(value) => {
-                    spend(source, node.span, value.size(), budget)?;
-                    *node = placed(value, node.span);
+                    self.spend(node.span, value.size())?;
+                    *node = copied(value, node.span, &str::to_owned);
                 }
-                None => *text = self.expand(source, node.span, text, budget)?,
+                None => self.text(node.span, text)?,
             },
-            Value::List(items) => {
-                items.iter_mut().try_for_each(|it| self.fill(source, it, budget))?
-            }
+            Value::List(items) => items.iter_mut().try_for_each(|item| self.node(item))?,
             Value::Map(entries) => entries.iter_mut().try_for_each(|(key, value)| {
-                key.value = self.expand(source, key.span, key, budget)?;
-                self.fill(source, value, budget)
+                self.text(key.span, &mut key.value)?;
+                self.node(value)
             })?,
         }
         Ok(())
     }
 
-    fn get(&self, name: &str) -> Option<&Value> {
-        self.0.iter().rev().find(|(known, _)| known == name).map(|(_, value)| value)
+    fn text(&mut self, span: Span, text: &mut String) -> Compiled {
+        if !text.contains('$') {
+            return Ok(());
+        }
+        let has_variables = !self.variables.is_empty();
+        // Beyond the last brace no search for one is needed, which keeps this linear.
+        let after_braces = text.rsplit('}').next().map_or(0, str::len);
+        let mut template = String::new();
+        let mut rest = text.as_str();
+        while let Some((before, after)) = rest.split_once('$') {
+            template += before;
+            let braced = after.strip_prefix('{').filter(|inner| inner.len() > after_braces);
+            let end = after.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(after.len());
+            let (filled, next) = match braced.and_then(|inner| inner.split_once('}')) {
+                Some((inner, next)) => (self.braced(span, inner), next),
+                None if !has_variables => (Ok("$$".into()), after),
+                None if after.starts_with('$') => (Ok("$$".into()), &after[1..]),
+                None => (self.plain(span, &after[..end]), &after[end..]),
+            };
+            let written = &rest[before.len()..rest.len() - next.len()];
+            let filled = match (filled, self.unknown) {
+                (Err(_), Unknown::Keep) => written.to_owned(),
+                (Err(_), Unknown::MayBeText) if !has_variables => escaped(written),
+                (filled, _) => filled?,
+            };
+            self.spend(span, 1 + filled.len() / 16)?;
+            template += &filled;
+            rest = next;
+        }
+        *text = template + rest;
+        Ok(())
     }
 
-    /// Without any variables a `$` is ordinary text.
-    fn expand(
-        &self,
-        source: &Source,
-        span: Span,
-        text: &str,
-        budget: &mut usize,
-    ) -> Compiled<String> {
-        let mut expanded = String::new();
-        let mut rest = text;
-        while !self.0.is_empty()
-            && let Some((before, after)) = rest.split_once('$')
-        {
-            expanded.push_str(before);
-            if let Some(after) = after.strip_prefix('$') {
-                expanded.push('$');
-                rest = after;
-                continue;
-            }
-            let braced = after.strip_prefix('{').and_then(|inner| inner.split_once('}'));
-            let end = after.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(after.len());
-            let (name, after) = braced.unwrap_or(after.split_at(end));
-            match self.get(name) {
-                Some(Value::Text(value)) => {
-                    spend(source, span, 1 + value.len() / 16, budget)?;
-                    expanded.push_str(value);
-                }
-                Some(_) => {
-                    let cause = format!("`${name}` is not text, so it must stand alone");
-                    return Err(source.error(span, cause));
-                }
-                None => {
-                    let error = source.error(span, format!("unknown variable `${name}`"));
-                    let known = self.0.iter().map(|(known, _)| known.as_str());
-                    let error = error.help(hint(name, known));
-                    return Err(error.help("`$$` is a dollar sign".to_owned()));
-                }
+    fn plain(&self, span: Span, name: &str) -> Compiled<String> {
+        match self.variables.get(name) {
+            Some(Value::Text(template)) => Ok(template.clone()),
+            Some(_) => Err(self
+                .source
+                .error(span, format!("`${name}` is not text, so it must stand alone"))),
+            None => Err(self.unknown(span, name).help("`$$` is a dollar sign".to_owned())),
+        }
+    }
+
+    fn braced(&self, span: Span, inner: &str) -> Compiled<String> {
+        if self.variables.get(inner).is_some() {
+            return self.plain(span, inner);
+        }
+        let (mut rest, format) = inner.split_at(inner.find(':').unwrap_or(inner.len()));
+        let mut expression = String::new();
+        while let Some(first) = rest.chars().next() {
+            let (word, after) = match split_word(rest) {
+                ("", _) => rest.split_at(first.len_utf8()),
+                word => word,
+            };
+            match first.is_alphabetic() || first == '_' {
+                true => expression += &self.operand(span, word)?,
+                false => expression += word,
             }
             rest = after;
+            if expression.len() > MAX_EXPRESSION {
+                let cause = format!("an expression has {MAX_EXPRESSION} characters at most");
+                return Err(self.source.error(span, cause));
+            }
         }
-        Ok(expanded + rest)
+        if self.unknown == Unknown::MayBeText && self.variables.is_empty() {
+            let failed = |cause| self.source.error(span, cause);
+            evaluate(&expression, &|name| Err(name.to_owned())).map_err(failed)?;
+        }
+        Ok(format!("${{{expression}{format}}}"))
     }
-}
 
-fn spend(source: &Source, span: Span, cost: usize, budget: &mut usize) -> Compiled {
-    *budget = budget.checked_sub(cost).ok_or_else(|| {
-        let cause = format!("with its cases and includes, the scenario has over {MAX_SIZE} values");
-        source.error(span, cause)
-    })?;
-    Ok(())
+    fn operand(&self, span: Span, name: &str) -> Compiled<String> {
+        let value = self.variables.get(name).or_else(|| self.variables.node_ids.get(name));
+        let template = match value.ok_or_else(|| self.unknown(span, name))? {
+            Value::Text(template) => template.as_str(),
+            _ => "",
+        };
+        let inner = template.strip_prefix("${").and_then(|it| it.strip_suffix('}'));
+        match (parse_integer(template), inner.filter(|it| !it.contains(['}', ':']))) {
+            (Some(number), _) => Ok(format!("({number})")),
+            (None, Some(inner)) => Ok(format!("({inner})")),
+            (None, None) => Err(self.source.error(span, format!("`{name}` is not a whole number"))),
+        }
+    }
+
+    fn unknown(&self, span: Span, name: &str) -> Diagnostic {
+        let Variables { scoped, saved, node_ids } = self.variables;
+        let known = scoped.iter().map(|(name, _)| name).chain(saved.keys()).chain(node_ids.keys());
+        let error = self.source.error(span, format!("unknown variable `${name}`"));
+        error.help(hint(name, known.map(String::as_str)))
+    }
+
+    fn spend(&mut self, span: Span, cost: usize) -> Compiled {
+        let left = self.budget.checked_sub(cost);
+        *self.budget = left.ok_or_else(|| self.source.error(span, too_large()))?;
+        Ok(())
+    }
 }
 
 /// A copy of `value` whose every part stands at `span`, since it may come from another file.
-fn placed(value: &Value, span: Span) -> Node {
+fn copied(value: &Value, span: Span, text: &dyn Fn(&str) -> String) -> Node {
     let value = match value {
-        Value::List(items) => Value::List(items.iter().map(|item| placed(item, span)).collect()),
+        Value::Empty => Value::Empty,
+        Value::Text(own) => Value::Text(text(own)),
+        Value::List(items) => Value::List(items.iter().map(|it| copied(it, span, text)).collect()),
         Value::Map(entries) => {
-            let key = |key: &String| Spanned { span, value: key.clone() };
-            Value::Map(entries.iter().map(|(name, item)| (key(name), placed(item, span))).collect())
+            let entry = |(key, item): &(Spanned<String>, Node)| {
+                (Spanned { span, value: text(key) }, copied(item, span, text))
+            };
+            Value::Map(entries.iter().map(entry).collect())
         }
-        scalar => scalar.clone(),
     };
     Node { span, value }
-}
-
-/// The value on one line, for the label of a case.
-fn flat(value: &Value) -> String {
-    match value {
-        Value::Empty => String::new(),
-        Value::Text(text) => text.clone(),
-        Value::List(items) => {
-            format!("[{}]", Vec::from_iter(items.iter().map(|item| flat(item))).join(","))
-        }
-        Value::Map(entries) => {
-            let entries = entries.iter().map(|(key, item)| format!("{}:{}", key.value, flat(item)));
-            format!("{{{}}}", Vec::from_iter(entries).join(","))
-        }
-    }
 }

@@ -93,10 +93,15 @@ impl Decoder {
     /// Takes in the next frame only to stay in step. PDOs change nothing, so they are skipped.
     #[inline]
     pub(crate) fn follow(&mut self, frame: &Frame) {
-        // NMT, and all from SDO upwards.
-        if matches!(frame.id().value(), 0 | 0x580..) || self.devicenet.is_active() {
+        if self.learns_from(frame) {
             self.read(frame);
         }
+    }
+
+    /// Whether the frame may change what the decoder knows: NMT, and all from SDO upwards.
+    #[inline]
+    pub(crate) fn learns_from(&self, frame: &Frame) -> bool {
+        matches!(frame.id().value(), 0 | 0x580..) || self.devicenet.is_active()
     }
 
     /// Takes in the next frame, and gives its meaning.

@@ -72,7 +72,7 @@ impl Master<'_> {
     }
 
     #[inline]
-    pub(super) fn scan(&mut self, heard: &BusFrame) -> Result<(), Error> {
+    pub(super) fn scan_devicenet(&mut self, heard: &BusFrame) -> Result<(), Error> {
         if let Some(scanner) = &mut self.scanner
             && heard.source != Port::MASTER
             && let Some(reply) = scanner.handle_frame(heard.time, &heard.frame)

@@ -109,7 +109,7 @@ impl Inject {
         let mut pattern = || self.frame.take().ok_or_else(|| missing("frame"));
         Ok(match kind {
             FaultKind::BusOff => Fault::BusOff,
-            FaultKind::HeartbeatLoss => Fault::HeartbeatLoss { polls: plan.network.polls(port) },
+            FaultKind::HeartbeatLoss => Fault::HeartbeatLoss { polls: plan.network().polls(port) },
             FaultKind::Overrun => Fault::Overrun,
             FaultKind::Stall => Fault::Stall,
             FaultKind::Corrupt => Fault::Corrupt(pattern().ok()),
@@ -134,7 +134,7 @@ impl Inject {
             FaultKind::PowerCycle => Fault::PowerCycle,
             FaultKind::WrongBitrate => {
                 let rate = self.bitrate.take().ok_or_else(|| missing("bitrate"))?;
-                plan.reject_if(rate == plan.network.bitrate, "that is the rate of the bus")?;
+                plan.reject_if(rate == plan.network().bitrate, "that is the rate of the bus")?;
                 Fault::WrongBitrate(rate)
             }
             FaultKind::ClockDrift => {
@@ -167,7 +167,10 @@ impl Clear {
             it.fault.kind() == kind && port.zip(it.port).is_none_or(|(a, b)| a == b)
         };
         let was_injected = plan.needs.iter().rev().any(injected);
-        plan.reject_if(!was_injected, format!("no earlier step injects `{kind}` there"))?;
+        plan.reject_if(
+            !was_injected && !plan.is_playing,
+            format!("no earlier step injects `{kind}` there"),
+        )?;
         plan.act(move |run| Ok(run.master.clear(kind, port)?));
         Ok(())
     }

@@ -122,16 +122,19 @@ impl ExpectNmt {
         let state = self.state;
         let toggle = if state == NmtState::BootUp { 0 } else { NmtState::TOGGLE };
         let shows_state = move |data: &[u8]| matches!(data, [it] if it & !toggle == state as u8);
-        for node in plan.canopen_ids(&self.node)? {
-            let pattern = Pattern::any_data(node.error_control());
-            let wanted = format!("node {node} reports {state}");
-            plan.expect(&[pattern], move |run| {
-                let related =
-                    |it: &BusFrame| pattern.matches(&it.frame) && it.source != Port::MASTER;
-                let fits = |it: &BusFrame| shows_state(it.frame.data());
-                window.take(&mut run.master, &wanted, related, fits).map(drop)
-            });
-        }
-        Ok(())
+        let nodes = plan.canopen_ids(&self.node)?;
+        plan.together(|plan| {
+            for node in nodes {
+                let pattern = Pattern::any_data(node.error_control());
+                let wanted = format!("node {node} reports {state}");
+                plan.expect(&[pattern], move |run| {
+                    let related =
+                        |it: &BusFrame| pattern.matches(&it.frame) && it.source != Port::MASTER;
+                    let fits = |it: &BusFrame| shows_state(it.frame.data());
+                    window.take(run, &wanted, related, fits).map(drop)
+                });
+            }
+            Ok(())
+        })
     }
 }

@@ -1,9 +1,12 @@
 //! The steps. Each file holds the syntax, the checks and the behaviour of a few that go together.
 
+mod aborts;
 mod devicenet;
 mod drive;
 mod emergency;
+mod expect_pdo;
 mod faults;
+mod following;
 mod frames;
 mod management;
 mod pdo;
@@ -12,16 +15,19 @@ mod probes;
 mod raw;
 mod sampling;
 mod sdo;
+mod set_points;
 mod window;
 
 use canrig_input::same_name;
-use canrig_input::yaml::{Entries, OneOrMany, Shorthand, Spanned, Value};
+use canrig_input::yaml::{Entries, OneOrMany, Shorthand, Spanned};
 use canrig_wire::{Duration, Frame};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::compile::{Compiled, Compiler, NodeName};
+use super::structure::{Include, ONLY_EXPECTATIONS, Repeat};
 use super::values::Text;
+pub(super) use sampling::{Sampled, take_samples};
 
 /// One step.
 #[derive(Deserialize, JsonSchema)]
@@ -53,6 +59,8 @@ pub(super) enum Step {
     MapPdo(pdo::MapPdo),
     /// Send values by PDO.
     Pdo(pdo::SendPdo),
+    /// Send the rows of a CSV file by a cyclic PDO, and check that the drive follows.
+    SetPoints(set_points::SetPoints),
     /// Bring a drive to a CiA 402 state.
     State(Shorthand<drive::ReachState>),
     /// Change inputs of a node, such as terminals and mains. The key `node` names the node.
@@ -65,6 +73,8 @@ pub(super) enum Step {
     Expect(Shorthand<frames::Expect>),
     /// Expect that no such frame comes.
     ExpectNone(frames::ExpectNone),
+    /// Expect a number of frames in a time.
+    ExpectCount(frames::ExpectCount),
     /// Expect frames at a period.
     ExpectPeriod(period::ExpectPeriod),
     /// Expect the boot-up frame.
@@ -73,8 +83,10 @@ pub(super) enum Step {
     ExpectNmt(Shorthand<management::ExpectNmt>),
     /// Expect an emergency.
     ExpectEmcy(Shorthand<emergency::ExpectEmcy>),
+    /// Expect that no emergency comes.
+    ExpectNoEmcy(Shorthand<emergency::ExpectNoEmcy>),
     /// Expect a PDO with values.
-    ExpectPdo(pdo::ExpectPdo),
+    ExpectPdo(expect_pdo::ExpectPdo),
     /// Expect a CiA 402 state, polling by SDO.
     ExpectState(Shorthand<drive::ExpectState>),
     /// Expect values, polling by SDO.
@@ -103,29 +115,16 @@ pub(super) enum Step {
     SetOutputs(Entries<Text>),
     /// DeviceNet: expect inputs by name.
     ExpectInputs(devicenet::ExpectInputs),
+    /// DeviceNet: expect values, polling attributes.
+    ExpectAttribute(devicenet::ExpectAttribute),
     /// End every fault; each CANopen node must then answer, beat and leave Fault.
     Recover(super::invariants::Deadline),
-    /// Play steps several times.
+    /// Expectations that start together, and may be met in any order.
+    AnyOrder(Vec<Spanned<Step>>),
+    /// Play steps several times, or until a condition holds.
     Repeat(Repeat),
     /// Play the steps of another file.
     Include(Shorthand<Include>),
-}
-
-#[derive(Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-pub(super) struct Repeat {
-    pub(super) times: Spanned<u64>,
-    pub(super) steps: Vec<Spanned<Step>>,
-}
-
-#[derive(Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-pub(super) struct Include {
-    /// Relative to the file that includes it.
-    pub(super) file: Text,
-    /// Values for `$name` in that file.
-    #[serde(default)]
-    pub(super) with: Entries<Value>,
 }
 
 /// Lets a step be written as the value of its main key. The other keys get their defaults.
@@ -139,9 +138,7 @@ macro_rules! shorthand {
         }
     };
 }
-use shorthand;
-
-shorthand!(Include { file: Text, with });
+pub(super) use shorthand;
 
 /// The main value of a step that may also stand alone, as in `- sync`.
 #[derive(JsonSchema)]
@@ -188,16 +185,19 @@ impl Step {
             Self::Write(step) => step.compile(plan),
             Self::MapPdo(step) => step.compile(plan),
             Self::Pdo(step) => step.compile(plan),
+            Self::SetPoints(step) => step.compile(plan),
             Self::State(step) => step.0.compile(plan),
             Self::Set(inputs) => probes::set(plan, inputs),
             Self::Inject(step) => step.0.compile(plan),
             Self::Clear(step) => step.0.compile(plan),
             Self::Expect(step) => step.0.compile(plan),
             Self::ExpectNone(step) => step.compile(plan),
+            Self::ExpectCount(step) => step.compile(plan),
             Self::ExpectPeriod(step) => step.compile(plan),
             Self::ExpectBoot(step) => step.0.compile(plan),
             Self::ExpectNmt(step) => step.0.compile(plan),
             Self::ExpectEmcy(step) => step.0.compile(plan),
+            Self::ExpectNoEmcy(step) => step.0.compile(plan),
             Self::ExpectPdo(step) => step.compile(plan),
             Self::ExpectState(step) => step.0.compile(plan),
             Self::ExpectValue(step) => step.compile(plan),
@@ -213,9 +213,11 @@ impl Step {
             Self::StopPolling(step) => step.0.compile(plan),
             Self::SetOutputs(outputs) => devicenet::set_outputs(plan, outputs),
             Self::ExpectInputs(step) => step.compile(plan),
+            Self::ExpectAttribute(step) => step.compile(plan),
             Self::Recover(deadline) => plan.recover(deadline),
-            Self::Repeat(step) => plan.repeat(step),
-            Self::Include(step) => plan.include(step.0),
+            Self::AnyOrder(steps) => plan.any_order(steps),
+            // Anywhere else, these are known by their names before their variables are filled in.
+            Self::Repeat(_) | Self::Include(_) => Err(plan.mistake(ONLY_EXPECTATIONS)),
         }
     }
 }

@@ -1,4 +1,4 @@
-//! `map_pdo`, `pdo` and `expect_pdo`. A PDO's layout is the one that the bus has shown last.
+//! `map_pdo` and `pdo`. A PDO's layout is the one that the bus has shown last.
 
 use canrig_input::yaml::{Entries, Shorthand, Spanned};
 use canrig_input::{parse_integer, same_name};
@@ -11,14 +11,11 @@ use serde::Deserialize;
 
 use super::{in_units, shorthand};
 use crate::Error;
-use crate::base::bus::Port;
-use crate::engine::master::{BusFrame, PdoConfig, StepError};
-use crate::engine::scenario::RunState;
-use crate::engine::scenario::checks::{CriteriaByName, all_of};
+use crate::engine::master::{Assignment, Master, PdoConfig, StepError};
+use crate::engine::scenario::checks::all_of;
 use crate::engine::scenario::compile::{Compiled, Compiler, NodeName};
-use crate::engine::scenario::plan::every_identifier;
 use crate::engine::scenario::values::Text;
-use crate::engine::value_check::{Check, Object};
+use crate::engine::value_check::Object;
 use crate::observe::decode::PdoSetup;
 use crate::observe::network::Member;
 
@@ -31,7 +28,7 @@ pub(in crate::engine::scenario) struct MapPdo {
     /// A transmission type, `sync` for 1, or `event` for 255.
     transmission: Option<Text>,
     /// Its identifier, such as 0x284.
-    id: Option<Spanned<u32>>,
+    id: Option<Text>,
     inhibit: Option<Spanned<Duration>>,
     event_timer: Option<Spanned<Duration>>,
     /// The default is true.
@@ -52,25 +49,13 @@ shorthand!(Mapped { object: Text, bits });
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(in crate::engine::scenario) struct SendPdo {
-    /// Objects with their values. The PDO's other objects keep what was last sent, at first 0.
+    /// Objects with their values. The PDO's other objects keep what they were last given, at first 0.
     values: Entries<Text>,
     /// The default is the first enabled RPDO that carries all the objects.
     pdo: Option<Spanned<PdoSlot>>,
     /// Send it periodically from now on.
     every: Option<Duration>,
     node: NodeName,
-}
-
-#[derive(Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-pub(in crate::engine::scenario) struct ExpectPdo {
-    /// Objects, each with its value or with `value`, `mask`, `min` and `max`.
-    values: CriteriaByName,
-    /// The default is any enabled TPDO that carries all the objects.
-    pdo: Option<Spanned<PdoSlot>>,
-    node: NodeName,
-    after: Option<Duration>,
-    within: Option<Duration>,
 }
 
 impl MapPdo {
@@ -86,9 +71,10 @@ impl MapPdo {
             plan.reject_if(too_many, "a PDO carries 64 objects at most")?;
             changes.push((slot.mapping(0), objects.len() as u32));
         }
-        let id = |id: Spanned<u32>| {
-            CanId::new(id.value, id.value > 0x7FF)
-                .ok_or_else(|| plan.error(id.span, "an identifier has 29 bits at most"))
+        let id = |text: Text| {
+            let id = plan.required_code::<u32>(&text)?;
+            CanId::new(id, id > 0x7FF)
+                .ok_or_else(|| plan.error(text.span, "an identifier has 29 bits at most"))
         };
         let id = self.id.map(id).transpose()?;
         if let Some(text) = self.transmission {
@@ -112,7 +98,7 @@ impl MapPdo {
             changes.push((slot.communication(sub), count.into()));
         }
         let config = PdoConfig { slot, id, changes, enabled: self.enabled.unwrap_or(true) };
-        let options = plan.sdo;
+        let options = plan.context.sdo;
         plan.act_and_check(move |run| run.master.configure_pdo(node, &config, options));
         Ok(())
     }
@@ -129,7 +115,7 @@ impl Mapped {
     }
 }
 
-type Pdo = (CanId, PdoSlot, PdoSetup);
+pub(super) type Pdo = (CanId, PdoSlot, PdoSetup);
 
 /// A step's choice among a node's PDOs.
 #[derive(Clone, Copy)]
@@ -141,7 +127,7 @@ pub(super) struct PdoSelector {
 }
 
 impl PdoSelector {
-    fn new(
+    pub(super) fn new(
         plan: &Compiler<'_>,
         node: NodeId,
         direction: Direction,
@@ -154,8 +140,8 @@ impl PdoSelector {
     }
 
     /// The PDOs that carry all these objects at present.
-    pub(super) fn find(&self, run: &RunState<'_>, objects: &[Address]) -> Vec<Pdo> {
-        let pdos = run.master.decoder.pdos(self.node).filter_map(|(slot, setup)| {
+    pub(super) fn find(&self, master: &Master<'_>, objects: &[Address]) -> Vec<Pdo> {
+        let pdos = master.decoder.pdos(self.node).filter_map(|(slot, setup)| {
             let id = match self.slot {
                 Some(named) if named == slot => setup.cob_id?.can_id(),
                 None if slot.direction() == self.direction => setup.id()?,
@@ -168,7 +154,7 @@ impl PdoSelector {
         pdos.collect()
     }
 
-    fn missing<'a>(&self, objects: impl Iterator<Item = &'a Object>) -> StepError {
+    pub(super) fn missing<'a>(&self, objects: impl Iterator<Item = &'a Object>) -> StepError {
         let kind = if self.direction == Direction::Receive { "RPDO" } else { "TPDO" };
         let which = self.slot.map_or(format!("no enabled {kind}"), |slot| format!("no {slot}"));
         let labels = all_of(&Vec::from_iter(objects.map(|object| &object.label)));
@@ -176,40 +162,25 @@ impl PdoSelector {
         Error::Usage(cause).into()
     }
 
-    /// The first PDO that carries these objects, with the data last sent on it. One that is being
-    /// sent cyclically is preferred.
-    pub(super) fn last_frame(
+    /// The first PDO that carries these objects. One that is being sent cyclically is preferred.
+    pub(super) fn carrier(
         &self,
-        run: &RunState<'_>,
-        values: &[(Object, u64)],
-    ) -> Result<(Frame, PdoSetup), StepError> {
-        let addresses: Vec<Address> = values.iter().map(|(object, _)| object.address).collect();
-        let found = self.find(run, &addresses).into_iter();
-        let (id, _, setup) = found
-            .min_by_key(|(id, ..)| run.master.cyclic_frame(*id).is_none())
-            .ok_or_else(|| self.missing(values.iter().map(|it| &it.0)))?;
-        let word = run.last_sent.get(&id).map_or(0, Frame::word);
-        Ok((Frame::from_word(id, word, PdoLayout(&setup.mapping).length() as u8), setup))
+        master: &Master<'_>,
+        objects: &[&Object],
+    ) -> Result<Pdo, StepError> {
+        let addresses: Vec<Address> = objects.iter().map(|object| object.address).collect();
+        let found = self.find(master, &addresses).into_iter();
+        let found = found.min_by_key(|(id, ..)| master.cyclic_frame(*id).is_none());
+        found.ok_or_else(|| self.missing(objects.iter().copied()))
     }
 }
 
-/// The PDO's frame with these values in it.
-pub(super) fn with_values(
-    frame: Frame,
-    setup: &PdoSetup,
-    values: &[(Object, u64)],
-) -> Result<Frame, Error> {
-    let mut word = frame.word();
-    for field in PdoLayout(&setup.mapping).fields() {
-        if let Some((object, raw)) = values.iter().find(|it| it.0.address == field.address) {
-            if *raw > field.max() && !matches!(object.data_type, Some(DataType::Signed(_))) {
-                let cause = format!("{} has only {} bits in this PDO", object.label, field.bits);
-                return Err(Error::Usage(cause));
-            }
-            word = field.insert(word, *raw);
-        }
+impl Compiler<'_> {
+    /// The value as it stands in a PDO.
+    pub(super) fn pdo_value(&self, object: &Object, text: &Text) -> Compiled<u64> {
+        let frame = Frame::new(CanId::standard(0), &self.bytes(object, text)?);
+        Ok(frame.ok_or_else(|| self.error(text.span, "a PDO has 8 bytes at most"))?.word())
     }
-    Ok(Frame::from_word(frame.id(), word, frame.dlc()))
 }
 
 impl SendPdo {
@@ -218,51 +189,29 @@ impl SendPdo {
         let selector = PdoSelector::new(plan, node, Direction::Receive, self.pdo)?;
         let every = self.every.map(|every| plan.period(every)).transpose()?;
         let mut values = Vec::new();
-        for (name, value) in &self.values.0 {
-            let object = plan.object(member, name, None)?;
-            let frame = Frame::new(CanId::standard(0), &plan.bytes(&object, value)?);
-            let frame = frame.ok_or_else(|| plan.error(value.span, "a PDO has 8 bytes at most"))?;
-            values.push((object, frame.word()));
+        for (name, text) in &self.values.0 {
+            values.push(match plan.bit_assignment(member, name, text)? {
+                Some(bit) => bit,
+                None => {
+                    let object = plan.object(member, name, None)?;
+                    let value = plan.pdo_value(&object, text)?;
+                    Assignment::whole(object, value)
+                }
+            });
         }
+        // A bit changes the word that the same step gives, whichever is written first.
+        values.sort_by_key(|it| it.mask != u64::MAX);
         let is_empty = values.is_empty() && selector.slot.is_none();
         plan.reject_if(is_empty, "there are no values to send")?;
         plan.act(move |run| {
-            let (last, setup) = selector.last_frame(run, &values)?;
-            let frame = with_values(last, &setup, &values)?;
-            run.remember(&[frame]);
+            let objects: Vec<&Object> = values.iter().map(|it| &it.object).collect();
+            let (id, _, setup) = selector.carrier(&run.master, &objects)?;
+            let fill = run.pdo_fill();
+            let frame = run.master.compose_pdo(node, (id, &setup), &values, fill)?;
             match every {
                 Some(every) => Ok(run.master.start_cyclic(frame, every)?),
                 None => run.master.send_in_turn(frame),
             }
-        });
-        Ok(())
-    }
-}
-
-impl ExpectPdo {
-    pub(super) fn compile(self, plan: &mut Compiler<'_>) -> Compiled {
-        let window = plan.window(self.after, self.within)?;
-        let (node, member) = plan.canopen_node(&self.node)?;
-        let selector = PdoSelector::new(plan, node, Direction::Transmit, self.pdo)?;
-        plan.reject_if(self.values.0.is_empty(), "there are no values to expect")?;
-        let checks = plan.checks(member, None, &self.values)?;
-        let addresses: Vec<Address> = checks.iter().map(Check::address).collect();
-        let wanted = format!("a PDO from {} in which {}", member.name, all_of(&checks));
-        plan.expect(&every_identifier(), move |run| {
-            let pdos = selector.find(run, &addresses);
-            if pdos.is_empty() {
-                return Err(selector.missing(checks.iter().map(|check| &check.object)));
-            }
-            let pdo_of = |heard: &BusFrame| pdos.iter().find(|pdo| pdo.0 == heard.frame.id());
-            let related = |it: &BusFrame| it.source != Port::MASTER && pdo_of(it).is_some();
-            let fits = |heard: &BusFrame| {
-                let Some((_, slot, setup)) = pdo_of(heard) else { return false };
-                checks.iter().all(|check| {
-                    let mut signals = setup.signals(node, *slot, heard.frame);
-                    signals.any(|it| it.address == check.address() && check.holds(&it.value()))
-                })
-            };
-            window.take(&mut run.master, &wanted, related, fits).map(drop)
         });
         Ok(())
     }

@@ -35,10 +35,10 @@ impl ExpectPeriod {
         let first = plan.window(None, self.within.or(slow))?;
         let wanted = format!("{pattern} every {every} ± {tolerance}");
         plan.expect(&[pattern], move |run| {
-            let master = &mut run.master;
             let fits = |heard: &BusFrame| pattern.matches(&heard.frame);
             let same_id = |heard: &BusFrame| pattern.matches_id(heard.frame.id());
-            let start = first.take(master, &wanted, same_id, fits)?.time;
+            let start = first.take(run, &wanted, same_id, fits)?.time;
+            let master = &mut run.master;
             let mut last = start;
             let slack = tolerance + master.bus().tolerance();
             for number in 1..=count {

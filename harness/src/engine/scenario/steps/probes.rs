@@ -1,7 +1,8 @@
 //! `set`, `expect_probe` and `expect_controller`: what goes on beside the bus.
 
 use canrig_input::yaml::{Entries, Shorthand};
-use canrig_input::{Span, same_name};
+use canrig_input::{Span, parse_integer, same_name};
+use canrig_wire::canopen::DriveState;
 use canrig_wire::node::{ErrorState, Reading, Stimulus};
 use canrig_wire::od::Value;
 use canrig_wire::{Duration, Instant};
@@ -75,8 +76,47 @@ pub(super) fn set(plan: &mut Compiler<'_>, entries: Entries<Text>) -> Compiled {
 }
 
 enum Wanted {
-    Word(String),
+    /// One of these words, or else none of them.
+    Words {
+        words: Vec<String>,
+        are_allowed: bool,
+    },
     Number(Check),
+}
+
+impl Wanted {
+    fn new(
+        plan: &Compiler<'_>,
+        name: &Text,
+        criteria: &Criteria,
+        reading: Option<Reading>,
+    ) -> Compiled<Self> {
+        let mut named = criteria.allowed().chain(criteria.forbidden());
+        let is_word = |text: &Text| parse_integer(text).is_none();
+        if criteria.mistake().is_some() || criteria.is_numeric() || !named.any(is_word) {
+            return plan.check(Object::quantity(name), criteria).map(Self::Number);
+        }
+        let are_allowed = criteria.not.is_none();
+        let cause = "give words either as `not`, or as `value` or `one_of`";
+        plan.reject_if(!are_allowed && criteria.allowed().next().is_some(), cause)?;
+        // Nothing lists a probe's words, so a misspelled one under `not` would always pass.
+        let is_state =
+            |word: &str| DriveState::ALL.iter().any(|it| same_name(&it.to_string(), word));
+        for word in criteria.forbidden() {
+            let is_sure = match &reading {
+                Some(Reading::Word(first)) => {
+                    same_name(first, word) || is_state(first) && is_state(word)
+                }
+                Some(_) => false,
+                None => true,
+            };
+            let cause =
+                format_args!("`{}` is not known as a word of this probe; use `one_of`", word.value);
+            plan.reject_at(word.span, !is_sure, cause)?;
+        }
+        let words = criteria.allowed().chain(criteria.forbidden());
+        Ok(Self::Words { words: words.map(|word| word.value.clone()).collect(), are_allowed })
+    }
 }
 
 impl ExpectProbe {
@@ -87,21 +127,11 @@ impl ExpectProbe {
         let mut probes = Vec::new();
         let mut wording = Vec::new();
         for (name, Shorthand(criteria)) in self.values.0 {
-            let node = &plan.node_copies[port.node_index().unwrap_or_default()];
-            node.probe(Instant::ZERO, &name).map_err(|refusal| plan.refused(name.span, refusal))?;
-            let wanted = match &criteria {
-                Criteria { value: Some(word), mask: None, min: None, max: None }
-                    if canrig_input::parse_integer(word).is_none() =>
-                {
-                    wording.push(format!("{} is {}", name.value, word.value));
-                    Wanted::Word(word.value.clone())
-                }
-                _ => {
-                    let check = plan.check(Object::quantity(&name), &criteria)?;
-                    wording.push(check.to_string());
-                    Wanted::Number(check)
-                }
-            };
+            let node = port.node_index().and_then(|index| plan.node_copies.get(index));
+            let reading = node.map(|node| node.probe(Instant::ZERO, &name)).transpose();
+            let reading = reading.map_err(|refusal| plan.refused(name.span, refusal))?;
+            let wanted = Wanted::new(plan, &name, &criteria, reading)?;
+            wording.push(format!("{} {}", name.value, criteria.wording()));
             plan.needs.push(Need::Probe(port, name.value.clone()));
             probes.push((name.value, wanted));
         }
@@ -112,7 +142,11 @@ impl ExpectProbe {
                     (Wanted::Number(check), Reading::Number(number)) => {
                         check.mismatch(&Value::Integer(number.into()))
                     }
-                    (Wanted::Word(word), Reading::Word(found)) if same_name(word, &found) => None,
+                    (Wanted::Words { words, are_allowed }, Reading::Word(found))
+                        if words.iter().any(|word| same_name(word, &found)) == *are_allowed =>
+                    {
+                        None
+                    }
                     (_, reading) => Some(format!("{name} is {reading}")),
                 };
                 if mismatch.is_some() {
@@ -137,7 +171,7 @@ impl ExpectController {
         let mut parts = Vec::from_iter(self.state.map(|state| format!("its state is {state}")));
         parts.extend(tec.iter().chain(&rec).map(Check::to_string));
         plan.reject_if(parts.is_empty(), "give `state`, `tec` or `rec`")?;
-        let wanted = format!("the controller of {}: {}", plan.network.name(port), all_of(&parts));
+        let wanted = format!("the controller of {}: {}", plan.network().name(port), all_of(&parts));
         plan.needs.push(Need::Counters(port));
         sampling.expect(plan, &wanted, move |master| {
             let Counters { state, transmit, receive, .. } = master.bus().counters(port)?;

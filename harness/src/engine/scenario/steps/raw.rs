@@ -11,6 +11,7 @@ use crate::Error;
 use crate::engine::master::StepError;
 use crate::engine::scenario::RunState;
 use crate::engine::scenario::compile::{Compiled, Compiler, NodeName};
+use crate::engine::scenario::plan::OpKind;
 use crate::engine::scenario::values::Text;
 
 /// Shorter than any frame at any bit rate.
@@ -43,7 +44,7 @@ impl Compiler<'_> {
     pub(super) fn start_cyclic(&mut self, frames: Vec<Frame>, every: Duration) -> Compiled {
         let every = self.period(every)?;
         self.act(move |run| {
-            run.remember(&frames);
+            run.master.note_raw(&frames, true);
             Ok(frames.iter().try_for_each(|frame| run.master.start_cyclic(*frame, every))?)
         });
         Ok(())
@@ -51,12 +52,11 @@ impl Compiler<'_> {
 }
 
 impl RunState<'_> {
-    pub(super) fn remember(&mut self, frames: &[Frame]) {
-        self.last_sent.extend(frames.iter().filter(|it| !it.is_remote()).map(|it| (it.id(), *it)));
-    }
-
     /// Refuses at once a wait that would run into the event limit, which can take long.
-    pub(super) fn check_event_limit(&self, duration: Duration) -> Result<(), StepError> {
+    pub(in crate::engine::scenario) fn check_event_limit(
+        &self,
+        duration: Duration,
+    ) -> Result<(), StepError> {
         match self.master.cyclic_frames_in(duration) {
             frames if frames > self.event_limit => Err(StepError::Error(Error::Usage(format!(
                 "the cyclic frames alone would be {frames}, and the limit is {}; \
@@ -71,7 +71,7 @@ impl RunState<'_> {
 pub(super) fn send(plan: &mut Compiler<'_>, frames: Vec<Frame>) -> Compiled {
     plan.reject_if(frames.is_empty(), "there is no frame to send")?;
     plan.act(move |run| {
-        run.remember(&frames);
+        run.master.note_raw(&frames, false);
         run.master.send(&frames)
     });
     Ok(())
@@ -80,7 +80,7 @@ pub(super) fn send(plan: &mut Compiler<'_>, frames: Vec<Frame>) -> Compiled {
 pub(super) fn queue(plan: &mut Compiler<'_>, frames: Vec<Frame>) -> Compiled {
     plan.reject_if(frames.is_empty(), "there is no frame to queue")?;
     plan.act(move |run| {
-        run.remember(&frames);
+        run.master.note_raw(&frames, false);
         Ok(frames.iter().try_for_each(|frame| run.master.queue(*frame).map(drop))?)
     });
     Ok(())
@@ -88,10 +88,7 @@ pub(super) fn queue(plan: &mut Compiler<'_>, frames: Vec<Frame>) -> Compiled {
 
 pub(super) fn wait(plan: &mut Compiler<'_>, duration: Duration) -> Compiled {
     plan.count_time(duration)?;
-    plan.act(move |run| {
-        run.check_event_limit(duration)?;
-        Ok(run.master.wait_and_mark(duration)?)
-    });
+    plan.push(OpKind::Wait(duration));
     Ok(())
 }
 

@@ -2,10 +2,13 @@
 
 use canrig_wire::{Duration, Instant};
 
-use super::window::Window;
-use crate::Error;
+use super::window::{Window, lateness};
+use crate::base::bus::Port;
 use crate::engine::master::{Master, StepError};
+use crate::engine::scenario::RunState;
 use crate::engine::scenario::compile::{Compiled, Compiler};
+use crate::engine::scenario::file::Version;
+use crate::engine::scenario::plan::{Expectation, Origin, Test};
 
 /// The default time between two reads on the bus.
 pub(super) const POLL: Duration = Duration::from_millis(50);
@@ -13,17 +16,33 @@ pub(super) const FOR_STANDS_ALONE: &str =
     "`for` does not go with `after` or `within`; use two steps";
 
 /// What was found instead; `None` if the condition holds.
-type Mismatch = Result<Option<String>, StepError>;
-type Sampler = dyn Fn(&mut Master<'_>) -> Mismatch;
+pub(super) type Mismatch = Result<Option<String>, StepError>;
+type Sampler = dyn Fn(&mut Master<'_>) -> Mismatch + Send + Sync;
+
+#[derive(Debug, Clone, Copy)]
+enum Goal {
+    /// The condition must come to hold.
+    Reach(Window),
+    /// It must hold until this long after the mark.
+    Hold(Duration),
+    /// It must hold now.
+    Now,
+}
 
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Sampling {
-    window: Window,
-    /// The condition must hold from now until this long after the mark.
-    lasting: Option<Duration>,
+    goal: Goal,
     every: Duration,
     /// Also take a sample after every event on the bus.
     pub(super) on_events: bool,
+    /// The drive that is asked what holds it, if the condition is not reached.
+    pub(super) drive: Option<Port>,
+}
+
+pub(in crate::engine::scenario) struct Sampled {
+    sampling: Sampling,
+    expected: String,
+    sample: Box<Sampler>,
 }
 
 impl Compiler<'_> {
@@ -34,10 +53,14 @@ impl Compiler<'_> {
         lasting: Option<Duration>,
         every: Duration,
     ) -> Compiled<Sampling> {
-        self.reject_if(lasting.is_some() && after.or(within).is_some(), FOR_STANDS_ALONE)?;
-        self.count_time(lasting.unwrap_or_default())?;
-        let window = self.window(after, within)?;
-        Ok(Sampling { window, lasting, every: self.period(every)?, on_events: false })
+        let is_bounded = after.or(within).is_some();
+        self.reject_if(lasting.is_some() && is_bounded, FOR_STANDS_ALONE)?;
+        let goal = match lasting {
+            Some(lasting) => Goal::Hold(self.count_time(lasting)?),
+            None if self.context.is_condition && !is_bounded => Goal::Now,
+            None => Goal::Reach(self.window(after, within)?),
+        };
+        Ok(Sampling { goal, every: self.period(every)?, on_events: false, drive: None })
     }
 }
 
@@ -49,65 +72,148 @@ impl Sampling {
         wanted: &str,
         sample: impl Fn(&mut Master<'_>) -> Mismatch + Send + Sync + 'static,
     ) {
-        let lasting = self.lasting.map(|lasting| format!(", for {lasting}")).unwrap_or_default();
-        let expected = format!("{wanted}{}{lasting}", self.window);
-        plan.expect(&[], move |run| {
-            let mismatch = run.master.keeping_mark(|master| match self.lasting {
-                Some(lasting) => self.hold(master, lasting, &sample),
-                None => self.reach(master, &sample),
-            })?;
-            mismatch.map_or(Ok(()), |found| Err(StepError::failed(&expected, found)))
-        });
+        let expected = match self.goal {
+            Goal::Reach(window) => format!("{wanted}{window}"),
+            Goal::Hold(lasting) => format!("{wanted}, for {lasting}"),
+            Goal::Now => wanted.to_owned(),
+        };
+        plan.add_test(Test::Samples(Sampled {
+            sampling: self,
+            expected,
+            sample: Box::new(sample),
+        }));
+    }
+}
+
+/// Meets those of the expectations that take samples, side by side.
+pub(in crate::engine::scenario) fn take_samples(
+    run: &mut RunState<'_>,
+    group: &[Expectation],
+) -> Result<(), StepError> {
+    let mut watches = Vec::new();
+    for Expectation { origin, test } in group {
+        if let Test::Samples(sampled) = test {
+            run.origin.clone_from(origin);
+            watches.push(Watch::new(run, origin, sampled)?);
+        }
+    }
+    let mut is_due: Box<dyn Fn(&Watch<'_>) -> bool> = Box::new(|_| true);
+    loop {
+        for watch in watches.iter_mut().filter(|watch| is_due(watch)) {
+            let due = watch.sample(run);
+            if due.is_err() {
+                run.origin.clone_from(watch.origin);
+            }
+            watch.due = due?;
+        }
+        watches.retain(|watch| watch.due.is_some());
+        let Some(until) = watches.iter().filter_map(|watch| watch.due).min() else { return Ok(()) };
+        let on_events = |watch: &Watch<'_>| watch.sampled.sampling.on_events;
+        let reached = match watches.iter().any(on_events) {
+            true => run.master.next_event(until)?.is_none(),
+            false => run.master.wait_until(until).map(|()| true)?,
+        };
+        let now = if reached { run.master.now().max(until) } else { Instant::ZERO };
+        is_due = Box::new(move |watch| on_events(watch) || reached && watch.due <= Some(now));
+    }
+}
+
+/// An expectation under way.
+struct Watch<'a> {
+    origin: &'a Origin,
+    sampled: &'a Sampled,
+    opens: Instant,
+    closes: Instant,
+    /// Only a sample that fails at or after the opening shows that it did not come too early.
+    not_early: bool,
+    /// When the next sample is taken; `None` once it is met.
+    due: Option<Instant>,
+}
+
+impl<'a> Watch<'a> {
+    fn new(
+        run: &mut RunState<'_>,
+        origin: &'a Origin,
+        sampled: &'a Sampled,
+    ) -> Result<Self, StepError> {
+        let mark = run.master.mark();
+        let now = run.master.now();
+        let (opens, closes) = match sampled.sampling.goal {
+            Goal::Reach(window) => window.bounds(&mut run.master),
+            Goal::Now => (mark, now),
+            Goal::Hold(lasting) => {
+                // Samples cannot look back. After a slow reply, the watch would be much too short.
+                let missed = now - mark;
+                let starts_anew = missed > lasting / 10;
+                run.warn_of_shift(lasting, if starts_anew { missed } else { run.master.lead() });
+                match run.version {
+                    Version::Two if starts_anew => (now, now + lasting),
+                    Version::One if missed > lasting => {
+                        let found = format!("it could not be watched: earlier steps took {missed}");
+                        return Err(StepError::failed(&sampled.expected, found));
+                    }
+                    _ => (mark, mark + lasting),
+                }
+            }
+        };
+        Ok(Self { origin, sampled, opens, closes, not_early: opens == mark, due: Some(now) })
     }
 
-    fn hold(&self, master: &mut Master<'_>, lasting: Duration, sample: &Sampler) -> Mismatch {
-        let mark = master.mark();
-        let end = mark + lasting;
-        if master.now() > end {
-            let late = master.now() - mark;
-            return Ok(Some(format!("it could not be watched: earlier steps took {late}")));
+    /// Takes one sample, and says when the next is due.
+    fn sample(&mut self, run: &mut RunState<'_>) -> Result<Option<Instant>, StepError> {
+        let Self { opens, closes, sampled, .. } = *self;
+        let began = run.master.now();
+        let (mismatch, position) = run.master.sample(&sampled.sample);
+        run.master.reach(position);
+        let now = run.master.now();
+        let took = now - began;
+        let elapsed = now - run.master.mark();
+        let next = began + sampled.sampling.every;
+        let found = match (sampled.sampling.goal, mismatch?) {
+            (Goal::Now, None) => return Ok(None),
+            (Goal::Now, Some(found)) => found,
+            (Goal::Hold(_), None) => return Ok((began < closes).then(|| closes.min(next))),
+            (Goal::Hold(_), Some(found)) => format!("{found} after {elapsed}"),
+            (Goal::Reach(_), None) if !self.not_early => {
+                format!("it was so already after {elapsed}")
+            }
+            (Goal::Reach(_), None) if now > closes => format!("it was first seen after {elapsed}"),
+            (Goal::Reach(window), None) => {
+                run.origin.clone_from(self.origin);
+                window.warn_if_early(run, position.time - opens);
+                return Ok(None);
+            }
+            (Goal::Reach(_), Some(found)) if now + took > closes || now >= closes => {
+                let reason = sampled.sampling.drive.and_then(|it| run.master.bus().held_by(it));
+                let reason = reason.map(|reason| format!("; {reason}")).unwrap_or_default();
+                let late = self.look_on(&mut run.master).unwrap_or_default();
+                format!("{found} after {elapsed}{reason}{late}")
+            }
+            (Goal::Reach(_), Some(_)) => {
+                self.not_early |= began >= opens;
+                // The last sample starts in time to end by the deadline, even if a little slower.
+                let last = closes - (took + took / 4);
+                return Ok(Some(next.min(if self.not_early { last } else { opens })));
+            }
+        };
+        run.origin.clone_from(self.origin);
+        if let Goal::Reach(window) = sampled.sampling.goal {
+            window.warn_of_failure(run);
         }
-        loop {
-            let began = master.now();
-            match sample(master)? {
-                Some(found) => return Ok(Some(format!("{found} after {}", master.now() - mark))),
-                None if began >= end => return Ok(None),
-                None => self.pause(master, end.min(began + self.every))?,
+        Err(StepError::failed(&sampled.expected, found))
+    }
+
+    /// Says so if the condition holds shortly after the deadline.
+    fn look_on(&self, master: &mut Master<'_>) -> Option<String> {
+        let mark = master.mark();
+        let until = master.begin_look(self.closes, self.closes - mark)?;
+        // An error of a real bus comes again when the run ends.
+        while master.now() < until {
+            master.wait_until(until.min(master.now() + self.sampled.sampling.every)).ok()?;
+            if master.keeping_mark(&self.sampled.sample).ok()?.is_none() {
+                return Some(lateness(master.now() - mark, master.now() - self.closes));
             }
         }
-    }
-
-    fn reach(&self, master: &mut Master<'_>, sample: &Sampler) -> Mismatch {
-        let mark = master.mark();
-        let (opens, closes) = self.window.bounds(master);
-        // Only a sample that fails at or after the opening shows that it did not come too early.
-        let mut not_early = opens == mark;
-        loop {
-            let began = master.now();
-            let mismatch = sample(master)?;
-            let now = master.now();
-            let took = master.now() - began;
-            let found = match mismatch {
-                None if !not_early => format!("it was so already after {}", now - mark),
-                None if now > closes => format!("it was first seen after {}", now - mark),
-                None => return Ok(None),
-                Some(found) if now + took > closes || now >= closes => {
-                    format!("{found} after {}", now - mark)
-                }
-                Some(_) => {
-                    not_early |= began >= opens;
-                    // The last sample starts in time to end by the deadline, even if a little slower.
-                    let last = closes - (took + took / 4);
-                    let next = if not_early { last } else { opens };
-                    self.pause(master, next.min(began + self.every))?;
-                    continue;
-                }
-            };
-            return Ok(Some(found));
-        }
-    }
-
-    fn pause(&self, master: &mut Master<'_>, until: Instant) -> Result<(), Error> {
-        if self.on_events { master.next_event(until).map(drop) } else { master.wait_until(until) }
+        None
     }
 }

@@ -1,19 +1,20 @@
 //! `read`, `write` and `expect_value`.
 
+use canrig_input::same_name;
 use canrig_input::yaml::{Entries, OneOrMany, Spanned};
-use canrig_input::{parse_integer, same_name};
 use canrig_wire::Duration;
-use canrig_wire::canopen::sdo::client::{SdoError, SdoMode, SdoOptions};
-use canrig_wire::canopen::{AbortCode, NodeId};
+use canrig_wire::canopen::NodeId;
+use canrig_wire::canopen::sdo::client::{SdoMode, SdoOptions, Upload};
 use canrig_wire::od::{DataType, Value};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
+use super::aborts::Endings;
 use super::sampling::POLL;
 use super::shorthand;
-use crate::engine::master::{Master, StepError, TransferError};
-use crate::engine::scenario::RunState;
-use crate::engine::scenario::checks::{Criteria, CriteriaByName, all_of};
+use crate::Error;
+use crate::engine::master::{Assignment, Master, StepError};
+use crate::engine::scenario::checks::{CriteriaByName, all_of, criteria_of};
 use crate::engine::scenario::compile::{Compiled, Compiler, NodeName};
 use crate::engine::scenario::values::Text;
 use crate::engine::value_check::Object;
@@ -26,13 +27,15 @@ pub(in crate::engine::scenario) struct Read {
     /// An address such as 6046:02, a standard name, or a code from the manual.
     object: Option<Text>,
     value: Option<Text>,
+    one_of: Option<Vec<Text>>,
+    not: Option<OneOrMany<Text>>,
     mask: Option<Spanned<u64>>,
     min: Option<Text>,
     max: Option<Text>,
     /// Several objects, each with its value or with `value`, `mask`, `min` and `max`.
     #[serde(default)]
     values: CriteriaByName,
-    /// The transfer must fail with one of these codes; `any` is any code, `timeout` is no reply.
+    /// The transfer must end with one of these codes; `any` is any code, `timeout` no reply, `none` success.
     abort: Option<OneOrMany<Text>>,
     /// In place of the dictionary's type.
     #[serde(rename = "type")]
@@ -40,6 +43,8 @@ pub(in crate::engine::scenario) struct Read {
     node: NodeName,
     mode: Option<SdoMode>,
     block_size: Option<Spanned<u8>>,
+    /// Later steps can use the value by this name, as in `${name + 1}`.
+    save: Option<Text>,
     timeout: Option<Duration>,
 }
 
@@ -54,12 +59,13 @@ pub(in crate::engine::scenario) struct Write {
     /// Several objects with their values, written in order.
     #[serde(default)]
     values: Entries<Text>,
-    /// The transfer must fail with one of these codes; `any` is any code, `timeout` is no reply.
+    /// The transfer must end with one of these codes; `any` is any code, `timeout` no reply, `none` success.
     abort: Option<OneOrMany<Text>>,
     /// In place of the dictionary's type.
     #[serde(rename = "type")]
     data_type: Option<DataType>,
-    node: NodeName,
+    /// A node, a list of nodes, or `all`.
+    node: Option<OneOrMany<Text>>,
     mode: Option<SdoMode>,
     timeout: Option<Duration>,
 }
@@ -69,6 +75,8 @@ pub(in crate::engine::scenario) struct Write {
 pub(in crate::engine::scenario) struct ExpectValue {
     object: Option<Text>,
     value: Option<Text>,
+    one_of: Option<Vec<Text>>,
+    not: Option<OneOrMany<Text>>,
     mask: Option<Spanned<u64>>,
     min: Option<Text>,
     max: Option<Text>,
@@ -87,58 +95,39 @@ pub(in crate::engine::scenario) struct ExpectValue {
     every: Option<Duration>,
 }
 
-/// The ways in which a transfer is meant to fail.
-#[derive(Clone)]
-struct ExpectedAborts {
-    codes: Vec<AbortCode>,
-    any_code: bool,
-    timeout: bool,
-    wording: String,
-}
-
-impl ExpectedAborts {
-    fn parse(plan: &Compiler<'_>, abort: Option<OneOrMany<Text>>) -> Compiled<Option<Self>> {
-        let Some(OneOrMany(texts)) = &abort else { return Ok(None) };
-        plan.reject_if(texts.is_empty(), "`abort` names no code")?;
-        let words: Vec<&str> = texts.iter().map(|text| text.as_str()).collect();
-        let wording = format!("ends in abort {}", words.join(" or "));
-        let mut aborts = Self { codes: Vec::new(), any_code: false, timeout: false, wording };
-        for text in texts {
-            match parse_integer(text).and_then(|code| u32::try_from(code).ok()) {
-                Some(code) => aborts.codes.push(AbortCode(code)),
-                None if same_name(text, "any") => aborts.any_code = true,
-                None if same_name(text, "timeout") => aborts.timeout = true,
-                None => {
-                    let cause = "expected a code such as 0x06020000, `any` or `timeout`";
-                    return Err(plan.error(text.span, cause));
-                }
-            }
-        }
-        Ok(Some(aborts))
-    }
-
-    fn judge<T>(&self, what: &str, result: Result<T, TransferError>) -> Result<(), StepError> {
-        let expected = format!("{what} {}", self.wording);
-        let is_wanted = |code| self.any_code || self.codes.contains(&code);
-        match result {
-            Err(TransferError::Sdo(SdoError::Abort(code))) if is_wanted(code) => Ok(()),
-            Err(TransferError::Sdo(SdoError::Timeout(_))) if self.timeout => Ok(()),
-            Err(error) => Err(error.expected(expected)),
-            Ok(_) => Err(StepError::failed(expected, "it succeeded")),
-        }
-    }
-}
-
 impl Compiler<'_> {
+    /// The nodes that `node` names. `all` is each one that speaks CANopen.
+    fn node_list(&self, names: Option<OneOrMany<Text>>) -> Compiled<Vec<NodeName>> {
+        let Some(OneOrMany(mut names)) = names else { return Ok(vec![None]) };
+        if let [name] = &names[..]
+            && same_name(name, "all")
+            && self.port(name).is_err()
+        {
+            let members = self.network().members.iter().filter(|it| it.canopen_id().is_some());
+            names = members.map(|it| Spanned { span: name.span, value: it.name.clone() }).collect();
+        }
+        self.reject_if(names.is_empty(), "there is no node to write to")?;
+        Ok(names.into_iter().map(Some).collect())
+    }
+
     fn sdo_options(
         &mut self,
         mode: Option<SdoMode>,
         timeout: Option<Duration>,
     ) -> Compiled<SdoOptions> {
         self.count_time(timeout.unwrap_or_default())?;
-        let timeout = timeout.unwrap_or(self.sdo.timeout);
-        Ok(SdoOptions { mode: mode.unwrap_or_default(), timeout, ..self.sdo })
+        let timeout = timeout.unwrap_or(self.context.sdo.timeout);
+        Ok(SdoOptions { mode: mode.unwrap_or_default(), timeout, ..self.context.sdo })
     }
+}
+
+fn decode(object: &Object, upload: &Upload) -> Result<Value, StepError> {
+    let bytes = upload.bytes(object.data_type.and_then(DataType::size));
+    object.decode(bytes).ok_or_else(|| {
+        let data_type = object.data_type.map(|it| it.to_string()).unwrap_or_default();
+        let found = format!("{} bytes, which is no {data_type}", bytes.len());
+        StepError::failed(format!("the value of {}", object.label), found)
+    })
 }
 
 fn read(
@@ -147,75 +136,116 @@ fn read(
     object: &Object,
     options: SdoOptions,
 ) -> Result<Value, StepError> {
-    let expected = || format!("the value of {}", object.label);
-    let upload =
-        master.upload(node, object.address, options).map_err(|it| it.expected(expected()))?;
-    let bytes = upload.bytes(object.data_type.and_then(DataType::size));
-    object.decode(bytes).ok_or_else(|| {
-        let data_type = object.data_type.map(|it| it.to_string()).unwrap_or_default();
-        StepError::failed(expected(), format!("{} bytes, which is no {data_type}", bytes.len()))
-    })
+    let upload = master.upload(node, object.address, options);
+    decode(object, &upload.map_err(|it| it.expected(format!("the value of {}", object.label)))?)
 }
 
 impl Read {
     pub(super) fn compile(self, plan: &mut Compiler<'_>) -> Compiled {
+        let save = self.save.map(|name| plan.declare_saved(&name)).transpose()?;
         let mut options = plan.sdo_options(self.mode, self.timeout)?;
         if let Some(size) = self.block_size {
             let wrong = options.mode != SdoMode::Block || !(1..=127).contains(&size.value);
             plan.reject_at(size.span, wrong, "a block size is 1 to 127, and needs `mode: block`")?;
             options.block_size = size.value;
         }
+        let endings = Endings::parse(plan, self.abort)?;
         let (node, member) = plan.canopen_node(&self.node)?;
-        let criteria =
-            Criteria { value: self.value, mask: self.mask, min: self.min, max: self.max };
-        if let Some(name) = &self.object
-            && criteria.is_empty()
-            && self.values.0.is_empty()
-        {
-            let object = plan.object(member, name, self.data_type)?;
-            let aborts = ExpectedAborts::parse(plan, self.abort)?;
-            let what = format!("the read of {}", object.label);
-            plan.act_and_check(move |RunState { master, .. }| match &aborts {
-                Some(aborts) => aborts.judge(&what, master.upload(node, object.address, options)),
-                None => read(master, node, &object, options).map(drop),
-            });
-            return Ok(());
-        }
-        plan.reject_if(self.abort.is_some(), "`abort` goes with `object` and no value")?;
-        let values = criteria.or_values(self.object, self.values);
-        let values = values.ok_or_else(|| plan.mistake(OBJECT_OR_VALUES))?;
-        for check in plan.checks(member, self.data_type, &values)? {
+        let criteria = criteria_of!(self);
+        let reads = match &self.object {
+            Some(name) if criteria.is_empty() && self.values.0.is_empty() => {
+                vec![(plan.object(member, name, self.data_type)?, None)]
+            }
+            _ => {
+                plan.reject_if(!endings.success, "`abort` goes with `object` and no value")?;
+                let values = criteria.or_values(self.object, self.values);
+                let values = values.ok_or_else(|| plan.mistake(OBJECT_OR_VALUES))?;
+                let checks = plan.checks(member, self.data_type, &values)?;
+                checks.into_iter().map(|check| (check.object.clone(), Some(check))).collect()
+            }
+        };
+        let cannot_save = reads.len() > 1 || endings.allows_failure();
+        plan.reject_if(
+            save.is_some() && cannot_save,
+            "`save` goes with one object and no `abort`",
+        )?;
+        for (object, check) in reads {
+            let (endings, save) = (endings.clone(), save.clone());
+            let expected = endings.expected(&format!("the read of {}", object.label));
+            let expected = expected.unwrap_or_else(|| format!("the value of {}", object.label));
             plan.act_and_check(move |run| {
-                let found = check.mismatch(&read(&mut run.master, node, &check.object, options)?);
-                found.map_or(Ok(()), |found| Err(StepError::failed(check.to_string(), found)))
+                let upload = run.master.upload(node, object.address, options);
+                let Some(upload) = endings.judge(&mut run.master, node, &expected, upload)? else {
+                    return Ok(());
+                };
+                let value = decode(&object, &upload)?;
+                run.values.extend(save.clone().map(|name| (name, value.clone())));
+                match check.as_ref().and_then(|check| Some((check, check.mismatch(&value)?))) {
+                    Some((check, found)) => Err(StepError::failed(check.to_string(), found)),
+                    None => Ok(()),
+                }
             });
         }
         Ok(())
     }
 }
 
+/// What a `write` sends.
+enum Data {
+    Bytes(Vec<u8>),
+    /// The control word that the master last gave, with one bit changed.
+    Bit(Assignment),
+}
+
+impl Data {
+    fn bytes(&self, master: &Master<'_>, node: NodeId) -> Result<Vec<u8>, Error> {
+        match self {
+            Self::Bytes(bytes) => Ok(bytes.clone()),
+            Self::Bit(bit) => match master.commanded(node, bit.object.address) {
+                Some(word) => Ok((bit.applied_to(word) as u16).to_le_bytes().into()),
+                None => Err(Error::Usage("no step has given a control word to change yet".into())),
+            },
+        }
+    }
+}
+
 impl Write {
     pub(super) fn compile(self, plan: &mut Compiler<'_>) -> Compiled {
         let options = plan.sdo_options(self.mode, self.timeout)?;
-        let aborts = ExpectedAborts::parse(plan, self.abort)?;
+        let endings = Endings::parse(plan, self.abort)?;
         let writes = match (self.object, self.value, self.values.0) {
             (Some(object), Some(value), values) if values.is_empty() => vec![(object, value)],
             (None, None, values) if !values.is_empty() => values,
             _ => return Err(plan.mistake("give either `object` and `value`, or `values`")),
         };
-        for (name, value) in writes {
-            let (node, member) = plan.canopen_node(&self.node)?;
-            let object = plan.object(member, &name, self.data_type)?;
-            let bytes = plan.bytes(&object, &value)?;
-            let aborts = aborts.clone();
-            let what = format!("the write of {} to {}", value.value, object.label);
-            plan.act_and_check(move |run| {
-                let result = run.master.download(node, object.address, &bytes, options);
-                match &aborts {
-                    Some(aborts) => aborts.judge(&what, result),
-                    None => result.map_err(|error| error.expected(format!("{what} succeeds"))),
+        let nodes = plan.node_list(self.node)?;
+        for node_name in &nodes {
+            for (name, value) in &writes {
+                let (node, member) = plan.canopen_node(node_name)?;
+                let (object, data) = match plan.bit_assignment(member, name, value)? {
+                    Some(bit) => (bit.object.clone(), Data::Bit(bit)),
+                    None => {
+                        let object = plan.object(member, name, self.data_type)?;
+                        let bytes = plan.bytes(&object, value)?;
+                        (object, Data::Bytes(bytes))
+                    }
+                };
+                let mut what = match data {
+                    Data::Bytes(_) => format!("the write of {} to {}", value.value, object.label),
+                    Data::Bit(_) => format!("the write of {} to {}", name.value, object.label),
+                };
+                if nodes.len() > 1 {
+                    what += &format!(" of {}", member.name);
                 }
-            });
+                let expected = endings.expected(&what).unwrap_or(format!("{what} succeeds"));
+                let endings = endings.clone();
+                plan.spend(1)?;
+                plan.act_and_check(move |run| {
+                    let bytes = data.bytes(&run.master, node)?;
+                    let result = run.master.download(node, object.address, &bytes, options);
+                    endings.judge(&mut run.master, node, &expected, result).map(drop)
+                });
+            }
         }
         Ok(())
     }
@@ -226,9 +256,8 @@ impl ExpectValue {
         let sampling =
             plan.sampling(self.after, self.within, self.lasting, self.every.unwrap_or(POLL))?;
         let (node, member) = plan.canopen_node(&self.node)?;
-        let options = plan.sdo;
-        let criteria =
-            Criteria { value: self.value, mask: self.mask, min: self.min, max: self.max };
+        let options = plan.context.sdo;
+        let criteria = criteria_of!(self);
         let values = criteria.or_values(self.object, self.values);
         let values = values.ok_or_else(|| plan.mistake(OBJECT_OR_VALUES))?;
         let checks = plan.checks(member, self.data_type, &values)?;

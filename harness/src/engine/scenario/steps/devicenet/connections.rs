@@ -45,7 +45,7 @@ pub(in crate::engine::scenario) struct Allocate {
     assembly: Option<Assembly>,
     /// Ask as another master, with this MAC id.
     master: Option<MacId>,
-    /// The request must fail with one of these errors; `any` is any error, `timeout` is no reply.
+    /// The request must end with one of these errors; `any` is any error, `timeout` no reply, `none` success.
     error: Option<OneOrMany<Text>>,
     timeout: Option<Duration>,
     node: NodeName,
@@ -58,7 +58,7 @@ pub(in crate::engine::scenario) struct Release {
     connections: Option<OneOrMany<Connection>>,
     /// Ask as another master, with this MAC id.
     master: Option<MacId>,
-    /// The request must fail with one of these errors; `any` is any error, `timeout` is no reply.
+    /// The request must end with one of these errors; `any` is any error, `timeout` no reply, `none` success.
     error: Option<OneOrMany<Text>>,
     timeout: Option<Duration>,
     node: NodeName,
@@ -70,7 +70,8 @@ shorthand!(Release { connections: Optional<OneOrMany<Connection>>, master, error
 
 impl GoOnline {
     pub(crate) fn compile(self, plan: &mut Compiler<'_>) -> Compiled {
-        if let Some(member) = plan.network.members.iter().find(|member| member.mac_id().is_none()) {
+        if let Some(member) = plan.network().members.iter().find(|member| member.mac_id().is_none())
+        {
             return Err(plan.mistake(format!("`{}` does not speak DeviceNet", member.name)));
         }
         let mac = self.mac.unwrap_or_default();
@@ -84,7 +85,9 @@ impl Allocate {
         let mut exchange = plan.exchange(&self.node, self.error, self.timeout)?;
         exchange.options.master_mac = self.master;
         let choice = choice_of(&self.connections);
-        plan.assemblies.extend(self.assembly.map(|assembly| (exchange.options.slave, assembly)));
+        plan.context
+            .assemblies
+            .extend(self.assembly.map(|assembly| (exchange.options.slave, assembly)));
         let io =
             [(instance::POLL, choice.intersects(Choice::POLL)), (instance::COS, choice.produces())];
         let mut rates = Vec::new();

@@ -11,9 +11,11 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 
 use crate::base::bus::Port;
-use crate::engine::master::{BusFrame, Master, StepError};
+use crate::engine::master::{BusFrame, StepError};
+use crate::engine::scenario::RunState;
 use crate::engine::scenario::checks::{CriteriaByName, all_of};
 use crate::engine::scenario::compile::{Compiled, Compiler, NodeName};
+use crate::engine::scenario::file::Version;
 use crate::engine::scenario::steps::sampling::FOR_STANDS_ALONE;
 use crate::engine::scenario::steps::window::describe;
 use crate::engine::scenario::steps::{Optional, shorthand, split_node};
@@ -144,27 +146,30 @@ impl Inputs {
     }
 
     /// A silent slave fails too, since nothing then shows that its inputs hold.
-    fn watch(&self, master: &mut Master<'_>, lasting: Duration) -> Result<(), StepError> {
-        let expected = format!("{}, for {lasting}", self.wording);
-        let failed = |found: String| Err(StepError::failed(&expected, found));
-        let until = master.mark() + lasting;
+    fn watch(&self, run: &mut RunState<'_>, lasting: Duration) -> Result<(), StepError> {
+        let until = run.watch_until(lasting)?;
+        // Version 1 sees only what is still to come.
+        let begins = if run.version == Version::One { run.began } else { run.master.mark() };
         let mut seen = false;
         let mut unanswered = 0;
-        while let Some(heard) = master.next_frame(until, |_| true)? {
-            if self.carried_by(&heard) {
-                if !self.hold_in(&heard) {
-                    return failed(describe(master, &heard));
-                }
+        let stop = run.master.scan(until, |heard| {
+            if heard.time <= begins {
+                return false;
+            } else if self.carried_by(heard) {
                 seen = true;
                 unanswered = 0;
-            } else if heard.frame.id() == self.slave.id(Purpose::Poll) {
-                unanswered += 1;
-                if unanswered > UNANSWERED_POLLS {
-                    return failed(format!("no more answers after {}", heard.time - master.mark()));
-                }
+                return !self.hold_in(heard);
             }
-        }
-        if seen { Ok(()) } else { failed("no inputs in that time".to_owned()) }
+            unanswered += u32::from(heard.frame.id() == self.slave.id(Purpose::Poll));
+            unanswered > UNANSWERED_POLLS
+        })?;
+        let found = match stop {
+            Some(heard) if self.carried_by(&heard) => describe(&run.master, &heard),
+            Some(heard) => format!("no more answers after {}", heard.time - run.master.mark()),
+            None if seen => return Ok(()),
+            None => "no inputs in that time".to_owned(),
+        };
+        Err(StepError::failed(format!("{}, for {lasting}", self.wording), found))
     }
 }
 
@@ -181,18 +186,19 @@ impl ExpectInputs {
         let conditions = all_of(&Vec::from_iter(checks.iter().map(|(_, check)| check)));
         let wording = format!("inputs in which {conditions}");
         let inputs = Inputs { slave, assembly, checks, wording };
+        let ids = INPUT_MESSAGES.map(|it| Pattern::any_data(slave.id(it)));
         if let Some(lasting) = self.lasting {
             plan.reject_if(self.after.or(self.within).is_some(), FOR_STANDS_ALONE)?;
             plan.count_time(lasting)?;
-            plan.expect(&[], move |run| inputs.watch(&mut run.master, lasting));
+            let ids = [&ids[..], &[Pattern::any_data(slave.id(Purpose::Poll))]].concat();
+            plan.expect(&ids, move |run| inputs.watch(run, lasting));
             return Ok(());
         }
         let window = plan.window(self.after, self.within)?;
-        let ids = INPUT_MESSAGES.map(|it| Pattern::any_data(slave.id(it)));
         plan.expect(&ids, move |run| {
             let related = |heard: &BusFrame| inputs.carried_by(heard);
             let fits = |heard: &BusFrame| inputs.hold_in(heard);
-            window.take(&mut run.master, &inputs.wording, related, fits).map(drop)
+            window.take(run, &inputs.wording, related, fits).map(drop)
         });
         Ok(())
     }

@@ -4,7 +4,9 @@ mod attributes;
 mod connections;
 mod io;
 
-pub(in crate::engine::scenario) use attributes::{GetAttribute, RequestService, SetAttribute};
+pub(in crate::engine::scenario) use attributes::{
+    ExpectAttribute, GetAttribute, RequestService, SetAttribute,
+};
 use canrig_input::same_name;
 use canrig_input::yaml::OneOrMany;
 use canrig_wire::Duration;
@@ -31,7 +33,7 @@ enum Failure {
 #[derive(Clone)]
 struct Exchange {
     options: RequestOptions,
-    /// Empty if they must succeed.
+    may_succeed: bool,
     failures: Vec<Failure>,
     wording: String,
 }
@@ -46,7 +48,7 @@ impl Compiler<'_> {
     /// The slave with the assemblies that an `allocate` named last, or else those it starts with.
     fn slave_io(&self, name: &NodeName) -> Compiled<(MacId, Assembly)> {
         let (mac, member) = self.slave(name)?;
-        let assembly = self.assemblies.get(&mac).copied().or_else(|| member.assembly());
+        let assembly = self.context.assemblies.get(&mac).copied().or_else(|| member.assembly());
         let unknown =
             || self.mistake("the node has no assemblies; name them with `assembly` in `allocate`");
         Ok((mac, assembly.ok_or_else(unknown)?))
@@ -61,7 +63,13 @@ impl Compiler<'_> {
         self.reject_if(error.as_ref().is_some_and(|it| it.0.is_empty()), "`error` lists nothing")?;
         let mut failures = Vec::new();
         let mut words = Vec::new();
+        let mut may_succeed = error.is_none();
         for text in error.unwrap_or_default().0 {
+            if same_name(&text, "none") {
+                may_succeed = true;
+                words.push("success".to_owned());
+                continue;
+            }
             let (failure, word) = if same_name(&text, "any") {
                 (Failure::AnyStatus, "an error reply".to_owned())
             } else if same_name(&text, "timeout") {
@@ -80,7 +88,7 @@ impl Compiler<'_> {
             master_mac: None,
             expects_silence: failures.contains(&Failure::Timeout),
         };
-        Ok(Exchange { options, failures, wording: words.join(" or ") })
+        Ok(Exchange { options, may_succeed, failures, wording: words.join(" or ") })
     }
 }
 
@@ -96,7 +104,7 @@ impl Exchange {
         };
         let expected = match answer {
             _ if self.failures.iter().any(wanted) => return Ok(None),
-            Reply::Done(data) if self.failures.is_empty() => return Ok(Some(data)),
+            Reply::Done(data) if self.may_succeed => return Ok(Some(data)),
             _ if self.failures.is_empty() => format!("{what} to succeed"),
             _ => format!("{what} to end in {}", self.wording),
         };

@@ -1,0 +1,285 @@
+//! A column of numbers in a CSV file, as spreadsheets save it.
+
+use canrig_input::{Diagnostic, Source, Span, parse_integer, same_name};
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use super::compile::Compiled;
+
+/// In this order, a decimal comma is not taken for a separator.
+const SEPARATORS: [u8; 4] = [b'\t', b';', b'|', b','];
+/// How many rows may stand above the numbers.
+const MAX_TITLE_ROWS: usize = 100;
+
+/// The mark between the whole part of a number and its fraction.
+#[derive(Debug, Clone, Copy, PartialEq, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub(super) enum DecimalMark {
+    Point,
+    Comma,
+}
+
+/// A cell with the number of its line.
+#[derive(Debug, Clone, PartialEq)]
+pub(super) struct Cell {
+    pub(super) line: u32,
+    /// Without digit groups, and with a decimal point.
+    pub(super) number: String,
+}
+
+struct Row {
+    line: u32,
+    cells: Vec<String>,
+}
+
+impl Row {
+    fn cell(&self, place: usize) -> &str {
+        self.cells.get(place).map_or("", String::as_str)
+    }
+}
+
+/// Where a column's numbers are.
+#[derive(Clone, Copy)]
+struct Location {
+    separator: u8,
+    place: usize,
+    first_line: u32,
+}
+
+/// The rows that are not blank.
+fn rows(source: &Source, separator: u8) -> impl Iterator<Item = Row> {
+    let mut reader = csv::ReaderBuilder::new();
+    reader.has_headers(false).flexible(true).delimiter(separator);
+    let text = source.text();
+    let records = reader.from_reader(text.as_bytes()).into_records().map_while(Result::ok);
+    let rows = records.map(|record| {
+        // A record's place is before the empty lines that were skipped for it.
+        let (line, byte) = record.position().map_or((1, 0), |it| (it.line(), it.byte()));
+        let skipped = text.bytes().skip(byte as usize).take_while(|it| *it == b'\n').count();
+        let cells = record.iter().map(|cell| cell.trim().to_owned()).collect();
+        Row { line: line as u32 + skipped as u32, cells }
+    });
+    rows.filter(|row| row.cells.iter().any(|cell| !cell.is_empty()))
+}
+
+/// The cell as a plain number, if it is one with this decimal mark.
+fn plain(cell: &str, mark: DecimalMark) -> Option<String> {
+    let cell = cell.trim_start_matches(['=', '\'']).trim_matches('"').replace('\u{2212}', "-");
+    if cell.contains(['x', 'X']) {
+        return parse_integer(&cell).map(|_| cell);
+    }
+    let (point, group) = if mark == DecimalMark::Point { ('.', ',') } else { (',', '.') };
+    let (mantissa, exponent) = cell.split_at(cell.find(['e', 'E']).unwrap_or(cell.len()));
+    let (sign, digits) = mantissa.split_at(usize::from(mantissa.starts_with(['-', '+'])));
+    let (whole, fraction) = digits.split_once(point).unwrap_or((digits, ""));
+    let groups: Vec<&str> = whole.split([group, ' ', '\'', '’', '\u{A0}', '\u{202F}']).collect();
+    let is_grouped_well = match &groups[..] {
+        [first, others @ ..] if !others.is_empty() => {
+            (1..=3).contains(&first.len())
+                && !first.starts_with('0')
+                && others.iter().all(|group| group.len() == 3)
+        }
+        _ => true,
+    };
+    let whole = groups.concat();
+    let is_digits = whole.chars().chain(fraction.chars()).all(|c| c.is_ascii_digit());
+    let point = if fraction.is_empty() { "" } else { "." };
+    let number = format!("{sign}{whole}{point}{fraction}{exponent}");
+    let is_number = number.parse::<f64>().is_ok_and(f64::is_finite);
+    (is_grouped_well && is_digits && is_number).then_some(number)
+}
+
+fn is_number(cell: &str) -> bool {
+    plain(cell, DecimalMark::Point).or_else(|| plain(cell, DecimalMark::Comma)).is_some()
+}
+
+/// A word, as opposed to a number, a date or a time of day.
+fn is_word(cell: &str) -> bool {
+    cell.starts_with(char::is_alphabetic)
+}
+
+/// `Position (inc)` is a heading for `position`.
+fn is_heading(cell: &str, name: &str) -> bool {
+    let cell = cell.trim_start_matches('#');
+    same_name(cell, name)
+        || cell.split_once(['(', '[']).is_some_and(|it| same_name(it.0.trim(), name))
+}
+
+fn under_heading(source: &Source, name: &str) -> Option<Location> {
+    SEPARATORS.into_iter().find_map(|separator| {
+        let top: Vec<Row> = rows(source, separator).take(MAX_TITLE_ROWS).collect();
+        top.iter().enumerate().find_map(|(at, row)| {
+            let place = row.cells.iter().position(|cell| is_heading(cell, name))?;
+            // One row of units may stand between.
+            let is_unit = |row: &&Row| !row.cell(place).contains(|c: char| c.is_ascii_digit());
+            let mut below = top[at + 1..].iter().peekable();
+            below.next_if(|row| is_unit(row) && !row.cells.iter().any(|cell| is_number(cell)));
+            let first = below.next().filter(|row| row.cells.iter().any(|cell| is_number(cell)))?;
+            Some(Location { separator, place, first_line: first.line })
+        })
+    })
+}
+
+/// The column at this place; without one, the only column.
+fn at_place(source: &Source, place: Option<usize>) -> Option<Location> {
+    let located = |separator| {
+        let column = place.unwrap_or(0);
+        let is_data =
+            |row: &Row| is_number(row.cell(column)) && !row.cells.iter().any(|it| is_word(it));
+        let top: Vec<Row> = rows(source, separator).take(MAX_TITLE_ROWS).collect();
+        let at = top.iter().position(is_data)?;
+        let width = |row: &Row| row.cells.iter().filter(|cell| !cell.is_empty()).count();
+        // Without a heading of one cell, `0,5` may as well be two columns.
+        let heading = top[..at].last().filter(|row| !row.cell(0).contains(','));
+        let may_be_two = heading.is_none() && top[at..].iter().all(|row| row.cell(0).contains(','));
+        let is_single = top[at..].iter().all(|row| width(row) == 1);
+        let fits = match place {
+            None => is_single && !may_be_two,
+            Some(_) => !(is_single && may_be_two),
+        };
+        fits.then_some(Location { separator, place: column, first_line: top[at].line })
+    };
+    SEPARATORS.into_iter().find_map(located)
+}
+
+/// Which column a step means.
+pub(super) enum Column<'a> {
+    /// A heading, or a place counted from 1.
+    Given(&'a str),
+    /// The one under this heading, or else the only one.
+    Default(&'a str),
+}
+
+/// `None` if there is no such column.
+pub(super) fn column(
+    source: &Source,
+    column: &Column<'_>,
+    mark: Option<DecimalMark>,
+) -> Compiled<Option<Vec<Cell>>> {
+    let location = match *column {
+        Column::Given(name) => match name.parse::<usize>() {
+            Ok(place @ 1..=999) => at_place(source, Some(place - 1)),
+            _ => under_heading(source, name),
+        },
+        Column::Default(name) => under_heading(source, name).or_else(|| at_place(source, None)),
+    };
+    let Some(location) = location else { return Ok(None) };
+    let cells = texts(source, location)?;
+    let read = |mark| {
+        let cell = |(line, text): &(u32, String)| match plain(text, mark) {
+            Some(number) => Ok(Cell { line: *line, number }),
+            None if text.is_empty() => Err(error(source, *line, "the set-point is missing".into())),
+            None => Err(error(source, *line, format!("`{text}` is not a number like the others"))),
+        };
+        cells.iter().map(cell).collect::<Compiled<Vec<Cell>>>()
+    };
+    if let Some(mark) = mark {
+        return read(mark).map(Some);
+    }
+    match (read(DecimalMark::Point), read(DecimalMark::Comma)) {
+        (Ok(points), Ok(commas)) => match points.iter().zip(&commas).position(|(a, b)| a != b) {
+            None => Ok(Some(points)),
+            // Where commas separate the cells, a point is a decimal point.
+            Some(at) if location.separator == b',' && cells[at].1.contains('.') => Ok(Some(points)),
+            Some(at) => {
+                let (line, text) = &cells[at];
+                let cause =
+                    format!("`{text}` may be {} or {}", points[at].number, commas[at].number);
+                let help = "give the step `decimal: point` or `decimal: comma`";
+                Err(error(source, *line, cause).help(help.to_owned()))
+            }
+        },
+        (Ok(cells), _) | (_, Ok(cells)) => Ok(Some(cells)),
+        // The mark that gets further is the file's.
+        (Err(one), Err(other)) => Err(if one.line() >= other.line() { one } else { other }),
+    }
+}
+
+fn texts(source: &Source, location: Location) -> Compiled<Vec<(u32, String)>> {
+    let mut cells = Vec::new();
+    let mut shape = None;
+    for row in rows(source, location.separator).skip_while(|row| row.line < location.first_line) {
+        let text = row.cell(location.place);
+        let has_label = row.cells.iter().take(location.place).any(|cell| is_word(cell));
+        if has_label && !*shape.get_or_insert(has_label) && !text.is_empty() {
+            let cause = "this row looks like a total, and would be sent as a set-point; remove it";
+            return Err(error(source, row.line, cause.into()));
+        }
+        shape.get_or_insert(has_label);
+        cells.push((row.line, text.to_owned()));
+    }
+    // Another column may be longer.
+    while cells.pop_if(|(_, text)| text.is_empty()).is_some() {}
+    if cells.is_empty() {
+        return Err(error(source, location.first_line, "the column is empty".into()));
+    }
+    Ok(cells)
+}
+
+fn error(source: &Source, line: u32, cause: String) -> Diagnostic {
+    source.error(Span::line(line), cause)
+}
+
+/// The row above the first numbers, for a message.
+pub(super) fn headings(source: &Source) -> Vec<String> {
+    let above_numbers = |separator| {
+        let top: Vec<Row> = rows(source, separator).take(MAX_TITLE_ROWS).collect();
+        let at = top.iter().position(|row| row.cells.iter().any(|cell| is_number(cell)))?;
+        top.into_iter().nth(at.checked_sub(1)?).map(|row| row.cells)
+    };
+    SEPARATORS.into_iter().filter_map(above_numbers).max_by_key(Vec::len).unwrap_or_default()
+}
+
+#[cfg(test)]
+mod tests {
+    use rstest::rstest;
+
+    use super::*;
+
+    fn read(text: &str, which: &Column<'_>) -> Result<Option<Vec<f64>>, String> {
+        let cells =
+            column(&Source::new("a.csv", text), which, None).map_err(|it| it.to_string())?;
+        Ok(cells.map(|cells| cells.iter().map(|it| it.number.parse().unwrap()).collect()))
+    }
+
+    #[rstest]
+    #[case::plain("time,speed\n0,0\n1,-12.5\n2,1500\n")]
+    #[case::german("Zeit;Speed\r\n0,0;0\r\n0,1;-12,5\r\n0,2;1.500\r\n")]
+    #[case::french("t\tSPEED [tr/min]\n0\t0\n1\t−12,50\n2\t1\u{A0}500,00\n")]
+    #[case::quoted("\"t\",\"speed\"\n\"0\",\"0\"\n\"1\",\"-12.5\"\n\"2\",\"1,500.0\"\n")]
+    #[case::titles(
+        "sep=;\nSpeed;;\nCycle;2;\n;;\nt;speed;\ns;rpm;\n0;0;\n\n1;-12.5;\n2;1.5E+03;\n;;\n"
+    )]
+    #[case::one_column("Sollwert\n0\n-12,5\n1500\n")]
+    #[case::bare("0\n-12.5\n1500")]
+    #[case::a_longer_neighbour("t,speed\n0,0\n1,-12.5\n2,1500\n3,\n")]
+    fn every_way_of_saving_gives_the_same_numbers(#[case] text: &str) {
+        assert_eq!(read(text, &Column::Default("speed")), Ok(Some(vec![0.0, -12.5, 1500.0])));
+    }
+
+    #[rstest]
+    #[case("1", [1.0, 3.0])]
+    #[case("2", [2.0, 4.0])]
+    fn a_column_can_be_counted(#[case] place: &str, #[case] numbers: [f64; 2]) {
+        assert_eq!(read("1,2\n3,4\n", &Column::Given(place)), Ok(Some(numbers.into())));
+    }
+
+    #[rstest]
+    #[case::two_columns("a;b\n1;2\n")]
+    #[case::maybe_two_columns("0,5\n1,7\n")]
+    #[case::no_numbers("speed\n")]
+    fn no_column_is_guessed(#[case] text: &str) {
+        assert_eq!(read(text, &Column::Default("speed")), Ok(None));
+    }
+
+    #[rstest]
+    #[case("t;speed\n0;1.250\n", "a.csv:2: `1.250` may be 1.250 or 1250")]
+    #[case("t,speed\n0,1\n\n1,#DIV/0!\n", "a.csv:4: `#DIV/0!` is not a number")]
+    #[case("t,speed\n0,#N/A\n1,2\n", "a.csv:2: `#N/A` is not a number")]
+    #[case("t,speed\n0,1\n1,\n2,3\n", "a.csv:3: the set-point is missing")]
+    #[case("t,speed\n0,1\n1,2\nTotal,3\n", "a.csv:4: this row looks like a total")]
+    fn a_doubtful_cell_is_refused(#[case] text: &str, #[case] cause: &str) {
+        let error = read(text, &Column::Default("speed")).unwrap_err();
+        assert!(error.starts_with(cause), "{error}");
+    }
+}
