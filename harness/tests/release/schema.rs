@@ -58,6 +58,7 @@ impl Rules {
         let texts = |key: &str| one_or_many(&schema[key]).iter().filter_map(Value::as_str);
         let at_path = |text: &str| (path.to_owned(), text.to_owned());
         self.types.extend(texts("type").map(at_path));
+        self.types.extend(texts("type").filter(|it| *it == "number").map(|_| at_path("integer")));
         self.words.extend(texts("enum").chain(texts("const")).map(at_path));
         // A step or an invariant is a mapping of one key, which is required only in its own form.
         if !path.ends_with("[]") {

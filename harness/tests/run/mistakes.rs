@@ -57,7 +57,7 @@ fn in_a_step() {
 
 #[rustfmt::skip]
 const WRONG_EDITS: &[(&str, &str)] = &[
-    ("version: 1", "version: 2\nfuture: true"),
+    ("version: 1", "version: 3\nfuture: true"),
     ("atv32", "atv23"),
     ("id: 4", "id: 0"),
     ("id: 4", "id: 4, params: { ACX: 1 }"),

@@ -23,8 +23,8 @@ pub(crate) use devicenet::{Reply, RequestOptions};
 pub(crate) use drive_state::StateGoal;
 use image::Image;
 pub(crate) use image::{Assignment, ImageConflict, PdoFill};
-use inbox::Inbox;
 pub(crate) use inbox::BusFrame;
+use inbox::Inbox;
 pub(crate) use pdo::PdoConfig;
 pub(crate) use sdo::TransferError;
 

@@ -132,7 +132,14 @@ impl Compiler<'_> {
             }
             (Some(min), Some(max)) if min > max => "`min` is above `max`",
             _ => {
-                return Ok(Check { object, one_of, none_of, min, max, wording: criteria.wording() });
+                return Ok(Check {
+                    object,
+                    one_of,
+                    none_of,
+                    min,
+                    max,
+                    wording: criteria.wording(),
+                });
             }
         };
         Err(self.mistake(cause))

@@ -158,7 +158,9 @@ impl SetPointColumn {
             }
             (None, None) if self.lag.is_none() => None,
             _ => {
-                return Err(plan.error(self.object.span, "a check needs both `actual` and `margin`"));
+                return Err(
+                    plan.error(self.object.span, "a check needs both `actual` and `margin`")
+                );
             }
         };
         Ok(Series { node, object, words, following })

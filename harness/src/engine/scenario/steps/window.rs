@@ -7,6 +7,7 @@ use canrig_wire::{Duration, Instant};
 use crate::engine::master::{BusFrame, Master, StepError};
 use crate::engine::scenario::RunState;
 use crate::engine::scenario::compile::{Compiled, Compiler};
+use crate::observe::decode::Message;
 
 /// How long an expectation with no `within` waits.
 pub(super) const DEFAULT_WITHIN: Duration = Duration::from_secs(5);
@@ -142,7 +143,13 @@ pub(super) fn describe(master: &Master<'_>, heard: &BusFrame) -> String {
 
 /// `084#0081010000000000 (EMCY 0x8100)`.
 pub(super) fn explained(master: &Master<'_>, heard: &BusFrame) -> String {
-    match master.decoder.clone().explain(&heard.frame) {
+    let mut decoder = master.decoder.clone();
+    let mut message = decoder.read(&heard.frame);
+    // The decoder has had this frame before, so it seems out of place now.
+    if let Message::Sdo { step, .. } = &mut message {
+        step.violation = None;
+    }
+    match decoder.describe(&heard.frame, &message) {
         meaning if meaning.is_empty() => heard.frame.to_string(),
         meaning => format!("{} ({meaning})", heard.frame),
     }
