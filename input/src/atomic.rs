@@ -63,6 +63,12 @@ impl AtomicFile {
         Self { writer, rename }
     }
 
+    /// The temporary file, with all that was written so far. A stream has none.
+    pub fn draft(&mut self) -> io::Result<Option<&Path>> {
+        self.flush()?;
+        Ok(self.rename.as_ref().map(|(temporary, _)| &**temporary))
+    }
+
     /// Puts the finished file in place. Without this call the destination stays as it was.
     pub fn commit(self) -> io::Result<()> {
         let Sink(file) = self.writer.into_inner()?;

@@ -56,8 +56,7 @@ pub fn write_json(models: &[ModelCoverage], out: &mut dyn Write) -> io::Result<(
         version: u32,
         models: &'a [ModelCoverage],
     }
-    serde_json::to_writer_pretty(&mut *out, &Document { version: 1, models })?;
-    writeln!(out)
+    crate::json::write_document(&Document { version: 1, models }, out)
 }
 
 /// Writes a table for each model, with what was not reached.

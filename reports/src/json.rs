@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 
+use canrig_input::text::printable;
 use serde::Serialize;
 
 use crate::{Report, Tally};
@@ -12,6 +13,7 @@ struct Document<'a> {
     canrig: &'static str,
     exit_code: u8,
     summary: Tally,
+    tested: Option<String>,
     #[serde(flatten)]
     report: &'a Report,
 }
@@ -23,8 +25,46 @@ pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
         canrig: env!("CARGO_PKG_VERSION"),
         exit_code: report.exit_code(),
         summary: report.tally(),
+        tested: report.tested(),
         report,
     };
-    serde_json::to_writer_pretty(&mut *out, &document)?;
+    write_document(&document, out)
+}
+
+/// Writes any value, indented, with users' text made printable.
+pub fn write_document(value: &impl Serialize, out: &mut dyn Write) -> io::Result<()> {
+    write_printable(&serde_json::to_string_pretty(value)?, out)?;
     writeln!(out)
+}
+
+/// Writes JSON text so that its strings hold no control or direction character but the line break.
+pub fn write_printable(json: &str, out: &mut dyn Write) -> io::Result<()> {
+    for (number, mut line) in json.split('\n').enumerate() {
+        out.write_all(if number > 0 { b"\n" } else { b"" })?;
+        while let Some((plain, rest)) = line.split_once('\\') {
+            // serde_json uses `\u` only for control characters.
+            let (kept, length) = match rest.as_bytes().first() {
+                Some(b'u') => (" ", 5),
+                Some(b'"') => ("\\\"", 1),
+                Some(b'\\') => ("\\\\", 1),
+                Some(b'n') => ("\\n", 1),
+                _ => (" ", 1),
+            };
+            write!(out, "{}{kept}", printable(plain))?;
+            line = rest.get(length..).unwrap_or_default();
+        }
+        out.write_all(printable(line).as_bytes())?;
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn strings_lose_their_control_characters_and_nothing_else() {
+        let mut out = Vec::new();
+        super::write_document(&["a\x1B[2J\t\"\\u0041\\\né"], &mut out).unwrap();
+        let read: Vec<String> = serde_json::from_slice(&out).unwrap();
+        assert_eq!(read, ["a [2J \"\\u0041\\\né"]);
+    }
 }

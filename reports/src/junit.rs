@@ -3,9 +3,9 @@
 use std::io::{self, Write};
 
 use canrig_input::text::printable;
-use quick_junit::{NonSuccessKind, TestCase, TestCaseStatus, TestSuite};
+use quick_junit::{NonSuccessKind, Property, TestCase, TestCaseStatus, TestSuite};
 
-use crate::{Case, Report, Verdict, terminal};
+use crate::{Case, Report, Verdict, Warning, terminal};
 
 /// Writes the report as JUnit XML. A waived case counts as skipped, since it did not pass.
 pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
@@ -16,6 +16,13 @@ pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
         let mut status = TestCaseStatus::non_success(NonSuccessKind::Failure);
         status.set_message("every case was skipped");
         suite.add_test_case(TestCase::new("something was checked", status));
+    }
+    let tested = report.tested().into_iter().map(|text| ("tested", text));
+    let disclaimers = report.disclaimers.iter().map(|text| ("disclaimer", text.clone()));
+    let facts: Vec<_> = tested.chain(disclaimers).chain(warnings(&report.warnings)).collect();
+    suite.add_properties(facts.iter().map(property));
+    if !facts.is_empty() {
+        suite.set_system_out(lines(&facts));
     }
     suite.set_time(report.cases.iter().map(|case| case.elapsed).sum());
     let mut document = quick_junit::Report::new(name);
@@ -37,16 +44,41 @@ fn test_case(case: &Case) -> TestCase {
             (problem(NonSuccessKind::Error), message.lines().next().unwrap_or_default().to_owned())
         }
     };
-    status.set_message(xml_safe(&message)).set_description(xml_safe(&terminal::details(case)));
-    let mut test = TestCase::new(xml_safe(&printable(&case.name)), status);
-    test.set_classname(xml_safe(&printable(&case.file))).set_time(case.elapsed);
-    if !case.remarks.is_empty() {
-        test.set_system_out(xml_safe(&case.remarks.join("\n")));
+    let warnings: Vec<_> = warnings(&case.warnings).collect();
+    let details: String = terminal::details(case).lines().map(|it| xml_safe(it) + "\n").collect();
+    status.set_message(xml_safe(&message)).set_description(details + &lines(&warnings));
+    let mut test = TestCase::new(xml_safe(&case.name), status);
+    test.set_classname(xml_safe(&case.file)).set_time(case.elapsed);
+    let nodes: Vec<_> = case.nodes.iter().map(|node| ("node", node.to_string())).collect();
+    test.add_properties(nodes.iter().chain(&warnings).map(property));
+    // Few CI servers show properties, so the warnings are also output.
+    let notes: String = case.notes().map(|note| xml_safe(note) + "\n").collect();
+    let output = lines(&warnings) + &notes;
+    if !output.is_empty() {
+        test.set_system_out(output.trim_end());
     }
     test
 }
 
-/// The XML writer removes control characters, but not these two that XML also forbids.
+/// A label and a text.
+type Fact = (&'static str, String);
+
+fn warnings(warnings: &[Warning]) -> impl Iterator<Item = Fact> {
+    warnings.iter().map(|warning| {
+        let help = warning.help.iter().map(|help| format!(" ({help})"));
+        ("warning", format!("{warning}{}", help.collect::<String>()))
+    })
+}
+
+fn property((label, text): &Fact) -> Property {
+    Property::new(*label, xml_safe(text))
+}
+
+fn lines(facts: &[Fact]) -> String {
+    facts.iter().map(|(label, text)| format!("{label}: {}\n", xml_safe(text))).collect()
+}
+
+/// One printable line, without the two further characters that XML forbids.
 fn xml_safe(text: &str) -> String {
-    text.replace(['\u{FFFE}', '\u{FFFF}'], "\u{FFFD}")
+    printable(text).replace(['\u{FFFE}', '\u{FFFF}'], "\u{FFFD}")
 }

@@ -12,8 +12,12 @@ mod recording;
 mod result;
 pub mod svg;
 pub mod terminal;
+mod tested;
+mod warning;
 
 pub use recording::{Chart, Lane, Level, Mark, Phase, Recording, Row, Series, StateKind};
 pub use result::{
-    Case, Difference, Failure, Golden, Place, Report, Tally, TraceLine, Verdict, Warning,
+    Blessing, Case, Difference, Failure, Golden, Place, Report, Tally, TraceLine, Verdict,
 };
+pub use tested::{NodeKind, TestedNode};
+pub use warning::Warning;

@@ -1,5 +1,6 @@
 //! Users' text in HTML and SVG.
 
+use canrig_input::text::printable;
 use maud::{Markup, PreEscaped};
 
 /// Applies [`harmless`] to finished markup. `maud` escapes all text, but lets any character pass.
@@ -12,8 +13,9 @@ pub(crate) fn harmless(c: char) -> char {
     match c {
         '\n' | '\t' => c,
         '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}' | '\u{FFFE}' | '\u{FFFF}' => '\u{FFFD}',
-        _ if c.is_control() => '\u{FFFD}',
-        _ => c,
+        ' '..='~' => c,
+        _ if printable(c.encode_utf8(&mut [0; 4])).starts_with(c) => c,
+        _ => '\u{FFFD}',
     }
 }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use canrig_wire::Instant;
 use serde::Serialize;
 
-use crate::Recording;
+use crate::{Recording, TestedNode, Warning};
 
 /// The result of one command.
 #[derive(Debug, Clone, Default, Serialize)]
@@ -16,6 +16,10 @@ pub struct Report {
     pub rig: Option<String>,
     /// The seed, if chance took part.
     pub seed: Option<u64>,
+    /// What the verdicts do not show, in whole sentences.
+    pub disclaimers: Vec<String>,
+    /// The warnings that belong to no case.
+    pub warnings: Vec<Warning>,
     /// In a stable order.
     pub cases: Vec<Case>,
 }
@@ -31,11 +35,15 @@ pub struct Case {
     pub source: Option<String>,
     /// Its tags.
     pub tags: Vec<String>,
+    /// What stood behind each node. It is empty if the case did not get to a bus.
+    pub nodes: Vec<TestedNode>,
     /// How it ended.
     #[serde(flatten)]
     pub verdict: Verdict,
     /// What part a golden trace had.
     pub golden: Golden,
+    /// What blessing did to the golden, which the cases of a file share.
+    pub blessing: Option<Blessing>,
     /// Reasons to doubt that the case tested what it seems to.
     pub warnings: Vec<Warning>,
     /// What the reader should know although it decided nothing.
@@ -121,8 +129,25 @@ pub enum Golden {
     Matched,
     /// The run differs from it.
     Differed,
-    /// It was written from this run.
+    /// It was written from this run, or held this run already.
     Blessed,
+}
+
+/// What blessing did to a golden.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[serde(tag = "change", rename_all = "snake_case")]
+pub enum Blessing {
+    /// There was none.
+    New,
+    /// It held other events.
+    Changed {
+        /// The new golden's first line that differs.
+        place: Place,
+        /// What stood there.
+        was: String,
+    },
+    /// It held these events already, and was left alone.
+    Unchanged,
 }
 
 /// A check that did not hold.
@@ -146,26 +171,6 @@ impl Failure {
     /// One with no place, context or help.
     pub fn new(expected: impl Into<String>, found: impl Into<String>) -> Self {
         Self { expected: expected.into(), found: found.into(), ..Self::default() }
-    }
-}
-
-/// A check that could not fail, did not look, or may not mean what it says.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
-pub struct Warning {
-    /// A fixed word for programs, such as `never_struck`.
-    pub kind: &'static str,
-    /// The line of the user's file that it is about.
-    pub place: Option<Place>,
-    /// What is doubtful.
-    pub message: String,
-    /// What to do about it.
-    pub help: Option<String>,
-}
-
-impl Warning {
-    /// One with no place.
-    pub fn new(kind: &'static str, message: impl Into<String>, help: impl Into<String>) -> Self {
-        Self { kind, place: None, message: message.into(), help: Some(help.into()) }
     }
 }
 
@@ -206,7 +211,7 @@ pub struct TraceLine {
     pub meaning: String,
 }
 
-/// How many cases ended in each way.
+/// How many cases ended in each way, and how many warnings there are.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize)]
 #[expect(missing_docs, reason = "one count for each verdict")]
 pub struct Tally {
@@ -215,12 +220,13 @@ pub struct Tally {
     pub waived: usize,
     pub skipped: usize,
     pub errors: usize,
+    pub warnings: usize,
 }
 
 impl Report {
     /// The counts.
     pub fn tally(&self) -> Tally {
-        let mut tally = Tally::default();
+        let mut tally = Tally { warnings: self.all_warnings().count(), ..Tally::default() };
         for case in &self.cases {
             *match case.verdict {
                 Verdict::Passed => &mut tally.passed,

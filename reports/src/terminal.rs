@@ -3,29 +3,64 @@
 use std::io::{self, Write};
 
 use anstyle::{AnsiColor, Style};
-use canrig_input::text::printable;
+use canrig_input::text::{counted, printable};
 use canrig_wire::Instant;
 
-use crate::{Case, Difference, Failure, Golden, Report, TraceLine, Verdict};
+use crate::{Blessing, Case, Difference, Failure, Place, Report, TraceLine, Verdict, Warning};
 
 const GOOD: Style = AnsiColor::Green.on_default().bold();
 const BAD: Style = AnsiColor::Red.on_default().bold();
 const OPEN: Style = AnsiColor::Yellow.on_default().bold();
 const FAINT: Style = Style::new().dimmed();
+const INDENT: &str = "      ";
 
 /// Writes a line for each case, with the details of all that did not pass, and the totals.
-/// `quiet` leaves out the cases that passed without a remark.
+/// `quiet` leaves out the cases that [are plain](is_plain).
 pub fn write(report: &Report, quiet: bool, out: &mut dyn Write) -> io::Result<()> {
-    let shown =
-        |case: &&Case| !quiet || case.verdict != Verdict::Passed || !case.remarks.is_empty();
-    report.cases.iter().filter(shown).try_for_each(|case| write_case(case, out))?;
+    for file in by_file(report) {
+        for case in file.iter().filter(|case| !quiet || !is_plain(case)) {
+            write_case(case, out)?;
+        }
+        // The cases of a matrix share their golden.
+        match &file[0].blessing {
+            Some(Blessing::New) => writeln!(out, "{INDENT}the golden is new")?,
+            Some(Blessing::Changed { place: Place { file, line, excerpt }, was }) => {
+                writeln!(out, "{INDENT}the golden changed, first at {}:{line}", printable(file))?;
+                writeln!(out, "{INDENT}- {}\n{INDENT}+ {}", printable(was), printable(excerpt))?;
+            }
+            _ => {}
+        }
+    }
+    // The skips are then the failure, which must have a reason.
+    if quiet && report.checked_nothing() {
+        write!(out, "The first case was skipped: {}", details(&report.cases[0]))?;
+    }
     write_summary(report, out)
+}
+
+fn by_file(report: &Report) -> impl Iterator<Item = &[Case]> {
+    report.cases.chunk_by(|one, next| one.file == next.file)
+}
+
+/// Whether the case was skipped or passed, with nothing more to say.
+pub fn is_plain(case: &Case) -> bool {
+    case.warnings.is_empty()
+        && match case.verdict {
+            Verdict::Passed => case.remarks.is_empty() && !wrote_golden(case),
+            Verdict::Skipped { .. } => true,
+            _ => false,
+        }
+}
+
+fn wrote_golden(case: &Case) -> bool {
+    matches!(case.blessing, Some(Blessing::New | Blessing::Changed { .. }))
 }
 
 /// Writes one case.
 pub fn write_case(case: &Case, out: &mut dyn Write) -> io::Result<()> {
     let (style, word) = match case.verdict {
-        Verdict::Passed if case.golden == Golden::Blessed => (OPEN, "BLESS"),
+        Verdict::Passed if wrote_golden(case) => (OPEN, "BLESS"),
+        Verdict::Passed if !case.warnings.is_empty() => (OPEN, "PASS"),
         Verdict::Passed => (GOOD, "PASS"),
         Verdict::Failed { .. } => (BAD, "FAIL"),
         Verdict::Waived { .. } => (OPEN, "WAIVE"),
@@ -38,30 +73,56 @@ pub fn write_case(case: &Case, out: &mut dyn Write) -> io::Result<()> {
     }
     writeln!(out)?;
     for line in details(case).lines() {
-        writeln!(out, "      {line}")?;
+        writeln!(out, "{INDENT}{line}")?;
     }
-    for warning in &case.warnings {
-        let place = warning.place.iter().map(|it| format!("{}:{}: ", it.file, it.line));
-        let line = place.collect::<String>() + &warning.message;
-        writeln!(out, "      {OPEN}warning:{OPEN:#} {}", printable(&line))?;
-        warning.help.iter().try_for_each(|it| writeln!(out, "        help: {}", printable(it)))?;
-    }
-    case.remarks.iter().try_for_each(|remark| writeln!(out, "      note: {}", printable(remark)))
+    case.warnings.iter().try_for_each(|warning| write_warning(warning, INDENT, out))?;
+    case.notes().try_for_each(|note| writeln!(out, "{INDENT}note: {}", printable(note)))
 }
 
-/// Writes the totals.
+fn write_warning(warning: &Warning, indent: &str, out: &mut dyn Write) -> io::Result<()> {
+    writeln!(out, "{indent}{OPEN}warning:{OPEN:#} {}", printable(&warning.to_string()))?;
+    warning.help.iter().try_for_each(|it| writeln!(out, "{indent}  help: {}", printable(it)))
+}
+
+/// Writes what concerns the whole run, and the totals.
 pub fn write_summary(report: &Report, out: &mut dyn Write) -> io::Result<()> {
+    report.warnings.iter().try_for_each(|warning| write_warning(warning, "", out))?;
+    report.tested().iter().try_for_each(|it| writeln!(out, "Tested: {}.", printable(it)))?;
+    report.disclaimers.iter().try_for_each(|it| writeln!(out, "{}", printable(it)))?;
+    write_blessings(report, out)?;
     if report.checked_nothing() {
         writeln!(out, "{BAD}Every case was skipped, so nothing was checked.{BAD:#}")?;
     }
     let tally = report.tally();
-    let style = if report.exit_code() == 0 { GOOD } else { BAD };
+    let style = match (report.exit_code(), tally.warnings) {
+        (0, 0) => GOOD,
+        (0, _) => OPEN,
+        _ => BAD,
+    };
     write!(out, "{style}{} passed, {} failed", tally.passed, tally.failed)?;
     let others = [(tally.skipped, "skipped"), (tally.waived, "waived"), (tally.errors, "in error")];
     for (count, word) in others.into_iter().filter(|(count, _)| *count > 0) {
         write!(out, ", {count} {word}")?;
     }
+    if tally.warnings > 0 {
+        write!(out, ", {}", counted(tally.warnings as u64, "warning"))?;
+    }
     writeln!(out, "{style:#}")
+}
+
+fn write_blessings(report: &Report, out: &mut dyn Write) -> io::Result<()> {
+    let mut counts = [(0, "new"), (0, "changed"), (0, "unchanged")];
+    for blessing in by_file(report).filter_map(|file| file[0].blessing.as_ref()) {
+        counts[match blessing {
+            Blessing::New => 0,
+            Blessing::Changed { .. } => 1,
+            Blessing::Unchanged => 2,
+        }]
+        .0 += 1;
+    }
+    let present = counts.iter().filter(|(count, _)| *count > 0);
+    let parts: Vec<_> = present.map(|(count, word)| format!("{count} {word}")).collect();
+    if parts.is_empty() { Ok(()) } else { writeln!(out, "Goldens: {}.", parts.join(", ")) }
 }
 
 /// Why a case did not pass, as plain lines.

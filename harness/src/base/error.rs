@@ -4,6 +4,7 @@ use std::io;
 use std::path::Path;
 
 use canrig_input::Diagnostic;
+use canrig_input::text::printable;
 
 /// A run that could not be carried out. A failed check is a verdict, not an error.
 #[derive(Debug, thiserror::Error)]
@@ -46,7 +47,7 @@ impl Error {
     pub(crate) fn render(&self) -> String {
         match self {
             Self::Input(diagnostic) => diagnostic.render(),
-            other => format!("error: {other}"),
+            other => Vec::from_iter(format!("error: {other}").lines().map(printable)).join("\n"),
         }
     }
 

@@ -17,6 +17,7 @@ use crate::Error;
 use crate::base::bus::FaultKind;
 use crate::engine::invariants::Standard;
 use crate::engine::scenario::{Models, PlanError, Scenario};
+use crate::observe::trace::Live;
 use crate::rig::Target;
 use crate::tools::explore::{Explorer, FaultSet, TrialResult};
 
@@ -81,7 +82,7 @@ pub(super) fn run(args: Args) -> Result<ExitCode, Error> {
     outputs::keep_apart(outputs::files_of(&scenario), written)?;
     let rig = target.describe();
     let seed = Some(args.seed);
-    let mut report = Report { command: "explore".into(), rig, seed, cases: Vec::new() };
+    let mut report = Report { command: "explore".into(), rig, seed, ..Report::default() };
     let pool = args.jobs.pool()?;
     for case in 0..scenario.plans.len() {
         report.cases.push(pool.install(|| args.explore(&scenario, case, &target))?);
@@ -89,7 +90,7 @@ pub(super) fn run(args: Args) -> Result<ExitCode, Error> {
             break;
         }
     }
-    args.report.publish(&report)
+    args.report.publish(report)
 }
 
 impl Args {
@@ -102,7 +103,10 @@ impl Args {
         let standard: Vec<_> =
             Standard::VARIANTS.iter().copied().filter(|it| !self.without.contains(it)).collect();
         let connect = || target.bus(&plan.network, plan.event_limit);
-        case.verdict = match Explorer::prepare(plan, &connect, &fault_set, &standard) {
+        case.nodes = target.tested(&plan.network);
+        let title = format!("{}, undisturbed", case.name);
+        let live = super::is_verbose().then(|| Live::begin(&title, &plan.network));
+        case.verdict = match Explorer::prepare(plan, &connect, &fault_set, &standard, live) {
             Err(PlanError::Failed(failure)) => (*failure).into(),
             Err(PlanError::Error(error)) => return Err(error),
             Ok(explorer) => match self.search(&explorer, &mut case)? {
@@ -120,6 +124,7 @@ impl Args {
         explorer: &Explorer<'_>,
         case: &mut Case,
     ) -> Result<Option<(u64, TrialResult)>, Error> {
+        case.warnings.clone_from(&explorer.warnings);
         let bar = progress::bar(self.seeds.get(), "{human_pos}/{human_len} seeds");
         let mut trials = vec![0; explorer.invariants.len()];
         let mut done = 0;
@@ -142,10 +147,11 @@ impl Args {
         let frames = case.frames;
         case.remarks.push(format!("{seeds} seeds from {seed} broke nothing, in {frames} frames"));
         for (invariant, count) in explorer.invariants.iter().zip(trials) {
-            case.remarks.push(match count {
-                0 => format!("{} was never put to the test", invariant.rule.name()),
-                _ => format!("{} was put to the test {count} times", invariant.rule.name()),
-            });
+            let name = invariant.rule.name();
+            match count {
+                0 => case.warn_and_remark(invariant.untested()),
+                _ => case.remarks.push(format!("{name} was put to the test {count} times")),
+            }
         }
         Ok(None)
     }

@@ -48,7 +48,7 @@ Exit status: 0 passed, 1 a check failed, 2 bad input or usage, 3 the rig or the 
 struct Cli {
     #[command(subcommand)]
     command: Command,
-    /// Show what happens on a real bus and in firmware; -vv also shows each frame
+    /// Show each frame as it happens, and what a real bus or firmware does; -vv shows their raw traffic
     #[arg(long, short, action = clap::ArgAction::Count, global = true, help_heading = "Diagnostics")]
     verbose: u8,
 }
@@ -77,6 +77,11 @@ pub fn main() -> ExitCode {
         anstream::eprintln!("{}", error.render());
         ExitCode::from(error.exit_code())
     })
+}
+
+/// Whether `-v` was given.
+fn is_verbose() -> bool {
+    tracing::enabled!(tracing::Level::DEBUG)
 }
 
 /// Diagnostics go to standard error, so that they never mix with a report.

@@ -26,7 +26,10 @@ pub(crate) struct ReportArgs {
     coverage: Option<PathBuf>,
     #[arg(skip)]
     reached: Coverage,
-    /// Print only what did not pass, and the totals
+    /// Fail each case that has a warning
+    #[arg(long)]
+    pub(crate) deny_warnings: bool,
+    /// Print only failures, waivers, warnings, notes and the totals
     #[arg(long, short)]
     pub(crate) quiet: bool,
 }
@@ -47,13 +50,16 @@ impl ReportArgs {
     pub(crate) fn record_options(&self) -> RecordOptions {
         let wanted = self.coverage.is_some() || self.exports.html.is_some();
         let coverage = wanted.then(|| self.reached.clone());
-        RecordOptions { coverage, ..self.exports.record_options() }
+        RecordOptions { coverage, live: super::is_verbose(), ..self.exports.record_options() }
     }
 
     /// Prints the report, writes its files, and gives the exit status.
-    pub(crate) fn publish(&self, report: &Report) -> Result<ExitCode, Error> {
-        stdout::print(|out| terminal::write(report, self.quiet, out))?;
-        self.save(report)
+    pub(crate) fn publish(&self, mut report: Report) -> Result<ExitCode, Error> {
+        if self.deny_warnings {
+            report.deny_warnings();
+        }
+        stdout::print(|out| terminal::write(&report, self.quiet, out))?;
+        self.save(&report)
     }
 
     /// As [`publish`](Self::publish), for a command that has printed the report itself.

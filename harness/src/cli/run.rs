@@ -5,7 +5,7 @@ use std::process::ExitCode;
 
 use canrig_input::Diagnostic;
 use canrig_input::text::printable;
-use canrig_reports::{Case, Report};
+use canrig_reports::{Case, Report, Warning};
 use rayon::prelude::*;
 
 use super::jobs::Jobs;
@@ -61,23 +61,28 @@ struct Job {
 
 pub(super) fn run(args: Args) -> Result<ExitCode, Error> {
     let pool = args.jobs.pool()?;
-    let jobs = pool.install(|| args.load())?;
+    let (jobs, warnings) = pool.install(|| args.load())?;
     let target = args.target.open()?;
     let record_options = args.report.record_options();
     let mut runner = Runner::new(&target, &record_options);
     runner.bless = args.bless;
     runner.require_golden = args.require_golden;
+    runner.deny_warnings = args.report.deny_warnings;
     if target.config.dry_run {
+        warnings.iter().for_each(|it| anstream::eprintln!("warning: {}", printable(&it.message)));
         return args.list(runner, &jobs);
     }
     let run_job = |job| args.run_job(runner, job, None);
     let cases = match &args.trace {
         Some(path) => args.traced(runner, &jobs, path)?,
-        None if target.is_real() => pool.install(|| jobs.iter().flat_map(run_job).collect()),
+        // Runs take turns on a real bus, and on standard error.
+        None if target.is_real() || record_options.live => {
+            pool.install(|| jobs.iter().flat_map(run_job).collect())
+        }
         None => pool.install(|| jobs.par_iter().flat_map_iter(run_job).collect()),
     };
     let rig = target.describe();
-    args.report.publish(&Report { command: "run".into(), rig, seed: None, cases })
+    args.report.publish(Report { command: "run".into(), rig, warnings, cases, ..Report::default() })
 }
 
 impl Args {
@@ -85,7 +90,8 @@ impl Args {
         scenario.plans.iter().filter(|plan| self.selection.wants(&scenario.path, plan))
     }
 
-    fn load(&self) -> Result<Vec<Job>, Error> {
+    /// What is to run, and the warnings about the choice.
+    fn load(&self) -> Result<(Vec<Job>, Vec<Warning>), Error> {
         if self.bless && self.paths.iter().any(|path| files::builtin_name(path).is_some()) {
             let cause = "built-in goldens cannot be blessed; `canrig new --suite DIR` makes a copy";
             return Err(Error::Usage(cause.into()));
@@ -108,6 +114,14 @@ impl Args {
             return Err(Error::Usage(cause));
         }
 
+        let known = goldens.iter().map(PathBuf::as_path).chain(self.trace.as_deref());
+        let mut warnings = run::stray_goldens(&self.paths, known);
+        // A broken file may have any tag, and fails the run by itself.
+        if jobs.iter().all(|job| job.scenario.is_ok()) {
+            let scenarios = jobs.iter().flat_map(|job| &job.scenario);
+            let plans = scenarios.flat_map(|it| it.plans.iter().map(|plan| (&*it.path, plan)));
+            warnings.extend(self.selection.check(&plans.collect::<Vec<_>>())?);
+        }
         jobs.retain(|job| {
             job.scenario.as_ref().map_or(true, |it| self.selected(it).next().is_some())
         });
@@ -115,7 +129,7 @@ impl Args {
             return Err(Error::Usage("no scenario fits the selection".into()));
         }
         let own = jobs.into_iter().enumerate().filter(|(place, _)| self.selection.in_shard(*place));
-        Ok(own.map(|(_, job)| job).collect())
+        Ok((own.map(|(_, job)| job).collect(), warnings))
     }
 
     /// `--dry-run`.

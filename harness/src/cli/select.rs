@@ -1,10 +1,13 @@
 //! Which scenarios a run takes.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 use std::str::FromStr;
 
-use canrig_input::same_name;
+use canrig_input::{hint, same_name};
+use canrig_reports::Warning;
 
+use crate::Error;
 use crate::engine::scenario::Plan;
 
 #[derive(clap::Args, Default)]
@@ -32,13 +35,38 @@ impl Selection {
 
     pub(super) fn wants(&self, path: &Path, plan: &Plan) -> bool {
         let tagged = |tag: &String| plan.tags.iter().any(|own| same_name(own, tag));
-        let file = path.file_name().unwrap_or_default().to_string_lossy();
-        let names = [plan.title().to_lowercase(), file.to_lowercase()];
-        let named = |text: &String| names.iter().any(|name| name.contains(&text.to_lowercase()));
         (self.tag.is_empty() || self.tag.iter().any(tagged))
             && !self.skip_tag.iter().any(tagged)
-            && (self.name.is_empty() || self.name.iter().any(named))
+            && (self.name.is_empty() || self.name.iter().any(|text| is_named(text, path, plan)))
     }
+
+    /// Refuses a tag or a name that none of the plans has, since what it meant would not run.
+    /// An unknown `--skip-tag` only lets more run, so it is a warning.
+    pub(super) fn check(&self, plans: &[(&Path, &Plan)]) -> Result<Vec<Warning>, Error> {
+        let tags = plans.iter().flat_map(|(_, plan)| &plan.tags);
+        let tags: BTreeSet<&str> = tags.map(String::as_str).collect();
+        let is_unknown = |tag: &&String| !tags.iter().any(|own| same_name(own, tag));
+        if let Some(tag) = self.tag.iter().find(is_unknown) {
+            let help = hint(tag, tags).map(|it| format!("; {it}")).unwrap_or_default();
+            return Err(Error::Usage(format!("no scenario has the tag `{tag}`{help}")));
+        }
+        let fits = |text: &str| plans.iter().any(|(path, plan)| is_named(text, path, plan));
+        if let Some(text) = self.name.iter().find(|text| !fits(text)) {
+            return Err(Error::Usage(format!("no scenario has `{text}` in its name")));
+        }
+        let warnings = self.skip_tag.iter().filter(is_unknown).map(|tag| Warning {
+            kind: "unknown_tag",
+            place: None,
+            message: format!("no scenario has the tag `{tag}`, so --skip-tag leaves none out"),
+            help: hint(tag, tags.iter().copied()),
+        });
+        Ok(warnings.collect())
+    }
+}
+
+fn is_named(text: &str, path: &Path, plan: &Plan) -> bool {
+    let file = path.file_name().unwrap_or_default().to_string_lossy();
+    [&*plan.title(), &file].iter().any(|name| name.to_lowercase().contains(&text.to_lowercase()))
 }
 
 #[derive(Debug, Clone, Copy)]

@@ -13,7 +13,7 @@ use crate::Error;
 use crate::base::bus::{Event, Observer};
 use crate::engine::scenario::{Models, Scenario};
 use crate::observe::network::Network;
-use crate::observe::trace::Export;
+use crate::observe::trace::{Export, Live};
 use crate::rig::interrupt;
 use crate::rig::link::BusAddress;
 use crate::tools::serve::dialect::Dialect;
@@ -71,6 +71,7 @@ fn socket_address(text: &str) -> Result<SocketAddr, String> {
 
 struct Recorder<'a> {
     trace: Option<Export>,
+    live: Option<Live<'a>>,
     network: &'a Network,
     last_event: Instant,
 }
@@ -78,6 +79,7 @@ struct Recorder<'a> {
 impl Observer for Recorder<'_> {
     fn observe(&mut self, event: &Event) -> Result<(), Error> {
         self.last_event = event.time;
+        self.live.iter_mut().for_each(|live| live.event(event));
         self.trace.iter_mut().try_for_each(|export| export.event(event, self.network))
     }
 }
@@ -87,7 +89,8 @@ pub(super) fn run(args: Args) -> Result<ExitCode, Error> {
     interrupt::catch()?;
     let mut trace = args.trace.as_deref().map(Export::create).transpose()?;
     trace.iter_mut().try_for_each(|export| export.begin(None, &network))?;
-    let mut recorder = Recorder { trace, network: &network, last_event: Instant::ZERO };
+    let live = super::is_verbose().then(|| Live::begin("the served bus", &network));
+    let mut recorder = Recorder { trace, live, network: &network, last_event: Instant::ZERO };
     let open = |bus| Bridge::open(bus, &network, args.permissions.into());
     let bridge = args.on.as_ref().map(open).transpose()?;
     let mut server = Server::new(&network, schedule, bridge)?;

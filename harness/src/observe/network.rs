@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use canrig_drive_model::{Model, Network as Protocol, Setup};
 use canrig_input::{Diagnostic, Source};
+use canrig_reports::{NodeKind, TestedNode};
 use canrig_wire::canopen::NodeId;
 use canrig_wire::devicenet::{Assembly, MacId, Purpose};
 use canrig_wire::node::Reading;
@@ -39,6 +40,10 @@ type Builder = Arc<dyn Fn(u8) -> Box<dyn Node> + Send + Sync>;
 pub(crate) struct OwnNodes(pub(crate) Vec<(String, Builder)>);
 
 impl OwnNodes {
+    pub(crate) fn has(&self, name: &str) -> bool {
+        self.0.iter().any(|(own, _)| canrig_input::same_name(own, name))
+    }
+
     pub(crate) fn build(&self, name: &str, id: u8) -> Option<Box<dyn Node>> {
         let found = self.0.iter().rfind(|(own, _)| canrig_input::same_name(own, name));
         found.map(|(_, build)| build(id))
@@ -51,6 +56,20 @@ pub(crate) fn read_description(path: &Path) -> Result<Source, Diagnostic> {
 }
 
 impl Member {
+    /// Its entry in a report, if canrig simulates it.
+    pub(crate) fn simulated(&self) -> TestedNode {
+        // The model of an EDS has that file as its source, is named after it, and states no facts.
+        let model = &self.model;
+        let is_eds = Path::new(model.source()).file_stem().is_some_and(|it| it == model.name())
+            && model.facts().is_empty()
+            && crate::base::files::exists(model.source().as_ref());
+        let (kind, description) = match is_eds {
+            true => (NodeKind::SimulatedEds, model.source().to_owned()),
+            false => (NodeKind::Model, model.name().to_owned()),
+        };
+        TestedNode { kind, name: self.name.clone(), id: self.setup.id, description, origin: None }
+    }
+
     /// Its node id, if it speaks CANopen.
     pub(crate) fn canopen_id(&self) -> Option<NodeId> {
         (self.model.network() == Protocol::Canopen).then_some(self.setup.id).and_then(NodeId::new)

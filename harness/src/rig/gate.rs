@@ -8,7 +8,7 @@ use canrig_wire::{Bitrate, Duration, Frame};
 use tracing::{debug, trace};
 
 use super::file::{RigFile, Timeouts};
-use super::guard::{DirectLink, Guard, Permissions};
+use super::guard::{DirectLink, Guard, Hazard, Permissions};
 use super::link::{Arrival, BusAddress, Link, LinkEvent, LinkFeatures, SendError};
 use super::{interrupt, wall};
 use crate::Error;
@@ -145,7 +145,9 @@ pub(super) fn admit(
         .admit(frame, &hazards)
         .inspect_err(|why| debug!("guard refuses: {}", printable(&why.to_string())))?;
     if !hazards.is_empty() {
-        debug!("guard admits {frame}: {hazards:?}");
+        let effects =
+            hazards.iter().map(|(Hazard::Motion(what) | Hazard::Store(what))| printable(what));
+        debug!("guard admits {frame}, which {}", Vec::from_iter(effects).join(" and "));
     }
     guard.note_sent(frame);
     Ok(())

@@ -1,10 +1,11 @@
 //! A virtual bus that refuses what firmware cannot do, or in a pre-flight run what the rig cannot.
 
+use canrig_reports::Warning;
 use canrig_wire::node::{Reading, Stimulus};
 use canrig_wire::{Bitrate, Frame, Instant};
 
 use crate::Error;
-use crate::base::bus::{Bus, Counters, Event, FaultKind, Injection, Need, Port};
+use crate::base::bus::{Bus, Counters, CurrentStep, Event, FaultKind, Injection, Need, Port};
 use crate::sim::Sim;
 
 /// What a [`LimitedSim`] must refuse.
@@ -124,6 +125,14 @@ impl<L: BusLimits> Bus for LimitedSim<L> {
 
     fn lacks(&self, need: &Need) -> Option<String> {
         self.limits.lacks(need)
+    }
+
+    fn follow_steps(&mut self, step: &CurrentStep) {
+        self.sim.follow_steps(step);
+    }
+
+    fn unstruck(&self) -> Vec<(Option<usize>, Warning)> {
+        self.sim.unstruck()
     }
 
     fn finish(&mut self) -> Result<Vec<String>, Error> {

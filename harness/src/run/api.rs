@@ -4,6 +4,7 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use canrig_input::text::printable;
 use canrig_input::{Source, hint, same_name};
 use canrig_reports::{Report, Verdict, terminal};
 use canrig_wire::Node;
@@ -28,6 +29,7 @@ pub struct Scenario {
     own: OwnNodes,
     bless: bool,
     require_golden: bool,
+    deny_warnings: bool,
 }
 
 /// How a run ended. `Display` gives the report that `canrig run` prints.
@@ -40,7 +42,14 @@ impl Scenario {
     /// `builtin:atv32/NAME.yaml` is a file of the suite that ships with canrig.
     pub fn file(path: impl AsRef<Path>) -> Self {
         let path = path.as_ref().to_owned();
-        Self { path, text: None, own: OwnNodes::default(), bless: false, require_golden: false }
+        Self {
+            path,
+            text: None,
+            own: OwnNodes::default(),
+            bless: false,
+            require_golden: false,
+            deny_warnings: false,
+        }
     }
 
     /// The scenario in this YAML. It has no golden, and names files from the current folder.
@@ -66,6 +75,11 @@ impl Scenario {
         Self { require_golden, ..self }
     }
 
+    /// Whether a warning fails the run, as with `--deny-warnings`.
+    pub fn deny_warnings(self, deny_warnings: bool) -> Self {
+        Self { deny_warnings, ..self }
+    }
+
     /// Whether a run that meets its expectations writes the golden, as with `--bless`.
     pub fn bless(self, bless: bool) -> Self {
         Self { bless, ..self }
@@ -79,6 +93,7 @@ impl Scenario {
                     target: &Target::with_nodes(self.own.clone()),
                     bless: self.bless,
                     require_golden: self.require_golden,
+                    deny_warnings: self.deny_warnings,
                     own_nodes: !self.own.0.is_empty(),
                     record_options: &RecordOptions::default(),
                 };
@@ -89,7 +104,7 @@ impl Scenario {
         Outcome(Report { command: "run".into(), cases, ..Report::default() })
     }
 
-    /// Runs every case.
+    /// Runs every case, and prints any warning to standard error.
     ///
     /// # Panics
     ///
@@ -99,6 +114,7 @@ impl Scenario {
     pub fn assert_passes(&self) {
         let outcome = self.run();
         assert!(outcome.passed(), "the scenario did not pass\n\n{outcome}");
+        outcome.warnings().iter().for_each(|warning| eprintln!("warning: {warning}"));
     }
 
     fn load(&self) -> Result<scenario::Scenario, Error> {
@@ -137,6 +153,12 @@ impl Outcome {
     pub fn passed(&self) -> bool {
         let cases = &self.0.cases;
         !cases.is_empty() && cases.iter().all(|case| case.verdict == Verdict::Passed)
+    }
+
+    /// Each reason to doubt that the run tested what it seems to, as `file:line: message`.
+    #[must_use]
+    pub fn warnings(&self) -> Vec<String> {
+        self.0.all_warnings().map(|warning| printable(&warning.to_string()).into()).collect()
     }
 }
 

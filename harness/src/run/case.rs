@@ -1,17 +1,16 @@
 //! One plan on one bus, from the first step to the verdict.
 
-use std::cell::Cell;
-
-use canrig_reports::{Case, Failure, Verdict};
+use canrig_reports::{Case, Failure, Verdict, Warning};
 use canrig_wire::Instant;
 
 use super::observers::{GoldenCheck, Observers};
 use super::{Runner, on_rig};
 use crate::Error;
+use crate::base::bus::CurrentStep;
 use crate::engine::master::Master;
 use crate::engine::scenario::{Plan, PlanError, RunState, Scenario};
 use crate::observe::record::RunRecorder;
-use crate::observe::trace::{Comparison, Export, Golden, TraceWriter};
+use crate::observe::trace::{Comparison, Export, Golden, Live, TraceWriter};
 use crate::rig::RigComparison;
 
 /// What a run has to do with a golden.
@@ -45,6 +44,9 @@ impl Runner<'_> {
         if let Some(recorder) = recorder {
             recorder.finish(Instant::from_nanos(case.bus_time_ns), &mut case);
         }
+        if self.deny_warnings {
+            case.deny_warnings();
+        }
         case.elapsed = started.elapsed();
         case
     }
@@ -65,6 +67,7 @@ impl Runner<'_> {
             return Err(Error::Unable(reason));
         }
         let network = &plan.network;
+        case.nodes = self.target.tested(network);
         let tolerance = bus.tolerance();
         let golden = match reference {
             Reference::None => GoldenCheck::None(None),
@@ -76,8 +79,11 @@ impl Runner<'_> {
             Reference::Bless(writer) => GoldenCheck::Bless(writer),
         };
         let waits_for_late_frames = matches!(golden, GoldenCheck::RigComparison(_));
-        let step = Cell::new(Some(0));
+        let step = CurrentStep::new(Some(0).into());
+        bus.follow_steps(&step);
         let mut observers = Observers::new(plan, &step, tolerance, golden, (export, recorder))?;
+        let title = || format!("{} ({})", case.name, case.file);
+        observers.live = self.record_options.live.then(|| Live::begin(&title(), network));
 
         let mut run = RunState::new(Master::new(&mut *bus, &mut observers), plan);
         let mut played = on_rig::play(plan, &mut run, &step, self.own_nodes);
@@ -92,6 +98,10 @@ impl Runner<'_> {
         drop(run);
 
         observers.close(end, bus.now(), case)?;
+        for (step, warning) in bus.unstruck() {
+            case.warnings.push(Warning { place: step.and_then(|it| plan.place(it)), ..warning });
+        }
+        observers.warn_of_invariants(played.is_ok(), case);
         let failure = match played {
             Ok(()) => observers.judge(last_step, (end, tolerance), case)?,
             Err(PlanError::Failed(failure)) => Some(observers.explain(*failure)),

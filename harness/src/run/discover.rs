@@ -4,7 +4,8 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use canrig_input::Diagnostic;
-use walkdir::WalkDir;
+use canrig_reports::Warning;
+use walkdir::{DirEntry, WalkDir};
 
 use crate::base::files;
 
@@ -24,10 +25,7 @@ pub(crate) fn find_scenarios(paths: &[PathBuf]) -> Result<Vec<PathBuf>, Diagnost
                 return Err(error("this built-in file is not a scenario".into()));
             }
         } else if path.is_dir() {
-            let walk = WalkDir::new(path).follow_links(true).sort_by_file_name().into_iter();
-            for entry in walk.filter_entry(|it| {
-                it.depth() == 0 || !it.file_name().as_encoded_bytes().starts_with(b".")
-            }) {
+            for entry in walk(path) {
                 let entry =
                     entry.map_err(|cause| error(format!("cannot read the folder: {cause}")))?;
                 if !entry.file_type().is_dir() && is_scenario(entry.path()) {
@@ -37,7 +35,7 @@ pub(crate) fn find_scenarios(paths: &[PathBuf]) -> Result<Vec<PathBuf>, Diagnost
             if files.is_empty() {
                 return Err(error("the folder holds no scenario (*.yaml or *.yml)".into()));
             }
-        } else if path.extension().is_some_and(|it| it.eq_ignore_ascii_case("trace")) {
+        } else if is_trace(path) {
             return Err(error("this is a trace; give the scenario beside it".into()));
         } else {
             files.push(path.clone());
@@ -49,6 +47,30 @@ pub(crate) fn find_scenarios(paths: &[PathBuf]) -> Result<Vec<PathBuf>, Diagnost
         found.extend(files.into_iter().filter(|file| seen.insert(real(file))));
     }
     Ok(found)
+}
+
+/// All that is in a folder and not hidden, in order of name.
+fn walk(folder: &Path) -> impl Iterator<Item = Result<DirEntry, walkdir::Error>> {
+    let walk = WalkDir::new(folder).follow_links(true).sort_by_file_name().into_iter();
+    walk.filter_entry(|it| it.depth() == 0 || !it.file_name().as_encoded_bytes().starts_with(b"."))
+}
+
+fn is_trace(path: &Path) -> bool {
+    path.extension().is_some_and(|it| it.eq_ignore_ascii_case("trace"))
+}
+
+/// A warning for each trace in the folders among `paths` that is not one of the `known` files.
+pub(crate) fn stray_goldens<'a>(
+    paths: &[PathBuf],
+    known: impl Iterator<Item = &'a Path>,
+) -> Vec<Warning> {
+    let mut seen: BTreeSet<_> = known.filter_map(|path| path.canonicalize().ok()).collect();
+    let entries = paths.iter().filter(|path| path.is_dir()).flat_map(|path| walk(path).flatten());
+    let traces = entries.filter(|it| it.file_type().is_file() && is_trace(it.path()));
+    let strays = traces.filter(|it| it.path().canonicalize().is_ok_and(|real| seen.insert(real)));
+    let help = "nothing is compared with it: rename it with its scenario, or remove it";
+    let messages = strays.map(|it| format!("the golden {} has no scenario", it.path().display()));
+    messages.map(|message| Warning::new("stray_golden", message, help)).collect()
 }
 
 pub(crate) fn is_scenario(path: &Path) -> bool {

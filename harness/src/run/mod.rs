@@ -9,6 +9,7 @@ mod on_rig;
 use std::path::Path;
 
 use canrig_input::Diagnostic;
+use canrig_input::text::printable;
 use canrig_reports::{Case, Golden as GoldenUse, Verdict};
 
 use crate::Error;
@@ -17,7 +18,7 @@ use crate::observe::record::RecordOptions;
 use crate::observe::trace::{Export, Golden, TraceWriter};
 use crate::rig::Target;
 use case::Reference;
-pub(crate) use discover::{find_scenarios, is_scenario};
+pub(crate) use discover::{find_scenarios, is_scenario, stray_goldens};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Runner<'a> {
@@ -25,6 +26,8 @@ pub(crate) struct Runner<'a> {
     /// Write goldens rather than compare them.
     pub(crate) bless: bool,
     pub(crate) require_golden: bool,
+    /// A warning fails its case.
+    pub(crate) deny_warnings: bool,
     /// Whether a Rust user's nodes take part.
     pub(crate) own_nodes: bool,
     /// What the reports want recorded.
@@ -53,7 +56,14 @@ pub(crate) fn broken_file(path: &Path, error: &Error) -> Case {
 impl<'a> Runner<'a> {
     /// A runner that compares a golden if there is one.
     pub(crate) fn new(target: &'a Target, record_options: &'a RecordOptions) -> Self {
-        Self { target, bless: false, require_golden: false, own_nodes: false, record_options }
+        Self {
+            target,
+            bless: false,
+            require_golden: false,
+            deny_warnings: false,
+            own_nodes: false,
+            record_options,
+        }
     }
 
     /// Runs the plans that are `wanted`; blessing runs all, since they share one golden.
@@ -85,10 +95,9 @@ impl<'a> Runner<'a> {
             cases.push(self.play(scenario, plan, reference, export.as_deref_mut()));
         }
         let passed = cases.iter().all(|case| case.verdict == Verdict::Passed);
-        if passed {
-            writer.commit()?;
-        }
+        let blessing = passed.then(|| writer.bless()).transpose()?;
         for case in cases {
+            case.blessing = blessing.clone();
             match passed {
                 true => case.golden = GoldenUse::Blessed,
                 false => case.remarks.push("the golden was not written".into()),
@@ -140,7 +149,9 @@ impl<'a> Runner<'a> {
 fn find_case<'a>(golden: &'a mut Golden, case: Option<&str>) -> Result<Reference<'a>, Diagnostic> {
     let Some(case) = case else { return Ok(Reference::Golden(golden)) };
     let found = match golden.next_case()? {
-        Some(next) if next.eq_ignore_ascii_case(case) => return Ok(Reference::Golden(golden)),
+        Some(next) if printable(&next).eq_ignore_ascii_case(&printable(case)) => {
+            return Ok(Reference::Golden(golden));
+        }
         Some(next) => format!("{} has the case {next} in its place", golden.name),
         None => format!("{} does not have the case {case}", golden.name),
     };

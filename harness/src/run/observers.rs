@@ -10,7 +10,7 @@ use crate::base::bus::{Event, Observer};
 use crate::engine::invariants::{Monitor, Violation};
 use crate::engine::scenario::Plan;
 use crate::observe::record::RunRecorder;
-use crate::observe::trace::{Comparison, Export, Recent, TraceWriter};
+use crate::observe::trace::{Comparison, Export, Live, Recent, TraceWriter};
 use crate::rig::RigComparison;
 
 /// What becomes of the events with regard to a golden.
@@ -35,6 +35,7 @@ pub(super) struct Observers<'a> {
     violation: Option<Failure>,
     export: Option<&'a mut Export>,
     recorder: Option<&'a mut RunRecorder>,
+    pub(super) live: Option<Live<'a>>,
 }
 
 impl Observer for Observers<'_> {
@@ -43,6 +44,9 @@ impl Observer for Observers<'_> {
         let network = &self.plan.network;
         if let Some(export) = &mut self.export {
             export.event(event, network)?;
+        }
+        if let Some(live) = &mut self.live {
+            live.event(event);
         }
         let Some(step) = self.step.get() else { return Ok(()) };
         if let Some(recorder) = &mut self.recorder {
@@ -63,7 +67,10 @@ impl Observer for Observers<'_> {
     }
 
     fn observe_all(&mut self, events: &[Event]) -> Result<(), Error> {
-        let unwatched = self.export.is_none() && self.recorder.is_none() && self.monitor.is_none();
+        let unwatched = self.export.is_none()
+            && self.recorder.is_none()
+            && self.monitor.is_none()
+            && self.live.is_none();
         if !unwatched || !matches!(self.golden, GoldenCheck::None(_)) || self.step.get().is_none() {
             return events.iter().try_for_each(|event| self.observe(event));
         }
@@ -103,6 +110,7 @@ impl<'a> Observers<'a> {
             violation: None,
             export,
             recorder,
+            live: None,
         })
     }
 
@@ -126,17 +134,25 @@ impl<'a> Observers<'a> {
         if self.monitor.as_mut().is_some_and(|monitor| monitor.finish(end)) {
             self.note_violation();
         }
-        let trials = self.monitor.iter().flat_map(|it| &it.trials);
-        let untried = self.plan.invariants.iter().zip(trials).filter(|(_, count)| **count == 0);
-        if self.violation.is_none() {
-            let remarks =
-                untried.map(|(it, _)| format!("{} was never put to the test", it.rule.name()));
-            case.remarks.extend(remarks);
-        }
         if let GoldenCheck::Bless(writer) = &mut self.golden {
             writer.end(end)?;
         }
         self.export.iter_mut().try_for_each(|export| export.end(left))
+    }
+
+    /// Adds what the invariants did not watch. A run that ended early could not watch it all.
+    pub(super) fn warn_of_invariants(&self, complete: bool, case: &mut Case) {
+        let Some(monitor) = self.monitor.as_ref().filter(|_| self.violation.is_none()) else {
+            return;
+        };
+        let trials = self.plan.invariants.iter().zip(&monitor.trials);
+        for warning in trials.filter(|(_, count)| **count == 0).map(|(it, _)| it.untested()) {
+            match complete {
+                true => case.warn_and_remark(warning),
+                false => case.remarks.push(warning.message),
+            }
+        }
+        case.warnings.extend(monitor.doubts().filter(|_| complete));
     }
 
     /// The failure to report when a step failed. A broken invariant came earlier.

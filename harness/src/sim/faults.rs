@@ -6,6 +6,7 @@ use canrig_wire::{CanId, Duration, Frame};
 use super::Sim;
 use super::bus_timers::TimerAction;
 use super::station::Condition;
+use super::unstruck::Activity;
 use crate::Error;
 use crate::base::bus::{EventKind, Fault, FaultKind, Injection, Port};
 
@@ -14,8 +15,12 @@ const BURST_ID: CanId = CanId::standard(0x7E0);
 
 pub(super) struct ActiveFault {
     pub(super) serial: u32,
-    injection: Injection,
-    hits: u32,
+    pub(super) injection: Injection,
+    pub(super) hits: u32,
+    /// The step that injected it.
+    pub(super) step: Option<usize>,
+    /// As it was when the fault began.
+    pub(super) before: Activity,
     /// It has had its last hit, and is about to end.
     spent: bool,
 }
@@ -29,19 +34,8 @@ impl ActiveFault {
         !self.spent && self.injection.port.is_none_or(|own| own == port)
     }
 
-    fn port(&self) -> Port {
+    pub(super) fn port(&self) -> Port {
         self.injection.port.unwrap_or(Port::OTHER)
-    }
-
-    /// A fault that met no frame tested nothing, and the report should say so.
-    pub(super) fn remark(&self) -> Option<String> {
-        use FaultKind::*;
-        let needs_frames = matches!(
-            self.fault().kind(),
-            BusOff | HeartbeatLoss | Overrun | Corrupt | Drop | Delay | Duplicate | Alter
-        );
-        (needs_frames && self.hits == 0)
-            .then(|| format!("the fault `{}` never struck", self.injection))
     }
 
     /// What the node is told as the fault begins or ends.
@@ -61,8 +55,15 @@ impl Sim {
     pub(super) fn begin_fault(&mut self, injection: &Injection) -> Result<(), Error> {
         self.injected += 1;
         let serial = self.injected;
-        let active = ActiveFault { serial, injection: injection.clone(), hits: 0, spent: false };
-        let port = active.port();
+        let port = injection.port.unwrap_or(Port::OTHER);
+        let active = ActiveFault {
+            serial,
+            injection: injection.clone(),
+            hits: 0,
+            step: self.step.get(),
+            before: self.activity(port),
+            spent: false,
+        };
         let stimulus = active.stimulus(true);
         self.emit(port, EventKind::FaultBegan(injection.clone().into()));
         self.faults.push(active);
@@ -101,7 +102,7 @@ impl Sim {
         let ended = self.faults.remove(place);
         let port = ended.port();
         self.emit(port, EventKind::FaultEnded(ended.fault().kind()));
-        self.remarks.extend(ended.remark());
+        self.review_fault(&ended);
         self.apply_condition(port);
         let repeated =
             self.faults.iter().any(|it| it.port() == port && it.fault() == ended.fault());

@@ -17,16 +17,18 @@ mod station;
 #[cfg(test)]
 mod tests;
 mod transmit_queue;
+mod unstruck;
 mod wire;
 
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
+use canrig_reports::Warning;
 use canrig_wire::node::{Reading, Refusal, Stimulus};
 use canrig_wire::{Bitrate, Frame, Instant, Node};
 
 use crate::Error;
 use crate::base::bus::{
-    Bus, Counters, DEFAULT_EVENT_LIMIT, Event, EventKind, FaultKind, Injection, Port,
+    Bus, Counters, CurrentStep, DEFAULT_EVENT_LIMIT, Event, EventKind, FaultKind, Injection, Port,
 };
 use bus_timers::{BusTimers, TimerAction};
 use faults::ActiveFault;
@@ -56,7 +58,10 @@ pub(crate) struct Sim {
     bus_timers: BusTimers,
     faults: Vec<ActiveFault>,
     injected: u32,
-    remarks: Vec<String>,
+    step: CurrentStep,
+    /// By its step and its message, why a fault met nothing.
+    unstruck: BTreeMap<(Option<usize>, String), &'static str>,
+    remarks: BTreeSet<String>,
     events: VecDeque<Event>,
     event_limit: u64,
     events_left: u64,
@@ -82,7 +87,9 @@ impl Sim {
             bus_timers: BusTimers::default(),
             faults: Vec::new(),
             injected: 0,
-            remarks: Vec::new(),
+            step: CurrentStep::default(),
+            unstruck: BTreeMap::new(),
+            remarks: BTreeSet::new(),
             events: VecDeque::new(),
             event_limit: DEFAULT_EVENT_LIMIT,
             events_left: DEFAULT_EVENT_LIMIT,
@@ -266,11 +273,21 @@ impl Bus for Sim {
         Ok(self.stations[port.index()].controller.counters)
     }
 
+    fn follow_steps(&mut self, step: &CurrentStep) {
+        self.step = step.clone();
+    }
+
+    fn unstruck(&self) -> Vec<(Option<usize>, Warning)> {
+        self.unstruck_faults()
+    }
+
     fn finish(&mut self) -> Result<Vec<String>, Error> {
         if let Some(failure) = self.failure.take() {
             return Err(failure);
         }
-        self.remarks.extend(self.faults.iter().filter_map(ActiveFault::remark));
-        Ok(std::mem::take(&mut self.remarks))
+        let lasting = std::mem::take(&mut self.faults);
+        lasting.iter().for_each(|fault| self.review_fault(fault));
+        self.faults = lasting;
+        Ok(std::mem::take(&mut self.remarks).into_iter().collect())
     }
 }

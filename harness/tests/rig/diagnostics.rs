@@ -13,12 +13,12 @@ fn a_real_bus_shows_its_events_and_then_each_frame_too() {
     let events = stderr(&["--allow-motion", "-v"]);
     let expected = [
         "opening slcan:tcp://127.0.0.1",
-        r#"slcan command "O\r", answer Some(Accepted)"#,
+        "slcan command `O` is accepted",
         "survey of node 4: 1600:01 = 0x60400010",
         "reset of node 4",
         "guard admits 204#0F00B004",
-        "stop of node 4: QuickStop",
-        "stop of node 4: DisableVoltage",
+        "stop of node 4: Quick stop",
+        "stop of node 4: Disable voltage",
         "closing the link",
     ];
     assert_in_order(&events, &expected);

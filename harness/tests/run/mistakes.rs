@@ -117,7 +117,7 @@ fn a_scenario_saved_the_windows_way_reads_like_a_clean_one() {
     for bytes in [windows_1252, utf16] {
         let sandbox = sandbox!();
         let ran = sandbox.write("s.yaml", bytes).run(["run", "s.yaml", "--trace", "t.txt"]);
-        assert_eq!(ran.exits(0).stdout, "PASS  Prüfung (s.yaml)\n1 passed, 0 failed\n");
+        assert!(ran.exits(0).stdout.starts_with("PASS  Prüfung (s.yaml)\nTested: "));
         assert!(sandbox.read("t.txt").ends_with("1.000220000 end\n"));
     }
 }

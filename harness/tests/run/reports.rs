@@ -25,7 +25,7 @@ fn json_holds_each_verdict() {
     let report: Value = serde_json::from_str(&mixed().read("out/r.json")).unwrap();
     assert_eq!(
         report["summary"],
-        json!({ "passed": 1, "failed": 1, "waived": 0, "skipped": 0, "errors": 1 })
+        json!({ "passed": 1, "failed": 1, "waived": 0, "skipped": 0, "errors": 1, "warnings": 0 })
     );
     let [passed, failed, broken] = [0, 1, 2].map(|place| &report["cases"][place]);
     assert_eq!(passed["verdict"], "passed");

@@ -43,7 +43,9 @@ fn they_stand_without_goldens_and_trace_alike_on_one_thread_or_many() {
     sandbox.run(["run", ".", "-q"]).exits(0);
     let [one, many] = ["1", "7"].map(|jobs| {
         let ran = sandbox.run(["run", ".", "--bless", "--jobs", jobs]).exits(0);
-        (ran.stdout, goldens.iter().map(|path| sandbox.read(&name(path))).collect::<Vec<_>>())
+        let blessed: Vec<_> = goldens.iter().map(|path| sandbox.read(&name(path))).collect();
+        goldens.iter().for_each(|path| fs::remove_file(sandbox.path(&name(path))).unwrap());
+        (ran.stdout, blessed)
     });
     assert!(one == many);
 }

@@ -197,7 +197,8 @@ function setUpCases() {
     const matches = matcher(find.value);
     const verdicts = buttons.filter((button) => button.ariaPressed === "true").map((button) => button.dataset.verdict);
     for (const item of cases) {
-      const wanted = verdicts.length === 0 || verdicts.includes(item.dataset.verdict);
+      const wanted = verdicts.length === 0 || verdicts.includes(item.dataset.verdict)
+        || verdicts.includes("warned") && "warned" in item.dataset;
       item.hidden = !(wanted && matches(item.dataset.words.toLowerCase()));
     }
     document.getElementById("none").hidden = cases.some((item) => !item.hidden);

@@ -2,13 +2,14 @@
 
 use std::io::{self, Write};
 
+use canrig_input::text::counted;
 use canrig_wire::Duration;
 use maud::{Markup, html};
 
 use super::{Header, coverage, definitions, failure, recording, write_page};
 use crate::coverage::ModelCoverage;
 use crate::markup::grouped;
-use crate::{Case, Golden, Report, Verdict};
+use crate::{Blessing, Case, Golden, Report, Verdict, Warning};
 
 /// Rows of frames that the cases without a failure share, and the least that each gets.
 const SHARED_ROWS: usize = 40_000;
@@ -39,17 +40,29 @@ fn rank(case: &Case) -> usize {
 /// Writes the report as one HTML page, failures first.
 pub fn write(report: &Report, models: &[ModelCoverage], out: &mut dyn Write) -> io::Result<()> {
     let mut cases: Vec<(usize, &Case)> = report.cases.iter().enumerate().collect();
-    cases.sort_by_key(|(_, case)| rank(case));
+    // What passed with a warning comes before the skips, which may be many.
+    let is_doubtful = |case: &Case| !case.warnings.is_empty();
+    cases.sort_by_key(|(_, case)| (rank(case).min(BROKEN + 1), !is_doubtful(case), rank(case)));
     let count = |wanted| cases.iter().filter(|(_, case)| rank(case) == wanted).count();
     let present = || VERDICTS.iter().enumerate().filter(|(rank, _)| count(*rank) > 0);
-    let totals: Vec<String> =
+    let mut totals: Vec<String> =
         present().map(|(rank, (_, word))| format!("{} {word}", count(rank))).collect();
+    let warnings = report.tally().warnings as u64;
+    totals.extend((warnings > 0).then(|| counted(warnings, "warning")));
+    let doubtful = report.cases.iter().filter(|case| is_doubtful(case)).count();
     let checked_nothing = report.checked_nothing() || cases.is_empty();
     let headline = if checked_nothing { "Nothing was checked" } else { &totals.join(", ") };
-    let class = if report.exit_code() == 0 && !checked_nothing { "passed" } else { "failed" };
+    let class = match warnings {
+        _ if report.exit_code() != 0 || checked_nothing => "failed",
+        0 => "passed",
+        _ => "warned",
+    };
 
     let share = |among: usize| (SHARED_ROWS / among.max(1)).max(LEAST_ROWS);
     let content = html! {
+        @if let Some(tested) = report.tested() { p.tested { b { "Tested:" } " " (tested) "." } }
+        @if !report.disclaimers.is_empty() { p.tested { b { (report.disclaimers.join(" ")) } } }
+        @for it in &report.warnings { (warning(it)) }
         nav {
             input #find type="search" placeholder="Filter by name, file, tag or source"
                 aria-label="Filter the cases";
@@ -58,11 +71,17 @@ pub fn write(report: &Report, models: &[ModelCoverage], out: &mut dyn Write) -> 
                     (count(rank)) " " (word)
                 }
             }
+            @if doubtful > 0 {
+                button.warned data-verdict="warned" aria-pressed="false" {
+                    (doubtful) " with warnings"
+                }
+            }
             @if !models.is_empty() { a href="#coverage" { "Coverage" } }
         }
         section #cases {
             @for (place, (number, case)) in cases.iter().enumerate() {
-                @let unfolded = cases.len() == 1 || rank(case) <= BROKEN && place < UNFOLDED;
+                @let unfolded = cases.len() == 1
+                    || (rank(case) <= BROKEN || is_doubtful(case)) && place < UNFOLDED;
                 @let rows = share(if rank(case) == FAILED { count(FAILED) } else { cases.len() });
                 (case_details(case, number + 1, unfolded, rows)?)
             }
@@ -96,12 +115,18 @@ fn case_details(case: &Case, number: usize, unfolded: bool, rows: usize) -> io::
     };
     let tags = case.tags.join(", ");
     let source = case.source.as_deref().unwrap_or_default();
-    let golden = match case.golden {
-        Golden::None => "",
-        Golden::Matched => "matched",
-        Golden::Differed => "differs",
-        Golden::Blessed => "written from this run",
+    let golden = match (case.golden, &case.blessing) {
+        (Golden::None, _) => "",
+        (Golden::Matched, _) => "matched",
+        (Golden::Differed, _) => "differs",
+        (_, Some(Blessing::Unchanged)) => "unchanged",
+        (_, Some(Blessing::Changed { place, .. })) => {
+            &format!("written from this run; it changed first at line {}", place.line)
+        }
+        (Golden::Blessed, _) => "new, written from this run",
     };
+    let nodes = case.nodes.iter().map(ToString::to_string).collect::<Vec<_>>().join("; ");
+    let warnings = case.warnings.len() as u64;
     let traffic = match case.frames {
         0 => String::new(),
         frames => format!("{} in {}", grouped(frames), bus_time(case.bus_time_ns)),
@@ -110,14 +135,20 @@ fn case_details(case: &Case, number: usize, unfolded: bool, rows: usize) -> io::
         ("file", if case.file == case.name { "" } else { &*case.file }),
         ("source", source),
         ("tags", &tags),
+        ("nodes", &nodes),
         ("golden", golden),
         ("frames", &traffic),
     ];
     Ok(html! {
         details class={ "case " (class) } id={ "case-" (number) } data-verdict=(class)
-            data-words=([&case.name, &case.file, &tags, source].join(" ")) open[unfolded]
+            data-warned[warnings > 0] data-words=([&case.name, &case.file, &tags, source].join(" ")) open[unfolded]
         {
-            summary { span.badge { (word) } span.name { (case.name) } span.aside { (aside) } }
+            summary {
+                span.badge { (word) }
+                span.name { (case.name) }
+                @if warnings > 0 { span.badge.warned { (counted(warnings, "warning")) } }
+                span.aside { (aside) }
+            }
             (definitions("facts", facts.into_iter().filter(|(_, text)| !text.is_empty())))
             @match &case.verdict {
                 Verdict::Passed => {}
@@ -129,12 +160,25 @@ fn case_details(case: &Case, number: usize, unfolded: bool, rows: usize) -> io::
                 Verdict::Skipped { reason } => { p.reason { b { "Skipped:" } " " (reason) } }
                 Verdict::Error { message, .. } => { pre.reason { (message) } }
             }
-            @for remark in &case.remarks { p.remark { (remark) } }
+            @for it in &case.warnings { (warning(it)) }
+            @for note in case.notes() { p.remark { (note) } }
             @if let Some(recording) = &case.recording {
                 (recording::render(recording, case.failure_time(), rows)?)
             }
         }
     })
+}
+
+fn warning(warning: &Warning) -> Markup {
+    html! {
+        .reason.warned {
+            @if let Some(place) = &warning.place {
+                p.place { span { (place.file) ":" (place.line) } code { (place.excerpt.trim()) } }
+            }
+            b { "Warning:" } " " (warning.message)
+            @if let Some(help) = &warning.help { br; small { (help) } }
+        }
+    }
 }
 
 #[cfg(test)]

@@ -3,6 +3,10 @@
 mod event;
 mod fault;
 
+use std::cell::Cell;
+use std::rc::Rc;
+
+use canrig_reports::Warning;
 use canrig_wire::node::{ErrorState, Reading, Stimulus};
 use canrig_wire::{Bitrate, Duration, Frame, Instant};
 
@@ -56,6 +60,9 @@ pub(crate) enum Need {
     Counters(Port),
 }
 
+/// The step that is under way, if one is.
+pub(crate) type CurrentStep = Rc<Cell<Option<usize>>>;
+
 /// A bus, seen from the master's port. Time passes only in [`next_event`](Self::next_event).
 pub(crate) trait Bus {
     fn now(&self) -> Instant;
@@ -102,6 +109,15 @@ pub(crate) trait Bus {
     /// What keeps this drive from following its control word now, if a model knows that.
     fn held_by(&mut self, _port: Port) -> Option<String> {
         None
+    }
+
+    /// Lets the bus see which step injects each fault.
+    fn follow_steps(&mut self, _step: &CurrentStep) {}
+
+    /// After [`finish`](Self::finish): the faults that are known to have met nothing, each with
+    /// the step that injected it.
+    fn unstruck(&self) -> Vec<(Option<usize>, Warning)> {
+        Vec::new()
     }
 
     /// After [`finish`](Self::finish): which real device did not boot after its reset, in words.

@@ -88,7 +88,13 @@ pub(super) fn run(args: Args) -> Result<ExitCode, Error> {
         deny_stale: args.deny_stale,
         no_skip: target.config.no_skip,
     };
-    let session = Session { suite, reporter, target: &target, quiet: args.report.quiet };
+    let session = Session {
+        suite,
+        reporter,
+        target: &target,
+        quiet: args.report.quiet,
+        deny_warnings: args.report.deny_warnings,
+    };
     if target.config.dry_run {
         return session.dry_run(&cases).map(|()| ExitCode::SUCCESS);
     }
@@ -96,6 +102,7 @@ pub(super) fn run(args: Args) -> Result<ExitCode, Error> {
     let (cases, stale_waivers) = session.run(&cases)?;
     let mut report =
         Report { command: "check".into(), rig: target.describe(), cases, ..Report::default() };
+    report.disclaimers = disclaimers(&report, &network.members[0]);
     if let Some(untested) = CaseReporter::untested_device(&report) {
         stdout::print(|out| terminal::write_case(&untested, out))?;
         report.cases.push(untested);
@@ -138,15 +145,25 @@ fn list(cases: &[&Case], out: &mut dyn Write) -> io::Result<()> {
     writeln!(out, "{}", counted(cases.len() as u64, "case"))
 }
 
+fn disclaimers(report: &Report, member: &Member) -> Vec<String> {
+    let description = member.simulated().description;
+    let untested = if report.rig.is_none() {
+        Some(format!(
+            "No device was tested, only canrig's simulation of {description}; --firmware or --on \
+             tests your own."
+        ))
+    } else {
+        let none = report.cases.iter().all(|case| case.nodes.is_empty());
+        none.then(|| format!("No device was tested, only the description {description}."))
+    };
+    untested.into_iter().chain(["This is not CiA certification.".into()]).collect()
+}
+
 fn conclude(report: &Report, stale_waivers: usize, out: &mut dyn Write) -> io::Result<()> {
     match stale_waivers {
         0 => {}
         1 => writeln!(out, "1 waiver is no longer needed.")?,
         count => writeln!(out, "{count} waivers are no longer needed.")?,
     }
-    if report.rig.is_none() {
-        writeln!(out, "The device was canrig's simulation; --firmware or --on tests your own.")?;
-    }
-    writeln!(out, "This is not CiA certification.")?;
     terminal::write_summary(report, out)
 }

@@ -13,6 +13,8 @@ pub(super) fn command(arguments: impl IntoIterator<Item = String>) -> String {
     while let Some(argument) = arguments.next() {
         let name = argument.strip_prefix("--").map(|flag| flag.split('=').next().unwrap_or(flag));
         match dropped.get_arguments().find(|flag| name.is_some() && flag.get_long() == name) {
+            // It decides verdicts.
+            Some(_) if name == Some("deny-warnings") => words.push(argument),
             Some(flag) if flag.get_action().takes_values() && !argument.contains('=') => {
                 arguments.next();
             }

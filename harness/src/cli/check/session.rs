@@ -9,6 +9,7 @@ use rayon::prelude::*;
 use crate::Error;
 use crate::base::bus::Bus;
 use crate::cli::stdout;
+use crate::observe::trace::Live;
 use crate::rig::Target;
 use crate::tools::check::{Case, CaseRecord, CaseReporter, EVENT_LIMIT, Suite};
 
@@ -20,6 +21,7 @@ pub(super) struct Session<'a> {
     pub(super) reporter: CaseReporter<'a>,
     pub(super) target: &'a Target,
     pub(super) quiet: bool,
+    pub(super) deny_warnings: bool,
 }
 
 struct Judged {
@@ -39,8 +41,9 @@ impl Session<'_> {
             // Cases go alone until the device has been heard, so that one that is not there, or a
             // program that does not start, is reported once.
             let alone = self.target.is_real() || results.iter().all(|case| case.frames == 0);
+            let one_by_one = alone || self.reporter.record_options.live;
             let batch;
-            (batch, cases) = cases.split_at(if alone { 1 } else { cases.len().min(BATCH) });
+            (batch, cases) = cases.split_at(if one_by_one { 1 } else { cases.len().min(BATCH) });
             let finished: Vec<Judged> = batch.par_iter().map(|case| self.run_one(case)).collect();
             for judged in finished {
                 self.print(&judged, &mut said)?;
@@ -70,11 +73,14 @@ impl Session<'_> {
     fn print(&self, judged: &Judged, said: &mut BTreeSet<String>) -> Result<(), Error> {
         let mut case = judged.case.clone();
         let uneventful = matches!(case.verdict, Verdict::Passed | Verdict::Skipped { .. });
-        if uneventful && judged.stale_waivers == 0 {
+        if self.quiet && terminal::is_plain(&case) {
+            return Ok(());
+        }
+        if uneventful && case.warnings.is_empty() {
             let figure = |c: char| c.is_ascii_digit() || c == '.';
             case.remarks.retain(|remark| said.insert(remark.replace(figure, "")));
         }
-        if self.quiet && case.verdict == Verdict::Passed && case.remarks.is_empty() {
+        if self.quiet && terminal::is_plain(&case) {
             return Ok(());
         }
         stdout::print(|out| terminal::write_case(&case, out))
@@ -90,14 +96,23 @@ impl Session<'_> {
 
     fn run_one(&self, case: &Case) -> Judged {
         let started = std::time::Instant::now();
+        let network = self.reporter.network;
         let record = self.suite.run_without_device(case).unwrap_or_else(|| {
-            let network = self.reporter.network;
             let checked = self.target.preflight(network, |bus| drop(self.suite.run(case, bus)));
             let bus = checked.and_then(|_| self.connect());
-            bus.map_or_else(CaseRecord::from, |mut bus| self.suite.run(case, &mut *bus))
+            let live = || self.reporter.record_options.live.then(|| Live::begin(case.id, network));
+            bus.map_or_else(CaseRecord::from, |mut bus| {
+                self.suite.run_live(case, &mut *bus, live())
+            })
         });
         let absent = record.absent;
         let (mut judged, stale_waivers) = self.reporter.report(case, record);
+        // A case that the EDS alone decides, or that heard no frame, did not meet the user's device.
+        judged.nodes = self.target.tested(network);
+        judged.nodes.retain(|node| judged.frames > 0 || node.kind.is_simulated());
+        if self.deny_warnings {
+            judged.deny_warnings();
+        }
         judged.elapsed = started.elapsed();
         let end = match judged.verdict {
             Verdict::Error { .. } if judged.frames == 0 => Some("the device cannot be reached"),

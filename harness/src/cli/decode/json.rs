@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 
+use canrig_reports::json::write_printable;
 use canrig_wire::{Duration, Instant};
 use serde_json::{Value, json};
 
@@ -40,7 +41,7 @@ impl Printer for Json {
             frame: line.frame.map(|frame| frame.to_string()),
             text: &line.text,
         };
-        Ok(serde_json::to_writer(out, &line)?)
+        write_printable(&serde_json::to_string(&line)?, out)
     }
 
     fn end(&mut self, decoded: &Decoded, out: &mut dyn Write) -> io::Result<()> {
@@ -57,7 +58,8 @@ impl Printer for Json {
         let buses: Value =
             decoded.buses.iter().map(|(name, summary, _)| bus(name, summary)).collect();
         let opening = if self.begun { "" } else { OPENING };
-        writeln!(out, "{opening}\n],\n\"capture\":{capture:#},\n\"channels\":{buses:#}}}")
+        let end = format!("{opening}\n],\n\"capture\":{capture:#},\n\"channels\":{buses:#}}}\n");
+        write_printable(&end, out)
     }
 }
 

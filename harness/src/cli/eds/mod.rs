@@ -8,6 +8,7 @@ use std::process::ExitCode;
 
 use canrig_drive_model::{Model, Network};
 use canrig_input::write_atomically;
+use canrig_reports::json::write_document;
 use canrig_wire::eds::{self, Eds};
 
 use super::stdout;
@@ -51,7 +52,7 @@ pub(super) fn run(args: Args) -> Result<ExitCode, Error> {
     let warnings = eds.lint();
     stdout::print(|out| {
         if args.json {
-            return writeln!(out, "{:#}", json::document(&name, &eds, &warnings));
+            return write_document(&json::document(&name, &eds, &warnings), out);
         }
         if !args.lint {
             listing::device(out, &eds)?;

@@ -6,6 +6,7 @@ mod listing;
 use std::process::ExitCode;
 
 use canrig_drive_model::{Basis, Fact, Model, Network};
+use canrig_reports::json::write_document;
 
 use super::node_arg::NodeArg;
 use super::stdout;
@@ -48,7 +49,7 @@ pub(super) fn run(args: Args) -> Result<ExitCode, Error> {
         return Ok(ExitCode::SUCCESS);
     }
     stdout::print(|out| match &models[..] {
-        _ if args.json => writeln!(out, "{:#}", json::document(&models)),
+        _ if args.json => write_document(&json::document(&models), out),
         [model] if args.model.is_some() => listing::describe(out, model, args.assumed),
         _ => listing::list(out, &models),
     })?;

@@ -71,9 +71,8 @@ pub(super) fn run(args: Args) -> Result<ExitCode, Error> {
         not_inferred: args.no_infer,
         keep: args.emit.is_some(),
     };
-    let replay::ReplayResult { mut cases, summary, played } =
+    let replay::ReplayResult { mut cases, played } =
         replay.run(&network, &settings, &args.report.record_options())?;
-    summary.print_warnings();
     if let Some(path) = &args.emit {
         let nodes = args.nodes.iter().map(|node| ModelSource {
             model: node.model.as_deref(),
@@ -84,5 +83,5 @@ pub(super) fn run(args: Args) -> Result<ExitCode, Error> {
         write_atomically(path, emitted.text.as_bytes()).map_err(Error::writing(path))?;
         cases.push(emitted.case);
     }
-    args.report.publish(&Report { command: "replay".into(), cases, ..Report::default() })
+    args.report.publish(Report { command: "replay".into(), cases, ..Report::default() })
 }

@@ -15,7 +15,7 @@ mod states;
 #[cfg(test)]
 mod tests;
 
-use canrig_reports::Place;
+use canrig_reports::{Place, Warning};
 use canrig_wire::canopen::NodeId;
 use canrig_wire::{Duration, Instant, Pattern};
 use strum::{EnumMessage, IntoStaticStr, VariantArray};
@@ -26,6 +26,9 @@ use crate::observe::decode::Decoder;
 use crate::observe::network::{Member, Network};
 use health::BusHealth;
 use observation::{Observation, WatchedNode};
+
+/// The kind of warning for an invariant, or a part of one, that nothing could have broken.
+pub(crate) const UNTESTED: &str = "untested_invariant";
 
 /// The rules that every exploration checks.
 #[derive(
@@ -66,6 +69,34 @@ pub(crate) struct Invariant {
     pub(crate) place: Option<Place>,
 }
 
+impl Invariant {
+    /// The warning for a run in which nothing could have broken it.
+    pub(crate) fn untested(&self) -> Warning {
+        let name = self.rule.name();
+        let mut help = match &self.rule {
+            Rule::Standard(Standard::LegalTransitions, _) => {
+                "no status word on the bus showed a drive rising".into()
+            }
+            Rule::Standard(Standard::PdoOnlyOperational, _) => "no node sent a PDO".into(),
+            Rule::Standard(Standard::SdoAnsweredOnce, _) => "no SDO request was answered".into(),
+            Rule::Standard(Standard::LossReaction, _) => {
+                "no node that watches its master lost it for long enough".into()
+            }
+            Rule::Standard(Standard::Recovery, _) => "no trial came to its end".into(),
+            Rule::Never(_) => "no frame was sent".into(),
+            Rule::Whenever { trigger, within, .. } => {
+                format!("no {trigger} came with no fault active and {within} of the run left")
+            }
+            Rule::Always(..) => "no PDO or SDO carried the objects".into(),
+        };
+        if self.place.is_none() {
+            help += &format!("; `--without {name}` leaves it out");
+        }
+        let message = format!("{name} was never put to the test");
+        Warning { place: self.place.clone(), ..Warning::new(UNTESTED, message, help) }
+    }
+}
+
 impl Rule {
     pub(crate) fn name(&self) -> &'static str {
         match self {
@@ -100,10 +131,16 @@ enum Judgement {
 /// Checks one rule, for one node if the rule is a standard one.
 trait Checker {
     fn check(&mut self, seen: &Observation<'_>) -> Judgement;
+
+    /// At the end of a run: why the rule may not have watched what its author meant.
+    fn doubts(&self) -> Vec<Warning> {
+        Vec::new()
+    }
 }
 
 /// Watches one run.
 pub(crate) struct Monitor<'a> {
+    invariants: &'a [Invariant],
     decoder: Decoder,
     health: BusHealth,
     checkers: Vec<(usize, Box<dyn Checker + 'a>)>,
@@ -142,6 +179,7 @@ impl<'a> Monitor<'a> {
             }
         }
         Self {
+            invariants,
             decoder: network.decoder(),
             health: BusHealth::new(network),
             checkers,
@@ -153,6 +191,14 @@ impl<'a> Monitor<'a> {
     /// Ends the run. Says whether a deadline that has passed by `time` is the first violation.
     pub(crate) fn finish(&mut self, time: Instant) -> bool {
         self.observe(&Event { time, source: Port::MASTER, kind: EventKind::Input("".into()) })
+    }
+
+    /// Why an invariant may not have watched what its author meant.
+    pub(crate) fn doubts(&self) -> impl Iterator<Item = Warning> {
+        self.checkers.iter().flat_map(|(invariant, checker)| {
+            let place = &self.invariants[*invariant].place;
+            checker.doubts().into_iter().map(|it| Warning { place: place.clone(), ..it })
+        })
     }
 
     /// Says whether this event is the first to break an invariant.

@@ -22,6 +22,8 @@ pub(crate) struct RecordOptions {
     pub(crate) plots: bool,
     pub(crate) frames: bool,
     pub(crate) signals: bool,
+    /// Whether each event is printed as it happens.
+    pub(crate) live: bool,
     /// Where runs add what they reached.
     pub(crate) coverage: Option<Coverage>,
 }

@@ -119,7 +119,7 @@ impl<'a> Comparison<'a> {
         step: usize,
     ) -> Result<(), Error> {
         let (context, decoder) = before.lines_and_decoder();
-        let line = next.as_ref().map_or(self.golden.number, |line| line.number);
+        let line = next.as_ref().map_or(self.golden.number.max(1), |line| line.number);
         let mut expected = Vec::new();
         let mut golden_decoder = decoder.clone();
         while let Some(line) = next.take() {
@@ -140,9 +140,13 @@ impl<'a> Comparison<'a> {
 
 impl Mismatch {
     pub(crate) fn into_failure(self) -> Failure {
+        let nothing = match self.context.is_empty() {
+            true => "nothing: the golden has no event for this run",
+            false => "nothing more: the golden stops here",
+        };
         let words = |line: Option<&TraceLine>| {
             let Some(TraceLine { time_ns, sender, event, meaning }) = line else {
-                return "nothing more: the golden stops here".to_owned();
+                return nothing.to_owned();
             };
             let time = Instant::from_nanos(*time_ns);
             match (event.as_str(), meaning.as_str()) {

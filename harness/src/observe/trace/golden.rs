@@ -4,6 +4,7 @@ use std::io;
 use std::path::Path;
 
 use canrig_input::{Diagnostic, Lines, Span};
+use canrig_reports::{Blessing, Place};
 use canrig_wire::{Frame, Instant};
 
 use super::{CASE, END, HEADER, VERSION};
@@ -87,6 +88,33 @@ impl Golden {
             }
         }
         Ok(None)
+    }
+
+    /// How this trace differs from the golden at `path`, whose place it is to take.
+    pub(super) fn change_from(mut self, path: &Path) -> Result<Blessing, Diagnostic> {
+        const UNREADABLE: &str = "(unreadable)";
+        let text = |golden: &Self| match golden.current.is_empty() {
+            true => "(nothing more)".to_owned(),
+            false => canrig_input::text::decode(&golden.current).chars().take(200).collect(),
+        };
+        let was = match Self::open(path) {
+            Ok(None) => return Ok(Blessing::New),
+            Err(_) => UNREADABLE.into(),
+            Ok(Some(mut old)) => loop {
+                if !old.current.eq_ignore_ascii_case(&self.current) {
+                    break text(&old);
+                } else if old.current.is_empty() {
+                    return Ok(Blessing::Unchanged);
+                }
+                self.advance()?;
+                if old.advance().is_err() {
+                    break UNREADABLE.into();
+                }
+            },
+        };
+        let file = path.display().to_string();
+        let place = Place { file, line: self.number, excerpt: text(&self) };
+        Ok(Blessing::Changed { place, was })
     }
 
     fn case(&self) -> Option<String> {

@@ -9,6 +9,7 @@
 mod compare;
 mod export;
 mod golden;
+mod live;
 mod recent;
 mod write;
 
@@ -21,6 +22,7 @@ use crate::observe::decode::Decoder;
 pub(crate) use compare::Comparison;
 pub(crate) use export::Export;
 pub(crate) use golden::{Golden, GoldenLine};
+pub(crate) use live::Live;
 pub(crate) use recent::Recent;
 pub(crate) use write::TraceWriter;
 

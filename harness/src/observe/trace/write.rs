@@ -5,9 +5,10 @@ use std::path::{Path, PathBuf};
 
 use canrig_input::AtomicFile;
 use canrig_input::text::printable;
+use canrig_reports::Blessing;
 use canrig_wire::Instant;
 
-use super::{CASE, END, HEADER, VERSION, explain, is_traced, write_event, write_time};
+use super::{CASE, END, Golden, HEADER, VERSION, explain, is_traced, write_event, write_time};
 use crate::Error;
 use crate::base::bus::Event;
 use crate::observe::decode::Decoder;
@@ -39,7 +40,7 @@ impl TraceWriter {
         self.name_width =
             network.members.iter().map(|it| it.name.len()).fold(Network::MASTER.len(), usize::max);
         let Some(case) = case else { return Ok(()) };
-        self.line.extend(format!("\n{CASE} {case}").bytes());
+        self.line.extend(format!("\n{CASE} {}", printable(case)).bytes());
         self.end_line()
     }
 
@@ -70,6 +71,19 @@ impl TraceWriter {
 
     pub(crate) fn commit(self) -> Result<(), Error> {
         self.file.commit().map_err(Error::writing(&self.path))
+    }
+
+    /// As [`commit`](Self::commit), but a golden that holds the same events is left alone.
+    pub(crate) fn bless(mut self) -> Result<Blessing, Error> {
+        let draft = self.file.draft().map_err(Error::writing(&self.path))?;
+        let blessing = match draft.map(Golden::open).transpose()?.flatten() {
+            Some(new) => new.change_from(&self.path)?,
+            None => Blessing::New,
+        };
+        if blessing != Blessing::Unchanged {
+            self.commit()?;
+        }
+        Ok(blessing)
     }
 
     fn end_line(&mut self) -> Result<(), Error> {

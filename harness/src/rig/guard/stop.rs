@@ -26,7 +26,9 @@ impl StopReport {
 
     /// Notes what the drive's `status` last showed. Silence is safe only if nothing enabled it.
     pub(super) fn add(&mut self, name: &str, status: &str, driving: Option<bool>, enabled: bool) {
-        tracing::debug!(still_driving = driving, was_enabled = enabled, "stop of {name} has ended");
+        let outcome =
+            driving.map_or("does not answer", |it| if it { "still drives" } else { "is off" });
+        tracing::debug!("stop of {name} has ended: it {outcome}");
         self.remarks.push(match driving {
             Some(false) => format!("{name} was stopped, and its {status} confirms it"),
             None if !enabled => format!("{name} did not answer the stop; nothing had enabled it"),

@@ -160,8 +160,11 @@ impl EventSender {
             LinkEvent::Frame(frame) => trace!("in {frame}"),
             LinkEvent::Echo(frame) => trace!("echo {frame}"),
             // An slcan adapter is asked for this ten times a second.
-            LinkEvent::State(ErrorState::Active) => trace!("adapter reports {event:?}"),
-            _ => debug!("adapter reports {event:?}"),
+            LinkEvent::State(ErrorState::Active) => trace!("adapter reports the state active"),
+            LinkEvent::State(state) => debug!("adapter reports the state {state}"),
+            LinkEvent::Error(cause) => debug!("adapter reports an error frame: {cause}"),
+            LinkEvent::Lost(cause) => debug!("adapter reports lost frames: {cause}"),
+            LinkEvent::Broken(cause) => debug!("the link is broken: {cause}"),
         }
         let full = |event| {
             matches!(self.sender.try_send(Arrival { at, event }), Err(TrySendError::Full(_)))

@@ -49,7 +49,14 @@ pub(super) fn start(
     let mut command = |line: &str| {
         adapter.writer.write_all(line.as_bytes()).map_err(&failed)?;
         let answer = answer(&mut reader, &mut splitter).map_err(&failed);
-        answer.inspect(|answer| debug!("slcan command {line:?}, answer {answer:?}"))
+        answer.inspect(|answer| {
+            let outcome = match answer {
+                None => "is not answered",
+                Some(Message::Refused) => "is refused",
+                Some(_) => "is accepted",
+            };
+            debug!("slcan command `{}` {outcome}", line.trim().escape_default());
+        })
     };
     let select = slcan::bitrate_command(bitrate)?;
     // The empty line ends whatever an earlier program left unfinished. Both may be refused.

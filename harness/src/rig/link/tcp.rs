@@ -52,7 +52,8 @@ pub(super) fn open_socketcand(server: &str, interface: &str) -> Result<Link, Str
             elements = splitter.read(&mut reader).map_err(&failed)?;
         }
         let answer = elements.first().map(|element| socketcand::parse(element));
-        tracing::debug!("socketcand command {request:?}, answer {answer:?}");
+        let reply = elements.first().map_or(&[][..], |element| element).escape_ascii();
+        tracing::debug!("socketcand command `{}` gets `{reply}`", request.escape_default());
         match answer {
             Some(message) if message == wanted => {}
             Some(Message::Error(why)) => {

@@ -10,6 +10,7 @@ use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use canrig_reports::Warning;
 use canrig_wire::node::{Reading, Stimulus};
 use canrig_wire::{Bitrate, Duration, Frame, Instant};
 
@@ -21,7 +22,9 @@ use super::nodes::RigNodes;
 use super::programs::Programs;
 use super::{Gate, RigFile, WallClock};
 use crate::Error;
-use crate::base::bus::{Bus, Counters, Event, EventKind, FaultKind, Injection, Need, Port};
+use crate::base::bus::{
+    Bus, Counters, CurrentStep, Event, EventKind, FaultKind, Injection, Need, Port,
+};
 use crate::sim::Sim;
 
 pub(super) struct RealBus {
@@ -194,6 +197,14 @@ impl Bus for RealBus {
 
     fn missed_reset(&self) -> Option<String> {
         self.missed_resets().next()
+    }
+
+    fn follow_steps(&mut self, step: &CurrentStep) {
+        self.sim.follow_steps(step);
+    }
+
+    fn unstruck(&self) -> Vec<(Option<usize>, Warning)> {
+        self.sim.unstruck()
     }
 
     fn finish(&mut self) -> Result<Vec<String>, Error> {

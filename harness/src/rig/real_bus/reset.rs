@@ -26,8 +26,8 @@ impl RealBus {
         }
         self.cycle_supplies()?;
         for ((port, _, device), id) in self.nodes.real().zip(self.nodes.real_ids()) {
-            debug!("reset of node {id}: {:?}", device.reset);
             let by_command = device.reset == Reset::Command;
+            debug!("reset of node {id} by {}", if by_command { "command" } else { "power cycle" });
             if by_command {
                 self.gate.with_link(|guard, link| guard.reset(link, id))?;
             }

@@ -6,6 +6,7 @@ use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use canrig_reports::{NodeKind, TestedNode};
 use canrig_wire::Duration;
 
 use super::compare::Tolerances;
@@ -19,7 +20,7 @@ use super::real_bus::RealBus;
 use super::{Acknowledger, Gate, RigFile, interrupt};
 use crate::Error;
 use crate::base::bus::Bus;
-use crate::observe::network::{Network, OwnNodes};
+use crate::observe::network::{Member, Network, OwnNodes};
 use crate::sim::Sim;
 use crate::sim::firmware::Program;
 
@@ -91,6 +92,25 @@ impl Target {
         let parts: Vec<_> =
             self.config.on.iter().map(BusAddress::to_string).chain(firmware).collect();
         (!parts.is_empty()).then(|| parts.join(", "))
+    }
+
+    /// What stands behind each node here.
+    pub(crate) fn tested(&self, network: &Network) -> Vec<TestedNode> {
+        let rig = self.config.on.as_ref().and_then(|bus| Some((bus, self.nodes(network).ok()?)));
+        let describe = |(port, member): (_, &Member)| {
+            let mut node = member.simulated();
+            let (kind, origin) = match (&rig, self.factory.program(member)) {
+                (Some((bus, nodes)), _) if nodes.device(port).is_some() => {
+                    node.id = nodes.wire_id(node.id);
+                    (NodeKind::RealDevice, bus.to_string())
+                }
+                _ if self.factory.own.has(&member.name) => (NodeKind::Program, "Rust node".into()),
+                (_, Some(it)) => (NodeKind::Program, Vec::from_iter(it.words()).join(" ")),
+                _ => return node,
+            };
+            TestedNode { kind, origin: Some(origin), ..node }
+        };
+        network.ports().map(describe).collect()
     }
 
     /// A bus at time 0, with every node just reset. [`Error::Unable`], from this or from the bus,

@@ -14,6 +14,11 @@ pub(crate) struct Program {
 }
 
 impl Program {
+    /// The program and its arguments.
+    pub(crate) fn words(&self) -> impl Iterator<Item = &str> {
+        [&self.path].into_iter().chain(&self.arguments).map(String::as_str)
+    }
+
     pub(super) fn command(&self) -> Command {
         // A bare name is looked up on the PATH, but people also mean the file in this folder.
         let here = Path::new(".").join(&self.path);

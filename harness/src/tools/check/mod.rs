@@ -15,6 +15,7 @@ mod waivers;
 
 use std::cell::RefCell;
 
+use canrig_reports::Warning;
 use canrig_wire::node::Output;
 use canrig_wire::{Bitrate, Duration, Frame, Instant, Node};
 
@@ -23,6 +24,7 @@ use self::tester::{Finding, Tester, ms};
 use crate::Error;
 use crate::base::bus::{Bus, Event};
 use crate::engine::master::Master;
+use crate::observe::trace::Live;
 use crate::sim::Sim;
 pub(crate) use case::Case;
 pub(crate) use description::DeviceDescription;
@@ -79,6 +81,7 @@ pub(crate) struct CaseRecord {
     pub(crate) absent: bool,
     events: Vec<Event>,
     remarks: Vec<String>,
+    warnings: Vec<Warning>,
 }
 
 impl CaseRecord {
@@ -101,7 +104,7 @@ impl Suite {
     pub(crate) fn run_without_device(&self, case: &Case) -> Option<CaseRecord> {
         // This bus may not take a single step, so a case that waits for the device gets an error.
         let mut bus = Sim::new(Bitrate::DEFAULT, vec![Box::new(NoDevice)]).with_event_limit(0);
-        let record = self.with_tester(&mut bus, |tester| {
+        let record = self.with_tester(&mut bus, None, |tester| {
             let result = (case.run)(tester);
             CaseRecord { error: conclude(tester, result), ..CaseRecord::default() }
         });
@@ -112,7 +115,17 @@ impl Suite {
 
     /// Runs a case on a bus whose device has just been reset.
     pub(crate) fn run(&self, case: &Case, bus: &mut dyn Bus) -> CaseRecord {
-        self.with_tester(bus, |tester| {
+        self.run_live(case, bus, None)
+    }
+
+    /// As [`run`](Self::run), with each event shown as it happens.
+    pub(crate) fn run_live(
+        &self,
+        case: &Case,
+        bus: &mut dyn Bus,
+        live: Option<Live<'_>>,
+    ) -> CaseRecord {
+        let record = self.with_tester(bus, live, |tester| {
             let booted = tester.await_boot(Instant::ZERO);
             let absent = matches!(booted, Err(CaseError::Fail(_)));
             let result = booted.and_then(|()| (case.run)(tester));
@@ -123,16 +136,21 @@ impl Suite {
                 Err(last) => record.error = Some(after_failed_finish(record.error, last)),
             }
             record
-        })
+        });
+        CaseRecord { warnings: bus.unstruck().into_iter().map(|(_, it)| it).collect(), ..record }
     }
 
     fn with_tester(
         &self,
         bus: &mut dyn Bus,
+        mut live: Option<Live<'_>>,
         run: impl FnOnce(&mut Tester) -> CaseRecord,
     ) -> CaseRecord {
         let log = RefCell::new(Vec::new());
-        let mut observer = |event: &Event| log.borrow_mut().push(event.clone());
+        let mut observer = |event: &Event| {
+            live.iter_mut().for_each(|live| live.event(event));
+            log.borrow_mut().push(event.clone());
+        };
         let mut tester = Tester::new(Master::new(bus, &mut observer), &log, self);
         let record = run(&mut tester);
         CaseRecord { findings: tester.findings, events: log.take(), ..record }

@@ -1,6 +1,6 @@
 //! From a case's findings and the waivers to its line in the report.
 
-use canrig_reports::{self as reports, Failure, Report, TraceLine, Verdict};
+use canrig_reports::{self as reports, Failure, Report, TraceLine, Verdict, Warning};
 use canrig_wire::Instant;
 
 use super::case::CaseError;
@@ -43,7 +43,7 @@ impl CaseReporter<'_> {
 
     /// The case as it is reported, and how many of its waivers are no longer needed.
     pub(crate) fn report(&self, case: &Case, record: CaseRecord) -> (reports::Case, usize) {
-        let CaseRecord { findings, error, absent, events, mut remarks } = record;
+        let CaseRecord { findings, error, absent, events, mut remarks, warnings } = record;
         // A device that is not there has failed whatever was waived.
         let waivers: Vec<_> = if absent { Vec::new() } else { self.waivers.of(case.id).collect() };
         let waiver_for = |finding: &Finding| waivers.iter().find(|it| it.covers(&finding.text));
@@ -86,7 +86,6 @@ impl CaseReporter<'_> {
             Some(CaseError::Skip(reason) | CaseError::Fail(reason)) => Verdict::Skipped { reason },
             None => Verdict::Passed,
         };
-        remarks.extend(stale.iter().map(|waiver| stale_remark(waiver)));
         let end = events.last().map_or(Instant::ZERO, |event| event.time);
         let mut judged = reports::Case {
             name: case.id.into(),
@@ -94,11 +93,16 @@ impl CaseReporter<'_> {
             source: Some(format!("{}: {}", case.basis, case.requires)),
             tags: vec![case.group().into(), case.basis.tag().into()],
             verdict,
+            warnings,
             remarks,
             frames: events.iter().filter_map(Event::frame).count() as u64,
             bus_time_ns: end.as_nanos(),
             ..reports::Case::default()
         };
+        for waiver in &stale {
+            let help = "remove it, or it will hide the finding if that comes back";
+            judged.warn_and_remark(Warning::new("stale_waiver", stale_remark(waiver), help));
+        }
         if !events.is_empty()
             && let Some(mut recorder) = self.record_options.recorder(self.network)
         {

@@ -13,15 +13,15 @@ use std::cell::Cell;
 use std::path::Path;
 
 use canrig_input::Diagnostic;
-use canrig_reports::Failure;
+use canrig_reports::{Failure, Warning};
 use canrig_wire::{Duration, Frame, Instant};
 
 use crate::Error;
-use crate::base::bus::{Bus, Event, Observer, Port};
-use crate::engine::invariants::{Invariant, Monitor, Rule, Standard, recovery};
+use crate::base::bus::{Bus, CurrentStep, Event, Observer, Port};
+use crate::engine::invariants::{Invariant, Monitor, Rule, Standard, UNTESTED, recovery};
 use crate::engine::master::{Master, StepError};
 use crate::engine::scenario::{DerivedScenario, Plan, PlanError, RunState, Scenario};
-use crate::observe::trace::Recent;
+use crate::observe::trace::{Live, Recent};
 pub(crate) use generate::FaultSet;
 use moves::Move;
 use rng::Rng;
@@ -39,6 +39,8 @@ pub(crate) struct Explorer<'a> {
     pub(crate) invariants: Vec<Invariant>,
     /// What the master sent in an undisturbed run.
     master_frames: Vec<(Instant, Frame)>,
+    /// The warnings of that run.
+    pub(crate) warnings: Vec<Warning>,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -86,6 +88,7 @@ impl<'a> Explorer<'a> {
         connect: &'a (dyn Fn() -> Result<Box<dyn Bus>, Error> + Sync),
         fault_set: &'a FaultSet,
         standard: &[Standard],
+        mut live: Option<Live<'_>>,
     ) -> Result<Self, PlanError> {
         let mut invariants = plan.invariants.clone();
         let has_canopen = plan.network.members.iter().any(|member| member.canopen_id().is_some());
@@ -101,20 +104,34 @@ impl<'a> Explorer<'a> {
         let mut bus = connect().map_err(PlanError::Error)?;
         let mut master_frames = Vec::new();
         let mut recent = Recent::new(&plan.network);
+        let mut monitor = Monitor::new(&plan.invariants, &plan.network, Duration::ZERO);
+        let step = CurrentStep::default();
+        bus.follow_steps(&step);
         let mut remember = |event: &Event| {
+            live.iter_mut().for_each(|live| live.event(event));
+            monitor.observe(event);
             if event.source == Port::MASTER && master_frames.len() < MAX_REMEMBERED {
                 master_frames.extend(event.frame().map(|frame| (event.time, *frame)));
             }
             let _ = recent.observe(event);
         };
-        let master = Master::new(&mut *bus, &mut remember);
-        let mut played = plan.play(&mut RunState::new(master, plan), &Cell::default());
+        let mut run = RunState::new(Master::new(&mut *bus, &mut remember), plan);
+        let mut played = plan.play(&mut run, &step);
+        let mut warnings = std::mem::take(&mut run.warnings);
+        drop(run);
         if let Err(PlanError::Failed(failure)) = &mut played {
             failure.context = recent.lines();
             failure.help =
                 Some("the scenario must pass undisturbed before it can be explored".into());
         }
-        played.map(|()| Self { plan, connect, fault_set, invariants, master_frames })
+        played?;
+        bus.finish().map_err(PlanError::Error)?;
+        for (step, warning) in bus.unstruck() {
+            warnings.push(Warning { place: step.and_then(|it| plan.place(it)), ..warning });
+        }
+        // The trials may yet test what this run did not.
+        warnings.extend(monitor.doubts().filter(|it| it.kind != UNTESTED));
+        Ok(Self { plan, connect, fault_set, invariants, master_frames, warnings })
     }
 
     pub(crate) fn explore(&self, seed: u64) -> Result<TrialResult, Error> {

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use canrig_reports::Warning;
 use canrig_wire::canopen::sdo::Request;
 use canrig_wire::{CanId, Frame, Instant};
 
@@ -89,6 +90,8 @@ pub(super) struct Findings {
     pub(super) not_judged: BTreeMap<String, Tally>,
     /// What was taken from the capture rather than checked.
     pub(super) inferred: Vec<String>,
+    /// The inferences that put something beyond the comparison.
+    pub(super) warnings: Vec<Warning>,
 }
 
 impl Findings {
@@ -119,6 +122,14 @@ impl Findings {
         }
         let first = || Tally { count: 0, line: device.line, example: example() };
         self.not_judged.entry(name).or_insert_with(first).count += 1;
+    }
+
+    /// As [`infer`](Self::infer), where the comparison then cannot fail or does not look.
+    pub(super) fn infer_and_warn(&mut self, kind: &'static str, what: String, help: &str) {
+        if self.warnings.len() < MOST_INFERRED {
+            self.warnings.push(Warning::new(kind, format!("inferred: {what}"), help));
+        }
+        self.infer(what);
     }
 
     pub(super) fn infer(&mut self, what: String) {

@@ -25,10 +25,11 @@ use canrig_wire::{Bitrate, Instant};
 
 use crate::Error;
 use crate::base::bus::{Event, EventKind, Port};
-use crate::capture::{Capture, Summary};
+use crate::capture::Capture;
 use crate::observe::decode::{Decoder, Message};
 use crate::observe::network::Network;
 use crate::observe::record::RecordOptions;
+use crate::observe::trace::Live;
 pub(crate) use emit::{ModelSource, emit};
 use findings::{Divergence, Findings, ModelFrame};
 use model_runner::ModelRunner;
@@ -93,7 +94,6 @@ pub(crate) struct Replay {
 pub(crate) struct ReplayResult {
     /// One for each node.
     pub(crate) cases: Vec<Case>,
-    pub(crate) summary: Summary,
     pub(crate) played: Played,
 }
 
@@ -140,6 +140,8 @@ impl Replay {
         let mut recent =
             Recent::new(network, timeline.capture.summary().file.clone(), timing.timed);
         let mut recorder = record_options.recorder(network);
+        let file = &timeline.capture.summary().file;
+        let mut live = record_options.live.then(|| Live::begin(file, network));
         let mut frames = Vec::new();
         let mut end = Instant::ZERO;
         let mut reached = false;
@@ -151,11 +153,10 @@ impl Replay {
             let sender = if let Role::Own(index) = role { Some(index) } else { None };
             reached =
                 sender.is_some() && options.until.is_some_and(|it| it.fits(&entry.frame, &message));
-            if let Some(recorder) = &mut recorder {
-                let source = sender.map_or(Port::MASTER, Port::node);
-                let kind = EventKind::Frame(entry.frame);
-                recorder.event(&Event { time: entry.time, source, kind });
-            }
+            let source = sender.map_or(Port::MASTER, Port::node);
+            let event = Event { time: entry.time, source, kind: EventKind::Frame(entry.frame) };
+            recorder.iter_mut().for_each(|recorder| recorder.event(&event));
+            live.iter_mut().for_each(|live| live.event(&event));
             recent.push(entry, message, sender);
             recent.keep_contexts(&mut replays, &decoder);
             frames.extend(options.keep.then_some((entry, role)));
@@ -188,7 +189,7 @@ impl Replay {
             decoder: first_decoder,
             agreed: failed.is_none(),
         };
-        Ok(ReplayResult { cases, summary, played })
+        Ok(ReplayResult { cases, played })
     }
 
     fn timing(&mut self, options: &ReplayOptions) -> Result<Timing, Error> {

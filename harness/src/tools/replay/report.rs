@@ -2,7 +2,9 @@
 
 use std::collections::VecDeque;
 
-use canrig_reports::{Case, Difference, Failure, TraceLine, Verdict};
+use canrig_reports::{
+    Case, Difference, Failure, NodeKind, TestedNode, TraceLine, Verdict, Warning,
+};
 use canrig_wire::Instant;
 
 use super::findings::Tally;
@@ -111,18 +113,29 @@ impl<'n> Recent<'n> {
                 help: Some("`canrig decode` lists the nodes of a capture".into()),
                 ..Failure::default()
             });
-            let general = capture_remarks(summary, clock_jump, self.timed);
-            Case {
+            let origin = Some(summary.file.clone());
+            let node = TestedNode { kind: NodeKind::RecordedDevice, origin, ..member.simulated() };
+            let mut case = Case {
                 name: format!("node {} as {}", member.setup.id, member.model.name()),
                 file: summary.file.clone(),
                 verdict: nothing.or(failure).map_or(Verdict::Passed, Verdict::from),
-                remarks: summarise(findings).into_iter().chain(general).collect(),
+                remarks: summarise(findings),
+                warnings: findings.warnings.clone(),
+                nodes: vec![node],
                 frames: self.count,
                 bus_time_ns: if self.timed { span.unwrap_or_default().as_nanos() } else { 0 },
                 ..Case::default()
-            }
+            };
+            review_capture(summary, clock_jump, self.timed, &mut case);
+            case
         });
-        cases.collect()
+        let mut cases: Vec<Case> = cases.collect();
+        // The reader's own warnings may be many, so they are given once.
+        let flaw = |message| Warning { kind: "capture", place: None, message, help: None };
+        if let Some(first) = cases.first_mut() {
+            first.warnings.extend(summary.warnings().into_iter().map(flaw));
+        }
+        cases
     }
 }
 
@@ -153,17 +166,22 @@ fn summarise(findings: &Findings) -> Vec<String> {
     rows.chain(listed(not_judged, "not judged")).chain([total]).collect()
 }
 
-/// What is wrong with the capture's times, and what of it took no part.
-fn capture_remarks(summary: &Summary, clock_jump: Option<u64>, timed: bool) -> Vec<String> {
-    let rule = "a jump back counts as no time, and a gap as an hour at most";
-    let jump = clock_jump.map(|line| format!("the capture's clock jumps at line {line}; {rule}"));
+/// Adds what is wrong with the capture's times, and what of it took no part.
+fn review_capture(summary: &Summary, clock_jump: Option<u64>, timed: bool, case: &mut Case) {
+    let doubt = |message| Warning { kind: "not_compared", place: None, message, help: None };
+    if let Some(line) = clock_jump {
+        let rule = "a jump back counts as no time, and a gap as an hour at most";
+        case.warn_and_remark(doubt(format!("the capture's clock jumps at line {line}; {rule}")));
+    }
     let counts = [
         (summary.fd_frames, "CAN FD frames"),
         (summary.error_frames + summary.status_reports, "error frames and status reports"),
         (summary.skipped, "unreadable lines"),
     ];
     let counts = counts.into_iter().filter(|(count, _)| *count > 0);
-    let untimed = "the capture has no times, so only order and content were compared";
-    let counts = counts.map(|(count, what)| format!("{what} not played: {count}"));
-    jump.into_iter().chain(counts).chain((!timed).then(|| untimed.to_owned())).collect()
+    case.remarks.extend(counts.map(|(count, what)| format!("{what} not played: {count}")));
+    if !timed {
+        let message = "the capture has no times, so only order and content were compared";
+        case.warn_and_remark(doubt(message.into()));
+    }
 }

@@ -115,7 +115,11 @@ fn serve_client(
     while is_active || connected.elapsed() < OPENING_TIME {
         for message in splitter.read(&mut reader)? {
             let (reply, command) = session.answer(&message);
-            trace!("client {peer} sends `{}`, gets {reply:?}", message.escape_ascii());
+            trace!(
+                "client {peer} sends `{}`, gets `{}`",
+                message.escape_ascii(),
+                reply.as_bytes().escape_ascii()
+            );
             if !reply.is_empty() {
                 send(reply)?;
             }

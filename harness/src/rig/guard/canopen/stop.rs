@@ -133,7 +133,7 @@ impl StopSequence<'_> {
 
     /// Sends a control word by each PDO that the run used, and by SDO. True if the drive answered.
     fn command(&mut self, link: &mut dyn DirectLink, drive: &NodeView, word: DriveCommand) -> bool {
-        tracing::debug!("stop of node {}: {word:?}", drive.id);
+        tracing::debug!("stop of node {}: {word}", drive.id);
         let pdos: Vec<_> =
             self.history.pdos.iter().filter(|((id, _), _)| *id == drive.id).collect();
         for (_, last) in &pdos {

@@ -38,7 +38,11 @@ impl SurveyCache {
                 Err(SurveyError::Incomplete) => None,
                 Err(SurveyError::Link(error)) => return Err(error),
             };
-            debug!(complete = found.is_some(), "survey of node {} has ended", device.id);
+            debug!(
+                "survey of node {} is {}",
+                device.id,
+                if found.is_some() { "complete" } else { "incomplete" }
+            );
             entry.insert(found);
         }
         if let Some(values) = &cache[&device.id] {

@@ -132,7 +132,7 @@ impl<'a> StopSequence<'a> {
         let concerned = self.guard.was_commanded(self.mac) || self.is_driving(link) != Some(false);
         let path = self.model().and_then(|it| it.devicenet_path(it.devicenet_card()?.control_word));
         if concerned && let Some(path) = path {
-            tracing::debug!("stop of MAC id {}: {command:?}", self.mac);
+            tracing::debug!("stop of MAC id {}: {command}", self.mac);
             self.set(link, path, &(command as u16).to_le_bytes());
         }
     }

@@ -181,9 +181,10 @@ impl CanopenReplay {
                 _ => format!(" (or {})", others.join(", ")),
             };
             let line = entry.line;
-            self.findings.infer(format!(
-                "the cause of the fault {code}{others}, from the emergency at line {line}"
-            ));
+            let what =
+                format!("the cause of the fault {code}{others}, from the emergency at line {line}");
+            let help = "a device that trips for no reason passes too; --trip states the cause";
+            self.findings.infer_and_warn("assumed_trip", what, help);
         }
     }
 

@@ -68,7 +68,8 @@ impl CanopenReplay {
         }
         self.pass_until(|_| true);
         let Some(failure) = failure else { return Some(preparation) };
-        self.findings.infer(format!("but the model does not take {failure}"));
+        let what = format!("but the model does not take {failure}");
+        self.findings.infer_and_warn("other_start", what, "the model starts unlike the device");
         None
     }
 

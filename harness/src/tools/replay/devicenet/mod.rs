@@ -215,9 +215,11 @@ impl DeviceNetReplay {
             match reserved.map(|(purpose, _)| purpose) {
                 _ if reserved.is_some_and(|(_, mac)| mac != self.mac) => {
                     if !std::mem::replace(&mut self.has_moved, true) {
-                        self.findings.infer(format!(
+                        let what = format!(
                             "a new MAC id after line {line}, under which nothing is compared"
-                        ));
+                        );
+                        let help = "replay the rest with --from and the new id";
+                        self.findings.infer_and_warn("not_compared", what, help);
                     }
                 }
                 Some(Purpose::Production) => {
