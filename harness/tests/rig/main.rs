@@ -10,6 +10,7 @@ mod goldens;
 mod guard;
 #[cfg(unix)]
 mod programs;
+mod saved_values;
 mod serve;
 mod stop;
 

@@ -17,6 +17,14 @@ struct Cyclic {
     rank: u64,
 }
 
+/// Where a cyclic frame stands.
+pub(crate) struct Cycle {
+    pub(crate) every: Duration,
+    pub(crate) due: Instant,
+    /// A number that changes with each copy that is queued.
+    pub(crate) last_queued: u64,
+}
+
 #[derive(Default)]
 pub(super) struct Schedule {
     /// By due time and rank.
@@ -95,10 +103,9 @@ impl Master<'_> {
         Ok(())
     }
 
-    /// The period of a cyclic frame, and when its next copy is due.
-    pub(crate) fn cycle_of(&self, id: CanId) -> Option<(Duration, Instant)> {
+    pub(crate) fn cycle_of(&self, id: CanId) -> Option<Cycle> {
         let cyclic = self.schedule.cyclics.iter().find(|cyclic| cyclic.frame.id() == id)?;
-        Some((cyclic.every, cyclic.due))
+        Some(Cycle { every: cyclic.every, due: cyclic.due, last_queued: cyclic.number })
     }
 
     pub(crate) fn cyclic_frames(&self) -> impl Iterator<Item = Frame> {

@@ -127,6 +127,11 @@ impl Master<'_> {
         self.inbox.mark
     }
 
+    /// When the master's last frame ended, whether or not that moved the mark.
+    pub(super) fn last_request(&self) -> Instant {
+        self.inbox.last_request.time
+    }
+
     pub(crate) fn set_mark(&mut self) {
         self.inbox.set_mark(self.bus.now());
     }

@@ -1,14 +1,45 @@
 //! After a time-out: did the frame come shortly after?
 
-use canrig_wire::{Duration, Instant};
+use canrig_wire::{CanId, Duration, Instant};
 
 use super::{BusFrame, Master};
 use crate::Error;
+use crate::base::bus::Port;
 
 const SHORTEST_LOOK: Duration = Duration::from_millis(100);
 const LONGEST_LOOK: Duration = Duration::from_secs(1);
 
+/// A request whose reply did not come in time.
+#[derive(Clone, Copy)]
+pub(super) struct Unanswered {
+    pub(super) reply_id: CanId,
+    pub(super) deadline: Instant,
+    pub(super) waited: Duration,
+}
+
+/// The end of a failure's text, for what came `after` some time and so was `late`.
+pub(crate) fn lateness(after: Duration, late: Duration) -> String {
+    format!("; it came after {after}, {late} too late")
+}
+
 impl Master<'_> {
+    /// For a step that has failed: says so if its last request is answered late.
+    pub(crate) fn late_reply(&mut self) -> Result<Option<String>, Error> {
+        let Some(Unanswered { reply_id, deadline, waited }) = self.unanswered.take() else {
+            return Ok(None);
+        };
+        let is_reply = |it: &BusFrame| {
+            it.frame.id() == reply_id && it.source != Port::MASTER && it.time >= deadline
+        };
+        let late = self.late_frame(deadline, waited, is_reply)?.map(|it| it.time - deadline);
+        Ok(late.map(|late| lateness(waited + late, late)))
+    }
+
+    /// A time-out of an earlier step was expected, and explains no later failure.
+    pub(crate) fn forget_timeout(&mut self) {
+        self.unanswered = None;
+    }
+
     /// Ends the judged part of the run, and says until when to look for what missed `deadline`.
     /// `None` if the run goes on after this failure.
     pub(crate) fn begin_look(&mut self, deadline: Instant, waited: Duration) -> Option<Instant> {

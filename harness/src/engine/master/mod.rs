@@ -25,6 +25,8 @@ use image::Image;
 pub(crate) use image::{Assignment, ImageConflict, PdoFill};
 pub(crate) use inbox::BusFrame;
 use inbox::Inbox;
+use late_frame::Unanswered;
+pub(crate) use late_frame::lateness;
 pub(crate) use pdo::PdoConfig;
 pub(crate) use sdo::TransferError;
 
@@ -76,6 +78,7 @@ pub(crate) struct Master<'a> {
     last_sdo_reply: Option<Instant>,
     /// Whether a step that fails now is the last, so that it may go on to see what comes next.
     pub(crate) failure_ends_run: bool,
+    unanswered: Option<Unanswered>,
     /// When a step failed, if the master has gone on to see what came next.
     failed_at: Option<Instant>,
     /// There is none until a DeviceNet step runs.
@@ -97,6 +100,7 @@ impl<'a> Master<'a> {
             sdo_gap: Duration::ZERO,
             last_sdo_reply: None,
             failure_ends_run: false,
+            unanswered: None,
             failed_at: None,
             scanner: None,
         }

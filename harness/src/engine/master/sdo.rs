@@ -5,7 +5,7 @@ use canrig_wire::canopen::sdo::client::{SdoClient, SdoError, SdoOptions, Upload}
 use canrig_wire::od::Address;
 use canrig_wire::{Duration, Frame};
 
-use super::{BusFrame, Master, StepError, StepResult};
+use super::{BusFrame, Master, StepError, StepResult, Unanswered};
 use crate::base::bus::Port;
 
 /// Why a transfer failed.
@@ -81,6 +81,7 @@ impl Master<'_> {
 
     fn transfer(&mut self, node: NodeId, mut client: SdoClient) -> Result<Upload, TransferError> {
         let reply_id = node.sdo_response();
+        self.forget_timeout();
         let is_reply = |it: &BusFrame| it.frame.id() == reply_id && it.source != Port::MASTER;
         loop {
             if client.is_sending_block() {
@@ -106,7 +107,11 @@ impl Master<'_> {
                         self.last_sdo_reply = Some(reply.time);
                         client.handle_frame(&reply.frame);
                     }
-                    None => client.handle_timeout(),
+                    None => {
+                        let waited = until - self.last_request();
+                        self.unanswered = Some(Unanswered { reply_id, deadline: until, waited });
+                        client.handle_timeout();
+                    }
                 }
             }
         }

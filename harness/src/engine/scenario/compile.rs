@@ -1,5 +1,6 @@
 //! Checks a scenario's steps and lays them out in one list.
 
+use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
@@ -19,7 +20,7 @@ use super::invariants::InvariantText;
 use super::matrix::MatrixCase;
 use super::nodes::Models;
 use super::plan::{Action, Expectation, Op, OpKind, Origin, Plan, Test, fill_in_keep};
-use super::run_state::MAX_WARNINGS;
+use super::run_state::{MAX_WARNINGS, MORE_WARNINGS};
 use super::variables::Variables;
 use crate::base::bus::{DEFAULT_EVENT_LIMIT, Need, Port};
 use crate::base::files;
@@ -78,7 +79,7 @@ pub(super) struct Compiler<'a> {
     /// A copy of each node, to try inputs and probes on.
     pub(super) node_copies: Vec<Box<dyn Node>>,
     pub(super) needs: Vec<Need>,
-    pub(super) warnings: Vec<Warning>,
+    pub(super) warnings: RefCell<Vec<Warning>>,
     /// The step being read.
     pub(super) span: Span,
     pub(super) ops: Vec<Op>,
@@ -107,7 +108,7 @@ impl<'a> Compiler<'a> {
             is_playing: false,
             node_copies: Vec::new(),
             needs: Vec::new(),
-            warnings: Vec::new(),
+            warnings: RefCell::default(),
             span: Span::default(),
             ops: Vec::new(),
             last_wait: None,
@@ -164,7 +165,7 @@ impl<'a> Compiler<'a> {
             network: Arc::unwrap_or_clone(self.context.network),
             needs: self.needs,
             invariants,
-            warnings: self.warnings,
+            warnings: self.warnings.into_inner(),
             step_ends: self.step_ends,
             ops: self.ops,
         })
@@ -238,11 +239,18 @@ impl<'a> Compiler<'a> {
     }
 
     /// Warns of the step being read, once for its line.
-    pub(super) fn warn(&mut self, kind: &'static str, message: String, help: impl Into<String>) {
+    pub(super) fn warn(&self, kind: &'static str, mut message: String, help: impl Into<String>) {
+        let mut warnings = self.warnings.borrow_mut();
+        let earlier = warnings.iter().filter(|it| it.kind == kind).count();
+        // A step that is compiled during the run had its warnings when it was tried.
+        if earlier > MAX_WARNINGS || self.is_playing {
+            return;
+        } else if earlier == MAX_WARNINGS {
+            message += MORE_WARNINGS;
+        }
         let warning = Warning { place: Some(self.place()), ..Warning::new(kind, message, help) };
-        let earlier = self.warnings.iter().filter(|it| it.kind == kind);
-        if earlier.count() < MAX_WARNINGS && !self.warnings.contains(&warning) {
-            self.warnings.push(warning);
+        if !warnings.contains(&warning) {
+            warnings.push(warning);
         }
     }
 

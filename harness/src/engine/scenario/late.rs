@@ -3,7 +3,6 @@
 
 use std::path::PathBuf;
 
-use canrig_input::Diagnostic;
 use canrig_input::yaml::{self, Node};
 use canrig_wire::od::Value;
 
@@ -46,31 +45,29 @@ impl Compiler<'_> {
 
     /// Finds the mistakes that do not depend on the values, and what the step needs of the bus.
     fn try_out(&mut self, template: &Node) -> Compiled {
-        let (ops, warnings, last_wait) =
-            (self.ops.len(), self.warnings.len(), self.last_wait.take());
+        let ops = self.ops.len();
+        let warnings = self.warnings.get_mut().len();
         let total_time = self.total_time;
-        let mut mistakes: Vec<Diagnostic> = Vec::new();
+        let mut mistakes = Vec::new();
         let mut unresolved = Vec::new();
         for value in TRIAL_VALUES {
-            self.total_time = total_time;
-            let outcome = match self.resolved(template, &|_| Some(Value::Integer(value))) {
-                Ok(step) => self.typed_step(&step),
+            let step = match self.resolved(template, &|_| Some(Value::Integer(value))) {
+                Ok(step) => step,
                 Err(mistake) => {
                     unresolved.push(mistake);
                     continue;
                 }
             };
+            // The patterns of a trial are not those that the step will forbid.
+            let last_wait = self.last_wait.take();
+            let outcome = self.typed_step(&step);
             self.ops.truncate(ops);
-            self.warnings.truncate(warnings);
             self.last_wait = last_wait;
-            match outcome {
-                Ok(()) => return Ok(()),
-                Err(mistake) => mistakes.push(mistake),
-            }
-            self.last_wait = None;
+            let Err(mistake) = outcome else { return Ok(()) };
+            mistakes.push(mistake);
+            self.warnings.get_mut().truncate(warnings);
+            self.total_time = total_time;
         }
-        self.last_wait = last_wait;
-        self.total_time = total_time;
         let mistakes = if mistakes.is_empty() { unresolved } else { mistakes };
         match &mistakes[..] {
             [first, others @ ..] if !others.is_empty() && others.iter().all(|it| it == first) => {
@@ -93,7 +90,7 @@ impl Compiler<'_> {
 }
 
 impl LateStep {
-    pub(super) fn compile(&self, run: &mut RunState<'_>) -> Result<Vec<Op>, Error> {
+    pub(super) fn compile(&self, run: &RunState<'_>) -> Result<Vec<Op>, Error> {
         let mut inputs: Vec<PathBuf> = Vec::new();
         let mut budget = MAX_SIZE;
         let mut plan = Compiler::new(self.context.clone(), &mut inputs, &mut budget);
@@ -105,9 +102,6 @@ impl LateStep {
         };
         let step = plan.resolved(&self.template, &lookup)?;
         plan.typed_step(&step)?;
-        for warning in plan.warnings {
-            run.warn(warning.kind, &warning.help.unwrap_or_default(), |_| warning.message);
-        }
         Ok(plan.ops)
     }
 }

@@ -54,7 +54,7 @@ pub(super) struct Origin {
 impl Origin {
     pub(super) fn place(&self) -> Place {
         let Self { source, span } = self;
-        let excerpt = source.line(span.line).unwrap_or_default().to_owned();
+        let excerpt = source.excerpt(*span);
         Place { file: source.name().to_owned(), line: span.line.into(), excerpt }
     }
 }

@@ -70,7 +70,10 @@ impl Plan {
                     unmet = Some((expected, found));
                     next = end;
                 }
-                (Err(error), _) => return Err(run.stopped(error, &rounds)),
+                (Err(error), _) => {
+                    let error = run.with_late_reply(error);
+                    return Err(run.stopped(error, &rounds));
+                }
             }
         }
         run.master.failure_ends_run = false;
@@ -93,6 +96,7 @@ impl RunState<'_> {
         self.origin.clone_from(&op.origin);
         self.version = op.version;
         self.began = self.master.now();
+        self.master.forget_timeout();
         self.master.keep(keep);
         match &op.kind {
             OpKind::Act(action) => {
@@ -142,6 +146,14 @@ impl RunState<'_> {
             }
         }
         Ok(())
+    }
+
+    fn with_late_reply(&mut self, error: StepError) -> StepError {
+        let StepError::Failed { expected, found } = error else { return error };
+        match self.master.late_reply() {
+            Ok(late) => StepError::failed(expected, found + &late.unwrap_or_default()),
+            Err(error) => error.into(),
+        }
     }
 
     fn stopped(&self, error: StepError, rounds: &[(usize, u64)]) -> PlanError {

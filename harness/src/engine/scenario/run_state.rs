@@ -14,6 +14,7 @@ use crate::engine::master::{ImageConflict, Master, PdoFill};
 
 /// More warnings of one kind would only hide the others.
 pub(super) const MAX_WARNINGS: usize = 20;
+pub(super) const MORE_WARNINGS: &str = "; further warnings of this kind are left out";
 
 const VERSION_1: &str = "version_1";
 const USE_VERSION_2: &str = "write `version: 2`, in which steps happen in order; put \
@@ -72,7 +73,7 @@ impl<'a> RunState<'a> {
         }
         let mut message = message(&self.master);
         if lines.len() > MAX_WARNINGS {
-            message += "; further warnings of this kind are left out";
+            message += MORE_WARNINGS;
         }
         let place = Some(self.origin.place());
         self.warnings.push(Warning { place, ..Warning::new(kind, message, help) });

@@ -2,7 +2,9 @@
 
 use canrig_input::yaml::Spanned;
 use canrig_input::{hex, hint, parse_integer, same_name};
-use canrig_wire::canopen::objects::{CONTROLWORD, RESTORE_SIGNATURE, STORE_SIGNATURE};
+use canrig_wire::canopen::objects::{
+    CONTROLWORD, ERROR_CODE, ERROR_REGISTER, RESTORE_SIGNATURE, STORE_SIGNATURE,
+};
 use canrig_wire::canopen::{Controlword, DriveCommand};
 use canrig_wire::od::{DataType, Value};
 
@@ -28,9 +30,16 @@ impl Object {
         self.choices.iter().map(|(name, value)| (name.as_str(), *value))
     }
 
+    fn choice(&self, text: &str) -> Option<i128> {
+        self.named_values().find(|(name, _)| same_name(name, text)).map(|(_, value)| value)
+    }
+
+    fn is_integer(&self) -> bool {
+        self.data_type.is_some_and(|it| it.range().is_some())
+    }
+
     pub(super) fn number(&self, text: &str) -> Option<i128> {
-        let named = self.named_values().find(|(name, _)| same_name(name, text));
-        let number = parse_integer(text).or(named.map(|(_, value)| value))?;
+        let number = parse_integer(text).or(self.choice(text))?;
         // Hex spells a bit pattern, so 0xFFFF is -1 in sixteen signed bits.
         let Some(DataType::Signed(size)) = self.data_type else { return Some(number) };
         let is_negative = number >> (8 * size - 1) == 1 && text.contains(['x', 'X', '#']);
@@ -75,6 +84,12 @@ impl Compiler<'_> {
                 _ => Err(error("a control word needs a command".into()).help(help.to_owned())),
             };
         }
+        // Leading zeros show a number that was copied from a table in hex.
+        let is_padded = text.len() > 2 && text.starts_with('0') && object.is_integer();
+        let is_code = [ERROR_CODE, ERROR_REGISTER].contains(&object.address);
+        if (is_padded || is_code) && object.choice(text).is_none() {
+            self.code::<u64>(text)?;
+        }
         let plain_text = || Value::Bytes(text.as_bytes().into());
         let value = match object.data_type {
             None => object.number(text).map_or_else(plain_text, Value::Integer),
@@ -111,7 +126,7 @@ impl Compiler<'_> {
     }
 
     /// A number that manuals give in hex, such as an error code. `None` if it is no such number.
-    pub(super) fn code<T: TryFrom<i128>>(&mut self, text: &Text) -> Compiled<Option<T>> {
+    pub(super) fn code<T: TryFrom<i128>>(&self, text: &Text) -> Compiled<Option<T>> {
         let fitting = |number: Option<i128>| number.filter(|it| T::try_from(*it).is_ok());
         let number = fitting(parse_integer(text));
         let digits = text.trim().trim_end_matches(['h', 'H']).replace([' ', '_'], "");
@@ -134,7 +149,7 @@ impl Compiler<'_> {
     }
 
     /// As [`code`](Self::code), where nothing else may stand.
-    pub(super) fn required_code<T: TryFrom<i128>>(&mut self, text: &Text) -> Compiled<T> {
+    pub(super) fn required_code<T: TryFrom<i128>>(&self, text: &Text) -> Compiled<T> {
         let cause = format!("expected a number of {} bits at most", 8 * size_of::<T>());
         self.code(text)?.ok_or_else(|| self.error(text.span, cause))
     }

@@ -9,7 +9,7 @@ use canrig_wire::devicenet::{
 use canrig_wire::{Duration, Frame};
 
 use crate::Error;
-use crate::engine::master::{Master, StepResult};
+use crate::engine::master::{Master, StepResult, Unanswered};
 
 /// An Allocate that gets no reply is sent this many times, as a scanner would look for its slave.
 const ALLOCATE_TRIES: u32 = 4;
@@ -178,6 +178,11 @@ impl Master<'_> {
         let message = Outgoing::new(slave.id(purpose), header, body);
         let answer = self.send_and_receive(message, options.timeout);
         self.scanner().transaction = None;
+        self.unanswered = matches!(answer, Ok(Reply::Silent(_))).then(|| Unanswered {
+            reply_id: slave.id(Purpose::Response),
+            deadline: self.now(),
+            waited: self.now() - self.last_request(),
+        });
         answer
     }
 

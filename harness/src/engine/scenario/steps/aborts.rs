@@ -2,12 +2,10 @@
 
 use canrig_input::same_name;
 use canrig_input::yaml::OneOrMany;
+use canrig_wire::canopen::AbortCode;
 use canrig_wire::canopen::sdo::client::SdoError;
-use canrig_wire::canopen::{AbortCode, NodeId};
 
-use super::window::lateness;
-use crate::base::bus::Port;
-use crate::engine::master::{BusFrame, Master, StepError, TransferError};
+use crate::engine::master::{StepError, TransferError};
 use crate::engine::scenario::compile::{Compiled, Compiler};
 use crate::engine::scenario::values::Text;
 
@@ -22,7 +20,7 @@ pub(super) struct Endings {
 }
 
 impl Endings {
-    pub(super) fn parse(plan: &mut Compiler<'_>, abort: Option<OneOrMany<Text>>) -> Compiled<Self> {
+    pub(super) fn parse(plan: &Compiler<'_>, abort: Option<OneOrMany<Text>>) -> Compiled<Self> {
         let mut endings = Self { success: abort.is_none(), ..Self::default() };
         let Some(OneOrMany(texts)) = abort else { return Ok(endings) };
         plan.reject_if(texts.is_empty(), "`abort` names no code")?;
@@ -59,8 +57,6 @@ impl Endings {
     /// The result of a transfer that was allowed to succeed; `None` after an allowed failure.
     pub(super) fn judge<T>(
         &self,
-        master: &mut Master<'_>,
-        node: NodeId,
         expected: &str,
         result: Result<T, TransferError>,
     ) -> Result<Option<T>, StepError> {
@@ -70,16 +66,6 @@ impl Endings {
             Ok(_) => Err(StepError::failed(expected, "it succeeded")),
             Err(TransferError::Sdo(SdoError::Abort(code))) if is_wanted(code) => Ok(None),
             Err(TransferError::Sdo(SdoError::Timeout(_))) if self.timeout => Ok(None),
-            Err(TransferError::Sdo(error @ SdoError::Timeout(waited))) => {
-                // The master's abort has just left, at the end of the time.
-                let ended = master.now();
-                let is_reply = |it: &BusFrame| {
-                    it.frame.id() == node.sdo_response() && it.source != Port::MASTER
-                };
-                let late = master.late_frame(ended, waited, is_reply)?.map(|it| it.time - ended);
-                let late = late.map(|late| lateness(waited + late, late)).unwrap_or_default();
-                Err(StepError::failed(expected, format!("{error}{late}")))
-            }
             Err(error) => Err(error.expected(expected)),
         }
     }

@@ -3,6 +3,7 @@
 use canrig_input::same_name;
 use canrig_wire::canopen::objects::EMCY_COB_ID;
 use canrig_wire::canopen::{Emergency, NodeId};
+use canrig_wire::node::Refusal;
 use canrig_wire::{CanId, Duration, Pattern};
 use schemars::JsonSchema;
 use serde::Deserialize;
@@ -63,15 +64,14 @@ impl Emergencies {
         Self { node, movable, code: None, vendor: Vec::new(), wording: "EMCY".into() }
     }
 
-    fn with_code(plan: &mut Compiler<'_>, name: &NodeName, text: &Text) -> Compiled<Self> {
+    fn with_code(plan: &Compiler<'_>, name: &NodeName, text: &Text) -> Compiled<Self> {
         let (node, member) = plan.canopen_node(name)?;
         let mut wanted = Self::any(node, member);
-        let model = member.model.clone();
+        let model = &member.model;
         let faults = model.faults();
         let Some(fault) = faults.iter().find(|fault| same_name(&fault.code, text)) else {
             let Some(code) = plan.code::<u16>(text)? else {
-                let refusal =
-                    canrig_wire::node::Refusal::unknown("fault", text, model.fault_codes());
+                let refusal = Refusal::unknown("fault", text, model.fault_codes());
                 return Err(plan.refused(text.span, refusal));
             };
             return Ok(Self { code: Some(code), wording: format!("EMCY 0x{code:04X}"), ..wanted });

@@ -2,9 +2,9 @@
 
 use canrig_wire::{Duration, Instant};
 
-use super::window::{Window, lateness};
+use super::window::Window;
 use crate::base::bus::Port;
-use crate::engine::master::{Master, StepError};
+use crate::engine::master::{Master, StepError, lateness};
 use crate::engine::scenario::RunState;
 use crate::engine::scenario::compile::{Compiled, Compiler};
 use crate::engine::scenario::file::Version;

@@ -175,7 +175,7 @@ impl Read {
             let expected = expected.unwrap_or_else(|| format!("the value of {}", object.label));
             plan.act_and_check(move |run| {
                 let upload = run.master.upload(node, object.address, options);
-                let Some(upload) = endings.judge(&mut run.master, node, &expected, upload)? else {
+                let Some(upload) = endings.judge(&expected, upload)? else {
                     return Ok(());
                 };
                 let value = decode(&object, &upload)?;
@@ -243,7 +243,7 @@ impl Write {
                 plan.act_and_check(move |run| {
                     let bytes = data.bytes(&run.master, node)?;
                     let result = run.master.download(node, object.address, &bytes, options);
-                    endings.judge(&mut run.master, node, &expected, result).map(drop)
+                    endings.judge(&expected, result).map(drop)
                 });
             }
         }

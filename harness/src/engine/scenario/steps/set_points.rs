@@ -12,7 +12,6 @@ use super::following::{Following, Tracker};
 use super::pdo::{Pdo, PdoSelector};
 use super::shorthand;
 use crate::Error;
-use crate::base::bus::Port;
 use crate::base::files;
 use crate::engine::master::{Assignment, Master, StepError};
 use crate::engine::scenario::compile::{Compiled, Compiler, NodeName};
@@ -172,7 +171,6 @@ struct Carrier<'a> {
     node: NodeId,
     pdo: Pdo,
     series: Vec<&'a Series>,
-    sent: usize,
 }
 
 struct Playback<'a> {
@@ -192,17 +190,17 @@ impl<'a> Playback<'a> {
             let pdo = selector.carrier(&run.master, &[&series.object])?;
             match carriers.iter_mut().find(|it| (it.node, it.pdo.0) == (node, pdo.0)) {
                 Some(carrier) => carrier.series.push(series),
-                None => carriers.push(Carrier { node, pdo, series: vec![series], sent: 0 }),
+                None => carriers.push(Carrier { node, pdo, series: vec![series] }),
             }
         }
         let mut ids = carriers.iter().map(|it| it.pdo.0).chain([Service::SYNC_ID]);
-        let period = every.or_else(|| ids.find_map(|id| Some(run.master.cycle_of(id)?.0)));
+        let period = every.or_else(|| ids.find_map(|id| Some(run.master.cycle_of(id)?.every)));
         let unknown = || Error::Usage("neither the RPDO nor SYNC is cyclic; give `every`".into());
         Ok(Self { carriers, period: period.ok_or_else(unknown)? })
     }
 
     fn play(
-        mut self,
+        &self,
         run: &mut RunState<'_>,
         rows: usize,
         row_time: Option<Duration>,
@@ -214,30 +212,34 @@ impl<'a> Playback<'a> {
             });
         }
         let start = run.master.now();
+        let mut queued = self.last_queued(&run.master);
         self.send_row(run, 0)?;
         run.check_event_limit(period * rows as u64)?;
         let mut trackers = Vec::new();
         for carrier in &self.carriers {
             // A PDO that was cyclic already keeps its turn.
-            let due = run.master.cycle_of(carrier.pdo.0).map_or(start, |(_, due)| due);
+            let due = run.master.cycle_of(carrier.pdo.0).map_or(start, |cycle| cycle.due);
             let first = if due >= start + period { start } else { due };
             for following in carrier.series.iter().flat_map(|series| &series.following) {
                 trackers.push(Tracker::new(&mut run.master, following, first, period)?);
             }
         }
+        let mut lost = 0;
         for row in 1..=rows {
-            self.watch(&mut run.master, &mut trackers, start + period * row as u64)?;
+            watch(&mut run.master, &mut trackers, start + period * row as u64)?;
+            let before = std::mem::replace(&mut queued, self.last_queued(&run.master));
+            lost += usize::from(before.iter().zip(&queued).any(|(before, now)| before == now));
             if row < rows {
                 self.send_row(run, row)?;
             }
         }
-        if let Some(sent) = self.carriers.iter().map(|it| it.sent).find(|sent| sent + 1 < rows) {
+        if lost > 0 {
             run.warn("set_points_lost", "use a longer period or a higher bit rate", |_| {
-                format!("only {sent} of the {rows} set-points got on the bus")
+                format!("{lost} of the {rows} rows were not sent, since the bus was busy")
             });
         }
         let end = trackers.iter().map(Tracker::end).fold(run.master.now(), Instant::max);
-        self.watch(&mut run.master, &mut trackers, end)?;
+        watch(&mut run.master, &mut trackers, end)?;
         trackers.iter().try_for_each(Tracker::finish)?;
         run.master.set_mark();
         Ok(())
@@ -245,7 +247,7 @@ impl<'a> Playback<'a> {
 
     fn send_row(&self, run: &mut RunState<'_>, row: usize) -> Result<(), Error> {
         let fill = run.pdo_fill();
-        for Carrier { node, pdo: (id, _, setup), series, .. } in &self.carriers {
+        for Carrier { node, pdo: (id, _, setup), series } in &self.carriers {
             let value = |it: &&Series| Assignment::whole(it.object.clone(), it.words[row]);
             let values: Vec<Assignment> = series.iter().map(value).collect();
             let frame = run.master.compose_pdo(*node, (*id, setup), &values, fill)?;
@@ -254,18 +256,18 @@ impl<'a> Playback<'a> {
         Ok(())
     }
 
-    fn watch(
-        &mut self,
-        master: &mut Master<'_>,
-        trackers: &mut [Tracker<'_>],
-        until: Instant,
-    ) -> Result<(), StepError> {
-        while let Some(heard) = master.next_frame(until, |_| true)? {
-            for carrier in self.carriers.iter_mut().filter(|it| it.pdo.0 == heard.frame.id()) {
-                carrier.sent += usize::from(heard.source == Port::MASTER);
-            }
-            trackers.iter_mut().try_for_each(|tracker| tracker.hear(&heard))?;
-        }
-        trackers.iter().try_for_each(|tracker| tracker.pass_time(until))
+    fn last_queued(&self, master: &Master<'_>) -> Vec<Option<u64>> {
+        self.carriers.iter().map(|it| Some(master.cycle_of(it.pdo.0)?.last_queued)).collect()
     }
+}
+
+fn watch(
+    master: &mut Master<'_>,
+    trackers: &mut [Tracker<'_>],
+    until: Instant,
+) -> Result<(), StepError> {
+    while let Some(heard) = master.next_frame(until, |_| true)? {
+        trackers.iter_mut().try_for_each(|tracker| tracker.hear(&heard))?;
+    }
+    trackers.iter().try_for_each(|tracker| tracker.pass_time(until))
 }

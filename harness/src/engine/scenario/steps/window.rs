@@ -4,7 +4,7 @@ use std::fmt;
 
 use canrig_wire::{Duration, Instant};
 
-use crate::engine::master::{BusFrame, Master, StepError};
+use crate::engine::master::{BusFrame, Master, StepError, lateness};
 use crate::engine::scenario::RunState;
 use crate::engine::scenario::compile::{Compiled, Compiler};
 use crate::observe::decode::Message;
@@ -129,11 +129,6 @@ impl Window {
             run.warn_of_lead();
         }
     }
-}
-
-/// The end of a failure's text, for what came `after` the mark and `late`.
-pub(super) fn lateness(after: Duration, late: Duration) -> String {
-    format!("; it came after {after}, {late} too late")
 }
 
 /// `084#0081010000000000 (EMCY 0x8100) after 200ms`.

@@ -75,7 +75,7 @@ impl Compiler<'_> {
             } else if same_name(&text, "timeout") {
                 (Failure::Timeout, "no reply".to_owned())
             } else {
-                let status = text.parse::<Status>();
+                let status = self.code(&text)?.map_or_else(|| text.parse(), |it| Ok(Status(it)));
                 let status = status.map_err(|error| self.error(text.span, error.to_string()))?;
                 (Failure::Status(status), format!("error {status}"))
             };
