@@ -19,9 +19,9 @@ const SILENCE: &str = "inject: { fault: heartbeat_loss, node: master }";
     "expect_state: { state: operation_enabled, for: 1s }"])]
 #[case::a_short_silence(&[
     LOSS, "wait: 1ms", SILENCE, "expect_probe: { values: { speed: 0 }, for: 900ms }", "expect_no_emcy: 1s"])]
-#[case::a_hold_after_a_time_out(&[
-    LOSS, START, SILENCE, r#"inject: { fault: drop, frame: "584#*", count: 1 }"#,
-    "read: { object: ACC, abort: timeout }", "expect_state: { state: operation_enabled, for: 1100ms }"])]
+#[case::a_hold_after_a_slow_reply(&[
+    LOSS, START, SILENCE, r#"inject: { fault: delay, frame: "584#*", by: 900ms, count: 1 }"#,
+    "read: ACC", "expect_state: { state: operation_enabled, for: 1s }"])]
 #[case::a_frame_too_early(&[BEAT, r#"expect: "704#7F""#, r#"expect: { frame: "704#7F", after: 150ms }"#])]
 #[case::a_value_too_early(&[
     START, "expect_probe: { values: { speed: { min: 300 } } }",

@@ -30,6 +30,7 @@ fn servo(steps: &[&str]) -> Sandbox {
 #[rstest]
 #[case::started_by_the_step("wait: 1ms")]
 #[case::cyclic_before("wait: 3ms\npdo: { values: { target_position: 0 }, every: 4ms }\nwait: 10ms")]
+#[case::cyclic_just_now("wait: 1ms\npdo: { values: { target_position: 7 }, every: 4ms }")]
 fn each_row_is_sent_once_and_the_axis_follows(#[case] before: &str) {
     let sandbox = servo(&[before, FOLLOW]);
     passes(&sandbox);

@@ -101,7 +101,7 @@ const MISTAKES: &[&[&str]] = &[
     &[SAVE, r#"write: { object: ACC, value: "${w + 1}" }"#],
     &[r#"write: { object: ACC, value: "${v}" }"#, SAVE],
     &[r#"send: "${0x600 + driv.id}#""#],
-    &[SAVE, r#"write: { object: ACCC, value: $v }"#],
+    &[SAVE, r#"write: { object: acceleratoin, value: $v }"#],
     &[SAVE, r#"write: { objet: ACC, value: $v }"#],
     &[SAVE, r#"wait: "${v +}ms""#],
     &[SAVE, r#"wait: "${1 / (v - 30)}ms""#],
@@ -131,6 +131,6 @@ fn a_mistake_is_named() {
 
 #[test]
 fn a_mistake_beside_a_saved_value_is_found_before_the_first_frame() {
-    let sandbox = booted(2, &[SAVE, "write: { object: ACCC, value: $v }"]);
+    let sandbox = booted(2, &[SAVE, "write: { object: acceleratoin, value: $v }"]);
     sandbox.run(["run", "s.yaml"]).exits(2).says("ERROR s.yaml\n");
 }

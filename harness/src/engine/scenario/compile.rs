@@ -229,12 +229,7 @@ impl<'a> Compiler<'a> {
     /// Lets a `wait` just before this step remember the frames that this step forbids.
     pub(super) fn forbid(&mut self, patterns: &[Pattern]) {
         if let Some(wait) = self.last_wait {
-            let recall = &mut self.ops[wait].recall;
-            for pattern in patterns {
-                if !recall.contains(pattern) {
-                    recall.push(*pattern);
-                }
-            }
+            self.ops[wait].recall.extend(patterns);
         }
     }
 

@@ -73,7 +73,8 @@ impl SetPoints {
             let series = column.read(plan, &source, self.decimal)?;
             let (rows, first) = (series.words.len(), all.first().map(|it| it.words.len()));
             if let Some(first) = first.filter(|first| *first != rows) {
-                let cause = format!("this column has {rows} rows, and the first has {first}");
+                let cause =
+                    format!("the columns differ in length: {rows} here, {first} in the first");
                 return Err(plan.error(column.object.span, cause));
             }
             let is_twice =
@@ -210,6 +211,12 @@ impl<'a> Playback<'a> {
             run.warn("set_point_period", "give the file's time as `every`", |_| {
                 format!("the file has a row every {own}, and one is sent every {period}")
             });
+        }
+        // A copy that was queued at this very moment has the old value, and is no cycle's.
+        let next = run.master.now() + period;
+        let mut cycles = self.carriers.iter().filter_map(|it| run.master.cycle_of(it.pdo.0));
+        if cycles.any(|cycle| cycle.every == period && cycle.due >= next) {
+            run.master.wait(Duration::from_micros(1))?;
         }
         let start = run.master.now();
         let mut queued = self.last_queued(&run.master);
