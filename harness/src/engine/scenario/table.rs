@@ -1,5 +1,6 @@
 //! A column of numbers in a CSV file, as spreadsheets save it.
 
+use canrig_input::text::excerpt;
 use canrig_input::{Diagnostic, Source, Span, parse_integer, same_name};
 use schemars::JsonSchema;
 use serde::Deserialize;
@@ -62,9 +63,22 @@ fn rows(source: &Source, separator: u8) -> impl Iterator<Item = Row> {
     rows.filter(|row| row.cells.iter().any(|cell| !cell.is_empty()))
 }
 
+/// For the typographic minus, and the wide digits of East Asian keyboards.
+fn ascii_form(c: char) -> char {
+    match c {
+        '\u{2212}' => '-',
+        '\u{FF01}'..='\u{FF5E}' => char::from((u32::from(c) - 0xFEE0) as u8),
+        _ => c,
+    }
+}
+
 /// The cell as a plain number, if it is one with this decimal mark.
 fn plain(cell: &str, mark: DecimalMark) -> Option<String> {
-    let cell = cell.trim_start_matches(['=', '\'']).trim_matches('"').replace('\u{2212}', "-");
+    let cell = cell.trim_start_matches(['=', '\'']).trim_matches('"');
+    let cell: String = cell.chars().map(ascii_form).collect();
+    let in_brackets = cell.strip_prefix('(').and_then(|it| it.strip_suffix(')'));
+    let cell =
+        in_brackets.or(cell.strip_suffix('-')).map_or(cell.clone(), |size| format!("-{size}"));
     if cell.contains(['x', 'X']) {
         return parse_integer(&cell).map(|_| cell);
     }
@@ -105,19 +119,40 @@ fn is_heading(cell: &str, name: &str) -> bool {
         || cell.split_once(['(', '[']).is_some_and(|it| same_name(it.0.trim(), name))
 }
 
+/// A row of units under the headings. A first set-point that is no number must not pass for one.
+fn is_units(row: &Row, place: usize) -> bool {
+    let unit = row.cell(place);
+    let no_value = ["nan", "inf", "infinity", "n/a", "na", "null", "none", "error"];
+    let is_unit = !unit.starts_with('#')
+        && (!unit.contains(char::is_numeric) || unit.starts_with(['(', '[']) || unit.contains('/'))
+        && !no_value.iter().any(|word| same_name(word, unit));
+    is_unit && !row.cells.iter().any(|cell| is_number(cell))
+}
+
 fn under_heading(source: &Source, name: &str) -> Option<Location> {
-    SEPARATORS.into_iter().find_map(|separator| {
+    let mut found = Vec::new();
+    for separator in SEPARATORS {
         let top: Vec<Row> = rows(source, separator).take(MAX_TITLE_ROWS).collect();
-        top.iter().enumerate().find_map(|(at, row)| {
-            let place = row.cells.iter().position(|cell| is_heading(cell, name))?;
-            // One row of units may stand between.
-            let is_unit = |row: &&Row| !row.cell(place).contains(|c: char| c.is_ascii_digit());
+        for (at, row) in top.iter().enumerate() {
+            let Some(place) = row.cells.iter().position(|it| is_heading(it, name)) else {
+                continue;
+            };
             let mut below = top[at + 1..].iter().peekable();
-            below.next_if(|row| is_unit(row) && !row.cells.iter().any(|cell| is_number(cell)));
-            let first = below.next().filter(|row| row.cells.iter().any(|cell| is_number(cell)))?;
-            Some(Location { separator, place, first_line: first.line })
-        })
-    })
+            below.next_if(|row| is_units(row, place));
+            found.extend(below.next().map(|first| {
+                (
+                    Location { separator, place, first_line: first.line },
+                    is_number(first.cell(place)),
+                )
+            }));
+        }
+    }
+    // A title may read like the heading, but no number stands under it.
+    found
+        .iter()
+        .find(|(_, has_number)| *has_number)
+        .or(found.first())
+        .map(|(location, _)| *location)
 }
 
 /// The column at this place; without one, the only column.
@@ -169,7 +204,11 @@ pub(super) fn column(
         let cell = |(line, text): &(u32, String)| match plain(text, mark) {
             Some(number) => Ok(Cell { line: *line, number }),
             None if text.is_empty() => Err(error(source, *line, "the set-point is missing".into())),
-            None => Err(error(source, *line, format!("`{text}` is not a number like the others"))),
+            None => Err(error(
+                source,
+                *line,
+                format!("`{}` is not a number like the others", excerpt(text)),
+            )),
         };
         cells.iter().map(cell).collect::<Compiled<Vec<Cell>>>()
     };
@@ -252,6 +291,7 @@ mod tests {
     )]
     #[case::one_column("Sollwert\n0\n-12,5\n1500\n")]
     #[case::bare("0\n-12.5\n1500")]
+    #[case::accounting("speed\nrpm\n０\n(12.5)\n1500")]
     #[case::a_longer_neighbour("t,speed\n0,0\n1,-12.5\n2,1500\n3,\n")]
     fn every_way_of_saving_gives_the_same_numbers(#[case] text: &str) {
         assert_eq!(read(text, &Column::Default("speed")), Ok(Some(vec![0.0, -12.5, 1500.0])));
@@ -276,6 +316,8 @@ mod tests {
     #[case("t;speed\n0;1.250\n", "a.csv:2: `1.250` may be 1.250 or 1250")]
     #[case("t,speed\n0,1\n\n1,#DIV/0!\n", "a.csv:4: `#DIV/0!` is not a number")]
     #[case("t,speed\n0,#N/A\n1,2\n", "a.csv:2: `#N/A` is not a number")]
+    #[case("speed\nabout 1\n2\n", "a.csv:2: `about 1` is not a number")]
+    #[case("speed\nNaN\n2\n", "a.csv:2: `NaN` is not a number")]
     #[case("t,speed\n0,1\n1,\n2,3\n", "a.csv:3: the set-point is missing")]
     #[case("t,speed\n0,1\n1,2\nTotal,3\n", "a.csv:4: this row looks like a total")]
     fn a_doubtful_cell_is_refused(#[case] text: &str, #[case] cause: &str) {
