@@ -39,4 +39,6 @@ pub fn convert<T: DeserializeOwned>(source: &Source, node: &Node) -> Result<T, D
 }
 
 #[cfg(test)]
+mod pasted_tests;
+#[cfg(test)]
 mod tests;
