@@ -170,3 +170,8 @@ faults:
   F2022: { text: CAN guarding failure, emcy: 0x1000, register: 0x11, number: 0x2022 }
   F2025: { text: CAN error state, emcy: 0x1000, register: 0x11, number: 0x2025 }
   F23: { text: CAN heartbeat failure, emcy: 0x1000, register: 0x11, number: 0x2300, group: true }
+
+left_out:
+  # The manual lists only what concerns the bus.
+  parameters: { assumed: "? ?? ???" }
+  faults: { assumed: "F??" }

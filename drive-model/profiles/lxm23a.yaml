@@ -296,3 +296,7 @@ faults:
   AL3E3: { text: SYNC not received, emcy: 0x6200, number: 0x0303, register: 0x11 }
   AL3E4: { text: No time to generate the command, emcy: 0x6200, number: 0x0304, register: 0x11 }
   AL3E5: { text: SYNC period invalid, emcy: 0x6200, number: 0x0305, register: 0x11 }
+
+left_out:
+  # The manual gives every keypad parameter an object, but does not list them.
+  parameters: { assumed: "P?-??" }

@@ -164,6 +164,11 @@ pub(crate) trait Application: Any + Send + Sync + CloneApplication {
         None
     }
 
+    /// What keeps it from following its master, each with what would mend it.
+    fn holds(&self, _now: Instant, _store: &Store) -> Vec<String> {
+        Vec::new()
+    }
+
     /// What a write does beyond what CiA 301, CiA 402 and the profile's `hazards` say.
     fn write_effects(&self, _layout: &Layout, _at: Address, _data: Option<&[u8]>) -> WriteEffects {
         WriteEffects::default()
@@ -200,7 +205,7 @@ impl<T: Application + Clone> CloneApplication for T {
 
 /// The level that a user gives a two-state input.
 pub(crate) fn parse_level(input: &str, value: &str) -> Result<bool, Refusal> {
-    match value.trim().to_ascii_lowercase().as_str() {
+    match canrig_input::as_meant(value).trim().to_ascii_lowercase().as_str() {
         "on" | "true" | "yes" | "1" | "high" | "pressed" => Ok(true),
         "off" | "false" | "no" | "0" | "low" | "released" => Ok(false),
         _ => Err(Refusal::new(format!("{input} is `on` or `off`, not `{value}`"))),

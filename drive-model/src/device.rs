@@ -143,7 +143,9 @@ impl DeviceCore {
         }
         let param = self.store.layout.resolve(name).map_err(|refusal| {
             let probes = network_probes.iter().chain(probes).copied();
-            if refusal.help.is_some() && canrig_input::closest(name, probes.clone()).is_none() {
+            let is_real = self.store.layout.dictionary.absent(name).is_some();
+            let no_probe = canrig_input::closest(name, probes.clone()).is_none();
+            if is_real || refusal.help.is_some() && no_probe {
                 return refusal;
             }
             Refusal::unknown("probe or parameter", name, probes)

@@ -21,6 +21,7 @@ mod device;
 mod devicenet;
 mod effects;
 mod faults;
+mod holds;
 mod inverter;
 mod model;
 mod passive;

@@ -163,6 +163,12 @@ impl Model {
         self.0.device.faults.all()
     }
 
+    /// The fault with this code. The refusal names those whose text fits, or says that the real
+    /// device's fault is left out.
+    pub fn fault(&self, code: &str) -> Result<&Fault, Refusal> {
+        Ok(&self.faults()[self.0.device.faults.position(code)?])
+    }
+
     /// The codes that a stimulus can trip it with.
     pub fn fault_codes(&self) -> impl Iterator<Item = &str> {
         self.faults().iter().map(|fault| fault.code.as_str())

@@ -13,11 +13,23 @@ use crate::store::Store;
 
 /// Parameter 412. The values above 2 add the keypad, which the model lacks.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default, strum::FromRepr)]
-enum Mode {
+pub(super) enum Mode {
     #[default]
     Contacts,
     StateMachine,
     RemoteContacts,
+}
+
+/// What can count for more than a command to run.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Overrule {
+    /// S1IND is off.
+    Blocked,
+    /// Neither S2IND nor S3IND is on; or under contacts, both are.
+    NoStart,
+    /// A start contact has been on since power-on or the last fault.
+    NoEdge,
+    Braking,
 }
 
 /// Parameter 392.
@@ -46,7 +58,11 @@ pub(super) struct Control {
     /// Whether the control word was written since the last update.
     pub(super) word_is_fresh: bool,
     pub(super) next_update: Option<Instant>,
-    mode: Mode,
+    /// Whether a failure of the bus has changed the control word since it was written.
+    pub(super) word_replaced: bool,
+    /// What took the place of the command in the last update.
+    pub(super) overruled: Option<Overrule>,
+    pub(super) mode: Mode,
     stop_phase: Option<StopPhase>,
     /// Whether the start contacts have been off since power-on or the last fault.
     may_start: bool,
@@ -58,12 +74,13 @@ pub(super) struct Control {
 impl Act {
     /// Puts `command` in the place of a control word that would keep the motor running. Says
     /// whether the state machine is in control, without which this does nothing.
-    pub(super) fn override_command(&self, store: &mut Store, command: DriveCommand) -> bool {
+    pub(super) fn override_command(&mut self, store: &mut Store, command: DriveCommand) -> bool {
         let word = store.get(self.slots.controlword) as u16;
         let enables = Controlword(word).command() == DriveCommand::EnableOperation;
         let in_control = self.control.mode == Mode::StateMachine;
         if in_control && (enables || self.control.machine.energised()) {
             store.set(self.slots.controlword, (word & !0x0F | command as u16).into());
+            self.control.word_replaced = true;
         }
         in_control
     }
@@ -86,12 +103,18 @@ impl Act {
         trips.update(cx, &mut control.machine, if by_word { reset_edge } else { release_edge });
 
         let starts = control.may_start && contacts.start();
-        let command = match Controlword(word).command() {
-            _ if !by_word && starts => DriveCommand::EnableOperation,
-            _ if !by_word => DriveCommand::SwitchOn,
-            DriveCommand::EnableOperation if !release => DriveCommand::SwitchOn,
-            command => command,
+        let wanted =
+            if by_word { Controlword(word).command() } else { DriveCommand::EnableOperation };
+        let may_run = if by_word { release } else { starts };
+        control.overruled = match wanted {
+            DriveCommand::EnableOperation if !may_run => Some(match contacts.released() {
+                false => Overrule::Blocked,
+                true if contacts.start() => Overrule::NoEdge,
+                true => Overrule::NoStart,
+            }),
+            _ => None,
         };
+        let command = if control.overruled.is_some() { DriveCommand::SwitchOn } else { wanted };
         let skip_shutdown = !by_word || jump && command == DriveCommand::EnableOperation;
         let transition_5 = match cx.store.get(slots.transition_5) {
             0 if by_word => Transition5::Coast,
@@ -116,6 +139,9 @@ impl Act {
             }
         };
 
+        if matches!(control.stop_phase, Some(StopPhase::Braking(_))) {
+            control.overruled = Some(Overrule::Braking);
+        }
         let remote = match control.mode {
             Mode::Contacts => false,
             Mode::StateMachine => release,

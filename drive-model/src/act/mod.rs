@@ -5,6 +5,7 @@
 mod channel;
 mod control;
 mod effects;
+mod holds;
 mod motor;
 mod parameters;
 mod slots;
@@ -129,6 +130,7 @@ impl Application for Act {
         let slot = param.slot;
         if slot == slots.controlword {
             self.control.word_is_fresh = true;
+            self.control.word_replaced = false;
         } else if slot == slots.mode {
             // Section 8.4.1: other modes are ignored, not refused.
             cx.store.set(slot, previous);
@@ -212,6 +214,10 @@ impl Application for Act {
             "fault" => Reading::Word(self.trips.displayed()),
             _ => return None,
         })
+    }
+
+    fn holds(&self, now: Instant, store: &Store) -> Vec<String> {
+        self.all_holds(now, store)
     }
 
     fn reactions(&self) -> &'static [&'static str] {

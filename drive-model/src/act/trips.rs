@@ -42,6 +42,7 @@ impl Trips {
 
     /// Takes a row of the table, or any code as the display shows it, such as `F0102`.
     pub(super) fn set_cause(&mut self, code: &str, present: bool) -> Result<(), Refusal> {
+        let code = &*canrig_input::as_meant(code);
         let digits = code.trim().strip_prefix(['F', 'f']).filter(|digits| digits.len() == 4);
         let number = match digits.and_then(hex::number) {
             Some(number @ 0x0100..) => number,
@@ -56,14 +57,28 @@ impl Trips {
         self.present.map_or_else(|| "none".to_owned(), |trip| format!("F{:04X}", trip.number))
     }
 
+    /// The present fault with its meaning.
+    pub(super) fn named(&self) -> Option<String> {
+        let number = self.present?.number;
+        let row = self.table.all().iter().find(|row| row.covers(number));
+        Some(self.displayed() + &row.map(|row| format!(" ({})", row.text)).unwrap_or_default())
+    }
+
+    pub(super) fn has_cause(&self) -> bool {
+        !self.causes.is_empty()
+    }
+
+    /// How long the present fault cannot yet be acknowledged.
+    pub(super) fn lock_left(&self, now: Instant) -> Option<Duration> {
+        self.present.map(|trip| trip.locked_until.max(now) - now)
+    }
+
     /// Trips if there is a cause, or else takes an acknowledgement once the lock has run out.
     #[inline]
     pub(super) fn update(&mut self, cx: &mut Context, machine: &mut StateMachine, reset: bool) {
         if let Some(&number) = self.causes.first() {
             self.trip(cx, machine, number);
-        } else if reset
-            && self.present.is_some_and(|trip| cx.now >= trip.locked_until)
-            && machine.reset_fault(cx)
+        } else if reset && self.lock_left(cx.now) == Some(Duration::ZERO) && machine.reset_fault(cx)
         {
             self.present = None;
             cx.emit(Notification::AllCleared);

@@ -18,6 +18,7 @@ pub(crate) struct SlaveConfig {
     pub(super) bitrate: Slot,
     /// Each value of the bit rate parameter, with its rate.
     pub(super) bitrates: Vec<(i64, Bitrate)>,
+    pub(super) controlword: Slot,
     pub(super) error_register: Slot,
     pub(super) error_count: Slot,
     pub(super) error_history: Vec<Slot>,
@@ -117,6 +118,7 @@ impl SlaveConfig {
             node_id: named(&options.node_id)?,
             bitrate,
             bitrates: bitrates.collect(),
+            controlword: layout.slot(objects::CONTROLWORD),
             error_register: layout.slot(objects::ERROR_REGISTER),
             error_count: layout.slot(objects::ERROR_COUNT),
             error_history: entries(index::ERROR_COUNT).map(|(_, slot)| slot).collect(),

@@ -94,7 +94,11 @@ impl Slave {
             return self.storage_command(address, value);
         }
         self.check_communication(address, value)?;
+        let previous = self.device.store.get(param.slot);
         self.device.write(now, param, value)?;
+        if param.slot == self.config.controlword {
+            self.commanded_by_sdo = (previous != value).then_some((now, previous));
+        }
         self.apply_communication(now, address);
         self.device.update(now);
         Ok(())

@@ -5,6 +5,7 @@ mod config;
 mod controller;
 mod dictionary;
 mod emcy;
+mod holds;
 mod mailbox;
 mod monitoring;
 mod nmt;
@@ -50,6 +51,8 @@ struct Slave {
     /// The PDOs that are enabled and carry something, in order of number.
     rpdos: Vec<pdo::Rpdo>,
     tpdos: Vec<pdo::Tpdo>,
+    /// The last change of the control word by SDO: when it came, and the word before it.
+    commanded_by_sdo: Option<(Instant, i64)>,
 }
 
 pub(crate) fn build(
@@ -83,6 +86,7 @@ pub(crate) fn build(
         sync: sync::Sync::default(),
         rpdos: Vec::new(),
         tpdos: Vec::new(),
+        commanded_by_sdo: None,
     }))
 }
 
@@ -251,5 +255,9 @@ impl Node for Slave {
             Some(word) => Ok(Reading::Word(word.to_owned())),
             None => self.device.probe(now, name, &controller::PROBES),
         }
+    }
+
+    fn held_by(&self, now: Instant) -> Option<String> {
+        crate::holds::joined(self.holds(now))
     }
 }

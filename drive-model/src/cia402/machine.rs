@@ -42,9 +42,43 @@ pub(crate) enum Stopping {
     Fault,
 }
 
+/// Why the machine does not go where the command leads. A fault is the application's to explain.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Hold {
+    MayNotSwitchOn,
+    MayNotEnable,
+    NeedsShutdown,
+    /// The motor is not yet at rest.
+    Stopping,
+    /// Quick stop active outlasts the stop; says whether transition 16 exists.
+    QuickStop(bool),
+}
+
+impl Hold {
+    /// The words, unless only the application knows its condition.
+    pub(crate) fn words(self) -> Option<&'static str> {
+        Some(match self {
+            Self::MayNotSwitchOn | Self::MayNotEnable => return None,
+            Self::NeedsShutdown => {
+                "in Switch on disabled it takes only Shutdown (0x0006): send that first, as \
+                 `state` does"
+            }
+            Self::Stopping => "a stop is still under way: allow more time with `within`",
+            Self::QuickStop(true) => {
+                "it stays in Quick stop active until Disable voltage (0x0000) or Enable operation \
+                 (0x000F)"
+            }
+            Self::QuickStop(false) => {
+                "it stays in Quick stop active (605A) until Disable voltage (0x0000)"
+            }
+        })
+    }
+}
+
 struct_with_defaults! {
     #[derive(Debug, Clone)]
     pub(crate) struct StateMachine {
+        hold: Option<Hold> = None,
         state: DriveState = NotReadyToSwitchOn,
         leaving: Option<Stopping> = None,
         reset_level: bool = false,
@@ -84,6 +118,11 @@ impl StateMachine {
         }
     }
 
+    /// What ended the last [`run`](Self::run) short of its command.
+    pub(crate) fn hold(&self) -> Option<Hold> {
+        self.hold
+    }
+
     /// Makes every transition that the command and the conditions allow, and says whether there
     /// was one. If a stop begins and is over at once, call again with `at_rest`.
     #[inline]
@@ -103,6 +142,7 @@ impl StateMachine {
     #[inline]
     fn next(&mut self, command: DriveCommand, is: &TransitionConditions) -> Option<DriveState> {
         self.leaving = None;
+        self.hold = None;
         Some(match (self.state, command) {
             (NotReadyToSwitchOn, _) => SwitchOnDisabled,
             (SwitchOnDisabled | SwitchedOn, Shutdown) => ReadyToSwitchOn,
@@ -115,12 +155,12 @@ impl StateMachine {
             (OperationEnabled, QuickStop) => QuickStopActive,
             (OperationEnabled, SwitchOn) if is.stop_before_disable && !is.at_rest => {
                 self.leaving = Some(Stopping::DisableOperation);
-                return None;
+                return self.held(Hold::Stopping);
             }
             (OperationEnabled, SwitchOn) => SwitchedOn,
             (OperationEnabled, Shutdown) if is.stop_before_shutdown && !is.at_rest => {
                 self.leaving = Some(Stopping::Shutdown);
-                return None;
+                return self.held(Hold::Stopping);
             }
             (OperationEnabled, Shutdown) => ReadyToSwitchOn,
             (QuickStopActive, EnableOperation)
@@ -130,8 +170,25 @@ impl StateMachine {
             }
             (QuickStopActive, _) if is.at_rest && !is.hold_quick_stop => SwitchOnDisabled,
             (FaultReactionActive, _) if is.at_rest => Fault,
+            (SwitchOnDisabled, SwitchOn | EnableOperation) => {
+                return self.held(Hold::NeedsShutdown);
+            }
+            (ReadyToSwitchOn, SwitchOn | EnableOperation) => {
+                return self.held(Hold::MayNotSwitchOn);
+            }
+            (SwitchedOn, EnableOperation) => return self.held(Hold::MayNotEnable),
+            (QuickStopActive | FaultReactionActive, _) if !is.at_rest => {
+                return self.held(Hold::Stopping);
+            }
+            (QuickStopActive, _) => return self.held(Hold::QuickStop(is.resume_quick_stop)),
             _ => return None,
         })
+    }
+
+    #[inline]
+    fn held(&mut self, hold: Hold) -> Option<DriveState> {
+        self.hold = Some(hold);
+        None
     }
 
     /// Transition 13. The next [`run`](Self::run) with the motor at rest makes 14.

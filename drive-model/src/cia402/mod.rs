@@ -3,5 +3,5 @@
 mod machine;
 mod ramp;
 
-pub(crate) use machine::{StateMachine, Stopping, TransitionConditions, bits_if, state_name};
+pub(crate) use machine::{Hold, StateMachine, Stopping, TransitionConditions, bits_if, state_name};
 pub(crate) use ramp::{Ramp, Rate, rounded, scale};

@@ -1,11 +1,14 @@
 //! A model's fault table.
 
+mod search;
+
 use std::sync::Arc;
 
 use canrig_input::yaml::Entries;
 use canrig_input::{Diagnostic, Source, hex, same_name};
 use canrig_wire::canopen::Emergency;
 use canrig_wire::node::Refusal;
+use canrig_wire::od::LeftOut;
 use serde::Deserialize;
 
 /// A fault or a warning that a drive can report.
@@ -71,7 +74,10 @@ pub(crate) struct Row {
 
 /// Clones share the table.
 #[derive(Debug, Clone, Default)]
-pub(crate) struct Faults(Arc<[Fault]>);
+pub(crate) struct Faults {
+    rows: Arc<[Fault]>,
+    left_out: Arc<LeftOut>,
+}
 
 impl Faults {
     /// `number_at` is the byte of an emergency at which a fault's number starts.
@@ -100,25 +106,36 @@ impl Faults {
                 group: row.group,
             })
         });
-        faults.collect::<Result<_, _>>().map(Self)
+        Ok(Self { rows: faults.collect::<Result<_, _>>()?, left_out: Arc::default() })
+    }
+
+    pub(crate) fn leaving_out(self, left_out: LeftOut) -> Self {
+        Self { left_out: Arc::new(left_out), ..self }
     }
 
     pub(crate) fn all(&self) -> &[Fault] {
-        &self.0
+        &self.rows
     }
 
     /// Where the fault with this code stands in [`all`](Self::all).
     pub(crate) fn position(&self, code: &str) -> Result<usize, Refusal> {
-        let codes = self.0.iter().map(|fault| fault.code.as_str());
-        let found = codes.clone().position(|known| same_name(known, code));
-        found.ok_or_else(|| Refusal::unknown("fault code", code, codes))
+        let found = self.rows.iter().position(|fault| same_name(&fault.code, code));
+        found.ok_or_else(|| {
+            let unknown = || Refusal::new(format!("unknown fault code `{code}`"));
+            let mut refusal =
+                self.left_out.refusal("fault", code, "faults").unwrap_or_else(unknown);
+            let listed = "`canrig models NAME` lists a model's faults";
+            refusal.help = search::help(&self.rows, code).or(refusal.help).or(Some(listed.into()));
+            refusal
+        })
     }
 
     /// The fault with this code. A device with no table takes any emergency code, such as `0x4210`.
     pub(crate) fn find_or_standard(&self, code: &str) -> Result<Fault, Refusal> {
-        if !self.0.is_empty() {
-            return Ok(self.0[self.position(code)?].clone());
+        if !self.rows.is_empty() {
+            return Ok(self.rows[self.position(code)?].clone());
         }
+        let code = canrig_input::as_meant(code);
         let digits = code.trim().trim_start_matches("0x").trim_start_matches("0X");
         let Some(code @ 0x0100..) = hex::number::<u16>(digits.replace('_', "")) else {
             return Err(Refusal::new(format!(
@@ -138,7 +155,7 @@ impl Faults {
                 && (vendor == [0; 5] || vendor.iter().zip(emergency.vendor).all(fits))
         };
         let name = |fault: &Fault| format!("{} {}", fault.code, fault.text);
-        match self.0.iter().filter(sends).collect::<Vec<_>>()[..] {
+        match self.rows.iter().filter(sends).collect::<Vec<_>>()[..] {
             [] => None,
             [fault] => Some(name(fault)),
             [first, second] => Some(format!("{} or {}", name(first), name(second))),

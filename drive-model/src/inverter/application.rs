@@ -188,6 +188,10 @@ impl Application for Inverter {
         })
     }
 
+    fn holds(&self, now: Instant, store: &Store) -> Vec<String> {
+        self.all_holds(now, store)
+    }
+
     fn abort_codes(&self, _layout: &Layout) -> Vec<AbortCode> {
         vec![AbortCode::DEVICE_STATE]
     }

@@ -109,6 +109,9 @@ pub(super) struct ReceivedWords {
 pub(super) struct Channels {
     pub(super) command: Channel,
     pub(super) reference: Reference,
+    /// The codes of the parameters that name those two.
+    pub(super) command_code: &'static str,
+    pub(super) reference_code: &'static str,
     /// The network's control word.
     pub(super) word: u16,
     /// Whether the network last gave its reference as a frequency, not as a speed.
@@ -154,19 +157,23 @@ impl Inverter {
         }
         let settings = &self.settings;
         let [first, first_b, second] = settings.references;
-        let reference = match forced {
-            true => settings.forced_reference,
-            false if self.level(settings.reference_switch) => second,
-            false if self.level(settings.reference_1b_switch) => first_b,
-            false => first,
+        let (reference_code, reference) = match forced {
+            true => ("FLOC", settings.forced_reference),
+            false if self.level(settings.reference_switch) => ("Fr2", second),
+            false if self.level(settings.reference_1b_switch) => ("Fr1b", first_b),
+            false => ("Fr1", first),
         };
-        self.channels.command = match settings.profile {
-            _ if forced => reference.channel(),
+        (self.channels.command_code, self.channels.command) = match settings.profile {
+            _ if forced => (reference_code, reference.channel()),
             // Reference 1B only replaces the value; the command stays with reference 1.
-            CommandProfile::Combined if self.level(settings.reference_switch) => second.channel(),
-            CommandProfile::Combined => first.channel(),
-            _ => settings.commands[usize::from(self.level(settings.command_switch))],
+            CommandProfile::Combined if self.level(settings.reference_switch) => {
+                ("Fr2", second.channel())
+            }
+            CommandProfile::Combined => ("Fr1", first.channel()),
+            _ if self.level(settings.command_switch) => ("Cd2", settings.commands[1]),
+            _ => ("Cd1", settings.commands[0]),
         };
+        self.channels.reference_code = reference_code;
         self.channels.reference = reference;
         self.channels.forced_local = forced;
         if self.channels.maintained.is_some() && (forced || self.channels_enabled()) {
@@ -177,12 +184,22 @@ impl Inverter {
     /// Whether each network that the drive takes its command or its reference from has sent it.
     #[inline]
     pub(super) fn channels_enabled(&self) -> bool {
-        let Channels { command, reference, since_alarm, .. } = &self.channels;
-        let enabled = |channel: Channel, written| {
-            !channel.is_network() || (channel == self.shared.options.port && written)
-        };
-        enabled(*command, since_alarm.command)
-            && enabled(reference.channel(), since_alarm.reference)
+        self.command_enabled() && self.reference_enabled()
+    }
+
+    #[inline]
+    pub(super) fn command_enabled(&self) -> bool {
+        self.enabled(self.channels.command, self.channels.since_alarm.command)
+    }
+
+    #[inline]
+    pub(super) fn reference_enabled(&self) -> bool {
+        self.enabled(self.channels.reference.channel(), self.channels.since_alarm.reference)
+    }
+
+    #[inline]
+    fn enabled(&self, channel: Channel, written: bool) -> bool {
+        !channel.is_network() || (channel == self.shared.options.port && written)
     }
 
     /// Whether the network has written something that the drive depends on.

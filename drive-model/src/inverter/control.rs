@@ -29,6 +29,20 @@ pub(super) struct Control {
     /// Whether the run command has been off since power-on or the last trip or STOP key.
     armed: bool,
     stopped_by_key: bool,
+    /// What took the place of the active channel's command in the last update.
+    pub(super) overruled: Option<Overrule>,
+}
+
+/// What can count for more than the active channel's command.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Overrule {
+    /// The run command has stood since before the last stop.
+    NoEdge,
+    FastStop,
+    LossStop,
+    Injection,
+    Freewheel,
+    StopKey,
 }
 
 /// What the active channel and the stop functions ask for.
@@ -102,6 +116,7 @@ impl Inverter {
     fn demand(&mut self) -> Demand {
         let key = self.inputs.stop_key && self.settings.stop_key_priority;
         self.control.stopped_by_key |= key;
+        self.control.overruled = None;
         let mut demand = if self.follows_state_chart() {
             self.control.armed = true;
             let word = Controlword(self.word_of(self.channels.command));
@@ -123,13 +138,22 @@ impl Inverter {
             demand.disable = stop;
             if demand.command == DriveCommand::EnableOperation {
                 demand.command = DriveCommand::SwitchOn;
+                self.control.overruled =
+                    Some(if stops_fast { Overrule::FastStop } else { Overrule::LossStop });
             }
         }
         if self.level(settings.injection) {
+            if self.machine.energised() {
+                self.control.overruled.get_or_insert(Overrule::Injection);
+            }
             demand.halt = Some(StopType::Injection);
         }
         let freewheel = settings.freewheel_stop != Assignment::Unassigned
             && !self.level(settings.freewheel_stop);
+        if (key || freewheel) && demand.command != DriveCommand::DisableVoltage {
+            self.control.overruled =
+                Some(if key { Overrule::StopKey } else { Overrule::Freewheel });
+        }
         if key || freewheel || std::mem::take(&mut self.control.reconfigured) {
             demand.command = DriveCommand::DisableVoltage;
         }
@@ -141,6 +165,7 @@ impl Inverter {
         let control = &mut self.control;
         control.armed = !control.run || (control.armed && !key && !self.machine.faulted());
         let run = control.run && (control.armed || !self.settings.run_needs_edge);
+        control.overruled = (control.run && !run).then_some(Overrule::NoEdge);
         let supplied = !self.inputs.mains_absent && self.settings.supply != Supply::Contactor;
         match self.state() {
             DriveState::QuickStopActive => DriveCommand::DisableVoltage,

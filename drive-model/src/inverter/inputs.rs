@@ -58,7 +58,7 @@ impl Inputs {
 
 /// A decimal number, with or without its unit, times `scale`.
 fn quantity(text: &str, unit: &str, scale: i32) -> Option<i64> {
-    let text = text.trim().to_ascii_lowercase().replace(',', ".");
+    let text = canrig_input::as_meant(text).trim().to_ascii_lowercase().replace(',', ".");
     let number: f64 = text.strip_suffix(unit).unwrap_or(&text).trim().parse().ok()?;
     (number.abs() < 1e9).then(|| (number * f64::from(scale)).round() as i64)
 }

@@ -6,6 +6,7 @@ use canrig_wire::node::Milestone;
 use super::Inverter;
 use super::channels::ReceivedWords;
 use super::motor::StopType;
+use super::trips::ResetBlock;
 use crate::application::{CommError, Context, NetworkEvent};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -46,8 +47,9 @@ impl Loss {
         self.transient.take().is_some()
     }
 
-    pub(super) fn blocks_reset(&self) -> bool {
-        self.needs_nmt_reset || !self.lasting.is_empty()
+    pub(super) fn blocks_reset(&self) -> Option<ResetBlock> {
+        let lasting = self.lasting.first().copied().map(ResetBlock::Loss);
+        if self.needs_nmt_reset { Some(ResetBlock::NeedsNmtReset) } else { lasting }
     }
 
     /// Whether the drive copes with a loss without a trip, which the status word shows.

@@ -5,6 +5,7 @@
 mod application;
 mod channels;
 mod control;
+mod holds;
 mod inputs;
 mod loss;
 mod motor;

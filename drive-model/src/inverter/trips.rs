@@ -5,7 +5,7 @@ use canrig_wire::node::{Milestone, Refusal};
 
 use super::motor::StopType;
 use super::{Inverter, InverterOptions};
-use crate::application::{Context, Notification};
+use crate::application::{CommError, Context, Notification};
 use crate::faults::Faults;
 
 /// The faults that the drive finds by itself, by position in the table.
@@ -30,6 +30,17 @@ impl OwnFaults {
             external: find("EPF1")?,
         })
     }
+}
+
+/// Why a fault cannot be reset.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum ResetBlock {
+    NeedsPowerCycle,
+    Cause,
+    NeedsNmtReset,
+    Loss(CommError),
+    NoMains,
+    ExternalFault,
 }
 
 #[derive(Debug, Clone, Default)]
@@ -86,7 +97,7 @@ impl Inverter {
             self.machine.reset_edge(Controlword(self.channels.word).has(Controlword::FAULT_RESET));
         let level = self.level(self.settings.fault_reset);
         let assigned = !std::mem::replace(&mut self.trips.assigned_reset, level) && level;
-        let asked = assigned || (bit && self.follows_state_chart() && self.command_from_port());
+        let asked = assigned || (bit && self.word_resets());
         if asked && self.may_reset() && self.machine.reset_fault(cx) {
             self.trips.active.clear();
             self.loss.end_transient();
@@ -95,14 +106,28 @@ impl Inverter {
         }
     }
 
+    /// Whether bit 7 of the network's control word resets a fault.
+    #[inline]
+    pub(super) fn word_resets(&self) -> bool {
+        self.follows_state_chart() && self.command_from_port()
+    }
+
     fn may_reset(&self) -> bool {
+        self.trips.active.iter().all(|fault| self.reset_block(*fault).is_none())
+    }
+
+    pub(super) fn reset_block(&self, fault: usize) -> Option<ResetBlock> {
         let own = &self.shared.own_faults;
-        self.trips.active.iter().all(|fault| {
-            let persists = self.inputs.causes.contains(fault)
-                || (*fault == own.loss && self.loss.blocks_reset())
-                || (*fault == own.undervoltage && self.inputs.mains_absent)
-                || (*fault == own.external && self.level(self.settings.external_fault));
-            self.shared.faults.all()[*fault].resettable && !persists
-        })
+        if !self.shared.faults.all()[fault].resettable {
+            Some(ResetBlock::NeedsPowerCycle)
+        } else if self.inputs.causes.contains(&fault) {
+            Some(ResetBlock::Cause)
+        } else if fault == own.undervoltage && self.inputs.mains_absent {
+            Some(ResetBlock::NoMains)
+        } else if fault == own.external && self.level(self.settings.external_fault) {
+            Some(ResetBlock::ExternalFault)
+        } else {
+            self.loss.blocks_reset().filter(|_| fault == own.loss)
+        }
     }
 }

@@ -1,5 +1,7 @@
 //! `extends: MODEL`: a profile that gives only its differences from a built-in one.
 
+use std::collections::BTreeMap;
+
 use canrig_input::yaml::{self, Node, Value};
 use canrig_input::{Diagnostic, Source, Span};
 
@@ -63,10 +65,17 @@ fn overlay(source: &Source, base: &mut Node, over: Node, deep: bool) -> Result<(
             return Ok(());
         }
     };
+    let keys = known.iter().enumerate().rev().map(|(at, (key, _))| (key.to_ascii_lowercase(), at));
+    let mut positions: BTreeMap<String, usize> = keys.collect();
     for (key, value) in entries {
         let removed = matches!(&value.value, Value::Text(text) if text == REMOVED);
-        match known.iter().position(|(known, _)| known.eq_ignore_ascii_case(&key)) {
-            Some(position) if removed => drop(known.remove(position)),
+        let plain = key.to_ascii_lowercase();
+        match positions.get(&plain).copied() {
+            Some(position) if removed => {
+                known.remove(position);
+                positions.remove(&plain);
+                positions.values_mut().filter(|it| **it > position).for_each(|it| *it -= 1);
+            }
             Some(position) if deep => {
                 known[position].0.span = key.span;
                 overlay(source, &mut known[position].1, value, *key != "facts")?;
@@ -77,7 +86,10 @@ fn overlay(source: &Source, base: &mut Node, over: Node, deep: bool) -> Result<(
                 let cause = format!("the extended model has no `{}` to remove", *key);
                 return Err(source.error(key.span, cause).help(help));
             }
-            None => known.push((key, value)),
+            None => {
+                positions.insert(plain, known.len());
+                known.push((key, value));
+            }
         }
     }
     Ok(())

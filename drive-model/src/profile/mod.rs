@@ -18,6 +18,7 @@ use application_kind::ApplicationKind;
 use canrig_input::yaml::{self, Entries, Spanned};
 use canrig_input::{Diagnostic, Source, Span};
 use canrig_wire::node::Refusal;
+use canrig_wire::od::LeftOut;
 use hazards::Hazards;
 pub use promises::{Promises, StopsOnLoss};
 pub use roles::{ChartSignals, Control, IoProfile};
@@ -92,10 +93,18 @@ struct File {
     objects: Entries<objects::Object>,
     settings: Entries<objects::Object>,
     faults: Entries<faults::Row>,
+    left_out: LeftOutText,
     hazards: hazards::HazardText,
     promises: promises::PromiseText,
     control: roles::ControlText,
     charts: Entries<roles::ChartText>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+struct LeftOutText {
+    parameters: LeftOut,
+    faults: LeftOut,
 }
 
 #[derive(Deserialize)]
@@ -141,6 +150,7 @@ impl Profile {
         let name = file.name.unwrap_or_default();
         let layout = table.finish();
         let faults = Faults::read(source, &file.faults, file.canopen.emcy.number_at)?;
+        let faults = faults.leaving_out(file.left_out.faults);
         let resolver = roles::Resolver { source, layout: &layout, extends };
         let mut promises = file.promises.read(&name, &resolver)?;
         promises.recovers_from_bus_off = file.canopen.recovers_from_bus_off;

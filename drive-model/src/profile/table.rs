@@ -7,7 +7,9 @@ use canrig_input::{Diagnostic, Source};
 use canrig_wire::canopen::PdoSlot;
 use canrig_wire::canopen::objects::index;
 use canrig_wire::node::Refusal;
-use canrig_wire::od::{Access, Address, DataType, Dictionary, Entry, ObjectKind, Preset, Value};
+use canrig_wire::od::{
+    Access, Address, DataType, Dictionary, Entry, LeftOut, ObjectKind, Preset, Value,
+};
 
 use super::objects::Object;
 use super::{File, data_sheet, located, pdos};
@@ -33,13 +35,16 @@ pub(super) struct ParamTable {
     objects: BTreeMap<Address, Param>,
     settings: Vec<Param>,
     aliases: Vec<(Address, Address)>,
+    /// The first of each pair in `aliases`.
+    second_addresses: BTreeSet<Address>,
     codes: BTreeSet<String>,
     headings: BTreeMap<u16, (String, Option<ObjectKind>)>,
+    left_out: LeftOut,
 }
 
 impl ParamTable {
     pub(super) fn new(source: &Source, file: &File) -> Result<Self, Diagnostic> {
-        let mut table = Self::default();
+        let mut table = Self { left_out: file.left_out.parameters.clone(), ..Self::default() };
         for (name, pdo) in &file.pdos.0 {
             let params = pdo.params(key(source, name)?);
             table.objects.extend(params.into_iter().map(|param| (param.entry.address, param)));
@@ -65,6 +70,7 @@ impl ParamTable {
             table.claim_code(&param).map_err(located(source, text.span))?;
             for (entry, shared) in object.data_sets.iter().flat_map(|sets| sets.entries(&param)) {
                 table.headings.entry(address.index).or_insert((param.entry.name.clone(), None));
+                table.second_addresses.extend(shared.map(|_| entry.entry.address));
                 table.aliases.extend(shared.map(|first| (entry.entry.address, first)));
                 table.objects.insert(entry.entry.address, entry);
             }
@@ -95,12 +101,13 @@ impl ParamTable {
     }
 
     fn alias(&mut self, at: Address, first: Address, object: &Object) -> Result<Param, Refusal> {
-        let is_alias = self.aliases.iter().any(|(second, _)| *second == first);
+        let is_alias = self.second_addresses.contains(&first);
         let original = if is_alias { None } else { self.objects.get(&first) };
         let Some(mut param) = original.cloned() else {
             return Err(Refusal::new(format!("{first} is not an object with a value of its own")));
         };
         self.aliases.push((at, first));
+        self.second_addresses.insert(at);
         object.override_alias(&mut param, at);
         Ok(param)
     }
@@ -130,6 +137,8 @@ impl ParamTable {
             });
         }
         let mut dictionary = Dictionary::default();
+        dictionary.left_out = self.left_out;
+        dictionary.settings = self.settings.iter().map(|it| it.entry.label().to_owned()).collect();
         self.objects.values().for_each(|param| dictionary.insert(param.entry.clone()));
         for (index, object) in &mut dictionary.objects {
             let (name, kind) = self.headings.remove(index).unzip();

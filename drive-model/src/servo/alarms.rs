@@ -35,6 +35,13 @@ impl Alarm {
     }
 }
 
+/// Why a fault cannot be reset.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum ResetBlock {
+    Cause,
+    NeedsRestart,
+}
+
 #[derive(Debug, Clone, Default)]
 pub(super) struct AlarmLog {
     table: Faults,
@@ -122,8 +129,15 @@ impl AlarmLog {
 
     /// Whether a fault reset would leave no fault.
     pub(super) fn can_reset(&self) -> bool {
-        let clears = |fault: &Fault| fault.resettable && !self.causes.contains(fault);
-        self.reported.iter().all(|fault| fault.warning || clears(fault))
+        self.faults().all(|(_, block)| block.is_none())
+    }
+
+    /// The faults that hold the drive, each with what would outlast a fault reset.
+    pub(super) fn faults(&self) -> impl Iterator<Item = (&Fault, Option<ResetBlock>)> {
+        self.reported.iter().filter(|fault| !fault.warning).map(|fault| {
+            let caused = self.causes.contains(fault).then_some(ResetBlock::Cause);
+            (fault, caused.or((!fault.resettable).then_some(ResetBlock::NeedsRestart)))
+        })
     }
 
     /// Forgets all that was reported. What still has a cause is reported anew.

@@ -25,13 +25,13 @@ use crate::store::{Layout, Param, SdoResult, Slot, Store};
 pub(crate) struct Servo {
     slots: Arc<Slots>,
     controller: Controller,
-    machine: StateMachine,
-    alarms: AlarmLog,
-    mains: bool,
+    pub(super) machine: StateMachine,
+    pub(super) alarms: AlarmLog,
+    pub(super) mains: bool,
     /// The communication errors that prevent a fault reset while they last.
-    comm_errors: Vec<CommError>,
+    pub(super) comm_errors: Vec<CommError>,
     /// The command that 6007 has put in place of the control word, until the next one is written.
-    overriding: Option<DriveCommand>,
+    pub(super) overriding: Option<DriveCommand>,
     /// Whether a following error is what holds the drive in Fault.
     tripped_by_following_error: bool,
     sync_due: bool,
@@ -267,6 +267,10 @@ impl Application for Servo {
             ("fault", None) => "none".to_owned(),
             _ => return self.controller.probe(now, name),
         }))
+    }
+
+    fn holds(&self, _now: Instant, _store: &Store) -> Vec<String> {
+        self.all_holds()
     }
 
     fn reactions(&self) -> &'static [&'static str] {

@@ -26,7 +26,7 @@ const EVERYWHERE: Interval = Interval { low: None, high: None };
 impl Mechanics {
     /// Changes the input of this name in [`INPUTS`], other than the mains.
     pub(super) fn set(&mut self, input: &str, value: &str) -> Result<(), Refusal> {
-        let text = value.trim().to_ascii_lowercase();
+        let text = canrig_input::as_meant(value).trim().to_ascii_lowercase();
         let wants = |what| Refusal::new(format!("`{input}` takes {what}, not `{value}`"));
         // A switch is stuck on, absent, or active in `span`. `0` and `1` are positions here.
         let switch = |span: Option<Interval>, what| match parse_level(input, value) {

@@ -9,6 +9,7 @@ mod axis;
 mod context;
 mod controller;
 mod drive;
+mod holds;
 mod inputs;
 mod modes;
 mod options;

@@ -1,8 +1,9 @@
 //! All of a model's parameters, shared by its nodes.
 
+use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
-use canrig_input::same_name;
+use canrig_input::name_key;
 use canrig_wire::canopen::AbortCode;
 use canrig_wire::node::Refusal;
 use canrig_wire::od::{Address, Dictionary, Preset};
@@ -19,6 +20,8 @@ pub(crate) struct Layout {
     /// Those on the bus in order of address, then the others.
     pub(crate) params: Vec<Param>,
     addresses: Vec<Address>,
+    /// By the key of the code.
+    codes: BTreeMap<String, ParamId>,
     /// By slot, for node id 0.
     pub(super) factory: Vec<i64>,
     pub(super) commissioned: Vec<i64>,
@@ -39,8 +42,12 @@ impl Layout {
         let mut factory = vec![0];
         let mut commissioned = vec![0];
         let mut by_node = Vec::new();
+        let mut codes = BTreeMap::new();
         for (position, param) in params.iter_mut().enumerate() {
             param.slot = Slot(position as u32 + 1);
+            if let Some(code) = &param.entry.code {
+                codes.entry(name_key(code)).or_insert(ParamId(position as u32));
+            }
             let presets = [param.factory_value(), param.entry.configured.as_ref()];
             let [default, configured] = presets.map(|preset| Some(param.held(preset?, 0)));
             factory.push(default.unwrap_or(0));
@@ -56,7 +63,7 @@ impl Layout {
                 params[second].slot = params[first].slot;
             }
         }
-        Self { dictionary, params, addresses, factory, commissioned, by_node }
+        Self { dictionary, params, addresses, codes, factory, commissioned, by_node }
     }
 
     /// The length of a table by [`Slot::index`].
@@ -108,30 +115,20 @@ impl Layout {
     }
 
     pub(crate) fn with_code(&self, code: &str) -> Option<&Param> {
-        let has_code = |known: &str| same_name(known, code);
-        self.params.iter().find(|param| param.entry.code.as_deref().is_some_and(has_code))
+        self.codes.get(&name_key(code)).map(|id| self.param(*id))
     }
 
-    /// The slot of a manual's code; [`Slot::NONE`] if the device lacks it. This searches, so
-    /// applications look their slots up once.
+    /// The slot of a manual's code; [`Slot::NONE`] if the device lacks it.
     pub(crate) fn coded(&self, code: &str) -> Slot {
         self.with_code(code).map_or(Slot::NONE, |param| param.slot)
     }
 
     /// The parameter that a user means by a code, a name or an address.
     pub(crate) fn resolve(&self, text: &str) -> Result<&Param, Refusal> {
-        // No code has a colon, so a full address is spared the search.
-        let addressed = if text.contains(':') { text.parse().ok() } else { None };
-        let addressed = addressed.and_then(|address| self.get(address).ok());
-        if let Some(param) = addressed.or_else(|| self.with_code(text)) {
+        if let Some(param) = self.with_code(text) {
             return Ok(param);
         }
-        let address = self.dictionary.resolve(text).map_err(|mut refusal| {
-            let settings = self.params[self.addresses.len()..].iter();
-            let close = canrig_input::closest(text, settings.map(|param| param.entry.label()));
-            refusal.help = close.map(|code| format!("did you mean `{code}`?")).or(refusal.help);
-            refusal
-        })?;
-        self.get(address).map_err(|_| Refusal::new(format!("the device has no object {address}")))
+        let address = self.dictionary.resolve(text)?;
+        self.get(address).map_err(|_| Refusal::new(format!("the model has no object {address}")))
     }
 }

@@ -46,6 +46,7 @@ pub(crate) struct Store {
     pub(crate) id: u8,
     live: Values,
     saved: Values,
+    factory: bool,
 }
 
 impl Store {
@@ -64,7 +65,12 @@ impl Store {
                 live.bytes.insert(param.slot, bytes.clone());
             }
         }
-        Self { layout, id, saved: live.clone(), live }
+        Self { layout, id, saved: live.clone(), live, factory }
+    }
+
+    /// Whether the node was built with its factory settings.
+    pub(crate) fn is_factory(&self) -> bool {
+        self.factory
     }
 
     #[inline]

@@ -4,6 +4,8 @@ mod act;
 mod atv71_eds;
 mod data_sheets;
 mod devicenet;
+mod hints;
+mod holds;
 mod inverter;
 mod profiles;
 mod random;

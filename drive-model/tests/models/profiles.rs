@@ -42,7 +42,7 @@ facts: { boot: { documented: Measured. } }",
 }
 
 #[rstest]
-#[case("extends: atv33", "p.yaml:3: unknown model `atv33` (did you mean `atv32`?)")]
+#[case("extends: atv23", "p.yaml:3: unknown model `atv23` (did you mean `atv32`?)")]
 #[case("canopen: { boot_tme: 1s }", "did you mean `boot_time`?")]
 #[case("canopen: { node_id: Adr }", "p.yaml:3: unknown object `Adr`")]
 #[case("objects:\n  20000: { name: A }", "p.yaml:4: `20000` is not an object address")]

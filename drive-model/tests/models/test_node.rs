@@ -15,6 +15,7 @@ pub(crate) struct TestNode {
     model: Model,
     sent: Vec<(Instant, Frame)>,
     listening: Option<Vec<CanId>>,
+    confirms: bool,
 }
 
 pub(crate) fn setup(params: &[(&str, &str)]) -> Setup {
@@ -37,13 +38,18 @@ impl TestNode {
     }
 
     pub(crate) fn powered(model: &Model, params: &[(&str, &str)]) -> Self {
+        Self::built(model, &setup(params))
+    }
+
+    pub(crate) fn built(model: &Model, setup: &Setup) -> Self {
         let mut test_node = Self {
-            node: model.build(&setup(params)).unwrap(),
+            node: model.build(setup).unwrap(),
             now: Instant::ZERO,
             milestones: Vec::new(),
             model: model.clone(),
             sent: Vec::new(),
             listening: None,
+            confirms: false,
         };
         test_node.node.power_on(Instant::ZERO);
         test_node
@@ -59,7 +65,13 @@ impl TestNode {
     fn drain(&mut self) {
         while let Some(output) = self.node.poll_output() {
             match output {
-                Output::Frame(frame) => self.sent.push((self.now, frame)),
+                Output::Frame(frame) => {
+                    self.sent.push((self.now, frame));
+                    if self.confirms {
+                        self.node.handle_event(self.now, ControllerEvent::Sent(frame));
+                    }
+                }
+                Output::Open(setup) => self.confirms = setup.confirm_sent,
                 Output::Listen(ids) => self.listening = Some(ids),
                 Output::Reached(milestone) => self.milestones.push(milestone),
                 _ => {}
@@ -117,13 +129,18 @@ impl TestNode {
         self.node.probe(self.now, name).unwrap().to_string()
     }
 
-    /// An expedited download; the error is the abort code. Other frames stay for the next look.
-    pub(crate) fn write(&mut self, object: &str, value: i128) -> Result<(), u32> {
+    /// Delivers an expedited download, and does not wait for the reply.
+    pub(crate) fn request_write(&mut self, object: &str, value: i128) {
         let address = self.model.dictionary().resolve(object).unwrap();
         let data_type = self.model.dictionary().get(address).unwrap().data_type;
         let start = Initiate::for_data(&data_type.encode(&Value::Integer(value)).unwrap());
         let request = Request::Download { address, start };
         self.deliver(&Frame::with(CanId::standard(0x604), request.emit()));
+    }
+
+    /// An expedited download; the error is the abort code. Other frames stay for the next look.
+    pub(crate) fn write(&mut self, object: &str, value: i128) -> Result<(), u32> {
+        self.request_write(object, value);
         let reply = self.sent.iter().position(|(_, frame)| frame.id() == CanId::standard(0x584));
         match Response::parse(self.sent.remove(reply.unwrap()).1.data().try_into().unwrap()) {
             Response::Download { .. } => Ok(()),

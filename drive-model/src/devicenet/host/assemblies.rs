@@ -33,7 +33,7 @@ impl Host {
         parameter_at(&self.layout, self.setting(address) as u16)
     }
 
-    fn scanner_is_valid(&self) -> bool {
+    pub(super) fn scanner_is_valid(&self) -> bool {
         let valid = |address: &Slot, written: bool| {
             let fits = |param: &Param| !written || param.entry.access.writable() && !param.config;
             self.setting(*address) == 0 || self.scanned(*address).is_some_and(fits)

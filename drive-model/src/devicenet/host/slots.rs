@@ -82,6 +82,15 @@ impl Slots {
         })
     }
 
+    /// The configurations that the ODVA profile needs, in words.
+    pub(super) fn odva_configuration() -> String {
+        let words = |rules: &[Rule]| {
+            let rules = rules.iter().map(|(code, names)| format!("{code} is {}", names.join("/")));
+            rules.collect::<Vec<_>>().join(", ")
+        };
+        format!("{}, and either {} or {}", words(&COMMON), words(&CASES[0]), words(&CASES[1]))
+    }
+
     /// The settings that free bits 12 and 13 of the control word, which only the ODVA profile
     /// needs.
     pub(super) fn unswitched(layout: &Layout) -> impl Iterator<Item = (Slot, i64)> {

@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use canrig_wire::Instant;
 use canrig_wire::canopen::{Controlword, DriveCommand, DriveState, Statusword};
-use canrig_wire::devicenet::{Signal, SupervisorState};
+use canrig_wire::devicenet::{Assembly, Signal, SupervisorState};
 
-use super::{CONFIGURATION_FAULT, Host};
+use super::{CONFIGURATION_FAULT, Host, Slots};
 use crate::defaults::struct_with_defaults;
 use crate::inverter::REVERSE;
 
@@ -58,6 +58,34 @@ impl Host {
     pub(in crate::devicenet) fn connection_closed(&mut self) {
         self.supervisor.outputs = DEFAULT_OUTPUTS;
         self.supervisor.forget_run_bits();
+    }
+
+    /// What keeps the drive from following the commands that have reached the card.
+    pub(in crate::devicenet) fn holds(&self, now: Instant) -> Vec<String> {
+        let mut holds = Vec::new();
+        let supervisor = &self.supervisor;
+        let asks = [Signal::RUN_FORWARD, Signal::RUN_REVERSE].map(|bit| supervisor.is_set(bit));
+        if self.uses_odva() && !self.is_configured_for_odva() {
+            holds.push(format!(
+                "assemblies 20 and 21 trip {CONFIGURATION_FAULT} unless {}",
+                Slots::odva_configuration()
+            ));
+        } else if self.uses_odva() && !supervisor.is_set(Signal::NET_CTRL) {
+            holds.push("NetCtrl is 0: `set_outputs: { net_ctrl: 1 }`".to_owned());
+        } else if self.uses_odva() && asks != [false; 2] && !self.is_faulted() {
+            let stands = matches!(supervisor.motion, Motion::Stopped | Motion::Halting);
+            let why = match asks {
+                _ if !stands => None,
+                [true, true] => Some("both run bits are set, which changes nothing: clear one"),
+                _ if !self.inverter().has_mains() => Some(crate::holds::NO_MAINS),
+                _ => Some("a run bit acts on its rising edge: set it to 0, and to 1 again"),
+            };
+            holds.extend(why.map(str::to_owned));
+        } else if self.assembly == Some(Assembly::Native) && !self.scanner_is_valid() {
+            holds.push("an address in OCA1 to OCA4 or OMA1 to OMA4 cannot be scanned".to_owned());
+        }
+        holds.extend(self.device.application.holds(now, &self.device.store));
+        holds
     }
 
     /// Acts on new commands, given as assembly 21.

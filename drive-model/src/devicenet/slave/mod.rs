@@ -1,6 +1,7 @@
 //! A Group 2 Only slave: its way onto the network, its connections and their objects.
 
 mod connection;
+mod holds;
 mod identity;
 mod link;
 mod node;
@@ -37,6 +38,8 @@ struct Slave {
     network_power: bool,
     /// An I/O connection timed out, and none has been allocated or heard from since.
     timed_out: bool,
+    /// The size of the last outputs, unless it was the assembly's. An idle master's is 0.
+    unused_outputs: Option<u8>,
     bus_offs: u8,
     /// Which kind of error the controller counted last.
     errors: Cause,
@@ -120,6 +123,7 @@ impl Slave {
     /// A poll, or the master's change-of-state data. One of the wrong size is dropped.
     fn consume(&mut self, now: Instant, frame: &Frame) {
         let Some(assembly) = self.host.assembly else { return };
+        self.unused_outputs = Some(frame.dlc()).filter(|size| *size != assembly.size());
         match frame.dlc() {
             0 => self.host.idle(now),
             size if size == assembly.size() => self.host.consume(now, assembly, frame.word()),

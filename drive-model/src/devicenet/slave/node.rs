@@ -23,6 +23,7 @@ pub(crate) fn build(template: &DeviceTemplate, setup: &Setup) -> Result<Box<dyn 
         powered: false,
         network_power: true,
         timed_out: false,
+        unused_outputs: None,
         bus_offs: 0,
         errors: Cause::ReceiveErrors,
         next_heartbeat: None,
@@ -109,5 +110,9 @@ impl Node for Slave {
             Some(led) => Ok(Reading::Word(self.leds()[led].to_owned())),
             None => self.host.device.probe(now, name, &LEDS),
         }
+    }
+
+    fn held_by(&self, now: Instant) -> Option<String> {
+        crate::holds::joined(self.holds(now))
     }
 }
