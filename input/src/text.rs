@@ -73,7 +73,7 @@ pub(crate) fn offset_of(text: &str, column: usize) -> usize {
 
 /// `text`, or its start and its end if it has more than `limit` characters.
 pub fn abridged(text: &str, limit: usize) -> Cow<'_, str> {
-    if offset_of(text, limit) == text.len() {
+    if text.len() <= limit || offset_of(text, limit) == text.len() {
         return Cow::Borrowed(text);
     }
     let kept = limit.saturating_sub(ELLIPSIS.len());

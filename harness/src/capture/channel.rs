@@ -1,6 +1,6 @@
 //! The buses of a capture.
 
-use canrig_input::text::printable;
+use canrig_input::text::{excerpt, printable};
 
 /// One of a capture's [`Channels`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -55,7 +55,7 @@ impl Channels {
             Ok(None) => format!("bus{shown}"),
             Err(_) => shown.replace(|c: char| !c.is_ascii_graphic() || "#()".contains(c), "_"),
         };
-        self.0.push(Names { raw: name.into(), shown, interface });
+        self.0.push(Names { raw: name.into(), shown: excerpt(&shown), interface });
         Ok(Channel(index))
     }
 

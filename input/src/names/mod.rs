@@ -105,6 +105,7 @@ mod tests {
     #[case("expect_no", "expect expect_none expect_nmt expect_pdo", "expect_none")]
     #[case("statuswrod", "statusword controlword", "statusword")]
     #[case("atv23", "atv32 atv71", "atv32")]
+    #[case("target_speed", "speed_target", "speed_target")]
     #[case("C0L", "COL CLL", "COL")]
     fn what_was_meant_is_found(#[case] typed: &str, #[case] known: &str, #[case] meant: &str) {
         assert_eq!(closest(typed, known.split_whitespace()), Some(meant));
@@ -133,6 +134,10 @@ mod tests {
     #[case("min_velocity", "max_velocity")]
     #[case("profile_acceleration", "profile_deceleration")]
     #[case("underload", "overload")]
+    #[case("go_offline", "go_online")]
+    #[case("sto", "stop_key")]
+    #[case("LO1", "LI1")]
+    #[case("OLF2", "OPF2")]
     #[case("LI7", "LI1")]
     #[case("atv31", "atv32")]
     #[case("atv320", "atv32")]

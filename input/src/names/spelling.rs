@@ -22,6 +22,10 @@ const DISTINCT: &str = "on off no one none node not now min max read ready real 
 /// Words that turn a name into its opposite when they are added.
 const NEGATIONS: [&str; 8] = ["no", "not", "none", "off", "disable", "disabled", "pre", "stop"];
 
+/// Parts of a word that are each other's opposite.
+const OPPOSITES: [(&str, &str); 5] =
+    [("on", "off"), ("in", "out"), ("min", "max"), ("rx", "tx"), ("ac", "de")];
+
 pub(super) struct Words {
     words: Vec<String>,
     joined: String,
@@ -57,9 +61,13 @@ impl Words {
             let distance = slip(&self.joined, &known.joined, false)?;
             let rest = known.joined.strip_prefix(&self.joined).unwrap_or_default();
             let negated = NEGATIONS.iter().any(|word| rest.ends_with(word));
-            (count != known.words.len() && distance != 2 && !negated).then_some(distance)
+            let is_other = count != known.words.len() && self.joined.len() > 3;
+            (is_other && distance != 2 && !negated).then_some(distance)
         };
-        by_word().or_else(as_one)
+        let reordered = count == known.words.len()
+            && self.words.iter().all(|word| known.words.contains(word))
+            && known.words.iter().all(|word| self.words.contains(word));
+        by_word().or_else(as_one).or(reordered.then_some(SHORTENED))
     }
 }
 
@@ -77,11 +85,13 @@ fn slip(typed: &str, known: &str, among_others: bool) -> Option<usize> {
     if typed == known {
         return Some(0);
     }
-    let digits = |word: &str| {
-        let mut digits: Vec<char> = word.chars().filter(char::is_ascii_digit).collect();
-        digits.sort_unstable();
-        digits
+    let sorted = |word: &str, kept: fn(&char) -> bool| {
+        let mut signs: Vec<char> = word.chars().filter(kept).collect();
+        signs.sort_unstable();
+        signs
     };
+    let digits = |word: &str| sorted(word, char::is_ascii_digit);
+    let letters = |word: &str| sorted(word, char::is_ascii_alphabetic);
     let shortens = known.starts_with(typed) && typed.len() >= if among_others { 2 } else { 3 };
     let is_word = |word: &str| DISTINCT.split_whitespace().any(|it| it == word);
     let distance = osa_distance(typed, known);
@@ -89,10 +99,18 @@ fn slip(typed: &str, known: &str, among_others: bool) -> Option<usize> {
     if shortens && (near || digits(typed).is_empty()) {
         return Some(if near { distance } else { SHORTENED });
     }
+    if !near {
+        return None;
+    }
     let (mut a, mut b) = (typed.chars(), known.chars());
     let (a, b) = ([a.next(), a.next()], [b.next(), b.next()]);
     let starts_alike =
         a[0] == b[0] || a == [b[1], b[0]] || known.len() > 5 && known.get(1..) == Some(typed);
-    let own_word = is_word(typed) && is_word(known);
-    (near && starts_alike && digits(typed) == digits(known) && !own_word).then_some(distance)
+    let turns =
+        |(a, b): &(&str, &str)| typed.replace(a, b) == known || typed.replace(b, a) == known;
+    // `LO1` is as real as `LI1`.
+    let other_code =
+        known.len() <= 4 && !digits(known).is_empty() && letters(typed) != letters(known);
+    let own_word = is_word(typed) && is_word(known) || other_code || OPPOSITES.iter().any(turns);
+    (starts_alike && digits(typed) == digits(known) && !own_word).then_some(distance)
 }

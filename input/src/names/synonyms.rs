@@ -3,7 +3,7 @@
 use super::name_key;
 
 /// What people write, and the names that mean the same. The first that is a choice counts.
-const SYNONYMS: [(&str, &str); 41] = [
+const SYNONYMS: &[(&str, &str)] = &[
     // An NMT state for the command that leads to it, and the reverse.
     ("operational op run running started start_node start_remote_node", "start operational"),
     ("start", "operational"),
@@ -34,6 +34,8 @@ const SYNONYMS: [(&str, &str); 41] = [
     ("expect_sdo", "expect_value"),
     ("send_pdo", "pdo"),
     ("loop", "repeat"),
+    ("stop_sync stop_heartbeat stop_guarding stop_cyclic", "stop"),
+    ("start_polling", "poll"),
     // Keys.
     ("timeout deadline", "within"),
     ("duration", "for"),
@@ -42,6 +44,8 @@ const SYNONYMS: [(&str, &str); 41] = [
     ("baud baudrate speed", "bitrate"),
     ("parameters settings", "params"),
     ("index address parameter", "object"),
+    ("minimum", "min"),
+    ("maximum", "max"),
     ("devices", "nodes"),
     ("device", "node"),
     ("count", "times"),

@@ -43,7 +43,7 @@ fn look_alikes_are_read_as_meant(#[case] plain: &str, #[case] odd: &str) {
 
 #[rstest]
 #[case("name: a:\u{A0}b,\u{A0}“c” – d", "a:\u{A0}b,\u{A0}“c” – d")]
-#[case("name: \"\u{A0}a\\\":\u{A0}\n  –\u{A0}b\"", "\u{A0}a\": –\u{A0}b")]
+#[case("name: \"\u{A0}a\\\":\u{A0}\n  –\u{A0}b\"", "\u{A0}a\":\u{A0} –\u{A0}b")]
 #[case("name: |\n  –\u{A0}a:\tb\n\n  \u{A0}c\nsteps:\u{A0}[]", "–\u{A0}a:\tb\n\n\u{A0}c\n")]
 #[case("name: a\n  – b", "a – b")]
 fn free_text_stays_as_it_is(#[case] text: &str, #[case] name: &str) {

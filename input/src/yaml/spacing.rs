@@ -7,8 +7,12 @@ use std::borrow::Cow;
 
 use crate::lookalike::{is_odd_dash, is_odd_space};
 
+/// The parser refuses a byte-order mark within a file, but takes any other zero-width character.
+const MARK: char = '\u{FEFF}';
+
 pub(super) fn mended(text: &str) -> Cow<'_, str> {
-    let plain = text.is_ascii() || !text.contains(|c| is_odd_space(c) || is_odd_dash(c));
+    let plain =
+        text.is_ascii() || !text.contains(|c| is_odd_space(c) || is_odd_dash(c) || c == MARK);
     if plain && !text.contains('\t') {
         return Cow::Borrowed(text);
     }
@@ -51,6 +55,9 @@ impl Scanner {
         while let Some(&c) = line.get(at) {
             let next = line.get(at + 1).copied().unwrap_or('\n');
             let in_braces = self.depth > 0;
+            if c == MARK && self.quote.is_none() {
+                line[at] = '\u{200B}';
+            }
             match (self.quote, c) {
                 (Some('"'), '\\') => at += 1,
                 (Some(quote), _) => self.quote = self.quote.filter(|_| c != quote),
@@ -58,7 +65,8 @@ impl Scanner {
                 (_, '\t') if at < indent && indent < line.len() && !in_braces => {}
                 (_, '\n') => {}
                 _ if is_blank(c) => {
-                    let before_comment = next == '#' && line.get(at + 2) == Some(&' ');
+                    let before_comment =
+                        next == '#' && line.get(at + 2).is_some_and(|c| is_blank(*c));
                     if word.is_none() || before_comment {
                         line[at] = ' ';
                     }

@@ -34,7 +34,11 @@ struct Lint<'a> {
 
 impl Lint<'_> {
     fn warn(&mut self, address: Address, rule: Rule, message: String) {
-        self.found.push(Warning { line: self.eds.line_of(address).unwrap_or(1), rule, message });
+        self.found.push(Warning {
+            line: self.eds.line_of(address).unwrap_or(1),
+            rule,
+            message: canrig_input::text::bounded(message),
+        });
     }
 
     fn value(&self, address: Address) -> Option<i128> {

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use canrig_input::text::{abridged, bounded, printable};
 use canrig_input::{Diagnostic, Source, Span};
 
 /// The kind of a flaw.
@@ -41,7 +42,7 @@ pub struct Warning {
 
 impl fmt::Display for Warning {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "line {}: {}", self.line, canrig_input::text::printable(&self.message))
+        write!(f, "line {}: {}", self.line, printable(&self.message))
     }
 }
 
@@ -57,7 +58,7 @@ impl<'a> Flaws<'a> {
     }
 
     pub(super) fn warn(&mut self, line: u32, rule: Rule, message: impl Into<String>) {
-        self.warnings.push(Warning { line, rule, message: message.into() });
+        self.warnings.push(Warning { line, rule, message: bounded(message.into()) });
     }
 
     pub(super) fn error(&self, line: u32, message: impl Into<String>) -> Diagnostic {
@@ -73,5 +74,5 @@ impl<'a> Flaws<'a> {
 
 /// Users' text, cut short enough to quote.
 pub(super) fn quoted(text: &str) -> String {
-    format!("`{}`", canrig_input::text::printable(&canrig_input::text::abridged(text, 60)))
+    format!("`{}`", printable(&abridged(text, 60)))
 }

@@ -1,6 +1,6 @@
 //! One frame in one line.
 
-use canrig_input::text::printable;
+use canrig_input::text::excerpt;
 use canrig_wire::Frame;
 use canrig_wire::canopen::{Emergency, NodeId, PdoSlot, Service};
 use chrono::{Days, NaiveDate};
@@ -42,7 +42,7 @@ impl Decoder {
     fn describe_emergency(&self, node: NodeId, emergency: Emergency) -> String {
         let vendor = self.model(node).and_then(|model| model.emergency_text(&emergency));
         let meaning = vendor.as_deref().unwrap_or(emergency.standard_meaning());
-        let mut text = format!("EMCY 0x{:04X}, {}", emergency.code, printable(meaning));
+        let mut text = format!("EMCY 0x{:04X}, {}", emergency.code, excerpt(meaning));
         if emergency.register != 0 {
             text += &format!(", register 0x{:02X}", emergency.register);
         }

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use canrig_input::text::printable;
+use canrig_input::text::excerpt;
 use canrig_wire::canopen::objects::{self, CONTROLWORD, SDO_SERVERS, STATUSWORD, index};
 use canrig_wire::canopen::sdo::follower::{Operation, Transfer};
 use canrig_wire::canopen::{
@@ -51,8 +51,8 @@ impl<'a> Names<'a> {
             object.kind == ObjectKind::Array || object.entries.len() > 1 && address.sub == 0;
         let within = vague && entry.code.is_none() && !entry.name.contains(object.name.as_str());
         Some(match within {
-            true => printable(&format!("{}/{}", object.name, entry.name)).into_owned().into(),
-            false => printable(code.unwrap_or(&entry.name)),
+            true => format!("{}/{}", excerpt(&object.name), excerpt(&entry.name)).into(),
+            false => excerpt(code.unwrap_or(&entry.name)).into(),
         })
     }
 
@@ -107,7 +107,7 @@ impl<'a> Names<'a> {
         let word = number as u32;
         let choices = self.entry(address).map_or(&[][..], |entry| &entry.choices);
         if let Some((choice, _)) = choices.iter().find(|(_, value)| *value == number) {
-            return format!("{number} {}", printable(choice));
+            return format!("{number} {}", excerpt(choice));
         }
         let is_part = address.sub > 0;
         match (address.index, PdoParameter::at(address)) {

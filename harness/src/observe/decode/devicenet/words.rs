@@ -1,6 +1,6 @@
 //! One DeviceNet frame in one line.
 
-use canrig_input::text::printable;
+use canrig_input::text::excerpt;
 use canrig_wire::Frame;
 use canrig_wire::canopen::objects::{CONTROLWORD, STATUSWORD};
 use canrig_wire::devicenet::{
@@ -70,7 +70,7 @@ impl DeviceNetTracker {
     /// `29/01/05 supervisor.net_ctrl`.
     pub(crate) fn label(&self, mac: MacId, path: Path) -> String {
         match (self.parameter(mac, path), Attribute::at(path)) {
-            (Some(entry), _) => format!("{path} {}", printable(entry.label())),
+            (Some(entry), _) => format!("{path} {}", excerpt(entry.label())),
             (_, Some(attribute)) => format!("{path} {}", attribute.name),
             _ => path.to_string(),
         }
@@ -101,7 +101,7 @@ impl DeviceNetTracker {
                 .filter(|card| card.fault_cause == path)
                 .and_then(|card| card.fault_causes.get(number as usize).copied()),
         };
-        name.map_or(number.to_string(), |name| format!("{number} ({})", printable(name)))
+        name.map_or(number.to_string(), |name| format!("{number} ({})", excerpt(name)))
     }
 
     pub(crate) fn request(&self, mac: MacId, request: &Request) -> String {
