@@ -48,7 +48,7 @@ fn a_failure_panics_with_its_line() {
 fn a_mistake_is_no_pass() {
     assert_snapshot!(table([
         ("misspelt step", failure(text("expect_bot"))),
-        ("no-break space", failure(text("expect_boot, wait:\u{A0}1s"))),
+        ("no-break space", failure(text("expect_boot, wait: 1\u{A0}000ms"))),
         ("no expectation", failure(text("wait: 1s"))),
         ("no file", failure(Scenario::file("no-such.yaml"))),
         ("blessed text", failure(text("expect_boot").bless(true))),
