@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: A drive that runs and watches its master
 matrix:
   - { model: atv32, mode: 2, target: vl_target_velocity }

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: Heartbeat loss trips a running Altivar 32
 source: ATV32 CANopen manual S1A28699, Heartbeat Service
 nodes:

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: The firmware reports its recovery from bus-off and keeps a stored period
 source: CiA 301, error code 8140 and object 1010
 nodes:

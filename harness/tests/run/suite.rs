@@ -20,7 +20,7 @@ fn they_match_their_goldens_and_name_their_sources() {
     let ran = sandbox
         .run(["run", suite.to_str().unwrap(), "--require-golden", "-q", "--json", "r.json"])
         .exits(0);
-    assert!(!ran.stdout.contains("never struck"), "{}", ran.stdout);
+    assert!(!ran.stdout.contains("warning"), "{}", ran.stdout);
     let report: serde_json::Value = serde_json::from_str(&sandbox.read("r.json")).unwrap();
     for case in report["cases"].as_array().unwrap() {
         assert!(case["source"].as_str().is_some_and(|source| source.len() > 6), "{}", case["file"]);

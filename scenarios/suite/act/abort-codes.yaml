@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: Each refusal has the abort code of the table
 source: ACT CM-CAN manual, 8.7
 tags: [act, sdo, parameters]

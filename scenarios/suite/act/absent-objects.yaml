@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: Objects of the older version and the quick stop option do not exist
 source: ACT CM-CAN manual, 2 and 8.3.1
 tags: [act, sdo]

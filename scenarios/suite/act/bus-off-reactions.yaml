@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: Bus-off leads to the other three reactions of 388
 source: ACT CM-CAN manual, 7 and 8.3.1
 tags: [act, bus_off]
@@ -12,7 +12,7 @@ nodes:
     id: 4
     params: { 388: $reaction, 420: 4000, 421: 8000, 424: 16000, 637: 10, 638: 2 }
 steps:
-  - include: run-up.steps.yaml
+  - include: at-speed.steps.yaml
   - write: { object: "1017", value: 200 }
   - inject: { fault: bus_off, for: 1500ms }
   - expect_controller: { state: bus_off, within: 250ms }

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: The channel reports errors with NAK, not with an abort
 source: ACT CM-CAN manual, 8.6.2; NAK is taken as 0x15
 tags: [act, sdo, channel]

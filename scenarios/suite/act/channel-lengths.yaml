@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: A request that does not fit its sub-index is aborted
 source: ACT CM-CAN manual, 8.6.4 to 8.6.6; the abort codes are those of CiA 301
 tags: [act, sdo, channel, assumed]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: The channel reads parameter 370 of data set 3 as number 3370
 source: ACT CM-CAN manual, 8.6.1 and 8.6.4
 tags: [act, sdo, channel, example]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: The channel carries texts that end with 0
 source: ACT CM-CAN manual, 8.1.5 and 8.6.6; parameter 29 is assumed
 tags: [act, sdo, channel, assumed]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: The channel writes a long in two segments, and an int in one
 source: ACT CM-CAN manual, 8.6.1, 8.6.4 and 8.6.5
 tags: [act, sdo, channel]

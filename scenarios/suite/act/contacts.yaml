@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: Under contacts the control word does nothing and Remote stays 0
 source: ACT CM-CAN manual, 9.1; which contact starts which way is assumed
 tags: [act, cia402, terminals, assumed]
@@ -14,7 +14,8 @@ steps:
   - expect_none: { frame: "184#*", for: 500ms }
   - read: { object: statusword, value: 0x0023 }
   - set: { S3IND: on }
-  - expect: { frame: "184#2700", within: 10ms }
-  - expect_probe: { values: { speed: -600 }, after: 498ms, within: 502ms }
+  - any_order:
+      - expect: { frame: "184#2700", within: 10ms }
+      - expect_probe: { values: { speed: -600 }, after: 498ms, within: 502ms }
   - set: { S3IND: off }
   - expect: { frame: "184#2300", after: 443ms, within: 445ms }  # 19.5 Hz at 80 Hz/s, and 200 ms

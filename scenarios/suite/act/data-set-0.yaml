@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: Data set 0 stands for all four, as long as they agree
 source: ACT CM-CAN manual, 8.6.3 and 8.7
 tags: [act, parameters]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: With 414 = 0 the contacts choose the data set
 source: ACT CM-CAN manual, 9; which contacts do is assumed
 tags: [act, parameters, terminals, assumed]

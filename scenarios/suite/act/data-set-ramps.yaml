@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: The ramps of the selected data set apply
 source: ACT CM-CAN manual, 9 and 10.2
 tags: [act, parameters, motion]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: 414 switches the data set, and with it the control mode
 source: ACT CM-CAN manual, 9
 tags: [act, parameters, cia402]

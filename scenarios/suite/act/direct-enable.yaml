@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: Only 0x0F skips the states between Switch-on inhibit and Operation enabled
 source: ACT CM-CAN manual, 9.2
 tags: [act, cia402]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: 1014 moves or silences the emergency
 source: ACT CM-CAN manual, 8.1.8
 tags: [act, emcy]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: An error passive controller trips the drive with F2025
 source: ACT CM-CAN manual, 11.2; that the error state is error passive is assumed
 tags: [act, fault, assumed]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: From the factory the drive does not obey the control word
 source: ACT CM-CAN manual, 5, 9 and 9.2.2
 tags: [act, parameters, cia402]

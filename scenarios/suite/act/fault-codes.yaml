@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: Each fault group has its error code, and 260 has the number
 source: ACT CM-CAN manual, 8.1.12 and 8.3.2
 tags: [act, fault, emcy]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: An acknowledgement counts as soon as the 15 s are over
 source: ACT CM-CAN manual, 9.2
 tags: [act, fault]

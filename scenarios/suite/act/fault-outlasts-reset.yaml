@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: A fault and its lock outlast a reset of the node, but not a power cycle
 source: ACT CM-CAN manual, 9.2; the effect of the two resets is assumed
 tags: [act, fault, nmt, assumed]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: Guard time times lifetime factor without a request trips the drive
 source: ACT CM-CAN manual, 7, 8.1.6 and 8.1.7
 tags: [act, guarding, fault, emcy]
@@ -11,6 +11,7 @@ steps:
   - expect: { frame: "704#7F", within: 10ms }
   - wait: 250ms
   - send: "704#R1"
-  - expect: { frame: "704#FF", within: 10ms }
-  - expect: { frame: "084#0010??0000002220", after: 300ms, within: 301ms }
+  - any_order:
+      - expect: { frame: "704#FF", within: 10ms }
+      - expect: { frame: "084#0010??0000002220", after: 300ms, within: 301ms }
   - read: { object: statusword, value: fault }

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: Transition 4 needs S1IND and a start contact
 source: ACT CM-CAN manual, 9.2
 tags: [act, cia402, terminals]
@@ -10,8 +10,9 @@ steps:
   - set: { S2IND: off }
   - expect: { frame: "184#2100", within: 10ms }  # no longer remote
   - send: "204#0F00"
-  - expect: { frame: "184#2300", within: 10ms }
-  - expect_none: { frame: "184#*", for: 1s }
+  - any_order:
+      - expect: { frame: "184#2300", within: 10ms }
+      - expect_none: { frame: "184#*", for: 1s }
   - send: "204#0700"
   - set: { S3IND: on }
   - expect: { frame: "184#2302", within: 10ms }

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: Reactions 2 and 3 need control by the state machine
 source: ACT CM-CAN manual, 7
 tags: [act, heartbeat]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: The heartbeat follows 1017, and 0 ends it
 source: ACT CM-CAN manual, 8.1.10
 tags: [act, heartbeat]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: The drive boots and names itself
 source: ACT CM-CAN manual, 2 and 8.1
 tags: [act, boot, sdo]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: At a reference of 0 the minimum frequency keeps the last sign
 source: ACT CM-CAN manual, 9.4
 tags: [act, motion]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: Other modes than velocity are ignored
 source: ACT CM-CAN manual, 8.4.1 and 8.4.2
 tags: [act, sdo]

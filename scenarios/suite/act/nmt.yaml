@@ -1,11 +1,11 @@
-version: 1
+version: 2
 name: Stopped ends the PDOs but not the motor; a reset of the node stops it and reloads the RAM
 source: ACT CM-CAN manual, 8.5.5 and 8.5.6; what NMT does to the motor is assumed
 tags: [act, nmt, assumed]
 nodes:
   drive: { model: act, id: 4, params: { 420: 4000, 480: 0 } }
 steps:
-  - include: run-up.steps.yaml
+  - include: at-speed.steps.yaml
   - write: { values: { "6046:01": 300, "6048:02": 5, "480.5": 100 } }
   - nmt: stop
   - send: "204#0000"

@@ -1,11 +1,11 @@
-version: 1
+version: 2
 name: A drive that cannot read its frames misses the heartbeat
 source: ACT CM-CAN manual, 7 and 8.1.9
 tags: [act, overrun, heartbeat, fault]
 nodes:
   drive: { model: act, id: 4, params: { 388: 1, 420: 4000 } }
 steps:
-  - include: run-up.steps.yaml
+  - include: at-speed.steps.yaml
   - write: { object: "1016:01", value: 0x007F012C }
   - heartbeat: 20ms
   - wait: 50ms

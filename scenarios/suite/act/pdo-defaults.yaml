@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: The PDOs have the identifiers, times and mappings of the tables
 source: ACT CM-CAN manual, 8.2.1; 1A01:01 is 6041, not 6040 as printed
 tags: [act, pdo]

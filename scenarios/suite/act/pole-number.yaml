@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: The pole number converts between rpm and Hz
 source: ACT CM-CAN manual, 8.5.1 and 9.4
 tags: [act, motion, parameters]

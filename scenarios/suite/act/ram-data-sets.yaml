@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: Data sets 5 to 9 do not outlast the supply
 source: ACT CM-CAN manual, 8.6.3
 tags: [act, parameters, store]

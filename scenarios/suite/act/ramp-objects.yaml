@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: 6048 and 6049 set both ramps of data set 1
 source: ACT CM-CAN manual, 8.5.6 and 8.5.7
 tags: [act, motion, parameters]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: 434 chooses the internal reference, that of the bus, or their sum
 source: ACT CM-CAN manual, 9.4; that 480 is the internal reference is assumed
 tags: [act, motion, assumed]

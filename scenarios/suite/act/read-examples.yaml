@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: The four examples of reading a parameter, answered without a size
 source: ACT CM-CAN manual, 8.7; the reply is 42 as in the format table, not 60 as printed
 tags: [act, sdo, parameters, example]

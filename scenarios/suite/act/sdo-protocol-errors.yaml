@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: An unknown command and a second consumer of one producer are refused
 source: CiA 301, 7.2.4 SDO and 7.5.2.19, to which the ACT CM-CAN manual refers
 tags: [act, sdo, assumed]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: 6046 limits the reference, and only its maximum is stored
 source: ACT CM-CAN manual, 8.5.5
 tags: [act, motion, parameters]

@@ -1,5 +1,4 @@
 # Starts node 4 with TPDO1 alone, which shows every change of the status word.
-version: 1
 steps:
   - expect_boot
   - write: { object: "1801:01", value: 0x80000284 }

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: The long way through the state machine
 source: ACT CM-CAN manual, 9.2
 tags: [act, cia402]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: Each of three producers is watched with its own time
 source: ACT CM-CAN manual, 8.1.9 and 11.2
 tags: [act, heartbeat, fault]

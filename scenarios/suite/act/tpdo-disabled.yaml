@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: Bit 31 of its COB-ID silences a TPDO
 source: ACT CM-CAN manual, 8.2.1.3 and 8.2.1.4
 tags: [act, pdo]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: TPDO2 comes every second at rest and every 50 ms on a ramp; TPDO1 only on a change
 source: ACT CM-CAN manual, 8.2.1.3 and 8.2.1.4
 tags: [act, pdo]
@@ -7,8 +7,8 @@ nodes:
 steps:
   - expect_boot
   - nmt: start
-  - wait: 10ms
-  - expect_period: { frame: "284#40020000", every: 1s, tolerance: 1ms, count: 3 }
-  - expect_none: { frame: "184#*", for: 4s }
+  - any_order:
+      - expect_period: { frame: "284#40020000", every: 1s, tolerance: 1ms, count: 3 }
+      - expect_none: { frame: "184#*", after: 10ms, for: 4s }
   - send: "304#0F00B004"
   - expect_period: { frame: "284#2702*", every: 50ms, tolerance: 1ms }

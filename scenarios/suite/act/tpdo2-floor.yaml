@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: TPDO2 keeps 20 ms between frames however short its inhibit time is
 source: ACT CM-CAN manual, 8.2.1.4
 tags: [act, pdo]

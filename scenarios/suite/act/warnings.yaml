@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: A warning sets bit 7, and one that soon leads to a fault bit 15 too
 source: ACT CM-CAN manual, 9.2 and 11.1
 tags: [act, warning, terminals]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: The four examples of writing a parameter
 source: ACT CM-CAN manual, 8.7; parameter 480 is at 21E0, not at 2174 as printed
 tags: [act, sdo, parameters, example]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: The AC/DC Drive object shows and limits the speed
 source: ATV32 DeviceNet manual, AC/DC Drive Object
 tags: [devicenet, objects]

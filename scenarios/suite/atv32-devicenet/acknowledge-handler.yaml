@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: Unacknowledged inputs are repeated up to the retry limit, and then trip the drive
 source: ATV32 DeviceNet manual, Acknowledge Handler Object, and Communication Interruption (value 9)
 tags: [devicenet, objects, cos, cnf, heartbeat]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: Allocate and Release are refused for a wrong choice or another master
 source: ATV32 DeviceNet manual, Supported Classes (three connections); DeviceNet as other vendors' manuals describe it
 tags: [devicenet, connection, assumed]

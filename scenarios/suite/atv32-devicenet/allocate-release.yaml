@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: The worked exchange of Allocate, packet rate, poll and Release
 source: ATV32 DeviceNet manual, DeviceNet Object and Connection Object; DeviceNet as other vendors' manuals describe it
 tags: [devicenet, connection]

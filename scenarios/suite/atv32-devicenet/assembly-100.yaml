@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: Assemblies 100 and 101 carry the CiA 402 words and two further parameters
 source: ATV32 DeviceNet manual, Control With Communication Scanner, and Starting Sequence
 tags: [devicenet, assembly, native]
@@ -19,4 +19,4 @@ steps:
       within: 460ms
   - set_outputs: { controlword: quick_stop }
   - expect_inputs: { values: { statusword: quick_stop_active }, within: 10ms }
-  - expect_inputs: { values: { statusword: switch_on_disabled, speed_actual: 0 }, within: 200ms }
+  - expect_inputs: { values: { statusword: switch_on_disabled, speed_actual: 0 }, within: 190ms }

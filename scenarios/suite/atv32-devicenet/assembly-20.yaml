@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: Assembly 20 commands the drive, with the reference from the terminals until NetRef is set
 source: ATV32 DeviceNet manual, Output Assembly 20 and Input Assembly 70
 tags: [devicenet, assembly, poll]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: A new assembly is stored, and used after the next power-up
 source: ATV32 DeviceNet manual, Assembly Object, Connection Object (note 1) and DeviceNet Interface Object
 tags: [devicenet, assembly, objects]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: The assemblies by explicit messages
 source: ATV32 DeviceNet manual, Assembly Object
 tags: [devicenet, objects, assembly]

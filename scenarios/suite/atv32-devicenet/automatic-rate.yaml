@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: With an automatic rate the card waits for traffic, and shows the rate it found
 source: ATV32 DeviceNet manual, Network Settings and DeviceNet Object
 tags: [devicenet, network, assumed]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: With BOI the card comes back from bus-off, and counts it
 source: ATV32 DeviceNet manual, DeviceNet Object, attributes 3 and 4
 tags: [devicenet, cnf, bus-off]

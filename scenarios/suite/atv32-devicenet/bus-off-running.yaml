@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: Bus-off trips a running drive, and the card stays off
 source: ATV32 DeviceNet manual, Communication Interruption (value 7), DeviceNet Object and Diagnostic LED
 tags: [devicenet, cnf, bus-off]

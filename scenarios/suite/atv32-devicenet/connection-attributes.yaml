@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: The attributes of the three connections
 source: ATV32 DeviceNet manual, Connection Object
 tags: [devicenet, objects, connection]

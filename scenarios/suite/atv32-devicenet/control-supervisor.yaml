@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: The Control Supervisor goes through its states, and runs only on an edge
 source: ATV32 DeviceNet manual, Control Supervisor Object
 tags: [devicenet, objects, states]

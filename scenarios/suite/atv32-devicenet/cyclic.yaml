@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: Cyclic inputs come at the packet rate, and not on a change
 source: ATV32 DeviceNet manual, Connection Object, instance 4; DeviceNet as other vendors' manuals describe it
 tags: [devicenet, cyclic]

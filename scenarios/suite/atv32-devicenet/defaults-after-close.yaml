@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: NetRef returns to its default when the connection closes
 source: ATV32 DeviceNet manual, Output Assembly 20, note
 tags: [devicenet, assembly]

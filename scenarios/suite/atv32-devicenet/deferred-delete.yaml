@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: While I/O runs, the explicit connection outlives its timeout unless it is to delete itself
 source: ATV32 DeviceNet manual, Connection Object, instance 1, attribute 12
 tags: [devicenet, connection, assumed]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: The DeviceNet object, and a new MAC id
 source: ATV32 DeviceNet manual, DeviceNet Object
 tags: [devicenet, objects]

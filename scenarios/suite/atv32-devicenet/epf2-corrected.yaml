@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: One wrong channel parameter trips EPF2, until it is corrected
 source: ATV32 DeviceNet manual, Available Configurations
 tags: [devicenet, channels]

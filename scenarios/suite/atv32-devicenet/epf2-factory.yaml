@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: Factory settings trip EPF2 when the I/O is allocated
 source: ATV32 DeviceNet manual, Available Configurations
 tags: [devicenet, channels]

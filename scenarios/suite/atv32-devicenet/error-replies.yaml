@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: Requests that cannot be served get their error codes
 source: ATV32 DeviceNet manual, CIP Objects (access and services); DeviceNet as other vendors' manuals describe it
 tags: [devicenet, explicit]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: DNFaultMode makes the drive ignore a timeout
 source: ATV32 DeviceNet manual, Control Supervisor Object, attribute 16
 tags: [devicenet, reactions]

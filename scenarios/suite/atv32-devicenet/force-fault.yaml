@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: The user can force the network fault
 source: ATV32 DeviceNet manual, Communication Interruption (value 1), and Control Supervisor Object
 tags: [devicenet, cnf]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: A long request is acknowledged in fragments, up to 36 bytes
 source: ATV32 DeviceNet manual, Connection Object, instance 1; DeviceNet as other vendors' manuals describe it
 tags: [devicenet, explicit]
@@ -9,8 +9,8 @@ steps:
   - send: "44C#8000100415036000"
   - expect: { frame: "44B#80C000", within: 50ms }
   - send: "44C#80818403"
-  - expect: { frame: "44B#80C100", within: 50ms }
-  - expect: { frame: "44B#0090", within: 50ms }
+  - expect: { frame: "44B#80C100", within: 25ms }
+  - expect: { frame: "44B#0090", within: 25ms }
   - send: "44C#8000100415036000"
   - expect: { frame: "44B#80C000", within: 50ms }
   - send: "44C#8082E803" # a count is skipped, so the request is dropped

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: The device heartbeat shows the state at the interval that is set
 source: ATV32 DeviceNet manual, Identity Object, attribute 10; DeviceNet as other vendors' manuals describe it
 tags: [devicenet, objects, heartbeat]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: The Identity object
 source: ATV32 DeviceNet manual, Identity Object
 tags: [devicenet, objects]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: Polls without data keep the connection and stop the motor
 source: ATV32 DeviceNet manual, Connection Object; the idle state is not in the manual
 tags: [devicenet, poll, assumed]
@@ -7,6 +7,7 @@ nodes:
 steps:
   - include: run.steps.yaml
   - poll: { every: 50ms, idle: true }
-  - expect_inputs: { values: { state: stopping }, within: 60ms }
-  - expect_inputs: { values: { state: ready, speed_actual: 0 }, within: 200ms }
-  - expect_inputs: { values: { faulted: 0 }, for: 500ms }
+  - any_order:
+      - expect_inputs: { values: { state: stopping }, within: 60ms }
+      - expect_inputs: { values: { state: ready, speed_actual: 0 }, within: 200ms }
+      - expect_inputs: { values: { faulted: 0 }, for: 500ms }

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: The interface class shows the assemblies and the communication scanner
 source: ATV32 DeviceNet manual, DeviceNet Interface Object and Network Settings
 tags: [devicenet, objects]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: A scanner word without a fitting parameter trips the drive
 source: ATV32 DeviceNet manual, Communication Interruption (value 13)
 tags: [devicenet, cnf, native, assumed]

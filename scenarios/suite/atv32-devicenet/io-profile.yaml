@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: In the I/O profile bit 0 runs the drive, and LI5 hands over to the terminals
 source: ATV32 DeviceNet manual, Control Via DeviceNet or Via the Terminals in I/O Profile
 tags: [devicenet, channels, native]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: The Message Router lists the connections
 source: ATV32 DeviceNet manual, Message Router Object
 tags: [devicenet, objects]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: Motor Data shows the rating plate parameters, which cannot change while running
 source: ATV32 DeviceNet manual, Motor Data Object, and Description of States
 tags: [devicenet, objects]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: NetCtrl and NetRef choose between the network and the terminals
 source: ATV32 DeviceNet manual, Output Assembly 21, and Available Configurations (cases 1 and 2)
 tags: [devicenet, channels]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: An overrun trips a running drive
 source: ATV32 DeviceNet manual, Communication Interruption (value 5)
 tags: [devicenet, cnf, overrun]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: An overrun does not trip a drive that was never commanded
 source: ATV32 DeviceNet manual, Monitoring of Communication Channels
 tags: [devicenet, overrun]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: Parameters lie where the class formula puts them
 source: ATV32 DeviceNet manual, Application Objects and Network Settings
 tags: [devicenet, objects, explicit]

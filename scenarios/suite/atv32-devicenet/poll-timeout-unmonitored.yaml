@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: A timeout does not trip a drive that was never commanded
 source: ATV32 DeviceNet manual, Monitoring of Communication Channels
 tags: [devicenet, poll, heartbeat, assumed]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: The drive freewheels when the polls stop, and runs again after a reset and a new command
 source: ATV32 DeviceNet manual, Communication Interruption (value 8), and Connection Object, instance 2
 tags: [devicenet, poll, cnf, heartbeat]

@@ -1,5 +1,4 @@
 # Goes online and establishes the polled connection, which times out after 200 ms.
-version: 1
 steps:
   - go_online
   - allocate: { connections: [explicit, poll], packet_rate: 50ms }

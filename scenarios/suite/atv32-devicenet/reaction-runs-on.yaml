@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: A timeout can leave the drive running
 source: ATV32 DeviceNet manual, Communication Interruption
 tags: [devicenet, reactions]

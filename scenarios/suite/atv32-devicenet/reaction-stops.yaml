@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: A timeout stops the drive on the ramp that is configured
 source: ATV32 DeviceNet manual, Communication Interruption
 tags: [devicenet, reactions, cnf]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: Frames that the card cannot read trip a running drive
 source: ATV32 DeviceNet manual, Communication Interruption (value 3)
 tags: [devicenet, cnf, errors, assumed]

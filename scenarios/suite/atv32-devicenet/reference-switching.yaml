@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: In the CiA 402 profile LI5 switches the reference, with or without the command
 source: ATV32 DeviceNet manual, Control Via DeviceNet or the Terminals in CiA402 Profile, and Setpoint Switching at the Terminals
 tags: [devicenet, channels, native]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: Releasing the I/O trips a running drive
 source: ATV32 DeviceNet manual, Communication Interruption (value 11)
 tags: [devicenet, cnf]

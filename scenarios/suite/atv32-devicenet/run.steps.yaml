@@ -1,5 +1,4 @@
 # Polls assembly 21 every 50 ms, and waits until the drive turns at 900 rpm.
-version: 1
 steps:
   - include: polled.steps.yaml
   - set_outputs: { net_ctrl: 1, net_ref: 1, run_forward: 1, speed_ref: 900 }

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: Shutdown and Disable voltage lead back down the state chart
 source: ATV32 DeviceNet manual, Control Word
 tags: [devicenet, native]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: A stop follows the parameter Stt, at its path in the manual
 source: ATV32 DeviceNet manual, Output Assembly 21, note
 tags: [devicenet, states]
@@ -12,5 +12,6 @@ steps:
   - include: run.steps.yaml
   - set_attribute: { path: "16#99/01/02", value: $stop }
   - set_outputs: { run_forward: 0 }
-  - expect_probe: { values: { speed: 0 }, after: $after, within: $within }
-  - expect_inputs: { values: { state: ready }, within: 700ms }
+  - any_order:
+      - expect_probe: { values: { speed: 0 }, after: $after, within: $within }
+      - expect_inputs: { values: { state: ready }, within: 700ms }

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: Failed transmissions trip a running drive before it is bus-off
 source: ATV32 DeviceNet manual, Communication Interruption (value 6)
 tags: [devicenet, cnf, errors, assumed]

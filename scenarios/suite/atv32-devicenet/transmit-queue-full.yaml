@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: A card that cannot get its inputs out trips a running drive
 source: ATV32 DeviceNet manual, Communication Interruption (value 4)
 tags: [devicenet, cnf, errors, assumed]

@@ -1,5 +1,4 @@
 # Reads over the explicit connection that the drive has tripped CnF with $cause.
-version: 1
 steps:
   - get_attribute:
       values: { supervisor.faulted: 1, supervisor.fault_code: 0x7520, interface.fault_cause: $cause }

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: Of two drives, only the one whose polls stop trips
 source: ATV32 DeviceNet manual, Communication Interruption
 tags: [devicenet, poll, heartbeat]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: A card without assemblies stands by
 source: ATV32 DeviceNet manual, Network Settings, Identity Object and Diagnostic LED
 tags: [devicenet, assembly, assumed]

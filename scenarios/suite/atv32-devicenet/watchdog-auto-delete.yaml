@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: With auto delete, a timeout trips the drive and frees the connection
 source: ATV32 DeviceNet manual, Connection Object, instance 2, note 2
 tags: [devicenet, poll, cnf]

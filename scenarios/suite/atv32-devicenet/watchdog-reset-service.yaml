@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: The Reset service of a connection restarts its watchdog
 source: ATV32 DeviceNet manual, Connection Object, Instance Service
 tags: [devicenet, poll]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: A function can be assigned to a bit of the control word
 source: ATV32 CANopen manual S1A28699, Assigning Control Word Bits
 tags: [atv32, velocity]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: Bus-off trips a running drive
 source: ATV32 CANopen manual S1A28699, Network Monitoring Criteria; Last CANopen Detected Fault
 tags: [atv32, bus_off, loss]
@@ -8,8 +8,9 @@ steps:
   - expect_boot
   - include: { file: running.steps.yaml, with: { speed: 1200 } }
   - inject: bus_off
-  - expect_controller: { state: bus_off, tec: 256, within: 15ms }
-  - expect_probe: { values: { fault: COF, speed: 0 }, within: 15ms }
-  - expect_emcy: { code: COF, within: 50ms }
+  - any_order:
+      - expect_controller: { state: bus_off, tec: 256, within: 15ms }
+      - expect_probe: { values: { fault: COF, speed: 0 }, within: 15ms }
+      - expect_emcy: { code: COF, within: 50ms }
   - read: { values: { statusword: fault, ErCO: 1 } }
   - state: { to: operation_enabled, reset_fault: true, via: pdo }

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: Bus-off does not trip a drive that the bus never commanded
 source: ATV32 CANopen manual S1A28699, Monitoring of Communication Channels
 tags: [atv32, bus_off, loss, channels]
@@ -7,7 +7,8 @@ nodes:
 steps:
   - expect_boot
   - inject: bus_off
-  - expect_controller: bus_off
+  - any_order:
+      - expect_controller: bus_off
+      - expect_none: { frame: "084#*", for: 200ms }
   - expect_controller: active
-  - expect_none: { frame: "084#*", for: 200ms }
   - read: { object: statusword, value: switch_on_disabled }

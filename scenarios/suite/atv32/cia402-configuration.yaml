@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: Configuration parameters are locked while running, and drop Switched on
 source: ATV32 CANopen manual S1A28699, Description of States; Summary
 tags: [atv32, cia402]

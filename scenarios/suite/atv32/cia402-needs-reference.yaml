@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: Operation is enabled only once a reference has been written
 source: ATV32 CANopen manual S1A28699, Enabling of Communication Channels
 tags: [atv32, cia402, channels]

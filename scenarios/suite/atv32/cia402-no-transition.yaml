@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: A command with no transition changes nothing
 source: ATV32 CANopen manual S1A28699, Control Word; Description of States
 tags: [atv32, cia402]

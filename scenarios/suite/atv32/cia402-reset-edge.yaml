@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: A fault reset needs a rising edge after the cause has gone
 source: ATV32 CANopen manual S1A28699, Control Word
 tags: [atv32, cia402]

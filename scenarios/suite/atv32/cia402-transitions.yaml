@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: Each command takes its transition
 source: ATV32 CANopen manual S1A28699, Control Word; Status Word
 tags: [atv32, cia402]

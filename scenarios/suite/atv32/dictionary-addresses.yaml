@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: Parameters stand where the address formula puts them
 source: ATV32 CANopen manual S1A28699, Manufacturer Specific Area
 tags: [atv32, dictionary]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: The communication objects have the manual's defaults
 source: ATV32 CANopen manual S1A28699, Communication Profile Area; SDO Server Parameter
 tags: [atv32, dictionary]

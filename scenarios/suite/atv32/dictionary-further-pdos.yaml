@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: PDO2, PDO3 and the unused mapping entries have the manual's defaults
 source: ATV32 CANopen manual S1A28699, Receive PDOs; Transmit PDO; PDO Mapping
 tags: [atv32, dictionary, pdo]

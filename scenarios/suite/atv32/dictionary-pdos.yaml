@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: The PDO objects have the manual's defaults
 source: ATV32 CANopen manual S1A28699, Receive PDOs; Transmit PDO; PDO Mapping
 tags: [atv32, dictionary, pdo]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: Disable operation freewheels or ramps, by its option
 source: ATV32 CANopen manual S1A28699, Description of States, Operation enabled
 tags: [atv32, cia402, velocity]

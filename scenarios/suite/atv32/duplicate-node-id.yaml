@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: Two drives with one address destroy each other's replies
 source: ATV32 CANopen manual S1A28699, Baud Rate and Address
 tags: [atv32, diagnostics]
@@ -8,6 +8,7 @@ nodes:
 steps:
   - expect: "704#00"
   - send: "604#403C200200000000"
-  - expect: { frame: "584#4B3C20020A000000", from: first }
-  - expect: { frame: "584#4B3C200214000000", from: second }
+  - any_order:
+      - expect: { frame: "584#4B3C20020A000000", from: first }
+      - expect: { frame: "584#4B3C200214000000", from: second }
   - expect_controller: { node: second, state: passive }

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: A fault sends the code of the manual's table once, and so does its reset
 source: ATV32 CANopen manual S1A28699, Emergency Object
 tags: [atv32, emcy]
@@ -39,8 +39,9 @@ nodes:
 steps:
   - expect_boot
   - inject: { fault: trip, code: $fault }
-  - expect: { frame: "084#${bytes}010000000000", within: 50ms }
-  - expect_none: { frame: "084#*", for: 5s }
+  - any_order:
+      - expect: { frame: "084#${bytes}010000000000", within: 50ms }
+      - expect_none: { frame: "084#*", for: 5s }
   - read: { object: "2038:07", value: $code }
   - write: { object: controlword, value: fault_reset }
   - expect: { frame: "084#0000000000000000", within: 50ms }

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: The error register and the history follow a fault
 source: ATV32 CANopen manual S1A28699, Communication Profile Area
 tags: [atv32, emcy]

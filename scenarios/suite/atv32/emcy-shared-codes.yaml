@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: Faults that share an emergency code send it too
 source: ATV32 CANopen manual S1A28699, Emergency Object
 tags: [atv32, emcy]

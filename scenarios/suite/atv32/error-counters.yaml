@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: The drive counts the frames that went wrong each way
 source: ATV32 CANopen manual S1A28699, Counters
 tags: [atv32, diagnostics]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: With factory settings the bus can read but not command
 source: ATV32 CANopen manual S1A28699, Drive Configuration, Command Configuration
 tags: [atv32, channels]
@@ -9,7 +9,7 @@ steps:
   - nmt: start
   - send: ["204#0600B004", "204#0F00B004"]
   - expect_probe: { values: { speed: 0 }, for: 200ms }
-  - read: { object: statusword, value: 0, mask: 0x0200 } # not remote
+  - read: { values: { remote: false } }
   - write: { object: Fr1, value: CAn }
   - pdo: { values: { controlword: shutdown } }
   - state: { to: operation_enabled, via: pdo }

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: Forced local takes the drive from the bus, and suspends its monitoring
 source: ATV32 CANopen manual S1A28699, Enabling of Communication Channels
 tags: [atv32, channels, terminals, loss]
@@ -8,7 +8,7 @@ steps:
   - expect_boot
   - include: { file: running.steps.yaml, with: { speed: 900 } }
   - set: { AI1: 2V, LI4: "on", LI1: "on" }
-  - expect_pdo: { values: { statusword: { value: 0, mask: 0x0200 }, vl_velocity_actual: 300 } }
+  - expect_pdo: { values: { remote: false, vl_velocity_actual: 300 } }
   - inject: overrun
   - expect_none: { frame: "084#*", for: 100ms }
   - set: { LI4: "off" }

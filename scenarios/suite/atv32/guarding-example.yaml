@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: The manual's guarding set-up, and the toggle bit
 source: ATV32 CANopen manual S1A28699, Node Guarding Service
 tags: [atv32, guarding]
@@ -10,8 +10,9 @@ steps:
   - expect: { frame: "584#600C100000000000", within: 50ms }
   - write: { object: life_time_factor, value: 4 }
   - guarding: 500ms
-  - expect: { frame: "704#7F", within: 50ms }
-  - expect: { frame: "704#FF", after: 500ms, within: 550ms }
+  - any_order:
+      - expect: { frame: "704#7F", within: 50ms }
+      - expect: { frame: "704#FF", after: 500ms, within: 550ms }
   - nmt: start
   - expect: { frame: "704#05", within: 550ms }
   - nmt: stop

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: Life guarding trips a running drive after guard time times factor
 source: ATV32 CANopen manual S1A28699, Node Guarding Service; Last CANopen Detected Fault
 tags: [atv32, guarding, loss]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: A communication reset clears the toggle bit
 source: ATV32 CANopen manual S1A28699, Node Guarding Service
 tags: [atv32, guarding]

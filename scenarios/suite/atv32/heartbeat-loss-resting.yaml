@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: Heartbeat loss trips a resting drive that the bus has commanded
 source: ATV32 CANopen manual S1A28699, Heartbeat Service; Monitoring of Communication Channels
 tags: [atv32, heartbeat, loss]

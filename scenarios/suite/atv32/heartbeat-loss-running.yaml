@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: Heartbeat loss trips a running drive
 source: ATV32 CANopen manual S1A28699, Heartbeat Service; Last CANopen Detected Fault
 tags: [atv32, heartbeat, loss]
@@ -7,10 +7,15 @@ nodes:
 steps:
   - expect_boot
   - include: watched.steps.yaml
-  - include: { file: running.steps.yaml, with: { speed: 1200 } }
-  - expect_none: { frame: "084#*", for: 1s }
+  - nmt: start
+  - pdo: { values: { controlword: shutdown, vl_target_velocity: 1200 } }
+  - pdo: { values: { controlword: enable_operation } }
+  - any_order:
+      - expect_pdo: { values: { statusword: operation_enabled, vl_velocity_actual: 1200 } }
+      - expect_none: { frame: "084#*", for: 1s }
   - stop: heartbeat
   - send: "77F#05"
-  - expect: { frame: "084#0081010000000000", after: 299ms, within: 310ms }
-  - expect_pdo: { values: { statusword: fault, vl_velocity_actual: 0 }, within: 350ms }
+  - any_order:
+      - expect: { frame: "084#0081010000000000", after: 299ms, within: 310ms }
+      - expect_pdo: { values: { statusword: fault, vl_velocity_actual: 0 }, within: 350ms }
   - read: { values: { ErCO: 4, ERRD: 0x8100 } }

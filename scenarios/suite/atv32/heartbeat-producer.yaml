@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: The heartbeat keeps its period, and 0 stops it
 source: ATV32 CANopen manual S1A28699, Heartbeat Service
 tags: [atv32, heartbeat]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: After heartbeat loss the drive needs an NMT reset and then a fault reset
 source: ATV32 CANopen manual S1A28699, Last CANopen Detected Fault
 tags: [atv32, heartbeat, loss]

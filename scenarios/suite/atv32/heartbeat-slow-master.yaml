@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: A master whose clock runs slow misses the consumer time
 source: ATV32 CANopen manual S1A28699, Heartbeat Service
 tags: [atv32, heartbeat, loss]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: In the I/O profile single bits run, reverse and reset
 source: ATV32 CANopen manual S1A28699, Configuration of the Drive for Operation in I/O Profile
 tags: [atv32, channels]
@@ -18,6 +18,6 @@ steps:
   - send: "204#00005802"
   - expect_pdo: { values: { vl_velocity_actual: 0 } }
   - inject: { fault: trip, code: OHF }
-  - expect_emcy: OHF
+  - expect_emcy: 0x4210
   - send: "204#80005802"
   - expect_emcy: 0

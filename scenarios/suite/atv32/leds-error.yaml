@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: CAN_ERR shows errors, a heartbeat event and bus-off
 source: ATV32 CANopen manual S1A28699, Status LEDs
 tags: [atv32, leds, bus_off, heartbeat]

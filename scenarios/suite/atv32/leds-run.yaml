@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: CAN_RUN shows the NMT state
 source: ATV32 CANopen manual S1A28699, Status LEDs
 tags: [atv32, leds, nmt]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: The fallback speed lasts only as long as the loss
 source: ATV32 CANopen manual S1A28699, Configuring Communication Interruption Management
 tags: [atv32, heartbeat, loss]
@@ -10,5 +10,5 @@ steps:
   - include: { file: running.steps.yaml, with: { speed: 900 } }
   - inject: { fault: heartbeat_loss, node: master, for: 600ms }
   - expect_pdo: { values: { vl_velocity_actual: 300 }, within: 450ms }
-  - expect_probe: { values: { speed: 300 }, for: 600ms }
-  - expect_probe: { values: { speed: 900 }, within: 800ms }
+  - expect_probe: { values: { speed: 300 }, for: 330.264ms } # to the end of the loss
+  - expect_probe: { values: { speed: 900 }, within: 200ms }

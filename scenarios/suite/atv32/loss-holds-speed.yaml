@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: Speed maintained freezes a ramp, where Ignore lets it go on
 source: ATV32 CANopen manual S1A28699, Configuring Communication Interruption Management
 tags: [atv32, heartbeat, loss]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: Four reactions to a loss set the speed and do not trip
 source: ATV32 CANopen manual S1A28699, Configuring Communication Interruption Management
 tags: [atv32, heartbeat, loss]

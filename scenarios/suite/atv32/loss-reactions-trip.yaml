@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: Four reactions to a loss stop the motor in their own time and trip
 source: ATV32 CANopen manual S1A28699, Configuring Communication Interruption Management
 tags: [atv32, heartbeat, loss]
@@ -16,6 +16,7 @@ steps:
   - write: { object: consumer_heartbeat, value: 0x007F012C }
   - include: { file: running.steps.yaml, with: { speed: 1500 } }
   - send: "77F#05"
-  - expect_probe: { values: { speed: 0 }, after: $after, within: $within }
-  - expect_emcy: COF
+  - any_order:
+      - expect_probe: { values: { speed: 0 }, after: $after, within: $within }
+      - expect_emcy: COF
   - expect_state: fault

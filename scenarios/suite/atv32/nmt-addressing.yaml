@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: NMT is obeyed when broadcast, and ignored when meant for another node
 source: ATV32 CANopen manual S1A28699, Network Management
 tags: [atv32, nmt]

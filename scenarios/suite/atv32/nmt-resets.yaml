@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: Both resets end in a boot-up from every state
 source: ATV32 CANopen manual S1A28699, Network Management; Boot Up Service
 tags: [atv32, nmt]

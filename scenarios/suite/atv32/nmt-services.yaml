@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: PDOs need Operational, and Stopped also silences SDO and EMCY
 source: ATV32 CANopen manual S1A28699, Network Management State Machine
 tags: [atv32, nmt, pdo, sdo]

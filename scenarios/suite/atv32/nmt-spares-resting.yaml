@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: The same commands leave a drive at rest alone
 source: ATV32 CANopen manual S1A28699, Network Management, NMT state chart
 tags: [atv32, nmt, loss]

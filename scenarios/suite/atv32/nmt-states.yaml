@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: Each NMT command leads to its state
 source: ATV32 CANopen manual S1A28699, Network Management
 tags: [atv32, nmt]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: NMT commands that take a service away trip a running drive
 source: ATV32 CANopen manual S1A28699, Network Management, NMT state chart
 tags: [atv32, nmt, loss]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: An overrun trips a resting drive that the bus has commanded
 source: ATV32 CANopen manual S1A28699, Monitoring of Communication Channels
 tags: [atv32, overrun, loss]

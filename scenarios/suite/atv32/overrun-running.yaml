@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: An overrun trips a running drive
 source: ATV32 CANopen manual S1A28699, Network Monitoring Criteria; Last CANopen Detected Fault
 tags: [atv32, overrun, loss]

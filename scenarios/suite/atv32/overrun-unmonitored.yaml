@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: An overrun does not trip a drive that the bus never commanded
 source: ATV32 CANopen manual S1A28699, Monitoring of Communication Channels
 tags: [atv32, overrun, loss, channels]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: The drive counts its PDOs
 source: ATV32 CANopen manual S1A28699, PDO Counter Display
 tags: [atv32, diagnostics, pdo]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: An unchanged TPDO is repeated by its event timer
 source: ATV32 CANopen manual S1A28699, Transmit PDO
 tags: [atv32, pdo]
@@ -11,5 +11,5 @@ steps:
   - map_pdo: { pdo: tpdo1, event_timer: 200ms }
   - expect_period: { frame: "184#*", every: 200ms, tolerance: 2ms }
   - map_pdo: { pdo: tpdo1, event_timer: 0ms }
-  - wait: 50ms
-  - expect_none: { frame: "184#*", for: 3s }
+  - wait: 0s
+  - expect_none: { frame: "184#*", after: 50ms, for: 3s }

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: A changing TPDO keeps its inhibit time
 source: ATV32 CANopen manual S1A28699, Transmit PDO
 tags: [atv32, pdo]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: A mapping is refused if it cannot be carried
 source: ATV32 CANopen manual S1A28699, SDO Service, cancellation codes
 tags: [atv32, pdo, sdo]

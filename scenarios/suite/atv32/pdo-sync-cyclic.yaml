@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: A cyclic TPDO follows every nth SYNC
 source: ATV32 CANopen manual S1A28699, PDO (Process Data Objects)
 tags: [atv32, pdo, sync]

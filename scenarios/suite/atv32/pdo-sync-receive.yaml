@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: A synchronous RPDO acts at the next SYNC
 source: CiA 301, PDO transmission types
 tags: [atv32, pdo, sync]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: PDO1 with one word is two bytes long
 source: ATV32 CANopen manual S1A28699, PDO1, Restricted Default Assignment
 tags: [atv32, pdo]

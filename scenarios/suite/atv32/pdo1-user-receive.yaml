@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: The manual's example of a user RPDO1
 source: ATV32 CANopen manual S1A28699, PDO1, User Assignment
 tags: [atv32, pdo]

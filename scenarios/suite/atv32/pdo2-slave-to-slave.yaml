@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: One drive's speed is another's target, through PDO2
 source: ATV32 CANopen manual S1A28699, PDO2
 tags: [atv32, pdo]

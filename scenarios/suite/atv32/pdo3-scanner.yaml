@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: PDO3 carries the communication scanner, and its mapping is fixed
 source: ATV32 CANopen manual S1A28699, PDO3
 tags: [atv32, pdo]

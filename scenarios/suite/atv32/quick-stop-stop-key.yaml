@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: The STOP key ends a held quick stop
 source: ATV32 CANopen manual S1A28699, Description of States, Quick stop active; Status Word
 tags: [atv32, cia402]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: A terminal switches between two references
 source: ATV32 CANopen manual S1A28699, Monitoring of Communication Channels
 tags: [atv32, channels, terminals]

@@ -1,5 +1,4 @@
 # Starts a booted drive by RPDO1, and waits until it turns at $speed rpm.
-version: 1
 steps:
   - nmt: start
   - pdo: { values: { controlword: shutdown, vl_target_velocity: $speed } }

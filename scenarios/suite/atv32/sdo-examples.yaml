@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: The manual's SDO write and read of ACC
 source: ATV32 CANopen manual S1A28699, SDO Service
 tags: [atv32, sdo]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: The master aborts a transfer whose reply is lost, and the next one works
 source: CiA 301, SDO abort transfer
 tags: [atv32, sdo]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: The device name comes in segments
 source: ATV32 CANopen manual S1A28699, SDO Service; Communication Profile Area
 tags: [atv32, sdo]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: Replies say whether they hold 1, 2 or 4 bytes
 source: ATV32 CANopen manual S1A28699, SDO Service
 tags: [atv32, sdo]

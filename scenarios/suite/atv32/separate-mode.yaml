@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: In separate mode the bus commands and the virtual input gives the speed
 source: ATV32 CANopen manual S1A28699, Configuration of the Drive for Operation with CiA402 Profile in Separate Mode
 tags: [atv32, channels]
@@ -9,4 +9,4 @@ steps:
   - nmt: start
   - send: ["204#0600B004", "204#0F00B004"] # the target of 1200 rpm has no say
   - expect_pdo: { values: { vl_velocity_actual: 750 } }
-  - expect_probe: { values: { speed: 750 }, for: 300ms }
+  - expect_probe: { values: { speed: 750 }, for: 240.7ms } # to 300 ms after the command

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: Fast stop and freewheel stop at the terminals change the state
 source: ATV32 CANopen manual S1A28699, Stop Commands
 tags: [atv32, cia402, terminals]

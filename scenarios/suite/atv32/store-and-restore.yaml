@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: Stored values outlive a power cycle, until the defaults are restored
 source: ATV32 CANopen manual S1A28699, Communication Profile Area, 1010 and 1011
 tags: [atv32, store]

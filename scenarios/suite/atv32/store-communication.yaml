@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: Sub-index 2 stores and restores the communication objects alone
 source: ATV32 CANopen manual S1A28699, Communication Profile Area, 1010 and 1011
 tags: [atv32, store]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: Switch on closes the line contactor
 source: ATV32 CANopen manual S1A28699, Sequence for a Drive with Line Contactor Control
 tags: [atv32, supply]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: A drive fed from the mains alone starts with two commands, and dies with them
 source: ATV32 CANopen manual S1A28699, Sequence for a Drive Powered by the Power Section Line Supply
 tags: [atv32, supply]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: With a separate control supply, bit 4 shows the mains
 source: ATV32 CANopen manual S1A28699, Sequence for a Drive With Separate Control Section
 tags: [atv32, supply]

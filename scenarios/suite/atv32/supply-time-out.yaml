@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: Mains that do not come within LCt trip the drive
 source: ATV32 CANopen manual S1A28699, Sequence for a Drive With Separate Control Section
 tags: [atv32, supply, emcy]

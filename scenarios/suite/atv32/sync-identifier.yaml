@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: SYNC moves with its COB-ID
 source: ATV32 CANopen manual S1A28699, Communication Profile Area, 1005
 tags: [atv32, sync]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: 6048 and 6049 set the ramps as a speed over a time
 source: ATV32 CANopen manual S1A28699, Application Profile Area
 tags: [atv32, velocity]

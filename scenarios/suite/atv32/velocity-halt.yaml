@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: Halt stops by the type of stop, and stays in Operation enabled
 source: ATV32 CANopen manual S1A28699, Stop Commands
 tags: [atv32, velocity]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: A reference outside the limits is clamped and flagged
 source: ATV32 CANopen manual S1A28699, Status Word; Application Profile Area
 tags: [atv32, velocity]
@@ -8,8 +8,8 @@ steps:
   - expect_boot
   - write: { values: { vl_velocity_min: 300, vl_velocity_max: 900 } }
   - include: { file: running.steps.yaml, with: { speed: 600 } }
-  - read: { object: statusword, value: 0, mask: 0x0800 }
+  - read: { values: { internal_limit_active: false } }
   - pdo: { values: { vl_target_velocity: 1200 } }
-  - expect_pdo: { values: { statusword: { value: 0x0800, mask: 0x0800 }, vl_velocity_actual: 900 } }
+  - expect_pdo: { values: { internal_limit_active: true, vl_velocity_actual: 900 } }
   - pdo: { values: { vl_target_velocity: 100 } }
-  - expect_pdo: { values: { statusword: { value: 0x0800, mask: 0x0800 }, vl_velocity_actual: 300 } }
+  - expect_pdo: { values: { internal_limit_active: true, vl_velocity_actual: 300 } }

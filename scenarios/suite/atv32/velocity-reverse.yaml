@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: A negative target or bit 11 reverses the motor
 source: ATV32 CANopen manual S1A28699, Control Word; Status Word
 tags: [atv32, velocity]

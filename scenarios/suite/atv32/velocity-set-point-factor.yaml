@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: The set-point factor scales the target
 source: ATV32 CANopen manual S1A28699, Application Profile Area
 tags: [atv32, velocity]

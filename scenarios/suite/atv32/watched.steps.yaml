@@ -1,5 +1,4 @@
 # Lets a booted drive watch the master's heartbeat, with 300 ms of patience.
-version: 1
 steps:
   - write: { object: consumer_heartbeat, value: 0x007F012C }
   - heartbeat: 100ms

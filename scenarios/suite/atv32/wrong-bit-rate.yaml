@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: A drive at another bit rate cannot be addressed
 source: ATV32 CANopen manual S1A28699, Baud Rate and Address
 tags: [atv32, diagnostics]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: Boot-up, and the objects that tell it from an Altivar 32
 source: "Altivar 71 Guide d'exploitation CANopen, Dictionnaire des objets"
 tags: [boot, sdo]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: Bus-off trips no drive that was never commanded, but it stays off the bus
 source: "Altivar 71 Guide d'exploitation CANopen, Défaut de communication"
 tags: [bus-off]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: After bus-off the drive has tripped, and is silent until it is restarted
 source: "Altivar 71 Guide d'exploitation CANopen, Dernière anomalie CANopen"
 tags: [bus-off, fault]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: The device name comes in a segment, and a wrong toggle bit is refused
 source: "Altivar 71 Guide d'exploitation CANopen, Service SDO"
 tags: [sdo]

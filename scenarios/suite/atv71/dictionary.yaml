@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: The communication objects have the manual's defaults
 source: "Altivar 71 Guide d'exploitation CANopen, Dictionnaire des objets"
 tags: [dictionary, pdo]

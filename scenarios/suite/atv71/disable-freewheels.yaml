@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: With 605C at its default of 0 Disable operation lets the motor go
 source: "Altivar 71 EDS version 3.3, object 605C, with CiA 402"
 tags: [cia402, motion]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: The PLC examples disable TPDO1 and enable RPDO2
 source: "Altivar 71 Guide d'exploitation CANopen, Mise en œuvre logicielle"
 tags: [pdo, example]

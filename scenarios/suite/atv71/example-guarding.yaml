@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: The guarding example gives a life time of 2 s
 source: "Altivar 71 Guide d'exploitation CANopen, Service Node Guarding"
 tags: [guarding, example]
@@ -13,7 +13,8 @@ steps:
   - send: "704#R1"
   - expect: { frame: "704#05", within: 20ms }
   - send: "704#R1"
-  - expect: { frame: "704#85", within: 20ms }
-  - expect: { frame: "084#0081010000000000", after: 1999ms, within: 2010ms }
+  - any_order:
+      - expect: { frame: "704#85", within: 20ms }
+      - expect: { frame: "084#0081010000000000", after: 1999ms, within: 2010ms }
   - read: { values: { ErCO: 2, statusword: fault } }
   - expect_probe: { values: { err_led: double_flash }, within: 5ms }

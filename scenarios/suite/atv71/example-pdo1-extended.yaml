@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: The extended PDO1 examples carry a torque of 50 %
 source: "Altivar 71 Guide d'exploitation CANopen, PDO1, Affectation par défaut étendue"
 tags: [pdo, torque, example]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: PDO1 can carry the control and status words alone
 source: "Altivar 71 Guide d'exploitation CANopen, PDO1, Affectation par défaut restreinte"
 tags: [pdo, example]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: The default PDO1 examples, with the status bits of CiA 402
 source: "Altivar 71 Guide d'exploitation CANopen, PDO1, Affectation par défaut"
 tags: [pdo, example]

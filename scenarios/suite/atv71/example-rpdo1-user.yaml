@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: The user RPDO1 example sets both ramps
 source: "Altivar 71 Guide d'exploitation CANopen, PDO1, Affectation utilisateur"
 tags: [pdo, example]

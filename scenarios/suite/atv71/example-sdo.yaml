@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: The SDO examples write and read ACC
 source: "Altivar 71 Guide d'exploitation CANopen, Service SDO"
 tags: [sdo, example]

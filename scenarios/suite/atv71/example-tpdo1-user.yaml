@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: The user TPDO1 example adds torque and current
 source: "Altivar 71 Guide d'exploitation CANopen, PDO1, Affectation utilisateur"
 tags: [pdo, example]

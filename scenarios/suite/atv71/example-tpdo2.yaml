@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: The TPDO2 example carries the last fault, current and power
 source: "Altivar 71 Guide d'exploitation CANopen, PDO2"
 tags: [pdo, example]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: With factory settings the drive answers but takes no command from the bus
 source: "Altivar 71 Guide d'exploitation CANopen, Configuration"
 tags: [channels]

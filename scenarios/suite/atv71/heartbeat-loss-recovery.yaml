@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: A heartbeat fault is reset only after a return to NMT initialisation
 source: "Altivar 71 Guide d'exploitation CANopen, Dernière anomalie CANopen"
 tags: [heartbeat, fault]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: A lost heartbeat trips a running drive
 source: "Altivar 71 Guide d'exploitation CANopen, Service Heartbeat"
 tags: [heartbeat, fault]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: The heartbeat has its period and shows the NMT state
 source: "Altivar 71 Guide d'exploitation CANopen, Service Heartbeat"
 tags: [heartbeat]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: A communication reset trips a running drive
 source: "Altivar 71 Guide d'exploitation CANopen, Défaut graphe d'état NMT"
 tags: [nmt, fault]
@@ -7,6 +7,7 @@ nodes:
 steps:
   - include: run.steps.yaml
   - nmt: reset_communication
-  - expect_boot
-  - expect: { frame: "084#0081010000000000", within: 100ms }
+  - any_order:
+      - expect_boot
+      - expect: { frame: "084#0081010000000000", within: 100ms }
   - read: { values: { statusword: fault, ErCO: 5 } }

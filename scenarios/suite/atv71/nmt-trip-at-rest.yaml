@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: Leaving Operational trips a commanded drive even at rest
 source: "Altivar 71 Guide d'exploitation CANopen, Défaut graphe d'état NMT"
 tags: [nmt, fault]

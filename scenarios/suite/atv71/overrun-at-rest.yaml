@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: An overrun trips no drive that was never commanded
 source: "Altivar 71 Guide d'exploitation CANopen, Défaut de communication"
 tags: [overrun]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: An acyclic PDO goes out on the SYNC after a change
 source: "Altivar 71 Guide d'exploitation CANopen, PDO (Process Data Objects)"
 tags: [pdo, sync]

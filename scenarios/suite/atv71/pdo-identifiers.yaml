@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: PDO1 keeps its identifier, and PDO2 can listen to another slave
 source: "Altivar 71 Guide d'exploitation CANopen, Dictionnaire des objets"
 tags: [pdo]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: Inhibit time and event timer are at least 10 ms
 source: "Altivar 71 Guide d'exploitation CANopen, Dictionnaire des objets"
 tags: [pdo]

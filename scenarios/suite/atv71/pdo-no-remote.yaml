@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: The types 252 and 253 do not exist
 source: "Altivar 71 Guide d'exploitation CANopen, PDO (Process Data Objects)"
 tags: [pdo]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: Synchronous PDOs act on SYNC, and go out on every second one
 source: "Altivar 71 Guide d'exploitation CANopen, Objet Synchronisation"
 tags: [pdo, sync]

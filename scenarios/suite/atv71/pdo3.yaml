@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: PDO3 has the fixed mapping of the programmable card
 source: "Altivar 71 Guide d'exploitation CANopen, PDO3"
 tags: [pdo]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: COL = LFF runs at the fallback speed while the loss lasts
 source: "Altivar 71 Guide d'exploitation CANopen, Configuration de la gestion des défauts de communication"
 tags: [heartbeat, motion]

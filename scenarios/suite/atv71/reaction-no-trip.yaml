@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: Three reactions to a loss keep or stop the motor with no fault
 source: "Altivar 71 Guide d'exploitation CANopen, Configuration de la gestion des défauts de communication"
 tags: [heartbeat, motion]

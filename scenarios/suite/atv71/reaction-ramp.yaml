@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: COL = rMP stops in 0.8 s from 1200 rpm, and then shows the fault
 source: "Altivar 71 Guide d'exploitation CANopen, Configuration de la gestion des défauts de communication"
 tags: [heartbeat, fault, motion]

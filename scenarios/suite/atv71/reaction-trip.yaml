@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: A fast stop and a DC injection trip, and beat the ramp
 source: "Altivar 71 Guide d'exploitation CANopen, Configuration de la gestion des défauts de communication"
 tags: [heartbeat, fault, motion]
@@ -11,5 +11,6 @@ steps:
   - include: run.steps.yaml
   - write: { object: consumer_heartbeat, value: 0x007F012C }
   - send: "77F#05"
-  - expect_emcy: { code: 0x8100, after: 299ms, within: 310ms }
-  - expect_probe: { values: { speed: 0, state: fault, fault: COF }, after: 320ms, within: 2s }
+  - any_order:
+      - expect_emcy: { code: 0x8100, after: 299ms, within: 310ms }
+      - expect_probe: { values: { speed: 0, state: fault, fault: COF }, after: 320ms, within: 2s }

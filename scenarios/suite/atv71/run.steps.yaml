@@ -1,5 +1,4 @@
 # Leaves the drive running at 1200 rpm. It needs an acceleration time of 0.2 s.
-version: 1
 steps:
   - expect_boot
   - nmt: start

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: The abort codes of the manual
 source: "Altivar 71 Guide d'exploitation CANopen, Service SDO"
 tags: [sdo]

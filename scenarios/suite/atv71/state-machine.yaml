@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: Shutdown and Disable voltage lead back down the state chart
 source: CiA 402, the state machine; the drive's CANopen manual does not show the chart
 tags: [cia402, assumed]

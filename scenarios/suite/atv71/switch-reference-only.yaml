@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: In the separate profile LI5 switches the reference alone
 source: "Altivar 71 Guide d'exploitation CANopen, Commutation de la consigne au bornier"
 tags: [channels]

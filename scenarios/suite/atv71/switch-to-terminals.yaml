@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: LI5 hands command and reference to the terminals
 source: "Altivar 71 Guide d'exploitation CANopen, Pilotage par CANopen ou par le bornier"
 tags: [channels]

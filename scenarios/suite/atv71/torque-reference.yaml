@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: In torque control the torque follows its target along the torque ramp
 source: "Altivar 71 Guide d'exploitation CANopen, PDO (Process Data Objects)"
 tags: [torque, motion]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: 6007 chooses what a lost heartbeat does
 source: CiA 402, abort connection option code
 tags: [heartbeat]

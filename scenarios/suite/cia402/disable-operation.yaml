@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: Disable operation waits for the motor to stop
 source: CiA 402, disable operation option code
 tags: [velocity]

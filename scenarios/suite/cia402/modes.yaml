@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: Only the modes that the objects and 6502 allow can be chosen
 source: CiA 402, modes of operation
 tags: [cia402]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: 605A chooses the ramp of a quick stop and the state after it
 source: CiA 402, quick stop option code
 tags: [quick-stop, velocity]
@@ -19,4 +19,4 @@ steps:
   - wait: 150ms
   - pdo: { values: { controlword: quick_stop } }
   - expect_probe: { values: { velocity: 0 }, after: $after, within: $within }
-  - expect_probe: { values: { state: $state }, within: 202ms }
+  - expect_probe: { values: { state: $state }, within: 1ms }

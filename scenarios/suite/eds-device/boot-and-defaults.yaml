@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: The device boots with the values of its EDS
 source: "CiA 301, 7.2.8.3.3 boot-up"
 tags: [boot]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: The device recovers from bus-off, says so, and is Pre-operational
 source: "CiA 301, 7.2.7 emergency"
 tags: [bus-off]
@@ -9,5 +9,6 @@ steps:
   - nmt: start
   - wait: 10ms
   - inject: { fault: bus_off, node: unit, for: 20ms }
-  - expect_emcy: { code: 0x8140, within: 100ms }
-  - expect_probe: { values: { nmt: pre_operational }, within: 100ms }
+  - any_order:
+      - expect_emcy: { code: 0x8140, within: 100ms }
+      - expect_probe: { values: { nmt: pre_operational }, within: 100ms }

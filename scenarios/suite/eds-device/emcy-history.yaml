@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: Errors add up in the register and the history
 source: "CiA 301, 7.2.7 emergency"
 tags: [emcy]
@@ -9,9 +9,10 @@ steps:
   - inject: { fault: trip, code: 0x4210, for: 100ms }
   - expect: { frame: "084#1042090000000000", within: 5ms }
   - inject: { fault: trip, code: 0x3210, for: 200ms }
-  - expect: { frame: "084#10320D0000000000", within: 5ms }
-  - expect: { frame: "084#0000050000000000", within: 110ms }
-  - expect: { frame: "084#0000000000000000", within: 210ms }
+  - any_order:
+      - expect: { frame: "084#10320D0000000000", within: 5ms }
+      - expect: { frame: "084#0000050000000000", within: 110ms }
+      - expect: { frame: "084#0000000000000000", within: 210ms }
   - read: { values: { "1003:00": 2, "1003:01": 0x3210, "1003:02": 0x4210 } }
   - write: { object: "1003:00", value: 1, abort: 0x06090030 }
   - write: { object: "1003:00", value: 0 }

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: A lost heartbeat is reported and ends Operational
 source: "CiA 301, 7.2.8 error control"
 tags: [heartbeat]
@@ -11,7 +11,8 @@ steps:
   - nmt: start
   - expect_none: { frame: "084#*", for: 250ms }
   - send: "77F#05"
-  - expect: { frame: "084#3081110000000000", after: 100ms, within: 102ms }
-  - expect_nmt: { state: pre_operational, within: 200ms }
+  - any_order:
+      - expect: { frame: "084#3081110000000000", after: 100ms, within: 102ms }
+      - expect_nmt: { state: pre_operational, within: 200ms }
   - send: "77F#05"
   - expect: { frame: "084#0000000000000000", within: 20ms }

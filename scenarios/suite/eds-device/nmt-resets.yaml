@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: A communication reset keeps the application values, and a node reset does not
 source: "CiA 301, 7.3.2 NMT states"
 tags: [nmt]

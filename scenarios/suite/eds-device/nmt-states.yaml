@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: Stopped has no SDO, and only Operational has PDOs
 source: "CiA 301, 7.3.2 NMT states"
 tags: [nmt]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: A lost frame is reported
 source: "CiA 301, 7.2.7 emergency"
 tags: [overrun]

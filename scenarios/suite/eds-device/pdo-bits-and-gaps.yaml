@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: A dummy leaves a gap, and a boolean takes one bit
 source: "CiA 301, 7.2.2 PDO"
 tags: [pdo]

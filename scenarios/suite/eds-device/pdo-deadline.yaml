@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: A receive PDO that stops coming is reported
 source: "CiA 301, object 1400"
 tags: [pdo, emcy]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: A mapping changes only while its PDO is disabled and its count is 0
 source: "CiA 301, objects 1600 and 1A00"
 tags: [pdo]

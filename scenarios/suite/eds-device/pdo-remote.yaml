@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: Type 253 samples on request, and type 252 on SYNC
 source: "CiA 301, 7.2.2 PDO"
 tags: [pdo, sync]

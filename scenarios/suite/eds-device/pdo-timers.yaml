@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: An event-driven PDO keeps its inhibit time and its event timer
 source: "CiA 301, 7.2.2 PDO"
 tags: [pdo]
@@ -10,6 +10,7 @@ steps:
   - nmt: start
   - set: { Level: 1 }
   - set: { Level: 2 }
-  - expect: { frame: "184#0200", after: 49ms, within: 51ms }
-  - expect: { frame: "184#0200", after: 249ms, within: 251ms }
-  - expect_none: { frame: "184#0100", for: 260ms }
+  - any_order:
+      - expect: { frame: "184#0200", after: 49ms, within: 51ms }
+      - expect: { frame: "184#0200", after: 249ms, within: 251ms }
+      - expect_none: { frame: "184#0100", for: 260ms }

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: A short PDO is not taken, and is reported until a good one comes
 source: "CiA 301, 7.2.2 PDO"
 tags: [pdo, emcy]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: Each kind of wrong access has its abort code
 source: "CiA 301, 7.2.4 SDO"
 tags: [sdo]

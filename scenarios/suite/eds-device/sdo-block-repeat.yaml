@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: A lost segment is asked for again, and the CRC is checked
 source: "CiA 301, 7.2.4 SDO"
 tags: [sdo, block]

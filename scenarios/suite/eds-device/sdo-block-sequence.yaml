@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: A block segment numbered 0 is refused
 source: "CiA 301, 7.2.4 SDO"
 tags: [sdo, block]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: A block upload checks its block size and may fall back to a plain one
 source: "CiA 301, 7.2.4 SDO"
 tags: [sdo, block]

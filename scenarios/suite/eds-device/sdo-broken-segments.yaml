@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: A wrong toggle bit or a short transfer is aborted and writes nothing
 source: "CiA 301, 7.2.4 SDO"
 tags: [sdo]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: A download with no size takes as many bytes as the object has
 source: "CiA 301, 7.2.4 SDO"
 tags: [sdo]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: Strings, empty domains and 64-bit numbers go in segments
 source: "CiA 301, 7.2.4 SDO"
 tags: [sdo]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: Stored values outlast the power, and restored ones come with the next reset
 source: "CiA 301, objects 1010 and 1011"
 tags: [store]

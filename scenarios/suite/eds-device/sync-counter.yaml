@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: A cyclic PDO starts at its SYNC start value
 source: "CiA 301, 7.2.5 SYNC"
 tags: [pdo, sync]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: The device can produce SYNC
 source: "CiA 301, 7.2.5 SYNC"
 tags: [sync]

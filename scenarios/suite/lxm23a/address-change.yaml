@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: A new address takes effect at the next power-on
 source: LXM23A CANopen manual 0198441113938, 5.2
 tags: [store, nmt]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: The other alarms send the codes of the table
 source: LXM23A CANopen manual 0198441113938, 7.3 and 7.3.1
 tags: [emcy]

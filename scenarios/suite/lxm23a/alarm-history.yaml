@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: The last five alarms are kept, and a reset needs the cause gone
 source: LXM23A CANopen manual 0198441113938, 3.5.1 and object 1003
 tags: [emcy]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: Mode 8 follows the target position and its offset
 source: LXM23A CANopen manual 0198441113938, 6.3, with the mode of CiA 402
 tags: [position, sync]
@@ -13,7 +13,7 @@ steps:
   # 64000 pulses in 4 ms are 750 rpm.
   - pdo: { values: { target_position: 64000 } }
   - expect_probe: { values: { speed: 750 }, within: 5ms }
-  - expect_probe: { values: { position: 64000, speed: 0 }, within: 10ms }
+  - expect_probe: { values: { position: 64000, speed: 0 }, within: 5ms }
   - write: { object: "60B0", value: -4000 }
   - expect_probe: { values: { position: 60000, speed: 0 }, within: 11ms }
   # A step of a turn in 4 ms would need 15000 rpm.

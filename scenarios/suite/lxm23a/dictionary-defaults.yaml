@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: The dictionary starts with the manual's values
 source: LXM23A CANopen manual 0198441113938, 8
 tags: [sdo]

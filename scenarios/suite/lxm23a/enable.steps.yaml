@@ -1,5 +1,4 @@
 # From power-on to Operation enabled, with R_PDO1 and T_PDO1 running.
-version: 1
 steps:
   - expect_boot
   - nmt: start

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: An error counter of 128 raises AL185, and a power cycle clears it
 source: LXM23A CANopen manual 0198441113938, 7.3
 tags: [bus-off, emcy]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: The worked example of Homing
 source: LXM23A CANopen manual 0198441113938, 6.6.1.1
 tags: [example, homing]
@@ -30,7 +30,8 @@ steps:
   # In the example only bit 14 changes here. Without that there is no PDO, so the word is read.
   - read: { object: statusword, value: 0x0237 }
   # The ramp is 30 rpm a millisecond. A turn at 100 rpm takes 600 + 1.7 ms.
-  - expect: { frame: "181#3782", after: 602ms, within: 603ms }
-  # 3.3 ms to stop, 16.7 + 0.2 ms back at 10 rpm, and 0.8 ms to return to the edge.
-  - expect: { frame: "181#3796", after: 623ms, within: 625ms }
+  - any_order:
+      - expect: { frame: "181#3782", after: 602ms, within: 603ms }
+      # 3.3 ms to stop, 16.7 + 0.2 ms back at 10 rpm, and 0.8 ms to return to the edge.
+      - expect: { frame: "181#3796", after: 623ms, within: 625ms }
   - expect_probe: { values: { position: 0, shaft: -1280000, speed: 0 } }

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: The initialization sequence of Interpolated Position
 source: LXM23A CANopen manual 0198441113938, 6.5
 tags: [example, interpolation, sync]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: The worked example of Profile Position
 source: LXM23A CANopen manual 0198441113938, 6.4.1.1
 tags: [example, position]
@@ -30,8 +30,9 @@ steps:
   - send: "601#4061600000000000"
   - expect: "581#4F61600001??????"
   - send: "301#5F0030750000"
-  - expect: { frame: "281#371200000000", within: 3ms }
-  # 30000 pulses at 4000/s take 7.5 s, and the ramps add 0.2 ms.
-  - expect: { frame: "281#371630750000", after: 7500ms, within: 7503ms }
+  - any_order:
+      - expect: { frame: "281#371200000000", within: 3ms }
+      # 30000 pulses at 4000/s take 7.5 s, and the ramps add 0.2 ms.
+      - expect: { frame: "281#371630750000", after: 7500ms, within: 7503ms }
   - send: "301#4F0030750000"
   - expect: { frame: "281#370630750000", within: 3ms }

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: The worked example of Profile Torque
 source: LXM23A CANopen manual 0198441113938, 6.8.1.1
 tags: [example, torque, quick-stop]
@@ -20,8 +20,9 @@ steps:
   - send: "601#4061600000000000"
   - expect: "581#4F61600004??????"
   - send: "601#2B71600064000000"
-  - expect: "581#6071600000000000"
-  - expect: { frame: "181#3706", within: 4ms }
+  - any_order:
+      - expect: "581#6071600000000000"
+      - expect: { frame: "181#3706", within: 4ms }
   - read: { object: torque_actual, value: 100 }
   - send: "201#0B00"
   - expect: { frame: "181#1706", within: 4ms }

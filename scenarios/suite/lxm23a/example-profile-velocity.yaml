@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: The worked example of Profile Velocity
 source: LXM23A CANopen manual 0198441113938, 6.7.1.1
 tags: [example, velocity, quick-stop]
@@ -26,9 +26,10 @@ steps:
   - send: "601#4061600000000000"
   - expect: "581#4F61600003??????"
   - send: "401#0F00E8030000"
-  - expect: { frame: "381#370200000000", within: 4ms }
-  # 100 of 3000 rpm in 2000 ms take 66.7 ms.
-  - expect: { frame: "381#3706E8030000", after: 67ms, within: 70ms }
+  - any_order:
+      - expect: { frame: "381#370200000000", within: 4ms }
+      # 100 of 3000 rpm in 2000 ms take 66.7 ms.
+      - expect: { frame: "381#3706E8030000", after: 67ms, within: 70ms }
   - send: "401#0B0000000000"
   - expect: { frame: "381#171600000000", within: 5ms }
   - send: "401#0F0000000000"

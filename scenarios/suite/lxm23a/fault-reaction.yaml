@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: 605E chooses how a fault stops the motor
 source: LXM23A CANopen manual 0198441113938, object 605E
 tags: [velocity, emcy]

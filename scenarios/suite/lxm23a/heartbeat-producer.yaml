@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: The heartbeat shows each NMT state
 source: LXM23A CANopen manual 0198441113938, 3.6.1 and 3.6.2.2
 tags: [example, heartbeat, nmt]
@@ -15,5 +15,6 @@ steps:
   - send: "000#8004"
   - expect: { frame: "704#7F", within: 101ms }
   - send: "000#8104"
-  - expect: "704#00"
-  - expect_none: { frame: "704#*", for: 500ms }
+  - any_order:
+      - expect: "704#00"
+      - expect_none: { frame: "704#*", for: 500ms }

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: A limit switch in the way is a homing error
 source: LXM23A CANopen manual 0198441113938, 6.6.1
 tags: [homing]
@@ -8,6 +8,7 @@ steps:
   - set: { positive_limit: 640000 }
   - include: enable.steps.yaml
   - send: "201#1F00"
-  - expect: { frame: "181#3762", after: 302ms, within: 304ms }
-  - expect: { frame: "181#3766", after: 305ms, within: 307ms }
-  - expect_none: { frame: "081#*", for: 400ms }
+  - any_order:
+      - expect: { frame: "181#3762", after: 302ms, within: 304ms }
+      - expect: { frame: "181#3766", after: 305ms, within: 307ms }
+      - expect_none: { frame: "081#*", for: 400ms }

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: Homing on the index pulse runs at the slow speed
 source: LXM23A CANopen manual 0198441113938, 6.6
 tags: [homing]

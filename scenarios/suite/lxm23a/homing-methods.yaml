@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: Each homing method ends at its own place
 source: LXM23A CANopen manual 0198441113938, 6.6, with the methods of CiA 402
 tags: [homing]
@@ -45,5 +45,5 @@ steps:
   - set: { index: 300000, index_spacing: 1000000 }
   - include: enable.steps.yaml
   - send: "201#1F00"
-  - expect_pdo: { values: { statusword: { value: 0x1427, mask: 0x346F } } }
+  - expect_pdo: { values: { statusword: operation_enabled + target_reached + homing_attained, homing_error: false } }
   - expect_probe: { values: { shaft: $home, position: 500, speed: 0 } }

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: In sub mode -1 the difference gives the speed to go on with
 source: LXM23A CANopen manual 0198441113938, 6.5 and object 60C0
 tags: [interpolation, sync]
@@ -10,4 +10,4 @@ steps:
   - sync
   - expect_probe: { values: { speed: 150 }, for: 9ms }
   # From 640 pulses a millisecond, gaining 640 in the period: 9600 pulses more.
-  - expect_probe: { values: { state: fault, position: { min: 41600, max: 41620 } }, within: 22ms }
+  - expect_probe: { values: { state: fault, position: { min: 41600, max: 41620 } }, within: 13ms }

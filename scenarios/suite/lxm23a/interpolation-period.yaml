@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: A period that the drive cannot follow raises AL3E5
 source: LXM23A CANopen manual 0198441113938, 6.5 and 7.3
 tags: [interpolation, sync]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: Two SYNCs in one period raise AL3E2
 source: LXM23A CANopen manual 0198441113938, 7.3
 tags: [interpolation, sync]

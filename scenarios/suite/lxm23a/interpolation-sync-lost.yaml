@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: A late SYNC is extrapolated over, and a missing one raises AL3E3
 source: LXM23A CANopen manual 0198441113938, 6.5 and 7.3
 tags: [interpolation, sync]
@@ -13,6 +13,7 @@ steps:
   - wait: 8600us
   - sync
   # 150 rpm with no acceleration goes on: 32000 pulses more in the second period.
-  - expect_probe: { values: { position: { min: 80000 }, speed: 150 }, every: 100us, after: 14900us, within: 15200us }
-  - expect: { frame: "081#0062110303000000", after: 20ms, within: 20500us }
+  - any_order:
+      - expect_probe: { values: { position: { min: 80000 }, speed: 150 }, every: 100us, after: 14900us, within: 15200us }
+      - expect: { frame: "081#0062110303000000", after: 20ms, within: 20500us }
   - expect_probe: { values: { state: fault, position: { min: 96000, max: 96100 } } }

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: Jog is accepted as a mode
 source: LXM23A CANopen manual 0198441113938, 6.3
 tags: [cia402]

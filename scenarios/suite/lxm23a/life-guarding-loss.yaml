@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: The drive trips when guarding stops
 source: LXM23A CANopen manual 0198441113938, 3.6.2.1 and 7.3.1
 tags: [guarding, heartbeat]

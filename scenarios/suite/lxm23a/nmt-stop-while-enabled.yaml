@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: Stopping the node, or its communication, trips an enabled drive
 source: LXM23A CANopen manual 0198441113938, 3.6.1
 tags: [nmt]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: Without the DC bus the drive does not get ready
 source: LXM23A CANopen manual 0198441113938, 6.1, bit 4
 tags: [cia402]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: Guarding replies toggle, and show the NMT state
 source: LXM23A CANopen manual 0198441113938, 3.6.2.1
 tags: [example, guarding, nmt]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: A short PDO and a value out of range raise their alarms
 source: LXM23A CANopen manual 0198441113938, 7.3
 tags: [pdo, emcy]

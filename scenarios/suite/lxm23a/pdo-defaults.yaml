@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: Only the first PDOs are on, at identifiers that follow the address
 source: LXM23A CANopen manual 0198441113938, 3.1.2 and 3.3.3
 tags: [example, pdo]

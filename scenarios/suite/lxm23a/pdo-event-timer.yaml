@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: The event timer repeats a PDO
 source: LXM23A CANopen manual 0198441113938, 3.3.3, PDO time intervals
 tags: [pdo]

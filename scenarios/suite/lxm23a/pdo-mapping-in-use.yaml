@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: A mapping entry cannot change while its count is not 0
 source: LXM23A CANopen manual 0198441113938, 7.3.2; that this refusal takes that code is assumed
 tags: [pdo, sdo, assumed]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: The fourth PDOs carry the words and positions of figure 21
 source: LXM23A CANopen manual 0198441113938, 3.3.4
 tags: [example, pdo]

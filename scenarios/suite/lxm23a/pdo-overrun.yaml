@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: Two PDOs of one identifier within a millisecond raise AL112
 source: LXM23A CANopen manual 0198441113938, 7.3
 tags: [overrun, pdo]

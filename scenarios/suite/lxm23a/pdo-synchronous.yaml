@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: A synchronous PDO acts at the next SYNC
 source: LXM23A CANopen manual 0198441113938, 3.4
 tags: [pdo, sync]
@@ -11,7 +11,8 @@ steps:
   - send: "201#0600"
   - expect_probe: { values: { state: switch_on_disabled }, for: 50ms }
   - sync
-  - expect_probe: { values: { state: ready_to_switch_on }, within: 1ms }
-  - expect_none: { frame: "181#*", for: 10ms }
+  - any_order:
+      - expect_probe: { values: { state: ready_to_switch_on }, within: 1ms }
+      - expect_none: { frame: "181#*", for: 10ms }
   - sync
   - expect: { frame: "181#3102", within: 1ms }

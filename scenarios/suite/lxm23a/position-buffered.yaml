@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: A second set-point waits until the axis has stopped at the first
 source: LXM23A CANopen manual 0198441113938, 6.4.1
 tags: [position]
@@ -17,6 +17,6 @@ steps:
   - pdo: { pdo: rpdo2, values: { controlword: 0x0F } }
   # The three handshake steps took about 5 ms. The acknowledge falls once the buffer is free.
   - expect: { frame: "181#3702", after: 534ms, within: 538ms }
-  - expect_probe: { values: { position: { min: 6399900, max: 6400000 } }, within: 539ms }
-  - expect: { frame: "181#3706", after: 674ms, within: 678ms }
+  - expect_probe: { values: { position: { min: 6399900, max: 6400000 } }, within: 0s }
+  - expect: { frame: "181#3706", after: 139ms, within: 141ms }
   - expect_probe: { values: { position: 5120000 } }

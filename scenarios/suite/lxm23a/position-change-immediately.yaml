@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: With bit 5 the axis does not stop at the first target
 source: LXM23A CANopen manual 0198441113938, 6.4.1
 tags: [position]
@@ -13,6 +13,7 @@ steps:
   - wait: 100ms
   - pdo: { values: { controlword: 0x3F, target_position: 6400000 } }
   # As one move of 5 turns: 540 ms, of which 102 ms have passed.
-  - expect_probe: { values: { speed: 600 }, for: 395ms }
-  - expect: { frame: "181#3716", after: 437ms, within: 440ms }
+  - any_order:
+      - expect_probe: { values: { speed: 600 }, for: 395ms }
+      - expect: { frame: "181#3716", after: 437ms, within: 440ms }
   - expect_probe: { values: { position: 6400000 } }

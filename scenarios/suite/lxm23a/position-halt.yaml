@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: A halt ends the move
 source: LXM23A CANopen manual 0198441113938, 6.4.1
 tags: [position, halt]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: A short move never reaches the profile velocity
 source: LXM23A CANopen manual 0198441113938, 6.4
 tags: [position]
@@ -12,6 +12,7 @@ steps:
   # At 50 turns/s², 2 turns take 2 · sqrt(2 / 50) = 0.4 s, with a peak of 10 turns/s.
   - write: { object: target_position, value: -2560000 }
   - send: "201#1F00"
-  - expect_probe: { values: { speed: { max: -597 } }, after: 199ms, within: 203ms }
-  - expect: { frame: "181#3716", after: 401ms, within: 402ms }
+  - any_order:
+      - expect_probe: { values: { speed: { max: -597 } }, after: 199ms, within: 203ms }
+      - expect: { frame: "181#3716", after: 401ms, within: 402ms }
   - expect_probe: { values: { position: -2560000 } }

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: The target is reached after the window time inside the window
 source: LXM23A CANopen manual 0198441113938, 6.4, Standstill window
 tags: [position]
@@ -9,5 +9,6 @@ steps:
   # At 10000 pulses/s the window starts after 400 ms, and the move ends after 500 ms.
   - write: { object: target_position, value: 5000 }
   - send: "201#1F00"
-  - expect: { frame: "181#3716", after: 431ms, within: 432ms }
-  - expect_probe: { values: { position: 5000 }, after: 500ms, within: 503ms }
+  - any_order:
+      - expect: { frame: "181#3716", after: 431ms, within: 432ms }
+      - expect_probe: { values: { position: 5000 }, after: 500ms, within: 503ms }

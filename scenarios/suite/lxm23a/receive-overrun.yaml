@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: A full receive FIFO trips the drive
 source: LXM23A CANopen manual 0198441113938, 7.3.1
 tags: [overrun]

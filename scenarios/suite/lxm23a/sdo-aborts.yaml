@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: Refused requests get the manual's abort codes
 source: LXM23A CANopen manual 0198441113938, 7.3.2
 tags: [sdo]

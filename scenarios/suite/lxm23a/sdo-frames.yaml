@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: SDO requests and replies of each length
 source: LXM23A CANopen manual 0198441113938, 3.2.3 and 3.2.4
 tags: [example, sdo]

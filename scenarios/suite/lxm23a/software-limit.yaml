@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: A move beyond a software limit ends there with an alarm
 source: LXM23A CANopen manual 0198441113938, 3.3.4 and 7.3.1
 tags: [position, limits]

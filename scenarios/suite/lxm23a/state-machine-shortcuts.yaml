@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: Shutdown, Disable voltage and Quick stop skip states on the way down
 source: LXM23A CANopen manual 0198441113938, 6.2
 tags: [cia402]

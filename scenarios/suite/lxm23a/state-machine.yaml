@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: Each command makes the transitions of the table
 source: LXM23A CANopen manual 0198441113938, 6.1 and 6.2
 tags: [cia402]

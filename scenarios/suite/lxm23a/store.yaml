@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: Only stored values outlast a reset and a power cycle
 source: LXM23A CANopen manual 0198441113938, 3.6.1 and object 1010
 tags: [store]

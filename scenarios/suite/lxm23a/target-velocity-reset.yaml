@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: A change of mode and a disabled power stage zero the target
 source: LXM23A CANopen manual 0198441113938, 6.7
 tags: [velocity]

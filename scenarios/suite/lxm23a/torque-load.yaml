@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: Torque turns the shaft once it exceeds the load
 source: LXM23A CANopen manual 0198441113938, 6.8
 tags: [torque, load]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: A halt stops the motor and keeps the target velocity
 source: LXM23A CANopen manual 0198441113938, 6.7.1
 tags: [velocity, halt]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: A load shows as torque, and one above the peak torque stalls the motor
 source: LXM23A CANopen manual 0198441113938, 6.8, objects 6077 and 6078
 tags: [velocity, load]

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: A reversal takes the deceleration and then the acceleration time
 source: LXM23A CANopen manual 0198441113938, 6.7
 tags: [velocity]
@@ -11,5 +11,6 @@ steps:
   - read: { values: { velocity_actual: 30000, velocity_demand: 30000 } }
   # 800 ms down from 3000 rpm, and 200 ms up to 1500 rpm.
   - write: { object: target_velocity, value: -15000 }
-  - expect_probe: { values: { speed: { max: 0 } }, after: 800ms, within: 803ms }
-  - expect: { frame: "181#3706", after: 1001ms, within: 1002ms }
+  - any_order:
+      - expect_probe: { values: { speed: { max: 0 } }, after: 800ms, within: 803ms }
+      - expect: { frame: "181#3706", after: 1001ms, within: 1002ms }

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: A short warning shows for 100 ms and stops nothing
 source: LXM23A CANopen manual 0198441113938, 6.1, bit 7
 tags: [emcy]
@@ -9,7 +9,8 @@ steps:
   - write: { object: target_velocity, value: 1000 }
   - wait: 20ms
   - inject: { fault: trip, code: AL023, for: 10ms }
-  - expect_emcy: 0x3231
-  - expect: { frame: "181#B706", within: 2ms }
-  - expect: { frame: "181#3706", after: 100ms, within: 101ms }
+  - any_order:
+      - expect_emcy: 0x3231
+      - expect: { frame: "181#B706", within: 2ms }
+      - expect: { frame: "181#3706", after: 100ms, within: 101ms }
   - expect_probe: { values: { speed: 100 } }

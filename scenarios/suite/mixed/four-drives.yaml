@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: Four makes of drive run on one bus, and each reacts in its own way when the master falls silent
 source: The CANopen manuals of the Altivar 32, Altivar 71, Lexium 23A and ACT, on heartbeat and emergencies
 tags: [heartbeat, motion]
@@ -27,10 +27,11 @@ steps:
   - read: { node: axis, object: velocity_actual, value: 10000 }
   - read: { node: pump, object: vl_velocity_actual, value: 300 }
   - inject: { fault: heartbeat_loss, node: master }
-  - expect_emcy: { node: conveyor, code: 0x8100, within: 310ms }
-  - expect_emcy: { node: hoist, code: 0x8100, within: 310ms }
-  - expect_emcy: { node: axis, code: 0x8130, within: 310ms }
-  - expect: { frame: "084#*", within: 310ms }
+  - any_order:
+      - expect_emcy: { node: conveyor, code: 0x8100, within: 310ms }
+      - expect_emcy: { node: hoist, code: 0x8100, within: 310ms }
+      - expect_emcy: { node: axis, code: 0x8130, within: 310ms }
+      - expect: { frame: "084#*", within: 310ms }
   - expect_state: { node: conveyor, state: fault }
   - expect_state: { node: hoist, state: fault }
   - expect_state: { node: axis, state: fault }

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: Start, stop and pre-operational lead from each NMT state to each other
 source: "Altivar 71 Guide d'exploitation CANopen, Graphe d'état CANopen NMT; LXM23A CANopen manual 0198441113938, 3.6.1; for the ACT, CiA 301, 7.3.2"
 tags: [nmt]

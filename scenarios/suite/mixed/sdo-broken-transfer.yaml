@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: A wrong toggle bit and a client's silence end a segmented write
 source: CiA 301, 7.2.4 SDO; the manuals do not list these two codes, and the time of 1 s is assumed
 tags: [sdo, assumed]
