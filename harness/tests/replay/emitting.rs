@@ -28,12 +28,15 @@ fn periodic_frames_fold_and_a_silence_is_a_fault() {
         "read: { object: device_type, value: 0x00410192 }",
         "pdo: { values: { vl_target_velocity: 1200 }",
         "inject: { fault: heartbeat_loss, node: master",
-        "expect_emcy: { code: 0x8100",
-        "expect_state: { state: fault",
+        "any_order:",
     ] {
         assert!(rest.any(|step| step.starts_with(start)), "no `{start}` in order in {steps:#?}");
     }
     assert!(steps.len() < 30, "{steps:#?}");
+    let text = folder.read("out.yaml");
+    for reaction in ["expect_emcy: { code: 0x8100", "expect_state: { state: fault"] {
+        assert!(text.contains(&format!("      - {reaction}")), "{text}");
+    }
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! `canrig replay`.
 
 mod comparing;
+mod emitted_meaning;
 mod emitting;
 mod published;
 mod starting;

@@ -205,7 +205,7 @@ fn one_changed_reply_is_found_at_its_frame() {
 }
 
 #[test]
-fn the_scenario_written_from_each_passes() {
+fn the_scenario_written_from_each_passes_with_no_warning() {
     let folder = tempfile::tempdir().unwrap();
     let builtin = |export: &&Export| {
         let mut members = export.network.members.iter();
@@ -220,6 +220,7 @@ fn the_scenario_written_from_each_passes() {
             .map(|it| ModelSource { model: Some(it.model.name()), profile: None, eds: None })
             .collect();
         let emitted = emit(&played, &nodes, &folder.path().join("out.yaml")).unwrap();
+        assert!(emitted.case.warnings.is_empty(), "{}: {:?}", export.name, emitted.case.warnings);
         Case { file: export.name.clone(), ..emitted.case }
     }));
 }

@@ -57,8 +57,15 @@ impl Draft<'_> {
         let unchanged = cycle.is_some() && self.cyclic.insert(frame.id(), frame) == Some(frame);
         if cycle.is_none_or(|cycle| cycle.first || !unchanged) {
             let form = self.form(&frame, message);
+            let by = matches!(form, SendForm::Pdo { .. }).then_some(frame.id());
+            for signal in self.decoder.signals(&frame) {
+                if signal.slot.direction() == Direction::Receive {
+                    self.image.command(self.place(signal.node, signal.address), signal.raw, by);
+                }
+            }
             self.push(time, StepKind::Send { frame, form, every: cycle.map(|cycle| cycle.every) });
         }
+        self.image.set_cyclic(frame.id(), cycle.is_some_and(|cycle| !cycle.breaks_off));
         let Some(cycle @ Cycle { every, breaks_off: true, next, .. }) = cycle else { return };
         let watch = matches!(message, Message::Heartbeat { .. } | Message::GuardRequest { .. });
         let end = time + (next.map_or(every, |next| every.min(next - time))) / 2;
@@ -117,6 +124,6 @@ impl Draft<'_> {
         let keys = format!(", pdo: {}{}", slot.to_string().to_lowercase(), self.node_key(node));
         let exact =
             bits > 0 && bits == 8 * frame.data().len() && setup.length() == frame.data().len();
-        exact.then_some(SendForm::Pdo(keys, values))
+        exact.then_some(SendForm::Pdo { keys, values, names_all: false })
     }
 }

@@ -3,9 +3,11 @@
 use std::collections::BTreeMap;
 
 use canrig_wire::canopen::{DriveState, NmtState, NodeId, Service};
+use canrig_wire::od::Address;
 use canrig_wire::{CanId, Duration, Frame, Instant};
 
 use super::beyond_bus;
+use super::image::{Image, Place};
 use super::periodic::{self, Cycle};
 use super::runs::Precision;
 use super::step::{Step, StepKind};
@@ -32,7 +34,7 @@ pub(super) struct NodeDraft {
     /// The client's frames of the SDO transfer under way.
     pub(super) request: Vec<LogEntry>,
     /// The step for the latest read of each object.
-    pub(super) reads: BTreeMap<canrig_wire::od::Address, String>,
+    pub(super) reads: BTreeMap<Address, String>,
 }
 
 pub(super) struct Draft<'p> {
@@ -43,6 +45,7 @@ pub(super) struct Draft<'p> {
     pub(super) nodes: BTreeMap<NodeId, NodeDraft>,
     /// The content of each cyclic frame.
     pub(super) cyclic: BTreeMap<CanId, Frame>,
+    pub(super) image: Image,
     /// The longest period of a cyclic frame that has ended; later times may be off by that much.
     pub(super) phase_error: Duration,
     /// Whether the frames of only one heartbeat or guarding come from the master.
@@ -64,6 +67,7 @@ pub(super) fn steps(played: &Played, precision: Precision) -> Vec<Step> {
         steps: Vec::new(),
         nodes: BTreeMap::new(),
         cyclic: BTreeMap::new(),
+        image: Image::default(),
         phase_error: Duration::ZERO,
         inputs: BTreeMap::new(),
         one_error_control: watches.all(|id| Some(id) == first_watch),
@@ -89,6 +93,7 @@ pub(super) fn steps(played: &Played, precision: Precision) -> Vec<Step> {
     steps.retain(|step| precision != Precision::Exact || !step.is_optional());
     steps.sort_by_key(|step| (step.time, !step.is_boot_up()));
     drop_needless_stops(&mut steps);
+    draft.image.keep_frames(&mut steps);
     // What the models did by the goal's time is all that can have led to it.
     if let Some(goal) = steps.iter().position(|step| step.fixed) {
         steps.truncate(goal + 1);
@@ -125,6 +130,10 @@ impl Draft<'_> {
 
     pub(super) fn node_draft(&mut self, node: NodeId) -> &mut NodeDraft {
         self.nodes.entry(node).or_default()
+    }
+
+    pub(super) fn place(&self, node: NodeId, address: Address) -> Place {
+        (node, self.decoder.model(node).map_or(address, |model| model.first_address(address)))
     }
 
     /// `, node: node4`, which a scenario with one node leaves out.

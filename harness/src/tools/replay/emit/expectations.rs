@@ -5,7 +5,7 @@ use std::fmt::Display;
 use canrig_wire::canopen::objects::STATUSWORD;
 use canrig_wire::canopen::sdo::follower::{Mode, Operation, SdoStep, TransferResult};
 use canrig_wire::canopen::{DriveState, NodeId, Statusword};
-use canrig_wire::{Instant, Pattern};
+use canrig_wire::{CanId, Duration, Frame, Instant, Pattern};
 
 use super::draft::Draft;
 use super::periodic::Cycle;
@@ -28,9 +28,10 @@ impl Draft<'_> {
         optional: bool,
     ) -> &mut Step {
         let timing = self.played.timing;
-        let slack = timing.timed.then_some(timing.report + self.phase_error);
+        let late = timing.timed.then_some(timing.report + self.phase_error);
         let early = (timing.timed && !optional).then_some(timing.tolerance + self.phase_error);
-        self.push(time, StepKind::Expect(Expectation { verb, keys, late: slack, early, optional }))
+        let unbounded = Expectation::new(verb, keys, optional);
+        self.push(time, StepKind::Expect(Expectation { late, early, ..unbounded }))
     }
 
     pub(super) fn expect_frame(&mut self, time: Instant, pattern: impl Display) -> &mut Step {
@@ -89,8 +90,7 @@ impl Draft<'_> {
                 }
                 _ => ("expect", frames),
             };
-            let lasting = Expectation { verb, keys, late: None, early: None, optional: true };
-            self.push(Instant::NEVER, StepKind::Expect(lasting));
+            self.push(Instant::NEVER, StepKind::Expect(Expectation::new(verb, keys, true)));
         }
     }
 
@@ -114,9 +114,7 @@ impl Draft<'_> {
         node_draft.nmt = None;
         node_draft.reads.clear();
         if again {
-            let boot =
-                Expectation { verb: "expect_boot", keys, late: None, early: None, optional: false };
-            self.push(entry.time, StepKind::Expect(boot));
+            self.push(entry.time, StepKind::Expect(Expectation::new("expect_boot", keys, false)));
         }
     }
 
@@ -124,7 +122,9 @@ impl Draft<'_> {
         // It belongs behind the step that makes the model send it, although the device took longer.
         let modelled = self.played.histories[member].emergencies.get(&entry.line).copied();
         let time = match modelled {
-            Some(modelled) if self.played.timing.timed => modelled.min(entry.time),
+            Some(modelled) if self.played.timing.timed => {
+                (modelled + Duration::from_nanos(1)).min(entry.time)
+            }
             _ => entry.time,
         };
         let key = message.node().map(|node| self.node_key(node)).unwrap_or_default();
@@ -137,9 +137,14 @@ impl Draft<'_> {
         let Some(state) = Statusword(word).state().filter(|it| !passing.contains(it)) else {
             return;
         };
-        if self.node_draft(node).drive.replace(state) != Some(state) {
+        let before = self.node_draft(node).drive.replace(state);
+        if before != Some(state) {
             let keys = format!("state: {}{}", words::snake_case(state), self.node_key(node));
-            self.expectation(time, "expect_state", keys, true);
+            if let StepKind::Expect(it) =
+                &mut self.expectation(time, "expect_state", keys, true).kind
+            {
+                it.change = Some((node, before, state));
+            }
         }
     }
 
@@ -148,6 +153,12 @@ impl Draft<'_> {
         let Some(transfer) = &step.finished else { return };
         let write = transfer.operation == Operation::Write;
         let address = transfer.address;
+        if write
+            && transfer.outcome == TransferResult::Done
+            && let Some(data) = Frame::new(CanId::standard(0), &transfer.data)
+        {
+            self.image.command(self.place(node, address), data.word(), None);
+        }
         let Some(first) = self.node_draft(node).request.first().copied() else { return };
         let plain = match transfer.outcome {
             TransferResult::Done => transfer.length == transfer.data.len(),

@@ -5,6 +5,7 @@ use std::path::Path;
 
 use super::words::quoted;
 use crate::Error;
+use crate::base::files;
 use crate::tools::replay::Played;
 
 /// Where a node's model comes from, as the user gave it.
@@ -19,6 +20,8 @@ pub(super) fn header(played: &Played, nodes: &[ModelSource], path: &Path) -> Res
     let folder = std::fs::create_dir_all(folder).and_then(|()| folder.canonicalize());
     let folder = folder.map_err(Error::writing(path))?;
     let capture = Path::new(&played.file).file_name().unwrap_or_default().to_string_lossy();
+    // It must not read as a variable.
+    let capture = capture.replace("${", "$ {");
     let name = match &played.until {
         Some(until) => format!("The way to {until} in {capture}"),
         None => format!("Replay of {capture}"),
@@ -27,7 +30,7 @@ pub(super) fn header(played: &Played, nodes: &[ModelSource], path: &Path) -> Res
     let lines = lines.map(|(first, last)| format!(", lines {} to {}", first.0.line, last.0.line));
     let source = format!("{capture}{}", lines.unwrap_or_default());
     let mut text = format!(
-        "version: 1\nname: {}\nsource: {}\nbus: {{ bitrate: {} }}\nnodes:\n",
+        "version: 2\nname: {}\nsource: {}\nbus: {{ bitrate: {} }}\nnodes:\n",
         quoted(&name),
         quoted(&source),
         played.network.bitrate
@@ -35,7 +38,9 @@ pub(super) fn header(played: &Played, nodes: &[ModelSource], path: &Path) -> Res
     for ((member, node), history) in played.network.members.iter().zip(nodes).zip(&played.histories)
     {
         let file = |key, name: Option<&str>| {
-            let path = canrig_input::relative_path(name?.as_ref(), &folder);
+            let file = Path::new(name?);
+            let builtin = files::builtin_name(file).map(|_| file.to_owned());
+            let path = builtin.unwrap_or_else(|| canrig_input::relative_path(file, &folder));
             Some(format!("{key}: {}", quoted(&path.to_string_lossy())))
         };
         let mut params: Vec<&(String, String)> = Vec::new();

@@ -6,6 +6,7 @@ mod devicenet;
 mod draft;
 mod expectations;
 mod header;
+mod image;
 mod periodic;
 mod runs;
 mod script;
@@ -71,6 +72,25 @@ impl Trial<'_> {
         }
         self.run(steps)
     }
+
+    /// Leaves out the faults that met nothing, such as a silence that begins as the capture ends.
+    fn drop_unstruck(&mut self, steps: &mut Vec<Step>, tried: (Script, Case)) -> (Script, Case) {
+        let (script, case) = &tried;
+        let unstruck = case.warnings.iter().filter(|warning| warning.kind == "never_struck");
+        let idle =
+            Vec::from_iter(unstruck.filter_map(|it| script.step_at(it.place.as_ref()?.line)));
+        if idle.is_empty() || case.verdict != Verdict::Passed {
+            return tried;
+        }
+        let kept = steps.iter().enumerate().filter(|(index, _)| !idle.contains(index));
+        let fewer: Vec<Step> = kept.map(|(_, step)| step.clone()).collect();
+        let again = self.run(&fewer);
+        if again.1.verdict != Verdict::Passed {
+            return tried;
+        }
+        *steps = fewer;
+        again
+    }
 }
 
 /// Writes the scenario that is to be saved at `path`, and tries it out.
@@ -92,6 +112,7 @@ pub(crate) fn emit(played: &Played, nodes: &[ModelSource], path: &Path) -> Resul
             _ => trial.precision = readable,
         }
     }
+    (script, case) = trial.drop_unstruck(&mut steps, (script, case));
     let mut remark = format!("steps: {}", script.count);
     if played.until.is_some() {
         match shrink::shrink(&mut trial, &steps) {

@@ -27,6 +27,21 @@ pub(super) struct Script {
     values: BTreeMap<CanId, Vec<(String, String)>>,
 }
 
+/// The expectations at the start of `steps` that can start together. A state is sampled from the
+/// mark on, so it must wait its turn after a restart, or if the drive has been in it since the mark.
+fn together(steps: &[Step]) -> &[Step] {
+    let mut states = Vec::new();
+    let mut restarted = false;
+    let joins = |step: &&Step| {
+        let Some(expectation) = step.expectation() else { return false };
+        restarted |= step.is_boot_up();
+        let Some((node, before, state)) = expectation.change else { return true };
+        states.extend(before.map(|before| (node, before)));
+        !restarted && !states.contains(&(node, state))
+    };
+    &steps[..steps.iter().take_while(joins).count()]
+}
+
 impl Script {
     pub(super) fn new(trial: &Trial<'_>, steps: &[Step]) -> Self {
         let timed = steps.iter().find(|step| !matches!(step.kind, StepKind::Prepare(_)));
@@ -42,7 +57,15 @@ impl Script {
             cyclic: BTreeMap::new(),
             values: BTreeMap::new(),
         };
-        steps.iter().enumerate().for_each(|(index, step)| script.add(index, step));
+        let mut index = 0;
+        while let Some(step) = steps.get(index) {
+            let group = together(&steps[index..]);
+            match group {
+                [] | [_] => script.add(index, step),
+                _ => script.expect_all(index, group),
+            }
+            index += group.len().max(1);
+        }
         script
     }
 
@@ -51,13 +74,33 @@ impl Script {
     }
 
     fn line(&mut self, index: Option<usize>, comment: Option<&str>, text: &str) {
+        self.item("  ", index, comment, text);
+        self.count += 1;
+    }
+
+    fn item(&mut self, indent: &str, index: Option<usize>, comment: Option<&str>, text: &str) {
         if let Some(comment) = comment {
-            self.text += &format!("  # {comment}\n");
+            self.text += &format!("{indent}# {comment}\n");
             self.lines.push(None);
         }
-        self.text += &format!("  - {text}\n");
+        self.text += &format!("{indent}- {text}\n");
         self.lines.push(index);
-        self.count += 1;
+    }
+
+    /// Writes expectations that count from one mark. A capture does not say which order is a must.
+    fn expect_all(&mut self, first: usize, group: &[Step]) {
+        let indent = if group.len() > 1 { "      " } else { "  " };
+        let mut comment = group[0].comment;
+        if group.len() > 1 {
+            self.item("  ", None, comment.take(), "any_order:");
+        }
+        for (index, step) in (first..).zip(group) {
+            let Some(expectation) = step.expectation() else { continue };
+            let text = self.expect(expectation, step.time);
+            self.item(indent, Some(index), comment.take(), &text);
+            self.count += 1;
+        }
+        self.mark = self.clock;
     }
 
     fn wait_until(&mut self, time: Instant) {
@@ -76,10 +119,7 @@ impl Script {
     fn add(&mut self, index: usize, step: &Step) {
         let (text, takes) = match &step.kind {
             StepKind::Prepare(text) => return self.line(Some(index), step.comment, text),
-            StepKind::Expect(expectation) => {
-                let text = self.expect(expectation, step.time);
-                return self.line(Some(index), step.comment, &text);
-            }
+            StepKind::Expect(_) => return self.expect_all(index, std::slice::from_ref(step)),
             StepKind::Stop(id) if self.cyclic.remove(id).is_none() => return,
             StepKind::Stop(id) => (format!("stop: \"{id}\""), Duration::ZERO),
             StepKind::Act(text, takes) => (text.clone(), *takes),
@@ -102,10 +142,11 @@ impl Script {
         let running = every.and_then(|every| self.cyclic.insert(frame.id(), every));
         let once = self.bitrate.time(bits::length(frame) + bits::INTERMISSION);
         let text = match (form, every) {
-            (SendForm::Pdo(keys, values), _) => {
+            (SendForm::Pdo { keys, values, names_all }, _) => {
                 let before = self.values.insert(frame.id(), values.clone()).unwrap_or_default();
-                let changed =
-                    |value: &&(String, String)| !before.contains(value) || before == *values;
+                let changed = |value: &&(String, String)| {
+                    *names_all || !before.contains(value) || before == *values
+                };
                 let changed = values.iter().filter(changed);
                 let values: Vec<_> =
                     changed.map(|(name, value)| format!("{name}: {value}")).collect();

@@ -1,5 +1,6 @@
 //! A step of the scenario, at the time of the capture at which it happened.
 
+use canrig_wire::canopen::{DriveState, NodeId};
 use canrig_wire::{CanId, Duration, Frame, Instant};
 
 #[derive(Debug, Clone)]
@@ -37,8 +38,14 @@ pub(super) enum SendForm {
     /// With the keys that follow `every`.
     Heartbeat(String),
     Guarding(String),
-    /// The keys that name the PDO, and each object with its value.
-    Pdo(String, Vec<(String, String)>),
+    Pdo {
+        /// Those that name the PDO.
+        keys: String,
+        /// Each object with its value.
+        values: Vec<(String, String)>,
+        /// Whether values that have not changed are written too.
+        names_all: bool,
+    },
 }
 
 #[derive(Debug, Clone)]
@@ -51,6 +58,15 @@ pub(super) struct Expectation {
     pub(super) early: Option<Duration>,
     /// It samples a state, which the model may pass at a slightly different point of the script.
     pub(super) optional: bool,
+    /// The node whose state it reads, with the state before and the one that is expected.
+    pub(super) change: Option<(NodeId, Option<DriveState>, DriveState)>,
+}
+
+impl Expectation {
+    /// One with no bounds of time.
+    pub(super) fn new(verb: &'static str, keys: String, optional: bool) -> Self {
+        Self { verb, keys, late: None, early: None, optional, change: None }
+    }
 }
 
 impl Step {
@@ -67,11 +83,18 @@ impl Step {
     }
 
     pub(super) fn is_boot_up(&self) -> bool {
-        matches!(&self.kind, StepKind::Expect(expectation) if expectation.verb == "expect_boot")
+        self.expectation().is_some_and(|it| it.verb == "expect_boot")
+    }
+
+    pub(super) fn expectation(&self) -> Option<&Expectation> {
+        match &self.kind {
+            StepKind::Expect(expectation) => Some(expectation),
+            _ => None,
+        }
     }
 
     pub(super) fn is_optional(&self) -> bool {
-        matches!(&self.kind, StepKind::Expect(expectation) if expectation.optional)
+        self.expectation().is_some_and(|it| it.optional)
     }
 
     /// Drops the lower bound of an expectation, and says whether it had one.
