@@ -1,7 +1,7 @@
 """The scenarios that the benchmark runs."""
 
 IDLE_DAY = """\
-version: 1
+version: 2
 nodes:
   drive: { model: atv32, id: 4 }
 steps:
@@ -19,7 +19,7 @@ def synchronous(drives: int, cycles: int, ramping: bool = False) -> str:
     names = [f"d{number}" for number in range(1, drives + 1)]
     period = 250 * drives
     ramp = 9999 if ramping else 1
-    lines = ["version: 1", "bus: { bitrate: 1M }", "limit: 10000000000", "nodes:"]
+    lines = ["version: 2", "bus: { bitrate: 1M }", "limit: 10000000000", "nodes:"]
     lines += [
         f"  {name}: {{ model: atv32, id: {name[1:]}, params: {{ ACC: {ramp} }} }}"
         for name in names
@@ -37,5 +37,6 @@ def synchronous(drives: int, cycles: int, ramping: bool = False) -> str:
     ]
     steps += [f"sync: {period}us", f"wait: {period * cycles}us"]
     running = "{ statusword: operation_enabled, vl_velocity_actual: { min: 1 } }"
-    steps += [f"expect_pdo: {{ node: {name}, values: {running} }}" for name in names]
+    checks = [f"expect_pdo: {{ node: {name}, values: {running} }}" for name in names]
+    steps.append(f"any_order: [{', '.join(checks)}]")
     return "\n".join([*lines, "steps:", *(f"  - {step}" for step in steps), ""])

@@ -9,7 +9,7 @@ import pytest
 EXAMPLE = Path(__file__).resolve().parent.parent / "examples/firmware"
 
 SCENARIO = """
-version: 1
+version: 2
 nodes:
   device: { eds: "%s", id: 5 }
 steps:
@@ -79,7 +79,7 @@ def test_the_c_adapter_passes_on_every_kind_of_request(canrig, tmp_path):
         }
     """)
     (tmp_path / "echo.yaml").write_text("""
-        version: 1
+        version: 2
         nodes: { drive: { model: atv32, id: 4, params: { ACC: 7 } } }
         steps:
           - send: ["1ABCDEF0#0102030405060708", "704#R1", "080#"]

@@ -9,7 +9,7 @@ from jsonschema import Draft7Validator
 from ruamel.yaml import YAML
 
 ROOT = Path(__file__).resolve().parent.parent
-HEAD = "version: 1\nnodes: { drive: { model: atv32, id: 4 } }\n"
+HEAD = "version: 2\nnodes: { drive: { model: atv32, id: 4 } }\n"
 
 
 def read(text):
@@ -77,7 +77,8 @@ def test_every_shipped_scenario_is_valid(canrig, scenario):
         (HEAD + "steps: [read: { object: device_type, value: }]", False),
         (HEAD + "steps: [{ expect_boot: drive, wait: 1s }]", False),
         (HEAD + "steps: [repeat: { times: often, steps: [expect_boot] }]", False),
-        (HEAD.replace("version: 1", "version: 2") + "steps: [expect_boot]", False),
+        (HEAD.replace("version: 2", "version: 1") + "steps: [expect_boot]", True),
+        (HEAD.replace("version: 2", "version: 3") + "steps: [expect_boot]", False),
         (HEAD.replace(", id: 4", "") + "steps: [expect_boot]", False),
     ],
 )

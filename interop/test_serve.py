@@ -137,7 +137,7 @@ def test_canopen_guards_the_drive_and_hears_its_emergency(canrig, tmp_path, mode
 
 def test_a_client_that_does_not_read_is_dropped_while_others_go_on(canrig, tmp_path):
     (tmp_path / "flood.yaml").write_text("""
-        version: 1
+        version: 2
         bus: { bitrate: 1M }
         nodes: { drive: { model: atv32, id: 4 } }
         steps: [{ inject: { fault: babble, frame: "7E0#" } }]
@@ -162,7 +162,7 @@ def test_a_client_that_does_not_read_is_dropped_while_others_go_on(canrig, tmp_p
 
 def test_a_socketcand_client_sees_the_error_frames_of_a_fault(canrig, tmp_path):
     (tmp_path / "fault.yaml").write_text("""
-        version: 1
+        version: 2
         nodes: { drive: { model: atv32, id: 4 } }
         steps: [expect_boot, { inject: bus_off }]
     """)

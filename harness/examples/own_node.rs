@@ -49,7 +49,7 @@ impl Node for Beacon {
 }
 
 const STARTS_ANEW: &str = "
-version: 1
+version: 2
 name: The beacon starts anew after a loss of power
 nodes:
   beacon: { model: atv32, id: 7 } # or your own `eds`: it only names the objects here

@@ -3,7 +3,7 @@
 use canrig::Scenario;
 
 const REACHES_SPEED: &str = "
-version: 1
+version: 2
 name: The drive reaches 300 rpm
 nodes:
   drive: { model: atv32, id: 4 }

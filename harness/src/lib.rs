@@ -11,7 +11,7 @@
 //! ```
 //! canrig::Scenario::text(
 //!     "
-//! version: 1
+//! version: 2
 //! nodes:
 //!   drive: { model: atv32, id: 4 }
 //! steps:
@@ -57,7 +57,7 @@
 //!
 //! Scenario::text(
 //!     "
-//! version: 1
+//! version: 2
 //! nodes:
 //!   drive: { model: atv32, id: 4 }
 //! steps:

@@ -61,7 +61,7 @@ ends() {
 
 # scenario STEP...
 scenario() {
-    printf 'version: 1\nnodes: { drive: { model: atv32, id: 4 } }\nsteps:\n  - expect_boot\n' > test.yaml
+    printf 'version: 2\nnodes: { drive: { model: atv32, id: 4 } }\nsteps:\n  - expect_boot\n' > test.yaml
     printf '  - %s\n' "$@" >> test.yaml
 }
 

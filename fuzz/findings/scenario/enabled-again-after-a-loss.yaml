@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: A drive that was stopped when it lost its master may be enabled before the deadline
 nodes:
   drive: { eds: "builtin:cia402/linear-axis.eds", id: 4 }

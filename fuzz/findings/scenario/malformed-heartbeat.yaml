@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: A drive may take an odd frame for a heartbeat
 matrix:
   frames: [["77F#11"], ["77F#", "77F#05"]]

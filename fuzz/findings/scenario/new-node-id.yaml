@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: An ACT that takes another node id forgets whom it watched
 nodes:
   drive: { model: act, id: 4 }

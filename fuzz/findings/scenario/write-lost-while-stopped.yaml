@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: A write that a stopped drive never answered does not set its watching time
 nodes:
   drive: { model: atv32, id: 4 }

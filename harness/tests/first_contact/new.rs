@@ -11,7 +11,7 @@ fn each_model_gets_a_scenario_that_enables_or_polls_it_and_passes() {
     assert_snapshot!(table(Model::names().map(|model| {
         let sandbox = sandbox!();
         let new = sandbox.run(["new", "--node", &format!("5={model}")]).exits(0);
-        let run = sandbox.run(["run", "."]).exits(0);
+        let run = sandbox.run(["run", ".", "--deny-warnings"]).exits(0);
         (
             model,
             format!("{new}--- scenario.yaml\n{}--- its run\n{run}", sandbox.read("scenario.yaml")),
@@ -35,7 +35,7 @@ fn vendors_files_give_scenarios_that_pass() {
         let Some(eds) = shared(&format!("data/eds/{name}")) else { return };
         let sandbox = sandbox!();
         sandbox.run(["new", "--node", &format!("3={}", eds.display())]).exits(0);
-        sandbox.run(["run", "."]).exits(0);
+        sandbox.run(["run", ".", "--deny-warnings"]).exits(0);
     }
 }
 

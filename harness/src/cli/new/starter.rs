@@ -12,7 +12,7 @@ use crate::engine::scenario::{Models, Scenario};
 use crate::{Error, run};
 
 const CANOPEN: &[&str] = &[
-    "  # Nodes power on at time 0. An expectation fails unless it is met `within` its time.
+    "  # Nodes power on at time 0. Steps happen in order, and times count from the step before.
   - expect_boot: { within: 3s }
 ",
     "  # SDO. An object is an address, a standard name, or its name in the dictionary.
@@ -34,7 +34,7 @@ const CANOPEN: &[&str] = &[
   - state: switch_on_disabled
 ",
     STANDSTILL,
-    "  # Inject a fault. Time counts from the last step that was not an expectation.
+    "  # Inject a fault. An expectation fails if it is met before `after`, or not by `within`.
   - inject: { fault: power_cycle, node: device, for: 100ms }
   - expect_boot: { after: 100ms, within: 4s }
 ",
@@ -84,7 +84,9 @@ pub(super) fn write(path: &Path, node: &NodeArg, model: &Model) -> Result<String
             continue;
         }
         let longer = format!("{text}\n{group}");
-        if try_out(&longer).is_ok_and(|case| case.verdict == Verdict::Passed) {
+        if try_out(&longer)
+            .is_ok_and(|case| case.verdict == Verdict::Passed && case.warnings.is_empty())
+        {
             text = longer;
         }
     }
@@ -106,7 +108,7 @@ fn head(path: &Path, node: &NodeArg, model: &Model) -> String {
         "\
 # `canrig run FILE` runs this scenario. With --bless it records every frame in a golden trace,
 # which later runs must equal. `canrig schema` lets an editor complete and check the keys.
-version: 1
+version: 2
 name: {}
 tags: [smoke]
 
@@ -118,7 +120,7 @@ nodes:
 
 steps:
 ",
-        quoted(&format!("{} starts and answers", model.title())),
+        quoted(&format!("{} starts and answers", model.title().replace("${", "$ {"))),
         node.id
     )
 }
