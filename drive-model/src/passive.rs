@@ -1,5 +1,7 @@
 //! A device with no behaviour of its own, such as an I/O module known only by its EDS.
 
+use std::collections::BTreeMap;
+
 use canrig_wire::canopen::Emergency;
 use canrig_wire::canopen::objects::MANUFACTURER_AREA;
 use canrig_wire::node::{Milestone, Refusal};
@@ -12,7 +14,7 @@ use crate::store::Slot;
 #[derive(Clone, Default)]
 pub(crate) struct Passive {
     faults: Faults,
-    inputs: Vec<(Slot, i64)>,
+    inputs: BTreeMap<Slot, i64>,
     causes: Vec<Fault>,
     raised: Vec<Emergency>,
 }
@@ -54,8 +56,7 @@ impl Application for Passive {
         }
         let slot = param.slot;
         let value = param.parse(value, cx.store.id)?;
-        self.inputs.retain(|(known, _)| *known != slot);
-        self.inputs.push((slot, value));
+        self.inputs.insert(slot, value);
         cx.store.set(slot, value);
         Ok(())
     }
