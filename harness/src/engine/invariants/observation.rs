@@ -2,7 +2,7 @@
 
 use canrig_wire::canopen::objects::{CONTROLWORD, STATUSWORD};
 use canrig_wire::canopen::sdo::follower::{
-    Operation, Pairing, ProtocolViolation, SdoPart, SdoStep,
+    Abandonment, Operation, Pairing, ProtocolViolation, SdoPart, SdoStep,
 };
 use canrig_wire::canopen::sdo::{Initiate, Request, Response, Segment};
 use canrig_wire::canopen::{Controlword, NmtCommand, NodeId, Statusword};
@@ -65,6 +65,10 @@ impl<'a> Observation<'a> {
     pub(super) fn controlword(&self, watched: WatchedNode<'_>) -> Option<Controlword> {
         let own = self.event.source == watched.port;
         let word = match self.message? {
+            // A node that was taken for stopped has confirmed a write after all.
+            Message::Sdo { step, .. } if confirms_while_stopped(step) => {
+                self.word(watched, CONTROLWORD)
+            }
             Message::Sdo { node, step } if *node == watched.id && step.from_server() == own => {
                 self.written_controlword(watched, step)
             }
@@ -139,4 +143,10 @@ impl<'a> Observation<'a> {
             _ => false,
         }
     }
+}
+
+fn confirms_while_stopped(step: &SdoStep) -> bool {
+    let Pairing::Answered(asked) = step.pairing else { return false };
+    asked.abandoned == Some(Abandonment::WhileStopped)
+        && step.finished.as_ref().is_some_and(|it| it.operation == Operation::Write)
 }

@@ -103,10 +103,12 @@ impl<'a> Answers<'a> {
             step.part,
             SdoPart::Request(Request::BlockUpload { .. } | Request::BlockDownload { .. })
         );
-        if starts_blocks {
-            let alone = self.block == BlockTransfer::None && self.follower.pending().count() == 1;
-            self.block = if alone { BlockTransfer::Orderly } else { BlockTransfer::Disturbed };
-        } else if step.violation.is_some() || step.is_abort() {
+        // Requests from before the transfer do no harm, since their answers come before its blocks.
+        let waited =
+            self.follower.pending().count() <= usize::from(step.pairing == Pairing::Requested);
+        if starts_blocks && self.block == BlockTransfer::None {
+            self.block = BlockTransfer::Orderly;
+        } else if starts_blocks || !waited || step.violation.is_some() || step.is_abort() {
             self.disturb();
         }
     }
@@ -170,8 +172,10 @@ impl Checker for Answers<'_> {
                 self.follower.handle_loss(&bytes, false);
             }
         }
-        if self.block == BlockTransfer::Orderly && step.finished.is_some() {
-            self.block = BlockTransfer::None;
+        if self.block == BlockTransfer::Orderly && self.follower.open().is_none() {
+            // An abort that ended it may have been meant for an earlier request.
+            let sure = self.follower.pending().next().is_none();
+            self.block = if sure { BlockTransfer::None } else { BlockTransfer::Disturbed };
         }
         judgement
     }

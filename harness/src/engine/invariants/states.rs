@@ -1,12 +1,13 @@
 //! `legal_transitions`. A drive may always drop to a safer state, since a fault or a terminal can
 //! cause that. Each step towards Operation enabled needs its command.
 
-use canrig_wire::canopen::{Controlword, DriveCommand, DriveState, Statusword};
+use canrig_wire::canopen::{Controlword, DriveCommand, DriveState, NmtCommand, Statusword};
 use canrig_wire::node::Milestone;
 use canrig_wire::{Duration, Instant};
 
 use super::{Checker, Judgement, Observation, WatchedNode};
 use crate::base::bus::EventKind;
+use crate::observe::decode::Message;
 
 /// The bits of a control word that drive the state machine.
 const COMMAND_BITS: u16 = 0x0F | Controlword::FAULT_RESET;
@@ -23,6 +24,10 @@ pub(super) struct Transitions<'a> {
     last_command: Instant,
     /// A fault reset or a restart may have happened.
     may_reset: bool,
+    /// It has booted, and was not reset since. A node that is still booting may ignore a stop.
+    booted: bool,
+    /// It has surely obeyed an NMT stop.
+    stopped: bool,
 }
 
 /// How far a state is on the way to Operation enabled.
@@ -44,6 +49,8 @@ impl<'a> Transitions<'a> {
             commands: Vec::new(),
             last_command: Instant::ZERO,
             may_reset: false,
+            booted: false,
+            stopped: false,
         }
     }
 
@@ -110,11 +117,22 @@ impl Checker for Transitions<'_> {
         if self.reports_itself {
             return Judgement::Unrelated;
         }
+        let message = seen.frame.map(|(_, message)| message);
         if seen.restarts(self.watched) {
             self.may_reset = true;
             self.last_command = seen.event.time;
+            self.booted = matches!(message, Some(Message::BootUp { .. }));
+            self.stopped = false;
+        } else if let Some(Message::Nmt(nmt)) = message
+            && nmt.addresses(self.watched.id)
+        {
+            let obeyed = self.booted && seen.health.heard(self.watched.port);
+            self.stopped = nmt.command == NmtCommand::Stop && (obeyed || self.stopped);
         }
-        if let Some(word) = seen.controlword(self.watched) {
+        // A stopped node takes no part in SDO.
+        let ignored = self.stopped
+            && matches!(message, Some(Message::Sdo { step, .. }) if !step.from_server());
+        if !ignored && let Some(word) = seen.controlword(self.watched) {
             let word = Controlword(word.0 & COMMAND_BITS);
             if self.commands.last() != Some(&word) {
                 self.commands.retain(|earlier| *earlier != word);

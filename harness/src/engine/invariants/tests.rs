@@ -132,6 +132,19 @@ fn a_block_transfer_hides_no_doubled_answer(#[case] blocks: &str, #[case] after:
     assert_eq!(broken_at(Standard::SdoAnsweredOnce, &format!("{blocks}, {after}")), Some(20));
 }
 
+#[rstest]
+fn an_unanswered_request_hides_no_doubled_answer_of_a_later_block_transfer(
+    #[values("5 read", "5 read, 6 lost value", "4 000#0204, 5 read, 6 000#0104")] before: &str,
+    #[values(
+        "10 604#C600200002000000, 11 584#A40020007F000000, 20 584#A40020007F000000",
+        &format!("{BLOCK_WRITE}, 20 584#A100000000000000"),
+        &format!("{BLOCK_READ}, 20 584#D500000000000000")
+    )]
+    blocks: &str,
+) {
+    assert_eq!(broken_at(Standard::SdoAnsweredOnce, &format!("{before}, {blocks}")), Some(20));
+}
+
 /// Writes two bytes, given as four hex digits, from 10 ms on.
 fn write(mode: &str, entry: &str, value: &str) -> String {
     match mode {
@@ -171,6 +184,47 @@ fn a_control_word_counts_if_the_consent_to_its_write_was_lost() {
     let script =
         "5 184#40020000, 10 604#2140600002000000, 12 604#0B06000000000000, 20 184#21020000";
     assert_eq!(broken_at(Standard::LegalTransitions, script), None);
+}
+
+#[rstest]
+#[case::blocks_behind_a_refused_request(
+    "10 604#6000000000000000, 11 604#C240600002000000, 12 584#8000000001000405,
+     13 584#A04060007F000000, 14 604#8106000000000000, 15 584#A2017F0000000000,
+     16 604#D500000000000000"
+)]
+#[case::the_end_before_the_confirmation(
+    "10 604#C240600002000000, 11 604#8106000000000000, 12 604#D500000000000000"
+)]
+#[case::a_repeated_start(
+    "10 604#C240600002000000, 11 584#A04060007F000000, 12 604#C240600002000000,
+     13 604#8106000000000000, 14 584#A2007F0000000000, 15 584#A2017F0000000000,
+     16 604#D500000000000000"
+)]
+#[case::segments_across_a_boot_up(
+    "10 604#2140600002000000, 11 604#0C06000000000000, 12 704#00, 13 584#6040600000000000,
+     14 584#2000000000000000, 15 604#1D00000000000000"
+)]
+fn a_control_word_counts_if_the_client_did_not_wait(#[case] write: &str) {
+    let script = format!("5 184#40020000, {write}, 20 184#21020000");
+    assert_eq!(broken_at(Standard::LegalTransitions, &script), None);
+}
+
+#[rstest]
+#[case::expedited("10 000#0204, 11 604#2B40600006000000", Some(20))]
+#[case::segmented("10 000#0204, 11 604#2140600002000000, 12 604#0B06000000000000", Some(20))]
+#[case::in_mid_transfer(
+    "9 604#2140600002000000, 10 584#6040600000000000, 11 000#0204, 12 604#0B06000000000000",
+    Some(20)
+)]
+#[case::confirmed("10 000#0204, 11 604#2B40600006000000, 12 584#6040600000000000", None)]
+#[case::stop_missed("9 inject stall, 10 000#0204, 11 clear stall, 12 604#2B40600006000000", None)]
+#[case::still_booting("9 000#8204, 10 000#0204, 11 604#2B40600006000000, 12 704#00", None)]
+fn a_control_word_for_a_stopped_node_does_not_count(
+    #[case] write: &str,
+    #[case] fails_at: Option<u64>,
+) {
+    let script = format!("5 184#40020000, {write}, 15 000#0104, 20 184#21020000");
+    assert_eq!(broken_at(Standard::LegalTransitions, &script), fails_at);
 }
 
 const WATCH_MASTER: &str = "3 604#2316100164007F00, 4 584#6016100100000000, 5 77F#05";

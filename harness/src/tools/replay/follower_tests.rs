@@ -10,7 +10,7 @@
 use std::io::Cursor;
 
 use canrig_drive_model::{Model, Setup};
-use canrig_wire::canopen::sdo::follower::{Pairing, Stamp};
+use canrig_wire::canopen::sdo::follower::{Pairing, ProtocolViolation, Stamp};
 use canrig_wire::{Duration, Frame};
 use rstest::rstest;
 
@@ -91,6 +91,17 @@ fn decoder_reads(network: &Network, lines: &[Line]) -> Vec<(Option<u64>, bool)> 
     lines.iter().map(read).collect()
 }
 
+/// The frames that the decoder would warn of. A request that does not wait is only noted.
+fn violations(network: &Network, lines: &[Line]) -> Vec<(u64, ProtocolViolation)> {
+    let mut decoder = network.decoder();
+    let read = |line: &Line| match decoder.read(&line.frame) {
+        Message::Sdo { step, .. } => Some((line.number, step.violation?)),
+        _ => None,
+    };
+    let all = lines.iter().filter_map(read);
+    all.filter(|(_, it)| !matches!(it, ProtocolViolation::Overlap { .. })).collect()
+}
+
 /// The frame that breaks `sdo_answered_once`.
 fn invariant_objects_to(network: &Network, lines: &[Line]) -> Option<u64> {
     let rules = [Invariant { rule: Rule::Standard(Standard::SdoAnsweredOnce, None), place: None }];
@@ -100,13 +111,17 @@ fn invariant_objects_to(network: &Network, lines: &[Line]) -> Option<u64> {
 
 /// The frame of the first divergence from the model, which answers each request that it can.
 fn replay_objects_to(network: &Network, lines: &[Line]) -> Option<u64> {
+    replay_at(network, lines, true)
+}
+
+fn replay_at(network: &Network, lines: &[Line], strict: bool) -> Option<u64> {
     let log: String = lines.iter().map(|it| format!("({}) can0 {}\n", it.time, it.frame)).collect();
     let capture =
         Capture::from_reader("trace.log", Cursor::new(log), CaptureOptions::default()).unwrap();
     let options = ReplayOptions {
         nodes: vec![NodeOptions::default()],
         tolerance: Duration::from_millis(30),
-        strict: true,
+        strict,
         ..ReplayOptions::default()
     };
     let result =
@@ -156,6 +171,20 @@ fn as_marked(lines: &[Line]) -> Vec<Line> {
     "604#210120000C000000 584#6001200000000000>1 604#0048656C6C6F2C20 604#15776F726C640000
      584#2000000000000000>3 584#3000000000000000>4"
 )]
+#[case::a_segment_asked_for_before_the_first_answer(
+    "604#4001200000000000 604#6000000000000000 584#410120000C000000>1 604#7000000000000000
+     584#0048656C6C6F2C20>2 604#4000200000000000 584#15776F726C640000>4 584#4B00200034120000>6"
+)]
+#[case::a_block_upload_with_each_answer_late(
+    "604#A401200001000000 604#A300000000000000 584#C60120000C000000>1 604#A201010000000000
+     584#0148656C6C6F2C20>2 604#A201010000000000 584#81776F726C640000>4 604#A100000000000000
+     584#C9993E0000000000>6"
+)]
+#[case::a_block_download_behind_a_refused_request(
+    "604#6000000000000000 604#C60120000C000000 584#8000000001000405>1 604#0148656C6C6F2C20
+     584#A40120007F000000>2 604#82776F726C640000 584#A2027F0000000000 604#C9993E0000000000
+     584#A100000000000000>8"
+)]
 #[case::expedited(
     "604#4000200000000000 584#4B00200034120000>1 604#2B00200078560000 584#6000200000000000>3"
 )]
@@ -203,11 +232,107 @@ fn all_users_of_the_follower_read_a_trace_alike(#[case] trace: &str) {
     let marks: Vec<_> = lines.iter().map(|line| (line.answers, line.stray)).collect();
     assert_eq!(decoder_reads(&network, &lines), marks, "the decoder");
     let stray = first(|line| line.stray);
+    // A request for a segment is out of place if it opens the trace.
+    let violation = violations(&network, &lines).iter().map(|it| it.0).find(|number| *number > 1);
+    assert_eq!(violation, stray, "the decoder's warnings");
     assert_eq!(invariant_objects_to(&network, &lines), stray, "the invariant");
     assert_eq!(rig_objects_to(&network, &as_marked(&lines), &lines), stray, "the rig");
     // Only replay has a model, and so knows that an answer is owed.
     let wrong = first(|line| line.stray || line.unanswered);
     assert_eq!(replay_objects_to(&network, &lines), wrong, "replay");
+}
+
+/// A repetition takes the first answer, since the request before it may be lost.
+#[rstest]
+#[case::another_entry("604#4000100000000000 584#4B00200034120000 584#4300100000000000")]
+#[case::the_same_entry_in_blocks(
+    "604#A00020007F000000 584#4B00200034120000 584#C600200002000000 604#8000200000000008"
+)]
+fn the_second_answer_to_a_repeated_request_leaves_the_next_transfer_alone(#[case] rest: &str) {
+    let network = network();
+    let lines =
+        lines(&format!("604#4000200000000000 604#4000200000000000 584#4B00200034120000 {rest}"));
+    let answered: Vec<_> = decoder_reads(&network, &lines).iter().filter_map(|it| it.0).collect();
+    assert_eq!(answered, [2, 1, 4]);
+    assert_eq!(violations(&network, &lines), []);
+    assert_eq!(replay_objects_to(&network, &lines), None);
+}
+
+#[test]
+fn the_segments_of_a_refused_block_download_may_each_be_refused() {
+    let lines = lines(
+        "604#C60030000C000000 604#0148656C6C6F2C20 584#8000300000000206>1 584#8000300001000405>2",
+    );
+    let marks: Vec<_> = lines.iter().map(|line| (line.answers, line.stray)).collect();
+    assert_eq!(decoder_reads(&network(), &lines), marks);
+}
+
+#[test]
+fn a_write_from_before_the_boot_up_is_followed_if_the_node_takes_it() {
+    let lines = lines(
+        "604#2100200002000000 604#0C06000000000000 704#00 584#6000200000000000
+         584#2000000000000000 604#1D00000000000000 584#3000000000000000",
+    );
+    assert_eq!(violations(&network(), &lines), []);
+}
+
+#[test]
+fn blocks_that_were_asked_for_before_the_boot_up_go_to_their_own_transfer() {
+    let lines = lines(
+        "604#A00120007F000000 604#A300000000000000 604#A2027F0000000000 604#A100000000000000
+         604#A00020007F000000 604#A300000000000000 604#A2017F0000000000 704#00
+         584#C20120000C000000 584#0148656C6C6F2C20 584#82776F726C640000 584#C900000000000000
+         584#C200200002000000 584#8134120000000000 584#D500000000000000",
+    );
+    assert_eq!(violations(&network(), &lines), []);
+}
+
+// The checksums of the serial numbers 5 and 7, 0xBC45 and 0x512D, are from `binascii.crc_hqx`.
+#[rstest]
+#[case::healthy(
+    "604#A41810047F000000 584#C618100404000000 604#A300000000000000
+    584#8107000000000000 604#A2017F0000000000 584#CD2D510000000000",
+    None
+)]
+#[case::the_checksum_of_the_model(
+    "604#A41810047F000000 584#C618100404000000 604#A300000000000000
+    584#8107000000000000 604#A2017F0000000000 584#CD45BC0000000000",
+    Some(6)
+)]
+#[case::another_checksum(
+    "604#A41810047F000000 584#C618100404000000 604#A300000000000000
+    584#8105000000000000 604#A2017F0000000000 584#CD2D510000000000",
+    Some(6)
+)]
+#[case::too_short(
+    "604#4018100400000000 584#4118100404000000 604#6000000000000000
+    584#0907000000000000",
+    Some(4)
+)]
+#[case::toggle(
+    "604#4018100400000000 584#4118100404000000 604#6000000000000000
+    584#1707000000000000",
+    Some(4)
+)]
+#[case::doubled("604#4018100400000000 584#4318100407000000 584#4318100407000000", Some(3))]
+fn a_value_that_is_not_judged_must_keep_to_the_protocol(
+    #[case] trace: &str,
+    #[case] fails_at: Option<u64>,
+) {
+    assert_eq!(replay_at(&network(), &lines(trace), false), fails_at);
+}
+
+#[test]
+fn the_rig_fails_a_wrong_checksum() {
+    let upload = |data: &str, crc: &str| {
+        lines(&format!(
+            "604#A41810047F000000 584#C618100404000000 604#A300000000000000 584#81{data}000000000000
+             604#A2017F0000000000 584#CD{crc}0000000000"
+        ))
+    };
+    let golden = upload("05", "45BC");
+    assert_eq!(rig_objects_to(&network(), &golden, &upload("05", "2D51")), Some(6));
+    assert_eq!(rig_objects_to(&network(), &golden, &upload("07", "45BC")), Some(4));
 }
 
 #[test]

@@ -52,8 +52,13 @@ impl<T> Unpaired<T> {
         self.model.remove(place).map(|(sent, _)| sent)
     }
 
+    /// The frame of the model on `id` that has waited longest.
+    pub(super) fn oldest(&self, id: CanId) -> Option<&ModelFrame> {
+        self.model.iter().map(|(sent, _)| sent).find(|sent| sent.frame.id() == id)
+    }
+
     pub(super) fn has(&self, id: CanId) -> bool {
-        self.model.iter().any(|(sent, _)| sent.frame.id() == id)
+        self.oldest(id).is_some()
     }
 
     /// Lets a recorded frame wait for the model.

@@ -187,7 +187,7 @@ fn a_wrong_toggle_bit_in_a_transfer_is_an_error() {
 #[test]
 fn segments_whose_answers_were_not_logged_have_no_wrong_toggle_bit() {
     let told = told("0 604#2100200009000000, 1 604#0031323334353637, 2 604#1B38390000000000");
-    assert_eq!(told.findings(), ["warning sdo-disorder 2"]);
+    assert_eq!(told.findings(), [""; 0]);
 }
 
 #[test]

@@ -63,6 +63,8 @@ struct CanopenReplay {
     decoder: Decoder,
     /// The transfer under way is not compared, since the model is not in it.
     detached: bool,
+    /// The model has sent an SDO reply.
+    has_replied: bool,
     /// The latest segment of a block upload, from the device and from the model.
     last_segments: Option<[Frame; 2]>,
     written: BTreeSet<Address>,
@@ -106,6 +108,7 @@ pub(super) fn node_replay(
         timing,
         decoder,
         detached: start.mid_run,
+        has_replied: false,
         last_segments: None,
         start,
         began,

@@ -79,6 +79,7 @@ fn match_of(device: &Frame, model: &Frame, in_block: bool) -> ReplyMatch {
 impl CanopenReplay {
     pub(super) fn model_replied(&mut self, mut sent: ModelFrame) {
         sent.request = request_of(sdo_step(&self.decoder.read(&sent.frame)));
+        self.has_replied = true;
         // A model that takes its time applies a write only now.
         if sent.cause.is_none()
             && let Response::Download { address } = response(&sent.frame)
@@ -110,16 +111,24 @@ impl CanopenReplay {
             }
             self.catch_up(coming, |device| device.unpaired.has(id));
         }
-        // The counterpart is the model's reply to the same request. Without one, any other reply
-        // shows the difference.
-        let request = request_of(step);
+        // A server answers in order, so the model's oldest reply is the counterpart if it is the same.
+        // Or else its reply to the same request is. Without one, any other shows the difference.
+        let result = |sent: &ModelFrame| match_of(&entry.frame, &sent.frame, is_block(step));
+        let oldest = self.unpaired.oldest(id).filter(|sent| result(sent) == ReplyMatch::Same);
+        let in_order = oldest.map(|sent| sent.frame);
         let rating = |sent: &ModelFrame| {
-            (sent.request == request, match_of(&entry.frame, &sent.frame, is_block(step)))
+            (Some(sent.frame) == in_order, sent.request == request_of(step), result(sent))
         };
         let Some(sent) = self.unpaired.take(id, rating) else {
-            match self.detached {
-                true => self.findings.compared -= 1,
-                false => self.unpaired.wait(*entry, step.cloned(), entry.time + self.timing.reply),
+            match (self.detached, breach(step)) {
+                // Until the model has replied, the request may be from before the capture.
+                (true, Some(kind)) if self.has_replied || !self.start.mid_run => {
+                    self.findings.diverge(Divergence::at(*entry, kind, None));
+                }
+                (true, _) => self.findings.compared -= 1,
+                (false, _) => {
+                    self.unpaired.wait(*entry, step.cloned(), entry.time + self.timing.reply)
+                }
             }
             return;
         };
@@ -137,13 +146,6 @@ impl CanopenReplay {
     fn compare_replies(&mut self, entry: &LogEntry, step: Option<&SdoStep>, sent: ModelFrame) {
         let differs = |kind| Divergence::at(*entry, kind, Some(sent));
         let mut result = match_of(&entry.frame, &sent.frame, is_block(step));
-        // A server answers in order. A reply that comes after that to a later request is stray, and
-        // a segment out of order has the wrong toggle bit.
-        let stray = step.is_some_and(|it| it.pairing == Pairing::Stray);
-        let violation = step.and_then(|it| it.violation);
-        if stray && sent.request.is_some() || violation == Some(ProtocolViolation::Toggle) {
-            result = ReplyMatch::OtherProtocol;
-        }
         match step.map(|step| step.part) {
             Some(SdoPart::Block { .. }) => self.last_segments = Some([entry.frame, sent.frame]),
             Some(SdoPart::Response(Response::BlockUploadEnd(end))) => {
@@ -155,13 +157,17 @@ impl CanopenReplay {
             }
             _ => {}
         }
+        // If the model's reply is stray too, it is the follower that has lost track.
+        let both_stray =
+            sent.request.is_none() && step.is_some_and(|it| it.pairing == Pairing::Stray);
+        if result != ReplyMatch::OtherProtocol
+            && !both_stray
+            && let Some(kind) = breach(step)
+        {
+            self.findings.diverge(differs(kind));
+            return self.detach(step);
+        }
         match (result, step.and_then(|step| step.address)) {
-            (ReplyMatch::Same, _) if violation == Some(ProtocolViolation::Crc) => {
-                self.findings.diverge(differs("the checksum does not fit the data"));
-            }
-            (ReplyMatch::Same, _) if matches!(violation, Some(ProtocolViolation::Size { .. })) => {
-                self.findings.diverge(differs("the segments do not add up to the size"));
-            }
             (ReplyMatch::Same, _) => return,
             (ReplyMatch::OtherData, Some(address)) => self.judge_value(entry, sent, address, None),
             (ReplyMatch::OtherValue(size), Some(address)) => {
@@ -252,6 +258,19 @@ impl CanopenReplay {
             "if the device is set up otherwise than the model, say --param {node}:{address}={value}"
         )
     }
+}
+
+/// How a reply breaks the protocol. That fails whatever the model sent, and whatever the entry is.
+fn breach(step: Option<&SdoStep>) -> Option<&'static str> {
+    Some(match step?.violation {
+        // A server answers in order, so a reply that comes after that to a later request is stray.
+        _ if step?.pairing == Pairing::Stray => "no request waits for the reply",
+        Some(ProtocolViolation::Toggle) => "the toggle bit is wrong",
+        Some(ProtocolViolation::Sequence) => "the segment is out of sequence",
+        Some(ProtocolViolation::Crc) => "the checksum does not fit the data",
+        Some(ProtocolViolation::Size { .. }) => "the segments do not add up to the size",
+        _ => return None,
+    })
 }
 
 fn sdo_step(message: &Message) -> Option<&SdoStep> {

@@ -1,62 +1,24 @@
-//! The open transfer of one server, and how each frame moves it on.
+//! The open transfers of one server, and how each frame moves them on.
 
 use super::progress::{Phase, Progress};
 use super::{
     Follower, Mode, Operation, Pairing, ProtocolViolation, SdoPart, SdoStep, Transfer,
     TransferResult,
 };
-use crate::canopen::sdo::{ABORT, BlockSegment, Request, Response};
+use crate::canopen::sdo::{Request, Response};
 
 impl Follower {
-    /// Only the open transfer tells whether a frame is a segment of a block.
-    pub(super) fn parse(&self, bytes: &[u8; 8], from_server: bool) -> SdoPart {
-        let sender = if from_server { Operation::Read } else { Operation::Write };
-        let in_block = self.open.as_ref().is_some_and(|open| {
-            // A client may send its first segment without waiting for the server's consent.
-            let early = open.phase == Phase::Requested
-                && !from_server
-                && open.transfer.mode == Mode::Block
-                && BlockSegment::parse(bytes).sequence == 1;
-            (open.phase == Phase::InBlock || early) && open.transfer.operation == sender
-        });
-        if in_block && bytes[0] != ABORT {
-            SdoPart::Block { segment: BlockSegment::parse(bytes), from_server }
-        } else if from_server {
-            SdoPart::Response(Response::parse(bytes))
-        } else {
-            SdoPart::Request(Request::parse(bytes))
-        }
-    }
-
     /// Moves the transfer on. Returns whether the frame has a place in it.
     pub(super) fn advance(&mut self, step: &mut SdoStep) -> bool {
+        step.address = self.current().map(|open| open.transfer.address);
         let placed = match step.part {
             SdoPart::Request(request) => self.request(request, step),
-            SdoPart::Response(response) => match self.overtaken(response, step) {
-                Some(earlier) => {
-                    step.address = response.address();
-                    let open = self.open.replace(earlier);
-                    let placed = self.response(response, step);
-                    self.open = open.or(self.open.take());
-                    placed
-                }
-                None => self.response(response, step),
-            },
+            SdoPart::Response(response) => self.response(response, step),
             SdoPart::Block { segment, .. } => {
-                self.open.as_mut().map(|open| step.violation = open.block_segment(segment))
+                self.current().map(|open| step.violation = open.block_segment(segment))
             }
         };
         placed.is_some()
-    }
-
-    /// The transfer that a response belongs to, if that is not the open one.
-    fn overtaken(&self, response: Response, step: &SdoStep) -> Option<Progress> {
-        let Pairing::Answered(asked) = &step.pairing else { return None };
-        let is_open = self.open.as_ref().is_some_and(|open| open.first_request == asked.request);
-        if is_open || asked.given_up || asked.superseded || asked.address != response.address() {
-            return None;
-        }
-        Progress::start(asked.request)
     }
 
     /// `None` if the frame has no place in the transfer.
@@ -68,42 +30,48 @@ impl Follower {
             | Request::Upload { address }
             | Request::BlockDownload { address, .. }
             | Request::BlockUpload { address, .. } => {
-                let open = step.address.replace(address);
-                step.violation = open.map(|open| ProtocolViolation::Overlap { open });
-                self.open = Progress::start(request);
+                step.address = Some(address);
+                let open = self.current().filter(|open| !open.doubtful);
+                step.violation =
+                    open.map(|open| ProtocolViolation::Overlap { open: open.transfer.address });
+                if self.transfers.len() > self.capacity {
+                    self.transfers.pop_first();
+                }
+                self.latest += 1;
+                self.transfers.insert(self.latest, Progress::start(request)?);
             }
             Request::DownloadSegment(segment) => {
                 let open = self.at(Write, &[Phase::Requested, Phase::Segments]);
                 let open = open.filter(|open| open.transfer.mode == Mode::Segmented)?;
-                // The server may well take a segment that was sent before its consent.
-                open.ahead |= open.phase == Phase::Requested;
-                let violation =
-                    open.request_toggle(segment.toggle, repeated).or(open.segment(segment));
                 step.violation =
-                    if open.ahead { Some(ProtocolViolation::Stray) } else { violation };
+                    open.request_toggle(segment.toggle, repeated).or(open.segment(segment));
                 open.phase = if segment.last { Phase::LastSegment } else { Phase::Segments };
             }
             Request::UploadSegment { toggle } => {
-                step.violation =
-                    self.at(Read, &[Phase::Segments])?.request_toggle(toggle, repeated);
-            }
-            Request::BlockUploadStart => {
-                self.at(Read, &[Phase::BlocksOffered])?.phase = Phase::InBlock;
-            }
-            Request::BlockUploadAck { sequence, block_size } => {
-                let open = self.at(Read, &[Phase::InBlock, Phase::BlockSent])?;
-                open.confirm_block(sequence, block_size);
+                let open = self.at(Read, &[Phase::Requested, Phase::Segments])?;
+                step.violation = open.request_toggle(toggle, repeated);
             }
             Request::BlockDownloadEnd(end) => {
-                step.violation = self.at(Write, &[Phase::BlocksDone])?.end_blocks(end);
+                let open = self.at(Write, &[Phase::BlockSent, Phase::BlocksDone]);
+                let open = open.filter(|open| open.complete || open.phase == Phase::BlocksDone)?;
+                step.violation = open.end_blocks(end);
             }
-            Request::BlockUploadEnd => {
-                self.at(Read, &[Phase::Ending])?;
+            Request::BlockUploadEnd if self.at(Read, &[Phase::Ending]).is_some() => {
                 step.finished = self.finish(TransferResult::Done);
+            }
+            // These take effect when the server comes to them.
+            Request::BlockUploadStart
+            | Request::BlockUploadAck { .. }
+            | Request::BlockUploadEnd => {
+                self.current().filter(|open| open.is_block(Read))?;
             }
             Request::Abort { address, code } => {
                 step.address.get_or_insert(address);
+                // A block that is on its way still comes, and must not be taken for answers.
+                let sending = self.current().filter(|open| open.is_block(Read)).cloned();
                 step.finished = self.finish(TransferResult::Cancelled(code));
+                self.transfers.extend(sending.map(|open| (self.latest, open)));
+                self.latest += 1;
             }
             Request::Unknown { address } => step.address = Some(address),
         }
@@ -113,21 +81,6 @@ impl Follower {
     /// `None` if the frame has no place in the transfer.
     fn response(&mut self, response: Response, step: &mut SdoStep) -> Option<()> {
         use Operation::{Read, Write};
-        if let Some(open) = &mut self.open
-            && open.ahead
-            && response.address() == Some(open.transfer.address)
-            && let (Response::Download { .. }, Mode::Segmented)
-            | (Response::BlockDownload { .. }, Mode::Block) = (response, open.transfer.mode)
-        {
-            // The consent to a write whose data has already begun.
-            open.ahead = false;
-            open.with_crc &= matches!(response, Response::BlockDownload { crc: true, .. });
-            return Some(());
-        }
-        if matches!(response, Response::Upload { .. } | Response::Download { .. }) {
-            // The server has left the blocks, so the client's next frames are no segments.
-            self.open.take_if(|open| open.phase == Phase::InBlock);
-        }
         if let Some(named) = response.address() {
             let asked = *step.address.get_or_insert(named);
             // Servers that abort in mid-transfer often name no entry, or echo segment data.
@@ -138,18 +91,26 @@ impl Follower {
                 return None;
             }
         }
+        let answered = matches!(step.pairing, Pairing::Answered(_));
         match response {
+            Response::Abort { code, .. } => {
+                step.finished = self.finish(TransferResult::Refused(code))
+            }
+            // The answer to a repeated first request.
+            _ if answered
+                && response.address().is_some()
+                && self.current().is_some_and(|open| open.accepted) => {}
             Response::Upload { start, .. } => {
-                let Some(open) = self.at(Read, &[Phase::Requested]) else {
+                let Some(open) = self.accept(Read) else {
                     step.finished = lone_value(response);
                     return None;
                 };
                 open.initiate(start);
-                self.accept(step);
+                self.begin_segments(step);
             }
             Response::Download { .. } => {
-                self.at(Write, &[Phase::Requested])?;
-                self.accept(step);
+                self.accept(Write)?;
+                self.begin_segments(step);
             }
             Response::UploadSegment(segment) => {
                 let open = self.at(Read, &[Phase::Segments])?;
@@ -160,58 +121,81 @@ impl Follower {
             }
             Response::DownloadSegment { toggle } => {
                 let open = self.at(Write, &[Phase::Segments, Phase::LastSegment])?;
-                open.ahead = false;
+                open.accepted = true;
                 step.violation = open.answer_toggle(toggle);
                 if open.phase == Phase::LastSegment && open.in_flight == 0 {
                     step.finished = self.finish(TransferResult::Done);
                 }
             }
             Response::BlockDownload { crc, block_size, .. } => {
-                let open = self.at(Write, &[Phase::Requested])?;
+                let open = self.accept(Write)?;
                 open.with_crc &= crc;
-                open.phase = Phase::InBlock;
+                open.phase = open.phase.max(Phase::InBlock);
                 open.block_size = block_size;
+                self.forget_segments();
             }
             Response::BlockDownloadAck { sequence, block_size } => {
-                let open = self.at(Write, &[Phase::InBlock, Phase::BlockSent])?;
-                open.confirm_block(sequence, block_size);
+                let open = self.at(Write, &[Phase::InBlock, Phase::BlockSent, Phase::Ending])?;
+                open.accepted = true;
+                // The client may have gone on without waiting for it.
+                if open.unconfirmed > 0 {
+                    open.unconfirmed -= 1;
+                } else if open.phase != Phase::Ending || sequence < open.in_order {
+                    open.confirm_block(sequence, block_size);
+                }
             }
             Response::BlockDownloadEnd => {
                 self.at(Write, &[Phase::Ending])?;
                 step.finished = self.finish(TransferResult::Done);
             }
             Response::BlockUpload { crc, size, .. } => {
-                let open = self.at(Read, &[Phase::Requested])?;
+                let open = self.accept(Read)?;
                 open.with_crc &= crc;
                 open.phase = Phase::BlocksOffered;
                 open.announced = size;
             }
             Response::BlockUploadEnd(end) => {
                 step.violation = self.at(Read, &[Phase::BlocksDone])?.end_blocks(end);
-            }
-            Response::Abort { code, .. } => {
-                step.finished = self.finish(TransferResult::Refused(code))
+                if self.slots.front().is_some_and(|slot| slot.due == Request::BlockUploadEnd) {
+                    self.slots.pop_front();
+                    step.finished = self.finish(TransferResult::Done);
+                }
             }
             Response::Unknown => {}
         }
         Some(())
     }
 
+    pub(super) fn current(&mut self) -> Option<&mut Progress> {
+        self.transfers.get_mut(&self.current)
+    }
+
     fn at(&mut self, operation: Operation, phases: &[Phase]) -> Option<&mut Progress> {
-        let open = self.open.as_mut()?;
+        let open = self.current()?;
         (open.transfer.operation == operation && phases.contains(&open.phase)).then_some(open)
     }
 
-    /// The server took the first request of a transfer that is not in blocks.
-    fn accept(&mut self, step: &mut SdoStep) {
-        match &mut self.open {
-            Some(open) if open.transfer.mode == Mode::Segmented => open.phase = Phase::Segments,
+    /// The server took the first request. The client may have begun to send data already.
+    fn accept(&mut self, operation: Operation) -> Option<&mut Progress> {
+        let open =
+            self.current().filter(|it| it.transfer.operation == operation && !it.accepted)?;
+        open.accepted = true;
+        open.doubtful = false;
+        Some(open)
+    }
+
+    /// An expedited transfer has none, and ends here.
+    fn begin_segments(&mut self, step: &mut SdoStep) {
+        match self.current() {
+            Some(open) if open.transfer.mode == Mode::Segmented => {
+                open.phase = open.phase.max(Phase::Segments);
+            }
             _ => step.finished = self.finish(TransferResult::Done),
         }
     }
 
     fn finish(&mut self, outcome: TransferResult) -> Option<Transfer> {
-        self.open.take().map(|open| Transfer { outcome, ..open.transfer })
+        self.transfers.remove(&self.current).map(|open| Transfer { outcome, ..open.transfer })
     }
 }
 

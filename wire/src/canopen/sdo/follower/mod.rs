@@ -2,13 +2,17 @@
 //!
 //! The bus rarely proves that a request will get no answer. So an abandoned request stays
 //! [`pending`](Follower::pending), with its reason, until the server answers a later one.
+//!
+//! A client may run ahead of its server, even by several transfers. So its frames go to its latest
+//! transfer, and each reply goes to the transfer of the request that it answers.
 
+mod blocks;
 mod channel;
 mod progress;
 mod requests;
 mod step;
 
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
 
 use progress::Progress;
 pub use requests::{Abandonment, Pending, Stamp};
@@ -24,7 +28,12 @@ use crate::canopen::{AbortCode, NmtCommand, NmtState};
 /// Reads the frames between one SDO server and its client, in the order of the bus.
 #[derive(Debug, Clone)]
 pub struct Follower {
-    open: Option<Progress>,
+    /// The transfers that one side may still be in, numbered in the order of their first requests.
+    transfers: BTreeMap<u64, Progress>,
+    /// The number of the client's transfer.
+    latest: u64,
+    /// The number of the transfer to which the frame at hand belongs.
+    current: u64,
     /// The requests that have had no answer, oldest first.
     slots: VecDeque<Slot>,
     capacity: usize,
@@ -36,20 +45,31 @@ pub struct Follower {
 impl Follower {
     /// A follower that remembers up to `capacity` requests without an answer.
     pub fn new(capacity: usize) -> Self {
-        Self { open: None, slots: VecDeque::new(), capacity, stopped: false, reported: None }
+        Self {
+            transfers: BTreeMap::new(),
+            latest: 0,
+            current: 0,
+            slots: VecDeque::new(),
+            capacity,
+            stopped: false,
+            reported: None,
+        }
     }
 
     /// Takes the next frame. One of fewer than eight bytes is given filled up with zeros.
     pub fn handle_frame(&mut self, bytes: &[u8; 8], from_server: bool, at: Stamp) -> SdoStep {
+        self.current = self.latest;
+        let (part, may_answer) =
+            if from_server { self.parse_reply(bytes) } else { (self.parse_request(bytes), false) };
         let mut step = SdoStep {
-            part: self.parse(bytes, from_server),
-            address: self.open().map(|open| open.address),
+            part,
+            address: None,
             pairing: Pairing::Unpaired,
             abandoned: Vec::new(),
             finished: None,
             violation: None,
         };
-        if from_server {
+        if may_answer {
             self.answer(&mut step);
         }
         let placed = self.advance(&mut step);
@@ -62,13 +82,19 @@ impl Follower {
         }
         match step.part {
             SdoPart::Request(Request::Abort { .. }) => self.give_up(),
-            SdoPart::Request(Request::BlockUploadEnd) if placed => {}
+            SdoPart::Request(Request::BlockUploadEnd) if step.finished.is_some() => {}
             SdoPart::Request(request) => {
                 step.pairing = Pairing::Requested;
                 step.abandoned.extend(self.push(request, step.address, at));
             }
-            SdoPart::Block { .. } => {
-                step.abandoned.extend(step.request().and_then(|it| self.push(it, None, at)));
+            // A server that is not in the blocks takes a segment for a request, and answers it.
+            SdoPart::Block { from_server: false, .. }
+                if step.violation.is_some() || self.current().is_some_and(|it| !it.accepted) =>
+            {
+                match Request::parse(bytes) {
+                    Request::Abort { .. } => {}
+                    request => step.abandoned.extend(self.push(request, None, at)),
+                }
             }
             SdoPart::Response(response) if step.pairing == Pairing::Unpaired => {
                 let needs_no_request = match response {
@@ -93,7 +119,7 @@ impl Follower {
     pub fn handle_command(&mut self, command: NmtCommand) {
         // A stopped node takes no part in SDO, so its transfer does not go on afterwards.
         if std::mem::replace(&mut self.stopped, command == NmtCommand::Stop) {
-            self.open = None;
+            self.latest += 1;
         }
         match command {
             NmtCommand::Stop => self.interrupt(Abandonment::NmtStop, None),
@@ -108,7 +134,11 @@ impl Follower {
     #[inline]
     pub fn handle_state(&mut self, state: NmtState, now: Option<Instant>) {
         if state == NmtState::BootUp {
-            self.open = None;
+            // The node may yet find the start of a transfer in its receive queue.
+            self.transfers.retain(|_, open| {
+                open.doubtful = true;
+                !open.accepted
+            });
             self.interrupt(Abandonment::BootUp, now);
         } else if self.reported == Some(state) {
             // The frame may have been on its way since before the last command.
@@ -118,8 +148,8 @@ impl Follower {
         self.stopped = state == NmtState::Stopped;
     }
 
-    /// The transfer that is under way.
+    /// The client's transfer, if it is under way.
     pub fn open(&self) -> Option<&Transfer> {
-        self.open.as_ref().map(|open| &open.transfer)
+        self.transfers.get(&self.latest).map(|open| &open.transfer)
     }
 }

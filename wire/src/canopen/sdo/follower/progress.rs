@@ -1,13 +1,13 @@
 //! How far one open transfer has come.
 
-use super::{Mode, ProtocolViolation, Transfer, TransferResult};
+use super::{Mode, Operation, ProtocolViolation, Transfer, TransferResult};
 use crate::canopen::sdo::{self, BlockEnd, BlockSegment, Initiate, Request, SEGMENT_SIZE, Segment};
 
 /// Bytes beyond this are counted but not kept, so that a firmware download needs no more memory.
 const KEPT: usize = 1 << 20;
 const LARGEST_BLOCK: u8 = 127;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Phase {
     /// The first request awaits its answer.
     Requested,
@@ -28,7 +28,6 @@ pub(super) enum Phase {
 
 #[derive(Debug, Clone)]
 pub(super) struct Progress {
-    pub(super) first_request: Request,
     pub(super) transfer: Transfer,
     pub(super) phase: Phase,
     pub(super) announced: Option<u32>,
@@ -38,11 +37,15 @@ pub(super) struct Progress {
     pub(super) in_flight: usize,
     pub(super) with_crc: bool,
     pub(super) block_size: u8,
-    /// The client sends data, and the server has not been seen to agree.
-    pub(super) ahead: bool,
+    /// The server has answered the first request.
+    pub(super) accepted: bool,
+    /// The node has booted since the first request, so the client may well have left it.
+    pub(super) doubtful: bool,
+    /// The blocks that the client has followed with another before their confirmation.
+    pub(super) unconfirmed: usize,
     /// Segments seen in order in this block, and whether the last of them ends the data.
-    in_order: u8,
-    complete: bool,
+    pub(super) in_order: u8,
+    pub(super) complete: bool,
     /// The receiver confirmed segments that were not seen, so the data is not all there.
     holes: bool,
 }
@@ -52,7 +55,6 @@ impl Progress {
     pub(super) fn start(request: Request) -> Option<Self> {
         let (address, operation) = request.starts()?;
         let mut open = Self {
-            first_request: request,
             transfer: Transfer {
                 address,
                 operation,
@@ -68,7 +70,9 @@ impl Progress {
             in_flight: 0,
             with_crc: false,
             block_size: LARGEST_BLOCK,
-            ahead: false,
+            accepted: false,
+            doubtful: false,
+            unconfirmed: 0,
             in_order: 0,
             complete: false,
             holes: false,
@@ -160,8 +164,20 @@ impl Progress {
         }
     }
 
+    pub(super) fn is_block(&self, operation: Operation) -> bool {
+        self.transfer.mode == Mode::Block && self.transfer.operation == operation
+    }
+
+    /// Whether the frame is the next segment of the block that is under way.
+    pub(super) fn continues(&self, bytes: &[u8; 8]) -> bool {
+        self.phase == Phase::InBlock && BlockSegment::parse(bytes).sequence == self.in_order + 1
+    }
+
     pub(super) fn block_segment(&mut self, segment: BlockSegment) -> Option<ProtocolViolation> {
-        self.ahead |= self.phase == Phase::Requested;
+        if self.phase == Phase::BlockSent && !self.complete {
+            self.in_order = 0;
+            self.unconfirmed += 1;
+        }
         let ends_block = segment.last || segment.sequence >= self.block_size;
         self.phase = if ends_block { Phase::BlockSent } else { Phase::InBlock };
         if segment.sequence != self.in_order + 1 {
@@ -170,12 +186,11 @@ impl Progress {
         self.in_order = segment.sequence;
         self.complete = segment.last;
         self.append(segment.data.bytes());
-        self.ahead.then_some(ProtocolViolation::Stray)
+        None
     }
 
     /// Segments after `sequence` will be sent again.
     pub(super) fn confirm_block(&mut self, sequence: u8, block_size: u8) {
-        self.ahead = false;
         self.holes |= sequence > self.in_order;
         self.take_back(SEGMENT_SIZE * usize::from(self.in_order.saturating_sub(sequence)));
         let done = self.complete && sequence >= self.in_order;

@@ -3,7 +3,7 @@
 //! A server answers in order and at most once. So a reply uses up the oldest request that it fits,
 //! and shows that all requests before that one are lost.
 
-use super::{Follower, Pairing, SdoPart, SdoStep};
+use super::{Follower, Operation, Pairing, Progress, SdoPart, SdoStep};
 use crate::canopen::AbortCode;
 use crate::canopen::sdo::{Request, Response};
 use crate::od::Address;
@@ -83,7 +83,9 @@ impl Pending {
 #[derive(Debug, Clone)]
 pub(super) struct Slot {
     /// The request whose reply is due here.
-    due: Request,
+    pub(super) due: Request,
+    /// The number of its transfer.
+    pub(super) transfer: u64,
     pending: Pending,
 }
 
@@ -104,15 +106,10 @@ impl Follower {
         address: Option<Address>,
         at: Stamp,
     ) -> Option<Pending> {
-        let latest = self.slots.len().saturating_sub(1);
-        for (place, earlier) in self.pending_mut().enumerate() {
-            // Every second segment request has the same bytes, so only the next can repeat it.
-            let repeated =
-                earlier.request == request && (request.starts().is_some() || place == latest);
-            let left = request.starts().is_some() && earlier.request.starts().is_none();
-            if left || repeated {
-                earlier.abandon(Abandonment::Overtaken);
-            }
+        if request.starts().is_some() {
+            // It ends the client's earlier transfer, or repeats a request.
+            let ended = |it: &&mut Pending| it.request == request || it.request.starts().is_none();
+            self.pending_mut().filter(ended).for_each(|it| it.abandon(Abandonment::Overtaken));
         }
         let pending = Pending {
             request,
@@ -125,7 +122,7 @@ impl Follower {
             interrupted: None,
             expired: self.stopped,
         };
-        self.slots.push_back(Slot { due: request, pending });
+        self.slots.push_back(Slot { due: request, transfer: self.latest, pending });
         if self.slots.len() > self.capacity { self.pop_lost() } else { None }
     }
 
@@ -135,30 +132,50 @@ impl Follower {
         Some(lost)
     }
 
-    /// Pairs a frame of the server with its request, if it has one.
+    /// Pairs a frame of the server with its request, if it has one, and finds its transfer.
     pub(super) fn answer(&mut self, step: &mut SdoStep) {
-        if let SdoPart::Response(Response::Abort { address, code: AbortCode::TIMEOUT }) = step.part
-        {
-            // This abort needs no request, and may have crossed one that will still be answered.
-            let named = self.pending_mut().filter(|pending| pending.address == Some(address));
-            return named.for_each(|pending| pending.abandon(Abandonment::ServerTimeout));
+        match step.part {
+            SdoPart::Response(Response::Abort { address, code: AbortCode::TIMEOUT }) => {
+                // This abort needs no request, and may have crossed one that will still be answered.
+                let named = self.pending_mut().filter(|pending| pending.address == Some(address));
+                named.for_each(|pending| pending.abandon(Abandonment::ServerTimeout));
+                self.turn_to(|open| open.accepted);
+            }
+            SdoPart::Response(Response::BlockDownloadAck { .. }) => {
+                self.turn_to(|open| open.is_block(Operation::Write));
+            }
+            _ => _ = self.pair(step),
         }
-        let fits = |slot: &Slot| answers(step.part, slot.due);
-        let Some(oldest) = self.slots.iter().position(fits) else { return };
-        let used = self.slots.iter().position(|slot| fits(slot) && !slot.pending.expired);
-        let chosen = match step.part {
-            // An abort fits any request. Servers often name no entry in it, or the wrong one.
-            SdoPart::Response(Response::Abort { address, .. }) => self
-                .likeliest(|slot| slot.pending.address == Some(address))
-                .or_else(|| self.likeliest(|slot| slot.pending.address == step.address))
-                .or(used),
-            _ => self
-                .likeliest(|slot| fits(slot) && same_toggle(step.part, slot.due) == Some(true))
-                .or_else(|| self.likeliest(fits)),
+    }
+
+    fn turn_to(&mut self, wanted: impl Fn(&Progress) -> bool) {
+        let oldest = self.transfers.iter().find(|(_, open)| wanted(open));
+        self.current = oldest.map_or(self.latest, |(number, _)| *number);
+    }
+
+    /// `None` if no request fits.
+    fn pair(&mut self, step: &mut SdoStep) -> Option<()> {
+        let is_segment = matches!(step.part, SdoPart::Block { .. });
+        let fits = |slot: &Slot| {
+            answers(step.part, slot.due) && (!is_segment || slot.transfer == self.current)
         };
-        let chosen = chosen.unwrap_or(oldest);
-        let used = used.unwrap_or(oldest).min(chosen);
-        step.pairing = Pairing::Answered(self.slots[chosen].pending);
+        let fits_well = |slot: &Slot| fits(slot) && is_likely(step.part, slot);
+        let oldest = self.oldest(fits)?;
+        let mut chosen = self.oldest(fits_well).unwrap_or(oldest);
+        // Inside a transfer, nothing but their order tells the requests apart.
+        if step.is_abort() || self.slots[chosen].due.starts().is_some() {
+            chosen = self.likeliest(chosen, fits_well);
+        }
+        let used = oldest.min(chosen);
+        let Slot { due, transfer, pending } = self.slots[chosen];
+        step.pairing = Pairing::Answered(pending);
+        self.current = transfer;
+        self.transfers.retain(|number, _| *number >= self.slots[used].transfer);
+        // The request was taken for a segment, or its transfer for ended.
+        let unknown = pending.address.is_none() || !self.transfers.contains_key(&transfer);
+        if unknown && !pending.given_up && !step.is_abort() {
+            self.transfers.extend(Progress::start(due).map(|open| (transfer, open)));
+        }
         if chosen != used {
             // The reply may also be the older request's. Then one more is still to come.
             let mut older = self.slots[used].pending;
@@ -167,13 +184,35 @@ impl Follower {
             self.slots[chosen].pending = older;
         }
         step.abandoned.extend((0..used).filter_map(|_| self.pop_lost()));
-        self.slots.pop_front();
+        self.slots.pop_front().map(drop)
     }
 
-    /// The oldest of these requests that is still awaited, or else the newest.
-    fn likeliest(&self, fits: impl Fn(&Slot) -> bool) -> Option<usize> {
-        let awaited = |slot: &Slot| fits(slot) && slot.pending.abandoned.is_none();
-        self.slots.iter().position(awaited).or_else(|| self.slots.iter().rposition(&fits))
+    /// The oldest of these requests. One that has expired counts only if all have.
+    fn oldest(&self, fits: impl Fn(&Slot) -> bool) -> Option<usize> {
+        let live = self.slots.iter().position(|slot| fits(slot) && !slot.pending.expired);
+        live.or_else(|| self.slots.iter().position(&fits))
+    }
+
+    /// An abandoned request leaves its reply to a later one, but never past one that is awaited.
+    fn likeliest(&self, first: usize, fits: impl Fn(&Slot) -> bool) -> usize {
+        let Slot { due, pending, .. } = self.slots[first];
+        // A client that only went on without waiting has not lost its request.
+        let may_be_lost = pending.abandoned != Some(Abandonment::Overtaken);
+        let mut chosen = first;
+        for (place, slot) in self.slots.iter().enumerate().skip(first) {
+            if fits(slot) && (may_be_lost || slot.due == due) {
+                chosen = place;
+            }
+            if slot.pending.abandoned.is_none() {
+                break;
+            }
+        }
+        chosen
+    }
+
+    /// The server has agreed to the blocks, so it will not answer the segments that came early.
+    pub(super) fn forget_segments(&mut self) {
+        self.slots.retain(|slot| slot.transfer != self.current || slot.pending.address.is_some());
     }
 
     pub(super) fn give_up(&mut self) {
@@ -270,6 +309,20 @@ fn answers(part: SdoPart, request: Request) -> bool {
         | (Ask::BlockDownloadEnd(_), Reply::BlockDownloadEnd)
         | (_, Reply::Abort { .. } | Reply::Unknown) => true,
         _ => false,
+    }
+}
+
+/// Whether a frame that [`answers`] the request is also what a correct server would send.
+fn is_likely(part: SdoPart, slot: &Slot) -> bool {
+    match (part, slot.due) {
+        // Servers often name no entry in an abort, or the wrong one.
+        (SdoPart::Response(Response::Abort { address, .. }), _) => {
+            slot.pending.address.is_none_or(|asked| asked == address)
+        }
+        (SdoPart::Response(Response::Upload { .. }), Request::BlockUpload { threshold, .. }) => {
+            threshold > 0
+        }
+        _ => same_toggle(part, slot.due) != Some(false),
     }
 }
 
