@@ -1,24 +1,64 @@
 //! Files that appear whole or not at all.
 
-use std::fs::{self, File};
+use std::collections::{BTreeMap, BTreeSet};
+use std::fmt;
+use std::fs::{self, File, Permissions};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use tempfile::TempPath;
 
+use crate::{Stream, destination};
+
 /// A buffered output file that replaces its destination only on [`commit`](Self::commit).
 ///
-/// Missing folders are made. A device or pipe such as `/dev/stdout` is written in place, and a
-/// symbolic link keeps pointing at the file that it names.
-#[derive(Debug)]
+/// Missing folders are made. A [`Stream`], device or pipe is written in place, and a symbolic link
+/// keeps pointing at the file that it names.
 pub struct AtomicFile {
     writer: BufWriter<Sink>,
-    rename: Option<(TempPath, PathBuf)>,
+    draft: Option<Draft>,
+}
+
+/// The temporary file, which goes when this is dropped.
+struct Draft {
+    file: File,
+    path: TempPath,
+    destination: PathBuf,
+}
+
+/// What the process has under way.
+struct Pending {
+    drafts: BTreeSet<PathBuf>,
+    /// The mode of each file that was withdrawn, for the one that takes its place.
+    modes: BTreeMap<PathBuf, Permissions>,
+}
+
+fn pending() -> MutexGuard<'static, Pending> {
+    static PENDING: Mutex<Pending> =
+        Mutex::new(Pending { drafts: BTreeSet::new(), modes: BTreeMap::new() });
+    PENDING.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Removes every temporary file, and lets no file be begun or committed until `exit` returns.
+pub fn abandon_files(exit: impl FnOnce()) {
+    let pending = pending();
+    pending.drafts.iter().for_each(|path| _ = fs::remove_file(path));
+    exit();
+}
+
+/// Removes a file that is to be written anew. Links to it and its mode are kept for the new one.
+pub fn withdraw(path: &Path) -> io::Result<()> {
+    let path = destination(path);
+    let mode = fs::metadata(&path)?.permissions();
+    // In a folder that cannot be written, the file may still be emptied.
+    fs::remove_file(&path).or_else(|_| File::create(&path).map(drop))?;
+    pending().modes.insert(path, mode);
+    Ok(())
 }
 
 /// Discards what a closed pipe no longer takes, so that `| head` never changes a verdict.
-#[derive(Debug)]
-struct Sink(File);
+struct Sink(Box<dyn Write + Send + Sync>);
 
 impl Write for Sink {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
@@ -29,55 +69,79 @@ impl Write for Sink {
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.0.flush()
+        match self.0.flush() {
+            Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+            result => result,
+        }
     }
 }
 
 impl AtomicFile {
     /// Starts writing what will become `path`.
     pub fn create(path: &Path) -> io::Result<Self> {
-        let existing = fs::metadata(path).ok();
-        if existing.as_ref().is_some_and(|found| !found.is_file()) {
-            let file = File::options().write(true).open(path)?;
-            return Ok(Self::buffered(file, None));
+        match Stream::of(path) {
+            Some(Stream::Output) => return Ok(Self::buffered(io::stdout(), None)),
+            Some(Stream::Error) => return Ok(Self::buffered(io::stderr(), None)),
+            Some(Stream::Other) => {
+                return Ok(Self::buffered(File::options().append(true).open(path)?, None));
+            }
+            None => {}
         }
-        let destination = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-        let folder = match destination.parent() {
-            Some(folder) if !folder.as_os_str().is_empty() => folder,
-            _ => Path::new("."),
-        };
+        let destination = destination(path);
+        let existing = fs::metadata(&destination).ok();
+        // A name that ends in a slash means a folder, which the system then refuses.
+        let is_folder = path.to_string_lossy().ends_with(std::path::is_separator);
+        if is_folder
+            || destination.is_symlink()
+            || existing.as_ref().is_some_and(|it| !it.is_file())
+        {
+            return Ok(Self::buffered(File::options().write(true).open(path)?, None));
+        }
+        let folder = destination.parent().unwrap_or(Path::new("."));
         fs::create_dir_all(folder)?;
+        let mut pending = pending();
         // Opened by hand so that the umask decides the mode, as for any new file.
-        let (file, temporary) = tempfile::Builder::new()
+        let (file, path) = tempfile::Builder::new()
             .prefix(".canrig-")
             .make_in(folder, |path| File::create_new(path))?
             .into_parts();
-        if let Some(existing) = existing {
-            file.set_permissions(existing.permissions())?;
+        pending.drafts.insert(path.to_path_buf());
+        if let Some(mode) =
+            existing.map(|it| it.permissions()).or(pending.modes.remove(&destination))
+        {
+            file.set_permissions(mode)?;
         }
-        Ok(Self::buffered(file, Some((temporary, destination))))
+        Ok(Self::buffered(file.try_clone()?, Some(Draft { file, path, destination })))
     }
 
-    fn buffered(file: File, rename: Option<(TempPath, PathBuf)>) -> Self {
-        let writer = BufWriter::with_capacity(1 << 16, Sink(file));
-        Self { writer, rename }
+    fn buffered(sink: impl Write + Send + Sync + 'static, draft: Option<Draft>) -> Self {
+        Self { writer: BufWriter::with_capacity(1 << 16, Sink(Box::new(sink))), draft }
     }
 
     /// The temporary file, with all that was written so far. A stream has none.
     pub fn draft(&mut self) -> io::Result<Option<&Path>> {
         self.flush()?;
-        Ok(self.rename.as_ref().map(|(temporary, _)| &**temporary))
+        Ok(self.draft.as_ref().map(|draft| &*draft.path))
     }
 
     /// Puts the finished file in place. Without this call the destination stays as it was.
-    pub fn commit(self) -> io::Result<()> {
-        let Sink(file) = self.writer.into_inner()?;
-        if let Some((temporary, destination)) = self.rename {
+    pub fn commit(mut self) -> io::Result<()> {
+        self.flush()?;
+        drop(self.writer);
+        if let Some(Draft { file, path, destination }) = self.draft {
             file.sync_data()?;
             drop(file);
-            temporary.persist(destination)?;
+            let mut pending = pending();
+            pending.drafts.remove(&*path);
+            path.persist(destination)?;
         }
         Ok(())
+    }
+}
+
+impl fmt::Debug for AtomicFile {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("AtomicFile").finish_non_exhaustive()
     }
 }
 

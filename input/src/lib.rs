@@ -7,6 +7,7 @@
 //! This crate serves the `canrig` crate; only what that crate re-exports is a stable interface.
 
 mod atomic;
+mod destination;
 mod diagnostic;
 pub mod hex;
 mod lines;
@@ -19,7 +20,8 @@ mod source;
 pub mod text;
 pub mod yaml;
 
-pub use atomic::{AtomicFile, write_atomically};
+pub use atomic::{AtomicFile, abandon_files, withdraw, write_atomically};
+pub use destination::{Stream, destination};
 pub use diagnostic::Diagnostic;
 pub use lines::{Line, Lines};
 pub use lookalike::as_meant;

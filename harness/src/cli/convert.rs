@@ -4,13 +4,13 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use canrig_input::AtomicFile;
 use canrig_input::text::{counted, printable};
+use canrig_input::{AtomicFile, Stream};
 use flate2::Compression;
 use flate2::write::GzEncoder;
 
 use super::capture_args::CaptureArgs;
-use super::outputs::keep_apart;
+use super::outputs::{self, Kind, Output};
 use super::stdout;
 use crate::Error;
 use crate::capture::write::{Format, Losses, Writer};
@@ -48,13 +48,13 @@ pub(super) fn run(args: Args) -> Result<ExitCode, Error> {
         stdout::print(|out| writeln!(out, "{}", contents(&summary)))?;
         return Ok(ExitCode::SUCCESS);
     };
-    let to_stdout = path == Path::new("-");
+    let to_stdout = Stream::of(path) == Some(Stream::Output) && !is_gzip(path);
     let named = Format::of(&if is_gzip(path) { path.with_extension("") } else { path.clone() });
     let format = args.format.or(named).or(to_stdout.then_some(Format::Log)).ok_or_else(|| {
         let remedy = "end the name in .log, .csv, .asc or .pcapng, or give --format";
         Error::Usage(format!("{}: {remedy}", path.display()))
     })?;
-    keep_apart([args.capture.input()], (!to_stdout).then_some(&**path))?;
+    outputs::claim([args.capture.input()], Output::of("--output", &args.output, Kind::Capture))?;
     let mut capture = open()?;
     let losses = if to_stdout {
         match copy(&mut capture, io::stdout().lock(), format, Path::new("standard output")) {

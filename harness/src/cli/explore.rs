@@ -4,15 +4,16 @@ use std::num::NonZeroU64;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use canrig_input::{same_name, write_atomically};
+use canrig_input::{Stream, same_name, write_atomically};
 use canrig_reports::{Case, Report, Verdict};
 use rayon::prelude::*;
 use strum::VariantArray;
 
 use super::jobs::Jobs;
+use super::outputs::{self, Kind, Output};
+use super::progress;
 use super::report_args::ReportArgs;
 use super::target_args::TargetArgs;
-use super::{outputs, progress};
 use crate::Error;
 use crate::base::bus::FaultKind;
 use crate::engine::invariants::Standard;
@@ -78,8 +79,9 @@ pub(super) fn run(args: Args) -> Result<ExitCode, Error> {
         return Err(Error::Usage(cause.into()));
     }
     let scenario = Scenario::read(&args.scenario, &Models::default())?;
-    let written = args.report.outputs().chain(args.out.as_deref());
-    outputs::keep_apart(outputs::files_of(&scenario), written)?;
+    let written = args.report.outputs()?.chain(Output::of("--out", &args.out, Kind::Scenario));
+    let programs = args.target.inputs().map(Path::to_owned);
+    outputs::claim(outputs::files_of(&scenario).chain(programs), written)?;
     let rig = target.describe();
     let seed = Some(args.seed);
     let mut report = Report { command: "explore".into(), rig, seed, ..Report::default() };
@@ -171,7 +173,7 @@ impl Args {
         let stem = self.scenario.file_stem().unwrap_or_default().to_string_lossy();
         let path = self.out.clone().unwrap_or_else(|| unused_name(&format!("{stem}-seed-{seed}")));
         let name = format!("Seed {seed} of {stem}: {}", explorer.name(&broken));
-        let folder = path.parent().unwrap_or(Path::new(""));
+        let folder = path.parent().filter(|_| Stream::of(&path).is_none()).unwrap_or(Path::new(""));
         let text = explorer.as_scenario(origin, (&trial, &broken), &name, folder)?;
         write_atomically(&path, text.as_bytes()).map_err(Error::writing(&path))?;
         let mut failure = broken.failure;
@@ -188,5 +190,5 @@ impl Args {
 fn unused_name(stem: &str) -> PathBuf {
     let numbered = (2..u32::MAX).map(|number| format!("{stem}-{number}.yaml"));
     let mut names = std::iter::once(format!("{stem}.yaml")).chain(numbered).map(PathBuf::from);
-    names.find(|name| !name.exists()).unwrap_or_default()
+    names.find(|name| name.symlink_metadata().is_err()).unwrap_or_default()
 }

@@ -2,13 +2,14 @@
 
 use std::collections::BTreeSet;
 use std::io::{self, Write};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use canrig_input::AtomicFile;
 use canrig_reports::csv::{self, Table, Tables};
 use canrig_reports::{Recording, svg};
 use canrig_wire::Instant;
 
+use super::outputs::{Kind, Output};
 use crate::Error;
 use crate::observe::record::RecordOptions;
 
@@ -47,9 +48,14 @@ impl ExportArgs {
         }
     }
 
-    /// The single files that will be written.
-    pub(super) fn outputs(&self) -> impl Iterator<Item = &Path> {
-        [&self.html, &self.csv, &self.signals].into_iter().filter_map(Option::as_deref)
+    /// The files that will be written.
+    pub(super) fn outputs(&self) -> Result<Vec<Output>, Error> {
+        let mut outputs =
+            self.svg.as_deref().map(Output::pictures).transpose()?.unwrap_or_default();
+        outputs.extend(Output::of("--html", &self.html, Kind::Report));
+        outputs.extend(Output::of("--csv", &self.csv, Kind::Export));
+        outputs.extend(Output::of("--signals", &self.signals, Kind::Export));
+        Ok(outputs)
     }
 
     /// Writes the tables and pictures. `key` heads the column that holds a recording's name.

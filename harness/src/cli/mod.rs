@@ -21,6 +21,8 @@ mod run;
 mod schema;
 mod select;
 mod serve;
+#[cfg(unix)]
+mod signals;
 mod stdout;
 mod target_args;
 
@@ -71,9 +73,26 @@ enum Command {
 
 /// Runs the command in the process's arguments.
 pub fn main() -> ExitCode {
-    let cli = Cli::parse();
+    let words: Vec<_> = std::env::args_os().skip(1).collect();
+    let remove_reports = || outputs::stale::remove_reports(&words);
+    let cli = Cli::try_parse().unwrap_or_else(|error| {
+        if error.use_stderr() {
+            remove_reports();
+        }
+        error.exit()
+    });
+    // Earlier reports go first, since a run may end in any way. A listing writes none.
+    let only_lists = words.iter().any(|word| word == "--dry-run" || word == "--list");
+    if !only_lists {
+        remove_reports();
+    }
+    #[cfg(unix)]
+    signals::clean_up_on_signal();
     show_diagnostics(cli.verbose);
     dispatch(cli).unwrap_or_else(|error| {
+        if only_lists {
+            remove_reports();
+        }
         anstream::eprintln!("{}", error.render());
         ExitCode::from(error.exit_code())
     })

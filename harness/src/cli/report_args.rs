@@ -3,12 +3,15 @@
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
+use canrig_input::Stream;
+use canrig_reports::coverage::ModelCoverage;
 use canrig_reports::{Report, coverage, html, json, junit, terminal};
 
 use super::export_args::{ExportArgs, Named, save};
+use super::outputs::{Kind, Output};
 use super::stdout;
-use crate::Error;
 use crate::observe::record::{Coverage, RecordOptions};
+use crate::{Error, run};
 
 #[derive(clap::Args, Default)]
 #[command(next_help_heading = "Reports")]
@@ -16,7 +19,7 @@ pub(crate) struct ReportArgs {
     /// Write JUnit XML
     #[arg(long, value_name = "FILE")]
     junit: Option<PathBuf>,
-    /// Write JSON
+    /// Write JSON; for any report, `-` is standard output
     #[arg(long, value_name = "FILE")]
     json: Option<PathBuf>,
     #[command(flatten)]
@@ -36,9 +39,11 @@ pub(crate) struct ReportArgs {
 
 impl ReportArgs {
     /// The files that will be written.
-    pub(crate) fn outputs(&self) -> impl Iterator<Item = &Path> {
-        let own = [&self.junit, &self.json, &self.coverage];
-        own.into_iter().filter_map(Option::as_deref).chain(self.exports.outputs())
+    pub(crate) fn outputs(&self) -> Result<impl Iterator<Item = Output>, Error> {
+        let own =
+            [("--junit", &self.junit), ("--json", &self.json), ("--coverage", &self.coverage)];
+        let own = own.into_iter().filter_map(|(flag, path)| Output::of(flag, path, Kind::Report));
+        Ok(own.chain(self.exports.outputs()?))
     }
 
     /// Whether a report is wanted that is made of recorded traffic.
@@ -59,24 +64,44 @@ impl ReportArgs {
             report.deny_warnings();
         }
         stdout::print(|out| terminal::write(&report, self.quiet, out))?;
-        self.save(&report)
+        self.save(report)
     }
 
     /// As [`publish`](Self::publish), for a command that has printed the report itself.
-    pub(crate) fn save(&self, report: &Report) -> Result<ExitCode, Error> {
-        save(&self.junit, |out| junit::write(report, out))?;
-        save(&self.json, |out| json::write(report, out))?;
+    pub(crate) fn save(&self, mut report: Report) -> Result<ExitCode, Error> {
         let models = self.reached.tables();
+        let exported = self.export(&report, &models);
+        let verdicts = self.save_verdicts(&report, &models, |_| true);
+        let Err(error) = verdicts.and(exported) else { return Ok(report.exit_code().into()) };
+        // The files that could be written must not be green while the command fails.
+        report.cases.push(run::broken_file(Path::new("the reports"), &error));
+        let _ = self
+            .save_verdicts(&report, &models, |path| Stream::of(path).is_none() && path.is_file());
+        Err(error)
+    }
+
+    /// Tries each `wanted` file, and gives the first failure.
+    fn save_verdicts(
+        &self,
+        report: &Report,
+        models: &[ModelCoverage],
+        wanted: fn(&Path) -> bool,
+    ) -> Result<(), Error> {
+        let path = |path: &Option<PathBuf>| path.clone().filter(|it| wanted(it));
+        let junit = save(&path(&self.junit), |out| junit::write(report, out));
+        let json = save(&path(&self.json), |out| json::write(report, out));
+        junit.and(json).and(save(&path(&self.exports.html), |out| html::write(report, models, out)))
+    }
+
+    fn export(&self, report: &Report, models: &[ModelCoverage]) -> Result<(), Error> {
         let extension = self.coverage.as_deref().and_then(Path::extension);
         let as_json = extension.is_some_and(|it| it.eq_ignore_ascii_case("json"));
         let write_coverage = if as_json { coverage::write_json } else { coverage::write_markdown };
-        save(&self.coverage, |out| write_coverage(&models, out))?;
-        save(&self.exports.html, |out| html::write(report, &models, out))?;
+        save(&self.coverage, |out| write_coverage(models, out))?;
         let recorded = report.cases.iter().filter_map(|case| {
             let recording = case.recording.as_deref()?;
             Some(Named { name: &case.name, recording, failure: case.failure_time() })
         });
-        self.exports.export("case", &recorded.collect::<Vec<_>>())?;
-        Ok(ExitCode::from(report.exit_code()))
+        self.exports.export("case", &recorded.collect::<Vec<_>>())
     }
 }

@@ -9,10 +9,11 @@ use canrig_reports::{Case, Report, Warning};
 use rayon::prelude::*;
 
 use super::jobs::Jobs;
+use super::outputs::{self, Output};
 use super::report_args::ReportArgs;
 use super::select::Selection;
+use super::stdout;
 use super::target_args::TargetArgs;
-use super::{outputs, stdout};
 use crate::Error;
 use crate::base::files;
 use crate::capture::write::Format;
@@ -105,15 +106,19 @@ impl Args {
         let named = jobs
             .iter()
             .flat_map(|job| job.scenario.iter().flat_map(|it| &it.inputs).chain([&job.path]));
-        let outputs = self.report.outputs().chain(self.trace.as_deref());
-        let inputs = named.chain(&goldens).map(PathBuf::as_path).chain(self.target.input());
-        outputs::keep_apart(inputs, outputs)?;
+        let inputs = named.map(PathBuf::as_path).chain(self.target.inputs());
+        let outputs = self.report.outputs()?.chain(Output::trace(&self.trace));
+        outputs::claim(inputs.chain(goldens.iter().map(PathBuf::as_path)), outputs)?;
         if let Some(shared) = goldens.windows(2).find(|pair| pair[0] == pair[1]) {
             let cause =
                 format!("two scenarios share the golden {}; rename one", shared[0].display());
             return Err(Error::Usage(cause));
         }
 
+        if self.bless {
+            let named = jobs.iter().flat_map(|job| &job.scenario).flat_map(|it| &it.inputs);
+            outputs::claim(named, goldens.iter().map(|path| Output::golden(path)))?;
+        }
         let known = goldens.iter().map(PathBuf::as_path).chain(self.trace.as_deref());
         let mut warnings = run::stray_goldens(&self.paths, known);
         // A broken file may have any tag, and fails the run by itself.

@@ -7,8 +7,9 @@ use std::process::ExitCode;
 use canrig_wire::{Bitrate, Duration, Instant};
 
 use super::node_arg::NodeArg;
+use super::outputs::{self, Output};
+use super::stdout;
 use super::target_args::PermissionArgs;
-use super::{outputs, stdout};
 use crate::Error;
 use crate::base::bus::{Event, Observer};
 use crate::engine::scenario::{Models, Scenario};
@@ -117,12 +118,12 @@ pub(super) fn run(args: Args) -> Result<ExitCode, Error> {
 impl Args {
     fn load(&self) -> Result<(Network, Schedule), Error> {
         let Some(path) = &self.scenario else {
-            outputs::keep_apart(self.node.iter().flat_map(NodeArg::files), self.trace.as_deref())?;
+            outputs::claim(self.node.iter().flat_map(NodeArg::files), Output::trace(&self.trace))?;
             let network = NodeArg::network(&self.node, self.bitrate.unwrap_or(Bitrate::DEFAULT))?;
             return Ok((network, Schedule::default()));
         };
         let scenario = Scenario::read(path, &Models::default())?;
-        outputs::keep_apart(outputs::files_of(&scenario), self.trace.as_deref())?;
+        outputs::claim(outputs::files_of(&scenario), Output::trace(&self.trace))?;
         let [plan] = &scenario.plans[..] else {
             let cause = "has a matrix; serve takes a scenario of one case";
             return Err(Error::Usage(format!("{} {cause}", path.display())));

@@ -62,11 +62,12 @@ impl TargetArgs {
             firmware: self.firmware.clone(),
             firmware_timeout: self.firmware_timeout,
         };
-        Target::open(config, self.input())
+        Target::open(config, self.rig.as_deref())
     }
 
-    /// The file that is read, which no output may replace.
-    pub(super) fn input(&self) -> Option<&Path> {
-        self.rig.as_deref()
+    /// The rig file, and the files that firmware is started from. No output may replace them.
+    pub(super) fn inputs(&self) -> impl Iterator<Item = &Path> {
+        let words = self.firmware.iter().flat_map(Program::words).map(Path::new);
+        words.filter(|path| path.is_file()).chain(self.rig.as_deref())
     }
 }

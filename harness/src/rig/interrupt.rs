@@ -7,6 +7,8 @@ use crate::Error;
 
 static SIGNALLED: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
 static SIGNALLED_BEFORE: AtomicBool = AtomicBool::new(false);
+#[cfg(feature = "real-bus")]
+static CAUGHT: AtomicBool = AtomicBool::new(false);
 
 /// From now on the signals that would end the process only make [`requested`] true.
 #[cfg(feature = "real-bus")]
@@ -19,7 +21,14 @@ pub(crate) fn catch() -> Result<(), Error> {
         signal_hook::flag::register(*signal, Arc::clone(&SIGNALLED))
             .map_err(|cause| Error::Rig(format!("cannot catch signals: {cause}")))?;
     }
+    CAUGHT.store(true, Ordering::SeqCst);
     Ok(())
+}
+
+/// Whether [`catch`] was called, so that a signal must not end the process.
+#[cfg(all(unix, feature = "cli"))]
+pub(crate) fn is_caught() -> bool {
+    CAUGHT.load(Ordering::SeqCst)
 }
 
 /// Whether a signal has come.

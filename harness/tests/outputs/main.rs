@@ -1,5 +1,6 @@
 //! What the commands print and write: warnings, what was tested, and that nothing is lost.
 
+mod files;
 mod progress;
 mod tested;
 mod warnings;

@@ -69,7 +69,7 @@ pub(super) fn run(args: Args) -> Result<ExitCode, Error> {
         return Ok(ExitCode::SUCCESS);
     };
     let inputs = node.files().chain(args.waivers.iter().map(PathBuf::as_path));
-    outputs::keep_apart(inputs.chain(args.target.input()), args.report.outputs())?;
+    outputs::claim(inputs.chain(args.target.inputs()), args.report.outputs()?)?;
 
     let network = NodeArg::network(std::slice::from_ref(node), args.bitrate)?;
     let eds = eds(node, &network.members[0])?;
@@ -108,7 +108,7 @@ pub(super) fn run(args: Args) -> Result<ExitCode, Error> {
         report.cases.push(untested);
     }
     stdout::print(|out| conclude(&report, stale_waivers, out))?;
-    args.report.save(&report)
+    args.report.save(report)
 }
 
 impl Args {

@@ -15,8 +15,7 @@ use canrig_wire::{Bitrate, Duration};
 use super::capture_args::CaptureArgs;
 use super::export_args::{ExportArgs, Named, save};
 use super::node_arg::NodeArg;
-use super::outputs::keep_apart;
-use super::stdout;
+use super::{outputs, stdout};
 use crate::Error;
 use crate::observe::decode::analysis::{Line, Severity};
 use filter::Filter;
@@ -76,7 +75,7 @@ trait Printer {
 
 pub(super) fn run(args: Args) -> Result<ExitCode, Error> {
     let inputs = args.nodes.iter().flat_map(NodeArg::files).chain([args.capture.input()]);
-    keep_apart(inputs, args.exports.outputs())?;
+    outputs::claim(inputs, args.exports.outputs()?)?;
     let mut pass = Pass::open(&args)?;
     let mut printer: Box<dyn Printer> = match args.json {
         true => Box::new(json::Json::default()),

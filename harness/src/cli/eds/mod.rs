@@ -7,10 +7,11 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use canrig_drive_model::{Model, Network};
-use canrig_input::write_atomically;
+use canrig_input::{Stream, write_atomically};
 use canrig_reports::json::write_document;
 use canrig_wire::eds::{self, Eds};
 
+use super::outputs::{self, Kind, Output};
 use super::stdout;
 use crate::Error;
 
@@ -44,6 +45,7 @@ pub(super) struct Args {
 
 pub(super) fn run(args: Args) -> Result<ExitCode, Error> {
     let Some(file) = &args.file else {
+        outputs::claim(&args.file, Output::of("--output", &args.output, Kind::Eds))?;
         export(args.model.as_deref().unwrap_or_default(), args.output.as_deref())?;
         return Ok(ExitCode::SUCCESS);
     };
@@ -71,7 +73,8 @@ fn export(name: &str, output: Option<&Path>) -> Result<(), Error> {
     if model.network() != Network::Canopen {
         return Err(Error::Usage(format!("{name} does not speak CANopen, so it has no such EDS")));
     }
-    let given = output.and_then(Path::file_name).map(|name| name.to_string_lossy().into_owned());
+    let file = output.filter(|path| Stream::of(path).is_none());
+    let given = file.and_then(Path::file_name).map(|name| name.to_string_lossy().into_owned());
     let file_name = given.unwrap_or_else(|| format!("{}.eds", model.name()));
     let text = eds::export(model.dictionary(), &model.device_info(), &file_name);
     match output {

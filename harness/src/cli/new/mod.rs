@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use canrig_input::text::printable;
-use canrig_input::write_atomically;
+use canrig_input::{Stream, write_atomically};
 use canrig_scenarios::FILES;
 
 use super::node_arg::NodeArg;
@@ -38,6 +38,10 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: Args) -> Result<ExitCode, Error> {
+    if Stream::of(&args.file) == Some(Stream::Output) {
+        let text = starter::write(Path::new("scenario.yaml"), &args.node, &args.node.load()?)?;
+        return stdout::print(|out| out.write_all(text.as_bytes())).map(|()| ExitCode::SUCCESS);
+    }
     let written = match args.suite {
         Some(folder) => copy_suite(&folder).map(|()| folder),
         None => write_starter(args.file, &args.node),

@@ -2,16 +2,16 @@
 
 mod overrides;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use canrig_input::write_atomically;
+use canrig_input::{Stream, write_atomically};
 use canrig_reports::Report;
 use canrig_wire::{Bitrate, Duration};
 
 use super::capture_args::CaptureArgs;
 use super::node_arg::NodeArg;
-use super::outputs::keep_apart;
+use super::outputs::{self, Kind, Output};
 use super::report_args::ReportArgs;
 use crate::Error;
 use crate::capture::CaptureOptions;
@@ -58,7 +58,8 @@ pub(super) struct Args {
 
 pub(super) fn run(args: Args) -> Result<ExitCode, Error> {
     let inputs = args.nodes.iter().flat_map(NodeArg::files).chain([args.capture.input()]);
-    keep_apart(inputs, args.report.outputs().chain(args.emit.as_deref()))?;
+    let emitted = Output::of("--emit", &args.emit, Kind::Scenario);
+    outputs::claim(inputs, args.report.outputs()?.chain(emitted))?;
     let options = CaptureOptions { from: None, ..args.capture.options()? };
     let replay = Replay::new(args.capture.open(options, true)?, args.bitrate)?;
     let mut network = NodeArg::network(&args.nodes, replay.bitrate())?;
@@ -79,7 +80,9 @@ pub(super) fn run(args: Args) -> Result<ExitCode, Error> {
             profile: node.profile.as_deref(),
             eds: node.eds.as_deref(),
         });
-        let emitted = replay::emit(&played, &nodes.collect::<Vec<_>>(), path)?;
+        // A scenario on a stream names its files from the current folder.
+        let place = if Stream::of(path).is_some() { Path::new("-") } else { path };
+        let emitted = replay::emit(&played, &nodes.collect::<Vec<_>>(), place)?;
         write_atomically(path, emitted.text.as_bytes()).map_err(Error::writing(path))?;
         cases.push(emitted.case);
     }
