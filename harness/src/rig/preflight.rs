@@ -7,6 +7,7 @@ use canrig_wire::Frame;
 
 use super::gate::admit;
 use super::guard::Guard;
+use super::interrupt;
 use super::limited_sim::BusLimits;
 use super::link::LinkFeatures;
 use super::nodes::{Mechanism, RigNodes, needs_stored};
@@ -92,6 +93,8 @@ impl BusLimits for Preflight {
     }
 
     fn review(&mut self, event: &Event) -> Result<(), Error> {
+        // Signals are caught by now, so a long run would otherwise ignore them.
+        interrupt::check()?;
         match &event.kind {
             EventKind::Frame(frame) => {
                 let frame = self.nodes.to_wire(self.guard.as_ref(), frame);

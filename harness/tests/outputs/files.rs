@@ -104,7 +104,7 @@ fn a_second_run_replaces_what_the_first_wrote() {
 #[rstest]
 #[case("run t --no-such-flag", 2)]
 #[case("run t --tag none", 2)]
-#[case("run absent.yaml", 2)]
+#[case("run t/a.trace", 2)]
 #[case("rnu t", 2)]
 #[case("check --node 4=absent.eds", 2)]
 #[case("replay absent.log --node 4=atv32", 2)]

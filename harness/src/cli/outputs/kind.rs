@@ -39,7 +39,7 @@ pub(crate) enum Kind {
     Waivers,
     #[strum(to_string = "an EDS")]
     Eds,
-    #[strum(to_string = "a table of set-points")]
+    #[strum(to_string = "a table of set-points or other data")]
     SetPoints,
 }
 
@@ -121,7 +121,7 @@ fn document(text: &str) -> Option<Kind> {
     if lines().next()?.starts_with("# canrig trace") || content().any(is_event) {
         return Some(Kind::Trace);
     }
-    let sections = ["[fileinfo]", "[deviceinfo]", "[mandatoryobjects]", "[1000]"];
+    let sections = ["[fileinfo]", "[deviceinfo]", "[mandatoryobjects]", "[1000]", "[device]"];
     if content().any(|line| sections.iter().any(|it| line.starts_with(it))) {
         return Some(Kind::Eds);
     }
@@ -161,13 +161,10 @@ fn is_capture(head: Vec<u8>) -> bool {
     capture.is_ok_and(|mut it| it.next().is_none_or(|record| record.is_ok()))
 }
 
-/// Whether there are several rows, and most start with a number and hold little else.
+/// Whether there are several rows, and most start with a number.
 fn is_table_of_numbers(text: &str) -> bool {
     let is_numeric = |line: &&str| {
-        let figures = line.chars().filter(char::is_ascii_digit).count();
-        let start = line.trim_start_matches([' ', '"', '-', '+']);
-        start.starts_with(|c: char| c.is_ascii_digit())
-            && figures >= line.chars().filter(|c| c.is_alphabetic()).count()
+        line.trim_start_matches([' ', '"', '-', '+']).starts_with(|c: char| c.is_ascii_digit())
     };
     let rows = || text.lines().filter(|line| !line.trim().is_empty()).take(1000);
     let numeric = rows().filter(is_numeric).count();

@@ -190,6 +190,8 @@ impl Target {
         let mut bus = LimitedSim::new(Sim::new(network.bitrate, network.build_nodes()?), preflight);
         play(&mut bus);
         match bus.refusal {
+            // That is no skip: `bus` opens no link after a signal, and reports it.
+            Some(_) if interrupt::requested() => Ok(Vec::new()),
             Some(reason) => Err(Error::Unable(reason)),
             None => Ok(bus.limits.into_listing()),
         }
