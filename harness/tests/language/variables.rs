@@ -68,6 +68,11 @@ fn version_1_keeps_its_dollar_signs() {
     run(&sandbox).exits(1).says("is ${1} $ 010\n");
 }
 
+#[test]
+fn version_2_can_spell_what_looks_like_an_expression() {
+    play(2, &[r#"read: { object: device_name, value: "$5 $${b}" }"#]).exits(1).says("is $5 ${b}\n");
+}
+
 /// The drive gains 50 rpm in each round.
 #[rstest]
 #[case::a_read("{ read: { object: vl_velocity_actual, min: 140 } }", 3)]

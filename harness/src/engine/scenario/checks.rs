@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use canrig_input::text::excerpt;
 use canrig_input::yaml::{Entries, FromScalar, OneOrMany, Shorthand, Spanned};
 use canrig_wire::od::{DataType, Value};
 use schemars::JsonSchema;
@@ -88,7 +89,7 @@ impl Criteria {
 
     pub(super) fn wording(&self) -> String {
         let list = |verb: &str, texts: Vec<&Text>| {
-            let words: Vec<&str> = texts.into_iter().map(|text| text.as_str()).collect();
+            let words: Vec<String> = texts.into_iter().map(|text| excerpt(text)).collect();
             (!words.is_empty()).then(|| format!("{verb} {}", words.join(" or ")))
         };
         let parts = [

@@ -6,10 +6,10 @@ use std::fmt::Display;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use canrig_input::text::abridged;
 use canrig_input::yaml::{self, Node as YamlNode, Spanned, Value};
-use canrig_input::{Diagnostic, Source, Span, same_name};
+use canrig_input::{Diagnostic, Source, Span};
 use canrig_reports::{Place, Warning};
-use canrig_wire::canopen::NodeId;
 use canrig_wire::canopen::sdo::client::SdoOptions;
 use canrig_wire::devicenet::{Assembly, MacId};
 use canrig_wire::node::Refusal;
@@ -22,12 +22,14 @@ use super::nodes::Models;
 use super::plan::{Action, Expectation, Op, OpKind, Origin, Plan, Test, fill_in_keep};
 use super::run_state::{MAX_WARNINGS, MORE_WARNINGS};
 use super::variables::Variables;
-use crate::base::bus::{DEFAULT_EVENT_LIMIT, Need, Port};
+use crate::base::bus::{DEFAULT_EVENT_LIMIT, Need};
 use crate::base::files;
-use crate::observe::network::{Member, Network};
+use crate::observe::network::Network;
 
 /// The most YAML values in a scenario, with all its cases and includes.
 pub(super) const MAX_SIZE: usize = 4_000_000;
+/// The characters of a scenario's name that reports show.
+const MAX_NAME: usize = 1000;
 /// The time that one run may ask for.
 const MAX_TIME: Duration = Duration::from_secs(100 * 365 * 24 * 3600);
 
@@ -154,7 +156,8 @@ impl<'a> Compiler<'a> {
         fill_in_keep(&mut self.ops);
         let stem = self.context.files[0].file_stem().unwrap_or_default();
         Ok(Plan {
-            name: file.name.unwrap_or_else(|| stem.to_string_lossy().into_owned()),
+            name: abridged(&file.name.unwrap_or_else(|| stem.to_string_lossy().into()), MAX_NAME)
+                .into(),
             case: case.label(),
             source: file.source,
             tags: file.tags.0,
@@ -286,44 +289,5 @@ impl<'a> Compiler<'a> {
 
     pub(super) fn refused(&self, span: Span, refusal: Refusal) -> Diagnostic {
         self.error(span, refusal.message).help(refusal.help)
-    }
-
-    /// The master, or a declared node.
-    pub(super) fn port(&self, name: &Spanned<String>) -> Compiled<Port> {
-        let ports = || self.network().ports().map(|(port, _)| port).chain([Port::MASTER]);
-        ports().find(|port| same_name(self.network().name(*port), name)).ok_or_else(|| {
-            let known = ports().map(|port| self.network().name(port));
-            self.refused(name.span, Refusal::unknown("node", name, known))
-        })
-    }
-
-    /// As [`port`](Self::port); without a name, the only declared node.
-    pub(super) fn port_or_only_node(&self, name: &NodeName) -> Compiled<Port> {
-        match (name, self.network().members.len()) {
-            (Some(name), _) => self.port(name),
-            (None, 1) => Ok(Port::node(0)),
-            (None, 0) => Err(self.mistake("this step needs a node, and none is declared")),
-            (None, _) => Err(self.mistake("there are several nodes: say which with `node`")),
-        }
-    }
-
-    /// The declared node that a step names, or the only one.
-    pub(super) fn node(&self, name: &NodeName) -> Compiled<(Port, &Member)> {
-        let port = self.port_or_only_node(name)?;
-        let refused = || self.mistake("this step is not for the master");
-        Ok((port, self.network().member(port).ok_or_else(refused)?))
-    }
-
-    /// As [`node`](Self::node), for a step that speaks CANopen.
-    pub(super) fn canopen_node(&self, name: &NodeName) -> Compiled<(NodeId, &Member)> {
-        let (_, member) = self.node(name)?;
-        let refused = || self.mistake(format!("`{}` does not speak CANopen", member.name));
-        Ok((member.canopen_id().ok_or_else(refused)?, member))
-    }
-
-    /// The CANopen node that a step names, or else all of them.
-    pub(super) fn canopen_ids(&self, name: &NodeName) -> Compiled<Vec<NodeId>> {
-        let all: Vec<_> = self.network().members.iter().filter_map(Member::canopen_id).collect();
-        Ok(if name.is_none() && !all.is_empty() { all } else { vec![self.canopen_node(name)?.0] })
     }
 }

@@ -8,6 +8,7 @@ mod file;
 mod invariants;
 mod late;
 mod matrix;
+mod node_names;
 mod nodes;
 mod plan;
 mod play;

@@ -2,6 +2,7 @@
 
 use std::cell::Cell;
 
+use canrig_input::text::abridged;
 use canrig_reports::Failure;
 use canrig_wire::od::Value;
 use canrig_wire::{Duration, Pattern};
@@ -19,6 +20,9 @@ pub(crate) enum PlanError {
     Failed(Box<Failure>),
     Error(Error),
 }
+
+/// A value that a failure quotes can be as long as a file.
+const MAX_MESSAGE: usize = 2000;
 
 /// For each open loop: the op that ends it, and the rounds that are done.
 type Rounds = Vec<(usize, u64)>;
@@ -163,6 +167,8 @@ impl RunState<'_> {
                     found += &format!(" (after {done} rounds of `repeat`)");
                 }
                 let place = Some(self.origin.place());
+                let [expected, found] =
+                    [expected, found].map(|it| abridged(&it, MAX_MESSAGE).into_owned());
                 PlanError::Failed(Failure { place, expected, found, ..Failure::default() }.into())
             }
             StepError::Error(Error::Usage(cause)) => {

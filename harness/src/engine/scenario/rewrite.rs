@@ -8,7 +8,8 @@ use canrig_input::{relative_path, same_name};
 use super::compile::{self, Compiled};
 use super::template::escaped;
 use super::variables::{Unknown, Variables};
-use super::{Scenario, matrix};
+use super::{Scenario, Version, matrix};
+use crate::base::files;
 
 /// What the new scenario has of its own.
 pub(crate) struct DerivedScenario<'a> {
@@ -38,9 +39,13 @@ impl Scenario {
             let budget = &mut { compile::MAX_SIZE };
             Variables::of_case(&case).fill(&self.source, &mut document, Unknown::Keep, budget)?;
         }
-        let literal = |text: &str| if has_variables { escaped(text) } else { text.to_owned() };
+        let literal = |text: &str| match self.version {
+            _ if has_variables => escaped(text),
+            Version::Two => text.replace("${", "$${"),
+            Version::One => text.to_owned(),
+        };
         let folder = self.path.parent().unwrap_or(Path::new(""));
-        let builtin = crate::base::files::builtin_name(folder).map(|_| folder.to_owned());
+        let builtin = files::builtin_name(folder).map(|_| folder.to_owned());
         let prefix = builtin.unwrap_or_else(|| relative_path(folder, derived.folder));
         let prefix = prefix.to_string_lossy().replace('\\', "/");
         let writer = YamlWriter { prefix: literal(&prefix) };
@@ -77,6 +82,10 @@ impl Scenario {
     }
 }
 
+fn is_builtin(name: &str) -> bool {
+    files::builtin_name(Path::new(name)).is_some()
+}
+
 fn items(list: Option<&Node>) -> &[Node] {
     match list.map(|list| &list.value) {
         Some(Value::List(items)) => items,
@@ -110,7 +119,7 @@ impl YamlWriter {
         ];
         match value {
             Value::Empty => String::new(),
-            Value::Text(text) if files.into_iter().any(ends_in) => {
+            Value::Text(text) if files.into_iter().any(ends_in) && !is_builtin(text) => {
                 self.scalar(&Path::new(&self.prefix).join(text).to_string_lossy())
             }
             Value::Text(text) => self.scalar(text),

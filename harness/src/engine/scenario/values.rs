@@ -1,5 +1,6 @@
 //! Objects and values, as steps spell them.
 
+use canrig_input::text::excerpt;
 use canrig_input::yaml::Spanned;
 use canrig_input::{hex, hint, parse_integer, same_name};
 use canrig_wire::canopen::objects::{
@@ -139,8 +140,9 @@ impl Compiler<'_> {
                 return Err(error.help(format!("write 0x{digits}")));
             }
             (Some(number), Some(hex)) if number != hex => {
-                let message = format!("`{}` lacks `0x`, so it is read as decimal", text.value);
-                let help = format!("write 0x{digits}, or 0x{number:X} if that is meant");
+                let message = format!("`{}` lacks `0x`, so it is read as decimal", excerpt(text));
+                let help =
+                    format!("write 0x{}, or 0x{number:X} if that is meant", excerpt(&digits));
                 self.warn("decimal_code", message, help);
             }
             _ => {}

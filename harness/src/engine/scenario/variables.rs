@@ -112,6 +112,9 @@ impl Filler<'_> {
             let end = after.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(after.len());
             let (filled, next) = match braced.and_then(|inner| inner.split_once('}')) {
                 Some((inner, next)) => (self.braced(span, inner), next),
+                None if after.starts_with("${") && self.unknown == Unknown::Refuse => {
+                    (Ok("$$".into()), &after[1..])
+                }
                 None if !has_variables => (Ok("$$".into()), after),
                 None if after.starts_with('$') => (Ok("$$".into()), &after[1..]),
                 None => (self.plain(span, &after[..end]), &after[end..]),

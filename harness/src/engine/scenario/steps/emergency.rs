@@ -1,9 +1,7 @@
 //! `expect_emcy` and `expect_no_emcy`.
 
-use canrig_input::same_name;
 use canrig_wire::canopen::objects::EMCY_COB_ID;
 use canrig_wire::canopen::{Emergency, NodeId};
-use canrig_wire::node::Refusal;
 use canrig_wire::{CanId, Duration, Pattern};
 use schemars::JsonSchema;
 use serde::Deserialize;
@@ -69,12 +67,16 @@ impl Emergencies {
         let mut wanted = Self::any(node, member);
         let model = &member.model;
         let faults = model.faults();
-        let Some(fault) = faults.iter().find(|fault| same_name(&fault.code, text)) else {
-            let Some(code) = plan.code::<u16>(text)? else {
-                let refusal = Refusal::unknown("fault", text, model.fault_codes());
-                return Err(plan.refused(text.span, refusal));
-            };
-            return Ok(Self { code: Some(code), wording: format!("EMCY 0x{code:04X}"), ..wanted });
+        let fault = match model.fault(text) {
+            Ok(fault) => fault,
+            Err(refusal) => {
+                let code: u16 = plan.code(text)?.ok_or_else(|| plan.refused(text.span, refusal))?;
+                return Ok(Self {
+                    code: Some(code),
+                    wording: format!("EMCY 0x{code:04X}"),
+                    ..wanted
+                });
+            }
         };
         let Emergency { code, vendor, .. } = fault.emergency;
         let used = |(at, _): &(usize, u8)| faults.iter().any(|it| it.emergency.vendor[*at] != 0);

@@ -1,5 +1,6 @@
 //! `inject` and `clear`.
 
+use canrig_input::text::printable;
 use canrig_wire::node::Stimulus;
 use canrig_wire::{Bitrate, CanId, Duration, Frame, Pattern};
 use schemars::JsonSchema;
@@ -147,7 +148,7 @@ impl Inject {
                 let code = self.code.take().ok_or_else(|| missing("code"))?;
                 let stimulus = Stimulus::Cause { code: code.value.clone(), present: true };
                 plan.try_stimulus(port, &stimulus, code.span)?;
-                Fault::Trip(code.value)
+                Fault::Trip(printable(&code).into_owned())
             }
             FaultKind::NetworkPower => {
                 let stimulus = Stimulus::Set { input: "network_power".into(), value: "off".into() };

@@ -1,6 +1,7 @@
 //! `read`, `write` and `expect_value`.
 
 use canrig_input::same_name;
+use canrig_input::text::excerpt;
 use canrig_input::yaml::{Entries, OneOrMany, Spanned};
 use canrig_wire::Duration;
 use canrig_wire::canopen::NodeId;
@@ -231,7 +232,9 @@ impl Write {
                     }
                 };
                 let mut what = match data {
-                    Data::Bytes(_) => format!("the write of {} to {}", value.value, object.label),
+                    Data::Bytes(_) => {
+                        format!("the write of {} to {}", excerpt(value), object.label)
+                    }
                     Data::Bit(_) => format!("the write of {} to {}", name.value, object.label),
                 };
                 if nodes.len() > 1 {
