@@ -8,6 +8,7 @@ use canrig_reports::{Verdict, terminal};
 
 use crate::base::files;
 use crate::cli::node_arg::NodeArg;
+use crate::engine::scenario::quoted;
 use crate::engine::scenario::{Models, Scenario};
 use crate::{Error, run};
 
@@ -94,7 +95,6 @@ pub(super) fn write(path: &Path, node: &NodeArg, model: &Model) -> Result<String
 }
 
 fn head(path: &Path, node: &NodeArg, model: &Model) -> String {
-    let quoted = |text: &str| serde_json::Value::from(text).to_string();
     let folder = path.parent().unwrap_or(Path::new(""));
     let named = [("profile", &node.profile), ("eds", &node.eds)].map(|(key, file)| {
         let file = Path::new(file.as_ref()?);
@@ -120,7 +120,7 @@ nodes:
 
 steps:
 ",
-        quoted(&format!("{} starts and answers", model.title().replace("${", "$ {"))),
+        quoted(&format!("{} starts and answers", model.title())),
         node.id
     )
 }

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use canrig_input::text::steers;
 use canrig_input::yaml::{self, Node, Value};
 use canrig_input::{relative_path, same_name};
 
@@ -82,6 +83,17 @@ impl Scenario {
     }
 }
 
+/// Any text as a value in a scenario of version 2 that has no variables.
+pub(crate) fn quoted(text: &str) -> String {
+    yaml_string(&text.replace("${", "$${"))
+}
+
+/// Characters that could steer a terminal or an editor are spelled as escapes.
+fn yaml_string(text: &str) -> String {
+    let spelled = |c: char| if steers(c) { format!("\\u{:04X}", u32::from(c)) } else { c.into() };
+    serde_json::Value::from(text).to_string().chars().map(spelled).collect()
+}
+
 fn is_builtin(name: &str) -> bool {
     files::builtin_name(Path::new(name)).is_some()
 }
@@ -141,7 +153,7 @@ impl YamlWriter {
         match text {
             "" | "-" | "null" | "Null" | "NULL" => format!("\"{text}\""),
             _ if simple => text.to_owned(),
-            _ => serde_json::Value::from(text).to_string(),
+            _ => yaml_string(text),
         }
     }
 }

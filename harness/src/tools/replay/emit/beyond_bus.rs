@@ -6,7 +6,8 @@ use canrig_wire::{Duration, Instant};
 use super::draft::{Draft, end_time, scenario_time};
 use super::runs::tidy;
 use super::step::{Step, StepKind};
-use super::words::{self, quoted};
+use super::words;
+use crate::engine::scenario::quoted;
 use crate::tools::replay::canopen::Preparation;
 use crate::tools::replay::{ExternalAction, ExternalChange};
 

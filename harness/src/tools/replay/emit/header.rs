@@ -3,9 +3,9 @@
 use std::fmt::Write;
 use std::path::Path;
 
-use super::words::quoted;
 use crate::Error;
 use crate::base::files;
+use crate::engine::scenario::quoted;
 use crate::tools::replay::Played;
 
 /// Where a node's model comes from, as the user gave it.
@@ -20,8 +20,6 @@ pub(super) fn header(played: &Played, nodes: &[ModelSource], path: &Path) -> Res
     let folder = std::fs::create_dir_all(folder).and_then(|()| folder.canonicalize());
     let folder = folder.map_err(Error::writing(path))?;
     let capture = Path::new(&played.file).file_name().unwrap_or_default().to_string_lossy();
-    // It must not read as a variable.
-    let capture = capture.replace("${", "$ {");
     let name = match &played.until {
         Some(until) => format!("The way to {until} in {capture}"),
         None => format!("Replay of {capture}"),

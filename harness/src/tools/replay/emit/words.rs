@@ -8,11 +8,6 @@ use canrig_wire::od::{Address, Value};
 use crate::engine::scenario::COMMANDS;
 use crate::observe::decode::Names;
 
-/// Any text as a YAML string.
-pub(super) fn quoted(text: &str) -> String {
-    serde_json::Value::from(text).to_string()
-}
-
 /// `OperationEnabled` as `operation_enabled`.
 pub(super) fn snake_case(variant: impl std::fmt::Debug) -> String {
     let name = format!("{variant:?}");
