@@ -42,7 +42,7 @@ fn what_is_false_fails_as_version_2_and_warns_as_version_1(#[case] steps: &[&str
 
 #[rstest]
 #[case::each_bound_from_the_last_frame(&[BEAT, r#"expect: "704#7F""#, r#"expect: { frame: "704#7F", within: 101ms }"#])]
-#[case::nothing_after_the_frame(&[TRIP, "expect_state: { state: fault, for: 10ms }", "expect_no_emcy: 5s"])]
+#[case::nothing_after_the_frame(&[TRIP, "expect_state: fault", "expect_no_emcy: 5s"])]
 #[case::a_new_speed(&[START, "pdo: { values: { vl_target_velocity: 100 } }", "expect_state: { state: operation_enabled, for: 1s }"])]
 fn what_is_true_passes_as_version_2_and_warns_as_version_1(#[case] steps: &[&str]) {
     passes(&booted(2, steps));

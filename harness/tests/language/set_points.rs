@@ -83,6 +83,19 @@ fn another_pace_than_the_files_and_lost_rows_are_warned_of() {
     assert_eq!(outcome(&servo(&[&step("100us")])).1, ["set_point_period 11", "set_points_lost 11"]);
 }
 
+#[rstest]
+#[case("Time,LFRD\nms,rpm\n0,0\n50,1\n", "", "set_point_period")]
+#[case("t (s),LFRD\n0,0\n0.1,1\n5.2,2\n", "", "set_point_period")]
+#[case("0\n1\n\n2\n", "", "set_point_gap")]
+#[case("0\n0.2\n0.4\n0.4\n", ", actual: RFRD, margin: 0", "loose_following")]
+#[case("0\n20\n40\n20\n0\n", ", actual: RFRD, margin: 20", "loose_following")]
+fn a_doubtful_file_is_warned_of(#[case] csv: &str, #[case] keys: &str, #[case] kind: &str) {
+    let step =
+        format!("set_points: {{ file: a.csv, every: 100ms, columns: {{ object: LFRD{keys} }} }}");
+    let sandbox = booted(2, &[&START.replace("600", "0"), &step]);
+    assert_eq!(outcome(sandbox.write("a.csv", csv)), (0, vec![format!("{kind} 9")]));
+}
+
 #[test]
 fn a_mistake_is_named() {
     let mistakes = [

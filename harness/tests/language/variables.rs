@@ -13,6 +13,7 @@ const SAVE: &str = "read: { object: ACC, save: v }";
 #[case("${drive.id}#", "004#")]
 #[case("000#01${drive.id + 8}", "000#010C")]
 #[case("3${drive.id}#${v}", "304#1E")]
+#[case("30${drive.id}#", "304#")]
 #[case("333#${-v * 40:i16}${v:u32}", "333#50FB1E000000")]
 #[case("${v << 16:08X}#", "001E0000#")]
 fn a_number_in_a_frame_is_hex(
@@ -42,6 +43,7 @@ fn a_saved_value_is_the_one_that_was_read(#[values(1, 2)] version: u8) {
 #[case::a_time(&[BEAT, "read: { object: producer_heartbeat, save: t }", r#"expect_period: { frame: "704#*", every: "${t}ms" }"#])]
 #[case::an_address(&[r#"repeat: { times: 2, index: i, steps: [{ write: { object: "${0x1800 + i}:05", value: "${50 + i}" } }] }"#,
     r#"read: { values: { "1800:05": 50, "1801:05": 51 } }"#])]
+#[case::a_digit(&[r#"repeat: { times: 2, index: i, steps: [read: "180${i}:01"] }"#])]
 #[case::a_code(&[r#"read: { object: 5FFF, abort: "${0x0602 << 16}" }"#])]
 #[case::a_range_that_depends_on_it(&[SAVE, r#"read: { object: ACC, min: 25, max: $v }"#])]
 fn a_value_of_the_run_can_stand_anywhere(#[case] steps: &[&str]) {
@@ -114,6 +116,11 @@ const MISTAKES: &[&[&str]] = &[
     &[r#"send: "333#${300 + 0}""#],
     &[r#"send: "${0x800 + 0}#""#],
     &[r#"send: "333#${1:f32}""#],
+    &[r#"expect_none: { frame: "${700 + drive.id}#*", for: 1s }"#],
+    &[r#"read: "${1800 + 1}:01""#],
+    &[r#"wait: "${010 + 1}ms""#],
+    &[SAVE, "write: { object: ACC, value: v }"],
+    &[SAVE, "write: { object: ACC, value: $v - 5 }"],
     &["read: { object: device_name, save: v }", r#"wait: "${v + 1}ms""#],
     &["read: { values: { ACC: 30, dEC: 30 }, save: v }"],
     &["read: { object: ACC, abort: [none, any], save: v }"],

@@ -6,7 +6,6 @@ use canrig_wire::canopen::sdo::client::SdoOptions;
 use canrig_wire::canopen::{Controlword, DriveCommand, DriveState, NodeId, Statusword};
 
 use super::{Master, StepError, StepResult};
-use crate::base::bus::Port;
 
 /// The time between two reads of the status word.
 const POLL: Duration = Duration::from_millis(10);
@@ -17,8 +16,6 @@ pub(crate) struct StateGoal {
     pub(crate) within: Duration,
     /// Without this, a drive in Fault fails the run, so that no trip goes unnoticed.
     pub(crate) reset_fault: bool,
-    /// Where to ask what holds the drive, if it does not get there.
-    pub(crate) port: Option<Port>,
 }
 
 impl Master<'_> {
@@ -26,11 +23,6 @@ impl Master<'_> {
     pub(crate) fn statusword(&mut self, node: NodeId, options: SdoOptions) -> StepResult<u16> {
         self.keeping_mark(|master| master.read_unsigned(node, STATUSWORD, 2, options))
             .map(|word| word as u16)
-    }
-
-    fn held_by(&mut self, goal: StateGoal) -> String {
-        let reason = goal.port.and_then(|port| self.bus.held_by(port));
-        reason.map(|reason| format!("; {reason}")).unwrap_or_default()
     }
 
     /// Takes the drive to a state one transition at a time. `command` delivers a control word.
@@ -61,7 +53,7 @@ impl Master<'_> {
             let quick_stopped = last_command == Some(DriveCommand::QuickStop as u16);
             let next = match state {
                 Some(state) if state == goal.state => return Ok(()),
-                _ if self.now() >= deadline => return Err(stuck(&self.held_by(goal))),
+                _ if self.now() >= deadline => return Err(stuck("")),
                 Some(DriveState::Fault) if resetting => None,
                 Some(DriveState::Fault) if std::mem::take(&mut may_reset) => {
                     // The reset acts on the rising edge.
@@ -70,9 +62,10 @@ impl Master<'_> {
                     Some(Controlword::FAULT_RESET)
                 }
                 Some(DriveState::Fault) if goal.reset_fault => {
-                    return Err(stuck(&format!(", again{}", self.held_by(goal))));
+                    return Err(stuck(", again"));
                 }
                 Some(DriveState::Fault) => {
+                    self.suspect(None);
                     return Err(stuck("; `reset_fault: true` would reset it"));
                 }
                 Some(DriveState::SwitchOnDisabled) if quick_stopped => {

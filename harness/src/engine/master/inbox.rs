@@ -1,16 +1,14 @@
 //! The mark, from which expectations count, and the frames since then that they may still want.
 
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::VecDeque;
 
-use canrig_wire::{CanId, Duration, Frame, Instant, Pattern};
+use canrig_wire::{Duration, Frame, Instant, Pattern};
 
 use super::Master;
 use crate::Error;
 use crate::base::bus::{Event, Port};
 
 const MAX_KEPT: usize = 2_000_000;
-/// How many frames with one identifier are remembered from a `wait`.
-const MAX_RECALLED: usize = 64;
 
 /// A frame that was on the wire.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -66,8 +64,6 @@ pub(super) struct Inbox {
     /// Only frames with these identifiers are kept, so that a long run needs no memory.
     wanted: Vec<Pattern>,
     frames: VecDeque<Kept>,
-    /// Frames of the `wait` that ended at the mark.
-    recalled: BTreeMap<CanId, VecDeque<BusFrame>>,
 }
 
 impl Inbox {
@@ -81,7 +77,6 @@ impl Inbox {
             self.mark = time;
             self.reached = self.last_request;
             self.frames.clear();
-            self.recalled.clear();
         }
     }
 
@@ -136,37 +131,13 @@ impl Master<'_> {
         self.inbox.set_mark(self.bus.now());
     }
 
-    /// Lets time pass and then sets the mark. Of the frames on the way, only the last ones that fit
-    /// `recall` are kept, for [`recalled`](Self::recalled).
-    pub(crate) fn wait_and_mark(
-        &mut self,
-        duration: Duration,
-        recall: &[Pattern],
-    ) -> Result<(), Error> {
+    /// Lets time pass and then sets the mark, keeping no frame for [`take`](Self::take) on the way.
+    pub(crate) fn wait_and_mark(&mut self, duration: Duration) -> Result<(), Error> {
         let wanted = std::mem::take(&mut self.inbox.wanted);
-        let until = self.now() + duration;
-        let mut recalled = BTreeMap::<CanId, VecDeque<BusFrame>>::new();
-        let remember = |heard: &BusFrame| {
-            if recall.iter().any(|pattern| pattern.matches(&heard.frame)) {
-                let frames = recalled.entry(heard.frame.id()).or_default();
-                frames.drain(..(frames.len() + 1).saturating_sub(MAX_RECALLED));
-                frames.push_back(*heard);
-            }
-            false
-        };
-        let waited = match recall {
-            [] => self.wait_until(until),
-            _ => self.next_frame(until, remember).map(drop),
-        };
+        let waited = self.wait(duration);
         self.inbox.wanted = wanted;
         self.set_mark();
-        self.inbox.recalled = recalled;
         waited
-    }
-
-    /// The frames that were asked for of the `wait` that ended at the mark.
-    pub(crate) fn recalled(&self) -> impl Iterator<Item = &BusFrame> {
-        self.inbox.recalled.values().flatten()
     }
 
     /// From now on keeps the frames with these identifiers for [`take`](Self::take).
@@ -198,9 +169,6 @@ impl Master<'_> {
     /// Moves the mark to where the steps so far have ended.
     pub(crate) fn advance_mark(&mut self) {
         let inbox = &mut self.inbox;
-        if inbox.reached.time > inbox.mark {
-            inbox.recalled.clear();
-        }
         inbox.mark = inbox.reached.time;
         inbox.frames.drain(..inbox.frames.partition_point(|kept| kept.position <= inbox.reached));
     }

@@ -3,10 +3,11 @@
 
 mod cyclic;
 mod devicenet;
+mod diagnosis;
 mod drive_state;
+mod history;
 mod image;
 mod inbox;
-mod late_frame;
 mod pdo;
 mod sdo;
 
@@ -20,13 +21,14 @@ use crate::base::bus::{Bus, Event, EventKind, Fault, FaultKind, Injection, Loss,
 use crate::observe::decode::Decoder;
 use cyclic::Schedule;
 pub(crate) use devicenet::{Reply, RequestOptions};
+use diagnosis::Unanswered;
+pub(crate) use diagnosis::lateness;
 pub(crate) use drive_state::StateGoal;
+use history::History;
 use image::Image;
 pub(crate) use image::{Assignment, ImageConflict, PdoFill};
 pub(crate) use inbox::BusFrame;
 use inbox::Inbox;
-use late_frame::Unanswered;
-pub(crate) use late_frame::lateness;
 pub(crate) use pdo::PdoConfig;
 pub(crate) use sdo::TransferError;
 
@@ -67,6 +69,7 @@ pub(crate) struct Master<'a> {
     pub(crate) decoder: Decoder,
     schedule: Schedule,
     inbox: Inbox,
+    history: History,
     image: Image,
     /// A buffer of [`wait_until`](Self::wait_until), kept to avoid allocations.
     batch: Vec<Event>,
@@ -79,6 +82,8 @@ pub(crate) struct Master<'a> {
     /// Whether a step that fails now is the last, so that it may go on to see what comes next.
     pub(crate) failure_ends_run: bool,
     unanswered: Option<Unanswered>,
+    suspect: Option<Port>,
+    hold: Option<String>,
     /// When a step failed, if the master has gone on to see what came next.
     failed_at: Option<Instant>,
     /// There is none until a DeviceNet step runs.
@@ -93,6 +98,7 @@ impl<'a> Master<'a> {
             decoder: Decoder::new(),
             schedule: Schedule::default(),
             inbox: Inbox::default(),
+            history: History::default(),
             image: Image::default(),
             batch: Vec::new(),
             injected: BTreeSet::new(),
@@ -101,6 +107,8 @@ impl<'a> Master<'a> {
             last_sdo_reply: None,
             failure_ends_run: false,
             unanswered: None,
+            suspect: None,
+            hold: None,
             failed_at: None,
             scanner: None,
         }
@@ -147,6 +155,7 @@ impl<'a> Master<'a> {
             let message = self.decoder.read(&heard.frame);
             self.note_write(&message);
         }
+        self.history.record(heard);
         self.inbox.record(heard)
     }
 

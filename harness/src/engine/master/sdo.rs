@@ -81,7 +81,7 @@ impl Master<'_> {
 
     fn transfer(&mut self, node: NodeId, mut client: SdoClient) -> Result<Upload, TransferError> {
         let reply_id = node.sdo_response();
-        self.forget_timeout();
+        self.unanswered = None;
         let is_reply = |it: &BusFrame| it.frame.id() == reply_id && it.source != Port::MASTER;
         loop {
             if client.is_sending_block() {

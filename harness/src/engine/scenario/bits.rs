@@ -15,32 +15,39 @@ use crate::observe::network::Member;
 
 #[derive(Clone, Copy)]
 pub(super) struct Bit {
-    name: &'static str,
+    pub(super) name: &'static str,
     word: Address,
     mask: u16,
+    /// The modes of operation in which a status bit has this meaning, unless it has in all.
+    pub(super) modes: &'static [i128],
 }
 
 const fn status(name: &'static str, mask: u16) -> Bit {
-    Bit { name, word: STATUSWORD, mask }
+    Bit { name, word: STATUSWORD, mask, modes: &[] }
+}
+
+const fn in_modes(name: &'static str, mask: u16, modes: &'static [i128]) -> Bit {
+    Bit { modes, ..status(name, mask) }
 }
 
 const fn control(name: &'static str, mask: u16) -> Bit {
-    Bit { name, word: CONTROLWORD, mask }
+    Bit { name, word: CONTROLWORD, mask, modes: &[] }
 }
 
-/// The bits that tell the state, or give the command, have their own words.
-const BITS: [Bit; 19] = [
+/// The other bits that tell the state, or give the command, have their own words.
+const BITS: [Bit; 20] = [
+    status("fault", DriveState::Fault.mask_and_bits().1),
     status("voltage_enabled", Statusword::VOLTAGE_ENABLED),
     status("warning", Statusword::WARNING),
     status("remote", Statusword::REMOTE),
     status("target_reached", Statusword::TARGET_REACHED),
     status("internal_limit_active", Statusword::INTERNAL_LIMIT),
-    status("set_point_acknowledge", Statusword::SET_POINT_ACKNOWLEDGE),
-    status("zero_speed", Statusword::ZERO_SPEED),
-    status("homing_attained", Statusword::HOMING_ATTAINED),
-    status("follows_command", Statusword::FOLLOWS_COMMAND),
-    status("following_error", Statusword::FOLLOWING_ERROR),
-    status("homing_error", Statusword::HOMING_ERROR),
+    in_modes("set_point_acknowledge", Statusword::SET_POINT_ACKNOWLEDGE, &[1]),
+    in_modes("zero_speed", Statusword::ZERO_SPEED, &[3]),
+    in_modes("homing_attained", Statusword::HOMING_ATTAINED, &[6]),
+    in_modes("follows_command", Statusword::FOLLOWS_COMMAND, &[7, 8, 9, 10]),
+    in_modes("following_error", Statusword::FOLLOWING_ERROR, &[1, 7, 8]),
+    in_modes("homing_error", Statusword::HOMING_ERROR, &[6]),
     control("new_set_point", Controlword::NEW_SET_POINT),
     control("start_homing", Controlword::START),
     control("enable_interpolation", Controlword::START),
@@ -53,6 +60,24 @@ const BITS: [Bit; 19] = [
 
 pub(super) fn find(name: &str) -> Option<Bit> {
     BITS.into_iter().find(|bit| same_name(bit.name, name))
+}
+
+/// The status bits that a value names.
+pub(super) fn named_in(value: &str) -> impl Iterator<Item = Bit> {
+    value.split(['+', '|']).filter_map(|part| find(part.trim())).filter(|it| it.word == STATUSWORD)
+}
+
+/// `true`, `off` and the like.
+pub(super) fn level(text: &str) -> Option<bool> {
+    let words = [
+        ("true", true),
+        ("yes", true),
+        ("on", true),
+        ("false", false),
+        ("no", false),
+        ("off", false),
+    ];
+    words.into_iter().find(|(word, _)| same_name(word, text)).map(|(_, level)| level)
 }
 
 /// The value of the bits in `mask`.
@@ -110,7 +135,9 @@ impl Compiler<'_> {
         for part in text.split(['+', '|']).map(str::trim) {
             let word = words.iter().find(|(name, _)| same_name(name, part));
             match (word, own_bits().find(|bit| same_name(bit.name, part))) {
-                (Some(_), Some(bit)) if part.len() < text.trim().len() => set |= bit.mask,
+                (Some(_), Some(bit)) if bit.word == CONTROLWORD && part != text.trim() => {
+                    set |= bit.mask
+                }
                 (Some((_, bits)), _) if main.is_none() => main = Some(*bits),
                 (Some(_), _) => {
                     let cause = "only one state or command can be joined with bits";
@@ -121,7 +148,9 @@ impl Compiler<'_> {
                 (None, None) => {
                     let names = words.iter().map(|(name, _)| name.as_str());
                     let cause = format!("`{part}` is no value of {}", object.label);
-                    let help = hint(part, names.chain(own_bits().map(|bit| bit.name)));
+                    let bits = own_bits().map(|bit| bit.name);
+                    let bits = bits.filter(|bit| words.iter().all(|(name, _)| name != bit));
+                    let help = hint(part, names.chain(bits));
                     return Err(self.error(text.span, cause).help(help));
                 }
             }
@@ -135,12 +164,9 @@ impl Compiler<'_> {
     }
 
     fn level(&self, text: &Text) -> Compiled<bool> {
-        let among = |words: [&str; 3]| words.iter().any(|word| same_name(word, text));
         match parse_integer(text) {
             Some(level @ 0..=1) => Ok(level == 1),
-            _ if among(["true", "yes", "on"]) => Ok(true),
-            _ if among(["false", "no", "off"]) => Ok(false),
-            _ => Err(self.error(text.span, "a bit is `true` or `false`")),
+            _ => level(text).ok_or_else(|| self.error(text.span, "a bit is `true` or `false`")),
         }
     }
 
@@ -164,6 +190,7 @@ impl Compiler<'_> {
             return Err(self.error(name.span, "a bit takes only a value, `true` or `false`"));
         };
         let is_set = self.level(level)?;
+        self.use_bit(member, bit);
         let bits = Bits { value: if is_set { bit.mask } else { 0 }, mask: bit.mask };
         Ok(Check {
             object: self.word_of(member, bit, name)?,

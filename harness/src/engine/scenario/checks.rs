@@ -2,8 +2,10 @@
 
 use std::fmt;
 
+use canrig_input::parse_integer;
 use canrig_input::text::excerpt;
-use canrig_input::yaml::{Entries, FromScalar, OneOrMany, Shorthand, Spanned};
+use canrig_input::yaml::{Entries, FromScalar, OneOrMany, Shorthand};
+use canrig_wire::canopen::objects::STATUSWORD;
 use canrig_wire::od::{DataType, Value};
 use schemars::JsonSchema;
 use serde::Deserialize;
@@ -11,6 +13,7 @@ use serde::Deserialize;
 use super::bits;
 use super::compile::{Compiled, Compiler};
 use super::values::Text;
+use crate::base::bus::Port;
 use crate::engine::value_check::{Check, Match, Object};
 use crate::observe::network::Member;
 
@@ -25,7 +28,7 @@ pub(super) struct Criteria {
     /// It equals none of these.
     pub(super) not: Option<OneOrMany<Text>>,
     /// Only these bits are compared with `value`, `one_of` and `not`.
-    pub(super) mask: Option<Spanned<u64>>,
+    pub(super) mask: Option<Text>,
     /// It is at least this.
     pub(super) min: Option<Text>,
     /// It is at most this.
@@ -95,7 +98,9 @@ impl Criteria {
         let parts = [
             list("is", self.allowed().collect()),
             list("is not", self.forbidden().collect()),
-            self.mask.as_ref().map(|mask| format!("under the mask 0x{:X}", mask.value)),
+            self.mask
+                .as_ref()
+                .map(|mask| format!("under the mask 0x{:X}", parse_integer(mask).unwrap_or(0))),
             self.min.as_ref().map(|text| format!("at least {}", text.value)),
             self.max.as_ref().map(|text| format!("at most {}", text.value)),
         ];
@@ -119,7 +124,7 @@ impl Criteria {
 impl Compiler<'_> {
     pub(super) fn check(&self, object: Object, criteria: &Criteria) -> Compiled<Check> {
         criteria.mistake().map_or(Ok(()), |cause| Err(self.mistake(cause)))?;
-        let mask = criteria.mask.as_ref().map(|mask| i128::from(mask.value));
+        let mask = criteria.mask.as_ref().map(|text| self.mask(text)).transpose()?;
         let matching = |text| self.matching(&object, text, mask);
         let one_of: Vec<Match> = criteria.allowed().map(matching).collect::<Compiled<_>>()?;
         let none_of: Vec<Match> = criteria.forbidden().map(matching).collect::<Compiled<_>>()?;
@@ -131,7 +136,9 @@ impl Compiler<'_> {
             (Some(Value::Bytes(_)), _) | (_, Some(Value::Bytes(_))) => {
                 "`min` and `max` are for numbers"
             }
-            (Some(min), Some(max)) if min > max => "`min` is above `max`",
+            (Some(min), Some(max)) if min > max => {
+                return Err(self.mistake(format!("`min` is above `max`: {min} against {max}")));
+            }
             _ => {
                 return Ok(Check {
                     object,
@@ -144,6 +151,14 @@ impl Compiler<'_> {
             }
         };
         Err(self.mistake(cause))
+    }
+
+    fn mask(&self, text: &Text) -> Compiled<i128> {
+        // These are the masks that people write in decimal.
+        let is_plain =
+            |mask: &u64| mask.count_ones() == 1 || mask.wrapping_add(1).count_ones() <= 1;
+        let decimal = parse_integer(text).and_then(|it| u64::try_from(it).ok()).filter(is_plain);
+        decimal.map_or_else(|| self.required_code::<u64>(text), Ok).map(i128::from)
     }
 
     fn matching(&self, object: &Object, text: &Text, mask: Option<i128>) -> Compiled<Match> {
@@ -172,15 +187,36 @@ impl Compiler<'_> {
         data_type: Option<DataType>,
         values: &CriteriaByName,
     ) -> Compiled<Vec<Check>> {
-        let check = |(name, Shorthand(criteria)): &(Text, Shorthand<Criteria>)| match (
-            self.object(member, name, data_type),
-            bits::find(name),
-        ) {
-            (Err(_), Some(bit)) => self.bit_check(member, bit, name, criteria),
-            (object, _) => self.check(object?, criteria),
+        let check = |(name, Shorthand(criteria)): &(Text, Shorthand<Criteria>)| {
+            let object = self.object(member, name, data_type);
+            // `following_error` is also the name of an object.
+            let is_level = |object: &Object| {
+                let level = criteria.value.as_ref().filter(|it| bits::level(it).is_some());
+                level.is_some_and(|level| object.number(level).is_none())
+            };
+            if let Some(bit) = bits::find(name).filter(|_| object.as_ref().map_or(true, is_level)) {
+                return self.bit_check(member, bit, name, criteria);
+            }
+            let object = object?;
+            if object.address == STATUSWORD {
+                let values = criteria.allowed().chain(criteria.forbidden());
+                values.flat_map(|it| bits::named_in(it)).for_each(|bit| self.use_bit(member, bit));
+            }
+            self.check(object, criteria)
         };
         values.0.iter().map(check).collect()
     }
+}
+
+/// The drive, if one of the checks waits for it to follow a command.
+pub(super) fn awaited_drive<'a>(
+    port: Port,
+    mut checks: impl Iterator<Item = &'a Check>,
+) -> Option<Port> {
+    let is_state = |check: &Check| check.address() == STATUSWORD || check.object.label == "state";
+    checks
+        .any(|check| is_state(check) && !check.wording.to_lowercase().contains("fault"))
+        .then_some(port)
 }
 
 const WHOLE_VALUE: &str = "a mask needs a whole `value`";

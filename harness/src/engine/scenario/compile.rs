@@ -18,8 +18,9 @@ use canrig_wire::{Bitrate, Duration, Node, Pattern};
 use super::file::{File, Version, take_key};
 use super::invariants::InvariantText;
 use super::matrix::MatrixCase;
+use super::modes::ModeBit;
 use super::nodes::Models;
-use super::plan::{Action, Expectation, Op, OpKind, Origin, Plan, Test, fill_in_keep};
+use super::plan::{Action, Expectation, Op, OpKind, Origin, Plan, Role, Test, fill_in_keep};
 use super::run_state::{MAX_WARNINGS, MORE_WARNINGS};
 use super::variables::Variables;
 use crate::base::bus::{DEFAULT_EVENT_LIMIT, Need};
@@ -30,6 +31,8 @@ use crate::observe::network::Network;
 pub(super) const MAX_SIZE: usize = 4_000_000;
 /// The characters of a scenario's name that reports show.
 const MAX_NAME: usize = 1000;
+/// How many steps before an expectation are searched for a frame that it forbids.
+const MAX_LOOK_BACK: usize = 32;
 /// The time that one run may ask for.
 const MAX_TIME: Duration = Duration::from_secs(100 * 365 * 24 * 3600);
 
@@ -85,8 +88,10 @@ pub(super) struct Compiler<'a> {
     /// The step being read.
     pub(super) span: Span,
     pub(super) ops: Vec<Op>,
-    /// The `wait` from whose end the next expectation may count.
-    pub(super) last_wait: Option<usize>,
+    /// All that steps have forbidden so far.
+    pub(super) forbidden: Vec<Pattern>,
+    /// For the next op.
+    pub(super) mode_bits: RefCell<Vec<ModeBit>>,
     /// How many ops there are after each of the scenario's own steps.
     pub(super) step_ends: Vec<usize>,
     pub(super) asserts: bool,
@@ -113,7 +118,8 @@ impl<'a> Compiler<'a> {
             warnings: RefCell::default(),
             span: Span::default(),
             ops: Vec::new(),
-            last_wait: None,
+            forbidden: Vec::new(),
+            mode_bits: RefCell::default(),
             step_ends: Vec::new(),
             asserts: false,
             rounds: 1,
@@ -193,17 +199,15 @@ impl<'a> Compiler<'a> {
     }
 
     pub(super) fn push(&mut self, kind: OpKind) {
-        match kind {
-            OpKind::Wait(_) => self.last_wait = Some(self.ops.len()),
-            OpKind::Act(_) | OpKind::Late(_) => self.last_wait = None,
-            OpKind::Expect(_) | OpKind::Repeat(_) => {}
-        }
+        let passes_time = matches!(kind, OpKind::Wait(_) | OpKind::Repeat(_));
         self.ops.push(Op {
             origin: self.origin(),
             version: self.context.version,
             kind,
             keep: Vec::new(),
+            role: if passes_time { Role::Passive } else { Role::Event },
             recall: Vec::new(),
+            mode_bits: self.mode_bits.take(),
             condition_of: None,
         });
     }
@@ -229,10 +233,27 @@ impl<'a> Compiler<'a> {
         self.push(OpKind::Expect(vec![Expectation { origin: self.origin(), test }]));
     }
 
-    /// Lets a `wait` just before this step remember the frames that this step forbids.
+    /// Gives the op that was added last another role than [`Role::Event`].
+    pub(super) fn set_role(&mut self, role: Role) {
+        self.ops.last_mut().into_iter().for_each(|op| op.role = role);
+    }
+
+    /// Lets the passive steps just before this one remember the frames that it forbids.
     pub(super) fn forbid(&mut self, patterns: &[Pattern]) {
-        if let Some(wait) = self.last_wait {
-            self.ops[wait].recall.extend(patterns);
+        self.forbidden.extend(patterns);
+        for pattern in patterns {
+            // In version 1, expectations do not move the mark.
+            let mut shares_mark = true;
+            for op in self.ops.iter_mut().rev().take(MAX_LOOK_BACK) {
+                shares_mark &= op.version == Version::One && matches!(op.kind, OpKind::Expect(_));
+                match op.role {
+                    _ if shares_mark => {}
+                    Role::Event => break,
+                    Role::Counts(counted) if counted.id() == pattern.id() => break,
+                    Role::Passive | Role::Counts(_) => {}
+                }
+                op.recall.push(*pattern);
+            }
         }
     }
 

@@ -57,6 +57,7 @@ impl Compiler<'_> {
                 Rule::Always(id, self.checks(member, None, &values)?)
             }
         };
+        self.mode_bits.take();
         Ok(Invariant { rule, place: Some(self.place()) })
     }
 

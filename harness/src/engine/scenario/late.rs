@@ -7,7 +7,7 @@ use canrig_input::yaml::{self, Node};
 use canrig_wire::od::Value;
 
 use super::compile::{Compiled, Compiler, Context, MAX_SIZE};
-use super::plan::{Op, OpKind, every_identifier};
+use super::plan::{Op, OpKind, Role, every_identifier};
 use super::run_state::RunState;
 use super::steps::Step;
 use super::structure::StepKind;
@@ -25,26 +25,21 @@ pub(super) struct LateStep {
 
 impl Compiler<'_> {
     pub(super) fn late_step(&mut self, template: Node, kind: StepKind) -> Compiled {
-        self.try_out(&template)?;
+        let role = self.try_out(&template)?;
         self.span = template.span;
         let is_expectation = kind.is_expectation();
         self.asserts |= is_expectation;
         let step = LateStep { template, context: self.context.clone(), is_expectation };
-        let last_wait = self.last_wait;
-        self.push(OpKind::Late(step.into()));
-        match kind {
-            StepKind::Wait => self.last_wait = Some(self.ops.len() - 1),
-            _ if is_expectation => self.last_wait = last_wait,
-            _ => {}
-        }
         if kind == StepKind::Prohibition {
             self.forbid(&every_identifier());
         }
+        self.push(OpKind::Late(step.into()));
+        self.set_role(role);
         Ok(())
     }
 
     /// Finds the mistakes that do not depend on the values, and what the step needs of the bus.
-    fn try_out(&mut self, template: &Node) -> Compiled {
+    fn try_out(&mut self, template: &Node) -> Compiled<Role> {
         let ops = self.ops.len();
         let warnings = self.warnings.get_mut().len();
         let total_time = self.total_time;
@@ -58,12 +53,10 @@ impl Compiler<'_> {
                     continue;
                 }
             };
-            // The patterns of a trial are not those that the step will forbid.
-            let last_wait = self.last_wait.take();
             let outcome = self.typed_step(&step);
-            self.ops.truncate(ops);
-            self.last_wait = last_wait;
-            let Err(mistake) = outcome else { return Ok(()) };
+            let role = self.ops.drain(ops..).next().map_or(Role::Event, |op| op.role);
+            self.mode_bits.take();
+            let Err(mistake) = outcome else { return Ok(role) };
             mistakes.push(mistake);
             self.warnings.get_mut().truncate(warnings);
             self.total_time = total_time;
@@ -73,7 +66,7 @@ impl Compiler<'_> {
             [first, others @ ..] if !others.is_empty() && others.iter().all(|it| it == first) => {
                 Err(first.clone())
             }
-            _ => Ok(()),
+            _ => Ok(Role::Event),
         }
     }
 

@@ -8,6 +8,7 @@ mod file;
 mod invariants;
 mod late;
 mod matrix;
+mod modes;
 mod node_names;
 mod nodes;
 mod plan;

@@ -1,11 +1,12 @@
 //! Which node a step means.
 
 use canrig_input::same_name;
-use canrig_input::yaml::Spanned;
+use canrig_input::yaml::{OneOrMany, Spanned};
 use canrig_wire::canopen::NodeId;
 use canrig_wire::node::Refusal;
 
 use super::compile::{Compiled, Compiler, NodeName};
+use super::values::Text;
 use crate::base::bus::Port;
 use crate::observe::network::Member;
 
@@ -41,6 +42,20 @@ impl Compiler<'_> {
         let (_, member) = self.node(name)?;
         let refused = || self.mistake(format!("`{}` does not speak CANopen", member.name));
         Ok((member.canopen_id().ok_or_else(refused)?, member))
+    }
+
+    /// The nodes that `node` names. `all` is each one that speaks CANopen.
+    pub(super) fn node_list(&self, names: Option<OneOrMany<Text>>) -> Compiled<Vec<NodeName>> {
+        let Some(OneOrMany(mut names)) = names else { return Ok(vec![None]) };
+        if let [name] = &names[..]
+            && same_name(name, "all")
+            && self.port(name).is_err()
+        {
+            let members = self.network().members.iter().filter(|it| it.canopen_id().is_some());
+            names = members.map(|it| Spanned { span: name.span, value: it.name.clone() }).collect();
+        }
+        self.reject_if(names.is_empty(), "the list of nodes is empty")?;
+        Ok(names.into_iter().map(Some).collect())
     }
 
     /// The CANopen node that a step names, or else all of them.

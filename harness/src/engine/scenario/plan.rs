@@ -9,6 +9,7 @@ use canrig_wire::{Duration, Pattern};
 
 use super::file::Version;
 use super::late::LateStep;
+use super::modes::ModeBit;
 use super::run_state::RunState;
 use super::steps::Sampled;
 use crate::base::bus::Need;
@@ -66,10 +67,23 @@ pub(super) struct Op {
     pub(super) kind: OpKind,
     /// The identifiers that the expectations which may come next look for.
     pub(super) keep: Vec<Pattern>,
-    /// For a `wait`: the frames that the expectations after it forbid.
+    pub(super) role: Role,
+    /// The frames that later steps forbid, and that may go unseen during this one.
     pub(super) recall: Vec<Pattern>,
+    pub(super) mode_bits: Vec<ModeBit>,
     /// For the condition of a loop: the op that ends the loop, where a failure leads.
     pub(super) condition_of: Option<usize>,
+}
+
+/// What an op does about the frames that a later step forbids.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Role {
+    /// It acts, or waits for an event. What came before that is meant to be left behind.
+    Event,
+    /// It only lets time pass, reads, or watches something else.
+    Passive,
+    /// As `Passive`, but these frames are accounted for.
+    Counts(Pattern),
 }
 
 pub(super) enum OpKind {

@@ -68,14 +68,19 @@ impl Plan {
             }
             current.set(Some(at));
             run.master.failure_ends_run = op.condition_of.is_none();
-            match (run.play(op, &op.keep, &op.recall), op.condition_of) {
+            run.master.recall(&op.recall);
+            let outcome = run.play(op, &op.keep);
+            if op.recall.is_empty() {
+                run.master.forget_recalled();
+            }
+            match (outcome, op.condition_of) {
                 (Ok(()), _) => {}
                 (Err(StepError::Failed { expected, found }), Some(end)) => {
                     unmet = Some((expected, found));
                     next = end;
                 }
                 (Err(error), _) => {
-                    let error = run.with_late_reply(error);
+                    let error = run.with_clues(error);
                     return Err(run.stopped(error, &rounds));
                 }
             }
@@ -96,11 +101,12 @@ impl Loop {
 }
 
 impl RunState<'_> {
-    fn play(&mut self, op: &Op, keep: &[Pattern], recall: &[Pattern]) -> Result<(), StepError> {
+    fn play(&mut self, op: &Op, keep: &[Pattern]) -> Result<(), StepError> {
         self.origin.clone_from(&op.origin);
         self.version = op.version;
         self.began = self.master.now();
-        self.master.forget_timeout();
+        self.master.forget_clues();
+        op.mode_bits.iter().for_each(|bit| self.warn_of_mode(bit));
         self.master.keep(keep);
         match &op.kind {
             OpKind::Act(action) => {
@@ -111,12 +117,10 @@ impl RunState<'_> {
             }
             OpKind::Wait(duration) => {
                 self.check_event_limit(*duration)?;
-                Ok(self.master.wait_and_mark(*duration, recall)?)
+                Ok(self.master.wait_and_mark(*duration)?)
             }
             OpKind::Expect(group) => self.expect(group, keep),
-            OpKind::Late(step) => {
-                step.compile(self)?.iter().try_for_each(|op| self.play(op, keep, recall))
-            }
+            OpKind::Late(step) => step.compile(self)?.iter().try_for_each(|op| self.play(op, keep)),
             OpKind::Repeat(_) => Ok(()),
         }
     }
@@ -146,16 +150,18 @@ impl RunState<'_> {
         for Expectation { origin, test } in group {
             if let Test::Frames(action, _) = test {
                 self.origin.clone_from(origin);
+                self.master.forget_clues();
                 action(self)?;
             }
         }
         Ok(())
     }
 
-    fn with_late_reply(&mut self, error: StepError) -> StepError {
+    fn with_clues(&mut self, error: StepError) -> StepError {
         let StepError::Failed { expected, found } = error else { return error };
+        let hold = self.master.hold().unwrap_or_default();
         match self.master.late_reply() {
-            Ok(late) => StepError::failed(expected, found + &late.unwrap_or_default()),
+            Ok(late) => StepError::failed(expected, found + &late.unwrap_or_default() + &hold),
             Err(error) => error.into(),
         }
     }

@@ -4,12 +4,13 @@ use std::sync::Arc;
 
 use canrig_input::yaml::{self, Entries, Node, Shorthand, Spanned, Value};
 use canrig_input::{Span, same_name};
+use canrig_wire::Pattern;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::compile::{Compiled, Compiler};
 use super::file::{self, Deferred, SharedSteps, Version, take_key};
-use super::plan::{Loop, OpKind};
+use super::plan::{Loop, OpKind, Role};
 use super::steps::{Step, shorthand};
 use super::template;
 use super::values::Text;
@@ -52,7 +53,6 @@ shorthand!(Include { file: Text, with });
 pub(super) enum StepKind {
     Repeat,
     Include,
-    Wait,
     Read,
     /// An expectation that may forbid frames.
     Prohibition,
@@ -70,7 +70,6 @@ impl StepKind {
         let kinds = [
             ("repeat", Self::Repeat),
             ("include", Self::Include),
-            ("wait", Self::Wait),
             ("read", Self::Read),
             ("get_attribute", Self::Read),
             ("any_order", Self::Prohibition),
@@ -294,14 +293,23 @@ impl Compiler<'_> {
     /// Makes one group of the expectations that `add` adds.
     pub(super) fn together(&mut self, add: impl FnOnce(&mut Self) -> Compiled) -> Compiled {
         let (first, span) = (self.ops.len(), self.span);
+        let forbidden = self.forbidden.len();
         add(self)?;
+        let members = &self.ops[first..];
+        let has_event = members.iter().any(|op| op.role == Role::Event);
+        let counts = members.iter().map(|op| op.role).find(|role| matches!(role, Role::Counts(_)));
+        self.mode_bits.get_mut().extend(members.iter().flat_map(|op| op.mode_bits.clone()));
+        // Each member looks back from the start of the group, and not from the member above it.
+        let forbidden: Vec<Pattern> = self.forbidden.split_off(forbidden);
         let group = self.ops.drain(first..).flat_map(|op| match op.kind {
             OpKind::Expect(group) => group,
             _ => Vec::new(),
         });
         let group = group.collect();
         self.span = span;
+        self.forbid(&forbidden);
         self.push(OpKind::Expect(group));
+        self.set_role(if has_event { Role::Event } else { counts.unwrap_or(Role::Passive) });
         Ok(())
     }
 }

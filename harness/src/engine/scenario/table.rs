@@ -45,6 +45,10 @@ struct Location {
     separator: u8,
     place: usize,
     first_line: u32,
+    /// The line of its heading, and the cells of that.
+    heading: Option<(u32, usize)>,
+    /// Whether another column has the same heading.
+    is_ambiguous: bool,
 }
 
 /// The rows that are not blank.
@@ -137,11 +141,13 @@ fn under_heading(source: &Source, name: &str) -> Option<Location> {
             let Some(place) = row.cells.iter().position(|it| is_heading(it, name)) else {
                 continue;
             };
+            let heading = Some((row.line, row.cells.len()));
+            let is_ambiguous = row.cells[place + 1..].iter().any(|it| is_heading(it, name));
             let mut below = top[at + 1..].iter().peekable();
             below.next_if(|row| is_units(row, place));
             found.extend(below.next().map(|first| {
                 (
-                    Location { separator, place, first_line: first.line },
+                    Location { separator, place, first_line: first.line, heading, is_ambiguous },
                     is_number(first.cell(place)),
                 )
             }));
@@ -172,7 +178,13 @@ fn at_place(source: &Source, place: Option<usize>) -> Option<Location> {
             None => is_single && !may_be_two,
             Some(_) => !(is_single && may_be_two),
         };
-        fits.then_some(Location { separator, place: column, first_line: top[at].line })
+        fits.then_some(Location {
+            separator,
+            place: column,
+            first_line: top[at].line,
+            heading: None,
+            is_ambiguous: false,
+        })
     };
     SEPARATORS.into_iter().find_map(located)
 }
@@ -237,8 +249,20 @@ pub(super) fn column(
 fn texts(source: &Source, location: Location) -> Compiled<Vec<(u32, String)>> {
     let mut cells = Vec::new();
     let mut shape = None;
+    if let Some((line, _)) = location.heading.filter(|_| location.is_ambiguous) {
+        return Err(error(
+            source,
+            line,
+            "two columns have this heading; give `column` a place".into(),
+        ));
+    }
     for row in rows(source, location.separator).skip_while(|row| row.line < location.first_line) {
         let text = row.cell(location.place);
+        let width = location.heading.map_or(usize::MAX, |(_, width)| width);
+        if row.cells.iter().skip(width).any(|cell| is_number(cell)) {
+            let cause = "this row has more cells than headings; a comma in a number needs quotes";
+            return Err(error(source, row.line, cause.into()));
+        }
         let has_label = row.cells.iter().take(location.place).any(|cell| is_word(cell));
         if has_label && !*shape.get_or_insert(has_label) && !text.is_empty() {
             let cause = "this row looks like a total, and would be sent as a set-point; remove it";
@@ -259,12 +283,18 @@ fn error(source: &Source, line: u32, cause: String) -> Diagnostic {
     source.error(Span::line(line), cause)
 }
 
-/// The row above the first numbers, for a message.
-pub(super) fn headings(source: &Source) -> Vec<String> {
+/// The headings above the first numbers. Each comes with its cell in a row of units, if there is one.
+pub(super) fn headings(source: &Source) -> Vec<(String, String)> {
     let above_numbers = |separator| {
-        let top: Vec<Row> = rows(source, separator).take(MAX_TITLE_ROWS).collect();
-        let at = top.iter().position(|row| row.cells.iter().any(|cell| is_number(cell)))?;
-        top.into_iter().nth(at.checked_sub(1)?).map(|row| row.cells)
+        let mut top: Vec<Row> = rows(source, separator).take(MAX_TITLE_ROWS).collect();
+        top.truncate(top.iter().position(|row| row.cells.iter().any(|cell| is_number(cell)))?);
+        let last = top.pop()?.cells;
+        let is_full =
+            |row: &Row| last.len() > 1 && (0..last.len()).all(|it| !row.cell(it).is_empty());
+        Some(match top.pop().filter(is_full) {
+            Some(names) => names.cells.into_iter().zip(last).collect::<Vec<_>>(),
+            None => last.into_iter().map(|name| (name, String::new())).collect(),
+        })
     };
     SEPARATORS.into_iter().filter_map(above_numbers).max_by_key(Vec::len).unwrap_or_default()
 }
@@ -317,6 +347,8 @@ mod tests {
     #[case("t,speed\n0,1\n\n1,#DIV/0!\n", "a.csv:4: `#DIV/0!` is not a number")]
     #[case("t,speed\n0,#N/A\n1,2\n", "a.csv:2: `#N/A` is not a number")]
     #[case("speed\nabout 1\n2\n", "a.csv:2: `about 1` is not a number")]
+    #[case("t,speed\n0,1\n1,1,182\n", "a.csv:3: this row has more cells than headings")]
+    #[case("speed,Speed\n0,1\n", "a.csv:1: two columns have this heading")]
     #[case("speed\nNaN\n2\n", "a.csv:2: `NaN` is not a number")]
     #[case("t,speed\n0,1\n1,\n2,3\n", "a.csv:3: the set-point is missing")]
     #[case("t,speed\n0,1\n1,2\nTotal,3\n", "a.csv:4: this row looks like a total")]

@@ -10,7 +10,7 @@ use canrig_input::{Source, Span, same_name};
 use canrig_wire::od::{self, DataType};
 
 use super::compile::Compiled;
-use super::expression::evaluate;
+use super::expression::{evaluate, split_word};
 
 /// The values of a run, by their names in templates.
 pub(super) type RunValues = BTreeMap<String, od::Value>;
@@ -33,7 +33,16 @@ impl Notation {
         let among = |names: &[&str]| names.iter().any(|name| same_name(name, key));
         if among(&["object", "objects", "path", "read", "get_attribute", "cyclic", "stop"]) {
             Self::Address
-        } else if among(&["id", "abort", "code", "expect_emcy", "register", "class", "service"]) {
+        } else if among(&[
+            "id",
+            "abort",
+            "code",
+            "expect_emcy",
+            "register",
+            "class",
+            "service",
+            "mask",
+        ]) {
             Self::Code
         } else if among(&["values"]) {
             Self::ByAddress
@@ -126,7 +135,12 @@ impl Resolver<'_> {
             let is_alone = result.is_empty() && pieces.peek().is_none();
             let usual = match notation {
                 _ if is_bytes && result.is_empty() && ends_id => Format::Identifier,
+                // These fill up the digits, as in `60${id}#` and `180${i}:01`.
+                _ if is_bytes && ends_id => Format::Hex(3_usize.saturating_sub(result.len())),
                 _ if is_bytes => Format::Byte,
+                Notation::Address if !result.contains([':', '/']) && !result.is_empty() => {
+                    Format::Hex(4_usize.saturating_sub(result.trim_start_matches("0x").len()))
+                }
                 Notation::Address => Format::Hex(2),
                 Notation::Code if is_alone => Format::Code,
                 _ => Format::Decimal,
@@ -144,6 +158,7 @@ impl Resolver<'_> {
             Some((text, format)) => (text, Format::parse(format.trim())?),
             None => (text, usual),
         };
+        check_literals(text, matches!(format, Format::Identifier | Format::Code | Format::Hex(2)))?;
         match (self.lookup)(text.trim()) {
             Some(od::Value::Real(number)) if format == Format::Decimal => Ok(number.to_string()),
             Some(od::Value::Bytes(bytes)) if format == Format::Decimal => {
@@ -156,6 +171,30 @@ impl Resolver<'_> {
             })?),
         }
     }
+}
+
+/// Refuses a number that was meant as hex. `is_hex` says that the result is shown in hex.
+fn check_literals(expression: &str, is_hex: bool) -> Result<(), String> {
+    // The least base of a CANopen identifier is 0x080.
+    const LEAST_BASE: u64 = 80;
+    let lacks_hex = is_hex && !["0x", "0X", "16#"].iter().any(|it| expression.contains(it));
+    let mut rest = expression;
+    while let Some(first) = rest.chars().next() {
+        let (word, after) = split_word(rest);
+        // A variable's value stands alone in brackets.
+        let is_variable =
+            expression[..expression.len() - rest.len()].ends_with('(') && after.starts_with(')');
+        if let Ok(number) = word.parse::<u64>()
+            && !is_variable
+            && (word.len() > 1 && word.starts_with('0') || lacks_hex && number >= LEAST_BASE)
+        {
+            return Err(format!(
+                "`{word}` lacks `0x`; write 0x{word}, or 0x{number:X} if it is decimal"
+            ));
+        }
+        rest = if word.is_empty() { &rest[first.len_utf8()..] } else { after };
+    }
+    Ok(())
 }
 
 /// Whether the template is a frame, a pattern or a value with `hex:`.

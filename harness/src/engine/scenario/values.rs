@@ -4,7 +4,7 @@ use canrig_input::text::excerpt;
 use canrig_input::yaml::Spanned;
 use canrig_input::{hex, hint, parse_integer, same_name};
 use canrig_wire::canopen::objects::{
-    CONTROLWORD, ERROR_CODE, ERROR_REGISTER, RESTORE_SIGNATURE, STORE_SIGNATURE,
+    CONTROLWORD, ERROR_CODE, ERROR_REGISTER, RESTORE_SIGNATURE, STATUSWORD, STORE_SIGNATURE,
 };
 use canrig_wire::canopen::{Controlword, DriveCommand};
 use canrig_wire::od::{DataType, Value};
@@ -87,7 +87,7 @@ impl Compiler<'_> {
         }
         // Leading zeros show a number that was copied from a table in hex.
         let is_padded = text.len() > 2 && text.starts_with('0') && object.is_integer();
-        let is_code = [ERROR_CODE, ERROR_REGISTER].contains(&object.address);
+        let is_code = [ERROR_CODE, ERROR_REGISTER, STATUSWORD].contains(&object.address);
         if (is_padded || is_code) && object.choice(text).is_none() {
             self.code::<u64>(text)?;
         }
@@ -113,8 +113,10 @@ impl Compiler<'_> {
                 Value::Integer(RESTORE_SIGNATURE.into())
             }
             Some(_) => Value::Integer(object.number(text).ok_or_else(|| {
-                error(format!("`{}` is no value of {}", text.value, object.label))
-                    .help(hint(text, object.named_values().map(|(name, _)| name)))
+                error(format!("`{}` is no value of {}", text.value, object.label)).help(
+                    self.variable_hint(text)
+                        .or_else(|| hint(text, object.named_values().map(|(name, _)| name))),
+                )
             })?),
         };
         if let Some(data_type) = object.data_type.filter(|it| it.encode(&value).is_none()) {
@@ -126,6 +128,19 @@ impl Compiler<'_> {
         Ok(value)
     }
 
+    /// For a value that was meant to use a variable.
+    fn variable_hint(&self, text: &str) -> Option<String> {
+        if self.variables.get(text).is_some() {
+            Some(format!("write `${text}` for the variable"))
+        } else if text.starts_with('$') {
+            Some("no variable is known here".into())
+        } else {
+            let computes =
+                text.contains([' ', '+', '*']) && text.starts_with(|c: char| c.is_ascii_digit());
+            computes.then(|| "arithmetic stands within braces, as in `${v + 1}`".into())
+        }
+    }
+
     /// A number that manuals give in hex, such as an error code. `None` if it is no such number.
     pub(super) fn code<T: TryFrom<i128>>(&self, text: &Text) -> Compiled<Option<T>> {
         let fitting = |number: Option<i128>| number.filter(|it| T::try_from(*it).is_ok());
@@ -134,15 +149,21 @@ impl Compiler<'_> {
         let is_binary = number.is_some() && text.starts_with("0b");
         let is_hex = digits.chars().all(|c| c.is_ascii_hexdigit()) && !is_binary;
         let as_hex = if is_hex { fitting(i128::from_str_radix(&digits, 16).ok()) } else { None };
+        // An abort code has eight digits, of which people drop the first zero.
+        let width = if digits.len() == 7 { 8 } else { digits.len().min(16) };
         match (number, as_hex) {
-            (None, Some(_)) => {
+            (None, Some(hex)) => {
                 let error = self.error(text.span, format!("`{}` lacks `0x`", text.value));
-                return Err(error.help(format!("write 0x{digits}")));
+                return Err(error.help(format!("write 0x{hex:0width$X}")));
             }
-            (Some(number), Some(hex)) if number != hex => {
+            (Some(number @ 10..), _) if is_hex => {
                 let message = format!("`{}` lacks `0x`, so it is read as decimal", excerpt(text));
-                let help =
-                    format!("write 0x{}, or 0x{number:X} if that is meant", excerpt(&digits));
+                let help = match as_hex {
+                    Some(hex) => {
+                        format!("write 0x{hex:0width$X}, or 0x{number:X} if that is meant")
+                    }
+                    None => format!("write 0x{number:X}"),
+                };
                 self.warn("decimal_code", message, help);
             }
             _ => {}

@@ -65,12 +65,13 @@ impl ReachState {
         let within = self.within.unwrap_or(DEFAULT_WITHIN);
         let (node, member) = plan.canopen_node(&self.node)?;
         let port = Some(plan.node(&self.node)?.0);
-        let goal = StateGoal { state: self.to, within, reset_fault: self.reset_fault, port };
+        let goal = StateGoal { state: self.to, within, reset_fault: self.reset_fault };
         let options = plan.context.sdo;
         let name = Spanned { span: plan.span, value: CONTROLWORD.to_string() };
         let object = plan.object(member, &name, None)?;
         let selector = PdoSelector { node, direction: Direction::Receive, slot: None };
         plan.act_and_check(move |run| {
+            run.master.suspect(port);
             let pdos = selector.find(&run.master, &[CONTROLWORD]);
             let cyclic = pdos.iter().any(|(id, ..)| run.master.cyclic_frame(*id).is_some());
             if !self.via.map_or(cyclic, |via| via == Via::Pdo) {
@@ -92,7 +93,7 @@ impl ReachState {
 
 impl ExpectState {
     pub(super) fn compile(self, plan: &mut Compiler<'_>) -> Compiled {
-        let mut sampling =
+        let sampling =
             plan.sampling(self.after, self.within, self.lasting, self.every.unwrap_or(POLL))?;
         let (node, member) = plan.canopen_node(&self.node)?;
         let (named, is_allowed) = match (self.state, self.one_of, self.not) {
@@ -102,14 +103,14 @@ impl ExpectState {
             _ => return Err(plan.mistake("give one of `state`, `one_of` and `not`")),
         };
         plan.reject_if(named.is_empty(), "the list of states is empty")?;
-        if is_allowed && !named.iter().any(|state| state.is_faulty()) {
-            sampling.drive = Some(plan.node(&self.node)?.0);
-        }
+        let wants_fault = !is_allowed || named.iter().any(|state| state.is_faulty());
+        let drive = if wants_fault { None } else { Some(plan.node(&self.node)?.0) };
         let options = plan.context.sdo;
         let names: Vec<String> = named.iter().map(ToString::to_string).collect();
         let not = if is_allowed { "" } else { "not " };
         let wanted = format!("{} {not}in {}", member.name, names.join(" or "));
         sampling.expect(plan, &wanted, move |master| {
+            master.suspect(drive);
             let word = master.statusword(node, options)?;
             Ok(match Statusword(word).state() {
                 Some(found) if named.contains(&found) == is_allowed => None,

@@ -1,5 +1,6 @@
 //! `expect_emcy` and `expect_no_emcy`.
 
+use canrig_input::same_name;
 use canrig_wire::canopen::objects::EMCY_COB_ID;
 use canrig_wire::canopen::{Emergency, NodeId};
 use canrig_wire::{CanId, Duration, Pattern};
@@ -10,7 +11,7 @@ use super::shorthand;
 use crate::base::bus::Port;
 use crate::engine::master::{BusFrame, Master};
 use crate::engine::scenario::compile::{Compiled, Compiler, NodeName};
-use crate::engine::scenario::plan::every_identifier;
+use crate::engine::scenario::plan::{Role, every_identifier};
 use crate::engine::scenario::values::Text;
 use crate::observe::network::Member;
 
@@ -125,6 +126,7 @@ impl Emergencies {
 impl ExpectEmcy {
     pub(super) fn compile(self, plan: &mut Compiler<'_>) -> Compiled {
         let window = plan.window(self.after, self.within)?;
+        plan.reject_if(same_name(&self.code, "none"), "for no emergency, use `expect_no_emcy`")?;
         let emergencies = Emergencies::with_code(plan, &self.node, &self.code)?;
         let register = self.register.map(|text| plan.required_code::<u8>(&text)).transpose()?;
         let mut wanted = emergencies.wording.clone();
@@ -169,6 +171,7 @@ impl ExpectNoEmcy {
                     && own.any(|(node, _)| found.is_some_and(|found| node.fits(&found)))
             })
         });
+        plan.set_role(Role::Passive);
         Ok(())
     }
 }

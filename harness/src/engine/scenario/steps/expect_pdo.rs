@@ -13,9 +13,9 @@ use super::window::describe;
 use crate::base::bus::Port;
 use crate::engine::master::{BusFrame, Master, StepError};
 use crate::engine::scenario::RunState;
-use crate::engine::scenario::checks::{CriteriaByName, all_of};
+use crate::engine::scenario::checks::{CriteriaByName, all_of, awaited_drive};
 use crate::engine::scenario::compile::{Compiled, Compiler, NodeName};
-use crate::engine::scenario::plan::every_identifier;
+use crate::engine::scenario::plan::{Role, every_identifier};
 use crate::engine::value_check::Check;
 
 #[derive(Deserialize, JsonSchema)]
@@ -168,7 +168,9 @@ impl ExpectPdo {
             None => format!("a PDO {conditions}"),
             Some(lasting) => format!("PDOs {conditions}, for {lasting}"),
         };
+        let drive = awaited_drive(plan.node(&self.node)?.0, checks.iter());
         plan.expect(&every_identifier(), move |run| {
+            run.master.suspect(drive);
             let pdos = Carriers::new(&run.master, selector, &addresses)
                 .ok_or_else(|| selector.missing(checks.iter().map(|check| &check.object)))?;
             let Some(lasting) = self.lasting else {
@@ -178,6 +180,9 @@ impl ExpectPdo {
             let found = watch(run, &pdos, &checks, lasting)?;
             found.map_or(Ok(()), |found| Err(StepError::failed(&wanted, found)))
         });
+        if self.lasting.is_some() {
+            plan.set_role(Role::Passive);
+        }
         Ok(())
     }
 }

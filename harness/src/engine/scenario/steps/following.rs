@@ -7,6 +7,7 @@ use canrig_wire::{Duration, Instant};
 use super::expect_pdo::{Carriers, Silence};
 use super::pdo::PdoSelector;
 use crate::engine::master::{BusFrame, Master, StepError};
+use crate::engine::scenario::RunState;
 use crate::engine::value_check::Object;
 
 /// A set-point waits for the next SYNC, and its effect is reported at the one after that.
@@ -20,6 +21,8 @@ pub(super) struct Following {
     pub(super) file: String,
     /// Each set-point with its line. There is at least one.
     pub(super) numbers: Vec<(u32, f64)>,
+    /// Whether the file asks for any change, before its numbers are rounded.
+    pub(super) varies: bool,
 }
 
 pub(super) struct Tracker<'a> {
@@ -32,6 +35,8 @@ pub(super) struct Tracker<'a> {
     lag: Duration,
     latest: Option<f64>,
     judged: bool,
+    /// The lowest and the highest value that would have passed every time.
+    always_allowed: (f64, f64),
 }
 
 impl<'a> Tracker<'a> {
@@ -47,7 +52,17 @@ impl<'a> Tracker<'a> {
             .ok_or_else(|| selector.missing([&wanted.actual].into_iter()))?;
         let silence = pdos.silence(master);
         let lag = wanted.lag.unwrap_or(period * DEFAULT_LAG_CYCLES) + master.bus().tolerance();
-        Ok(Self { wanted, pdos, silence, first, period, lag, latest: None, judged: false })
+        Ok(Self {
+            wanted,
+            pdos,
+            silence,
+            first,
+            period,
+            lag,
+            latest: None,
+            judged: false,
+            always_allowed: (f64::MIN, f64::MAX),
+        })
     }
 
     /// By this time the last set-point has been judged alone.
@@ -74,7 +89,7 @@ impl<'a> Tracker<'a> {
     }
 
     /// A PDO that is sent only on a change says by its silence that the value stands still.
-    pub(super) fn pass_time(&self, now: Instant) -> Result<(), StepError> {
+    pub(super) fn pass_time(&mut self, now: Instant) -> Result<(), StepError> {
         self.check_silence(now)?;
         match self.latest {
             Some(actual) if !self.silence.is_periodic() => self.judge(now, actual),
@@ -82,8 +97,19 @@ impl<'a> Tracker<'a> {
         }
     }
 
-    pub(super) fn finish(&self) -> Result<(), StepError> {
-        if self.judged { Ok(()) } else { Err(self.failed("no PDO that carries it".into())) }
+    pub(super) fn finish(&self, run: &mut RunState<'_>) -> Result<(), StepError> {
+        if !self.judged {
+            return Err(self.failed("no PDO that carries it".into()));
+        }
+        let (lowest, highest) = self.always_allowed;
+        if self.wanted.varies && lowest <= highest {
+            let help =
+                "use a smaller `margin` or `lag`, and give set-points in the units of the bus";
+            run.warn("loose_following", help, |_| {
+                format!("{} would also pass if it never changed", self.wanted.actual.label)
+            });
+        }
+        Ok(())
     }
 
     fn check_silence(&self, now: Instant) -> Result<(), StepError> {
@@ -95,7 +121,7 @@ impl<'a> Tracker<'a> {
     }
 
     /// The value must lie among the set-points that were in force during the lag.
-    fn judge(&self, now: Instant, actual: f64) -> Result<(), StepError> {
+    fn judge(&mut self, now: Instant, actual: f64) -> Result<(), StepError> {
         if now < self.first + self.lag {
             return Ok(());
         }
@@ -105,10 +131,12 @@ impl<'a> Tracker<'a> {
             (cycles as usize).min(numbers.len() - 1)
         };
         let recent = &numbers[row(now - self.lag)..=row(now)];
-        let mut set_points = recent.iter().map(|(_, number)| *number);
-        if set_points.clone().any(|it| it - margin <= actual)
-            && set_points.any(|it| actual <= it + margin)
-        {
+        let set_points = || recent.iter().map(|(_, number)| *number);
+        let lowest = set_points().fold(f64::MAX, f64::min) - margin;
+        let highest = set_points().fold(f64::MIN, f64::max) + margin;
+        self.always_allowed =
+            (self.always_allowed.0.max(lowest), self.always_allowed.1.min(highest));
+        if (lowest..=highest).contains(&actual) {
             return Ok(());
         }
         let distance = |(_, number): &&(u32, f64)| (number - actual).abs();

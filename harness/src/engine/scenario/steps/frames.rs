@@ -12,6 +12,7 @@ use crate::base::bus::Port;
 use crate::engine::master::{BusFrame, StepError};
 use crate::engine::scenario::RunState;
 use crate::engine::scenario::compile::{Compiled, Compiler, NodeName};
+use crate::engine::scenario::plan::Role;
 
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
@@ -90,7 +91,7 @@ impl Selection {
         let Some(heard) = near else { return };
         let help = "a pattern fits frames of its own length; a final `*` stands for further bytes";
         run.warn("length_miss", help, |master| {
-            format!("{} misses {} only by its length", self.pattern, describe(master, &heard))
+            format!("{} misses {} only by its length", self.pattern, explained(master, &heard))
         });
     }
 }
@@ -156,19 +157,22 @@ impl Ban {
             return Err(StepError::failed(expected, describe(&run.master, &heard)));
         }
         if self.after.is_none() {
-            warn_of_wait(run, forbidden);
+            warn_of_earlier(run, forbidden);
         }
         Ok(())
     }
 }
 
-fn warn_of_wait(run: &mut RunState<'_>, forbidden: impl Fn(&BusFrame) -> bool) {
+fn warn_of_earlier(run: &mut RunState<'_>, forbidden: impl Fn(&BusFrame) -> bool) {
     let recalled = run.master.recalled().filter(|heard| forbidden(heard));
     let Some(heard) = recalled.max_by_key(|heard| heard.time).copied() else { return };
-    let help = "remove the `wait`; if the frame may come at first, give its time as `after` here";
-    run.warn("came_in_wait", help, |master| {
+    let help = "remove the `wait` or use `any_order`; if the frame may come at first, give this step `after`";
+    run.warn("came_before", help, |master| {
         let frame = explained(master, &heard);
-        format!("{frame} came in the `wait`, {} before this step began", master.mark() - heard.time)
+        format!(
+            "{frame} came {} before this step began, and no step looked at it",
+            master.mark() - heard.time
+        )
     });
 }
 
@@ -184,6 +188,7 @@ impl ExpectNone {
             frames.warn_of_length(run, near.get());
             Ok(())
         });
+        plan.set_role(Role::Passive);
         Ok(())
     }
 }
@@ -222,7 +227,7 @@ impl ExpectCount {
             })?;
             frames.warn_of_length(run, near.get());
             if max == 0 {
-                warn_of_wait(run, |it| {
+                warn_of_earlier(run, |it| {
                     frames.may_be_from_sender(it) && frames.pattern.matches(&it.frame)
                 });
             }
@@ -232,6 +237,7 @@ impl ExpectCount {
                 _ => Ok(()),
             }
         });
+        plan.set_role(Role::Counts(self.frame));
         Ok(())
     }
 }

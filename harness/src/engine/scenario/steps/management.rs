@@ -1,6 +1,7 @@
 //! NMT, SYNC, heartbeat and guarding.
 
 use canrig_input::same_name;
+use canrig_input::yaml::OneOrMany;
 use canrig_wire::canopen::{self, NmtCommand, NmtState, NodeId, Service};
 use canrig_wire::{Duration, Frame, Pattern};
 use schemars::JsonSchema;
@@ -18,8 +19,8 @@ const MASTER_ID: NodeId = NodeId::new(127).unwrap();
 #[serde(deny_unknown_fields)]
 pub(in crate::engine::scenario) struct Nmt {
     command: NmtCommand,
-    /// `all` broadcasts. The default is each declared node in turn.
-    node: NodeName,
+    /// A node or a list; `all` broadcasts. The default is each declared node in turn.
+    node: Option<OneOrMany<Text>>,
 }
 
 #[derive(Deserialize, JsonSchema)]
@@ -76,10 +77,14 @@ shorthand!(ExpectNmt { state: NmtState, node, after, within });
 impl Nmt {
     pub(super) fn compile(self, plan: &mut Compiler<'_>) -> Compiled {
         let frame = |node| canopen::Nmt { command: self.command, node }.emit();
-        if self.node.as_ref().is_some_and(|it| same_name(it, "all") && plan.port(it).is_err()) {
+        let names = self.node.as_ref().map_or(&[][..], |it| &it.0);
+        if matches!(names, [name] if same_name(name, "all") && plan.port(name).is_err()) {
             return raw::send(plan, vec![frame(None)]);
         }
-        let nodes = plan.canopen_ids(&self.node)?;
+        let mut nodes = Vec::new();
+        for name in plan.node_list(self.node)? {
+            nodes.extend(plan.canopen_ids(&name)?);
+        }
         raw::send(plan, nodes.into_iter().map(Some).map(frame).collect())
     }
 }

@@ -110,8 +110,7 @@ impl Wanted {
                 Some(_) => false,
                 None => true,
             };
-            let cause =
-                format_args!("`{}` is not known as a word of this probe; use `one_of`", word.value);
+            let cause = "a probe's `not` takes a CiA 402 state or the word that it starts with; use `one_of`";
             plan.reject_at(word.span, !is_sure, cause)?;
         }
         let words = criteria.allowed().chain(criteria.forbidden());

@@ -3,12 +3,11 @@
 use canrig_wire::{Duration, Instant};
 
 use super::window::Window;
-use crate::base::bus::Port;
 use crate::engine::master::{Master, StepError, lateness};
 use crate::engine::scenario::RunState;
 use crate::engine::scenario::compile::{Compiled, Compiler};
 use crate::engine::scenario::file::Version;
-use crate::engine::scenario::plan::{Expectation, Origin, Test};
+use crate::engine::scenario::plan::{Expectation, Origin, Role, Test};
 
 /// The default time between two reads on the bus.
 pub(super) const POLL: Duration = Duration::from_millis(50);
@@ -35,8 +34,6 @@ pub(super) struct Sampling {
     every: Duration,
     /// Also take a sample after every event on the bus.
     pub(super) on_events: bool,
-    /// The drive that is asked what holds it, if the condition is not reached.
-    pub(super) drive: Option<Port>,
 }
 
 pub(in crate::engine::scenario) struct Sampled {
@@ -60,7 +57,7 @@ impl Compiler<'_> {
             None if self.context.is_condition && !is_bounded => Goal::Now,
             None => Goal::Reach(self.window(after, within)?),
         };
-        Ok(Sampling { goal, every: self.period(every)?, on_events: false, drive: None })
+        Ok(Sampling { goal, every: self.period(every)?, on_events: false })
     }
 }
 
@@ -82,6 +79,9 @@ impl Sampling {
             expected,
             sample: Box::new(sample),
         }));
+        if matches!(self.goal, Goal::Hold(_)) {
+            plan.set_role(Role::Passive);
+        }
     }
 }
 
@@ -163,6 +163,7 @@ impl<'a> Watch<'a> {
     fn sample(&mut self, run: &mut RunState<'_>) -> Result<Option<Instant>, StepError> {
         let Self { opens, closes, sampled, .. } = *self;
         let began = run.master.now();
+        run.master.forget_clues();
         let (mismatch, position) = run.master.sample(&sampled.sample);
         run.master.reach(position);
         let now = run.master.now();
@@ -184,10 +185,8 @@ impl<'a> Watch<'a> {
                 return Ok(None);
             }
             (Goal::Reach(_), Some(found)) if now + took > closes || now >= closes => {
-                let reason = sampled.sampling.drive.and_then(|it| run.master.bus().held_by(it));
-                let reason = reason.map(|reason| format!("; {reason}")).unwrap_or_default();
                 let late = self.look_on(&mut run.master).unwrap_or_default();
-                format!("{found} after {elapsed}{reason}{late}")
+                format!("{found} after {elapsed}{late}")
             }
             (Goal::Reach(_), Some(_)) => {
                 self.not_early |= began >= opens;

@@ -1,6 +1,5 @@
 //! `read`, `write` and `expect_value`.
 
-use canrig_input::same_name;
 use canrig_input::text::excerpt;
 use canrig_input::yaml::{Entries, OneOrMany, Spanned};
 use canrig_wire::Duration;
@@ -15,8 +14,9 @@ use super::sampling::POLL;
 use super::shorthand;
 use crate::Error;
 use crate::engine::master::{Assignment, Master, StepError};
-use crate::engine::scenario::checks::{CriteriaByName, all_of, criteria_of};
+use crate::engine::scenario::checks::{CriteriaByName, all_of, awaited_drive, criteria_of};
 use crate::engine::scenario::compile::{Compiled, Compiler, NodeName};
+use crate::engine::scenario::plan::Role;
 use crate::engine::scenario::values::Text;
 use crate::engine::value_check::Object;
 
@@ -30,7 +30,7 @@ pub(in crate::engine::scenario) struct Read {
     value: Option<Text>,
     one_of: Option<Vec<Text>>,
     not: Option<OneOrMany<Text>>,
-    mask: Option<Spanned<u64>>,
+    mask: Option<Text>,
     min: Option<Text>,
     max: Option<Text>,
     /// Several objects, each with its value or with `value`, `mask`, `min` and `max`.
@@ -78,7 +78,7 @@ pub(in crate::engine::scenario) struct ExpectValue {
     value: Option<Text>,
     one_of: Option<Vec<Text>>,
     not: Option<OneOrMany<Text>>,
-    mask: Option<Spanned<u64>>,
+    mask: Option<Text>,
     min: Option<Text>,
     max: Option<Text>,
     /// Several objects, each with its value or with `value`, `mask`, `min` and `max`.
@@ -97,20 +97,6 @@ pub(in crate::engine::scenario) struct ExpectValue {
 }
 
 impl Compiler<'_> {
-    /// The nodes that `node` names. `all` is each one that speaks CANopen.
-    fn node_list(&self, names: Option<OneOrMany<Text>>) -> Compiled<Vec<NodeName>> {
-        let Some(OneOrMany(mut names)) = names else { return Ok(vec![None]) };
-        if let [name] = &names[..]
-            && same_name(name, "all")
-            && self.port(name).is_err()
-        {
-            let members = self.network().members.iter().filter(|it| it.canopen_id().is_some());
-            names = members.map(|it| Spanned { span: name.span, value: it.name.clone() }).collect();
-        }
-        self.reject_if(names.is_empty(), "there is no node to write to")?;
-        Ok(names.into_iter().map(Some).collect())
-    }
-
     fn sdo_options(
         &mut self,
         mode: Option<SdoMode>,
@@ -186,6 +172,7 @@ impl Read {
                     None => Ok(()),
                 }
             });
+            plan.set_role(Role::Passive);
         }
         Ok(())
     }
@@ -264,7 +251,9 @@ impl ExpectValue {
         let values = criteria.or_values(self.object, self.values);
         let values = values.ok_or_else(|| plan.mistake(OBJECT_OR_VALUES))?;
         let checks = plan.checks(member, self.data_type, &values)?;
+        let drive = awaited_drive(plan.node(&self.node)?.0, checks.iter());
         sampling.expect(plan, &all_of(&checks), move |master| {
+            master.suspect(drive);
             for check in &checks {
                 let mismatch = check.mismatch(&read(master, node, &check.object, options)?);
                 if mismatch.is_some() {

@@ -91,24 +91,28 @@ impl SetPoints {
         let rows = rows.ok_or_else(|| plan.mistake("there are no columns to send"))?;
         plan.count_time(every.unwrap_or_default() * rows as u64)?;
         plan.asserts |= all.iter().any(|series| series.following.is_some());
-        let row_time = row_time(&source, self.decimal);
-        plan.act(move |run| Playback::new(run, &all, every)?.play(run, rows, row_time));
+        let times = row_times(&source, self.decimal).unwrap_or_default();
+        plan.act(move |run| Playback::new(run, &all, every)?.play(run, rows, &times));
         Ok(())
     }
 }
 
-/// The time between the first two rows, if the file has times with their unit.
-fn row_time(source: &Source, mark: Option<DecimalMark>) -> Option<Duration> {
+/// The time of each row from the first, if the file has times with their unit.
+fn row_times(source: &Source, mark: Option<DecimalMark>) -> Option<Vec<(u32, Duration)>> {
     let units = [("s", 1e9), ("ms", 1e6), ("us", 1e3)];
-    table::headings(source).iter().find_map(|heading| {
-        let lower = heading.to_lowercase();
+    table::headings(source).iter().find_map(|(heading, unit)| {
+        let lower = format!("{heading} {unit}").to_lowercase();
         let words: Vec<&str> =
             lower.split(|c: char| !c.is_alphabetic()).filter(|it| !it.is_empty()).collect();
         let ["time" | "t", unit] = words[..] else { return None };
         let (_, nanos) = units.iter().find(|(name, _)| *name == unit)?;
         let times = table::column(source, &Column::Given(heading), mark).ok()??;
-        let time = |row: usize| times.get(row)?.number.parse::<f64>().ok();
-        Some(Duration::from_nanos(((time(1)? - time(0)?) * nanos).round() as u64))
+        let first: f64 = times.first()?.number.parse().ok()?;
+        let since_first = |cell: &table::Cell| {
+            let time = (cell.number.parse::<f64>().ok()? - first) * nanos;
+            Some((cell.line, Duration::from_nanos(time.round() as u64)))
+        };
+        times.iter().map(since_first).collect()
     })
 }
 
@@ -132,9 +136,22 @@ impl SetPointColumn {
         let cells = table::column(source, &column, mark)?.ok_or_else(|| {
             let cause = format!("{} has no column `{}` with numbers", source.name(), name.value);
             let error = plan.error(name.span, cause);
-            let error = error.help(hint(name, table::headings(source).iter().map(String::as_str)));
+            let error =
+                error.help(hint(name, table::headings(source).iter().map(|it| it.0.as_str())));
             error.help("`column` takes a heading, or a place counted from 1".to_owned())
         })?;
+        // A file with a blank line after each row has no gap.
+        let spacing = cells.windows(2).map(|it| it[1].line - it[0].line).min().unwrap_or(1);
+        if let Some(pair) = cells.windows(2).find(|it| it[1].line - it[0].line > spacing) {
+            let message =
+                format!("{} has no set-point in line {}", source.name(), pair[0].line + 1);
+            plan.warn(
+                "set_point_gap",
+                message,
+                "the rows after it are sent earlier; fill or remove it",
+            );
+        }
+        let varies = cells.iter().any(|cell| cell.number.parse::<f64>() != cells[0].number.parse());
         let mut words = Vec::new();
         let mut numbers = Vec::new();
         for table::Cell { line, number } in cells {
@@ -154,7 +171,15 @@ impl SetPointColumn {
                 plan.reject_at(margin.span, margin.value < 0.0, "a margin is 0 or more")?;
                 let actual = plan.object(member, actual, None)?;
                 let file = source.name().to_owned();
-                Some(Following { node, actual, margin: margin.value, lag: self.lag, file, numbers })
+                Some(Following {
+                    node,
+                    actual,
+                    margin: margin.value,
+                    lag: self.lag,
+                    file,
+                    numbers,
+                    varies,
+                })
             }
             (None, None) if self.lag.is_none() => None,
             _ => {
@@ -204,12 +229,16 @@ impl<'a> Playback<'a> {
         &self,
         run: &mut RunState<'_>,
         rows: usize,
-        row_time: Option<Duration>,
+        times: &[(u32, Duration)],
     ) -> Result<(), StepError> {
         let period = self.period;
-        if let Some(own) = row_time.filter(|it| (*it - period).max(period - *it) > period / 100) {
-            run.warn("set_point_period", "give the file's time as `every`", |_| {
-                format!("the file has a row every {own}, and one is sent every {period}")
+        let mut times = (0..).map(|row| period * row).zip(times.iter().take(rows));
+        let strays = |(sent, (_, own)): &(Duration, &(u32, Duration))| {
+            (*own - *sent).max(*sent - *own) >= period / 2
+        };
+        if let Some((sent, (line, own))) = times.find(strays) {
+            run.warn("set_point_period", "rows are sent evenly; give their period as `every`", |_| {
+                format!("line {line} of the file is for {own} after the first row, and is sent after {sent}")
             });
         }
         // A copy that was queued at this very moment has the old value, and is no cycle's.
@@ -247,7 +276,7 @@ impl<'a> Playback<'a> {
         }
         let end = trackers.iter().map(Tracker::end).fold(run.master.now(), Instant::max);
         watch(&mut run.master, &mut trackers, end)?;
-        trackers.iter().try_for_each(Tracker::finish)?;
+        trackers.iter().try_for_each(|tracker| tracker.finish(run))?;
         run.master.set_mark();
         Ok(())
     }
@@ -276,5 +305,5 @@ fn watch(
     while let Some(heard) = master.next_frame(until, |_| true)? {
         trackers.iter_mut().try_for_each(|tracker| tracker.hear(&heard))?;
     }
-    trackers.iter().try_for_each(|tracker| tracker.pass_time(until))
+    trackers.iter_mut().try_for_each(|tracker| tracker.pass_time(until))
 }

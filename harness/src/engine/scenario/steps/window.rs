@@ -71,6 +71,7 @@ impl Window {
         fits: impl Fn(&BusFrame) -> bool,
     ) -> Result<BusFrame, StepError> {
         let (opens, closes) = self.bounds(&mut run.master);
+        let earlier = run.master.last_before_mark(|it| related(it) && fits(it));
         let mut near = None;
         let mut misses = 0_u64;
         let found = run.master.take(closes, |heard| {
@@ -110,6 +111,8 @@ impl Window {
             && let Some(late) = master.late_frame(closes, waited, |it| related(it) && fits(it))?
         {
             text += &lateness(late.time - master.mark(), late.time - closes);
+        } else if let Some(earlier) = earlier.filter(|_| found.is_none()) {
+            text += &format!("; one came {} before this step began", master.mark() - earlier.time);
         }
         Err(StepError::failed(format!("{wanted}{self}"), text))
     }

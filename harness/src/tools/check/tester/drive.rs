@@ -118,7 +118,7 @@ impl Tester<'_> {
         if state > ReadyToSwitchOn {
             self.prepare_to_switch_on()?;
         }
-        let goal = StateGoal { state, within: self.limits.motion, reset_fault: false, port: None };
+        let goal = StateGoal { state, within: self.limits.motion, reset_fault: false };
         let options = self.sdo_options();
         Ok(self.master.reach_state(self.node, goal, options, |master, word| {
             self.controlword = word;

@@ -1,6 +1,6 @@
 //! `get_attribute`, `expect_attribute`, `set_attribute` and `request`.
 
-use canrig_input::yaml::{Entries, OneOrMany, Shorthand, Spanned};
+use canrig_input::yaml::{Entries, OneOrMany, Shorthand};
 use canrig_input::{parse_integer, same_name};
 use canrig_wire::Duration;
 use canrig_wire::devicenet::{Attribute, Path, Request, Service, ValueKind};
@@ -12,6 +12,7 @@ use super::Exchange;
 use crate::engine::master::{Master, StepError};
 use crate::engine::scenario::checks::{CriteriaByName, all_of, criteria_of};
 use crate::engine::scenario::compile::{Compiled, Compiler, NodeName};
+use crate::engine::scenario::plan::Role;
 use crate::engine::scenario::steps::sampling::POLL;
 use crate::engine::scenario::steps::shorthand;
 use crate::engine::scenario::values::Text;
@@ -26,7 +27,7 @@ pub(in crate::engine::scenario) struct GetAttribute {
     value: Option<Text>,
     one_of: Option<Vec<Text>>,
     not: Option<OneOrMany<Text>>,
-    mask: Option<Spanned<u64>>,
+    mask: Option<Text>,
     min: Option<Text>,
     max: Option<Text>,
     /// Several paths, each with its value or with `value`, `mask`, `min` and `max`.
@@ -51,7 +52,7 @@ pub(in crate::engine::scenario) struct ExpectAttribute {
     value: Option<Text>,
     one_of: Option<Vec<Text>>,
     not: Option<OneOrMany<Text>>,
-    mask: Option<Spanned<u64>>,
+    mask: Option<Text>,
     min: Option<Text>,
     max: Option<Text>,
     /// Several paths, each with its value or with `value`, `mask`, `min` and `max`.
@@ -234,6 +235,7 @@ impl GetAttribute {
             }
             Ok(())
         });
+        plan.set_role(Role::Passive);
         Ok(())
     }
 }

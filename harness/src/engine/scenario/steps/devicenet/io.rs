@@ -13,9 +13,10 @@ use serde::Deserialize;
 use crate::base::bus::Port;
 use crate::engine::master::{BusFrame, StepError};
 use crate::engine::scenario::RunState;
-use crate::engine::scenario::checks::{CriteriaByName, all_of};
+use crate::engine::scenario::checks::{CriteriaByName, all_of, awaited_drive};
 use crate::engine::scenario::compile::{Compiled, Compiler, NodeName};
 use crate::engine::scenario::file::Version;
+use crate::engine::scenario::plan::Role;
 use crate::engine::scenario::steps::sampling::FOR_STANDS_ALONE;
 use crate::engine::scenario::steps::window::describe;
 use crate::engine::scenario::steps::{Optional, shorthand, split_node};
@@ -185,6 +186,7 @@ impl ExpectInputs {
         plan.reject_if(checks.is_empty(), "there are no values to expect")?;
         let conditions = all_of(&Vec::from_iter(checks.iter().map(|(_, check)| check)));
         let wording = format!("inputs in which {conditions}");
+        let drive = awaited_drive(plan.node(&self.node)?.0, checks.iter().map(|(_, check)| check));
         let inputs = Inputs { slave, assembly, checks, wording };
         let ids = INPUT_MESSAGES.map(|it| Pattern::any_data(slave.id(it)));
         if let Some(lasting) = self.lasting {
@@ -192,10 +194,12 @@ impl ExpectInputs {
             plan.count_time(lasting)?;
             let ids = [&ids[..], &[Pattern::any_data(slave.id(Purpose::Poll))]].concat();
             plan.expect(&ids, move |run| inputs.watch(run, lasting));
+            plan.set_role(Role::Passive);
             return Ok(());
         }
         let window = plan.window(self.after, self.within)?;
         plan.expect(&ids, move |run| {
+            run.master.suspect(drive);
             let related = |heard: &BusFrame| inputs.carried_by(heard);
             let fits = |heard: &BusFrame| inputs.hold_in(heard);
             window.take(run, &inputs.wording, related, fits).map(drop)

@@ -1,4 +1,4 @@
-//! After a time-out: did the frame come shortly after?
+//! What a failed step can still find out: whether its frame comes late, and what holds the drive.
 
 use canrig_wire::{CanId, Duration, Instant};
 
@@ -35,9 +35,23 @@ impl Master<'_> {
         Ok(late.map(|late| lateness(waited + late, late)))
     }
 
-    /// A time-out of an earlier step was expected, and explains no later failure.
-    pub(crate) fn forget_timeout(&mut self) {
+    /// What an earlier step left behind explains no later failure.
+    pub(crate) fn forget_clues(&mut self) {
         self.unanswered = None;
+        self.suspect = None;
+    }
+
+    /// If the present step fails, this drive is asked what holds it.
+    pub(crate) fn suspect(&mut self, drive: Option<Port>) {
+        self.suspect = drive;
+    }
+
+    /// What held the suspected drive when the step failed, as the end of a failure's text.
+    pub(crate) fn hold(&mut self) -> Option<String> {
+        if let Some(port) = self.suspect.take().filter(|_| self.failed_at.is_none()) {
+            self.hold = self.bus.held_by(port).map(|reason| format!("; {reason}"));
+        }
+        self.hold.clone()
     }
 
     /// Ends the judged part of the run, and says until when to look for what missed `deadline`.
@@ -46,6 +60,7 @@ impl Master<'_> {
         if !self.failure_ends_run {
             return None;
         }
+        self.hold();
         self.failed_at.get_or_insert(self.bus.now());
         self.observer.step_failed();
         // On a real bus the motor runs until the look is over.
