@@ -277,6 +277,16 @@ fn a_write_from_before_the_boot_up_is_followed_if_the_node_takes_it() {
 }
 
 #[test]
+fn the_end_of_an_aborted_block_upload_may_be_refused() {
+    let lines = lines(
+        "604#A00020007F000000 584#C600200002000000 604#A300000000000000 604#A2017F0000000000
+         584#8134120000000000 604#8000200000000008 604#A100000000000000 584#D500000000000000
+         604#4000100000000000 584#8000000001000405 584#4300100000000000",
+    );
+    assert_eq!(replay_objects_to(&network(), &lines), None);
+}
+
+#[test]
 fn blocks_that_were_asked_for_before_the_boot_up_go_to_their_own_transfer() {
     let lines = lines(
         "604#A00120007F000000 604#A300000000000000 604#A2027F0000000000 604#A100000000000000

@@ -52,13 +52,13 @@ impl<T> Unpaired<T> {
         self.model.remove(place).map(|(sent, _)| sent)
     }
 
-    /// The frame of the model on `id` that has waited longest.
-    pub(super) fn oldest(&self, id: CanId) -> Option<&ModelFrame> {
-        self.model.iter().map(|(sent, _)| sent).find(|sent| sent.frame.id() == id)
+    /// The waiting frames of the model on `id`, oldest first.
+    pub(super) fn waiting(&self, id: CanId) -> impl Iterator<Item = &ModelFrame> {
+        self.model.iter().map(|(sent, _)| sent).filter(move |sent| sent.frame.id() == id)
     }
 
     pub(super) fn has(&self, id: CanId) -> bool {
-        self.oldest(id).is_some()
+        self.waiting(id).next().is_some()
     }
 
     /// Lets a recorded frame wait for the model.

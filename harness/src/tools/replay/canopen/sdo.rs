@@ -114,10 +114,11 @@ impl CanopenReplay {
         // A server answers in order, so the model's oldest reply is the counterpart if it is the same.
         // Or else its reply to the same request is. Without one, any other shows the difference.
         let result = |sent: &ModelFrame| match_of(&entry.frame, &sent.frame, is_block(step));
-        let oldest = self.unpaired.oldest(id).filter(|sent| result(sent) == ReplyMatch::Same);
-        let in_order = oldest.map(|sent| sent.frame);
+        let same = |sent: &&ModelFrame| result(sent) == ReplyMatch::Same;
+        let last_same = self.unpaired.waiting(id).take_while(same).last().map(|sent| sent.line);
         let rating = |sent: &ModelFrame| {
-            (Some(sent.frame) == in_order, sent.request == request_of(step), result(sent))
+            let in_order = same(&sent) && Some(sent.line) <= last_same;
+            (in_order, sent.request == request_of(step), result(sent))
         };
         let Some(sent) = self.unpaired.take(id, rating) else {
             match (self.detached, breach(step)) {

@@ -156,7 +156,9 @@ impl Follower {
             }
             Response::BlockUploadEnd(end) => {
                 step.violation = self.at(Read, &[Phase::BlocksDone])?.end_blocks(end);
-                if self.slots.front().is_some_and(|slot| slot.due == Request::BlockUploadEnd) {
+                // The client may have confirmed the end in advance.
+                let next = self.slots.front().filter(|slot| slot.transfer == self.current);
+                if next.is_some_and(|slot| slot.due == Request::BlockUploadEnd) {
                     self.slots.pop_front();
                     step.finished = self.finish(TransferResult::Done);
                 }
