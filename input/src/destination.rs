@@ -27,10 +27,14 @@ impl Stream {
         let folders = ["/dev/fd", "/proc/self/fd", "/proc/thread-self/fd"];
         let folders: Vec<_> = folders.iter().filter_map(|it| fs::canonicalize(it).ok()).collect();
         let descriptor = links(path).find(|it| folders.iter().any(|own| it.parent() == Some(own)));
+        // What was opened for reading is no output: its name is only a link to a file.
+        let is_read_only =
+            |it: &PathBuf| it.symlink_metadata().is_ok_and(|it| it.permissions().readonly());
+        let is_output = descriptor.as_ref().is_some_and(|it| !is_read_only(it));
         match descriptor.as_deref().and_then(Path::file_name).and_then(|it| it.to_str()) {
             Some("1") => Some(Self::Output),
             Some("2") => Some(Self::Error),
-            other => Self::redirected_to(path).or(other.map(|_| Self::Other)),
+            _ => Self::redirected_to(path).or(is_output.then_some(Self::Other)),
         }
     }
 

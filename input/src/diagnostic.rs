@@ -5,10 +5,7 @@ use std::fmt;
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
 use crate::Span;
-use crate::text::{abridged, bounded, offset_of, printable, window};
-
-/// The most characters that are shown of a file's name.
-const MAX_FILE_NAME: usize = 1000;
+use crate::text::{MAX_WORD, abridged, bounded, offset_of, printable, window};
 
 /// What is wrong, where, and what might mend it.
 ///
@@ -29,7 +26,7 @@ struct Details {
 impl Diagnostic {
     /// A mistake in `file` as a whole.
     pub fn new(file: impl Into<String>, message: impl Into<String>) -> Self {
-        let file = abridged(&file.into(), MAX_FILE_NAME).into_owned();
+        let file = abridged(&file.into(), MAX_WORD).into_owned();
         let message = bounded(message.into());
         Self(Box::new(Details { file, message, ..Details::default() }))
     }

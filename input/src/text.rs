@@ -64,6 +64,8 @@ pub fn printable(text: &str) -> Cow<'_, str> {
 pub const MAX_EXCERPT: usize = 200;
 /// The most characters of an error's cause, or of one piece of advice.
 const MAX_MESSAGE: usize = 2000;
+/// The most characters that are shown of a file's name, or of any other word.
+pub const MAX_WORD: usize = 1000;
 const ELLIPSIS: &str = "...";
 
 /// The byte at which the character with this number starts, or else the end.
@@ -96,6 +98,21 @@ pub fn bounded(message: String) -> String {
         _ => Cow::Borrowed(part),
     });
     abridged(&parts.collect::<Vec<_>>().join("`"), MAX_MESSAGE).into_owned()
+}
+
+/// A line for people to read: [`printable`], [`bounded`], and with no endless word.
+pub fn legible(line: &str) -> Cow<'_, str> {
+    if line.len() <= MAX_EXCERPT {
+        return printable(line);
+    }
+    let line = printable(line);
+    let words: Vec<_> = line.split(' ').map(|word| abridged(word, MAX_WORD)).collect();
+    Cow::Owned(bounded(words.join(" ")))
+}
+
+/// A message of several lines, bounded as a whole, in which each line is [`legible`].
+pub fn legible_lines(message: String) -> String {
+    Vec::from_iter(bounded(message).lines().map(legible)).join("\n")
 }
 
 /// The part of a long line around `column`, and how many columns to the left that has moved.

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use canrig_input::text::{counted, printable};
+use canrig_input::text::{counted, legible};
 use serde::Serialize;
 
 /// Missing items that the Markdown form lists for one group.
@@ -83,5 +83,5 @@ pub fn write_markdown(models: &[ModelCoverage], out: &mut dyn Write) -> io::Resu
 /// Text in which Markdown finds no mark-up.
 fn literal(text: &str) -> String {
     let escape = |c| "\\`*[]<|&#!~$@".contains(c).then_some('\\').into_iter().chain([c]);
-    printable(text).chars().flat_map(escape).collect()
+    legible(text).chars().flat_map(escape).collect()
 }

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use canrig_input::text::printable;
+use canrig_input::text::{legible, printable};
 use quick_junit::{NonSuccessKind, Property, TestCase, TestCaseStatus, TestSuite};
 
 use crate::{Case, Report, Verdict, Warning, terminal};
@@ -46,13 +46,13 @@ fn test_case(case: &Case) -> TestCase {
     };
     let warnings: Vec<_> = warnings(&case.warnings).collect();
     let details: String = terminal::details(case).lines().map(|it| xml_safe(it) + "\n").collect();
-    status.set_message(xml_safe(&message)).set_description(details + &lines(&warnings));
+    status.set_message(xml_safe(&legible(&message))).set_description(details + &lines(&warnings));
     let mut test = TestCase::new(xml_safe(&case.name), status);
     test.set_classname(xml_safe(&case.file)).set_time(case.elapsed);
     let nodes: Vec<_> = case.nodes.iter().map(|node| ("node", node.to_string())).collect();
     test.add_properties(nodes.iter().chain(&warnings).map(property));
     // Few CI servers show properties, so the warnings are also output.
-    let notes: String = case.notes().map(|note| xml_safe(note) + "\n").collect();
+    let notes: String = case.notes().map(|note| xml_safe(&legible(note)) + "\n").collect();
     let output = lines(&warnings) + &notes;
     if !output.is_empty() {
         test.set_system_out(output.trim_end());
@@ -66,7 +66,7 @@ type Fact = (&'static str, String);
 fn warnings(warnings: &[Warning]) -> impl Iterator<Item = Fact> {
     warnings.iter().map(|warning| {
         let help = warning.help.iter().map(|help| format!(" ({help})"));
-        ("warning", format!("{warning}{}", help.collect::<String>()))
+        ("warning", legible(&format!("{warning}{}", help.collect::<String>())).into_owned())
     })
 }
 

@@ -1,7 +1,9 @@
 //! Users' text in HTML and SVG.
 
-use canrig_input::text::printable;
-use maud::{Markup, PreEscaped};
+use std::borrow::Cow;
+
+use canrig_input::text::{MAX_WORD, abridged, bounded, printable};
+use maud::{Markup, PreEscaped, html};
 
 /// Applies [`harmless`] to finished markup. `maud` escapes all text, but lets any character pass.
 pub(crate) fn sanitised(markup: Markup) -> Markup {
@@ -17,6 +19,24 @@ pub(crate) fn harmless(c: char) -> char {
         _ if printable(c.encode_utf8(&mut [0; 4])).starts_with(c) => c,
         _ => '\u{FFFD}',
     }
+}
+
+/// A message of bounded length, with what stands between backticks as code.
+pub(crate) fn prose(message: &str) -> Markup {
+    let message = bounded(message.to_owned());
+    let is_paired = message.matches('`').count().is_multiple_of(2);
+    html! {
+        @if is_paired {
+            @for (place, part) in message.split('`').enumerate() {
+                @if place % 2 == 1 { code { (part) } } @else { (part) }
+            }
+        } @else { (message) }
+    }
+}
+
+/// A name, a file's name or a list of them, of bounded length.
+pub(crate) fn label(text: &str) -> Cow<'_, str> {
+    abridged(text, MAX_WORD)
 }
 
 /// At most `length` characters of `text`, with an ellipsis if it was longer.

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use canrig_wire::Instant;
 use serde::Serialize;
 
+use crate::warning::NO_WARNING;
 use crate::{Recording, TestedNode, Warning};
 
 /// The result of one command.
@@ -48,6 +49,9 @@ pub struct Case {
     pub warnings: Vec<Warning>,
     /// What the reader should know although it decided nothing.
     pub remarks: Vec<String>,
+    /// The remarks that only repeat a warning, for programs.
+    #[serde(skip)]
+    pub repeated_remarks: Vec<String>,
     /// Frames that were on the wire.
     pub frames: u64,
     /// How long it took in the bus's time.
@@ -62,10 +66,14 @@ pub struct Case {
 
 impl Case {
     /// When it went wrong, if it did: at the first difference, or else where the run ended.
+    /// A denied warning has no time.
     pub fn failure_time(&self) -> Option<Instant> {
         let (Verdict::Failed { failure } | Verdict::Waived { failure, .. }) = &self.verdict else {
             return None;
         };
+        if failure.expected == NO_WARNING {
+            return None;
+        }
         let sides =
             failure.difference.iter().flat_map(|it| [it.expected.first(), it.found.first()]);
         let first = sides.flatten().map(|line| Instant::from_nanos(line.time_ns)).min();

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use anstyle::{AnsiColor, Style};
-use canrig_input::text::{counted, printable};
+use canrig_input::text::{counted, legible, printable};
 use canrig_wire::Instant;
 
 use crate::{Blessing, Case, Difference, Failure, Place, Report, TraceLine, Verdict, Warning};
@@ -25,8 +25,8 @@ pub fn write(report: &Report, quiet: bool, out: &mut dyn Write) -> io::Result<()
         match &file[0].blessing {
             Some(Blessing::New) => writeln!(out, "{INDENT}the golden is new")?,
             Some(Blessing::Changed { place: Place { file, line, excerpt }, was }) => {
-                writeln!(out, "{INDENT}the golden changed, first at {}:{line}", printable(file))?;
-                writeln!(out, "{INDENT}- {}\n{INDENT}+ {}", printable(was), printable(excerpt))?;
+                writeln!(out, "{INDENT}the golden changed, first at {}:{line}", legible(file))?;
+                writeln!(out, "{INDENT}- {}\n{INDENT}+ {}", legible(was), legible(excerpt))?;
             }
             _ => {}
         }
@@ -67,28 +67,28 @@ pub fn write_case(case: &Case, out: &mut dyn Write) -> io::Result<()> {
         Verdict::Skipped { .. } => (OPEN, "SKIP"),
         Verdict::Error { .. } => (BAD, "ERROR"),
     };
-    write!(out, "{style}{word:<5}{style:#} {}", printable(&case.name))?;
+    write!(out, "{style}{word:<5}{style:#} {}", canrig_input::text::excerpt(&case.name))?;
     if case.file != case.name {
-        write!(out, " {FAINT}({}){FAINT:#}", printable(&case.file))?;
+        write!(out, " {FAINT}({}){FAINT:#}", legible(&case.file))?;
     }
     writeln!(out)?;
     for line in details(case).lines() {
         writeln!(out, "{INDENT}{line}")?;
     }
     case.warnings.iter().try_for_each(|warning| write_warning(warning, INDENT, out))?;
-    case.notes().try_for_each(|note| writeln!(out, "{INDENT}note: {}", printable(note)))
+    case.notes().try_for_each(|note| writeln!(out, "{INDENT}note: {}", legible(note)))
 }
 
 fn write_warning(warning: &Warning, indent: &str, out: &mut dyn Write) -> io::Result<()> {
-    writeln!(out, "{indent}{OPEN}warning:{OPEN:#} {}", printable(&warning.to_string()))?;
-    warning.help.iter().try_for_each(|it| writeln!(out, "{indent}  help: {}", printable(it)))
+    writeln!(out, "{indent}{OPEN}warning:{OPEN:#} {}", legible(&warning.to_string()))?;
+    warning.help.iter().try_for_each(|it| writeln!(out, "{indent}  help: {}", legible(it)))
 }
 
 /// Writes what concerns the whole run, and the totals.
 pub fn write_summary(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     report.warnings.iter().try_for_each(|warning| write_warning(warning, "", out))?;
     report.tested().iter().try_for_each(|it| writeln!(out, "Tested: {}.", printable(it)))?;
-    report.disclaimers.iter().try_for_each(|it| writeln!(out, "{}", printable(it)))?;
+    report.disclaimers.iter().try_for_each(|it| writeln!(out, "{}", legible(it)))?;
     write_blessings(report, out)?;
     if report.checked_nothing() {
         writeln!(out, "{BAD}Every case was skipped, so nothing was checked.{BAD:#}")?;
@@ -136,7 +136,7 @@ pub fn details(case: &Case) -> String {
         Verdict::Skipped { reason } => vec![reason.clone()],
         Verdict::Error { message, .. } => message.lines().map(str::to_owned).collect(),
     };
-    lines.iter().map(|line| format!("{}\n", printable(line.trim_end()))).collect()
+    lines.iter().map(|line| format!("{}\n", legible(line.trim_end()))).collect()
 }
 
 fn failure_lines(failure: &Failure) -> Vec<String> {

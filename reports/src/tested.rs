@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 use std::fmt;
 
+use canrig_input::text::{excerpt, legible};
 use serde::Serialize;
 
 use crate::Report;
@@ -52,7 +53,8 @@ impl NodeKind {
 impl fmt::Display for TestedNode {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { name, id, description, .. } = self;
-        let origin = self.origin.as_deref().unwrap_or_default();
+        let (name, description) = (excerpt(name), legible(description));
+        let origin = legible(self.origin.as_deref().unwrap_or_default());
         write!(f, "{name} is ")?;
         match self.kind {
             NodeKind::RealDevice => write!(f, "a real device ({description}, id {id}) on {origin}"),
@@ -83,7 +85,10 @@ impl Report {
         let names = nodes.iter().filter(|it| it.kind.is_simulated()).map(|it| &it.name);
         let names = names.collect::<BTreeSet<_>>().len();
         match sentences(true) {
-            few if few.len() <= LISTED && few.len() == names => parts.extend(few),
+            few if few.len() <= LISTED && few.len() == names => {
+                let scope = self.scope_of_simulated(&nodes).unwrap_or_default();
+                parts.extend((!few.is_empty()).then(|| scope + &few.join("; ")));
+            }
             _ => {
                 let sorts =
                     [(NodeKind::Model, "models"), (NodeKind::SimulatedEds, "simulated EDS")];
@@ -96,10 +101,22 @@ impl Report {
         let caveat = if only_simulated { "; no real device took part" } else { "" };
         (!parts.is_empty()).then(|| parts.join("; ") + caveat)
     }
+
+    /// Where the simulated nodes ran, if one has the name of a node that was not simulated.
+    fn scope_of_simulated(&self, nodes: &BTreeSet<&TestedNode>) -> Option<String> {
+        let (simulated, others): (Vec<&TestedNode>, Vec<_>) =
+            nodes.iter().partition(|it| it.kind.is_simulated());
+        others.iter().find(|other| simulated.iter().any(|it| it.name == other.name))?;
+        let cases = self.cases.iter().filter(|it| it.nodes.iter().any(|it| it.kind.is_simulated()));
+        Some(match cases.collect::<Vec<_>>()[..] {
+            [case] => format!("in {}, ", excerpt(&case.name)),
+            _ => "in other cases, ".into(),
+        })
+    }
 }
 
 fn list(items: BTreeSet<&str>) -> Option<String> {
-    let shown = items.iter().copied().take(LISTED).collect::<Vec<_>>().join(", ");
+    let shown = items.iter().copied().map(legible).take(LISTED).collect::<Vec<_>>().join(", ");
     match items.len() {
         0 => None,
         1..=LISTED => Some(shown),

@@ -8,6 +8,9 @@ use serde::Serialize;
 
 use crate::{Case, Failure, Place, Report, Verdict};
 
+/// What a case that fails only by its warnings was expected to give.
+pub(crate) const NO_WARNING: &str = "no warning, because of --deny-warnings";
+
 /// A check that could not fail, did not look, or may not mean what it says.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
 pub struct Warning {
@@ -39,15 +42,23 @@ impl fmt::Display for Warning {
 impl Case {
     /// Adds a warning that programs also find among the `remarks`, as version 1 of the JSON has it.
     pub fn warn_and_remark(&mut self, warning: Warning) {
-        if !self.remarks.contains(&warning.message) {
-            self.remarks.push(warning.message.clone());
+        let remark = warning.message.clone();
+        self.warn_and_remark_as(warning, remark);
+    }
+
+    /// The same, where the remark has other words than the warning.
+    pub fn warn_and_remark_as(&mut self, warning: Warning, remark: String) {
+        if !self.remarks.contains(&remark) {
+            self.remarks.push(remark.clone());
         }
+        self.repeated_remarks.push(remark);
         self.warnings.push(warning);
     }
 
     /// The remarks that do not repeat a warning.
     pub fn notes(&self) -> impl Iterator<Item = &String> {
-        let warned: BTreeSet<&String> = self.warnings.iter().map(|it| &it.message).collect();
+        let messages = self.warnings.iter().map(|it| &it.message);
+        let warned: BTreeSet<&String> = messages.chain(&self.repeated_remarks).collect();
         self.remarks.iter().filter(move |remark| !warned.contains(remark))
     }
 
@@ -60,7 +71,7 @@ impl Case {
         let kinds: BTreeSet<_> = self.warnings.iter().map(|it| it.kind).collect();
         let count = counted(self.warnings.len() as u64, "warning");
         let found = format!("{count} ({})", Vec::from_iter(kinds).join(", "));
-        self.verdict = Failure::new("no warning, because of --deny-warnings", found).into();
+        self.verdict = Failure::new(NO_WARNING, found).into();
     }
 }
 

@@ -4,7 +4,7 @@ use std::io;
 use std::path::Path;
 
 use canrig_input::Diagnostic;
-use canrig_input::text::printable;
+use canrig_input::text::{legible, legible_lines};
 
 /// A run that could not be carried out. A failed check is a verdict, not an error.
 #[derive(Debug, thiserror::Error)]
@@ -47,7 +47,11 @@ impl Error {
     pub(crate) fn render(&self) -> String {
         match self {
             Self::Input(diagnostic) => diagnostic.render(),
-            other => Vec::from_iter(format!("error: {other}").lines().map(printable)).join("\n"),
+            // No line may get lost, since any of them may say that a motor did not stop.
+            Self::Rig(cause) => {
+                Vec::from_iter(format!("error: {cause}").lines().map(legible)).join("\n")
+            }
+            other => legible_lines(format!("error: {other}")),
         }
     }
 

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use canrig_input::text::{counted, printable};
+use canrig_input::text::{counted, legible};
 use canrig_input::{AtomicFile, Stream};
 use flate2::Compression;
 use flate2::write::GzEncoder;
@@ -61,7 +61,7 @@ pub(super) fn run(args: Args) -> Result<ExitCode, Error> {
             Err(Error::Write { cause, .. }) if cause.kind() == io::ErrorKind::BrokenPipe => {
                 Losses::new()
             }
-            result => result?,
+            result => result?.0,
         }
     } else {
         to_file(&mut capture, path, format)?
@@ -79,24 +79,32 @@ fn is_gzip(path: &Path) -> bool {
 
 fn to_file(capture: &mut Capture, path: &Path, format: Format) -> Result<Losses, Error> {
     let mut file = AtomicFile::create(path).map_err(Error::writing(path))?;
-    let losses = if is_gzip(path) {
+    let (losses, is_empty) = if is_gzip(path) {
         let mut packer = GzEncoder::new(&mut file, Compression::default());
-        let losses = copy(capture, &mut packer, format, path)?;
+        let copied = copy(capture, &mut packer, format, path)?;
         packer.finish().map_err(Error::writing(path))?;
-        losses
+        copied
     } else {
         copy(capture, &mut file, format, path)?
     };
-    file.commit().map_err(Error::writing(path))?;
+    outputs::commit_capture(path, is_empty, || file.commit().map_err(Error::writing(path)))?;
     Ok(losses)
 }
 
-fn copy(from: &mut Capture, to: impl Write, format: Format, path: &Path) -> Result<Losses, Error> {
+/// What the format could not hold, and whether there was nothing to copy.
+fn copy(
+    from: &mut Capture,
+    to: impl Write,
+    format: Format,
+    path: &Path,
+) -> Result<(Losses, bool), Error> {
+    let mut is_empty = true;
     let mut writer = Writer::new(to, format).map_err(Error::writing(path))?;
     while let Some(record) = from.next() {
+        is_empty = false;
         writer.write(&record?, &from.summary().channels).map_err(Error::writing(path))?;
     }
-    writer.finish().map_err(Error::writing(path))
+    Ok((writer.finish().map_err(Error::writing(path))?, is_empty))
 }
 
 /// `field.asc: Vector ASC, 20 frames (2 CAN FD, 4 error), channels 1, 2`.
@@ -114,6 +122,6 @@ fn contents(summary: &Summary) -> String {
     let Summary { status_reports, skipped, .. } = *summary;
     parts.extend((status_reports > 0).then(|| counted(status_reports, "status report")));
     parts.extend((skipped > 0).then(|| format!("{skipped} skipped")));
-    let file = printable(&summary.file);
+    let file = legible(&summary.file);
     format!("{file}: {}; channels: {}", parts.join(", "), summary.channels.list())
 }

@@ -4,20 +4,21 @@ use std::num::NonZeroU64;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use canrig_input::{Stream, same_name, write_atomically};
+use canrig_input::text::excerpt;
+use canrig_input::{Stream, same_name};
 use canrig_reports::{Case, Report, Verdict};
 use rayon::prelude::*;
 use strum::VariantArray;
 
 use super::jobs::Jobs;
-use super::outputs::{self, Kind, Output};
+use super::outputs::{self, Output};
 use super::progress;
 use super::report_args::ReportArgs;
 use super::target_args::TargetArgs;
 use crate::Error;
 use crate::base::bus::FaultKind;
 use crate::engine::invariants::Standard;
-use crate::engine::scenario::{Models, PlanError, Scenario};
+use crate::engine::scenario::{Author, Models, PlanError, Scenario};
 use crate::observe::trace::Live;
 use crate::rig::Target;
 use crate::tools::explore::{Explorer, FaultSet, TrialResult};
@@ -79,7 +80,8 @@ pub(super) fn run(args: Args) -> Result<ExitCode, Error> {
         return Err(Error::Usage(cause.into()));
     }
     let scenario = Scenario::read(&args.scenario, &Models::default())?;
-    let written = args.report.outputs()?.chain(Output::of("--out", &args.out, Kind::Scenario));
+    let written =
+        args.report.outputs()?.chain(Output::scenario("--out", &args.out, Author::Explore));
     let programs = args.target.inputs().map(Path::to_owned);
     outputs::claim(outputs::files_of(&scenario).chain(programs), written)?;
     let rig = target.describe();
@@ -106,7 +108,7 @@ impl Args {
             Standard::VARIANTS.iter().copied().filter(|it| !self.without.contains(it)).collect();
         let connect = || target.bus(&plan.network, plan.event_limit);
         case.nodes = target.tested(&plan.network);
-        let title = format!("{}, undisturbed", case.name);
+        let title = format!("{}, undisturbed", excerpt(&case.name));
         let live = super::is_verbose().then(|| Live::begin(&title, &plan.network));
         case.verdict = match Explorer::prepare(plan, &connect, &fault_set, &standard, live) {
             Err(PlanError::Failed(failure)) => (*failure).into(),
@@ -151,7 +153,7 @@ impl Args {
         for (invariant, count) in explorer.invariants.iter().zip(trials) {
             let name = invariant.rule.name();
             match count {
-                0 => case.warn_and_remark(invariant.untested()),
+                0 => case.warn_and_remark_as(invariant.untested(), invariant.untested_remark()),
                 _ => case.remarks.push(format!("{name} was put to the test {count} times")),
             }
         }
@@ -175,7 +177,7 @@ impl Args {
         let name = format!("Seed {seed} of {stem}: {}", explorer.name(&broken));
         let folder = path.parent().filter(|_| Stream::of(&path).is_none()).unwrap_or(Path::new(""));
         let text = explorer.as_scenario(origin, (&trial, &broken), &name, folder)?;
-        write_atomically(&path, text.as_bytes()).map_err(Error::writing(&path))?;
+        outputs::write_scenario(&path, &text)?;
         let mut failure = broken.failure;
         failure.help = Some(format!(
             "seed {seed}, shrunk from {found} moves to {}, is saved as {}; --seed {seed} --seeds 1 finds it again",

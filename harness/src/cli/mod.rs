@@ -25,6 +25,7 @@ mod serve;
 mod signals;
 mod stdout;
 mod target_args;
+mod usage;
 
 use std::process::ExitCode;
 
@@ -79,7 +80,7 @@ pub fn main() -> ExitCode {
         if error.use_stderr() {
             remove_reports();
         }
-        error.exit()
+        usage::exit(error)
     });
     // Earlier reports go first, since a run may end in any way. A listing writes none.
     let only_lists = words.iter().any(|word| word == "--dry-run" || word == "--list");

@@ -1,5 +1,6 @@
 //! The report flags of every command that gives a verdict.
 
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
@@ -37,6 +38,27 @@ pub(crate) struct ReportArgs {
     pub(crate) quiet: bool,
 }
 
+type Writer = fn(&Report, &[ModelCoverage], &mut dyn Write) -> io::Result<()>;
+
+/// The order of writing. Only a file can be written again, so the others go last and carry any
+/// error before them.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+enum Turn {
+    File,
+    Device,
+    Stream,
+    StandardOutput,
+}
+
+fn turn(path: &Path) -> Turn {
+    match Stream::of(path) {
+        Some(Stream::Output) => Turn::StandardOutput,
+        Some(_) => Turn::Stream,
+        None if path.exists() && !path.is_file() => Turn::Device,
+        None => Turn::File,
+    }
+}
+
 impl ReportArgs {
     /// The files that will be written.
     pub(crate) fn outputs(&self) -> Result<impl Iterator<Item = Output>, Error> {
@@ -70,27 +92,29 @@ impl ReportArgs {
     /// As [`publish`](Self::publish), for a command that has printed the report itself.
     pub(crate) fn save(&self, mut report: Report) -> Result<ExitCode, Error> {
         let models = self.reached.tables();
-        let exported = self.export(&report, &models);
-        let verdicts = self.save_verdicts(&report, &models, |_| true);
-        let Err(error) = verdicts.and(exported) else { return Ok(report.exit_code().into()) };
-        // The files that could be written must not be green while the command fails.
-        report.cases.push(run::broken_file(Path::new("the reports"), &error));
-        let _ = self
-            .save_verdicts(&report, &models, |path| Stream::of(path).is_none() && path.is_file());
+        let mut verdicts: Vec<(&Option<PathBuf>, Writer)> = vec![
+            (&self.junit, |report, _, out| junit::write(report, out)),
+            (&self.json, |report, _, out| json::write(report, out)),
+            (&self.exports.html, html::write),
+        ];
+        verdicts.sort_by_key(|(path, _)| path.as_deref().map(turn));
+        // No report may be green while the command fails.
+        let note = |report: &mut Report, error: &Error| {
+            report.cases.push(run::broken_file(Path::new("the reports"), error));
+        };
+        let mut failure = self.export(&report, &models).err().inspect(|it| note(&mut report, it));
+        let mut green = 0;
+        for (path, write) in &verdicts {
+            let saved = save(path, |out| write(&report, &models, out));
+            failure = failure.or_else(|| saved.err().inspect(|it| note(&mut report, it)));
+            green += usize::from(failure.is_none());
+        }
+        let Some(error) = failure else { return Ok(report.exit_code().into()) };
+        for (path, write) in &verdicts[..green] {
+            let file = path.as_ref().filter(|it| turn(it) == Turn::File).cloned();
+            let _ = save(&file, |out| write(&report, &models, out));
+        }
         Err(error)
-    }
-
-    /// Tries each `wanted` file, and gives the first failure.
-    fn save_verdicts(
-        &self,
-        report: &Report,
-        models: &[ModelCoverage],
-        wanted: fn(&Path) -> bool,
-    ) -> Result<(), Error> {
-        let path = |path: &Option<PathBuf>| path.clone().filter(|it| wanted(it));
-        let junit = save(&path(&self.junit), |out| junit::write(report, out));
-        let json = save(&path(&self.json), |out| json::write(report, out));
-        junit.and(json).and(save(&path(&self.exports.html), |out| html::write(report, models, out)))
     }
 
     fn export(&self, report: &Report, models: &[ModelCoverage]) -> Result<(), Error> {

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use canrig_input::Diagnostic;
-use canrig_input::text::printable;
+use canrig_input::text::legible;
 use canrig_reports::{Case, Report, Warning};
 use rayon::prelude::*;
 
@@ -70,7 +70,7 @@ pub(super) fn run(args: Args) -> Result<ExitCode, Error> {
     runner.require_golden = args.require_golden;
     runner.deny_warnings = args.report.deny_warnings;
     if target.config.dry_run {
-        warnings.iter().for_each(|it| anstream::eprintln!("warning: {}", printable(&it.message)));
+        warnings.iter().for_each(|it| anstream::eprintln!("warning: {}", legible(&it.message)));
         return args.list(runner, &jobs);
     }
     let run_job = |job| args.run_job(runner, job, None);
@@ -147,8 +147,8 @@ impl Args {
                 };
                 let title = format!("{} ({})", plan.title(), job.path.display());
                 stdout::print(|out| {
-                    writeln!(out, "{}", printable(&title))?;
-                    lines.iter().try_for_each(|line| writeln!(out, "  {}", printable(line)))
+                    writeln!(out, "{}", legible(&title))?;
+                    lines.iter().try_for_each(|line| writeln!(out, "  {}", legible(line)))
                 })?;
             }
         }
@@ -178,7 +178,7 @@ impl Args {
         }
         let mut export = Export::create(path)?;
         let cases = self.run_job(runner, job, Some(&mut export));
-        export.commit()?;
+        outputs::commit_trace(path, cases.iter().all(|case| case.frames == 0), export)?;
         Ok(cases)
     }
 }

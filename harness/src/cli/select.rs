@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::path::Path;
 use std::str::FromStr;
 
+use canrig_input::text::excerpt;
 use canrig_input::{hint, same_name};
 use canrig_reports::Warning;
 
@@ -57,7 +58,10 @@ impl Selection {
         let warnings = self.skip_tag.iter().filter(is_unknown).map(|tag| Warning {
             kind: "unknown_tag",
             place: None,
-            message: format!("no scenario has the tag `{tag}`, so --skip-tag leaves none out"),
+            message: format!(
+                "no scenario has the tag `{}`, so --skip-tag leaves none out",
+                excerpt(tag)
+            ),
             help: hint(tag, tags.iter().copied()),
         });
         Ok(warnings.collect())

@@ -75,11 +75,13 @@ struct Recorder<'a> {
     live: Option<Live<'a>>,
     network: &'a Network,
     last_event: Instant,
+    has_frames: bool,
 }
 
 impl Observer for Recorder<'_> {
     fn observe(&mut self, event: &Event) -> Result<(), Error> {
         self.last_event = event.time;
+        self.has_frames |= event.frame().is_some();
         self.live.iter_mut().for_each(|live| live.event(event));
         self.trace.iter_mut().try_for_each(|export| export.event(event, self.network))
     }
@@ -91,7 +93,8 @@ pub(super) fn run(args: Args) -> Result<ExitCode, Error> {
     let mut trace = args.trace.as_deref().map(Export::create).transpose()?;
     trace.iter_mut().try_for_each(|export| export.begin(None, &network))?;
     let live = super::is_verbose().then(|| Live::begin("the served bus", &network));
-    let mut recorder = Recorder { trace, live, network: &network, last_event: Instant::ZERO };
+    let mut recorder =
+        Recorder { trace, live, network: &network, last_event: Instant::ZERO, has_frames: false };
     let open = |bus| Bridge::open(bus, &network, args.permissions.into());
     let bridge = args.on.as_ref().map(open).transpose()?;
     let mut server = Server::new(&network, schedule, bridge)?;
@@ -108,9 +111,9 @@ pub(super) fn run(args: Args) -> Result<ExitCode, Error> {
     }
     let served =
         server.run(args.duration.map_or(Instant::NEVER, |it| Instant::ZERO + it), &mut recorder);
-    if let Some(mut export) = recorder.trace {
+    if let Some((mut export, path)) = recorder.trace.zip(args.trace.as_deref()) {
         export.end(recorder.last_event)?;
-        export.commit()?;
+        outputs::commit_trace(path, !recorder.has_frames, export)?;
     }
     served.map(|()| ExitCode::SUCCESS)
 }

@@ -1,5 +1,6 @@
 //! One plan on one bus, from the first step to the verdict.
 
+use canrig_input::text::excerpt;
 use canrig_reports::{Case, Failure, Verdict, Warning};
 use canrig_wire::Instant;
 
@@ -82,7 +83,7 @@ impl Runner<'_> {
         let step = CurrentStep::new(Some(0).into());
         bus.follow_steps(&step);
         let mut observers = Observers::new(plan, &step, tolerance, golden, (export, recorder))?;
-        let title = || format!("{} ({})", case.name, case.file);
+        let title = || format!("{} ({})", excerpt(&case.name), case.file);
         observers.live = self.record_options.live.then(|| Live::begin(&title(), network));
 
         let mut run = RunState::new(Master::new(&mut *bus, &mut observers), plan);

@@ -146,9 +146,10 @@ impl<'a> Observers<'a> {
             return;
         };
         let trials = self.plan.invariants.iter().zip(&monitor.trials);
-        for warning in trials.filter(|(_, count)| **count == 0).map(|(it, _)| it.untested()) {
+        for (invariant, _) in trials.filter(|(_, count)| **count == 0) {
+            let warning = invariant.untested();
             match complete {
-                true => case.warn_and_remark(warning),
+                true => case.warn_and_remark_as(warning, invariant.untested_remark()),
                 false => case.remarks.push(warning.message),
             }
         }

@@ -20,8 +20,8 @@ const WRITERS: [(&str, &str); 14] = [
     ("check --node 4=atv32 --case sdo.upload --signals", ""),
     ("decode a.log --html", ""),
     ("serve --node 4=atv32 --slcan 127.0.0.1:0 --for 1ms --trace", "trace"),
-    ("explore t/a.yaml --seeds 1 --out", "scenario"),
-    ("replay a.log --node 4=atv32 --emit", "scenario"),
+    ("explore t/a.yaml --seeds 1 --out", ""),
+    ("replay a.log --node 4=atv32 --emit", ""),
     ("convert a.log --format log -o", "capture"),
     ("eds --model act -o", "eds"),
 ];
@@ -43,6 +43,8 @@ fn with_capture() -> Sandbox {
 #[case("trace", "0.500220000 drive 704#00\n0.500220000 end\n")]
 #[case("capture", "(0.5) can0 704#00\n")]
 #[case("capture", "time,id,data\n0.5,704,00\n")]
+#[case("program", "#!/bin/sh\nexit 0\n")]
+#[case("set-points", "0 ms\t0 rpm\n10 ms\t5 rpm\n")]
 #[case("set-points", "Zeit;Drehzahl\r\n0,00;0\r\n0,01;-12,5\r\n")]
 fn content_keeps_a_file_from_all_but_its_own_writer(#[case] kind: &str, #[case] text: &str) {
     let sandbox = with_capture();
@@ -123,7 +125,7 @@ fn an_early_end_leaves_no_earlier_report(#[case] command: &str, #[case] status: 
 #[test]
 fn a_report_is_not_green_if_another_could_not_be_written() {
     let sandbox = folder(&[]);
-    canrig(&sandbox, "run t --json r.json --html t/a.yaml/r.html").exits(3);
+    canrig(&sandbox, "run t --json r.json --html absent/").exits(3);
     assert_eq!(json(&sandbox)["exit_code"], 3);
 }
 

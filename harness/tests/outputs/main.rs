@@ -1,7 +1,9 @@
 //! What the commands print and write: warnings, what was tested, and that nothing is lost.
 
 mod files;
+mod legible;
 mod progress;
+mod replacing;
 mod tested;
 mod warnings;
 

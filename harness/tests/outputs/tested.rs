@@ -1,5 +1,8 @@
 //! Every report says what stood behind each node.
 
+use std::io::{BufRead, BufReader};
+use std::process::Stdio;
+
 use insta::assert_snapshot;
 
 use crate::{REPORTS, assert_in_every_file, canrig, folder, json, scenario};
@@ -49,5 +52,24 @@ fn no_report_holds_a_control_or_direction_character() {
     for text in files.iter().chain([&ran.stdout, &ran.stderr]) {
         assert!(!text.contains(['\x1B', '\u{9B}', '\u{202E}', '\u{2066}']), "{text:?}");
         assert!(!text.contains("\\u001b"), "{text:?}");
+    }
+}
+
+#[test]
+fn whatever_answers_on_a_bus_is_called_a_real_device() {
+    let sandbox = folder(&[]);
+    let mut serve = sandbox.command();
+    serve.args("serve --node 4=atv32 --slcan 127.0.0.1:0 --for 2min".split(' '));
+    let mut server = serve.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
+    let serving = BufReader::new(server.stdout.take().unwrap()).lines().next().unwrap().unwrap();
+    let bus = format!("slcan:tcp://{}", &serving[serving.find("127.").unwrap()..]);
+    let reports = ["run t", "check --node 4=atv32 --case sdo.upload"].map(|command| {
+        let ran = canrig(&sandbox, &format!("{command} --on {bus} {REPORTS}"));
+        [ran.stdout, sandbox.read("r.json"), sandbox.read("r.xml"), sandbox.read("r.html")]
+    });
+    server.kill().unwrap();
+    server.wait().unwrap();
+    for text in reports.as_flattened() {
+        assert!(text.contains(&format!("is a real device (atv32, id 4) on {bus}")), "{text}");
     }
 }

@@ -4,6 +4,7 @@ mod spelling;
 mod synonyms;
 
 use crate::as_meant;
+use crate::text::excerpt;
 
 /// The most choices that a hint lists.
 const MAX_CHOICES: usize = 64;
@@ -55,11 +56,12 @@ pub fn closest<'a>(typed: &str, candidates: impl IntoIterator<Item = &'a str>) -
 pub fn hint<'a>(typed: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<String> {
     let candidates = Vec::from_iter(candidates);
     let guesses = guesses(typed, &candidates);
+    let list = |names: &[&str], glue| Vec::from_iter(names.iter().map(|it| excerpt(it))).join(glue);
     if (1..=MAX_GUESSES).contains(&guesses.len()) {
-        return Some(format!("did you mean `{}`?", guesses.join("` or `")));
+        return Some(format!("did you mean `{}`?", list(&guesses, "` or `")));
     }
     let few = (1..=MAX_CHOICES).contains(&candidates.len());
-    few.then(|| format!("the choices are: {}", candidates.join(", ")))
+    few.then(|| format!("the choices are: {}", list(&candidates, ", ")))
 }
 
 #[cfg(test)]

@@ -3,6 +3,7 @@
 use maud::{Markup, html};
 
 use crate::coverage::{Group, ModelCoverage};
+use crate::markup::label;
 
 pub(super) fn render(models: &[ModelCoverage]) -> Markup {
     html! {
@@ -10,7 +11,7 @@ pub(super) fn render(models: &[ModelCoverage]) -> Markup {
         section.cards {
             @for ModelCoverage { model, cases, groups } in models {
                 article {
-                    h3 { (model) " " small { (cases) " case" @if *cases != 1 { "s" } } }
+                    h3 { (label(model)) " " small { (cases) " case" @if *cases != 1 { "s" } } }
                     @for group in groups { (group_details(group)) }
                 }
             }
@@ -28,9 +29,9 @@ fn group_details(group: &Group) -> Markup {
                 span { (group.reached()) " of " (group.items.len()) }
             }
             ul {
-                @for item in group.missing() { li.missing { (item.name) } }
+                @for item in group.missing() { li.missing { (label(&item.name)) } }
                 @for item in group.items.iter().filter(|item| item.cases > 0) {
-                    li { (item.name) " " small { "×" (item.cases) } }
+                    li { (label(&item.name)) " " small { "×" (item.cases) } }
                 }
             }
         }

@@ -3,18 +3,20 @@
 use canrig_wire::Instant;
 use maud::{Markup, html};
 
-use super::definitions;
-use crate::{Difference, Failure, TraceLine};
+use crate::markup::{label, prose};
+use crate::{Difference, Failure, Place, TraceLine};
 
 pub(super) fn render(failure: &Failure) -> Markup {
     let help = failure.help.as_deref().map(|help| ("help", help));
     let sides = [("expected", &*failure.expected), ("found", &failure.found)];
     html! {
         .failure {
-            @if let Some(place) = &failure.place {
-                p.place { span { (place.file) ":" (place.line) } code { (place.excerpt.trim()) } }
+            @if let Some(it) = &failure.place { (place(it)) }
+            dl.pairs {
+                @for (side, text) in sides.into_iter().chain(help) {
+                    div { dt { (side) } dd { (prose(text)) } }
+                }
             }
-            (definitions("pairs", sides.into_iter().chain(help)))
             @if let Some(difference) = &failure.difference {
                 (side_by_side(&failure.context, difference))
             } @else if !failure.context.is_empty() {
@@ -27,6 +29,11 @@ pub(super) fn render(failure: &Failure) -> Markup {
     }
 }
 
+/// A line of the user's file.
+pub(super) fn place(Place { file, line, excerpt }: &Place) -> Markup {
+    html! { p.place { span { (label(file)) ":" (line) } code { (label(excerpt.trim())) } } }
+}
+
 fn side_by_side(context: &[TraceLine], difference: &Difference) -> Markup {
     let Difference { file, line, expected, found } = difference;
     html! {
@@ -37,7 +44,7 @@ fn side_by_side(context: &[TraceLine], difference: &Difference) -> Markup {
                 tr.same {
                     td { code { (time) } }
                     td { (sender) }
-                    td colspan="4" { code { (event) } " " span { (line.meaning) } }
+                    td colspan="4" { code { (event) } " " span { (label(&line.meaning)) } }
                 }
             }
             @for row in 0..expected.len().max(found.len()) {
@@ -64,7 +71,7 @@ fn cells(line: Option<&TraceLine>, other: Option<&TraceLine>, tag: &str) -> Mark
     html! {
         td class=(class) { code { (time) } }
         td class=(class) { (sender) }
-        td class=(class) { code { (event) } " " span { (line.meaning) } }
+        td class=(class) { code { (event) } " " span { (label(&line.meaning)) } }
     }
 }
 

@@ -6,6 +6,7 @@ mod coverage;
 mod failure;
 mod recording;
 mod run;
+mod warnings;
 
 pub use capture::{Bus, CapturePage, Finding, write_capture};
 pub use run::write;
@@ -14,7 +15,7 @@ use std::io::{self, Write};
 
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
-use crate::markup::sanitised;
+use crate::markup::{self, sanitised};
 
 /// The page loads nothing from anywhere.
 const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'";
@@ -59,6 +60,6 @@ fn write_page(header: Header<'_>, content: Markup, out: &mut dyn Write) -> io::R
 
 fn definitions<'a>(class: &str, facts: impl IntoIterator<Item = (&'a str, &'a str)>) -> Markup {
     html! {
-        dl class=(class) { @for (label, text) in facts { div { dt { (label) } dd { (text) } } } }
+        dl class=(class) { @for (label, text) in facts { div { dt { (label) } dd { (markup::label(text)) } } } }
     }
 }

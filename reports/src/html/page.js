@@ -211,6 +211,10 @@ function setUpCases() {
     item.addEventListener("toggle", show);
     show();
   }
+  for (const link of document.querySelectorAll("#warnings a")) {
+    // A filter may hide the case.
+    link.onclick = () => void Object.assign(document.querySelector(link.hash), { hidden: false, open: true });
+  }
 }
 
 function setUpBuses() {

@@ -8,7 +8,7 @@ use canrig_wire::Instant;
 use maud::{Markup, PreEscaped, html};
 use serde_json::json;
 
-use crate::markup::{grouped, harmless};
+use crate::markup::{grouped, harmless, label};
 use crate::svg::{self, Axis};
 use crate::{Recording, Row};
 
@@ -64,7 +64,7 @@ fn data(recording: &Recording, rows: &[&Row], failure: Option<Instant>) -> Marku
         let [sender, service, frame, meaning] = [sender, row.service, &row.frame, &row.meaning]
             .map(|text| {
                 *places.entry(text).or_insert_with(|| {
-                    texts.push(text.chars().map(harmless).collect());
+                    texts.push(label(text).chars().map(harmless).collect());
                     texts.len() as u64 - 1
                 })
             });

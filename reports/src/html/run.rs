@@ -2,14 +2,14 @@
 
 use std::io::{self, Write};
 
-use canrig_input::text::counted;
+use canrig_input::text::{counted, excerpt};
 use canrig_wire::Duration;
 use maud::{Markup, html};
 
-use super::{Header, coverage, definitions, failure, recording, write_page};
+use super::{Header, coverage, definitions, failure, recording, warnings, write_page};
 use crate::coverage::ModelCoverage;
-use crate::markup::grouped;
-use crate::{Blessing, Case, Golden, Report, Verdict, Warning};
+use crate::markup::{grouped, label, prose};
+use crate::{Blessing, Case, Golden, Report, Verdict};
 
 /// Rows of frames that the cases without a failure share, and the least that each gets.
 const SHARED_ROWS: usize = 40_000;
@@ -60,9 +60,9 @@ pub fn write(report: &Report, models: &[ModelCoverage], out: &mut dyn Write) -> 
 
     let share = |among: usize| (SHARED_ROWS / among.max(1)).max(LEAST_ROWS);
     let content = html! {
-        @if let Some(tested) = report.tested() { p.tested { b { "Tested:" } " " (tested) "." } }
+        @if let Some(tested) = report.tested() { p.tested { b { "Tested:" } " " (prose(&tested)) "." } }
         @if !report.disclaimers.is_empty() { p.tested { b { (report.disclaimers.join(" ")) } } }
-        @for it in &report.warnings { (warning(it)) }
+        (warnings::list(report))
         nav {
             input #find type="search" placeholder="Filter by name, file, tag or source"
                 aria-label="Filter the cases";
@@ -80,8 +80,7 @@ pub fn write(report: &Report, models: &[ModelCoverage], out: &mut dyn Write) -> 
         }
         section #cases {
             @for (place, (number, case)) in cases.iter().enumerate() {
-                @let unfolded = cases.len() == 1
-                    || (rank(case) <= BROKEN || is_doubtful(case)) && place < UNFOLDED;
+                @let unfolded = cases.len() == 1 || rank(case) <= BROKEN && place < UNFOLDED;
                 @let rows = share(if rank(case) == FAILED { count(FAILED) } else { cases.len() });
                 (case_details(case, number + 1, unfolded, rows)?)
             }
@@ -141,44 +140,32 @@ fn case_details(case: &Case, number: usize, unfolded: bool, rows: usize) -> io::
     ];
     Ok(html! {
         details class={ "case " (class) } id={ "case-" (number) } data-verdict=(class)
-            data-warned[warnings > 0] data-words=([&case.name, &case.file, &tags, source].join(" ")) open[unfolded]
+            data-warned[warnings > 0] data-words=([&*case.name, &case.file, &tags, source].map(label).join(" ")) open[unfolded]
         {
             summary {
                 span.badge { (word) }
-                span.name { (case.name) }
+                span.name { (excerpt(&case.name)) }
                 @if warnings > 0 { span.badge.warned { (counted(warnings, "warning")) } }
-                span.aside { (aside) }
+                span.aside { (excerpt(aside)) }
             }
             (definitions("facts", facts.into_iter().filter(|(_, text)| !text.is_empty())))
             @match &case.verdict {
                 Verdict::Passed => {}
                 Verdict::Failed { failure } => { (failure::render(failure)) }
                 Verdict::Waived { reason, failure } => {
-                    p.reason { b { "Waived:" } " " (reason) }
+                    p.reason { b { "Waived:" } " " (prose(reason)) }
                     (failure::render(failure))
                 }
-                Verdict::Skipped { reason } => { p.reason { b { "Skipped:" } " " (reason) } }
+                Verdict::Skipped { reason } => { p.reason { b { "Skipped:" } " " (prose(reason)) } }
                 Verdict::Error { message, .. } => { pre.reason { (message) } }
             }
-            @for it in &case.warnings { (warning(it)) }
-            @for note in case.notes() { p.remark { (note) } }
+            @for it in &case.warnings { (warnings::render(it, None)) }
+            @for note in case.notes() { p.remark { (prose(note)) } }
             @if let Some(recording) = &case.recording {
                 (recording::render(recording, case.failure_time(), rows)?)
             }
         }
     })
-}
-
-fn warning(warning: &Warning) -> Markup {
-    html! {
-        .reason.warned {
-            @if let Some(place) = &warning.place {
-                p.place { span { (place.file) ":" (place.line) } code { (place.excerpt.trim()) } }
-            }
-            b { "Warning:" } " " (warning.message)
-            @if let Some(help) = &warning.help { br; small { (help) } }
-        }
-    }
 }
 
 #[cfg(test)]

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use canrig_input::text::printable;
+use canrig_input::text::legible;
 use canrig_reports::{self as reports, Verdict, terminal};
 use rayon::prelude::*;
 
@@ -138,7 +138,7 @@ impl Session<'_> {
             lines.extend(skipped.filter(|line| lines.last() != Some(line)));
             stdout::print(|out| {
                 writeln!(out, "{}", case.id)?;
-                lines.iter().try_for_each(|line| writeln!(out, "    {}", printable(line)))
+                lines.iter().try_for_each(|line| writeln!(out, "    {}", legible(line)))
             })
         })
     }

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use anstyle::{AnsiColor, Style};
-use canrig_input::text::{counted, printable};
+use canrig_input::text::{counted, legible};
 
 use super::{Channel, Decoded, Printer};
 use crate::observe::decode::ServiceKind;
@@ -71,9 +71,10 @@ impl Printer for Text {
         if channel.one_of_several {
             write!(out, "[{}] ", channel.name)?;
         }
+        let text = legible(&line.text);
         match line.frame {
-            Some(frame) if self.every_line => writeln!(out, "{frame:20}  {}{style:#}", line.text),
-            _ => writeln!(out, "{}{style:#}", line.text),
+            Some(frame) if self.every_line => writeln!(out, "{frame:20}  {text}{style:#}"),
+            _ => writeln!(out, "{text}{style:#}"),
         }
     }
 
@@ -83,7 +84,7 @@ impl Printer for Text {
             writeln!(out)?;
         }
         let capture = &decoded.capture;
-        writeln!(out, "{BOLD}{}{BOLD:#} ({})", printable(&capture.file), capture.format)?;
+        writeln!(out, "{BOLD}{}{BOLD:#} ({})", legible(&capture.file), capture.format)?;
         for (channel, summary, _) in &decoded.buses {
             if decoded.buses.len() > 1 {
                 writeln!(out, "\n{BOLD}channel {channel}{BOLD:#}")?;

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use anstyle::{AnsiColor, Style};
-use canrig_input::text::{counted, printable};
+use canrig_input::text::{counted, excerpt, legible};
 use canrig_wire::eds::{self, Eds, Warning};
 use canrig_wire::od::{Dictionary, Entry, ObjectKind, Preset};
 
@@ -32,7 +32,7 @@ pub(super) fn device(out: &mut dyn Write, eds: &Eds) -> io::Result<()> {
         ("Set up as", joined(place.flatten())),
     ];
     for (label, text) in rows.iter().filter(|(_, text)| !text.is_empty()) {
-        writeln!(out, "{label:<10} {}", printable(text))?;
+        writeln!(out, "{label:<10} {}", excerpt(text))?;
     }
     writeln!(out)
 }
@@ -46,13 +46,13 @@ pub(super) fn objects(out: &mut dyn Write, dictionary: &Dictionary) -> io::Resul
     for (index, object) in &dictionary.objects {
         let indent = if object.kind == ObjectKind::Variable { "" } else { "  " };
         if !indent.is_empty() {
-            writeln!(out, "{index:04X}     {:<39} {}", object.kind, printable(&object.name))?;
+            writeln!(out, "{index:04X}     {:<39} {}", object.kind, excerpt(&object.name))?;
         }
         for entry in object.entries.values() {
             let default = shown(&entry.default, entry).unwrap_or_default();
             let Entry { address, data_type, access, .. } = entry;
             write!(out, "{address}  {data_type:<7} {access:<6} {:<4} ", pdos(entry))?;
-            writeln!(out, "{default:<19} {indent}{}", printable(&description(entry)))?;
+            writeln!(out, "{default:<19} {indent}{}", legible(&description(entry)))?;
         }
     }
     writeln!(out)
@@ -68,7 +68,7 @@ fn pdos(entry: &Entry) -> &'static str {
 }
 
 fn shown(preset: &Option<Preset>, entry: &Entry) -> Option<String> {
-    Some(printable(&eds::format_preset(preset.as_ref()?, entry)).into_owned())
+    Some(excerpt(&eds::format_preset(preset.as_ref()?, entry)))
 }
 
 /// The name, then in brackets what few entries have.
@@ -83,8 +83,8 @@ fn description(entry: &Entry) -> String {
     let configured = configured.map(|value| format!("set to {value}"));
     let details = [entry.code.clone(), entry.unit.clone(), limits, configured];
     match joined(details.into_iter().flatten()) {
-        none if none.is_empty() => entry.name.clone(),
-        details => format!("{} [{details}]", entry.name),
+        none if none.is_empty() => excerpt(&entry.name),
+        details => format!("{} [{details}]", excerpt(&entry.name)),
     }
 }
 
@@ -95,9 +95,9 @@ pub(super) fn verdict(
     dictionary: &Dictionary,
     warnings: &[Warning],
 ) -> io::Result<()> {
-    let file = printable(file);
+    let file = legible(file);
     for Warning { line, rule, message } in warnings {
-        let message = printable(message);
+        let message = legible(message);
         writeln!(out, "{file}:{line}: {WARNING}warning{WARNING:#}: {message} [{rule}]")?;
     }
     let objects = counted(dictionary.objects.len() as u64, "object");

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use canrig_drive_model::{Basis, Fault, Model, Parameter};
-use canrig_input::text::printable;
+use canrig_input::text::legible;
 use canrig_wire::canopen::objects::COMMUNICATION_AREA;
 use canrig_wire::od::{Entry, Preset, Value};
 
@@ -23,7 +23,7 @@ fn table<const N: usize>(
     let widths: [usize; N] = std::array::from_fn(|column| width(column).unwrap_or(0));
     for row in &rows {
         let cells =
-            row.iter().zip(widths).map(|(cell, width)| format!("{:width$}  ", printable(cell)));
+            row.iter().zip(widths).map(|(cell, width)| format!("{:width$}  ", legible(cell)));
         writeln!(out, "{}", cells.collect::<String>().trim_end())?;
     }
     writeln!(out)
@@ -57,7 +57,7 @@ pub(super) fn describe(out: &mut dyn Write, model: &Model, only_assumed: bool) -
         ("Probes", &probes),
     ];
     for (label, text) in about.into_iter().filter(|(_, text)| !text.is_empty()) {
-        writeln!(out, "{label:9}{}", printable(text))?;
+        writeln!(out, "{label:9}{}", legible(text))?;
     }
     writeln!(out)?;
     let facts = model.facts().iter().filter(|fact| !only_assumed || fact.basis == Basis::Assumed);

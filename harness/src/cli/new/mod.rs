@@ -7,7 +7,7 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use canrig_input::text::printable;
+use canrig_input::text::legible;
 use canrig_input::{Stream, write_atomically};
 use canrig_scenarios::FILES;
 
@@ -47,7 +47,7 @@ pub(super) fn run(args: Args) -> Result<ExitCode, Error> {
         None => write_starter(args.file, &args.node),
     }?;
     let name = written.display().to_string();
-    stdout::print(|out| writeln!(out, "wrote {}; `canrig run` runs it", printable(&name)))?;
+    stdout::print(|out| writeln!(out, "wrote {}; `canrig run` runs it", legible(&name)))?;
     Ok(ExitCode::SUCCESS)
 }
 

@@ -5,12 +5,19 @@ use std::io::{Cursor, Read};
 use std::path::Path;
 
 use canrig_input::text::decode;
-use canrig_reports::csv::{FRAME_COLUMNS, SIGNAL_COLUMNS};
 
+use super::own;
 use crate::capture::{Capture, CaptureOptions};
 
 /// How much of a file is looked at.
 const HEAD: u64 = 1 << 20;
+/// How an ELF, Windows or Mach-O program starts.
+const PROGRAM_STARTS: [&[u8]; 5] =
+    [b"\x7FELF", b"MZ", b"\xCE\xFA\xED\xFE", b"\xCF\xFA\xED\xFE", b"\xCA\xFE\xBA\xBE"];
+const PROGRAM_EXTENSIONS: [&str; 22] = [
+    "py", "sh", "bash", "zsh", "bat", "cmd", "ps1", "js", "rb", "pl", "lua", "tcl", "c", "h",
+    "cpp", "hpp", "rs", "exe", "dll", "so", "elf", "hex",
+];
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, strum::Display)]
 pub(crate) enum Kind {
@@ -41,6 +48,8 @@ pub(crate) enum Kind {
     Eds,
     #[strum(to_string = "a table of set-points or other data")]
     SetPoints,
+    #[strum(to_string = "a program or a script")]
+    Program,
 }
 
 impl Kind {
@@ -56,20 +65,58 @@ impl Kind {
             (_, "trace") => Self::Trace,
             (_, "eds" | "dcf") => Self::Eds,
             (_, "log" | "asc" | "blf" | "trc" | "pcap" | "pcapng" | "csv") => Self::Capture,
+            _ if PROGRAM_EXTENSIONS.contains(&extension) => Self::Program,
             _ => return None,
         })
     }
 
     pub(super) fn by_content(path: &Path) -> Option<Self> {
-        let mut head = Vec::new();
-        // Reading a pipe or a terminal would wait.
-        let file = File::open(Some(path).filter(|it| it.is_file())?).ok()?;
-        file.take(HEAD).read_to_end(&mut head).ok()?;
+        let head = head(path)?;
         let text = decode(&head);
-        let mut kind = own(&text).or_else(|| document(&text));
+        if text.starts_with("#!") || PROGRAM_STARTS.iter().any(|start| head.starts_with(start)) {
+            return Some(Self::Program);
+        }
+        let mut kind = own::kind(path, &text).or_else(|| document(&text));
         kind = kind.or_else(|| is_capture(head).then_some(Self::Capture));
-        kind.or_else(|| is_table_of_numbers(&text).then_some(Self::SetPoints))
+        kind = kind.or_else(|| is_table_of_numbers(&text).then_some(Self::SetPoints));
+        kind.or_else(|| is_command(path).then_some(Self::Program))
     }
+}
+
+/// The first bytes of a file.
+pub(super) fn head(path: &Path) -> Option<Vec<u8>> {
+    let mut head = Vec::new();
+    // Reading a pipe or a terminal would wait.
+    let file = File::open(Some(path).filter(|it| it.is_file())?).ok()?;
+    file.take(HEAD).read_to_end(&mut head).ok().map(|_| head)
+}
+
+/// Some file systems call every file executable, so that counts only without an extension.
+#[cfg(unix)]
+fn is_command(path: &Path) -> bool {
+    use std::os::unix::fs::MetadataExt;
+    path.extension().is_none() && path.metadata().is_ok_and(|it| it.mode() & 0o111 != 0)
+}
+
+#[cfg(not(unix))]
+fn is_command(_: &Path) -> bool {
+    false
+}
+
+/// Whether a `.log` is what a program printed, and not a capture that canrig cannot read.
+pub(super) fn is_text_log(path: &Path) -> bool {
+    let is_byte = |word: &&str| word.len() == 2 && u8::from_str_radix(word, 16).is_ok();
+    let has_frame = |line: &str| {
+        let words: Vec<_> = line.split_whitespace().collect();
+        line.starts_with('(') && line.contains('#')
+            || words.windows(4).any(|run| run.iter().all(is_byte))
+    };
+    let is_plain = |text: String| {
+        let frames = rows(&text).filter(|line| has_frame(line)).count();
+        !text.contains('\0') && frames * 10 <= rows(&text).count()
+    };
+    path.extension().is_some_and(|it| it.eq_ignore_ascii_case("log"))
+        && head(path).is_some_and(|head| is_plain(decode(&head)))
 }
 
 /// Whether a scenario would take this file for its golden.
@@ -84,29 +131,6 @@ pub(super) fn is_golden(path: &Path) -> bool {
         files.find(|it| it.file_stem() == path.file_stem() && is_scenario(it))
     };
     path.extension().is_some_and(|it| it.eq_ignore_ascii_case("trace")) && has_scenario().is_some()
-}
-
-/// What canrig itself writes. Each start is exact, since such a file may be replaced or removed.
-fn own(text: &str) -> Option<Kind> {
-    let (first, rest) = text.split_once('\n').unwrap_or((text, ""));
-    let start = |lines| rest.lines().take(lines);
-    let is_report = match first {
-        "{" => rest.strip_prefix("  \"version\": 1,\n").is_some_and(|rest| {
-            let is_coverage = rest.starts_with("  \"models\": [") && rest.contains("\"cases\": ");
-            rest.starts_with("  \"canrig\": ") || is_coverage || rest == "  \"models\": []\n}\n"
-        }),
-        "# Coverage" => start(4)
-            .any(|it| it.starts_with("| What | Reached |") || it.starts_with("No model took")),
-        _ if first.get(..15).is_some_and(|it| it.eq_ignore_ascii_case("<!doctype html>")) => {
-            let head = text.split_once("</title>").map_or("", |(head, _)| head);
-            head.contains("default-src 'none'; style-src") && head.contains(": canrig ")
-        }
-        _ => first.starts_with("<?xml") && rest.starts_with("<testsuites name=\"canrig "),
-    };
-    let columns = first.split_once(',').map(|(_, columns)| columns);
-    let is_export = first.starts_with("<svg font-family=\"sans-serif\"")
-        || columns.is_some_and(|it| [FRAME_COLUMNS, SIGNAL_COLUMNS].contains(&it));
-    is_report.then_some(Kind::Report).or(is_export.then_some(Kind::Export))
 }
 
 /// A file that people write or keep. It may well be broken, so it is not parsed.
@@ -157,16 +181,28 @@ fn has_key(text: &str, keys: &[&str]) -> bool {
 }
 
 fn is_capture(head: Vec<u8>) -> bool {
-    let capture = Capture::from_reader("", Cursor::new(head), CaptureOptions::default());
-    capture.is_ok_and(|mut it| it.next().is_none_or(|record| record.is_ok()))
+    as_capture(head).is_some_and(|mut it| it.next().is_none_or(|record| record.is_ok()))
 }
 
-/// Whether there are several rows, and most start with a number.
+pub(super) fn as_capture(head: Vec<u8>) -> Option<Capture> {
+    Capture::from_reader("", Cursor::new(head), CaptureOptions::default()).ok()
+}
+
+fn rows(text: &str) -> impl Iterator<Item = &str> {
+    text.lines().filter(|line| !line.trim().is_empty()).take(1000)
+}
+
+/// Whether there are several rows, and most start with a number that is not the time of a message.
 fn is_table_of_numbers(text: &str) -> bool {
-    let is_numeric = |line: &&str| {
-        line.trim_start_matches([' ', '"', '-', '+']).starts_with(|c: char| c.is_ascii_digit())
+    let is_numeric = |text: &str| {
+        text.trim_start_matches([' ', '"', '-', '+']).starts_with(|c: char| c.is_ascii_digit())
     };
-    let rows = || text.lines().filter(|line| !line.trim().is_empty()).take(1000);
-    let numeric = rows().filter(is_numeric).count();
-    numeric >= 2 && numeric * 2 >= rows().count()
+    let is_message = |cell: &str| match cell.split_whitespace().collect::<Vec<_>>()[..] {
+        [number, _unit] if !number.contains(':') => false,
+        ref words => is_numeric(cell) && !words.iter().all(|word| is_numeric(word)),
+    };
+    let is_row =
+        |line: &&str| is_numeric(line) && !line.split([',', ';', '\t']).take(2).any(is_message);
+    let numeric = rows(text).filter(is_row).count();
+    numeric >= 2 && numeric * 2 >= rows(text).count()
 }

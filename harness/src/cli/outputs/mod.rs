@@ -1,19 +1,22 @@
 //! Keeps a slip on the command line from destroying a file, or from leaving an old verdict.
 
 mod kind;
+mod own;
+mod replace;
 pub(super) mod stale;
 
 use std::collections::BTreeMap;
-use std::fs;
 use std::path::{Path, PathBuf};
+use std::{fs, io};
 
 use canrig_input::{Stream, destination};
 
 use super::stdout;
 use crate::Error;
 use crate::capture::write::Format;
-use crate::engine::scenario::Scenario;
+use crate::engine::scenario::{Author, Scenario};
 pub(crate) use kind::Kind;
+pub(crate) use replace::{commit_capture, commit_trace, write_scenario};
 
 /// A file that a command is to write.
 #[derive(Clone)]
@@ -23,12 +26,18 @@ pub(crate) struct Output {
     path: PathBuf,
     /// What is written there.
     kind: Kind,
+    /// Whose scenarios it may replace.
+    author: Option<Author>,
 }
 
 impl Output {
     /// The output of a flag, if that was given.
     pub(crate) fn of(flag: &'static str, path: &Option<PathBuf>, kind: Kind) -> Option<Self> {
-        path.clone().map(|path| Self { flag, path, kind })
+        path.clone().map(|path| Self { flag, path, kind, author: None })
+    }
+
+    pub(crate) fn scenario(flag: &'static str, path: &Option<PathBuf>, by: Author) -> Option<Self> {
+        Self::of(flag, path, Kind::Scenario).map(|it| Self { author: Some(by), ..it })
     }
 
     pub(crate) fn trace(path: &Option<PathBuf>) -> Option<Self> {
@@ -37,7 +46,7 @@ impl Output {
     }
 
     pub(crate) fn golden(path: &Path) -> Self {
-        Self { flag: "--bless", path: path.to_owned(), kind: Kind::Golden }
+        Self { flag: "--bless", path: path.to_owned(), kind: Kind::Golden, author: None }
     }
 
     /// The folder of `--svg`, and the files in it that a picture may replace.
@@ -51,7 +60,23 @@ impl Output {
             matches!(name.split('.').collect::<Vec<_>>()[..], [_, _, "svg"])
         });
         let paths = pictures.chain([folder.to_owned()]);
-        Ok(paths.map(|path| Self { flag: "--svg", path, kind: Kind::Export }).collect())
+        Ok(paths
+            .map(|path| Self { flag: "--svg", path, kind: Kind::Export, author: None })
+            .collect())
+    }
+
+    /// Fails as writing would, if a file stands where a folder must be, or the other way round.
+    fn check_place(&self) -> Result<(), Error> {
+        let Self { flag, path, kind, .. } = self;
+        let mut folders = path.ancestors().skip(1);
+        let cause = match folders.find(|it| it.exists()).filter(|it| !it.is_dir()) {
+            // A golden that cannot be written is the error of its scenario alone.
+            _ if *kind == Kind::Golden => return Ok(()),
+            Some(file) => format!("{} is a file, not a folder", file.display()),
+            None if path.is_dir() && *flag != "--svg" => "it is a folder".into(),
+            None => return Ok(()),
+        };
+        Err(Error::writing(path)(io::Error::other(cause)))
     }
 
     /// What would be lost by writing it. `real` is its path without links.
@@ -61,10 +86,15 @@ impl Output {
             return Some(Kind::Golden);
         }
         fs::metadata(real).ok().filter(|it| it.is_file() && it.len() > 0)?;
-        let is_own_job =
-            |kind: Kind| kind == self.kind || (kind, self.kind) == (Kind::Trace, Kind::Golden);
+        let is_own_job = |kind: Kind| match (kind, self.author) {
+            (Kind::Scenario, Some(author)) => replace::is_by(author, real),
+            _ => kind == self.kind || (kind, self.kind) == (Kind::Trace, Kind::Golden),
+        };
         match Kind::by_content(real) {
             Some(Kind::Report | Kind::Export) => None,
+            _ if names.into_iter().any(|it| Kind::by_name(it) == Some(Kind::Program)) => {
+                Some(Kind::Program)
+            }
             // What is left of a damaged golden may read as anything.
             Some(Kind::SetPoints)
                 if self.kind == Kind::Golden && real.ends_with(self.path.file_name()?) =>
@@ -75,7 +105,8 @@ impl Output {
             None => {
                 let is_table =
                     |path| self.kind == Kind::Export && Format::of(path) == Some(Format::Csv);
-                let names = names.into_iter().filter(|path| !is_table(path));
+                let names =
+                    names.into_iter().filter(|path| !is_table(path) && !kind::is_text_log(path));
                 names.filter_map(Kind::by_name).find(|kind| !is_own_job(*kind))
             }
         }
@@ -97,10 +128,11 @@ pub(crate) fn claim(
     for output in outputs {
         match Stream::of(&output.path) {
             Some(Stream::Output) => stdout::give_up(),
-            Some(Stream::Error) => {}
+            Some(Stream::Error | Stream::Other) => {}
             // A device or a pipe may be named any number of times.
-            _ if output.path.exists() && !output.path.is_file() => {}
-            _ => {
+            None if output.path.exists() && !output.path.is_file() => output.check_place()?,
+            None => {
+                output.check_place()?;
                 if let Some(Output { path, .. }) = files.insert(destination(&output.path), output) {
                     let cause = format!("{} is given for two outputs", path.display());
                     return Err(Error::Usage(cause));
@@ -118,6 +150,10 @@ pub(crate) fn claim(
     for (real, output @ Output { flag, path, .. }) in &files {
         let Some(kind) = output.victim(real) else { continue };
         let path = path.display();
+        let kind = match output.author.filter(|_| kind == Kind::Scenario) {
+            Some(author) => format!("a scenario that `canrig {author}` did not write"),
+            None => kind.to_string(),
+        };
         return Err(Error::Usage(match real.exists() {
             true => format!(
                 "{flag} would replace {path}, which looks like {kind}; write to another file, or \

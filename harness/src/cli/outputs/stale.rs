@@ -19,7 +19,7 @@ pub(crate) fn remove_reports(words: &[OsString]) {
             && let Err(cause) = withdraw(&path)
         {
             let name = path.display().to_string();
-            let name = canrig_input::text::printable(&name);
+            let name = canrig_input::text::legible(&name);
             anstream::eprintln!("warning: cannot remove the earlier report {name}: {cause}");
         }
     }

@@ -5,16 +5,17 @@ mod overrides;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use canrig_input::{Stream, write_atomically};
+use canrig_input::Stream;
 use canrig_reports::Report;
 use canrig_wire::{Bitrate, Duration};
 
 use super::capture_args::CaptureArgs;
 use super::node_arg::NodeArg;
-use super::outputs::{self, Kind, Output};
+use super::outputs::{self, Output};
 use super::report_args::ReportArgs;
 use crate::Error;
 use crate::capture::CaptureOptions;
+use crate::engine::scenario::Author;
 use crate::tools::replay::{self, Inference, ModelSource, Replay, ReplayOptions, Until};
 use overrides::Overrides;
 
@@ -58,7 +59,7 @@ pub(super) struct Args {
 
 pub(super) fn run(args: Args) -> Result<ExitCode, Error> {
     let inputs = args.nodes.iter().flat_map(NodeArg::files).chain([args.capture.input()]);
-    let emitted = Output::of("--emit", &args.emit, Kind::Scenario);
+    let emitted = Output::scenario("--emit", &args.emit, Author::Replay);
     outputs::claim(inputs, args.report.outputs()?.chain(emitted))?;
     let options = CaptureOptions { from: None, ..args.capture.options()? };
     let replay = Replay::new(args.capture.open(options, true)?, args.bitrate)?;
@@ -83,7 +84,7 @@ pub(super) fn run(args: Args) -> Result<ExitCode, Error> {
         // A scenario on a stream names its files from the current folder.
         let place = if Stream::of(path).is_some() { Path::new("-") } else { path };
         let emitted = replay::emit(&played, &nodes.collect::<Vec<_>>(), place)?;
-        write_atomically(path, emitted.text.as_bytes()).map_err(Error::writing(path))?;
+        outputs::write_scenario(path, &emitted.text)?;
         cases.push(emitted.case);
     }
     args.report.publish(Report { command: "replay".into(), cases, ..Report::default() })

@@ -92,8 +92,16 @@ impl Invariant {
         if self.place.is_none() {
             help += &format!("; `--without {name}` leaves it out");
         }
-        let message = format!("{name} was never put to the test");
+        let message = match self.rule {
+            Rule::Standard(..) => self.untested_remark(),
+            _ => format!("`{name}` was never put to the test"),
+        };
         Warning { place: self.place.clone(), ..Warning::new(UNTESTED, message, help) }
+    }
+
+    /// The same among the JSON's `remarks`, where programs match on the text.
+    pub(crate) fn untested_remark(&self) -> String {
+        format!("{} was never put to the test", self.rule.name())
     }
 }
 

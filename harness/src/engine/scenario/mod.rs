@@ -33,7 +33,7 @@ use file::Version;
 pub(crate) use nodes::Models;
 pub(crate) use plan::Plan;
 pub(crate) use play::PlanError;
-pub(crate) use rewrite::{DerivedScenario, quoted};
+pub(crate) use rewrite::{Author, DerivedScenario, quoted};
 pub(crate) use run_state::RunState;
 pub(crate) use schema::schema;
 pub(crate) use values::COMMANDS;

@@ -24,6 +24,41 @@ pub(crate) struct DerivedScenario<'a> {
     pub(crate) folder: &'a Path,
 }
 
+/// A command that writes scenarios.
+#[derive(Debug, Clone, Copy, strum::Display)]
+#[strum(serialize_all = "lowercase")]
+pub(crate) enum Author {
+    Explore,
+    Replay,
+}
+
+impl Author {
+    /// The comment after the name of a scenario, which lets this command replace it.
+    pub(crate) fn mark(self) -> String {
+        format!("# written by canrig {self}")
+    }
+
+    pub(crate) fn wrote(self, text: &str) -> bool {
+        let mut lines = text.lines().filter(|line| !line.is_empty() && !line.starts_with('#'));
+        let version = lines.next();
+        let Some(name) = lines.next().and_then(|it| it.strip_prefix("name: ")) else {
+            return false;
+        };
+        // Release 0.1.0 left no mark, but always began in the same way.
+        let has_released_start = match self {
+            Self::Explore => {
+                let seed = name.strip_prefix("\"Seed ").and_then(|it| it.split_once(" of "));
+                seed.is_some_and(|(seed, _)| seed.parse::<u64>().is_ok())
+            }
+            Self::Replay => {
+                ["\"Replay of ", "\"The way to "].iter().any(|start| name.starts_with(start))
+                    && lines.next().is_some_and(|line| line.starts_with("source: \""))
+            }
+        };
+        name.ends_with(&self.mark()) || version == Some("version: 1") && has_released_start
+    }
+}
+
 struct YamlWriter {
     /// The path from the new folder to the old, which goes before each file name.
     prefix: String,
@@ -53,7 +88,11 @@ impl Scenario {
         let key = |name| super::file::top_level(&document, name);
 
         let mut text = format!("version: {}\n", self.version as u8);
-        text += &format!("name: {}\n", writer.scalar(&literal(derived.name)));
+        text += &format!(
+            "name: {} {}\n",
+            writer.scalar(&literal(derived.name)),
+            Author::Explore.mark()
+        );
         if has_variables {
             // Included files may use the variables.
             let plain = YamlWriter { prefix: String::new() };

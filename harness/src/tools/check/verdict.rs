@@ -1,5 +1,6 @@
 //! From a case's findings and the waivers to its line in the report.
 
+use canrig_input::text::excerpt;
 use canrig_reports::{self as reports, Failure, Report, TraceLine, Verdict, Warning};
 use canrig_wire::Instant;
 
@@ -70,7 +71,7 @@ impl CaseReporter<'_> {
                 Failure::new("the case can run", reason).into()
             }
             _ if self.deny_stale && !stale.is_empty() => {
-                Failure::new("every waiver is needed", stale_remark(stale[0])).into()
+                Failure::new("every waiver is needed", stale_message(stale[0])).into()
             }
             Some(CaseError::Unable(reason)) => Verdict::Skipped { reason },
             _ if !waived.is_empty() => {
@@ -101,7 +102,8 @@ impl CaseReporter<'_> {
         };
         for waiver in &stale {
             let help = "remove it, or it will hide the finding if that comes back";
-            judged.warn_and_remark(Warning::new("stale_waiver", stale_remark(waiver), help));
+            let warning = Warning::new("stale_waiver", stale_message(waiver), help);
+            judged.warn_and_remark_as(warning, stale_remark(waiver));
         }
         if !events.is_empty()
             && let Some(mut recorder) = self.record_options.recorder(self.network)
@@ -134,6 +136,14 @@ impl CaseReporter<'_> {
     }
 }
 
+fn stale_message(Waiver { finding, place, .. }: &Waiver) -> String {
+    match finding {
+        Some(text) => format!("stale waiver at {place}: no finding has `{}`", excerpt(text)),
+        None => format!("stale waiver at {place}: the case finds no deviation to waive"),
+    }
+}
+
+/// The same among the JSON's `remarks`, where programs match on the text.
 fn stale_remark(Waiver { finding, place, .. }: &Waiver) -> String {
     match finding {
         Some(text) => format!("stale waiver at {place}: no finding has `{text}`"),

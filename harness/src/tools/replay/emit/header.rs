@@ -5,7 +5,7 @@ use std::path::Path;
 
 use crate::Error;
 use crate::base::files;
-use crate::engine::scenario::quoted;
+use crate::engine::scenario::{Author, quoted};
 use crate::tools::replay::Played;
 
 /// Where a node's model comes from, as the user gave it.
@@ -28,8 +28,9 @@ pub(super) fn header(played: &Played, nodes: &[ModelSource], path: &Path) -> Res
     let lines = lines.map(|(first, last)| format!(", lines {} to {}", first.0.line, last.0.line));
     let source = format!("{capture}{}", lines.unwrap_or_default());
     let mut text = format!(
-        "version: 2\nname: {}\nsource: {}\nbus: {{ bitrate: {} }}\nnodes:\n",
+        "version: 2\nname: {} {}\nsource: {}\nbus: {{ bitrate: {} }}\nnodes:\n",
         quoted(&name),
+        Author::Replay.mark(),
         quoted(&source),
         played.network.bitrate
     );
