@@ -1,12 +1,15 @@
 //! Which frames are segments of a block. They have no command byte, so only their transfer tells.
 
 use super::progress::Phase;
-use super::{Follower, Operation, SdoPart};
+use super::{Follower, Mode, Operation, SdoPart};
 use crate::canopen::sdo::{ABORT, BlockSegment, Request, Response};
 
 impl Follower {
-    pub(super) fn parse_request(&self, bytes: &[u8; 8]) -> SdoPart {
+    pub(super) fn parse_request(&mut self, bytes: &[u8; 8]) -> SdoPart {
         let segment = BlockSegment::parse(bytes);
+        if segment.sequence == 1 && self.open().is_some_and(|it| it.mode == Mode::Expedited) {
+            self.resume_blocks();
+        }
         let write = self.transfers.get(&self.latest).filter(|it| it.is_block(Operation::Write));
         let is_segment = write.is_some_and(|open| match open.phase {
             // A client may begin a block without waiting for the server.
@@ -18,6 +21,20 @@ impl Follower {
             true => SdoPart::Block { segment, from_server: false },
             false => SdoPart::Request(Request::parse(bytes)),
         }
+    }
+
+    /// A server that waits for a block skips the requests in between, so the write can go on.
+    fn resume_blocks(&mut self) -> Option<()> {
+        let mut writes = self.transfers.iter().filter(|(_, it)| it.is_block(Operation::Write));
+        let (&number, _) = writes.next_back()?;
+        let open = self.transfers.remove(&number)?;
+        self.latest += 1;
+        self.current = self.latest;
+        self.transfers.insert(self.latest, open);
+        for slot in self.slots.iter_mut().filter(|slot| slot.transfer == number) {
+            slot.transfer = self.latest;
+        }
+        Some(())
     }
 
     /// Also says whether the frame may answer a request. Of a block, only the first segment does.

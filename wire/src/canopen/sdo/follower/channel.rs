@@ -143,6 +143,7 @@ impl Follower {
                 } else if open.phase != Phase::Ending || sequence < open.in_order {
                     open.confirm_block(sequence, block_size);
                 }
+                self.forget_segments();
             }
             Response::BlockDownloadEnd => {
                 self.at(Write, &[Phase::Ending])?;

@@ -210,7 +210,7 @@ impl Follower {
         chosen
     }
 
-    /// The server has agreed to the blocks, so it will not answer the segments that came early.
+    /// The server is in the blocks, so it answers no segment that came early or out of sequence.
     pub(super) fn forget_segments(&mut self) {
         self.slots.retain(|slot| slot.transfer != self.current || slot.pending.address.is_some());
     }
