@@ -1,24 +1,18 @@
 //! A column of numbers in a CSV file, as spreadsheets save it.
 
+mod number;
+
 use canrig_input::text::excerpt;
-use canrig_input::{Diagnostic, Source, Span, parse_integer, same_name};
-use schemars::JsonSchema;
-use serde::Deserialize;
+use canrig_input::{Diagnostic, Source, Span, same_name};
 
 use super::compile::Compiled;
+pub(super) use number::DecimalMark;
+use number::{is_number, plain};
 
 /// In this order, a decimal comma is not taken for a separator.
 const SEPARATORS: [u8; 4] = [b'\t', b';', b'|', b','];
 /// How many rows may stand above the numbers.
 const MAX_TITLE_ROWS: usize = 100;
-
-/// The mark between the whole part of a number and its fraction.
-#[derive(Debug, Clone, Copy, PartialEq, Deserialize, JsonSchema)]
-#[serde(rename_all = "snake_case")]
-pub(super) enum DecimalMark {
-    Point,
-    Comma,
-}
 
 /// A cell with the number of its line.
 #[derive(Debug, Clone, PartialEq)]
@@ -65,50 +59,6 @@ fn rows(source: &Source, separator: u8) -> impl Iterator<Item = Row> {
         Row { line: line as u32 + skipped as u32, cells }
     });
     rows.filter(|row| row.cells.iter().any(|cell| !cell.is_empty()))
-}
-
-/// For the typographic minus, and the wide digits of East Asian keyboards.
-fn ascii_form(c: char) -> char {
-    match c {
-        '\u{2212}' => '-',
-        '\u{FF01}'..='\u{FF5E}' => char::from((u32::from(c) - 0xFEE0) as u8),
-        _ => c,
-    }
-}
-
-/// The cell as a plain number, if it is one with this decimal mark.
-fn plain(cell: &str, mark: DecimalMark) -> Option<String> {
-    let cell = cell.trim_start_matches(['=', '\'']).trim_matches('"');
-    let cell: String = cell.chars().map(ascii_form).collect();
-    let in_brackets = cell.strip_prefix('(').and_then(|it| it.strip_suffix(')'));
-    let cell =
-        in_brackets.or(cell.strip_suffix('-')).map_or(cell.clone(), |size| format!("-{size}"));
-    if cell.contains(['x', 'X']) {
-        return parse_integer(&cell).map(|_| cell);
-    }
-    let (point, group) = if mark == DecimalMark::Point { ('.', ',') } else { (',', '.') };
-    let (mantissa, exponent) = cell.split_at(cell.find(['e', 'E']).unwrap_or(cell.len()));
-    let (sign, digits) = mantissa.split_at(usize::from(mantissa.starts_with(['-', '+'])));
-    let (whole, fraction) = digits.split_once(point).unwrap_or((digits, ""));
-    let groups: Vec<&str> = whole.split([group, ' ', '\'', '’', '\u{A0}', '\u{202F}']).collect();
-    let is_grouped_well = match &groups[..] {
-        [first, others @ ..] if !others.is_empty() => {
-            (1..=3).contains(&first.len())
-                && !first.starts_with('0')
-                && others.iter().all(|group| group.len() == 3)
-        }
-        _ => true,
-    };
-    let whole = groups.concat();
-    let is_digits = whole.chars().chain(fraction.chars()).all(|c| c.is_ascii_digit());
-    let point = if fraction.is_empty() { "" } else { "." };
-    let number = format!("{sign}{whole}{point}{fraction}{exponent}");
-    let is_number = number.parse::<f64>().is_ok_and(f64::is_finite);
-    (is_grouped_well && is_digits && is_number).then_some(number)
-}
-
-fn is_number(cell: &str) -> bool {
-    plain(cell, DecimalMark::Point).or_else(|| plain(cell, DecimalMark::Comma)).is_some()
 }
 
 /// A word, as opposed to a number, a date or a time of day.
@@ -300,60 +250,4 @@ pub(super) fn headings(source: &Source) -> Vec<(String, String)> {
 }
 
 #[cfg(test)]
-mod tests {
-    use rstest::rstest;
-
-    use super::*;
-
-    fn read(text: &str, which: &Column<'_>) -> Result<Option<Vec<f64>>, String> {
-        let cells =
-            column(&Source::new("a.csv", text), which, None).map_err(|it| it.to_string())?;
-        Ok(cells.map(|cells| cells.iter().map(|it| it.number.parse().unwrap()).collect()))
-    }
-
-    #[rstest]
-    #[case::plain("time,speed\n0,0\n1,-12.5\n2,1500\n")]
-    #[case::german("Zeit;Speed\r\n0,0;0\r\n0,1;-12,5\r\n0,2;1.500\r\n")]
-    #[case::french("t\tSPEED [tr/min]\n0\t0\n1\t−12,50\n2\t1\u{A0}500,00\n")]
-    #[case::quoted("\"t\",\"speed\"\n\"0\",\"0\"\n\"1\",\"-12.5\"\n\"2\",\"1,500.0\"\n")]
-    #[case::titles(
-        "sep=;\nSpeed;;\nCycle;2;\n;;\nt;speed;\ns;rpm;\n0;0;\n\n1;-12.5;\n2;1.5E+03;\n;;\n"
-    )]
-    #[case::one_column("Sollwert\n0\n-12,5\n1500\n")]
-    #[case::bare("0\n-12.5\n1500")]
-    #[case::accounting("speed\nrpm\n０\n(12.5)\n1500")]
-    #[case::a_longer_neighbour("t,speed\n0,0\n1,-12.5\n2,1500\n3,\n")]
-    fn every_way_of_saving_gives_the_same_numbers(#[case] text: &str) {
-        assert_eq!(read(text, &Column::Default("speed")), Ok(Some(vec![0.0, -12.5, 1500.0])));
-    }
-
-    #[rstest]
-    #[case("1", [1.0, 3.0])]
-    #[case("2", [2.0, 4.0])]
-    fn a_column_can_be_counted(#[case] place: &str, #[case] numbers: [f64; 2]) {
-        assert_eq!(read("1,2\n3,4\n", &Column::Given(place)), Ok(Some(numbers.into())));
-    }
-
-    #[rstest]
-    #[case::two_columns("a;b\n1;2\n")]
-    #[case::maybe_two_columns("0,5\n1,7\n")]
-    #[case::no_numbers("speed\n")]
-    fn no_column_is_guessed(#[case] text: &str) {
-        assert_eq!(read(text, &Column::Default("speed")), Ok(None));
-    }
-
-    #[rstest]
-    #[case("t;speed\n0;1.250\n", "a.csv:2: `1.250` may be 1.250 or 1250")]
-    #[case("t,speed\n0,1\n\n1,#DIV/0!\n", "a.csv:4: `#DIV/0!` is not a number")]
-    #[case("t,speed\n0,#N/A\n1,2\n", "a.csv:2: `#N/A` is not a number")]
-    #[case("speed\nabout 1\n2\n", "a.csv:2: `about 1` is not a number")]
-    #[case("t,speed\n0,1\n1,1,182\n", "a.csv:3: this row has more cells than headings")]
-    #[case("speed,Speed\n0,1\n", "a.csv:1: two columns have this heading")]
-    #[case("speed\nNaN\n2\n", "a.csv:2: `NaN` is not a number")]
-    #[case("t,speed\n0,1\n1,\n2,3\n", "a.csv:3: the set-point is missing")]
-    #[case("t,speed\n0,1\n1,2\nTotal,3\n", "a.csv:4: this row looks like a total")]
-    fn a_doubtful_cell_is_refused(#[case] text: &str, #[case] cause: &str) {
-        let error = read(text, &Column::Default("speed")).unwrap_err();
-        assert!(error.starts_with(cause), "{error}");
-    }
-}
+mod tests;
