@@ -81,7 +81,7 @@ pub(super) fn run(args: Args) -> Result<ExitCode, Error> {
     }
     let scenario = Scenario::read(&args.scenario, &Models::default())?;
     let written =
-        args.report.outputs()?.chain(Output::scenario("--out", &args.out, Author::Explore));
+        args.report.outputs()?.chain(Output::of("--out", &args.out, outputs::Kind::Scenario));
     let programs = args.target.inputs().map(Path::to_owned);
     outputs::claim(outputs::files_of(&scenario).chain(programs), written)?;
     let rig = target.describe();
@@ -177,7 +177,7 @@ impl Args {
         let name = format!("Seed {seed} of {stem}: {}", explorer.name(&broken));
         let folder = path.parent().filter(|_| Stream::of(&path).is_none()).unwrap_or(Path::new(""));
         let text = explorer.as_scenario(origin, (&trial, &broken), &name, folder)?;
-        outputs::write_scenario(&path, &text)?;
+        outputs::write_scenario(&path, &text, Author::Explore)?;
         let mut failure = broken.failure;
         failure.help = Some(format!(
             "seed {seed}, shrunk from {found} moves to {}, is saved as {}; --seed {seed} --seeds 1 finds it again",

@@ -37,36 +37,36 @@ fn a_report_in_another_layout_is_still_ours() {
     assert!(sandbox.path("r.json").exists() && sandbox.path("r.xml").exists());
 }
 
-#[test]
-fn a_command_replaces_only_the_scenarios_that_it_wrote() {
+#[rstest]
+#[case("version: 1\nname: \"Replay of a.log\"\nsource: \"a.log, lines 1 to 3\"\n", false)]
+#[case("version: 2\nname: Mine # written by canrig replay\n", false)]
+#[case("version: 2\nname: \"Seed 3 of a: never\" # written by canrig explore\n", true)]
+#[case("version: 2\nname: \"Replay of a.log\"\nsource: \"a.log\"\n", true)]
+#[case("version: 1\nname: Mine\n", true)]
+fn a_scenario_that_the_command_did_not_write_is_kept(#[case] start: &str, #[case] is_kept: bool) {
     let sandbox = with_capture();
-    let emit = "replay a.log --node 4=atv32 --emit b.yaml";
-    let explore = "explore t/a.yaml --seeds 1 --no-commands --faults drop -o b.yaml";
-    for (start, by_replay, by_explore) in [
-        ("version: 1\nname: \"Replay of a.log\"\nsource: \"a.log, lines 1 to 3\"\n", 0, 2),
-        ("version: 1\nname: \"Seed 3 of a: never\"\n", 2, 0),
-        ("version: 2\nname: \"Seed 3 of a: never\" # written by canrig explore\n", 2, 0),
-        ("version: 2\nname: \"Replay of a.log\"\nsource: \"a.log\"\n", 2, 2),
-        ("version: 1\nname: Mine\n", 2, 2),
-    ] {
-        let text = scenario(&[]).replace("version: 1\n", start);
-        canrig(sandbox.write("b.yaml", &text), explore).exits(by_explore);
-        canrig(&sandbox, emit).exits(by_replay);
-        assert_eq!(sandbox.read("b.yaml") == text, by_replay == 2);
-    }
+    let text = scenario(&[]).replace("version: 1\n", start);
+    sandbox.write("b.yaml", &text).write("b.yaml.bak", "older");
+    let ran = canrig(&sandbox, "replay a.log --node 4=atv32 --emit b.yaml").exits(0);
+    assert_ne!(sandbox.read("b.yaml"), text);
+    assert_eq!(sandbox.read("b.yaml.bak"), "older");
+    assert_eq!(ran.stderr.contains("is kept as b.yaml.bak2"), is_kept);
+    let copy = std::fs::read_to_string(sandbox.path("b.yaml.bak2")).ok();
+    assert_eq!(copy, is_kept.then_some(text));
 }
 
 #[test]
-fn a_blessed_scenario_may_be_written_again_but_not_changed() {
+fn a_blessed_scenario_is_kept_when_it_changes() {
     let sandbox = with_capture();
     let emit = "replay a.log --node 4=atv32 --emit b.yaml";
     let tested = "; in the emitted scenario, node4 is the model atv32.";
     canrig(&sandbox, emit).exits(0).says(tested);
     canrig(&sandbox, "run b.yaml --bless").exits(0);
     canrig(&sandbox, emit).exits(0);
+    assert!(!sandbox.path("b.yaml.bak").exists());
     let edited = sandbox.read("b.yaml") + "  - wait: 1s\n";
-    canrig(sandbox.write("b.yaml", &edited), emit).exits(2).says("has a golden beside it");
-    assert_eq!(sandbox.read("b.yaml"), edited);
+    canrig(sandbox.write("b.yaml", &edited), emit).exits(0);
+    assert_eq!(sandbox.read("b.yaml.bak"), edited);
 }
 
 #[rstest]

@@ -14,7 +14,7 @@ use canrig_input::{Stream, destination};
 use super::stdout;
 use crate::Error;
 use crate::capture::write::Format;
-use crate::engine::scenario::{Author, Scenario};
+use crate::engine::scenario::Scenario;
 pub(crate) use kind::Kind;
 pub(crate) use replace::{commit_capture, commit_trace, write_scenario};
 
@@ -26,18 +26,12 @@ pub(crate) struct Output {
     path: PathBuf,
     /// What is written there.
     kind: Kind,
-    /// Whose scenarios it may replace.
-    author: Option<Author>,
 }
 
 impl Output {
     /// The output of a flag, if that was given.
     pub(crate) fn of(flag: &'static str, path: &Option<PathBuf>, kind: Kind) -> Option<Self> {
-        path.clone().map(|path| Self { flag, path, kind, author: None })
-    }
-
-    pub(crate) fn scenario(flag: &'static str, path: &Option<PathBuf>, by: Author) -> Option<Self> {
-        Self::of(flag, path, Kind::Scenario).map(|it| Self { author: Some(by), ..it })
+        path.clone().map(|path| Self { flag, path, kind })
     }
 
     pub(crate) fn trace(path: &Option<PathBuf>) -> Option<Self> {
@@ -46,7 +40,7 @@ impl Output {
     }
 
     pub(crate) fn golden(path: &Path) -> Self {
-        Self { flag: "--bless", path: path.to_owned(), kind: Kind::Golden, author: None }
+        Self { flag: "--bless", path: path.to_owned(), kind: Kind::Golden }
     }
 
     /// The folder of `--svg`, and the files in it that a picture may replace.
@@ -60,14 +54,12 @@ impl Output {
             matches!(name.split('.').collect::<Vec<_>>()[..], [_, _, "svg"])
         });
         let paths = pictures.chain([folder.to_owned()]);
-        Ok(paths
-            .map(|path| Self { flag: "--svg", path, kind: Kind::Export, author: None })
-            .collect())
+        Ok(paths.map(|path| Self { flag: "--svg", path, kind: Kind::Export }).collect())
     }
 
     /// Fails as writing would, if a file stands where a folder must be, or the other way round.
     fn check_place(&self) -> Result<(), Error> {
-        let Self { flag, path, kind, .. } = self;
+        let Self { flag, path, kind } = self;
         let mut folders = path.ancestors().skip(1);
         let cause = match folders.find(|it| it.exists()).filter(|it| !it.is_dir()) {
             // A golden that cannot be written is the error of its scenario alone.
@@ -86,10 +78,8 @@ impl Output {
             return Some(Kind::Golden);
         }
         fs::metadata(real).ok().filter(|it| it.is_file() && it.len() > 0)?;
-        let is_own_job = |kind: Kind| match (kind, self.author) {
-            (Kind::Scenario, Some(author)) => replace::is_by(author, real),
-            _ => kind == self.kind || (kind, self.kind) == (Kind::Trace, Kind::Golden),
-        };
+        let is_own_job =
+            |kind: Kind| kind == self.kind || (kind, self.kind) == (Kind::Trace, Kind::Golden);
         match Kind::by_content(real) {
             Some(Kind::Report | Kind::Export) => None,
             _ if names.into_iter().any(|it| Kind::by_name(it) == Some(Kind::Program)) => {
@@ -150,10 +140,6 @@ pub(crate) fn claim(
     for (real, output @ Output { flag, path, .. }) in &files {
         let Some(kind) = output.victim(real) else { continue };
         let path = path.display();
-        let kind = match output.author.filter(|_| kind == Kind::Scenario) {
-            Some(author) => format!("a scenario that `canrig {author}` did not write"),
-            None => kind.to_string(),
-        };
         return Err(Error::Usage(match real.exists() {
             true => format!(
                 "{flag} would replace {path}, which looks like {kind}; write to another file, or \

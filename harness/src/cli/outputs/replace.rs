@@ -1,7 +1,7 @@
 //! When a scenario or a capture may take the place of another.
 
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use canrig_input::text::{decode, legible};
 use canrig_input::{Stream, destination, write_atomically};
@@ -11,24 +11,26 @@ use crate::Error;
 use crate::engine::scenario::Author;
 use crate::observe::trace::Export;
 
-/// Whether the scenario at `path` is one that `author` wrote.
-pub(super) fn is_by(author: Author, path: &Path) -> bool {
-    kind::head(path).is_some_and(|head| author.wrote(&decode(&head)))
-}
-
-/// Writes a scenario, unless that would change one that has been blessed since.
-pub(crate) fn write_scenario(path: &Path, text: &str) -> Result<(), Error> {
+/// Writes a scenario. Another that stood there is kept as a copy, unless it can be made again: that
+/// is so if `author` wrote it and nobody has blessed it.
+pub(crate) fn write_scenario(path: &Path, text: &str, author: Author) -> Result<(), Error> {
     let is_file = Stream::of(path).is_none() && path.is_file();
+    let old = if is_file { fs::read(path).map_err(Error::writing(path))? } else { Vec::new() };
     let has_golden = |path: &Path| path.with_extension("trace").is_file();
-    if is_file
-        && (has_golden(path) || has_golden(&destination(path)))
-        && fs::read(path).is_ok_and(|old| !old.is_empty() && decode(&old) != text)
-    {
-        return Err(Error::Usage(format!(
-            "{} has a golden beside it, and would change; write to another file, or remove the \
-             golden first",
-            path.display()
-        )));
+    let is_own =
+        author.wrote(&decode(&old)) && !has_golden(path) && !has_golden(&destination(path));
+    if !is_own && !old.is_empty() && decode(&old) != text {
+        let numbers = (1..).map(|it| if it == 1 { String::new() } else { it.to_string() });
+        let mut names = numbers.map(|number| {
+            let mut name = path.as_os_str().to_owned();
+            name.push(format!(".bak{number}"));
+            PathBuf::from(name)
+        });
+        let copy = names.find(|name| fs::symlink_metadata(name).is_err()).unwrap_or_default();
+        write_atomically(&copy, &old).map_err(Error::writing(&copy))?;
+        let note =
+            format!("the scenario that was at {} is kept as {}", path.display(), copy.display());
+        anstream::eprintln!("note: {}", legible(&note));
     }
     write_atomically(path, text.as_bytes()).map_err(Error::writing(path))
 }

@@ -59,7 +59,7 @@ pub(super) struct Args {
 
 pub(super) fn run(args: Args) -> Result<ExitCode, Error> {
     let inputs = args.nodes.iter().flat_map(NodeArg::files).chain([args.capture.input()]);
-    let emitted = Output::scenario("--emit", &args.emit, Author::Replay);
+    let emitted = Output::of("--emit", &args.emit, outputs::Kind::Scenario);
     outputs::claim(inputs, args.report.outputs()?.chain(emitted))?;
     let options = CaptureOptions { from: None, ..args.capture.options()? };
     let replay = Replay::new(args.capture.open(options, true)?, args.bitrate)?;
@@ -84,7 +84,7 @@ pub(super) fn run(args: Args) -> Result<ExitCode, Error> {
         // A scenario on a stream names its files from the current folder.
         let place = if Stream::of(path).is_some() { Path::new("-") } else { path };
         let emitted = replay::emit(&played, &nodes.collect::<Vec<_>>(), place)?;
-        outputs::write_scenario(path, &emitted.text)?;
+        outputs::write_scenario(path, &emitted.text, Author::Replay)?;
         cases.push(emitted.case);
     }
     args.report.publish(Report { command: "replay".into(), cases, ..Report::default() })

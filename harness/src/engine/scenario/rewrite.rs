@@ -33,7 +33,7 @@ pub(crate) enum Author {
 }
 
 impl Author {
-    /// The comment after the name of a scenario, which lets this command replace it.
+    /// The comment after the name of a scenario, which lets this command replace it with no copy.
     pub(crate) fn mark(self) -> String {
         format!("# written by canrig {self}")
     }

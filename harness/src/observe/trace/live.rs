@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use canrig_input::text::printable;
+use canrig_input::text::legible;
 use canrig_reports::TraceLine;
 
 use super::{is_traced, recent};
@@ -37,5 +37,5 @@ impl<'a> Live<'a> {
 
 /// One write a line, so that diagnostics do not split it. A closed pipe never changes a verdict.
 fn print(line: &str) {
-    let _ = io::stderr().write_all(format!("{}\n", printable(line.trim_end())).as_bytes());
+    let _ = io::stderr().write_all(format!("{}\n", legible(line.trim_end())).as_bytes());
 }
