@@ -80,6 +80,17 @@ fn a_bit_of_a_mode_needs_that_mode() {
 }
 
 #[test]
+fn answers_that_an_invariant_could_not_judge_are_warned_of() {
+    let watched = |fault: &str| {
+        let sandbox = booted(2, &["read: ACC", fault, "read: ACC", "wait: 1ms"]);
+        outcome(sandbox.write("s.yaml", sandbox.read("s.yaml") + "invariants: [sdo_answered_once]"))
+    };
+    assert_eq!(watched("sync"), (0, vec![]));
+    let doubled = watched(r#"inject: { fault: duplicate, frame: "584#*" }"#);
+    assert_eq!(doubled, (0, vec!["untested_invariant 10".to_owned()]));
+}
+
+#[test]
 fn warnings_are_bounded() {
     let line = r#"expect_none: { frame: "704#", for: 150ms }"#;
     let in_a_loop = format!("repeat: {{ times: 50, steps: [{line}] }}");

@@ -20,8 +20,8 @@ const WRITERS: [(&str, &str); 14] = [
     ("check --node 4=atv32 --case sdo.upload --signals", ""),
     ("decode a.log --html", ""),
     ("serve --node 4=atv32 --slcan 127.0.0.1:0 --for 1ms --trace", "trace"),
-    ("explore t/a.yaml --seeds 1 --out", ""),
-    ("replay a.log --node 4=atv32 --emit", ""),
+    ("explore t/a.yaml --seeds 1 --out", "scenario"),
+    ("replay a.log --node 4=atv32 --emit", "scenario"),
     ("convert a.log --format log -o", "capture"),
     ("eds --model act -o", "eds"),
 ];

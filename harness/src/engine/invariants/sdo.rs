@@ -3,12 +3,14 @@
 //! The rule has a follower of its own. The decoder's takes every frame as received, but here the
 //! faults tell which frames the node missed, and when it was able to answer.
 
+use canrig_input::text::counted;
+use canrig_reports::Warning;
 use canrig_wire::canopen::sdo::Request;
 use canrig_wire::canopen::sdo::follower::{Follower, Pairing, SdoPart, SdoStep, Stamp};
 use canrig_wire::canopen::{NmtCommand, NmtState};
 use canrig_wire::{Duration, Frame, Instant};
 
-use super::{Checker, Judgement, Observation, WatchedNode, pdo};
+use super::{Checker, Judgement, Observation, UNTESTED, WatchedNode, pdo};
 use crate::base::bus::{EventKind, FaultKind};
 use crate::observe::decode::Message;
 
@@ -33,6 +35,8 @@ pub(super) struct Answers<'a> {
     block: BlockTransfer,
     last_command: Instant,
     last_answer: Instant,
+    /// The responses that could not be judged: when the first came, and how many there are.
+    unjudged: Option<(Instant, u64)>,
 }
 
 impl<'a> Answers<'a> {
@@ -45,6 +49,7 @@ impl<'a> Answers<'a> {
             block: BlockTransfer::None,
             last_command: Instant::ZERO,
             last_answer: Instant::ZERO,
+            unjudged: None,
         }
     }
 
@@ -154,8 +159,11 @@ impl Checker for Answers<'_> {
         self.follow_node(seen);
         let WatchedNode { port, id, .. } = self.watched;
         let Some(frame) = seen.event.frame() else { return Judgement::Unrelated };
-        let is_answer =
-            frame.id() == id.sdo_response() && seen.event.source == port && seen.frame.is_some();
+        let is_response = frame.id() == id.sdo_response() && seen.event.source == port;
+        let is_answer = is_response && seen.frame.is_some();
+        if is_response && (!is_answer || self.block == BlockTransfer::Disturbed) {
+            self.unjudged.get_or_insert((seen.event.time, 0)).1 += 1;
+        }
         if !is_answer && frame.id() != id.sdo_request() {
             return Judgement::Unrelated;
         }
@@ -178,5 +186,17 @@ impl Checker for Answers<'_> {
             self.block = if sure { BlockTransfer::None } else { BlockTransfer::Disturbed };
         }
         judgement
+    }
+
+    fn doubts(&self) -> Vec<Warning> {
+        let help =
+            "it cannot follow a disturbed block transfer, nor responses that a fault changes";
+        let doubt = |(first, count)| {
+            let (responses, name) = (counted(count, "response"), &self.watched.member.name);
+            let message =
+                format!("sdo_answered_once did not judge {responses} of {name}, from {first} s on");
+            Warning::new(UNTESTED, message, help)
+        };
+        self.unjudged.map(doubt).into_iter().collect()
     }
 }
