@@ -7,7 +7,7 @@ use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use tempfile::TempPath;
+use tempfile::{TempDir, TempPath};
 
 use crate::{Stream, destination};
 
@@ -43,8 +43,39 @@ fn pending() -> MutexGuard<'static, Pending> {
 /// Removes every temporary file, and lets no file be begun or committed until `exit` returns.
 pub fn abandon_files(exit: impl FnOnce()) {
     let pending = pending();
-    pending.drafts.iter().for_each(|path| _ = fs::remove_file(path));
+    pending
+        .drafts
+        .iter()
+        .for_each(|path| _ = fs::remove_file(path).or_else(|_| fs::remove_dir_all(path)));
     exit();
+}
+
+/// A temporary folder, which goes when this is dropped or with [`abandon_files`].
+#[derive(Debug)]
+pub struct ScratchFolder(TempDir);
+
+impl ScratchFolder {
+    /// Makes one among the system's temporary files.
+    pub fn create() -> io::Result<Self> {
+        let mut pending = pending();
+        let folder = TempDir::with_prefix("canrig-")?;
+        pending.drafts.insert(folder.path().to_owned());
+        Ok(Self(folder))
+    }
+
+    /// Where it is.
+    pub fn path(&self) -> &Path {
+        self.0.path()
+    }
+}
+
+impl Drop for ScratchFolder {
+    fn drop(&mut self) {
+        // Under the lock, so that a signal does not end the process halfway.
+        let mut pending = pending();
+        _ = fs::remove_dir_all(self.path());
+        pending.drafts.remove(self.path());
+    }
 }
 
 /// Removes a file that is to be written anew. Links to it and its mode are kept for the new one.

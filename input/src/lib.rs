@@ -20,7 +20,7 @@ mod source;
 pub mod text;
 pub mod yaml;
 
-pub use atomic::{AtomicFile, abandon_files, withdraw, write_atomically};
+pub use atomic::{AtomicFile, ScratchFolder, abandon_files, withdraw, write_atomically};
 pub use destination::{Stream, destination};
 pub use diagnostic::Diagnostic;
 pub use lines::{Line, Lines};

@@ -206,6 +206,7 @@ mod unix {
         sandbox.write("node.sh", format!("kill -{signal} $PPID; read -r never"));
         let line = "run t --bless --trace t/run.log --json t/r.json --firmware";
         let mut command = sandbox.command();
+        command.env("TMPDIR", sandbox.path("t"));
         let status = command.args(line.split(' ')).arg("drive=sh node.sh").output().unwrap().status;
         // A signal that the caller of the tests ignores stays ignored.
         let probe =

@@ -8,10 +8,10 @@ use std::cell::RefCell;
 use std::collections::VecDeque;
 
 use canrig_drive_model::Setup;
+use canrig_input::ScratchFolder;
 use canrig_input::text::printable;
 use canrig_wire::node::{ControllerEvent, Output, Reading, Refusal, Stimulus};
 use canrig_wire::{Duration, Frame, Instant, Node};
-use tempfile::TempDir;
 use tracing::debug;
 
 use self::process::Process;
@@ -26,7 +26,7 @@ pub(crate) struct Firmware {
     setup: Setup,
     timeout: Duration,
     /// Holds the file that stands for non-volatile memory.
-    storage: TempDir,
+    storage: ScratchFolder,
     pub(crate) greeting: Greeting,
     /// In a cell because a probe asks the program through `&self`.
     process: RefCell<Option<Process>>,
@@ -54,7 +54,7 @@ impl Firmware {
         setup: &Setup,
         timeout: Duration,
     ) -> Result<Self, Error> {
-        let storage = TempDir::with_prefix("canrig-");
+        let storage = ScratchFolder::create();
         let mut firmware = Self {
             program: program.clone(),
             name: name.to_owned(),
