@@ -128,6 +128,7 @@ pub(super) fn bytes(count: usize) -> String {
 fn violation(violation: ProtocolViolation) -> String {
     match violation {
         ProtocolViolation::Toggle => "wrong toggle bit".into(),
+        ProtocolViolation::Unconfirmed => "the last block was not confirmed".into(),
         ProtocolViolation::Sequence => "out of sequence".into(),
         ProtocolViolation::Crc => "wrong CRC".into(),
         ProtocolViolation::Size { announced, carried } => {

@@ -142,7 +142,9 @@ impl SdoAnalysis {
             ProtocolViolation::Toggle => (rules::SDO_TOGGLE, 0),
             ProtocolViolation::Crc => (rules::SDO_DAMAGED, 0),
             ProtocolViolation::Size { .. } => (rules::SDO_DAMAGED, 1),
-            ProtocolViolation::Sequence => (rules::SDO_DISORDER, 0),
+            ProtocolViolation::Sequence | ProtocolViolation::Unconfirmed => {
+                (rules::SDO_DISORDER, 0)
+            }
             ProtocolViolation::Stray => (rules::SDO_DISORDER, 1),
             ProtocolViolation::WrongAddress { .. } => (rules::SDO_DISORDER, 2),
             // If the earlier request stays unanswered, that is found in its turn.

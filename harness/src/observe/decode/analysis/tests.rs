@@ -316,6 +316,18 @@ fn a_request_to_a_stopped_node_does_not_explain_a_doubled_answer() {
 }
 
 #[test]
+fn a_block_write_that_ends_without_its_confirmation_is_out_of_order() {
+    let findings = |confirmation: &str| {
+        let start =
+            "0 704#00, 1 604#C200200002000000, 2 584#A00020007F000000, 3 604#8106000000000000";
+        told(&format!("{start}, 4 604#D500000000000000, {confirmation}6 584#A100000000000000"))
+            .findings()
+    };
+    assert_eq!(findings(""), ["warning sdo-disorder 1"]);
+    assert!(findings("5 584#A2017F0000000000, ").is_empty());
+}
+
+#[test]
 fn time_goes_on_across_two_joined_logs() {
     let mut clock = Clock::new(Instant::from_nanos(50_000_000_000));
     let millis = [50_000, 52_000, 51_995, 52_010, 7_000, 7_500].map(|millis| {

@@ -266,8 +266,11 @@ fn breach(step: Option<&SdoStep>) -> Option<&'static str> {
     Some(match step?.violation {
         // A server answers in order, so a reply that comes after that to a later request is stray.
         _ if step?.pairing == Pairing::Stray => "no request waits for the reply",
-        Some(ProtocolViolation::Toggle) => "the toggle bit is wrong",
+        Some(ProtocolViolation::Toggle) => {
+            "the toggle bit is wrong, or the reply before is missing"
+        }
         Some(ProtocolViolation::Sequence) => "the segment is out of sequence",
+        Some(ProtocolViolation::Unconfirmed) => "the last block was not confirmed",
         Some(ProtocolViolation::Crc) => "the checksum does not fit the data",
         Some(ProtocolViolation::Size { .. }) => "the segments do not add up to the size",
         _ => return None,

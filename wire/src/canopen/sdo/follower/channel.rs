@@ -142,11 +142,14 @@ impl Follower {
                     open.unconfirmed -= 1;
                 } else if open.phase != Phase::Ending || sequence < open.in_order {
                     open.confirm_block(sequence, block_size);
+                } else {
+                    open.in_order = 0;
                 }
                 self.forget_segments();
             }
             Response::BlockDownloadEnd => {
-                self.at(Write, &[Phase::Ending])?;
+                let open = self.at(Write, &[Phase::Ending])?;
+                step.violation = (open.in_order > 0).then_some(ProtocolViolation::Unconfirmed);
                 step.finished = self.finish(TransferResult::Done);
             }
             Response::BlockUpload { crc, size, .. } => {

@@ -134,6 +134,8 @@ pub enum ProtocolViolation {
     Toggle,
     /// A segment of a block is not the next one.
     Sequence,
+    /// The server confirmed the end of a write, and not its last block.
+    Unconfirmed,
     /// The checksum does not fit the data of the blocks.
     Crc,
     /// The transfer carried another number of bytes than it announced.
