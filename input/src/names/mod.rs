@@ -17,7 +17,10 @@ fn significant(name: &str) -> impl Iterator<Item = char> + '_ {
 
 /// Whether two names are equal but for letter case, spaces, hyphens and underscores.
 pub fn same_name(a: &str, b: &str) -> bool {
-    significant(&as_meant(a)).eq(significant(&as_meant(b)))
+    // Most names that are compared differ in their first letter.
+    let first = |name: &str| name.bytes().next().filter(u8::is_ascii_alphanumeric);
+    first(a).zip(first(b)).is_none_or(|(a, b)| a.eq_ignore_ascii_case(&b))
+        && significant(&as_meant(a)).eq(significant(&as_meant(b)))
 }
 
 /// A key for tables, which two names share if they are [`same_name`].

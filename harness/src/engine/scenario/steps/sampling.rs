@@ -97,9 +97,11 @@ pub(in crate::engine::scenario) fn take_samples(
             watches.push(Watch::new(run, origin, sampled)?);
         }
     }
-    let mut is_due: Box<dyn Fn(&Watch<'_>) -> bool> = Box::new(|_| true);
+    let on_events = |watch: &Watch<'_>| watch.sampled.sampling.on_events;
+    // The time that has come, unless an event came first.
+    let mut reached = Some(Instant::NEVER);
     loop {
-        for watch in watches.iter_mut().filter(|watch| is_due(watch)) {
+        for watch in watches.iter_mut().filter(|watch| on_events(watch) || watch.due <= reached) {
             let due = watch.sample(run);
             if due.is_err() {
                 run.origin.clone_from(watch.origin);
@@ -108,13 +110,11 @@ pub(in crate::engine::scenario) fn take_samples(
         }
         watches.retain(|watch| watch.due.is_some());
         let Some(until) = watches.iter().filter_map(|watch| watch.due).min() else { return Ok(()) };
-        let on_events = |watch: &Watch<'_>| watch.sampled.sampling.on_events;
-        let reached = match watches.iter().any(on_events) {
+        let has_come = match watches.iter().any(on_events) {
             true => run.master.next_event(until)?.is_none(),
             false => run.master.wait_until(until).map(|()| true)?,
         };
-        let now = if reached { run.master.now().max(until) } else { Instant::ZERO };
-        is_due = Box::new(move |watch| on_events(watch) || reached && watch.due <= Some(now));
+        reached = has_come.then(|| run.master.now().max(until));
     }
 }
 
