@@ -54,7 +54,7 @@ impl Schedule {
     }
 
     /// Plans the copy that follows the one due at `cyclic.due`.
-    #[inline]
+    #[inline(always)]
     fn plan_next(&mut self, mut cyclic: Cyclic) {
         let mut every = cyclic.every;
         if cyclic.due < self.drift_until {

@@ -33,6 +33,13 @@ impl History {
         if heard.source != Port::MASTER {
             push(&mut self.latest, heard, LATEST);
         }
+        if !self.recall.is_empty() {
+            self.record_recalled(heard);
+        }
+    }
+
+    #[inline(never)]
+    fn record_recalled(&mut self, heard: BusFrame) {
         if self
             .recall
             .iter()

@@ -126,9 +126,10 @@ impl Master<'_> {
         }
     }
 
-    /// Takes a confirmed write into the image, whichever step made it.
-    pub(super) fn note_write(&mut self, message: &Message) {
-        if let Message::Sdo { node, step } = message
+    /// Shows a frame to the decoder. A confirmed write enters the image, whichever step made it.
+    #[inline(never)]
+    pub(super) fn follow(&mut self, frame: &Frame) {
+        if let Message::Sdo { node, step } = &self.decoder.read(frame)
             && let Some(transfer) = &step.finished
             && transfer.operation == Operation::Write
             && transfer.outcome == TransferResult::Done

@@ -88,18 +88,17 @@ impl Inbox {
     #[inline]
     pub(super) fn record(&mut self, heard: BusFrame) -> Result<(), Error> {
         self.frame_count += 1;
-        if self.wants(&heard.frame) {
-            if self.frames.len() == MAX_KEPT {
-                return Err(Error::Usage(format!(
-                    "over {MAX_KEPT} frames wait for later expectations; move the mark with `wait: 0s`"
-                )));
-            }
-            self.frames.push_back(Kept {
-                position: self.position(heard.time),
-                heard,
-                taken: false,
-            });
+        if self.wants(&heard.frame) { self.push(heard) } else { Ok(()) }
+    }
+
+    #[inline(never)]
+    fn push(&mut self, heard: BusFrame) -> Result<(), Error> {
+        if self.frames.len() == MAX_KEPT {
+            return Err(Error::Usage(format!(
+                "over {MAX_KEPT} frames wait for later expectations; move the mark with `wait: 0s`"
+            )));
         }
+        self.frames.push_back(Kept { position: self.position(heard.time), heard, taken: false });
         Ok(())
     }
 

@@ -149,11 +149,10 @@ impl<'a> Master<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn hear(&mut self, heard: BusFrame) -> Result<(), Error> {
         if self.decoder.learns_from(&heard.frame) {
-            let message = self.decoder.read(&heard.frame);
-            self.note_write(&message);
+            self.follow(&heard.frame);
         }
         self.history.record(heard);
         self.inbox.record(heard)
