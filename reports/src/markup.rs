@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use canrig_input::text::{MAX_WORD, abridged, bounded, printable};
+use canrig_input::text::{MAX_WORD, abridged, bounded, steers};
 use maud::{Markup, PreEscaped, html};
 
 /// Applies [`harmless`] to finished markup. `maud` escapes all text, but lets any character pass.
@@ -14,10 +14,9 @@ pub(crate) fn sanitised(markup: Markup) -> Markup {
 pub(crate) fn harmless(c: char) -> char {
     match c {
         '\n' | '\t' => c,
-        '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}' | '\u{FFFE}' | '\u{FFFF}' => '\u{FFFD}',
-        ' '..='~' => c,
-        _ if printable(c.encode_utf8(&mut [0; 4])).starts_with(c) => c,
-        _ => '\u{FFFD}',
+        '\u{FFFE}' | '\u{FFFF}' => '\u{FFFD}',
+        _ if steers(c) => '\u{FFFD}',
+        _ => c,
     }
 }
 

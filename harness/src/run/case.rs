@@ -1,7 +1,7 @@
 //! One plan on one bus, from the first step to the verdict.
 
 use canrig_input::text::excerpt;
-use canrig_reports::{Case, Failure, Verdict, Warning};
+use canrig_reports::{Case, Failure, Verdict};
 use canrig_wire::Instant;
 
 use super::observers::{GoldenCheck, Observers};
@@ -99,9 +99,7 @@ impl Runner<'_> {
         drop(run);
 
         observers.close(end, bus.now(), case)?;
-        for (step, warning) in bus.unstruck() {
-            case.warnings.push(Warning { place: step.and_then(|it| plan.place(it)), ..warning });
-        }
+        case.warnings.extend(plan.unstruck(&*bus));
         observers.warn_of_invariants(played.is_ok(), case);
         let failure = match played {
             Ok(()) => observers.judge(last_step, (end, tolerance), case)?,

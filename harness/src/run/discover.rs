@@ -55,7 +55,7 @@ fn walk(folder: &Path) -> impl Iterator<Item = Result<DirEntry, walkdir::Error>>
     walk.filter_entry(|it| it.depth() == 0 || !it.file_name().as_encoded_bytes().starts_with(b"."))
 }
 
-fn is_trace(path: &Path) -> bool {
+pub(crate) fn is_trace(path: &Path) -> bool {
     path.extension().is_some_and(|it| it.eq_ignore_ascii_case("trace"))
 }
 
@@ -64,6 +64,9 @@ pub(crate) fn stray_goldens<'a>(
     paths: &[PathBuf],
     known: impl Iterator<Item = &'a Path>,
 ) -> Vec<Warning> {
+    if !paths.iter().any(|path| path.is_dir()) {
+        return Vec::new();
+    }
     let mut seen: BTreeSet<_> = known.filter_map(|path| path.canonicalize().ok()).collect();
     let entries = paths.iter().filter(|path| path.is_dir()).flat_map(|path| walk(path).flatten());
     let traces = entries.filter(|it| it.file_type().is_file() && is_trace(it.path()));

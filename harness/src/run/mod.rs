@@ -18,7 +18,7 @@ use crate::observe::record::RecordOptions;
 use crate::observe::trace::{Export, Golden, TraceWriter};
 use crate::rig::Target;
 use case::Reference;
-pub(crate) use discover::{find_scenarios, is_scenario, stray_goldens};
+pub(crate) use discover::{find_scenarios, is_scenario, is_trace, stray_goldens};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Runner<'a> {

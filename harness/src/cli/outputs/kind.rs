@@ -130,7 +130,7 @@ pub(super) fn is_golden(path: &Path) -> bool {
         let mut files = fs::read_dir(folder).ok()?.flatten().map(|entry| entry.path());
         files.find(|it| it.file_stem() == path.file_stem() && is_scenario(it))
     };
-    path.extension().is_some_and(|it| it.eq_ignore_ascii_case("trace")) && has_scenario().is_some()
+    crate::run::is_trace(path) && has_scenario().is_some()
 }
 
 /// A file that people write or keep. It may well be broken, so it is not parsed.

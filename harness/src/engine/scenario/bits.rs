@@ -120,7 +120,6 @@ impl Compiler<'_> {
     /// `operation_enabled + target_reached` or `enable_operation + halt`. `None` for a number, and
     /// for any other object.
     pub(super) fn named_bits(&self, object: &Object, text: &Text) -> Compiled<Option<Bits>> {
-        let is_choice = || object.choices.iter().any(|(name, _)| same_name(name, text));
         if ![STATUSWORD, CONTROLWORD].contains(&object.address)
             || !text.starts_with(char::is_alphabetic)
             || text.starts_with("hex:")
@@ -144,7 +143,7 @@ impl Compiler<'_> {
                     return Err(self.error(text.span, cause).help("use `one_of`".to_owned()));
                 }
                 (None, Some(bit)) => set |= bit.mask,
-                (None, None) if is_choice() => return Ok(None),
+                (None, None) if object.choice(text).is_some() => return Ok(None),
                 (None, None) => {
                     let names = words.iter().map(|(name, _)| name.as_str());
                     let cause = format!("`{part}` is no value of {}", object.label);

@@ -12,7 +12,7 @@ use super::late::LateStep;
 use super::modes::ModeBit;
 use super::run_state::RunState;
 use super::steps::Sampled;
-use crate::base::bus::Need;
+use crate::base::bus::{Bus, Need};
 use crate::engine::invariants::Invariant;
 use crate::engine::master::StepError;
 use crate::observe::network::Network;
@@ -139,6 +139,15 @@ impl Plan {
 
     pub(crate) fn step_count(&self) -> usize {
         self.step_ends.len()
+    }
+
+    /// The warnings for faults that met nothing, each at its step.
+    pub(crate) fn unstruck(&self, bus: &dyn Bus) -> Vec<Warning> {
+        let placed = |(step, warning): (Option<usize>, Warning)| Warning {
+            place: step.and_then(|it| self.place(it)),
+            ..warning
+        };
+        bus.unstruck().into_iter().map(placed).collect()
     }
 
     /// The line of the step with this number.

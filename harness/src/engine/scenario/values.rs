@@ -31,7 +31,7 @@ impl Object {
         self.choices.iter().map(|(name, value)| (name.as_str(), *value))
     }
 
-    fn choice(&self, text: &str) -> Option<i128> {
+    pub(super) fn choice(&self, text: &str) -> Option<i128> {
         self.named_values().find(|(name, _)| same_name(name, text)).map(|(_, value)| value)
     }
 

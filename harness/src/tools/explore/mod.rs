@@ -126,9 +126,7 @@ impl<'a> Explorer<'a> {
         }
         played?;
         bus.finish().map_err(PlanError::Error)?;
-        for (step, warning) in bus.unstruck() {
-            warnings.push(Warning { place: step.and_then(|it| plan.place(it)), ..warning });
-        }
+        warnings.extend(plan.unstruck(&*bus));
         // The trials may yet test what this run did not.
         warnings.extend(monitor.doubts().filter(|it| it.kind != UNTESTED));
         Ok(Self { plan, connect, fault_set, invariants, master_frames, warnings })

@@ -41,6 +41,14 @@ impl Fixture {
         }
     }
 
+    fn explorer<'a>(
+        &'a self,
+        plan: &'a Plan,
+        connect: &'a (dyn Fn() -> Result<Box<dyn Bus>, Error> + Sync),
+    ) -> Explorer<'a> {
+        Explorer::prepare(plan, connect, &self.fault_set, Standard::VARIANTS, None).unwrap()
+    }
+
     fn scenario(&self, path: PathBuf, text: &str) -> Scenario {
         Scenario::parse(
             &self.folder.path().join(path),
@@ -75,14 +83,7 @@ fn a_race_is_found_shrunk_and_saved(#[values(0, 1, 2, 3, 4, 5)] number: usize) {
     let fixture = Fixture::new(bug);
     let scenario = fixture.scenario("s.yaml".into(), SCENARIO);
     let connect = || fixture.bus(&scenario.plans[0]);
-    let explorer = Explorer::prepare(
-        &scenario.plans[0],
-        &connect,
-        &fixture.fault_set,
-        Standard::VARIANTS,
-        None,
-    )
-    .unwrap();
+    let explorer = fixture.explorer(&scenario.plans[0], &connect);
     let outcomes =
         |seeds: std::ops::Range<u64>| seeds.map(|seed| (seed, explorer.explore(seed).unwrap()));
     assert!(outcomes(0..40).filter(|(_, it)| it.broken.is_some()).count() < 8, "it takes bad luck");
@@ -112,14 +113,7 @@ fn the_correct_device_comes_out_clean_though_every_invariant_is_tried() {
     let fixture = Fixture::new(Bug::new("none"));
     let scenario = fixture.scenario("s.yaml".into(), SCENARIO);
     let connect = || fixture.bus(&scenario.plans[0]);
-    let explorer = Explorer::prepare(
-        &scenario.plans[0],
-        &connect,
-        &fixture.fault_set,
-        Standard::VARIANTS,
-        None,
-    )
-    .unwrap();
+    let explorer = fixture.explorer(&scenario.plans[0], &connect);
     let mut tried = [false; 5];
     for seed in 0..300 {
         let outcome = explorer.explore(seed).unwrap();
