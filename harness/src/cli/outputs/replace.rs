@@ -17,9 +17,9 @@ pub(crate) fn write_scenario(path: &Path, text: &str, author: Author) -> Result<
     let is_file = Stream::of(path).is_none() && path.is_file();
     let old = if is_file { fs::read(path).map_err(Error::writing(path))? } else { Vec::new() };
     let has_golden = |path: &Path| path.with_extension("trace").is_file();
-    let is_own =
-        author.wrote(&decode(&old)) && !has_golden(path) && !has_golden(&destination(path));
-    if !is_own && !old.is_empty() && decode(&old) != text {
+    let old_text = decode(&old);
+    let is_own = author.wrote(&old_text) && !has_golden(path) && !has_golden(&destination(path));
+    if !is_own && !old.is_empty() && old_text != text {
         let numbers = (1..).map(|it| if it == 1 { String::new() } else { it.to_string() });
         let mut names = numbers.map(|number| {
             let mut name = path.as_os_str().to_owned();

@@ -257,7 +257,7 @@ impl<'a> Compiler<'a> {
         }
     }
 
-    /// Warns of the step being read, once for its line.
+    /// Warns of the step being read, unless it has this warning already.
     pub(super) fn warn(&self, kind: &'static str, mut message: String, help: impl Into<String>) {
         let mut warnings = self.warnings.borrow_mut();
         let earlier = warnings.iter().filter(|it| it.kind == kind).count();

@@ -153,7 +153,7 @@ impl Compiler<'_> {
             StepKind::Include => self.include(step)?,
             _ if template::is_late(&step) => self.late_step(step, kind)?,
             _ => {
-                self.resolve_now(&mut step, "this")?;
+                template::resolve(&self.context.source, &mut step, &|_| None)?;
                 self.typed_step(&step)?;
             }
         }

@@ -214,11 +214,11 @@ fn texts(source: &Source, location: Location) -> Compiled<Vec<(u32, String)>> {
             return Err(error(source, row.line, cause.into()));
         }
         let has_label = row.cells.iter().take(location.place).any(|cell| is_word(cell));
-        if has_label && !*shape.get_or_insert(has_label) && !text.is_empty() {
+        let first_has_label = *shape.get_or_insert(has_label);
+        if has_label && !first_has_label && !text.is_empty() {
             let cause = "this row looks like a total, and would be sent as a set-point; remove it";
             return Err(error(source, row.line, cause.into()));
         }
-        shape.get_or_insert(has_label);
         cells.push((row.line, text.to_owned()));
     }
     // Another column may be longer.
